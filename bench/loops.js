@@ -1,0 +1,61 @@
+// Hand-written loops. Each sees one kind of array, so each stays monomorphic.
+
+export function sumLoop(values) {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
+export function minLoop(values) {
+  let best = 0;
+  let least = values[0];
+  for (let i = 1; i < values.length; i++) {
+    if (values[i] < least) {
+      least = values[i];
+      best = i;
+    }
+  }
+  return values[best];
+}
+
+function summaryLoop(values, zero) {
+  let sum = zero;
+  let min = values[0];
+  let max = values[0];
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    sum += value;
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
+  return [values.length, sum, min, max];
+}
+
+export function filteredSumLoop(values, limit) {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > limit) sum += values[i];
+  return sum;
+}
+
+function meansLoop(keys, values) {
+  const groups = new Map();
+  for (let i = 0; i < values.length; i++) {
+    let group = groups.get(keys[i]);
+    if (group === undefined) {
+      group = { sum: 0, count: 0 };
+      groups.set(keys[i], group);
+    }
+    group.sum += values[i];
+    group.count++;
+  }
+  for (const [key, group] of groups) groups.set(key, group.sum / group.count);
+  return groups;
+}
+
+/** The same source compiled afresh, as V8 shares what it learns of types between closures of one function. */
+function fresh(loop) {
+  return new Function(`return ${loop}`)();
+}
+
+export const freshSummaryLoop = () => fresh(summaryLoop);
+export const freshMeansLoop = () => fresh(meansLoop);

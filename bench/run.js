@@ -1,0 +1,19 @@
+// npm run bench -- [part of a job's name ...] [--json file]
+import { writeFileSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { Harness } from './harness.js';
+import { hasJdk } from './peers.js';
+import groups from './suites/groups.js';
+import numeric from './suites/numeric.js';
+import objects from './suites/objects.js';
+
+const { values, positionals } = parseArgs({ options: { json: { type: 'string' } }, allowPositionals: true });
+const machine = `Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0].model}`;
+console.log(`${machine}. Times are medians; a ratio is that contender's time over the first one's.`);
+if (!hasJdk) console.log('There is no JDK on the PATH, so its rows are left out.');
+
+const harness = new Harness(positionals);
+for (const suite of [numeric, objects, groups]) await suite(harness);
+if (harness.rows.length === 0) throw new Error(`No job's name contains ${positionals.join(' or ')}.`);
+if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, rows: harness.rows }, null, 2)}\n`);

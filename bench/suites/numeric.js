@@ -1,0 +1,97 @@
+import * as d3 from 'd3-array';
+import { averagingDouble, comparingDouble, gt, minBy, Stream, summarizingDouble, summarizingInt, summarizingLong, summingDouble } from 'lanefold';
+import pl from 'nodejs-polars';
+import * as ss from 'simple-statistics';
+import { DOUBLES, filled, integers } from '../data.js';
+import { filteredSumLoop, freshSummaryLoop, minLoop, sumLoop } from '../loops.js';
+
+/** Runs a collector on two workers. */
+export const onWorkers = (source, collector, threads = 2) => Stream.from(source).parallel({ threads }).collect(collector);
+
+/** A Polars contender whose figures are the one row of some expressions. */
+export const polarsRow = (frame, ...expressions) => () => frame.select(...expressions.map((expression, i) => expression.alias(`c${i}`))).row(0);
+
+const x = () => pl.col('x');
+
+function summaries({ table, shared, duckdb, polars, jdk }, summarizing, command, zero) {
+  const loop = freshSummaryLoop();
+  return {
+    lanefold: { run: () => onWorkers(shared.x, summarizing()), figures: (s) => [s.count, s.sum, s.min, s.max] },
+    'JS loop': () => loop(table.x, zero),
+    'd3-array': zero === 0 ? () => [table.x.length, d3.sum(table.x), ...d3.extent(table.x)] : undefined,
+    'simple-statistics': zero === 0 ? () => [table.x.length, ss.sumSimple(table.x), ...ss.extent(table.x)] : undefined,
+    DuckDB: duckdb.row('select count(x), sum(x), min(x), max(x) from t'),
+    Polars: polarsRow(polars, x().count(), x().sum(), x().min(), x().max()),
+    JDK: jdk?.job(command),
+  };
+}
+
+function sums({ table, shared, duckdb, polars, jdk }) {
+  return {
+    lanefold: () => onWorkers(shared.x, summingDouble()),
+    'lanefold, one worker': () => onWorkers(shared.x, summingDouble(), 1),
+    'JS loop': () => sumLoop(table.x),
+    'd3-array': () => d3.sum(table.x),
+    'd3-array fsum (exact)': () => d3.fsum(table.x),
+    'simple-statistics': () => ss.sum(table.x),
+    DuckDB: duckdb.row('select sum(x) from t'),
+    Polars: polarsRow(polars, x().sum()),
+    JDK: jdk?.job('sum'),
+  };
+}
+
+/** The jobs on a column of doubles. */
+export const DOUBLE_JOBS = {
+  summingDouble: (data) => ({ ...sums(data), targets: { 'JS loop': 3, DuckDB: 1.5, 'lanefold, one worker': 1.6 } }),
+  averagingDouble: ({ table, shared, duckdb, polars, jdk }) => ({
+    lanefold: () => onWorkers(shared.x, averagingDouble()),
+    'JS loop': () => sumLoop(table.x) / table.x.length,
+    'd3-array': () => d3.mean(table.x),
+    'simple-statistics': () => ss.mean(table.x),
+    DuckDB: duckdb.row('select avg(x) from t'),
+    Polars: polarsRow(polars, x().mean()),
+    JDK: jdk?.job('average'),
+    targets: { 'JS loop': 3, DuckDB: 1.5 },
+  }),
+  summarizingDouble: (data) => ({ ...summaries(data, summarizingDouble, 'summarizeDoubles', 0), targets: { 'JS loop': 2.5, DuckDB: 2, Polars: 2 } }),
+  minBy: ({ table, shared, duckdb, polars, jdk }) => ({
+    lanefold: { run: () => onWorkers(shared, minBy(comparingDouble('x'))), figures: (row) => row.x },
+    'JS loop': () => minLoop(table.x),
+    'd3-array': () => table.x[d3.minIndex(table.x)],
+    'simple-statistics': () => ss.min(table.x),
+    DuckDB: duckdb.row('select min(x) from t'),
+    Polars: polarsRow(polars, x().min()),
+    JDK: jdk?.job('min'),
+    targets: { 'JS loop': 3 },
+  }),
+  'summingDouble, ordinary array': ({ table }) => ({
+    lanefold: () => Stream.from(table.x).collect(summingDouble()),
+    'lanefold, parallel()': () => onWorkers(table.x, summingDouble()),
+    'JS loop': () => sumLoop(table.x),
+    targets: { 'JS loop': 1 },
+  }),
+};
+
+/** The jobs on prices alone. */
+export const PRICE_JOBS = {
+  'sum under a filter': ({ table, shared, duckdb, polars, jdk }) => ({
+    lanefold: () => Stream.from(shared.x).parallel({ threads: 2 }).filter(gt(500)).sum(),
+    'JS loop': () => filteredSumLoop(table.x, 500),
+    DuckDB: duckdb.row('select sum(x) from t where x > 500'),
+    Polars: polarsRow(polars, x().filter(x().gt(500)).sum()),
+    JDK: jdk?.job('sumAbove500'),
+    targets: { 'JS loop': 5, DuckDB: 1.5 },
+  }),
+};
+
+export default async function numeric(harness) {
+  await harness.on('prices', () => ({ x: DOUBLES.prices() }), { ...DOUBLE_JOBS, ...PRICE_JOBS });
+  await harness.on('normal', () => ({ x: DOUBLES.normal() }), DOUBLE_JOBS);
+  await harness.on('1e-30 to 1e30', () => ({ x: DOUBLES.wide() }), { summingDouble: (data) => ({ ...sums(data), targets: { 'JS loop': 0.5 } }) });
+  await harness.on('Int32', () => ({ x: integers(4, -1e6, 1e6) }), {
+    summarizingInt: (data) => ({ ...summaries(data, summarizingInt, 'summarizeInts', 0), targets: { 'JS loop': 6, DuckDB: 2, Polars: 2 } }),
+  });
+  await harness.on('Int64', () => ({ x: filled(BigInt64Array, 5, (random) => BigInt(Math.floor((random() - 0.5) * 2e12))) }), {
+    summarizingLong: (data) => ({ ...summaries(data, summarizingLong, 'summarizeLongs', 0n), targets: { DuckDB: 1.5 } }),
+  });
+}

@@ -1,0 +1,6 @@
+import { fileURLToPath } from 'node:url';
+
+/** Three million US flights of 2001, from the Bureau of Transportation Statistics by way of vega-datasets. */
+export const FLIGHTS_FILE = fileURLToPath(
+  new URL('../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url),
+);

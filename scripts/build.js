@@ -1,0 +1,67 @@
+// Builds dist/ in three stages, each embedded in the next: the kernels, the worker, the library.
+import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import asc from 'assemblyscript/asc';
+import { build } from 'tsdown';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+/** A decorator on a function is not TypeScript, and would stop the linter, so the kernels write it as a comment. */
+function readFile(name, folder) {
+  const path = resolve(folder, name);
+  return existsSync(path) ? readFileSync(path, 'utf8').replace(/^\/\/ @inline\b/gm, '@inline') : null;
+}
+
+async function compileKernels(target, file) {
+  const { error, stderr } = await asc.main(['--target', target], { readFile });
+  if (error) throw new Error(stderr.toString());
+  return readFileSync(file);
+}
+
+async function embedKernels() {
+  const unshared = await compileKernels('unshared', 'build/kernels.wasm');
+  const shared = await compileKernels('shared', 'build/kernels-shared.wasm');
+  const differences = [...unshared.keys()].filter((i) => unshared[i] !== shared[i]);
+  const [offset] = differences;
+  if (unshared.length !== shared.length || differences.length !== 1 || (unshared[offset] | 2) !== shared[offset]) {
+    throw new Error('The loader expects the shared and the unshared kernels to differ in the memory flag alone.');
+  }
+  const lines = [
+    `export const WASM_BASE64: string = '${unshared.toString('base64')}';`,
+    `export const SHARED_FLAG_OFFSET = ${offset};`,
+  ];
+  writeFileSync('build/kernel-bytes.ts', `${lines.join('\n')}\n`);
+}
+
+const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn', checks: { pluginTimings: false } };
+
+async function embedWorker() {
+  const outputOptions = { entryFileNames: 'worker.js' };
+  await build({
+    ...common,
+    entry: 'src/worker.ts',
+    outDir: 'build',
+    format: 'iife',
+    platform: 'browser',
+    minify: true,
+    dts: false,
+    outputOptions,
+  });
+  writeFileSync(
+    'build/worker-source.ts',
+    `export const WORKER_SOURCE: string = ${JSON.stringify(readFileSync('build/worker.js', 'utf8'))};\n`,
+  );
+}
+
+function bundle(platform, entries, options) {
+  const entry = entries.map((name) => `src/${name}.ts`);
+  return build({ ...common, entry, platform, outDir: `dist/${platform}`, hash: false, ...options });
+}
+
+rmSync('dist', { recursive: true, force: true });
+await embedKernels();
+await embedWorker();
+await bundle('node', ['index', 'testing'], { format: ['esm', 'cjs'], dts: true });
+await bundle('browser', ['index', 'testing'], { format: 'esm', dts: false });
+copyFileSync('build/worker.js', 'dist/worker.js');

@@ -1,0 +1,210 @@
+import { requireFunction } from '../core/arguments.js';
+import type { Collector } from '../core/collector.js';
+import { Detour } from '../core/detour.js';
+import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
+import { fieldsOf } from '../core/plan.js';
+import type { Predicate } from '../core/predicates.js';
+import { type AnySelector, readerOf, type Selected, type Selector } from '../core/selector.js';
+import type { Work } from '../core/work.js';
+import { compileCondition } from '../engine/conditions.js';
+import {
+  builtIn,
+  characteristicsOf,
+  type Definition,
+  define,
+  definitionOf,
+  type Fold,
+  finishEach,
+  inherited,
+} from '../engine/definition.js';
+import { GroupStep } from '../engine/group-step.js';
+import { opposite } from '../engine/masks.js';
+import { LocalPart } from '../engine/portable.js';
+import { feeding, fork, reshaped, type Step } from '../engine/step.js';
+import { toList } from './containers.js';
+import {
+  type AnyMap,
+  addEntry,
+  type Key,
+  type MapLike,
+  mapCodec,
+  mapCombiner,
+  mapSupplier,
+  type Put,
+} from './map-like.js';
+
+/** The forms of `groupingBy` and `groupingByConcurrent`. */
+export interface GroupingFactory {
+  /** Lists each group's elements. */
+  <T, S extends Selector<T>>(classifier: S & Selector<T>): Collector<T, unknown, Map<Key<Selected<T, S>>, T[]>>;
+  /** Collects each group's elements with `downstream`. */
+  <T, S extends Selector<T>, R>(
+    classifier: S & Selector<T>,
+    downstream: Collector<NoInfer<T>, unknown, R>,
+  ): Collector<T, unknown, Map<Key<Selected<T, S>>, R>>;
+  /** The same, away from any stream, with the element type taken from `downstream`. */
+  <T, S extends Selector<T>, R>(
+    classifier: S & Selector<T>,
+    downstream: Collector<T, unknown, R>,
+  ): Collector<T, unknown, Map<Key<Selected<T, S>>, R>>;
+  /** Fills the map that `factory` makes, whose own idea of equal keys decides the groups. */
+  <T, S extends Selector<T>, R, M extends MapLike<Key<Selected<T, S>>, R>>(
+    classifier: S & Selector<T>,
+    factory: () => M,
+    downstream: Collector<NoInfer<T>, unknown, R>,
+  ): Collector<T, unknown, M>;
+}
+
+interface MapStep extends Step<AnyMap> {
+  readonly groups: GroupStep<unknown>;
+}
+
+/** Replaces each container in a map by its result. */
+function finishValues(map: AnyMap, inner: Definition): AnyMap {
+  // Only a Map is known to allow changes while it is iterated.
+  for (const [key, container] of map instanceof Map ? map : [...map.entries()]) {
+    const result = inner.finisher(container);
+    if (result !== container) map.set(key, result);
+  }
+  return map;
+}
+
+function grouping(owner: string, concurrent: boolean, args: readonly unknown[]): Collector<unknown, unknown, never> {
+  const classifier = args[0] as AnySelector;
+  const factory = args.length > 2 ? args[1] : undefined;
+  const downstream = (args.length > 1 ? args.at(-1) : toList()) as Collector<never, unknown, unknown>;
+  const classify = readerOf(classifier, `the classifier of ${owner}`);
+  const supplier = mapSupplier(owner, factory);
+  const inner = definitionOf(downstream, `the downstream of ${owner}`);
+  const ownMap = factory !== undefined;
+  const put: Put = (map, key, container) => {
+    if (map.has(key)) map.set(key, inner.combiner(map.get(key), container));
+    else addEntry(map, key, container, owner);
+  };
+
+  const containerOf = (step: GroupStep<unknown>, outer: number): AnyMap => {
+    const map = supplier();
+    const groups = step.container(outer);
+    for (let position = 0; position < groups.size; position++) {
+      const id = groups.idAt(position);
+      const key = step.keyOf(id, 0);
+      // The kernels kept these rows apart, so the order in which they came is lost.
+      if (!step.inner.commutative && map.has(key))
+        throw new Detour(`The map of ${owner} takes different keys as equal, and its downstream depends on order.`);
+      put(map, key, step.inner.container(id));
+    }
+    return map;
+  };
+
+  function* finishMap(step: Step<AnyMap>, outer: number): Work<AnyMap> {
+    const { groups: groupStep } = step as MapStep;
+    const groups = groupStep.container(outer);
+    if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
+    const map = new Map();
+    yield* finishEach(inner, groupStep.inner, groups, (result, position) =>
+      map.set(groupStep.keyOf(groups.idAt(position), 0), result),
+    );
+    return map;
+  }
+
+  const definition: Definition<AnyMap, AnyMap> = {
+    plan: {
+      factory: owner,
+      args: ownMap ? [classifier, new LocalPart(`the map factory of ${owner}`), downstream] : [classifier, downstream],
+    },
+    characteristics: characteristicsOf(
+      concurrent && 'CONCURRENT',
+      concurrent && 'UNORDERED',
+      inner.characteristics.has('IDENTITY_FINISH') && 'IDENTITY_FINISH',
+    ),
+    supplier,
+    accumulator(map, element) {
+      const key = classify(element) ?? null;
+      let container = map.get(key);
+      if (container === undefined && !map.has(key)) {
+        container = inner.supplier();
+        addEntry(map, key, container, owner);
+      }
+      inner.accumulator(container, element);
+    },
+    combiner: mapCombiner(put),
+    finisher: (map) => finishValues(map, inner),
+    fields: [...fieldsOf(classifier), ...inner.fields],
+    codec: mapCodec(supplier, inner.codec, put),
+    compile(scope): MapStep {
+      const groups = new GroupStep(
+        scope,
+        [scope.keys(classifier, owner, ownMap)],
+        inner.compile(scope.inGroups()),
+        ownMap,
+      );
+      return {
+        ...feeding(groups, (rows) => groups.fold(rows)),
+        container: (outer) => containerOf(groups, outer),
+        groups,
+      };
+    },
+  };
+  return builtIn(ownMap ? definition : { ...definition, finishStep: finishMap }) as Collector<unknown, unknown, never>;
+}
+
+/** A `Map` from each key to its group's result, in first-encounter order. A missing key is the group `null`. */
+export const groupingBy: GroupingFactory = (...args: unknown[]) => grouping('groupingBy', false, args);
+
+/** As `groupingBy`, but it promises no order, and a parallel stream that calls functions fills one map. */
+export const groupingByConcurrent: GroupingFactory = (...args: unknown[]) =>
+  grouping('groupingByConcurrent', true, args);
+
+/** A `Map` with a list for `false` and one for `true`, both always there. */
+export function partitioningBy<T>(predicate: Predicate<NoInfer<T>>): Collector<T, unknown, Map<boolean, T[]>>;
+/** The same, away from any stream, with the element type taken from the predicate. */
+export function partitioningBy<T>(predicate: Predicate<T>): Collector<T, unknown, Map<boolean, T[]>>;
+/** A `Map` with a result of `downstream` for `false` and one for `true`, both always there. */
+export function partitioningBy<T, R>(
+  predicate: Predicate<NoInfer<T>>,
+  downstream: Collector<NoInfer<T>, unknown, R>,
+): Collector<T, unknown, Map<boolean, R>>;
+/** The same, away from any stream, with the element type taken from the arguments. */
+export function partitioningBy<T, R>(
+  predicate: Predicate<T>,
+  downstream: Collector<T, unknown, R>,
+): Collector<T, unknown, Map<boolean, R>>;
+export function partitioningBy(
+  predicate: Predicate<unknown>,
+  downstream: Collector<unknown, unknown, unknown> = toList(),
+): Collector<unknown, unknown, unknown> {
+  const place = 'the predicate of partitioningBy';
+  requireFunction(predicate, place);
+  const inner = definitionOf(downstream, 'the downstream of partitioningBy');
+  const sides = (make: (side: boolean) => unknown): Map<boolean, unknown> =>
+    new Map([false, true].map((side) => [side, make(side)]));
+  const fold: Fold<Map<boolean, unknown>> = {
+    supplier: () => sides(() => inner.supplier()),
+    accumulator: (map, element) => inner.accumulator(map.get(Boolean(predicate(element))), element),
+    combiner: (left, right) => sides((side) => inner.combiner(left.get(side), right.get(side))),
+    fields: [...fieldsOf(predicate), ...inner.fields],
+    codec: {
+      write(out, map) {
+        for (const container of map.values()) inner.codec.write(out, container);
+      },
+      read: (input) => sides(() => inner.codec.read(input)),
+    },
+    compile(scope) {
+      const condition = compileCondition(scope, predicate, place);
+      const [failing, passing] = [inner.compile(scope), inner.compile(scope)];
+      const step = feeding(fork([failing, passing]), (rows) => {
+        const mask = condition(rows, 0);
+        failing.fold(rows.keep(opposite(rows, mask)));
+        passing.fold(rows.keep(mask));
+      });
+      return reshaped(step, (containers) => sides((side) => containers[Number(side)]));
+    },
+  };
+  return define(
+    'partitioningBy',
+    [predicate, downstream],
+    fold,
+    (map) => finishValues(map, inner),
+    inherited(inner, 'IDENTITY_FINISH'),
+  );
+}

@@ -1,0 +1,43 @@
+import type { Series } from './series.js';
+
+/** A read-only column that no typed array can hold. It is a valid source, and a valid column of a table. */
+export interface Column<T> extends Iterable<T> {
+  readonly length: number;
+  /** The value at `index`, which counts from the end if negative; `undefined` outside the column. */
+  at(index: number): T | undefined;
+}
+
+/** The library's own `Column`. */
+export class SeriesColumn<T> implements Column<T> {
+  readonly length: number;
+  readonly #series: Series;
+
+  constructor(series: Series) {
+    this.#series = series;
+    this.length = series.length;
+    Object.freeze(this);
+  }
+
+  /** What lies behind `value`, if it is one of these. */
+  static seriesOf(value: unknown): Series | undefined {
+    return typeof value === 'object' && value !== null && #series in value ? value.#series : undefined;
+  }
+
+  at(index: number): T | undefined {
+    const whole = Math.trunc(index) || 0;
+    const row = whole < 0 ? whole + this.length : whole;
+    this.#series.hold?.('The column')();
+    return row >= 0 && row < this.length ? (this.#series.at(row) as T) : undefined;
+  }
+
+  *[Symbol.iterator](): Iterator<T> {
+    for (let row = 0; row < this.length; row++) yield this.at(row) as T;
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): unknown {
+    return {
+      length: this.length,
+      head: Array.from({ length: Math.min(this.length, 100) }, (_, row) => this.#series.at(row)),
+    };
+  }
+}

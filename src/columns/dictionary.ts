@@ -1,0 +1,20 @@
+import { KeyMap } from '../core/key-map.js';
+import { isAbsent } from '../core/selector.js';
+
+/** Numbers values in order of first encounter. Code 0 is the missing value, so codes need no mask. */
+export class Dictionary {
+  private readonly codes = new KeyMap<unknown, number>();
+
+  /** @param values Given only for a dictionary that is complete, and will be asked for no codes. */
+  constructor(readonly values: unknown[] = [null]) {}
+
+  codeOf(value: unknown): number {
+    if (isAbsent(value)) return 0;
+    let code = this.codes.get(value);
+    if (code === undefined) {
+      code = this.values.push(value === 0 ? 0 : value) - 1;
+      this.codes.add(value, code);
+    }
+    return code;
+  }
+}

@@ -1,0 +1,133 @@
+import { isIterable } from '../core/arguments.js';
+import { isPlainObject } from '../core/codec.js';
+import { failure, show } from '../core/errors.js';
+import { arrowSeries } from './arrow.js';
+import { isArrowTable, isArrowVector } from './arrow-shape.js';
+import { SeriesColumn } from './column.js';
+import { EncodedSeries } from './encoded-series.js';
+import type { Series } from './series.js';
+import { FLOAT64, storageNamed, type TypedArray, typedArrayName } from './storage.js';
+import { StoredSeries } from './stored-series.js';
+
+/** The name under which a frame of values keeps its one column. */
+export const VALUES = '';
+
+/** The error for a field that the elements do not have. */
+export function unknownField(field: string, names: readonly string[]): Error {
+  const shown =
+    names
+      .slice(0, 50)
+      .map((name) => `'${name}'`)
+      .join(', ') + (names.length > 50 ? ', …' : '');
+  const known =
+    names.length > 0 ? `The fields are ${shown}.` : 'The elements have no fields: leave the name out, or use identity.';
+  return failure(TypeError, 'UNKNOWN_FIELD', `There is no field '${field}'. ${known}`);
+}
+
+/** Columns of one length, whose elements are rows; or one column, whose elements are its values. */
+export class Frame {
+  private template: Record<string, unknown> | undefined;
+
+  constructor(
+    readonly length: number,
+    readonly names: readonly string[],
+    readonly columns: readonly Series[],
+    readonly isTable: boolean,
+  ) {}
+
+  /** The frame of one column's values. */
+  static ofValues(series: Series): Frame {
+    return new Frame(series.length, [VALUES], [series], false);
+  }
+
+  /** The column that a job names. Throws if there is none, or if no job can read it. */
+  column(name: string): Series {
+    const series = this.columns[this.names.indexOf(name)];
+    if (series === undefined) throw unknownField(name, this.isTable ? this.names : []);
+    if (series.unsupported === undefined) return series;
+    const cure = 'Cast it to an integer, float, boolean, string, date or timestamp type.';
+    throw failure(
+      TypeError,
+      'COLUMN_TYPE',
+      `${this.label(name)} has the Arrow type ${series.unsupported}, which is not supported. ${cure}`,
+    );
+  }
+
+  private label(name: string): string {
+    return this.isTable ? `Column '${name}'` : 'The source';
+  }
+
+  /** The value or the row at `row`. */
+  elementAt(row: number): unknown {
+    const { names, columns } = this;
+    if (!this.isTable) return (columns[0] as Series).at(row);
+    // Copying a template gives every row one shape, and lets a column be named __proto__.
+    this.template ??= Object.fromEntries(names.map((name) => [name, null]));
+    const element = { ...this.template };
+    for (let i = 0; i < names.length; i++) element[names[i] as string] = (columns[i] as Series).at(row);
+    return element;
+  }
+
+  /** Checks that every column can still be read, and keeps them from being freed until the result is called. */
+  hold(): () => void {
+    const holds: ((() => void) | undefined)[] = [];
+    const letGo = (): void => {
+      for (const release of holds.splice(0)) release?.();
+    };
+    try {
+      for (const [i, series] of this.columns.entries()) holds.push(series.hold?.(this.label(this.names[i] as string)));
+    } catch (error) {
+      letGo();
+      throw error;
+    }
+    return letGo;
+  }
+}
+
+/** A typed array, an Arrow vector or a `Column` as a series. */
+function columnarSeries(value: unknown): Series | undefined {
+  const name = typedArrayName(value);
+  if (name === undefined)
+    return SeriesColumn.seriesOf(value) ?? (isArrowVector(value) ? arrowSeries(value) : undefined);
+  const storage = storageNamed(name);
+  // Newer engines have kinds that the kernels do not, such as Float16Array.
+  if (storage === undefined) return EncodedSeries.of(value as TypedArray, { storage: FLOAT64, nullable: false });
+  return new StoredSeries({ storage, nullable: false }, { values: value as TypedArray });
+}
+
+/** Any column as a series, or `undefined` for anything else. */
+export function seriesOf(value: unknown): Series | undefined {
+  return Array.isArray(value) ? EncodedSeries.of(value) : columnarSeries(value);
+}
+
+function tableFrame(entries: readonly (readonly [string, unknown])[], rows?: number): Frame {
+  const names = entries.map(([name]) => name);
+  const columns = entries.map(([name, value]) => {
+    const series = seriesOf(value);
+    if (series !== undefined) return series;
+    const cure = 'A column is a typed array, an Arrow vector or a plain array; to stream one object, use Stream.of.';
+    throw failure(TypeError, 'COLUMN_TYPE', `Column '${name}' is ${show(value)}. ${cure}`);
+  });
+  const frame = new Frame(columns[0]?.length ?? rows ?? 0, names, columns, true);
+  const odd = columns.findIndex((series) => series.length !== frame.length);
+  if (odd < 0) return frame;
+  // A detached column has no length, and that is the better thing to say.
+  frame.hold()();
+  const lengths = `Column '${names[odd]}' has ${columns[odd]?.length} rows, but '${names[0]}' has ${frame.length}`;
+  throw failure(RangeError, 'COLUMN_LENGTH', `${lengths}. Give the columns of a table one length.`);
+}
+
+/** A table or a column as a frame; `undefined` for any other source, plain arrays included. */
+export function frameOf(source: unknown): Frame | undefined {
+  const series = columnarSeries(source);
+  if (series !== undefined) return Frame.ofValues(series);
+  if (isArrowTable(source)) {
+    return tableFrame(
+      source.schema.fields.map(({ name }, i) => [name, source.getChildAt(i)]),
+      source.numRows,
+    );
+  }
+  return isPlainObject(source) && !isIterable(source) && !(Symbol.asyncIterator in source)
+    ? tableFrame(Object.entries(source))
+    : undefined;
+}

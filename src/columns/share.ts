@@ -1,0 +1,114 @@
+import { requireCount, wrongType } from '../core/arguments.js';
+import { isPlainObject } from '../core/codec.js';
+import { Detour } from '../core/detour.js';
+import { failure, messageOf } from '../core/errors.js';
+import { allocateShared } from './arena.js';
+import { type Column, SeriesColumn } from './column.js';
+import { Dictionary } from './dictionary.js';
+import { EncodedSeries } from './encoded-series.js';
+import { Frame, frameOf } from './frame.js';
+import { Lease, leaseOf } from './lease.js';
+import type { Series } from './series.js';
+import { type Storage, storageNamed, type TypedArray, typedArrayName } from './storage.js';
+import { store } from './store.js';
+import { StoredSeries } from './stored-series.js';
+import type { ArrowTableLike, ColumnLike, OnAnyBuffer, SharedColumn, TableLike } from './types.js';
+
+/** The leases behind each `Column` that `share` made. */
+const columnLeases = new WeakMap<object, readonly Lease[]>();
+
+function allocateOrExplain(storage: Storage, length: number, zeroed: boolean): TypedArray {
+  try {
+    return allocateShared(storage, length, zeroed);
+  } catch (cause) {
+    const message = `There is no room for a ${storage.name} of ${length} values (${messageOf(cause)}). Read the data in parts with Stream.fromBatches.`;
+    throw failure(RangeError, 'OUT_OF_MEMORY', message, { cause });
+  }
+}
+
+function leased(series: Series, leases: readonly Lease[]): Column<unknown> {
+  const column = new SeriesColumn(series);
+  columnLeases.set(column, leases);
+  return column;
+}
+
+/** A copy of values that no kernel can read, such as numbers mixed with strings. */
+function copyAsItems(series: Series): Column<unknown> {
+  const items = Array.from({ length: series.length }, (_, row) => series.at(row) ?? null);
+  const lease = new Lease();
+  const copy = new EncodedSeries(items.length, (row) => items[row], undefined, series.unsupported);
+  return leased(Object.assign(copy, { hold: (label: string) => lease.hold(label) }), [lease]);
+}
+
+function shareSeries(series: Series, taken: Lease[]): TypedArray | Column<unknown> {
+  if (series.unsupported !== undefined) return copyAsItems(series);
+  const firstTaken = taken.length;
+  try {
+    const slice = store(series, 0, series.length, (storage, length) => {
+      const values = allocateOrExplain(storage, length, false);
+      taken.push(leaseOf(values) as Lease);
+      return values;
+    });
+    const { storage, dictionary } = series.layout;
+    if (slice.present === undefined && dictionary === undefined) return slice.values;
+    const layout = {
+      storage,
+      nullable: slice.present !== undefined,
+      dictionary: dictionary && new Dictionary(dictionary.values),
+    };
+    return leased(new StoredSeries(layout, slice), taken.slice(firstTaken));
+  } catch (error) {
+    if (!(error instanceof Detour)) throw error;
+    for (const lease of taken.splice(firstTaken)) lease.release();
+    return copyAsItems(series);
+  }
+}
+
+/** Copies a column, once, into memory that workers read in place. Free it with `release`. */
+export function share<C extends ColumnLike>(column: C): SharedColumn<C>;
+/** Copies an Arrow table's columns into memory that workers read in place. Free them with `release`. */
+export function share(table: ArrowTableLike): Record<string, TypedArray | Column<unknown>>;
+/** Copies a table's columns into memory that workers read in place. Free them with `release`. */
+export function share<S extends TableLike<S>>(table: S): { -readonly [K in keyof S]: SharedColumn<S[K]> };
+export function share(source: unknown): unknown {
+  const frame = Array.isArray(source) ? Frame.ofValues(EncodedSeries.of(source)) : frameOf(source);
+  if (frame === undefined) throw wrongType('the argument of share', 'a column or a table', source);
+  const letGo = frame.hold();
+  const taken: Lease[] = [];
+  try {
+    const columns = frame.columns.map((series) => shareSeries(series, taken));
+    return frame.isTable ? Object.fromEntries(frame.names.map((name, i) => [name, columns[i]])) : columns[0];
+  } catch (error) {
+    for (const lease of taken) lease.release();
+    throw error;
+  } finally {
+    letGo();
+  }
+}
+
+/** A zeroed typed array in memory that workers read in place, to fill without a copy. Free it with `release`. */
+export function allocate<A extends TypedArray>(
+  kind: { readonly prototype: A; readonly BYTES_PER_ELEMENT: number },
+  length: number,
+): OnAnyBuffer<A> {
+  const isKind = typeof kind === 'function' && 'BYTES_PER_ELEMENT' in kind;
+  const storage = isKind ? storageNamed(typedArrayName(new (kind as unknown as Storage['array'])(0))) : undefined;
+  if (storage === undefined)
+    throw wrongType('the kind of allocate', 'a typed array constructor such as Float64Array', kind);
+  requireCount(length, 'the length of allocate');
+  return allocateOrExplain(storage, length, true) as OnAnyBuffer<A>;
+}
+
+function leasesOf(column: unknown): readonly Lease[] {
+  const lease = leaseOf(column);
+  const leases = lease ? [lease] : columnLeases.get(column as object);
+  if (leases === undefined)
+    throw wrongType('the argument of release', 'what share or allocate returned (not a view or a copy of it)', column);
+  return leases;
+}
+
+/** Frees what `share` or `allocate` returned, once the jobs that read it have ended. Releasing it again does nothing. */
+export function release<S extends ColumnLike | TableLike<S>>(shared: S): void {
+  const leases = (isPlainObject(shared) ? Object.values(shared) : [shared]).flatMap(leasesOf);
+  for (const lease of leases) lease.release();
+}

@@ -1,0 +1,87 @@
+/** The typed arrays whose elements are numbers. */
+export type NumberArray =
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | Float32Array
+  | Float64Array;
+
+/** The typed arrays whose elements are bigints. */
+export type BigIntArray = BigInt64Array | BigUint64Array;
+
+/** Any typed array. */
+export type TypedArray = NumberArray | BigIntArray;
+
+/** The types that kernels compute on, numbered as in assembly/lanes.ts. */
+export const Lane = { I32: 0, I64: 1, U64: 2, F64: 3 } as const;
+/** One of the types that kernels compute on. */
+export type Lane = (typeof Lane)[keyof typeof Lane];
+
+/** A kind of typed array. */
+export interface Storage {
+  readonly name: string;
+  readonly array: {
+    new (length: number): TypedArray;
+    new (buffer: ArrayBufferLike, byteOffset: number, length: number): TypedArray;
+  };
+  readonly bytes: number;
+  /** Its number in assembly/lanes.ts. */
+  readonly code: number;
+  /** What it is widened to. */
+  readonly lane: Lane;
+  /** Whether its elements are bigints. */
+  readonly big: boolean;
+}
+
+const STORAGES = new Map<string, Storage>();
+
+function define(array: { name: string; BYTES_PER_ELEMENT: number }, code: number, lane: Lane): Storage {
+  const { name, BYTES_PER_ELEMENT: bytes } = array;
+  const storage = { name, array: array as unknown as Storage['array'], bytes, code, lane, big: name.startsWith('Big') };
+  STORAGES.set(name, storage);
+  return storage;
+}
+
+/** `Int32Array`, which also holds dictionary codes. */
+export const INT32: Storage = define(Int32Array, 0, Lane.I32);
+/** `BigInt64Array`. */
+export const INT64: Storage = define(BigInt64Array, 1, Lane.I64);
+/** `BigUint64Array`. */
+export const UINT64: Storage = define(BigUint64Array, 2, Lane.U64);
+/** `Float64Array`. */
+export const FLOAT64: Storage = define(Float64Array, 3, Lane.F64);
+/** `Uint8Array`, which also holds masks. */
+export const UINT8: Storage = define(Uint8Array, 5, Lane.I32);
+define(Int8Array, 4, Lane.I32);
+define(Uint8ClampedArray, 5, Lane.I32);
+define(Int16Array, 6, Lane.I32);
+define(Uint16Array, 7, Lane.I32);
+define(Uint32Array, 8, Lane.I64);
+define(Float32Array, 9, Lane.F64);
+
+/** The storage of this name, if there is one. */
+export function storageNamed(name: string | undefined): Storage | undefined {
+  return STORAGES.get(name as string);
+}
+
+// This getter reads an internal slot, so it knows the arrays of every realm and no impostor.
+const readTag = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Int8Array.prototype), Symbol.toStringTag)?.get;
+
+/** The name of the kind of typed array that `value` is, if it is one. */
+export function typedArrayName(value: unknown): string | undefined {
+  return readTag?.call(value) as string | undefined;
+}
+
+/** Whether other threads can see the memory of `values`. */
+export function isOnSharedBuffer(values: ArrayBufferView): boolean {
+  return Object.prototype.toString.call(values.buffer) === '[object SharedArrayBuffer]';
+}
+
+/** Copies `values` into `target`, which is of the same kind, from position `at`. */
+export function copyInto(target: TypedArray, values: TypedArray, at: number): void {
+  (target as Float64Array).set(values as Float64Array, at);
+}

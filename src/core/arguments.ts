@@ -1,0 +1,49 @@
+import { failure, show } from './errors.js';
+
+/** The error for an argument of the wrong type. `role` reads as in "the mapper of map". */
+export function wrongType(role: string, expected: string, value: unknown): Error {
+  return failure(TypeError, 'ARGUMENT', `Expected ${expected} as ${role}, but got ${show(value)}.`);
+}
+
+/** Throws unless `value` is a function. */
+export function requireFunction(value: unknown, role: string): void {
+  if (typeof value !== 'function') throw wrongType(role, 'a function', value);
+}
+
+/** Throws unless `value` is a number that `accepts` lets through. */
+export function requireNumber(
+  value: unknown,
+  role: string,
+  expected: string,
+  accepts: (value: number) => boolean,
+): asserts value is number {
+  if (typeof value !== 'number') throw wrongType(role, expected, value);
+  if (!accepts(value))
+    throw failure(RangeError, 'ARGUMENT', `Expected ${expected} as ${role}, but got ${show(value)}.`);
+}
+
+/** Throws unless `value` is a whole number within the limits. */
+export function requireCount(
+  value: unknown,
+  role: string,
+  least = 0,
+  most = Number.MAX_SAFE_INTEGER,
+): asserts value is number {
+  const expected =
+    most === Number.MAX_SAFE_INTEGER ? `a whole number from ${least} up` : `a whole number from ${least} to ${most}`;
+  requireNumber(value, role, expected, (count) => Number.isInteger(count) && count >= least && count <= most);
+}
+
+/** Throws unless `value` is an object that has no key but those `known`. */
+export function requireOptions(value: unknown, owner: string, known: readonly string[]): void {
+  if (typeof value !== 'object' || value === null) throw wrongType(`the options of ${owner}`, 'an object', value);
+  for (const key of Object.keys(value)) {
+    if (known.includes(key)) continue;
+    throw failure(TypeError, 'ARGUMENT', `${owner} has no option ${show(key)}. It takes ${known.join(', ')}.`);
+  }
+}
+
+/** Whether `for...of` can read `value`. */
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof (value as Partial<Iterable<unknown>> | undefined)?.[Symbol.iterator] === 'function';
+}

@@ -1,0 +1,240 @@
+import { requireFunction } from './arguments.js';
+import { type Family, type JavaFamily, numberReader } from './family.js';
+import { compareNaturally, compareNumbers, missingKey } from './order.js';
+import { fieldsOf, planOf, withPlan } from './plan.js';
+import {
+  type AnySelector,
+  type Field,
+  type Identity,
+  identity,
+  isAbsent,
+  type Missing,
+  type Numeric,
+  type Reader,
+  readerOf,
+  type Selected,
+  type Selector,
+} from './selector.js';
+
+/** Any comparison function, as `Array.prototype.sort` takes. */
+export type Compare<T> = (a: T, b: T) => number;
+
+/** A comparison function with Java's methods for building on it. */
+export interface Comparator<in T> {
+  (a: T, b: T): number;
+  /** The opposite order. */
+  reversed(): Comparator<T>;
+  /** Breaks ties by a field, a function of exactly one parameter that gives a key, or a comparator. */
+  thenComparing<U extends T = T>(next: Field<U> | ((a: U, b: U) => unknown)): Comparator<U>;
+  /** Breaks ties by a key in the given order. */
+  thenComparing<S extends Selector<U>, U extends T = T>(
+    key: S & Selector<U>,
+    order: Compare<NoInfer<Selected<U, S>>>,
+  ): Comparator<U>;
+  /** Breaks ties by a 32-bit integer key. */
+  thenComparingInt<U extends T = T>(key: Selector<U, Numeric>): Comparator<U>;
+  /** Breaks ties by a 64-bit integer key. */
+  thenComparingLong<U extends T = T>(key: Selector<U, Numeric>): Comparator<U>;
+  /** Breaks ties by a double key. */
+  thenComparingDouble<U extends T = T>(key: Selector<U, Numeric>): Comparator<U>;
+}
+
+/** One key of an order, as the kernels need to know it. */
+export interface SortKey {
+  /** The selectors that lead from the element to the key, one after the other. */
+  readonly path: readonly AnySelector[];
+  /** `Exact` stands for the natural order. */
+  readonly family: Family;
+  readonly descending: boolean;
+  /** Where a missing key goes, if it is placed. */
+  readonly missing?: 'first' | 'last' | undefined;
+}
+
+/** What the collectors know of a comparator. */
+export interface Ordering {
+  /** Whether the collectors that pick extremes pass this element over. */
+  readonly skips: Reader<boolean>;
+  /** Its keys, unless a part of it is a user's comparison function. */
+  readonly keys: readonly SortKey[] | undefined;
+}
+
+const OPAQUE: Ordering = { skips: isAbsent, keys: undefined };
+const orderings = new WeakMap<object, Ordering>();
+
+/** What is known of a comparator. Of a user's own, only that its key is the element. */
+export function orderingOf(comparator: Compare<never>): Ordering {
+  return orderings.get(comparator) ?? OPAQUE;
+}
+
+type AnyComparator = Comparator<unknown>;
+
+const methods = {
+  reversed(this: AnyComparator) {
+    return reverseOrder(this);
+  },
+  thenComparing(this: AnyComparator, next: AnySelector | Compare<unknown>, order?: Compare<unknown>) {
+    const isKey = order !== undefined || typeof next !== 'function' || next.length === 1;
+    return chaining(
+      this,
+      isKey ? comparingKey(next as AnySelector, order ?? naturalOrder()) : (next as Compare<unknown>),
+    );
+  },
+  thenComparingInt(this: AnyComparator, key: AnySelector) {
+    return chaining(this, comparingNumber(key, 'Int'));
+  },
+  thenComparingLong(this: AnyComparator, key: AnySelector) {
+    return chaining(this, comparingNumber(key, 'Long'));
+  },
+  thenComparingDouble(this: AnyComparator, key: AnySelector) {
+    return chaining(this, comparingNumber(key, 'Double'));
+  },
+};
+
+function build(
+  compare: Compare<unknown>,
+  factory: string,
+  args: readonly unknown[],
+  fields: readonly string[],
+  ordering: Ordering,
+): AnyComparator {
+  orderings.set(compare, ordering);
+  return withPlan(Object.assign(compare, methods), factory, args, fields) as unknown as AnyComparator;
+}
+
+/** `first`, with ties broken by `second`. */
+export function chaining(first: Compare<unknown>, second: Compare<unknown>): AnyComparator {
+  const { skips, keys } = orderingOf(first);
+  const more = orderingOf(second).keys;
+  const ordering = { skips, keys: keys && more && [...keys, ...more] };
+  return build((a, b) => first(a, b) || second(a, b), 'chaining', [first, second], fieldsOf(first, second), ordering);
+}
+
+function describeKey(selector: AnySelector): string {
+  return typeof selector === 'string' ? `a missing value of field '${selector}'` : 'a missing key';
+}
+
+function comparingNumber(selector: AnySelector, family: JavaFamily): AnyComparator {
+  const read = numberReader(selector, family, `comparing${family}`);
+  const compare = (a: unknown, b: unknown): number => {
+    const first = read(a);
+    const second = read(b);
+    if (first === undefined || second === undefined) throw missingKey(describeKey(selector));
+    return compareNumbers(first, second);
+  };
+  return build(compare, `comparing${family}`, [selector], fieldsOf(selector), {
+    skips: (element) => read(element) === undefined,
+    keys: [{ path: [selector], family, descending: false }],
+  });
+}
+
+function comparingKey(selector: AnySelector, order: Compare<unknown>): AnyComparator {
+  const read = readerOf(selector, 'the key of comparing');
+  requireFunction(order, 'the order of comparing');
+  const { skips, keys } = orderingOf(order);
+  const isNatural = planOf(order)?.factory === 'naturalOrder';
+  const compare = (a: unknown, b: unknown): number => {
+    const first = read(a);
+    const second = read(b);
+    if (isNatural && (isAbsent(first) || isAbsent(second))) throw missingKey(describeKey(selector));
+    return order(first, second);
+  };
+  return build(compare, 'comparing', [selector, order], selector === identity ? fieldsOf(order) : fieldsOf(selector), {
+    skips: (element) => skips(read(element)),
+    keys: keys?.map((key) => ({ ...key, path: [selector, ...key.path] })),
+  });
+}
+
+/** Orders by a key, naturally. */
+export function comparing<T>(key?: Selector<T>): Comparator<T>;
+/** Orders by a key, in the given order. */
+export function comparing<T, S extends Selector<T>>(
+  key: S & Selector<T>,
+  order: Compare<NoInfer<Selected<T, S>>>,
+): Comparator<T>;
+export function comparing(key: AnySelector = identity, order: Compare<unknown> = naturalOrder()): AnyComparator {
+  return comparingKey(key, order);
+}
+
+/** Orders by a 32-bit integer key. */
+export function comparingInt<T>(key: Selector<T, Numeric> | Identity = identity): Comparator<T> {
+  return comparingNumber(key as AnySelector, 'Int');
+}
+
+/** Orders by a 64-bit integer key. */
+export function comparingLong<T>(key: Selector<T, Numeric> | Identity = identity): Comparator<T> {
+  return comparingNumber(key as AnySelector, 'Long');
+}
+
+/** Orders by a double key, in Java's total order: -0 below +0, and NaN greatest. */
+export function comparingDouble<T>(key: Selector<T, Numeric> | Identity = identity): Comparator<T> {
+  return comparingNumber(key as AnySelector, 'Double');
+}
+
+/** The natural order of numbers, bigints, strings, booleans, dates and objects with `compareTo`. */
+export function naturalOrder<T>(): Comparator<T> {
+  const keys = [{ path: [], family: 'Exact', descending: false } as const];
+  return build((a, b) => compareNaturally(a, b), 'naturalOrder', [], [], { skips: isAbsent, keys });
+}
+
+const OTHER_END = { first: 'last', last: 'first' } as const;
+
+/** The reverse of the natural order, or of `order`. */
+export function reverseOrder<T>(order: Compare<T> = naturalOrder()): Comparator<T> {
+  requireFunction(order, 'the order of reverseOrder');
+  const { skips, keys } = orderingOf(order);
+  return build((a, b) => order(b as T, a as T), 'reverseOrder', [order], fieldsOf(order), {
+    skips,
+    keys: keys?.map((key) => ({ ...key, descending: !key.descending, missing: key.missing && OTHER_END[key.missing] })),
+  });
+}
+
+function placingNulls(missing: 'first' | 'last', order: Compare<never> | Missing): AnyComparator {
+  const factory = missing === 'first' ? 'nullsFirst' : 'nullsLast';
+  if (!isAbsent(order)) requireFunction(order, `the order of ${factory}`);
+  const present = (order ?? (() => 0)) as Compare<unknown>;
+  const { skips, keys } = orderingOf(present);
+  const direction = missing === 'first' ? 1 : -1;
+  const compare = (a: unknown, b: unknown): number => {
+    if (isAbsent(a)) return isAbsent(b) ? 0 : -direction;
+    return isAbsent(b) ? direction : present(a, b);
+  };
+  // Only a missing element is placed, so a key further down its path is not.
+  const onElement = keys?.every((key) => key.path.every((selector) => selector === identity));
+  const onFields = keys?.every((key) => typeof key.path[0] === 'string');
+  return build(compare, factory, [order ?? null], fieldsOf(order), {
+    skips: (element) => !isAbsent(element) && skips(element),
+    keys: onElement ? keys?.map((key) => ({ ...key, missing })) : onFields ? keys : undefined,
+  });
+}
+
+/** Puts missing values first and orders the rest by `order`; without one they are all equal. */
+export function nullsFirst<T>(order?: Compare<NonNullable<T>> | null): Comparator<T | Missing> {
+  return placingNulls('first', order);
+}
+
+/** Puts missing values last and orders the rest by `order`; without one they are all equal. */
+export function nullsLast<T>(order?: Compare<NonNullable<T>> | null): Comparator<T | Missing> {
+  return placingNulls('last', order);
+}
+
+/** Orders the `[key, value]` entries of a map by key. */
+export function comparingByKey<K, V = unknown>(order: Compare<K> = naturalOrder()): Comparator<readonly [K, V]> {
+  return comparingKey('0', order as Compare<unknown>);
+}
+
+/** Orders the `[key, value]` entries of a map by value. */
+export function comparingByValue<V, K = unknown>(order: Compare<V> = naturalOrder()): Comparator<readonly [K, V]> {
+  return comparingKey('1', order as Compare<unknown>);
+}
+
+/** An operator that gives the lesser of two values, and the first on a tie. */
+export function minOf<T>(comparator: Compare<T>): <U extends T>(a: U, b: U) => U {
+  requireFunction(comparator, 'the comparator of minOf');
+  return withPlan((a, b) => (comparator(a, b) <= 0 ? a : b), 'minOf', [comparator], []);
+}
+
+/** An operator that gives the greater of two values, and the first on a tie. */
+export function maxOf<T>(comparator: Compare<T>): <U extends T>(a: U, b: U) => U {
+  requireFunction(comparator, 'the comparator of maxOf');
+  return withPlan((a, b) => (comparator(a, b) >= 0 ? a : b), 'maxOf', [comparator], []);
+}

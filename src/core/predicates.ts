@@ -1,0 +1,182 @@
+import { isIterable, requireFunction, wrongType } from './arguments.js';
+import { elementFailure, show } from './errors.js';
+import { compareNaturally, isNumeric } from './order.js';
+import { fieldsOf, withPlan } from './plan.js';
+import {
+  type AnySelector,
+  type Identity,
+  identity,
+  isAbsent,
+  type Missing,
+  originOf,
+  readerOf,
+  type Selector,
+} from './selector.js';
+
+/** A test of one element. */
+export type Predicate<T> = (element: T) => boolean;
+
+/** What a predicate compares with. */
+export type Constant = number | bigint | string | boolean | Date | Missing;
+
+/** The values that can be compared with the constant `V`. */
+export type ComparableWith<V> =
+  | Missing
+  | (V extends number | bigint
+      ? number | bigint
+      : V extends string
+        ? string
+        : V extends boolean
+          ? boolean
+          : V extends Missing
+            ? unknown
+            : V);
+
+/** The two forms of `gt` and its kin. */
+export interface Comparison {
+  /** Compares a field, or whatever a selector picks, with `value`. */
+  <T, V extends Constant>(field: Selector<T, ComparableWith<NoInfer<V>>>, value: V): Predicate<T>;
+  /** Compares the element itself with `value`. */
+  <V extends Constant>(value: V): Predicate<ComparableWith<V>>;
+}
+
+/** A predicate that tests one value picked from the element. */
+export interface ValueTest {
+  readonly selector: AnySelector;
+  readonly test: (value: unknown) => boolean;
+}
+
+const valueTests = new WeakMap<object, ValueTest>();
+
+/** What a predicate of this module tests, unless it is `and`, `or` or `not`. */
+export function valueTestOf(predicate: object): ValueTest | undefined {
+  return valueTests.get(predicate);
+}
+
+function testing(
+  factory: string,
+  selector: unknown,
+  constants: readonly unknown[],
+  test: (value: unknown) => boolean,
+): Predicate<unknown> {
+  const read = readerOf(selector, `the field of ${factory}`);
+  const predicate = (element: unknown): boolean => test(read(element));
+  valueTests.set(predicate, { selector: selector as AnySelector, test });
+  return withPlan(predicate, factory, [selector, ...constants], fieldsOf(selector));
+}
+
+/** The sign of `value - constant`, or NaN where the comparison is to be false. */
+function sign(value: unknown, constant: unknown, factory: string, selector: unknown): number {
+  if (isNumeric(value) && isNumeric(constant)) {
+    return value < constant ? -1 : value > constant ? 1 : value >= constant ? 0 : NaN;
+  }
+  if (isAbsent(value) || isAbsent(constant)) return NaN;
+  if (typeof value === typeof constant) return compareNaturally(value, constant);
+  const found = `${originOf(selector as AnySelector)} ${show(value)}`;
+  const cure = 'Nothing is coerced: compare values of one type.';
+  throw elementFailure(
+    TypeError,
+    'VALUE_TYPE',
+    (where) => `${factory} compares with ${show(constant)}, but ${found}${where}. ${cure}`,
+  );
+}
+
+/** One form for a bigint and the number that equals it. */
+function equalityKey(value: unknown): unknown {
+  return typeof value === 'bigint' && Number.isFinite(Number(value)) && BigInt(Number(value)) === value
+    ? Number(value)
+    : value;
+}
+
+function equals(value: unknown, constant: unknown): boolean {
+  if (value instanceof Date && constant instanceof Date) return value.getTime() === constant.getTime();
+  return equalityKey(value) === equalityKey(constant);
+}
+
+function comparison(
+  factory: string,
+  holds: (value: unknown, constant: unknown, selector: unknown) => boolean,
+): Comparison {
+  return (...args: unknown[]): Predicate<unknown> => {
+    if (args.length === 0) throw wrongType(`the argument of ${factory}`, 'a value to compare with', undefined);
+    const [selector, constant] = args.length === 1 ? [identity, args[0]] : args;
+    return testing(
+      factory,
+      selector,
+      [constant],
+      (value) => !isAbsent(value) && !isAbsent(constant) && holds(value, constant, selector),
+    );
+  };
+}
+
+/** True where the value is greater. */
+export const gt: Comparison = /* @__PURE__ */ comparison('gt', (a, b, selector) => sign(a, b, 'gt', selector) > 0);
+/** True where the value is greater or equal. */
+export const gte: Comparison = /* @__PURE__ */ comparison('gte', (a, b, selector) => sign(a, b, 'gte', selector) >= 0);
+/** True where the value is less. */
+export const lt: Comparison = /* @__PURE__ */ comparison('lt', (a, b, selector) => sign(a, b, 'lt', selector) < 0);
+/** True where the value is less or equal. */
+export const lte: Comparison = /* @__PURE__ */ comparison('lte', (a, b, selector) => sign(a, b, 'lte', selector) <= 0);
+/** True where the value is equal. 1 equals 1n, and NaN equals nothing. */
+export const eq: Comparison = /* @__PURE__ */ comparison('eq', equals);
+/** True where the value is present and not equal. */
+export const neq: Comparison = /* @__PURE__ */ comparison('neq', (a, b) => !equals(a, b));
+
+/** True where the value lies from `low` to `high`, inclusive. */
+export function between<T, V extends Constant>(
+  field: Selector<T, ComparableWith<NoInfer<V>>>,
+  low: V,
+  high: ComparableWith<NoInfer<V>>,
+): Predicate<T> {
+  return testing(
+    'between',
+    field,
+    [low, high],
+    (value) => sign(value, low, 'between', field) >= 0 && sign(value, high, 'between', field) <= 0,
+  );
+}
+
+/** True where the value is present and among `values`. As with `includes`, NaN is found. */
+export function isIn<T, V extends Constant>(
+  field: Selector<T, ComparableWith<NoInfer<V>>>,
+  values: Iterable<V>,
+): Predicate<T> {
+  if (!isIterable(values) || typeof values === 'string')
+    throw wrongType('the values of isIn', 'an array or a set', values);
+  const list = [...values];
+  const members = new Set(list.map(equalityKey));
+  const times = new Set(list.flatMap((value) => (value instanceof Date ? [value.getTime()] : [])));
+  const has = (value: unknown): boolean =>
+    value instanceof Date ? times.has(value.getTime()) : members.has(equalityKey(value));
+  return testing('isIn', field, [list], (value) => !isAbsent(value) && has(value));
+}
+
+/** True where the value is `null`, `undefined` or an Arrow null. */
+export function isMissing<T>(field: Selector<T> | Identity = identity): Predicate<T> {
+  return testing('isMissing', field, [], isAbsent);
+}
+
+/** True where the value is a bigint, or a number other than NaN. */
+export function isNumber<T>(field: Selector<T> | Identity = identity): Predicate<T> {
+  return testing('isNumber', field, [], (value) => isNumeric(value) && !Number.isNaN(value));
+}
+
+function connective<T>(factory: string, parts: readonly Predicate<T>[], predicate: Predicate<T>): Predicate<T> {
+  for (const part of parts) requireFunction(part, `a predicate of ${factory}`);
+  return withPlan(predicate, factory, parts, fieldsOf(...parts));
+}
+
+/** True where all are. It stops at the first that is false. */
+export function and<T>(...predicates: Predicate<T>[]): Predicate<T> {
+  return connective('and', predicates, (element) => predicates.every((predicate) => predicate(element)));
+}
+
+/** True where any is. It stops at the first that is true. */
+export function or<T>(...predicates: Predicate<T>[]): Predicate<T> {
+  return connective('or', predicates, (element) => predicates.some((predicate) => predicate(element)));
+}
+
+/** True where `predicate` is false, and so also where it compares a missing value. */
+export function not<T>(predicate: Predicate<T>): Predicate<T> {
+  return connective('not', [predicate], (element) => !predicate(element));
+}

@@ -1,0 +1,152 @@
+import { Lane } from '../columns/storage.js';
+import { Detour } from '../core/detour.js';
+import { isNumeric } from '../core/order.js';
+import { type Plan, planOf } from '../core/plan.js';
+import { type Predicate, valueTestOf } from '../core/predicates.js';
+import { isAbsent } from '../core/selector.js';
+import { interval, type Limit, members } from './intervals.js';
+import { both, constantMask, either, opposite } from './masks.js';
+import { dictionaryValues, type Operand } from './operand.js';
+import type { Rows } from './rows.js';
+import type { Scope } from './scope.js';
+import { Slots } from './slots.js';
+
+/**
+ * A predicate compiled for the kernels: it gives the address of a mask. Only the rows that `undecided`
+ * marks matter, so that `and` and `or` call a user's function for no row that they have settled.
+ */
+export type Condition = (rows: Rows, undecided: number) => number;
+
+type Mask = (rows: Rows) => number;
+
+const NEVER: Mask = (rows) => constantMask(rows, 0);
+const NO_LOWER: Limit = { value: -Infinity, open: false };
+const NO_UPPER: Limit = { value: Infinity, open: false };
+/** Up to this many comparisons are quicker than a search. */
+const FEW_MEMBERS = 12;
+
+function within(operand: Operand, lower: Limit, upper: Limit): Mask {
+  const limits = interval(operand.lane, lower, upper);
+  if (limits === undefined) return NEVER;
+  return (rows) => {
+    const { machine, count } = rows;
+    const mask = machine.scratch(count);
+    machine.kernels.maskBetween(operand.lane, rows.vector(operand).address, count, machine.stage(limits), mask);
+    return mask;
+  };
+}
+
+function equalTo(operand: Operand, value: number | bigint): Mask {
+  return within(operand, { value, open: false }, { value, open: false });
+}
+
+function negated(mask: Mask): Mask {
+  return (rows) => opposite(rows, mask(rows));
+}
+
+function searching(operand: Operand, values: readonly (number | bigint)[]): Mask {
+  const sorted = members(operand.lane, values);
+  if (sorted.length === 0) return NEVER;
+  const table = new Slots(operand.work, 8);
+  return (rows) => {
+    const { machine, count } = rows;
+    if (table.size === 0) machine.write(table.reserve(sorted.length), sorted);
+    const mask = machine.scratch(count);
+    machine.kernels.maskMembers(
+      operand.lane,
+      rows.vector(operand).address,
+      count,
+      table.addressOf(0),
+      sorted.length,
+      mask,
+    );
+    return mask;
+  };
+}
+
+function among(operand: Operand, list: readonly unknown[]): Mask {
+  const values = list.filter(isNumeric);
+  const parts =
+    values.length <= FEW_MEMBERS ? values.map((value) => equalTo(operand, value)) : [searching(operand, values)];
+  if (operand.lane === Lane.F64 && values.includes(NaN)) parts.push(negated(within(operand, NO_LOWER, NO_UPPER)));
+  return (rows) => parts.reduce((mask, part) => either(rows, mask, part(rows)), NEVER(rows));
+}
+
+/** The mask of a comparison, right wherever the operand is present. */
+function comparing(operand: Operand, { factory, args }: Plan): Mask {
+  const constants = args.slice(1);
+  if (factory === 'isNumber') return within(operand, NO_LOWER, NO_UPPER);
+  if (factory === 'isIn') return among(operand, constants[0] as unknown[]);
+  if (!constants.every(isNumeric)) {
+    if (constants.every(isAbsent)) return NEVER;
+    throw new Detour(`${factory} compares numbers with something else.`);
+  }
+  const [value, high] = constants as [number | bigint, number | bigint];
+  if (factory === 'eq') return equalTo(operand, value);
+  if (factory === 'neq') return negated(equalTo(operand, value));
+  if (factory === 'between') return within(operand, { value, open: false }, { value: high, open: false });
+  const limit = { value, open: factory === 'gt' || factory === 'lt' };
+  return factory.startsWith('gt') ? within(operand, limit, NO_UPPER) : within(operand, NO_LOWER, limit);
+}
+
+/** Tests each entry of a dictionary once, and each row by its code. */
+function lookingUp(operand: Operand, test: (value: unknown) => boolean): Mask {
+  const values = dictionaryValues(operand);
+  const table = new Slots(operand.work, 1);
+  return (rows) => {
+    const { machine, count } = rows;
+    const codes = rows.vector(operand).address;
+    const known = table.size;
+    const address = table.reserve(values.length);
+    try {
+      for (let code = known; code < values.length; code++) machine.u8[address + code] = test(values[code]) ? 0xff : 0;
+    } catch {
+      throw new Detour('A predicate cannot compare some of its values.');
+    }
+    const mask = machine.scratch(count);
+    machine.kernels.maskCodes(codes, count, address, mask);
+    return mask;
+  };
+}
+
+function calling(scope: Scope, predicate: Predicate<unknown>, place: string): Condition {
+  const call = scope.calling(predicate, place, predicate);
+  return (rows, undecided) => {
+    const { machine } = rows;
+    const mask = constantMask(rows, 0);
+    for (let i = 0; i < rows.count; i++) {
+      if ((undecided === 0 || machine.u8[undecided + i] !== 0) && call(rows, i)) machine.u8[mask + i] = 0xff;
+    }
+    return mask;
+  };
+}
+
+function connecting(factory: string, parts: readonly Condition[]): Condition {
+  if (factory === 'not') return (rows, undecided) => opposite(rows, (parts[0] as Condition)(rows, undecided));
+  if (factory === 'and')
+    return (rows, undecided) => parts.reduce((mask, part) => both(rows, mask, part(rows, mask)), undecided);
+  return (rows, undecided) =>
+    parts.reduce(
+      (mask, part) => either(rows, mask, part(rows, both(rows, undecided, opposite(rows, mask)))),
+      NEVER(rows),
+    );
+}
+
+/** Compiles a predicate. `place` names it for `explain`, should it be a user's function. */
+export function compileCondition(scope: Scope, predicate: Predicate<unknown>, place: string): Condition {
+  const plan = planOf(predicate);
+  if (plan !== undefined && ['and', 'or', 'not'].includes(plan.factory)) {
+    return connecting(
+      plan.factory,
+      plan.args.map((part) => compileCondition(scope, part as Predicate<unknown>, place)),
+    );
+  }
+  const valueTest = valueTestOf(predicate);
+  const operand = valueTest && scope.kernelOperand(valueTest.selector);
+  if (plan === undefined || valueTest === undefined || operand === undefined) return calling(scope, predicate, place);
+  scope.work.cost += 0.4;
+  if (operand.dictionary) return lookingUp(operand, valueTest.test);
+  if (plan.factory === 'isMissing') return (rows) => opposite(rows, rows.vector(operand).present);
+  const mask = comparing(operand, plan);
+  return (rows) => both(rows, mask(rows), rows.vector(operand).present);
+}

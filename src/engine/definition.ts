@@ -1,0 +1,183 @@
+import { anyValue, type Codec } from '../core/codec.js';
+import {
+  type Characteristic,
+  type Collector,
+  ownCharacteristics,
+  requireCollector,
+  skipsFinisher,
+} from '../core/collector.js';
+import { Detour } from '../core/detour.js';
+import type { Plan } from '../core/plan.js';
+import { unmodifiable } from '../core/unmodifiable.js';
+import { atOnce, type Work } from '../core/work.js';
+import type { Groups } from './group-step.js';
+import type { Scope } from './scope.js';
+import type { Step } from './step.js';
+
+/** A mergeable state `A`, reached in two ways that must agree: element by element, and through the kernels. */
+export interface Fold<A> {
+  supplier(): A;
+  accumulator(container: A, element: unknown): void;
+  combiner(left: A, right: A): A;
+  /** The fields that it reads from an element. */
+  readonly fields: readonly string[];
+  readonly codec: Codec<A>;
+  /** Throws a `Detour` if the kernels cannot serve it. */
+  compile(scope: Scope): Step<A>;
+}
+
+/** All that the engine knows of a collector. */
+export interface Definition<A = unknown, R = unknown> extends Fold<A> {
+  /** Absent for a user's own collector. */
+  readonly plan: Omit<Plan, 'fields'> | undefined;
+  readonly characteristics: ReadonlySet<Characteristic>;
+  finisher(container: A): R;
+  /** The result for one group of its own step, where going through the container would be slow. */
+  finishStep?(step: Step<A>, group: number): Work<R>;
+}
+
+/** The result for one group of a step that `definition` compiled. */
+export function finishStep<A, R>(definition: Definition<A, R>, step: Step<A>, group: number): Work<R> {
+  return definition.finishStep?.(step, group) ?? atOnce(() => definition.finisher(step.container(group)));
+}
+
+/** Groups are finished this many at a time between pauses. */
+export const FINISH_BATCH = 2048;
+
+/** Finishes each of some groups in turn. */
+export function* finishEach<A, R>(
+  definition: Definition<A, R>,
+  step: Step<A>,
+  groups: Groups,
+  take: (result: R, position: number) => void,
+): Work<void> {
+  // A plain loop between the pauses: V8 optimises loops in generators poorly.
+  const finishBatch = (start: number, end: number): void => {
+    for (let position = start; position < end; position++)
+      take(definition.finisher(step.container(groups.idAt(position))), position);
+  };
+  const isNested = definition.finishStep !== undefined && groups.size <= FINISH_BATCH;
+  for (let start = 0; start < groups.size; start += isNested ? 1 : FINISH_BATCH) {
+    if (isNested) take(yield* finishStep(definition, step, groups.idAt(start)), start);
+    else finishBatch(start, Math.min(groups.size, start + FINISH_BATCH));
+    yield;
+  }
+}
+
+/** A `compile` for what runs only on its plain functions. */
+export function noKernel(owner: string): () => never {
+  return () => {
+    throw new Detour(
+      `${owner} has no kernel, as it works on JavaScript values. The numeric, grouping and filtering collectors do.`,
+    );
+  };
+}
+
+/** An imported module may return a built-in collector of another copy of the library, whose codec is found by this key. */
+export const CODEC: unique symbol = Symbol.for('lanefold.codec');
+
+/** A copy made by spreading has the four functions but not the private field, and so is the user's own. */
+class BuiltIn<A, R> implements Collector<unknown, A, R> {
+  readonly supplier: () => A;
+  readonly accumulator: (container: A, element: unknown) => void;
+  readonly combiner: (left: A, right: A) => A;
+  readonly finisher: (container: A) => R;
+  readonly characteristics: ReadonlySet<Characteristic>;
+  readonly #definition: Definition<A, R>;
+
+  constructor(definition: Definition<A, R>) {
+    this.supplier = definition.supplier;
+    this.accumulator = definition.accumulator;
+    this.combiner = definition.combiner;
+    this.finisher = definition.finisher;
+    this.characteristics = definition.characteristics;
+    this.#definition = definition;
+    Object.freeze(this);
+  }
+
+  get [CODEC](): Codec<A> {
+    return this.#definition.codec;
+  }
+
+  static definitionOf(value: unknown): Definition | undefined {
+    return typeof value === 'object' && value !== null && #definition in value ? value.#definition : undefined;
+  }
+}
+
+/** The public face of a definition. */
+export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unknown, R> {
+  return new BuiltIn(definition);
+}
+
+/** The definition of `value`, if it is a built-in collector. */
+export const builtInDefinition: (value: unknown) => Definition | undefined = BuiltIn.definitionOf;
+
+/** The definition of any collector. `role` names the argument in the error for anything else. */
+export function definitionOf<R>(collector: Collector<never, unknown, R>, role: string): Definition<unknown, R> {
+  const known = builtInDefinition(collector);
+  if (known !== undefined) return known as Definition<unknown, R>;
+  requireCollector(collector, role);
+  return {
+    plan: undefined,
+    fields: [],
+    codec: anyValue,
+    characteristics: collector.characteristics,
+    supplier: () => collector.supplier(),
+    accumulator: (container, element) => collector.accumulator(container, element),
+    combiner: (left, right) => collector.combiner(left, right),
+    finisher: skipsFinisher(collector)
+      ? (container) => container as R
+      : (container) => collector.finisher(container) as R,
+    compile() {
+      throw new Detour(
+        'A collector of your own is made of functions, which cannot cross threads. Load it with importCollector to run it on workers.',
+      );
+    },
+  };
+}
+
+const characteristicSets = new Map<string, ReadonlySet<Characteristic>>();
+
+/** The one, unmodifiable set of these characteristics. */
+export function characteristicsOf(...names: readonly (Characteristic | false)[]): ReadonlySet<Characteristic> {
+  const present = names.filter((name) => name !== false);
+  const key = present.join();
+  let set = characteristicSets.get(key);
+  if (set === undefined) {
+    set = ownCharacteristics(unmodifiable(new Set(present)));
+    characteristicSets.set(key, set);
+  }
+  return set;
+}
+
+/** Those of a downstream collector's characteristics that `kept` names. */
+export function inherited(
+  { characteristics }: Definition,
+  ...kept: readonly Characteristic[]
+): ReadonlySet<Characteristic> {
+  return characteristicsOf(...kept.filter((name) => characteristics.has(name)));
+}
+
+const NONE = characteristicsOf();
+
+/** A built-in collector that is a fold and a finisher. `factory` and `args` are its plan. */
+export function define<T, A, R>(
+  factory: string,
+  args: readonly unknown[],
+  fold: Fold<A>,
+  finisher: (container: A) => R,
+  characteristics: ReadonlySet<Characteristic> = NONE,
+): Collector<T, unknown, R> {
+  const { supplier, accumulator, combiner, fields, codec, compile } = fold;
+  return builtIn({
+    plan: { factory, args },
+    supplier,
+    accumulator,
+    combiner,
+    fields,
+    codec,
+    compile,
+    finisher,
+    characteristics,
+  });
+}

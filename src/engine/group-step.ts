@@ -1,0 +1,145 @@
+import { Lane, storageNamed } from '../columns/storage.js';
+import type { Work } from '../core/work.js';
+import { GroupTable } from './group-table.js';
+import type { Operand } from './operand.js';
+import type { Rows } from './rows.js';
+import type { Scope } from './scope.js';
+import { eachSavedTile } from './slots.js';
+import type { Renumbering, Step } from './step.js';
+import { valueOfWords } from './words.js';
+import type { Workspace } from './workspace.js';
+
+/** The groups within one group of the enclosing collector, in order of first encounter. */
+export interface Groups {
+  readonly size: number;
+  /** The id of the group at a position, as the inner step knows it. */
+  idAt(position: number): number;
+}
+
+interface Saved {
+  readonly keys: Uint8Array;
+  readonly inner: unknown;
+}
+
+const MASK_CODE = storageNamed('Int8Array')?.code as number;
+
+function wordsIn(key: Operand): number {
+  return key.bytes / 4 + Number(key.nullable);
+}
+
+/**
+ * Splits rows into groups by some keys, and hands them on. Under other groups, the outer id is one
+ * more word of the key, so one table serves any depth of nesting.
+ */
+export class GroupStep<Inner> implements Step<Groups> {
+  readonly commutative = false;
+  private readonly work: Workspace;
+  private readonly nested: boolean;
+  private readonly table: GroupTable;
+  private readonly firstWords: number[];
+  private byOuter: { readonly starts: Int32Array; readonly ids: Int32Array } | undefined;
+
+  /** @param signedZero Whether -0 and 0 are different keys. */
+  constructor(
+    scope: Scope,
+    private readonly keys: readonly Operand[],
+    readonly inner: Step<Inner>,
+    private readonly signedZero = false,
+  ) {
+    this.work = scope.work;
+    this.nested = scope.grouped;
+    let width = Number(this.nested);
+    this.firstWords = keys.map((key) => {
+      width += wordsIn(key);
+      return width - wordsIn(key);
+    });
+    this.table = new GroupTable(this.work, width);
+    this.work.cost += width;
+  }
+
+  private appendWords(words: number[], key: Operand, rows: Rows): void {
+    const { machine, count } = rows;
+    const { kernels } = machine;
+    let values = key.cleared(rows);
+    if (key.lane === Lane.F64) {
+      const canonical = machine.scratch(8 * count);
+      kernels.canonicalDoubles(values, count, this.signedZero, canonical);
+      values = canonical;
+    }
+    if (key.lane === Lane.I32) words.push(values);
+    else {
+      const halves = [machine.scratch(4 * count), machine.scratch(4 * count)] as const;
+      kernels.splitWords(values, count, ...halves);
+      words.push(...halves);
+    }
+    if (!key.nullable) return;
+    const flags = machine.scratch(4 * count);
+    const { present } = rows.vector(key);
+    if (present === 0) kernels.fillBytes(flags, 0xff, 4 * count);
+    else kernels.widen(MASK_CODE, present, count, flags);
+    words.push(flags);
+  }
+
+  fold(rows: Rows): void {
+    if (rows.count === 0) return;
+    const words = this.nested ? [rows.ids] : [];
+    for (const key of this.keys) this.appendWords(words, key, rows);
+    const ids = this.table.assign(words, rows.count);
+    this.inner.fold(rows.grouped(ids, this.table.size));
+  }
+
+  save(): Saved {
+    return { keys: this.table.keys.save(this.table.size), inner: this.inner.save() };
+  }
+
+  *absorb(saved: unknown, outer: Renumbering | undefined): Work<void> {
+    const { table } = this;
+    const { machine } = this.work;
+    const { keys, inner } = saved as Saved;
+    const ids = new Int32Array(keys.length / table.keys.slotBytes);
+    yield* eachSavedTile(machine, keys, table.keys.slotBytes, (address, first, count) => {
+      const words = table.unpack(address, count);
+      if (outer !== undefined) {
+        const outerIds = machine.i32.subarray((words[0] as number) / 4, (words[0] as number) / 4 + count);
+        for (let i = 0; i < count; i++) outerIds[i] = outer.ids[outerIds[i] as number] as number;
+      }
+      const assigned = table.assign(words, count) / 4;
+      ids.set(machine.i32.subarray(assigned, assigned + count), first);
+    });
+    yield* this.inner.absorb(inner, { ids, groups: table.size });
+  }
+
+  /** The value of key number `position` in a group; `null` if it is missing. */
+  keyOf(id: number, position: number): unknown {
+    const key = this.keys[position] as Operand;
+    const { i32 } = this.work.machine;
+    const at = this.table.keys.addressOf(id) / 4 + (this.firstWords[position] as number);
+    const low = i32[at] as number;
+    if (key.dictionary) return key.dictionary.values[low];
+    if (key.nullable && i32[at + key.bytes / 4] === 0) return null;
+    const value = key.lane === Lane.I32 ? low : valueOfWords(key.lane, low, i32[at + 1] as number);
+    return key.big ? BigInt(value) : Number(value);
+  }
+
+  container(outer: number): Groups {
+    if (!this.nested) return { size: this.table.size, idAt: (position) => position };
+    this.byOuter ??= this.sortByOuter();
+    const { starts, ids } = this.byOuter;
+    const start = starts[outer] ?? 0;
+    return { size: (starts[outer + 1] ?? start) - start, idAt: (position) => ids[start + position] as number };
+  }
+
+  /** A counting sort, which keeps the order of first encounter within each outer group. */
+  private sortByOuter(): { starts: Int32Array; ids: Int32Array } {
+    const { size, keys } = this.table;
+    const { i32 } = this.work.machine;
+    const outerOf = Int32Array.from({ length: size }, (_, id) => i32[keys.addressOf(id) / 4] as number);
+    const starts = new Int32Array(outerOf.reduce((most, outer) => Math.max(most, outer), 0) + 2);
+    for (const outer of outerOf) (starts[outer + 1] as number)++;
+    for (let outer = 1; outer < starts.length; outer++) (starts[outer] as number) += starts[outer - 1] as number;
+    const next = starts.slice();
+    const ids = new Int32Array(size);
+    for (let id = 0; id < size; id++) ids[(next[outerOf[id] as number] as number)++] = id;
+    return { starts, ids };
+  }
+}

@@ -1,0 +1,141 @@
+import { Lane } from '../columns/storage.js';
+import { outOfMemory } from '../wasm/heap.js';
+import { type Machine, TILE } from '../wasm/machine.js';
+import { Slots } from './slots.js';
+import { boundAt, boundsOf, MAX, MIN } from './totals.js';
+import type { Workspace } from './workspace.js';
+
+/** The values of one key word that a direct index has cells for. */
+interface Digit {
+  readonly least: number;
+  readonly span: number;
+}
+
+/** A direct index may have this many cells for each group, of four bytes each. */
+const CELLS_A_GROUP = 10;
+/** An index of this many cells stays in the cache, so it is allowed however few the groups. */
+const FREE_CELLS = 2 ** 18;
+/** Buckets past this many miss the cache, so they are read ahead. */
+const CACHED_BITS = 16;
+const MAX_BITS = 28;
+
+/**
+ * Numbers keys in order of first encounter. A key is `width` 32-bit words. While the words' ranges
+ * are narrow the index is an array with a cell for every possible key; otherwise it is a hash table.
+ */
+export class GroupTable {
+  size = 0;
+  /** Each group's words, side by side. */
+  readonly keys: Slots;
+  private index: Slots;
+  /** Set while the index is direct. */
+  private digits: readonly Digit[] | undefined;
+  /** There are 2^bits buckets while the index is hashed, and this is 0 while it is not. */
+  private bits = 0;
+  private rowsSeen = 0;
+
+  constructor(
+    private readonly work: Workspace,
+    readonly width: number,
+  ) {
+    this.keys = new Slots(work, 4 * width);
+    this.index = new Slots(work, 4);
+  }
+
+  private get machine(): Machine {
+    return this.work.machine;
+  }
+
+  /** Gives the address of each row's group id. `words` has the address of a vector for each word. */
+  assign(words: readonly number[], count: number): number {
+    const ids = this.machine.scratch(4 * count);
+    this.rowsSeen += count;
+    this.keys.reserve(this.size + count);
+    while (!this.tryAssign(words, count, ids)) this.rebuild(words, count);
+    return ids;
+  }
+
+  /** The words of `count` stored keys, from `address` on, as vectors. */
+  unpack(address: number, count: number): number[] {
+    const { machine, width } = this;
+    return Array.from({ length: width }, (_, word) => {
+      const vector = machine.scratch(4 * count);
+      machine.kernels.unpackWord(address, width, word, count, vector);
+      return vector;
+    });
+  }
+
+  private tryAssign(words: readonly number[], count: number, ids: number): boolean {
+    const { machine, digits, bits, width } = this;
+    const { kernels } = machine;
+    const list = machine.scratch(4 * width);
+    machine.u32.set(words, list / 4);
+    const index = this.index.addressOf(0);
+    const keys = this.keys.addressOf(0);
+    if (digits !== undefined) {
+      const fits = digits.every(({ least, span }, word) =>
+        kernels.addCellDigit(words[word] as number, count, least, span, word === 0, ids),
+      );
+      if (fits) this.size = kernels.assignDirect(index, list, width, count, keys, this.size, ids);
+      return fits;
+    }
+    if (bits === 0 || 2 * (this.size + count) > 2 ** bits) return false;
+    for (let word = 0; word < width; word++) kernels.hashWord(words[word] as number, count, word === 0, ids);
+    if (bits > CACHED_BITS) kernels.touchBuckets(index, bits, ids, count, keys, width);
+    this.size = kernels.assignHashed(index, bits, list, width, count, keys, this.size, ids);
+    return true;
+  }
+
+  /** Visits the stored keys a tile at a time, until `visit` says to stop. */
+  private everyStoredTile(size: number, visit: (words: number[], count: number) => boolean): boolean {
+    for (let first = 0; first < size; first += TILE) {
+      const count = Math.min(TILE, size - first);
+      if (!this.machine.withScratch(() => visit(this.unpack(this.keys.addressOf(first), count), count))) return false;
+    }
+    return true;
+  }
+
+  /** Digits that take in every stored key and these rows, with a margin; `undefined` if they need too many cells. */
+  private digitsFor(words: readonly number[], count: number): Digit[] | undefined {
+    const { machine } = this;
+    const allowed = Math.max(Math.min(FREE_CELLS, 64 * this.rowsSeen), CELLS_A_GROUP * this.size);
+    const ranges = words.map(() => ({ min: Infinity, max: -Infinity }));
+    let digits: Digit[] = [];
+    const widen = (vectors: readonly number[], length: number): boolean => {
+      digits = ranges.map((range, word) => {
+        const totals = boundsOf(machine, Lane.I32, vectors[word] as number, length);
+        range.min = Math.min(range.min, boundAt(machine, Lane.I32, totals + MIN) as number);
+        range.max = Math.max(range.max, boundAt(machine, Lane.I32, totals + MAX) as number);
+        // The margin makes ranges grow geometrically, so sorted keys do not rebuild the index at every tile.
+        const margin = Math.floor((range.max - range.min) / 4);
+        return { least: range.min - margin, span: range.max - range.min + 1 + 2 * margin };
+      });
+      return cellsOf(digits) <= allowed;
+    };
+    return widen(words, count) && this.everyStoredTile(this.size, widen) ? digits : undefined;
+  }
+
+  /** Makes an index that has room for these rows. */
+  private rebuild(words: readonly number[], count: number): void {
+    const { size, bits: oldBits, index: old } = this;
+    this.digits = this.digitsFor(words, count);
+    this.bits = this.digits ? 0 : 33 - Math.clz32(size + count);
+    if (this.bits > MAX_BITS) throw outOfMemory();
+    const canRehash = oldBits > 0 && this.bits > 0;
+    if (!canRehash) old.clear();
+    this.index = new Slots(this.work, 4);
+    const index = this.index.reserveExactly(this.digits ? cellsOf(this.digits) : 2 * 2 ** this.bits);
+    if (canRehash) {
+      this.machine.kernels.rehash(old.addressOf(0), oldBits, index, this.bits);
+      old.clear();
+      return;
+    }
+    // Stored keys are distinct and in order, so adding them again gives each the id that it had.
+    this.size = 0;
+    this.everyStoredTile(size, (stored, length) => this.tryAssign(stored, length, this.machine.scratch(4 * length)));
+  }
+}
+
+function cellsOf(digits: readonly Digit[]): number {
+  return digits.reduce((cells, { span }) => cells * span, 1);
+}

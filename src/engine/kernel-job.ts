@@ -1,0 +1,70 @@
+import type { Frame } from '../columns/frame.js';
+import { Detour } from '../core/detour.js';
+import type { Work } from '../core/work.js';
+import { TILE } from '../wasm/machine.js';
+import { type Definition, finishStep } from './definition.js';
+import type { Job, Parcel } from './job.js';
+import { Rows } from './rows.js';
+import { Scope } from './scope.js';
+import type { Step } from './step.js';
+import { Workspace } from './workspace.js';
+
+/** A `Detour` that the data caused, with the rows of the source among which the cause lies. */
+export class TileDetour extends Detour {
+  constructor(
+    reason: string,
+    readonly start: number,
+    readonly end: number,
+  ) {
+    super(reason);
+  }
+}
+
+/** One thread's share of a job on the kernels. Making one compiles the collector and takes no WASM memory. */
+export class KernelJob<R> implements Job<R> {
+  readonly work: Workspace;
+  readonly step: Step<unknown>;
+
+  constructor(
+    private readonly definition: Definition<unknown, R>,
+    frame: Frame,
+  ) {
+    this.work = new Workspace(frame);
+    this.step = definition.compile(Scope.of(this.work));
+  }
+
+  fold(start: number, end: number): void {
+    const { work, step } = this;
+    let count = 0;
+    const foldTile = (): void => step.fold(Rows.ofTile(work, count));
+    try {
+      for (work.tileStart = start; work.tileStart < end; work.tileStart += TILE) {
+        count = Math.min(TILE, end - work.tileStart);
+        work.machine.withScratch(foldTile);
+      }
+    } catch (error) {
+      const first = work.frameStart + work.tileStart;
+      throw error instanceof Detour ? new TileDetour(error.reason, first, first + count) : error;
+    }
+  }
+
+  moveTo(frame: Frame, frameStart: number): void {
+    this.work.moveTo(frame, frameStart);
+  }
+
+  save(): Parcel<unknown> {
+    return [this.step.save(), this.work.transfers];
+  }
+
+  absorb(saved: unknown): Work<void> {
+    return this.step.absorb(saved, undefined);
+  }
+
+  finish(): Work<R> {
+    return finishStep(this.definition, this.step, 0);
+  }
+
+  free(): void {
+    this.work.freeAll();
+  }
+}

@@ -1,0 +1,90 @@
+import { isPlainObject, MAX_DEPTH } from '../core/codec.js';
+import { Detour } from '../core/detour.js';
+import { failure, show } from '../core/errors.js';
+import { type Plan, planOf } from '../core/plan.js';
+import { builtInDefinition, type Definition } from './definition.js';
+
+/** A plan as plain data: `['call', factory, ...args]`, `['list', ...items]`, `['record', name, item, ...]`, `['data', anything]` or a constant. */
+export type PlanData = readonly unknown[];
+
+/** An argument that travels as it is, by structured clone. */
+export class Verbatim {
+  constructor(readonly value: unknown) {}
+}
+
+/** Stands in a plan for a user's function that only the calling thread needs, such as a map factory. */
+export class LocalPart {
+  constructor(readonly place: string) {}
+}
+
+/** A collector's plan, ready to travel. */
+export interface PortablePlan {
+  readonly data: PlanData;
+  /** The names of the factories in it. */
+  readonly factories: ReadonlySet<string>;
+  /** The places of its `LocalPart`s. Only the kernels give the right answer without them. */
+  readonly localParts: readonly string[];
+}
+
+const ORDINALS = ['first', 'second', 'third', 'fourth'];
+
+/** The plan of a collector as data, or a `Detour` whose reason is the place of a part that is not the library's. */
+export function portablePlan(definition: Definition): PortablePlan | Detour {
+  const factories = new Set<string>();
+  const localParts: string[] = [];
+
+  const call = ({ factory, args }: Omit<Plan, 'fields'>, depth: number): PlanData => {
+    if (depth > MAX_DEPTH / 2) throw new Detour(`a plan that nests more than ${MAX_DEPTH / 2} deep`);
+    factories.add(factory);
+    const placeOf = (i: number): string =>
+      args.length === 1 ? `the argument of ${factory}` : `the ${ORDINALS[i] ?? 'last'} argument of ${factory}`;
+    return ['call', factory, ...args.map((arg, i) => encode(arg, placeOf(i), depth + 1))];
+  };
+  const encode = (part: unknown, place: string, depth: number): unknown => {
+    const plan = planOf(part) ?? builtInDefinition(part)?.plan;
+    if (plan !== undefined) return call(plan, depth);
+    if (typeof part === 'function') throw new Detour(`the function that is ${place}`);
+    if (typeof part !== 'object' || part === null || part instanceof Date) return part;
+    if (part instanceof Verbatim) return ['data', part.value];
+    if (part instanceof LocalPart) return ['data', void localParts.push(part.place)];
+    if (Array.isArray(part)) return ['list', ...part.map((item) => encode(item, place, depth))];
+    if (typeof (part as { accumulator?: unknown }).accumulator === 'function')
+      throw new Detour(`the collector of your own that is ${place}`);
+    if (!isPlainObject(part)) throw new Detour(`${show(part)}, which is ${place}`);
+    return [
+      'record',
+      ...Object.entries(part).flatMap(([name, item]) => [name, encode(item, `'${name}' in ${place}`, depth)]),
+    ];
+  };
+
+  if (definition.plan === undefined) return new Detour('a collector of your own');
+  try {
+    return { data: call(definition.plan, 0), factories, localParts };
+  } catch (error) {
+    if (error instanceof Detour) return error;
+    throw error;
+  }
+}
+
+/** The factories that a plan may call. */
+export type Factories = ReadonlyMap<string, (...args: never[]) => unknown>;
+
+/** Builds what a plan describes. Each factory checks its own arguments, so a plan from outside is checked as a user's call is. */
+export async function revive(data: unknown, factories: Factories): Promise<unknown> {
+  if (!Array.isArray(data)) return data;
+  const [tag, ...rest] = data as unknown[];
+  if (tag === 'data') return rest[0];
+  const parts: unknown[] = [];
+  for (const part of rest) parts.push(Array.isArray(part) ? await revive(part, factories) : part);
+  if (tag === 'list') return parts;
+  if (tag === 'record')
+    return Object.fromEntries(parts.flatMap((name, i) => (i % 2 === 0 ? [[String(name), parts[i + 1]]] : [])));
+  const [name, ...args] = parts;
+  const factory = tag === 'call' ? factories.get(name as string) : undefined;
+  if (factory !== undefined) return factory(...(args as never[]));
+  throw failure(
+    TypeError,
+    'NOT_PORTABLE',
+    `A plan calls ${show(name)}, which this release does not have. Use the same release on both sides.`,
+  );
+}

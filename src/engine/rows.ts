@@ -1,0 +1,99 @@
+import type { Machine } from '../wasm/machine.js';
+import type { Operand, Vector } from './operand.js';
+import type { Workspace } from './workspace.js';
+
+/**
+ * Some rows of the tile in hand, with their groups. A filter makes fewer rows whose values are
+ * packed side by side again, so that no aggregate's kernel has to know of masks.
+ */
+export class Rows {
+  readonly machine: Machine;
+  private lastKept: Rows | undefined;
+
+  private constructor(
+    readonly work: Workspace,
+    readonly count: number,
+    /** The address of each row's group id, or 0 without groups. */
+    readonly ids: number,
+    /** How many groups there are so far. */
+    readonly groups: number,
+    private readonly vectors: (Vector | undefined)[],
+    /** The rows that these were kept from, the mask that kept them, and the address of their positions there. */
+    private readonly origin?: { readonly rows: Rows; readonly mask: number; readonly picked: number },
+  ) {
+    this.machine = work.machine;
+  }
+
+  /** All the rows of a tile. */
+  static ofTile(work: Workspace, count: number): Rows {
+    return new Rows(work, count, 0, 1, []);
+  }
+
+  /** The same rows in these groups. */
+  grouped(ids: number, groups: number): Rows {
+    return new Rows(this.work, this.count, ids, groups, this.vectors, this.origin);
+  }
+
+  /** The rows that `mask` marks. Address 0 marks them all. */
+  keep(mask: number): Rows {
+    if (mask === 0) return this;
+    if (this.lastKept?.origin?.mask === mask) return this.lastKept;
+    const picked = this.machine.scratch(2 * this.count);
+    const count = this.machine.kernels.pickRows(mask, this.count, picked);
+    if (count === this.count) return this;
+    const ids = this.ids && gather(this.machine, 4, this.ids, picked, count);
+    this.lastKept = new Rows(this.work, count, ids, this.groups, [], { rows: this, mask, picked });
+    return this.lastKept;
+  }
+
+  /** The rows where `operand` has a value. */
+  having(operand: Operand): Rows {
+    return this.keep(this.vector(operand).present);
+  }
+
+  /** The values of `operand` in these rows, computed once. */
+  vector(operand: Operand): Vector {
+    this.vectors[operand.id] ??= this.load(operand);
+    return this.vectors[operand.id] as Vector;
+  }
+
+  private knows(operand: Operand): boolean {
+    return this.vectors[operand.id] !== undefined || this.origin?.rows.knows(operand) === true;
+  }
+
+  private load(operand: Operand): Vector {
+    const { origin, machine, count } = this;
+    if (origin === undefined || !(operand.isColumn || origin.rows.knows(operand))) return operand.compute(this);
+    const { address, present } = origin.rows.vector(operand);
+    return {
+      address: gather(machine, operand.bytes, address, origin.picked, count),
+      present: present === 0 || present === origin.mask ? 0 : gather(machine, 1, present, origin.picked, count),
+    };
+  }
+
+  /** The position of row `index` among `ancestor`'s rows; by default, in the tile. */
+  positionOf(index: number, ancestor?: Rows): number {
+    const { origin } = this;
+    if (origin === undefined || this === ancestor) return index;
+    return origin.rows.positionOf(this.machine.u16[origin.picked / 2 + index] as number, ancestor);
+  }
+
+  /** The address of each row's position in the tile, as I32. */
+  positions(): number {
+    const { origin, machine } = this;
+    return origin === undefined
+      ? machine.kernels.rowNumbers()
+      : gather(machine, 4, origin.rows.positions(), origin.picked, this.count);
+  }
+
+  /** The number in the whole source of the tile's first row. */
+  get firstRow(): number {
+    return this.work.frameStart + this.work.tileStart;
+  }
+}
+
+function gather(machine: Machine, bytes: number, source: number, picked: number, count: number): number {
+  const target = machine.scratch(bytes * count);
+  machine.kernels.gather(bytes, source, picked, count, target);
+  return target;
+}

@@ -1,0 +1,60 @@
+import type { Frame } from '../columns/frame.js';
+import { ByteReader, ByteWriter } from '../core/bytes.js';
+import { locate } from '../core/errors.js';
+import { atOnce, type Work } from '../core/work.js';
+import type { Definition } from './definition.js';
+import type { Job, Parcel } from './job.js';
+
+/** One thread's share of a job on the plain four functions. */
+export class ScriptJob<R> implements Job<R> {
+  /** Boxed, as a user's container may be any value. None is made until there is something to put in it. */
+  private state: { container: unknown } | undefined;
+  private frameStart = 0;
+
+  constructor(
+    private readonly definition: Definition<unknown, R>,
+    private frame: Frame,
+  ) {}
+
+  private get container(): unknown {
+    this.state ??= { container: this.definition.supplier() };
+    return this.state.container;
+  }
+
+  fold(start: number, end: number): void {
+    const { container, definition, frame } = this;
+    let row = start;
+    try {
+      for (; row < end; row++) definition.accumulator(container, frame.elementAt(row));
+    } catch (error) {
+      throw locate(error, this.frameStart + row);
+    }
+  }
+
+  moveTo(frame: Frame, frameStart: number): void {
+    this.frame = frame;
+    this.frameStart = frameStart;
+  }
+
+  save(): Parcel<unknown> {
+    const out = new ByteWriter([]);
+    this.definition.codec.write(out, this.container);
+    const bytes = out.finish();
+    return [[bytes, out.attachments], [bytes.buffer]];
+  }
+
+  absorb(saved: unknown): Work<void> {
+    return atOnce(() => this.append(this.definition.codec.read(new ByteReader(...(saved as [Uint8Array, unknown[]])))));
+  }
+
+  /** Merges in the container of the rows that follow. */
+  append(container: unknown): void {
+    this.state = { container: this.state ? this.definition.combiner(this.state.container, container) : container };
+  }
+
+  finish(): Work<R> {
+    return atOnce(() => this.definition.finisher(this.container));
+  }
+
+  free(): void {}
+}

@@ -1,0 +1,87 @@
+import type { Work } from '../core/work.js';
+import type { Rows } from './rows.js';
+
+/** How another thread's groups are numbered here. */
+export interface Renumbering {
+  /** Our id for each of its groups. */
+  readonly ids: Int32Array;
+  /** How many groups we now have. */
+  readonly groups: number;
+}
+
+/** A collector compiled for the kernels: the state of all its groups on one thread. Without groups there is only group 0. */
+export interface Step<A> {
+  /** Whether the order of its rows makes no difference. */
+  readonly commutative: boolean;
+  fold(rows: Rows): void;
+  /** Its state as plain data, for another thread. */
+  save(): unknown;
+  /** Merges in what a like step saved of the rows that follow its own. */
+  absorb(saved: unknown, renumbering: Renumbering | undefined): Work<void>;
+  /** The container that the collector's four functions would have made of one group's rows. */
+  container(group: number): A;
+}
+
+/** The state of `step`, which rows reach through `fold`. */
+export function feeding<A>(step: Omit<Step<A>, 'fold'>, fold: (rows: Rows) => void): Step<A> {
+  return {
+    commutative: step.commutative,
+    fold,
+    save: () => step.save(),
+    absorb: (saved, renumbering) => step.absorb(saved, renumbering),
+    container: (group) => step.container(group),
+  };
+}
+
+/** `step`, with its containers turned into others. */
+export function reshaped<A, B>(step: Step<A>, reshape: (container: A) => B): Step<B> {
+  return { ...feeding(step, (rows) => step.fold(rows)), container: (group) => reshape(step.container(group)) };
+}
+
+/** Steps side by side. */
+export interface Fork<A> extends Step<A> {
+  readonly branches: readonly Step<unknown>[];
+}
+
+/** Puts steps side by side. The container is the array of theirs. Each gets the same rows, so a tile is read from memory once. */
+export function fork<const A extends readonly unknown[]>(branches: { readonly [K in keyof A]: Step<A[K]> }): Fork<A> {
+  return {
+    branches,
+    commutative: branches.every((branch) => branch.commutative),
+    fold(rows) {
+      for (const branch of branches) branch.fold(rows);
+    },
+    save: () => branches.map((branch) => branch.save()),
+    *absorb(saved, renumbering) {
+      for (const [i, branch] of branches.entries()) yield* branch.absorb((saved as unknown[])[i], renumbering);
+    },
+    container: (group) => branches.map((branch) => branch.container(group)) as unknown as A,
+  };
+}
+
+/** A step without groups, whose state is one plain object that `fold` changes. */
+export class WholeStep<State> implements Step<State> {
+  constructor(
+    private state: State,
+    private readonly foldRows: (state: State, rows: Rows) => void,
+    private readonly merge: (left: State, right: State) => State,
+    readonly commutative: boolean,
+  ) {}
+
+  fold(rows: Rows): void {
+    this.foldRows(this.state, rows);
+  }
+
+  save(): State {
+    return this.state;
+  }
+
+  *absorb(saved: unknown): Work<void> {
+    this.state = this.merge(this.state, saved as State);
+    yield;
+  }
+
+  container(): State {
+    return this.state;
+  }
+}

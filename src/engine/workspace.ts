@@ -1,0 +1,69 @@
+import type { Frame } from '../columns/frame.js';
+import type { Series } from '../columns/series.js';
+import type { Block } from '../wasm/heap.js';
+import type { Machine } from '../wasm/machine.js';
+import type { Operand } from './operand.js';
+
+/** A column that a job reads. */
+export interface ColumnUse {
+  readonly operand: Operand;
+  series: Series;
+  /** Whether a worker needs what the codes stand for, and not only the codes. */
+  needsDictionary: boolean;
+}
+
+/** What the steps of one job on one thread have in common: what compiling learnt, the tile in hand, and their memory. */
+export class Workspace {
+  readonly columns = new Map<string, ColumnUse>();
+  /** The places of users' functions, which tie the job to the calling thread. */
+  readonly functions: string[] = [];
+  /** Roughly the nanoseconds that a row takes, besides reading it. */
+  cost = 0;
+  /** Whether a container holds elements, which must then be at hand when it is made. */
+  holdsElements = false;
+  operandCount = 0;
+
+  /** Chosen once compiling has shown where the columns lie. */
+  machine!: Machine;
+  /** The first row of the tile, within the frame. */
+  tileStart = 0;
+  /** The number in the whole source of the frame's first row. */
+  frameStart = 0;
+  /** The buffers that `copyOut` made. */
+  readonly transfers: ArrayBuffer[] = [];
+  private readonly blocks: Block[] = [];
+
+  constructor(public frame: Frame) {}
+
+  /** Moves on to another part of the source, whose columns have the same layouts. */
+  moveTo(frame: Frame, frameStart: number): void {
+    this.frame = frame;
+    this.frameStart = frameStart;
+    for (const [name, use] of this.columns) use.series = frame.column(name);
+  }
+
+  /** A block of `wanted` bytes if there is room, and else of `bytes`. It lasts no longer than the job. */
+  allocate(bytes: number, wanted: number = bytes): Block {
+    const { heap } = this.machine;
+    const block =
+      heap.allocate(wanted, heap.owners.length / 2) ?? heap.allocate(1.25 * bytes) ?? this.machine.allocate(bytes);
+    this.blocks.push(block);
+    return block;
+  }
+
+  free(block: Block): void {
+    this.blocks.splice(this.blocks.indexOf(block), 1);
+    this.machine.heap.free(block);
+  }
+
+  freeAll(): void {
+    for (const block of this.blocks.splice(0)) this.machine.heap.free(block);
+  }
+
+  /** Copies bytes out of WASM memory, to be sent to another thread. */
+  copyOut(address: number, bytes: number): Uint8Array {
+    const copy = this.machine.read(address, bytes);
+    this.transfers.push(copy.buffer);
+    return copy;
+  }
+}

@@ -1,0 +1,32 @@
+export * from './collectors/index.js';
+export {
+  DoubleSummaryStatistics,
+  IntSummaryStatistics,
+  LongSummaryStatistics,
+} from './collectors/summary-statistics.js';
+export type { Column } from './columns/column.js';
+export { allocate, release, share } from './columns/share.js';
+export { binning } from './core/binning.js';
+export { type Characteristic, Collector } from './core/collector.js';
+export {
+  type Comparator,
+  comparing,
+  comparingByKey,
+  comparingByValue,
+  comparingDouble,
+  comparingInt,
+  comparingLong,
+  maxOf,
+  minOf,
+  naturalOrder,
+  nullsFirst,
+  nullsLast,
+  reverseOrder,
+} from './core/comparators.js';
+export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './core/predicates.js';
+export { identity, type Selector } from './core/selector.js';
+export type { Explanation } from './stream/planner.js';
+export { Stream } from './stream/stream.js';
+export type { NumericStream, ParallelNumericStream, ParallelStream } from './stream/types.js';
+export type { ParallelOptions } from './workers/pace.js';
+export { configure, shutdown } from './workers/pool.js';

@@ -1,0 +1,185 @@
+import { filteringAs, mappingAs } from '../collectors/composition.js';
+import { requireFunction } from '../core/arguments.js';
+import type { Collector } from '../core/collector.js';
+import type { Compare } from '../core/comparators.js';
+import { flatten } from '../core/elements.js';
+import { KeyMap } from '../core/key-map.js';
+import { fieldsOf } from '../core/plan.js';
+import type { Predicate } from '../core/predicates.js';
+import { type AnySelector, identity, readerOf } from '../core/selector.js';
+import { END, IteratorCursor, isSignal, PAUSE, type Pull, type Reading } from './reading.js';
+
+/** A collector whose types are checked elsewhere. */
+export type AnyCollector<R = unknown> = Collector<unknown, unknown, R>;
+
+/** An intermediate operation. */
+export interface Operation {
+  readonly name: string;
+  /** The fields that it reads from an element. */
+  readonly fields: readonly string[];
+  /** Whether it gives other elements than it gets. */
+  readonly transforms?: boolean;
+  /** Whether it gives one element for each, and calls nothing that could notice if some were left out. */
+  readonly commutesWithSlicing?: boolean;
+  apply(upstream: Pull, reading: Reading): Pull;
+  /** The collector that does this and then what `downstream` does, if the kernels can run one. */
+  fuse?<R>(downstream: AnyCollector<R>): AnyCollector<R>;
+}
+
+function keeping(upstream: Pull, keeps: Predicate<unknown>): Pull {
+  return () => {
+    for (;;) {
+      const element = upstream();
+      if (isSignal(element) || keeps(element)) return element;
+    }
+  };
+}
+
+function testing(name: string, predicate: Predicate<unknown>, apply: Operation['apply']): Operation {
+  requireFunction(predicate, `the predicate of ${name}`);
+  return { name, fields: fieldsOf(predicate), apply };
+}
+
+/** Keeps the elements that pass. */
+export function filter(predicate: Predicate<unknown>, name = 'filter'): Operation {
+  return {
+    ...testing(name, predicate, (upstream) => keeping(upstream, predicate)),
+    fuse: (downstream) => filteringAs(name, predicate, downstream),
+  };
+}
+
+/** Keeps the elements before the first that fails. */
+export function takeWhile(predicate: Predicate<unknown>): Operation {
+  return testing('takeWhile', predicate, (upstream) => () => {
+    const element = upstream();
+    return isSignal(element) || predicate(element) ? element : END;
+  });
+}
+
+/** Keeps the elements from the first that fails. */
+export function dropWhile(predicate: Predicate<unknown>): Operation {
+  return testing('dropWhile', predicate, (upstream) => {
+    let isDropping = true;
+    return keeping(upstream, (element) => {
+      isDropping &&= Boolean(predicate(element));
+      return !isDropping;
+    });
+  });
+}
+
+/** Keeps the first of the elements that are one `Map` key. */
+export function distinct(): Operation {
+  return {
+    name: 'distinct',
+    fields: [],
+    apply(upstream) {
+      const seen = new KeyMap<unknown, true>();
+      return keeping(upstream, (element) => {
+        const isNew = seen.get(element ?? null) === undefined;
+        if (isNew) seen.add(element ?? null, true);
+        return isNew;
+      });
+    },
+  };
+}
+
+/** Shows each element to `action` as it passes. */
+export function peek(action: (element: unknown) => unknown): Operation {
+  requireFunction(action, 'the action of peek');
+  const passes = (element: unknown): boolean => {
+    action(element);
+    return true;
+  };
+  return { name: 'peek', fields: [], apply: (upstream) => keeping(upstream, passes) };
+}
+
+/** Leaves out the first `skip` elements, and keeps at most `limit` of the rest. */
+export function slice(name: string, skip: number, limit: number): Operation {
+  return {
+    name,
+    fields: [],
+    apply(upstream) {
+      let seen = 0;
+      const rest = keeping(upstream, () => seen++ >= skip);
+      // It stops before pulling one more, so a source is never asked for more than is needed.
+      return () => (limit === 0 || seen - skip >= limit ? END : rest());
+    },
+  };
+}
+
+/** Gives what `selector` picks from each element. `base` is the selector as the user gave it. */
+export function map(name: string, selector: AnySelector, base: unknown = selector): Operation {
+  const read = readerOf(selector, `the mapper of ${name}`);
+  return {
+    name,
+    fields: fieldsOf(selector),
+    transforms: selector !== identity,
+    commutesWithSlicing: typeof base === 'string' || base === identity,
+    apply: (upstream) => () => {
+      const element = upstream();
+      return isSignal(element) ? element : read(element);
+    },
+    fuse: (downstream) => mappingAs(name, selector, downstream),
+  };
+}
+
+/** Gives the elements of what `selector` picks from each element, one at a time. */
+export function flatMap(selector: AnySelector): Operation {
+  const read = readerOf(selector, 'the mapper of flatMap');
+  return {
+    name: 'flatMap',
+    fields: fieldsOf(selector),
+    transforms: true,
+    apply(upstream, reading) {
+      let inner: IteratorCursor | undefined;
+      reading.onEnd(() => inner?.close());
+      let sinceUpstream = 0;
+      return () => {
+        for (;;) {
+          // One element may stand for a great many.
+          if (++sinceUpstream > 1024 && reading.isAtBorder()) return PAUSE;
+          const item = inner === undefined ? END : inner.next();
+          if (item !== END) return item;
+          const element = upstream();
+          if (isSignal(element)) return element;
+          inner = new IteratorCursor(flatten(read(element), 'flatMap'));
+          sinceUpstream = 0;
+        }
+      };
+    },
+  };
+}
+
+/** Gives the elements in order, stably, once all have come. */
+export function sorted(comparator: Compare<unknown>): Operation {
+  requireFunction(comparator, 'the comparator of sorted');
+  return {
+    name: 'sorted',
+    fields: fieldsOf(comparator),
+    apply(upstream, reading) {
+      let elements: unknown[] = [];
+      let position = -1;
+      return () => {
+        while (position < 0) {
+          const element = upstream();
+          if (element === PAUSE) return PAUSE;
+          if (element !== END) elements.push(element);
+          else {
+            reading.row = undefined;
+            elements = sortAll(elements, comparator);
+            position = 0;
+          }
+        }
+        if (position === elements.length) return END;
+        return reading.isAtBorder() ? PAUSE : elements[position++];
+      };
+    },
+  };
+}
+
+function sortAll(elements: unknown[], comparator: Compare<unknown>): unknown[] {
+  if (!elements.includes(undefined)) return elements.sort(comparator);
+  // Array's sort puts undefined last without asking the comparator.
+  const order = [...elements.keys()].sort((a, b) => comparator(elements[a], elements[b]));
+  return order.map((position) => elements[position]);
+}

@@ -1,0 +1,213 @@
+import type { Frame } from '../columns/frame.js';
+import type { Series } from '../columns/series.js';
+import { isOnSharedBuffer } from '../columns/storage.js';
+import { Detour } from '../core/detour.js';
+import { type Definition, definitionOf } from '../engine/definition.js';
+import { KernelJob } from '../engine/kernel-job.js';
+import { type PlanData, portablePlan } from '../engine/portable.js';
+import { arenaMachine, privateMachine } from '../wasm/loader.js';
+import { TILE } from '../wasm/machine.js';
+import { bytesPerRow } from '../workers/pieces.js';
+import { workerRefusal } from '../workers/pool.js';
+import { defaultThreads } from '../workers/settings.js';
+import { tuning } from '../workers/tuning.js';
+import type { AnyCollector } from './operations.js';
+import type { Pipeline } from './pipeline.js';
+import { FrameSource } from './sources.js';
+
+/** How a job will run. */
+export interface Explanation {
+  /** `'wasm'` for the SIMD kernels, `'js'` for the collector's four functions. */
+  readonly engine: 'wasm' | 'js';
+  /** How many workers it uses; 0 if it stays on the calling thread. */
+  readonly workers: number;
+  /** Whether the data is copied on its way to the kernels or the workers. */
+  readonly copies: boolean;
+  /** What keeps the job off the fastest path, and how to get there. */
+  readonly reason?: string;
+}
+
+/** Who does the work. */
+export interface Staffing {
+  readonly workers: number;
+  /** Set if there are workers. */
+  readonly plan?: PlanData;
+  /** Whether the workers can reach the columns, rather than being sent pieces. */
+  readonly inPlace?: boolean;
+  readonly reason?: string | undefined;
+}
+
+/** A job on the kernels. The stream's operations have become part of the collector. */
+export interface KernelRoute<R> extends Staffing {
+  readonly engine: 'wasm';
+  readonly copies: boolean;
+  readonly job: KernelJob<R>;
+  readonly definition: Definition<unknown, R>;
+}
+
+/** A job on the four functions. */
+export interface ScriptRoute<R> extends Staffing {
+  readonly engine: 'js';
+  readonly copies: boolean;
+  /** With the stream's operations in it if `inPlace`. */
+  readonly definition: Definition<unknown, R>;
+}
+
+/** The planner's decision, which running follows and `explain` reports. */
+export type Route<R> = KernelRoute<R> | ScriptRoute<R>;
+
+const SHARE = 'Copy the data once with share(), or fill allocate(), to have it read in place.';
+
+/** The most workers that a pipeline may use. */
+export function threadsOf({ parallel }: Pipeline): number {
+  return parallel === undefined ? 0 : (parallel.threads ?? defaultThreads());
+}
+
+function isReachable({ stored }: Series): boolean {
+  return stored !== undefined && isOnSharedBuffer(stored.values) && typeof SharedArrayBuffer === 'function';
+}
+
+/** One collector that does what the operations and the terminal do. */
+export function fused<R>({ operations }: Pipeline, collector: AnyCollector<R>): Definition<unknown, R> {
+  const whole = operations.reduceRight((downstream, operation) => {
+    if (operation.fuse) return operation.fuse(downstream);
+    const cure =
+      operation.name === 'skip' || operation.name === 'limit'
+        ? 'Put it before any filter or function.'
+        : 'Only filter, map and mapTo… do.';
+    throw new Detour(`The operation ${operation.name} does not run on the kernels here. ${cure}`);
+  }, collector);
+  return definitionOf(whole, 'the argument of collect');
+}
+
+/** How many workers a compiled job is worth on `rows` rows, and why not more. */
+export function staffing(
+  job: KernelJob<unknown>,
+  definition: Definition,
+  rows: number,
+  threads: number,
+  inPlace: boolean,
+): Staffing {
+  const { functions, cost, columns } = job.work;
+  if (functions.length > 0) {
+    const places = [...new Set(functions)].join(' and ');
+    return {
+      workers: 0,
+      reason: `A function is ${places}, so rows are built for it on the calling thread. Use a field name or the library's predicates.`,
+    };
+  }
+  if (threads === 0 || columns.size === 0) return { workers: 0 };
+  if (rows * cost < tuning.workerNanos)
+    return {
+      workers: 0,
+      reason: 'The input is so small that the calling thread is done sooner than a worker could be.',
+    };
+  if (!inPlace && cost < tuning.feedNanosPerByte * bytesPerRow(job.work)) {
+    return { workers: 0, reason: `Copying these columns to workers would take longer than folding them. ${SHARE}` };
+  }
+  const refusal = workerRefusal();
+  if (refusal !== undefined) return { workers: 0, reason: refusal };
+  const plan = portablePlan(definition);
+  if (plan instanceof Detour) return { workers: 0, reason: `Workers cannot be sent ${plan.reason}.` };
+  return { workers: Math.min(threads, Math.ceil(rows / Math.min(TILE, tuning.chunkRows))), plan: plan.data, inPlace };
+}
+
+/** Compiles a job, and gives it the machine that its columns call for. Throws a `Detour` if the kernels cannot run it. */
+export function compileJob<R>(definition: Definition<unknown, R>, frame: Frame): KernelJob<R> {
+  const job = new KernelJob(definition, frame);
+  const machine = privateMachine();
+  if (typeof machine === 'string')
+    throw new Detour(
+      `WebAssembly SIMD is refused here (${machine}). Allow it, as with 'wasm-unsafe-eval', or raise the limit on address space.`,
+    );
+  job.work.machine = machine;
+  return job;
+}
+
+function kernelRoute<R>(
+  pipeline: Pipeline,
+  { frame, size }: FrameSource,
+  collector: AnyCollector<R>,
+  threads: number,
+): KernelRoute<R> {
+  const definition = fused(pipeline, collector);
+  const job = compileJob(definition, frame);
+  const columns = [...job.work.columns.values()].map(({ series }) => series);
+  const staff = staffing(job, definition, size, threads, columns.every(isReachable));
+  // With workers, the calling thread only merges, which it does in memory of its own.
+  if (staff.workers === 0 && columns.some((series) => series.inArena))
+    job.work.machine = arenaMachine() as typeof job.work.machine;
+  const isShared = columns.every((series) => series.inArena);
+  const reason =
+    staff.reason ?? (isShared ? undefined : `The columns are copied into WASM memory a tile at a time. ${SHARE}`);
+  return { ...staff, engine: 'wasm', copies: !isShared || job.work.functions.length > 0, reason, job, definition };
+}
+
+/** The plan of a collector that holds imported code and can go to workers; else why it cannot, if it holds any. */
+function importedPlan(definition: Definition): PlanData | Detour | undefined {
+  const plan = portablePlan(definition);
+  if (plan instanceof Detour) return undefined;
+  if (!plan.factories.has('importCollector')) return undefined;
+  const obstacle = plan.localParts[0] === undefined ? workerRefusal() : `Workers cannot be sent ${plan.localParts[0]}.`;
+  return obstacle === undefined ? plan.data : new Detour(obstacle);
+}
+
+/** The route for a job that the kernels cannot run, for this reason. */
+export function scriptRoute<R>(
+  pipeline: Pipeline,
+  collector: AnyCollector<R>,
+  threads: number,
+  reason: string,
+): ScriptRoute<R> {
+  const { source, operations } = pipeline;
+  const definition = definitionOf(collector, 'the argument of collect');
+  const workers = Math.min(threads, source.size ?? threads);
+  const plan = workers > 0 ? importedPlan(definition) : undefined;
+  if (plan === undefined || plan instanceof Detour)
+    return { engine: 'js', workers: 0, copies: false, reason: plan?.reason ?? reason, definition };
+  if (
+    source instanceof FrameSource &&
+    source.frame.columns.every(isReachable) &&
+    operations.every((operation) => operation.fuse)
+  ) {
+    const whole = fused(pipeline, collector);
+    const wholePlan = importedPlan(whole);
+    if (Array.isArray(wholePlan))
+      return { engine: 'js', workers, copies: false, plan: wholePlan, inPlace: true, definition: whole };
+  }
+  return {
+    engine: 'js',
+    workers,
+    copies: true,
+    plan,
+    definition,
+    reason: `Each element is cloned for the workers. ${SHARE}`,
+  };
+}
+
+/** Why a collector cannot leave the calling thread, if it holds a user's function. */
+function functionReason(collector: AnyCollector): string {
+  const plan = portablePlan(definitionOf(collector, 'the argument of collect'));
+  return plan instanceof Detour
+    ? ` Nor can ${plan.reason} cross threads; importCollector runs your own code on workers.`
+    : '';
+}
+
+/** Decides how a job runs, with at most `threads` workers. It reads no more of the data than the type of each column. */
+export function route<R>(pipeline: Pipeline, collector: AnyCollector<R>, threads: number): Route<R> {
+  const { source } = pipeline;
+  let reason =
+    'The source is not columnar. Give a typed array, a table of columns or an Arrow table to use the kernels.';
+  try {
+    if (source instanceof FrameSource) return kernelRoute(pipeline, source, collector, threads);
+  } catch (error) {
+    if (!(error instanceof Detour)) throw error;
+    reason = error.reason;
+  }
+  return scriptRoute(pipeline, collector, threads, threads > 0 ? reason + functionReason(collector) : reason);
+}
+
+/** The public face of a route. */
+export function explanationOf({ engine, workers, copies, reason }: Route<unknown>): Explanation {
+  return reason === undefined ? { engine, workers, copies } : { engine, workers, copies, reason };
+}

@@ -1,0 +1,103 @@
+/** What a pull gives in place of an element. */
+class Signal {}
+
+/** There are no more elements. */
+export const END: unknown = new Signal();
+/** A partition of a parallel stream ends here. Every operation passes it on, so even a long search lets the event loop run. */
+export const PAUSE: unknown = new Signal();
+
+/** Whether a pull gave no element. */
+export function isSignal(pulled: unknown): boolean {
+  return pulled === END || pulled === PAUSE;
+}
+
+/** Gives the next element of a stream, `PAUSE` or `END`. After `END` it is not called again. */
+export type Pull = () => unknown;
+
+const FIRST_PARTITION = 16;
+const LARGEST_PARTITION = 16_384;
+
+/** One traversal of a stream. */
+export class Reading {
+  /** How many elements the source has given. */
+  done = 0;
+  /** The source's row of the element in hand, where that means something. */
+  row: number | undefined;
+  /** What an asynchronous source is waiting for when it gives `PAUSE`. */
+  pending: Promise<unknown> | undefined;
+  private untilPause: number;
+  private partition: number;
+  private readonly closers: (() => unknown)[] = [];
+
+  /** A sequential reading has no `threads`, and never pauses. As in Java, a parallel one makes four partitions for each. */
+  constructor(
+    threads?: number,
+    private readonly size?: number,
+  ) {
+    const share = size === undefined ? FIRST_PARTITION : Math.ceil(size / (4 * (threads ?? 1)));
+    this.partition = threads === undefined ? Infinity : Math.max(1, Math.min(LARGEST_PARTITION, share));
+    this.untilPause = this.partition;
+  }
+
+  /** Whoever is about to give an element asks this, and gives `PAUSE` instead if so. */
+  isAtBorder(): boolean {
+    if (this.untilPause-- > 0) return false;
+    if (this.size === undefined) this.partition = Math.min(LARGEST_PARTITION, 2 * this.partition);
+    this.untilPause = this.partition;
+    return true;
+  }
+
+  /** Has `closer` called when the traversal ends, however it does. */
+  onEnd(closer: () => unknown): void {
+    this.closers.push(closer);
+  }
+
+  /** Closes all that is open, the latest first, and gives what the closers returned. The first error is thrown last. */
+  end(): unknown[] {
+    const results: unknown[] = [];
+    const errors: unknown[] = [];
+    for (const closer of this.closers.splice(0).reverse()) {
+      try {
+        results.push(closer());
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length > 0) throw errors[0];
+    return results;
+  }
+
+  /** Ends a traversal that failed. As in `for...of`, the failure outranks any error in closing. */
+  abandon(): void {
+    try {
+      void Promise.allSettled(this.end());
+    } catch {
+      // See above.
+    }
+  }
+}
+
+/** Pulls from an iterator, and closes it if it is left before its end. */
+export class IteratorCursor {
+  private iterator: Iterator<unknown> | undefined;
+
+  constructor(iterable: Iterable<unknown>) {
+    this.iterator = iterable[Symbol.iterator]();
+  }
+
+  next(): unknown {
+    const { iterator } = this;
+    // An iterator that throws has closed itself.
+    this.iterator = undefined;
+    const step = iterator?.next();
+    if (step === undefined || step.done) return END;
+    this.iterator = iterator;
+    return step.value;
+  }
+
+  close(): void {
+    const { iterator } = this;
+    this.iterator = undefined;
+    iterator?.return?.();
+  }
+}

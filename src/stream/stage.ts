@@ -1,0 +1,294 @@
+import { collectingAndThen, counting, maxBy, minBy, reducing, toList } from '../collectors/index.js';
+import { requireFunction, requireNumber, requireOptions, wrongType } from '../core/arguments.js';
+import { type Compare, naturalOrder } from '../core/comparators.js';
+import { DRAIN } from '../core/elements.js';
+import { failure } from '../core/errors.js';
+import { converting, type JavaFamily } from '../core/family.js';
+import { not, type Predicate } from '../core/predicates.js';
+import { type AnySelector, identity } from '../core/selector.js';
+import { unmodifiable } from '../core/unmodifiable.js';
+import type { ParallelOptions } from '../workers/pace.js';
+import { requireThreads } from '../workers/settings.js';
+import * as operations from './operations.js';
+import { collectInParallel } from './parallel.js';
+import { iterateAsync } from './partitions.js';
+import { appended, closeLifetime, type Pipeline, sliced } from './pipeline.js';
+import { type Explanation, explanationOf, route, threadsOf } from './planner.js';
+import { collectSequentially, holdSource, iterate } from './sequential.js';
+import * as terminals from './terminals.js';
+
+type AnyCollector = operations.AnyCollector;
+type Binary = (a: unknown, b: unknown) => unknown;
+type Action = (element: unknown) => unknown;
+
+function checkedOptions(options: ParallelOptions): ParallelOptions {
+  requireOptions(options, 'parallel', ['threads', 'signal', 'onProgress']);
+  const { threads, signal, onProgress } = options;
+  requireThreads(threads, 'parallel');
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
+    throw wrongType('the signal of parallel', 'an AbortSignal', signal);
+  if (onProgress !== undefined) requireFunction(onProgress, 'the onProgress of parallel');
+  return { threads, signal, onProgress };
+}
+
+/** One stage of a stream. types.ts has its types and documents each method. */
+export abstract class Stage {
+  readonly #pipeline: Pipeline;
+  #isUsed = false;
+
+  constructor(pipeline: Pipeline) {
+    this.#pipeline = pipeline;
+  }
+
+  /** The stream that runs `pipeline`. */
+  static on(pipeline: Pipeline): Stage {
+    return pipeline.isAsync
+      ? new BatchStream(pipeline)
+      : pipeline.parallel
+        ? new ParallelStream(pipeline)
+        : new SequentialStream(pipeline);
+  }
+
+  /** The pipeline of a stream that is not yet used. */
+  static pipelineOf(stage: Stage): Pipeline {
+    if (!stage.#isUsed && !stage.#pipeline.lifetime.isClosed) return stage.#pipeline;
+    throw failure(
+      Error,
+      'STREAM_USED',
+      'This stream has already been used or closed. Each operation returns the stream to go on with; to read a source again, make a new stream.',
+    );
+  }
+
+  /** Uses up a stream, and gives its pipeline. */
+  static take(stage: Stage): Pipeline {
+    const pipeline = Stage.pipelineOf(stage);
+    stage.#isUsed = true;
+    return pipeline;
+  }
+
+  #then(operation: operations.Operation, changes?: Partial<Pipeline>): Stage {
+    return Stage.on({ ...appended(Stage.take(this), operation), ...changes });
+  }
+
+  #with(changes: Partial<Pipeline>): Stage {
+    return Stage.on({ ...Stage.take(this), ...changes });
+  }
+
+  filter(predicate: Predicate<unknown>): Stage {
+    return this.#then(operations.filter(predicate));
+  }
+
+  map(mapper: AnySelector): Stage {
+    return this.#then(operations.map('map', mapper), { family: undefined });
+  }
+
+  flatMap(mapper: AnySelector): Stage {
+    return this.#then(operations.flatMap(mapper), { family: undefined });
+  }
+
+  #mapTo(family: JavaFamily, mapper: AnySelector = identity): Stage {
+    return this.#then(operations.map(`mapTo${family}`, converting(mapper, family), mapper), { family });
+  }
+
+  mapToInt(mapper?: AnySelector): Stage {
+    return this.#mapTo('Int', mapper);
+  }
+
+  mapToLong(mapper?: AnySelector): Stage {
+    return this.#mapTo('Long', mapper);
+  }
+
+  mapToDouble(mapper?: AnySelector): Stage {
+    return this.#mapTo('Double', mapper);
+  }
+
+  boxed(): Stage {
+    return this.#with({ family: undefined });
+  }
+
+  distinct(): Stage {
+    return this.#then(operations.distinct());
+  }
+
+  sorted(comparator: Compare<unknown> = naturalOrder()): Stage {
+    return this.#then(operations.sorted(comparator), { isUnordered: false });
+  }
+
+  peek(action: Action): Stage {
+    return this.#then(operations.peek(action));
+  }
+
+  limit(count: number): Stage {
+    requireSize(count, 'limit');
+    return Stage.on(sliced(Stage.take(this), 'limit', 0, count));
+  }
+
+  skip(count: number): Stage {
+    requireSize(count, 'skip');
+    return Stage.on(sliced(Stage.take(this), 'skip', count, Infinity));
+  }
+
+  takeWhile(predicate: Predicate<unknown>): Stage {
+    return this.#then(operations.takeWhile(predicate));
+  }
+
+  dropWhile(predicate: Predicate<unknown>): Stage {
+    return this.#then(operations.dropWhile(predicate));
+  }
+
+  unordered(): Stage {
+    return this.#with({ isUnordered: true });
+  }
+
+  onClose(handler: () => unknown): Stage {
+    requireFunction(handler, 'the handler of onClose');
+    const next = this.#with({});
+    this.#pipeline.lifetime.handlers.push(handler);
+    return next;
+  }
+
+  parallel(options: ParallelOptions = {}): Stage {
+    return this.#with({ parallel: checkedOptions(options) });
+  }
+
+  collect(...args: [AnyCollector] | [() => unknown, Binary, Binary]): unknown {
+    const collector = args.length === 3 ? terminals.mutating(...args) : args[0];
+    const pipeline = Stage.take(this);
+    return pipeline.parallel ? collectInParallel(pipeline, collector) : collectSequentially(pipeline, collector);
+  }
+
+  reduce(...args: [Binary] | [unknown, Binary] | [unknown, Binary, Binary]): unknown {
+    return this.collect(
+      args.length === 3 ? terminals.folding(...args) : args.length === 2 ? reducing(...args) : reducing(args[0]),
+    );
+  }
+
+  count(): unknown {
+    return this.collect(counting());
+  }
+
+  min(comparator?: Compare<unknown>): unknown {
+    return this.collect(comparator === undefined ? terminals.figure(this.#pipeline.family, 'min') : minBy(comparator));
+  }
+
+  max(comparator?: Compare<unknown>): unknown {
+    return this.collect(comparator === undefined ? terminals.figure(this.#pipeline.family, 'max') : maxBy(comparator));
+  }
+
+  sum(): unknown {
+    return this.collect(terminals.summing(this.#pipeline.family));
+  }
+
+  average(): unknown {
+    return this.collect(terminals.figure(this.#pipeline.family, 'average'));
+  }
+
+  summaryStatistics(): unknown {
+    return this.collect(terminals.summarizing(this.#pipeline.family));
+  }
+
+  #first(answer: (found: unknown[]) => unknown): unknown {
+    return this.limit(1).collect(collectingAndThen(toList(), answer));
+  }
+
+  anyMatch(predicate: Predicate<unknown>): unknown {
+    return this.#then(operations.filter(predicate, 'anyMatch')).#first((found) => found.length > 0);
+  }
+
+  allMatch(predicate: Predicate<unknown>): unknown {
+    requireFunction(predicate, 'the predicate of allMatch');
+    return this.noneMatch(not(predicate));
+  }
+
+  noneMatch(predicate: Predicate<unknown>): unknown {
+    return this.#then(operations.filter(predicate, 'noneMatch')).#first((found) => found.length === 0);
+  }
+
+  findFirst(): unknown {
+    return this.#first((found) => found[0]);
+  }
+
+  findAny(): unknown {
+    return this.findFirst();
+  }
+
+  forEach(action: Action): unknown {
+    return this.collect(terminals.visiting(action, 'forEach'));
+  }
+
+  forEachOrdered(action: Action): unknown {
+    return this.collect(terminals.visiting(action, 'forEachOrdered'));
+  }
+
+  toArray(): unknown {
+    return this.collect(toList());
+  }
+
+  toList(): unknown {
+    return this.collect(collectingAndThen(toList(), unmodifiable));
+  }
+
+  explain(collector: AnyCollector): Explanation {
+    const pipeline = Stage.pipelineOf(this);
+    holdSource(pipeline, collector)();
+    return explanationOf(route(pipeline, collector, threadsOf(pipeline)));
+  }
+
+  isParallel(): boolean {
+    return this.#pipeline.parallel !== undefined;
+  }
+
+  close(): void {
+    closeLifetime(this.#pipeline.lifetime);
+  }
+
+  [Symbol.dispose ?? Symbol.for('Symbol.dispose')](): void {
+    this.close();
+  }
+
+  *[DRAIN](): Iterable<unknown> {
+    const pipeline = Stage.take(this);
+    if (pipeline.isAsync)
+      throw wrongType('what the mapper of flatMap returns', 'a stream that can be read at once', 'a stream of batches');
+    try {
+      yield* iterate(pipeline);
+    } finally {
+      this.close();
+    }
+  }
+}
+
+function requireSize(count: unknown, owner: string): void {
+  requireNumber(
+    count,
+    `the argument of ${owner}`,
+    'a whole number from 0 up',
+    (size) => size >= 0 && Math.floor(size) === size,
+  );
+}
+
+function madeSequential(stage: Stage): Stage {
+  return Stage.on({ ...Stage.take(stage), parallel: undefined });
+}
+
+class SequentialStream extends Stage {
+  sequential(): Stage {
+    return madeSequential(this);
+  }
+
+  [Symbol.iterator](): Iterator<unknown> {
+    return iterate(Stage.take(this));
+  }
+}
+
+class BatchStream extends Stage {
+  [Symbol.asyncIterator](): AsyncIterator<unknown> {
+    return iterateAsync(Stage.take(this));
+  }
+}
+
+class ParallelStream extends BatchStream {
+  sequential(): Stage {
+    return madeSequential(this);
+  }
+}

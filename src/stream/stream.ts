@@ -1,0 +1,158 @@
+import type { BigIntArray, NumberArray } from '../columns/storage.js';
+import type { ArrowTableLike, RowOf, TableLike } from '../columns/types.js';
+import { requireFunction, wrongType } from '../core/arguments.js';
+import type { JavaFamily } from '../core/family.js';
+import { watchingFields } from './field-check.js';
+import { closeLifetime, open, type Pipeline, pipelineOn } from './pipeline.js';
+import { END, type Pull } from './reading.js';
+import { arraySource, FrameSource, familyOf, pulledSource, rangeSource, type Source, sourceOf } from './sources.js';
+import { Stage } from './stage.js';
+import type * as types from './types.js';
+
+/** A lazy, single-use sequence of elements. */
+export type Stream<T> = types.Stream<T>;
+
+type Synchronous<T> = types.Stream<T> | types.ParallelStream<T>;
+
+/** The ways to start a stream. */
+export interface StreamFactory {
+  /** The numbers of a float array, as a Double stream. */
+  from(source: Float32Array | Float64Array): types.NumericStream<'Double'>;
+  /** The bigints of a 64-bit array, as a Long stream. */
+  from(source: BigIntArray): types.NumericStream<'Long'>;
+  /** The numbers of a `Uint32Array`, which may not fit an Int, as a Long stream. */
+  from(source: Uint32Array): types.NumericStream<'Long', number>;
+  /** The numbers of any other typed array, as an Int stream. */
+  from(source: Exclude<NumberArray, Float32Array | Float64Array | Uint32Array>): types.NumericStream<'Int'>;
+  /** The rows of an Arrow table or record batch. Name their type, or have fields checked only at run time. */
+  from<Row = Record<string, unknown>>(source: ArrowTableLike): Stream<Row>;
+  /** The items of an array, an Arrow vector, a `Column` or any other iterable. */
+  from<T>(source: Iterable<T>): Stream<T>;
+  /** The rows of a table: a plain object of columns of one length. */
+  from<S extends TableLike<S>>(source: S): Stream<RowOf<S>>;
+
+  /** These elements. */
+  of<T>(...elements: T[]): Stream<T>;
+  /** No elements. */
+  empty<T>(): Stream<T>;
+  /** The elements of one stream and then another's. It is parallel if either is, and closing it closes both. */
+  concat<F extends JavaFamily, T>(
+    first: types.NumericStream<F, T>,
+    second: types.NumericStream<NoInfer<F>, T>,
+  ): types.NumericStream<F, T>;
+  concat<F extends JavaFamily, T>(
+    first: types.NumericStream<F, T> | types.ParallelNumericStream<F, T>,
+    second: types.NumericStream<NoInfer<F>, T> | types.ParallelNumericStream<NoInfer<F>, T>,
+  ): types.ParallelNumericStream<F, T>;
+  concat<T, U = T>(first: Stream<T>, second: Stream<U>): Stream<T | U>;
+  concat<T, U = T>(first: Synchronous<T>, second: Synchronous<U>): types.ParallelStream<T | U>;
+  concat<T, U = T>(
+    first: Synchronous<T> | types.BatchStream<T>,
+    second: Synchronous<U> | types.BatchStream<U>,
+  ): types.BatchStream<T | U>;
+  /** `seed`, `next(seed)`, `next(next(seed))` and so on, without end. */
+  iterate<T>(seed: T, next: (previous: T) => T): Stream<T>;
+  /** The same, for as long as `hasNext` passes. */
+  iterate<T>(seed: T, hasNext: (candidate: T) => unknown, next: (previous: T) => T): Stream<T>;
+  /** What `supplier` gives, without end. As in Java, the stream is unordered. */
+  generate<T>(supplier: () => T): Stream<T>;
+  /** The integers from `start` up to, but without, `end`. */
+  range(start: number, end: number): types.NumericStream<'Int'>;
+  range(start: bigint, end: bigint): types.NumericStream<'Long'>;
+  /** The integers from `start` to `end`, inclusive. */
+  rangeClosed(start: number, end: number): types.NumericStream<'Int'>;
+  rangeClosed(start: bigint, end: bigint): types.NumericStream<'Long'>;
+}
+
+function streamOn(source: Source, family?: JavaFamily): Stage {
+  return Stage.on(pipelineOn(source, family));
+}
+
+function concatenated(first: Pipeline, second: Pipeline): Source {
+  const [a, b] = [first, second].map(({ source, operations }) => (operations.length === 0 ? source.size : undefined));
+  return {
+    size: a === undefined || b === undefined ? undefined : a + b,
+    open(reading, fields) {
+      // The second side is opened late, but what it reads must not be freed in the meantime.
+      if (second.source instanceof FrameSource) reading.onEnd(second.source.frame.hold());
+      let pull: Pull = open(first, reading, []);
+      let isLast = false;
+      return watchingFields(() => {
+        const element = pull();
+        if (element !== END || isLast) return element;
+        isLast = true;
+        pull = open(second, reading, []);
+        return pull();
+      }, fields);
+    },
+  };
+}
+
+function concat(...sides: [Stage, Stage]): Stage {
+  for (const side of [sides[0], sides[1]]) {
+    if (!((side as unknown) instanceof Stage))
+      throw wrongType('an argument of concat', 'a stream (make one with Stream.from)', side);
+    Stage.pipelineOf(side);
+  }
+  const [first, second] = [Stage.take(sides[0]), Stage.take(sides[1])];
+  return Stage.on({
+    source: concatenated(first, second),
+    operations: [],
+    lifetime: {
+      isClosed: false,
+      handlers: [first, second].map(
+        ({ lifetime }) =>
+          () =>
+            closeLifetime(lifetime),
+      ),
+    },
+    parallel:
+      first.parallel && second.parallel
+        ? { ...second.parallel, ...withoutUndefined(first.parallel) }
+        : (first.parallel ?? second.parallel),
+    family: first.family === second.family ? first.family : undefined,
+    isUnordered: Boolean(first.isUnordered || second.isUnordered),
+    isAsync: Boolean(first.isAsync || second.isAsync),
+  });
+}
+
+function withoutUndefined(options: object): object {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+type Unary = (value: unknown) => unknown;
+
+function iterate(seed: unknown, ...functions: [next: Unary] | [hasNext: Unary, next: Unary]): Stage {
+  const [hasNext, next] = functions.length === 2 ? functions : [() => true, functions[0]];
+  requireFunction(hasNext, 'the hasNext of iterate');
+  requireFunction(next, 'the next of iterate');
+  let current = seed;
+  let hasStarted = false;
+  const pull = (): unknown => {
+    if (hasStarted) current = next(current);
+    hasStarted = true;
+    return hasNext(current) ? current : END;
+  };
+  return streamOn(pulledSource(() => pull));
+}
+
+function generate(supplier: () => unknown): Stage {
+  requireFunction(supplier, 'the supplier of generate');
+  return Stage.on({ ...pipelineOn(pulledSource(() => () => supplier())), isUnordered: true });
+}
+
+function ranging(owner: 'range' | 'rangeClosed'): (start: unknown, end: unknown) => Stage {
+  return (start, end) => streamOn(rangeSource(start, end, owner), typeof start === 'bigint' ? 'Long' : 'Int');
+}
+
+/** Starts streams. */
+export const Stream = Object.freeze({
+  from: (source: unknown) => streamOn(sourceOf(source), familyOf(source)),
+  of: (...elements: unknown[]) => streamOn(arraySource(elements)),
+  empty: () => streamOn(arraySource([])),
+  concat,
+  iterate,
+  generate,
+  range: ranging('range'),
+  rangeClosed: ranging('rangeClosed'),
+}) as unknown as StreamFactory;

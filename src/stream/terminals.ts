@@ -1,0 +1,75 @@
+// Each terminal operation is a collector, so all run by the same planner.
+import { collectingAndThen } from '../collectors/composition.js';
+import {
+  summarizingDouble,
+  summarizingInt,
+  summarizingLong,
+  summingDouble,
+  summingInt,
+  summingLong,
+} from '../collectors/numeric.js';
+import type { SummaryStatistics } from '../collectors/summary-statistics.js';
+import { requireFunction } from '../core/arguments.js';
+import { Collector } from '../core/collector.js';
+import { failure } from '../core/errors.js';
+import type { JavaFamily } from '../core/family.js';
+import type { AnyCollector } from './operations.js';
+
+type Binary = (a: unknown, b: unknown) => unknown;
+
+/** The three-argument `collect`, whose combiner adds the right container to the left. */
+export function mutating(supplier: () => unknown, accumulator: Binary, combiner: Binary): AnyCollector {
+  requireFunction(combiner, 'the combiner of collect');
+  return Collector.of(supplier, accumulator, (left, right) => {
+    combiner(left, right);
+    return left;
+  });
+}
+
+/** The three-argument `reduce`. */
+export function folding(identity: unknown, accumulator: Binary, combiner: Binary): AnyCollector {
+  requireFunction(accumulator, 'the accumulator of reduce');
+  requireFunction(combiner, 'the combiner of reduce');
+  return Collector.of(
+    () => ({ value: identity }),
+    (box, element) => {
+      box.value = accumulator(box.value, element);
+    },
+    (left, right) => ({ value: combiner(left.value, right.value) }),
+    (box) => box.value,
+  );
+}
+
+/** Calls `action` for each element. It runs on the calling thread, and so always in encounter order. */
+export function visiting(action: (element: unknown) => unknown, owner: string): AnyCollector {
+  requireFunction(action, `the action of ${owner}`);
+  const nothing = (): undefined => undefined;
+  return Collector.of(nothing, (_, element) => void action(element), nothing, 'CONCURRENT', 'UNORDERED');
+}
+
+const SUMS = { Int: summingInt, Long: summingLong, Double: summingDouble };
+const SUMMARIES = { Int: summarizingInt, Long: summarizingLong, Double: summarizingDouble };
+
+function requireNumeric(family: JavaFamily | undefined, owner: string): JavaFamily {
+  if (family !== undefined) return family;
+  const cure = `Call mapToInt, mapToLong or mapToDouble first${owner === 'min' || owner === 'max' ? ', or give a comparator' : ''}.`;
+  throw failure(TypeError, 'ARGUMENT', `${owner}() needs a numeric stream. ${cure}`);
+}
+
+/** The sum of a numeric stream. */
+export function summing(family: JavaFamily | undefined): AnyCollector {
+  return SUMS[requireNumeric(family, 'sum')]() as AnyCollector;
+}
+
+/** The summary of a numeric stream. */
+export function summarizing(
+  family: JavaFamily | undefined,
+  owner = 'summaryStatistics',
+): AnyCollector<SummaryStatistics<unknown>> {
+  return SUMMARIES[requireNumeric(family, owner)]() as AnyCollector<SummaryStatistics<unknown>>;
+}
+
+/** One figure of a numeric stream's summary, or `undefined` if it has no values. */
+export function figure(family: JavaFamily | undefined, name: 'min' | 'max' | 'average'): AnyCollector {
+  return collectingAndThen(summarizing(family, name), (summary) => (summary.count === 0 ? undefined : summary[name]));
+}

@@ -1,0 +1,34 @@
+import { SHARED_FLAG_OFFSET, WASM_BASE64 } from '../../build/kernel-bytes.js';
+import { messageOf } from '../core/errors.js';
+import { Machine } from './machine.js';
+
+/** The owner of the pages that the calling thread takes. Workers are numbered after it. */
+export const CALLER = 1;
+
+/** The builds for shared and unshared memory differ in one flag, so one is embedded. */
+function compile(shared: boolean): WebAssembly.Module {
+  const text = atob(WASM_BASE64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  if (shared) (bytes[SHARED_FLAG_OFFSET] as number) |= 2;
+  return new WebAssembly.Module(bytes);
+}
+
+/** A machine that is made on first use; or the reason why the host refuses it. */
+function lazily(shared: boolean): () => Machine | string {
+  let outcome: Machine | string | undefined;
+  return () => {
+    try {
+      outcome ??= Machine.create(compile(shared), shared, CALLER);
+    } catch (error) {
+      outcome = messageOf(error);
+    }
+    return outcome;
+  };
+}
+
+/** The calling thread's machine on memory of its own, or why there is none. */
+export const privateMachine: () => Machine | string = /* @__PURE__ */ lazily(false);
+
+/** The calling thread's machine on the arena that workers read in place, or why there is none. */
+export const arenaMachine: () => Machine | string = /* @__PURE__ */ lazily(true);

@@ -1,0 +1,8 @@
+// The entry point of a worker. The build embeds it as text, and also ships it as lanefold/worker.js.
+import { FACTORIES } from './collectors/factories.js';
+import { importCollector } from './collectors/imported.js';
+import { serve, type WorkerPort } from './workers/serve.js';
+
+const scope = globalThis as unknown as WorkerPort & { lanefoldPort?: WorkerPort };
+
+serve(scope.lanefoldPort ?? scope, new Map([...FACTORIES, ['importCollector', importCollector]]));

@@ -1,0 +1,94 @@
+import { host } from '#host';
+import { WORKER_SOURCE } from '../../build/worker-source.js';
+import { arenaMachine, CALLER, privateMachine } from '../wasm/loader.js';
+import type { Machine } from '../wasm/machine.js';
+import type { Port } from './host.js';
+import type { Outcome, Reply, Request, Task } from './protocol.js';
+import { settings } from './settings.js';
+import { tuning } from './tuning.js';
+import { fromWireError } from './wire-error.js';
+import { usesArena } from './wire-frame.js';
+
+/** Why a worker gave no answer to a task. */
+export class Loss {
+  constructor(
+    readonly kind: 'died' | 'never-started' | 'ended',
+    readonly cause?: unknown,
+  ) {}
+}
+
+let lastOwner = CALLER;
+let lastTask = 0;
+
+/** One worker of the pool, and the tasks that it owes. */
+export class Member {
+  private readonly owner = ++lastOwner;
+  private readonly port: Port;
+  private readonly pending = new Map<number, (answer: Outcome | Loss) => void>();
+  private arena: Machine | undefined;
+  private isReady = false;
+  private ending: Promise<void> | undefined;
+  private idleTimer: ReturnType<typeof setTimeout> | undefined;
+
+  /** @param leave Called when it takes no more tasks, with the promise of its thread's end. */
+  constructor(private readonly leave: (ended: Promise<void>) => void) {
+    this.port = host.spawn(WORKER_SOURCE, settings.workerUrl, {
+      message: (reply) => this.receive(reply as Reply),
+      death: (cause) => this.end(new Loss(this.isReady ? 'died' : 'never-started', cause)),
+    });
+    const machine = privateMachine();
+    this.post({ setup: { owner: this.owner, module: typeof machine === 'string' ? undefined : machine.space.module } });
+    this.rest();
+  }
+
+  get load(): number {
+    return this.pending.size;
+  }
+
+  private post(request: Request, transfers: readonly ArrayBuffer[] = []): void {
+    this.port.post(request, transfers);
+  }
+
+  /** Throws at once if the task cannot be cloned. Otherwise it always resolves. */
+  perform(task: Task, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
+    if (this.arena === undefined && usesArena(task.frame)) {
+      this.arena = arenaMachine() as Machine;
+      this.post({ arena: this.arena.space });
+    }
+    const id = ++lastTask;
+    this.post({ id, task }, transfers);
+    clearTimeout(this.idleTimer);
+    this.port.setBusy(true);
+    return new Promise((resolve) => this.pending.set(id, resolve));
+  }
+
+  private receive(reply: Reply): void {
+    if ('ready' in reply) this.isReady = true;
+    else if ('trap' in reply) this.end(new Loss('died', fromWireError(reply.trap)));
+    else if (this.ending === undefined) {
+      this.pending.get(reply.id)?.(reply.outcome);
+      this.pending.delete(reply.id);
+      if (this.pending.size === 0) this.rest();
+    }
+  }
+
+  private rest(): void {
+    this.port.setBusy(false);
+    this.idleTimer = setTimeout(() => this.end(new Loss('ended')), tuning.idleMs);
+    (this.idleTimer as { unref?: () => void }).unref?.();
+  }
+
+  /** Ends the worker. Its tasks are answered with `loss` once it can claim no more of their rows. */
+  end(loss: Loss): void {
+    if (this.ending !== undefined) return;
+    clearTimeout(this.idleTimer);
+    this.port.setBusy(true);
+    this.ending = this.port
+      .terminate(() => this.arena?.heap.freeAllOf(this.owner))
+      .then(() => {
+        for (const resolve of this.pending.values()) resolve(loss);
+        this.pending.clear();
+      });
+    this.leave(this.ending);
+  }
+}

@@ -1,0 +1,48 @@
+import { allocateShared } from '../columns/arena.js';
+import { leaseOf } from '../columns/lease.js';
+import { isOnSharedBuffer, type TypedArray } from '../columns/storage.js';
+import { store } from '../columns/store.js';
+import type { Parcel } from '../engine/job.js';
+import type { PlanData } from '../engine/portable.js';
+import type { Workspace } from '../engine/workspace.js';
+import type { Piece } from './conveyor.js';
+import type { Task } from './protocol.js';
+import { toWireColumn } from './wire-frame.js';
+
+/** How many bytes of each row a job reads. */
+export function bytesPerRow({ columns }: Workspace): number {
+  let bytes = 0;
+  for (const { series } of columns.values()) bytes += series.layout.storage.bytes;
+  return bytes;
+}
+
+/** Copies the columns that a job reads, for these rows of its frame. Without shared memory the copies are transferred. */
+export function pieceOf(work: Workspace, plan: PlanData, start: number, end: number): Piece {
+  const arrays: TypedArray[] = [];
+  const free = (): void => {
+    for (const array of arrays.splice(0)) leaseOf(array)?.release();
+  };
+  const prepare = (): Parcel<Task> => {
+    free();
+    const slices = [...work.columns].map(([name, { series, needsDictionary }]) => {
+      const slice = store(
+        series,
+        start,
+        end,
+        (storage, length) => arrays[arrays.push(allocateShared(storage, length, false)) - 1] as TypedArray,
+      );
+      return { name, layout: series.layout, slice, needsDictionary };
+    });
+    const inArena = arrays.every((array) => leaseOf(array)?.inArena);
+    const columns = slices.map(({ name, layout, slice, needsDictionary }) =>
+      toWireColumn(name, layout, slice, inArena, needsDictionary),
+    );
+    const frame = { length: end - start, isTable: work.frame.isTable, columns };
+    const transfers = arrays.filter((array) => !isOnSharedBuffer(array)).map((array) => array.buffer as ArrayBuffer);
+    return [
+      { plan, isScript: false, frame, frameStart: work.frameStart + start, start: 0, end: end - start },
+      transfers,
+    ];
+  };
+  return { prepare, free };
+}

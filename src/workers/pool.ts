@@ -1,0 +1,111 @@
+import { Detour } from '../core/detour.js';
+import { failure, messageOf } from '../core/errors.js';
+import type { Parcel } from '../engine/job.js';
+import { Loss, Member } from './member.js';
+import type { Outcome, Task } from './protocol.js';
+import { applyConfiguration, type Configuration, defaultThreads, settings } from './settings.js';
+
+/** Thrown where a job has no workers after all. It is then run on the calling thread. */
+export class NoWorkers extends Detour {}
+
+/** The workers, by seat. A seat is filled when a task first needs it. */
+const members: (Member | undefined)[] = [];
+const endings = new Set<Promise<void>>();
+/** Counts shutdowns, so that a job from before one starts no new workers. */
+let generation = 0;
+let refusal: string | undefined;
+
+/** Why workers cannot be started here, once that is known. */
+export function workerRefusal(): string | undefined {
+  return refusal;
+}
+
+function refuse(cause: unknown): NoWorkers {
+  refusal = `Workers cannot start (${messageOf(cause)}). Serve lanefold/worker.js and give its address to configure({ workerUrl }).`;
+  return new NoWorkers(refusal);
+}
+
+function memberAt(seat: number): Member {
+  try {
+    members[seat] ??= new Member((ended) => {
+      members[seat] = undefined;
+      endings.add(ended);
+      void ended.then(() => endings.delete(ended));
+    });
+    return members[seat];
+  } catch (cause) {
+    throw refuse(cause);
+  }
+}
+
+/** A job gives up at this many deaths. Imported code is the likelier killer, so its job goes first, and others that shared its workers live. */
+const DEATHS = { script: 4, kernels: 12 };
+
+/** The workers of one job. */
+export class Crew {
+  private readonly seats: number[];
+  private readonly generation = generation;
+  private deaths = 0;
+
+  constructor(readonly size: number) {
+    const loadOf = (seat: number): number => members[seat]?.load ?? 0.5;
+    const all = Array.from({ length: Math.max(size, defaultThreads()) }, (_, seat) => seat);
+    this.seats = all.sort((a, b) => loadOf(a) - loadOf(b)).slice(0, size);
+  }
+
+  /** The place of the worker with the least to do. */
+  idlest(): number {
+    const loads = this.seats.map((seat) => members[seat]?.load ?? 0);
+    return loads.indexOf(Math.min(...loads));
+  }
+
+  /** Has the worker at `place` perform a task. If it dies, another takes its seat and `prepare` is asked for the task again. */
+  async perform(place: number, prepare: () => Parcel<Task>): Promise<Outcome> {
+    for (;;) {
+      if (this.generation !== generation) throw new NoWorkers('The workers were shut down.');
+      if (refusal !== undefined) throw new NoWorkers(refusal);
+      const [task, transfers] = prepare();
+      const answer = await send(memberAt(this.seats[place] as number), task, transfers);
+      if (!(answer instanceof Loss)) return answer;
+      if (answer.kind === 'never-started') throw refuse(answer.cause);
+      if (answer.kind === 'died' && ++this.deaths >= DEATHS[task.isScript ? 'script' : 'kernels']) {
+        const message = `Workers died ${this.deaths} times in one job, last because: ${messageOf(answer.cause)} Run it sequentially to see the fault itself.`;
+        throw failure(Error, 'WORKER', message, { cause: answer.cause });
+      }
+    }
+  }
+}
+
+function send(member: Member, task: Task, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
+  try {
+    return member.perform(task, transfers);
+  } catch (cause) {
+    if (!task.isScript) throw new NoWorkers('The job holds values that cannot be cloned.');
+    const cure = 'Map the elements to plain data first.';
+    throw failure(
+      TypeError,
+      'NOT_CLONEABLE',
+      `An element cannot be cloned for the workers (${messageOf(cause)}). ${cure}`,
+      { cause },
+    );
+  }
+}
+
+function endMembers(): void {
+  refusal = undefined;
+  for (const member of members) member?.end(new Loss('ended'));
+}
+
+/** Sets the default number of threads, or where workers load their script. */
+export function configure(configuration: Configuration): void {
+  const { workerUrl } = settings;
+  applyConfiguration(configuration);
+  if (settings.workerUrl !== workerUrl) endMembers();
+}
+
+/** Ends the workers. Running jobs finish on the calling thread, and the next job starts new workers. */
+export async function shutdown(): Promise<void> {
+  generation++;
+  endMembers();
+  await Promise.all(endings);
+}

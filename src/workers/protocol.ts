@@ -1,0 +1,48 @@
+import type { PlanData } from '../engine/portable.js';
+import type { Space } from '../wasm/machine.js';
+import type { WireError } from './wire-error.js';
+import type { WireFrame } from './wire-frame.js';
+
+/** Rows cut into chunks that workers claim. */
+export interface Chunks {
+  readonly rows: number;
+  /** For each chunk, the run that took it, or 0. */
+  readonly claims: Int32Array;
+  /** This run's number, and the chunk that was claimed for it. */
+  readonly run: number;
+  readonly first: number;
+}
+
+/** A run of rows for a worker to fold. */
+export interface Task {
+  readonly plan: PlanData;
+  /** Whether the four functions fold it, rather than the kernels. */
+  readonly isScript: boolean;
+  readonly frame: WireFrame;
+  /** The number in the source of the frame's first row. */
+  readonly frameStart: number;
+  readonly start: number;
+  readonly end: number;
+  /** If given, the run is the chunk `first` and as many of those after it as the worker can claim. */
+  readonly chunks?: Chunks;
+}
+
+/** What a worker is given once: the kernels for its own memory, and its name in the arena. */
+export interface Setup {
+  readonly owner: number;
+  readonly module: WebAssembly.Module | undefined;
+}
+
+/** A message to a worker. */
+export type Request =
+  { readonly setup: Setup } | { readonly arena: Space } | { readonly id: number; readonly task: Task };
+
+/** How a task ended. */
+export type Outcome =
+  | { readonly saved: unknown; readonly rows: number }
+  | { readonly detour: { readonly reason: string; readonly start?: number; readonly end?: number } }
+  | { readonly error: WireError };
+
+/** A message from a worker. A trap may have left its memory in any state, so it asks to be replaced. */
+export type Reply =
+  { readonly ready: true } | { readonly trap: WireError } | { readonly id: number; readonly outcome: Outcome };

@@ -1,0 +1,101 @@
+import { Detour } from '../core/detour.js';
+import { failure, messageOf } from '../core/errors.js';
+import { builtInDefinition, type Definition } from '../engine/definition.js';
+import type { Job, Parcel } from '../engine/job.js';
+import { KernelJob } from '../engine/kernel-job.js';
+import { type Factories, revive } from '../engine/portable.js';
+import { ScriptJob } from '../engine/script-job.js';
+import { Machine } from '../wasm/machine.js';
+import { nextTurn, SLICE_MS } from './next-turn.js';
+import type { Outcome, Reply, Request, Setup, Task } from './protocol.js';
+import { toWireError } from './wire-error.js';
+import { fromWireFrame, usesArena } from './wire-frame.js';
+
+/** A worker's end of its channel: `self` in a browser, `parentPort` in Node. */
+export interface WorkerPort {
+  addEventListener(type: 'message' | 'messageerror', listener: (event: { data: Request }) => void): void;
+  postMessage(reply: Reply, transfers?: ArrayBuffer[]): void;
+}
+
+/** Folds chunks for as long as the next is free, and gives the number of rows. Other tasks get a turn between slices. */
+async function foldRun(job: Job<unknown>, { start, end, chunks }: Task): Promise<number> {
+  if (chunks === undefined) {
+    job.fold(start, end);
+    return end - start;
+  }
+  const { rows, claims, run, first } = chunks;
+  const rowOf = (chunk: number): number => Math.min(end, start + chunk * rows);
+  let deadline = performance.now() + SLICE_MS;
+  for (let chunk = first; ; ) {
+    job.fold(rowOf(chunk), rowOf(++chunk));
+    if (performance.now() > deadline) {
+      await nextTurn();
+      deadline = performance.now() + SLICE_MS;
+    }
+    if (chunk === claims.length || Atomics.compareExchange(claims, chunk, 0, run) !== 0)
+      return rowOf(chunk) - rowOf(first);
+  }
+}
+
+/** Makes this thread a worker: it answers each task on `port` with the state of its run of rows. */
+export function serve(port: WorkerPort, factories: Factories): void {
+  let setup: Setup;
+  let arena: Machine | undefined;
+  let own: Machine | undefined;
+
+  function ownMachine(): Machine {
+    try {
+      own ??= Machine.create(setup.module as WebAssembly.Module, false, setup.owner);
+      return own;
+    } catch (error) {
+      throw new Detour(`A worker is refused WASM memory (${messageOf(error)}).`);
+    }
+  }
+
+  async function perform(task: Task): Promise<Parcel<Outcome>> {
+    const definition = builtInDefinition(await revive(task.plan, factories)) as Definition;
+    const frame = fromWireFrame(task.frame, arena);
+    const job = task.isScript ? new ScriptJob(definition, frame) : new KernelJob(definition, frame);
+    if (job instanceof KernelJob) job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
+    try {
+      job.moveTo(frame, task.frameStart);
+      const rows = await foldRun(job, task);
+      const [saved, transfers] = job.save();
+      return [{ saved, rows }, transfers];
+    } finally {
+      job.free();
+    }
+  }
+
+  async function answer(id: number, task: Task): Promise<void> {
+    try {
+      const [outcome, transfers] = await perform(task);
+      try {
+        port.postMessage({ id, outcome }, transfers);
+      } catch (cause) {
+        const cure = 'Keep to plain data in it: objects, arrays, maps, sets and typed arrays, with no functions.';
+        throw failure(
+          TypeError,
+          'NOT_CLONEABLE',
+          `The collector's container cannot be cloned to leave its worker (${messageOf(cause)}). ${cure}`,
+        );
+      }
+    } catch (error) {
+      if (error instanceof Detour) port.postMessage({ id, outcome: { detour: { ...error } } });
+      else if (!task.isScript && error instanceof WebAssembly.RuntimeError)
+        port.postMessage({ trap: toWireError(error) });
+      else port.postMessage({ id, outcome: { error: toWireError(error) } });
+    }
+  }
+
+  port.addEventListener('message', ({ data }) => {
+    if ('setup' in data) {
+      setup = data.setup;
+      port.postMessage({ ready: true });
+    } else if ('arena' in data) arena = new Machine(data.arena, setup.owner);
+    else void answer(data.id, data.task);
+  });
+  port.addEventListener('messageerror', () =>
+    port.postMessage({ trap: toWireError(new Error('A message to the worker could not be read.')) }),
+  );
+}

@@ -1,0 +1,15 @@
+/** When work is worth a thread, as `npm run bench -- sweep` measures it. Tests lower these to reach every path with little data. */
+export const tuning = {
+  /** A job expected to take fewer nanoseconds than this stays on the calling thread. */
+  workerNanos: 250_000,
+  /** Rows that are not shared are copied to workers only if folding one takes this many nanoseconds for each of its bytes. */
+  feedNanosPerByte: 0.15,
+  /** A worker with nothing to do takes over part of another's run only if that part is this many nanoseconds of work. */
+  stealNanos: 400_000,
+  /** The rows that a worker claims at once. */
+  chunkRows: 32_768,
+  /** The rows that are copied for a worker at once, at eight bytes each. */
+  pieceRows: 524_288,
+  /** A worker that has been idle for this many milliseconds ends. */
+  idleMs: 30_000,
+};
