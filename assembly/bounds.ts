@@ -1,7 +1,7 @@
 import { findBits, settleBounds } from './double-bounds';
 import { totalInts, totalLongs } from './integers';
 import { at, Lane } from './lanes';
-import type { Totals } from './totals';
+import { Totals } from './totals';
 
 function boundDoubles(data: usize, count: u32, totals: Totals): void {
   let mins = f64x2.splat(Infinity);

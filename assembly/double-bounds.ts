@@ -1,5 +1,5 @@
 import { at } from './lanes';
-import { reportBounds, type Totals } from './totals';
+import { reportBounds, Totals } from './totals';
 
 /** The position of the first 64-bit value with exactly these bits, or `count`. */
 export function findBits(data: usize, count: u32, bits: u64): u32 {

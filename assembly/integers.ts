@@ -1,6 +1,6 @@
 // One loop for each integer width, which the compiler strips to the sum, the bounds or both.
 import { addLanes, at, greatestLane, leastLane, powerOfTwo, swapHalves, swapNeighbours } from './lanes';
-import { reportBounds, type Totals } from './totals';
+import { reportBounds, Totals } from './totals';
 
 // @inline
 function addFourLanes(v: v128): i32 {

@@ -2,7 +2,7 @@
 import { settleBounds } from './double-bounds';
 import { totalInts, totalLongs } from './integers';
 import { addLanes, at, greatestLane, Lane, leastLane, powerOfTwo } from './lanes';
-import type { Totals } from './totals';
+import { Totals } from './totals';
 
 /** A lane starts 2^HEADROOM above the largest magnitude, so that 1,024 values cannot leave its binade. */
 const HEADROOM = 12;

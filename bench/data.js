@@ -31,14 +31,23 @@ export function integers(seed, low, high, rows) {
 /** The kinds of doubles that the benchmarks run on. */
 export const DOUBLES = {
   prices: (rows) => filled(Float64Array, 1, (random) => Math.floor(random() * 100_000) / 100, rows),
-  normal: (rows) => filled(Float64Array, 2, (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random()), rows),
+  normal: (rows) =>
+    filled(
+      Float64Array,
+      2,
+      (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random()),
+      rows,
+    ),
   wide: (rows) => filled(Float64Array, 3, (random) => (random() < 0.5 ? -1 : 1) * 10 ** (60 * random() - 30), rows),
 };
 
 /** Strings such as `id007` for whole numbers, each made once. */
 export function labels(numbers, digits) {
   const known = new Map();
-  return Array.from(numbers, (number) => known.get(number) ?? known.set(number, `id${String(number).padStart(digits, '0')}`).get(number));
+  return Array.from(
+    numbers,
+    (number) => known.get(number) ?? known.set(number, `id${String(number).padStart(digits, '0')}`).get(number),
+  );
 }
 
 /** A table in the shape of db-benchmark's group-by input. */

@@ -18,7 +18,9 @@ function format(ms) {
 
 /** Peers round at every step, so figures agree only to a tolerance. */
 function requireAgreement(job, name, figures, expected, tolerance) {
-  const agree = figures.length === expected.length && figures.every((figure, i) => Math.abs(figure - expected[i]) <= tolerance * Math.abs(expected[i]));
+  const agree =
+    figures.length === expected.length &&
+    figures.every((figure, i) => Math.abs(figure - expected[i]) <= tolerance * Math.abs(expected[i]));
   if (!agree) throw new Error(`${job}: ${name} gives ${figures}, but the first contender gives ${expected}.`);
 }
 
@@ -31,7 +33,10 @@ export class Harness {
   }
 
   wants(...names) {
-    return this.filters.length === 0 || this.filters.some((filter) => names.some((name) => name.toLowerCase().includes(filter)));
+    return (
+      this.filters.length === 0 ||
+      this.filters.some((filter) => names.some((name) => name.toLowerCase().includes(filter)))
+    );
   }
 
   /** Records figures that are not a race. */
@@ -55,7 +60,13 @@ export class Harness {
       const start = performance.now();
       const pending = run();
       const result = await pending;
-      runners.push({ label, run, isAsync: pending instanceof Promise, isSlow: performance.now() - start > SLOW_MS, samples: [] });
+      runners.push({
+        label,
+        run,
+        isAsync: pending instanceof Promise,
+        isSlow: performance.now() - start > SLOW_MS,
+        samples: [],
+      });
       const numbers = [await figures(result)].flat().map(Number);
       expected ??= numbers;
       requireAgreement(name, label, numbers, expected, tolerance);
@@ -63,7 +74,14 @@ export class Harness {
     for (let round = 0; round < ROUNDS; round++) {
       for (const { label, run, isAsync, isSlow, samples } of runners) {
         if (isSlow && round > 0) continue;
-        const bench = new Bench({ time: ROUND_MS, iterations: 1, warmup: round === 0 && !isSlow, warmupTime: 150, warmupIterations: 1, throws: true });
+        const bench = new Bench({
+          time: ROUND_MS,
+          iterations: 1,
+          warmup: round === 0 && !isSlow,
+          warmupTime: 150,
+          warmupIterations: 1,
+          throws: true,
+        });
         const [task] = await bench.add(label, run, { async: isAsync }).run();
         samples.push(task.result.latency.p50);
       }
@@ -78,7 +96,8 @@ export class Harness {
     this.rows.push({ name, times, targets });
     console.log(`\n${name}`);
     for (const [label, ms] of Object.entries(times)) {
-      const verdict = label in targets ? `  target ${targets[label]}x: ${ms / own >= targets[label] ? 'met' : 'MISSED'}` : '';
+      const verdict =
+        label in targets ? `  target ${targets[label]}x: ${ms / own >= targets[label] ? 'met' : 'MISSED'}` : '';
       console.log(`  ${label.padEnd(28)} ${format(ms).padStart(10)} ${(ms / own).toFixed(2).padStart(9)}x${verdict}`);
     }
   }
@@ -95,7 +114,13 @@ export class Harness {
       if (loaded !== undefined) loading[label] = format(performance.now() - start);
       return loaded;
     };
-    const data = { table, shared: await load('lanefold share()', share), duckdb: await load('DuckDB', loadDuckDB), polars: await load('Polars', loadPolars), jdk: await load('JDK', loadJdk) };
+    const data = {
+      table,
+      shared: await load('lanefold share()', share),
+      duckdb: await load('DuckDB', loadDuckDB),
+      polars: await load('Polars', loadPolars),
+      jdk: await load('JDK', loadJdk),
+    };
     this.note(`loading (${dataName})`, loading);
     try {
       for (const [job, prepare] of wanted) {

@@ -30,7 +30,10 @@ export async function loadDuckDB(table) {
     /** A contender whose figures are the one row of a query. */
     row: (sql) => ({ run: () => row(sql) }),
     /** A contender for a query of many rows. They stay in DuckDB's own memory, and `digest` sums them up untimed. */
-    rows: (sql, digest) => ({ run: () => connection.run(sql), figures: () => row(`select count(*), ${digest} from (${sql})`) }),
+    rows: (sql, digest) => ({
+      run: () => connection.run(sql),
+      figures: () => row(`select count(*), ${digest} from (${sql})`),
+    }),
     close() {
       connection.closeSync();
       instance.closeSync();
@@ -40,7 +43,8 @@ export async function loadDuckDB(table) {
 
 /** A Polars data frame. Strings are categorical, which is its quickest kind of key. */
 export function loadPolars(table) {
-  const series = ([name, values]) => (Array.isArray(values) ? pl.Series(name, values).cast(pl.Categorical) : pl.Series(name, values));
+  const series = ([name, values]) =>
+    Array.isArray(values) ? pl.Series(name, values).cast(pl.Categorical) : pl.Series(name, values);
   return pl.DataFrame(Object.entries(table).map(series));
 }
 
@@ -50,7 +54,9 @@ export const hasJdk = spawnSync('javac', ['-version']).status === 0;
 /** A JVM that holds one array of each type, or `undefined` without a JDK. It times itself, so the pipe costs it nothing. */
 export async function loadJdk(table) {
   if (!hasJdk) return undefined;
-  const jvm = spawn('java', ['-Xmx6g', fileURLToPath(new URL('java/Peer.java', import.meta.url))], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const jvm = spawn('java', ['-Xmx6g', fileURLToPath(new URL('java/Peer.java', import.meta.url))], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   const lines = createInterface({ input: jvm.stdout })[Symbol.asyncIterator]();
   const ask = async (command) => {
     jvm.stdin.write(`${command}\n`);
@@ -63,5 +69,8 @@ export async function loadJdk(table) {
     await ask(`${values.constructor.name} ${join(folder, 'column')}`);
   }
   rmSync(folder, { recursive: true });
-  return { job: (command) => ({ run: () => ask(command), figures: (answer) => answer.figures }), close: () => jvm.stdin.end() };
+  return {
+    job: (command) => ({ run: () => ask(command), figures: (answer) => answer.figures }),
+    close: () => jvm.stdin.end(),
+  };
 }

@@ -1,4 +1,5 @@
 // Builds dist/ in three stages, each embedded in the next: the kernels, the worker, the library.
+// Arguments go to the AssemblyScript compiler: --debug keeps the kernels' names for a profiler.
 import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -14,7 +15,7 @@ function readFile(name, folder) {
 }
 
 async function compileKernels(target, file) {
-  const { error, stderr } = await asc.main(['--target', target], { readFile });
+  const { error, stderr } = await asc.main(['--target', target, ...process.argv.slice(2)], { readFile });
   if (error) throw new Error(stderr.toString());
   return readFileSync(file);
 }

@@ -1,5 +1,15 @@
 import * as aq from 'arquero';
-import { averagingDouble, averagingInt, counting, groupingBy, summarizingInt, summingDouble, summingInt, tabulating, teeing } from 'lanefold';
+import {
+  averagingDouble,
+  averagingInt,
+  counting,
+  groupingBy,
+  summarizingInt,
+  summingDouble,
+  summingInt,
+  tabulating,
+  teeing,
+} from 'lanefold';
 import pl from 'nodejs-polars';
 import { DOUBLES, filled, groupByTable, integers, labels } from '../data.js';
 import { freshMeansLoop } from '../loops.js';
@@ -10,7 +20,10 @@ const mapFigures = (map) => [map.size, total([...map.values()])];
 
 /** The figures of a grouped result are its number of rows and the sum of each result column. */
 const tableFigures = (names) => (table) => [table[names[0]].length, ...names.map((name) => total(table[name]))];
-const polarsFigures = (names) => (frame) => [frame.height, ...names.map((name) => frame.getColumn(name).cast(pl.Float64).sum())];
+const polarsFigures = (names) => (frame) => [
+  frame.height,
+  ...names.map((name) => frame.getColumn(name).cast(pl.Float64).sum()),
+];
 
 function means({ table, duckdb, polars, jdk }, lanefold, targets) {
   const loop = freshMeansLoop();
@@ -18,18 +31,34 @@ function means({ table, duckdb, polars, jdk }, lanefold, targets) {
     lanefold,
     'JS Map loop': { run: () => loop(table.k, table.x), figures: mapFigures },
     DuckDB: duckdb.rows('select k, avg(x) as mean from t group by k', 'sum(mean)'),
-    Polars: { run: () => polars.lazy().groupBy('k').agg(pl.col('x').mean()).collectSync(), figures: polarsFigures(['x']) },
+    Polars: {
+      run: () => polars.lazy().groupBy('k').agg(pl.col('x').mean()).collectSync(),
+      figures: polarsFigures(['x']),
+    },
     JDK: Array.isArray(table.k) ? undefined : jdk?.job('averageByKey'),
     targets,
   };
 }
 
 const FEW = {
-  groupingBy: (data) => means(data, { run: () => onWorkers(data.shared, groupingBy('k', averagingDouble('x'))), figures: mapFigures }, { DuckDB: 1.2, 'JS Map loop': 8 }),
+  groupingBy: (data) =>
+    means(
+      data,
+      { run: () => onWorkers(data.shared, groupingBy('k', averagingDouble('x'))), figures: mapFigures },
+      { DuckDB: 1.2, 'JS Map loop': 8 },
+    ),
 };
 
 const many = (target) => ({
-  tabulating: (data) => means(data, { run: () => onWorkers(data.shared, tabulating(['k'], { mean: averagingDouble('x') })), figures: tableFigures(['mean']) }, { DuckDB: target }),
+  tabulating: (data) =>
+    means(
+      data,
+      {
+        run: () => onWorkers(data.shared, tabulating(['k'], { mean: averagingDouble('x') })),
+        figures: tableFigures(['mean']),
+      },
+      { DuckDB: target },
+    ),
 });
 
 const { col } = pl;
@@ -47,10 +76,27 @@ export function question(keys, ...results) {
     const frame = aq.table(table);
     return {
       lanefold: { run: () => onWorkers(shared, tabulating(keys, named(0))), figures: tableFigures(names) },
-      DuckDB: duckdb.rows(`select ${keys}, ${results.map((result, i) => `${result[1]} as r${i}`)} from t group by all`, names.map((name) => `sum(${name})`)),
-      Polars: { run: () => polars.lazy().groupBy(keys).agg(...results.map((result, i) => result[2].alias(names[i]))).collectSync(), figures: polarsFigures(names) },
+      DuckDB: duckdb.rows(
+        `select ${keys}, ${results.map((result, i) => `${result[1]} as r${i}`)} from t group by all`,
+        names.map((name) => `sum(${name})`),
+      ),
+      Polars: {
+        run: () =>
+          polars
+            .lazy()
+            .groupBy(keys)
+            .agg(...results.map((result, i) => result[2].alias(names[i])))
+            .collectSync(),
+        figures: polarsFigures(names),
+      },
       // With a group for nearly every row, arquero runs out of JavaScript heap.
-      arquero: keys.length > 2 ? undefined : { run: () => frame.groupby(keys).rollup(named(3)), figures: (result) => tableFigures(names)(result.data()) },
+      arquero:
+        keys.length > 2
+          ? undefined
+          : {
+              run: () => frame.groupby(keys).rollup(named(3)),
+              figures: (result) => tableFigures(names)(result.data()),
+            },
     };
   };
 }
@@ -62,13 +108,20 @@ export const QUESTIONS = {
   'sum v1, mean v3 by id3': question(['id3'], sum('v1'), mean('v3', averagingDouble)),
   'means by id4': question(['id4'], mean('v1'), mean('v2'), mean('v3', averagingDouble)),
   'sums by id6': question(['id6'], sum('v1'), sum('v2'), sum('v3', summingDouble)),
-  'max v1 - min v2 by id3': question(['id3'], [
-    teeing(summarizingInt('v1'), summarizingInt('v2'), (v1, v2) => v1.max - v2.min),
-    'max(v1) - min(v2)',
-    col('v1').max().sub(col('v2').min()),
-    '(d) => op.max(d.v1) - op.min(d.v2)',
+  'max v1 - min v2 by id3': question(
+    ['id3'],
+    [
+      teeing(summarizingInt('v1'), summarizingInt('v2'), (v1, v2) => v1.max - v2.min),
+      'max(v1) - min(v2)',
+      col('v1').max().sub(col('v2').min()),
+      '(d) => op.max(d.v1) - op.min(d.v2)',
+    ],
+  ),
+  'sum v3, count by all six': question(['id1', 'id2', 'id3', 'id4', 'id5', 'id6'], sum('v3', summingDouble), [
+    counting(),
+    'count(*)',
+    col('v3').count(),
   ]),
-  'sum v3, count by all six': question(['id1', 'id2', 'id3', 'id4', 'id5', 'id6'], sum('v3', summingDouble), [counting(), 'count(*)', col('v3').count()]),
 };
 
 /** DuckDB's quickest kind of string key is an enum, as Polars' is a categorical and ours a dictionary. */
@@ -76,7 +129,9 @@ function withEnums(jobs, ...columns) {
   let converting;
   const convert = async (duckdb) => {
     for (const name of columns) {
-      await duckdb.run(`create type ${name}_enum as enum (select distinct ${name} from t); alter table t alter ${name} type ${name}_enum`);
+      await duckdb.run(
+        `create type ${name}_enum as enum (select distinct ${name} from t); alter table t alter ${name} type ${name}_enum`,
+      );
     }
   };
   const converted = (prepare) => async (data) => {
@@ -88,19 +143,58 @@ function withEnums(jobs, ...columns) {
 }
 
 export default async function groups(harness) {
-  const keyed = (keys, doubles = 'prices') => () => ({ k: keys(), x: DOUBLES[doubles]() });
+  const keyed =
+    (keys, doubles = 'prices') =>
+    () => ({ k: keys(), x: DOUBLES[doubles]() });
   const spread = (key) => Math.imul(key, 0x2545f491) ^ (key >>> 3);
-  await harness.on('100 integer groups, prices', keyed(() => integers(6, 0, 99)), FEW);
-  await harness.on('100 integer groups, normal', keyed(() => integers(6, 0, 99), 'normal'), FEW);
-  await harness.on('100 string groups', keyed(() => labels(integers(6, 0, 99), 3)), withEnums(FEW, 'k'));
-  await harness.on('a million dense keys', keyed(() => integers(7, 0, 999_999)), many(1.5));
-  await harness.on('a million sparse keys', keyed(() => integers(7, 0, 999_999).map(spread)), many(1));
-  await harness.on('a million sorted keys', keyed(() => integers(7, 0, 999_999).sort()), many(1));
-  await harness.on('a million skewed keys', keyed(() => filled(Int32Array, 8, (random) => spread(Math.floor(1e6 ** random())))), many(1));
-  await harness.on('a million keys, stride 2048', keyed(() => integers(7, 0, 999_999).map((key) => key * 2048)), many(1));
+  await harness.on(
+    '100 integer groups, prices',
+    keyed(() => integers(6, 0, 99)),
+    FEW,
+  );
+  await harness.on(
+    '100 integer groups, normal',
+    keyed(() => integers(6, 0, 99), 'normal'),
+    FEW,
+  );
+  await harness.on(
+    '100 string groups',
+    keyed(() => labels(integers(6, 0, 99), 3)),
+    withEnums(FEW, 'k'),
+  );
+  await harness.on(
+    'a million dense keys',
+    keyed(() => integers(7, 0, 999_999)),
+    many(1.5),
+  );
+  await harness.on(
+    'a million sparse keys',
+    keyed(() => integers(7, 0, 999_999).map(spread)),
+    many(1),
+  );
+  await harness.on(
+    'a million sorted keys',
+    keyed(() => integers(7, 0, 999_999).sort()),
+    many(1),
+  );
+  await harness.on(
+    'a million skewed keys',
+    keyed(() => filled(Int32Array, 8, (random) => spread(Math.floor(1e6 ** random())))),
+    many(1),
+  );
+  await harness.on(
+    'a million keys, stride 2048',
+    keyed(() => integers(7, 0, 999_999).map((key) => key * 2048)),
+    many(1),
+  );
 
   await harness.on('db-benchmark', groupByTable, withEnums(QUESTIONS, 'id1', 'id2', 'id3'));
   const rows = harness.rows.filter(({ name, times }) => times && name.endsWith('(db-benchmark)'));
-  const geometricMean = (peer) => `${Math.exp(total(rows.map(({ times }) => Math.log(times[peer] / times.lanefold))) / rows.length).toFixed(2)}x`;
-  if (rows.length > 1) harness.note('geometric mean (db-benchmark)', { 'DuckDB (target 1x)': geometricMean('DuckDB'), Polars: geometricMean('Polars') });
+  const geometricMean = (peer) =>
+    `${Math.exp(total(rows.map(({ times }) => Math.log(times[peer] / times.lanefold))) / rows.length).toFixed(2)}x`;
+  if (rows.length > 1)
+    harness.note('geometric mean (db-benchmark)', {
+      'DuckDB (target 1x)': geometricMean('DuckDB'),
+      Polars: geometricMean('Polars'),
+    });
 }

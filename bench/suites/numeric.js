@@ -1,15 +1,29 @@
 import * as d3 from 'd3-array';
-import { averagingDouble, comparingDouble, gt, minBy, Stream, summarizingDouble, summarizingInt, summarizingLong, summingDouble } from 'lanefold';
+import {
+  averagingDouble,
+  comparingDouble,
+  gt,
+  minBy,
+  Stream,
+  summarizingDouble,
+  summarizingInt,
+  summarizingLong,
+  summingDouble,
+} from 'lanefold';
 import pl from 'nodejs-polars';
 import * as ss from 'simple-statistics';
 import { DOUBLES, filled, integers } from '../data.js';
 import { filteredSumLoop, freshSummaryLoop, minLoop, sumLoop } from '../loops.js';
 
 /** Runs a collector on two workers. */
-export const onWorkers = (source, collector, threads = 2) => Stream.from(source).parallel({ threads }).collect(collector);
+export const onWorkers = (source, collector, threads = 2) =>
+  Stream.from(source).parallel({ threads }).collect(collector);
 
 /** A Polars contender whose figures are the one row of some expressions. */
-export const polarsRow = (frame, ...expressions) => () => frame.select(...expressions.map((expression, i) => expression.alias(`c${i}`))).row(0);
+export const polarsRow =
+  (frame, ...expressions) =>
+  () =>
+    frame.select(...expressions.map((expression, i) => expression.alias(`c${i}`))).row(0);
 
 const x = () => pl.col('x');
 
@@ -53,7 +67,10 @@ export const DOUBLE_JOBS = {
     JDK: jdk?.job('average'),
     targets: { 'JS loop': 3, DuckDB: 1.5 },
   }),
-  summarizingDouble: (data) => ({ ...summaries(data, summarizingDouble, 'summarizeDoubles', 0), targets: { 'JS loop': 2.5, DuckDB: 2, Polars: 2 } }),
+  summarizingDouble: (data) => ({
+    ...summaries(data, summarizingDouble, 'summarizeDoubles', 0),
+    targets: { 'JS loop': 2.5, DuckDB: 2, Polars: 2 },
+  }),
   minBy: ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: { run: () => onWorkers(shared, minBy(comparingDouble('x'))), figures: (row) => row.x },
     'JS loop': () => minLoop(table.x),
@@ -87,11 +104,23 @@ export const PRICE_JOBS = {
 export default async function numeric(harness) {
   await harness.on('prices', () => ({ x: DOUBLES.prices() }), { ...DOUBLE_JOBS, ...PRICE_JOBS });
   await harness.on('normal', () => ({ x: DOUBLES.normal() }), DOUBLE_JOBS);
-  await harness.on('1e-30 to 1e30', () => ({ x: DOUBLES.wide() }), { summingDouble: (data) => ({ ...sums(data), targets: { 'JS loop': 0.5 } }) });
+  await harness.on('1e-30 to 1e30', () => ({ x: DOUBLES.wide() }), {
+    summingDouble: (data) => ({ ...sums(data), targets: { 'JS loop': 0.5 } }),
+  });
   await harness.on('Int32', () => ({ x: integers(4, -1e6, 1e6) }), {
-    summarizingInt: (data) => ({ ...summaries(data, summarizingInt, 'summarizeInts', 0), targets: { 'JS loop': 6, DuckDB: 2, Polars: 2 } }),
+    summarizingInt: (data) => ({
+      ...summaries(data, summarizingInt, 'summarizeInts', 0),
+      targets: { 'JS loop': 6, DuckDB: 2, Polars: 2 },
+    }),
   });
-  await harness.on('Int64', () => ({ x: filled(BigInt64Array, 5, (random) => BigInt(Math.floor((random() - 0.5) * 2e12))) }), {
-    summarizingLong: (data) => ({ ...summaries(data, summarizingLong, 'summarizeLongs', 0n), targets: { DuckDB: 1.5 } }),
-  });
+  await harness.on(
+    'Int64',
+    () => ({ x: filled(BigInt64Array, 5, (random) => BigInt(Math.floor((random() - 0.5) * 2e12))) }),
+    {
+      summarizingLong: (data) => ({
+        ...summaries(data, summarizingLong, 'summarizeLongs', 0n),
+        targets: { DuckDB: 1.5 },
+      }),
+    },
+  );
 }

@@ -106,7 +106,7 @@ class GroupTotals implements Totals {
 
   constructor(private readonly work: Workspace) {
     this.slots = new SlotState(work, {
-      slotBytes: 24,
+      slotBytes: 32,
       commutative: true,
       merge: (slots, ids, others, count) =>
         this.spilling(count, (list) => work.machine.kernels.mergeSums(slots, ids, others, count, list)),
@@ -135,7 +135,7 @@ class GroupTotals implements Totals {
   add(rows: Rows, lane: Lane, values: number): void {
     const slots = this.slots.slotsFor(rows);
     this.spilling(rows.count, (list) =>
-      rows.machine.kernels.sumGroups(lane, slots, rows.ids, values, rows.count, list),
+      rows.machine.kernels.sumGroups(lane, slots, rows.groups, rows.ids, values, rows.count, list),
     );
   }
 

@@ -4,7 +4,15 @@ import type { Characteristic, Collector } from '../core/collector.js';
 import { type Flattenable, flatten } from '../core/elements.js';
 import { fieldsOf } from '../core/plan.js';
 import type { Predicate } from '../core/predicates.js';
-import { type AnySelector, identity, readerOf, type Selected, type Selector } from '../core/selector.js';
+import {
+  type AnySelector,
+  type Given,
+  type IfKnown,
+  identity,
+  type Picked,
+  type Picker,
+  readerOf,
+} from '../core/selector.js';
 import type { Work } from '../core/work.js';
 import { compileCondition } from '../engine/conditions.js';
 import {
@@ -75,9 +83,9 @@ export function mappingAs<T, R>(
 }
 
 /** Gives `downstream` a field of each element, or what a function makes of it. */
-export function mapping<T, S extends Selector<T>, R>(
-  mapper: S & Selector<T>,
-  downstream: Collector<NoInfer<Selected<T, S>>, unknown, R>,
+export function mapping<T, F extends string, V = never, R = unknown>(
+  mapper: Picker<T, F, V>,
+  downstream: Collector<Given<Picked<T, F, V>>, unknown, R>,
 ): Collector<T, unknown, R> {
   return mappingAs('mapping', mapper, downstream);
 }
@@ -106,13 +114,13 @@ export function filteringAs<T, R>(
 
 /** Gives `downstream` the elements that pass. Under a group, one with none that pass is kept. */
 export function filtering<T, R>(
-  predicate: Predicate<NoInfer<T>>,
-  downstream: Collector<NoInfer<T>, unknown, R>,
+  predicate: Predicate<Given<T>>,
+  downstream: Collector<Given<T>, unknown, R>,
 ): Collector<T, unknown, R>;
 /** The same, away from any stream, with the element type taken from the arguments. */
 export function filtering<T, R>(
   predicate: Predicate<T>,
-  downstream: Collector<T, unknown, R>,
+  downstream: Collector<T, unknown, R> & IfKnown<T>,
 ): Collector<T, unknown, R>;
 export function filtering<T, R>(
   predicate: Predicate<T>,
@@ -125,9 +133,9 @@ export function filtering<T, R>(
 export type Flattened<V> = V extends Flattenable<infer U> ? (V extends null | undefined ? never : U) : never;
 
 /** Gives `downstream` the elements of the stream or iterable that `mapper` picks. A stream is closed afterwards. */
-export function flatMapping<T, S extends Selector<T, Flattenable<unknown>>, R>(
-  mapper: S & Selector<T, Flattenable<unknown>>,
-  downstream: Collector<NoInfer<Flattened<Selected<T, S>>>, unknown, R>,
+export function flatMapping<T, F extends string, V extends Flattenable<unknown> = never, R = unknown>(
+  mapper: Picker<T, F, V, Flattenable<unknown>>,
+  downstream: Collector<Given<Flattened<Picked<T, F, V>>>, unknown, R>,
 ): Collector<T, unknown, R> {
   const read = readerOf(mapper, 'the mapper of flatMapping');
   const inner = definitionOf(downstream, 'the downstream of flatMapping');
@@ -199,6 +207,17 @@ function forking<T, R>(
 }
 
 /** Gives every element to two collectors, in one pass, and merges their results. */
+export function teeing<T, First, Second, R>(
+  first: Collector<Given<T>, unknown, First>,
+  second: Collector<Given<T>, unknown, Second>,
+  merger: (first: First, second: Second) => R,
+): Collector<T, unknown, R>;
+/** The same, away from any stream, with the element type taken from the arguments. */
+export function teeing<T, First, Second, R>(
+  first: Collector<T, unknown, First>,
+  second: Collector<T, unknown, Second> & IfKnown<T>,
+  merger: (first: First, second: Second) => R,
+): Collector<T, unknown, R>;
 export function teeing<T, First, Second, R>(
   first: Collector<T, unknown, First>,
   second: Collector<T, unknown, Second>,

@@ -2,14 +2,14 @@ import { extremeFold } from '../aggregates/extreme.js';
 import { requireFunction } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
 import { type Compare, naturalOrder } from '../core/comparators.js';
-import { type AnySelector, identity, type Selector } from '../core/selector.js';
+import { type AnySelector, type Given, identity, type Selector } from '../core/selector.js';
 import { define } from '../engine/definition.js';
 import { mappedFold } from './composition.js';
 
 /** A factory of collectors that pick an element by a comparator. */
 export interface PickingFactory {
   // The first form takes the element type from the stream, the second from the comparator.
-  <T>(comparator: Compare<NoInfer<T>>): Collector<T, unknown, T | undefined>;
+  <T>(comparator: Compare<Given<T>>): Collector<T, unknown, T | undefined>;
   <T>(comparator: Compare<T>): Collector<T, unknown, T | undefined>;
 }
 

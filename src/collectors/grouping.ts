@@ -4,7 +4,7 @@ import { Detour } from '../core/detour.js';
 import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
 import { fieldsOf } from '../core/plan.js';
 import type { Predicate } from '../core/predicates.js';
-import { type AnySelector, readerOf, type Selected, type Selector } from '../core/selector.js';
+import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../core/selector.js';
 import type { Work } from '../core/work.js';
 import { compileCondition } from '../engine/conditions.js';
 import {
@@ -36,22 +36,22 @@ import {
 /** The forms of `groupingBy` and `groupingByConcurrent`. */
 export interface GroupingFactory {
   /** Lists each group's elements. */
-  <T, S extends Selector<T>>(classifier: S & Selector<T>): Collector<T, unknown, Map<Key<Selected<T, S>>, T[]>>;
+  <T, F extends string, V>(classifier: Picker<T, F, V>): Collector<T, unknown, Map<Key<Picked<T, F, V>>, T[]>>;
   /** Collects each group's elements with `downstream`. */
-  <T, S extends Selector<T>, R>(
-    classifier: S & Selector<T>,
-    downstream: Collector<NoInfer<T>, unknown, R>,
-  ): Collector<T, unknown, Map<Key<Selected<T, S>>, R>>;
+  <T, F extends string, V, R>(
+    classifier: Picker<T, F, V>,
+    downstream: Collector<Given<T>, unknown, R>,
+  ): Collector<T, unknown, Map<Key<Picked<T, F, V>>, R>>;
   /** The same, away from any stream, with the element type taken from `downstream`. */
-  <T, S extends Selector<T>, R>(
-    classifier: S & Selector<T>,
-    downstream: Collector<T, unknown, R>,
-  ): Collector<T, unknown, Map<Key<Selected<T, S>>, R>>;
+  <T, F extends string, V, R>(
+    classifier: Picker<T, F, V>,
+    downstream: Collector<T, unknown, R> & IfKnown<T>,
+  ): Collector<T, unknown, Map<Key<Picked<T, F, V>>, R>>;
   /** Fills the map that `factory` makes, whose own idea of equal keys decides the groups. */
-  <T, S extends Selector<T>, R, M extends MapLike<Key<Selected<T, S>>, R>>(
-    classifier: S & Selector<T>,
+  <T, F extends string, V, R, M extends MapLike<Key<Picked<T, F, V>>, R>>(
+    classifier: Picker<T, F, V>,
     factory: () => M,
-    downstream: Collector<NoInfer<T>, unknown, R>,
+    downstream: Collector<Given<T>, unknown, R>,
   ): Collector<T, unknown, M>;
 }
 
@@ -77,9 +77,17 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
   const supplier = mapSupplier(owner, factory);
   const inner = definitionOf(downstream, `the downstream of ${owner}`);
   const ownMap = factory !== undefined;
+  // A user's map may replace a key by an equal one when it is set, and a group must keep its first.
+  const firstKeys = ownMap ? new WeakMap<object, unknown>() : undefined;
+  const remember = (container: unknown, key: unknown): unknown => {
+    if (Object(container) === container) firstKeys?.set(container as object, key);
+    return container;
+  };
   const put: Put = (map, key, container) => {
-    if (map.has(key)) map.set(key, inner.combiner(map.get(key), container));
-    else addEntry(map, key, container, owner);
+    if (!map.has(key)) return addEntry(map, key, remember(container, key), owner);
+    const earlier = map.get(key);
+    const firstKey = firstKeys?.has(earlier as object) ? firstKeys.get(earlier as object) : key;
+    map.set(firstKey, remember(inner.combiner(earlier, container), firstKey));
   };
 
   const containerOf = (step: GroupStep<unknown>, outer: number): AnyMap => {
@@ -122,7 +130,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
       const key = classify(element) ?? null;
       let container = map.get(key);
       if (container === undefined && !map.has(key)) {
-        container = inner.supplier();
+        container = remember(inner.supplier(), key);
         addEntry(map, key, container, owner);
       }
       inner.accumulator(container, element);
@@ -156,18 +164,18 @@ export const groupingByConcurrent: GroupingFactory = (...args: unknown[]) =>
   grouping('groupingByConcurrent', true, args);
 
 /** A `Map` with a list for `false` and one for `true`, both always there. */
-export function partitioningBy<T>(predicate: Predicate<NoInfer<T>>): Collector<T, unknown, Map<boolean, T[]>>;
+export function partitioningBy<T>(predicate: Predicate<Given<T>>): Collector<T, unknown, Map<boolean, T[]>>;
 /** The same, away from any stream, with the element type taken from the predicate. */
 export function partitioningBy<T>(predicate: Predicate<T>): Collector<T, unknown, Map<boolean, T[]>>;
 /** A `Map` with a result of `downstream` for `false` and one for `true`, both always there. */
 export function partitioningBy<T, R>(
-  predicate: Predicate<NoInfer<T>>,
-  downstream: Collector<NoInfer<T>, unknown, R>,
+  predicate: Predicate<Given<T>>,
+  downstream: Collector<Given<T>, unknown, R>,
 ): Collector<T, unknown, Map<boolean, R>>;
 /** The same, away from any stream, with the element type taken from the arguments. */
 export function partitioningBy<T, R>(
   predicate: Predicate<T>,
-  downstream: Collector<T, unknown, R>,
+  downstream: Collector<T, unknown, R> & IfKnown<T>,
 ): Collector<T, unknown, Map<boolean, R>>;
 export function partitioningBy(
   predicate: Predicate<unknown>,

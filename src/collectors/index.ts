@@ -1,21 +1,58 @@
 // The public collector factories. A plan may call any of them by name: see factories.ts.
-export { collectingAndThen, combining, filtering, flatMapping, mapping, teeing } from './composition.js';
-export { joining, toCollection, toList, toSet, toUnmodifiableList, toUnmodifiableSet } from './containers.js';
-export { indexOfMax, indexOfMin, maxBy, minBy } from './extremes.js';
-export { groupingBy, groupingByConcurrent, partitioningBy } from './grouping.js';
+import * as composition from './composition.js';
+import * as containers from './containers.js';
+import * as extremes from './extremes.js';
+import * as grouping from './grouping.js';
+import * as maps from './maps.js';
+import * as numeric from './numeric.js';
+import * as reduction from './reducing.js';
+import * as tabulation from './tabulating.js';
+
+export { joining } from './containers.js';
 export { importCollector } from './imported.js';
-export { toConcurrentMap, toMap, toUnmodifiableMap } from './maps.js';
-export {
-  averagingDouble,
-  averagingInt,
-  averagingLong,
-  counting,
-  summarizingDouble,
-  summarizingInt,
-  summarizingLong,
-  summingDouble,
-  summingInt,
-  summingLong,
-} from './numeric.js';
-export { reducing } from './reducing.js';
-export { tabulating } from './tabulating.js';
+export { counting } from './numeric.js';
+
+/**
+ * A factory whose calls are typed late. In `mapping((p) => p.name, toSet())`, TypeScript would type
+ * `toSet()` before the arrow, and so know nothing of its elements. But it puts off any call of a
+ * function that has a generic overload returning a function, so this adds one that no call matches.
+ */
+type Late<Factory> = (<T>(...unmatched: [never, never, never, never, never, never]) => () => T) & Factory;
+
+function late<Factory>(factory: Factory): Late<Factory> {
+  return factory as Late<Factory>;
+}
+
+// Each is documented where it is defined, which is also what an editor shows for a call.
+export const collectingAndThen: Late<typeof composition.collectingAndThen> = late(composition.collectingAndThen);
+export const combining: Late<typeof composition.combining> = late(composition.combining);
+export const filtering: Late<typeof composition.filtering> = late(composition.filtering);
+export const flatMapping: Late<typeof composition.flatMapping> = late(composition.flatMapping);
+export const mapping: Late<typeof composition.mapping> = late(composition.mapping);
+export const teeing: Late<typeof composition.teeing> = late(composition.teeing);
+export const toCollection: Late<typeof containers.toCollection> = late(containers.toCollection);
+export const toList: Late<typeof containers.toList> = late(containers.toList);
+export const toSet: Late<typeof containers.toSet> = late(containers.toSet);
+export const toUnmodifiableList: Late<typeof containers.toUnmodifiableList> = late(containers.toUnmodifiableList);
+export const toUnmodifiableSet: Late<typeof containers.toUnmodifiableSet> = late(containers.toUnmodifiableSet);
+export const indexOfMax: Late<typeof extremes.indexOfMax> = late(extremes.indexOfMax);
+export const indexOfMin: Late<typeof extremes.indexOfMin> = late(extremes.indexOfMin);
+export const maxBy: Late<typeof extremes.maxBy> = late(extremes.maxBy);
+export const minBy: Late<typeof extremes.minBy> = late(extremes.minBy);
+export const groupingBy: Late<typeof grouping.groupingBy> = late(grouping.groupingBy);
+export const groupingByConcurrent: Late<typeof grouping.groupingByConcurrent> = late(grouping.groupingByConcurrent);
+export const partitioningBy: Late<typeof grouping.partitioningBy> = late(grouping.partitioningBy);
+export const toConcurrentMap: Late<typeof maps.toConcurrentMap> = late(maps.toConcurrentMap);
+export const toMap: Late<typeof maps.toMap> = late(maps.toMap);
+export const toUnmodifiableMap: Late<typeof maps.toUnmodifiableMap> = late(maps.toUnmodifiableMap);
+export const averagingDouble: Late<typeof numeric.averagingDouble> = late(numeric.averagingDouble);
+export const averagingInt: Late<typeof numeric.averagingInt> = late(numeric.averagingInt);
+export const averagingLong: Late<typeof numeric.averagingLong> = late(numeric.averagingLong);
+export const summarizingDouble: Late<typeof numeric.summarizingDouble> = late(numeric.summarizingDouble);
+export const summarizingInt: Late<typeof numeric.summarizingInt> = late(numeric.summarizingInt);
+export const summarizingLong: Late<typeof numeric.summarizingLong> = late(numeric.summarizingLong);
+export const summingDouble: Late<typeof numeric.summingDouble> = late(numeric.summingDouble);
+export const summingInt: Late<typeof numeric.summingInt> = late(numeric.summingInt);
+export const summingLong: Late<typeof numeric.summingLong> = late(numeric.summingLong);
+export const reducing: Late<typeof reduction.reducing> = late(reduction.reducing);
+export const tabulating: Late<typeof tabulation.tabulating> = late(tabulation.tabulating);

@@ -3,7 +3,7 @@ import { anyValue } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { elementFailure, failure, show } from '../core/errors.js';
 import { fieldsOf } from '../core/plan.js';
-import { isAbsent, type Missing, readerOf, type Selected, type Selector } from '../core/selector.js';
+import { type Given, isAbsent, type Missing, type Picked, type Picker, readerOf } from '../core/selector.js';
 import { unmodifiable } from '../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../engine/definition.js';
 import { LocalPart } from '../engine/portable.js';
@@ -19,8 +19,8 @@ import {
   type Put,
 } from './map-like.js';
 
-/** The values that the selector `S` gives a map, which holds no missing one. */
-export type MapValue<T, S> = Widened<NonNullable<Selected<T, S>>>;
+/** The values that a selector gives a map, which holds no missing one. */
+export type MapValue<T, F extends string, V> = Widened<NonNullable<Picked<T, F, V>>>;
 
 /** A merger may give any value of the type, so `() => 1` must not make a map of ones. */
 type Widened<V> = V extends number ? number : V extends bigint ? bigint : V extends boolean ? boolean : V;
@@ -31,16 +31,23 @@ export type Merger<V> = (earlier: V, later: V) => V | Missing;
 /** The forms of `toMap` and `toConcurrentMap`. */
 export interface MapFactory {
   /** Without a merger, a key that comes twice is an error. */
-  <T, K extends Selector<T>, V extends Selector<T>>(
-    key: K & Selector<T>,
-    value: V & Selector<T>,
-    merger?: Merger<NoInfer<MapValue<T, V>>>,
-  ): Collector<T, unknown, Map<Key<Selected<T, K>>, MapValue<T, V>>>;
+  <T, KeyField extends string, K, F extends string, V>(
+    key: Picker<T, KeyField, K>,
+    value: Picker<T, F, V>,
+    merger?: Merger<Given<MapValue<T, F, V>>>,
+  ): Collector<T, unknown, Map<Key<Picked<T, KeyField, K>>, MapValue<T, F, V>>>;
   /** Fills the map that `factory` makes. */
-  <T, K extends Selector<T>, V extends Selector<T>, M extends MapLike<Key<Selected<T, K>>, MapValue<T, V>>>(
-    key: K & Selector<T>,
-    value: V & Selector<T>,
-    merger: Merger<NoInfer<MapValue<T, V>>>,
+  <
+    T,
+    KeyField extends string,
+    K,
+    F extends string,
+    V,
+    M extends MapLike<Key<Picked<T, KeyField, K>>, MapValue<T, F, V>>,
+  >(
+    key: Picker<T, KeyField, K>,
+    value: Picker<T, F, V>,
+    merger: Merger<Given<MapValue<T, F, V>>>,
     factory: () => M,
   ): Collector<T, unknown, M>;
 }
@@ -121,11 +128,11 @@ export const toConcurrentMap: MapFactory = (...args: unknown[]) =>
   );
 
 /** As `toMap`, but the `Map` rejects every change, and a missing key is a `TypeError` too. */
-export function toUnmodifiableMap<T, K extends Selector<T>, V extends Selector<T>>(
-  key: K & Selector<T>,
-  value: V & Selector<T>,
-  merger?: Merger<NoInfer<MapValue<T, V>>>,
-): Collector<T, unknown, ReadonlyMap<NonNullable<Selected<T, K>>, MapValue<T, V>>> {
+export function toUnmodifiableMap<T, KeyField extends string, K, F extends string, V>(
+  key: Picker<T, KeyField, K>,
+  value: Picker<T, F, V>,
+  merger?: Merger<Given<MapValue<T, F, V>>>,
+): Collector<T, unknown, ReadonlyMap<NonNullable<Picked<T, KeyField, K>>, MapValue<T, F, V>>> {
   return mapCollector(
     'toUnmodifiableMap',
     [key, value, merger],

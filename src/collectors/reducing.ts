@@ -2,7 +2,7 @@ import { requireFunction } from '../core/arguments.js';
 import { anyValue } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { fieldsOf } from '../core/plan.js';
-import { identity, readerOf, type Selector } from '../core/selector.js';
+import { type Given, identity, readerOf, type Selector } from '../core/selector.js';
 import { define, type Fold, noKernel } from '../engine/definition.js';
 
 interface Reduction {
@@ -11,7 +11,7 @@ interface Reduction {
 }
 
 /** Reduces the elements with an associative operator; `undefined` for none. */
-export function reducing<T>(operator: (a: T, b: T) => NoInfer<T>): Collector<T, unknown, T | undefined>;
+export function reducing<T>(operator: (a: T, b: T) => Given<T>): Collector<T, unknown, T | undefined>;
 /** Reduces the elements, starting each partition from `identity`. */
 export function reducing<T>(identity: T, operator: (a: T, b: T) => T): Collector<T, unknown, T>;
 /** Reduces what `mapper` picks, starting each partition from `identity`. */

@@ -19,15 +19,9 @@ import {
   type Selector,
 } from '../core/selector.js';
 import type { Work } from '../core/work.js';
-import {
-  builtIn,
-  characteristicsOf,
-  type Definition,
-  FINISH_BATCH,
-  type Fold,
-  finishEach,
-} from '../engine/definition.js';
+import { builtIn, characteristicsOf, type Definition, type Fold, finishEach } from '../engine/definition.js';
 import { GroupStep } from '../engine/group-step.js';
+import { keyColumn } from '../engine/key-column.js';
 import { type Fork, feeding, type Step } from '../engine/step.js';
 import { forkedFold, type Named, namedDefinitions } from './composition.js';
 
@@ -158,10 +152,8 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
       typeof selector === 'string' ? sourceKindOf(selector) : selector === identity ? sourceKindOf(VALUES) : undefined,
     );
   const kindsOf = (groups: Groups): (Storage | undefined)[] => groups.kinds ?? sourceKinds();
-  const table = (columns: readonly ColumnBuilder[], kinds: readonly (Storage | undefined)[]): unknown =>
-    Object.fromEntries(
-      columns.map((column, i) => [names[i], i < keys.length ? column.keys(kinds[i]) : column.results()]),
-    );
+  const table = (columns: readonly unknown[]): unknown =>
+    Object.fromEntries(columns.map((column, i) => [names[i], column]));
 
   const definition: Definition<Groups> = {
     plan: {
@@ -193,7 +185,8 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
         const values = [...(groups.keys[row] as unknown[]), ...branches.map((branch, i) => branch.finisher(state[i]))];
         for (const [i, value] of values.entries()) columns[i]?.set(row, value);
       }
-      return table(columns, kindsOf(groups));
+      const kinds = kindsOf(groups);
+      return table(columns.map((column, i) => (i < keys.length ? column.keys(kinds[i]) : column.results())));
     },
     fields: [...fieldsOf(...selectors), ...inner.fields],
     codec: groupsCodec(keys.length, inner, kindsOf),
@@ -220,22 +213,16 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
     *finishStep(tableStep, outer): Work<unknown> {
       const step = (tableStep as TableStep).groups;
       const groups = step.container(outer);
-      const columns = names.map(() => new ColumnBuilder(groups.size));
-      const fillKeys = (start: number, end: number): void => {
-        for (let i = 0; i < keys.length; i++) {
-          for (let row = start; row < end; row++)
-            (columns[i] as ColumnBuilder).set(row, step.keyOf(groups.idAt(row), i));
-        }
-      };
-      for (let start = 0; start < groups.size; start += FINISH_BATCH)
-        yield fillKeys(start, Math.min(groups.size, start + FINISH_BATCH));
+      const columns: unknown[] = [];
+      for (const [i, kind] of sourceKinds().entries()) columns.push(yield* keyColumn(step, groups, i, kind));
       for (const [i, branch] of branches.entries()) {
-        const column = columns[keys.length + i] as ColumnBuilder;
+        const column = new ColumnBuilder(groups.size);
         yield* finishEach(branch, (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>, groups, (result, row) =>
           column.set(row, result),
         );
+        columns.push(column.results());
       }
-      return table(columns, sourceKinds());
+      return table(columns);
     },
   };
   return builtIn(definition);

@@ -5,14 +5,16 @@ import { fieldsOf, planOf, withPlan } from './plan.js';
 import {
   type AnySelector,
   type Field,
+  type Given,
   type Identity,
   identity,
   isAbsent,
   type Missing,
   type Numeric,
+  type Picked,
+  type Picker,
   type Reader,
   readerOf,
-  type Selected,
   type Selector,
 } from './selector.js';
 
@@ -27,9 +29,9 @@ export interface Comparator<in T> {
   /** Breaks ties by a field, a function of exactly one parameter that gives a key, or a comparator. */
   thenComparing<U extends T = T>(next: Field<U> | ((a: U, b: U) => unknown)): Comparator<U>;
   /** Breaks ties by a key in the given order. */
-  thenComparing<S extends Selector<U>, U extends T = T>(
-    key: S & Selector<U>,
-    order: Compare<NoInfer<Selected<U, S>>>,
+  thenComparing<F extends string, V, U extends T = T>(
+    key: Picker<U, F, V>,
+    order: Compare<Given<Picked<U, F, V>>>,
   ): Comparator<U>;
   /** Breaks ties by a 32-bit integer key. */
   thenComparingInt<U extends T = T>(key: Selector<U, Numeric>): Comparator<U>;
@@ -147,9 +149,9 @@ function comparingKey(selector: AnySelector, order: Compare<unknown>): AnyCompar
 /** Orders by a key, naturally. */
 export function comparing<T>(key?: Selector<T>): Comparator<T>;
 /** Orders by a key, in the given order. */
-export function comparing<T, S extends Selector<T>>(
-  key: S & Selector<T>,
-  order: Compare<NoInfer<Selected<T, S>>>,
+export function comparing<T, F extends string, V>(
+  key: Picker<T, F, V>,
+  order: Compare<Given<Picked<T, F, V>>>,
 ): Comparator<T>;
 export function comparing(key: AnySelector = identity, order: Compare<unknown> = naturalOrder()): AnyComparator {
   return comparingKey(key, order);

@@ -4,6 +4,7 @@ import { compareNaturally, isNumeric } from './order.js';
 import { fieldsOf, withPlan } from './plan.js';
 import {
   type AnySelector,
+  type Given,
   type Identity,
   identity,
   isAbsent,
@@ -35,7 +36,7 @@ export type ComparableWith<V> =
 /** The two forms of `gt` and its kin. */
 export interface Comparison {
   /** Compares a field, or whatever a selector picks, with `value`. */
-  <T, V extends Constant>(field: Selector<T, ComparableWith<NoInfer<V>>>, value: V): Predicate<T>;
+  <T, V extends Constant>(field: Selector<T, ComparableWith<Given<V>>>, value: V): Predicate<T>;
   /** Compares the element itself with `value`. */
   <V extends Constant>(value: V): Predicate<ComparableWith<V>>;
 }
@@ -124,9 +125,9 @@ export const neq: Comparison = /* @__PURE__ */ comparison('neq', (a, b) => !equa
 
 /** True where the value lies from `low` to `high`, inclusive. */
 export function between<T, V extends Constant>(
-  field: Selector<T, ComparableWith<NoInfer<V>>>,
+  field: Selector<T, ComparableWith<Given<V>>>,
   low: V,
-  high: ComparableWith<NoInfer<V>>,
+  high: ComparableWith<Given<V>>,
 ): Predicate<T> {
   return testing(
     'between',
@@ -138,7 +139,7 @@ export function between<T, V extends Constant>(
 
 /** True where the value is present and among `values`. As with `includes`, NaN is found. */
 export function isIn<T, V extends Constant>(
-  field: Selector<T, ComparableWith<NoInfer<V>>>,
+  field: Selector<T, ComparableWith<Given<V>>>,
   values: Iterable<V>,
 ): Predicate<T> {
   if (!isIterable(values) || typeof values === 'string')

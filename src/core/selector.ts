@@ -4,6 +4,12 @@ import { withPlan } from './plan.js';
 /** A missing value. */
 export type Missing = null | undefined;
 
+/** `T`, but no place to infer it from. Unlike `NoInfer`, it leaves no trace in the types of nested calls. */
+export type Given<T> = [T][T extends unknown ? 0 : never];
+
+/** Makes a parameter take nothing unless `T` was inferred, so that a fallback overload does not let a wrong field name through. */
+export type IfKnown<T> = unknown extends T ? never : unknown;
+
 /** What the numeric collectors take. */
 export type Numeric = number | bigint | Missing;
 
@@ -17,13 +23,18 @@ export type Field<T, V = unknown> = unknown extends T
 type FieldHolding<T, V> = { [K in keyof T]-?: unknown extends T[K] ? K : T[K] extends V ? K : never }[keyof T] & string;
 
 /** Picks a `V` from a `T`: a field name, a function, or `identity`. */
-export type Selector<T, V = unknown> = Field<T, V> | ((element: T) => V);
+export type Selector<T, V = unknown> = Given<Field<T, V>> | ((element: T) => V);
 
 /** The type of `identity`. */
 export interface Identity {
   <T>(element: T): T;
-  /** Tells it from other generic functions, in types alone. */
-  readonly isIdentity?: true;
+  /** Not for calling. TypeScript infers from the last signature, and would take the first as one of `unknown` elements. */
+  (): Itself;
+}
+
+/** Stands for the type of the element, whatever that is. */
+export interface Itself {
+  readonly isTheElement: true;
 }
 
 /** The type of what the selector `S` picks from a `T`. */
@@ -31,11 +42,17 @@ export type Selected<T, S> = S extends string
   ? S extends keyof NonNullable<T>
     ? NonNullable<T>[S] | (T extends Missing ? undefined : never)
     : unknown
-  : 'isIdentity' extends keyof S
+  : S extends Identity
     ? T
     : S extends (element: never) => infer V
       ? V
       : never;
+
+/** A selector whose result matters to the types: the field `F`, or a function that gives a `V`. */
+export type Picker<T, F extends string, V, Allowed = unknown> = (F & Given<Field<T, Allowed>>) | ((element: T) => V);
+
+/** The type of what a `Picker` picks. */
+export type Picked<T, F extends string, V> = string extends F ? (V extends Itself ? T : V) : Selected<T, F>;
 
 /** A selector once its types are checked. */
 export type AnySelector = string | ((element: never) => unknown);
@@ -44,7 +61,12 @@ export type AnySelector = string | ((element: never) => unknown);
 export type Reader<V = unknown> = (element: unknown) => V;
 
 /** The element itself, as a selector that the kernels understand. */
-export const identity: Identity = /* @__PURE__ */ withPlan(<T>(element: T): T => element, 'identity', [], []);
+export const identity: Identity = /* @__PURE__ */ withPlan(
+  ((element: unknown) => element) as Identity,
+  'identity',
+  [],
+  [],
+);
 
 /** Whether `value` is `null` or `undefined`. */
 export function isAbsent(value: unknown): value is Missing {

@@ -14,3 +14,11 @@ export function complete<R>(work: Work<R>): R {
 export function* atOnce<R>(compute: () => R): Work<R> {
   return compute();
 }
+
+/** How many items `inBatches` takes between pauses. */
+export const BATCH = 2048;
+
+/** Work on `size` items, a batch at a time. The loop belongs in `visit`, as V8 optimises loops in generators poorly. */
+export function* inBatches(size: number, visit: (start: number, end: number) => void): Work<void> {
+  for (let start = 0; start < size; start += BATCH) yield visit(start, Math.min(size, start + BATCH));
+}

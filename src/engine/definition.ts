@@ -9,7 +9,7 @@ import {
 import { Detour } from '../core/detour.js';
 import type { Plan } from '../core/plan.js';
 import { unmodifiable } from '../core/unmodifiable.js';
-import { atOnce, type Work } from '../core/work.js';
+import { atOnce, BATCH, inBatches, type Work } from '../core/work.js';
 import type { Groups } from './group-step.js';
 import type { Scope } from './scope.js';
 import type { Step } from './step.js';
@@ -41,9 +41,6 @@ export function finishStep<A, R>(definition: Definition<A, R>, step: Step<A>, gr
   return definition.finishStep?.(step, group) ?? atOnce(() => definition.finisher(step.container(group)));
 }
 
-/** Groups are finished this many at a time between pauses. */
-export const FINISH_BATCH = 2048;
-
 /** Finishes each of some groups in turn. */
 export function* finishEach<A, R>(
   definition: Definition<A, R>,
@@ -51,17 +48,16 @@ export function* finishEach<A, R>(
   groups: Groups,
   take: (result: R, position: number) => void,
 ): Work<void> {
-  // A plain loop between the pauses: V8 optimises loops in generators poorly.
-  const finishBatch = (start: number, end: number): void => {
+  // A few groups may each hold many more; for many groups a generator each would cost too much.
+  if (definition.finishStep !== undefined && groups.size <= BATCH) {
+    for (let position = 0; position < groups.size; position++)
+      take(yield* definition.finishStep(step, groups.idAt(position)), position);
+    return;
+  }
+  yield* inBatches(groups.size, (start, end) => {
     for (let position = start; position < end; position++)
       take(definition.finisher(step.container(groups.idAt(position))), position);
-  };
-  const isNested = definition.finishStep !== undefined && groups.size <= FINISH_BATCH;
-  for (let start = 0; start < groups.size; start += isNested ? 1 : FINISH_BATCH) {
-    if (isNested) take(yield* finishStep(definition, step, groups.idAt(start)), start);
-    else finishBatch(start, Math.min(groups.size, start + FINISH_BATCH));
-    yield;
-  }
+  });
 }
 
 /** A `compile` for what runs only on its plain functions. */

@@ -42,7 +42,7 @@ export class GroupStep<Inner> implements Step<Groups> {
   /** @param signedZero Whether -0 and 0 are different keys. */
   constructor(
     scope: Scope,
-    private readonly keys: readonly Operand[],
+    readonly keys: readonly Operand[],
     readonly inner: Step<Inner>,
     private readonly signedZero = false,
   ) {
@@ -97,6 +97,7 @@ export class GroupStep<Inner> implements Step<Groups> {
     const { machine } = this.work;
     const { keys, inner } = saved as Saved;
     const ids = new Int32Array(keys.length / table.keys.slotBytes);
+    table.expected = ids.length;
     yield* eachSavedTile(machine, keys, table.keys.slotBytes, (address, first, count) => {
       const words = table.unpack(address, count);
       if (outer !== undefined) {
@@ -119,6 +120,14 @@ export class GroupStep<Inner> implements Step<Groups> {
     if (key.nullable && i32[at + key.bytes / 4] === 0) return null;
     const value = key.lane === Lane.I32 ? low : valueOfWords(key.lane, low, i32[at + 1] as number);
     return key.big ? BigInt(value) : Number(value);
+  }
+
+  /** The words of a key of one word, such as a dictionary's codes, for some groups. */
+  wordsOf(groups: Groups, position: number, start: number, end: number, target: Int32Array): void {
+    const { i32 } = this.work.machine;
+    const { width, keys } = this.table;
+    const first = keys.addressOf(0) / 4 + (this.firstWords[position] as number);
+    for (let row = start; row < end; row++) target[row] = i32[first + groups.idAt(row) * width] as number;
   }
 
   container(outer: number): Groups {

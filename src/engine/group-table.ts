@@ -15,8 +15,6 @@ interface Digit {
 const CELLS_A_GROUP = 10;
 /** An index of this many cells stays in the cache, so it is allowed however few the groups. */
 const FREE_CELLS = 2 ** 18;
-/** Buckets past this many miss the cache, so they are read ahead. */
-const CACHED_BITS = 16;
 const MAX_BITS = 28;
 
 /**
@@ -25,6 +23,8 @@ const MAX_BITS = 28;
  */
 export class GroupTable {
   size = 0;
+  /** A number of groups that it is sure to reach, which saves growing by steps. */
+  expected = 0;
   /** Each group's words, side by side. */
   readonly keys: Slots;
   private index: Slots;
@@ -72,17 +72,18 @@ export class GroupTable {
     machine.u32.set(words, list / 4);
     const index = this.index.addressOf(0);
     const keys = this.keys.addressOf(0);
+    /** Each row's cell, or its hash. */
+    const cells = machine.scratch(4 * count);
     if (digits !== undefined) {
       const fits = digits.every(({ least, span }, word) =>
-        kernels.addCellDigit(words[word] as number, count, least, span, word === 0, ids),
+        kernels.addCellDigit(words[word] as number, count, least, span, word === 0, cells),
       );
-      if (fits) this.size = kernels.assignDirect(index, list, width, count, keys, this.size, ids);
+      if (fits) this.size = kernels.assignDirect(index, cells, list, width, count, keys, this.size, ids);
       return fits;
     }
     if (bits === 0 || 2 * (this.size + count) > 2 ** bits) return false;
-    for (let word = 0; word < width; word++) kernels.hashWord(words[word] as number, count, word === 0, ids);
-    if (bits > CACHED_BITS) kernels.touchBuckets(index, bits, ids, count, keys, width);
-    this.size = kernels.assignHashed(index, bits, list, width, count, keys, this.size, ids);
+    for (let word = 0; word < width; word++) kernels.hashWord(words[word] as number, count, word === 0, cells);
+    this.size = kernels.assignHashed(index, bits, cells, list, width, count, keys, this.size, ids);
     return true;
   }
 
@@ -98,7 +99,10 @@ export class GroupTable {
   /** Digits that take in every stored key and these rows, with a margin; `undefined` if they need too many cells. */
   private digitsFor(words: readonly number[], count: number): Digit[] | undefined {
     const { machine } = this;
-    const allowed = Math.max(Math.min(FREE_CELLS, 64 * this.rowsSeen), CELLS_A_GROUP * this.size);
+    const allowed = Math.max(
+      Math.min(FREE_CELLS, 64 * this.rowsSeen),
+      CELLS_A_GROUP * Math.max(this.size, this.expected),
+    );
     const ranges = words.map(() => ({ min: Infinity, max: -Infinity }));
     let digits: Digit[] = [];
     const widen = (vectors: readonly number[], length: number): boolean => {
@@ -119,7 +123,7 @@ export class GroupTable {
   private rebuild(words: readonly number[], count: number): void {
     const { size, bits: oldBits, index: old } = this;
     this.digits = this.digitsFor(words, count);
-    this.bits = this.digits ? 0 : 33 - Math.clz32(size + count);
+    this.bits = this.digits ? 0 : 33 - Math.clz32(Math.max(size + count, this.expected));
     if (this.bits > MAX_BITS) throw outOfMemory();
     const canRehash = oldBits > 0 && this.bits > 0;
     if (!canRehash) old.clear();

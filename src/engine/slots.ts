@@ -77,6 +77,9 @@ export function* eachSavedTile(
   }
 }
 
+/** Slots past this size miss the cache, so they are read ahead. */
+const CACHED_BYTES = 2 ** 19;
+
 /** What an aggregate gives to keep its groups in slots. */
 export interface SlotKernels<State> {
   readonly slotBytes: number;
@@ -102,7 +105,15 @@ export class SlotState<State> implements Omit<Step<State>, 'fold'> {
 
   /** The address of the slots, with one for each group of `rows`. */
   slotsFor(rows: Rows): number {
-    return this.slots.reserve(rows.groups);
+    const slots = this.slots.reserve(rows.groups);
+    this.touch(rows.ids, rows.count);
+    return slots;
+  }
+
+  private touch(ids: number, count: number): void {
+    const { size, slotBytes } = this.slots;
+    if (size * slotBytes > CACHED_BYTES)
+      this.work.machine.kernels.touchSlots(this.slots.addressOf(0), slotBytes, ids, count);
   }
 
   save(): unknown {
@@ -117,7 +128,9 @@ export class SlotState<State> implements Omit<Step<State>, 'fold'> {
       yield;
     }
     yield* eachSavedTile(machine, saved as Uint8Array, this.kernels.slotBytes, (others, first, count) => {
-      this.kernels.merge(this.slots.addressOf(0), machine.stage(ids.subarray(first, first + count)), others, count);
+      const targets = machine.stage(ids.subarray(first, first + count));
+      this.touch(targets, count);
+      this.kernels.merge(this.slots.addressOf(0), targets, others, count);
     });
   }
 

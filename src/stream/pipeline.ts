@@ -46,7 +46,9 @@ export function sliced(pipeline: Pipeline, name: string, skip: number, limit: nu
 
 /** The fields that are read from the elements that enter these operations, and then a terminal that reads `last`. */
 export function fieldsEntering(operations: readonly Operation[], last: readonly string[]): readonly string[] {
-  return operations.reduceRight((later, { fields, transforms }) => (transforms ? fields : [...fields, ...later]), last);
+  const next = operations.findIndex((operation) => operation.transforms);
+  const reached = next < 0 ? operations : operations.slice(0, next + 1);
+  return [...reached.flatMap((operation) => operation.fields), ...(next < 0 ? last : [])];
 }
 
 /** Starts a traversal whose terminal reads `fields`. */

@@ -2,6 +2,7 @@ import type { BigIntArray, NumberArray } from '../columns/storage.js';
 import type { ArrowTableLike, RowOf, TableLike } from '../columns/types.js';
 import { requireFunction, wrongType } from '../core/arguments.js';
 import type { JavaFamily } from '../core/family.js';
+import type { Given } from '../core/selector.js';
 import { watchingFields } from './field-check.js';
 import { closeLifetime, open, type Pipeline, pipelineOn } from './pipeline.js';
 import { END, type Pull } from './reading.js';
@@ -12,7 +13,8 @@ import type * as types from './types.js';
 /** A lazy, single-use sequence of elements. */
 export type Stream<T> = types.Stream<T>;
 
-type Synchronous<T> = types.Stream<T> | types.ParallelStream<T>;
+type Sequential<T> = types.Operations<T, 'sequential'>;
+type Synchronous<T> = Sequential<T> | types.Operations<T, 'parallel'>;
 
 /** The ways to start a stream. */
 export interface StreamFactory {
@@ -38,17 +40,17 @@ export interface StreamFactory {
   /** The elements of one stream and then another's. It is parallel if either is, and closing it closes both. */
   concat<F extends JavaFamily, T>(
     first: types.NumericStream<F, T>,
-    second: types.NumericStream<NoInfer<F>, T>,
+    second: types.NumericStream<Given<F>, T>,
   ): types.NumericStream<F, T>;
   concat<F extends JavaFamily, T>(
     first: types.NumericStream<F, T> | types.ParallelNumericStream<F, T>,
-    second: types.NumericStream<NoInfer<F>, T> | types.ParallelNumericStream<NoInfer<F>, T>,
+    second: types.NumericStream<Given<F>, T> | types.ParallelNumericStream<Given<F>, T>,
   ): types.ParallelNumericStream<F, T>;
-  concat<T, U = T>(first: Stream<T>, second: Stream<U>): Stream<T | U>;
+  concat<T, U = T>(first: Sequential<T>, second: Sequential<U>): Stream<T | U>;
   concat<T, U = T>(first: Synchronous<T>, second: Synchronous<U>): types.ParallelStream<T | U>;
   concat<T, U = T>(
-    first: Synchronous<T> | types.BatchStream<T>,
-    second: Synchronous<U> | types.BatchStream<U>,
+    first: Synchronous<T> | types.Operations<T, 'batches'>,
+    second: Synchronous<U> | types.Operations<U, 'batches'>,
   ): types.BatchStream<T | U>;
   /** `seed`, `next(seed)`, `next(next(seed))` and so on, without end. */
   iterate<T>(seed: T, next: (previous: T) => T): Stream<T>;

@@ -1,0 +1,196 @@
+import fc from 'fast-check';
+import * as lanefold from 'lanefold';
+import { averagingDouble, combining, Stream, summarizingDouble, summingDouble } from 'lanefold';
+import { describe, expect, test } from 'vitest';
+import { expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
+import { dice, seeded } from '../support/random.js';
+import { sumAndMean } from '../support/rational.js';
+import { correctDigits, hasReferenceData, nist, sumVectors } from '../support/reference-data.js';
+
+const TILE = 4096;
+useWorkersEagerly(2 * TILE);
+
+const LENGTHS = [
+  0,
+  1,
+  2,
+  3,
+  4,
+  5,
+  7,
+  8,
+  15,
+  16,
+  17,
+  31,
+  33,
+  TILE - 1,
+  TILE,
+  TILE + 1,
+  2 * TILE - 1,
+  2 * TILE,
+  2 * TILE + 3,
+  5 * TILE + 9,
+];
+const figures = (family) =>
+  combining({
+    sum: lanefold[`summing${family}`](),
+    average: lanefold[`averaging${family}`](),
+    summary: lanefold[`summarizing${family}`](),
+  });
+
+function expected(family, elements) {
+  const values = elements.map(
+    family === 'Long' ? BigInt : (value) => (family === 'Int' ? Number(value) + 0 : Number(value)),
+  );
+  const { sum: rounded, average } = sumAndMean(values);
+  const sum = family === 'Long' ? values.reduce((a, b) => a + b, 0n) : rounded;
+  const [top, bottom] = {
+    Int: [2 ** 31 - 1, -(2 ** 31)],
+    Long: [2n ** 63n - 1n, -(2n ** 63n)],
+    Double: [Infinity, -Infinity],
+  }[family];
+  const min = values.reduce((a, b) => (family === 'Long' ? (b < a ? b : a) : Math.min(a, b)), values[0] ?? top);
+  const max = values.reduce((a, b) => (family === 'Long' ? (b > a ? b : a) : Math.max(a, b)), values[0] ?? bottom);
+  return { sum, average, summary: { count: values.length, sum, min, max, average } };
+}
+
+const expectExact = (values, family = 'Double', options = {}) =>
+  expectOnEveryPath(values, figures(family), expected(family, [...values]), options);
+
+/** Random bits, as a view into a larger buffer that is just as random. */
+function randomView(Kind, length, { int }) {
+  const offset = int(0, 9);
+  const bytes = Uint8Array.from({ length: (length + offset + 9) * Kind.BYTES_PER_ELEMENT }, () => int(0, 255));
+  return new Kind(bytes.buffer, offset * Kind.BYTES_PER_ELEMENT, length);
+}
+
+const KINDS = [
+  Int8Array,
+  Uint8Array,
+  Uint8ClampedArray,
+  Int16Array,
+  Uint16Array,
+  Int32Array,
+  Uint32Array,
+  BigInt64Array,
+  BigUint64Array,
+  Float32Array,
+  Float64Array,
+];
+
+describe.each(KINDS.map((Kind) => [Kind.name, Kind]))('%s', (name, Kind) => {
+  const families = name.startsWith('Float')
+    ? ['Double']
+    : name.startsWith('Big') || Kind === Uint32Array
+      ? ['Long', 'Double']
+      : ['Int', 'Long', 'Double'];
+
+  test('random bits sum exactly at every border, on 1 to 8 threads', async () => {
+    const roll = dice(seeded(2));
+    for (const [i, length] of LENGTHS.entries()) {
+      const values = randomView(Kind, length, roll);
+      if (name.startsWith('Float') && i % 4 !== 0)
+        values.set(values.map((value) => (Number.isFinite(value) ? value : 0)));
+      await expectExact(values, families[i % families.length], { threads: [1 + (i % 8)] });
+    }
+  });
+
+  test('small integers are taken by every family', async () => {
+    const { int } = dice(seeded(3));
+    const least = name.includes('Uint') ? 0 : -100;
+    const values = Kind.from({ length: TILE + 7 }, () => (name.startsWith('Big') ? BigInt : Number)(int(least, 100)));
+    for (const family of ['Int', 'Long', 'Double']) await expectExact(values, family);
+  });
+});
+
+test.each([
+  [Int32Array, 2 ** 31 - 1, 'Int'],
+  [Int32Array, -(2 ** 31), 'Int'],
+  [Uint32Array, 2 ** 32 - 1, 'Long'],
+  [BigInt64Array, 2n ** 63n - 1n, 'Long'],
+  [BigInt64Array, -(2n ** 63n), 'Long'],
+  [BigUint64Array, 2n ** 64n - 1n, 'Long'],
+  [Float64Array, Number.MAX_SAFE_INTEGER, 'Long'],
+  [Float64Array, Number.MAX_VALUE, 'Double'],
+  [Float64Array, Number.MIN_VALUE, 'Double'],
+  [Float64Array, -0, 'Double'],
+])('tiles full of an extreme value do not wrap: %o of %s', (Kind, value, family) =>
+  expectExact(new Kind(3 * TILE).fill(value), family),
+);
+
+test('magnitudes may jump between tiles, from subnormal to near overflow', async () => {
+  const tile = fc.record({
+    top: fc.integer({ min: -1074, max: 1022 }),
+    span: fc.constantFrom(0, 5, 25, 28, 29, 30, 31, 40, 300),
+    zeros: fc.boolean(),
+  });
+  const sums = (tiles, seed) => {
+    const { random, int, chance } = dice(seeded(seed));
+    const value = ({ top, span, zeros }) =>
+      zeros && chance(0.3) ? 0 : (chance(0.3) ? -1 : 1) * (1 + random()) * 2 ** (top - int(0, span));
+    return expectExact(
+      Float64Array.from({ length: tiles.length * TILE - 5 }, (_, row) => value(tiles[Math.floor(row / TILE)])),
+      'Double',
+      { objects: false },
+    );
+  };
+  await fc.assert(fc.asyncProperty(fc.array(tile, { minLength: 1, maxLength: 3 }), fc.nat(), sums), { numRuns: 40 });
+});
+
+test('the quick kernel is exact at the edges of its bounds', () => {
+  // Each remainder is as large as it can be and of one sign, and one value has the finest bit that the tile allows.
+  for (let headroom = 8; headroom <= 18; headroom++) {
+    for (let span = 22; span <= 36; span++) {
+      const values = new Float64Array(3 * TILE).fill(2 ** (headroom - 15));
+      const large = 2 - 2 ** (headroom - 51) + 2 ** (headroom - 53) * (1 - 2 ** (1 - headroom));
+      values.fill(large, TILE, 2 * TILE).fill(0, 2 * TILE);
+      values[TILE + 1] = 2 ** -span * (1 + 2 ** -52);
+      values.set([-(TILE - 1) * 2, -(2 ** -span), -TILE * values[0]], 2 * TILE);
+      const { sum } = sumAndMean(
+        [...new Set(values)].flatMap((value) => scaled(value, values.filter((other) => other === value).length)),
+      );
+      expect(Stream.from(values).collect(summingDouble()), `${headroom}, ${span}`).toBe(sum);
+      expect(Stream.from(values).collect(summarizingDouble()).sum).toBe(sum);
+    }
+  }
+});
+
+/** Doubles whose exact sum is `count` times `value`. */
+function scaled(value, count) {
+  return [...count.toString(2)].reverse().flatMap((bit, power) => (bit === '1' ? [value * 2 ** power] : []));
+}
+
+test('a tie goes to even, and the least hair breaks it', async () => {
+  await expectExact(Float64Array.of(2 ** 53, 1));
+  await expectExact(Float64Array.of(2 ** 53 + 2, 1));
+  await expectExact(Float64Array.of(2 ** 53, 1, Number.MIN_VALUE));
+  await expectExact(Float64Array.of(Number.MAX_VALUE, 2 ** 970));
+  await expectExact(Float64Array.of(Number.MAX_VALUE, 2 ** 970, -Number.MIN_VALUE));
+  await expectExact(Float64Array.of(Number.MIN_VALUE, 0));
+  await expectExact(Float64Array.of(3 * Number.MIN_VALUE, 0));
+});
+
+test('any short list of doubles, NaN and the infinities among them', async () => {
+  const value = fc.oneof(fc.double(), fc.constantFrom(0, -0, Infinity, -Infinity, NaN, 1));
+  await fc.assert(
+    fc.asyncProperty(fc.array(value, { maxLength: 20 }), (values) => expectExact(Float64Array.from(values))),
+  );
+});
+
+describe.skipIf(!hasReferenceData)('public reference data', () => {
+  test("test262's sum vectors", async () => {
+    for (const { values, sum } of sumVectors())
+      await expectOnEveryPath(Float64Array.from(values, Number), summingDouble(), Number(sum) + 0);
+  });
+
+  test.each(['Mavro', 'Michelso', 'NumAcc1', 'NumAcc3', 'PiDigits'])(
+    'the NIST mean of %s, to 15 digits',
+    async (name) => {
+      const { values, mean } = nist(name);
+      await expectOnEveryPath(values, averagingDouble(), true, {
+        view: (average) => correctDigits(average, mean) >= 15,
+      });
+    },
+  );
+});

@@ -1,0 +1,51 @@
+import * as L from 'lanefold';
+
+/** Rows with ties, missing values, -0 and values that a plain sum would round. */
+export const ROWS = [0.1, 1e100, -0, 2.5, null, -1e100, 0.2, 2.5, 0, 7, 1e-300, 0.3].map((x, id) => ({
+  id,
+  x,
+  n: (id * 7) % 5,
+  big: 2n ** 62n + BigInt(id % 3),
+  s: 'abc'[id % 3],
+}));
+
+const byN = L.comparingInt('n');
+const numeric = ['summing', 'averaging', 'summarizing'].flatMap((verb) =>
+  Object.entries({ Int: 'n', Long: 'big', Double: 'x' }).map(([family, field]) => [
+    verb + family,
+    L[verb + family](field),
+  ]),
+);
+
+/** A collector of those rows from each factory, by its name. */
+export const EVERY_COLLECTOR = {
+  ...Object.fromEntries(numeric),
+  counting: L.counting(),
+  minBy: L.minBy(byN),
+  maxBy: L.maxBy(L.comparingDouble('x').reversed().thenComparing('s')),
+  indexOfMin: L.indexOfMin('x'),
+  indexOfMax: L.indexOfMax('n'),
+  toList: L.toList(),
+  toSet: L.mapping('s', L.toSet()),
+  toCollection: L.mapping(
+    'n',
+    L.toCollection(() => new Set()),
+  ),
+  toUnmodifiableList: L.toUnmodifiableList(),
+  toUnmodifiableSet: L.mapping('big', L.toUnmodifiableSet()),
+  joining: L.mapping('s', L.joining(',', '<', '>')),
+  toMap: L.toMap('id', 's'),
+  toConcurrentMap: L.toConcurrentMap('s', 'n', L.maxOf(L.naturalOrder())),
+  toUnmodifiableMap: L.toUnmodifiableMap('s', L.identity, L.minOf(byN)),
+  groupingBy: L.groupingBy('s', L.groupingBy(L.binning('n', 2), L.summarizingDouble('x'))),
+  groupingByConcurrent: L.groupingByConcurrent('s'),
+  partitioningBy: L.partitioningBy(L.or(L.gt('x', 1), L.isIn('s', ['a'])), L.counting()),
+  tabulating: L.tabulating(['s', 'n'], { count: L.counting(), total: L.summingLong('big') }),
+  mapping: L.mapping('x', L.summingDouble()),
+  filtering: L.filtering(L.not(L.between('n', 1, 2)), L.averagingDouble('x')),
+  flatMapping: L.flatMapping('s', L.toList()),
+  collectingAndThen: L.collectingAndThen(L.counting(), (count) => -count),
+  teeing: L.teeing(L.counting(), L.summingInt('n'), (count, sum) => [count, sum]),
+  combining: L.combining({ count: L.counting(), best: L.maxBy(byN) }),
+  reducing: L.reducing(0, 'n', L.maxOf(L.naturalOrder())),
+};
