@@ -10,9 +10,10 @@ import { ranked } from '../engine/rank.js';
 import type { Rows } from '../engine/rows.js';
 import type { Scope } from '../engine/scope.js';
 import { type SlotKernels, slotStep } from '../engine/slots.js';
-import { sortOperand } from '../engine/sort-keys.js';
+import { isSimple, type SortColumn, sortColumns } from '../engine/sort-keys.js';
 import { reshaped, type Step, WholeStep } from '../engine/step.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
+import { contendersStep } from './contenders.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */
 export interface Extreme<Best = unknown> {
@@ -93,7 +94,16 @@ function groupStep({ work }: Scope, key: Operand, greatest: boolean): Step<Extre
   });
 }
 
-const codec: Codec<Extreme> = {
+/** Where only the element matters, a record has nothing else. */
+const ELEMENT_CODEC: Codec<Extreme> = {
+  write(out, { position, best }) {
+    out.byte(Number(position >= 0));
+    if (position >= 0) anyValue.write(out, best);
+  },
+  read: (input) => (input.flag() ? { seen: 1, position: 0, best: anyValue.read(input) } : empty()),
+};
+
+const POSITION_CODEC: Codec<Extreme> = {
   write(out, { seen, position, best }) {
     out.count(seen);
     out.count(position + 1);
@@ -108,8 +118,13 @@ const codec: Codec<Extreme> = {
 };
 
 /** Keeps the first least, or the first greatest, element. */
-export function extremeFold(comparator: Compare<unknown>, greatest: boolean, owner: string): Fold<Extreme> {
-  const { skips, keys } = orderingOf(comparator);
+export function extremeFold(
+  comparator: Compare<unknown>,
+  greatest: boolean,
+  owner: string,
+  withPosition: boolean,
+): Fold<Extreme> {
+  const { skips } = orderingOf(comparator);
   // As in Java, the holder is the comparator's first argument.
   const beats = greatest
     ? (challenger: unknown, holder: unknown) => comparator(holder, challenger) < 0
@@ -125,15 +140,17 @@ export function extremeFold(comparator: Compare<unknown>, greatest: boolean, own
     },
     combiner: (left, right) => append(left, right, beats),
     fields: fieldsOf(comparator),
-    codec,
+    codec: withPosition ? POSITION_CODEC : ELEMENT_CODEC,
     compile(scope) {
-      const [key] = keys ?? [];
-      if (key === undefined)
-        throw new Detour(`The comparator of ${owner} is a function. Build it with comparing and field names.`);
-      if (keys?.length !== 1 || key.missing)
-        throw new Detour(`The kernel of ${owner} takes one key, and places no missing values.`);
+      const columns = sortColumns(scope, comparator, owner);
+      const { operand, ...key } = columns[0] as SortColumn;
       const elementAt = scope.elementsFor(owner);
-      const operand = sortOperand(scope, key, owner);
+      if (!isSimple(columns)) {
+        if (withPosition) throw new Detour(`The kernel of ${owner} takes only numbers.`);
+        const asExtreme = ([row]: number[]): Extreme =>
+          row === undefined ? empty() : { seen: 1, position: 0, best: elementAt(row) };
+        return reshaped(contendersStep(scope, columns, greatest, 1), asExtreme);
+      }
       const step = scope.grouped
         ? groupStep(scope, operand, greatest !== key.descending)
         : wholeStep(operand, greatest !== key.descending);

@@ -4,15 +4,7 @@ import type { Characteristic, Collector } from '../core/collector.js';
 import { type Flattenable, flatten } from '../core/elements.js';
 import { fieldsOf } from '../core/plan.js';
 import type { Predicate } from '../core/predicates.js';
-import {
-  type AnySelector,
-  type Given,
-  type IfKnown,
-  identity,
-  type Picked,
-  type Picker,
-  readerOf,
-} from '../core/selector.js';
+import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../core/selector.js';
 import type { Work } from '../core/work.js';
 import { compileCondition } from '../engine/conditions.js';
 import {
@@ -25,13 +17,8 @@ import {
   inherited,
   noKernel,
 } from '../engine/definition.js';
-import type { Scope } from '../engine/scope.js';
-import { type Fork, feeding, fork, type Step } from '../engine/step.js';
-
-/** A step that prepares rows for another, whose state it shares. */
-interface Relay<A> extends Step<A> {
-  readonly inner: Step<A>;
-}
+import { forkedFold, mappedFold, type Relay } from '../engine/folds.js';
+import { type Fork, feeding, type Step } from '../engine/step.js';
 
 type Feed<A> = Pick<Fold<A>, 'accumulator' | 'fields' | 'compile'>;
 
@@ -51,25 +38,6 @@ function relaying<T, R>(
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
     finishStep: (step, group) => finishStep(inner, (step as Relay<unknown>).inner, group),
   });
-}
-
-/** `inner`, given what `selector` picks from each element. */
-export function mappedFold<A>(selector: AnySelector, place: string, inner: Fold<A>): Fold<A> {
-  const read = readerOf(selector, place);
-  return {
-    ...inner,
-    accumulator: (container, element) => inner.accumulator(container, read(element)),
-    fields: selector === identity ? inner.fields : fieldsOf(selector),
-    compile(scope: Scope): Relay<A> {
-      const [mapped, prepare] = scope.mapped(selector, place);
-      const step = inner.compile(mapped);
-      const relay = feeding(step, (rows) => {
-        prepare(rows);
-        step.fold(rows);
-      });
-      return { ...relay, inner: step };
-    },
-  };
 }
 
 /** As `mapping`, with `owner` as its name in messages. */
@@ -163,25 +131,6 @@ export function collectingAndThen<T, R, Finished>(
       return finisher(yield* finishStep(inner, step, group));
     },
   });
-}
-
-/** Folds side by side, whose container is the array of theirs. */
-export function forkedFold(branches: readonly Fold<unknown>[]): Fold<unknown[]> {
-  return {
-    supplier: () => branches.map((branch) => branch.supplier()),
-    accumulator(containers, element) {
-      for (let i = 0; i < branches.length; i++) (branches[i] as Fold<unknown>).accumulator(containers[i], element);
-    },
-    combiner: (left, right) => branches.map((branch, i) => branch.combiner(left[i], right[i])),
-    fields: branches.flatMap((branch) => branch.fields),
-    codec: {
-      write(out, containers) {
-        for (const [i, branch] of branches.entries()) branch.codec.write(out, containers[i]);
-      },
-      read: (input) => branches.map((branch) => branch.codec.read(input)),
-    },
-    compile: (scope) => fork(branches.map((branch) => branch.compile(scope))),
-  };
 }
 
 function forking<T, R>(

@@ -4,7 +4,7 @@ import type { Collector } from '../core/collector.js';
 import { type Compare, naturalOrder } from '../core/comparators.js';
 import { type AnySelector, type Given, identity, type Selector } from '../core/selector.js';
 import { define } from '../engine/definition.js';
-import { mappedFold } from './composition.js';
+import { mappedFold } from '../engine/folds.js';
 
 /** A factory of collectors that pick an element by a comparator. */
 export interface PickingFactory {
@@ -19,7 +19,7 @@ function picking(name: string, greatest: boolean): PickingFactory {
     return define(
       name,
       [comparator],
-      extremeFold(comparator as Compare<unknown>, greatest, name),
+      extremeFold(comparator as Compare<unknown>, greatest, name, false),
       (state) => state.best as T | undefined,
     );
   };
@@ -34,7 +34,7 @@ function locating<T>(name: string, greatest: boolean, selector: AnySelector): Co
   return define(
     name,
     [selector],
-    mappedFold(selector, `the selector of ${name}`, extremeFold(naturalOrder(), greatest, name)),
+    mappedFold(selector, `the selector of ${name}`, extremeFold(naturalOrder(), greatest, name, true)),
     (state) => state.position,
   );
 }

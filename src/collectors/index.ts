@@ -1,4 +1,11 @@
 // The public collector factories. A plan may call any of them by name: see factories.ts.
+
+import * as distinct from '../aggregates/distinct.js';
+import * as distinctSketch from '../aggregates/distinct-sketch.js';
+import * as bins from '../aggregates/histogram.js';
+import * as quantileSketch from '../aggregates/quantile-sketch.js';
+import * as selection from '../aggregates/quantiles.js';
+import * as ranking from '../aggregates/ranking.js';
 import * as composition from './composition.js';
 import * as containers from './containers.js';
 import * as extremes from './extremes.js';
@@ -6,6 +13,7 @@ import * as grouping from './grouping.js';
 import * as maps from './maps.js';
 import * as numeric from './numeric.js';
 import * as reduction from './reducing.js';
+import * as spread from './spread.js';
 import * as tabulation from './tabulating.js';
 
 export { joining } from './containers.js';
@@ -56,3 +64,23 @@ export const summingInt: Late<typeof numeric.summingInt> = late(numeric.summingI
 export const summingLong: Late<typeof numeric.summingLong> = late(numeric.summingLong);
 export const reducing: Late<typeof reduction.reducing> = late(reduction.reducing);
 export const tabulating: Late<typeof tabulation.tabulating> = late(tabulation.tabulating);
+export const correlation: Late<typeof spread.correlation> = late(spread.correlation);
+export const covariance: Late<typeof spread.covariance> = late(spread.covariance);
+export const describing: Late<typeof spread.describing> = late(spread.describing);
+export const standardDeviation: Late<typeof spread.standardDeviation> = late(spread.standardDeviation);
+export const variance: Late<typeof spread.variance> = late(spread.variance);
+export const weightedAveraging: Late<typeof spread.weightedAveraging> = late(spread.weightedAveraging);
+export const median: Late<typeof selection.median> = late(selection.median);
+export const quantiles: Late<typeof selection.quantiles> = late(selection.quantiles);
+export const approximateQuantiles: Late<typeof quantileSketch.approximateQuantiles> = late(
+  quantileSketch.approximateQuantiles,
+);
+export const countingDistinct: Late<typeof distinct.countingDistinct> = late(distinct.countingDistinct);
+export const approximateCountingDistinct: Late<typeof distinctSketch.approximateCountingDistinct> = late(
+  distinctSketch.approximateCountingDistinct,
+);
+export const histogram: Late<typeof bins.histogram> = late(bins.histogram);
+export const greatest: Late<typeof ranking.greatest> = late(ranking.greatest);
+export const least: Late<typeof ranking.least> = late(ranking.least);
+export const maxAll: Late<typeof ranking.maxAll> = late(ranking.maxAll);
+export const minAll: Late<typeof ranking.minAll> = late(ranking.minAll);

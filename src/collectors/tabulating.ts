@@ -20,10 +20,11 @@ import {
 } from '../core/selector.js';
 import type { Work } from '../core/work.js';
 import { builtIn, characteristicsOf, type Definition, type Fold, finishEach } from '../engine/definition.js';
+import { forkedFold } from '../engine/folds.js';
 import { GroupStep } from '../engine/group-step.js';
 import { keyColumn } from '../engine/key-column.js';
 import { type Fork, feeding, type Step } from '../engine/step.js';
-import { forkedFold, type Named, namedDefinitions } from './composition.js';
+import { type Named, namedDefinitions } from './composition.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */
 export type Tabulation<Keys, Results> = { -readonly [Name in keyof Keys]: ColumnFor<Keys[Name]> } & {

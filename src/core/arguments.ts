@@ -47,3 +47,15 @@ export function requireOptions(value: unknown, owner: string, known: readonly st
 export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof (value as Partial<Iterable<unknown>> | undefined)?.[Symbol.iterator] === 'function';
 }
+
+/** An optional selector and the options after it, which may take its place. */
+export function selectorAndOptions<Options extends object>(
+  owner: string,
+  known: readonly string[],
+  first: unknown,
+  second: unknown,
+): [selector: unknown, options: Partial<Options>] {
+  const [selector, options = {}] = typeof first === 'object' && first !== null ? [undefined, first] : [first, second];
+  requireOptions(options, owner, known);
+  return [selector, options as Partial<Options>];
+}

@@ -19,7 +19,7 @@ const INTEGER_RANGES = {
 const bits = new DataView(new ArrayBuffer(8));
 
 /** The next double above; NaN above Infinity. */
-function nextUp(value: number): number {
+export function nextUp(value: number): number {
   if (value === 0) return Number.MIN_VALUE;
   bits.setFloat64(0, value);
   bits.setBigInt64(0, bits.getBigInt64(0) + (value > 0 ? 1n : -1n));

@@ -1,3 +1,4 @@
+import type { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 
 /** A mask with this byte in every row. */
@@ -29,4 +30,15 @@ export function opposite(rows: Rows, a: number): number {
   const mask = rows.machine.scratch(rows.count);
   rows.machine.kernels.maskNot(a, rows.count, mask);
   return mask;
+}
+
+const CODES_IN_USE = /* @__PURE__ */ BigInt64Array.of(1n, 2n ** 31n - 1n);
+
+/** The rows where `operand` has a value. A dictionary has no mask, but gives a missing value the code 0. */
+export function presentRows(rows: Rows, operand: Operand): Rows {
+  if (!operand.dictionary) return rows.having(operand);
+  const { machine, count } = rows;
+  const mask = machine.scratch(count);
+  machine.kernels.maskBetween(operand.lane, rows.vector(operand).address, count, machine.stage(CODES_IN_USE), mask);
+  return rows.keep(mask);
 }

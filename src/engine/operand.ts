@@ -58,6 +58,25 @@ export class Operand implements ValueType {
     return operand;
   }
 
+  /** The same values, for rows that are known to have them. */
+  wherePresent(): Operand {
+    const { lane, big, dictionary } = this;
+    return new Operand(this.work, { lane, big, dictionary, nullable: false }, (rows) => ({
+      address: rows.vector(this).address,
+      present: 0,
+    }));
+  }
+
+  /** The value of one of some rows as JavaScript sees it; `null` if it is missing. */
+  valueAt(rows: Rows, index: number): unknown {
+    const { address, present } = rows.vector(this);
+    const { machine } = rows;
+    if (present !== 0 && machine.u8[present + index] === 0) return null;
+    const view = [machine.i32, machine.i64, machine.u64, machine.f64][this.lane] as ArrayLike<number | bigint>;
+    const value = view[address / this.bytes + index];
+    return this.dictionary ? this.dictionary.values[value as number] : value;
+  }
+
   /** The address of its values, with zero in place of whatever lies under a missing one. */
   cleared(rows: Rows): number {
     const { address, present } = rows.vector(this);

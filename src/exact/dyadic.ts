@@ -54,7 +54,7 @@ export function reduced({ mantissa, exponent }: Dyadic): Dyadic {
 }
 
 /** 2^exponent from -1074 to 1023. `**` is not exact in every engine. */
-function powerOfTwo(exponent: number): number {
+export function powerOfTwo(exponent: number): number {
   if (exponent < -1022) return powerOfTwo(exponent + 64) * powerOfTwo(-64);
   bits.setUint32(0, (exponent + 1023) << 20);
   bits.setUint32(4, 0);
@@ -86,6 +86,15 @@ export function quotient(a: Dyadic, b: Dyadic): number {
   const whole = dividend / divisor;
   const rounded = round(whole, a.exponent - b.exponent - shift, whole * divisor !== dividend);
   return a.mantissa < 0n === b.mantissa < 0n ? rounded : -rounded;
+}
+
+/** The square root of `a / b`, within an ulp, even where the quotient itself would overflow or underflow. NaN if either is negative. */
+export function rootOfQuotient(a: Dyadic, b: Dyadic): number {
+  if (a.mantissa === 0n) return 0;
+  if (a.mantissa < 0n || b.mantissa < 0n) return NaN;
+  const half = Math.round((a.exponent + bitLength(a.mantissa) - b.exponent - bitLength(b.mantissa)) / 2);
+  const root = Math.sqrt(quotient({ mantissa: a.mantissa, exponent: a.exponent - 2 * half }, b));
+  return toDouble(times(dyadic(root), { mantissa: 1n, exponent: half }));
 }
 
 /** The double nearest to `value`. */

@@ -1,6 +1,6 @@
 import { corrupt } from '../core/bytes.js';
 import type { Codec } from '../core/codec.js';
-import { type Dyadic, dyadic, plus, quotient, reduced, toDouble, ZERO } from './dyadic.js';
+import { type Dyadic, dyadic, plus, powerOfTwo, quotient, reduced, times, toDouble, ZERO } from './dyadic.js';
 
 /** The sum of all its parts, with no rounding. Ordinary data needs only `high` and `low`. */
 export interface ExactSum {
@@ -34,7 +34,7 @@ function additionError(a: number, b: number, sum: number): number {
 }
 
 /** What rounding took from `product = a * b` (Veltkamp and Dekker), if nothing overflows or underflows. */
-export function productError(a: number, b: number, product: number): number {
+function productError(a: number, b: number, product: number): number {
   const scaledA = 134217729 * a;
   const scaledB = 134217729 * b;
   const highA = scaledA - (scaledA - a);
@@ -95,6 +95,27 @@ export function addNumber(sum: ExactSum, value: number | bigint): void {
   if (typeof value === 'number') addDouble(sum, value);
   else if (Number.isSafeInteger(Number(value))) addDouble(sum, Number(value));
   else addDyadic(sum, dyadic(value));
+}
+
+/** Whether the product of two such factors, and its rounding error, are both doubles. assembly/moments.ts has the same range. */
+export function isSafeFactor(value: number | bigint): boolean {
+  return (
+    typeof value === 'number' &&
+    (value === 0 || (Math.abs(value) >= LEAST_FACTOR && Math.abs(value) <= 1 / LEAST_FACTOR))
+  );
+}
+
+const LEAST_FACTOR = powerOfTwo(-400);
+
+/** Adds the exact product of two values: the rounded product to `sum`, and the rest to `errors`. */
+export function addProduct(sum: ExactSum, errors: ExactSum, a: number | bigint, b: number | bigint): void {
+  const [x, y] = [Number(a), Number(b)];
+  if ((isSafeFactor(a) || Number.isSafeInteger(x)) && (isSafeFactor(b) || Number.isSafeInteger(y))) {
+    addDouble(sum, x * y);
+    addDouble(errors, productError(x, y, x * y));
+  } else if ([a, b].every((factor) => typeof factor === 'bigint' || Number.isFinite(factor)))
+    addDyadic(sum, times(dyadic(a), dyadic(b)));
+  else addDouble(sum, x * y);
 }
 
 /** Adds another sum, which may be the same one. */

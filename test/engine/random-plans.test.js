@@ -81,12 +81,31 @@ function planner({ int, pick, chance }, withFunctions) {
     const order = L[`comparing${family}`](pick(FIELDS[family] ?? NUMBERS));
     return chance(0.3) ? order.reversed() : order;
   };
+  const placed = () => {
+    const order = L[pick(['nullsFirst', 'nullsLast'])](L[pick(['naturalOrder', 'reverseOrder'])]());
+    return L.comparing(pick([...NUMBERS, 'text', 'flag']), order);
+  };
+  const anyComparator = () =>
+    pick([
+      comparator,
+      comparator,
+      placed,
+      () => comparator().thenComparing(placed()).reversed(),
+      () => placed().thenComparing('price'),
+    ])();
+  const number = () => selector(pick(NUMBERS));
   const leaves = [
     numeric,
     numeric,
     L.counting,
-    () => L[pick(['minBy', 'maxBy'])](comparator()),
+    () => L[pick(['minBy', 'maxBy', 'minAll', 'maxAll'])](anyComparator()),
+    () => L[pick(['least', 'greatest'])](pick([0, 1, 3, 20]), anyComparator()),
     () => L[pick(['indexOfMin', 'indexOfMax'])](pick(NUMBERS)),
+    () => L[pick(['variance', 'standardDeviation', 'describing', 'median'])](number()),
+    () => L[pick(['covariance', 'correlation', 'weightedAveraging'])](number(), number()),
+    () => L[pick(['quantiles', 'approximateQuantiles'])]([0, 0.1, 0.75, 1], number()),
+    () => L[pick(['countingDistinct', 'approximateCountingDistinct'])](pick([...NUMBERS, 'text', 'flag'])),
+    () => L.histogram({ min: -2, max: pick([3, 700]), bins: pick([1, 10]) }, number()),
   ];
   const collector = (depth) => {
     if (depth === 0) return pick(leaves)();
@@ -119,10 +138,10 @@ function text(result, withKinds) {
   return withKinds ? json : json?.replace(/"\w+Array":/g, '"column":');
 }
 
-test.each(Array.from({ length: 120 }, (_, seed) => seed))('plan %i', async (seed) => {
+test.each(Array.from({ length: 240 }, (_, seed) => seed))('plan %i', async (seed) => {
   const roll = dice(seeded(seed));
   const table = randomTable(roll);
-  const collector = planner(roll, seed % 3 === 0)(roll.int(1, 3));
+  const collector = planner(roll, seed % 3 === 0)(roll.int(0, 3));
   // A plain array with no value in it has no type to compile for.
   if (table.text.length > 1) expect(L.Stream.from(table).explain(collector).engine).toBe('wasm');
   const expected = text(byHand(collector, elementsOf(table)), false);

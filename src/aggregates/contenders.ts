@@ -1,0 +1,116 @@
+import { Detour } from '../core/detour.js';
+import { compareNaturally } from '../core/order.js';
+import { either, opposite, presentRows } from '../engine/masks.js';
+import { dictionaryValues } from '../engine/operand.js';
+import { ranked } from '../engine/rank.js';
+import type { Rows } from '../engine/rows.js';
+import type { Scope } from '../engine/scope.js';
+import { Slots } from '../engine/slots.js';
+import { isSimple, type SortColumn } from '../engine/sort-keys.js';
+import { States } from '../engine/states-step.js';
+import { feeding, reshaped, type Step } from '../engine/step.js';
+import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
+import { type Quota, Shortlisting } from './shortlist.js';
+
+/** A row that may be among the best, with its keys, and its first key's rank if that is a number. */
+interface Contender {
+  readonly row: number;
+  readonly keys: unknown[];
+  readonly rank: bigint;
+}
+
+function compareKeys(columns: readonly SortColumn[], a: Contender, b: Contender): number {
+  for (let i = 0; i < columns.length; i++) {
+    const { descending, missing } = columns[i] as SortColumn;
+    const [x, y] = [a.keys[i], b.keys[i]];
+    if ((x === null || y === null) && missing === undefined)
+      throw new Detour('A comparator meets a missing key that it does not place.');
+    const order =
+      x === null || y === null
+        ? (Number(y === null) - Number(x === null)) * (missing === 'first' ? 1 : -1)
+        : compareNaturally(x, y) * (descending ? -1 : 1);
+    if (order !== 0) return order;
+  }
+  return 0;
+}
+
+/**
+ * The numbers of the best rows under any comparator of the library's. The kernels turn away each row
+ * whose first key cannot reach its group's list, which is nearly all, and JavaScript judges the rest.
+ */
+export function contendersStep(
+  { work, grouped }: Scope,
+  columns: readonly SortColumn[],
+  greatest: boolean,
+  quota: Quota,
+): Step<number[]> {
+  const { operand: first, descending, missing } = columns[0] as SortColumn;
+  const prefersGreater = greatest !== descending;
+  const ranks = first.dictionary ? undefined : ranked(first, !prefersGreater);
+  const lists = new Shortlisting<Contender>(quota, (a, b) =>
+    greatest ? compareKeys(columns, b, a) : compareKeys(columns, a, b),
+  );
+  const states = new States(lists.empty, lists.merge, false);
+  const bars = new Slots(work, 8);
+  const tiesLose = quota !== 'ties' && isSimple(columns);
+  for (const { operand } of columns) if (operand.dictionary) dictionaryValues(operand);
+  work.cost += ranks === undefined ? 50 : grouped ? 3 : 0.25;
+
+  /** Without groups, a tile's bounds turn it away whole, at the speed of memory. */
+  const isHopeless = (rows: Rows): boolean => {
+    const bar = lists.barOf(states.container(0))?.item.keys[0];
+    const { address, present } = rows.vector(first);
+    if (bar === undefined || bar === null || present !== 0) return false;
+    const report = boundsOf(rows.machine, first.lane, address, rows.count);
+    const order =
+      compareNaturally(boundAt(rows.machine, first.lane, report + (prefersGreater ? MAX : MIN)), bar) *
+      (prefersGreater ? 1 : -1);
+    return !hasNaN(rows.machine, report) && (order < 0 || (order === 0 && tiesLose));
+  };
+
+  const contending = (rows: Rows): Rows => {
+    if (ranks === undefined) return rows;
+    const { machine, count } = rows;
+    const { address, present } = rows.vector(ranks);
+    const bar = bars.reserve(rows.groups) / 8;
+    const places = quota === 'ties' ? 1 : quota;
+    const mask = machine.scratch(count);
+    machine.kernels.maskContenders(8 * bar, rows.ids, address, count, mask);
+    let kept = rows.keep(present === 0 ? mask : either(rows, mask, opposite(rows, present)));
+    // In sorted data every row beats the list, but few beat the rest of their tile.
+    if (!grouped && present === 0 && kept.count > 64 + 4 * places) {
+      const start = kept.vector(ranks).address / 8;
+      const raised = machine.scratch(8);
+      machine.u64[raised / 8] = machine.u64
+        .slice(start, start + kept.count)
+        .sort()
+        .at(-places) as bigint;
+      const again = machine.scratch(kept.count);
+      machine.kernels.maskContenders(raised, 0, 8 * start, kept.count, again);
+      kept = kept.keep(again);
+    }
+    return kept;
+  };
+
+  const fold = (all: Rows): void => {
+    // Every key is checked in every row, whichever rows turn out to be compared.
+    for (const { operand } of columns) if (!operand.isColumn) all.vector(operand);
+    const rows = missing ? all : presentRows(all, first);
+    if (rows.count === 0 || quota === 0 || (!grouped && ranks !== undefined && isHopeless(rows))) return;
+    const kept = contending(rows);
+    const { machine, ids } = kept;
+    for (let i = 0; i < kept.count; i++) {
+      const keys = columns.map(({ operand }) => operand.valueAt(kept, i));
+      const group = ids && (machine.u32[ids / 4 + i] as number);
+      const list = states.container(group);
+      lists.offer(list, {
+        row: kept.firstRow + kept.positionOf(i),
+        keys,
+        rank: (ranks?.valueAt(kept, i) ?? 0n) as bigint,
+      });
+      const bar = ranks && lists.barOf(list)?.item.rank;
+      if (bar !== undefined) machine.u64[bars.addressOf(group) / 8] = tiesLose && bar < 2n ** 64n - 1n ? bar + 1n : bar;
+    }
+  };
+  return reshaped(feeding(states, fold), (list) => lists.best(list).map(({ row }) => row));
+}

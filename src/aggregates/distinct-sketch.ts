@@ -1,0 +1,225 @@
+// HyperLogLog with 2^14 registers, for a standard error of 0.81%. The hash is part of the record format.
+import { Lane } from '../columns/storage.js';
+import { corrupt } from '../core/bytes.js';
+import type { Codec } from '../core/codec.js';
+import type { Collector } from '../core/collector.js';
+import { Detour } from '../core/detour.js';
+import { elementFailure, show } from '../core/errors.js';
+import { fieldsOf } from '../core/plan.js';
+import {
+  type AnySelector,
+  identity,
+  isAbsent,
+  type Missing,
+  originOf,
+  readerOf,
+  type Selector,
+} from '../core/selector.js';
+import { asDoubles } from '../engine/conversions.js';
+import { define, type Fold } from '../engine/definition.js';
+import { dictionaryValues, type Operand } from '../engine/operand.js';
+import type { Rows } from '../engine/rows.js';
+import type { Scope } from '../engine/scope.js';
+import { Slots } from '../engine/slots.js';
+import { States } from '../engine/states-step.js';
+import { feeding, type Step } from '../engine/step.js';
+import { lowerBound } from './sorted.js';
+
+const NAME = 'approximateCountingDistinct';
+const REGISTERS = 2 ** 14;
+const LONGEST_RUN = 32;
+/** Past this many marks, the registers themselves are no larger. */
+const SPARSE_LIMIT = 1024;
+const SEEDS = { number: 0x9e3779b9, bigint: 0x3c6ef372, other: 0x5a827999 };
+
+/** A mark is a register's number times 64, plus a run; 0 marks nothing. A sketch starts as the sorted marks of the registers in use. */
+interface Sketch {
+  marks: number[];
+  registers: Uint8Array | undefined;
+}
+
+function mix(x: number): number {
+  const first = Math.imul(x ^ (x >>> 16), 0x85ebca6b);
+  const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
+  return second ^ (second >>> 16);
+}
+
+function markOfWords(low: number, upper: number, seed: number): number {
+  const high = mix((upper + seed) | 0);
+  const first = mix(low ^ high);
+  const second = mix((first + high) | 0) | (1 << 31);
+  return ((first >>> 18) << 6) | (32 - Math.clz32(second & -second));
+}
+
+const bits = new DataView(new ArrayBuffer(8));
+
+/** `undefined` for a value that has no hash. */
+function markOf(value: unknown): number | undefined {
+  if (isAbsent(value)) return 0;
+  if (typeof value === 'number' || (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n)) {
+    if (typeof value === 'bigint') bits.setBigInt64(0, value);
+    else if (Number.isNaN(value)) bits.setBigInt64(0, 0x7ff8000000000000n);
+    else bits.setFloat64(0, value + 0);
+    return markOfWords(bits.getInt32(4), bits.getInt32(0), SEEDS[typeof value as 'number' | 'bigint']);
+  }
+  if (!['string', 'boolean', 'bigint'].includes(typeof value)) return undefined;
+  const text = String(value);
+  let low = text.length;
+  let high = (typeof value).charCodeAt(1);
+  for (let i = 0; i < text.length; i++) {
+    low = mix(low ^ text.charCodeAt(i));
+    high = (Math.imul(high, 0x01000193) + low) | 0;
+  }
+  return markOfWords(low, high, SEEDS.other);
+}
+
+function raise(sketch: Sketch, mark: number): void {
+  const { marks, registers } = sketch;
+  if (registers !== undefined) {
+    if ((mark & 63) > (registers[mark >> 6] as number)) registers[mark >> 6] = mark & 63;
+  } else if (mark !== 0) {
+    const at = lowerBound(marks, mark & ~63);
+    if (at < marks.length && (marks[at] as number) >> 6 === mark >> 6) marks[at] = Math.max(mark, marks[at] as number);
+    else marks.splice(at, 0, mark);
+    if (marks.length <= SPARSE_LIMIT) return;
+    sketch.registers = new Uint8Array(REGISTERS);
+    for (const earlier of marks.splice(0)) raise(sketch, earlier);
+  }
+}
+
+function empty(): Sketch {
+  return { marks: [], registers: undefined };
+}
+
+function marksOf({ marks, registers }: Sketch): number[] {
+  if (registers === undefined) return marks;
+  const inUse: number[] = [];
+  for (let register = 0; register < REGISTERS; register++)
+    if (registers[register] !== 0) inUse.push((register << 6) | (registers[register] as number));
+  return inUse;
+}
+
+function merge(left: Sketch, right: Sketch): Sketch {
+  for (const mark of marksOf(right)) raise(left, mark);
+  return left;
+}
+
+/** Ertl's estimator (2017), which is unbiased at every size and needs only arithmetic that every host rounds alike. */
+function estimate(sketch: Sketch): number {
+  const marks = marksOf(sketch);
+  if (marks.length === 0) return 0;
+  const runs = new Array<number>(LONGEST_RUN + 1).fill(0);
+  for (const mark of marks) (runs[mark & 63] as number)++;
+  let harmonic = 0;
+  for (let run = LONGEST_RUN; run > 0; run--) harmonic = (harmonic + (runs[run] as number)) / 2;
+  let unused = 1 - marks.length / REGISTERS;
+  let series = unused;
+  for (let weight = 1; unused > 0; weight *= 2) {
+    unused *= unused;
+    series += unused * weight;
+  }
+  return Math.round((REGISTERS * REGISTERS) / (2 * Math.LN2) / (harmonic + REGISTERS * series));
+}
+
+const codec: Codec<Sketch> = {
+  write(out, sketch) {
+    const marks = marksOf(sketch);
+    out.count(marks.length);
+    for (const [i, mark] of marks.entries()) out.count(mark - (marks[i - 1] ?? 0));
+  },
+  read(input) {
+    const sketch = empty();
+    for (let left = input.length(), mark = 0; left > 0; left--) {
+      mark += input.count();
+      if (mark >= 64 * REGISTERS || mark % 64 < 1 || mark % 64 > LONGEST_RUN)
+        throw corrupt('a register is out of range');
+      raise(sketch, mark);
+    }
+    return sketch;
+  },
+};
+
+/** A function that gives the address of the marks of some rows that have a value. */
+function marking(values: Operand): (rows: Rows) => number {
+  const entries = values.dictionary && dictionaryValues(values);
+  const table = new Slots(values.work, 4);
+  return (rows) => {
+    const { machine, count } = rows;
+    const marks = machine.scratch(8 * count);
+    if (entries !== undefined) {
+      const codes = rows.vector(values).address;
+      for (let code = table.size, address = table.reserve(entries.length); code < entries.length; code++) {
+        const mark = markOf(entries[code]);
+        if (mark === undefined) throw new Detour(`${NAME} is given a value that has no hash.`);
+        machine.u32[address / 4 + code] = mark;
+      }
+      machine.kernels.marksOfCodes(codes, count, table.addressOf(0), marks);
+    } else if (values.big) machine.kernels.distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
+    else {
+      machine.kernels.canonicalDoubles(rows.vector(asDoubles(values)).address, count, false, marks);
+      machine.kernels.distinctMarks(marks, count, SEEDS.number, marks);
+    }
+    return marks;
+  };
+}
+
+function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
+  if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
+    throw new Detour(`${NAME} is given narrow numbers as bigints.`);
+  const mark = marking(values);
+  const sketches = new States(empty, merge, true);
+  work.cost += grouped ? 10 : 2;
+  if (grouped) {
+    return feeding(sketches, (rows) => {
+      const kept = rows.having(values);
+      const marks = mark(kept) / 4;
+      const { u32 } = kept.machine;
+      for (let i = 0; i < kept.count; i++)
+        raise(sketches.container(u32[kept.ids / 4 + i] as number), u32[marks + i] as number);
+    });
+  }
+  const registers = new Slots(work, 1);
+  const container = (): Sketch => {
+    const sketch = sketches.container(0);
+    return registers.size === 0
+      ? sketch
+      : merge(sketch, { marks: [], registers: work.machine.read(registers.addressOf(0), REGISTERS) });
+  };
+  const step = feeding(sketches, (rows) => {
+    const kept = rows.having(values);
+    kept.machine.kernels.raiseRegisters(registers.reserve(REGISTERS), mark(kept), kept.count);
+  });
+  return { ...step, container, save: () => [container()] };
+}
+
+/** About how many different numbers, bigints, strings and booleans there are, in at most 16 KiB. Missing values are skipped. */
+export function approximateCountingDistinct<T>(
+  selector: Selector<T, number | bigint | string | boolean | Missing> = identity,
+): Collector<T, unknown, number> {
+  const read = readerOf(selector, `the selector of ${NAME}`);
+  const markAt = (element: unknown): number => {
+    const value = read(element);
+    const mark = markOf(value);
+    if (mark !== undefined) return mark;
+    const found = `${originOf(selector as AnySelector)} ${show(value)}`;
+    throw elementFailure(
+      TypeError,
+      'VALUE_TYPE',
+      (where) => `${NAME} hashes numbers, bigints, strings and booleans, but ${found}${where}. Select such a key.`,
+    );
+  };
+  const fold: Fold<Sketch> = {
+    supplier: empty,
+    accumulator: (sketch, element) => raise(sketch, markAt(element)),
+    combiner: merge,
+    fields: fieldsOf(selector),
+    codec,
+    compile(scope) {
+      const values = scope.operand(selector as AnySelector);
+      if (values === undefined)
+        throw new Detour(`The selector of ${NAME} is a function, and may give anything. Use a field name.`);
+      return sketchStep(scope, values);
+    },
+  };
+  return define(NAME, [selector], fold, estimate);
+}

@@ -1,0 +1,136 @@
+import { Lane } from '../columns/storage.js';
+import { numberReader } from '../core/family.js';
+import { fieldsOf } from '../core/plan.js';
+import type { AnySelector } from '../core/selector.js';
+import { asDoubles } from '../engine/conversions.js';
+import type { Fold } from '../engine/definition.js';
+import type { Operand } from '../engine/operand.js';
+import type { Rows } from '../engine/rows.js';
+import { feeding, fork, reshaped } from '../engine/step.js';
+import { boundAt, boundsOf, MAX, MIN } from '../engine/totals.js';
+import { addNumber, addProduct, addSum, type ExactSum, emptySum, isSafeFactor, sumCodec } from '../exact/exact-sum.js';
+import type { Total } from './total.js';
+import { type Totals, totalsIn } from './totals-step.js';
+
+/** What is summed: one input, or the product of two, by position. */
+export type Term = readonly [number] | readonly [number, number];
+
+/** Over the rows that have every input: their number, and two parts of each term's sum. */
+export interface Moments {
+  count: number;
+  /** A product's rounding errors are far smaller than it is, and two doubles hold their sum only if it is kept apart. */
+  readonly sums: (readonly [main: ExactSum, errors: ExactSum])[];
+}
+
+/** Vectors of doubles that add up to an operand's values exactly. */
+function exactParts(rows: Rows, operand: Operand): number[] {
+  const { machine, count } = rows;
+  const { lane } = operand;
+  const { address } = rows.vector(operand);
+  const report = lane === Lane.I64 || lane === Lane.U64 ? boundsOf(machine, lane, address, count) : 0;
+  if (
+    report === 0 ||
+    (boundAt(machine, lane, report + MIN) >= -(2 ** 53) && boundAt(machine, lane, report + MAX) <= 2 ** 53)
+  ) {
+    return [rows.vector(asDoubles(operand)).address];
+  }
+  return [true, false].map((high) => {
+    const part = machine.scratch(8 * count);
+    machine.kernels.keepHalf(address, count, high, part);
+    machine.kernels.toDoubles(lane, part, count, part);
+    return part;
+  });
+}
+
+function addDoubleProducts(rows: Rows, first: number, second: number, sum: Totals, errors: Totals): void {
+  const { machine, count, ids } = rows;
+  const [products, rests] = [machine.scratch(8 * count), machine.scratch(8 * count)];
+  if (!machine.kernels.multiplyDoubles(first, second, count, products, rests)) {
+    const { f64, u32 } = machine;
+    for (let i = 0; i < count; i++) {
+      const [a, b] = [f64[first / 8 + i] as number, f64[second / 8 + i] as number];
+      if (isSafeFactor(a) && isSafeFactor(b)) continue;
+      const group = ids && (u32[ids / 4 + i] as number);
+      addProduct(sum.extra(group), errors.extra(group), a, b);
+      f64[products / 8 + i] = f64[rests / 8 + i] = 0;
+    }
+  }
+  sum.add(rows, Lane.F64, products);
+  errors.add(rows, Lane.F64, rests);
+}
+
+function addTerm(rows: Rows, [first, second]: readonly Operand[], sum: Totals, errors: Totals): void {
+  const { machine, count } = rows;
+  const { lane } = first as Operand;
+  const { address } = rows.vector(first as Operand);
+  if (second === undefined) sum.add(rows, lane, address);
+  else if (lane === Lane.I32 && second.lane === Lane.I32) {
+    const products = machine.scratch(8 * count);
+    machine.kernels.multiplyInts(address, rows.vector(second).address, count, products);
+    sum.add(rows, Lane.I64, products);
+  } else {
+    const others = exactParts(rows, second);
+    for (const part of first === second ? others : exactParts(rows, first as Operand)) {
+      for (const other of others) addDoubleProducts(rows, part, other, sum, errors);
+    }
+  }
+}
+
+/** Exact sums of inputs and of their exact products. The first term is one input, whose total also counts the rows. */
+export function momentsFold(owner: string, selectors: readonly AnySelector[], terms: readonly Term[]): Fold<Moments> {
+  const readers = selectors.map((selector) => numberReader(selector, 'Exact', owner));
+  return {
+    supplier: () => ({ count: 0, sums: terms.map(() => [emptySum(), emptySum()]) }),
+    accumulator(moments, element) {
+      const values = readers.map((read) => read(element)) as (number | bigint)[];
+      if (values.includes(undefined as never)) return;
+      moments.count++;
+      for (let i = 0; i < terms.length; i++) {
+        const [a, b] = terms[i] as Term;
+        const [sum, errors] = moments.sums[i] as Moments['sums'][number];
+        if (b === undefined) addNumber(sum, values[a] as number);
+        else addProduct(sum, errors, values[a] as number, values[b] as number);
+      }
+    },
+    combiner(left, right) {
+      left.count += right.count;
+      for (const [i, pair] of left.sums.entries())
+        for (const [j, sum] of pair.entries()) addSum(sum, right.sums[i]?.[j] as ExactSum);
+      return left;
+    },
+    fields: fieldsOf(...selectors),
+    codec: {
+      write(out, moments) {
+        out.count(moments.count);
+        for (const sum of wholeSums(moments)) sumCodec.write(out, sum);
+      },
+      read: (input) => ({ count: input.count(), sums: terms.map(() => [sumCodec.read(input), emptySum()]) }),
+    },
+    compile(scope) {
+      const inputs = selectors.map((selector) => scope.numbers(selector, 'Exact', owner));
+      const totals = terms.map(() => [totalsIn(scope), totalsIn(scope)] as const);
+      const states = fork(totals.map((pair) => fork(pair.map((total) => feeding(total, () => {})))));
+      const step = feeding(states, (rows) => {
+        // Every input is computed for every row, so a function is called, and a value checked, as the accumulator would.
+        for (const input of inputs) rows.vector(input);
+        const kept = inputs.reduce((some, input) => some.having(input), rows);
+        for (const [i, term] of terms.entries())
+          addTerm(
+            kept,
+            term.map((input) => inputs[input] as Operand),
+            ...(totals[i] as [Totals, Totals]),
+          );
+      });
+      return reshaped(step, (sums) => ({ count: sums[0]?.[0]?.count as number, sums: sums as [Total, Total][] }));
+    },
+  };
+}
+
+/** The sum of each term. */
+export function wholeSums({ sums }: Moments): ExactSum[] {
+  return sums.map((parts) => {
+    const whole = emptySum();
+    for (const part of parts) addSum(whole, part);
+    return whole;
+  });
+}

@@ -1,0 +1,90 @@
+import { FLOAT64, INT32, INT64, type Storage, type TypedArray, UINT64 } from '../columns/storage.js';
+import { atOnce } from '../core/work.js';
+import type { Operand } from '../engine/operand.js';
+import type { Scope } from '../engine/scope.js';
+import { Slots } from '../engine/slots.js';
+import type { Step } from '../engine/step.js';
+
+/** Values in one piece. Under groups they are sorted by group, and `ends` has where each group's end. */
+interface Segment {
+  readonly values: TypedArray;
+  readonly ends?: Uint32Array;
+  /** For a segment from another thread: its id for each of our groups, plus one. */
+  readonly theirIds?: Int32Array | undefined;
+}
+
+const SEGMENT_ROWS = 2 ** 19;
+
+function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray[] {
+  if (ends === undefined) return [values];
+  const id = theirIds ? (theirIds[group] ?? 0) - 1 : group;
+  const [start, end] = [ends[id - 1] ?? 0, ends[id] ?? 0];
+  return end > start ? [values.subarray(start, end)] : [];
+}
+
+/** Keeps every value that is present, once, in segments that move between threads without a copy. */
+export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<TypedArray[]> {
+  const { array, bytes } = [INT32, INT64, UINT64, FLOAT64][operand.lane] as Storage;
+  const segments: Segment[] = [];
+  const [values, ids, sorted, ends] = [bytes, 4, bytes, 4].map((slotBytes) => new Slots(work, slotBytes)) as [
+    Slots,
+    Slots,
+    Slots,
+    Slots,
+  ];
+  let length = 0;
+  let groups = 0;
+  work.cost += 2;
+
+  const seal = (): void => {
+    if (length === 0) return;
+    const copyOf = (slots: Slots): TypedArray => new array(slots.save(length).buffer, 0, length);
+    if (grouped) {
+      work.machine.kernels.fillBytes(ends.reserve(groups), 0, 4 * groups);
+      work.machine.kernels.sortByGroup(
+        bytes,
+        values.addressOf(0),
+        ids.addressOf(0),
+        length,
+        ends.addressOf(0),
+        groups,
+        sorted.reserve(length),
+      );
+      segments.push({ values: copyOf(sorted), ends: new Uint32Array(ends.save(groups).buffer) });
+    } else segments.push({ values: copyOf(values) });
+    length = 0;
+  };
+
+  return {
+    commutative: true,
+    fold(rows) {
+      const kept = rows.having(operand);
+      const { machine, count } = kept;
+      machine.kernels.copyBytes(
+        values.reserve(length + count) + bytes * length,
+        kept.vector(operand).address,
+        bytes * count,
+      );
+      if (grouped) machine.kernels.copyBytes(ids.reserve(length + count) + 4 * length, kept.ids, 4 * count);
+      length += count;
+      groups = kept.groups;
+      // A segment has an end for every group, so it is kept long enough for those to count for little.
+      if (length >= Math.max(SEGMENT_ROWS, 8 * groups)) seal();
+    },
+    save() {
+      seal();
+      return segments;
+    },
+    absorb: (saved, renumbering) =>
+      atOnce(() => {
+        const theirIds = renumbering && new Int32Array(renumbering.groups);
+        for (let id = 0; theirIds && id < renumbering.ids.length; id++)
+          theirIds[renumbering.ids[id] as number] = id + 1;
+        for (const segment of saved as Segment[]) segments.push({ ...segment, theirIds });
+      }),
+    container(group) {
+      seal();
+      return segments.flatMap((segment) => partOf(segment, group));
+    },
+  };
+}

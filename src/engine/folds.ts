@@ -1,0 +1,48 @@
+import { fieldsOf } from '../core/plan.js';
+import { type AnySelector, identity, readerOf } from '../core/selector.js';
+import type { Fold } from './definition.js';
+import type { Scope } from './scope.js';
+import { feeding, fork, type Step } from './step.js';
+
+/** A step that prepares rows for another, whose state it shares. */
+export interface Relay<A> extends Step<A> {
+  readonly inner: Step<A>;
+}
+
+/** `inner`, given what `selector` picks from each element. */
+export function mappedFold<A>(selector: AnySelector, place: string, inner: Fold<A>): Fold<A> {
+  const read = readerOf(selector, place);
+  return {
+    ...inner,
+    accumulator: (container, element) => inner.accumulator(container, read(element)),
+    fields: selector === identity ? inner.fields : fieldsOf(selector),
+    compile(scope: Scope): Relay<A> {
+      const [mapped, prepare] = scope.mapped(selector, place);
+      const step = inner.compile(mapped);
+      const relay = feeding(step, (rows) => {
+        prepare(rows);
+        step.fold(rows);
+      });
+      return { ...relay, inner: step };
+    },
+  };
+}
+
+/** Folds side by side, whose container is the array of theirs. */
+export function forkedFold(branches: readonly Fold<unknown>[]): Fold<unknown[]> {
+  return {
+    supplier: () => branches.map((branch) => branch.supplier()),
+    accumulator(containers, element) {
+      for (let i = 0; i < branches.length; i++) (branches[i] as Fold<unknown>).accumulator(containers[i], element);
+    },
+    combiner: (left, right) => branches.map((branch, i) => branch.combiner(left[i], right[i])),
+    fields: branches.flatMap((branch) => branch.fields),
+    codec: {
+      write(out, containers) {
+        for (const [i, branch] of branches.entries()) branch.codec.write(out, containers[i]);
+      },
+      read: (input) => branches.map((branch) => branch.codec.read(input)),
+    },
+    compile: (scope) => fork(branches.map((branch) => branch.compile(scope))),
+  };
+}
