@@ -14,7 +14,7 @@ export default defineConfig({
     include: ['test/**/*.test.js'],
     setupFiles: ['test/support/setup.js'],
     testTimeout: 120_000,
-    hookTimeout: 300_000,
+    hookTimeout: 400_000,
     maxWorkers: 2,
     typecheck: { enabled: true, include: ['test/types/*.test-d.ts'], tsconfig: 'test/types/tsconfig.json' },
   },

@@ -1,6 +1,4 @@
 // Summarises three million real flights. Run it with `npm start`.
-import { asyncBufferFromFile, parquetRead } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
 import {
   averagingInt,
   collectingAndThen,
@@ -17,20 +15,7 @@ import {
   share,
   summarizingInt,
 } from 'lanefold';
-import { FLIGHTS_FILE } from './flights-file.js';
-
-async function loadFlights() {
-  const columns = { delay: [], distance: [], origin: [], destination: [] };
-  await parquetRead({
-    file: await asyncBufferFromFile(FLIGHTS_FILE),
-    compressors,
-    columns: Object.keys(columns),
-    onChunk: ({ columnName, columnData, rowStart }) => columns[columnName].push({ columnData, rowStart }),
-  });
-  const joined = (chunks) =>
-    [].concat(...chunks.sort((a, b) => a.rowStart - b.rowStart).map((chunk) => Array.from(chunk.columnData)));
-  return Object.fromEntries(Object.entries(columns).map(([name, chunks]) => [name, joined(chunks)]));
-}
+import { loadFlights } from './flights-file.js';
 
 function plainLoop({ delay, distance }) {
   const summarize = (values) => {
@@ -61,7 +46,7 @@ async function timed(task) {
   return [result, `${times.sort((a, b) => a - b)[4].toFixed(1)} ms (first run ${first.toFixed(1)} ms)`];
 }
 
-const columns = await loadFlights();
+const columns = await loadFlights(['delay', 'distance', 'origin', 'destination']);
 const sharingStart = performance.now();
 const flights = share(columns);
 console.log(`${flights.delay.length} flights; share() took ${(performance.now() - sharingStart).toFixed(0)} ms\n`);

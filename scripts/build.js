@@ -55,14 +55,26 @@ async function embedWorker() {
   );
 }
 
+// Names are kept, for the sake of stack traces.
+const minify = { compress: false, mangle: false, codegen: { removeWhitespace: false } };
+
 function bundle(platform, entries, options) {
   const entry = entries.map((name) => `src/${name}.ts`);
-  return build({ ...common, entry, platform, outDir: `dist/${platform}`, hash: false, ...options });
+  return build({
+    ...common,
+    entry,
+    platform,
+    outDir: `dist/${platform}`,
+    hash: false,
+    minify,
+    outputOptions: { comments: false },
+    ...options,
+  });
 }
 
 rmSync('dist', { recursive: true, force: true });
 await embedKernels();
 await embedWorker();
-await bundle('node', ['index', 'testing'], { format: ['esm', 'cjs'], dts: true });
-await bundle('browser', ['index', 'testing'], { format: 'esm', dts: false });
+await bundle('node', ['index', 'testing', 'parquet', 'bullmq'], { format: ['esm', 'cjs'], dts: true });
+await bundle('browser', ['index', 'testing', 'parquet'], { format: 'esm', dts: false });
 copyFileSync('build/worker.js', 'dist/worker.js');

@@ -25,6 +25,7 @@ export {
 } from './core/comparators.js';
 export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './core/predicates.js';
 export { identity, type Selector } from './core/selector.js';
+export { mergeRecords, toRecord } from './records/records.js';
 export type { Explanation } from './stream/planner.js';
 export { Stream } from './stream/stream.js';
 export type { NumericStream, ParallelNumericStream, ParallelStream } from './stream/types.js';

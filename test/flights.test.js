@@ -2,8 +2,7 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as L from 'lanefold';
 import { beforeAll, expect, test } from 'vitest';
-import { FLIGHTS_FILE } from '../examples/flights-file.js';
-import { loadFlights } from './support/flights.js';
+import { FLIGHTS_FILE, loadFlights } from '../examples/flights-file.js';
 
 let columns;
 let flights;
@@ -47,4 +46,28 @@ test('routes under a filter, in first-encounter order', async () => {
       .collect(collector);
     expect(L.Stream.from(table).map(Object.values).toArray()).toEqual(expected);
   }
+});
+
+test("quantiles and distinct counts of the delays, exact and within the sketches' bounds", async () => {
+  const ps = [0, 0.01, 0.25, 0.5, 0.9, 0.999999, 1];
+  const [[continuous, distinct, variance]] = await query(
+    `select quantile_cont(delay, [${ps}]), count(distinct delay)::double, var_samp(delay) from flights`,
+  );
+  const collector = L.combining({
+    exact: L.quantiles(ps, 'delay'),
+    sketched: L.approximateQuantiles(ps, 'delay'),
+    distinct: L.countingDistinct('delay'),
+    estimate: L.approximateCountingDistinct('delay'),
+    variance: L.variance('delay'),
+  });
+  const result = await L.Stream.from(flights).parallel().collect(collector);
+  const sorted = flights.delay.slice().sort();
+  for (const [i, p] of ps.entries()) {
+    const value = Number(sorted[Math.floor(p * (sorted.length - 1))]);
+    expect(result.exact[i]).toBeCloseTo(continuous[i], 6);
+    expect(Math.abs(result.sketched[i] - value)).toBeLessThanOrEqual(0.01 * Math.abs(value));
+  }
+  expect(result.distinct).toBe(distinct);
+  expect(Math.abs(result.estimate / distinct - 1)).toBeLessThan(0.025);
+  expect(result.variance).toBeCloseTo(variance, 6);
 });

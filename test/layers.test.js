@@ -1,7 +1,20 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 
-const LAYERS = ['core', 'exact', 'wasm', 'columns', 'engine', 'aggregates', 'collectors', 'workers', 'stream', 'laws'];
+const LAYERS = [
+  'core',
+  'exact',
+  'wasm',
+  'columns',
+  'engine',
+  'aggregates',
+  'collectors',
+  'workers',
+  'stream',
+  'records',
+  'cluster',
+  'laws',
+];
 const source = new URL('../src/', import.meta.url);
 
 test('each folder of src imports only from those before it', () => {

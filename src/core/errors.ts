@@ -37,14 +37,19 @@ export function failure(kind: ErrorKind, code: ErrorCode, message: string, optio
   return Object.assign(new kind(message, options), { code: `ERR_LANEFOLD_${code}` });
 }
 
-/** Whether `error` is one of the library's, with this code. */
-export function hasCode(error: unknown, code: ErrorCode): boolean {
-  return (error as { code?: unknown } | undefined)?.code === `ERR_LANEFOLD_${code}`;
-}
-
 /** The message of anything that may be thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** The error for an optional peer dependency that did not load. */
+export function missingPeer(name: string, user: string, cause: unknown): Error {
+  return failure(
+    Error,
+    'MISSING_PEER',
+    `${user} needs the package ${name}, which did not load. Install it: npm install ${name}`,
+    { cause },
+  );
 }
 
 const LONGEST_SHOWN = 80;

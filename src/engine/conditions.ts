@@ -78,7 +78,8 @@ function comparing(operand: Operand, { factory, args }: Plan): Mask {
   if (factory === 'isNumber') return within(operand, NO_LOWER, NO_UPPER);
   if (factory === 'isIn') return among(operand, constants[0] as unknown[]);
   if (!constants.every(isNumeric)) {
-    if (constants.every(isAbsent)) return NEVER;
+    // A frame with no rows may not know the types of its columns.
+    if (constants.every(isAbsent) || operand.work.frame.columns.every(({ length }) => length === 0)) return NEVER;
     throw new Detour(`${factory} compares numbers with something else.`);
   }
   const [value, high] = constants as [number | bigint, number | bigint];

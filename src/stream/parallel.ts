@@ -11,7 +11,7 @@ import { ScriptJob } from '../engine/script-job.js';
 import { TILE } from '../wasm/machine.js';
 import { Conveyor } from '../workers/conveyor.js';
 import { Pace } from '../workers/pace.js';
-import { bytesPerRow, pieceOf } from '../workers/pieces.js';
+import { bytesPerRow, isWorthFeeding, pieceOf } from '../workers/pieces.js';
 import { Crew, NoWorkers } from '../workers/pool.js';
 import type { Task } from '../workers/protocol.js';
 import { foldInPlace } from '../workers/runs.js';
@@ -64,9 +64,6 @@ function inPlaceTask(
   };
 }
 
-/** Dictionaries go with every piece, which pays only while they are small. */
-const FED_DICTIONARY = 4096;
-
 /** Copies pieces to workers for as long as that pays, and gives the row that it reached. */
 async function feed(
   { job, workers, plan }: KernelRoute<unknown>,
@@ -76,18 +73,17 @@ async function feed(
   const { work } = job;
   const conveyor = new Conveyor(job, new Crew(workers), pace);
   const step = Math.ceil(Math.min((end - start) / workers, (8 * tuning.pieceRows) / Math.max(8, bytesPerRow(work))));
-  const hasLargeDictionary = (): boolean =>
-    [...work.columns.values()].some(
-      ({ series, needsDictionary }) =>
-        needsDictionary && (series.layout.dictionary?.values.length ?? 0) > FED_DICTIONARY,
-    );
   let row = start;
-  for (; row < end && !conveyor.isFutile && !hasLargeDictionary(); row = Math.min(end, row + step)) {
-    await conveyor.send(pieceOf(work, plan as PlanData, row, Math.min(end, row + step)));
-    pace.report(row - start);
-    if (pace.isDue) await pace.pause();
+  try {
+    for (; row < end && isWorthFeeding(work, conveyor); row = Math.min(end, row + step)) {
+      await conveyor.send(pieceOf(work, plan as PlanData, row, Math.min(end, row + step)));
+      pace.report(row - start);
+      if (pace.isDue) await pace.pause();
+    }
+    await conveyor.drain();
+  } finally {
+    conveyor.abandon();
   }
-  await conveyor.drain();
   return row;
 }
 
@@ -189,7 +185,8 @@ async function foldClones(
   await conveyor.drain();
 }
 
-async function collectByFunctions<R>(pipeline: Pipeline, chosen: ScriptRoute<R>, pace: Pace): Promise<R> {
+/** Collects by the four functions, here or on workers. */
+export async function collectByFunctions<R>(pipeline: Pipeline, chosen: ScriptRoute<R>, pace: Pace): Promise<R> {
   const { definition, workers, inPlace } = chosen;
   const source = pipeline.source as FrameSource;
   const job = new ScriptJob(definition, source.frame);

@@ -1,4 +1,5 @@
-import type { Frame } from '../columns/frame.js';
+import { EncodedSeries } from '../columns/encoded-series.js';
+import { Frame, VALUES } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
 import { isOnSharedBuffer } from '../columns/storage.js';
 import { Detour } from '../core/detour.js';
@@ -11,6 +12,7 @@ import { bytesPerRow } from '../workers/pieces.js';
 import { workerRefusal } from '../workers/pool.js';
 import { defaultThreads } from '../workers/settings.js';
 import { tuning } from '../workers/tuning.js';
+import { BatchSource } from './batch-source.js';
 import type { AnyCollector } from './operations.js';
 import type { Pipeline } from './pipeline.js';
 import { FrameSource } from './sources.js';
@@ -56,7 +58,12 @@ export interface ScriptRoute<R> extends Staffing {
 /** The planner's decision, which running follows and `explain` reports. */
 export type Route<R> = KernelRoute<R> | ScriptRoute<R>;
 
-const SHARE = 'Copy the data once with share(), or fill allocate(), to have it read in place.';
+/** How to have data read in place. */
+function sharingCure(): string {
+  if (typeof SharedArrayBuffer !== 'function')
+    return 'Serve the page cross-origin isolated, and use share(), to have the data read in place.';
+  return 'Copy the data once with share(), or fill allocate(), to have it read in place.';
+}
 
 /** The most workers that a pipeline may use. */
 export function threadsOf({ parallel }: Pipeline): number {
@@ -103,7 +110,10 @@ export function staffing(
       reason: 'The input is so small that the calling thread is done sooner than a worker could be.',
     };
   if (!inPlace && cost < tuning.feedNanosPerByte * bytesPerRow(job.work)) {
-    return { workers: 0, reason: `Copying these columns to workers would take longer than folding them. ${SHARE}` };
+    return {
+      workers: 0,
+      reason: `Copying these columns to workers would take longer than folding them. ${sharingCure()}`,
+    };
   }
   const refusal = workerRefusal();
   if (refusal !== undefined) return { workers: 0, reason: refusal };
@@ -139,7 +149,8 @@ function kernelRoute<R>(
     job.work.machine = arenaMachine() as typeof job.work.machine;
   const isShared = columns.every((series) => series.inArena);
   const reason =
-    staff.reason ?? (isShared ? undefined : `The columns are copied into WASM memory a tile at a time. ${SHARE}`);
+    staff.reason ??
+    (isShared ? undefined : `The columns are copied into WASM memory a tile at a time. ${sharingCure()}`);
   return { ...staff, engine: 'wasm', copies: !isShared || job.work.functions.length > 0, reason, job, definition };
 }
 
@@ -181,7 +192,7 @@ export function scriptRoute<R>(
     copies: true,
     plan,
     definition,
-    reason: `Each element is cloned for the workers. ${SHARE}`,
+    reason: `Each element is cloned for the workers. ${sharingCure()}`,
   };
 }
 
@@ -193,8 +204,42 @@ function functionReason(collector: AnyCollector): string {
     : '';
 }
 
+/** No batch has been read, so this is the route for columns of doubles. */
+function batchRoute<R>(pipeline: Pipeline, collector: AnyCollector<R>, threads: number): Route<R> {
+  try {
+    if (!(pipeline.source instanceof BatchSource))
+      throw new Detour('concat reads element by element. Chain the batches instead.');
+    const definition = fused(pipeline, collector);
+    const names = definition.fields.length > 0 ? [...new Set(definition.fields)] : [VALUES];
+    const job = compileJob(
+      definition,
+      new Frame(
+        0,
+        names,
+        names.map(() => EncodedSeries.of([])),
+        names[0] !== VALUES,
+      ),
+    );
+    const { workers, reason } = staffing(job, definition, Infinity, job.work.holdsElements ? 0 : threads, false);
+    const always =
+      'Batches are copied, so that their producer may reuse them; those that are not columnar are folded in JavaScript.';
+    return {
+      engine: 'wasm',
+      workers,
+      copies: true,
+      reason: job.work.functions.length > 0 ? reason : always,
+      job,
+      definition,
+    };
+  } catch (error) {
+    if (!(error instanceof Detour)) throw error;
+    return scriptRoute(pipeline, collector, threads, error.reason);
+  }
+}
+
 /** Decides how a job runs, with at most `threads` workers. It reads no more of the data than the type of each column. */
 export function route<R>(pipeline: Pipeline, collector: AnyCollector<R>, threads: number): Route<R> {
+  if (pipeline.isAsync) return batchRoute(pipeline, collector, threads);
   const { source } = pipeline;
   let reason =
     'The source is not columnar. Give a typed array, a table of columns or an Arrow table to use the kernels.';

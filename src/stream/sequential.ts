@@ -14,9 +14,7 @@ import { FrameSource } from './sources.js';
 
 /** The frame whose own rows or values reach the collector, if there is one. */
 export function frameReaching({ source, operations }: Pipeline): Frame | undefined {
-  return source instanceof FrameSource && !operations.some((operation) => operation.transforms)
-    ? source.frame
-    : undefined;
+  return operations.some((operation) => operation.transforms) ? undefined : source.frame;
 }
 
 /** Checks that a job can start, and keeps its columns from being freed until the result is called. */

@@ -11,6 +11,8 @@ import { END, IteratorCursor, PAUSE, type Pull, type Reading } from './reading.j
 export interface Source {
   /** How many there are, if that is known. */
   readonly size: number | undefined;
+  /** Its columns, or those of its first batch. */
+  readonly frame?: Frame | undefined;
   /** Starts a traversal. `fields` will be read from the elements, so it is an error if none has them. */
   open(reading: Reading, fields: readonly string[]): Pull;
 }

@@ -1,5 +1,5 @@
 import { collectingAndThen, counting, maxBy, minBy, reducing, toList } from '../collectors/index.js';
-import { requireFunction, requireNumber, requireOptions, wrongType } from '../core/arguments.js';
+import { requireFunction, requireNumber, wrongType } from '../core/arguments.js';
 import { type Compare, naturalOrder } from '../core/comparators.js';
 import { DRAIN } from '../core/elements.js';
 import { failure } from '../core/errors.js';
@@ -7,8 +7,9 @@ import { converting, type JavaFamily } from '../core/family.js';
 import { not, type Predicate } from '../core/predicates.js';
 import { type AnySelector, identity } from '../core/selector.js';
 import { unmodifiable } from '../core/unmodifiable.js';
-import type { ParallelOptions } from '../workers/pace.js';
-import { requireThreads } from '../workers/settings.js';
+import { checkedOptions, type ParallelOptions } from '../workers/pace.js';
+import { BatchSource } from './batch-source.js';
+import { collectBatches } from './batches.js';
 import * as operations from './operations.js';
 import { collectInParallel } from './parallel.js';
 import { iterateAsync } from './partitions.js';
@@ -20,16 +21,6 @@ import * as terminals from './terminals.js';
 type AnyCollector = operations.AnyCollector;
 type Binary = (a: unknown, b: unknown) => unknown;
 type Action = (element: unknown) => unknown;
-
-function checkedOptions(options: ParallelOptions): ParallelOptions {
-  requireOptions(options, 'parallel', ['threads', 'signal', 'onProgress']);
-  const { threads, signal, onProgress } = options;
-  requireThreads(threads, 'parallel');
-  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
-    throw wrongType('the signal of parallel', 'an AbortSignal', signal);
-  if (onProgress !== undefined) requireFunction(onProgress, 'the onProgress of parallel');
-  return { threads, signal, onProgress };
-}
 
 /** One stage of a stream. types.ts has its types and documents each method. */
 export abstract class Stage {
@@ -148,12 +139,13 @@ export abstract class Stage {
   }
 
   parallel(options: ParallelOptions = {}): Stage {
-    return this.#with({ parallel: checkedOptions(options) });
+    return this.#with({ parallel: checkedOptions(options, 'parallel') });
   }
 
   collect(...args: [AnyCollector] | [() => unknown, Binary, Binary]): unknown {
     const collector = args.length === 3 ? terminals.mutating(...args) : args[0];
     const pipeline = Stage.take(this);
+    if (pipeline.source instanceof BatchSource) return collectBatches(pipeline, collector);
     return pipeline.parallel ? collectInParallel(pipeline, collector) : collectSequentially(pipeline, collector);
   }
 

@@ -3,6 +3,7 @@ import type { ArrowTableLike, RowOf, TableLike } from '../columns/types.js';
 import { requireFunction, wrongType } from '../core/arguments.js';
 import type { JavaFamily } from '../core/family.js';
 import type { Given } from '../core/selector.js';
+import { BatchSource } from './batch-source.js';
 import { watchingFields } from './field-check.js';
 import { closeLifetime, open, type Pipeline, pipelineOn } from './pipeline.js';
 import { END, type Pull } from './reading.js';
@@ -15,6 +16,8 @@ export type Stream<T> = types.Stream<T>;
 
 type Sequential<T> = types.Operations<T, 'sequential'>;
 type Synchronous<T> = Sequential<T> | types.Operations<T, 'parallel'>;
+
+type Batches<B> = Iterable<B> | AsyncIterable<B> | { getReader(): { read(): Promise<{ value?: B | undefined }> } };
 
 /** The ways to start a stream. */
 export interface StreamFactory {
@@ -32,6 +35,13 @@ export interface StreamFactory {
   from<T>(source: Iterable<T>): Stream<T>;
   /** The rows of a table: a plain object of columns of one length. */
   from<S extends TableLike<S>>(source: S): Stream<RowOf<S>>;
+
+  /** The rows of Arrow batches, as one parallel stream in bounded memory. */
+  fromBatches<Row = Record<string, unknown>>(batches: Batches<ArrowTableLike>): types.BatchStream<Row>;
+  /** The items of each batch, as one parallel stream in bounded memory. */
+  fromBatches<T>(batches: Batches<Iterable<T>>): types.BatchStream<T>;
+  /** The rows of each table, as one parallel stream in bounded memory. */
+  fromBatches<S extends TableLike<S>>(batches: Batches<S>): types.BatchStream<RowOf<S>>;
 
   /** These elements. */
   of<T>(...elements: T[]): Stream<T>;
@@ -143,6 +153,13 @@ function generate(supplier: () => unknown): Stage {
   return Stage.on({ ...pipelineOn(pulledSource(() => () => supplier())), isUnordered: true });
 }
 
+function fromBatches(batches: unknown): Stage {
+  const source = new BatchSource(batches);
+  const pipeline = pipelineOn(source);
+  pipeline.lifetime.handlers.push(() => void Promise.allSettled([source.close()]));
+  return Stage.on({ ...pipeline, parallel: {}, isAsync: true });
+}
+
 function ranging(owner: 'range' | 'rangeClosed'): (start: unknown, end: unknown) => Stage {
   return (start, end) => streamOn(rangeSource(start, end, owner), typeof start === 'bigint' ? 'Long' : 'Int');
 }
@@ -150,6 +167,7 @@ function ranging(owner: 'range' | 'rangeClosed'): (start: unknown, end: unknown)
 /** Starts streams. */
 export const Stream = Object.freeze({
   from: (source: unknown) => streamOn(sourceOf(source), familyOf(source)),
+  fromBatches,
   of: (...elements: unknown[]) => streamOn(arraySource(elements)),
   empty: () => streamOn(arraySource([])),
   concat,

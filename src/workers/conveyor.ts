@@ -1,15 +1,16 @@
+import { Detour } from '../core/detour.js';
 import type { Job, Parcel } from '../engine/job.js';
 import { savedBy, sizeOf } from './outcome.js';
 import type { Pace } from './pace.js';
-import { type Crew, NoWorkers } from './pool.js';
+import type { Crew } from './pool.js';
 import type { Outcome, Task } from './protocol.js';
 
 /** Some rows that were copied for a worker. */
 export interface Piece {
   /** Called again if a worker dies with it. */
   prepare(): Parcel<Task>;
-  /** Folds it on the calling thread, should there be no workers after all. Given where the job cannot start again. */
-  foldHere?(): void;
+  /** Folds it on the calling thread, should no worker be able to. Given where the job cannot start again. */
+  foldHere?(): unknown;
   /** Called once no worker needs it. */
   free?(): void;
 }
@@ -28,7 +29,7 @@ export class Conveyor {
 
   /** Sends a piece off, and waits until there is room for another. */
   async send(piece: Piece): Promise<void> {
-    const outcome = this.crew.perform(this.crew.idlest(), () => piece.prepare()).finally(() => piece.free?.());
+    const outcome = this.crew.perform(this.crew.idlest(), () => piece.prepare());
     // If the job fails first, no one is left to hear of this piece.
     outcome.catch(() => {});
     this.inFlight.push({ piece, outcome });
@@ -36,17 +37,26 @@ export class Conveyor {
   }
 
   private async receive(): Promise<void> {
-    const { piece, outcome } = this.inFlight.shift() as (typeof this.inFlight)[number];
-    let answer: Outcome;
+    const { piece, outcome } = this.inFlight[0] as (typeof this.inFlight)[number];
+    let answer: { saved: unknown; rows: number } | undefined;
     try {
-      answer = await this.pace.race(outcome);
+      const settled = await this.pace.race(outcome);
+      answer = { saved: savedBy(settled), rows: (settled as { rows: number }).rows };
     } catch (error) {
-      if (!(error instanceof NoWorkers) || piece.foldHere === undefined) throw error;
-      return piece.foldHere();
+      if (!(error instanceof Detour) || piece.foldHere === undefined) throw error;
+      await piece.foldHere();
     }
-    const saved = savedBy(answer);
-    this.isFutile = sizeOf(saved) > 4 * (answer as { rows: number }).rows + 65_536;
-    await this.pace.run(this.job.absorb(saved));
+    this.inFlight.shift();
+    piece.free?.();
+    if (answer === undefined) return;
+    this.isFutile = sizeOf(answer.saved) > 4 * answer.rows + 65_536;
+    await this.pace.run(this.job.absorb(answer.saved));
+  }
+
+  /** Gives up on the pieces that are still out. Each is freed once its worker is done with it. */
+  abandon(): void {
+    for (const { piece, outcome } of this.inFlight.splice(0))
+      void Promise.allSettled([outcome]).then(() => piece.free?.());
   }
 
   /** Waits until every piece is merged. */

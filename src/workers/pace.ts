@@ -1,5 +1,7 @@
+import { requireFunction, requireOptions, wrongType } from '../core/arguments.js';
 import type { Work } from '../core/work.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
+import { requireThreads } from './settings.js';
 
 /** How far a parallel job is, in elements of its source. */
 export interface Progress {
@@ -16,6 +18,17 @@ export interface ParallelOptions {
   signal?: AbortSignal | undefined;
   /** Called on the calling thread as the job goes on. If it throws, the job rejects with that error. */
   onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+/** A checked copy of the options that `owner` is given. */
+export function checkedOptions(options: ParallelOptions, owner: string): ParallelOptions {
+  requireOptions(options, owner, ['threads', 'signal', 'onProgress']);
+  const { threads, signal, onProgress } = options;
+  requireThreads(threads, owner);
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
+    throw wrongType(`the signal of ${owner}`, 'an AbortSignal', signal);
+  if (onProgress !== undefined) requireFunction(onProgress, `the onProgress of ${owner}`);
+  return { threads, signal, onProgress };
 }
 
 /** Keeps a parallel job polite on the calling thread: it pauses, reports, and notices an abort. */

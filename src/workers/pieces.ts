@@ -4,8 +4,8 @@ import { isOnSharedBuffer, type TypedArray } from '../columns/storage.js';
 import { store } from '../columns/store.js';
 import type { Parcel } from '../engine/job.js';
 import type { PlanData } from '../engine/portable.js';
-import type { Workspace } from '../engine/workspace.js';
-import type { Piece } from './conveyor.js';
+import type { ColumnUse, Workspace } from '../engine/workspace.js';
+import type { Conveyor, Piece } from './conveyor.js';
 import type { Task } from './protocol.js';
 import { toWireColumn } from './wire-frame.js';
 
@@ -14,6 +14,16 @@ export function bytesPerRow({ columns }: Workspace): number {
   let bytes = 0;
   for (const { series } of columns.values()) bytes += series.layout.storage.bytes;
   return bytes;
+}
+
+/** Dictionaries go with every piece, which pays only while they are small. */
+const FED_DICTIONARY = 4096;
+
+/** Whether sending a job's rows to workers still pays. */
+export function isWorthFeeding({ columns }: Workspace, conveyor: Conveyor): boolean {
+  const isLarge = ({ series, needsDictionary }: ColumnUse): boolean =>
+    needsDictionary && (series.layout.dictionary?.values.length ?? 0) > FED_DICTIONARY;
+  return !conveyor.isFutile && ![...columns.values()].some(isLarge);
 }
 
 /** Copies the columns that a job reads, for these rows of its frame. Without shared memory the copies are transferred. */

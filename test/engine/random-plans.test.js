@@ -143,9 +143,13 @@ test.each(Array.from({ length: 240 }, (_, seed) => seed))('plan %i', async (seed
   const table = randomTable(roll);
   const collector = planner(roll, seed % 3 === 0)(roll.int(0, 3));
   // A plain array with no value in it has no type to compile for.
-  if (table.text.length > 1) expect(L.Stream.from(table).explain(collector).engine).toBe('wasm');
+  if (table.text.length !== 1) expect(L.Stream.from(table).explain(collector).engine).toBe('wasm');
   const expected = text(byHand(collector, elementsOf(table)), false);
-  const results = await resultsByPath(table, collector, { threads: [1 + (seed % 8)], objects: false });
+  const results = await resultsByPath(table, collector, {
+    threads: [1 + (seed % 8)],
+    objects: false,
+    records: seed % 3 !== 0,
+  });
   results['four functions on the table'] = L.Stream.from(table)
     .peek(() => {})
     .collect(collector);

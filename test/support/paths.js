@@ -1,5 +1,6 @@
 // The ways by which a collector can reach its result. They must all give the same bits.
-import { groupingBy, mapping, release, Stream, share } from 'lanefold';
+import { Readable } from 'node:stream';
+import { groupingBy, mapping, mergeRecords, release, Stream, share, toRecord } from 'lanefold';
 import { expect } from 'vitest';
 import { tuning } from '../../src/workers/tuning.js';
 
@@ -31,6 +32,10 @@ export function byHand(collector, ...parts) {
   return collector.finisher(containers.reduce((left, right) => collector.combiner(left, right)));
 }
 
+// A flechette column has no slice that is a column.
+const sliceOf = (column, start, end) =>
+  column.data && !column.concat ? [...column].slice(start, end) : column.slice(start, end);
+
 function onSharedBuffer(column) {
   if (!ArrayBuffer.isView(column)) return column;
   const copy = new column.constructor(new SharedArrayBuffer(column.byteLength + 24), 24, column.length);
@@ -49,7 +54,7 @@ export function plain(result) {
 }
 
 /** The result by each path, by name. A plain array is taken as a column, which its stream alone would not be. */
-export async function resultsByPath(source, collector, { threads = [2], objects = true } = {}) {
+export async function resultsByPath(source, collector, { threads = [2], objects = true, records = true } = {}) {
   const [columns, onColumns] = Array.isArray(source)
     ? [{ value: source }, mapping('value', collector)]
     : [source, collector];
@@ -74,6 +79,15 @@ export async function resultsByPath(source, collector, { threads = [2], objects 
     results['one group, on workers'] = groups.get(0);
     release(keyed);
   }
+  const cuts = [0, 0, Math.min(1, half), half, half, elements.length];
+  const batches = cuts.slice(1).map((end, i) => mapColumns(columns, (column) => sliceOf(column, cuts[i], end)));
+  results.batches = await Stream.fromBatches(batches).collect(onColumns);
+  results['async batches'] = await Stream.fromBatches(Readable.from(batches)).collect(onColumns);
+  if (records)
+    results.records = mergeRecords(
+      onColumns,
+      batches.map((batch) => Stream.from(batch).collect(toRecord(onColumns))),
+    );
   if (objects) {
     results['by hand'] = byHand(collector, [], elements.slice(0, half), [], elements.slice(half));
     results.objects = Stream.from(elements).collect(collector);

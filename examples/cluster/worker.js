@@ -1,0 +1,13 @@
+// Serves row groups of the flights. Start one on each machine: node examples/cluster/worker.js
+import { startClusterWorker } from 'lanefold/bullmq';
+import { readParquet } from 'lanefold/parquet';
+import { FLIGHTS_FILE } from '../flights-file.js';
+
+const worker = startClusterWorker({
+  connection: { url: process.env.REDIS_URL ?? 'redis://127.0.0.1:6379' },
+  queue: 'flights',
+  load: ({ rowGroup }) => readParquet(FLIGHTS_FILE, { columns: ['origin', 'delay'], rowGroups: [rowGroup] }),
+});
+await worker.ready;
+console.log('Waiting for shards.');
+process.once('SIGINT', () => worker.close());

@@ -1,0 +1,41 @@
+// Serves the demo on loopback: npm run demo -- [port]
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { FLIGHTS_FILE } from '../flights-file.js';
+
+const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
+// Without a tsconfig, 'lanefold' is the built package, as in any app.
+const { outputFiles } = await build({
+  entryPoints: [beside('main.js')],
+  bundle: true,
+  format: 'esm',
+  write: false,
+  tsconfigRaw: {},
+});
+const files = new Map([
+  ['/', ['text/html', readFileSync(beside('index.html'))]],
+  ['/style.css', ['text/css', readFileSync(beside('style.css'))]],
+  ['/main.js', ['text/javascript', outputFiles[0].contents]],
+  ['/flights.parquet', ['application/octet-stream', readFileSync(FLIGHTS_FILE)]],
+]);
+
+const server = createServer(({ url, headers }, response) => {
+  const [type, content] = files.get(url) ?? [];
+  if (content === undefined) return response.writeHead(404).end();
+  const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? '') ?? [];
+  const body = content.subarray(Number(first ?? 0), last ? Number(last) + 1 : undefined);
+  response.writeHead(first === undefined ? 200 : 206, {
+    'content-type': type,
+    'content-length': body.length,
+    ...(first && { 'content-range': `bytes ${first}-${Number(first) + body.length - 1}/${content.length}` }),
+    // These two make the page cross-origin isolated, so that its workers share memory.
+    'cross-origin-opener-policy': 'same-origin',
+    'cross-origin-embedder-policy': 'require-corp',
+  });
+  response.end(body);
+});
+await once(server.listen(Number(process.argv[2] ?? 8080), '127.0.0.1'), 'listening');
+console.log(`The demo is at http://127.0.0.1:${server.address().port}/`);

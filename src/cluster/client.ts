@@ -1,0 +1,165 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ConnectionOptions, FlowJob, Job, Queue } from 'bullmq';
+import { isIterable, requireOptions, wrongType } from '../core/arguments.js';
+import type { Collector } from '../core/collector.js';
+import { failure, show } from '../core/errors.js';
+import { definitionOf } from '../engine/definition.js';
+import { planBytes } from '../records/plan-bytes.js';
+import { RecordMerger } from '../records/records.js';
+import { checkedOptions, Pace, type ParallelOptions } from '../workers/pace.js';
+import {
+  CONNECT_MS,
+  closeAll,
+  loadBullMQ,
+  type QueueOptions,
+  type ShardJob,
+  type ShardResult,
+  Watchdog,
+} from './common.js';
+
+/** The options of `collectOnCluster`. Its progress counts shards. */
+export interface ClusterOptions extends QueueOptions, Omit<ParallelOptions, 'threads'> {}
+
+const ATTEMPTS = 3;
+const REQUEST_MS = 8000;
+const LONGEST_POLL_MS = 250;
+
+function requireJson(shard: unknown, index: number): void {
+  const isJson = (value: unknown): boolean => {
+    if (typeof value !== 'object' || value === null)
+      return value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+    return (
+      (Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]') &&
+      Object.values(value).every((part) => part === undefined || isJson(part))
+    );
+  };
+  if (!isJson(shard)) throw wrongType(`shard ${index} of collectOnCluster`, 'a JSON value', shard);
+}
+
+/**
+ * The parent only gathers its children's records, in a queue of its own that no worker serves:
+ * finishers cannot travel, so the caller merges. BullMQ keeps one value for each child, however often it ran.
+ */
+function flowOf(id: string, queue: string, plan: string, shards: readonly unknown[]): FlowJob {
+  const children = shards.map((shard, index) => ({
+    name: 'lanefold shard',
+    queueName: queue,
+    data: { plan, index, shard } satisfies ShardJob,
+    opts: {
+      jobId: `${id}-${index}`,
+      attempts: ATTEMPTS,
+      backoff: { type: 'exponential', delay: 200 },
+      // Failing the parent would take a worker to notice. This notes the cause on it at once.
+      ignoreDependencyOnFailure: true,
+      removeOnComplete: true,
+      removeOnFail: true,
+    },
+  }));
+  return { name: 'lanefold collect', queueName: id, children };
+}
+
+/** Polls rather than listens: a poll cannot miss an event, and also shows that Redis is there. */
+async function awaitShards(parent: Job, shards: readonly unknown[], pace: Pace, watchdog: Watchdog): Promise<void> {
+  for (let delay = 2; ; delay = Math.min(LONGEST_POLL_MS, 1.25 * delay)) {
+    const {
+      processed = 0,
+      unprocessed = 0,
+      ignored = 0,
+    } = await pace.race(watchdog.within(REQUEST_MS, parent.getDependenciesCount()));
+    if (ignored > 0) {
+      const [key, cause] = Object.entries(
+        await watchdog.within(REQUEST_MS, parent.getIgnoredChildrenFailures()),
+      )[0] as [string, string];
+      const index = Number(key.slice(key.lastIndexOf('-') + 1));
+      throw failure(
+        Error,
+        'CLUSTER',
+        `Shard ${index}, ${show(shards[index])}, kept failing, so the job has no answer. The cause: ${cause}`,
+        { cause: new Error(cause) },
+      );
+    }
+    if (processed + unprocessed < shards.length)
+      throw failure(
+        Error,
+        'CLUSTER',
+        "The job's keys were removed from Redis. Set its maxmemory-policy to noeviction, and run the job again.",
+      );
+    pace.report(processed);
+    if (unprocessed === 0) return;
+    await pace.race(sleep(delay));
+  }
+}
+
+async function recordsOf(parent: Job, pace: Pace, watchdog: Watchdog): Promise<string[]> {
+  const records: string[] = [];
+  let cursor = 0;
+  do {
+    const page = await pace.race(
+      watchdog.within(4 * REQUEST_MS, parent.getDependencies({ processed: { cursor, count: 200 } })),
+    );
+    for (const { index, record } of Object.values(page.processed ?? {}) as ShardResult[]) records[index] = record;
+    cursor = page.nextProcessedCursor ?? 0;
+  } while (cursor !== 0);
+  return records;
+}
+
+/** A shard that is running cannot be removed. It is cut loose, and removes itself when it ends. */
+async function removeJob(parent: Job, own: Queue, shared: Queue): Promise<void> {
+  await parent.removeUnprocessedChildren();
+  const { unprocessed = [] } = await parent.getDependencies();
+  for (const key of unprocessed)
+    await (await shared.getJob(key.slice(key.lastIndexOf(':') + 1)))?.removeChildDependency();
+  // With no children left to wait for, the parent is in its queue, and goes with it.
+  await own.obliterate({ force: true });
+  // The queue's event log has a copy of every record.
+  await shared.trimEvents(0);
+}
+
+/** Has cluster workers fold the shards, and gives what `collector` makes of all their rows, in the order of the shards. */
+export async function collectOnCluster<R>(
+  shards: Iterable<unknown>,
+  collector: Collector<never, unknown, R>,
+  options: ClusterOptions,
+): Promise<R> {
+  const owner = 'collectOnCluster';
+  const definition = definitionOf(collector, `the collector of ${owner}`);
+  const plan = Buffer.from(planBytes(definition, owner, true)).toString('base64');
+  if (!isIterable(shards) || typeof shards === 'string') throw wrongType(`the shards of ${owner}`, 'an array', shards);
+  const all = [...shards];
+  all.forEach(requireJson);
+  requireOptions(options, owner, ['connection', 'queue', 'signal', 'onProgress']);
+  const { FlowProducer, Queue } = loadBullMQ(options, owner);
+  const pace = new Pace(checkedOptions({ signal: options.signal, onProgress: options.onProgress }, owner), all.length);
+  const merger = new RecordMerger(definition);
+  if (all.length === 0) return merger.finish();
+
+  const id = `${options.queue}-${randomUUID()}`;
+  const connection = options.connection as ConnectionOptions;
+  const watchdog = new Watchdog();
+  const clients = [
+    new FlowProducer({ connection }),
+    new Queue(id, { connection, skipMetasUpdate: true }),
+    new Queue(options.queue, { connection, skipMetasUpdate: true }),
+  ] as const;
+  const [producer, own, shared] = clients;
+  for (const client of clients) (client as Queue).on('error', watchdog.hear);
+  const bulkMs = REQUEST_MS + 5 * all.length;
+  let parent: Job | undefined;
+  try {
+    await pace.race(watchdog.within(CONNECT_MS, Promise.all(clients.map((client) => client.waitUntilReady()))));
+    parent = (await watchdog.within(bulkMs, producer.add(flowOf(id, options.queue, plan, all)))).job;
+    await awaitShards(parent, all, pace, watchdog);
+    const records = await recordsOf(parent, pace, watchdog);
+    for (let index = 0; index < all.length; index++) {
+      merger.add(Buffer.from(records[index] ?? '', 'base64'));
+      if (pace.isDue) await pace.pause();
+    }
+    return merger.finish();
+  } finally {
+    // The answer, or the first error, matters more than a failure to tidy up.
+    if (parent !== undefined && !watchdog.hasBarked)
+      await Promise.allSettled([watchdog.within(bulkMs, removeJob(parent, own, shared))]);
+    await closeAll(clients, watchdog);
+  }
+}

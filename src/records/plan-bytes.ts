@@ -1,0 +1,39 @@
+import { ByteReader, ByteWriter } from '../core/bytes.js';
+import { anyValue } from '../core/codec.js';
+import { Detour } from '../core/detour.js';
+import { failure, show } from '../core/errors.js';
+import type { Definition } from '../engine/definition.js';
+import { portablePlan } from '../engine/portable.js';
+
+/**
+ * A collector's plan as bytes. Throws, naming the part, unless it is all the library's. Where the
+ * plan only identifies the collector, and need not build it, a factory of the user's may stay behind.
+ */
+export function planBytes(definition: Definition, owner: string, mustTravel: boolean): Uint8Array {
+  const refuse = (part: string | undefined): Error => {
+    const cure =
+      "Use field names and the library's own predicates, comparators and collectors; finishers may be any function.";
+    return failure(TypeError, 'NOT_PORTABLE', `${owner} cannot describe ${part} as data. ${cure}`);
+  };
+  const plan = portablePlan(definition);
+  if (plan instanceof Detour) throw refuse(plan.reason);
+  if (plan.factories.has('importCollector')) throw refuse('the code that importCollector loads');
+  if (mustTravel && plan.localParts.length > 0) throw refuse(plan.localParts[0]);
+  const out = new ByteWriter();
+  anyValue.write(out, plan.data);
+  return out.finish();
+}
+
+/** The plan in these bytes, as data. */
+export function readPlan(bytes: Uint8Array): unknown {
+  return anyValue.read(new ByteReader(bytes));
+}
+
+/** A plan as the call that builds it, for messages. */
+export function showPlan(data: unknown): string {
+  if (!Array.isArray(data)) return show(data);
+  const [tag, ...parts] = data as unknown[];
+  if (tag === 'call')
+    return `${typeof parts[0] === 'string' ? parts[0] : '?'}(${parts.slice(1).map(showPlan).join(', ')})`;
+  return tag === 'data' ? '…' : `[${parts.map(showPlan).join(', ')}]`;
+}

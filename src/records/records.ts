@@ -1,0 +1,70 @@
+import { typedArrayName } from '../columns/storage.js';
+import { isIterable, wrongType } from '../core/arguments.js';
+import { ByteReader, ByteWriter, corrupt } from '../core/bytes.js';
+import type { Collector } from '../core/collector.js';
+import { failure } from '../core/errors.js';
+import { builtIn, type Definition, definitionOf, inherited } from '../engine/definition.js';
+import { seal, unseal } from './envelope.js';
+import { planBytes, readPlan, showPlan } from './plan-bytes.js';
+
+/** A collector whose result is the unfinished state of `collector`, as bytes to store or send. */
+export function toRecord<T>(collector: Collector<T, unknown, unknown>): Collector<T, unknown, Uint8Array> {
+  const { finishStep: _, ...inner } = definitionOf(collector, 'the argument of toRecord');
+  const plan = planBytes(inner, 'toRecord', false);
+  return builtIn({
+    ...inner,
+    characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
+    finisher(container) {
+      const out = new ByteWriter();
+      out.count(plan.length);
+      out.bytes(plan);
+      inner.codec.write(out, container);
+      return seal(out.finish());
+    },
+  });
+}
+
+/** Merges the records of one collector, one at a time. */
+export class RecordMerger<R> {
+  private readonly plan: Uint8Array;
+  private state: { container: unknown } | undefined;
+  private count = 0;
+
+  constructor(private readonly definition: Definition<unknown, R>) {
+    this.plan = planBytes(definition, 'mergeRecords', false);
+  }
+
+  /** Merges in the record of the input that follows. */
+  add(record: unknown): void {
+    const { definition, plan } = this;
+    const name = `Record ${this.count++}`;
+    if (typedArrayName(record) !== 'Uint8Array')
+      throw wrongType(`${name.toLowerCase()} of mergeRecords`, 'a Uint8Array', record);
+    const input = new ByteReader(unseal(record as Uint8Array, name));
+    const theirs = input.bytes(input.length());
+    if (theirs.length !== plan.length || theirs.some((byte, i) => byte !== plan[i])) {
+      const [made, wanted] = [theirs, plan].map((bytes) => showPlan(readPlan(bytes)));
+      throw failure(
+        Error,
+        'RECORD_MISMATCH',
+        `${name} is of another collector: ${made}, not ${wanted}. Merge it with the collector that made it.`,
+      );
+    }
+    const container = definition.codec.read(input);
+    if (input.remaining > 0) throw corrupt('its state is shorter than its body');
+    this.state = { container: this.state ? definition.combiner(this.state.container, container) : container };
+  }
+
+  finish(): R {
+    return this.definition.finisher(this.state ? this.state.container : this.definition.supplier());
+  }
+}
+
+/** What `collector` gives for the inputs of these records, end to end. To get a record again, give it `toRecord(collector)`. */
+export function mergeRecords<R>(collector: Collector<never, unknown, R>, records: Iterable<Uint8Array>): R {
+  const merger = new RecordMerger(definitionOf(collector, 'the collector of mergeRecords'));
+  if (!isIterable(records) || typedArrayName(records))
+    throw wrongType('the records of mergeRecords', 'an array of records, even for one', records);
+  for (const record of records) merger.add(record);
+  return merger.finish();
+}

@@ -1,0 +1,229 @@
+import type { Frame } from '../columns/frame.js';
+import { Schema } from '../columns/segment.js';
+import { Detour } from '../core/detour.js';
+import { locate } from '../core/errors.js';
+import { type Definition, definitionOf } from '../engine/definition.js';
+import type { KernelJob } from '../engine/kernel-job.js';
+import { portablePlan } from '../engine/portable.js';
+import { ScriptJob } from '../engine/script-job.js';
+import { Pace } from '../workers/pace.js';
+import type { BatchSource } from './batch-source.js';
+import { Epoch } from './epoch.js';
+import type { AnyCollector } from './operations.js';
+import { collectByFunctions, finishInSlices, foldInSlices } from './parallel.js';
+import type { Pipeline } from './pipeline.js';
+import { compileJob, fused, scriptRoute, threadsOf } from './planner.js';
+import { END, Reading } from './reading.js';
+import { diagnose, frameReaching } from './sequential.js';
+import { FrameSource, type Source } from './sources.js';
+
+/** A batch shorter than this is not worth compiling a job of its own for. */
+const SHORT_BATCH = 256;
+
+/**
+ * Collects batches on the kernels. Batches with the same layouts share one job, an epoch. Whatever
+ * cannot join one is folded by itself, and the containers of all are combined in order.
+ */
+class BatchFolder<R> {
+  private rows = 0;
+  private epoch: Epoch<R> | undefined;
+  /** The containers of all that came before the epoch. */
+  private readonly earlier: ScriptJob<R>;
+  private hasEarlier = false;
+  /** Whether each batch needs a job of its own, because its rows must be at hand or it may have to be folded again. */
+  private readonly isolates: boolean;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly definition: Definition<unknown, R>,
+    { work }: KernelJob<R>,
+    private readonly pace: Pace,
+  ) {
+    this.earlier = new ScriptJob(definition, work.frame);
+    const plan = portablePlan(definition);
+    this.isolates = work.holdsElements || plan instanceof Detour || plan.localParts.length > 0;
+  }
+
+  async foldAll(source: BatchSource): Promise<R> {
+    const { pace } = this;
+    let isAsync = false;
+    try {
+      for (let next = source.next(); ; ) {
+        isAsync ||= next instanceof Promise;
+        const batch = next instanceof Promise ? await pace.race(next) : next;
+        if (batch === undefined) break;
+        const taking = this.take(batch, isAsync);
+        if (taking !== undefined) await taking;
+        next = source.next();
+        if (this.epoch?.isDue) {
+          // It is awaited next, unless folding fails first.
+          if (next instanceof Promise) next.catch(() => {});
+          await this.epoch.dispatch();
+        }
+        pace.report(this.rows);
+        if (pace.isDue) await pace.pause();
+      }
+      if (this.hasEarlier) await this.endEpoch();
+      await this.epoch?.settle();
+      return await finishInSlices(this.epoch?.job ?? this.earlier, frameReaching(this.pipeline), pace);
+    } finally {
+      this.epoch?.free();
+    }
+  }
+
+  /** Reads a batch to its end. A small one that joins the epoch needs no promise, which would cost more than its rows. */
+  private take(batch: Source, isAsync: boolean): Promise<void> | undefined {
+    if (!(batch instanceof FrameSource)) return this.foldElements(batch);
+    const { frame } = batch;
+    const letGo = frame.hold();
+    let isDone = true;
+    try {
+      if (frame.length === 0) return undefined;
+      batch.check(this.definition.fields);
+      const reached =
+        this.epoch?.schema.admits(frame) && (isAsync || !this.epoch.takesDirectly(frame))
+          ? this.tryAppend(frame, 0, [])
+          : 0;
+      if (reached === frame.length) {
+        this.rows += reached;
+        return undefined;
+      }
+      isDone = false;
+      return this.takeRest(frame, reached ?? 0, isAsync).finally(letGo);
+    } finally {
+      if (isDone) letGo();
+    }
+  }
+
+  private tryAppend(frame: Frame, start: number, translations: number[][]): number | undefined {
+    try {
+      return this.epoch?.append(frame, start, this.rows, translations);
+    } catch (error) {
+      if (error instanceof Detour) return undefined;
+      throw error;
+    }
+  }
+
+  private async takeRest(frame: Frame, start: number, isAsync: boolean): Promise<void> {
+    if (!this.epoch?.schema.admits(frame)) await this.startEpoch(frame);
+    const { epoch } = this;
+    if (epoch?.takesDirectly(frame) && !isAsync && start === 0) await epoch.foldHere(frame, this.rows);
+    else {
+      const translations: number[][] = [];
+      for (let row = start; row < frame.length; ) {
+        if (row > 0) await epoch?.dispatch();
+        const reached = this.tryAppend(frame, row, translations);
+        if (reached === undefined) await this.foldAlone(frame, row);
+        else if (reached === row) await epoch?.dispatch();
+        row = reached ?? frame.length;
+      }
+    }
+    this.rows += frame.length;
+  }
+
+  private async startEpoch(frame: Frame): Promise<void> {
+    await this.endEpoch();
+    try {
+      if (this.isolates) return;
+      const names = [...compileJob(this.definition, frame).work.columns.keys()];
+      this.epoch = new Epoch(this.definition, new Schema(names, frame), threadsOf(this.pipeline), this.pace);
+    } catch (error) {
+      if (!(error instanceof Detour)) throw error;
+    }
+  }
+
+  private async endEpoch(): Promise<void> {
+    const { epoch } = this;
+    if (epoch === undefined) return;
+    await epoch.settle();
+    this.append(epoch.job.step.container(0));
+    this.epoch = undefined;
+    epoch.free();
+  }
+
+  private append(container: unknown): void {
+    this.earlier.append(container);
+    this.hasEarlier = true;
+  }
+
+  /** Folds the rest of a frame in a job of its own; or, failing that, by the four functions. */
+  private async foldAlone(frame: Frame, start: number): Promise<void> {
+    const { definition, earlier, pace, rows } = this;
+    await this.endEpoch();
+    let job: KernelJob<R> | undefined;
+    try {
+      if (frame.length - start >= SHORT_BATCH) {
+        job = compileJob(definition, frame);
+        job.moveTo(frame, rows);
+        await pace.run(foldInSlices(job, start, frame.length, job.work.cost, () => {}));
+        return this.append(job.step.container(0));
+      }
+    } catch (error) {
+      diagnose(error, definition, frame, rows);
+    } finally {
+      job?.free();
+    }
+    this.hasEarlier = true;
+    earlier.moveTo(frame, rows);
+    await pace.run(foldInSlices(earlier, start, frame.length, 50, () => {}));
+  }
+
+  private async foldElements(batch: Source): Promise<void> {
+    await this.endEpoch();
+    const { definition } = this;
+    const reading = new Reading();
+    const container = definition.supplier();
+    try {
+      const pull = batch.open(reading, []);
+      for (let element = pull(); element !== END; element = pull(), this.rows++)
+        definition.accumulator(container, element);
+    } catch (error) {
+      reading.abandon();
+      throw locate(error, this.rows);
+    }
+    reading.end();
+    this.append(container);
+  }
+}
+
+/** The folder for a stream that starts with this batch, if the kernels can run the job. */
+function folderFor<R>(
+  pipeline: Pipeline,
+  collector: AnyCollector<R>,
+  first: Source | undefined,
+  pace: Pace,
+): BatchFolder<R> | undefined {
+  if (!(first instanceof FrameSource)) return undefined;
+  try {
+    const definition = fused(pipeline, collector);
+    first.check(definition.fields);
+    return new BatchFolder(pipeline, definition, compileJob(definition, first.frame), pace);
+  } catch (error) {
+    if (error instanceof Detour) return undefined;
+    throw error;
+  }
+}
+
+/** Collects a stream of batches, and closes its source however that ends. */
+export async function collectBatches<R>(pipeline: Pipeline, collector: AnyCollector<R>): Promise<R> {
+  const source = pipeline.source as BatchSource;
+  const reading = new Reading();
+  reading.onEnd(() => source.close());
+  try {
+    definitionOf(collector, 'the argument of collect');
+    const pace = new Pace(pipeline.parallel ?? {}, undefined);
+    let first: Source | undefined;
+    // Other operations may need no element at all, or only a few, so they read for themselves.
+    if (pipeline.operations.every((operation) => operation.fuse)) {
+      do first = await pace.race(Promise.resolve(source.next()));
+      while (first?.size === 0);
+      source.unread(first);
+    }
+    const folder = folderFor(pipeline, collector, first, pace);
+    return await (folder
+      ? folder.foldAll(source)
+      : collectByFunctions(pipeline, scriptRoute(pipeline, collector, threadsOf(pipeline), ''), pace));
+  } finally {
+    reading.abandon();
+  }
+}

@@ -1,0 +1,144 @@
+import { allocateShared } from '../columns/arena.js';
+import type { Frame } from '../columns/frame.js';
+import { leaseOf } from '../columns/lease.js';
+import { type Schema, Segment } from '../columns/segment.js';
+import type { Slice } from '../columns/series.js';
+import { allocateOrdinary } from '../columns/store.js';
+import { failure } from '../core/errors.js';
+import type { Definition } from '../engine/definition.js';
+import type { KernelJob } from '../engine/kernel-job.js';
+import type { PlanData } from '../engine/portable.js';
+import { TILE } from '../wasm/machine.js';
+import { Conveyor } from '../workers/conveyor.js';
+import type { Pace } from '../workers/pace.js';
+import { bytesPerRow, isWorthFeeding } from '../workers/pieces.js';
+import { Crew } from '../workers/pool.js';
+import { tuning } from '../workers/tuning.js';
+import { toWireColumn } from '../workers/wire-frame.js';
+import { foldInSlices } from './parallel.js';
+import { compileJob, staffing } from './planner.js';
+import { diagnose } from './sequential.js';
+
+/** A segment that stays on this thread is small enough to stay in the cache too. */
+const LOCAL_ROWS = 32 * TILE;
+
+/** One job on the kernels, over a run of batches that have the same layouts. */
+export class Epoch<R> {
+  readonly job: KernelJob<R>;
+  private segment: Segment;
+  /** The number in the stream of the segment's first row. */
+  private segmentStart = 0;
+  private readonly plan: PlanData | undefined;
+  private readonly conveyor: Conveyor | undefined;
+  private isFeeding = false;
+
+  constructor(
+    private readonly definition: Definition<unknown, R>,
+    readonly schema: Schema,
+    threads: number,
+    private readonly pace: Pace,
+  ) {
+    // The first segment is always folded here, so a short stream starts no workers.
+    this.segment = new Segment(schema, Math.min(LOCAL_ROWS, tuning.pieceRows), allocateOrdinary);
+    this.job = compileJob(definition, this.segment.frame());
+    const { workers, plan } = staffing(this.job, definition, Infinity, threads, false);
+    this.plan = plan;
+    this.conveyor = workers > 0 ? new Conveyor(this.job, new Crew(workers), pace) : undefined;
+  }
+
+  /** Whether the segment is worth folding while the next batch is on its way. */
+  get isDue(): boolean {
+    return (
+      this.segment.length >= (this.isFeeding ? this.segment.capacity / 2 : Math.min(4 * TILE, this.segment.capacity))
+    );
+  }
+
+  /** Whether a batch is best folded where it lies, given that nothing could be done meanwhile. */
+  takesDirectly(frame: Frame): boolean {
+    const { names, layouts } = this.schema;
+    const isPlain = names.every((name, i) => frame.column(name).stored && !layouts[i]?.dictionary);
+    return frame.length >= TILE && this.segment.length === 0 && this.conveyor === undefined && isPlain;
+  }
+
+  /** Copies as many rows as there is room for, and gives the row that it reached. Throws a `Detour` if one does not fit. */
+  append(frame: Frame, start: number, frameStart: number, translations: number[][]): number {
+    const { segment } = this;
+    if (segment.length === 0) this.segmentStart = frameStart + start;
+    const end = Math.min(frame.length, start + segment.capacity - segment.length);
+    segment.append(frame, start, end, translations);
+    return end;
+  }
+
+  /** Folds a frame on this thread. Earlier rows are gone, so there is no other way to fall back on. */
+  async foldHere(frame: Frame, frameStart: number): Promise<void> {
+    this.job.moveTo(frame, frameStart);
+    try {
+      await this.pace.run(foldInSlices(this.job, 0, frame.length, this.job.work.cost, () => {}));
+    } catch (error) {
+      diagnose(error, this.definition, frame, frameStart);
+      throw failure(
+        TypeError,
+        'VALUE_TYPE',
+        `A batch from row ${frameStart} on cannot be folded. ${error.reason} Give each column values of one type.`,
+      );
+    }
+  }
+
+  /** Folds the segment, or sends it to a worker. */
+  async dispatch(): Promise<void> {
+    const { segment, segmentStart, conveyor } = this;
+    if (segment.length === 0) return;
+    const frame = segment.frame();
+    const wasFeeding = this.isFeeding;
+    if (wasFeeding) await this.send(conveyor as Conveyor, frame);
+    else await this.foldHere(frame, segmentStart);
+    this.isFeeding = conveyor !== undefined && isWorthFeeding(this.job.work, conveyor);
+    if (wasFeeding && !this.isFeeding) await conveyor?.drain();
+    if (this.isFeeding) {
+      const rows = Math.ceil((8 * tuning.pieceRows) / Math.max(8, bytesPerRow(this.job.work)));
+      this.segment = new Segment(this.schema, rows, (storage, length) => allocateShared(storage, length, false));
+    } else if (wasFeeding) this.segment = new Segment(this.schema, LOCAL_ROWS, allocateOrdinary);
+    else segment.length = 0;
+  }
+
+  /** The segment is kept until its state is merged, as nothing else could replace a dead worker's rows. */
+  private send(conveyor: Conveyor, frame: Frame): Promise<void> {
+    const { segment, segmentStart: frameStart } = this;
+    const inArena = frame.columns.every((series) => series.inArena);
+    const columns = [...this.job.work.columns].map(([name, { needsDictionary }]) => {
+      const { layout, stored } = frame.column(name);
+      return toWireColumn(name, layout, stored as Slice, inArena, needsDictionary);
+    });
+    const { length, isTable } = frame;
+    const task = {
+      plan: this.plan as PlanData,
+      isScript: false,
+      frame: { length, isTable, columns },
+      frameStart,
+      start: 0,
+      end: length,
+    };
+    this.segment = new Segment(this.schema, 0, allocateOrdinary);
+    return conveyor.send({
+      prepare: () => [task, []],
+      foldHere: () => this.foldHere(frame, frameStart),
+      free: () => freeSegment(segment),
+    });
+  }
+
+  /** Waits until every row so far is in the job. */
+  async settle(): Promise<void> {
+    await this.dispatch();
+    await this.conveyor?.drain();
+  }
+
+  free(): void {
+    this.conveyor?.abandon();
+    freeSegment(this.segment);
+    this.job.free();
+  }
+}
+
+function freeSegment({ arrays }: Segment): void {
+  for (const array of arrays) leaseOf(array)?.release();
+}

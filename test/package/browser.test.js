@@ -1,0 +1,195 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
+import * as esbuild from 'esbuild';
+import { chromium } from 'playwright-core';
+import * as vite from 'vite';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import webpack from 'webpack';
+import { projectWithTarball, ROOT } from './installed.js';
+import { run as runHere } from './job.js';
+
+const executablePath = process.env.PATH.split(delimiter)
+  .map((folder) => join(folder, 'chromium'))
+  .find(existsSync);
+const ISOLATED = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
+const ON_WORKERS = { engine: 'wasm', workers: 2, copies: false };
+const pageWith = (script) =>
+  `<!doctype html><link rel="icon" href="data:,"><script type="module" src="${script}"></script>`;
+
+describe.skipIf(executablePath === undefined)('in Chromium', () => {
+  let browser;
+  let project;
+  let bits;
+
+  beforeAll(async () => {
+    [browser, project, { bits }] = await Promise.all([
+      chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] }),
+      projectWithTarball(),
+      runHere(),
+    ]);
+    const app =
+      "import { run } from './job.js';\nrun(Object.fromEntries(new URLSearchParams(location.search))).then((answer) => console.log(JSON.stringify(answer)));\n";
+    const job = readFileSync(join(project, 'job.js'), 'utf8');
+    const files = {
+      'app.js': app,
+      'index.html': pageWith('/app.js'),
+      'plain-app.js': app.replace('job.js', 'plain-job.js'),
+      'plain-job.js': job.replace("'lanefold'", "'/node_modules/lanefold/dist/browser/index.js'"),
+    };
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text);
+  });
+  afterAll(async () => {
+    await browser.close();
+    rmSync(project, { recursive: true });
+  });
+
+  /** Serves the project, with a page at the root that loads `script`. */
+  async function serve(script, headers) {
+    const server = createServer((request, response) => {
+      const { pathname } = new URL(request.url, 'http://127.0.0.1');
+      if (pathname === '/')
+        return response.writeHead(200, { ...headers, 'content-type': 'text/html' }).end(pageWith(script));
+      if (!existsSync(join(project, pathname))) return response.writeHead(404).end();
+      response
+        .writeHead(200, { ...headers, 'content-type': 'text/javascript' })
+        .end(readFileSync(join(project, pathname)));
+    });
+    onTestFinished(() => void server.close());
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    return `http://127.0.0.1:${server.address().port}/`;
+  }
+
+  async function newPage(options) {
+    const page = await browser.newPage(options);
+    onTestFinished(() => page.close());
+    return page;
+  }
+
+  /** What the page's job prints, and how many workers it has started by then. */
+  async function answerAt(url) {
+    const page = await newPage();
+    const printed = new Promise((resolve, reject) => {
+      page.on('console', (message) => message.text().startsWith('{') && resolve(JSON.parse(message.text())));
+      page.on('pageerror', reject);
+    });
+    await page.goto(url);
+    return { ...(await printed), started: page.workers().length };
+  }
+
+  const strict = (scripts) => ({
+    ...ISOLATED,
+    'content-security-policy': `default-src 'none'; img-src data:; script-src ${scripts}; worker-src 'self'`,
+  });
+  const because = (text) => expect.stringContaining(text);
+
+  test.each([
+    ['isolated', ISOLATED, '', ON_WORKERS],
+    ['not isolated', {}, '', { ...ON_WORKERS, copies: true, reason: because('isolated') }],
+    [
+      'blob workers forbidden',
+      strict("'self' 'wasm-unsafe-eval'"),
+      '',
+      { engine: 'wasm', workers: 0, copies: false, reason: because('workerUrl') },
+    ],
+    [
+      'blob workers forbidden, with workerUrl',
+      strict("'self' 'wasm-unsafe-eval'"),
+      '?workerUrl=/node_modules/lanefold/dist/worker.js',
+      ON_WORKERS,
+    ],
+    [
+      'WASM forbidden',
+      strict("'self'"),
+      '',
+      { engine: 'js', workers: 0, copies: false, reason: because('wasm-unsafe-eval') },
+    ],
+  ])("a plain module script gives Node's bits: %s", async (_, headers, query, path) => {
+    expect(await answerAt((await serve('/plain-app.js', headers)) + query)).toEqual({
+      bits,
+      path,
+      started: path.workers,
+    });
+  });
+
+  const BUNDLERS = {
+    esbuild: (out) =>
+      esbuild
+        .build({ entryPoints: [join(project, 'app.js')], bundle: true, minify: true, outfile: join(out, 'app.js') })
+        .then(({ warnings }) => warnings),
+    webpack: async (path) => {
+      const stats = await promisify(webpack)({
+        mode: 'production',
+        context: project,
+        entry: './app.js',
+        output: { path, filename: 'app.js' },
+        performance: false,
+      });
+      return [...stats.compilation.errors, ...stats.compilation.warnings].map(String);
+    },
+    vite: async (outDir) => {
+      const warnings = [];
+      const customLogger = { ...vite.createLogger('silent'), warn: (text) => warnings.push(text) };
+      await vite.build({
+        root: project,
+        configFile: false,
+        customLogger,
+        logLevel: 'warn',
+        build: { outDir, rollupOptions: { output: { entryFileNames: 'app.js' } } },
+      });
+      return warnings;
+    },
+  };
+
+  test.each(Object.keys(BUNDLERS))('an app built by %s needs no configuration', async (name) => {
+    const out = join(project, name);
+    expect(await BUNDLERS[name](out)).toEqual([]);
+    for (const file of readdirSync(out))
+      expect(readFileSync(join(out, file), 'utf8')).not.toMatch(/["'`]node:\w|\beval\(|new Function/);
+    expect(await answerAt(await serve(`/${name}/app.js`, ISOLATED))).toEqual({ bits, path: ON_WORKERS, started: 2 });
+  });
+
+  test("Vite's dev server needs none either", async () => {
+    const server = await vite.createServer({
+      root: project,
+      configFile: false,
+      logLevel: 'error',
+      server: { host: '127.0.0.1', port: 0, headers: ISOLATED },
+    });
+    onTestFinished(() => server.close());
+    await server.listen();
+    expect(await answerAt(server.resolvedUrls.local[0])).toMatchObject({ bits, path: ON_WORKERS });
+  });
+
+  test('in the demo, brushing one chart changes the others and the table as the pointer moves', async () => {
+    const demo = spawn(process.execPath, ['examples/demo/serve.js', '0'], {
+      cwd: ROOT,
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
+    onTestFinished(() => demo.kill());
+    const page = await newPage({ viewport: { width: 1180, height: 660 } });
+    await page.goto(String(await once(demo.stdout, 'data')).match(/http\S+/)[0]);
+    await page.getByText(/^3,000,000 flights selected.*Plain loop: [\d.]+ ms\.$/).waitFor({ timeout: 100_000 });
+    expect(await page.locator('#airports tr').first().locator('td').allTextContents()).toEqual([
+      'ORD',
+      '166,341',
+      '9.3',
+      '24.7%',
+    ]);
+    expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
+
+    const before = await page.locator('#delay svg').innerHTML();
+    const { x, y } = await page.locator('#hour').boundingBox();
+    await page.mouse.move(x + 240, y + 100);
+    await page.mouse.down();
+    await page.mouse.move(x + 315, y + 100, { steps: 30 });
+    await page.getByText(/^(?!3,000,000).* flights selected.*Plain loop: [\d.]+ ms\.$/).waitFor();
+    expect(await page.locator('#delay svg').innerHTML()).not.toBe(before);
+    expect(await page.locator('#airports').textContent()).not.toContain('166,341');
+    await page.mouse.up();
+    if (process.env.LANEFOLD_SCREENSHOT) await page.screenshot({ path: process.env.LANEFOLD_SCREENSHOT });
+  });
+});

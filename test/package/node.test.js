@@ -1,0 +1,135 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { newProject, projectWithTarball, ROOT, run } from './installed.js';
+import { run as runHere } from './job.js';
+
+const ON_WORKERS = { engine: 'wasm', workers: 2, copies: false };
+let project;
+let bits;
+
+beforeAll(async () => {
+  [project, { bits }] = await Promise.all([projectWithTarball(), runHere()]);
+});
+afterAll(() => rmSync(project, { recursive: true }));
+
+const node = (...args) => run(project, process.execPath, ...args);
+const tool = (name, ...args) => run(project, join(ROOT, 'node_modules/.bin', name), ...args);
+const SUM = 'Stream.from(allocate(Float64Array, 2 ** 22).fill(0.5)).parallel({ threads: 2 }).sum().then(console.log);';
+
+test('the tarball runs a parallel job, and the process ends by itself, but not before the job', async () => {
+  expect(new Set(bits).size).toBe(1);
+  expect(JSON.parse(await node('print.js'))).toEqual({ bits, path: ON_WORKERS });
+  // An idle worker that held the process would keep it for half a minute, and so let this timer fire.
+  expect(
+    await node(
+      '-e',
+      `const { Stream, allocate } = require('lanefold'); setTimeout(() => console.log('late'), 20000).unref(); ${SUM}`,
+    ),
+  ).toBe('2097152');
+});
+
+test('it works under --input-type=module, and inside a worker', async () => {
+  const check = "import { run } from './job.js'; console.log(JSON.stringify((await run()).path));";
+  expect(JSON.parse(await node('--input-type=module', '-e', check))).toEqual(ON_WORKERS);
+  expect(JSON.parse(await node('-e', "new (require('node:worker_threads').Worker)('./print.js')"))).toEqual({
+    bits,
+    path: ON_WORKERS,
+  });
+});
+
+test('the shipped worker script serves as workerUrl', async () => {
+  const script =
+    "import { run } from './job.js'; console.log(JSON.stringify(await run({ workerUrl: import.meta.resolve('lanefold/worker.js') })));";
+  expect(JSON.parse(await node('--input-type=module', '-e', script))).toEqual({ bits, path: ON_WORKERS });
+});
+
+test('an imported module may itself use lanefold', async () => {
+  writeFileSync(
+    join(project, 'mine.js'),
+    "import * as L from 'lanefold';\nexport const mine = () => L.groupingBy((n) => n % 2, L.summarizingInt());\n",
+  );
+  const url = pathToFileURL(join(project, 'mine.js'));
+  const script = `const L = require('lanefold'); L.importCollector('${url}', 'mine').then((mine) => L.Stream.range(0, 100).parallel().collect(mine)).then((map) => console.log(map.get(1).sum));`;
+  expect(await node('-e', script)).toBe('2500');
+});
+
+test.skipIf(process.platform !== 'linux')('with address space capped, it falls back to JavaScript', async () => {
+  const answer = JSON.parse(await run(project, 'bash', '-c', `ulimit -v 4000000; "${process.execPath}" print.js`));
+  expect(answer).toMatchObject({
+    bits,
+    path: { engine: 'js', workers: 0, reason: expect.stringContaining('address space') },
+  });
+});
+
+test('a missing peer is named', async () => {
+  const script = `
+    require('lanefold/parquet').readParquet('x')[Symbol.asyncIterator]().next().catch((error) => console.log(error.code, error.message));
+    try { require('lanefold/bullmq').startClusterWorker({ connection: {}, queue: 'q', load() {} }); } catch (error) { console.log(error.code, error.message); }`;
+  expect(await node('-e', script)).toMatch(/MISSING_PEER.*npm install bullmq\n.*MISSING_PEER.*npm install hyparquet$/);
+});
+
+test('the exports are these, in both module systems', async () => {
+  const names = readFileSync(new URL('exports.txt', import.meta.url), 'utf8')
+    .trim()
+    .split(/\s+/);
+  const print = (load) =>
+    `(async () => { for (const entry of ['', '/testing', '/parquet', '/bullmq']) console.log(...Object.keys(await ${load}('lanefold' + entry))); })()`;
+  for (const load of ['require', 'import'])
+    expect((await node('-e', print(load))).split(/\s+/).sort()).toEqual(names.sort());
+});
+
+test('publint and are-the-types-wrong pass, and the types compile with no others installed', async () => {
+  expect(await tool('publint', 'run', '--strict', 'lanefold.tgz')).toContain('All good');
+  expect(await tool('attw', 'lanefold.tgz', '--exclude-entrypoints', 'worker.js')).toContain('No problems found');
+  const source = `import { groupingBy, mapping, Stream, toSet } from 'lanefold';
+    export const names: Map<number, Set<string>> = Stream.of({ age: 1, name: 'a' }).collect(groupingBy((p) => p.age, mapping((p) => p.name, toSet())));`;
+  for (const file of ['use.mts', 'use.cts']) writeFileSync(join(project, file), source);
+  expect(
+    await tool('tsc', '--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', 'use.mts', 'use.cts'),
+  ).toBe('');
+  expect(
+    readFileSync(join(project, 'node_modules/lanefold/dist/node/index.d.mts'), 'utf8').replace(/\/\*[\s\S]*?\*\//g, ''),
+  ).not.toMatch(/\bany\b/);
+});
+
+test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 100 KB gzipped', (entry) => {
+  const files = new Set([pathToFileURL(join(project, 'node_modules/lanefold/dist', entry)).href]);
+  let bytes = 0;
+  for (const file of files) {
+    const text = readFileSync(new URL(file), 'utf8');
+    bytes += gzipSync(text).length;
+    for (const [, imported] of text.matchAll(/from ?["'](\.\/[\w.-]+)["']/g)) files.add(new URL(imported, file).href);
+  }
+  expect(bytes).toBeGreaterThan(50_000);
+  expect(bytes).toBeLessThan(100_000);
+});
+
+test.each([
+  ['node', []],
+  ['bun', []],
+  ['deno', ['run', '--allow-all']],
+])('the newest %s gives the same bits on workers', { timeout: 300_000 }, async (runtime, args) => {
+  const folder = newProject();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  await run(folder, 'npm', 'install', `${runtime}@latest`, join(project, 'lanefold.tgz'));
+  expect(JSON.parse(await run(folder, join(folder, 'node_modules/.bin', runtime), ...args, 'print.js'))).toEqual({
+    bits,
+    path: ON_WORKERS,
+  });
+});
+
+test('installed from a git URL, it builds itself and runs a parallel job', { timeout: 300_000 }, async () => {
+  const folder = newProject();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  await run(folder, 'npm', 'install', `git+${pathToFileURL(ROOT)}`);
+  expect(JSON.parse(await run(folder, process.execPath, 'print.js'))).toEqual({ bits, path: ON_WORKERS });
+});
+
+test('npm start summarises the flights', async () => {
+  const printed = await run(ROOT, process.execPath, 'examples/flights.js');
+  expect(printed).toContain('count=3000000, sum=20003603, min=-1116, average=6.667868, max=1688');
+  expect(printed).toMatch(/ORD +166341 +9\.27/);
+});
