@@ -48,7 +48,7 @@ export class Harness {
 
   /**
    * Races contenders, lanefold's first, in interleaved rounds after a warm-up that also checks their answers.
-   * A contender is a function, or `{ run, figures }` where `figures` turns its result into numbers to compare.
+   * A contender is a function, or `{ run, figures, close }` where `figures` turns its result into numbers to compare.
    * `targets` has the least ratio of a peer's time to the first contender's.
    */
   async race(name, contenders, { targets = {}, tolerance = 1e-8 } = {}) {
@@ -67,7 +67,8 @@ export class Harness {
         isSlow: performance.now() - start > SLOW_MS,
         samples: [],
       });
-      const numbers = [await figures(result)].flat().map(Number);
+      if (figures === null) continue;
+      const numbers = [await figures(result)].flat(2).map(Number);
       expected ??= numbers;
       requireAgreement(name, label, numbers, expected, tolerance);
     }
@@ -86,6 +87,7 @@ export class Harness {
         samples.push(task.result.latency.p50);
       }
     }
+    for (const [, contender] of entries) await contender.close?.();
     const times = Object.fromEntries(runners.map(({ label, samples }) => [label, median(samples)]));
     this.report(name, times, targets);
     return times;

@@ -59,3 +59,33 @@ function fresh(loop) {
 
 export const freshSummaryLoop = () => fresh(summaryLoop);
 export const freshMeansLoop = () => fresh(meansLoop);
+
+export function varianceLoop(values) {
+  const mean = sumLoop(values) / values.length;
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - mean) * (values[i] - mean);
+  return squares / (values.length - 1);
+}
+
+export function histogramLoop(values, min, max, bins) {
+  const counts = new Int32Array(bins);
+  const scale = bins / (max - min);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (value >= min && value <= max) counts[Math.min(bins - 1, ((value - min) * scale) | 0)]++;
+  }
+  return counts;
+}
+
+export function topLoop(values, n) {
+  const top = new Float64Array(n).fill(-Infinity);
+  let bar = -Infinity;
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] <= bar) continue;
+    let place = n - 1;
+    for (; place > 0 && top[place - 1] < values[i]; place--) top[place] = top[place - 1];
+    top[place] = values[i];
+    bar = top[n - 1];
+  }
+  return [...top];
+}

@@ -4,9 +4,11 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { Harness } from './harness.js';
 import { hasJdk } from './peers.js';
+import batches from './suites/batches.js';
 import groups from './suites/groups.js';
 import numeric from './suites/numeric.js';
 import objects from './suites/objects.js';
+import sweep from './suites/sweep.js';
 
 const { values, positionals } = parseArgs({ options: { json: { type: 'string' } }, allowPositionals: true });
 const machine = `Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0].model}`;
@@ -14,6 +16,6 @@ console.log(`${machine}. Times are medians; a ratio is that contender's time ove
 if (!hasJdk) console.log('There is no JDK on the PATH, so its rows are left out.');
 
 const harness = new Harness(positionals);
-for (const suite of [numeric, objects, groups]) await suite(harness);
+for (const suite of [numeric, objects, groups, batches, sweep]) await suite(harness);
 if (harness.rows.length === 0) throw new Error(`No job's name contains ${positionals.join(' or ')}.`);
 if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, rows: harness.rows }, null, 2)}\n`);

@@ -55,8 +55,22 @@ async function embedWorker() {
   );
 }
 
-// Names are kept, for the sake of stack traces.
-const minify = { compress: false, mangle: false, codegen: { removeWhitespace: false } };
+// Classes keep their names, which users see when they print one.
+const minify = { mangle: { keepNames: { function: false, class: true } } };
+
+/** Minifying drops the comments that keep an app's bundler from following the URL given to importCollector. */
+const keepImportDynamic = {
+  name: 'keep-import-dynamic',
+  generateBundle(_, files) {
+    for (const file of Object.values(files)) {
+      if (file.type === 'chunk')
+        file.code = file.code.replace(
+          /(?<=await import\()(?=[\w$]+\))/g,
+          '/* @vite-ignore */ /* webpackIgnore: true */',
+        );
+    }
+  },
+};
 
 function bundle(platform, entries, options) {
   const entry = entries.map((name) => `src/${name}.ts`);
@@ -67,7 +81,7 @@ function bundle(platform, entries, options) {
     outDir: `dist/${platform}`,
     hash: false,
     minify,
-    outputOptions: { comments: false },
+    plugins: [keepImportDynamic],
     ...options,
   });
 }

@@ -2,8 +2,15 @@ import * as aq from 'arquero';
 import {
   averagingDouble,
   averagingInt,
+  collectingAndThen,
+  comparingDouble,
+  correlation,
   counting,
+  greatest,
   groupingBy,
+  mapping,
+  median,
+  standardDeviation,
   summarizingInt,
   summingDouble,
   summingInt,
@@ -13,7 +20,7 @@ import {
 import pl from 'nodejs-polars';
 import { DOUBLES, filled, groupByTable, integers, labels } from '../data.js';
 import { freshMeansLoop } from '../loops.js';
-import { onWorkers } from './numeric.js';
+import { onWorkers } from './common.js';
 
 const total = (values) => Array.prototype.reduce.call(values, (sum, value) => sum + value, 0);
 const mapFigures = (map) => [map.size, total([...map.values()])];
@@ -69,7 +76,7 @@ const sum = (name, summing = summingInt) => [summing(name), `sum(${name})`, col(
 const mean = (name, averaging = averagingInt) => [averaging(name), `avg(${name})`, col(name).mean(), op.mean(name)];
 
 /** A question of db-benchmark: some keys, and a result column for each of `results`. */
-export function question(keys, ...results) {
+function question(keys, ...results) {
   const names = results.map((_, i) => `r${i}`);
   const named = (peer) => Object.fromEntries(results.map((result, i) => [names[i], result[peer]]));
   return ({ table, shared, duckdb, polars }) => {
@@ -102,7 +109,7 @@ export function question(keys, ...results) {
 }
 
 /** The group-by questions of db-benchmark. */
-export const QUESTIONS = {
+const QUESTIONS = {
   'sum v1 by id1': question(['id1'], sum('v1')),
   'sum v1 by id1, id2': question(['id1', 'id2'], sum('v1')),
   'sum v1, mean v3 by id3': question(['id3'], sum('v1'), mean('v3', averagingDouble)),
@@ -122,6 +129,36 @@ export const QUESTIONS = {
     'count(*)',
     col('v3').count(),
   ]),
+  'median, deviation of v3 by id4, id5': question(
+    ['id4', 'id5'],
+    [median('v3'), 'median(v3)', col('v3').median(), op.median('v3')],
+    [standardDeviation('v3'), 'stddev(v3)', col('v3').std(), op.stdev('v3')],
+  ),
+  'largest two v3 by id6': ({ table, shared, duckdb, polars }) => {
+    const frame = aq.table({ id6: table.id6, v3: table.v3 });
+    const topTwo = tabulating(['id6'], { top: mapping('v3', greatest(2, comparingDouble())) });
+    return {
+      lanefold: { run: () => onWorkers(shared, topTwo), figures: ({ top }) => [top.length, total([...top].flat())] },
+      DuckDB: duckdb.rows('select id6, max(v3, 2) as top from t group by id6', 'sum(list_sum(top))'),
+      Polars: {
+        run: () => polars.lazy().groupBy('id6').agg(col('v3').sort(true).head(2)).collectSync(),
+        figures: (result) => [result.height, result.explode('v3').getColumn('v3').sum()],
+      },
+      arquero: {
+        run: () => frame.groupby('id6').orderby(aq.desc('v3')).filter('() => op.row_number() <= 2'),
+        figures: (result) => [result.numRows() / 2, total(result.array('v3'))],
+      },
+    };
+  },
+  'squared correlation by id2, id4': question(
+    ['id2', 'id4'],
+    [
+      collectingAndThen(correlation('v1', 'v2'), (r) => r * r),
+      'corr(v1, v2) ** 2',
+      pl.pearsonCorr('v1', 'v2').pow(2),
+      '(d) => op.pow(op.corr(d.v1, d.v2), 2)',
+    ],
+  ),
 };
 
 /** DuckDB's quickest kind of string key is an enum, as Polars' is a categorical and ours a dictionary. */

@@ -14,16 +14,9 @@ import pl from 'nodejs-polars';
 import * as ss from 'simple-statistics';
 import { DOUBLES, filled, integers } from '../data.js';
 import { filteredSumLoop, freshSummaryLoop, minLoop, sumLoop } from '../loops.js';
-
-/** Runs a collector on two workers. */
-export const onWorkers = (source, collector, threads = 2) =>
-  Stream.from(source).parallel({ threads }).collect(collector);
-
-/** A Polars contender whose figures are the one row of some expressions. */
-export const polarsRow =
-  (frame, ...expressions) =>
-  () =>
-    frame.select(...expressions.map((expression, i) => expression.alias(`c${i}`))).row(0);
+import { readLimit } from '../read-limit.js';
+import { onWorkers, polarsRow } from './common.js';
+import { statisticsJobs } from './statistics.js';
 
 const x = () => pl.col('x');
 
@@ -55,8 +48,12 @@ function sums({ table, shared, duckdb, polars, jdk }) {
 }
 
 /** The jobs on a column of doubles. */
-export const DOUBLE_JOBS = {
-  summingDouble: (data) => ({ ...sums(data), targets: { 'JS loop': 3, DuckDB: 1.5, 'lanefold, one worker': 1.6 } }),
+const DOUBLE_JOBS = {
+  summingDouble: async (data) => ({
+    ...sums(data),
+    'read limit': await readLimit(data.table.x),
+    targets: { 'read limit': 0.5, 'JS loop': 3, DuckDB: 1.5, 'lanefold, one worker': 1.6 },
+  }),
   averagingDouble: ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: () => onWorkers(shared.x, averagingDouble()),
     'JS loop': () => sumLoop(table.x) / table.x.length,
@@ -71,7 +68,7 @@ export const DOUBLE_JOBS = {
     ...summaries(data, summarizingDouble, 'summarizeDoubles', 0),
     targets: { 'JS loop': 2.5, DuckDB: 2, Polars: 2 },
   }),
-  minBy: ({ table, shared, duckdb, polars, jdk }) => ({
+  minBy: async ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: { run: () => onWorkers(shared, minBy(comparingDouble('x'))), figures: (row) => row.x },
     'JS loop': () => minLoop(table.x),
     'd3-array': () => table.x[d3.minIndex(table.x)],
@@ -79,7 +76,8 @@ export const DOUBLE_JOBS = {
     DuckDB: duckdb.row('select min(x) from t'),
     Polars: polarsRow(polars, x().min()),
     JDK: jdk?.job('min'),
-    targets: { 'JS loop': 3 },
+    'read limit': await readLimit(table.x),
+    targets: { 'JS loop': 3, 'read limit': 0.67 },
   }),
   'summingDouble, ordinary array': ({ table }) => ({
     lanefold: () => Stream.from(table.x).collect(summingDouble()),
@@ -90,7 +88,7 @@ export const DOUBLE_JOBS = {
 };
 
 /** The jobs on prices alone. */
-export const PRICE_JOBS = {
+const PRICE_JOBS = {
   'sum under a filter': ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: () => Stream.from(shared.x).parallel({ threads: 2 }).filter(gt(500)).sum(),
     'JS loop': () => filteredSumLoop(table.x, 500),
@@ -102,24 +100,30 @@ export const PRICE_JOBS = {
 };
 
 export default async function numeric(harness) {
-  await harness.on('prices', () => ({ x: DOUBLES.prices() }), { ...DOUBLE_JOBS, ...PRICE_JOBS });
-  await harness.on('normal', () => ({ x: DOUBLES.normal() }), DOUBLE_JOBS);
+  await harness.on('prices', () => ({ x: DOUBLES.prices() }), {
+    ...DOUBLE_JOBS,
+    ...PRICE_JOBS,
+    ...statisticsJobs(0, 1000),
+  });
+  await harness.on('normal', () => ({ x: DOUBLES.normal() }), { ...DOUBLE_JOBS, ...statisticsJobs(-3, 3) });
   await harness.on('1e-30 to 1e30', () => ({ x: DOUBLES.wide() }), {
     summingDouble: (data) => ({ ...sums(data), targets: { 'JS loop': 0.5 } }),
   });
   await harness.on('Int32', () => ({ x: integers(4, -1e6, 1e6) }), {
-    summarizingInt: (data) => ({
+    summarizingInt: async (data) => ({
       ...summaries(data, summarizingInt, 'summarizeInts', 0),
-      targets: { 'JS loop': 6, DuckDB: 2, Polars: 2 },
+      'read limit': await readLimit(data.table.x),
+      targets: { 'read limit': 0.67, 'JS loop': 6, DuckDB: 2, Polars: 2 },
     }),
   });
   await harness.on(
     'Int64',
     () => ({ x: filled(BigInt64Array, 5, (random) => BigInt(Math.floor((random() - 0.5) * 2e12))) }),
     {
-      summarizingLong: (data) => ({
+      summarizingLong: async (data) => ({
         ...summaries(data, summarizingLong, 'summarizeLongs', 0n),
-        targets: { DuckDB: 1.5 },
+        'read limit': await readLimit(data.table.x),
+        targets: { 'read limit': 0.67, DuckDB: 1.5 },
       }),
     },
   );

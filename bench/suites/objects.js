@@ -1,7 +1,7 @@
 import * as d3 from 'd3-array';
 import { averagingDouble, groupingBy, importCollector, Stream, summingDouble } from 'lanefold';
 import { DOUBLES, integers, labels } from '../data.js';
-import { onWorkers } from './numeric.js';
+import { onWorkers } from './common.js';
 
 const ROWS = 1e6;
 

@@ -33,7 +33,7 @@ function cloned(args: unknown[]): unknown[] {
 async function importFactory(href: string, exportName: string): Promise<(...args: unknown[]) => unknown> {
   let module: Record<string, unknown>;
   try {
-    module = await import(/* @vite-ignore */ /* webpackIgnore: true */ href);
+    module = await import(/* @vite-ignore */ href);
   } catch (cause) {
     throw failure(
       Error,

@@ -6,7 +6,7 @@ import type {
 } from '../collectors/summary-statistics.js';
 import type { Collector } from '../core/collector.js';
 import type { Compare } from '../core/comparators.js';
-import type { DRAIN, Flattenable } from '../core/elements.js';
+import type { Flattenable } from '../core/elements.js';
 import type { JavaFamily } from '../core/family.js';
 import type { Numeric, Selected, Selector } from '../core/selector.js';
 import type { ParallelOptions } from '../workers/pace.js';
@@ -117,8 +117,6 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   isParallel(): boolean;
   /** Runs the close handlers, once. The stream cannot be used afterwards. */
   close(): void;
-  /** For `flatMap`. */
-  [DRAIN](): Iterable<T>;
 }
 
 /** The extremes of a stream that is not numeric. */

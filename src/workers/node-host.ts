@@ -1,15 +1,24 @@
-import { readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
+import Module from 'node:module';
 import { cpuQuota } from './cpu-quota.js';
 import type { Host } from './host.js';
 
 /** The worker's script is the same everywhere, so it is handed its port. */
 const PRELUDE = "globalThis.lanefoldPort = require('node:worker_threads').parentPort;";
 
+interface BuiltIns {
+  'node:fs': typeof import('node:fs');
+  'node:os': typeof import('node:os');
+  'node:worker_threads': typeof import('node:worker_threads');
+}
+
+/** Importing these would take a third of the time that importing the library does, and a sequential job needs none. */
+function builtIn<Name extends keyof BuiltIns>(name: Name): BuiltIns[Name] {
+  return (process.getBuiltinModule ?? Reflect.get(Module, 'createRequire')(process.execPath))(name) as BuiltIns[Name];
+}
+
 function readIfPresent(path: string): string | undefined {
   try {
-    return readFileSync(path, 'utf8');
+    return builtIn('node:fs').readFileSync(path, 'utf8');
   } catch {
     return undefined;
   }
@@ -19,6 +28,7 @@ function readIfPresent(path: string): string | undefined {
 export const host: Host = {
   spawn(source, url, listener) {
     // The parent's flags, such as --input-type=module or a loader, may break a worker, and it needs none.
+    const { Worker } = builtIn('node:worker_threads');
     const worker = new Worker(PRELUDE + (url === undefined ? source : `import(${JSON.stringify(url)});`), {
       eval: true,
       execArgv: [],
@@ -36,5 +46,5 @@ export const host: Host = {
       },
     };
   },
-  coreCount: () => Math.min(availableParallelism(), Math.ceil(cpuQuota(readIfPresent))),
+  coreCount: () => Math.min(builtIn('node:os').availableParallelism(), Math.ceil(cpuQuota(readIfPresent))),
 };
