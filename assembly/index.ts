@@ -18,3 +18,4 @@ export * from './ranking';
 export * from './select';
 export * from './sum';
 export * from './sum-groups';
+export * from './tally';

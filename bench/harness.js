@@ -75,6 +75,8 @@ export class Harness {
     for (let round = 0; round < ROUNDS; round++) {
       for (const { label, run, isAsync, isSlow, samples } of runners) {
         if (isSlow && round > 0) continue;
+        // Another contender's garbage must not be collected on this one's time.
+        globalThis.gc?.();
         const bench = new Bench({
           time: ROUND_MS,
           iterations: 1,

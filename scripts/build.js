@@ -1,5 +1,5 @@
 // Builds dist/ in three stages, each embedded in the next: the kernels, the worker, the library.
-// Arguments go to the AssemblyScript compiler: --debug keeps the kernels' names for a profiler.
+// Arguments go to the AssemblyScript compiler: --debug keeps all names, for a profiler.
 import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -56,7 +56,7 @@ async function embedWorker() {
 }
 
 // Classes keep their names, which users see when they print one.
-const minify = { mangle: { keepNames: { function: false, class: true } } };
+const minify = !process.argv.includes('--debug') && { mangle: { keepNames: { function: false, class: true } } };
 
 /** Minifying drops the comments that keep an app's bundler from following the URL given to importCollector. */
 const keepImportDynamic = {

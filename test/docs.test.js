@@ -4,7 +4,10 @@ import { expect, test } from 'vitest';
 import { ROOT, run } from './package/installed.js';
 
 const root = new URL('..', import.meta.url);
-const PAGES = ['README.md', ...readdirSync(new URL('docs', root)).flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : []))];
+const PAGES = [
+  'README.md',
+  ...readdirSync(new URL('docs', root)).flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : [])),
+];
 const textOf = (page) => readFileSync(new URL(page, root), 'utf8');
 const codeOf = (page) => [...textOf(page).matchAll(/^```js\n([\s\S]*?)^```/gm)].map(([, code]) => code).join('\n');
 
@@ -21,7 +24,10 @@ function moduleOf(code) {
       imports.set(from, new Set([...(imports.get(from) ?? []), ...names.match(/\w+/g)]));
       return '';
     })
-    .replace(/^(\S.*(?:\n +.*)*?);\s+\/\/ => (.*)$/gm, (_, expression, text) => `check(${expression}, ${JSON.stringify(text)});`);
+    .replace(
+      /^(\S.*(?:\n +.*)*?);\s+\/\/ => (.*)$/gm,
+      (_, expression, text) => `check(${expression}, ${JSON.stringify(text)});`,
+    );
   return `${[...imports].map(([from, names]) => `import { ${[...names]} } from '${from}';\n`).join('')}${PRELUDE}${body}\nconsole.log(checks);\n`;
 }
 

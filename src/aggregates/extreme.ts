@@ -13,7 +13,7 @@ import { type SlotKernels, slotStep } from '../engine/slots.js';
 import { isSimple, type SortColumn, sortColumns } from '../engine/sort-keys.js';
 import { reshaped, type Step, WholeStep } from '../engine/step.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
-import { contendersStep } from './contenders.js';
+import { bestRowsStep } from './podium.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */
 export interface Extreme<Best = unknown> {
@@ -145,11 +145,11 @@ export function extremeFold(
       const columns = sortColumns(scope, comparator, owner);
       const { operand, ...key } = columns[0] as SortColumn;
       const elementAt = scope.elementsFor(owner);
-      if (!isSimple(columns)) {
+      if (!isSimple(columns) || (scope.grouped && !withPosition)) {
         if (withPosition) throw new Detour(`The kernel of ${owner} takes only numbers.`);
         const asExtreme = ([row]: number[]): Extreme =>
           row === undefined ? empty() : { seen: 1, position: 0, best: elementAt(row) };
-        return reshaped(contendersStep(scope, columns, greatest, 1), asExtreme);
+        return reshaped(bestRowsStep(scope, columns, greatest, 1), asExtreme);
       }
       const step = scope.grouped
         ? groupStep(scope, operand, greatest !== key.descending)

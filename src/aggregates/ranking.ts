@@ -5,50 +5,10 @@ import { type Compare, orderingOf } from '../core/comparators.js';
 import { fieldsOf } from '../core/plan.js';
 import type { Given } from '../core/selector.js';
 import { define, type Fold } from '../engine/definition.js';
-import { ranked } from '../engine/rank.js';
-import type { Scope } from '../engine/scope.js';
-import { type SlotKernels, slotStep } from '../engine/slots.js';
-import { isSimple, type SortColumn, sortColumns } from '../engine/sort-keys.js';
-import { reshaped, type Step } from '../engine/step.js';
-import { contendersStep } from './contenders.js';
+import { sortColumns } from '../engine/sort-keys.js';
+import { reshaped } from '../engine/step.js';
+import { bestRowsStep } from './podium.js';
 import { type Quota, type Shortlist, Shortlisting } from './shortlist.js';
-
-/** The most places that a group's slot has. */
-const PODIUM_PLACES = 16;
-
-/** The numbers of each group's best few rows by one number, all in the kernels. */
-function podiumStep(
-  { work }: Scope,
-  { operand, descending }: SortColumn,
-  greatest: boolean,
-  places: number,
-): Step<number[]> {
-  const ranks = ranked(operand, greatest === descending);
-  const layout: SlotKernels<number[]> = {
-    slotBytes: 16 * places,
-    commutative: false,
-    merge: (slots, ids, others, count) => work.machine.kernels.mergePodiums(slots, places, ids, others, count),
-    read(slot) {
-      const rows = Array.from(
-        { length: places },
-        (_, place) => (work.machine.f64[slot / 8 + 2 * (places - place) - 1] as number) - 1,
-      );
-      return rows.filter((row) => row >= 0);
-    },
-  };
-  return slotStep(work, layout, (slots, rows) => {
-    const kept = rows.having(operand);
-    kept.machine.kernels.podiumGroups(
-      slots,
-      places,
-      kept.ids,
-      kept.vector(ranks).address,
-      kept.positions(),
-      kept.firstRow,
-      kept.count,
-    );
-  });
-}
 
 const elements = listOf(anyValue);
 
@@ -82,11 +42,7 @@ function ranking<T>(
     compile(scope) {
       const columns = sortColumns(scope, comparator, name);
       const elementAt = scope.elementsFor(name);
-      const fitsPodium = scope.grouped && quota !== 'ties' && quota > 0 && quota <= PODIUM_PLACES && isSimple(columns);
-      const step = fitsPodium
-        ? podiumStep(scope, columns[0] as SortColumn, greatest, quota)
-        : contendersStep(scope, columns, greatest, quota);
-      return reshaped(step, (rows) => inOrder(rows.map(elementAt)));
+      return reshaped(bestRowsStep(scope, columns, greatest, quota), (rows) => inOrder(rows.map(elementAt)));
     },
   };
   return define(name, args, fold, best);

@@ -2,11 +2,12 @@ import { Lane } from '../columns/storage.js';
 import type { Work } from '../core/work.js';
 import type { Rows } from '../engine/rows.js';
 import type { Scope } from '../engine/scope.js';
-import { SlotState, Slots } from '../engine/slots.js';
-import type { Renumbering, Step } from '../engine/step.js';
+import { Slots } from '../engine/slots.js';
+import type { Step } from '../engine/step.js';
 import { TOTALS_BYTES } from '../engine/totals.js';
 import type { Workspace } from '../engine/workspace.js';
 import { addDouble, addDyadic, type ExactSum } from '../exact/exact-sum.js';
+import { GroupTotals } from './group-totals.js';
 import { emptyTotal, mergeTotals, type Total } from './total.js';
 
 /** An exact total for each group, kept by the kernels. The aggregate that owns it says what to add. */
@@ -95,76 +96,6 @@ export class WholeTotal implements Totals {
   container(): Total {
     this.drainBins();
     return this.total;
-  }
-}
-
-/** The totals of groups: a slot for each, and a JavaScript sum for the rare one that outgrows it. */
-class GroupTotals implements Totals {
-  readonly commutative = true;
-  private readonly slots: SlotState<Total>;
-  private readonly extras = new Map<number, Total>();
-
-  constructor(private readonly work: Workspace) {
-    this.slots = new SlotState(work, {
-      slotBytes: 32,
-      commutative: true,
-      merge: (slots, ids, others, count) =>
-        this.spilling(count, (list) => work.machine.kernels.mergeSums(slots, ids, others, count, list)),
-      read(slot) {
-        const { f64 } = work.machine;
-        return {
-          high: f64[slot / 8] as number,
-          low: f64[slot / 8 + 1] as number,
-          overflow: undefined,
-          count: work.machine.countAt(slot + 16),
-        };
-      },
-    });
-  }
-
-  private spilling(count: number, run: (list: number) => number): void {
-    const { machine } = this.work;
-    machine.withScratch(() => {
-      const list = machine.scratch(32 * count);
-      const end = list + 16 * run(list);
-      for (let entry = list; entry < end; entry += 16)
-        addDouble(this.extra(machine.u32[entry / 4] as number), machine.f64[entry / 8 + 1] as number);
-    });
-  }
-
-  add(rows: Rows, lane: Lane, values: number): void {
-    const slots = this.slots.slotsFor(rows);
-    this.spilling(rows.count, (list) =>
-      rows.machine.kernels.sumGroups(lane, slots, rows.groups, rows.ids, values, rows.count, list),
-    );
-  }
-
-  extra(group: number): Total {
-    let extra = this.extras.get(group);
-    if (extra === undefined) {
-      extra = emptyTotal();
-      this.extras.set(group, extra);
-    }
-    return extra;
-  }
-
-  save(): unknown {
-    return [this.slots.save(), this.extras];
-  }
-
-  *absorb(saved: unknown, renumbering: Renumbering | undefined): Work<void> {
-    const [slots, extras] = saved as [unknown, Map<number, Total>];
-    yield* this.slots.absorb(slots, renumbering);
-    for (const [group, extra] of extras) {
-      mergeTotals(this.extra(renumbering?.ids[group] as number), extra);
-      yield;
-    }
-  }
-
-  container(group: number): Total {
-    const total = this.slots.container(group);
-    const extra = this.extras.size > 0 ? this.extras.get(group) : undefined;
-    return extra === undefined ? total : mergeTotals(total, extra);
   }
 }
 

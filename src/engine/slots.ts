@@ -5,6 +5,9 @@ import type { Rows } from './rows.js';
 import { feeding, type Renumbering, type Step } from './step.js';
 import type { Workspace } from './workspace.js';
 
+/** Slots past this size miss the cache, so they are read ahead. */
+const CACHED_BYTES = 2 ** 20;
+
 /** A growing array of fixed-size slots in WASM memory. A new slot is all zeros. */
 export class Slots {
   size = 0;
@@ -46,6 +49,12 @@ export class Slots {
     work.free(block);
   }
 
+  /** Brings the slots that `ids` names into the cache, if the array is too large to be there. */
+  readAhead(ids: number, count: number): void {
+    if (this.size * this.slotBytes > CACHED_BYTES)
+      this.work.machine.kernels.touchSlots(this.addressOf(0), this.slotBytes, ids, count);
+  }
+
   /** Frees the slots. */
   clear(): void {
     if (this.block !== undefined) this.work.free(this.block);
@@ -77,9 +86,6 @@ export function* eachSavedTile(
   }
 }
 
-/** Slots past this size miss the cache, so they are read ahead. */
-const CACHED_BYTES = 2 ** 19;
-
 /** What an aggregate gives to keep its groups in slots. */
 export interface SlotKernels<State> {
   readonly slotBytes: number;
@@ -106,14 +112,13 @@ export class SlotState<State> implements Omit<Step<State>, 'fold'> {
   /** The address of the slots, with one for each group of `rows`. */
   slotsFor(rows: Rows): number {
     const slots = this.slots.reserve(rows.groups);
-    this.touch(rows.ids, rows.count);
+    this.slots.readAhead(rows.ids, rows.count);
     return slots;
   }
 
-  private touch(ids: number, count: number): void {
-    const { size, slotBytes } = this.slots;
-    if (size * slotBytes > CACHED_BYTES)
-      this.work.machine.kernels.touchSlots(this.slots.addressOf(0), slotBytes, ids, count);
+  /** The address of the slots, with one for each of `groups`. */
+  reserve(groups: number): number {
+    return this.slots.reserve(groups);
   }
 
   save(): unknown {
@@ -129,7 +134,7 @@ export class SlotState<State> implements Omit<Step<State>, 'fold'> {
     }
     yield* eachSavedTile(machine, saved as Uint8Array, this.kernels.slotBytes, (others, first, count) => {
       const targets = machine.stage(ids.subarray(first, first + count));
-      this.touch(targets, count);
+      this.slots.readAhead(targets, count);
       this.kernels.merge(this.slots.addressOf(0), targets, others, count);
     });
   }

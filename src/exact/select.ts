@@ -38,19 +38,23 @@ function placeRanks(values: Float64Array, ranks: readonly number[], start: numbe
 
 /** The bits of a double's rank are told apart in these steps: [word, shift, width], the high word being 1. */
 const DIGITS = [
-  [1, 12, 20],
-  [1, 0, 12],
+  [1, 14, 18],
+  [1, 0, 14],
   [0, 16, 16],
   [0, 0, 16],
 ] as const;
+const FIRST_SHIFT = DIGITS[0][1];
+const SIGN = 1 << 31;
 /** So many values in all may be gathered for selecting among them directly. */
-const GATHERED = 2 ** 19;
+const GATHERED = 2 ** 20;
 
 /** The values that share some leading digits, and hold some of the wanted ranks. */
 class Range {
   /** While it is too large to gather: the number of its values with each next digit, and then the ranges within it. */
   counts: Float64Array | undefined;
-  children: (Range | undefined)[] | undefined;
+  children: Map<number, Range> | undefined;
+  /** A flag for each digit that has a child, which is quicker to ask than the map. */
+  wanted: Uint8Array | undefined;
   gathered: Float64Array | undefined;
   filled = 0;
 
@@ -71,18 +75,19 @@ class Range {
   /** Makes a range of each digit that holds a wanted rank. */
   split(limit: number): Range[] {
     const counts = this.counts as Float64Array;
-    const children = new Array<Range | undefined>(counts.length);
-    const made: Range[] = [];
-    for (let digit = 0, below = this.below, next = 0; next < this.ranks.length; below += counts[digit++] as number) {
+    const { ranks } = this;
+    const children = new Map<number, Range>();
+    this.wanted = new Uint8Array(counts.length);
+    for (let digit = 0, below = this.below, next = 0; next < ranks.length; below += counts[digit++] as number) {
       const first = next;
-      while ((this.ranks[next] as number) < below + (counts[digit] as number)) next++;
+      while (next < ranks.length && (ranks[next] as number) < below + (counts[digit] as number)) next++;
       if (next === first) continue;
-      children[digit] = new Range(this.depth + 1, below, counts[digit] as number, this.ranks.slice(first, next), limit);
-      made.push(children[digit] as Range);
+      children.set(digit, new Range(this.depth + 1, below, counts[digit] as number, ranks.slice(first, next), limit));
+      this.wanted[digit] = 1;
     }
     this.counts = undefined;
     this.children = children;
-    return made;
+    return [...children.values()];
   }
 }
 
@@ -96,31 +101,50 @@ function descend(start: Range, value: number, low: number, high: number): void {
     const [word, shift, width] = DIGITS[range.depth] as (typeof DIGITS)[number];
     const digit: number = ((word === 1 ? high : low) >>> shift) & ((1 << width) - 1);
     if (range.counts !== undefined) (range.counts[digit] as number)++;
-    range = range.children?.[digit];
+    range = range.wanted?.[digit] ? range.children?.get(digit) : undefined;
   }
 }
 
-/** Gives a block's values to the ranges that want them. False if it holds a NaN. */
-function visit(root: Range, block: Float64Array): boolean {
-  const { counts, children, gathered } = root;
-  if (gathered !== undefined) {
-    gathered.set(block, root.filled);
-    root.filled += block.length;
-    return !block.includes(NaN);
+/** The first digit is the same step for all values, so it has loops of its own, on bits alone. */
+function countFirstDigits(words: Int32Array, counts: Float64Array): void {
+  for (let i = 1; i < words.length; i += 2) {
+    const word = words[i] as number;
+    (counts[(word ^ ((word >> 31) | SIGN)) >>> FIRST_SHIFT] as number)++;
   }
+}
+
+function descendAll(block: Float64Array, words: Int32Array, { children, wanted }: Range): void {
+  const flags = wanted as Uint8Array;
+  for (let i = 1; i < words.length; i += 2) {
+    const word = words[i] as number;
+    const high = word ^ ((word >> 31) | SIGN);
+    if (flags[high >>> FIRST_SHIFT] === 0) continue;
+    descend(
+      children?.get(high >>> FIRST_SHIFT) as Range,
+      block[i >> 1] as number,
+      (words[i - 1] as number) ^ (word >> 31),
+      high,
+    );
+  }
+}
+
+/** Gives a block's values to the ranges that want them. */
+function visit(root: Range, block: Float64Array): void {
   const words = new Int32Array(block.buffer, block.byteOffset, 2 * block.length);
-  for (let i = 0; i < block.length; i++) {
-    const word = words[2 * i + 1] as number;
-    const high = word ^ ((word >> 31) | (1 << 31));
-    if (counts !== undefined) {
-      if (Number.isNaN(block[i])) return false;
-      (counts[high >>> 12] as number)++;
-    } else {
-      const child = children?.[high >>> 12];
-      if (child !== undefined) descend(child, block[i] as number, (words[2 * i] as number) ^ (word >> 31), high);
-    }
-  }
-  return true;
+  if (root.gathered !== undefined) {
+    root.gathered.set(block, root.filled);
+    root.filled += block.length;
+  } else if (root.counts !== undefined) countFirstDigits(words, root.counts);
+  else descendAll(block, words, root);
+}
+
+/** Whether the first pass met a value that may be NaN: those share the outermost digits with the infinities. */
+function mayHoldNaN({ counts }: Range): boolean {
+  const outermost = 2 ** (20 - FIRST_SHIFT);
+  return (
+    counts === undefined ||
+    [counts.subarray(0, outermost), counts.subarray(-outermost)].some((part) => part.some(Boolean))
+  );
 }
 
 /**
@@ -130,10 +154,11 @@ function visit(root: Range, block: Float64Array): boolean {
 export function* select(blocks: Blocks, size: number, ranks: readonly number[]): Work<Map<number, number> | undefined> {
   const found = new Map<number, number>();
   const limit = Math.max(1024, GATHERED / ranks.length);
-  const root = new Range(0, 0, size, [...ranks], GATHERED / 4);
+  const root = new Range(0, 0, size, [...ranks], GATHERED / 8);
   for (let open = [root]; open.length > 0; ) {
-    for (const block of blocks()) {
-      if (!visit(root, block)) return undefined;
+    for (const block of blocks()) yield visit(root, block);
+    for (const block of open[0] === root && mayHoldNaN(root) ? blocks() : []) {
+      if (block.includes(NaN)) return undefined;
       yield;
     }
     for (const { gathered, below, ranks: wanted } of open) {

@@ -194,3 +194,18 @@ describe.skipIf(!hasReferenceData)('public reference data', () => {
     },
   );
 });
+
+test('groups stay exact as their scale grows and shrinks, and past outliers', async () => {
+  const { random, int } = dice(seeded(10));
+  const exponents = [0, 0, 1, 3, 60, 60, -30, -30, -30, 0, 950, -1000, 0];
+  const x = Float64Array.from({ length: exponents.length * TILE }, (_, row) =>
+    row % 9001 === 77 ? 1e-25 : (int(0, 9) ? 1 : -1) * (2 - random() / 4) * 2 ** exponents[Math.floor(row / TILE)],
+  );
+  const k = Uint8Array.from(x, (_, row) => (row % 16 === 0 ? int(1, 2) : 0));
+  const sums = new Map([...new Set(k)].map((key) => [key, sumAndMean([...x.filter((_, row) => k[row] === key)])]));
+  await expectOnEveryPath(
+    { k, x },
+    lanefold.groupingBy('k', combining({ sum: summingDouble('x'), average: averagingDouble('x') })),
+    sums,
+  );
+});
