@@ -29,13 +29,20 @@ async function embedKernels() {
     throw new Error('The loader expects the shared and the unshared kernels to differ in the memory flag alone.');
   }
   const lines = [
-    `export const WASM_BASE64: string = '${unshared.toString('base64')}';`,
+    `export const WASM_HEX: string = '${unshared.toString('hex')}';`,
     `export const SHARED_FLAG_OFFSET = ${offset};`,
   ];
   writeFileSync('build/kernel-bytes.ts', `${lines.join('\n')}\n`);
 }
 
 const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn', checks: { pluginTimings: false } };
+
+/** Workers never finish a collector, so the embedded one leaves out the modules that only finishers use. */
+const withoutFinishers = {
+  name: 'without-finishers',
+  load: (id) =>
+    /[\\/](interpolation|rounding|builder|key-column|java-format|column)\.ts$/.test(id) ? 'export {};' : null,
+};
 
 async function embedWorker() {
   const outputOptions = { entryFileNames: 'worker.js' };
@@ -44,6 +51,8 @@ async function embedWorker() {
     entry: 'src/worker.ts',
     outDir: 'build',
     format: 'iife',
+    plugins: [withoutFinishers],
+    inputOptions: { shimMissingExports: true },
     platform: 'browser',
     minify: true,
     dts: false,
@@ -55,8 +64,7 @@ async function embedWorker() {
   );
 }
 
-// Classes keep their names, which users see when they print one.
-const minify = !process.argv.includes('--debug') && { mangle: { keepNames: { function: false, class: true } } };
+const minify = !process.argv.includes('--debug');
 
 /** Minifying drops the comments that keep an app's bundler from following the URL given to importCollector. */
 const keepImportDynamic = {
@@ -72,6 +80,11 @@ const keepImportDynamic = {
   },
 };
 
+// One shared chunk loads sooner, and compresses better, than one for each set of entry points.
+const outputOptions = {
+  codeSplitting: { groups: [{ name: 'lanefold', test: /(src[\\/](?!cluster|laws)\w+|build)[\\/][\w-]+\.ts$/ }] },
+};
+
 function bundle(platform, entries, options) {
   const entry = entries.map((name) => `src/${name}.ts`);
   return build({
@@ -82,6 +95,7 @@ function bundle(platform, entries, options) {
     hash: false,
     minify,
     plugins: [keepImportDynamic],
+    outputOptions,
     ...options,
   });
 }

@@ -28,13 +28,14 @@ function streaming(rows) {
   const { ms, megabytes } = inNewProcess(`
     import { averagingDouble, groupingBy, Stream } from 'lanefold';
     import { DOUBLES, integers } from './data.js';
+    import { peakMegabytes } from './peak-memory.js';
     const batch = { k: integers(6, 0, 99, 100_000), x: DOUBLES.prices(100_000) };
     async function* batches() {
       for (let row = 0; row < ${rows}; row += 100_000) yield batch;
     }
     const start = performance.now();
     await Stream.fromBatches(batches()).collect(groupingBy('k', averagingDouble('x')));
-    console.log(JSON.stringify({ ms: performance.now() - start, megabytes: process.resourceUsage().maxRSS / 1000 }));`);
+    console.log(JSON.stringify({ ms: performance.now() - start, megabytes: peakMegabytes() }));`);
   return `${ms.toFixed(0)} ms, ${((1e6 * ms) / rows).toFixed(2)} ns a row, ${megabytes.toFixed(0)} MB resident at most`;
 }
 

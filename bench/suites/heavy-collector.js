@@ -1,4 +1,4 @@
-/** Counts the elements whose price, in cents and with 10^7 added, is a prime: a few microseconds of work for each. */
+/** Counts the elements whose price, in cents and with 10^6 added, is a prime: a few microseconds of work for each. */
 export function countingPrimes() {
   const isPrime = (number) => {
     let divisors = 0;
@@ -8,7 +8,7 @@ export function countingPrimes() {
   return {
     supplier: () => ({ primes: 0 }),
     accumulator(state, { price }) {
-      if (isPrime((1e7 + Math.round(100 * price)) | 0)) state.primes++;
+      if (isPrime((1e6 + Math.round(100 * price)) | 0)) state.primes++;
     },
     combiner: (left, right) => ({ primes: left.primes + right.primes }),
     finisher: (state) => state.primes,

@@ -39,10 +39,11 @@ function firstCalls() {
 function memory(keys, collector) {
   const [first, second] = inNewProcess(`
     import * as L from 'lanefold';
+    import { peakMegabytes } from './peak-memory.js';
     const table = { k: L.allocate(Int32Array, 2 ** 24), x: L.allocate(Float64Array, 2 ** 24).fill(0.1) };
     for (let row = 0; row < table.k.length; row++) table.k[row] = Math.imul(row % ${keys}, 0x2545f491);
     const before = process.memoryUsage().rss;
-    const peak = () => (1024 * process.resourceUsage().maxRSS - before) / 1e6;
+    const peak = () => peakMegabytes() - before / 1e6;
     L.Stream.from(table).collect(${collector});
     const sequential = peak();
     await L.Stream.from(table).parallel({ threads: 2 }).collect(${collector});

@@ -1,19 +1,14 @@
-import type { TypedArray } from '../columns/storage.js';
 import type { Codec } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { numberReader } from '../core/family.js';
-import { compareNumbers } from '../core/order.js';
 import { fieldsOf } from '../core/plan.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../core/selector.js';
-import { complete, type Work } from '../core/work.js';
+import { complete } from '../core/work.js';
 import { builtIn, characteristicsOf } from '../engine/definition.js';
 import { reshaped } from '../engine/step.js';
-import { dyadic, minus, plus, times, toDouble } from '../exact/dyadic.js';
-import { select } from '../exact/select.js';
+import { type Part, quantilesOf } from './interpolation.js';
 import { probabilitiesOf } from './probabilities.js';
 import { valuesStep } from './values-step.js';
-
-type Part = TypedArray | number[] | bigint[];
 
 /** Every value, in no order: those that came one by one, and parts that came whole. */
 interface Values {
@@ -39,59 +34,6 @@ function add(values: Values, value: number | bigint): void {
 
 function partsOf({ doubles, integers, parts }: Values): Part[] {
   return [...parts, doubles, integers].filter((part) => part.length > 0);
-}
-
-/** The nearest doubles, which keep the order of the values. */
-function* blocksOf(parts: readonly Part[]): Generator<Float64Array> {
-  for (const part of parts) {
-    for (let start = 0; start < part.length; start += BLOCK) {
-      const block = Array.isArray(part) ? part.slice(start, start + BLOCK) : part.subarray(start, start + BLOCK);
-      if (block instanceof Float64Array) yield block;
-      else yield typeof block[0] === 'bigint' ? doublesOf(block as BigInt64Array) : new Float64Array(block as number[]);
-    }
-  }
-}
-
-function doublesOf(integers: ArrayLike<bigint>): Float64Array {
-  const doubles = new Float64Array(integers.length);
-  for (let i = 0; i < doubles.length; i++) doubles[i] = Number(integers[i]);
-  return doubles;
-}
-
-/** The exact value of a rank, given its nearest double. Past 2^53 many bigints share one. */
-function exactAt(parts: readonly Part[], rank: number, nearest: number): number | bigint {
-  if (Math.abs(nearest) < 2 ** 53 || !parts.some((part) => typeof part[0] === 'bigint')) return nearest;
-  let below = 0;
-  const alike: (number | bigint)[] = [];
-  for (const part of parts) {
-    for (const value of part) {
-      if (Number(value) < nearest) below++;
-      else if (Number(value) === nearest) alike.push(value);
-    }
-  }
-  return alike.sort(compareNumbers)[rank - below] as number | bigint;
-}
-
-function interpolate(lower: number | bigint, upper: number | bigint, weight: number): number {
-  if (weight === 0 || lower === upper) return Number(lower) + 0;
-  const infinite = [lower, upper].filter((value) => value === Infinity || value === -Infinity) as number[];
-  if (infinite.length > 0) return infinite.reduce((a, b) => a + b);
-  return toDouble(plus(dyadic(lower), times(minus(dyadic(upper), dyadic(lower)), dyadic(weight))));
-}
-
-function* quantilesOf(values: Values, ps: readonly number[]): Work<number[]> {
-  const parts = partsOf(values);
-  const size = parts.reduce((sum, part) => sum + part.length, 0);
-  const positions = ps.map((p) => p * (size - 1) + 0);
-  const ranks = [...new Set(positions.flatMap((position) => [Math.floor(position), Math.ceil(position)]))].sort(
-    (a, b) => a - b,
-  );
-  const found = size === 0 ? undefined : yield* select(() => blocksOf(parts), size, ranks);
-  if (found === undefined) return ps.map(() => NaN);
-  const valueAt = (rank: number): number | bigint => exactAt(parts, rank, found.get(rank) as number);
-  return positions.map((position) =>
-    interpolate(valueAt(Math.floor(position)), valueAt(Math.ceil(position)), position - Math.floor(position)),
-  );
 }
 
 const codec: Codec<Values> = {
@@ -132,13 +74,13 @@ function selecting<T, R>(
       for (const part of partsOf(right)) left.parts.push(part);
       return left;
     },
-    finisher: (values) => finish(complete(quantilesOf(values, ps))),
+    finisher: (values) => finish(complete(quantilesOf(partsOf(values), ps))),
     fields: fieldsOf(selector),
     codec,
     compile: (scope) =>
       reshaped(valuesStep(scope, scope.numbers(selector, 'Exact', name)), (parts) => ({ ...empty(), parts })),
     *finishStep(step, group) {
-      return finish(yield* quantilesOf(step.container(group), ps));
+      return finish(yield* quantilesOf(partsOf(step.container(group)), ps));
     },
   });
 }

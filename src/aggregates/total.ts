@@ -3,7 +3,8 @@ import type { Codec } from '../core/codec.js';
 import { failure } from '../core/errors.js';
 import type { Family } from '../core/family.js';
 import { reduced, toBigInt } from '../exact/dyadic.js';
-import { addSum, type ExactSum, finitePart, roundSum, specialOf, sumCodec } from '../exact/exact-sum.js';
+import { addSum, type ExactSum, finitePart, specialOf, sumCodec } from '../exact/exact-sum.js';
+import { roundSum } from '../exact/rounding.js';
 
 /** The exact sum of some values, and their number. */
 export interface Total extends ExactSum {

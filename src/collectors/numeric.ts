@@ -7,7 +7,7 @@ import type { JavaFamily } from '../core/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../core/selector.js';
 import { characteristicsOf, define, type Fold } from '../engine/definition.js';
 import { reshaped } from '../engine/step.js';
-import { roundMean, roundSum } from '../exact/exact-sum.js';
+import { roundMean, roundSum } from '../exact/rounding.js';
 import {
   DoubleSummaryStatistics,
   IntSummaryStatistics,

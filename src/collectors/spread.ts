@@ -5,8 +5,9 @@ import type { Collector } from '../core/collector.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../core/selector.js';
 import { define } from '../engine/definition.js';
 import { forkedFold } from '../engine/folds.js';
-import { type Dyadic, dyadic, minus, quotient, rootOfQuotient, times } from '../exact/dyadic.js';
-import { type ExactSum, finitePart, roundMean, roundSum, specialOf } from '../exact/exact-sum.js';
+import { type Dyadic, dyadic, minus, times } from '../exact/dyadic.js';
+import { type ExactSum, finitePart, specialOf } from '../exact/exact-sum.js';
+import { quotient, rootOfQuotient, roundMean, roundSum } from '../exact/rounding.js';
 
 /** The exact sum of each term; `undefined` if a value was not finite. */
 function exactSums(moments: Moments): Dyadic[] | undefined {

@@ -3,7 +3,7 @@ import { intSum, longSum, type Total } from '../aggregates/total.js';
 import { wrongType } from '../core/arguments.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN, type NumberReader, numberReader } from '../core/family.js';
 import { identity, type Numeric } from '../core/selector.js';
-import { roundMean, roundSum } from '../exact/exact-sum.js';
+import { roundMean, roundSum } from '../exact/rounding.js';
 import { formatFixed } from './java-format.js';
 
 /** What sets one family's statistics apart. */
@@ -132,4 +132,13 @@ export class DoubleSummaryStatistics extends SummaryStatistics<number> {
   constructor() {
     super('Double');
   }
+}
+
+// Minifying would rename the only classes that users meet.
+for (const [value, Statistics] of Object.entries({
+  IntSummaryStatistics,
+  LongSummaryStatistics,
+  DoubleSummaryStatistics,
+})) {
+  Object.defineProperty(Statistics, 'name', { value });
 }

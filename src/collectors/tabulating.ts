@@ -1,6 +1,7 @@
-import { ColumnBuilder, sourceKindOf } from '../columns/builder.js';
+import { ColumnBuilder } from '../columns/builder.js';
 import type { Column } from '../columns/column.js';
 import { VALUES } from '../columns/frame.js';
+import { sourceKindOf } from '../columns/source-kinds.js';
 import { type Storage, storageNamed } from '../columns/storage.js';
 import type { ColumnFor } from '../columns/types.js';
 import { wrongType } from '../core/arguments.js';

@@ -1,31 +1,6 @@
 import { type Column, SeriesColumn } from './column.js';
 import { EncodedSeries } from './encoded-series.js';
-import type { Frame } from './frame.js';
 import { FLOAT64, INT64, type Storage, type TypedArray, UINT64 } from './storage.js';
-
-let finishing: Frame | undefined;
-
-/**
- * Runs a finisher with its source in view. Rows do not say what kind of array their values came
- * from, and a key column must keep that kind on every engine.
- */
-export function finishingOn<R>(frame: Frame | undefined, finish: () => R): R {
-  const outer = finishing;
-  finishing = frame;
-  try {
-    return finish();
-  } finally {
-    finishing = outer;
-  }
-}
-
-/** The kind of typed array behind a column of the source that is being finished, if it is typed. */
-export function sourceKindOf(name: string): Storage | undefined {
-  const series = finishing?.columns[finishing.names.indexOf(name)];
-  return series === undefined || series instanceof EncodedSeries || series.layout.dictionary
-    ? undefined
-    : series.layout.storage;
-}
 
 function tryTyped(storage: Storage, items: ArrayLike<unknown>): TypedArray | undefined {
   const type = storage.big ? 'bigint' : 'number';

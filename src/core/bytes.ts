@@ -6,6 +6,8 @@ export function corrupt(problem: string): Error {
   return failure(Error, 'RECORD_CORRUPT', `The record is corrupt: ${problem}. Make it again from its input.`);
 }
 
+const MAX_BYTES = 2 ** 31;
+
 /** Appends numbers and text to a growing buffer. */
 export class ByteWriter {
   private view = new DataView(new ArrayBuffer(64));
@@ -18,7 +20,9 @@ export class ByteWriter {
     const start = this.length;
     this.length += bytes;
     if (this.length > this.view.byteLength) {
-      const larger = new Uint8Array(Math.max(this.length, 2 * start));
+      if (this.length > MAX_BYTES)
+        throw failure(RangeError, 'LIMIT', 'A record may take 2 GiB. Make several, of parts of the input.');
+      const larger = new Uint8Array(Math.min(MAX_BYTES, Math.max(this.length, 2 * start)));
       larger.set(new Uint8Array(this.view.buffer, 0, start));
       this.view = new DataView(larger.buffer);
     }

@@ -61,47 +61,6 @@ export function powerOfTwo(exponent: number): number {
   return bits.getFloat64(0);
 }
 
-/** Rounds `whole * 2^exponent`, plus a little if `inexact`. `whole` has at least 55 bits. */
-function round(whole: bigint, exponent: number, inexact: boolean): number {
-  const last = Math.max(exponent + bitLength(whole) - 53, -1074);
-  if (last > 971) return Infinity;
-  const dropped = BigInt(last - exponent);
-  const kept = whole >> dropped;
-  const rest = whole - (kept << dropped);
-  const half = 1n << (dropped - 1n);
-  const up = rest > half || (rest === half && (inexact || (kept & 1n) === 1n));
-  return (Number(kept) + Number(up)) * powerOfTwo(last);
-}
-
-function magnitude(value: bigint): bigint {
-  return value < 0n ? -value : value;
-}
-
-/** The double nearest to `a / b`, ties to even. Exactly zero is +0; `b` is not zero. */
-export function quotient(a: Dyadic, b: Dyadic): number {
-  if (a.mantissa === 0n) return 0;
-  const divisor = magnitude(b.mantissa);
-  const shift = Math.max(0, 56 + bitLength(divisor) - bitLength(magnitude(a.mantissa)));
-  const dividend = magnitude(a.mantissa) << BigInt(shift);
-  const whole = dividend / divisor;
-  const rounded = round(whole, a.exponent - b.exponent - shift, whole * divisor !== dividend);
-  return a.mantissa < 0n === b.mantissa < 0n ? rounded : -rounded;
-}
-
-/** The square root of `a / b`, within an ulp, even where the quotient itself would overflow or underflow. NaN if either is negative. */
-export function rootOfQuotient(a: Dyadic, b: Dyadic): number {
-  if (a.mantissa === 0n) return 0;
-  if (a.mantissa < 0n || b.mantissa < 0n) return NaN;
-  const half = Math.round((a.exponent + bitLength(a.mantissa) - b.exponent - bitLength(b.mantissa)) / 2);
-  const root = Math.sqrt(quotient({ mantissa: a.mantissa, exponent: a.exponent - 2 * half }, b));
-  return toDouble(times(dyadic(root), { mantissa: 1n, exponent: half }));
-}
-
-/** The double nearest to `value`. */
-export function toDouble(value: Dyadic): number {
-  return quotient(value, { mantissa: 1n, exponent: 0 });
-}
-
 /** The value, which must be an integer. */
 export function toBigInt({ mantissa, exponent }: Dyadic): bigint {
   return mantissa << BigInt(exponent);

@@ -1,6 +1,6 @@
 import { corrupt } from '../core/bytes.js';
 import type { Codec } from '../core/codec.js';
-import { type Dyadic, dyadic, plus, powerOfTwo, quotient, reduced, times, toDouble, ZERO } from './dyadic.js';
+import { type Dyadic, dyadic, plus, powerOfTwo, reduced, times, ZERO } from './dyadic.js';
 
 /** The sum of all its parts, with no rounding. Ordinary data needs only `high` and `low`. */
 export interface ExactSum {
@@ -28,13 +28,13 @@ export function emptySum(): ExactSum {
 }
 
 /** What rounding took from `sum = a + b` (Knuth's TwoSum). */
-function additionError(a: number, b: number, sum: number): number {
+export function additionError(a: number, b: number, sum: number): number {
   const taken = sum - a;
   return a - (sum - taken) + (b - taken);
 }
 
 /** What rounding took from `product = a * b` (Veltkamp and Dekker), if nothing overflows or underflows. */
-function productError(a: number, b: number, product: number): number {
+export function productError(a: number, b: number, product: number): number {
   const scaledA = 134217729 * a;
   const scaledB = 134217729 * b;
   const highA = scaledA - (scaledA - a);
@@ -138,45 +138,6 @@ export function specialOf(sum: ExactSum): number {
 export function finitePart({ high, low, overflow }: ExactSum): Dyadic {
   const pair = plus(dyadic(high), dyadic(low));
   return overflow === undefined ? pair : overflow.parts.map(dyadic).reduce(plus, plus(pair, overflow.wide));
-}
-
-/** The sum, rounded once. */
-export function roundSum(sum: ExactSum): number {
-  if (sum.overflow === undefined) return sum.high + sum.low + 0;
-  return specialOf(sum) === 0 ? toDouble(finitePart(sum)) : specialOf(sum);
-}
-
-/** The sum divided by `count`, rounded once; 0 if `count` is. */
-export function roundMean(sum: ExactSum, count: number): number {
-  if (count === 0) return 0;
-  if (specialOf(sum) !== 0) return specialOf(sum);
-  return (
-    (sum.overflow === undefined ? quickMean(sum.high, sum.low, count) : undefined) ??
-    quotient(finitePart(sum), dyadic(count))
-  );
-}
-
-/** The mean without bigints, which a million groups cannot afford; `undefined` if it is too close to a tie to be sure. */
-function quickMean(high: number, low: number, count: number): number | undefined {
-  const total = high + low;
-  const error = additionError(high, low, total);
-  if (error === 0) return (total + 0) / count;
-  if (!(Math.abs(total) > 1e-200 && Math.abs(total) < 1e200)) return undefined;
-  const estimate = total / count;
-  const product = estimate * count;
-  // The remainder of a rounded division is itself a double.
-  const remainder = total - product - productError(estimate, count, product);
-  const missing = remainder + error;
-  const correction = missing / count;
-  const mean = estimate + correction * (1 + 1e-14);
-  if (mean === estimate + correction * (1 - 1e-14)) return mean;
-  const restored = correction * count;
-  const isExact =
-    Math.abs(correction) > 1e-250 &&
-    additionError(remainder, error, missing) === 0 &&
-    restored === missing &&
-    productError(correction, count, restored) === 0;
-  return isExact ? estimate + correction : undefined;
 }
 
 /** No sum of products of doubles has an exponent outside this, so a record cannot ask for a huge shift. */

@@ -1,7 +1,7 @@
-import { finishingOn } from '../columns/builder.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
 import type { Series, Slice } from '../columns/series.js';
+import { finishingOn } from '../columns/source-kinds.js';
 import { Detour } from '../core/detour.js';
 import type { Work } from '../core/work.js';
 import type { Definition } from '../engine/definition.js';

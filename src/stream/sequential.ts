@@ -1,5 +1,5 @@
-import { finishingOn } from '../columns/builder.js';
 import type { Frame } from '../columns/frame.js';
+import { finishingOn } from '../columns/source-kinds.js';
 import { Detour } from '../core/detour.js';
 import { locate } from '../core/errors.js';
 import { complete } from '../core/work.js';

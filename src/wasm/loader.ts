@@ -1,4 +1,4 @@
-import { SHARED_FLAG_OFFSET, WASM_BASE64 } from '../../build/kernel-bytes.js';
+import { SHARED_FLAG_OFFSET, WASM_HEX } from '../../build/kernel-bytes.js';
 import { messageOf } from '../core/errors.js';
 import { Machine } from './machine.js';
 
@@ -7,9 +7,10 @@ export const CALLER = 1;
 
 /** The builds for shared and unshared memory differ in one flag, so one is embedded. */
 function compile(shared: boolean): WebAssembly.Module {
-  const text = atob(WASM_BASE64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  // Hexadecimal is longer than base 64, but shorter once gzipped.
+  const digit = (at: number): number => (WASM_HEX.charCodeAt(at) & 15) + 9 * (WASM_HEX.charCodeAt(at) >> 6);
+  const bytes = new Uint8Array(WASM_HEX.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
   if (shared) (bytes[SHARED_FLAG_OFFSET] as number) |= 2;
   return new WebAssembly.Module(bytes);
 }

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { dyadic, quotient } from '../../src/exact/dyadic.js';
-import { addDouble, addSum, emptySum, roundMean, roundSum } from '../../src/exact/exact-sum.js';
+import { dyadic } from '../../src/exact/dyadic.js';
+import { addDouble, addSum, emptySum } from '../../src/exact/exact-sum.js';
+import { quotient, roundMean, roundSum } from '../../src/exact/rounding.js';
 import { dice, seeded } from '../support/random.js';
 import { divide, fraction, nearest, sumAndMean } from '../support/rational.js';
 
