@@ -15,6 +15,11 @@ interface Segment {
 
 const SEGMENT_ROWS = 2 ** 19;
 
+function copyOf(slots: Slots, Kind: Storage['array'], length: number): TypedArray {
+  const { buffer, byteOffset } = slots.save(length);
+  return new Kind(buffer, byteOffset, length);
+}
+
 function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray[] {
   if (ends === undefined) return [values];
   const id = theirIds ? (theirIds[group] ?? 0) - 1 : group;
@@ -38,7 +43,6 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
 
   const seal = (): void => {
     if (length === 0) return;
-    const copyOf = (slots: Slots): TypedArray => new array(slots.save(length).buffer, 0, length);
     if (grouped) {
       work.machine.kernels.fillBytes(ends.reserve(groups), 0, 4 * groups);
       work.machine.kernels.sortByGroup(
@@ -50,8 +54,8 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
         groups,
         sorted.reserve(length),
       );
-      segments.push({ values: copyOf(sorted), ends: new Uint32Array(ends.save(groups).buffer) });
-    } else segments.push({ values: copyOf(values) });
+      segments.push({ values: copyOf(sorted, array, length), ends: copyOf(ends, Uint32Array, groups) as Uint32Array });
+    } else segments.push({ values: copyOf(values, array, length) });
     length = 0;
   };
 

@@ -9,7 +9,7 @@ import { anyValue, type Codec } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import { KeyMap } from '../core/key-map.js';
-import { fieldsOf, planOf } from '../core/plan.js';
+import { fieldsOf } from '../core/plan.js';
 import {
   type AnySelector,
   type Field,
@@ -73,14 +73,7 @@ interface TableStep extends Step<Groups> {
 
 /** A key column is named after the field that it reads; one that reads none is `key`. */
 function nameOfKey(selector: unknown): string {
-  if (typeof selector === 'string') return selector;
-  const plan = planOf(selector);
-  if (plan !== undefined) return plan.fields[0] ?? 'key';
-  throw wrongType(
-    'a key of tabulating',
-    'a field name, identity or binning (name any other key: { hour: (row) => … })',
-    selector,
-  );
+  return fieldsOf(selector)[0] ?? 'key';
 }
 
 function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] {
@@ -131,7 +124,7 @@ export function tabulating<T, const Keys extends Record<string, Selector<T>>, Re
   keys: Keys,
   collectors: Named<T, Results>,
 ): Collector<T, unknown, Tabulation<{ [Name in keyof Keys]: Selected<T, Keys[Name]> }, Results>>;
-/** The same, with `identity` or `binning` among the keys. Such a column is named after its field, or else `key`. */
+/** The same, with any selectors as the keys. Such a column is named after its field, or else `key`. */
 export function tabulating<T, Results>(
   keyFields: Selector<T> | readonly Selector<T>[],
   collectors: Named<T, Results>,

@@ -1,8 +1,12 @@
 import type { Frame } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
-import type { Block } from '../wasm/heap.js';
+import type { Block, Heap } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Operand } from './operand.js';
+
+const LARGE_COPY = 2 ** 18;
+/** Copies keep to the first 2 GiB of the arena, so that they never take the room that tables need. */
+const OUTBOX_PAGES = 2 ** 15;
 
 /** A column that a job reads. */
 export interface ColumnUse {
@@ -31,6 +35,8 @@ export class Workspace {
   frameStart = 0;
   /** The buffers that `copyOut` made. */
   readonly transfers: ArrayBuffer[] = [];
+  /** On a worker: arena pages that the calling thread will free when the job ends. */
+  outbox: Heap | undefined;
   private readonly blocks: Block[] = [];
 
   constructor(public frame: Frame) {}
@@ -62,6 +68,12 @@ export class Workspace {
 
   /** Copies bytes out of WASM memory, to be sent to another thread. */
   copyOut(address: number, bytes: number): Uint8Array {
+    // The system faults in a new buffer page by page, which takes ten times as long as the copy.
+    const block = bytes >= LARGE_COPY ? this.outbox?.allocate(bytes, OUTBOX_PAGES) : undefined;
+    if (block !== undefined) {
+      this.machine.kernels.copyBytes(block.address, address, bytes);
+      return this.machine.u8.subarray(block.address, block.address + bytes);
+    }
     const copy = this.machine.read(address, bytes);
     this.transfers.push(copy.buffer);
     return copy;

@@ -64,7 +64,8 @@ export class BatchSource implements Source {
     const step = this.producer.next();
     if (!('then' in step)) return this.take(step);
     this.isWaiting = true;
-    return step.then((settled) => this.take(settled));
+    // Its promise may be of another realm, and callers tell ours by its class.
+    return Promise.resolve(step).then((settled) => this.take(settled));
   }
 
   private take({ done, value }: Step): Source | undefined {

@@ -71,28 +71,38 @@ class BatchFolder<R> {
     }
   }
 
-  /** Reads a batch to its end. A small one that joins the epoch needs no promise, which would cost more than its rows. */
+  /** Reads a batch to its end. One that simply joins the epoch needs no promise, which could cost more than its rows. */
   private take(batch: Source, isAsync: boolean): Promise<void> | undefined {
     if (!(batch instanceof FrameSource)) return this.foldElements(batch);
     const { frame } = batch;
     const letGo = frame.hold();
-    let isDone = true;
+    const done = (): void => {
+      this.rows += frame.length;
+      letGo();
+    };
     try {
-      if (frame.length === 0) return undefined;
-      batch.check(this.definition.fields);
-      const reached =
-        this.epoch?.schema.admits(frame) && (isAsync || !this.epoch.takesDirectly(frame))
-          ? this.tryAppend(frame, 0, [])
-          : 0;
-      if (reached === frame.length) {
-        this.rows += reached;
-        return undefined;
-      }
-      isDone = false;
-      return this.takeRest(frame, reached ?? 0, isAsync).finally(letGo);
-    } finally {
-      if (isDone) letGo();
+      if (frame.length > 0) batch.check(this.definition.fields);
+      const taking = frame.length > 0 ? this.takeFrame(frame, isAsync) : undefined;
+      if (taking !== undefined) return taking.finally(done);
+    } catch (error) {
+      letGo();
+      throw error;
     }
+    done();
+    return undefined;
+  }
+
+  private takeFrame(frame: Frame, isAsync: boolean): Promise<void> | undefined {
+    const { epoch } = this;
+    if (!epoch?.schema.admits(frame))
+      return this.startEpoch(frame).then(() =>
+        this.epoch ? this.takeFrame(frame, isAsync) : this.foldAlone(frame, 0),
+      );
+    if (!isAsync && epoch.takesDirectly(frame)) return epoch.foldHere(frame, this.rows);
+    const translations: number[][] = [];
+    const reached = this.tryAppend(frame, 0, translations);
+    if (reached === undefined) return this.foldAlone(frame, 0);
+    return reached === frame.length ? undefined : this.appendRest(epoch, frame, reached, translations);
   }
 
   private tryAppend(frame: Frame, start: number, translations: number[][]): number | undefined {
@@ -104,21 +114,14 @@ class BatchFolder<R> {
     }
   }
 
-  private async takeRest(frame: Frame, start: number, isAsync: boolean): Promise<void> {
-    if (!this.epoch?.schema.admits(frame)) await this.startEpoch(frame);
-    const { epoch } = this;
-    if (epoch?.takesDirectly(frame) && !isAsync && start === 0) await epoch.foldHere(frame, this.rows);
-    else {
-      const translations: number[][] = [];
-      for (let row = start; row < frame.length; ) {
-        if (row > 0) await epoch?.dispatch();
-        const reached = this.tryAppend(frame, row, translations);
-        if (reached === undefined) await this.foldAlone(frame, row);
-        else if (reached === row) await epoch?.dispatch();
-        row = reached ?? frame.length;
-      }
+  private async appendRest(epoch: Epoch<R>, frame: Frame, start: number, translations: number[][]): Promise<void> {
+    for (let row = start; row < frame.length; ) {
+      await epoch.dispatch();
+      if (this.pace.isDue) await this.pace.pause();
+      const reached = this.tryAppend(frame, row, translations);
+      if (reached === undefined) return this.foldAlone(frame, row);
+      row = reached;
     }
-    this.rows += frame.length;
   }
 
   private async startEpoch(frame: Frame): Promise<void> {

@@ -69,19 +69,28 @@ export class Epoch<R> {
     return end;
   }
 
-  /** Folds a frame on this thread. Earlier rows are gone, so there is no other way to fall back on. */
-  async foldHere(frame: Frame, frameStart: number): Promise<void> {
-    this.job.moveTo(frame, frameStart);
-    try {
-      await this.pace.run(foldInSlices(this.job, 0, frame.length, this.job.work.cost, () => {}));
-    } catch (error) {
+  /** Folds a frame on this thread. Only a long one needs slices, and so a promise. */
+  foldHere(frame: Frame, frameStart: number): Promise<void> | undefined {
+    const { job } = this;
+    // Earlier rows are gone, so there is no other way to fall back on.
+    const fail = (error: unknown): never => {
       diagnose(error, this.definition, frame, frameStart);
+      const cure = 'Give each column values of one type.';
       throw failure(
         TypeError,
         'VALUE_TYPE',
-        `A batch from row ${frameStart} on cannot be folded. ${error.reason} Give each column values of one type.`,
+        `A batch from row ${frameStart} on cannot be folded. ${error.reason} ${cure}`,
       );
+    };
+    job.moveTo(frame, frameStart);
+    if (frame.length > LOCAL_ROWS)
+      return this.pace.run(foldInSlices(job, 0, frame.length, job.work.cost, () => {})).catch(fail);
+    try {
+      job.fold(0, frame.length);
+    } catch (error) {
+      fail(error);
     }
+    return undefined;
   }
 
   /** Folds the segment, or sends it to a worker. */

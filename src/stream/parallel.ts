@@ -10,6 +10,7 @@ import { type PlanData, portablePlan } from '../engine/portable.js';
 import { ScriptJob } from '../engine/script-job.js';
 import { TILE } from '../wasm/machine.js';
 import { Conveyor } from '../workers/conveyor.js';
+import { Outbox } from '../workers/outbox.js';
 import { Pace } from '../workers/pace.js';
 import { bytesPerRow, isWorthFeeding, pieceOf } from '../workers/pieces.js';
 import { Crew, NoWorkers } from '../workers/pool.js';
@@ -91,6 +92,9 @@ async function collectByKernels<R>(pipeline: Pipeline, chosen: KernelRoute<R>, p
   const source = pipeline.source as FrameSource;
   const { job, workers, inPlace } = chosen;
   const { columns, cost } = job.work;
+  // A job that is this light has only a few numbers to hand back.
+  const hasOutbox = inPlace && cost >= 2 && [...columns.values()].some(({ series }) => series.inArena);
+  const outbox = hasOutbox ? new Outbox() : undefined;
   try {
     if (inPlace) {
       const task = inPlaceTask(
@@ -98,12 +102,16 @@ async function collectByKernels<R>(pipeline: Pipeline, chosen: KernelRoute<R>, p
         chosen,
         [...columns].map(([name, use]) => [name, use.series, use.needsDictionary]),
       );
+      const chunkRows = Math.min(tuning.chunkRows, Math.ceil(source.size / workers));
+      const letGoOfColumns = source.frame.hold();
+      const letGo = (): void => {
+        letGoOfColumns();
+        outbox?.leave();
+      };
       await foldInPlace(
         job,
         new Crew(workers),
-        task,
-        Math.min(tuning.chunkRows, Math.ceil(source.size / workers)),
-        cost,
+        { task: { ...task, outboxOwner: outbox?.owner }, chunkRows, nanosPerRow: cost, letGo },
         pace,
       );
     } else {
@@ -114,6 +122,7 @@ async function collectByKernels<R>(pipeline: Pipeline, chosen: KernelRoute<R>, p
     return await finishInSlices(job, frameReaching(pipeline), pace);
   } finally {
     job.free();
+    outbox?.leave();
   }
 }
 
@@ -197,12 +206,11 @@ export async function collectByFunctions<R>(pipeline: Pipeline, chosen: ScriptRo
       source.frame.columns.map((series, i) => [source.frame.names[i] as string, series, true]),
     );
     // Imported code may be slow, so chunks are small and always worth taking over.
+    const chunkRows = Math.min(TILE, Math.ceil(source.size / (16 * workers)));
     await foldInPlace(
       job,
       new Crew(workers),
-      task,
-      Math.min(TILE, Math.ceil(source.size / (16 * workers))),
-      Infinity,
+      { task, chunkRows, nanosPerRow: Infinity, letGo: source.frame.hold() },
       pace,
     );
   } else if (workers > 0) await foldClones(job, pipeline, chosen, pace);

@@ -39,7 +39,7 @@ export class Machine {
   ) {
     this.kernels = new WebAssembly.Instance(space.module, { env: { memory: space.memory } })
       .exports as unknown as Kernels;
-    this.heap = new Heap(space.owners, owner, (pages) => this.reach(pages));
+    this.heap = this.heapOf(owner);
     this.refresh();
     this.isShared = !(space.owners.buffer instanceof ArrayBuffer);
   }
@@ -51,6 +51,11 @@ export class Machine {
     const machine = new Machine({ module, memory, owners }, owner);
     machine.kernels.prepareTables();
     return machine;
+  }
+
+  /** A heap that takes this memory's pages in the name of `owner`. */
+  heapOf(owner: number): Heap {
+    return new Heap(this.space.owners, owner, (pages) => this.reach(pages));
   }
 
   private refresh(): void {

@@ -23,6 +23,8 @@ export interface Task {
   readonly frameStart: number;
   readonly start: number;
   readonly end: number;
+  /** If given, large parts of the saved state may be left in the arena, in this owner's name. */
+  readonly outboxOwner?: number | undefined;
   /** If given, the run is the chunk `first` and as many of those after it as the worker can claim. */
   readonly chunks?: Chunks;
 }

@@ -9,6 +9,15 @@ import { tuning } from './tuning.js';
 const CANCELLED = -1;
 const PROGRESS_MS = 16;
 
+/** A task on columns that workers read in place. */
+export interface InPlace {
+  readonly task: Task;
+  readonly chunkRows: number;
+  readonly nanosPerRow: number;
+  /** Called once no worker reads the columns. After an abort that is later than the job's end. */
+  readonly letGo: () => void;
+}
+
 /**
  * Has workers fold columns that they can read in place. Each starts at its own point and claims
  * chunk after chunk until it meets another's, and then takes over the back half of the longest
@@ -24,10 +33,9 @@ class Runs {
 
   constructor(
     private readonly crew: Crew,
-    private readonly task: Task,
-    private readonly chunkRows: number,
-    private readonly nanosPerRow: number,
+    private readonly work: InPlace,
   ) {
+    const { task, chunkRows } = work;
     this.claims = new Int32Array(new SharedArrayBuffer(4 * Math.ceil((task.end - task.start) / chunkRows)));
   }
 
@@ -36,7 +44,9 @@ class Runs {
     const workers = Math.min(this.crew.size, this.claims.length);
     const firsts = Array.from({ length: workers }, (_, place) => Math.floor((place * this.claims.length) / workers));
     const runs = firsts.map((first) => this.claim(first));
-    await Promise.all(firsts.map((first, place) => this.keepBusy(place, first, runs[place] as number)));
+    const shifts = firsts.map((first, place) => this.keepBusy(place, first, runs[place] as number));
+    void Promise.allSettled(shifts).then(this.work.letGo);
+    await Promise.all(shifts);
     return [...this.outcomes].sort(([a], [b]) => a - b).map(([, outcome]) => outcome);
   }
 
@@ -60,7 +70,8 @@ class Runs {
   }
 
   private async perform(place: number, first: number, run: number): Promise<Outcome> {
-    const { claims, chunkRows: rows } = this;
+    const { claims } = this;
+    const { task, chunkRows: rows } = this.work;
     let isRetry = false;
     this.running++;
     const outcome = await this.crew.perform(place, () => {
@@ -68,7 +79,7 @@ class Runs {
       for (let chunk = first + 1; isRetry && claims[chunk] === run; chunk++)
         Atomics.store(claims, chunk, this.isCancelled ? CANCELLED : 0);
       isRetry = true;
-      return [{ ...this.task, chunks: { rows, claims, run, first } }, []];
+      return [{ ...task, chunks: { rows, claims, run, first } }, []];
     });
     this.running--;
     return outcome;
@@ -83,7 +94,9 @@ class Runs {
       if (length > longest) [longest, end] = [length, chunk + 1];
     }
     const taken = Math.floor(longest / 2);
-    return taken * this.chunkRows * this.nanosPerRow > tuning.stealNanos + savedBytes ? end - taken : undefined;
+    return taken * this.work.chunkRows * this.work.nanosPerRow > tuning.stealNanos + savedBytes
+      ? end - taken
+      : undefined;
   }
 
   /** Stops the workers at the end of the chunk in hand, from chunk `from` on. */
@@ -96,20 +109,13 @@ class Runs {
   /** About how many rows are folded. It stays below all of them, as the chunks in hand do not count. */
   get rowsDone(): number {
     const claimed = this.claims.reduce((count, claim) => count + Number(claim > 0), 0);
-    return Math.max(0, claimed - Math.max(1, this.running)) * this.chunkRows;
+    return Math.max(0, claimed - Math.max(1, this.running)) * this.work.chunkRows;
   }
 }
 
-/** Folds the rows of `task` on workers, in place, and merges their runs into `job`. */
-export async function foldInPlace(
-  job: Job<unknown>,
-  crew: Crew,
-  task: Task,
-  chunkRows: number,
-  nanosPerRow: number,
-  pace: Pace,
-): Promise<void> {
-  const runs = new Runs(crew, task, chunkRows, nanosPerRow);
+/** Folds the rows of a task on workers, in place, and merges their runs into `job`. */
+export async function foldInPlace(job: Job<unknown>, crew: Crew, work: InPlace, pace: Pace): Promise<void> {
+  const runs = new Runs(crew, work);
   let timer: ReturnType<typeof setInterval> | undefined;
   let outcomes: Outcome[];
   try {
@@ -127,7 +133,6 @@ export async function foldInPlace(
       }),
     );
   } catch (error) {
-    // Workers only read the columns, and what they make of this last chunk is dropped, so no one need wait for them.
     runs.cancel(0);
     throw error;
   } finally {
@@ -140,5 +145,5 @@ export async function foldInPlace(
     pace.report(done);
   }
   // A browser stops a worker in its own time, so one that was given up on may have gone on claiming.
-  if (done !== task.end - task.start) throw new NoWorkers('A lost worker took some rows with it.');
+  if (done !== work.task.end - work.task.start) throw new NoWorkers('A lost worker took some rows with it.');
 }

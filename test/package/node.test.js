@@ -64,6 +64,17 @@ test.skipIf(process.platform !== 'linux')('with address space capped, it falls b
   });
 });
 
+test('it recognises the arrays of another realm, and keeps to a CPU quota', async () => {
+  const script = `
+    const fs = require('node:fs');
+    const { readFileSync } = fs;
+    fs.readFileSync = (path, ...rest) => (path === '/sys/fs/cgroup/cpu.max' ? '50000 100000' : readFileSync(path, ...rest));
+    const { Stream, share, summingDouble } = require('lanefold');
+    const foreign = require('node:vm').runInNewContext('new Float64Array(2 ** 22)');
+    console.log(JSON.stringify(Stream.from(share(foreign)).parallel().explain(summingDouble())));`;
+  expect(JSON.parse(await node('-e', script))).toEqual({ ...ON_WORKERS, workers: 1 });
+});
+
 test('a missing peer is named', async () => {
   const script = `
     require('lanefold/parquet').readParquet('x')[Symbol.asyncIterator]().next().catch((error) => console.log(error.code, error.message));

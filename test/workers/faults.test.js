@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { configure, counting, groupingBy, release, Stream, share, shutdown } from 'lanefold';
+import { collectingAndThen, configure, counting, groupingBy, median, release, Stream, share, shutdown } from 'lanefold';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { arenaMachine } from '../../src/wasm/loader.js';
 import { tuning } from '../../src/workers/tuning.js';
@@ -56,6 +56,35 @@ test('rounds of share, collect and release leave the arena as it was', async () 
   const before = [pagesInUse(), arenaMachine().space.memory.buffer.byteLength];
   for (let rounds = 0; rounds < 300; rounds++) await round();
   expect([pagesInUse(), arenaMachine().space.memory.buffer.byteLength]).toEqual(before);
+});
+
+test('data that is released after an abort is freed only once the workers have left it', async () => {
+  const copy = share(table);
+  const controller = new AbortController();
+  const running = Stream.from(copy).parallel({ signal: controller.signal }).collect(collector);
+  const ownerOfCopy = () => arenaMachine().heap.owners[copy.k.byteOffset / 65_536];
+  controller.abort('enough');
+  release(copy);
+  await expect(running).rejects.toBe('enough');
+  expect(ownerOfCopy()).toBe(1);
+  await vi.waitFor(() => expect(ownerOfCopy()).not.toBe(1), 20_000);
+});
+
+test('the states that workers leave in the arena are freed, also after an abort', async () => {
+  const pagesOfJobs = () => arenaMachine().heap.owners.filter((owner) => owner >= 2 ** 29).length;
+  let whileFinishing = 0;
+  const watching = collectingAndThen(median('k'), (middle) => {
+    whileFinishing = pagesOfJobs();
+    return middle;
+  });
+  expect(await Stream.from(shared).parallel().collect(watching)).toBe(0.5);
+  expect([whileFinishing > 100, pagesOfJobs()]).toEqual([true, 0]);
+  const controller = new AbortController();
+  const running = Stream.from(shared)
+    .parallel({ signal: controller.signal, onProgress: () => controller.abort(0) })
+    .collect(watching);
+  await expect(running).rejects.toBe(0);
+  await vi.waitFor(() => expect(pagesOfJobs()).toBe(0), 20_000);
 });
 
 test('idle workers retire, and the next job starts new ones', async () => {
