@@ -6,7 +6,7 @@ const docs = (name) => new URL(`../docs/${name}`, import.meta.url);
 
 const time = (ms) => (ms < 0.1 ? `${Number((1000 * ms).toPrecision(2))} µs` : `${Number(ms.toPrecision(3))} ms`);
 const ratioOf = ({ times }, peer) => times[peer] / Object.values(times)[0];
-const ratio = (value) => `${Number(value.toPrecision(value < 10 ? 2 : 3))}`;
+const ratio = (value) => `${Number(value.toPrecision(value < 1 ? 2 : 3))}`;
 const table = (header, lines) =>
   [header, header.map(() => '---'), ...lines].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
