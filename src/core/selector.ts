@@ -73,11 +73,6 @@ export function isAbsent(value: unknown): value is Missing {
   return value === undefined || value === null;
 }
 
-/** Whether `value` could be a selector. */
-export function isSelector(value: unknown): value is AnySelector {
-  return typeof value === 'string' || typeof value === 'function';
-}
-
 /** A selector as a function. `role` names the argument in the error for anything else. */
 export function readerOf(selector: unknown, role: string): Reader {
   if (typeof selector === 'function') return selector as Reader;

@@ -11,7 +11,7 @@ import type { PlanData } from '../engine/portable.js';
 import { TILE } from '../wasm/machine.js';
 import { Conveyor } from '../workers/conveyor.js';
 import type { Pace } from '../workers/pace.js';
-import { bytesPerRow, isWorthFeeding } from '../workers/pieces.js';
+import { isWorthFeeding, rowsPerPiece } from '../workers/pieces.js';
 import { Crew } from '../workers/pool.js';
 import { tuning } from '../workers/tuning.js';
 import { toWireColumn } from '../workers/wire-frame.js';
@@ -104,7 +104,7 @@ export class Epoch<R> {
     this.isFeeding = conveyor !== undefined && isWorthFeeding(this.job.work, conveyor);
     if (wasFeeding && !this.isFeeding) await conveyor?.drain();
     if (this.isFeeding) {
-      const rows = Math.ceil((8 * tuning.pieceRows) / Math.max(8, bytesPerRow(this.job.work)));
+      const rows = rowsPerPiece(this.job.work);
       this.segment = new Segment(this.schema, rows, (storage, length) => allocateShared(storage, length, false));
     } else if (wasFeeding) this.segment = new Segment(this.schema, LOCAL_ROWS, allocateOrdinary);
     else segment.length = 0;

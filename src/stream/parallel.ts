@@ -12,7 +12,7 @@ import { TILE } from '../wasm/machine.js';
 import { Conveyor } from '../workers/conveyor.js';
 import { Outbox } from '../workers/outbox.js';
 import { Pace } from '../workers/pace.js';
-import { bytesPerRow, isWorthFeeding, pieceOf } from '../workers/pieces.js';
+import { isWorthFeeding, pieceOf, rowsPerPiece } from '../workers/pieces.js';
 import { Crew, NoWorkers } from '../workers/pool.js';
 import type { Task } from '../workers/protocol.js';
 import { foldInPlace } from '../workers/runs.js';
@@ -73,7 +73,7 @@ async function feed(
 ): Promise<number> {
   const { work } = job;
   const conveyor = new Conveyor(job, new Crew(workers), pace);
-  const step = Math.ceil(Math.min((end - start) / workers, (8 * tuning.pieceRows) / Math.max(8, bytesPerRow(work))));
+  const step = Math.min(Math.ceil((end - start) / workers), rowsPerPiece(work));
   let row = start;
   try {
     for (; row < end && isWorthFeeding(work, conveyor); row = Math.min(end, row + step)) {

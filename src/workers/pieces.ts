@@ -7,6 +7,7 @@ import type { PlanData } from '../engine/portable.js';
 import type { ColumnUse, Workspace } from '../engine/workspace.js';
 import type { Conveyor, Piece } from './conveyor.js';
 import type { Task } from './protocol.js';
+import { tuning } from './tuning.js';
 import { toWireColumn } from './wire-frame.js';
 
 /** How many bytes of each row a job reads. */
@@ -14,6 +15,11 @@ export function bytesPerRow({ columns }: Workspace): number {
   let bytes = 0;
   for (const { series } of columns.values()) bytes += series.layout.storage.bytes;
   return bytes;
+}
+
+/** How many of a job's rows are copied for a worker at once. */
+export function rowsPerPiece(work: Workspace): number {
+  return Math.ceil((8 * tuning.pieceRows) / Math.max(8, bytesPerRow(work)));
 }
 
 /** Dictionaries go with every piece, which pays only while they are small. */
