@@ -5,6 +5,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import { build } from 'tsdown';
+import { interleaving } from './interleave.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -45,7 +46,7 @@ const withoutFinishers = {
 };
 
 async function embedWorker() {
-  const outputOptions = { entryFileNames: 'worker.js' };
+  const outputOptions = { entryFileNames: 'worker.js', sourcemap: 'hidden' };
   await build({
     ...common,
     entry: 'src/worker.ts',
@@ -94,7 +95,7 @@ function bundle(platform, entries, options) {
     outDir: `dist/${platform}`,
     hash: false,
     minify,
-    plugins: [keepImportDynamic],
+    plugins: [interleaving('build/worker.js', 'build/worker-source.ts'), keepImportDynamic],
     outputOptions,
     ...options,
   });
