@@ -1,4 +1,5 @@
 import { at } from './lanes';
+import { splat } from './tables';
 
 // @inline
 function edge(bin: v128, width: v128, origin: v128): v128 {
@@ -10,11 +11,11 @@ function edge(bin: v128, width: v128, origin: v128): v128 {
  * are narrower than the spacing of the doubles there.
  */
 export function binEdges(data: usize, count: u32, binWidth: f64, binOrigin: f64, edges: usize): bool {
-  const width = f64x2.splat(binWidth);
-  const inverse = f64x2.splat(1 / binWidth);
-  const origin = f64x2.splat(binOrigin);
-  const one = f64x2.splat(1);
-  const infinity = f64x2.splat(Infinity);
+  const width = splat<f64>(binWidth);
+  const inverse = splat<f64>(1 / binWidth);
+  const origin = splat<f64>(binOrigin);
+  const one = splat<f64>(1);
+  const infinity = splat<f64>(Infinity);
   for (let i: u32 = 0; i < count; i += 2) {
     const x = v128.load(at<f64>(data, i));
     // The nearest edge is the lower or the upper one of the bin, however the estimate rounded.

@@ -1,5 +1,6 @@
 // A mask has a byte for each row: 0xff for true, 0 for false.
 import { at, Lane, lowHalves } from './lanes';
+import { pinned } from './tables';
 
 // @inline
 function within64<T>(x: v128, low: v128, high: v128): v128 {
@@ -15,7 +16,9 @@ function withinFour<T>(data: usize, i: u32, low: v128, high: v128): v128 {
 }
 
 // @inline
-function maskAll<T>(data: usize, count: u32, low: v128, high: v128, mask: usize): void {
+function maskAll<T>(data: usize, count: u32, lows: v128, highs: v128, mask: usize): void {
+  const low = pinned(lows);
+  const high = pinned(highs);
   for (let i: u32 = 0; i < count; i += 16) {
     const first = i16x8.narrow_i32x4_s(withinFour<T>(data, i, low, high), withinFour<T>(data, i + 4, low, high));
     const last = i16x8.narrow_i32x4_s(withinFour<T>(data, i + 8, low, high), withinFour<T>(data, i + 12, low, high));

@@ -1,4 +1,5 @@
 import { at, highHalves, Lane, lowHalves, powerOfTwo } from './lanes';
+import { splat } from './tables';
 
 // @inline
 function loadWidened(lane: Lane, source: usize, i: u32): v128 {
@@ -40,10 +41,10 @@ export function toDoubles(lane: Lane, source: usize, count: u32, target: usize):
   // SIMD has no such instruction for 64 bits. Each half is planted in the mantissa of a power of
   // two, which is then taken away exactly; only the last addition rounds.
   const signed = lane === Lane.I64;
-  const lowHost = f64x2.splat(powerOfTwo(52));
+  const lowHost = splat<f64>(powerOfTwo(52));
   const highHost = v128.or(f64x2.splat(powerOfTwo(84)), i64x2.splat(signed ? 0x80000000 : 0));
   const hosts = f64x2.add(highHost, lowHost);
-  const lowBits = i64x2.splat(0xffffffff);
+  const lowBits = splat<i64>(0xffffffff);
   for (let i: u32 = 0; i < count; i += 2) {
     const x = v128.load(at<i64>(source, i));
     const high = f64x2.sub(v128.xor(i64x2.shr_u(x, 32), highHost), hosts);
@@ -53,9 +54,9 @@ export function toDoubles(lane: Lane, source: usize, count: u32, target: usize):
 
 /** Narrows 64-bit values to I32. False if one is not an integer that fits. */
 export function toInts(lane: Lane, source: usize, count: u32, target: usize): bool {
-  const unsigned = i32x4.splat(lane === Lane.U64 ? -1 : 0);
+  const unsigned = splat<i32>(lane === Lane.U64 ? -1 : 0);
   // Added to an integer of 32 bits, this leaves its two's complement in the low half.
-  const host = f64x2.splat(1.5 * powerOfTwo(52));
+  const host = splat<f64>(1.5 * powerOfTwo(52));
   for (let i: u32 = 0; i < count; i += 4) {
     const a = v128.load(at<i64>(source, i));
     const b = v128.load(at<i64>(source, i), 16);
@@ -80,7 +81,7 @@ export function toInts(lane: Lane, source: usize, count: u32, target: usize): bo
 
 /** Copies doubles, turning -0 into +0. False if one is not a safe integer. */
 export function toSafeIntegers(source: usize, count: u32, target: usize): bool {
-  const limit = f64x2.splat(F64.MAX_SAFE_INTEGER);
+  const limit = splat<f64>(F64.MAX_SAFE_INTEGER);
   const zero = f64x2.splat(0);
   for (let i: u32 = 0; i < count; i += 2) {
     const x = v128.load(at<f64>(source, i));

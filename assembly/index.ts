@@ -1,14 +1,17 @@
-// Every kernel works on one tile: at most 4,096 values at an address. A kernel may read, and a
+// Every kernel works on one tile: at most 16,384 values at an address. A kernel may read, and a
 // kernel that maps values may write, up to 64 bytes past the end; the caller leaves that room.
 export * from './binning';
 export * from './bounds';
 export * from './compare';
 export * from './convert';
 export * from './count';
+export * from './direct-index';
 export * from './distinct-sketch';
 export * from './extreme';
-export * from './groups';
+export * from './group-bounds';
+export * from './hash-index';
 export * from './histogram';
+export { canonicalDoubles, splitWords, unpackWord } from './keys';
 export * from './memory';
 export * from './moments';
 export * from './quantile-sketch';
@@ -17,5 +20,8 @@ export * from './rank';
 export * from './ranking';
 export * from './select';
 export * from './sum';
-export * from './sum-groups';
+export * from './sum-bins';
+export * from './sum-products';
+export { mergeSums } from './sum-slot';
+export { prepareTables } from './tables';
 export * from './tally';

@@ -1,6 +1,7 @@
-// One loop for each integer width, which the compiler strips to the sum, the bounds or both.
+// The sums and the bounds of a tile of integers.
 import { addLanes, at, greatestLane, leastLane, powerOfTwo, swapHalves, swapNeighbours } from './lanes';
-import { reportBounds, Totals } from './totals';
+import { splat } from './tables';
+import { reportBounds, reportPart, Totals } from './totals';
 
 // @inline
 function addFourLanes(v: v128): i32 {
@@ -12,8 +13,7 @@ function addFourLanes(v: v128): i32 {
  * Totals of I32 values. Widening each one would double the work, so the loop keeps the wrapped sum
  * and the sum of the high halves, from which the sum of the low halves follows.
  */
-// @inline
-export function totalInts(data: usize, count: u32, totals: Totals, withSum: bool, withBounds: bool): void {
+export function totalInts(data: usize, count: u32, totals: Totals): void {
   let wrapped = i32x4.splat(0);
   let highs = wrapped;
   let mins = i32x4.splat(I32.MAX_VALUE);
@@ -24,15 +24,11 @@ export function totalInts(data: usize, count: u32, totals: Totals, withSum: bool
     const b = v128.load(from, 16);
     const c = v128.load(from, 32);
     const d = v128.load(from, 48);
-    if (withSum) {
-      wrapped = i32x4.add(wrapped, i32x4.add(i32x4.add(a, b), i32x4.add(c, d)));
-      highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(a, 16), i32x4.shr_s(b, 16)));
-      highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(c, 16), i32x4.shr_s(d, 16)));
-    }
-    if (withBounds) {
-      mins = i32x4.min_s(mins, i32x4.min_s(i32x4.min_s(a, b), i32x4.min_s(c, d)));
-      maxes = i32x4.max_s(maxes, i32x4.max_s(i32x4.max_s(a, b), i32x4.max_s(c, d)));
-    }
+    wrapped = i32x4.add(wrapped, i32x4.add(i32x4.add(a, b), i32x4.add(c, d)));
+    highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(a, 16), i32x4.shr_s(b, 16)));
+    highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(c, 16), i32x4.shr_s(d, 16)));
+    mins = i32x4.min_s(mins, i32x4.min_s(i32x4.min_s(a, b), i32x4.min_s(c, d)));
+    maxes = i32x4.max_s(maxes, i32x4.max_s(i32x4.max_s(a, b), i32x4.max_s(c, d)));
   }
   let sum = addFourLanes(wrapped);
   let high = addFourLanes(highs);
@@ -45,42 +41,82 @@ export function totalInts(data: usize, count: u32, totals: Totals, withSum: bool
     least = min(least, x);
     greatest = max(greatest, x);
   }
-  totals.high = (high as f64) * 65536 + ((sum - (high << 16)) as f64);
-  totals.low = 0;
-  totals.hasNaN = 0;
+  reportPart(totals, (high as f64) * 65536 + ((sum - (high << 16)) as f64));
   reportBounds(totals, least, greatest);
 }
 
-/** Totals of I64 or U64 values, by the same method as `totalInts`. */
+/** Reports a sum of 64-bit values from its wrapped value and about its 2^32nd part. */
+function reportLongSum(totals: Totals, wrapped: i64, high: i64): void {
+  reportPart(totals, (high as f64) * powerOfTwo(32));
+  reportPart(totals, (wrapped - (high << 32)) as f64);
+}
+
+/** Values within this of the first are near it. A tile of their differences adds up in 63 bits. */
+const NEAR: i64 = (1 as i64) << 47;
+const BITS_OF_ONE: i64 = 0x3ff0000000000000;
+
+/**
+ * Totals of 64-bit values that lie near each other, as most do; false if they do not. SIMD has no
+ * minimum of 64-bit integers, so each is moved into the mantissa of a double. `count` is a multiple of eight.
+ */
+function totalNearLongs(signed: bool, data: usize, count: u32, totals: Totals): bool {
+  const start = load<i64>(data) - NEAR;
+  // The window must not wrap round the end of the type.
+  if (((start ^ (signed ? I64.MIN_VALUE : 0)) as u64) >= ((-2 * NEAR) as u64)) return false;
+  if ((((load<i64>(data, 8) - start) | (load<i64>(at<i64>(data, count - 1)) - start)) as u64) >= ((2 * NEAR) as u64))
+    return false;
+  const toHost = BITS_OF_ONE - start;
+  const shift = splat<i64>(toHost);
+  let wrapped = i64x2.splat(0);
+  let bits = wrapped;
+  let mins = f64x2.splat(2);
+  let maxes = wrapped;
+  for (let from = data, end = at<i64>(data, count); from < end; from += 64) {
+    const a = i64x2.add(v128.load(from), shift);
+    const b = i64x2.add(v128.load(from, 16), shift);
+    const c = i64x2.add(v128.load(from, 32), shift);
+    const d = i64x2.add(v128.load(from, 48), shift);
+    wrapped = i64x2.add(wrapped, i64x2.add(i64x2.add(a, b), i64x2.add(c, d)));
+    bits = v128.or(bits, v128.or(v128.or(a, b), v128.or(c, d)));
+    mins = f64x2.pmin(mins, f64x2.pmin(f64x2.pmin(a, b), f64x2.pmin(c, d)));
+    maxes = f64x2.pmax(maxes, f64x2.pmax(f64x2.pmax(a, b), f64x2.pmax(c, d)));
+  }
+  // With no other bit set, none is NaN, negative or past the window; the minimum shows any that is before it.
+  if (v128.any_true(v128.andnot(bits, i64x2.splat(BITS_OF_ONE | (2 * NEAR - 1))))) return false;
+  const least = min(i64x2.extract_lane(mins, 0), i64x2.extract_lane(mins, 1));
+  if (least < BITS_OF_ONE) return false;
+  totals.min = least - toHost;
+  totals.max = max(i64x2.extract_lane(maxes, 0), i64x2.extract_lane(maxes, 1)) - toHost;
+  const differences = addLanes<i64>(wrapped) - BITS_OF_ONE * count;
+  reportLongSum(
+    totals,
+    start * count + differences,
+    (signed ? start >> 32 : start >>> 32) * count + (differences >> 32),
+  );
+  return true;
+}
+
+/** By the same method as `totalInts`. */
 // @inline
-export function totalLongs(
-  signed: bool,
-  data: usize,
-  count: u32,
-  totals: Totals,
-  withSum: bool,
-  withBounds: bool,
-): void {
+function totalAnyLongs(signed: bool, data: usize, count: u32, totals: Totals, withBounds: bool): void {
   // SIMD shifts 64 bits cheaply only as unsigned, and compares them only as signed.
   const toUnsigned = signed ? I64.MIN_VALUE : 0;
   const toSigned = toUnsigned ^ I64.MIN_VALUE;
-  const unsignedFlip = i64x2.splat(toUnsigned);
-  const signedFlip = i64x2.splat(toSigned);
+  const unsignedFlip = splat<i64>(toUnsigned);
+  const signedFlip = splat<i64>(toSigned);
   let wrapped = i64x2.splat(0);
   let highs = wrapped;
-  let least = I64.MAX_VALUE;
-  let greatest = I64.MIN_VALUE;
-  let mins = i64x2.splat(least);
-  let maxes = i64x2.splat(greatest);
+  let mins = i64x2.splat(I64.MAX_VALUE);
+  let maxes = i64x2.splat(I64.MIN_VALUE);
   const whole = count & ~3;
   for (let from = data, end = at<i64>(data, whole); from < end; from += 32) {
     const a = v128.load(from);
     const b = v128.load(from, 16);
-    if (withSum) {
-      wrapped = i64x2.add(wrapped, i64x2.add(a, b));
-      highs = i64x2.add(highs, i64x2.shr_u(v128.xor(a, unsignedFlip), 32));
-      highs = i64x2.add(highs, i64x2.shr_u(v128.xor(b, unsignedFlip), 32));
-    }
+    wrapped = i64x2.add(wrapped, i64x2.add(a, b));
+    highs = i64x2.add(
+      highs,
+      i64x2.add(i64x2.shr_u(v128.xor(a, unsignedFlip), 32), i64x2.shr_u(v128.xor(b, unsignedFlip), 32)),
+    );
     if (withBounds) {
       const x = v128.xor(a, signedFlip);
       const y = v128.xor(b, signedFlip);
@@ -93,8 +129,8 @@ export function totalLongs(
   }
   let sum = addLanes<i64>(wrapped);
   let high = addLanes<i64>(highs);
-  least = min(i64x2.extract_lane(mins, 0), i64x2.extract_lane(mins, 1));
-  greatest = max(i64x2.extract_lane(maxes, 0), i64x2.extract_lane(maxes, 1));
+  let least = min(i64x2.extract_lane(mins, 0), i64x2.extract_lane(mins, 1));
+  let greatest = max(i64x2.extract_lane(maxes, 0), i64x2.extract_lane(maxes, 1));
   for (let i = whole; i < count; i++) {
     const x = load<i64>(at<i64>(data, i));
     sum += x;
@@ -102,10 +138,14 @@ export function totalLongs(
     least = min(least, x ^ toSigned);
     greatest = max(greatest, x ^ toSigned);
   }
-  if (signed) high -= (count as i64) << 31;
-  totals.high = (high as f64) * powerOfTwo(32);
-  totals.low = (sum - (high << 32)) as f64;
+  reportLongSum(totals, sum, signed ? high - ((count as i64) << 31) : high);
   totals.min = least ^ toSigned;
   totals.max = greatest ^ toSigned;
-  totals.hasNaN = 0;
+}
+
+/** Totals of I64 or U64 values. */
+export function totalLongs(signed: bool, data: usize, count: u32, totals: Totals, withBounds: bool): void {
+  if (!withBounds) totalAnyLongs(signed, data, count, totals, false);
+  else if (count === 0 || count % 8 !== 0 || !totalNearLongs(signed, data, count, totals))
+    totalAnyLongs(signed, data, count, totals, true);
 }

@@ -1,12 +1,13 @@
 import { at, highHalves, powerOfTwo } from './lanes';
+import { splat } from './tables';
 
 /** Writes each double's bucket, as `bucketOf` in src/aggregates/quantile-sketch.ts does. */
 export function logBuckets(data: usize, count: u32, precision: u32, buckets: usize): void {
-  const leastNormal = f64x2.splat(powerOfTwo(-1022));
-  const lift = f64x2.splat(powerOfTwo(64));
+  const leastNormal = splat<f64>(powerOfTwo(-1022));
+  const lift = splat<f64>(powerOfTwo(64));
   const zero = f64x2.splat(0);
-  const unlifted = i32x4.splat(64 << precision);
-  const nan = i32x4.splat(I32.MAX_VALUE);
+  const unlifted = splat<i32>(64 << precision);
+  const nan = splat<i32>(I32.MAX_VALUE);
   for (let i: u32 = 0; i < count; i += 4) {
     const a = v128.load(at<f64>(data, i));
     const b = v128.load(at<f64>(data, i), 16);

@@ -1,12 +1,13 @@
 // A rank is a u64 that orders as its value does in Java: -0 below +0, and NaN above all.
 // One kernel on ranks thus serves every element type. src/engine/rank.ts turns them back.
 import { at, Lane } from './lanes';
+import { splat } from './tables';
 
 /** Writes the rank of each value, or its complement if `descending`. */
 export function toRanks(lane: Lane, data: usize, count: u32, descending: bool, ranks: usize): void {
-  const flip = i64x2.splat((lane === Lane.U64 ? 0 : I64.MIN_VALUE) ^ (descending ? -1 : 0));
+  const flip = splat<i64>((lane === Lane.U64 ? 0 : I64.MIN_VALUE) ^ (descending ? -1 : 0));
   if (lane === Lane.F64) {
-    const nan = i64x2.splat(I64.MAX_VALUE);
+    const nan = splat<i64>(I64.MAX_VALUE);
     const zero = i64x2.splat(0);
     for (let i: u32 = 0; i < count; i += 2) {
       const x = v128.load(at<f64>(data, i));
@@ -21,28 +22,5 @@ export function toRanks(lane: Lane, data: usize, count: u32, descending: bool, r
     for (let i: u32 = 0; i < count; i += 2) {
       v128.store(at<u64>(ranks, i), v128.xor(v128.load(at<u64>(data, i)), flip));
     }
-  }
-}
-
-/** The least rank is kept as its complement, so that a zeroed slot is an empty one. */
-// @inline
-function widenBounds(slot: usize, notLeast: u64, greatest: u64): void {
-  store<u64>(slot, max(load<u64>(slot), notLeast));
-  store<u64>(slot, max(load<u64>(slot, 8), greatest), 8);
-}
-
-/** Widens the bounds in each row's group to take in its rank. */
-export function boundGroups(slots: usize, ids: usize, ranks: usize, count: u32): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const rank = load<u64>(at<u64>(ranks, i));
-    widenBounds(at<v128>(slots, load<u32>(at<u32>(ids, i))), ~rank, rank);
-  }
-}
-
-/** Widens the bounds in the slots that `ids` names to take in another table's. */
-export function mergeBounds(slots: usize, ids: usize, others: usize, count: u32): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const other = at<v128>(others, i);
-    widenBounds(at<v128>(slots, load<u32>(at<u32>(ids, i))), load<u64>(other), load<u64>(other, 8));
   }
 }

@@ -1,27 +1,20 @@
 import { at } from './lanes';
+import { SET_BITS, splat } from './tables';
 
-// Two constant tables in the first page, which the heap never hands out.
-const SET_BITS: usize = 4096;
-const ROW_NUMBERS: usize = 8192;
-const TILE: u32 = 4096;
-
-/** Writes the constant tables. Whoever makes a memory calls this once. */
-export function prepareTables(): void {
-  for (let byte: u32 = 0; byte < 256; byte++) {
-    let entry = SET_BITS + byte * 16;
-    for (let bits = byte; bits !== 0; bits &= bits - 1, entry += 2) store<u16>(entry, ctz(bits) as u16);
-  }
-  for (let i: u32 = 0; i < TILE; i++) store<u32>(at<u32>(ROW_NUMBERS, i), i);
-}
-
-/** The address of the I32 values 0, 1, 2 and so on, a tile of them. */
-export function rowNumbers(): usize {
-  return ROW_NUMBERS;
+/** Writes the I32 values from `first` up. Unlike other kernels it takes any number of rows. */
+export function countUp(first: u32, count: u32, target: usize): void {
+  const four = splat<i32>(4);
+  for (
+    let i: u32 = 0, numbers = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
+    i < count;
+    i += 4, numbers = i32x4.add(numbers, four)
+  )
+    v128.store(at<i32>(target, i), numbers);
 }
 
 /** Lists, as u16, the positions whose mask byte is set, and returns how many there are. */
 export function pickRows(mask: usize, count: u32, picked: usize): u32 {
-  const eight = i16x8.splat(8);
+  const eight = splat<i16>(8);
   let base = i16x8.splat(0);
   let found: u32 = 0;
   // A table lookup for each eight rows leaves no branch for a random mask to mispredict.
@@ -56,4 +49,10 @@ export function gather(width: u32, source: usize, picked: usize, count: u32, tar
   if (width === 8) gatherAll<u64>(source, picked, count, target);
   else if (width === 4) gatherAll<u32>(source, picked, count, target);
   else gatherAll<u8>(source, picked, count, target);
+}
+
+/** Looks each 32-bit value up in a table of others. */
+export function lookUpWords(data: usize, count: u32, table: usize, target: usize): void {
+  for (let i: u32 = 0; i < count; i++)
+    store<u32>(at<u32>(target, i), load<u32>(at<u32>(table, load<u32>(at<u32>(data, i)))));
 }

@@ -1,25 +1,55 @@
-// A tally stands in front of a group's sum slot: one i64 limb for I32 values and two for others, in
-// fixed point on a scale that the table shares. It is smaller than the slot, and a row costs it an
-// integer addition or two. The high limb also counts rows from bit 51 up. The limbs of
-// 4,096 rows fit below that, and in a double.
-import { at, greatestLane, Lane, powerOfTwo, slotAt } from './lanes';
-import { deposit, SumSlot } from './sum-slot';
+// A group's tally is one i64 limb for I32 values and two for others, in fixed point on a scale that
+// the table shares, so a row costs one integer addition. The high limb also counts rows from bit 51
+// up. The limbs of 4,096 rows fit below that, and in a double.
+import { at, Lane, powerOfTwo, slotAt } from './lanes';
+import { greatestExponent, magnitudesOf } from './magnitudes';
+import { SumSlot } from './sum-slot';
+import { splat } from './tables';
 
 const HIGH_BITS = 38;
 /** The low limb of a double is at most half a unit of the high one: 2^41 of its own units. */
 const LOW_BITS = 42;
 const ONE_ROW: i64 = (1 as i64) << 51;
-/** Set in a high limb from 2,048 rows on. It is looked at every few rows, long before 4,096. */
+/** Set in a high limb from 2,048 rows on. */
 const FULL: i64 = ONE_ROW << 11;
 /** Makes a value's high limb positive, so that it never borrows from the count. */
 const BIAS: i64 = (1 as i64) << HIGH_BITS;
+/** The loops have no branch, and are asked after this many rows whether anything went wrong. */
+const BLOCK: u32 = 128;
+const OUTFLOW_CAPACITY: u32 = 2048;
 
-/** The exponent of a unit for the high limb that suits these doubles, with a little room to grow. */
+/** Sums on their way to the slots. Their groups' ids follow this record, and then they do. */
+@unmanaged
+class Outflow {
+  length: u32;
+  /** How many of them are values that the fixed point cannot hold. */
+  misfits: u32;
+
+  append(id: u32): SumSlot {
+    const ids = changetype<usize>(this) + offsetof<Outflow>();
+    store<u32>(at<u32>(ids, this.length), id);
+    return slotAt<SumSlot>(at<u32>(ids, OUTFLOW_CAPACITY), this.length++);
+  }
+}
+
+/** The exponent of a unit for the high limb that suits these doubles, with room to grow. It is even, so that threads tend to agree. */
 export function tallyUnit(data: usize, count: u32): i32 {
-  let largest = i64x2.splat(0);
-  for (let i: u32 = 0; i + 2 <= count; i += 2) largest = i32x4.max_u(largest, f64x2.abs(v128.load(at<f64>(data, i))));
-  const exponent = ((greatestLane<u32>(v128.shuffle<i32>(largest, largest, 1, 3, 1, 3)) >> 20) as i32) - 1023;
-  return max(-900, min(900, exponent + 2 - HIGH_BITS));
+  let largest = magnitudesOf(v128.load64_splat(at<f64>(data, count - 1)));
+  for (let i: u32 = 0; i + 2 <= count; i += 2)
+    largest = i32x4.max_u(largest, magnitudesOf(v128.load(at<f64>(data, i))));
+  return max(-900, min(900, greatestExponent(largest) + 3 - HIGH_BITS)) & ~1;
+}
+
+/** Added to a double, this leaves it in the low bits, rounded to whole units and biased. */
+// @inline
+function highHostOf(unit: i32): f64 {
+  return ((((1 as i64) << 52) + BIAS) as f64) * powerOfTwo(unit);
+}
+
+/** The same for the low limb. Its bits are left in each limb, and taken out when the tally is read. */
+// @inline
+function lowHostOf(unit: i32): f64 {
+  return 1.5 * powerOfTwo(unit + 52 - LOW_BITS);
 }
 
 // @inline
@@ -27,173 +57,207 @@ function tallyOf(lane: Lane, tallies: usize, id: u32): usize {
   return lane === Lane.I32 ? at<i64>(tallies, id) : at<v128>(tallies, id);
 }
 
-/** Moves a group's tally to its slot, and returns the new end of the spill list. */
-function settle(lane: Lane, tallies: usize, slots: usize, id: u32, unit: i32, spill: usize): usize {
-  const tally = tallyOf(lane, tallies, id);
-  const high = load<i64>(tally);
-  if (high === 0) return spill;
-  const rows = high >>> 51;
-  const slot = slotAt<SumSlot>(slots, id);
-  const highUnit = lane === Lane.F64 ? unit : lane === Lane.I32 ? 0 : 32;
-  slot.count += rows;
-  store<i64>(tally, 0);
-  spill = deposit(slot, id, (((high & (ONE_ROW - 1)) - rows * BIAS) as f64) * powerOfTwo(highUnit), spill);
-  if (lane === Lane.I32) return spill;
-  const low = load<i64>(tally, 8);
-  store<i64>(tally, 0, 8);
-  return deposit(slot, id, (low as f64) * powerOfTwo(lane === Lane.F64 ? unit - LOW_BITS : 0), spill);
+// @inline
+function readTally(lane: Lane, tally: usize, unit: i32, sum: SumSlot): void {
+  const rows = load<i64>(tally) >>> 51;
+  const high = ((load<i64>(tally) & (ONE_ROW - 1)) - rows * BIAS) as f64;
+  sum.count = rows as f64;
+  if (lane === Lane.F64) {
+    sum.high = high * powerOfTwo(unit);
+    sum.low = ((load<i64>(tally, 8) - rows * reinterpret<i64>(lowHostOf(unit))) as f64) * powerOfTwo(unit - LOW_BITS);
+  } else {
+    sum.high = lane === Lane.I32 ? high : high * powerOfTwo(32);
+    sum.low = lane === Lane.I32 ? 0 : (load<i64>(tally, 8) as f64);
+  }
+}
+
+/** Writes `count` tallies as sum slots. */
+export function readTallies(lane: Lane, tallies: usize, count: u32, unit: i32, sums: usize): void {
+  for (let i: u32 = 0; i < count; i++) readTally(lane, tallyOf(lane, tallies, i), unit, slotAt<SumSlot>(sums, i));
+}
+
+/** Empties the full ones among some tallies. */
+function drainFull(lane: Lane, tallies: usize, ids: usize, count: u32, unit: i32, outflow: Outflow): void {
+  for (let i: u32 = 0; i < count; i++) {
+    const id = load<u32>(at<u32>(ids, i));
+    const tally = tallyOf(lane, tallies, id);
+    if ((load<i64>(tally) & FULL) === 0) continue;
+    readTally(lane, tally, unit, outflow.append(id));
+    store<i64>(tally, 0);
+    if (lane !== Lane.I32) store<i64>(tally, 0, 8);
+  }
 }
 
 // @inline
-function addNarrow(tallies: usize, id: u32, x: i64): i64 {
-  const high = load<i64>(at<i64>(tallies, id)) + x + (ONE_ROW + BIAS);
-  store<i64>(at<i64>(tallies, id), high);
-  return high;
-}
-
-// @inline
-function addNarrowPair(tallies: usize, ids: u64, from: usize): i64 {
-  return addNarrow(tallies, ids as u32, load<i32>(from)) | addNarrow(tallies, (ids >> 32) as u32, load<i32>(from, 4));
-}
-
-// @inline
-function addWide(tallies: usize, id: u32, limbs: v128): v128 {
-  const sum = i64x2.add(v128.load(at<v128>(tallies, id)), limbs);
-  v128.store(at<v128>(tallies, id), sum);
+function addNarrow(tally: usize, limb: i64): i64 {
+  const sum = load<i64>(tally) + limb;
+  store<i64>(tally, sum);
   return sum;
 }
 
 // @inline
-function addWidePair(tallies: usize, ids: u64, highs: v128, lows: v128): v128 {
-  const first = addWide(tallies, ids as u32, v128.shuffle<i64>(highs, lows, 0, 2));
-  return v128.or(first, addWide(tallies, (ids >> 32) as u32, v128.shuffle<i64>(highs, lows, 1, 3)));
+function addWide(tally: usize, limbs: v128): v128 {
+  const sum = i64x2.add(v128.load(tally), limbs);
+  v128.store(tally, sum);
+  return sum;
 }
 
-/** Why a loop below stopped, beside the number of rows that it took. */
-const SOME_FULL: u32 = 1 << 16;
+/** What the loops below return, beside `FULL`. */
+const SOME_MISFIT: i64 = 1;
 
-// The loops read their ids first, which keeps those loads from waiting behind the stores whose
-// addresses they decide. They make no call, which would spill their registers.
+// The loops take `step` rows a turn, several or one. They read the ids first, which keeps those loads
+// from waiting behind the stores whose addresses they decide.
 
-function tallyNarrow(tallies: usize, ids: usize, data: usize, start: u32, count: u32): u32 {
-  for (let i = start; i < count; i += 8) {
-    const from = at<i32>(data, i);
-    const a = load<u64>(at<u32>(ids, i));
-    const b = load<u64>(at<u32>(ids, i), 8);
-    const c = load<u64>(at<u32>(ids, i), 16);
-    const d = load<u64>(at<u32>(ids, i), 24);
-    const first = addNarrowPair(tallies, a, from) | addNarrowPair(tallies, b, from + 8);
-    if ((first | addNarrowPair(tallies, c, from + 16) | addNarrowPair(tallies, d, from + 24)) & FULL)
-      return (i + 8) | SOME_FULL;
+// @inline
+function tallyNarrow(step: u32, tallies: usize, ids: usize, data: usize, count: u32): i64 {
+  let seen: i64 = 0;
+  for (const end = at<u32>(ids, count); ids < end; ids += 4 * step, data += 4 * step) {
+    const a = at<i64>(tallies, load<u32>(ids));
+    const b = step === 1 ? a : at<i64>(tallies, load<u32>(ids, 4));
+    const c = step === 1 ? a : at<i64>(tallies, load<u32>(ids, 8));
+    const d = step === 1 ? a : at<i64>(tallies, load<u32>(ids, 12));
+    seen |= addNarrow(a, ONE_ROW + BIAS + load<i32>(data));
+    if (step === 1) continue;
+    seen |= addNarrow(b, ONE_ROW + BIAS + load<i32>(data, 4));
+    seen |= addNarrow(c, ONE_ROW + BIAS + load<i32>(data, 8));
+    seen |= addNarrow(d, ONE_ROW + BIAS + load<i32>(data, 12));
   }
-  return count;
+  return seen & FULL;
 }
 
-function tallyLongs(signed: bool, tallies: usize, ids: usize, data: usize, start: u32, count: u32): u32 {
-  const toUnsigned = i64x2.splat(signed ? I64.MIN_VALUE : 0);
-  const offset = i64x2.splat(ONE_ROW + BIAS - (signed ? (1 as i64) << 31 : 0));
-  const lowBits = i64x2.splat(0xffffffff);
-  for (let i = start; i < count; i += 4) {
-    const a = load<u64>(at<u32>(ids, i));
-    const b = load<u64>(at<u32>(ids, i), 8);
-    const x = v128.load(at<i64>(data, i));
-    const y = v128.load(at<i64>(data, i), 16);
-    const first = addWidePair(
-      tallies,
-      a,
-      i64x2.add(i64x2.shr_u(v128.xor(x, toUnsigned), 32), offset),
-      v128.and(x, lowBits),
+// @inline
+function tallyLongs(step: u32, signed: bool, tallies: usize, ids: usize, data: usize, count: u32): i64 {
+  const toUnsigned = splat<i64>(signed ? I64.MIN_VALUE : 0);
+  const offset = splat<i64>(ONE_ROW + BIAS - (signed ? (1 as i64) << 31 : 0));
+  const lowBits = splat<i64>(0xffffffff);
+  let seen = i64x2.splat(0);
+  for (const end = at<u32>(ids, count); ids < end; ids += 4 * step, data += 8 * step) {
+    const a = at<v128>(tallies, load<u32>(ids));
+    const b = step === 1 ? a : at<v128>(tallies, load<u32>(ids, 4));
+    const c = step === 1 ? a : at<v128>(tallies, load<u32>(ids, 8));
+    const d = step === 1 ? a : at<v128>(tallies, load<u32>(ids, 12));
+    const x = v128.load(data);
+    const highX = i64x2.add(i64x2.shr_u(v128.xor(x, toUnsigned), 32), offset);
+    seen = v128.or(seen, addWide(a, v128.shuffle<i64>(highX, v128.and(x, lowBits), 0, 2)));
+    if (step === 1) continue;
+    seen = v128.or(seen, addWide(b, v128.shuffle<i64>(highX, v128.and(x, lowBits), 1, 3)));
+    const y = v128.load(data, 16);
+    const highY = i64x2.add(i64x2.shr_u(v128.xor(y, toUnsigned), 32), offset);
+    seen = v128.or(seen, addWide(c, v128.shuffle<i64>(highY, v128.and(y, lowBits), 0, 2)));
+    seen = v128.or(seen, addWide(d, v128.shuffle<i64>(highY, v128.and(y, lowBits), 1, 3)));
+  }
+  return i64x2.extract_lane(seen, 0) & FULL;
+}
+
+/** Has a bit set above the high limb's where a double has one above or below its limbs. */
+// @inline
+function strayBits(hosted: v128, rest: v128, exponent: v128, lowHost: v128): v128 {
+  return v128.or(v128.xor(hosted, exponent), f64x2.ne(f64x2.sub(f64x2.add(rest, lowHost), lowHost), rest));
+}
+
+/** A double that does not fit is added like any other, as wrong limbs but one row, for `takeBackMisfits`. */
+// @inline
+function tallyDoubles(step: u32, unit: i32, tallies: usize, ids: usize, data: usize, count: u32): i64 {
+  const highHost = splat<f64>(highHostOf(unit));
+  const lowHost = splat<f64>(lowHostOf(unit));
+  const exponent = splat<f64>(powerOfTwo(unit + 52));
+  const highBits = splat<i64>(2 * BIAS - 1);
+  const oneRow = splat<i64>(ONE_ROW);
+  let seen = i64x2.splat(0);
+  let stray = seen;
+  for (const end = at<u32>(ids, count); ids < end; ids += 4 * step, data += 8 * step) {
+    const a = at<v128>(tallies, load<u32>(ids));
+    const b = step === 1 ? a : at<v128>(tallies, load<u32>(ids, 4));
+    const x = step === 1 ? v128.load64_splat(data) : v128.load(data);
+    const hosted = f64x2.add(x, highHost);
+    const rest = f64x2.sub(x, f64x2.sub(hosted, highHost));
+    const highs = v128.or(v128.and(hosted, highBits), oneRow);
+    stray = v128.or(stray, strayBits(hosted, rest, exponent, lowHost));
+    seen = v128.or(seen, addWide(a, v128.shuffle<i64>(highs, f64x2.add(rest, lowHost), 0, 2)));
+    if (step !== 1) seen = v128.or(seen, addWide(b, v128.shuffle<i64>(highs, f64x2.add(rest, lowHost), 1, 3)));
+  }
+  return (i64x2.extract_lane(seen, 0) & FULL) | (v128.any_true(v128.andnot(stray, highBits)) ? SOME_MISFIT : 0);
+}
+
+/** Moves each double that did not fit from its tally to the outflow. What a NaN leaves behind changes no result. */
+function takeBackMisfits(unit: i32, tallies: usize, ids: usize, data: usize, count: u32, outflow: Outflow): void {
+  const highHost = highHostOf(unit);
+  const lowHost = lowHostOf(unit);
+  for (let i: u32 = 0; i < count; i++) {
+    const x = load<f64>(at<f64>(data, i));
+    const hosted = x + highHost;
+    const rest = x - (hosted - highHost);
+    const bits = reinterpret<i64>(hosted);
+    if ((bits ^ reinterpret<i64>(highHost)) >>> (HIGH_BITS + 1) === 0 && rest + lowHost - lowHost === rest) continue;
+    const id = load<u32>(at<u32>(ids, i));
+    addWide(
+      at<v128>(tallies, id),
+      i64x2.neg(i64x2((bits & (2 * BIAS - 1)) | ONE_ROW, reinterpret<i64>(rest + lowHost))),
     );
-    const last = addWidePair(
-      tallies,
-      b,
-      i64x2.add(i64x2.shr_u(v128.xor(y, toUnsigned), 32), offset),
-      v128.and(y, lowBits),
-    );
-    if (i64x2.extract_lane(v128.or(first, last), 0) & FULL) return (i + 4) | SOME_FULL;
+    const sum = outflow.append(id);
+    sum.high = x;
+    sum.low = 0;
+    sum.count = 1;
+    outflow.misfits++;
   }
-  return count;
 }
 
-/** It also stops before four values of which one has bits above or below the limbs. */
-function tallyDoubles(unit: i32, tallies: usize, ids: usize, data: usize, start: u32, count: u32): u32 {
-  // Adding 1.5 * 2^52 units leaves a value, rounded to whole units, in the low bits.
-  const highHost = f64x2.splat(1.5 * powerOfTwo(unit + 52));
-  const lowHost = f64x2.splat(1.5 * powerOfTwo(unit + 52 - LOW_BITS));
-  const toBiased = i64x2.sub(i64x2.splat(BIAS), highHost);
-  const oneRow = i64x2.splat(ONE_ROW);
-  let a = load<u64>(at<u32>(ids, start));
-  let b = load<u64>(at<u32>(ids, start), 8);
-  for (let i = start; i < count; i += 4) {
-    const nextA = load<u64>(at<u32>(ids, i), 16);
-    const nextB = load<u64>(at<u32>(ids, i), 24);
-    const x = v128.load(at<f64>(data, i));
-    const y = v128.load(at<f64>(data, i), 16);
-    const hostedX = f64x2.add(x, highHost);
-    const hostedY = f64x2.add(y, highHost);
-    const restX = f64x2.sub(x, f64x2.sub(hostedX, highHost));
-    const restY = f64x2.sub(y, f64x2.sub(hostedY, highHost));
-    const lowX = f64x2.add(restX, lowHost);
-    const lowY = f64x2.add(restY, lowHost);
-    const highX = i64x2.add(hostedX, toBiased);
-    const highY = i64x2.add(hostedY, toBiased);
-    const lost = v128.or(f64x2.ne(f64x2.sub(lowX, lowHost), restX), f64x2.ne(f64x2.sub(lowY, lowHost), restY));
-    if (v128.any_true(v128.or(lost, i64x2.shr_u(v128.or(highX, highY), HIGH_BITS + 1)))) return i;
-    const first = addWidePair(tallies, a, v128.or(highX, oneRow), i64x2.sub(lowX, lowHost));
-    const last = addWidePair(tallies, b, v128.or(highY, oneRow), i64x2.sub(lowY, lowHost));
-    if (i64x2.extract_lane(v128.or(first, last), 0) & FULL) return (i + 4) | SOME_FULL;
-    a = nextA;
-    b = nextB;
-  }
-  return count;
+function tallySeveral(lane: Lane, unit: i32, tallies: usize, ids: usize, data: usize, count: u32): i64 {
+  if (lane === Lane.F64) return tallyDoubles(2, unit, tallies, ids, data, count);
+  if (lane === Lane.I32) return tallyNarrow(4, tallies, ids, data, count);
+  return tallyLongs(4, lane === Lane.I64, tallies, ids, data, count);
 }
 
-/**
- * Tallies values, whose number is a multiple of eight, up to the first that do not fit. Writes how
- * many it took, a u32, at `taken`, and returns the length of the spill list.
- */
+function tallySingly(lane: Lane, unit: i32, tallies: usize, ids: usize, data: usize, count: u32): i64 {
+  if (lane === Lane.F64) return tallyDoubles(1, unit, tallies, ids, data, count);
+  if (lane === Lane.I32) return tallyNarrow(1, tallies, ids, data, count);
+  return tallyLongs(1, lane === Lane.I64, tallies, ids, data, count);
+}
+
+/** Tallies values until the outflow, which has 57,352 bytes, is nearly full. Returns how many it took. */
 export function tallyGroups(
   lane: Lane,
   tallies: usize,
-  slots: usize,
   ids: usize,
   data: usize,
   count: u32,
   unit: i32,
-  taken: usize,
-  spill: usize,
+  out: usize,
 ): u32 {
-  let end = spill;
+  const outflow = changetype<Outflow>(out);
+  outflow.length = outflow.misfits = 0;
   let row: u32 = 0;
-  for (let stop = SOME_FULL; stop & SOME_FULL; ) {
-    const start = row;
-    if (lane === Lane.F64) stop = tallyDoubles(unit, tallies, ids, data, start, count);
-    else
-      stop =
-        lane === Lane.I32
-          ? tallyNarrow(tallies, ids, data, start, count)
-          : tallyLongs(lane === Lane.I64, tallies, ids, data, start, count);
-    row = stop & ~SOME_FULL;
-    for (let i = max(start + 8, row) - 8; i < row; i++) {
-      const id = load<u32>(at<u32>(ids, i));
-      if (load<i64>(tallyOf(lane, tallies, id)) & FULL) end = settle(lane, tallies, slots, id, unit, end);
-    }
+  while (row < count && outflow.length + 2 * BLOCK <= OUTFLOW_CAPACITY) {
+    const length = count - row < 4 ? count - row : min(BLOCK, (count - row) & ~3);
+    const someIds = at<u32>(ids, row);
+    const values = lane === Lane.I32 ? at<i32>(data, row) : at<i64>(data, row);
+    const trouble =
+      length < 4
+        ? tallySingly(lane, unit, tallies, someIds, values, length)
+        : tallySeveral(lane, unit, tallies, someIds, values, length);
+    if (trouble & SOME_MISFIT) takeBackMisfits(unit, tallies, someIds, values, length, outflow);
+    if (trouble & FULL) drainFull(lane, tallies, someIds, length, unit, outflow);
+    row += length;
   }
-  store<u32>(taken, row);
-  return ((end - spill) >> 4) as u32;
+  return row;
 }
 
-/** Moves the tallies of `count` groups, from `first` on, to their slots. Returns the length of the spill list. */
-export function settleTallies(
+/** Adds at most 2,048 tallies of another table, which has the same unit, to those that `ids` names. */
+export function mergeTallies(
   lane: Lane,
   tallies: usize,
-  slots: usize,
-  first: u32,
+  ids: usize,
+  others: usize,
   count: u32,
   unit: i32,
-  spill: usize,
-): u32 {
-  let end = spill;
-  for (let id = first; id < first + count; id++) end = settle(lane, tallies, slots, id, unit, end);
-  return ((end - spill) >> 4) as u32;
+  out: usize,
+): void {
+  const outflow = changetype<Outflow>(out);
+  outflow.length = 0;
+  for (let i: u32 = 0; i < count; i++) {
+    const tally = tallyOf(lane, tallies, load<u32>(at<u32>(ids, i)));
+    const other = tallyOf(lane, others, i);
+    if (lane !== Lane.I32) addNarrow(tally + 8, load<i64>(other, 8));
+    if (addNarrow(tally, load<i64>(other)) & FULL) drainFull(lane, tallies, at<u32>(ids, i), 1, unit, outflow);
+  }
 }

@@ -42,7 +42,7 @@ const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn'
 const withoutFinishers = {
   name: 'without-finishers',
   load: (id) =>
-    /[\\/](interpolation|rounding|builder|key-column|java-format|column)\.ts$/.test(id) ? 'export {};' : null,
+    /[\\/](interpolation|rounding|builder|result-columns|java-format|column)\.ts$/.test(id) ? 'export {};' : null,
 };
 
 async function embedWorker() {

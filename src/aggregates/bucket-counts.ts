@@ -1,5 +1,6 @@
 import { GroupStep } from '../engine/group-step.js';
 import type { Operand } from '../engine/operand.js';
+import { keepingIds } from '../engine/renumbering.js';
 import type { Scope } from '../engine/scope.js';
 import { feeding, type Step } from '../engine/step.js';
 import { countStep } from './count.js';
@@ -26,7 +27,7 @@ export function bucketCounts<A>(
     };
     return {
       ...feeding(counts, fold),
-      absorb: (saved) => counts.absorb(saved, { ids: new Int32Array(range).map((_, id) => id), groups: range }),
+      absorb: (saved) => counts.absorb(saved, keepingIds(scope.work, range)),
       container: () => build(Array.from({ length: range }, (_, bucket) => [bucket, counts.container(bucket).count])),
     };
   }

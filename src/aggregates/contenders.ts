@@ -50,7 +50,7 @@ export function contendersStep(
   const lists = new Shortlisting<Contender>(quota, (a, b) =>
     greatest ? compareKeys(columns, b, a) : compareKeys(columns, a, b),
   );
-  const states = new States(lists.empty, lists.merge, false);
+  const states = new States(work, lists.empty, lists.merge, false);
   const bars = new Slots(work, 8);
   const tiesLose = quota !== 'ties' && isSimple(columns);
   for (const { operand } of columns) if (operand.dictionary) dictionaryValues(operand);

@@ -1,6 +1,7 @@
+import { type BulkFinisher, withBulk } from '../engine/bulk-finisher.js';
 import type { Fold } from '../engine/definition.js';
 import type { Scope } from '../engine/scope.js';
-import { type SlotKernels, slotStep } from '../engine/slots.js';
+import { slotStep } from '../engine/slot-step.js';
 import { type Step, WholeStep } from '../engine/step.js';
 
 /** How many elements there were. */
@@ -16,14 +17,22 @@ function merge(left: Count, right: Count): Count {
 /** The step that counts rows. */
 export function countStep({ grouped, work }: Scope): Step<Count> {
   if (!grouped) return new WholeStep({ count: 0 }, (state, rows) => merge(state, rows), merge, true);
-  const layout: SlotKernels<Count> = {
+  return slotStep(work, {
     slotBytes: 8,
     commutative: true,
+    fold: (slots, { machine, ids, count }) => machine.kernels.countGroups(slots, ids, count),
     merge: (slots, ids, others, count) => work.machine.kernels.mergeCounts(slots, ids, others, count),
     read: (slot) => ({ count: work.machine.countAt(slot) }),
-  };
-  return slotStep(work, layout, (slots, { machine, ids, count }) => machine.kernels.countGroups(slots, ids, count));
+  });
 }
+
+/** The finisher that gives the count. */
+export const countOf: BulkFinisher<Count> = withBulk(
+  (state) => state.count,
+  (machine, slots, results) => {
+    for (let i = 0; i < results.length; i++) results[i] = machine.countAt(slots + 8 * i);
+  },
+);
 
 /** Counts elements, missing ones too. */
 export const countFold: Fold<Count> = {

@@ -153,7 +153,7 @@ function marking(values: Operand): (rows: Rows) => number {
         if (mark === undefined) throw new Detour(`${NAME} is given a value that has no hash.`);
         machine.u32[address / 4 + code] = mark;
       }
-      machine.kernels.marksOfCodes(codes, count, table.addressOf(0), marks);
+      machine.kernels.lookUpWords(codes, count, table.addressOf(0), marks);
     } else if (values.big) machine.kernels.distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
     else {
       machine.kernels.canonicalDoubles(rows.vector(asDoubles(values)).address, count, false, marks);
@@ -167,7 +167,7 @@ function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
   if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
     throw new Detour(`${NAME} is given narrow numbers as bigints.`);
   const mark = marking(values);
-  const sketches = new States(empty, merge, true);
+  const sketches = new States(work, empty, merge, true);
   work.cost += grouped ? 10 : 2;
   if (grouped) {
     return feeding(sketches, (rows) => {

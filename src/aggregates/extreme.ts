@@ -9,11 +9,11 @@ import type { Operand } from '../engine/operand.js';
 import { ranked } from '../engine/rank.js';
 import type { Rows } from '../engine/rows.js';
 import type { Scope } from '../engine/scope.js';
-import { type SlotKernels, slotStep } from '../engine/slots.js';
+import { slotStep } from '../engine/slot-step.js';
 import { isSimple, type SortColumn, sortColumns } from '../engine/sort-keys.js';
 import { reshaped, type Step, WholeStep } from '../engine/step.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
-import { bestRowsStep } from './podium.js';
+import { bestElementsStep } from './podium.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */
 export interface Extreme<Best = unknown> {
@@ -79,18 +79,26 @@ function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
 
 function groupStep({ work }: Scope, key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
   const ranks = ranked(key, !greatest);
-  const layout: SlotKernels<Extreme<BestRow>> = {
+  return slotStep(work, {
     slotBytes: 32,
     commutative: false,
+    fold(slots, rows) {
+      const { address, present } = rows.vector(ranks);
+      rows.machine.kernels.extremeGroups(
+        slots,
+        rows.ids,
+        address,
+        present,
+        rows.positions(),
+        rows.firstRow,
+        rows.count,
+      );
+    },
     merge: (slots, ids, others, count) => work.machine.kernels.mergeExtremes(slots, ids, others, count),
     read(slot) {
       const field = (i: number): number => work.machine.f64[slot / 8 + i] as number;
       return { seen: field(1), position: field(2) - 1, best: { row: field(3) } };
     },
-  };
-  return slotStep(work, layout, (slots, rows) => {
-    const { address, present } = rows.vector(ranks);
-    rows.machine.kernels.extremeGroups(slots, rows.ids, address, present, rows.positions(), rows.firstRow, rows.count);
   });
 }
 
@@ -144,13 +152,13 @@ export function extremeFold(
     compile(scope) {
       const columns = sortColumns(scope, comparator, owner);
       const { operand, ...key } = columns[0] as SortColumn;
-      const elementAt = scope.elementsFor(owner);
       if (!isSimple(columns) || (scope.grouped && !withPosition)) {
         if (withPosition) throw new Detour(`The kernel of ${owner} takes only numbers.`);
-        const asExtreme = ([row]: number[]): Extreme =>
-          row === undefined ? empty() : { seen: 1, position: 0, best: elementAt(row) };
-        return reshaped(bestRowsStep(scope, columns, greatest, 1), asExtreme);
+        return reshaped(bestElementsStep(scope, columns, greatest, 1, owner), (best) =>
+          best.length === 0 ? empty() : { seen: 1, position: 0, best: best[0] },
+        );
       }
+      const elementAt = scope.elementsFor(owner);
       const step = scope.grouped
         ? groupStep(scope, operand, greatest !== key.descending)
         : wholeStep(operand, greatest !== key.descending);

@@ -1,109 +1,119 @@
 import { Lane } from '../columns/storage.js';
-import type { Work } from '../core/work.js';
+import { BATCH, type Work } from '../core/work.js';
+import { ourId } from '../engine/renumbering.js';
 import type { Rows } from '../engine/rows.js';
-import { SlotState, Slots } from '../engine/slots.js';
+import { eachSaved, Slots } from '../engine/slots.js';
 import type { Renumbering } from '../engine/step.js';
 import type { Workspace } from '../engine/workspace.js';
 import { addDouble } from '../exact/exact-sum.js';
-import { TILE } from '../wasm/machine.js';
 import { emptyTotal, mergeTotals, type Total } from './total.js';
 import type { Totals } from './totals-step.js';
 
-const FEWEST_TALLIED = 32;
+// The layouts of assembly/sum-slot.ts and assembly/tally.ts.
+const SUM_BYTES = 24;
+const OUTFLOW_IDS = 8;
+const OUTFLOW_SUMS = OUTFLOW_IDS + 4 * 2048;
+const OUTFLOW_BYTES = OUTFLOW_SUMS + SUM_BYTES * 2048;
 
-/** The totals of groups: a slot for each, and a JavaScript sum for the rare one that outgrows it. */
+/** What tallies mean. A step's values are all of one lane. */
+interface Scale {
+  readonly lane: Lane;
+  /** The exponent of the unit of a double's high limb. */
+  readonly unit: number;
+}
+
+interface Saved {
+  readonly scale: Scale | undefined;
+  readonly tallies: Uint8Array;
+  readonly sums: Uint8Array;
+  readonly extras: Map<number, Total>;
+}
+
+/**
+ * The totals of groups, each the sum of up to three parts. Every group has a tally. Those that
+ * outgrow it have a sum slot, and the rare ones that outgrow that have a JavaScript sum.
+ */
 export class GroupTotals implements Totals {
   readonly commutative = true;
-  private readonly slots: SlotState<Total>;
+  private scale: Scale | undefined;
+  private tallies: Slots;
+  private readonly sums: Slots;
   private readonly extras = new Map<number, Total>();
-  /** See assembly/tally.ts. A step's values are all of one lane. */
-  private tallies: { readonly lane: Lane; readonly slots: Slots } | undefined;
-  /** The exponent of the unit of a double's high limb. It is chosen anew after a tile that did not fit. */
-  private unit = 0;
-  private wasMisfit = true;
-  private rowsOnUnit = 0;
-  private groupsSeen = 0;
+  /** How many values have not fitted the scale, in the tiles since the last where few did not. */
+  private misfits = 0;
 
   constructor(private readonly work: Workspace) {
-    this.slots = new SlotState(work, {
-      slotBytes: 32,
-      commutative: true,
-      merge: (slots, ids, others, count) =>
-        this.spilling(count, (list) => work.machine.kernels.mergeSums(slots, ids, others, count, list)),
-      read(slot) {
-        const { f64 } = work.machine;
-        return {
-          high: f64[slot / 8] as number,
-          low: f64[slot / 8 + 1] as number,
-          overflow: undefined,
-          count: work.machine.countAt(slot + 16),
-        };
-      },
-    });
+    this.tallies = new Slots(work, 16);
+    this.sums = new Slots(work, SUM_BYTES);
+    work.cost += 1;
   }
 
-  private spilling(count: number, run: (list: number) => number): void {
-    const { machine } = this.work;
-    machine.withScratch(() => {
-      const list = machine.scratch(32 * count);
-      const end = list + 16 * run(list);
-      for (let entry = list; entry < end; entry += 16)
-        addDouble(this.extra(machine.u32[entry / 4] as number), machine.f64[entry / 8 + 1] as number);
-    });
+  private start(scale: Scale): Scale {
+    this.tallies = new Slots(this.work, scale.lane === Lane.I32 ? 8 : 16);
+    this.scale = scale;
+    return scale;
   }
 
-  add(rows: Rows, lane: Lane, values: number): void {
-    const { machine, count, ids, groups } = rows;
-    // Where most rows are new groups, a tally would only be one more place to write.
-    const isRepetitive = 2 * (groups - this.groupsSeen) < count;
-    this.groupsSeen = groups;
-    const tallied = isRepetitive && count >= FEWEST_TALLIED ? this.tally(rows, lane, values) : 0;
-    if (tallied === count) return;
-    const slots = count - tallied >= 8 ? this.slots.slotsFor(rows) : this.slots.reserve(groups);
-    const rest = values + tallied * (lane === Lane.I32 ? 4 : 8);
-    this.spilling(count, (list) =>
-      machine.kernels.sumGroups(lane, slots, ids + 4 * tallied, rest, count - tallied, list),
-    );
-  }
-
-  /** Tallies rows for as long as they fit the fixed point, and gives their number. */
-  private tally(rows: Rows, lane: Lane, values: number): number {
-    const { machine, ids, groups } = rows;
-    const count = rows.count & ~7;
-    // Changing the unit settles every tally, so that is done only as often as the rows since have paid for.
-    if (lane === Lane.F64 && this.wasMisfit && this.rowsOnUnit >= 16 * (this.tallies?.slots.size ?? 0)) {
-      const unit = machine.kernels.tallyUnit(values, count);
-      if (unit !== this.unit) this.settle();
-      [this.unit, this.rowsOnUnit] = [unit, 0];
-    }
-    this.tallies ??= { lane, slots: new Slots(this.work, lane === Lane.I32 ? 8 : 16) };
-    const [tallies, slots, taken] = [
-      this.tallies.slots.reserve(groups),
-      this.slots.reserve(groups),
-      machine.scratch(4),
-    ];
-    this.tallies.slots.readAhead(ids, count);
-    this.spilling(count, (list) =>
-      machine.kernels.tallyGroups(lane, tallies, slots, ids, values, count, this.unit, taken, list),
-    );
-    this.rowsOnUnit += count;
-    this.wasMisfit = machine.u32[taken / 4] !== count;
-    return machine.u32[taken / 4] as number;
-  }
-
-  /** Moves every tally to its slot. */
-  private settle(): void {
-    if (this.tallies === undefined) return;
-    const { lane, slots: tallies } = this.tallies;
-    const slots = this.slots.reserve(tallies.size);
-    for (let first = 0; first < tallies.size; first += TILE) {
-      const count = Math.min(TILE, tallies.size - first);
-      this.spilling(count, (list) =>
-        this.work.machine.kernels.settleTallies(lane, tallies.addressOf(0), slots, first, count, this.unit, list),
+  add({ machine, count, ids, groups }: Rows, lane: Lane, values: number): void {
+    if (count === 0) return;
+    const { unit } = this.scaleFor(lane, values, count);
+    const tallies = this.tallies.reserve(groups);
+    const outflow = machine.scratch(OUTFLOW_BYTES);
+    const bytes = lane === Lane.I32 ? 4 : 8;
+    let misfits = 0;
+    for (let row = 0; row < count; this.drain(outflow)) {
+      row += machine.kernels.tallyGroups(
+        lane,
+        tallies,
+        ids + 4 * row,
+        values + bytes * row,
+        count - row,
+        unit,
+        outflow,
       );
+      misfits += machine.u32[outflow / 4 + 1] as number;
+    }
+    this.misfits = misfits > count / 8 ? this.misfits + misfits : 0;
+  }
+
+  /** Changing the unit empties every tally, so that is done only once misfits have cost as much. */
+  private scaleFor(lane: Lane, values: number, count: number): Scale {
+    const { scale, tallies } = this;
+    const { machine } = this.work;
+    if (scale !== undefined && this.misfits <= tallies.size) return scale;
+    const unit = lane === Lane.F64 ? machine.kernels.tallyUnit(values, count) : 0;
+    this.misfits = 0;
+    if (unit === scale?.unit) return scale;
+    for (let first = 0; scale !== undefined && first < tallies.size; first += BATCH) {
+      machine.withScratch(() => {
+        const [length, ids] = [Math.min(BATCH, tallies.size - first), machine.scratch(4 * BATCH)];
+        machine.kernels.countUp(first, length, ids);
+        this.addSums(ids, this.asSums(scale, tallies.addressOf(first), length), length);
+      });
     }
     tallies.clear();
-    this.tallies = undefined;
+    return this.start({ lane, unit });
+  }
+
+  private asSums({ lane, unit }: Scale, tallies: number, count: number): number {
+    const sums = this.work.machine.scratch(SUM_BYTES * count);
+    this.work.machine.kernels.readTallies(lane, tallies, count, unit, sums);
+    return sums;
+  }
+
+  private drain(outflow: number): void {
+    const length = this.work.machine.u32[outflow / 4] as number;
+    if (length > 0) this.addSums(outflow + OUTFLOW_IDS, outflow + OUTFLOW_SUMS, length);
+  }
+
+  private addSums(ids: number, others: number, count: number): void {
+    const { machine } = this.work;
+    machine.withScratch(() => {
+      const spill = machine.scratch(32 * count);
+      const end = spill + 16 * machine.kernels.mergeSums(this.sums.reserveFor(ids, count), ids, others, count, spill);
+      for (let entry = spill; entry < end; entry += 16)
+        addDouble(this.extra(machine.u32[entry / 4] as number), machine.f64[entry / 8 + 1] as number);
+    });
   }
 
   extra(group: number): Total {
@@ -115,24 +125,61 @@ export class GroupTotals implements Totals {
     return extra;
   }
 
-  save(): unknown {
-    this.settle();
-    return [this.slots.save(), this.extras];
+  save(): Saved {
+    return { scale: this.scale, tallies: this.tallies.save(), sums: this.sums.save(), extras: this.extras };
   }
 
-  *absorb(saved: unknown, renumbering: Renumbering | undefined): Work<void> {
-    const [slots, extras] = saved as [unknown, Map<number, Total>];
-    yield* this.slots.absorb(slots, renumbering);
-    for (const [group, extra] of extras) {
-      mergeTotals(this.extra(renumbering?.ids[group] as number), extra);
-      yield;
+  *absorb(saved: unknown, given: Renumbering | undefined): Work<void> {
+    const { scale, tallies, sums, extras } = saved as Saved;
+    const { work } = this;
+    const renumbering = given as Renumbering;
+    yield* this.sums.absorb(sums, renumbering, (_, ids, others, count) => this.addSums(ids, others, count));
+    for (const [group, extra] of extras) yield void mergeTotals(this.extra(ourId(work, renumbering, group)), extra);
+    if (scale === undefined) return;
+    const { lane, unit } = this.scale ?? this.start(scale);
+    if (unit !== scale.unit) {
+      return yield* eachSaved(work, tallies, this.tallies.slotBytes, (others, first, count) =>
+        this.addSums(renumbering.ids + 4 * first, this.asSums(scale, others, count), count),
+      );
     }
+    yield* this.tallies.absorb(tallies, renumbering, (own, ids, others, count) => {
+      const outflow = work.machine.scratch(OUTFLOW_BYTES);
+      work.machine.kernels.mergeTallies(lane, own, ids, others, count, unit, outflow);
+      this.drain(outflow);
+    });
+  }
+
+  private talliesAsSums(first: number, count: number): number {
+    const { tallies, scale = { lane: Lane.I64, unit: 0 } } = this;
+    return this.asSums(scale, tallies.reserve(first + count) + first * tallies.slotBytes, count);
+  }
+
+  /** A group that has more than its tally gets NaN. */
+  readonly slotsOf = (first: number, count: number): number => {
+    const slots = this.talliesAsSums(first, count);
+    const { f64 } = this.work.machine;
+    for (let id = first; id < Math.min(first + count, this.sums.size); id++)
+      if (f64[this.sums.addressOf(id) / 8 + 2] !== 0) f64[slots / 8 + 3 * (id - first)] = NaN;
+    return slots;
+  };
+
+  private totalAt(slot: number): Total {
+    const { f64 } = this.work.machine;
+    return {
+      high: f64[slot / 8] as number,
+      low: f64[slot / 8 + 1] as number,
+      overflow: undefined,
+      count: f64[slot / 8 + 2] as number,
+    };
   }
 
   container(group: number): Total {
-    this.settle();
-    const total = this.slots.container(group);
-    const extra = this.extras.size > 0 ? this.extras.get(group) : undefined;
+    const { tallies, sums, extras } = this;
+    const total = emptyTotal();
+    if (group < tallies.size)
+      this.work.machine.withScratch(() => mergeTotals(total, this.totalAt(this.talliesAsSums(group, 1))));
+    if (group < sums.size) mergeTotals(total, this.totalAt(sums.addressOf(group)));
+    const extra = extras.size > 0 ? extras.get(group) : undefined;
     return extra === undefined ? total : mergeTotals(total, extra);
   }
 }

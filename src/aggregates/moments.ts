@@ -5,7 +5,7 @@ import type { AnySelector } from '../core/selector.js';
 import { asDoubles } from '../engine/conversions.js';
 import type { Fold } from '../engine/definition.js';
 import type { Operand } from '../engine/operand.js';
-import type { Rows } from '../engine/rows.js';
+import { Rows } from '../engine/rows.js';
 import { feeding, fork, reshaped } from '../engine/step.js';
 import { boundAt, boundsOf, MAX, MIN } from '../engine/totals.js';
 import { addNumber, addProduct, addSum, type ExactSum, emptySum, isSafeFactor, sumCodec } from '../exact/exact-sum.js';
@@ -42,7 +42,7 @@ function exactParts(rows: Rows, operand: Operand): number[] {
   });
 }
 
-function addDoubleProducts(rows: Rows, first: number, second: number, sum: Totals, errors: Totals): void {
+function addEachProduct(rows: Rows, first: number, second: number, sum: Totals, errors: Totals): void {
   const { machine, count, ids } = rows;
   const [products, rests] = [machine.scratch(8 * count), machine.scratch(8 * count)];
   if (!machine.kernels.multiplyDoubles(first, second, count, products, rests)) {
@@ -59,6 +59,20 @@ function addDoubleProducts(rows: Rows, first: number, second: number, sum: Total
   errors.add(rows, Lane.F64, rests);
 }
 
+/** Without groups, most blocks of rows are summed whole, which takes a third of the time. */
+function addDoubleProducts(rows: Rows, first: number, second: number, sum: Totals, errors: Totals): void {
+  const { machine, count, ids } = rows;
+  if (ids !== 0) {
+    addEachProduct(rows, first, second, sum, errors);
+    return;
+  }
+  const [parts, firstRest] = [machine.scratch(16 + count), machine.scratch(8 * count)];
+  const secondRest = first === second ? firstRest : machine.scratch(8 * count);
+  const left = machine.kernels.sumProducts(first, second, count, parts, firstRest, secondRest);
+  if (left < count) errors.add(Rows.ofTile(rows.work, machine.u32[parts / 4] as number), Lane.F64, parts + 16);
+  if (left > 0) addEachProduct(Rows.ofTile(rows.work, left), firstRest, secondRest, sum, errors);
+}
+
 function addTerm(rows: Rows, [first, second]: readonly Operand[], sum: Totals, errors: Totals): void {
   const { machine, count } = rows;
   const { lane } = first as Operand;
@@ -66,8 +80,13 @@ function addTerm(rows: Rows, [first, second]: readonly Operand[], sum: Totals, e
   if (second === undefined) sum.add(rows, lane, address);
   else if (lane === Lane.I32 && second.lane === Lane.I32) {
     const products = machine.scratch(8 * count);
-    machine.kernels.multiplyInts(address, rows.vector(second).address, count, products);
-    sum.add(rows, Lane.I64, products);
+    const other = rows.vector(second).address;
+    // Narrow tallies are quicker. A total takes one lane, and integers leave the other total free.
+    if (machine.kernels.multiplyShorts(address, other, count, products)) errors.add(rows, Lane.I32, products);
+    else {
+      machine.kernels.multiplyInts(address, other, count, products);
+      sum.add(rows, Lane.I64, products);
+    }
   } else {
     const others = exactParts(rows, second);
     for (const part of first === second ? others : exactParts(rows, first as Operand)) {

@@ -7,7 +7,7 @@ import type { Given } from '../core/selector.js';
 import { define, type Fold } from '../engine/definition.js';
 import { sortColumns } from '../engine/sort-keys.js';
 import { reshaped } from '../engine/step.js';
-import { bestRowsStep } from './podium.js';
+import { bestElementsStep } from './podium.js';
 import { type Quota, type Shortlist, Shortlisting } from './shortlist.js';
 
 const elements = listOf(anyValue);
@@ -28,7 +28,7 @@ function ranking<T>(
   );
   const best = (list: Shortlist<[unknown]>): T[] => lists.best(list).map(([element]) => element as T);
   const inOrder = (items: unknown[]): Shortlist<[unknown]> => {
-    const kept = quota === 'ties' ? items : items.slice(0, quota);
+    const kept = quota === 'ties' || items.length <= quota ? items : items.slice(0, quota);
     return { items: kept.map((element) => [element]), settled: kept.length };
   };
   const fold: Fold<Shortlist<[unknown]>> = {
@@ -41,8 +41,7 @@ function ranking<T>(
     codec: { write: (out, list) => elements.write(out, best(list)), read: (input) => inOrder(elements.read(input)) },
     compile(scope) {
       const columns = sortColumns(scope, comparator, name);
-      const elementAt = scope.elementsFor(name);
-      return reshaped(bestRowsStep(scope, columns, greatest, quota), (rows) => inOrder(rows.map(elementAt)));
+      return reshaped(bestElementsStep(scope, columns, greatest, quota, name), inOrder);
     },
   };
   return define(name, args, fold, best);

@@ -6,22 +6,15 @@ import { fieldsOf } from '../core/plan.js';
 import type { AnySelector } from '../core/selector.js';
 import type { Fold } from '../engine/definition.js';
 import type { Operand } from '../engine/operand.js';
-import { ranked, valueOfRank } from '../engine/rank.js';
 import type { Rows } from '../engine/rows.js';
 import type { Scope } from '../engine/scope.js';
-import { type SlotKernels, slotStep } from '../engine/slots.js';
 import { feeding, fork, reshaped, type Step, WholeStep } from '../engine/step.js';
-import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
+import { type Bounds, boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
 import { addNumber } from '../exact/exact-sum.js';
+import { groupBounds } from './group-bounds.js';
 import { sumStep } from './sum.js';
 import { emptyTotal, mergeTotals, type Total, totalCodec } from './total.js';
 import { WholeTotal } from './totals-step.js';
-
-/** The least and the greatest value: both NaN if any is, and the infinities, crossed, if there is none. */
-export interface Bounds {
-  min: number | bigint;
-  max: number | bigint;
-}
 
 /** A count, an exact sum, and the bounds. */
 export interface Summary extends Bounds {
@@ -60,7 +53,7 @@ export function mergeSummaries(left: Summary, right: Summary): Summary {
 }
 
 /** Without groups, one pass over a tile gives the sum and the bounds. */
-function wholeStep({ work }: Scope, operand: Operand): Step<readonly [Total, Bounds]> {
+function wholeStep({ work }: Scope, operand: Operand): Step<Summary> {
   const { lane } = operand;
   const total = new WholeTotal(work);
   const foldRows = (bounds: Bounds, rows: Rows): void => {
@@ -68,32 +61,23 @@ function wholeStep({ work }: Scope, operand: Operand): Step<readonly [Total, Bou
     const { machine, count } = kept;
     if (count === 0) return;
     const { address } = kept.vector(operand);
-    const report = total.add(kept, lane, address, true) || boundsOf(machine, lane, address, count);
+    const report = total.add(kept, lane, address, bounds) || boundsOf(machine, lane, address, count);
     if (hasNaN(machine, report)) widen(bounds, NaN, NaN);
     else widen(bounds, boundAt(machine, lane, report + MIN), boundAt(machine, lane, report + MAX));
   };
-  return fork([
+  const both = fork([
     feeding(total, () => {}),
-    new WholeStep({ min: Infinity, max: -Infinity }, foldRows, mergeBounds, true),
+    new WholeStep<Bounds>({ min: Infinity, max: -Infinity }, foldRows, mergeBounds, true),
   ]);
+  return reshaped(both, ([sum, { min, max }]) => ({ total: sum, min, max }));
 }
 
-function groupBounds({ work }: Scope, operand: Operand): Step<Bounds> {
-  const ranks = ranked(operand, false);
-  const layout: SlotKernels<Bounds> = {
-    slotBytes: 16,
-    commutative: true,
-    merge: (slots, ids, others, count) => work.machine.kernels.mergeBounds(slots, ids, others, count),
-    read(slot) {
-      const word = (i: number): number => work.machine.i32[slot / 4 + i] as number;
-      const max = valueOfRank(operand.lane, word(2), word(3));
-      return { min: Number.isNaN(max) ? max : valueOfRank(operand.lane, ~word(0), ~word(1)), max };
-    },
-  };
-  return slotStep(work, layout, (slots, rows) => {
-    const kept = rows.having(operand);
-    kept.machine.kernels.boundGroups(slots, kept.ids, kept.vector(ranks).address, kept.count);
-  });
+function groupStep(scope: Scope, operand: Operand): Step<Summary> {
+  return reshaped(fork([sumStep(scope, operand), groupBounds(operand)]), ([total, extremes]) =>
+    extremes === undefined
+      ? emptySummary()
+      : { total, min: extremes[Number.isNaN(extremes[1]) ? 1 : 0], max: extremes[1] },
+  );
 }
 
 /** Counts, sums and bounds the numbers that `owner` takes. */
@@ -128,10 +112,7 @@ export function summaryFold(selector: AnySelector, family: Family, owner: string
     },
     compile(scope) {
       const operand = scope.numbers(selector, family, owner);
-      const step = scope.grouped
-        ? fork([sumStep(scope, operand), groupBounds(scope, operand)])
-        : wholeStep(scope, operand);
-      return reshaped(step, ([total, { min, max }]) => (total.count === 0 ? emptySummary() : { total, min, max }));
+      return (scope.grouped ? groupStep : wholeStep)(scope, operand);
     },
   };
 }

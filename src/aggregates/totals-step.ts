@@ -4,9 +4,10 @@ import type { Rows } from '../engine/rows.js';
 import type { Scope } from '../engine/scope.js';
 import { Slots } from '../engine/slots.js';
 import type { Step } from '../engine/step.js';
-import { TOTALS_BYTES } from '../engine/totals.js';
+import { type Bounds, MAX, MIN, PART_COUNT, PARTS, SCALE, TOTALS_BYTES } from '../engine/totals.js';
 import type { Workspace } from '../engine/workspace.js';
 import { addDouble, addDyadic, type ExactSum } from '../exact/exact-sum.js';
+import { TILE } from '../wasm/machine.js';
 import { GroupTotals } from './group-totals.js';
 import { emptyTotal, mergeTotals, type Total } from './total.js';
 
@@ -19,8 +20,8 @@ export interface Totals extends Omit<Step<Total>, 'fold'> {
 }
 
 const BINS = 4096;
-/** A bin counts in 32 bits. */
-const BIN_CAPACITY = 2 ** 31;
+/** See assembly/sum-bins.ts. */
+const BIN_CAPACITY = 2 ** 24 - TILE;
 /** After this many tiles in a row have needed the bins, only one in this many tries the quick kernel first. */
 const PATIENCE = 8;
 
@@ -39,19 +40,26 @@ export class WholeTotal implements Totals {
     work.cost += 0.25;
   }
 
-  /** Gives the address of the kernel's report, which has the tile's bounds if they were asked for; or 0 if there is none. */
-  add({ machine, count }: Rows, lane: Lane, values: number, withBounds = false): number {
+  /**
+   * Gives the address of the kernel's report, or 0 if there is none. Given the `bounds` so far, the
+   * report has those of the tile, or wider ones within these.
+   */
+  add({ machine, count }: Rows, lane: Lane, values: number, bounds?: Bounds): number {
     this.total.count += count;
     if (this.failures < PATIENCE || this.failures % PATIENCE === 0 || lane !== Lane.F64) {
-      const report = machine.scratch(TOTALS_BYTES + 4);
-      const scale = (report + TOTALS_BYTES) / 4;
-      machine.i32[scale] = this.scale;
-      const isExact = machine.kernels.sumTile(lane, values, count, withBounds, 4 * scale, report);
-      this.scale = machine.i32[scale] as number;
+      const report = machine.scratch(TOTALS_BYTES);
+      const { i32, f64 } = machine;
+      i32[(report + SCALE) / 4] = this.scale;
+      if (bounds !== undefined && lane === Lane.F64) {
+        f64[(report + MIN) / 8] = bounds.min as number;
+        f64[(report + MAX) / 8] = bounds.max as number;
+      }
+      const isExact = machine.kernels.sumTile(lane, values, count, bounds !== undefined, report);
+      this.scale = i32[(report + SCALE) / 4] as number;
       if (isExact) {
         this.failures = 0;
-        addDouble(this.total, machine.f64[report / 8] as number);
-        addDouble(this.total, machine.f64[report / 8 + 1] as number);
+        for (let i = 0; i < (i32[(report + PART_COUNT) / 4] as number); i++)
+          addDouble(this.total, f64[(report + PARTS) / 8 + i] as number);
         return report;
       }
     }
@@ -64,14 +72,15 @@ export class WholeTotal implements Totals {
 
   private drainBins(): void {
     if (this.bins.size === 0) return;
-    const { kernels, u32, u64 } = this.work.machine;
+    const { kernels, u64 } = this.work.machine;
     const bins = this.bins.addressOf(0);
     for (let bin = kernels.nextBin(bins, 0); bin < BINS; bin = kernels.nextBin(bins, bin + 1)) {
       const at = bins + 16 * bin;
       const biased = bin % 2048;
       const sign = bin < 2048 ? 1 : -1;
-      const stored = (u64[at / 8] as bigint) + (BigInt(u32[at / 4 + 3] as number) << 64n);
-      const implicit = biased === 0 ? 0n : BigInt(u32[at / 4 + 2] as number) << 52n;
+      const upper = u64[at / 8 + 1] as bigint;
+      const stored = (u64[at / 8] as bigint) + (BigInt.asUintN(38, upper) << 40n);
+      const implicit = biased === 0 ? 0n : (upper >> 38n) << 52n;
       if (biased === 2047) addDouble(this.total, stored === 0n ? sign * Infinity : NaN);
       else
         addDyadic(this.total, { mantissa: BigInt(sign) * (stored + implicit), exponent: Math.max(biased, 1) - 1075 });

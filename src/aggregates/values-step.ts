@@ -3,7 +3,8 @@ import { atOnce } from '../core/work.js';
 import type { Operand } from '../engine/operand.js';
 import type { Scope } from '../engine/scope.js';
 import { Slots } from '../engine/slots.js';
-import type { Step } from '../engine/step.js';
+import type { Renumbering, Step } from '../engine/step.js';
+import type { Workspace } from '../engine/workspace.js';
 
 /** Values in one piece. Under groups they are sorted by group, and `ends` has where each group's end. */
 interface Segment {
@@ -18,6 +19,13 @@ const SEGMENT_ROWS = 2 ** 19;
 function copyOf(slots: Slots, Kind: Storage['array'], length: number): TypedArray {
   const { buffer, byteOffset } = slots.save(length);
   return new Kind(buffer, byteOffset, length);
+}
+
+function inverseOf({ machine }: Workspace, { ids, count }: Renumbering): Int32Array {
+  const ours = machine.i32.subarray(ids / 4, ids / 4 + count);
+  const theirs = new Int32Array(ours.reduce((most, id) => Math.max(most, id), 0) + 1);
+  for (let id = 0; id < count; id++) theirs[ours[id] as number] = id + 1;
+  return theirs;
 }
 
 function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray[] {
@@ -81,9 +89,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
     },
     absorb: (saved, renumbering) =>
       atOnce(() => {
-        const theirIds = renumbering && new Int32Array(renumbering.groups);
-        for (let id = 0; theirIds && id < renumbering.ids.length; id++)
-          theirIds[renumbering.ids[id] as number] = id + 1;
+        const theirIds = renumbering && inverseOf(work, renumbering);
         for (const segment of saved as Segment[]) segments.push({ ...segment, theirIds });
       }),
     container(group) {

@@ -1,13 +1,13 @@
-import { countFold } from '../aggregates/count.js';
+import { countFold, countOf } from '../aggregates/count.js';
 import { sumFold } from '../aggregates/sum.js';
 import { mergeSummaries, type Summary, summaryFold } from '../aggregates/summary.js';
-import { intSum, longSum, type Total } from '../aggregates/total.js';
+import { longSum, type Total } from '../aggregates/total.js';
+import { doubleSumOf, intSumOf, meanOf } from '../aggregates/total-finishers.js';
 import type { Collector } from '../core/collector.js';
 import type { JavaFamily } from '../core/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../core/selector.js';
 import { characteristicsOf, define, type Fold } from '../engine/definition.js';
 import { reshaped } from '../engine/step.js';
-import { roundMean, roundSum } from '../exact/rounding.js';
 import {
   DoubleSummaryStatistics,
   IntSummaryStatistics,
@@ -26,7 +26,7 @@ export interface NumericFactory<R> {
 
 /** Counts the elements, missing ones too. */
 export function counting(): Collector<unknown, unknown, number> {
-  return define('counting', [], countFold, (state) => state.count);
+  return define('counting', [], countFold, countOf);
 }
 
 function totalling<R>(verb: string, family: JavaFamily, finish: (total: Total) => R): NumericFactory<R> {
@@ -34,21 +34,19 @@ function totalling<R>(verb: string, family: JavaFamily, finish: (total: Total) =
   return (selector: AnySelector = identity) => define(name, [selector], sumFold(selector, family, name), finish);
 }
 
-const mean = (total: Total): number => roundMean(total, total.count);
-
 /** The exact sum of 32-bit integers; 0 for none. Past 2^53 it throws a `RangeError`. */
-export const summingInt: NumericFactory<number> = totalling('summing', 'Int', (total) => intSum(total, 'summingLong'));
+export const summingInt: NumericFactory<number> = totalling('summing', 'Int', intSumOf);
 /** The exact sum of 64-bit integers, which never wraps; 0n for none. */
 export const summingLong: NumericFactory<bigint> = totalling('summing', 'Long', longSum);
 /** The exact sum of doubles, rounded once; 0 for none. */
-export const summingDouble: NumericFactory<number> = totalling('summing', 'Double', roundSum);
+export const summingDouble: NumericFactory<number> = totalling('summing', 'Double', doubleSumOf);
 
 /** The exact mean of 32-bit integers, rounded once; 0 for none. */
-export const averagingInt: NumericFactory<number> = totalling('averaging', 'Int', mean);
+export const averagingInt: NumericFactory<number> = totalling('averaging', 'Int', meanOf);
 /** The exact mean of 64-bit integers, rounded once; 0 for none. */
-export const averagingLong: NumericFactory<number> = totalling('averaging', 'Long', mean);
+export const averagingLong: NumericFactory<number> = totalling('averaging', 'Long', meanOf);
 /** The exact mean of doubles, rounded once; 0 for none. */
-export const averagingDouble: NumericFactory<number> = totalling('averaging', 'Double', mean);
+export const averagingDouble: NumericFactory<number> = totalling('averaging', 'Double', meanOf);
 
 /** As in Java, the container is the result. */
 function summarizing<S extends SummaryStatistics<unknown>>(

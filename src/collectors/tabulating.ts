@@ -20,10 +20,10 @@ import {
   type Selector,
 } from '../core/selector.js';
 import type { Work } from '../core/work.js';
-import { builtIn, characteristicsOf, type Definition, type Fold, finishEach } from '../engine/definition.js';
+import { builtIn, characteristicsOf, type Definition, type Fold } from '../engine/definition.js';
 import { forkedFold } from '../engine/folds.js';
 import { GroupStep } from '../engine/group-step.js';
-import { keyColumn } from '../engine/key-column.js';
+import { keyColumn, resultColumn } from '../engine/result-columns.js';
 import { type Fork, feeding, type Step } from '../engine/step.js';
 import { type Named, namedDefinitions } from './composition.js';
 
@@ -210,13 +210,10 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
       const groups = step.container(outer);
       const columns: unknown[] = [];
       for (const [i, kind] of sourceKinds().entries()) columns.push(yield* keyColumn(step, groups, i, kind));
-      for (const [i, branch] of branches.entries()) {
-        const column = new ColumnBuilder(groups.size);
-        yield* finishEach(branch, (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>, groups, (result, row) =>
-          column.set(row, result),
+      for (const [i, branch] of branches.entries())
+        columns.push(
+          yield* resultColumn(step, groups, branch, (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>),
         );
-        columns.push(column.results());
-      }
       return table(columns);
     },
   };

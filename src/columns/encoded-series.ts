@@ -3,7 +3,6 @@ import { show } from '../core/errors.js';
 import { LONG_MAX } from '../core/family.js';
 import { isNumeric } from '../core/order.js';
 import { isAbsent } from '../core/selector.js';
-import { TILE } from '../wasm/machine.js';
 import { Dictionary } from './dictionary.js';
 import type { Layout, Series, Slice } from './series.js';
 import { FLOAT64, INT32, INT64, type TypedArray, UINT64 } from './storage.js';
@@ -43,8 +42,8 @@ export class EncodedSeries implements Series {
 
   read(start: number, end: number): Slice {
     const { storage, dictionary } = this.layout;
-    const size = Math.min(this.length, TILE);
-    this.buffers ??= { values: new storage.array(size), present: new Uint8Array(size) };
+    if (this.buffers === undefined || this.buffers.present.length < end - start)
+      this.buffers = { values: new storage.array(end - start), present: new Uint8Array(end - start) };
     const values = this.buffers.values.subarray(0, end - start);
     if (dictionary !== undefined) return { values: this.readCodes(start, values as Int32Array, dictionary) };
     const present = this.buffers.present.subarray(0, end - start).fill(0xff);

@@ -11,7 +11,7 @@ export const allocateOrdinary: Allocator = (storage, length) => new storage.arra
 /** Copies rows of any column into one piece. It gets a mask only if a value is missing. */
 export function store(series: Series, start: number, end: number, allocate: Allocator): Slice {
   const values = allocate(series.layout.storage, end - start);
-  const step = series.stored ? 256 * TILE : TILE;
+  const step = series.stored ? 64 * TILE : TILE;
   let present: Uint8Array | undefined;
   for (let row = start; row < end; row += step) {
     const slice = series.read(row, Math.min(end, row + step));

@@ -1,10 +1,10 @@
 import { Lane, storageNamed } from '../columns/storage.js';
 import type { Work } from '../core/work.js';
-import { GroupTable } from './group-table.js';
+import { GroupTable, type SavedTable } from './group-table.js';
 import type { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 import type { Scope } from './scope.js';
-import { eachSavedTile } from './slots.js';
+import { eachSaved, Slots } from './slots.js';
 import type { Renumbering, Step } from './step.js';
 import { valueOfWords } from './words.js';
 import type { Workspace } from './workspace.js';
@@ -17,7 +17,7 @@ export interface Groups {
 }
 
 interface Saved {
-  readonly keys: Uint8Array;
+  readonly table: SavedTable;
   readonly inner: unknown;
 }
 
@@ -33,8 +33,9 @@ function wordsIn(key: Operand): number {
  */
 export class GroupStep<Inner> implements Step<Groups> {
   readonly commutative = false;
-  private readonly work: Workspace;
-  private readonly nested: boolean;
+  readonly work: Workspace;
+  /** Whether it is under other groups. If not, a group's id is its position. */
+  readonly nested: boolean;
   private readonly table: GroupTable;
   private readonly firstWords: number[];
   private byOuter: { readonly starts: Int32Array; readonly ids: Int32Array } | undefined;
@@ -89,25 +90,28 @@ export class GroupStep<Inner> implements Step<Groups> {
   }
 
   save(): Saved {
-    return { keys: this.table.keys.save(this.table.size), inner: this.inner.save() };
+    return { table: this.table.save(), inner: this.inner.save() };
   }
 
   *absorb(saved: unknown, outer: Renumbering | undefined): Work<void> {
-    const { table } = this;
-    const { machine } = this.work;
-    const { keys, inner } = saved as Saved;
-    const ids = new Int32Array(keys.length / table.keys.slotBytes);
-    table.expected = ids.length;
-    yield* eachSavedTile(machine, keys, table.keys.slotBytes, (address, first, count) => {
-      const words = table.unpack(address, count);
-      if (outer !== undefined) {
-        const outerIds = machine.i32.subarray((words[0] as number) / 4, (words[0] as number) / 4 + count);
-        for (let i = 0; i < count; i++) outerIds[i] = outer.ids[outerIds[i] as number] as number;
-      }
-      const assigned = table.assign(words, count) / 4;
-      ids.set(machine.i32.subarray(assigned, assigned + count), first);
-    });
-    yield* this.inner.absorb(inner, { ids, groups: table.size });
+    const { table, work } = this;
+    const { machine } = work;
+    const { table: theirs, inner } = saved as Saved;
+    const count = theirs.keys.length / table.keys.slotBytes;
+    const isSame = table.size === 0 && outer?.isSame !== false;
+    const ids = new Slots(work, 4);
+    ids.reserveExactly(count);
+    if (isSame && table.adopt(theirs)) machine.kernels.countUp(0, count, ids.addressOf(0));
+    else {
+      table.expected = count;
+      yield* eachSaved(work, theirs.keys, table.keys.slotBytes, (address, first, length) => {
+        const words = table.unpack(address, length);
+        if (outer !== undefined) machine.kernels.lookUpWords(words[0] as number, length, outer.ids, words[0] as number);
+        machine.kernels.copyBytes(ids.addressOf(first), table.assign(words, length), 4 * length);
+      });
+    }
+    yield* this.inner.absorb(inner, { ids: ids.addressOf(0), count, isSame });
+    ids.clear();
   }
 
   /** The value of key number `position` in a group; `null` if it is missing. */
@@ -118,16 +122,18 @@ export class GroupStep<Inner> implements Step<Groups> {
     const low = i32[at] as number;
     if (key.dictionary) return key.dictionary.values[low];
     if (key.nullable && i32[at + key.bytes / 4] === 0) return null;
-    const value = key.lane === Lane.I32 ? low : valueOfWords(key.lane, low, i32[at + 1] as number);
-    return key.big ? BigInt(value) : Number(value);
+    return key.typed(key.lane === Lane.I32 ? low : valueOfWords(key.lane, low, i32[at + 1] as number));
   }
 
-  /** The words of a key of one word, such as a dictionary's codes, for some groups. */
-  wordsOf(groups: Groups, position: number, start: number, end: number, target: Int32Array): void {
-    const { i32 } = this.work.machine;
+  /** The words of a key of one word, such as a dictionary's codes, for the groups from `start` to `end`. */
+  wordsOf(position: number, start: number, end: number, target: Int32Array): void {
+    const { machine } = this.work;
     const { width, keys } = this.table;
-    const first = keys.addressOf(0) / 4 + (this.firstWords[position] as number);
-    for (let row = start; row < end; row++) target[row] = i32[first + groups.idAt(row) * width] as number;
+    machine.withScratch(() => {
+      const words = machine.scratch(4 * (end - start));
+      machine.kernels.unpackWord(keys.addressOf(start), width, this.firstWords[position] as number, end - start, words);
+      target.set(machine.i32.subarray(words / 4, words / 4 + end - start), start);
+    });
   }
 
   container(outer: number): Groups {

@@ -15,7 +15,18 @@ interface Digit {
 const CELLS_A_GROUP = 10;
 /** An index of this many cells stays in the cache, so it is allowed however few the groups. */
 const FREE_CELLS = 2 ** 18;
-const MAX_BITS = 28;
+const BUCKET_BYTES = 64;
+/** The most groups for each bucket of eight places, on average. */
+const GROUPS_A_BUCKET = 6;
+const MAX_BITS = 25;
+
+/** A table for another thread. Its index goes with it only where that takes no copy. */
+export interface SavedTable {
+  readonly keys: Uint8Array;
+  readonly index: Uint8Array | undefined;
+  readonly digits: readonly Digit[] | undefined;
+  readonly bits: number;
+}
 
 /**
  * Numbers keys in order of first encounter. A key is `width` 32-bit words. While the words' ranges
@@ -55,6 +66,19 @@ export class GroupTable {
     return ids;
   }
 
+  save(): SavedTable {
+    return { keys: this.keys.save(this.size), index: this.index.handOver(), digits: this.digits, bits: this.bits };
+  }
+
+  /** Makes an empty table the one that another thread saved, if its index came with it. */
+  adopt({ keys, index, digits, bits }: SavedTable): boolean {
+    if (index === undefined || !this.machine.holds(index)) return false;
+    this.keys.adopt(keys);
+    this.index.adopt(index);
+    Object.assign(this, { digits, bits, size: this.keys.size, rowsSeen: this.keys.size });
+    return true;
+  }
+
   /** The words of `count` stored keys, from `address` on, as vectors. */
   unpack(address: number, count: number): number[] {
     const { machine, width } = this;
@@ -81,7 +105,7 @@ export class GroupTable {
       if (fits) this.size = kernels.assignDirect(index, cells, list, width, count, keys, this.size, ids);
       return fits;
     }
-    if (bits === 0 || 2 * (this.size + count) > 2 ** bits) return false;
+    if (bits === 0 || this.size + count > GROUPS_A_BUCKET * 2 ** bits) return false;
     for (let word = 0; word < width; word++) kernels.hashWord(words[word] as number, count, word === 0, cells);
     this.size = kernels.assignHashed(index, bits, cells, list, width, count, keys, this.size, ids);
     return true;
@@ -111,7 +135,7 @@ export class GroupTable {
         range.min = Math.min(range.min, boundAt(machine, Lane.I32, totals + MIN) as number);
         range.max = Math.max(range.max, boundAt(machine, Lane.I32, totals + MAX) as number);
         // The margin makes ranges grow geometrically, so sorted keys do not rebuild the index at every tile.
-        const margin = Math.floor((range.max - range.min) / 4);
+        const margin = Math.floor((range.max - range.min) / (this.width === 1 ? 2 : 4));
         return { least: range.min - margin, span: range.max - range.min + 1 + 2 * margin };
       });
       return cellsOf(digits) <= allowed;
@@ -123,12 +147,12 @@ export class GroupTable {
   private rebuild(words: readonly number[], count: number): void {
     const { size, bits: oldBits, index: old } = this;
     this.digits = this.digitsFor(words, count);
-    this.bits = this.digits ? 0 : 33 - Math.clz32(Math.max(size + count, this.expected));
+    this.bits = this.digits ? 0 : Math.max(1, 32 - Math.clz32(Math.max(size + count, this.expected) / GROUPS_A_BUCKET));
     if (this.bits > MAX_BITS) throw outOfMemory();
     const canRehash = oldBits > 0 && this.bits > 0;
     if (!canRehash) old.clear();
     this.index = new Slots(this.work, 4);
-    const index = this.index.reserveExactly(this.digits ? cellsOf(this.digits) : 2 * 2 ** this.bits);
+    const index = this.index.reserveExactly(this.digits ? cellsOf(this.digits) : (BUCKET_BYTES / 4) * 2 ** this.bits);
     if (canRehash) {
       this.machine.kernels.rehash(old.addressOf(0), oldBits, index, this.bits);
       old.clear();

@@ -77,6 +77,11 @@ export class Operand implements ValueType {
     return this.dictionary ? this.dictionary.values[value as number] : value;
   }
 
+  /** One of its values as JavaScript sees it, whatever the lane makes of it. */
+  typed(value: number | bigint): number | bigint {
+    return this.big ? BigInt(value) : Number(value);
+  }
+
   /** The address of its values, with zero in place of whatever lies under a missing one. */
   cleared(rows: Rows): number {
     const { address, present } = rows.vector(this);

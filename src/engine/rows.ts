@@ -80,10 +80,11 @@ export class Rows {
 
   /** The address of each row's position in the tile, as I32. */
   positions(): number {
-    const { origin, machine } = this;
-    return origin === undefined
-      ? machine.kernels.rowNumbers()
-      : gather(machine, 4, origin.rows.positions(), origin.picked, this.count);
+    const { origin, machine, count } = this;
+    if (origin !== undefined) return gather(machine, 4, origin.rows.positions(), origin.picked, count);
+    const positions = machine.scratch(4 * count);
+    machine.kernels.countUp(0, count, positions);
+    return positions;
   }
 
   /** The number in the whole source of the tile's first row. */

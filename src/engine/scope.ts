@@ -177,6 +177,11 @@ export class Scope {
     return [new Scope(work, { at: (row) => made[row - work.tileStart], kind: 'made' }, grouped), prepare];
   }
 
+  /** Whether the elements are the very values of a column, and `operand` reads it. */
+  areElements(operand: Operand): boolean {
+    return operand.isColumn && this.elements.operand?.() === operand;
+  }
+
   /** A function that gives the element in a row of the source, for a container that holds elements. */
   elementsFor(owner: string): (row: number) => unknown {
     const { work, elements } = this;

@@ -1,12 +1,13 @@
-import type { Work } from '../core/work.js';
+import { Lane } from '../columns/storage.js';
+import { BATCH, type Work } from '../core/work.js';
 import { type Block, PAGE, SLACK } from '../wasm/heap.js';
-import { type Machine, TILE } from '../wasm/machine.js';
-import type { Rows } from './rows.js';
-import { feeding, type Renumbering, type Step } from './step.js';
+import { TILE } from '../wasm/machine.js';
+import type { Renumbering } from './step.js';
+import { boundAt, boundsOf, MAX } from './totals.js';
 import type { Workspace } from './workspace.js';
 
-/** Slots past this size miss the cache, so they are read ahead. */
-const CACHED_BYTES = 2 ** 20;
+/** Merges `count` slots of another thread into those that `ids` names. */
+export type MergeSlots = (slots: number, ids: number, others: number, count: number) => void;
 
 /** A growing array of fixed-size slots in WASM memory. A new slot is all zeros. */
 export class Slots {
@@ -49,10 +50,10 @@ export class Slots {
     work.free(block);
   }
 
-  /** Brings the slots that `ids` names into the cache, if the array is too large to be there. */
-  readAhead(ids: number, count: number): void {
-    if (this.size * this.slotBytes > CACHED_BYTES)
-      this.work.machine.kernels.touchSlots(this.addressOf(0), this.slotBytes, ids, count);
+  /** Makes sure of a slot for each of some ids, and gives the address of the first of all. */
+  reserveFor(ids: number, count: number): number {
+    const { machine } = this.work;
+    return this.reserve((boundAt(machine, Lane.I32, boundsOf(machine, Lane.I32, ids, count) + MAX) as number) + 1);
   }
 
   /** Frees the slots. */
@@ -62,96 +63,56 @@ export class Slots {
     this.size = 0;
   }
 
-  /** A copy of the first `size` slots, for another thread. */
+  /** Gives up the first `size` slots to the calling thread without a copy, if that can be done. */
+  handOver(size: number = this.size): Uint8Array | undefined {
+    const saved = this.block && this.work.handOver(this.block, size * this.slotBytes);
+    if (saved !== undefined) [this.block, this.size] = [undefined, 0];
+    return saved;
+  }
+
+  /** The first `size` slots, for another thread. What this array holds afterwards is of no use. */
   save(size: number = this.size): Uint8Array {
-    return this.work.copyOut(this.addressOf(0), size * this.slotBytes);
+    return this.handOver(size) ?? this.work.copyOut(this.addressOf(0), size * this.slotBytes);
+  }
+
+  /** Replaces the slots by those that another thread saved. */
+  adopt(saved: Uint8Array): void {
+    this.clear();
+    this.block = this.work.takeOver(saved);
+    if (this.block === undefined) this.work.machine.write(this.reserve(saved.length / this.slotBytes), saved);
+    this.size = saved.length / this.slotBytes;
+  }
+
+  /** Merges in the slots that another thread saved. */
+  *absorb(saved: Uint8Array, { ids, isSame }: Renumbering, merge: MergeSlots): Work<void> {
+    if (isSame && this.size === 0) return this.adopt(saved);
+    yield* eachSaved(this.work, saved, this.slotBytes, (others, first, count) =>
+      merge(this.reserveFor(ids + 4 * first, count), ids + 4 * first, others, count),
+    );
   }
 }
 
-/** Visits saved slots a tile at a time, staged in scratch memory, pausing after each. */
-export function* eachSavedTile(
-  machine: Machine,
+/** Visits saved slots a batch at a time, in WASM memory, pausing after each. They are freed afterwards. */
+export function* eachSaved(
+  work: Workspace,
   saved: Uint8Array,
   slotBytes: number,
   visit: (address: number, first: number, count: number) => void,
 ): Work<void> {
+  const { machine } = work;
   const size = saved.length / slotBytes;
-  const step = Math.min(TILE, Math.floor((32 * TILE) / slotBytes));
+  const step = Math.min(BATCH, Math.floor((8 * TILE) / slotBytes));
+  const block = work.takeOver(saved);
   for (let first = 0; first < size; first += step) {
     const count = Math.min(step, size - first);
-    machine.withScratch(() =>
-      visit(machine.stage(saved.subarray(first * slotBytes, (first + count) * slotBytes)), first, count),
+    const start = first * slotBytes;
+    yield machine.withScratch(() =>
+      visit(
+        block ? block.address + start : machine.stage(saved.subarray(start, start + count * slotBytes)),
+        first,
+        count,
+      ),
     );
-    yield;
   }
-}
-
-/** What an aggregate gives to keep its groups in slots. */
-export interface SlotKernels<State> {
-  readonly slotBytes: number;
-  readonly commutative: boolean;
-  /** Merges `count` slots of another thread into those that `ids` names. */
-  merge(slots: number, ids: number, others: number, count: number): void;
-  read(slot: number): State;
-}
-
-/** The state of a step under groups: a slot for each. */
-export class SlotState<State> implements Omit<Step<State>, 'fold'> {
-  readonly commutative: boolean;
-  private readonly slots: Slots;
-
-  constructor(
-    private readonly work: Workspace,
-    private readonly kernels: SlotKernels<State>,
-  ) {
-    this.commutative = kernels.commutative;
-    this.slots = new Slots(work, kernels.slotBytes);
-    work.cost += 1;
-  }
-
-  /** The address of the slots, with one for each group of `rows`. */
-  slotsFor(rows: Rows): number {
-    const slots = this.slots.reserve(rows.groups);
-    this.slots.readAhead(rows.ids, rows.count);
-    return slots;
-  }
-
-  /** The address of the slots, with one for each of `groups`. */
-  reserve(groups: number): number {
-    return this.slots.reserve(groups);
-  }
-
-  save(): unknown {
-    return this.slots.save();
-  }
-
-  *absorb(saved: unknown, renumbering: Renumbering | undefined): Work<void> {
-    const { machine } = this.work;
-    const { ids, groups } = renumbering as Renumbering;
-    while (this.slots.size < groups) {
-      this.slots.reserve(Math.min(groups, this.slots.size + 16 * TILE));
-      yield;
-    }
-    yield* eachSavedTile(machine, saved as Uint8Array, this.kernels.slotBytes, (others, first, count) => {
-      const targets = machine.stage(ids.subarray(first, first + count));
-      this.slots.readAhead(targets, count);
-      this.kernels.merge(this.slots.addressOf(0), targets, others, count);
-    });
-  }
-
-  container(group: number): State {
-    // A filter may have kept every row of the last groups from this step.
-    if (group >= this.slots.size) this.slots.reserve(group + 1);
-    return this.kernels.read(this.slots.addressOf(group));
-  }
-}
-
-/** A step that keeps a slot for each group. `fold` folds each row into the slot that its id names. */
-export function slotStep<State>(
-  work: Workspace,
-  kernels: SlotKernels<State>,
-  fold: (slots: number, rows: Rows) => void,
-): Step<State> {
-  const state = new SlotState(work, kernels);
-  return feeding(state, (rows) => fold(state.slotsFor(rows), rows));
+  if (block !== undefined) work.free(block);
 }

@@ -1,11 +1,14 @@
 import { inBatches, type Work } from '../core/work.js';
+import { ourId } from './renumbering.js';
 import type { Renumbering, Step } from './step.js';
+import type { Workspace } from './workspace.js';
 
 /** The state of a step whose groups differ in size: plain JavaScript data for each, made when first needed. */
 export class States<State> implements Omit<Step<State>, 'fold'> {
   private readonly states: (State | undefined)[] = [];
 
   constructor(
+    private readonly work: Workspace,
     private readonly empty: () => State,
     private readonly merge: (left: State, right: State) => State,
     readonly commutative: boolean,
@@ -26,7 +29,7 @@ export class States<State> implements Omit<Step<State>, 'fold'> {
     const others = saved as (State | undefined)[];
     return inBatches(others.length, (start, end) => {
       for (let other = start; other < end; other++) {
-        const group = renumbering?.ids[other] ?? 0;
+        const group = ourId(this.work, renumbering, other);
         if (others[other] !== undefined) this.states[group] = this.merge(this.container(group), others[other] as State);
       }
     });

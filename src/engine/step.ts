@@ -3,10 +3,12 @@ import type { Rows } from './rows.js';
 
 /** How another thread's groups are numbered here. */
 export interface Renumbering {
-  /** Our id for each of its groups. */
-  readonly ids: Int32Array;
-  /** How many groups we now have. */
-  readonly groups: number;
+  /** The address of our id for each of its groups. */
+  readonly ids: number;
+  /** How many groups it has. */
+  readonly count: number;
+  /** Whether each of them keeps its id, as those of the first run do. */
+  readonly isSame: boolean;
 }
 
 /** A collector compiled for the kernels: the state of all its groups on one thread. Without groups there is only group 0. */
@@ -20,6 +22,8 @@ export interface Step<A> {
   absorb(saved: unknown, renumbering: Renumbering | undefined): Work<void>;
   /** The container that the collector's four functions would have made of one group's rows. */
   container(group: number): A;
+  /** The address of a slot for each of some groups in a row, for a finisher that can do without containers. */
+  readonly slotsOf?: ((first: number, count: number) => number) | undefined;
 }
 
 /** The state of `step`, which rows reach through `fold`. */
@@ -30,6 +34,7 @@ export function feeding<A>(step: Omit<Step<A>, 'fold'>, fold: (rows: Rows) => vo
     save: () => step.save(),
     absorb: (saved, renumbering) => step.absorb(saved, renumbering),
     container: (group) => step.container(group),
+    slotsOf: step.slotsOf,
   };
 }
 

@@ -1,13 +1,25 @@
 import { Lane } from '../columns/storage.js';
 import type { Machine } from '../wasm/machine.js';
 
+/** The least and the greatest value: both NaN if any is, and the infinities, crossed, if there is none. */
+export interface Bounds {
+  min: number | bigint;
+  max: number | bigint;
+}
+
 // The layout of assembly/totals.ts.
-/** The size of a kernel's report on a tile. */
-export const TOTALS_BYTES = 40;
+/** The size of a kernel's report on a tile, with the room that it works in. */
+export const TOTALS_BYTES = 2304;
 /** Where a report has the least value. */
-export const MIN = 16;
+export const MIN = 0;
 /** Where a report has the greatest value. */
-export const MAX = 24;
+export const MAX = 8;
+/** Where a report has the number of doubles that add up to the sum, as a u32. */
+export const PART_COUNT = 20;
+/** Where a report has the scale of a sum of doubles, as an i32. */
+export const SCALE = 24;
+/** Where a report has the doubles that add up to the sum. */
+export const PARTS = 32;
 
 /** The bound at this address of a report. */
 export function boundAt(machine: Machine, lane: Lane, address: number): number | bigint {
@@ -17,7 +29,7 @@ export function boundAt(machine: Machine, lane: Lane, address: number): number |
 
 /** Whether the tile of this report holds a NaN. */
 export function hasNaN(machine: Machine, totals: number): boolean {
-  return machine.f64[totals / 8 + 4] !== 0;
+  return machine.u32[totals / 4 + 4] !== 0;
 }
 
 /** The address of a report on the bounds of `count` values. */

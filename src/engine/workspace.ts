@@ -1,12 +1,13 @@
 import type { Frame } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
-import type { Block, Heap } from '../wasm/heap.js';
+import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Operand } from './operand.js';
 
-const LARGE_COPY = 2 ** 18;
-/** Copies keep to the first 2 GiB of the arena, so that they never take the room that tables need. */
-const OUTBOX_PAGES = 2 ** 15;
+/** The system faults in a new buffer page by page, which from this size on takes longer than all else in saving. */
+const LARGE_STATE = 2 ** 16;
+/** What is handed over keeps to the first 2 GiB of the arena, so that it never takes the room that tables need. */
+const OUTBOX_BYTES = 2 ** 31;
 
 /** A column that a job reads. */
 export interface ColumnUse {
@@ -35,8 +36,8 @@ export class Workspace {
   frameStart = 0;
   /** The buffers that `copyOut` made. */
   readonly transfers: ArrayBuffer[] = [];
-  /** On a worker: arena pages that the calling thread will free when the job ends. */
-  outbox: Heap | undefined;
+  /** On a worker: the owner of arena pages that the calling thread will free when the job ends. */
+  outbox: number | undefined;
   private readonly blocks: Block[] = [];
 
   constructor(public frame: Frame) {}
@@ -66,14 +67,24 @@ export class Workspace {
     for (const block of this.blocks.splice(0)) this.machine.heap.free(block);
   }
 
+  /** Gives the first `bytes` of a block to the calling thread where they lie, if this job may and they are many. */
+  handOver(block: Block, bytes: number): Uint8Array | undefined {
+    if (this.outbox === undefined || bytes < LARGE_STATE || block.address >= OUTBOX_BYTES) return undefined;
+    this.blocks.splice(this.blocks.indexOf(block), 1);
+    this.machine.heap.handOver(block, bytes, this.outbox);
+    return this.machine.u8.subarray(block.address, block.address + bytes);
+  }
+
+  /** Takes over the block of what a worker handed over; `undefined` for a copy. */
+  takeOver(saved: Uint8Array): Block | undefined {
+    if (!this.machine.holds(saved)) return undefined;
+    const block = { address: saved.byteOffset, pages: pagesFor(saved.length), untouched: false };
+    this.blocks.push(block);
+    return block;
+  }
+
   /** Copies bytes out of WASM memory, to be sent to another thread. */
   copyOut(address: number, bytes: number): Uint8Array {
-    // The system faults in a new buffer page by page, which takes ten times as long as the copy.
-    const block = bytes >= LARGE_COPY ? this.outbox?.allocate(bytes, OUTBOX_PAGES) : undefined;
-    if (block !== undefined) {
-      this.machine.kernels.copyBytes(block.address, address, bytes);
-      return this.machine.u8.subarray(block.address, block.address + bytes);
-    }
     const copy = this.machine.read(address, bytes);
     this.transfers.push(copy.buffer);
     return copy;

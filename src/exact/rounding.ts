@@ -52,18 +52,16 @@ export function roundSum(sum: ExactSum): number {
 export function roundMean(sum: ExactSum, count: number): number {
   if (count === 0) return 0;
   if (specialOf(sum) !== 0) return specialOf(sum);
-  return (
-    (sum.overflow === undefined ? quickMean(sum.high, sum.low, count) : undefined) ??
-    quotient(finitePart(sum), dyadic(count))
-  );
+  const mean = sum.overflow === undefined ? quickMean(sum.high, sum.low, count) : NaN;
+  return Number.isNaN(mean) ? quotient(finitePart(sum), dyadic(count)) : mean;
 }
 
-/** The mean without bigints, which a million groups cannot afford; `undefined` if it is too close to a tie to be sure. */
-function quickMean(high: number, low: number, count: number): number | undefined {
+/** The mean without bigints, which a million groups cannot afford; NaN if it is too close to a tie to be sure. */
+export function quickMean(high: number, low: number, count: number): number {
   const total = high + low;
   const error = additionError(high, low, total);
   if (error === 0) return (total + 0) / count;
-  if (!(Math.abs(total) > 1e-200 && Math.abs(total) < 1e200)) return undefined;
+  if (!(Math.abs(total) > 1e-200 && Math.abs(total) < 1e200)) return NaN;
   const estimate = total / count;
   const product = estimate * count;
   // The remainder of a rounded division is itself a double.
@@ -78,5 +76,5 @@ function quickMean(high: number, low: number, count: number): number | undefined
     additionError(remainder, error, missing) === 0 &&
     restored === missing &&
     productError(correction, count, restored) === 0;
-  return isExact ? estimate + correction : undefined;
+  return isExact ? estimate + correction : NaN;
 }

@@ -20,7 +20,7 @@ import { compileJob, staffing } from './planner.js';
 import { diagnose } from './sequential.js';
 
 /** A segment that stays on this thread is small enough to stay in the cache too. */
-const LOCAL_ROWS = 32 * TILE;
+const LOCAL_ROWS = 8 * TILE;
 
 /** One job on the kernels, over a run of batches that have the same layouts. */
 export class Epoch<R> {
@@ -48,16 +48,14 @@ export class Epoch<R> {
 
   /** Whether the segment is worth folding while the next batch is on its way. */
   get isDue(): boolean {
-    return (
-      this.segment.length >= (this.isFeeding ? this.segment.capacity / 2 : Math.min(4 * TILE, this.segment.capacity))
-    );
+    return this.segment.length >= (this.isFeeding ? this.segment.capacity / 2 : Math.min(TILE, this.segment.capacity));
   }
 
   /** Whether a batch is best folded where it lies, given that nothing could be done meanwhile. */
   takesDirectly(frame: Frame): boolean {
     const { names, layouts } = this.schema;
     const isPlain = names.every((name, i) => frame.column(name).stored && !layouts[i]?.dictionary);
-    return frame.length >= TILE && this.segment.length === 0 && this.conveyor === undefined && isPlain;
+    return frame.length >= TILE / 4 && this.segment.length === 0 && this.conveyor === undefined && isPlain;
   }
 
   /** Copies as many rows as there is room for, and gives the row that it reached. Throws a `Detour` if one does not fit. */

@@ -39,7 +39,7 @@ export function* foldInSlices(
   nanosPerRow: number,
   report: (row: number) => void,
 ): Work<void> {
-  const step = TILE * Math.ceil(50 / Math.max(0.5, nanosPerRow));
+  const step = (TILE / 4) * Math.ceil(48 / Math.max(0.5, nanosPerRow));
   for (let row = start; row < end; row += step) {
     job.fold(row, Math.min(end, row + step));
     report(Math.min(end, row + step));
@@ -94,7 +94,8 @@ async function collectByKernels<R>(pipeline: Pipeline, chosen: KernelRoute<R>, p
   const { columns, cost } = job.work;
   // A job that is this light has only a few numbers to hand back.
   const hasOutbox = inPlace && cost >= 2 && [...columns.values()].some(({ series }) => series.inArena);
-  const outbox = hasOutbox ? new Outbox() : undefined;
+  const outbox = hasOutbox ? Outbox.open() : undefined;
+  if (outbox !== undefined) job.work.machine = outbox.arena;
   try {
     if (inPlace) {
       const task = inPlaceTask(
@@ -206,7 +207,7 @@ export async function collectByFunctions<R>(pipeline: Pipeline, chosen: ScriptRo
       source.frame.columns.map((series, i) => [source.frame.names[i] as string, series, true]),
     );
     // Imported code may be slow, so chunks are small and always worth taking over.
-    const chunkRows = Math.min(TILE, Math.ceil(source.size / (16 * workers)));
+    const chunkRows = Math.min(TILE / 4, Math.ceil(source.size / (16 * workers)));
     await foldInPlace(
       job,
       new Crew(workers),

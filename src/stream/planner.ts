@@ -144,7 +144,7 @@ function kernelRoute<R>(
   const job = compileJob(definition, frame);
   const columns = [...job.work.columns.values()].map(({ series }) => series);
   const staff = staffing(job, definition, size, threads, columns.every(isReachable));
-  // With workers, the calling thread only merges, which it does in memory of its own.
+  // With workers, the calling thread only merges, for which it needs no columns.
   if (staff.workers === 0 && columns.some((series) => series.inArena))
     job.work.machine = arenaMachine() as typeof job.work.machine;
   const isShared = columns.every((series) => series.inArena);

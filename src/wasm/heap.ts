@@ -18,6 +18,11 @@ export interface Block {
   readonly untouched: boolean;
 }
 
+/** The pages that hold `bytes`, and the slack after them. */
+export function pagesFor(bytes: number): number {
+  return Math.ceil((bytes + SLACK) / PAGE);
+}
+
 /** The error for a memory that cannot grow. */
 export function outOfMemory(): Error {
   const cure = 'Use fewer groups or fewer threads, or release shared data that is no longer needed.';
@@ -40,7 +45,7 @@ export class Heap {
   /** The lowest free run of pages that holds `bytes` and ends by page `limit`. */
   allocate(bytes: number, limit: number = this.owners.length): Block | undefined {
     const { owners } = this;
-    const pages = Math.ceil((bytes + SLACK) / PAGE);
+    const pages = pagesFor(bytes);
     // Page 0 holds the kernels' constant tables.
     for (let first = 1, end = 1; end < limit && first + pages <= limit; ) {
       if ((owners[end++] as number) > 0) first = end;
@@ -57,7 +62,7 @@ export class Heap {
   /** Lengthens a block where it lies, if the pages after it are free. */
   extend(block: Block, bytes: number): boolean {
     const first = block.address / PAGE + block.pages;
-    const end = Math.ceil((block.address + bytes + SLACK) / PAGE);
+    const end = pagesFor(block.address + bytes);
     if (end <= first) return true;
     if (end > this.owners.length || this.claim(first, end) === undefined || !this.back(first, end)) return false;
     block.pages += end - first;
@@ -68,11 +73,25 @@ export class Heap {
     this.release(address / PAGE, address / PAGE + pages);
   }
 
-  /** Frees all that a thread held when it ended. */
+  /** Gives the pages of the first `bytes` of a block to another owner, and frees the rest. */
+  handOver({ address, pages }: Block, bytes: number, owner: number): void {
+    const first = address / PAGE;
+    for (let page = 0; page < pages; page++)
+      Atomics.store(this.owners, first + page, page < pagesFor(bytes) ? owner : FREED);
+  }
+
+  /** Frees all that an owner still holds. */
   freeAllOf(owner: number): void {
-    for (let page = 0; page < this.owners.length; page++) {
-      if (this.owners[page] === owner) Atomics.store(this.owners, page, FREED);
-    }
+    const { owners } = this;
+    for (let page = owners.indexOf(owner); page >= 0; page = owners.indexOf(owner, page + 1))
+      Atomics.store(owners, page, FREED);
+  }
+
+  /** How many of the first `pages` pages someone holds. */
+  heldAmong(pages: number): number {
+    let held = 0;
+    for (let page = 0; page < pages; page++) if ((this.owners[page] as number) > 0) held++;
+    return held;
   }
 
   /** Takes every page of the run and tells whether all were unused, or takes none. */

@@ -1,11 +1,11 @@
 import type { instantiate } from '../../build/kernels.js';
-import { type Block, Heap, MAX_PAGES, outOfMemory, PAGE, SLACK } from './heap.js';
+import { type Block, Heap, MAX_PAGES, outOfMemory, PAGE, pagesFor, SLACK } from './heap.js';
 
 /** The functions of assembly/, typed by its compiler. */
 export type Kernels = Awaited<ReturnType<typeof instantiate>>;
 
 /** The most rows that a kernel takes at once. The bounds in assembly/ rest on it. */
-export const TILE = 4096;
+export const TILE = 16_384;
 
 /** A memory with the table of its pages' owners. A shared one can be posted to a worker. */
 export interface Space {
@@ -14,7 +14,7 @@ export interface Space {
   readonly owners: Int32Array;
 }
 
-const SCRATCH_BLOCK = 4 * PAGE - SLACK;
+const SCRATCH_BLOCK = 8 * PAGE - SLACK;
 
 /** One thread's instance of the kernels on one memory. */
 export class Machine {
@@ -39,7 +39,7 @@ export class Machine {
   ) {
     this.kernels = new WebAssembly.Instance(space.module, { env: { memory: space.memory } })
       .exports as unknown as Kernels;
-    this.heap = this.heapOf(owner);
+    this.heap = new Heap(space.owners, owner, (pages) => this.reach(pages));
     this.refresh();
     this.isShared = !(space.owners.buffer instanceof ArrayBuffer);
   }
@@ -51,11 +51,6 @@ export class Machine {
     const machine = new Machine({ module, memory, owners }, owner);
     machine.kernels.prepareTables();
     return machine;
-  }
-
-  /** A heap that takes this memory's pages in the name of `owner`. */
-  heapOf(owner: number): Heap {
-    return new Heap(this.space.owners, owner, (pages) => this.reach(pages));
   }
 
   private refresh(): void {
@@ -104,7 +99,7 @@ export class Machine {
     }
   }
 
-  /** Room for up to a tile of 32-byte values, within `withScratch`. */
+  /** Room for up to a tile of 8-byte values, within `withScratch`. */
   scratch(bytes: number): number {
     const size = (bytes + 2 * SLACK - 1) & -SLACK;
     let offset = this.scratchTop % SCRATCH_BLOCK;
@@ -123,6 +118,15 @@ export class Machine {
     const address = this.scratch(values.byteLength);
     this.write(address, values);
     return address;
+  }
+
+  /** Whether `values` lies in this machine's memory, given that it lies there or on an unshared buffer. */
+  holds(values: ArrayBufferView): boolean {
+    return (
+      this.isShared &&
+      !(values.buffer instanceof ArrayBuffer) &&
+      this.reach(pagesFor(values.byteOffset + values.byteLength))
+    );
   }
 
   /** Copies the bytes of `values` in. */

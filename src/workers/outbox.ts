@@ -1,3 +1,4 @@
+import { MAX_PAGES, PAGE } from '../wasm/heap.js';
 import { arenaMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
 
@@ -5,13 +6,22 @@ import type { Machine } from '../wasm/machine.js';
 const FIRST_OWNER = 2 ** 29;
 let jobs = 0;
 
-/** The arena pages in which workers leave one job's state. */
+/** The arena pages in which workers leave one job's state, for the calling thread to go on with in place. */
 export class Outbox {
   readonly owner: number = FIRST_OWNER + (jobs++ % FIRST_OWNER);
   private users = 2;
 
+  private constructor(readonly arena: Machine) {}
+
+  /** An outbox, unless the arena is so full that the calling thread has more room to merge in memory of its own. */
+  static open(): Outbox | undefined {
+    const arena = arenaMachine() as Machine;
+    const pages = arena.u8.length / PAGE;
+    return pages <= MAX_PAGES / 2 || arena.heap.heldAmong(pages) <= MAX_PAGES / 2 ? new Outbox(arena) : undefined;
+  }
+
   /** Called by the job, and for its workers. After an abort either may be done first, and the last frees the pages. */
   leave(): void {
-    if (--this.users === 0) (arenaMachine() as Machine).heap.freeAllOf(this.owner);
+    if (--this.users === 0) this.arena.heap.freeAllOf(this.owner);
   }
 }

@@ -56,8 +56,10 @@ export function serve(port: WorkerPort, factories: Factories): void {
     const definition = builtInDefinition(await revive(task.plan, factories)) as Definition;
     const frame = fromWireFrame(task.frame, arena);
     const job = task.isScript ? new ScriptJob(definition, frame) : new KernelJob(definition, frame);
-    if (job instanceof KernelJob) job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
-    if (job instanceof KernelJob && task.outboxOwner !== undefined) job.work.outbox = arena?.heapOf(task.outboxOwner);
+    if (job instanceof KernelJob) {
+      job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
+      job.work.outbox = task.outboxOwner;
+    }
     try {
       job.moveTo(frame, task.frameStart);
       const rows = await foldRun(job, task);

@@ -4,7 +4,7 @@ import { Frame } from '../columns/frame.js';
 import type { Layout, Slice } from '../columns/series.js';
 import { type Storage, storageNamed, type TypedArray, UINT8 } from '../columns/storage.js';
 import { StoredSeries } from '../columns/stored-series.js';
-import { PAGE, SLACK } from '../wasm/heap.js';
+import { pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 
 /** A column fit to cross threads. Posting a view would clone its whole buffer, so each is an address, on shared memory, or whole. */
@@ -52,7 +52,7 @@ export function fromWireFrame(frame: WireFrame, arena: Machine | undefined): Fra
   const view = (place: TypedArray | number, { array, bytes }: Storage): TypedArray => {
     if (typeof place !== 'number') return place;
     // The arena may have grown since this thread last looked.
-    arena?.reach(Math.ceil((place + frame.length * bytes + SLACK) / PAGE));
+    arena?.reach(pagesFor(place + frame.length * bytes));
     return new array((arena as Machine).u8.buffer, place, frame.length);
   };
   const columns = frame.columns.map(({ storage: name, nullable, dictionary, values, present }) => {

@@ -1,0 +1,29 @@
+// Constant tables in the first page, which the heap never hands out.
+
+const BYTES: usize = 1024;
+/** For each byte, the positions of its set bits, as eight u16. */
+export const SET_BITS: usize = 4096;
+
+/** Writes the constant tables. Whoever makes a memory calls this once. */
+export function prepareTables(): void {
+  for (let byte: u32 = 0; byte < 256; byte++) {
+    store<u8>(byte, byte as u8, BYTES);
+    let entry = SET_BITS + byte * 16;
+    for (let bits = byte; bits !== 0; bits &= bits - 1, entry += 2) store<u16>(entry, ctz(bits) as u16);
+  }
+}
+
+/**
+ * The same vector, for a loop to keep in a register. V8 may compute a constant anew in every turn,
+ * but never moves a load, so one byte is read back from a table.
+ */
+// @inline
+export function pinned(v: v128): v128 {
+  return v128.load8_lane(i8x16.extract_lane_u(v, 0), v, 0, BYTES);
+}
+
+/** A vector of `x` in every lane, pinned. */
+// @inline
+export function splat<T>(x: T): v128 {
+  return pinned(v128.splat<T>(x));
+}

@@ -1,0 +1,14 @@
+import type { Renumbering } from './step.js';
+import type { Workspace } from './workspace.js';
+
+/** Our id for a group of another thread. Without groups there is only 0. */
+export function ourId({ machine }: Workspace, renumbering: Renumbering | undefined, theirs: number): number {
+  return renumbering === undefined ? 0 : (machine.u32[renumbering.ids / 4 + theirs] as number);
+}
+
+/** The renumbering of `count` groups that keep their ids. It lasts as long as the job. */
+export function keepingIds(work: Workspace, count: number): Renumbering {
+  const { address } = work.allocate(4 * count);
+  work.machine.kernels.countUp(0, count, address);
+  return { ids: address, count, isSame: true };
+}
