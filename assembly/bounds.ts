@@ -13,7 +13,7 @@ export function boundTile(lane: Lane, data: usize, count: u32, out: usize): void
   if (lane === Lane.F64) {
     reportBounds(totals, Infinity, -Infinity);
     widenBounds(data, count, totals);
-  } else if (lane === Lane.I32) totalInts(data, count, totals);
+  } else if (lane === Lane.I32) totalInts(data, count, totals, false);
   else totalLongs(lane === Lane.I64, data, count, totals, true);
 }
 

@@ -2,6 +2,7 @@
 // It fills from the front, and a full one overflows into the next.
 import { hasKey, storeKey, unknownRows } from './keys';
 import { at } from './lanes';
+import { CACHED_BYTES, readAhead } from './read-ahead';
 import { splat } from './tables';
 
 const BUCKET_BYTES: u32 = 64;
@@ -44,6 +45,7 @@ function pairMaxima(a: v128, b: v128): v128 {
 
 /** Writes an id that each row's home holds for its hash, or -1. No branch waits on a load, so cache misses overlap. */
 function lookUpHashes(buckets: usize, bits: u32, hashes: usize, count: u32, ids: usize): void {
+  if (BUCKET_BYTES << bits > CACHED_BYTES) readAhead(buckets, BUCKET_BYTES, hashes, 32 - bits, count);
   const one = splat<i32>(1);
   for (const end = at<u32>(hashes, count); hashes < end; hashes += 8, ids += 8) {
     const pairs = pairMaxima(entriesFor(buckets, bits, hashes), entriesFor(buckets, bits, hashes + 4));

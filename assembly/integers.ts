@@ -1,47 +1,66 @@
 // The sums and the bounds of a tile of integers.
-import { addLanes, at, greatestLane, leastLane, powerOfTwo, swapHalves, swapNeighbours } from './lanes';
+import { addLanes, at, greatestLane, leastLane, powerOfTwo } from './lanes';
 import { splat } from './tables';
 import { reportBounds, reportPart, Totals } from './totals';
 
+/** The I32 values that are added at once: 1,024 in each lane, and few enough to stay in the nearest cache. */
+const BLOCK: u32 = 4096;
+/** While a block's values are less than this apart, a lane's differences from the least add up in 32 bits. */
+const CLOSE: u32 = 1 << 22;
+
+/** The sum of four unsigned lanes. */
 // @inline
-function addFourLanes(v: v128): i32 {
-  const pair = i32x4.add(v, swapHalves(v));
-  return i32x4.extract_lane(i32x4.add(pair, swapNeighbours(pair)), 0);
+function addFourLanes(v: v128): i64 {
+  return addLanes<i64>(i64x2.add(i64x2.extend_low_i32x4_u(v), i64x2.extend_high_i32x4_u(v)));
 }
 
-/**
- * Totals of I32 values. Widening each one would double the work, so the loop keeps the wrapped sum
- * and the sum of the high halves, from which the sum of the low halves follows.
- */
-export function totalInts(data: usize, count: u32, totals: Totals): void {
-  let wrapped = i32x4.splat(0);
-  let highs = wrapped;
-  let mins = i32x4.splat(I32.MAX_VALUE);
-  let maxes = i32x4.splat(I32.MIN_VALUE);
-  const whole = count & ~15;
-  for (let from = data, end = at<i32>(data, whole); from < end; from += 64) {
-    const a = v128.load(from);
-    const b = v128.load(from, 16);
-    const c = v128.load(from, 32);
-    const d = v128.load(from, 48);
-    wrapped = i32x4.add(wrapped, i32x4.add(i32x4.add(a, b), i32x4.add(c, d)));
-    highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(a, 16), i32x4.shr_s(b, 16)));
-    highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(c, 16), i32x4.shr_s(d, 16)));
-    mins = i32x4.min_s(mins, i32x4.min_s(i32x4.min_s(a, b), i32x4.min_s(c, d)));
-    maxes = i32x4.max_s(maxes, i32x4.max_s(i32x4.max_s(a, b), i32x4.max_s(c, d)));
+/** The sum of a block from its wrapped sum. The high halves give all of it but a part that fits 32 bits. */
+function sumWideInts(block: usize, count: u32, wrapped: v128): i64 {
+  let highs = i32x4.splat(0);
+  for (let from = block, end = at<i32>(block, count); from < end; from += 64) {
+    highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(v128.load(from), 16), i32x4.shr_s(v128.load(from, 16), 16)));
+    highs = i32x4.add(highs, i32x4.add(i32x4.shr_s(v128.load(from, 32), 16), i32x4.shr_s(v128.load(from, 48), 16)));
   }
-  let sum = addFourLanes(wrapped);
-  let high = addFourLanes(highs);
-  let least = leastLane<i32>(mins);
-  let greatest = greatestLane<i32>(maxes);
+  const high = (addFourLanes(highs) as i32 as i64) << 16;
+  return high + ((addFourLanes(wrapped) - high) as u32);
+}
+
+/** Totals of I32 values. Widening each one would double the work, so the loop lets its sums wrap. */
+export function totalInts(data: usize, count: u32, totals: Totals, withSum: bool): void {
+  let sum: i64 = 0;
+  let least = I32.MAX_VALUE;
+  let greatest = I32.MIN_VALUE;
+  const whole = count & ~15;
+  for (let row: u32 = 0; row < whole; row += BLOCK) {
+    const block = at<i32>(data, row);
+    const length = min(BLOCK, whole - row);
+    let wrapped = i32x4.splat(0);
+    let mins = v128.load(block);
+    let maxes = mins;
+    for (let from = block, end = at<i32>(block, length); from < end; from += 64) {
+      const a = v128.load(from);
+      const b = v128.load(from, 16);
+      const c = v128.load(from, 32);
+      const d = v128.load(from, 48);
+      wrapped = i32x4.add(wrapped, i32x4.add(i32x4.add(a, b), i32x4.add(c, d)));
+      mins = i32x4.min_s(mins, i32x4.min_s(i32x4.min_s(a, b), i32x4.min_s(c, d)));
+      maxes = i32x4.max_s(maxes, i32x4.max_s(i32x4.max_s(a, b), i32x4.max_s(c, d)));
+    }
+    const low = leastLane<i32>(mins);
+    const high = greatestLane<i32>(maxes);
+    least = min(least, low);
+    greatest = max(greatest, high);
+    if (((high - low) as u32) < CLOSE)
+      sum += (low as i64) * length + addFourLanes(i32x4.sub(wrapped, i32x4.splat(low * (length >> 2))));
+    else if (withSum) sum += sumWideInts(block, length, wrapped);
+  }
   for (let i = whole; i < count; i++) {
     const x = load<i32>(at<i32>(data, i));
     sum += x;
-    high += x >> 16;
     least = min(least, x);
     greatest = max(greatest, x);
   }
-  reportPart(totals, (high as f64) * 65536 + ((sum - (high << 16)) as f64));
+  if (withSum) reportPart(totals, sum as f64);
   reportBounds(totals, least, greatest);
 }
 
@@ -96,7 +115,7 @@ function totalNearLongs(signed: bool, data: usize, count: u32, totals: Totals): 
   return true;
 }
 
-/** By the same method as `totalInts`. */
+/** The loop keeps the wrapped sum and the sum of the high halves, from which the sum of the low halves follows. */
 // @inline
 function totalAnyLongs(signed: bool, data: usize, count: u32, totals: Totals, withBounds: bool): void {
   // SIMD shifts 64 bits cheaply only as unsigned, and compares them only as signed.

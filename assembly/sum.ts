@@ -23,9 +23,9 @@ const MAX_SCALE = 1022;
 
 /** Whether the values of a block surely lie between the bounds in `totals`, by their signs and the high halves of their magnitudes. */
 // @inline
-function liesWithin(totals: Totals, signs: v128, smallest: v128, largest: v128): bool {
+function liesWithin(totals: Totals, signs: i32, smallest: v128, largest: v128): bool {
   const above = reinterpret<f64>((((greatestLane<u32>(largest) >> 1) + 1) as u64) << 32);
-  const below = i32x4.bitmask(signs) === 0 ? reinterpret<f64>(((leastLane<u32>(smallest) >> 1) as u64) << 32) : -above;
+  const below = signs === 0 ? reinterpret<f64>(((leastLane<u32>(smallest) >> 1) as u64) << 32) : -above;
   return below > reinterpret<f64>(totals.min) && above <= reinterpret<f64>(totals.max);
 }
 
@@ -40,7 +40,7 @@ function sumHalves(block: usize, uppers: usize, lowers: usize, totals: Totals, w
   let upper = f64x2.splat(0);
   let lowerA = upper;
   let lowerB = upper;
-  let signs = upper;
+  let signs = 0;
   let largest = upper;
   let smallest = i32x4.splat(-1);
   for (let from = block, end = at<f64>(block, BLOCK); from < end; from += 64) {
@@ -54,7 +54,7 @@ function sumHalves(block: usize, uppers: usize, lowers: usize, totals: Totals, w
     lowerB = f64x2.add(f64x2.add(lowerB, f64x2.sub(b, v128.and(b, upperBits))), f64x2.sub(d, v128.and(d, upperBits)));
     const first = highHalves(a, b);
     const last = highHalves(c, d);
-    if (withBounds) signs = v128.or(signs, v128.or(first, last));
+    if (withBounds) signs |= i32x4.bitmask(v128.or(first, last));
     largest = i32x4.max_u(largest, i32x4.max_u(i32x4.add(first, first), i32x4.add(last, last)));
     smallest = i32x4.min_u(smallest, i32x4.min_u(i32x4.add(first, first), i32x4.add(last, last)));
   }
@@ -150,7 +150,7 @@ export function sumTile(lane: Lane, data: usize, count: u32, withBounds: bool, o
   const totals = changetype<Totals>(out);
   totals.hasNaN = totals.parts = 0;
   if (lane === Lane.F64) return sumDoubles(data, count, withBounds, totals);
-  if (lane === Lane.I32) totalInts(data, count, totals);
+  if (lane === Lane.I32) totalInts(data, count, totals, true);
   else totalLongs(lane === Lane.I64, data, count, totals, withBounds);
   return true;
 }

@@ -3,6 +3,7 @@
 // up. The limbs of 4,096 rows fit below that, and in a double.
 import { at, Lane, powerOfTwo, slotAt } from './lanes';
 import { greatestExponent, magnitudesOf } from './magnitudes';
+import { CACHED_BYTES, readAhead } from './read-ahead';
 import { SumSlot } from './sum-slot';
 import { splat } from './tables';
 
@@ -218,6 +219,7 @@ function tallySingly(lane: Lane, unit: i32, tallies: usize, ids: usize, data: us
 export function tallyGroups(
   lane: Lane,
   tallies: usize,
+  groups: u32,
   ids: usize,
   data: usize,
   count: u32,
@@ -231,6 +233,7 @@ export function tallyGroups(
     const length = count - row < 4 ? count - row : min(BLOCK, (count - row) & ~3);
     const someIds = at<u32>(ids, row);
     const values = lane === Lane.I32 ? at<i32>(data, row) : at<i64>(data, row);
+    if (tallyOf(lane, 0, groups) > CACHED_BYTES) readAhead(tallies, tallyOf(lane, 0, 1) as u32, someIds, 0, length);
     const trouble =
       length < 4
         ? tallySingly(lane, unit, tallies, someIds, values, length)

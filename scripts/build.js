@@ -42,7 +42,9 @@ const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn'
 const withoutFinishers = {
   name: 'without-finishers',
   load: (id) =>
-    /[\\/](interpolation|rounding|builder|result-columns|java-format|column)\.ts$/.test(id) ? 'export {};' : null,
+    /[\\/](interpolation|kernel-select|rounding|builder|result-columns|java-format|column)\.ts$/.test(id)
+      ? 'export {};'
+      : null,
 };
 
 async function embedWorker() {

@@ -65,6 +65,7 @@ export class GroupTotals implements Totals {
       row += machine.kernels.tallyGroups(
         lane,
         tallies,
+        groups,
         ids + 4 * row,
         values + bytes * row,
         count - row,

@@ -57,21 +57,26 @@ function bucketed(values: Operand, edges: readonly number[], { min, max, bins }:
   }
   const doubles = asDoubles(values);
   const starts = new Slots(values.work, 8);
+  const scale = bins / (max - min);
+  let isEven = false;
   return doubles.derive(`buckets ${min} ${max} ${bins}`, { lane: Lane.I32, big: false }, (rows) => {
     const { machine, count } = rows;
-    if (starts.size === 0)
+    if (starts.size === 0) {
       machine.write(
         starts.reserve(bins + 3),
         Float64Array.from([-Infinity, ...edges.slice(0, bins), nextUp(max), Infinity]),
       );
+      isEven = Boolean(machine.kernels.areEvenStarts(min, scale, starts.addressOf(0), bins + 2));
+    }
     const buckets = machine.scratch(4 * count);
     machine.kernels.histogramBuckets(
       rows.vector(doubles).address,
       count,
       min,
-      bins / (max - min),
+      scale,
       starts.addressOf(0),
       bins + 2,
+      isEven,
       buckets,
     );
     return buckets;

@@ -4,6 +4,9 @@ import type { Work } from '../core/work.js';
 import { dyadic, minus, plus, times } from '../exact/dyadic.js';
 import { toDouble } from '../exact/rounding.js';
 import { select } from '../exact/select.js';
+import type { Machine } from '../wasm/machine.js';
+import { selectByKernels, UNSETTLED } from './kernel-select.js';
+import { lowerBound } from './sorted.js';
 
 /** Some values of one type. */
 export type Part = TypedArray | number[] | bigint[];
@@ -43,21 +46,31 @@ function exactAt(parts: readonly Part[], rank: number, nearest: number): number 
 
 function interpolate(lower: number | bigint, upper: number | bigint, weight: number): number {
   if (weight === 0 || lower === upper) return Number(lower) + 0;
+  // Where the sum rounds, it is large enough for halving to be exact.
+  if (weight === 0.5 && typeof lower === 'number' && typeof upper === 'number' && Number.isFinite(lower + upper))
+    return (lower + upper) / 2;
   const infinite = [lower, upper].filter((value) => value === Infinity || value === -Infinity) as number[];
   if (infinite.length > 0) return infinite.reduce((a, b) => a + b);
   return toDouble(plus(dyadic(lower), times(minus(dyadic(upper), dyadic(lower)), dyadic(weight))));
 }
 
-/** The quantiles of the values in some parts, none of which is empty. */
-export function* quantilesOf(parts: readonly Part[], ps: readonly number[]): Work<number[]> {
+/** The quantiles of the values in some parts, none of which is empty. With a `machine`, the kernels do what they can. */
+export function* quantilesOf(
+  parts: readonly Part[],
+  ps: readonly number[],
+  machine: Machine | undefined,
+): Work<number[]> {
   const size = parts.reduce((sum, part) => sum + part.length, 0);
+  if (size === 0) return ps.map(() => NaN);
   const positions = ps.map((p) => p * (size - 1) + 0);
-  const ranks = [...new Set(positions.flatMap((position) => [Math.floor(position), Math.ceil(position)]))].sort(
-    (a, b) => a - b,
-  );
-  const found = size === 0 ? undefined : yield* select(() => blocksOf(parts), size, ranks);
+  const ranks = [...new Set([...positions.map(Math.floor), ...positions.map(Math.ceil)])].sort((a, b) => a - b);
+  const quick =
+    machine && parts.every(ArrayBuffer.isView)
+      ? yield* selectByKernels(machine, parts as TypedArray[], size, ranks)
+      : UNSETTLED;
+  const found = quick === UNSETTLED ? yield* select(() => blocksOf(parts), size, ranks) : quick;
   if (found === undefined) return ps.map(() => NaN);
-  const valueAt = (rank: number): number | bigint => exactAt(parts, rank, found.get(rank) as number);
+  const valueAt = (rank: number): number | bigint => exactAt(parts, rank, found[lowerBound(ranks, rank)] as number);
   return positions.map((position) =>
     interpolate(valueAt(Math.floor(position)), valueAt(Math.ceil(position)), position - Math.floor(position)),
   );

@@ -6,6 +6,7 @@ import { type AnySelector, identity, type Numeric, type Selector } from '../core
 import { complete } from '../core/work.js';
 import { builtIn, characteristicsOf } from '../engine/definition.js';
 import { reshaped } from '../engine/step.js';
+import type { Machine } from '../wasm/machine.js';
 import { type Part, quantilesOf } from './interpolation.js';
 import { probabilitiesOf } from './probabilities.js';
 import { valuesStep } from './values-step.js';
@@ -16,6 +17,8 @@ interface Values {
   /** The bigints that no double holds. */
   readonly integers: bigint[];
   readonly parts: Part[];
+  /** Set where the kernels gathered them, and so can select among them. */
+  readonly machine?: Machine;
 }
 
 const BLOCK = 65_536;
@@ -74,13 +77,19 @@ function selecting<T, R>(
       for (const part of partsOf(right)) left.parts.push(part);
       return left;
     },
-    finisher: (values) => finish(complete(quantilesOf(partsOf(values), ps))),
+    finisher: (values) => finish(complete(quantilesOf(partsOf(values), ps, values.machine))),
     fields: fieldsOf(selector),
     codec,
     compile: (scope) =>
-      reshaped(valuesStep(scope, scope.numbers(selector, 'Exact', name)), (parts) => ({ ...empty(), parts })),
+      reshaped(valuesStep(scope, scope.numbers(selector, 'Exact', name)), (parts) => ({
+        doubles: [],
+        integers: [],
+        parts,
+        machine: scope.work.machine,
+      })),
     *finishStep(step, group) {
-      return finish(yield* quantilesOf(partsOf(step.container(group)), ps));
+      const values = step.container(group);
+      return finish(yield* quantilesOf(partsOf(values), ps, values.machine));
     },
   });
 }

@@ -14,7 +14,10 @@ interface Segment {
   readonly theirIds?: Int32Array | undefined;
 }
 
-const SEGMENT_ROWS = 2 ** 19;
+/** A segment has a part of every group, and each part costs time and an end, so segments grow with the groups. */
+function segmentRows(groups: number): number {
+  return Math.max(2 ** 19, Math.min(2 ** 21, 128 * groups), 8 * groups);
+}
 
 function copyOf(slots: Slots, Kind: Storage['array'], length: number): TypedArray {
   const { buffer, byteOffset } = slots.save(length);
@@ -28,14 +31,23 @@ function inverseOf({ machine }: Workspace, { ids, count }: Renumbering): Int32Ar
   return theirs;
 }
 
-function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray[] {
-  if (ends === undefined) return [values];
+function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray {
+  if (ends === undefined) return values;
   const id = theirIds ? (theirIds[group] ?? 0) - 1 : group;
-  const [start, end] = [ends[id - 1] ?? 0, ends[id] ?? 0];
-  return end > start ? [values.subarray(start, end)] : [];
+  return values.subarray(ends[id - 1] ?? 0, ends[id] ?? 0);
 }
 
-/** Keeps every value that is present, once, in segments that move between threads without a copy. */
+/** The whole column behind `operand`, if it can be read where it lies until the job ends. */
+function lastingValues({ work, lane, id }: Operand): TypedArray | undefined {
+  const series = [...work.columns.values()].find(({ operand }) => operand.id === id)?.series;
+  if (!work.sourceLasts || series?.stored === undefined || series.stored.present !== undefined) return undefined;
+  // A machine on the arena takes any shared buffer for its own.
+  return series.layout.storage.code === lane && (series.inArena || !work.machine.isShared)
+    ? series.stored.values
+    : undefined;
+}
+
+/** Keeps every value that is present, once at most, in segments that move between threads without a copy. */
 export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<TypedArray[]> {
   const { array, bytes } = [INT32, INT64, UINT64, FLOAT64][operand.lane] as Storage;
   const segments: Segment[] = [];
@@ -47,9 +59,13 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
   ];
   let length = 0;
   let groups = 0;
+  /** Rows of the source whose values are left where they are. */
+  let borrowed: { readonly column: TypedArray; readonly start: number; end: number } | undefined;
   work.cost += 2;
 
   const seal = (): void => {
+    if (borrowed !== undefined) segments.push({ values: borrowed.column.subarray(borrowed.start, borrowed.end) });
+    borrowed = undefined;
     if (length === 0) return;
     if (grouped) {
       work.machine.kernels.fillBytes(ends.reserve(groups), 0, 4 * groups);
@@ -70,6 +86,13 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
   return {
     commutative: true,
     fold(rows) {
+      const column = !grouped && rows.isWholeTile ? (borrowed?.column ?? lastingValues(operand)) : undefined;
+      if (column !== undefined) {
+        if (borrowed !== undefined && borrowed.end !== work.tileStart) seal();
+        borrowed ??= { column, start: work.tileStart, end: work.tileStart };
+        borrowed.end += rows.count;
+        return;
+      }
       const kept = rows.having(operand);
       const { machine, count } = kept;
       machine.kernels.copyBytes(
@@ -80,8 +103,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
       if (grouped) machine.kernels.copyBytes(ids.reserve(length + count) + 4 * length, kept.ids, 4 * count);
       length += count;
       groups = kept.groups;
-      // A segment has an end for every group, so it is kept long enough for those to count for little.
-      if (length >= Math.max(SEGMENT_ROWS, 8 * groups)) seal();
+      if (length >= segmentRows(groups)) seal();
     },
     save() {
       seal();
@@ -94,7 +116,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
       }),
     container(group) {
       seal();
-      return segments.flatMap((segment) => partOf(segment, group));
+      return segments.map((segment) => partOf(segment, group)).filter((part) => part.length > 0);
     },
   };
 }

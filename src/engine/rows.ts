@@ -29,6 +29,11 @@ export class Rows {
     return new Rows(work, count, 0, 1, []);
   }
 
+  /** Whether no row of the tile was left out. */
+  get isWholeTile(): boolean {
+    return this.origin === undefined;
+  }
+
   /** The same rows in these groups. */
   grouped(ids: number, groups: number): Rows {
     return new Rows(this.work, this.count, ids, groups, this.vectors, this.origin);

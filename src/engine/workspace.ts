@@ -30,6 +30,8 @@ export class Workspace {
 
   /** Chosen once compiling has shown where the columns lie. */
   machine!: Machine;
+  /** Whether the frame's columns stay as they are until the job has finished, unlike a batch's or a piece's. */
+  sourceLasts = false;
   /** The first row of the tile, within the frame. */
   tileStart = 0;
   /** The number in the whole source of the frame's first row. */

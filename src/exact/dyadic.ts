@@ -42,8 +42,12 @@ export function times(a: Dyadic, b: Dyadic): Dyadic {
 
 /** The number of bits in a positive integer. */
 export function bitLength(value: bigint): number {
-  const digits = value.toString(16);
-  return 4 * digits.length - (Math.clz32(Number.parseInt(digits.charAt(0), 16)) - 28);
+  const nearest = Number(value);
+  if (nearest === Infinity) return 1023 + bitLength(value >> 1023n);
+  bits.setFloat64(0, nearest);
+  const length = (bits.getUint32(0) >>> 20) - 1022;
+  // Rounding may have carried it up to a power of two.
+  return nearest === powerOfTwo(length - 1) && value < nearest ? length - 1 : length;
 }
 
 /** The one form of a value: an odd mantissa, or `ZERO`. */

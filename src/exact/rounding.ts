@@ -3,6 +3,9 @@ import { additionError, type ExactSum, finitePart, productError, specialOf } fro
 
 /** Rounds `whole * 2^exponent`, plus a little if `inexact`. `whole` has at least 55 bits. */
 function round(whole: bigint, exponent: number, inexact: boolean): number {
+  // Away from the ends of the range, converting rounds as it should. The lowest bit is too low to do more than break a tie.
+  const nearest = Number(inexact ? whole | 1n : whole);
+  if (exponent > -1022 && exponent < 1023 && nearest < Infinity) return nearest * powerOfTwo(exponent);
   const last = Math.max(exponent + bitLength(whole) - 53, -1074);
   if (last > 971) return Infinity;
   const dropped = BigInt(last - exponent);

@@ -151,7 +151,7 @@ function mayHoldNaN({ counts }: Range): boolean {
  * The values of some ranks, which ascend, among `size` doubles; `undefined` if one is NaN. Radix
  * histograms narrow each rank down to few values, so the blocks are only read, usually twice.
  */
-export function* select(blocks: Blocks, size: number, ranks: readonly number[]): Work<Map<number, number> | undefined> {
+export function* select(blocks: Blocks, size: number, ranks: readonly number[]): Work<number[] | undefined> {
   const found = new Map<number, number>();
   const limit = Math.max(1024, GATHERED / ranks.length);
   const root = new Range(0, 0, size, [...ranks], GATHERED / 8);
@@ -169,5 +169,5 @@ export function* select(blocks: Blocks, size: number, ranks: readonly number[]):
     }
     open = open.flatMap((range) => (range.counts ? range.split(limit) : []));
   }
-  return found;
+  return ranks.map((rank) => found.get(rank) as number);
 }

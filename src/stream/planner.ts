@@ -143,7 +143,10 @@ function kernelRoute<R>(
   const definition = fused(pipeline, collector);
   const job = compileJob(definition, frame);
   const columns = [...job.work.columns.values()].map(({ series }) => series);
-  const staff = staffing(job, definition, size, threads, columns.every(isReachable));
+  const inPlace = columns.every(isReachable);
+  const staff = staffing(job, definition, size, threads, inPlace);
+  // A buffer that is not shared can be detached whenever a parallel job pauses.
+  job.work.sourceLasts = inPlace || pipeline.parallel === undefined;
   // With workers, the calling thread only merges, for which it needs no columns.
   if (staff.workers === 0 && columns.some((series) => series.inArena))
     job.work.machine = arenaMachine() as typeof job.work.machine;

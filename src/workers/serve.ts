@@ -59,6 +59,7 @@ export function serve(port: WorkerPort, factories: Factories): void {
     if (job instanceof KernelJob) {
       job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
       job.work.outbox = task.outboxOwner;
+      job.work.sourceLasts = task.chunks !== undefined;
     }
     try {
       job.moveTo(frame, task.frameStart);
