@@ -11,6 +11,7 @@ export * from './extreme';
 export * from './group-bounds';
 export * from './hash-index';
 export * from './histogram';
+export * from './key-shares';
 export { canonicalDoubles, splitWords, unpackWord } from './keys';
 export * from './memory';
 export * from './moments';

@@ -1,13 +1,14 @@
 import { Lane, storageNamed } from '../columns/storage.js';
 import type { Work } from '../core/work.js';
 import { GroupTable, type SavedTable } from './group-table.js';
+import { FirstRows, interleave, rowsOfShare } from './key-shares.js';
 import type { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 import type { Scope } from './scope.js';
 import { eachSaved, Slots } from './slots.js';
-import type { Renumbering, Step } from './step.js';
+import type { Grouping, Renumbering, Step } from './step.js';
 import { valueOfWords } from './words.js';
-import type { Workspace } from './workspace.js';
+import type { KeyShare, Workspace } from './workspace.js';
 
 /** The groups within one group of the enclosing collector, in order of first encounter. */
 export interface Groups {
@@ -19,6 +20,8 @@ export interface Groups {
 interface Saved {
   readonly table: SavedTable;
   readonly inner: unknown;
+  /** For a share of the keys. */
+  readonly firstRows: Uint8Array | undefined;
 }
 
 const MASK_CODE = storageNamed('Int8Array')?.code as number;
@@ -31,12 +34,14 @@ function wordsIn(key: Operand): number {
  * Splits rows into groups by some keys, and hands them on. Under other groups, the outer id is one
  * more word of the key, so one table serves any depth of nesting.
  */
-export class GroupStep<Inner> implements Step<Groups> {
+export class GroupStep<Inner> implements Step<Groups>, Grouping {
   readonly commutative = false;
   readonly work: Workspace;
   /** Whether it is under other groups. If not, a group's id is its position. */
   readonly nested: boolean;
+  readonly grouping: Grouping | undefined;
   private readonly table: GroupTable;
+  private readonly firstRows: FirstRows;
   private readonly firstWords: number[];
   private byOuter: { readonly starts: Int32Array; readonly ids: Int32Array } | undefined;
 
@@ -55,7 +60,17 @@ export class GroupStep<Inner> implements Step<Groups> {
       return width - wordsIn(key);
     });
     this.table = new GroupTable(this.work, width);
+    this.firstRows = new FirstRows(this.work);
+    this.grouping = this.nested ? undefined : this;
     this.work.cost += width;
+  }
+
+  get size(): number {
+    return this.table.size;
+  }
+
+  private get share(): KeyShare | undefined {
+    return this.nested ? undefined : this.work.share;
   }
 
   private appendWords(words: number[], key: Operand, rows: Rows): void {
@@ -81,16 +96,25 @@ export class GroupStep<Inner> implements Step<Groups> {
     words.push(flags);
   }
 
-  fold(rows: Rows): void {
-    if (rows.count === 0) return;
+  /** The address of a vector for each word of the rows' keys. */
+  private wordsFor(rows: Rows): number[] {
     const words = this.nested ? [rows.ids] : [];
     for (const key of this.keys) this.appendWords(words, key, rows);
-    const ids = this.table.assign(words, rows.count);
-    this.inner.fold(rows.grouped(ids, this.table.size));
+    return words;
+  }
+
+  fold(all: Rows): void {
+    const { share, table } = this;
+    const rows = share === undefined || all.count === 0 ? all : rowsOfShare(all, this.wordsFor(all), share);
+    if (rows.count === 0) return;
+    const grouped = rows.grouped(table.assign(this.wordsFor(rows), rows.count), table.size);
+    if (share !== undefined) this.firstRows.note(grouped);
+    this.inner.fold(grouped);
   }
 
   save(): Saved {
-    return { table: this.table.save(), inner: this.inner.save() };
+    const { share, table, inner, firstRows } = this;
+    return { table: table.save(share === undefined), inner: inner.save(), firstRows: share && firstRows.save() };
   }
 
   *absorb(saved: unknown, outer: Renumbering | undefined): Work<void> {
@@ -110,8 +134,20 @@ export class GroupStep<Inner> implements Step<Groups> {
         machine.kernels.copyBytes(ids.addressOf(first), table.assign(words, length), 4 * length);
       });
     }
-    yield* this.inner.absorb(inner, { ids: ids.addressOf(0), count, isSame });
+    yield* this.inner.absorb(inner, { ids: ids.addressOf(0), count, groups: table.size, isSame });
     ids.clear();
+  }
+
+  *absorbShares(saved: readonly unknown[]): Work<void> {
+    const shares = saved as readonly Saved[];
+    const renumberings = yield* interleave(
+      this.work,
+      shares.map(({ firstRows }) => firstRows as Uint8Array),
+    );
+    for (const [i, { table, inner }] of shares.entries()) {
+      yield* this.table.place(table, renumberings[i] as Renumbering);
+      yield* this.inner.absorb(inner, renumberings[i]);
+    }
   }
 
   /** The value of key number `position` in a group; `null` if it is missing. */

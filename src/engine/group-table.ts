@@ -1,7 +1,9 @@
 import { Lane } from '../columns/storage.js';
+import type { Work } from '../core/work.js';
 import { outOfMemory } from '../wasm/heap.js';
 import { type Machine, TILE } from '../wasm/machine.js';
 import { Slots } from './slots.js';
+import type { Renumbering } from './step.js';
 import { boundAt, boundsOf, MAX, MIN } from './totals.js';
 import type { Workspace } from './workspace.js';
 
@@ -66,8 +68,18 @@ export class GroupTable {
     return ids;
   }
 
-  save(): SavedTable {
-    return { keys: this.keys.save(this.size), index: this.index.handOver(), digits: this.digits, bits: this.bits };
+  save(withIndex: boolean): SavedTable {
+    const { keys, index, size, digits, bits } = this;
+    return { keys: keys.save(size), index: withIndex ? index.handOver() : undefined, digits, bits };
+  }
+
+  /** Takes in the keys of another thread's groups, which have their ids here already. */
+  *place({ keys }: SavedTable, renumbering: Renumbering): Work<void> {
+    const { machine, width } = this;
+    yield* this.keys.absorb(keys, renumbering, (own, ids, others, count) =>
+      machine.kernels.placeKeys(own, width, ids, others, count),
+    );
+    this.size = renumbering.groups;
   }
 
   /** Makes an empty table the one that another thread saved, if its index came with it. */
@@ -96,9 +108,8 @@ export class GroupTable {
     machine.u32.set(words, list / 4);
     const index = this.index.addressOf(0);
     const keys = this.keys.addressOf(0);
-    /** Each row's cell, or its hash. */
-    const cells = machine.scratch(4 * count);
     if (digits !== undefined) {
+      const cells = machine.scratch(4 * count);
       const fits = digits.every(({ least, span }, word) =>
         kernels.addCellDigit(words[word] as number, count, least, span, word === 0, cells),
       );
@@ -106,8 +117,17 @@ export class GroupTable {
       return fits;
     }
     if (bits === 0 || this.size + count > GROUPS_A_BUCKET * 2 ** bits) return false;
-    for (let word = 0; word < width; word++) kernels.hashWord(words[word] as number, count, word === 0, cells);
-    this.size = kernels.assignHashed(index, bits, cells, list, width, count, keys, this.size, ids);
+    this.size = kernels.assignHashed(
+      index,
+      bits,
+      hashesOf(machine, words, count),
+      list,
+      width,
+      count,
+      keys,
+      this.size,
+      ids,
+    );
     return true;
   }
 
@@ -134,9 +154,7 @@ export class GroupTable {
         const totals = boundsOf(machine, Lane.I32, vectors[word] as number, length);
         range.min = Math.min(range.min, boundAt(machine, Lane.I32, totals + MIN) as number);
         range.max = Math.max(range.max, boundAt(machine, Lane.I32, totals + MAX) as number);
-        // The margin makes ranges grow geometrically, so sorted keys do not rebuild the index at every tile.
-        const margin = Math.floor((range.max - range.min) / (this.width === 1 ? 2 : 4));
-        return { least: range.min - margin, span: range.max - range.min + 1 + 2 * margin };
+        return digitFor(range.min, range.max, this.digits?.[word], this.width === 1 ? 1 : 0.5);
       });
       return cellsOf(digits) <= allowed;
     };
@@ -162,6 +180,21 @@ export class GroupTable {
     this.size = 0;
     this.everyStoredTile(size, (stored, length) => this.tryAssign(stored, length, this.machine.scratch(4 * length)));
   }
+}
+
+/** The address of each row's hash, given a vector for each word of its key. */
+export function hashesOf(machine: Machine, words: readonly number[], count: number): number {
+  const hashes = machine.scratch(4 * count);
+  for (const [i, word] of words.entries()) machine.kernels.hashWord(word, count, i === 0, hashes);
+  return hashes;
+}
+
+/** A digit with a margin. A side that has been outgrown gets `growth` times the range, so sorted keys cause few rebuilds. */
+function digitFor(min: number, max: number, old: Digit | undefined, growth: number): Digit {
+  const margin = Math.floor((max - min) * (old === undefined ? 1 / 32 : growth));
+  const least = old !== undefined && min >= old.least ? old.least : min - margin;
+  const end = old !== undefined && max < old.least + old.span ? old.least + old.span : max + 1 + margin;
+  return { least, span: end - least };
 }
 
 function cellsOf(digits: readonly Digit[]): number {

@@ -1,11 +1,14 @@
 import type { Frame } from '../columns/frame.js';
 import type { Work } from '../core/work.js';
+import type { Grouping } from './step.js';
 
 /** A message and the buffers in it that may be moved rather than copied. */
 export type Parcel<Message> = readonly [message: Message, transfers: ArrayBuffer[]];
 
-/** One thread's share of collecting a frame. Shares are runs of rows, and are merged in the order of the source. */
+/** One thread's part in collecting a frame. Parts are runs of rows, and are merged in the order of the source. */
 export interface Job<R> {
+  /** Given where the parts may instead be shares of the keys. */
+  readonly grouping?: Grouping | undefined;
   /** Folds these rows of the frame. */
   fold(start: number, end: number): void;
   /** Moves on to another part of the source, which starts at row `frameStart` and has the same layouts. */

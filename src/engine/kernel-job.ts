@@ -6,7 +6,7 @@ import { type Definition, finishStep } from './definition.js';
 import type { Job, Parcel } from './job.js';
 import { Rows } from './rows.js';
 import { Scope } from './scope.js';
-import type { Step } from './step.js';
+import type { Grouping, Step } from './step.js';
 import { Workspace } from './workspace.js';
 
 /** A `Detour` that the data caused, with the rows of the source among which the cause lies. */
@@ -20,7 +20,7 @@ export class TileDetour extends Detour {
   }
 }
 
-/** One thread's share of a job on the kernels. Making one compiles the collector and takes no WASM memory. */
+/** One thread's part in a job on the kernels. Making one compiles the collector and takes no WASM memory. */
 export class KernelJob<R> implements Job<R> {
   readonly work: Workspace;
   readonly step: Step<unknown>;
@@ -31,6 +31,10 @@ export class KernelJob<R> implements Job<R> {
   ) {
     this.work = new Workspace(frame);
     this.step = definition.compile(Scope.of(this.work));
+  }
+
+  get grouping(): Grouping | undefined {
+    return this.step.grouping;
   }
 
   fold(start: number, end: number): void {

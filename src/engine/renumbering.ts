@@ -10,5 +10,5 @@ export function ourId({ machine }: Workspace, renumbering: Renumbering | undefin
 export function keepingIds(work: Workspace, count: number): Renumbering {
   const { address } = work.allocate(4 * count);
   work.machine.kernels.countUp(0, count, address);
-  return { ids: address, count, isSame: true };
+  return { ids: address, count, groups: count, isSame: true };
 }

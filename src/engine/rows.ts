@@ -1,6 +1,9 @@
+import { storageNamed } from '../columns/storage.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Operand, Vector } from './operand.js';
 import type { Workspace } from './workspace.js';
+
+const PICKED_CODE = storageNamed('Uint16Array')?.code as number;
 
 /**
  * Some rows of the tile in hand, with their groups. A filter makes fewer rows whose values are
@@ -86,9 +89,10 @@ export class Rows {
   /** The address of each row's position in the tile, as I32. */
   positions(): number {
     const { origin, machine, count } = this;
-    if (origin !== undefined) return gather(machine, 4, origin.rows.positions(), origin.picked, count);
+    if (origin?.rows.isWholeTile === false) return gather(machine, 4, origin.rows.positions(), origin.picked, count);
     const positions = machine.scratch(4 * count);
-    machine.kernels.countUp(0, count, positions);
+    if (origin === undefined) machine.kernels.countUp(0, count, positions);
+    else machine.kernels.widen(PICKED_CODE, origin.picked, count, positions);
     return positions;
   }
 

@@ -5,7 +5,7 @@ import { atOnce, type Work } from '../core/work.js';
 import type { Definition } from './definition.js';
 import type { Job, Parcel } from './job.js';
 
-/** One thread's share of a job on the plain four functions. */
+/** One thread's part in a job on the plain four functions. */
 export class ScriptJob<R> implements Job<R> {
   /** Boxed, as a user's container may be any value. None is made until there is something to put in it. */
   private state: { container: unknown } | undefined;

@@ -84,8 +84,9 @@ export class Slots {
   }
 
   /** Merges in the slots that another thread saved. */
-  *absorb(saved: Uint8Array, { ids, isSame }: Renumbering, merge: MergeSlots): Work<void> {
+  *absorb(saved: Uint8Array, { ids, groups, isSame }: Renumbering, merge: MergeSlots): Work<void> {
     if (isSame && this.size === 0) return this.adopt(saved);
+    if (saved.length > 0) this.makeRoom(groups * this.slotBytes);
     yield* eachSaved(this.work, saved, this.slotBytes, (others, first, count) =>
       merge(this.reserveFor(ids + 4 * first, count), ids + 4 * first, others, count),
     );

@@ -7,8 +7,18 @@ export interface Renumbering {
   readonly ids: number;
   /** How many groups it has. */
   readonly count: number;
+  /** How many groups there are here, with its own. */
+  readonly groups: number;
   /** Whether each of them keeps its id, as those of the first run do. */
   readonly isSame: boolean;
+}
+
+/** The outermost groups of a step that has no state beside them, so that workers may share out its keys. */
+export interface Grouping {
+  /** How many groups there are so far. */
+  readonly size: number;
+  /** Takes in what a like step saved for each share of the keys. It must be empty. */
+  absorbShares(saved: readonly unknown[]): Work<void>;
 }
 
 /** A collector compiled for the kernels: the state of all its groups on one thread. Without groups there is only group 0. */
@@ -24,6 +34,7 @@ export interface Step<A> {
   container(group: number): A;
   /** The address of a slot for each of some groups in a row, for a finisher that can do without containers. */
   readonly slotsOf?: ((first: number, count: number) => number) | undefined;
+  readonly grouping?: Grouping | undefined;
 }
 
 /** The state of `step`, which rows reach through `fold`. */
@@ -35,6 +46,7 @@ export function feeding<A>(step: Omit<Step<A>, 'fold'>, fold: (rows: Rows) => vo
     absorb: (saved, renumbering) => step.absorb(saved, renumbering),
     container: (group) => step.container(group),
     slotsOf: step.slotsOf,
+    grouping: step.grouping,
   };
 }
 

@@ -17,6 +17,12 @@ export interface ColumnUse {
   needsDictionary: boolean;
 }
 
+/** One of `count` parts of the keys. */
+export interface KeyShare {
+  readonly index: number;
+  readonly count: number;
+}
+
 /** What the steps of one job on one thread have in common: what compiling learnt, the tile in hand, and their memory. */
 export class Workspace {
   readonly columns = new Map<string, ColumnUse>();
@@ -40,6 +46,8 @@ export class Workspace {
   readonly transfers: ArrayBuffer[] = [];
   /** On a worker: the owner of arena pages that the calling thread will free when the job ends. */
   outbox: number | undefined;
+  /** On a worker: the only keys that it is to fold. */
+  share: KeyShare | undefined;
   private readonly blocks: Block[] = [];
 
   constructor(public frame: Frame) {}

@@ -10,12 +10,12 @@ import { type PlanData, portablePlan } from '../engine/portable.js';
 import { ScriptJob } from '../engine/script-job.js';
 import { TILE } from '../wasm/machine.js';
 import { Conveyor } from '../workers/conveyor.js';
+import { foldInPlace } from '../workers/in-place.js';
 import { Outbox } from '../workers/outbox.js';
 import { Pace } from '../workers/pace.js';
 import { isWorthFeeding, pieceOf, rowsPerPiece } from '../workers/pieces.js';
 import { Crew, NoWorkers } from '../workers/pool.js';
 import type { Task } from '../workers/protocol.js';
-import { foldInPlace } from '../workers/runs.js';
 import { tuning } from '../workers/tuning.js';
 import { toWireColumn } from '../workers/wire-frame.js';
 import type { AnyCollector } from './operations.js';
@@ -112,8 +112,9 @@ async function collectByKernels<R>(pipeline: Pipeline, chosen: KernelRoute<R>, p
       await foldInPlace(
         job,
         new Crew(workers),
-        { task: { ...task, outboxOwner: outbox?.owner }, chunkRows, nanosPerRow: cost, letGo },
+        { task: { ...task, outboxOwner: outbox?.owner }, chunkRows, nanosPerRow: cost },
         pace,
+        letGo,
       );
     } else {
       const start = workers > 0 ? await feed(chosen, source, pace) : source.start;
@@ -208,12 +209,7 @@ export async function collectByFunctions<R>(pipeline: Pipeline, chosen: ScriptRo
     );
     // Imported code may be slow, so chunks are small and always worth taking over.
     const chunkRows = Math.min(TILE / 4, Math.ceil(source.size / (16 * workers)));
-    await foldInPlace(
-      job,
-      new Crew(workers),
-      { task, chunkRows, nanosPerRow: Infinity, letGo: source.frame.hold() },
-      pace,
-    );
+    await foldInPlace(job, new Crew(workers), { task, chunkRows, nanosPerRow: Infinity }, pace, source.frame.hold());
   } else if (workers > 0) await foldClones(job, pipeline, chosen, pace);
   else await foldPartitions(job, pipeline, definition, pace);
   return finishInSlices(job, frameReaching(pipeline), pace);

@@ -7,7 +7,7 @@ import { fromWireError } from './wire-error.js';
 export function savedBy(outcome: Outcome): unknown {
   if ('saved' in outcome) return outcome.saved;
   if ('error' in outcome) throw fromWireError(outcome.error);
-  const { reason, start, end } = outcome.detour;
+  const { reason, start, end } = (outcome as Extract<Outcome, { detour: unknown }>).detour;
   throw start === undefined ? new Detour(reason) : new TileDetour(reason, start, end as number);
 }
 

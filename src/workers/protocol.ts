@@ -1,4 +1,5 @@
 import type { PlanData } from '../engine/portable.js';
+import type { KeyShare } from '../engine/workspace.js';
 import type { Space } from '../wasm/machine.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
@@ -27,6 +28,10 @@ export interface Task {
   readonly outboxOwner?: number | undefined;
   /** If given, the run is the chunk `first` and as many of those after it as the worker can claim. */
   readonly chunks?: Chunks;
+  /** If given, a run that has more groups than this before it has that many rows gives up as crowded. */
+  readonly crowd?: { readonly groups: number; readonly rows: number } | undefined;
+  /** If given, only the rows of these keys are folded. */
+  readonly share?: KeyShare;
 }
 
 /** What a worker is given once: the kernels for its own memory, and its name in the arena. */
@@ -42,6 +47,7 @@ export type Request =
 /** How a task ended. */
 export type Outcome =
   | { readonly saved: unknown; readonly rows: number }
+  | { readonly crowded: true }
   | { readonly detour: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };
 

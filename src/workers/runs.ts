@@ -1,30 +1,27 @@
-import type { Job } from '../engine/job.js';
-import { savedBy, sizeOf } from './outcome.js';
-import type { Pace } from './pace.js';
-import { type Crew, NoWorkers } from './pool.js';
+import { sizeOf } from './outcome.js';
+import type { Crew } from './pool.js';
 import type { Outcome, Task } from './protocol.js';
 import { tuning } from './tuning.js';
 
 /** The claim on a chunk that no one is to fold. */
 const CANCELLED = -1;
-const PROGRESS_MS = 16;
 
 /** A task on columns that workers read in place. */
 export interface InPlace {
   readonly task: Task;
   readonly chunkRows: number;
   readonly nanosPerRow: number;
-  /** Called once no worker reads the columns. After an abort that is later than the job's end. */
-  readonly letGo: () => void;
 }
 
 /**
  * Has workers fold columns that they can read in place. Each starts at its own point and claims
  * chunk after chunk until it meets another's, and then takes over the back half of the longest
- * stretch that is left. So a slow core holds nobody up, and yet every share is one run of rows:
+ * stretch that is left. So a slow core holds nobody up, and yet every part is one run of rows:
  * merging runs in order keeps encounter order with no row numbers to carry or to sort by.
  */
-class Runs {
+export class Runs {
+  /** One for each worker, which settles once it reads no more. */
+  readonly shifts: Promise<void>[];
   private readonly claims: Int32Array;
   private readonly outcomes = new Map<number, Outcome>();
   private lastRun = 0;
@@ -34,19 +31,19 @@ class Runs {
   constructor(
     private readonly crew: Crew,
     private readonly work: InPlace,
+    places: readonly number[],
   ) {
     const { task, chunkRows } = work;
     this.claims = new Int32Array(new SharedArrayBuffer(4 * Math.ceil((task.end - task.start) / chunkRows)));
+    const workers = Math.min(places.length, this.claims.length);
+    const firsts = Array.from({ length: workers }, (_, i) => Math.floor((i * this.claims.length) / workers));
+    const runs = firsts.map((first) => this.claim(first));
+    this.shifts = firsts.map((first, i) => this.keepBusy(places[i] as number, first, runs[i] as number));
   }
 
   /** The outcomes in the order of the source. */
-  async foldAll(): Promise<Outcome[]> {
-    const workers = Math.min(this.crew.size, this.claims.length);
-    const firsts = Array.from({ length: workers }, (_, place) => Math.floor((place * this.claims.length) / workers));
-    const runs = firsts.map((first) => this.claim(first));
-    const shifts = firsts.map((first, place) => this.keepBusy(place, first, runs[place] as number));
-    void Promise.allSettled(shifts).then(this.work.letGo);
-    await Promise.all(shifts);
+  async finished(): Promise<Outcome[]> {
+    await Promise.all(this.shifts);
     return [...this.outcomes].sort(([a], [b]) => a - b).map(([, outcome]) => outcome);
   }
 
@@ -63,7 +60,7 @@ class Runs {
         this.outcomes.set(first, outcome);
         // The rows before a failure are still folded, so that the error is always the first in the source.
         if ('saved' in outcome) savedBytes = sizeOf(outcome.saved);
-        else this.cancel(first);
+        else this.cancel('crowded' in outcome ? 0 : first);
       }
       first = this.worthTaking(savedBytes);
     }
@@ -111,39 +108,4 @@ class Runs {
     const claimed = this.claims.reduce((count, claim) => count + Number(claim > 0), 0);
     return Math.max(0, claimed - Math.max(1, this.running)) * this.work.chunkRows;
   }
-}
-
-/** Folds the rows of a task on workers, in place, and merges their runs into `job`. */
-export async function foldInPlace(job: Job<unknown>, crew: Crew, work: InPlace, pace: Pace): Promise<void> {
-  const runs = new Runs(crew, work);
-  let timer: ReturnType<typeof setInterval> | undefined;
-  let outcomes: Outcome[];
-  try {
-    outcomes = await pace.race(
-      new Promise<Outcome[]>((resolve, reject) => {
-        const report = (): void => {
-          try {
-            pace.report(runs.rowsDone);
-          } catch (error) {
-            reject(error);
-          }
-        };
-        if (pace.wantsProgress) timer = setInterval(report, PROGRESS_MS);
-        runs.foldAll().then(resolve, reject);
-      }),
-    );
-  } catch (error) {
-    runs.cancel(0);
-    throw error;
-  } finally {
-    clearInterval(timer);
-  }
-  let done = 0;
-  for (const outcome of outcomes) {
-    await pace.run(job.absorb(savedBy(outcome)));
-    done += (outcome as { rows: number }).rows;
-    pace.report(done);
-  }
-  // A browser stops a worker in its own time, so one that was given up on may have gone on claiming.
-  if (done !== work.task.end - work.task.start) throw new NoWorkers('A lost worker took some rows with it.');
 }

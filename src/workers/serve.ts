@@ -17,8 +17,11 @@ export interface WorkerPort {
   postMessage(reply: Reply, transfers?: ArrayBuffer[]): void;
 }
 
-/** Folds chunks for as long as the next is free, and gives the number of rows. Other tasks get a turn between slices. */
-async function foldRun(job: Job<unknown>, { start, end, chunks }: Task): Promise<number> {
+/**
+ * Folds chunks for as long as the next is free, and gives the number of rows, or `undefined` if the
+ * run is crowded. Other tasks get a turn between slices.
+ */
+async function foldRun(job: Job<unknown>, { start, end, chunks, crowd }: Task): Promise<number | undefined> {
   if (chunks === undefined) {
     job.fold(start, end);
     return end - start;
@@ -28,6 +31,7 @@ async function foldRun(job: Job<unknown>, { start, end, chunks }: Task): Promise
   let deadline = performance.now() + SLICE_MS;
   for (let chunk = first; ; ) {
     job.fold(rowOf(chunk), rowOf(++chunk));
+    if (crowd && (job.grouping?.size ?? 0) > crowd.groups && (chunk - first - 1) * rows < crowd.rows) return undefined;
     if (performance.now() > deadline) {
       await nextTurn();
       deadline = performance.now() + SLICE_MS;
@@ -59,11 +63,13 @@ export function serve(port: WorkerPort, factories: Factories): void {
     if (job instanceof KernelJob) {
       job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
       job.work.outbox = task.outboxOwner;
+      job.work.share = task.share;
       job.work.sourceLasts = task.chunks !== undefined;
     }
     try {
       job.moveTo(frame, task.frameStart);
       const rows = await foldRun(job, task);
+      if (rows === undefined) return [{ crowded: true }, []];
       const [saved, transfers] = job.save();
       return [{ saved, rows }, transfers];
     } finally {

@@ -239,18 +239,20 @@ describe('distinct counts', () => {
 test.each([
   [0, 1, 10],
   [-0.3, 0.7, 7],
+  [-3.3, 1000.7, 97],
+  [1e15, 1e15 + 10, 7],
   [1e15, 1e15 + 1, 64],
   [-1.7e308, 1.7e308, 3],
   [0, 5e-323, 4],
 ])('a value on an edge falls where the edges say: %d to %d in %d bins', async (min, max, bins) => {
   const collector = L.histogram({ min, max, bins });
   const { edges } = L.Stream.empty().collect(collector);
+  const nearEdges = edges.flatMap((edge) => [edge, edge * (1 + 2 ** -52), edge * (1 - 2 ** -53)]);
+  // Each stands among values that are far from any edge, so that it alone can call for a closer look.
   const values = doubles(
-    ...edges.flatMap((edge) => [edge, edge * (1 + 2 ** -52), edge * (1 - 2 ** -53)]),
-    NaN,
-    Infinity,
-    -Infinity,
-    -0,
+    ...[...nearEdges, NaN, Infinity, -Infinity, -0].flatMap((value, i) =>
+      Array.from({ length: 8 }, (_, lane) => (lane === i % 8 ? value : edges[0] / 2 + edges[1] / 2)),
+    ),
   );
   const count = (holds) => values.filter(holds).length;
   const counts = edges

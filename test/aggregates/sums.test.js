@@ -2,13 +2,15 @@ import fc from 'fast-check';
 import * as lanefold from 'lanefold';
 import { averagingDouble, combining, Stream, summarizingDouble, summingDouble } from 'lanefold';
 import { describe, expect, test } from 'vitest';
+import { TILE } from '../../src/wasm/machine.js';
 import { expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
 import { dice, seeded } from '../support/random.js';
 import { sumAndMean } from '../support/rational.js';
 import { correctDigits, hasReferenceData, nist, sumVectors } from '../support/reference-data.js';
 
-const TILE = 4096;
-useWorkersEagerly(2 * TILE);
+/** The doubles that are summed by extraction at once. */
+const RUN = 4096;
+useWorkersEagerly(2 * RUN);
 
 const LENGTHS = [
   0,
@@ -24,13 +26,17 @@ const LENGTHS = [
   17,
   31,
   33,
+  RUN - 1,
+  RUN,
+  RUN + 1,
+  2 * RUN - 1,
+  2 * RUN,
+  2 * RUN + 3,
+  511,
+  513,
   TILE - 1,
   TILE,
-  TILE + 1,
-  2 * TILE - 1,
-  2 * TILE,
-  2 * TILE + 3,
-  5 * TILE + 9,
+  TILE + RUN + 9,
 ];
 const figures = (family) =>
   combining({
@@ -99,7 +105,7 @@ describe.each(KINDS.map((Kind) => [Kind.name, Kind]))('%s', (name, Kind) => {
   test('small integers are taken by every family', async () => {
     const { int } = dice(seeded(3));
     const least = name.includes('Uint') ? 0 : -100;
-    const values = Kind.from({ length: TILE + 7 }, () => (name.startsWith('Big') ? BigInt : Number)(int(least, 100)));
+    const values = Kind.from({ length: RUN + 7 }, () => (name.startsWith('Big') ? BigInt : Number)(int(least, 100)));
     for (const family of ['Int', 'Long', 'Double']) await expectExact(values, family);
   });
 });
@@ -116,10 +122,10 @@ test.each([
   [Float64Array, Number.MIN_VALUE, 'Double'],
   [Float64Array, -0, 'Double'],
 ])('tiles full of an extreme value do not wrap: %o of %s', (Kind, value, family) =>
-  expectExact(new Kind(3 * TILE).fill(value), family),
+  expectExact(new Kind(TILE + RUN).fill(value), family),
 );
 
-test('magnitudes may jump between tiles, from subnormal to near overflow', async () => {
+test('magnitudes may jump between runs, from subnormal to near overflow', async () => {
   const tile = fc.record({
     top: fc.integer({ min: -1074, max: 1022 }),
     span: fc.constantFrom(0, 5, 25, 28, 29, 30, 31, 40, 300),
@@ -130,7 +136,7 @@ test('magnitudes may jump between tiles, from subnormal to near overflow', async
     const value = ({ top, span, zeros }) =>
       zeros && chance(0.3) ? 0 : (chance(0.3) ? -1 : 1) * (1 + random()) * 2 ** (top - int(0, span));
     return expectExact(
-      Float64Array.from({ length: tiles.length * TILE - 5 }, (_, row) => value(tiles[Math.floor(row / TILE)])),
+      Float64Array.from({ length: tiles.length * RUN - 5 }, (_, row) => value(tiles[Math.floor(row / RUN)])),
       'Double',
       { objects: false },
     );
@@ -138,15 +144,15 @@ test('magnitudes may jump between tiles, from subnormal to near overflow', async
   await fc.assert(fc.asyncProperty(fc.array(tile, { minLength: 1, maxLength: 3 }), fc.nat(), sums), { numRuns: 40 });
 });
 
-test('the quick kernel is exact at the edges of its bounds', () => {
+test('extraction is exact at the edges of its bounds', () => {
   // Each remainder is as large as it can be and of one sign, and one value has the finest bit that the tile allows.
   for (let headroom = 8; headroom <= 18; headroom++) {
     for (let span = 22; span <= 36; span++) {
-      const values = new Float64Array(3 * TILE).fill(2 ** (headroom - 15));
+      const values = new Float64Array(3 * RUN).fill(2 ** (headroom - 15));
       const large = 2 - 2 ** (headroom - 51) + 2 ** (headroom - 53) * (1 - 2 ** (1 - headroom));
-      values.fill(large, TILE, 2 * TILE).fill(0, 2 * TILE);
-      values[TILE + 1] = 2 ** -span * (1 + 2 ** -52);
-      values.set([-(TILE - 1) * 2, -(2 ** -span), -TILE * values[0]], 2 * TILE);
+      values.fill(large, RUN, 2 * RUN).fill(0, 2 * RUN);
+      values[RUN + 1] = 2 ** -span * (1 + 2 ** -52);
+      values.set([-(RUN - 1) * 2, -(2 ** -span), -RUN * values[0]], 2 * RUN);
       const { sum } = sumAndMean(
         [...new Set(values)].flatMap((value) => scaled(value, values.filter((other) => other === value).length)),
       );
@@ -198,8 +204,8 @@ describe.skipIf(!hasReferenceData)('public reference data', () => {
 test('groups stay exact as their scale grows and shrinks, and past outliers', async () => {
   const { random, int } = dice(seeded(10));
   const exponents = [0, 0, 1, 3, 60, 60, -30, -30, -30, 0, 950, -1000, 0];
-  const x = Float64Array.from({ length: exponents.length * TILE }, (_, row) =>
-    row % 9001 === 77 ? 1e-25 : (int(0, 9) ? 1 : -1) * (2 - random() / 4) * 2 ** exponents[Math.floor(row / TILE)],
+  const x = Float64Array.from({ length: exponents.length * RUN }, (_, row) =>
+    row % 9001 === 77 ? 1e-25 : (int(0, 9) ? 1 : -1) * (2 - random() / 4) * 2 ** exponents[Math.floor(row / RUN)],
   );
   const k = Uint8Array.from(x, (_, row) => (row % 16 === 0 ? int(1, 2) : 0));
   const sums = new Map([...new Set(k)].map((key) => [key, sumAndMean([...x.filter((_, row) => k[row] === key)])]));

@@ -7,7 +7,7 @@ import { dice, seeded } from '../support/random.js';
 useWorkersEagerly(700);
 
 function randomTable({ int, pick, chance, random }) {
-  const length = pick([0, 1, 5, 70, 900, 4097, 9000]);
+  const length = pick([0, 1, 5, 70, 900, 4097, 9000, 16_385]);
   const column = (Kind, value) => Kind.from({ length }, (_, row) => value(row));
   const orMissing = (value) => (row) => (chance(0.2) ? null : value(row));
   const keys = pick([1, 3, 50, 3000]);

@@ -9,6 +9,17 @@ export function useWorkersEagerly(rows = 1000) {
   Object.assign(tuning, { workerNanos: 0, feedNanosPerByte: 0, stealNanos: 0, chunkRows: rows, pieceRows: rows });
 }
 
+/** Runs a job whose workers share out the keys, however few they are. */
+export async function withKeysShared(job) {
+  const { crowdedGroups } = tuning;
+  tuning.crowdedGroups = 0;
+  try {
+    return await job();
+  } finally {
+    Object.assign(tuning, { crowdedGroups });
+  }
+}
+
 const isTable = (source) => !(Symbol.iterator in source);
 const mapColumns = (source, change) =>
   isTable(source)
@@ -71,6 +82,9 @@ export async function resultsByPath(source, collector, { threads = [2], objects 
   };
   for (const count of threads)
     results[`${count} workers`] = await Stream.from(shared).parallel({ threads: count }).collect(onColumns);
+  results['shares of the keys'] = await withKeysShared(() =>
+    Stream.from(shared).parallel({ threads: 3 }).collect(onColumns),
+  );
   if (elements.length > 0 && !isTable(source)) {
     const keyed = share({ value: source, only: new Uint8Array(elements.length) });
     const groups = await Stream.from(keyed)

@@ -21,7 +21,11 @@ const useFaultyWorkers = (query) =>
 const pagesOfWorkers = () => arenaMachine().heap.owners.filter((owner) => owner > 1).length;
 const pagesInUse = () => arenaMachine().heap.owners.filter((owner) => owner > 0).length;
 
-afterEach(() => configure({ workerUrl: undefined }));
+const { crowdedGroups } = tuning;
+afterEach(() => {
+  configure({ workerUrl: undefined });
+  Object.assign(tuning, { crowdedGroups });
+});
 
 describe.each([
   ['exit', 'code 9'],
@@ -29,9 +33,11 @@ describe.each([
 ])("at a worker's %s", (fault, cause) => {
   test.each([
     ['shared columns', () => Stream.from(shared)],
+    ['shares of the keys', () => Stream.from(shared), 0],
     ['pieces', () => Stream.from(table)],
     ['batches', () => Stream.fromBatches([table].values())],
-  ])('its share of %s is redone, and counted once', async (_, stream) => {
+  ])('its part of %s is redone, and counted once', async (_, stream, groups = crowdedGroups) => {
+    tuning.crowdedGroups = groups;
     const marker = join(mkdtempSync(join(tmpdir(), 'lanefold-')), 'struck');
     useFaultyWorkers({ fault, marker });
     expect(await stream().parallel({ threads: 2 }).collect(collector)).toEqual(HALVES);
@@ -73,11 +79,11 @@ test('data that is released after an abort is freed only once the workers have l
 test('the states that workers leave in the arena are freed, also after an abort', async () => {
   const pagesOfJobs = () => arenaMachine().heap.owners.filter((owner) => owner >= 2 ** 29).length;
   let whileFinishing = 0;
-  const watching = collectingAndThen(median('k'), (middle) => {
+  const watching = collectingAndThen(groupingBy('k', median('k')), (middles) => {
     whileFinishing = pagesOfJobs();
-    return middle;
+    return middles.get(1);
   });
-  expect(await Stream.from(shared).parallel().collect(watching)).toBe(0.5);
+  expect(await Stream.from(shared).parallel().collect(watching)).toBe(1);
   expect([whileFinishing > 100, pagesOfJobs()]).toEqual([true, 0]);
   const controller = new AbortController();
   const running = Stream.from(shared)

@@ -1,0 +1,162 @@
+// Each quick kernel is exact only within bounds. These inputs lie at, and just past, each of them.
+import * as L from 'lanefold';
+import { describe, expect, test, vi } from 'vitest';
+import { TILE } from '../../src/wasm/machine.js';
+import { byHand, elementsOf, expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
+import { dice, seeded } from '../support/random.js';
+import { fraction, multiply, nearest, subtract, total } from '../support/rational.js';
+
+useWorkersEagerly(TILE);
+
+const { random, int, pick, chance } = dice(seeded(21));
+const collect = (source, collector) => L.Stream.from(source).collect(collector);
+const range = (from, to) => Array.from({ length: to - from + 1 }, (_, i) => from + i);
+const ALL_ONES = 2 - 2 ** -52;
+
+/** Doubles that cancel an exact value, so that a sum which lost even its last bit is not zero. */
+function cancelling(exact) {
+  const parts = [];
+  for (let rest = exact; rest[0] !== 0n; rest = subtract(rest, fraction(-parts.at(-1)))) parts.push(-nearest(rest));
+  return parts;
+}
+
+/** Values with nearly every bit set, and some that lie `span` exponents below them. */
+const spanning = (length, span, large = () => ALL_ONES - int(0, 3) * 2 ** -52) =>
+  Array.from({ length }, (_, row) => (row % 256 === 5 ? ALL_ONES * 2 ** -span : large()));
+
+describe('sums of doubles keep every bit', () => {
+  test.each(range(17, 23))('over %i exponents', (span) => {
+    for (const scale of [1, -1, 2 ** -1020, 2 ** 1008]) {
+      const values = spanning(1024, span).map((value) => value * scale);
+      const cancelled = Float64Array.from([...values, ...cancelling(total(values.map(fraction)))]);
+      expect(collect(cancelled, L.summingDouble())).toBe(0);
+      expect(collect(cancelled, L.summarizingDouble()).sum).toBe(0);
+    }
+  });
+
+  test('in groups, where values are too fine or too large for the tallies, and tallies fill up', async () => {
+    const x = Array.from({ length: 3 * TILE }, (_, row) =>
+      row % 97 === 96 ? pick([1, -1]) * ALL_ONES * 2 ** pick([...range(-34, -20), ...range(1, 6)]) : ALL_ONES,
+    );
+    const k = x.map(() => (chance(0.9) ? 0 : int(1, 3)));
+    const keys = [...new Set(k)];
+    for (const key of keys) {
+      for (const part of cancelling(total(x.filter((_, row) => k[row] === key).map(fraction)))) {
+        x.push(part);
+        k.push(key);
+      }
+    }
+    const table = { k: Int32Array.from(k), x: Float64Array.from(x) };
+    await expectOnEveryPath(table, L.groupingBy('k', L.summingDouble('x')), new Map(keys.map((key) => [key, 0])));
+  });
+});
+
+describe('sums of products keep every bit', () => {
+  // Each limb of these is about as large as a limb can be.
+  const large = () => 2 - 2 ** -22 + 2 ** -23 - 2 ** -46 + 2 ** -47 - int(1, 7) * 2 ** -52;
+
+  test.each(range(16, 21))('over %i exponents', (span) => {
+    const [xs, ws] = [spanning(512, span, large), spanning(512, span, large)];
+    const parts = cancelling(total(xs.map((x, row) => multiply(fraction(x), fraction(ws[row])))));
+    const table = { x: Float64Array.from([...xs, ...parts]), w: Float64Array.from([...ws, ...parts.map(() => 1)]) };
+    expect(collect(table, L.weightedAveraging('x', 'w'))).toBe(0);
+    // Squares cannot cancel, but a record shows their whole sum.
+    for (const scale of [1, 2 ** -400, 2 ** -402, 2 ** 400, 2 ** 401]) {
+      const values = Float64Array.from(xs, (x) => x * scale);
+      expect(collect(values, L.toRecord(L.variance()))).toEqual(byHand(L.toRecord(L.variance()), values));
+    }
+  });
+
+  test.each([2 ** 15 - 1, 2 ** 15, -(2 ** 15), -(2 ** 15) - 1, 46_341])('of integers up to %i', (value) => {
+    const table = { k: new Int32Array(5000), x: new Int32Array(5000).fill(value, 1) };
+    const record = L.toRecord(L.groupingBy('k', L.variance('x')));
+    expect(collect(table, record)).toEqual(byHand(record, elementsOf(table)));
+  });
+});
+
+describe('summaries', () => {
+  test.each([2 ** 22 - 1, 2 ** 22, 2 ** 22 + 1, 2 ** 32 - 1])('of 32-bit integers that lie %i apart', (apart) => {
+    for (const min of [-(2 ** 31), 2 ** 31 - 1 - apart]) {
+      const values = new Int32Array(TILE).fill(min + apart).fill(min, 7, 8);
+      expect(collect(values, L.summarizingInt())).toMatchObject({
+        sum: TILE * min + (TILE - 1) * apart,
+        min,
+        max: min + apart,
+      });
+    }
+  });
+
+  test.each([
+    [BigInt64Array, -(2n ** 63n), 2n ** 63n - 1n],
+    [BigUint64Array, 0n, 2n ** 64n - 1n],
+  ])('of 64-bit integers near the first, and near the ends of their type: %o', (Kind, least, greatest) => {
+    const steps = [-1n, 0n, 1n].flatMap((step) => [2n ** 47n + step, step - 2n ** 47n, 2n ** 62n + step]);
+    const fits = (value) => value >= least && value <= greatest;
+    for (const first of [least, greatest, 12_345n]
+      .flatMap((end) => [end, ...steps.map((step) => end + step)])
+      .filter(fits)) {
+      for (const other of [least, greatest, ...steps.map((step) => first + step)].filter(fits)) {
+        const values = new Kind(TILE).fill(first).fill(other, 2, -1);
+        const [min, max] = first < other ? [first, other] : [other, first];
+        const sum = 3n * first + BigInt(TILE - 3) * other;
+        expect(collect(values, L.summarizingLong())).toMatchObject({ sum, min, max });
+      }
+    }
+  });
+
+  test('of doubles find a bound that passes the last by a hair, a zero of either sign, and a NaN', () => {
+    const hair = 2 ** -50;
+    for (const [low, high] of [
+      [1, 2],
+      [-2, -1],
+      [-2, 2],
+      [0, 2],
+      [-2, -0],
+    ]) {
+      for (const late of [low - hair, high + hair, low + hair, 0, -0, NaN, -high, -Infinity]) {
+        const values = Float64Array.from({ length: 2 * TILE }, () => low + (high - low) * (0.6 + 0.3 * random()));
+        values.set([low, high]);
+        values[TILE + 777] = late;
+        const { min, max } = collect(values, L.summarizingDouble());
+        expect([min, max]).toEqual([Math.min(low, late), Math.max(high, late)]);
+      }
+    }
+  });
+});
+
+describe('quantiles', () => {
+  const SIZE = 4 * TILE + 1;
+  const PS = [0, 0.25, 0.5, 1];
+  const bySorting = (values, ps) => {
+    const sorted = values.slice().sort();
+    return ps.map((p) => Number(sorted[p * (values.length - 1)]));
+  };
+
+  test.each([
+    ['ascending', Float64Array, (row) => row],
+    ['descending', Int32Array, (row) => -row],
+    ['all alike', Float64Array, () => 3],
+    ['half alike', Int32Array, (row) => (row % 2 ? 0 : row)],
+    ['infinite at both ends', Float64Array, (row) => [Infinity, -Infinity, row][row % 3]],
+    ['64-bit', BigInt64Array, (row) => 2n ** 62n + BigInt(int(0, 5000) - row)],
+  ])('of %s values', (_, Kind, make) => {
+    const values = Kind.from({ length: SIZE }, (_, row) => make(row));
+    return expectOnEveryPath(values, L.quantiles(PS), bySorting(values, PS), { objects: false });
+  });
+
+  test('are right even if the sample misleads, or many are wanted', () => {
+    const values = Float64Array.from({ length: SIZE }, random);
+    const many = range(0, 64).map((i) => i / 64);
+    expect(collect(values, L.quantiles(many))).toEqual(bySorting(values, many));
+    // Without its randomness, the sample is the first row of each stretch.
+    const drawn = Math.ceil(SIZE ** (2 / 3) / 2);
+    for (let i = 0; i < drawn; i++) values[Math.floor((i * SIZE) / drawn)] += 1;
+    const rigged = vi.spyOn(Math, 'random').mockReturnValue(0);
+    const found = collect(values, L.quantiles(PS));
+    rigged.mockRestore();
+    expect(found).toEqual(bySorting(values, PS));
+  });
+
+  test('see one NaN among values that are all alike', () =>
+    expectOnEveryPath(new Float64Array(SIZE).fill(NaN, 9, 10), L.median(), NaN));
+});
