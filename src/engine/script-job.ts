@@ -2,23 +2,19 @@ import type { Frame } from '../columns/frame.js';
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { locate } from '../core/errors.js';
 import { atOnce, type Work } from '../core/work.js';
+import { Combination } from './combination.js';
 import type { Definition } from './definition.js';
 import type { Job, Parcel } from './job.js';
 
 /** One thread's part in a job on the plain four functions. */
-export class ScriptJob<R> implements Job<R> {
-  /** Boxed, as a user's container may be any value. None is made until there is something to put in it. */
-  private state: { container: unknown } | undefined;
+export class ScriptJob<R> extends Combination implements Job<R> {
   private frameStart = 0;
 
   constructor(
-    private readonly definition: Definition<unknown, R>,
+    protected override readonly definition: Definition<unknown, R>,
     private frame: Frame,
-  ) {}
-
-  private get container(): unknown {
-    this.state ??= { container: this.definition.supplier() };
-    return this.state.container;
+  ) {
+    super(definition);
   }
 
   fold(start: number, end: number): void {
@@ -45,11 +41,6 @@ export class ScriptJob<R> implements Job<R> {
 
   absorb(saved: unknown): Work<void> {
     return atOnce(() => this.append(this.definition.codec.read(new ByteReader(...(saved as [Uint8Array, unknown[]])))));
-  }
-
-  /** Merges in the container of the rows that follow. */
-  append(container: unknown): void {
-    this.state = { container: this.state ? this.definition.combiner(this.state.container, container) : container };
   }
 
   finish(): Work<R> {

@@ -68,7 +68,7 @@ function spill(sum: ExactSum, value: number): void {
   }
 }
 
-/** Adds any double. assembly/sum-groups.ts does the same to a group's slot. */
+/** Adds any double. assembly/sum-slot.ts does the same to a group's slot. */
 export function addDouble(sum: ExactSum, value: number): void {
   const { high, low } = sum;
   const total = high + value;

@@ -3,6 +3,7 @@ import { isIterable, wrongType } from '../core/arguments.js';
 import { ByteReader, ByteWriter, corrupt } from '../core/bytes.js';
 import type { Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
+import { Combination } from '../engine/combination.js';
 import { builtIn, type Definition, definitionOf, inherited } from '../engine/definition.js';
 import { seal, unseal } from './envelope.js';
 import { planBytes, readPlan, showPlan } from './plan-bytes.js';
@@ -27,11 +28,12 @@ export function toRecord<T>(collector: Collector<T, unknown, unknown>): Collecto
 /** Merges the records of one collector, one at a time. */
 export class RecordMerger<R> {
   private readonly plan: Uint8Array;
-  private state: { container: unknown } | undefined;
+  private readonly merged: Combination;
   private count = 0;
 
   constructor(private readonly definition: Definition<unknown, R>) {
     this.plan = planBytes(definition, 'mergeRecords', false);
+    this.merged = new Combination(definition);
   }
 
   /** Merges in the record of the input that follows. */
@@ -52,11 +54,11 @@ export class RecordMerger<R> {
     }
     const container = definition.codec.read(input);
     if (input.remaining > 0) throw corrupt('its state is shorter than its body');
-    this.state = { container: this.state ? definition.combiner(this.state.container, container) : container };
+    this.merged.append(container);
   }
 
   finish(): R {
-    return this.definition.finisher(this.state ? this.state.container : this.definition.supplier());
+    return this.definition.finisher(this.merged.container);
   }
 }
 

@@ -2,7 +2,6 @@ import { allocateShared } from '../columns/arena.js';
 import type { Frame } from '../columns/frame.js';
 import { leaseOf } from '../columns/lease.js';
 import { type Schema, Segment } from '../columns/segment.js';
-import type { Slice } from '../columns/series.js';
 import { allocateOrdinary } from '../columns/store.js';
 import { failure } from '../core/errors.js';
 import type { Definition } from '../engine/definition.js';
@@ -11,10 +10,9 @@ import type { PlanData } from '../engine/portable.js';
 import { TILE } from '../wasm/machine.js';
 import { Conveyor } from '../workers/conveyor.js';
 import type { Pace } from '../workers/pace.js';
-import { isWorthFeeding, rowsPerPiece } from '../workers/pieces.js';
+import { isWorthFeeding, rowsPerPiece, taskFor } from '../workers/pieces.js';
 import { Crew } from '../workers/pool.js';
 import { tuning } from '../workers/tuning.js';
-import { toWireColumn } from '../workers/wire-frame.js';
 import { foldInSlices } from './parallel.js';
 import { compileJob, staffing } from './planner.js';
 import { diagnose } from './sequential.js';
@@ -111,20 +109,7 @@ export class Epoch<R> {
   /** The segment is kept until its state is merged, as nothing else could replace a dead worker's rows. */
   private send(conveyor: Conveyor, frame: Frame): Promise<void> {
     const { segment, segmentStart: frameStart } = this;
-    const inArena = frame.columns.every((series) => series.inArena);
-    const columns = [...this.job.work.columns].map(([name, { needsDictionary }]) => {
-      const { layout, stored } = frame.column(name);
-      return toWireColumn(name, layout, stored as Slice, inArena, needsDictionary);
-    });
-    const { length, isTable } = frame;
-    const task = {
-      plan: this.plan as PlanData,
-      isScript: false,
-      frame: { length, isTable, columns },
-      frameStart,
-      start: 0,
-      end: length,
-    };
+    const task = taskFor(this.job.work, this.plan as PlanData, frame, frameStart);
     this.segment = new Segment(this.schema, 0, allocateOrdinary);
     return conveyor.send({
       prepare: () => [task, []],

@@ -1,6 +1,5 @@
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
-import type { Series, Slice } from '../columns/series.js';
 import { finishingOn } from '../columns/source-kinds.js';
 import { Detour } from '../core/detour.js';
 import type { Work } from '../core/work.js';
@@ -17,7 +16,7 @@ import { isWorthFeeding, pieceOf, rowsPerPiece } from '../workers/pieces.js';
 import { Crew, NoWorkers } from '../workers/pool.js';
 import type { Task } from '../workers/protocol.js';
 import { tuning } from '../workers/tuning.js';
-import { toWireColumn } from '../workers/wire-frame.js';
+import { toWireFrame } from '../workers/wire-frame.js';
 import type { AnyCollector } from './operations.js';
 import { Partitions } from './partitions.js';
 import type { Pipeline } from './pipeline.js';
@@ -47,22 +46,10 @@ export function* foldInSlices(
   }
 }
 
-function inPlaceTask(
-  { frame, start, end }: FrameSource,
-  { plan, engine }: Route<unknown>,
-  columns: [name: string, series: Series, withDictionary: boolean][],
-): Task {
-  const wired = columns.map(([name, series, withDictionary]) =>
-    toWireColumn(name, series.layout, series.stored as Slice, series.inArena === true, withDictionary),
-  );
-  return {
-    plan: plan as PlanData,
-    isScript: engine === 'js',
-    frame: { length: frame.length, isTable: frame.isTable, columns: wired },
-    frameStart: 0,
-    start,
-    end,
-  };
+function inPlaceTask({ frame, start, end }: FrameSource, route: Route<unknown>, outboxOwner?: number): Task {
+  const isScript = route.engine === 'js';
+  const wired = toWireFrame(frame, isScript ? undefined : route.job.work.columns);
+  return { plan: route.plan as PlanData, isScript, frame: wired, frameStart: 0, start, end, outboxOwner };
 }
 
 /** Copies pieces to workers for as long as that pays, and gives the row that it reached. */
@@ -98,24 +85,14 @@ async function collectByKernels<R>(pipeline: Pipeline, chosen: KernelRoute<R>, p
   if (outbox !== undefined) job.work.machine = outbox.arena;
   try {
     if (inPlace) {
-      const task = inPlaceTask(
-        source,
-        chosen,
-        [...columns].map(([name, use]) => [name, use.series, use.needsDictionary]),
-      );
+      const task = inPlaceTask(source, chosen, outbox?.owner);
       const chunkRows = Math.min(tuning.chunkRows, Math.ceil(source.size / workers));
       const letGoOfColumns = source.frame.hold();
       const letGo = (): void => {
         letGoOfColumns();
         outbox?.leave();
       };
-      await foldInPlace(
-        job,
-        new Crew(workers),
-        { task: { ...task, outboxOwner: outbox?.owner }, chunkRows, nanosPerRow: cost },
-        pace,
-        letGo,
-      );
+      await foldInPlace(job, new Crew(workers), { task, chunkRows, nanosPerRow: cost }, pace, letGo);
     } else {
       const start = workers > 0 ? await feed(chosen, source, pace) : source.start;
       await pace.run(foldInSlices(job, start, source.end, cost, (row) => pace.report(row - source.start)));
@@ -202,11 +179,7 @@ export async function collectByFunctions<R>(pipeline: Pipeline, chosen: ScriptRo
   const source = pipeline.source as FrameSource;
   const job = new ScriptJob(definition, source.frame);
   if (inPlace) {
-    const task = inPlaceTask(
-      source,
-      chosen,
-      source.frame.columns.map((series, i) => [source.frame.names[i] as string, series, true]),
-    );
+    const task = inPlaceTask(source, chosen);
     // Imported code may be slow, so chunks are small and always worth taking over.
     const chunkRows = Math.min(TILE / 4, Math.ceil(source.size / (16 * workers)));
     await foldInPlace(job, new Crew(workers), { task, chunkRows, nanosPerRow: Infinity }, pace, source.frame.hold());

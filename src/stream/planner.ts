@@ -33,9 +33,9 @@ export interface Explanation {
 export interface Staffing {
   readonly workers: number;
   /** Set if there are workers. */
-  readonly plan?: PlanData;
+  readonly plan?: PlanData | undefined;
   /** Whether the workers can reach the columns, rather than being sent pieces. */
-  readonly inPlace?: boolean;
+  readonly inPlace?: boolean | undefined;
   readonly reason?: string | undefined;
 }
 
@@ -154,7 +154,18 @@ function kernelRoute<R>(
   const reason =
     staff.reason ??
     (isShared ? undefined : `The columns are copied into WASM memory a tile at a time. ${sharingCure()}`);
-  return { ...staff, engine: 'wasm', copies: !isShared || job.work.functions.length > 0, reason, job, definition };
+  const copies = !isShared || job.work.functions.length > 0;
+  // In Node 20, spreading an object and adding to it takes longer than summing a thousand values.
+  return {
+    engine: 'wasm',
+    workers: staff.workers,
+    plan: staff.plan,
+    inPlace: staff.inPlace,
+    copies,
+    reason,
+    job,
+    definition,
+  };
 }
 
 /** The plan of a collector that holds imported code and can go to workers; else why it cannot, if it holds any. */

@@ -87,6 +87,8 @@ function concatenated(first: Pipeline, second: Pipeline): Source {
     open(reading, fields) {
       // The second side is opened late, but what it reads must not be freed in the meantime.
       if (second.source instanceof FrameSource) reading.onEnd(second.source.frame.hold());
+      // Its producer must hear of the end even if it is never read.
+      if (second.source instanceof BatchSource) reading.onEnd(() => (second.source as BatchSource).close());
       let pull: Pull = open(first, reading, []);
       let isLast = false;
       return watchingFields(() => {

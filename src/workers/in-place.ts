@@ -63,14 +63,14 @@ export async function foldInPlace(
   const places = Array.from({ length: crew.size }, (_, place) => place);
   const mayShare = grouping !== undefined && crew.size > 1 && task.end <= MAX_SHARED_ROWS;
   const crowd = mayShare ? { groups: tuning.crowdedGroups, rows: rows / crew.size / 3 } : undefined;
-  const byRows = new Runs(crew, { ...work, task: { ...task, crowd } }, places);
+  const byRows = new Runs(crew, { ...work, task: { crowd, ...task } }, places);
   let byKeys: Runs[] = [];
   let outcomes: Outcome[];
   try {
     outcomes = await outcomesOf([byRows], pace);
     if (outcomes.some((outcome) => 'crowded' in outcome)) {
       byKeys = places.map(
-        (index) => new Runs(crew, { ...work, task: { ...task, share: { index, count: crew.size } } }, [index]),
+        (index) => new Runs(crew, { ...work, task: { share: { index, count: crew.size }, ...task } }, [index]),
       );
       outcomes = await outcomesOf(byKeys, pace);
     }

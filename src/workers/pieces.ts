@@ -1,14 +1,16 @@
 import { allocateShared } from '../columns/arena.js';
+import { Frame } from '../columns/frame.js';
 import { leaseOf } from '../columns/lease.js';
 import { isOnSharedBuffer, type TypedArray } from '../columns/storage.js';
-import { store } from '../columns/store.js';
+import { type Allocator, store } from '../columns/store.js';
+import { StoredSeries } from '../columns/stored-series.js';
 import type { Parcel } from '../engine/job.js';
 import type { PlanData } from '../engine/portable.js';
 import type { ColumnUse, Workspace } from '../engine/workspace.js';
 import type { Conveyor, Piece } from './conveyor.js';
 import type { Task } from './protocol.js';
 import { tuning } from './tuning.js';
-import { toWireColumn } from './wire-frame.js';
+import { toWireFrame } from './wire-frame.js';
 
 /** How many bytes of each row a job reads. */
 export function bytesPerRow({ columns }: Workspace): number {
@@ -32,6 +34,11 @@ export function isWorthFeeding({ columns }: Workspace, conveyor: Conveyor): bool
   return !conveyor.isFutile && ![...columns.values()].some(isLarge);
 }
 
+/** The task of folding all of a frame, which starts at this row of the source. */
+export function taskFor({ columns }: Workspace, plan: PlanData, frame: Frame, frameStart: number): Task {
+  return { plan, isScript: false, frame: toWireFrame(frame, columns), frameStart, start: 0, end: frame.length };
+}
+
 /** Copies the columns that a job reads, for these rows of its frame. Without shared memory the copies are transferred. */
 export function pieceOf(work: Workspace, plan: PlanData, start: number, end: number): Piece {
   const arrays: TypedArray[] = [];
@@ -40,25 +47,14 @@ export function pieceOf(work: Workspace, plan: PlanData, start: number, end: num
   };
   const prepare = (): Parcel<Task> => {
     free();
-    const slices = [...work.columns].map(([name, { series, needsDictionary }]) => {
-      const slice = store(
-        series,
-        start,
-        end,
-        (storage, length) => arrays[arrays.push(allocateShared(storage, length, false)) - 1] as TypedArray,
-      );
-      return { name, layout: series.layout, slice, needsDictionary };
-    });
-    const inArena = arrays.every((array) => leaseOf(array)?.inArena);
-    const columns = slices.map(({ name, layout, slice, needsDictionary }) =>
-      toWireColumn(name, layout, slice, inArena, needsDictionary),
+    const allocate: Allocator = (storage, length) =>
+      arrays[arrays.push(allocateShared(storage, length, false)) - 1] as TypedArray;
+    const columns = [...work.columns.values()].map(
+      ({ series }) => new StoredSeries(series.layout, store(series, start, end, allocate)),
     );
-    const frame = { length: end - start, isTable: work.frame.isTable, columns };
+    const frame = new Frame(end - start, [...work.columns.keys()], columns, work.frame.isTable);
     const transfers = arrays.filter((array) => !isOnSharedBuffer(array)).map((array) => array.buffer as ArrayBuffer);
-    return [
-      { plan, isScript: false, frame, frameStart: work.frameStart + start, start: 0, end: end - start },
-      transfers,
-    ];
+    return [taskFor(work, plan, frame, work.frameStart + start), transfers];
   };
   return { prepare, free };
 }

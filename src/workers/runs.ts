@@ -76,7 +76,7 @@ export class Runs {
       for (let chunk = first + 1; isRetry && claims[chunk] === run; chunk++)
         Atomics.store(claims, chunk, this.isCancelled ? CANCELLED : 0);
       isRetry = true;
-      return [{ ...task, chunks: { rows, claims, run, first } }, []];
+      return [{ chunks: { rows, claims, run, first }, ...task }, []];
     });
     this.running--;
     return outcome;

@@ -1,14 +1,15 @@
 import { Dictionary } from '../columns/dictionary.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
-import type { Layout, Slice } from '../columns/series.js';
+import type { Series, Slice } from '../columns/series.js';
 import { type Storage, storageNamed, type TypedArray, UINT8 } from '../columns/storage.js';
 import { StoredSeries } from '../columns/stored-series.js';
+import type { ColumnUse } from '../engine/workspace.js';
 import { pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 
 /** A column fit to cross threads. Posting a view would clone its whole buffer, so each is an address, on shared memory, or whole. */
-export interface WireColumn {
+interface WireColumn {
   readonly name: string;
   readonly storage: string;
   readonly nullable: boolean;
@@ -23,14 +24,8 @@ export type WireFrame =
   | { readonly length: number; readonly isTable: boolean; readonly columns: readonly WireColumn[] }
   | { readonly elements: readonly unknown[] };
 
-/** Describes a column that lies in one piece. */
-export function toWireColumn(
-  name: string,
-  layout: Layout,
-  { values, present }: Slice,
-  inArena: boolean,
-  withDictionary: boolean,
-): WireColumn {
+function toWireColumn(name: string, { layout, stored, inArena }: Series, withDictionary: boolean): WireColumn {
+  const { values, present } = stored as Slice;
   return {
     name,
     storage: layout.storage.name,
@@ -39,6 +34,14 @@ export function toWireColumn(
     values: inArena ? values.byteOffset : values,
     present: inArena ? present?.byteOffset : present,
   };
+}
+
+/** Describes the columns of `frame` that a job on the kernels uses, or else all. Each must lie in one piece. */
+export function toWireFrame(frame: Frame, uses?: ReadonlyMap<string, ColumnUse>): WireFrame {
+  const columns = uses
+    ? [...uses].map(([name, { needsDictionary }]) => toWireColumn(name, frame.column(name), needsDictionary))
+    : frame.columns.map((series, i) => toWireColumn(frame.names[i] as string, series, true));
+  return { length: frame.length, isTable: frame.isTable, columns };
 }
 
 /** Whether any of the columns lies in the arena. */

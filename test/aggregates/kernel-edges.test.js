@@ -22,15 +22,28 @@ function cancelling(exact) {
 
 /** Values with nearly every bit set, and some that lie `span` exponents below them. */
 const spanning = (length, span, large = () => ALL_ONES - int(0, 3) * 2 ** -52) =>
-  Array.from({ length }, (_, row) => (row % 256 === 5 ? ALL_ONES * 2 ** -span : large()));
+  Array.from({ length }, (_, row) => (row % 512 === 5 ? ALL_ONES * 2 ** -span : large()));
 
 describe('sums of doubles keep every bit', () => {
-  test.each(range(17, 23))('over %i exponents', (span) => {
-    for (const scale of [1, -1, 2 ** -1020, 2 ** 1008]) {
-      const values = spanning(1024, span).map((value) => value * scale);
-      const cancelled = Float64Array.from([...values, ...cancelling(total(values.map(fraction)))]);
-      expect(collect(cancelled, L.summingDouble())).toBe(0);
-      expect(collect(cancelled, L.summarizingDouble()).sum).toBe(0);
+  function expectEveryBit(values) {
+    // In the same tile, what cancels them would send it to the bins.
+    const cancelled = new Float64Array(2 * TILE);
+    cancelled.set(values);
+    cancelled.set(cancelling(total(values.map(fraction))), TILE);
+    expect(collect(cancelled, L.summingDouble())).toBe(0);
+    expect(collect(cancelled, L.summarizingDouble()).sum).toBe(0);
+  }
+
+  test.each(range(17, 23))('by halves, over %i exponents', (span) => {
+    for (const scale of [1, -1, 2 ** -1020, 2 ** 1008])
+      expectEveryBit(spanning(1024, span).map((value) => value * scale));
+  });
+
+  test.each(range(26, 33))('by extraction, over %i exponents', (span) => {
+    for (const scale of range(11, 16)) {
+      // On that scale, each remainder is as large as it can be, and of one sign.
+      const large = 2 - 2 ** (scale - 51) + 2 ** (scale - 53) * (1 - 2 ** (1 - scale));
+      expectEveryBit(Array.from({ length: 4096 }, (_, row) => (row === 1 ? 2 ** -span * (1 + 2 ** -52) : large)));
     }
   });
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import * as lanefold from 'lanefold';
-import { averagingDouble, combining, Stream, summarizingDouble, summingDouble } from 'lanefold';
-import { describe, expect, test } from 'vitest';
+import { averagingDouble, combining, summingDouble } from 'lanefold';
+import { describe, test } from 'vitest';
 import { TILE } from '../../src/wasm/machine.js';
 import { expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
 import { dice, seeded } from '../support/random.js';
@@ -143,29 +143,6 @@ test('magnitudes may jump between runs, from subnormal to near overflow', async 
   };
   await fc.assert(fc.asyncProperty(fc.array(tile, { minLength: 1, maxLength: 3 }), fc.nat(), sums), { numRuns: 40 });
 });
-
-test('extraction is exact at the edges of its bounds', () => {
-  // Each remainder is as large as it can be and of one sign, and one value has the finest bit that the tile allows.
-  for (let headroom = 8; headroom <= 18; headroom++) {
-    for (let span = 22; span <= 36; span++) {
-      const values = new Float64Array(3 * RUN).fill(2 ** (headroom - 15));
-      const large = 2 - 2 ** (headroom - 51) + 2 ** (headroom - 53) * (1 - 2 ** (1 - headroom));
-      values.fill(large, RUN, 2 * RUN).fill(0, 2 * RUN);
-      values[RUN + 1] = 2 ** -span * (1 + 2 ** -52);
-      values.set([-(RUN - 1) * 2, -(2 ** -span), -RUN * values[0]], 2 * RUN);
-      const { sum } = sumAndMean(
-        [...new Set(values)].flatMap((value) => scaled(value, values.filter((other) => other === value).length)),
-      );
-      expect(Stream.from(values).collect(summingDouble()), `${headroom}, ${span}`).toBe(sum);
-      expect(Stream.from(values).collect(summarizingDouble()).sum).toBe(sum);
-    }
-  }
-});
-
-/** Doubles whose exact sum is `count` times `value`. */
-function scaled(value, count) {
-  return [...count.toString(2)].reverse().flatMap((bit, power) => (bit === '1' ? [value * 2 ** power] : []));
-}
 
 test('a tie goes to even, and the least hair breaks it', async () => {
   await expectExact(Float64Array.of(2 ** 53, 1));

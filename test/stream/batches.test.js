@@ -114,6 +114,13 @@ describe.each([
     expect(source.destroyed).toBe(true);
   });
 
+  test('a failing job closes the source that was to follow', async () => {
+    const second = Readable.from([new Int32Array(1)]);
+    const both = Stream.concat(Stream.fromBatches([5]), Stream.fromBatches(second));
+    await expectError(() => both.collect(collector), TypeError, 'SOURCE');
+    expect(second.destroyed).toBe(true);
+  });
+
   test('an abort closes the source, even one that has stalled or was never read', async () => {
     const cancel = vi.fn();
     const stalled = () => new ReadableStream({ start: (controller) => controller.enqueue(new Int32Array(1)), cancel });
