@@ -1,10 +1,19 @@
 import { at } from './lanes';
 
-/** Marks the rows whose rank reaches their group's bar, a u64. Without groups `ids` is 0. */
+/** Marks the rows whose rank reaches their group's bar, a u64. */
 export function maskContenders(bars: usize, ids: usize, ranks: usize, count: u32, mask: usize): void {
   for (let i: u32 = 0; i < count; i++) {
-    const bar = load<u64>(at<u64>(bars, ids === 0 ? 0 : load<u32>(at<u32>(ids, i))));
+    const bar = load<u64>(at<u64>(bars, load<u32>(at<u32>(ids, i))));
     store<u8>(mask + i, -i32(load<u64>(at<u64>(ranks, i)) >= bar) as u8);
+  }
+}
+
+/** Deals the ranks round into `hands` hands, at most as many as there are ranks, and writes the greatest in each. */
+export function bestOfHands(ranks: usize, count: u32, hands: u32, bests: usize): void {
+  memory.copy(bests, ranks, 8 * hands);
+  for (let first = hands; first < count; first += hands) {
+    for (let i: u32 = 0, length = min(hands, count - first); i < length; i++)
+      store<u64>(at<u64>(bests, i), max(load<u64>(at<u64>(bests, i)), load<u64>(at<u64>(ranks, first + i))));
   }
 }
 

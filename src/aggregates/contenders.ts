@@ -1,3 +1,4 @@
+import { Lane } from '../columns/storage.js';
 import { Detour } from '../core/detour.js';
 import { compareNaturally } from '../core/order.js';
 import { either, opposite, presentRows } from '../engine/masks.js';
@@ -34,6 +35,23 @@ function compareKeys(columns: readonly SortColumn[], a: Contender, b: Contender)
   return 0;
 }
 
+const BEST_RANK = 2n ** 64n - 1n;
+
+/** The mask of the rows whose ranks reach `bar`. */
+function reaching({ machine, count }: Rows, ranks: number, bar: bigint): number {
+  const mask = machine.scratch(count);
+  machine.kernels.maskBetween(Lane.U64, ranks, count, machine.stage(BigUint64Array.of(bar, BEST_RANK)), mask);
+  return mask;
+}
+
+/** A rank that at least `places` of the rows reach, and as a rule few more. */
+function rankReachedBy(places: number, { machine, count }: Rows, ranks: number, hands: number): bigint {
+  const bests = machine.scratch(8 * hands);
+  machine.kernels.bestOfHands(ranks, count, hands, bests);
+  const sorted = machine.u64.slice(bests / 8, bests / 8 + hands).sort();
+  return sorted[hands - places] as bigint;
+}
+
 /**
  * The numbers of the best rows under any comparator of the library's. The kernels turn away each row
  * whose first key cannot reach its group's list, which is nearly all, and JavaScript judges the rest.
@@ -53,6 +71,8 @@ export function contendersStep(
   const states = new States(work, lists.empty, lists.merge, false);
   const bars = new Slots(work, 8);
   const tiesLose = quota !== 'ties' && isSimple(columns);
+  const places = quota === 'ties' ? 1 : quota;
+  const hands = 32 + 2 * places;
   for (const { operand } of columns) if (operand.dictionary) dictionaryValues(operand);
   work.cost += ranks === undefined ? 50 : grouped ? 3 : 0.25;
 
@@ -72,22 +92,15 @@ export function contendersStep(
     if (ranks === undefined) return rows;
     const { machine, count } = rows;
     const { address, present } = rows.vector(ranks);
-    const bar = bars.reserve(rows.groups) / 8;
-    const places = quota === 'ties' ? 1 : quota;
-    const mask = machine.scratch(count);
-    machine.kernels.maskContenders(8 * bar, rows.ids, address, count, mask);
+    const bar = bars.reserve(rows.groups);
+    const mask = grouped ? machine.scratch(count) : reaching(rows, address, machine.u64[bar / 8] as bigint);
+    if (grouped) machine.kernels.maskContenders(bar, rows.ids, address, count, mask);
     let kept = rows.keep(present === 0 ? mask : either(rows, mask, opposite(rows, present)));
-    // In sorted data every row beats the list, but few beat the rest of their tile.
-    if (!grouped && present === 0 && kept.count > 64 + 4 * places) {
-      const start = kept.vector(ranks).address / 8;
-      const raised = machine.scratch(8);
-      machine.u64[raised / 8] = machine.u64
-        .slice(start, start + kept.count)
-        .sort()
-        .at(-places) as bigint;
-      const again = machine.scratch(kept.count);
-      machine.kernels.maskContenders(raised, 0, 8 * start, kept.count, again);
-      kept = kept.keep(again);
+    // In the first tile, and in sorted data, every row beats the list; but few beat the rest of their tile.
+    for (let before = Infinity; !grouped && present === 0 && kept.count > 2 * hands && kept.count < before / 2; ) {
+      before = kept.count;
+      const keptRanks = kept.vector(ranks).address;
+      kept = kept.keep(reaching(kept, keptRanks, rankReachedBy(places, kept, keptRanks, hands)));
     }
     return kept;
   };
@@ -109,7 +122,7 @@ export function contendersStep(
         rank: (ranks?.valueAt(kept, i) ?? 0n) as bigint,
       });
       const bar = ranks && lists.barOf(list)?.item.rank;
-      if (bar !== undefined) machine.u64[bars.addressOf(group) / 8] = tiesLose && bar < 2n ** 64n - 1n ? bar + 1n : bar;
+      if (bar !== undefined) machine.u64[bars.addressOf(group) / 8] = tiesLose && bar < BEST_RANK ? bar + 1n : bar;
     }
   };
   return reshaped(feeding(states, fold), (list) => lists.best(list).map(({ row }) => row));

@@ -173,3 +173,21 @@ describe('quantiles', () => {
   test('see one NaN among values that are all alike', () =>
     expectOnEveryPath(new Float64Array(SIZE).fill(NaN, 9, 10), L.median(), NaN));
 });
+
+describe.each([1, 10, 3000])('the greatest %i of whole tiles', (n) => {
+  const hands = 32 + 2 * n;
+  test.each([
+    ['at random', () => random()],
+    ['ascending', (row) => row],
+    ['tied', (row) => row % 3],
+    ['all dealt to one hand', (row) => (row % hands === 0 ? row : -row)],
+    ['one in each hand', (row) => (row < hands ? row : -1)],
+  ])('are found among values %s', (_, make) => {
+    const table = {
+      x: Float64Array.from({ length: 2 * TILE + 7 }, (_, row) => make(row)),
+      row: Int32Array.from({ length: 2 * TILE + 7 }, (_, row) => row),
+    };
+    const sorted = elementsOf(table).sort((a, b) => b.x - a.x);
+    expect(collect(table, L.greatest(n, L.comparingDouble('x')))).toEqual(sorted.slice(0, n));
+  });
+});
