@@ -11,6 +11,7 @@ import { isSimple, type SortColumn } from '../engine/sort-keys.js';
 import { States } from '../engine/states-step.js';
 import { feeding, reshaped, type Step } from '../engine/step.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
+import { SCAN_NANOS_PER_BYTE } from '../engine/workspace.js';
 import { type Quota, Shortlisting } from './shortlist.js';
 
 /** A row that may be among the best, with its keys, and its first key's rank if that is a number. */
@@ -74,7 +75,7 @@ export function contendersStep(
   const places = quota === 'ties' ? 1 : quota;
   const hands = 32 + 2 * places;
   for (const { operand } of columns) if (operand.dictionary) dictionaryValues(operand);
-  work.cost += ranks === undefined ? 50 : grouped ? 3 : 0.25;
+  work.cost += ranks === undefined ? 50 : grouped ? 3 : SCAN_NANOS_PER_BYTE * first.bytes;
 
   /** Without groups, a tile's bounds turn it away whole, at the speed of memory. */
   const isHopeless = (rows: Rows): boolean => {

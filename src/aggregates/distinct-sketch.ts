@@ -81,10 +81,15 @@ function raise(sketch: Sketch, mark: number): void {
     const at = lowerBound(marks, mark & ~63);
     if (at < marks.length && (marks[at] as number) >> 6 === mark >> 6) marks[at] = Math.max(mark, marks[at] as number);
     else marks.splice(at, 0, mark);
-    if (marks.length <= SPARSE_LIMIT) return;
-    sketch.registers = new Uint8Array(REGISTERS);
-    for (const earlier of marks.splice(0)) raise(sketch, earlier);
+    if (marks.length > SPARSE_LIMIT) registersOf(sketch);
   }
+}
+
+/** Moves a sketch's marks to registers, if it has none yet. */
+function registersOf(sketch: Sketch): Uint8Array {
+  sketch.registers ??= new Uint8Array(REGISTERS);
+  for (const mark of sketch.marks.splice(0)) raise(sketch, mark);
+  return sketch.registers;
 }
 
 function empty(): Sketch {
@@ -100,7 +105,12 @@ function marksOf({ marks, registers }: Sketch): number[] {
 }
 
 function merge(left: Sketch, right: Sketch): Sketch {
-  for (const mark of marksOf(right)) raise(left, mark);
+  const theirs = right.registers;
+  if (theirs !== undefined) {
+    const ours = registersOf(left);
+    for (let i = 0; i < REGISTERS; i++) ours[i] = Math.max(ours[i] as number, theirs[i] as number);
+  }
+  for (const mark of right.marks) raise(left, mark);
   return left;
 }
 

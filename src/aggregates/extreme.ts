@@ -13,6 +13,7 @@ import { slotStep } from '../engine/slot-step.js';
 import { isSimple, type SortColumn, sortColumns } from '../engine/sort-keys.js';
 import { reshaped, type Step, WholeStep } from '../engine/step.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
+import { SCAN_NANOS_PER_BYTE } from '../engine/workspace.js';
 import { bestElementsStep } from './podium.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */
@@ -68,7 +69,7 @@ function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
     state.position = state.seen - rows.count + kept.positionOf(index, rows);
     state.best = { row: rows.firstRow + kept.positionOf(index), key: value };
   };
-  key.work.cost += 0.25;
+  key.work.cost += SCAN_NANOS_PER_BYTE * key.bytes;
   return new WholeStep(
     empty<BestRow>(),
     foldRows,

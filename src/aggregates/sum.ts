@@ -11,7 +11,7 @@ import { totalsIn } from './totals-step.js';
 
 /** The step that sums and counts the values of `operand` that are present. */
 export function sumStep(scope: Scope, operand: Operand): Step<Total> {
-  const totals = totalsIn(scope);
+  const totals = totalsIn(scope, operand.bytes);
   return feeding(totals, (rows) => {
     const kept = rows.having(operand);
     totals.add(kept, operand.lane, kept.vector(operand).address);

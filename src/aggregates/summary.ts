@@ -55,7 +55,7 @@ export function mergeSummaries(left: Summary, right: Summary): Summary {
 /** Without groups, one pass over a tile gives the sum and the bounds. */
 function wholeStep({ work }: Scope, operand: Operand): Step<Summary> {
   const { lane } = operand;
-  const total = new WholeTotal(work);
+  const total = new WholeTotal(work, operand.bytes);
   const foldRows = (bounds: Bounds, rows: Rows): void => {
     const kept = rows.having(operand);
     const { machine, count } = kept;

@@ -5,7 +5,7 @@ import type { Scope } from '../engine/scope.js';
 import { Slots } from '../engine/slots.js';
 import type { Step } from '../engine/step.js';
 import { type Bounds, MAX, MIN, PART_COUNT, PARTS, SCALE, TOTALS_BYTES } from '../engine/totals.js';
-import type { Workspace } from '../engine/workspace.js';
+import { SCAN_NANOS_PER_BYTE, type Workspace } from '../engine/workspace.js';
 import { addDouble, addDyadic, type ExactSum } from '../exact/exact-sum.js';
 import { TILE } from '../wasm/machine.js';
 import { GroupTotals } from './group-totals.js';
@@ -35,9 +35,13 @@ export class WholeTotal implements Totals {
   /** The kernel's guess at the next tile's scale. */
   private scale = 24;
 
-  constructor(private readonly work: Workspace) {
+  /** @param bytes The size of the values that it will get. */
+  constructor(
+    private readonly work: Workspace,
+    bytes: number,
+  ) {
     this.bins = new Slots(work, 16);
-    work.cost += 0.25;
+    work.cost += SCAN_NANOS_PER_BYTE * bytes;
   }
 
   /**
@@ -108,7 +112,7 @@ export class WholeTotal implements Totals {
   }
 }
 
-/** Totals for the groups of `scope`. */
-export function totalsIn({ work, grouped }: Scope): Totals {
-  return grouped ? new GroupTotals(work) : new WholeTotal(work);
+/** Totals for the groups of `scope`, of values of this many bytes. */
+export function totalsIn({ work, grouped }: Scope, bytes = 8): Totals {
+  return grouped ? new GroupTotals(work) : new WholeTotal(work, bytes);
 }

@@ -1,3 +1,4 @@
+import type { Series } from '../columns/series.js';
 import { FLOAT64, INT32, INT64, type Storage, type TypedArray, UINT64 } from '../columns/storage.js';
 import { atOnce } from '../core/work.js';
 import type { Operand } from '../engine/operand.js';
@@ -37,14 +38,25 @@ function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray 
   return values.subarray(ends[id - 1] ?? 0, ends[id] ?? 0);
 }
 
-/** The whole column behind `operand`, if it can be read where it lies until the job ends. */
-function lastingValues({ work, lane, id }: Operand): TypedArray | undefined {
+/** Rows of the source whose values are left where they are. */
+interface Span {
+  readonly start: number;
+  end: number;
+}
+
+/** The column behind `operand`, if it lies in one piece, as the kernels would have it. */
+function wholeColumnOf({ work, id, lane }: Operand): Series | undefined {
   const series = [...work.columns.values()].find(({ operand }) => operand.id === id)?.series;
-  if (!work.sourceLasts || series?.stored === undefined || series.stored.present !== undefined) return undefined;
+  const isWhole = series?.stored !== undefined && series.stored.present === undefined;
+  return isWhole && series.layout.storage.code === lane ? series : undefined;
+}
+
+/** Whether the values of `operand` can be read where they lie until the job ends. */
+function lasts(operand: Operand): boolean {
+  const { sourceLasts, machine } = operand.work;
+  const series = wholeColumnOf(operand);
   // A machine on the arena takes any shared buffer for its own.
-  return series.layout.storage.code === lane && (series.inArena || !work.machine.isShared)
-    ? series.stored.values
-    : undefined;
+  return sourceLasts && series !== undefined && (series.inArena || !machine.isShared);
 }
 
 /** Keeps every value that is present, once at most, in segments that move between threads without a copy. */
@@ -59,13 +71,13 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
   ];
   let length = 0;
   let groups = 0;
-  /** Rows of the source whose values are left where they are. */
-  let borrowed: { readonly column: TypedArray; readonly start: number; end: number } | undefined;
-  work.cost += 2;
+  const spans: Span[] = [];
+  const isWhole = !grouped && !work.hasConditions && wholeColumnOf(operand) !== undefined;
+  work.finishesFromColumns ||= isWhole;
+  // Then nearly all the work is in finishing, where workers are no help.
+  work.cost += isWhole ? 0.2 : 2;
 
   const seal = (): void => {
-    if (borrowed !== undefined) segments.push({ values: borrowed.column.subarray(borrowed.start, borrowed.end) });
-    borrowed = undefined;
     if (length === 0) return;
     if (grouped) {
       work.machine.kernels.fillBytes(ends.reserve(groups), 0, 4 * groups);
@@ -86,11 +98,9 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
   return {
     commutative: true,
     fold(rows) {
-      const column = !grouped && rows.isWholeTile ? (borrowed?.column ?? lastingValues(operand)) : undefined;
-      if (column !== undefined) {
-        if (borrowed !== undefined && borrowed.end !== work.tileStart) seal();
-        borrowed ??= { column, start: work.tileStart, end: work.tileStart };
-        borrowed.end += rows.count;
+      if (!grouped && rows.isWholeTile && lasts(operand)) {
+        if (spans.at(-1)?.end !== work.tileStart) spans.push({ start: work.tileStart, end: work.tileStart });
+        (spans.at(-1) as Span).end += rows.count;
         return;
       }
       const kept = rows.having(operand);
@@ -107,16 +117,21 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
     },
     save() {
       seal();
-      return segments;
+      return { segments, spans };
     },
     absorb: (saved, renumbering) =>
       atOnce(() => {
         const theirIds = renumbering && inverseOf(work, renumbering);
-        for (const segment of saved as Segment[]) segments.push({ ...segment, theirIds });
+        const theirs = saved as { segments: Segment[]; spans: Span[] };
+        for (const segment of theirs.segments) segments.push({ ...segment, theirIds });
+        for (const span of theirs.spans) spans.push(span);
       }),
     container(group) {
       seal();
-      return segments.map((segment) => partOf(segment, group)).filter((part) => part.length > 0);
+      const parts = segments.map((segment) => partOf(segment, group)).filter((part) => part.length > 0);
+      for (const { start, end } of spans)
+        parts.push(wholeColumnOf(operand)?.stored?.values.subarray(start, end) as TypedArray);
+      return parts;
     },
   };
 }

@@ -145,7 +145,8 @@ export function compileCondition(scope: Scope, predicate: Predicate<unknown>, pl
   const valueTest = valueTestOf(predicate);
   const operand = valueTest && scope.kernelOperand(valueTest.selector);
   if (plan === undefined || valueTest === undefined || operand === undefined) return calling(scope, predicate, place);
-  scope.work.cost += 0.4;
+  scope.work.cost += 0.3;
+  scope.work.hasConditions = true;
   if (operand.dictionary) return lookingUp(operand, valueTest.test);
   if (plan.factory === 'isMissing') return (rows) => opposite(rows, rows.vector(operand).present);
   const mask = comparing(operand, plan);

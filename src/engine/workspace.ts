@@ -4,6 +4,9 @@ import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Operand } from './operand.js';
 
+/** What a step costs that goes over a column at the speed of memory. */
+export const SCAN_NANOS_PER_BYTE = 0.045;
+
 /** The system faults in a new buffer page by page, which from this size on takes longer than all else in saving. */
 const LARGE_STATE = 2 ** 16;
 /** What is handed over keeps to the first 2 GiB of the arena, so that it never takes the room that tables need. */
@@ -32,6 +35,10 @@ export class Workspace {
   cost = 0;
   /** Whether a container holds elements, which must then be at hand when it is made. */
   holdsElements = false;
+  /** Whether a predicate has been compiled, so that the steps after it may get only some rows. */
+  hasConditions = false;
+  /** Whether a step may leave values in their column, and read them again to finish. */
+  finishesFromColumns = false;
   operandCount = 0;
 
   /** Chosen once compiling has shown where the columns lie. */

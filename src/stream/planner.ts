@@ -147,8 +147,8 @@ function kernelRoute<R>(
   const staff = staffing(job, definition, size, threads, inPlace);
   // A buffer that is not shared can be detached whenever a parallel job pauses.
   job.work.sourceLasts = inPlace || pipeline.parallel === undefined;
-  // With workers, the calling thread only merges, for which it needs no columns.
-  if (staff.workers === 0 && columns.some((series) => series.inArena))
+  // With workers, the calling thread only merges and finishes, for which it seldom needs the columns.
+  if ((staff.workers === 0 || job.work.finishesFromColumns) && columns.some((series) => series.inArena))
     job.work.machine = arenaMachine() as typeof job.work.machine;
   const isShared = columns.every((series) => series.inArena);
   const reason =

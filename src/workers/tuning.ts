@@ -1,7 +1,7 @@
 /** When work is worth a thread, as `npm run bench -- sweep` measures it. Tests lower these to reach every path with little data. */
 export const tuning = {
   /** A job expected to take fewer nanoseconds than this stays on the calling thread. */
-  workerNanos: 500_000,
+  workerNanos: 1_400_000,
   /** Rows that are not shared are copied to workers only if folding one takes this many nanoseconds for each of its bytes. */
   feedNanosPerByte: 0.15,
   /** A worker with nothing to do takes over part of another's run only if that part is this many nanoseconds of work. */
