@@ -24,8 +24,8 @@ function partsOf(bundle) {
 
 /** A plugin that makes the module at `holder` join the worker's text from parts that other modules export. */
 export function interleaving(bundle, holder) {
-  // The holder's own importers cannot export a part, nor can modules that only the worker has.
-  const hasHost = ({ path }) => /src[\\/](?!worker)\w+[\\/]/.test(path);
+  // The holder's own importers cannot export a part, nor can modules that only the worker has. An index would make it public.
+  const hasHost = ({ path }) => /src[\\/](?!worker)\w+[\\/](?!index)/.test(path);
   const parts = partsOf(bundle).map((part, i) => ({ ...part, name: `WORKER_PART_${i}` }));
   const hosted = parts.filter(hasHost);
   return {
