@@ -12,7 +12,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 /** A decorator on a function is not TypeScript, and would stop the linter, so the kernels write it as a comment. */
 function readFile(name, folder) {
   const path = resolve(folder, name);
-  return existsSync(path) ? readFileSync(path, 'utf8').replace(/^\/\/ @inline\b/gm, '@inline') : null;
+  return existsSync(path) ? readFileSync(path, 'utf8').replace(/(?<=^ *)\/\/ @inline\b/gm, '@inline') : null;
 }
 
 async function compileKernels(target, file) {

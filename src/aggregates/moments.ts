@@ -10,7 +10,7 @@ import { feeding, fork, reshaped } from '../engine/step.js';
 import { boundAt, boundsOf, MAX, MIN } from '../engine/totals.js';
 import { addNumber, addProduct, addSum, type ExactSum, emptySum, isSafeFactor, sumCodec } from '../exact/exact-sum.js';
 import type { Total } from './total.js';
-import { type Totals, totalsIn } from './totals-step.js';
+import { type Totals, totalsIn, WholeTotal } from './totals-step.js';
 
 /** What is summed: one input, or the product of two, by position. */
 export type Term = readonly [number] | readonly [number, number];
@@ -20,6 +20,15 @@ export interface Moments {
   count: number;
   /** A product's rounding errors are far smaller than it is, and two doubles hold their sum only if it is kept apart. */
   readonly sums: (readonly [main: ExactSum, errors: ExactSum])[];
+}
+
+/** A term, and where the kernels add it. */
+interface TermTotals {
+  readonly factors: readonly Operand[];
+  readonly sum: Totals;
+  readonly errors: Totals;
+  /** For the square of a double, without groups: the sum of that input, which the same loop gives almost for nothing. */
+  roots?: WholeTotal;
 }
 
 /** Vectors of doubles that add up to an operand's values exactly. */
@@ -59,22 +68,32 @@ function addEachProduct(rows: Rows, first: number, second: number, sum: Totals, 
   errors.add(rows, Lane.F64, rests);
 }
 
-/** Without groups, most blocks of rows are summed whole, which takes a third of the time. */
-function addDoubleProducts(rows: Rows, first: number, second: number, sum: Totals, errors: Totals): void {
-  const { machine, count, ids } = rows;
-  if (ids !== 0) {
+/** Without groups, most blocks of rows are summed whole, which is far quicker. */
+function addDoubleProducts(rows: Rows, first: number, second: number, { sum, errors, roots }: TermTotals): void {
+  const { machine, count, work } = rows;
+  if (!(errors instanceof WholeTotal)) {
     addEachProduct(rows, first, second, sum, errors);
     return;
   }
-  const [parts, firstRest] = [machine.scratch(16 + count), machine.scratch(8 * count)];
+  const [productList, rootList] = [machine.scratch(16 + count), machine.scratch(16 + count)];
+  const firstRest = machine.scratch(8 * count);
   const secondRest = first === second ? firstRest : machine.scratch(8 * count);
-  const left = machine.kernels.sumProducts(first, second, count, parts, firstRest, secondRest);
-  if (left < count) errors.add(Rows.ofTile(rows.work, machine.u32[parts / 4] as number), Lane.F64, parts + 16);
-  if (left > 0) addEachProduct(Rows.ofTile(rows.work, left), firstRest, secondRest, sum, errors);
+  const left = machine.kernels.sumProducts(first, second, count, productList, rootList, firstRest, secondRest);
+  if (left < count) {
+    errors.addList(productList, count - left);
+    roots?.addList(rootList, count - left);
+  }
+  if (left > 0) {
+    const rest = Rows.ofTile(work, left);
+    addEachProduct(rest, firstRest, secondRest, sum, errors);
+    roots?.add(rest, Lane.F64, firstRest);
+  }
 }
 
-function addTerm(rows: Rows, [first, second]: readonly Operand[], sum: Totals, errors: Totals): void {
+function addTerm(rows: Rows, term: TermTotals): void {
   const { machine, count } = rows;
+  const { sum, errors } = term;
+  const [first, second] = term.factors;
   const { lane } = first as Operand;
   const { address } = rows.vector(first as Operand);
   if (second === undefined) sum.add(rows, lane, address);
@@ -90,9 +109,17 @@ function addTerm(rows: Rows, [first, second]: readonly Operand[], sum: Totals, e
   } else {
     const others = exactParts(rows, second);
     for (const part of first === second ? others : exactParts(rows, first as Operand)) {
-      for (const other of others) addDoubleProducts(rows, part, other, sum, errors);
+      for (const other of others) addDoubleProducts(rows, part, other, term);
     }
   }
+}
+
+/** Has the square of an input add up that input too, if it can. */
+function joinSquare({ factors: [input, other], sum }: TermTotals, terms: readonly TermTotals[]): boolean {
+  if (other !== undefined || input?.lane !== Lane.F64 || !(sum instanceof WholeTotal)) return false;
+  const square = terms.find(({ factors: [a, b], roots }) => a === input && b === input && roots === undefined);
+  if (square !== undefined) square.roots = sum;
+  return square !== undefined;
 }
 
 /** Exact sums of inputs and of their exact products. The first term is one input, whose total also counts the rows. */
@@ -127,18 +154,22 @@ export function momentsFold(owner: string, selectors: readonly AnySelector[], te
     },
     compile(scope) {
       const inputs = selectors.map((selector) => scope.numbers(selector, 'Exact', owner));
-      const totals = terms.map(() => [totalsIn(scope), totalsIn(scope)] as const);
-      const states = fork(totals.map((pair) => fork(pair.map((total) => feeding(total, () => {})))));
+      const totals = terms.map(
+        (term): TermTotals => ({
+          factors: term.map((input) => inputs[input] as Operand),
+          sum: totalsIn(scope),
+          errors: totalsIn(scope),
+        }),
+      );
+      const states = fork(
+        totals.map(({ sum, errors }) => fork([sum, errors].map((total) => feeding(total, () => {})))),
+      );
+      const toAdd = totals.filter((term) => !joinSquare(term, totals));
       const step = feeding(states, (rows) => {
         // Every input is computed for every row, so a function is called, and a value checked, as the accumulator would.
         for (const input of inputs) rows.vector(input);
         const kept = inputs.reduce((some, input) => some.having(input), rows);
-        for (const [i, term] of terms.entries())
-          addTerm(
-            kept,
-            term.map((input) => inputs[input] as Operand),
-            ...(totals[i] as [Totals, Totals]),
-          );
+        for (const term of toAdd) addTerm(kept, term);
       });
       return reshaped(step, (sums) => ({ count: sums[0]?.[0]?.count as number, sums: sums as [Total, Total][] }));
     },

@@ -1,6 +1,6 @@
 import { Lane } from '../columns/storage.js';
 import type { Work } from '../core/work.js';
-import type { Rows } from '../engine/rows.js';
+import { Rows } from '../engine/rows.js';
 import type { Scope } from '../engine/scope.js';
 import { Slots } from '../engine/slots.js';
 import type { Step } from '../engine/step.js';
@@ -72,6 +72,13 @@ export class WholeTotal implements Totals {
     this.binned += count;
     if (this.binned > BIN_CAPACITY) this.drainBins();
     return 0;
+  }
+
+  /** Adds a list of doubles that stand for `count` values. See assembly/sum-products.ts. */
+  addList(list: number, count: number): void {
+    const length = this.work.machine.u32[list / 4] as number;
+    this.add(Rows.ofTile(this.work, length), Lane.F64, list + 16);
+    this.total.count += count - length;
   }
 
   private drainBins(): void {

@@ -80,6 +80,23 @@ describe('sums of products keep every bit', () => {
     }
   });
 
+  test('on the scale of the block before, which may not fit', () => {
+    const withOne = (value, others) => Array.from({ length: 256 }, (_, row) => (row === 77 ? value : others()));
+    const blocks = [
+      ...[1.0001, 1.3, 2, -2].map((factor) => Array.from({ length: 256 }, () => factor * (2 - random() / 1e5))),
+      ...range(2, 6).map((power) => withOne(2 ** power * large(), () => -large() / 4)),
+      ...range(17, 20).map((span) => withOne(ALL_ONES * 2 ** -span, large)),
+      ...[0, -0, 5e-324, -3e15, 1e200, Infinity, -Infinity, NaN].map((value) => withOne(value, large)),
+      withOne(2 - 2 ** -52, () => ALL_ONES),
+    ];
+    for (const block of blocks) {
+      const values = Float64Array.from([...spanning(256, 0, () => -large()), ...block, ...block, 0.1]);
+      expect(collect(values, L.toRecord(L.variance()))).toEqual(byHand(L.toRecord(L.variance()), values));
+      const [twice, table] = [L.toRecord(L.correlation('x', 'x')), { x: values }];
+      expect(collect(table, twice)).toEqual(byHand(twice, elementsOf(table)));
+    }
+  });
+
   test.each([2 ** 15 - 1, 2 ** 15, -(2 ** 15), -(2 ** 15) - 1, 46_341])('of integers up to %i', (value) => {
     const table = { k: new Int32Array(5000), x: new Int32Array(5000).fill(value, 1) };
     const record = L.toRecord(L.groupingBy('k', L.variance('x')));
