@@ -53,7 +53,7 @@ function memory(keys, collector) {
 
 export default async function sweep(harness) {
   for (const [place, make] of Object.entries(PLACES)) {
-    for (const length of [10, 1e3, 1e5, 5e5, 1e6, 2e6, 1e7, 1e8]) {
+    for (const length of [10, 1e3, 1e5, 5e5, 1e6, 2e6, 4e6, 1e7, 1e8]) {
       const name = `summarizingDouble of ${length} (sweep, ${place})`;
       if (!harness.wants(name)) continue;
       const [values, prices, loop] = [make(length), DOUBLES.prices(Math.min(length, 1e6)), freshSummaryLoop()];

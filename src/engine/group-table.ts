@@ -109,12 +109,18 @@ export class GroupTable {
     const index = this.index.addressOf(0);
     const keys = this.keys.addressOf(0);
     if (digits !== undefined) {
-      const cells = machine.scratch(4 * count);
-      const fits = digits.every(({ least, span }, word) =>
-        kernels.addCellDigit(words[word] as number, count, least, span, word === 0, cells),
-      );
-      if (fits) this.size = kernels.assignDirect(index, cells, list, width, count, keys, this.size, ids);
-      return fits;
+      // A key of one word is its cell's number.
+      const cells = width === 1 ? (words[0] as number) : machine.scratch(4 * count);
+      const fits =
+        width === 1 ||
+        digits.every(({ least, span }, word) =>
+          kernels.addCellDigit(words[word] as number, count, least, span, word === 0, cells),
+        );
+      if (!fits) return false;
+      const least = width === 1 ? (digits[0] as Digit).least : 0;
+      const size = kernels.assignDirect(index, least, cellsOf(digits), cells, list, width, count, keys, this.size, ids);
+      if (size >= 0) this.size = size;
+      return size >= 0;
     }
     if (bits === 0 || this.size + count > GROUPS_A_BUCKET * 2 ** bits) return false;
     this.size = kernels.assignHashed(

@@ -154,6 +154,20 @@ describe('summaries', () => {
   });
 });
 
+test.each([0, -(2 ** 31) + 2, 2 ** 31 - 12])(
+  'a key just outside those seen from %i on gets a group of its own',
+  (least) => {
+    const counts = L.groupingBy(L.identity, L.counting());
+    for (const key of [least - 2, least - 1, least + 10, least + 11, least ^ -(2 ** 31)]) {
+      // Eight rows are looked up at once, and the last few singly.
+      for (const row of [TILE + 1, TILE + 6, TILE + 9]) {
+        const keys = Int32Array.from({ length: TILE + 11 }, (_, i) => (i === row ? key : least + (i % 10)));
+        expect([...collect(keys, counts)]).toEqual([...byHand(counts, keys)]);
+      }
+    }
+  },
+);
+
 describe('quantiles', () => {
   const SIZE = 4 * TILE + 1;
   const PS = [0, 0.25, 0.5, 1];
