@@ -4,7 +4,7 @@ import { at, Lane } from './lanes';
 import { splat } from './tables';
 import { reportBounds, Totals } from './totals';
 
-export { findNaN } from './double-bounds';
+export { fallShort, findNaN } from './double-bounds';
 
 /** Reports the least and the greatest value of a tile, and whether it holds a NaN. */
 export function boundTile(lane: Lane, data: usize, count: u32, out: usize): void {

@@ -26,6 +26,31 @@ export function findNaN(data: usize, count: u32): u32 {
   return count;
 }
 
+// @inline
+function areShort(from: usize, bar: v128, greatest: bool): v128 {
+  const a = v128.load(from);
+  const b = v128.load(from, 16);
+  return greatest ? v128.and(f64x2.lt(a, bar), f64x2.lt(b, bar)) : v128.and(f64x2.gt(a, bar), f64x2.gt(b, bar));
+}
+
+// @inline
+function areAllShort(data: usize, count: u32, best: f64, greatest: bool): bool {
+  const bar = splat<f64>(best);
+  const end = at<f64>(data, count);
+  for (const whole = at<f64>(data, count & ~15); data < whole; data += 128) {
+    const first = v128.and(areShort(data, bar, greatest), areShort(data + 32, bar, greatest));
+    const last = v128.and(areShort(data + 64, bar, greatest), areShort(data + 96, bar, greatest));
+    if (i64x2.bitmask(v128.and(first, last)) !== 3) return false;
+  }
+  while (data < end && (greatest ? load<f64>(data) < best : load<f64>(data) > best)) data += 8;
+  return data === end;
+}
+
+/** Whether every double is less than the greatest so far, or else greater than the least. That is half the work of finding bounds. */
+export function fallShort(data: usize, count: u32, best: f64, greatest: bool): bool {
+  return greatest ? areAllShort(data, count, best, true) : areAllShort(data, count, best, false);
+}
+
 /** Widens the bounds in `totals` to take in some doubles. */
 export function widenBounds(data: usize, count: u32, totals: Totals): void {
   let mins = f64x2.splat(Infinity);

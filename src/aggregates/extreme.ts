@@ -1,3 +1,4 @@
+import { Lane } from '../columns/storage.js';
 import { corrupt } from '../core/bytes.js';
 import { anyValue, type Codec } from '../core/codec.js';
 import { type Compare, orderingOf } from '../core/comparators.js';
@@ -57,6 +58,8 @@ function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
     state.seen += rows.count;
     if (count === 0) return;
     const { address } = kept.vector(key);
+    const holder = key.lane === Lane.F64 ? (state.best?.key as number | undefined) : undefined;
+    if (holder !== undefined && machine.kernels.fallShort(address, count, holder, greatest)) return;
     const report = boundsOf(machine, key.lane, address, count);
     const bound = report + (greatest ? MAX : MIN);
     const onlyNaN = (): boolean => boundAt(machine, key.lane, report + MIN) > boundAt(machine, key.lane, report + MAX);

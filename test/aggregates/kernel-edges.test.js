@@ -168,6 +168,30 @@ test.each([0, -(2 ** 31) + 2, 2 ** 31 - 12])(
   },
 );
 
+test.each([
+  ['minBy', 1, [0.5, 1 - 2 ** -53, 1, -Infinity, NaN]],
+  ['minBy', 0, [-0, 0, -5e-324]],
+  ['minBy', NaN, [3, NaN]],
+  ['maxBy', 3, [3 + 2 ** -51, 3, Infinity, NaN]],
+  ['maxBy', NaN, [Infinity, NaN]],
+])('%s that has found %d notices a challenger at any place of a later tile', (name, holder, challengers) => {
+  const best = L[name](L.comparingDouble('x'));
+  const id = Int32Array.from({ length: TILE + 35 }, (_, row) => row);
+  for (const challenger of challengers) {
+    for (const row of range(TILE + 15, TILE + 34)) {
+      const x = new Float64Array(id.length)
+        .fill(holder, 0, TILE)
+        .fill(2, TILE)
+        .fill(challenger, row, row + 1);
+      const expected = byHand(
+        best,
+        [0, TILE, row].map((at) => ({ x: x[at], id: at })),
+      );
+      expect(collect({ x, id }, best)).toEqual(expected);
+    }
+  }
+});
+
 describe('quantiles', () => {
   const SIZE = 4 * TILE + 1;
   const PS = [0, 0.25, 0.5, 1];
