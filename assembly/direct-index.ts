@@ -11,6 +11,7 @@ function addDigits(word: usize, count: u32, least: i32, span: u32, first: bool, 
   for (let left = count as i32; left > 0; word += 32, cells += 32, left -= 8) {
     let a = i32x4.sub(v128.load(word), offset);
     let b = i32x4.sub(v128.load(word, 16), offset);
+    // What lies past the end must not count as out of range.
     if (left < 8) {
       a = v128.and(a, i32x4.gt_s(i32x4.splat(left), i32x4(0, 1, 2, 3)));
       b = v128.and(b, i32x4.gt_s(i32x4.splat(left), i32x4(4, 5, 6, 7)));

@@ -61,6 +61,17 @@ function hostOf(scale: i32): f64 {
   return baseOf(scale) + powerOfTwo(LIMB_BITS - 1) * middleUnitOf(scale);
 }
 
+/** The high and the middle limb together. The low one is the rest of `x`. */
+// @inline
+function upperLimbs(x: v128, host: v128): v128 {
+  return f64x2.sub(f64x2.add(x, host), host);
+}
+
+// @inline
+function highLimb(x: v128, host: v128, base: v128, highBits: v128): v128 {
+  return f64x2.sub(v128.and(f64x2.add(x, host), highBits), base);
+}
+
 // @inline
 function plusProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
@@ -85,13 +96,13 @@ function sumPairs(first: usize, second: usize, scaleX: i32, scaleY: i32, product
   let ll = hh;
   for (let i: u32 = 0; i < BLOCK; i += 2) {
     const x = v128.load(at<f64>(first, i));
-    const highX = f64x2.sub(v128.and(f64x2.add(x, hostX), highBits), baseX);
-    const upperX = f64x2.sub(f64x2.add(x, hostX), hostX);
+    const highX = highLimb(x, hostX, baseX, highBits);
+    const upperX = upperLimbs(x, hostX);
     const middleX = f64x2.sub(upperX, highX);
     const lowX = f64x2.sub(x, upperX);
     const y = v128.load(at<f64>(second, i));
-    const highY = f64x2.sub(v128.and(f64x2.add(y, hostY), highBits), baseY);
-    const upperY = f64x2.sub(f64x2.add(y, hostY), hostY);
+    const highY = highLimb(y, hostY, baseY, highBits);
+    const upperY = upperLimbs(y, hostY);
     const middleY = f64x2.sub(upperY, highY);
     const lowY = f64x2.sub(y, upperY);
     hh = plusProduct(hh, highX, highY);
@@ -136,12 +147,11 @@ function trySquares(block: usize, scale: i32, squares: Parts, values: Parts): bo
   for (let from = block, end = at<f64>(block, BLOCK); from < end; from += 16) {
     const x = v128.load(from);
     turned = i32x4.max_u(turned, i64x2.neg(magnitudesOf(x)));
-    const hosted = f64x2.add(x, host);
-    const upper = f64x2.sub(hosted, host);
-    const high = f64x2.sub(v128.and(hosted, highBits), base);
+    const upper = upperLimbs(x, host);
+    const high = highLimb(x, host, base, highBits);
     const middle = f64x2.sub(upper, high);
     const low = f64x2.sub(x, upper);
-    hosts = i64x2.add(hosts, hosted);
+    hosts = i64x2.add(hosts, f64x2.add(x, host));
     lows = f64x2.add(lows, low);
     hh = plusProduct(hh, high, high);
     hm = plusProduct(hm, high, middle);

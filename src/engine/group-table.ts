@@ -109,15 +109,9 @@ export class GroupTable {
     const index = this.index.addressOf(0);
     const keys = this.keys.addressOf(0);
     if (digits !== undefined) {
-      // A key of one word is its cell's number.
-      const cells = width === 1 ? (words[0] as number) : machine.scratch(4 * count);
-      const fits =
-        width === 1 ||
-        digits.every(({ least, span }, word) =>
-          kernels.addCellDigit(words[word] as number, count, least, span, word === 0, cells),
-        );
-      if (!fits) return false;
-      const least = width === 1 ? (digits[0] as Digit).least : 0;
+      const numbered = cellNumbers(machine, digits, words, count);
+      if (numbered === undefined) return false;
+      const { cells, least } = numbered;
       const size = kernels.assignDirect(index, least, cellsOf(digits), cells, list, width, count, keys, this.size, ids);
       if (size >= 0) this.size = size;
       return size >= 0;
@@ -193,6 +187,22 @@ export function hashesOf(machine: Machine, words: readonly number[], count: numb
   const hashes = machine.scratch(4 * count);
   for (const [i, word] of words.entries()) machine.kernels.hashWord(word, count, i === 0, hashes);
   return hashes;
+}
+
+/** The address of each row's cell number, and the least number; `undefined` if the words outgrow their digits. */
+function cellNumbers(
+  machine: Machine,
+  digits: readonly Digit[],
+  words: readonly number[],
+  count: number,
+): { cells: number; least: number } | undefined {
+  // A key of one word is its cell's number, and the lookup checks its range.
+  if (digits.length === 1) return { cells: words[0] as number, least: (digits[0] as Digit).least };
+  const cells = machine.scratch(4 * count);
+  const fits = digits.every(({ least, span }, word) =>
+    machine.kernels.addCellDigit(words[word] as number, count, least, span, word === 0, cells),
+  );
+  return fits ? { cells, least: 0 } : undefined;
 }
 
 /** A digit with a margin. A side that has been outgrown gets `growth` times the range, so sorted keys cause few rebuilds. */
