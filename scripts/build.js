@@ -5,7 +5,6 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import { build } from 'tsdown';
-import { interleaving } from './interleave.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -38,28 +37,16 @@ async function embedKernels() {
 
 const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn', checks: { pluginTimings: false } };
 
-/** Workers never finish a collector, so the embedded one leaves out the modules that only finishers use. */
-const withoutFinishers = {
-  name: 'without-finishers',
-  load: (id) =>
-    /[\\/](interpolation|kernel-select|rounding|builder|result-columns|java-format|column)\.ts$/.test(id)
-      ? 'export {};'
-      : null,
-};
-
 async function embedWorker() {
-  const outputOptions = { entryFileNames: 'worker.js', sourcemap: 'hidden' };
   await build({
     ...common,
     entry: 'src/worker.ts',
     outDir: 'build',
     format: 'iife',
-    plugins: [withoutFinishers],
-    inputOptions: { shimMissingExports: true },
     platform: 'browser',
     minify: true,
     dts: false,
-    outputOptions,
+    outputOptions: { entryFileNames: 'worker.js' },
   });
   writeFileSync(
     'build/worker-source.ts',
@@ -83,11 +70,6 @@ const keepImportDynamic = {
   },
 };
 
-// One shared chunk loads sooner, and compresses better, than one for each set of entry points.
-const outputOptions = {
-  codeSplitting: { groups: [{ name: 'lanefold', test: /(src[\\/](?!cluster|laws)\w+|build)[\\/][\w-]+\.ts$/ }] },
-};
-
 function bundle(platform, entries, options) {
   const entry = entries.map((name) => `src/${name}.ts`);
   return build({
@@ -97,8 +79,7 @@ function bundle(platform, entries, options) {
     outDir: `dist/${platform}`,
     hash: false,
     minify,
-    plugins: [interleaving('build/worker.js', 'build/worker-source.ts'), keepImportDynamic],
-    outputOptions,
+    plugins: [keepImportDynamic],
     ...options,
   });
 }

@@ -3,6 +3,7 @@ import { unknownField } from './columns/frame.js';
 import { copyInto, storageNamed, type TypedArray, typedArrayName } from './columns/storage.js';
 import { requireCount, requireOptions, wrongType } from './core/arguments.js';
 import { failure, messageOf, missingPeer } from './core/errors.js';
+import { isUrl } from './core/kinds.js';
 
 /** What `readParquet` reads. */
 export interface ParquetOptions<Name extends string = string> {
@@ -29,7 +30,7 @@ const PARSERS = {
 };
 
 function openFile(hyparquet: Hyparquet, source: ParquetSource): AsyncBuffer | Promise<AsyncBuffer> {
-  if (typeof source !== 'string' && !(source instanceof URL)) {
+  if (typeof source !== 'string' && !isUrl(source)) {
     const bytes = ArrayBuffer.isView(source)
       ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
       : new Uint8Array(source);
@@ -87,7 +88,7 @@ async function* tablesOf(
     throw missingPeer('hyparquet', 'lanefold/parquet', cause);
   });
   const explain = (cause: unknown): never => {
-    const name = typeof source === 'string' || source instanceof URL ? String(source) : 'the buffer';
+    const name = typeof source === 'string' || isUrl(source) ? String(source) : 'the buffer';
     throw failure(
       Error,
       'SOURCE',
@@ -129,7 +130,7 @@ export function readParquet<const Name extends string = string>(
   options: ParquetOptions<Name> = {},
 ): AsyncIterable<Record<Name, ParquetColumn>> {
   const isBytes = ArrayBuffer.isView(source) || /ArrayBuffer]$/.test(Object.prototype.toString.call(source));
-  if (!isBytes && typeof source !== 'string' && !(source instanceof URL))
+  if (!isBytes && typeof source !== 'string' && !isUrl(source))
     throw wrongType('the source of readParquet', 'a path, a URL or bytes', source);
   requireOptions(options, 'readParquet', ['columns', 'rowGroups']);
   for (const [name, list] of Object.entries(options)) {

@@ -1,4 +1,5 @@
 import type { TypedArray } from '../columns/storage.js';
+import { typedArrayName } from '../columns/storage.js';
 import { compareNumbers } from '../core/order.js';
 import type { Work } from '../core/work.js';
 import { dyadic, minus, plus, times } from '../exact/dyadic.js';
@@ -18,7 +19,7 @@ function* blocksOf(parts: readonly Part[]): Generator<Float64Array> {
   for (const part of parts) {
     for (let start = 0; start < part.length; start += BLOCK) {
       const block = Array.isArray(part) ? part.slice(start, start + BLOCK) : part.subarray(start, start + BLOCK);
-      if (block instanceof Float64Array) yield block;
+      if (typedArrayName(block) === 'Float64Array') yield block as Float64Array;
       else yield typeof block[0] === 'bigint' ? doublesOf(block as BigInt64Array) : new Float64Array(block as number[]);
     }
   }

@@ -2,6 +2,7 @@ import { requireFunction } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
 import { Detour } from '../core/detour.js';
 import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
+import { isMap } from '../core/kinds.js';
 import { fieldsOf } from '../core/plan.js';
 import type { Predicate } from '../core/predicates.js';
 import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../core/selector.js';
@@ -62,7 +63,7 @@ interface MapStep extends Step<AnyMap> {
 /** Replaces each container in a map by its result. */
 function finishValues(map: AnyMap, inner: Definition): AnyMap {
   // Only a Map is known to allow changes while it is iterated.
-  for (const [key, container] of map instanceof Map ? map : [...map.entries()]) {
+  for (const [key, container] of isMap(map) ? map : [...map.entries()]) {
     const result = inner.finisher(container);
     if (result !== container) map.set(key, result);
   }

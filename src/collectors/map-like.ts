@@ -1,6 +1,7 @@
 import { requireFunction, wrongType } from '../core/arguments.js';
 import { anyValue, type Codec } from '../core/codec.js';
 import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
+import { isMap } from '../core/kinds.js';
 import type { Missing } from '../core/selector.js';
 
 /** What a map factory may return. Its own idea of equal keys holds. */
@@ -31,7 +32,7 @@ export function mapSupplier(owner: string, factory?: unknown): () => AnyMap {
 
 /** Adds a key that the map does not have. */
 export function addEntry(map: AnyMap, key: unknown, value: unknown, owner: string): void {
-  if (map instanceof Map && map.size === MAP_CAPACITY) throw tooManyKeys(owner);
+  if (isMap(map) && map.size === MAP_CAPACITY) throw tooManyKeys(owner);
   map.set(key, value);
 }
 

@@ -76,11 +76,6 @@ export function typedArrayName(value: unknown): string | undefined {
   return readTag?.call(value) as string | undefined;
 }
 
-/** Whether other threads can see the memory of `values`. */
-export function isOnSharedBuffer(values: ArrayBufferView): boolean {
-  return Object.prototype.toString.call(values.buffer) === '[object SharedArrayBuffer]';
-}
-
 /** Copies `values` into `target`, which is of the same kind, from position `at`. */
 export function copyInto(target: TypedArray, values: TypedArray, at: number): void {
   (target as Float64Array).set(values as Float64Array, at);

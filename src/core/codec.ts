@@ -1,5 +1,6 @@
 import { type ByteReader, type ByteWriter, corrupt } from './bytes.js';
 import { failure, show } from './errors.js';
+import { isDate } from './kinds.js';
 
 /** Writes a container as bytes and reads it back. */
 export interface Codec<A> {
@@ -66,7 +67,7 @@ function writeValue(out: ByteWriter, value: unknown, depth: number): void {
       out.string(name);
       writeValue(out, item, depth + 1);
     }
-  } else if (value instanceof Date) {
+  } else if (isDate(value)) {
     out.byte(TAG.date);
     out.double(value.getTime());
   } else {

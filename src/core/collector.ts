@@ -1,4 +1,6 @@
 import { requireFunction, wrongType } from './arguments.js';
+import { failure } from './errors.js';
+import { isThenable } from './kinds.js';
 
 /** A promise that a collector makes about itself, as in Java. */
 export type Characteristic = 'CONCURRENT' | 'UNORDERED' | 'IDENTITY_FINISH';
@@ -89,6 +91,22 @@ export function requireCollector(value: unknown, role: string): asserts value is
   if (functions.every((part) => typeof part === 'function')) return;
   let expected = 'a collector (supplier, accumulator, combiner, finisher and a set of characteristics)';
   if (typeof value === 'function') expected = 'a collector (call the factory, as in counting())';
-  if (value instanceof Promise) expected = 'a collector (await the promise first)';
+  else if (isThenable(value)) expected = 'a collector (await the promise first)';
+  else if (
+    functions.slice(0, 3).every((part) => typeof part === 'function') &&
+    typeof parts?.characteristics === 'function'
+  )
+    throw javaShape(role);
   throw wrongType(role, expected, value);
+}
+
+/** The error for a collector whose methods return its functions. */
+export function javaShape(role: string): Error {
+  return failure(
+    TypeError,
+    'ARGUMENT',
+    `Expected a collector as ${role}, but got one in Java's shape, whose supplier() and accumulator() return functions. ` +
+      'Here supplier() returns the container, accumulator(container, element) adds to it, and characteristics is a Set. ' +
+      'Use Collector.of(c.supplier(), c.accumulator(), c.combiner(), c.finisher()).',
+  );
 }

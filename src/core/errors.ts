@@ -1,3 +1,5 @@
+import { isDate, isError } from './kinds.js';
+
 /** What follows `ERR_LANEFOLD_` in an error's `code`. docs/errors.md explains each. */
 export type ErrorCode =
   | 'ARGUMENT'
@@ -39,7 +41,7 @@ export function failure(kind: ErrorKind, code: ErrorCode, message: string, optio
 
 /** The message of anything that may be thrown. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return isError(error) ? error.message : typeof error === 'object' ? show(error) : String(error);
 }
 
 /** The error for an optional peer dependency that did not load. */
@@ -65,8 +67,9 @@ function showInFull(value: unknown): string {
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value);
+  if (isDate(value)) return Number.isNaN(value.getTime()) ? 'an invalid date' : `the date ${value.toISOString()}`;
   const tag = Object.prototype.toString.call(value).slice(8, -1);
-  if (tag !== 'Object' && tag !== 'Array' && tag !== 'Date') return `${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${tag}`;
+  if (tag !== 'Object' && tag !== 'Array') return `${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${tag}`;
   try {
     return JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? `${part}n` : part));
   } catch {
@@ -87,7 +90,7 @@ export function elementFailure(kind: ErrorKind, code: ErrorCode, describe: (wher
 /** Names the row in an `elementFailure`. Any other error is returned as it is. */
 export function locate(error: unknown, row: number | undefined): unknown {
   const describe = unlocated.get(error as object);
-  if (describe === undefined || !(error instanceof Error)) return error;
+  if (describe === undefined || !isError(error)) return error;
   unlocated.delete(error);
   if (row === undefined) return error;
   const message = describe(` in row ${row}`);

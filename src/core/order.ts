@@ -1,4 +1,5 @@
 import { elementFailure, show } from './errors.js';
+import { isDate } from './kinds.js';
 import { isAbsent } from './selector.js';
 
 /** Whether `value` is a number or a bigint. */
@@ -18,10 +19,6 @@ export function compareNumbers(a: number | bigint, b: number | bigint): number {
 export function missingKey(what: string): Error {
   const cure = 'Place missing values with nullsFirst or nullsLast, or filter them out.';
   return elementFailure(TypeError, 'MISSING_VALUE', (where) => `Cannot compare ${what}${where}. ${cure}`);
-}
-
-function isDate(value: unknown): value is Date {
-  return Object.prototype.toString.call(value) === '[object Date]';
 }
 
 /** The natural order of numbers and bigints, strings, booleans, dates, and objects with `compareTo`. */

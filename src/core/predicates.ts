@@ -1,5 +1,6 @@
 import { isIterable, requireFunction, wrongType } from './arguments.js';
 import { elementFailure, show } from './errors.js';
+import { isDate } from './kinds.js';
 import { compareNaturally, isNumeric } from './order.js';
 import { fieldsOf, withPlan } from './plan.js';
 import {
@@ -23,15 +24,19 @@ export type Constant = number | bigint | string | boolean | Date | Missing;
 /** The values that can be compared with the constant `V`. */
 export type ComparableWith<V> =
   | Missing
-  | (V extends number | bigint
+  | (V extends bigint
       ? number | bigint
-      : V extends string
-        ? string
-        : V extends boolean
-          ? boolean
-          : V extends Missing
-            ? unknown
-            : V);
+      : V extends number
+        ? number | bigint | Date
+        : V extends Date
+          ? number | Date
+          : V extends string
+            ? string
+            : V extends boolean
+              ? boolean
+              : V extends Missing
+                ? unknown
+                : V);
 
 /** The two forms of `gt` and its kin. */
 export interface Comparison {
@@ -66,11 +71,16 @@ function testing(
   return withPlan(predicate, factory, [selector, ...constants], fieldsOf(selector));
 }
 
+/** An instant is a date or a number of milliseconds, so a date stands for its time beside either. */
+function comparedAs(value: unknown, other: unknown): unknown {
+  return isDate(value) && (typeof other === 'number' || isDate(other)) ? value.getTime() : value;
+}
+
 /** The sign of `value - constant`, or NaN where the comparison is to be false. */
 function sign(value: unknown, constant: unknown, factory: string, selector: unknown): number {
-  if (isNumeric(value) && isNumeric(constant)) {
-    return value < constant ? -1 : value > constant ? 1 : value >= constant ? 0 : NaN;
-  }
+  const a = comparedAs(value, constant);
+  const b = comparedAs(constant, value);
+  if (isNumeric(a) && isNumeric(b)) return a < b ? -1 : a > b ? 1 : a >= b ? 0 : NaN;
   if (isAbsent(value) || isAbsent(constant)) return NaN;
   if (typeof value === typeof constant) return compareNaturally(value, constant);
   const found = `${originOf(selector as AnySelector)} ${show(value)}`;
@@ -90,8 +100,7 @@ function equalityKey(value: unknown): unknown {
 }
 
 function equals(value: unknown, constant: unknown): boolean {
-  if (value instanceof Date && constant instanceof Date) return value.getTime() === constant.getTime();
-  return equalityKey(value) === equalityKey(constant);
+  return equalityKey(comparedAs(value, constant)) === equalityKey(comparedAs(constant, value));
 }
 
 function comparison(
@@ -146,9 +155,13 @@ export function isIn<T, V extends Constant>(
     throw wrongType('the values of isIn', 'an array or a set', values);
   const list = [...values];
   const members = new Set(list.map(equalityKey));
-  const times = new Set(list.flatMap((value) => (value instanceof Date ? [value.getTime()] : [])));
+  const instants = new Set(
+    list.flatMap((value) => (isDate(value) || typeof value === 'number' ? [Number(value)] : [])),
+  );
   const has = (value: unknown): boolean =>
-    value instanceof Date ? times.has(value.getTime()) : members.has(equalityKey(value));
+    isDate(value)
+      ? instants.has(value.getTime())
+      : members.has(equalityKey(value)) || (typeof value === 'number' && instants.has(value));
   return testing('isIn', field, [list], (value) => !isAbsent(value) && has(value));
 }
 

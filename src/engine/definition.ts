@@ -2,6 +2,7 @@ import { anyValue, type Codec } from '../core/codec.js';
 import {
   type Characteristic,
   type Collector,
+  javaShape,
   ownCharacteristics,
   requireCollector,
   skipsFinisher,
@@ -118,7 +119,14 @@ export function definitionOf<R>(collector: Collector<never, unknown, R>, role: s
     fields: [],
     codec: anyValue,
     characteristics: collector.characteristics,
-    supplier: () => collector.supplier(),
+    supplier() {
+      const container = collector.supplier();
+      // A container may be a function, but then the accumulator takes it.
+      if (typeof container === 'function' && collector.accumulator.length === 0 && collector.combiner.length === 0) {
+        if (typeof (collector.accumulator as () => unknown)() === 'function') throw javaShape(role);
+      }
+      return container;
+    },
     accumulator: (container, element) => collector.accumulator(container, element),
     combiner: (left, right) => collector.combiner(left, right),
     finisher: skipsFinisher(collector)

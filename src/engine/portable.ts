@@ -1,6 +1,7 @@
 import { isPlainObject, MAX_DEPTH } from '../core/codec.js';
 import { Detour } from '../core/detour.js';
 import { failure, show } from '../core/errors.js';
+import { isDate } from '../core/kinds.js';
 import { type Plan, planOf } from '../core/plan.js';
 import { builtInDefinition, type Definition } from './definition.js';
 
@@ -44,7 +45,7 @@ export function portablePlan(definition: Definition): PortablePlan | Detour {
     const plan = planOf(part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) return call(plan, depth);
     if (typeof part === 'function') throw new Detour(`the function that is ${place}`);
-    if (typeof part !== 'object' || part === null || part instanceof Date) return part;
+    if (typeof part !== 'object' || part === null || isDate(part)) return part;
     if (part instanceof Verbatim) return ['data', part.value];
     if (part instanceof LocalPart) return ['data', void localParts.push(part.place)];
     if (Array.isArray(part)) return ['list', ...part.map((item) => encode(item, place, depth))];

@@ -1,11 +1,8 @@
 import { isIterable } from '../core/arguments.js';
+import { isDate, isMap, isSet } from '../core/kinds.js';
 
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null;
-}
-
-function hasNoOrder(value: object): boolean {
-  return ['[object Map]', '[object Set]'].includes(Object.prototype.toString.call(value));
 }
 
 /** Whether each item has its own match among `others`. The search starts at the same place, which is nearly always right. */
@@ -25,21 +22,22 @@ export function areEquivalent(first: unknown, second: unknown, anyOrder: boolean
   const matchItems = (a: object & Iterable<unknown>, b: Iterable<unknown>): boolean => {
     const [items, others] = [[...a], [...b]];
     if (items.length !== others.length) return false;
-    if (a instanceof Map)
+    if (isMap(a))
       return matchInAnyOrder(items, others, (x, y) =>
         (x as unknown[]).every((part, i) => match(part, (y as unknown[])[i])),
       );
-    return anyOrder || hasNoOrder(a)
+    return anyOrder || isSet(a)
       ? matchInAnyOrder(items, others, match)
       : items.every((item, i) => match(item, others[i]));
   };
   const matchObjects = (a: Record<string, unknown>, b: Record<string, unknown>): boolean => {
+    if (isDate(a) && isDate(b)) return Object.is(a.getTime(), b.getTime());
     if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
     if (isIterable(a)) return matchItems(a, b as unknown as Iterable<unknown>);
     if (typeof a.entries === 'function' && typeof a.has === 'function')
       return matchItems(new Map(a.entries()), new Map((b.entries as typeof a.entries)()));
     const names = Object.keys(a);
-    // A date, or a class with private state, shows itself only so.
+    // A class with private state shows itself only so.
     if (names.length === 0 && typeof a.toJSON === 'function') return match(a.toJSON(), (b.toJSON as typeof a.toJSON)());
     return names.length === Object.keys(b).length && names.every((name) => name in b && match(a[name], b[name]));
   };

@@ -1,8 +1,8 @@
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame, VALUES } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
-import { isOnSharedBuffer } from '../columns/storage.js';
 import { Detour } from '../core/detour.js';
+import { isOnSharedBuffer } from '../core/kinds.js';
 import { type Definition, definitionOf } from '../engine/definition.js';
 import { KernelJob } from '../engine/kernel-job.js';
 import { type PlanData, portablePlan } from '../engine/portable.js';

@@ -4,6 +4,7 @@ import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../co
 import { isIterable, requireNumber, wrongType } from '../core/arguments.js';
 import { failure, show } from '../core/errors.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN } from '../core/family.js';
+import { isMap, isSet } from '../core/kinds.js';
 import { requireFields, requireFieldsIn, watchingFields } from './field-check.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from './reading.js';
 
@@ -104,7 +105,7 @@ export function pulledSource(start: (reading: Reading) => Pull, size?: number): 
 }
 
 function iterableSource(iterable: Iterable<unknown>): Source {
-  const size = iterable instanceof Set || iterable instanceof Map ? iterable.size : undefined;
+  const size = isSet(iterable) || isMap(iterable) ? iterable.size : undefined;
   return pulledSource((reading) => {
     const cursor = new IteratorCursor(iterable);
     reading.onEnd(() => cursor.close());

@@ -1,4 +1,5 @@
 import type { instantiate } from '../../build/kernels.js';
+import { isOnSharedBuffer } from '../core/kinds.js';
 import { type Block, Heap, MAX_PAGES, outOfMemory, PAGE, pagesFor, SLACK } from './heap.js';
 
 /** The functions of assembly/, typed by its compiler. */
@@ -41,7 +42,7 @@ export class Machine {
       .exports as unknown as Kernels;
     this.heap = new Heap(space.owners, owner, (pages) => this.reach(pages));
     this.refresh();
-    this.isShared = !(space.owners.buffer instanceof ArrayBuffer);
+    this.isShared = isOnSharedBuffer(space.owners);
   }
 
   /** Makes a new memory and this thread's machine on it. Throws where the host refuses. */
@@ -122,11 +123,7 @@ export class Machine {
 
   /** Whether `values` lies in this machine's memory, given that it lies there or on an unshared buffer. */
   holds(values: ArrayBufferView): boolean {
-    return (
-      this.isShared &&
-      !(values.buffer instanceof ArrayBuffer) &&
-      this.reach(pagesFor(values.byteOffset + values.byteLength))
-    );
+    return this.isShared && isOnSharedBuffer(values) && this.reach(pagesFor(values.byteOffset + values.byteLength));
   }
 
   /** Copies the bytes of `values` in. */

@@ -1,9 +1,10 @@
 import { allocateShared } from '../columns/arena.js';
 import { Frame } from '../columns/frame.js';
 import { leaseOf } from '../columns/lease.js';
-import { isOnSharedBuffer, type TypedArray } from '../columns/storage.js';
+import type { TypedArray } from '../columns/storage.js';
 import { type Allocator, store } from '../columns/store.js';
 import { StoredSeries } from '../columns/stored-series.js';
+import { isOnSharedBuffer } from '../core/kinds.js';
 import type { Parcel } from '../engine/job.js';
 import type { PlanData } from '../engine/portable.js';
 import type { ColumnUse, Workspace } from '../engine/workspace.js';

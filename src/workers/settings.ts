@@ -1,5 +1,6 @@
 import { host } from '#host';
 import { requireCount, requireOptions, wrongType } from '../core/arguments.js';
+import { isUrl } from '../core/kinds.js';
 
 /** The most workers there can be. Each reserves address space for a WASM memory. */
 export const MAX_THREADS = 256;
@@ -28,7 +29,7 @@ export function applyConfiguration(configuration: Configuration): void {
   requireOptions(configuration, 'configure', ['threads', 'workerUrl']);
   const { threads, workerUrl } = configuration;
   requireThreads(threads, 'configure');
-  if (workerUrl !== undefined && typeof workerUrl !== 'string' && !(workerUrl instanceof URL)) {
+  if (workerUrl !== undefined && typeof workerUrl !== 'string' && !isUrl(workerUrl)) {
     throw wrongType('the workerUrl of configure', 'a URL or a string', workerUrl);
   }
   if ('threads' in configuration) settings.threads = threads;

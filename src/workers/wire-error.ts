@@ -1,3 +1,5 @@
+import { isError } from '../core/kinds.js';
+
 /** Anything thrown, fit to cross threads. Structured clone alone would drop an error's `code` and its name. */
 export interface WireError {
   readonly thrown: unknown;
@@ -15,13 +17,14 @@ function isCloneable(value: unknown): boolean {
 
 /** Packs what was thrown. */
 export function toWireError(thrown: unknown): WireError {
-  if (!(thrown instanceof Error)) return { thrown: isCloneable(thrown) ? thrown : String(thrown) };
+  if (!isError(thrown)) return { thrown: isCloneable(thrown) ? thrown : String(thrown) };
   const { name, message, stack } = thrown;
   const properties = Object.fromEntries(
     Object.entries({ ...thrown, name, message, stack }).filter(([, value]) => isCloneable(value)),
   );
   // Node 20 clones a DOMException as an empty object.
-  return { thrown: isCloneable(thrown) && !(thrown instanceof DOMException) ? thrown : new Error(message), properties };
+  const survives = isCloneable(thrown) && isError(structuredClone(thrown));
+  return { thrown: survives ? thrown : new Error(message), properties };
 }
 
 /** Unpacks it, to be thrown again. */

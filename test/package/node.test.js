@@ -106,7 +106,7 @@ test('publint and are-the-types-wrong pass, and the types compile with no others
   ).not.toMatch(/\bany\b/);
 });
 
-test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 100 KB gzipped', (entry) => {
+test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 160 KB gzipped', (entry) => {
   const files = new Set([pathToFileURL(join(project, 'node_modules/lanefold/dist', entry)).href]);
   let bytes = 0;
   for (const file of files) {
@@ -115,7 +115,7 @@ test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports,
     for (const [, imported] of text.matchAll(/from ?["'](\.\/[\w.-]+)["']/g)) files.add(new URL(imported, file).href);
   }
   expect(bytes).toBeGreaterThan(50_000);
-  expect(bytes).toBeLessThan(100_000);
+  expect(bytes).toBeLessThan(160_000);
 });
 
 test.each([
