@@ -6,7 +6,6 @@ export {
 } from './collectors/summary-statistics.js';
 export type { Column } from './columns/column.js';
 export { allocate, release, share } from './columns/share.js';
-export { binning } from './core/binning.js';
 export { type Characteristic, Collector } from './core/collector.js';
 export {
   type Comparator,
@@ -26,6 +25,7 @@ export {
 export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './core/predicates.js';
 export { identity, type Selector } from './core/selector.js';
 export { mergeRecords, toRecord } from './records/records.js';
+export { binning } from './selectors/binning.js';
 export type { Explanation } from './stream/planner.js';
 export { Stream } from './stream/stream.js';
 export type { NumericStream, ParallelNumericStream, ParallelStream } from './stream/types.js';

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 const LAYERS = [
   'core',
   'exact',
+  'selectors',
   'wasm',
   'columns',
   'engine',

@@ -1,10 +1,12 @@
 // HyperLogLog with 2^14 registers, for a standard error of 0.81%. The hash is part of the record format.
+
 import { Lane } from '../columns/storage.js';
 import { corrupt } from '../core/bytes.js';
 import type { Codec } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { Detour } from '../core/detour.js';
 import { elementFailure, show } from '../core/errors.js';
+import { isDate } from '../core/kinds.js';
 import { fieldsOf } from '../core/plan.js';
 import {
   type AnySelector,
@@ -30,7 +32,7 @@ const REGISTERS = 2 ** 14;
 const LONGEST_RUN = 32;
 /** Past this many marks, the registers themselves are no larger. */
 const SPARSE_LIMIT = 1024;
-const SEEDS = { number: 0x9e3779b9, bigint: 0x3c6ef372, other: 0x5a827999 };
+const SEEDS = { number: 0x9e3779b9, bigint: 0x3c6ef372, date: 0x6ed9eba1, other: 0x5a827999 };
 
 /** A mark is a register's number times 64, plus a run; 0 marks nothing. A sketch starts as the sorted marks of the registers in use. */
 interface Sketch {
@@ -53,14 +55,20 @@ function markOfWords(low: number, upper: number, seed: number): number {
 
 const bits = new DataView(new ArrayBuffer(8));
 
+function markOfDouble(value: number, seed: number): number {
+  if (Number.isNaN(value)) bits.setBigInt64(0, 0x7ff8000000000000n);
+  else bits.setFloat64(0, value + 0);
+  return markOfWords(bits.getInt32(4), bits.getInt32(0), seed);
+}
+
 /** `undefined` for a value that has no hash. */
 function markOf(value: unknown): number | undefined {
   if (isAbsent(value)) return 0;
-  if (typeof value === 'number' || (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n)) {
-    if (typeof value === 'bigint') bits.setBigInt64(0, value);
-    else if (Number.isNaN(value)) bits.setBigInt64(0, 0x7ff8000000000000n);
-    else bits.setFloat64(0, value + 0);
-    return markOfWords(bits.getInt32(4), bits.getInt32(0), SEEDS[typeof value as 'number' | 'bigint']);
+  if (typeof value === 'number') return markOfDouble(value, SEEDS.number);
+  if (isDate(value)) return markOfDouble(value.getTime(), SEEDS.date);
+  if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) {
+    bits.setBigInt64(0, value);
+    return markOfWords(bits.getInt32(4), bits.getInt32(0), SEEDS.bigint);
   }
   if (!['string', 'boolean', 'bigint'].includes(typeof value)) return undefined;
   const text = String(value);
@@ -167,7 +175,7 @@ function marking(values: Operand): (rows: Rows) => number {
     } else if (values.big) machine.kernels.distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
     else {
       machine.kernels.canonicalDoubles(rows.vector(asDoubles(values)).address, count, false, marks);
-      machine.kernels.distinctMarks(marks, count, SEEDS.number, marks);
+      machine.kernels.distinctMarks(marks, count, values.dates ? SEEDS.date : SEEDS.number, marks);
     }
     return marks;
   };
@@ -202,9 +210,9 @@ function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
   return { ...step, container, save: () => [container()] };
 }
 
-/** About how many different numbers, bigints, strings and booleans there are, in at most 16 KiB. Missing values are skipped. */
+/** About how many different numbers, bigints, strings, booleans and dates there are, in at most 16 KiB. Missing values are skipped. */
 export function approximateCountingDistinct<T>(
-  selector: Selector<T, number | bigint | string | boolean | Missing> = identity,
+  selector: Selector<T, number | bigint | string | boolean | Date | Missing> = identity,
 ): Collector<T, unknown, number> {
   const read = readerOf(selector, `the selector of ${NAME}`);
   const markAt = (element: unknown): number => {
@@ -215,7 +223,8 @@ export function approximateCountingDistinct<T>(
     throw elementFailure(
       TypeError,
       'VALUE_TYPE',
-      (where) => `${NAME} hashes numbers, bigints, strings and booleans, but ${found}${where}. Select such a key.`,
+      (where) =>
+        `${NAME} hashes numbers, bigints, strings, booleans and dates, but ${found}${where}. Select such a key.`,
     );
   };
   const fold: Fold<Sketch> = {

@@ -8,6 +8,7 @@ import { builtIn, characteristicsOf } from '../engine/definition.js';
 import { GroupStep } from '../engine/group-step.js';
 import { presentRows } from '../engine/masks.js';
 import { feeding, fork, type Step } from '../engine/step.js';
+import { restoring } from '../selectors/binning.js';
 
 interface DistinctStep extends Step<Dictionary> {
   countIn(group: number): number;
@@ -20,7 +21,7 @@ function addAll(seen: Dictionary, values: readonly unknown[]): Dictionary {
   return seen;
 }
 
-/** The exact number of values that are different `Map` keys. Missing values are skipped. */
+/** The exact number of values that are different `Map` keys, or dates of different times. Missing values are skipped. */
 export function countingDistinct<T>(selector: Selector<T> = identity): Collector<T, unknown, number> {
   const name = 'countingDistinct';
   const read = readerOf(selector, `the selector of ${name}`);
@@ -34,7 +35,7 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
     fields: fieldsOf(selector),
     codec: {
       write: (out, seen) => items.write(out, seen.values.slice(1)),
-      read: (input) => addAll(new Dictionary(), items.read(input)),
+      read: (input) => addAll(new Dictionary(), items.read(input).map(restoring(selector, input))),
     },
     // Each value is a group with nothing in it.
     compile(scope): DistinctStep {

@@ -10,6 +10,9 @@ import { define, type Fold } from '../engine/definition.js';
 import { nextUp } from '../engine/intervals.js';
 import type { Operand } from '../engine/operand.js';
 import { Slots } from '../engine/slots.js';
+import { type Decimals, decimalsMeant } from '../exact/decimal-digits.js';
+import { dyadic } from '../exact/dyadic.js';
+import { quotient } from '../exact/rounding.js';
 import { bucketCounts } from './bucket-counts.js';
 
 /** The most bins of a histogram. */
@@ -30,8 +33,23 @@ export interface Histogram {
   above: number;
 }
 
-function edgesOf({ min, max, bins }: Bins): number[] {
-  // Multiplying first gives the edges that people expect, such as 0.3, but may overflow.
+/** The doubles nearest to the points that cut the span between two decimals evenly. */
+function decimalEdges({ units, scale }: Decimals, bins: number): number[] {
+  const [min, max] = units as [bigint, bigint];
+  const [start, step, divisor] = [min * BigInt(bins), max - min, BigInt(bins) * 10n ** BigInt(scale)];
+  const isSafe = [start, step * BigInt(bins), max * BigInt(bins), divisor].every((part) =>
+    Number.isSafeInteger(Number(part)),
+  );
+  const [a, b, c] = [Number(start), Number(step), Number(divisor)];
+  return Array.from({ length: bins + 1 }, (_, i) =>
+    isSafe ? (a + b * i) / c : quotient(dyadic(start + step * BigInt(i)), dyadic(divisor)),
+  );
+}
+
+function edgesBetween({ min, max, bins }: Bins): number[] {
+  const decimals = decimalsMeant([min, max]);
+  if (decimals !== undefined) return [min, ...decimalEdges(decimals, bins).slice(1, -1), max];
+  // Multiplying first rounds less, but may overflow.
   const edge = Number.isFinite((max - min) * bins)
     ? (i: number) => min + ((max - min) * i) / bins
     : (i: number) => 2 * (min / 2 + (max / 2 - min / 2) * (i / bins));
@@ -94,7 +112,7 @@ export function histogram(layout: Bins, selector: AnySelector = identity): Colle
   requireNumber(max, 'the max of histogram', 'a finite number above min', (value) => value > min && value < Infinity);
   requireCount(bins, 'the bins of histogram', 1, MAX_BINS);
   const read = numberReader(selector, 'Exact', name);
-  const edges = edgesOf({ min, max, bins });
+  const edges = edgesBetween({ min, max, bins });
   const empty = (): number[] => new Array<number>(bins + 3).fill(0);
   const fold: Fold<number[]> = {
     supplier: empty,

@@ -20,20 +20,21 @@ import {
 import { forkedFold, mappedFold, type Relay } from '../engine/folds.js';
 import { type Fork, feeding, type Step } from '../engine/step.js';
 
-type Feed<A> = Pick<Fold<A>, 'accumulator' | 'fields' | 'compile'>;
+type Feed<A> = Pick<Fold<A>, 'accumulator' | 'fields' | 'compile'> & Partial<Pick<Fold<A>, 'codec'>>;
 
 /** A collector that has `inner`'s container and result, and feeds it in its own way. */
 function relaying<T, R>(
   factory: string,
   args: readonly unknown[],
   inner: Definition<unknown, R>,
-  { accumulator, fields, compile }: Feed<unknown>,
+  { accumulator, fields, compile, codec = inner.codec }: Feed<unknown>,
 ): Collector<T, unknown, R> {
   return builtIn({
     ...inner,
     accumulator,
     fields,
     compile,
+    codec,
     plan: { factory, args },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
     finishStep: (step, group) => finishStep(inner, (step as Relay<unknown>).inner, group),

@@ -1,8 +1,10 @@
 import { isIterable, requireFunction, wrongType } from '../core/arguments.js';
+import { keyIn } from '../core/by-value.js';
 import { anyValue, listOf } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { elementFailure } from '../core/errors.js';
 import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
+import { isDate, isSet } from '../core/kinds.js';
 import { isAbsent } from '../core/selector.js';
 import { unmodifiable } from '../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../engine/definition.js';
@@ -30,7 +32,7 @@ function collectionFold<C extends Iterable<unknown>>(
     fields: [],
     codec: {
       write: (out, collection) => items.write(out, [...collection]),
-      read: (input) => addAll(supplier(), items.read(input)),
+      read: (input) => addAll(supplier(), items.read(input).map(input.restoreElement)),
     },
     compile: noKernel(owner),
   };
@@ -51,8 +53,9 @@ function present(owner: string, element: unknown): unknown {
 }
 
 function addToSet(set: Set<unknown>, element: unknown): void {
-  if (set.size === MAP_CAPACITY && !set.has(element)) throw tooManyKeys('toSet');
-  set.add(element);
+  const key = keyIn(set, element);
+  if (set.size === MAP_CAPACITY && !set.has(key)) throw tooManyKeys('toSet');
+  set.add(key);
 }
 
 /** An array of the elements, in encounter order. */
@@ -102,11 +105,10 @@ export function toCollection<T, C extends Collection<T>>(factory: () => C & Coll
     if (isIterable(collection) && typeof (collection.add ?? collection.push) === 'function') return collection;
     throw wrongType('what the factory of toCollection returns', 'an iterable with add or push', collection);
   };
-  const fold = collectionFold(
-    'toCollection',
-    supplier,
-    (collection, element) => void (collection.add ? collection.add(element) : collection.push?.(element)),
-  );
+  const fold = collectionFold('toCollection', supplier, (collection, element) => {
+    if (collection.add === undefined) collection.push?.(element);
+    else collection.add(isDate(element) && isSet(collection) ? keyIn(collection, element) : element);
+  });
   const args = [new LocalPart('the factory of toCollection')];
   return define('toCollection', args, fold, (collection) => collection as C, characteristicsOf('IDENTITY_FINISH'));
 }

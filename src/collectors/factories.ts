@@ -1,9 +1,9 @@
-import { binning } from '../core/binning.js';
 import * as comparators from '../core/comparators.js';
 import { converting } from '../core/family.js';
 import * as predicates from '../core/predicates.js';
 import { identity } from '../core/selector.js';
 import type { Factories } from '../engine/portable.js';
+import { binning } from '../selectors/binning.js';
 import * as collectors from './index.js';
 
 const { orderingOf: _ordering, ...comparatorFactories } = comparators;

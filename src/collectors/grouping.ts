@@ -1,4 +1,5 @@
 import { requireFunction } from '../core/arguments.js';
+import { keyIn } from '../core/by-value.js';
 import type { Collector } from '../core/collector.js';
 import { Detour } from '../core/detour.js';
 import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
@@ -29,9 +30,9 @@ import {
   type Key,
   type MapLike,
   mapCodec,
-  mapCombiner,
   mapSupplier,
   type Put,
+  puttingEach,
 } from './map-like.js';
 
 /** The forms of `groupingBy` and `groupingByConcurrent`. */
@@ -90,13 +91,14 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     const firstKey = firstKeys?.has(earlier as object) ? firstKeys.get(earlier as object) : key;
     map.set(firstKey, remember(inner.combiner(earlier, container), firstKey));
   };
+  const putAll = puttingEach(put);
 
   const containerOf = (step: GroupStep<unknown>, outer: number): AnyMap => {
     const map = supplier();
     const groups = step.container(outer);
     for (let position = 0; position < groups.size; position++) {
       const id = groups.idAt(position);
-      const key = step.keyOf(id, 0);
+      const key = keyIn(map, step.keyOf(id, 0));
       // The kernels kept these rows apart, so the order in which they came is lost.
       if (!step.inner.commutative && map.has(key))
         throw new Detour(`The map of ${owner} takes different keys as equal, and its downstream depends on order.`);
@@ -111,7 +113,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
     const map = new Map();
     yield* finishEach(inner, groupStep.inner, groups, (result, position) =>
-      map.set(groupStep.keyOf(groups.idAt(position), 0), result),
+      map.set(keyIn(map, groupStep.keyOf(groups.idAt(position), 0)), result),
     );
     return map;
   }
@@ -128,7 +130,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     ),
     supplier,
     accumulator(map, element) {
-      const key = classify(element) ?? null;
+      const key = keyIn(map, classify(element) ?? null);
       let container = map.get(key);
       if (container === undefined && !map.has(key)) {
         container = remember(inner.supplier(), key);
@@ -136,10 +138,10 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
       }
       inner.accumulator(container, element);
     },
-    combiner: mapCombiner(put),
+    combiner: (left, right) => putAll(left, right.entries()),
     finisher: (map) => finishValues(map, inner),
     fields: [...fieldsOf(classifier), ...inner.fields],
-    codec: mapCodec(supplier, inner.codec, put),
+    codec: mapCodec(supplier, classifier, inner.codec, putAll),
     compile(scope): MapStep {
       const groups = new GroupStep(
         scope,

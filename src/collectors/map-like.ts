@@ -1,8 +1,10 @@
 import { requireFunction, wrongType } from '../core/arguments.js';
+import { keyIn, setApart } from '../core/by-value.js';
 import { anyValue, type Codec } from '../core/codec.js';
 import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
 import { isMap } from '../core/kinds.js';
 import type { Missing } from '../core/selector.js';
+import { restoring } from '../selectors/binning.js';
 
 /** What a map factory may return. Its own idea of equal keys holds. */
 export interface MapLike<K, V> {
@@ -33,22 +35,30 @@ export function mapSupplier(owner: string, factory?: unknown): () => AnyMap {
 /** Adds a key that the map does not have. */
 export function addEntry(map: AnyMap, key: unknown, value: unknown, owner: string): void {
   if (isMap(map) && map.size === MAP_CAPACITY) throw tooManyKeys(owner);
-  map.set(key, value);
+  setApart(map, key, value);
 }
 
 /** How entries are put into a map, whether or not it has their key. */
 export type Put = (map: AnyMap, key: unknown, value: unknown) => void;
 
-/** The combiner of maps whose entries go in by `put`. */
-export function mapCombiner(put: Put): (left: AnyMap, right: AnyMap) => AnyMap {
-  return (left, right) => {
-    for (const [key, value] of right.entries()) put(left, key, value);
-    return left;
+/** How the entries of one map are put into another. */
+export type PutAll = (map: AnyMap, entries: Iterable<readonly [unknown, unknown]>) => AnyMap;
+
+/** Puts entries in one by one. */
+export function puttingEach(put: Put): PutAll {
+  return (map, entries) => {
+    for (const [key, value] of entries) put(map, keyIn(map, key), value);
+    return map;
   };
 }
 
-/** The number of entries, then each key with its value. */
-export function mapCodec(supplier: () => AnyMap, values: Codec<unknown>, put: Put): Codec<AnyMap> {
+/** The number of entries, then each key that `selector` gave with its value. */
+export function mapCodec(
+  supplier: () => AnyMap,
+  selector: unknown,
+  values: Codec<unknown>,
+  putAll: PutAll,
+): Codec<AnyMap> {
   return {
     write(out, map) {
       const entries = [...map.entries()];
@@ -59,9 +69,9 @@ export function mapCodec(supplier: () => AnyMap, values: Codec<unknown>, put: Pu
       }
     },
     read(input) {
-      const map = supplier();
-      for (let left = input.length(); left > 0; left--) put(map, anyValue.read(input), values.read(input));
-      return map;
+      const restore = restoring(selector, input);
+      const entry = (): [unknown, unknown] => [restore(anyValue.read(input)), values.read(input)];
+      return putAll(supplier(), Array.from({ length: input.length() }, entry));
     },
   };
 }

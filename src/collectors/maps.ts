@@ -1,7 +1,9 @@
 import { requireFunction } from '../core/arguments.js';
+import { keyIn } from '../core/by-value.js';
 import { anyValue } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { elementFailure, failure, show } from '../core/errors.js';
+import { isDate } from '../core/kinds.js';
 import { fieldsOf } from '../core/plan.js';
 import { type Given, isAbsent, type Missing, type Picked, type Picker, readerOf } from '../core/selector.js';
 import { unmodifiable } from '../core/unmodifiable.js';
@@ -14,9 +16,10 @@ import {
   type Key,
   type MapLike,
   mapCodec,
-  mapCombiner,
   mapSupplier,
   type Put,
+  type PutAll,
+  puttingEach,
 } from './map-like.js';
 
 /** The values that a selector gives a map, which holds no missing one. */
@@ -77,6 +80,22 @@ function putting(owner: string, merger: Merger<unknown> | undefined): Put {
   };
 }
 
+/** A record may hold equal dates as different keys. With no merger to join them, each keeps its entry. */
+function puttingNew(owner: string): PutAll {
+  return (map, entries) => {
+    const all = [...entries];
+    for (const [key, value] of all) {
+      const known = keyIn(map, key);
+      if (map.has(known)) throw duplicateKey(owner, key, map.get(known), value);
+    }
+    for (const [key, value] of all) {
+      if (!isDate(key) && map.has(key)) throw duplicateKey(owner, key, map.get(key), value);
+      addEntry(map, key, value, owner);
+    }
+    return map;
+  };
+}
+
 function mapCollector<R>(
   owner: string,
   args: readonly unknown[],
@@ -89,6 +108,7 @@ function mapCollector<R>(
   if (merger !== undefined) requireFunction(merger, `the merger of ${owner}`);
   const supplier = mapSupplier(owner, factory);
   const put = putting(owner, merger as Merger<unknown> | undefined);
+  const putAll = merger === undefined ? puttingNew(owner) : puttingEach(put);
   // Java's HashMap takes a null key; its concurrent and unmodifiable maps do not.
   const takesMissingKey = owner === 'toMap' || factory !== undefined;
   const fold: Fold<AnyMap> = {
@@ -98,11 +118,11 @@ function mapCollector<R>(
       const entryValue = readValue(element);
       if (entryKey === null && !takesMissingKey) throw missingValue(owner, 'key');
       if (isAbsent(entryValue)) throw missingValue(owner, `value (here for the key ${show(entryKey)})`);
-      put(map, entryKey, entryValue);
+      put(map, keyIn(map, entryKey), entryValue);
     },
-    combiner: mapCombiner(put),
+    combiner: (left, right) => putAll(left, right.entries()),
     fields: fieldsOf(key, value),
-    codec: mapCodec(supplier, anyValue, put),
+    codec: mapCodec(supplier, key, anyValue, putAll),
     compile: noKernel(owner),
   };
   return define(

@@ -25,6 +25,7 @@ import { forkedFold } from '../engine/folds.js';
 import { GroupStep } from '../engine/group-step.js';
 import { keyColumn, resultColumn } from '../engine/result-columns.js';
 import { type Fork, feeding, type Step } from '../engine/step.js';
+import { restoring } from '../selectors/binning.js';
 import { type Named, namedDefinitions } from './composition.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */
@@ -86,7 +87,7 @@ function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] 
 }
 
 function groupsCodec(
-  width: number,
+  selectors: readonly AnySelector[],
   inner: Fold<unknown[]>,
   kindsOf: (groups: Groups) => (Storage | undefined)[],
 ): Codec<Groups> {
@@ -101,10 +102,11 @@ function groupsCodec(
     },
     read(input) {
       const groups = new Groups();
-      groups.kinds = Array.from({ length: width }, () => storageNamed(input.string()));
+      groups.kinds = selectors.map(() => storageNamed(input.string()));
+      const restorers = selectors.map((selector) => restoring(selector, input));
       for (let left = input.length(); left > 0; left--) {
         groups.put(
-          Array.from({ length: width }, () => anyValue.read(input)),
+          restorers.map((restore) => restore(anyValue.read(input))),
           inner.codec.read(input),
           inner,
         );
@@ -184,7 +186,7 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
       return table(columns.map((column, i) => (i < keys.length ? column.keys(kinds[i]) : column.results())));
     },
     fields: [...fieldsOf(...selectors), ...inner.fields],
-    codec: groupsCodec(keys.length, inner, kindsOf),
+    codec: groupsCodec(selectors, inner, kindsOf),
     compile(scope): TableStep {
       const step = new GroupStep(
         scope,

@@ -1,6 +1,7 @@
 import { Detour } from '../core/detour.js';
 import { show } from '../core/errors.js';
 import { LONG_MAX } from '../core/family.js';
+import { isDate, isPlainDate } from '../core/kinds.js';
 import { isNumeric } from '../core/order.js';
 import { isAbsent } from '../core/selector.js';
 import { Dictionary } from './dictionary.js';
@@ -11,6 +12,7 @@ import { FLOAT64, INT32, INT64, type TypedArray, UINT64 } from './storage.js';
 export function layoutFor(value: unknown): Layout {
   if (typeof value === 'bigint') return { storage: value > LONG_MAX ? UINT64 : INT64, nullable: true };
   if (typeof value === 'number' || isAbsent(value)) return { storage: FLOAT64, nullable: true };
+  if (isPlainDate(value)) return { storage: FLOAT64, nullable: true, dates: true };
   return { storage: INT32, nullable: false, dictionary: new Dictionary() };
 }
 
@@ -41,13 +43,14 @@ export class EncodedSeries implements Series {
   }
 
   read(start: number, end: number): Slice {
-    const { storage, dictionary } = this.layout;
+    const { storage, dictionary, dates } = this.layout;
     if (this.buffers === undefined || this.buffers.present.length < end - start)
       this.buffers = { values: new storage.array(end - start), present: new Uint8Array(end - start) };
     const values = this.buffers.values.subarray(0, end - start);
     if (dictionary !== undefined) return { values: this.readCodes(start, values as Int32Array, dictionary) };
     const present = this.buffers.present.subarray(0, end - start).fill(0xff);
     if (storage.big) this.readBigInts(start, values as BigInt64Array, present);
+    else if (dates) this.readTimes(start, values as Float64Array, present);
     else this.readNumbers(start, values as Float64Array, present);
     return { values, present: present.includes(0) ? present : undefined };
   }
@@ -56,6 +59,15 @@ export class EncodedSeries implements Series {
     for (let i = 0; i < values.length; i++) {
       const value = this.at(start + i);
       if (typeof value === 'number') values[i] = value;
+      else if (isAbsent(value)) present[i] = 0;
+      else throw misfit(value, start + i);
+    }
+  }
+
+  private readTimes(start: number, values: Float64Array, present: Uint8Array): void {
+    for (let i = 0; i < values.length; i++) {
+      const value = this.at(start + i);
+      if (isPlainDate(value)) values[i] = value.getTime();
       else if (isAbsent(value)) present[i] = 0;
       else throw misfit(value, start + i);
     }
@@ -73,7 +85,7 @@ export class EncodedSeries implements Series {
   private readCodes(start: number, codes: Int32Array, dictionary: Dictionary): Int32Array {
     for (let i = 0; i < codes.length; i++) {
       const value = this.at(start + i);
-      if (isNumeric(value)) throw misfit(value, start + i);
+      if (isNumeric(value) || isDate(value)) throw misfit(value, start + i);
       codes[i] = dictionary.codeOf(value);
     }
     return codes;

@@ -16,8 +16,8 @@ export class Schema {
     readonly isTable: boolean = frame.isTable,
   ) {
     this.layouts = names.map((name) => {
-      const { storage, nullable, dictionary } = frame.column(name).layout;
-      return { storage, nullable, dictionary: dictionary && new Dictionary() };
+      const { storage, nullable, dates, dictionary } = frame.column(name).layout;
+      return { storage, nullable, dates, dictionary: dictionary && new Dictionary() };
     });
   }
 
@@ -25,9 +25,14 @@ export class Schema {
   admits(frame: Frame): boolean {
     return (
       frame.isTable === this.isTable &&
-      this.layouts.every(({ storage, nullable, dictionary }, i) => {
+      this.layouts.every(({ storage, nullable, dates, dictionary }, i) => {
         const { layout } = frame.column(this.names[i] as string);
-        return layout.storage === storage && (nullable || !layout.nullable) && !dictionary === !layout.dictionary;
+        return (
+          layout.storage === storage &&
+          (nullable || !layout.nullable) &&
+          !dictionary === !layout.dictionary &&
+          !dates === !layout.dates
+        );
       })
     );
   }

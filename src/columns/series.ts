@@ -6,6 +6,8 @@ export interface Layout {
   readonly storage: Storage;
   /** Whether its slices may have a mask. */
   readonly nullable: boolean;
+  /** Whether its values are dates, held as their milliseconds. */
+  readonly dates?: boolean | undefined;
   /** What its codes stand for, if it holds codes. */
   readonly dictionary?: Dictionary | undefined;
 }

@@ -49,10 +49,11 @@ function shareSeries(series: Series, taken: Lease[]): TypedArray | Column<unknow
       taken.push(leaseOf(values) as Lease);
       return values;
     });
-    const { storage, dictionary } = series.layout;
-    if (slice.present === undefined && dictionary === undefined) return slice.values;
+    const { storage, dictionary, dates } = series.layout;
+    if (slice.present === undefined && dictionary === undefined && !dates) return slice.values;
     const layout = {
       storage,
+      dates,
       nullable: slice.present !== undefined,
       dictionary: dictionary && new Dictionary(dictionary.values),
     };

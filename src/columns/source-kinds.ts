@@ -21,7 +21,7 @@ export function finishingOn<R>(frame: Frame | undefined, finish: () => R): R {
 /** The kind of typed array behind a column of the source that is being finished, if it is typed. */
 export function sourceKindOf(name: string): Storage | undefined {
   const series = finishing?.columns[finishing.names.indexOf(name)];
-  return series === undefined || series instanceof EncodedSeries || series.layout.dictionary
+  return series === undefined || series instanceof EncodedSeries || series.layout.dictionary || series.layout.dates
     ? undefined
     : series.layout.storage;
 }

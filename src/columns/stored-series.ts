@@ -46,10 +46,11 @@ export class StoredSeries implements Series {
 
   at(row: number): unknown {
     const { values, present } = this.stored;
-    const { dictionary } = this.layout;
+    const { dictionary, dates } = this.layout;
     if (present?.[row] === 0) return null;
     const value = values[row];
     if (value === undefined) requireAttached(values, this.length, 'A column');
+    if (dates) return new Date(value as number);
     return dictionary === undefined ? value : dictionary.values[value as number];
   }
 

@@ -80,6 +80,8 @@ export class ByteWriter {
 export class ByteReader {
   private readonly view: DataView;
   private position = 0;
+  /** Brings up to date a saved element of the collector whose state is being read. */
+  restoreElement: (saved: unknown) => unknown = (saved) => saved;
 
   constructor(
     source: Uint8Array,

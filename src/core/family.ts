@@ -1,4 +1,5 @@
 import { elementFailure, show } from './errors.js';
+import { isDate } from './kinds.js';
 import { fieldsOf, withPlan } from './plan.js';
 import { type AnySelector, isAbsent, originOf, type Reader, readerOf } from './selector.js';
 
@@ -38,7 +39,7 @@ export type NumberReader = Reader<number | bigint | undefined>;
  * Reads the numbers that `owner` takes, and throws for any other value. Int and Double give
  * numbers; Long and Exact leave a number a number and a bigint a bigint.
  */
-export function numberReader(selector: AnySelector, family: Family, owner: string): NumberReader {
+export function numberReader(selector: AnySelector, family: Family, owner: string, takesDates = false): NumberReader {
   const read = readerOf(selector, `the selector of ${owner}`);
   const otherwise = (value: unknown): number | bigint | undefined => {
     if (isAbsent(value)) return undefined;
@@ -46,6 +47,7 @@ export function numberReader(selector: AnySelector, family: Family, owner: strin
       if (family === 'Double' || (family === 'Int' && BigInt.asIntN(32, value) === value)) return Number(value);
       if (family === 'Exact' || (family === 'Long' && value >= LONG_MIN && value <= UNSIGNED_MAX)) return value;
     }
+    if (takesDates && isDate(value)) return value.getTime();
     throw refuse(family, selector, owner, value);
   };
   if (family === 'Int') {

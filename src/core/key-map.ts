@@ -1,4 +1,5 @@
 import { failure } from './errors.js';
+import { isDate } from './kinds.js';
 
 /** The most entries that V8 lets a `Map` or a `Set` hold. */
 export const MAP_CAPACITY: number = 2 ** 24;
@@ -13,12 +14,14 @@ export function tooManyKeys(owner: string): Error {
   );
 }
 
-/** A map with `Map`'s idea of equal keys and no limit on their number. Values are never `undefined`. */
+/** A map of any size with `Map`'s idea of equal keys, but for dates, which go by their time. Values are never `undefined`. */
 export class KeyMap<K, V> {
   private current = new Map<K, V>();
   private readonly full: Map<K, V>[] = [];
+  private byTime: KeyMap<number, V> | undefined;
 
   get(key: K): V | undefined {
+    if (this.byTime !== undefined && isDate(key)) return this.byTime.get(key.getTime());
     const value = this.current.get(key);
     if (value !== undefined || this.full.length === 0) return value;
     return this.full.find((map) => map.has(key))?.get(key);
@@ -26,6 +29,11 @@ export class KeyMap<K, V> {
 
   /** Adds a key that `get` did not find. */
   add(key: K, value: V): void {
+    if (isDate(key)) {
+      this.byTime ??= new KeyMap();
+      this.byTime.add(key.getTime(), value);
+      return;
+    }
     if (this.current.size === MAP_CAPACITY) {
       this.full.push(this.current);
       this.current = new Map();

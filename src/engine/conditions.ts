@@ -1,5 +1,6 @@
 import { Lane } from '../columns/storage.js';
 import { Detour } from '../core/detour.js';
+import { isDate } from '../core/kinds.js';
 import { isNumeric } from '../core/order.js';
 import { type Plan, planOf } from '../core/plan.js';
 import { type Predicate, valueTestOf } from '../core/predicates.js';
@@ -64,8 +65,14 @@ function searching(operand: Operand, values: readonly (number | bigint)[]): Mask
   };
 }
 
+/** A constant as a number that the operand's values compare with, if they do. */
+function asOperand({ big, dates }: Operand, constant: unknown): unknown {
+  if (isDate(constant)) return big ? constant : constant.getTime();
+  return dates && typeof constant === 'bigint' ? String(constant) : constant;
+}
+
 function among(operand: Operand, list: readonly unknown[]): Mask {
-  const values = list.filter(isNumeric);
+  const values = list.map((constant) => asOperand(operand, constant)).filter(isNumeric);
   const parts =
     values.length <= FEW_MEMBERS ? values.map((value) => equalTo(operand, value)) : [searching(operand, values)];
   if (operand.lane === Lane.F64 && values.includes(NaN)) parts.push(negated(within(operand, NO_LOWER, NO_UPPER)));
@@ -74,8 +81,8 @@ function among(operand: Operand, list: readonly unknown[]): Mask {
 
 /** The mask of a comparison, right wherever the operand is present. */
 function comparing(operand: Operand, { factory, args }: Plan): Mask {
-  const constants = args.slice(1);
-  if (factory === 'isNumber') return within(operand, NO_LOWER, NO_UPPER);
+  const constants = args.slice(1).map((constant) => asOperand(operand, constant));
+  if (factory === 'isNumber') return operand.dates ? NEVER : within(operand, NO_LOWER, NO_UPPER);
   if (factory === 'isIn') return among(operand, constants[0] as unknown[]);
   if (!constants.every(isNumeric)) {
     // A frame with no rows may not know the types of its columns.

@@ -1,7 +1,7 @@
 import { Lane } from '../columns/storage.js';
-import { binEdge } from '../core/binning.js';
 import { Detour } from '../core/detour.js';
 import type { Family } from '../core/family.js';
+import type { BinEdges } from '../selectors/bin-edges.js';
 import type { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 
@@ -31,7 +31,7 @@ export function asDoubles(source: Operand): Operand {
 /** The numbers that a family takes, checked. They keep their lane wherever it holds them as they are. */
 export function asFamily(source: Operand, family: Family, owner: string): Operand {
   const { lane } = source;
-  if (source.dictionary)
+  if (source.dictionary || source.dates)
     throw new Detour(`${owner} is given values that are not numbers, and its kernels take only those.`);
   if (lane === Lane.I32 || family === 'Exact') return source;
   if (family === 'Double') return asDoubles(source);
@@ -52,12 +52,24 @@ export function seenAs(source: Operand, big: boolean): Operand {
     : source.derive('retyped', { lane: source.lane, big }, (rows) => rows.vector(source).address);
 }
 
+/** The same values, with a date as its milliseconds. */
+export function asMilliseconds(source: Operand): Operand {
+  return source.dates
+    ? source.derive('milliseconds', { lane: Lane.F64, big: false }, (rows) => rows.vector(source).address)
+    : source;
+}
+
 /** The lower edge of each value's bin. */
-export function binned(values: Operand, width: number, origin: number): Operand {
+export function binned(values: Operand, edges: BinEdges): Operand {
+  const { start, step, divisor, reach } = edges.formula;
   values.work.cost += 1;
-  return converted(asDoubles(values), `bins ${width} ${origin}`, Lane.F64, ({ machine, count }, from, to) => {
-    if (machine.kernels.binEdges(from, count, width, origin, to)) return;
-    for (let i = 0; i < count; i++)
-      machine.f64[to / 8 + i] = binEdge(machine.f64[from / 8 + i] as number, width, origin);
-  });
+  return converted(
+    asDoubles(values),
+    `bins ${edges.width} ${edges.origin}`,
+    Lane.F64,
+    ({ machine, count }, from, to) => {
+      if (machine.kernels.binEdges(from, count, start, step, divisor, reach, to)) return;
+      for (let i = 0; i < count; i++) machine.f64[to / 8 + i] = edges.below(machine.f64[from / 8 + i] as number);
+    },
+  );
 }

@@ -1,5 +1,6 @@
 import { fieldsOf } from '../core/plan.js';
 import { type AnySelector, identity, readerOf } from '../core/selector.js';
+import { restoring } from '../selectors/binning.js';
 import type { Fold } from './definition.js';
 import type { Scope } from './scope.js';
 import { feeding, fork, type Step } from './step.js';
@@ -16,6 +17,16 @@ export function mappedFold<A>(selector: AnySelector, place: string, inner: Fold<
     ...inner,
     accumulator: (container, element) => inner.accumulator(container, read(element)),
     fields: selector === identity ? inner.fields : fieldsOf(selector),
+    codec: {
+      write: inner.codec.write,
+      read(input) {
+        const outer = input.restoreElement;
+        input.restoreElement = restoring(selector, input);
+        const container = inner.codec.read(input);
+        input.restoreElement = outer;
+        return container;
+      },
+    },
     compile(scope: Scope): Relay<A> {
       const [mapped, prepare] = scope.mapped(selector, place);
       const step = inner.compile(mapped);

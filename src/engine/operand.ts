@@ -18,6 +18,8 @@ export interface ValueType {
   /** Whether JavaScript sees them as bigints. */
   readonly big: boolean;
   readonly nullable: boolean;
+  /** Whether JavaScript sees them as dates. */
+  readonly dates?: boolean | undefined;
   readonly dictionary?: Dictionary | undefined;
 }
 
@@ -28,6 +30,7 @@ export class Operand implements ValueType {
   readonly big: boolean;
   readonly nullable: boolean;
   readonly dictionary: Dictionary | undefined;
+  readonly dates: boolean;
   readonly bytes: number;
   private derived: Map<string, Operand> | undefined;
 
@@ -43,6 +46,7 @@ export class Operand implements ValueType {
     this.big = type.big;
     this.nullable = type.nullable;
     this.dictionary = type.dictionary;
+    this.dates = type.dates === true;
     this.bytes = type.lane === Lane.I32 ? 4 : 8;
   }
 
@@ -60,8 +64,8 @@ export class Operand implements ValueType {
 
   /** The same values, for rows that are known to have them. */
   wherePresent(): Operand {
-    const { lane, big, dictionary } = this;
-    return new Operand(this.work, { lane, big, dictionary, nullable: false }, (rows) => ({
+    const { lane, big, dates, dictionary } = this;
+    return new Operand(this.work, { lane, big, dates, dictionary, nullable: false }, (rows) => ({
       address: rows.vector(this).address,
       present: 0,
     }));
@@ -78,7 +82,8 @@ export class Operand implements ValueType {
   }
 
   /** One of its values as JavaScript sees it, whatever the lane makes of it. */
-  typed(value: number | bigint): number | bigint {
+  typed(value: number | bigint): number | bigint | Date {
+    if (this.dates) return new Date(value as number);
     return this.big ? BigInt(value) : Number(value);
   }
 
@@ -93,8 +98,8 @@ export class Operand implements ValueType {
 }
 
 /** What the kernels see of a column with this layout. */
-export function typeOf({ storage, nullable, dictionary }: Layout): ValueType {
-  return { lane: storage.lane, big: storage.big, nullable, dictionary };
+export function typeOf({ storage, nullable, dates, dictionary }: Layout): ValueType {
+  return { lane: storage.lane, big: storage.big, nullable, dates, dictionary };
 }
 
 /** Copies a slice into scratch memory. */

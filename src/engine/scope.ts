@@ -8,8 +8,9 @@ import { locate } from '../core/errors.js';
 import { type Family, type JavaFamily, numberReader } from '../core/family.js';
 import { planOf } from '../core/plan.js';
 import { type AnySelector, identity, type Reader, readerOf } from '../core/selector.js';
+import { edgesOf } from '../selectors/binning.js';
 import { TILE } from '../wasm/machine.js';
-import { asFamily, binned, seenAs } from './conversions.js';
+import { asFamily, asMilliseconds, binned, seenAs } from './conversions.js';
 import { columnOperand, Operand, stageSlice, typeOf } from './operand.js';
 import type { Rows } from './rows.js';
 import type { Workspace } from './workspace.js';
@@ -72,10 +73,8 @@ export class Scope {
       throw new Detour('A whole row stands where the kernels need a value. Name a field.');
     }
     const plan = planOf(selector);
-    if (plan?.factory === 'binning') {
-      const [source, width, origin] = plan.args as [AnySelector, number, number];
-      return binned(this.numbers(source, 'Double', 'binning'), width, origin);
-    }
+    if (plan?.factory === 'binning')
+      return binned(this.numbers(plan.args[0] as AnySelector, 'Double', 'binning', true), edgesOf(plan));
     if (plan?.factory === 'converting') {
       const [source, family] = plan.args as [AnySelector, JavaFamily];
       return seenAs(this.numbers(source, family, `mapTo${family}`), family === 'Long');
@@ -89,10 +88,10 @@ export class Scope {
   }
 
   /** The numbers that `owner` takes. */
-  numbers(selector: AnySelector, family: Family, owner: string): Operand {
+  numbers(selector: AnySelector, family: Family, owner: string, takesDates = false): Operand {
     const operand = this.operand(selector);
-    if (operand !== undefined) return asFamily(operand, family, owner);
-    const read = numberReader(selector, family, owner);
+    if (operand !== undefined) return asFamily(takesDates ? asMilliseconds(operand) : operand, family, owner);
+    const read = numberReader(selector, family, owner, takesDates);
     const storage = family === 'Int' ? INT32 : family === 'Long' ? INT64 : FLOAT64;
     const encode =
       family === 'Long' ? (value: unknown) => (typeof value === 'number' ? BigInt(value) : value) : exactDouble;

@@ -13,6 +13,7 @@ interface WireColumn {
   readonly name: string;
   readonly storage: string;
   readonly nullable: boolean;
+  readonly dates: boolean | undefined;
   /** Empty where the worker needs the codes alone. */
   readonly dictionary: readonly unknown[] | undefined;
   readonly values: TypedArray | number;
@@ -30,6 +31,7 @@ function toWireColumn(name: string, { layout, stored, inArena }: Series, withDic
     name,
     storage: layout.storage.name,
     nullable: layout.nullable,
+    dates: layout.dates,
     dictionary: layout.dictionary && (withDictionary ? layout.dictionary.values : []),
     values: inArena ? values.byteOffset : values,
     present: inArena ? present?.byteOffset : present,
@@ -58,14 +60,14 @@ export function fromWireFrame(frame: WireFrame, arena: Machine | undefined): Fra
     arena?.reach(pagesFor(place + frame.length * bytes));
     return new array((arena as Machine).u8.buffer, place, frame.length);
   };
-  const columns = frame.columns.map(({ storage: name, nullable, dictionary, values, present }) => {
+  const columns = frame.columns.map(({ storage: name, nullable, dates, dictionary, values, present }) => {
     const storage = storageNamed(name) as Storage;
     const slice = {
       values: view(values, storage),
       present: present === undefined ? undefined : (view(present, UINT8) as Uint8Array),
     };
     return new StoredSeries(
-      { storage, nullable, dictionary: dictionary && new Dictionary(dictionary as unknown[]) },
+      { storage, nullable, dates, dictionary: dictionary && new Dictionary(dictionary as unknown[]) },
       slice,
       typeof values === 'number',
     );

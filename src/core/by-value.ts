@@ -1,0 +1,51 @@
+// Maps and sets tell dates apart by identity, so each collection is given only the first date of each time.
+import { KeyMap } from './key-map.js';
+import { isDate, isMap, isSet } from './kinds.js';
+
+const firstKeys = new WeakMap<object, KeyMap<unknown, unknown>>();
+
+type Method = (this: object, key: unknown, value?: unknown) => unknown;
+
+function findingByValue(name: string, adds: boolean): [string, PropertyDescriptor] {
+  const value: Method = function (key, item) {
+    const known = adds ? keyIn(this, key) : (firstKeys.get(this)?.get(key) ?? key);
+    return (Object.getPrototypeOf(this)[name] as Method).call(this, known, item);
+  };
+  return [name, { value, configurable: true, writable: true }];
+}
+
+const METHODS = /* @__PURE__ */ ['get', 'has', 'delete', 'set', 'add'].map((name) =>
+  findingByValue(name, name === 'set' || name === 'add'),
+);
+
+/** A subclass has its own idea of its methods. */
+function isNative(collection: object): collection is Map<unknown, unknown> | Set<unknown> {
+  return (
+    (isMap(collection) || isSet(collection)) && Object.hasOwn(Object.getPrototypeOf(collection), Symbol.toStringTag)
+  );
+}
+
+/** The methods are not enumerable, so the collection still equals, prints and clones as a plain one. */
+function startIndex(collection: object): KeyMap<unknown, unknown> {
+  const index = new KeyMap<unknown, unknown>();
+  firstKeys.set(collection, index);
+  if (!isNative(collection)) return index;
+  for (const key of collection.keys()) keyIn(collection, key);
+  for (const [name, method] of METHODS) if (name in collection) Reflect.defineProperty(collection, name, method);
+  return index;
+}
+
+/** The key that stands for `key` in a map or a set. From its first date on, a plain one finds dates by value. */
+export function keyIn(collection: object, key: unknown): unknown {
+  if (!isDate(key)) return key;
+  const index = firstKeys.get(collection) ?? startIndex(collection);
+  const first = index.get(key);
+  if (first === undefined) index.add(key, key);
+  return first ?? key;
+}
+
+/** Sets a key as it is, even beside an equal date. */
+export function setApart(map: { set(key: unknown, value: unknown): unknown }, key: unknown, value: unknown): void {
+  if (keyIn(map, key) !== key && isNative(map)) Map.prototype.set.call(map, key, value);
+  else map.set(key, value);
+}
