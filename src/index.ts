@@ -26,6 +26,7 @@ export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not
 export { identity, type Selector } from './core/selector.js';
 export { mergeRecords, toRecord } from './records/records.js';
 export { binning } from './selectors/binning.js';
+export { coalesce, constant } from './selectors/formulas.js';
 export type { Explanation } from './stream/planner.js';
 export { Stream } from './stream/stream.js';
 export type { NumericStream, ParallelNumericStream, ParallelStream } from './stream/types.js';

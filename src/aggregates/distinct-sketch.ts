@@ -17,14 +17,14 @@ import {
   readerOf,
   type Selector,
 } from '../core/selector.js';
+import { codeTable } from '../engine/code-table.js';
 import { asDoubles } from '../engine/conversions.js';
 import { define, type Fold } from '../engine/definition.js';
-import { dictionaryValues, type Operand } from '../engine/operand.js';
+import { GroupLists } from '../engine/group-lists.js';
+import type { Operand } from '../engine/operand.js';
 import type { Rows } from '../engine/rows.js';
 import type { Scope } from '../engine/scope.js';
-import { Slots } from '../engine/slots.js';
-import { States } from '../engine/states-step.js';
-import { feeding, type Step } from '../engine/step.js';
+import type { Step } from '../engine/step.js';
 import { lowerBound } from './sorted.js';
 
 const NAME = 'approximateCountingDistinct';
@@ -159,20 +159,18 @@ const codec: Codec<Sketch> = {
 
 /** A function that gives the address of the marks of some rows that have a value. */
 function marking(values: Operand): (rows: Rows) => number {
-  const entries = values.dictionary && dictionaryValues(values);
-  const table = new Slots(values.work, 4);
+  const table =
+    values.dictionary &&
+    codeTable(values, 4, (value) => {
+      const mark = markOf(value);
+      if (mark === undefined) throw new Detour(`${NAME} is given a value that has no hash.`);
+      return mark;
+    });
   return (rows) => {
     const { machine, count } = rows;
     const marks = machine.scratch(8 * count);
-    if (entries !== undefined) {
-      const codes = rows.vector(values).address;
-      for (let code = table.size, address = table.reserve(entries.length); code < entries.length; code++) {
-        const mark = markOf(entries[code]);
-        if (mark === undefined) throw new Detour(`${NAME} is given a value that has no hash.`);
-        machine.u32[address / 4 + code] = mark;
-      }
-      machine.kernels.lookUpWords(codes, count, table.addressOf(0), marks);
-    } else if (values.big) machine.kernels.distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
+    if (table !== undefined) machine.kernels.lookUpWords(rows.vector(values).address, count, table(), marks);
+    else if (values.big) machine.kernels.distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
     else {
       machine.kernels.canonicalDoubles(rows.vector(asDoubles(values)).address, count, false, marks);
       machine.kernels.distinctMarks(marks, count, values.dates ? SEEDS.date : SEEDS.number, marks);
@@ -185,29 +183,30 @@ function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
   if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
     throw new Detour(`${NAME} is given narrow numbers as bigints.`);
   const mark = marking(values);
-  const sketches = new States(work, empty, merge, true);
-  work.cost += grouped ? 10 : 2;
-  if (grouped) {
-    return feeding(sketches, (rows) => {
+  const sketches = new GroupLists(work, (...args) => work.machine.kernels.mergeSketches(...args));
+  work.cost += grouped ? 5 : 2;
+  return {
+    commutative: true,
+    fold(rows) {
       const kept = rows.having(values);
-      const marks = mark(kept) / 4;
-      const { u32 } = kept.machine;
-      for (let i = 0; i < kept.count; i++)
-        raise(sketches.container(u32[kept.ids / 4 + i] as number), u32[marks + i] as number);
-    });
-  }
-  const registers = new Slots(work, 1);
-  const container = (): Sketch => {
-    const sketch = sketches.container(0);
-    return registers.size === 0
-      ? sketch
-      : merge(sketch, { marks: [], registers: work.machine.read(registers.addressOf(0), REGISTERS) });
+      const { machine, ids, count } = kept;
+      const marks = mark(kept);
+      sketches.fold(kept, (pool, lists, start) =>
+        machine.kernels.raiseRegisters(pool, lists, ids, marks, start, count),
+      );
+    },
+    save: () => sketches.save(),
+    absorb: (saved, renumbering) => sketches.absorb(saved, renumbering),
+    container(group) {
+      const { machine } = work;
+      const { address, capacity } = sketches.listOf(group);
+      if (4 * capacity === REGISTERS) return { marks: [], registers: machine.read(address, REGISTERS) };
+      const marks: number[] = [];
+      for (let cell = address / 4; cell < address / 4 + capacity; cell++)
+        if (machine.u32[cell] !== 0) marks.push(machine.u32[cell] as number);
+      return { marks: marks.length > 1 ? marks.sort((a, b) => a - b) : marks, registers: undefined };
+    },
   };
-  const step = feeding(sketches, (rows) => {
-    const kept = rows.having(values);
-    kept.machine.kernels.raiseRegisters(registers.reserve(REGISTERS), mark(kept), kept.count);
-  });
-  return { ...step, container, save: () => [container()] };
 }
 
 /** About how many different numbers, bigints, strings, booleans and dates there are, in at most 16 KiB. Missing values are skipped. */

@@ -15,7 +15,7 @@ import { isSimple, type SortColumn, sortColumns } from '../engine/sort-keys.js';
 import { reshaped, type Step, WholeStep } from '../engine/step.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../engine/totals.js';
 import { SCAN_NANOS_PER_BYTE } from '../engine/workspace.js';
-import { bestElementsStep } from './podium.js';
+import { bestElementsStep } from './top-k-step.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */
 export interface Extreme<Best = unknown> {
@@ -136,11 +136,11 @@ export function extremeFold(
   owner: string,
   withPosition: boolean,
 ): Fold<Extreme> {
-  const { skips } = orderingOf(comparator);
+  const { skips, contest } = orderingOf(comparator);
   // As in Java, the holder is the comparator's first argument.
   const beats = greatest
-    ? (challenger: unknown, holder: unknown) => comparator(holder, challenger) < 0
-    : (challenger: unknown, holder: unknown) => comparator(holder, challenger) > 0;
+    ? (challenger: unknown, holder: unknown) => contest(holder, challenger, -1) < 0
+    : (challenger: unknown, holder: unknown) => contest(holder, challenger, 1) > 0;
   return {
     supplier: empty,
     accumulator(state, element) {

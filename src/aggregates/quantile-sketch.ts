@@ -15,11 +15,8 @@ import { type BucketEntries, bucketCounts } from './bucket-counts.js';
 import { probabilitiesOf } from './probabilities.js';
 import { lowerBound } from './sorted.js';
 
-/** The buckets in use, ascending as their values do, and their counts. */
-interface Sketch {
-  readonly buckets: number[];
-  readonly counts: number[];
-}
+/** The count of each bucket in use. Buckets ascend as their values do. */
+type Sketch = Map<number, number>;
 
 const NAN_BUCKET = 2 ** 31 - 1;
 /** Subnormals are lifted by 2^LIFT, so that they have a leading bit like any other value. */
@@ -48,37 +45,30 @@ function middleOf(bucket: number, precision: number): number {
   return (1 + ((bucket % steps) + middle) / steps) * powerOfTwo(Math.max(exponent, -1074));
 }
 
-function add({ buckets, counts }: Sketch, bucket: number): void {
-  const at = lowerBound(buckets, bucket);
-  if (buckets[at] === bucket) (counts[at] as number)++;
-  else {
-    buckets.splice(at, 0, bucket);
-    counts.splice(at, 0, 1);
-  }
+function add(sketch: Sketch, bucket: number, count: number): void {
+  sketch.set(bucket, (sketch.get(bucket) ?? 0) + count);
 }
 
-function fromEntries(entries: BucketEntries): Sketch {
-  const sketch: Sketch = { buckets: [], counts: [] };
-  for (const [bucket, count] of entries.sort(([a], [b]) => a - b)) {
-    if (sketch.buckets.at(-1) === bucket) (sketch.counts[sketch.counts.length - 1] as number) += count;
-    else {
-      sketch.buckets.push(bucket);
-      sketch.counts.push(count);
-    }
-  }
+function addAll(sketch: Sketch, entries: Iterable<readonly [bucket: number, count: number]>): Sketch {
+  for (const [bucket, count] of entries) add(sketch, bucket, count);
   return sketch;
 }
 
-function entriesOf({ buckets, counts }: Sketch): BucketEntries {
-  return buckets.map((bucket, i) => [bucket, counts[i] as number]);
+function fromEntries(entries: BucketEntries): Sketch {
+  return addAll(new Map(), entries);
+}
+
+function bucketsOf(sketch: Sketch): Int32Array {
+  return Int32Array.from(sketch.keys()).sort();
 }
 
 const codec: Codec<Sketch> = {
-  write(out, { buckets, counts }) {
+  write(out, sketch) {
+    const buckets = bucketsOf(sketch);
     out.count(buckets.length);
     for (const [i, bucket] of buckets.entries()) {
       out.integer(bucket - (buckets[i - 1] ?? 0));
-      out.count(counts[i] as number);
+      out.count(sketch.get(bucket) as number);
     }
   },
   read(input) {
@@ -93,13 +83,13 @@ const codec: Codec<Sketch> = {
   },
 };
 
-function estimate({ buckets, counts }: Sketch, p: number, precision: number): number {
-  const total = counts.reduce((sum, count) => sum + count, 0);
-  if (total === 0 || buckets.at(-1) === NAN_BUCKET) return NaN;
-  let below = Math.floor(p * (total - 1));
-  let at = 0;
-  for (; at < counts.length - 1 && below >= (counts[at] as number); at++) below -= counts[at] as number;
-  return middleOf(buckets[at] as number, precision);
+function estimates(sketch: Sketch, ps: readonly number[], precision: number): number[] {
+  const buckets = bucketsOf(sketch);
+  const ends: number[] = [];
+  for (const bucket of buckets) ends.push((ends.at(-1) ?? 0) + (sketch.get(bucket) as number));
+  const total = ends.at(-1) ?? 0;
+  if (total === 0 || sketch.has(NAN_BUCKET)) return ps.map(() => NaN);
+  return ps.map((p) => middleOf(buckets[lowerBound(ends, Math.floor(p * (total - 1)) + 1)] as number, precision));
 }
 
 /** The options of `approximateQuantiles`. */
@@ -142,12 +132,12 @@ export function approximateQuantiles(
   const selector = given as AnySelector;
   const read = numberReader(selector, 'Exact', name);
   const fold: Fold<Sketch> = {
-    supplier: () => ({ buckets: [], counts: [] }),
+    supplier: () => new Map(),
     accumulator(sketch, element) {
       const value = read(element);
-      if (value !== undefined) add(sketch, bucketOf(Number(value), precision));
+      if (value !== undefined) add(sketch, bucketOf(Number(value), precision), 1);
     },
-    combiner: (left, right) => fromEntries([...entriesOf(left), ...entriesOf(right)]),
+    combiner: addAll,
     fields: fieldsOf(selector),
     codec,
     compile(scope) {
@@ -161,6 +151,6 @@ export function approximateQuantiles(
     },
   };
   return define(name, [probabilities, selector, { relativeError }], fold, (sketch) =>
-    probabilities.map((p) => estimate(sketch, p, precision)),
+    estimates(sketch, probabilities, precision),
   );
 }

@@ -7,8 +7,8 @@ import type { Given } from '../core/selector.js';
 import { define, type Fold } from '../engine/definition.js';
 import { sortColumns } from '../engine/sort-keys.js';
 import { reshaped } from '../engine/step.js';
-import { bestElementsStep } from './podium.js';
 import { type Quota, type Shortlist, Shortlisting } from './shortlist.js';
+import { bestElementsStep } from './top-k-step.js';
 
 const elements = listOf(anyValue);
 
@@ -20,11 +20,11 @@ function ranking<T>(
 ): Collector<T, unknown, T[]> {
   const comparator = args.at(-1) as Compare<unknown>;
   requireFunction(comparator, `the comparator of ${name}`);
-  const { skips } = orderingOf(comparator);
+  const { skips, contest } = orderingOf(comparator);
   // An element may be undefined, which Array's sort would not show to the comparator, so each is boxed.
   const lists = new Shortlisting<[unknown]>(
     quota,
-    greatest ? (a, b) => comparator(b[0], a[0]) : (a, b) => comparator(a[0], b[0]),
+    greatest ? (a, b) => contest(b[0], a[0], -1) : (a, b) => contest(a[0], b[0], 1),
   );
   const best = (list: Shortlist<[unknown]>): T[] => lists.best(list).map(([element]) => element as T);
   const inOrder = (items: unknown[]): Shortlist<[unknown]> => {

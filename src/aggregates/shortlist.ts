@@ -18,12 +18,6 @@ export class Shortlisting<T> {
 
   readonly empty = (): Shortlist<T> => ({ items: [], settled: 0 });
 
-  /** The item that a newcomer must beat, or for ties equal; `undefined` while there is room for any. */
-  barOf({ items, settled }: Shortlist<T>): { readonly item: T } | undefined {
-    if (this.quota === 'ties') return items.length > 0 ? { item: items[0] as T } : undefined;
-    return settled === this.quota ? { item: items[settled - 1] as T } : undefined;
-  }
-
   offer(list: Shortlist<T>, item: T): void {
     const { quota, compare } = this;
     if (quota === 'ties') {

@@ -2,7 +2,7 @@ import { requireFunction, wrongType } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
 import type { Characteristic, Collector } from '../core/collector.js';
 import { type Flattenable, flatten } from '../core/elements.js';
-import { fieldsOf } from '../core/plan.js';
+import { fieldsOf, unite } from '../core/plan.js';
 import type { Predicate } from '../core/predicates.js';
 import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../core/selector.js';
 import type { Work } from '../core/work.js';
@@ -72,7 +72,7 @@ export function filteringAs<T, R>(
     accumulator(container, element) {
       if (predicate(element as T)) inner.accumulator(container, element);
     },
-    fields: [...fieldsOf(predicate), ...inner.fields],
+    fields: unite(fieldsOf(predicate), inner.fields),
     compile(scope): Relay<unknown> {
       const condition = compileCondition(scope, predicate as Predicate<unknown>, place);
       const step = inner.compile(scope);
@@ -150,7 +150,9 @@ function forking<T, R>(
     *finishStep(step, group): Work<R> {
       const results: unknown[] = [];
       for (const [i, branch] of branches.entries())
-        results.push(yield* finishStep(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, group));
+        yield void results.push(
+          yield* finishStep(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, group),
+        );
       return merge(results);
     },
   });

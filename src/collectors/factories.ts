@@ -4,6 +4,7 @@ import * as predicates from '../core/predicates.js';
 import { identity } from '../core/selector.js';
 import type { Factories } from '../engine/portable.js';
 import { binning } from '../selectors/binning.js';
+import { coalesce, constant } from '../selectors/formulas.js';
 import * as collectors from './index.js';
 
 const { orderingOf: _ordering, ...comparatorFactories } = comparators;
@@ -22,6 +23,8 @@ export const FACTORIES: Factories = new Map(
     ...predicateFactories,
     ...collectorFactories,
     binning,
+    coalesce,
+    constant,
     converting,
     identity: () => identity,
     groupingBy: withPlainMap(groupingBy),

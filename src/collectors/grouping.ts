@@ -4,7 +4,7 @@ import type { Collector } from '../core/collector.js';
 import { Detour } from '../core/detour.js';
 import { MAP_CAPACITY, tooManyKeys } from '../core/key-map.js';
 import { isMap } from '../core/kinds.js';
-import { fieldsOf } from '../core/plan.js';
+import { fieldsOf, unite } from '../core/plan.js';
 import type { Predicate } from '../core/predicates.js';
 import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../core/selector.js';
 import type { Work } from '../core/work.js';
@@ -13,16 +13,16 @@ import {
   builtIn,
   characteristicsOf,
   type Definition,
-  define,
   definitionOf,
   type Fold,
   finishEach,
+  finishStep,
   inherited,
 } from '../engine/definition.js';
 import { GroupStep } from '../engine/group-step.js';
 import { opposite } from '../engine/masks.js';
 import { LocalPart } from '../engine/portable.js';
-import { feeding, fork, reshaped, type Step } from '../engine/step.js';
+import { type Fork, feeding, fork, reshaped, type Step } from '../engine/step.js';
 import { toList } from './containers.js';
 import {
   type AnyMap,
@@ -140,7 +140,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     },
     combiner: (left, right) => putAll(left, right.entries()),
     finisher: (map) => finishValues(map, inner),
-    fields: [...fieldsOf(classifier), ...inner.fields],
+    fields: unite(fieldsOf(classifier), inner.fields),
     codec: mapCodec(supplier, classifier, inner.codec, putAll),
     compile(scope): MapStep {
       const groups = new GroupStep(
@@ -193,14 +193,14 @@ export function partitioningBy(
     supplier: () => sides(() => inner.supplier()),
     accumulator: (map, element) => inner.accumulator(map.get(Boolean(predicate(element))), element),
     combiner: (left, right) => sides((side) => inner.combiner(left.get(side), right.get(side))),
-    fields: [...fieldsOf(predicate), ...inner.fields],
+    fields: unite(fieldsOf(predicate), inner.fields),
     codec: {
       write(out, map) {
         for (const container of map.values()) inner.codec.write(out, container);
       },
       read: (input) => sides(() => inner.codec.read(input)),
     },
-    compile(scope) {
+    compile(scope): Fork<Map<boolean, unknown>> {
       const condition = compileCondition(scope, predicate, place);
       const [failing, passing] = [inner.compile(scope), inner.compile(scope)];
       const step = feeding(fork([failing, passing]), (rows) => {
@@ -208,14 +208,21 @@ export function partitioningBy(
         failing.fold(rows.keep(opposite(rows, mask)));
         passing.fold(rows.keep(mask));
       });
-      return reshaped(step, (containers) => sides((side) => containers[Number(side)]));
+      return {
+        ...reshaped(step, (containers) => sides((side) => containers[Number(side)])),
+        branches: [failing, passing],
+      };
     },
   };
-  return define(
-    'partitioningBy',
-    [predicate, downstream],
-    fold,
-    (map) => finishValues(map, inner),
-    inherited(inner, 'IDENTITY_FINISH'),
-  );
+  return builtIn({
+    ...fold,
+    plan: { factory: 'partitioningBy', args: [predicate, downstream] },
+    characteristics: inherited(inner, 'IDENTITY_FINISH'),
+    finisher: (map) => finishValues(map, inner),
+    *finishStep(step, group) {
+      const results: unknown[] = [];
+      for (const side of (step as Fork<unknown>).branches) results.push(yield* finishStep(inner, side, group));
+      return sides((side) => results[Number(side)]);
+    },
+  });
 }

@@ -9,7 +9,7 @@ import { anyValue, type Codec } from '../core/codec.js';
 import type { Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import { KeyMap } from '../core/key-map.js';
-import { fieldsOf } from '../core/plan.js';
+import { fieldsOf, nameOfField, unite } from '../core/plan.js';
 import {
   type AnySelector,
   type Field,
@@ -74,7 +74,8 @@ interface TableStep extends Step<Groups> {
 
 /** A key column is named after the field that it reads; one that reads none is `key`. */
 function nameOfKey(selector: unknown): string {
-  return fieldsOf(selector)[0] ?? 'key';
+  const [first] = fieldsOf(selector);
+  return first === undefined ? 'key' : nameOfField(first);
 }
 
 function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] {
@@ -185,7 +186,7 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
       const kinds = kindsOf(groups);
       return table(columns.map((column, i) => (i < keys.length ? column.keys(kinds[i]) : column.results())));
     },
-    fields: [...fieldsOf(...selectors), ...inner.fields],
+    fields: unite(fieldsOf(...selectors), inner.fields),
     codec: groupsCodec(selectors, inner, kindsOf),
     compile(scope): TableStep {
       const step = new GroupStep(

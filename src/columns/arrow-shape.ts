@@ -6,6 +6,8 @@ export interface ArrowType {
   readonly typeId: number;
   readonly precision?: number;
   readonly bitWidth?: number;
+  /** Of a date, 0 for days and 1 for milliseconds; of a timestamp, 0 for seconds up to 3 for nanoseconds. */
+  readonly unit?: number;
   /** The type of a dictionary's values. */
   readonly dictionary?: ArrowType;
 }
@@ -13,6 +15,7 @@ export interface ArrowType {
 /** apache-arrow's `Data`, or flechette's `Batch`. */
 export interface ArrowChunk {
   readonly length: number;
+  readonly type: ArrowType;
   readonly nullCount: number;
   readonly values: TypedArray;
   /** Where a slice starts in apache-arrow's bitmaps. Its other buffers are cut to the slice. */
@@ -34,7 +37,8 @@ export interface ArrowVector {
 /** A `Table` or a `RecordBatch`. */
 export interface ArrowTable {
   readonly numRows: number;
-  readonly schema: { readonly fields: readonly { readonly name: string }[] };
+  /** Only flechette tells the byte order, where 1 is big-endian. */
+  readonly schema: { readonly fields: readonly { readonly name: string }[]; readonly endianness?: number };
   getChildAt(index: number): unknown;
 }
 

@@ -4,8 +4,9 @@ import { ChunkedSeries } from './chunked-series.js';
 import { Dictionary } from './dictionary.js';
 import { EncodedSeries, layoutFor } from './encoded-series.js';
 import type { Layout, Series, Slice } from './series.js';
-import { INT32, storageNamed, typedArrayName } from './storage.js';
+import { FLOAT64, INT32, INT64, storageNamed, typedArrayName, UINT8 } from './storage.js';
 import { requireAttached, StoredSeries } from './stored-series.js';
+import { withTileBuffers } from './tile-buffers.js';
 
 // In the order of Arrow's type ids.
 const TYPE_NAMES = (
@@ -26,27 +27,16 @@ const NIBBLE_MASKS = /* @__PURE__ */ Uint32Array.from(
   (_, bits) => (((bits * 0x204081) & 0x01010101) * 255) >>> 0,
 );
 
-/** Tile buffers that all the chunks of one vector use in turn. */
-class Buffers {
-  private mask: Uint32Array | undefined;
-  private codes: Int32Array | undefined;
-
-  expand(bitmap: Uint8Array, firstBit: number, count: number): Uint8Array {
-    this.mask ??= new Uint32Array(TILE / 4);
-    const { mask } = this;
-    const shift = firstBit % 8;
-    for (let word = 0, byte = (firstBit - shift) / 8; 4 * word < count; word += 2, byte++) {
-      const bits = ((bitmap[byte] as number) | ((bitmap[byte + 1] ?? 0) << 8)) >> shift;
-      mask[word] = NIBBLE_MASKS[bits & 15] as number;
-      mask[word + 1] = NIBBLE_MASKS[(bits >> 4) & 15] as number;
-    }
-    return new Uint8Array(mask.buffer, 0, count);
+/** Writes a byte of `mask` for each bit, and up to seven more after it. */
+function expand(bitmap: Uint8Array, firstBit: number, mask: Uint8Array): Uint8Array {
+  const words = new Uint32Array(mask.buffer, mask.byteOffset, TILE / 4);
+  const shift = firstBit % 8;
+  for (let word = 0, byte = (firstBit - shift) / 8; 4 * word < mask.length; word += 2, byte++) {
+    const bits = ((bitmap[byte] as number) | ((bitmap[byte + 1] ?? 0) << 8)) >> shift;
+    words[word] = NIBBLE_MASKS[bits & 15] as number;
+    words[word + 1] = NIBBLE_MASKS[(bits >> 4) & 15] as number;
   }
-
-  codesFor(count: number): Int32Array {
-    this.codes ??= new Int32Array(TILE);
-    return this.codes.subarray(0, count);
-  }
+  return mask;
 }
 
 function bitmapOf(chunk: ArrowChunk): Uint8Array | undefined {
@@ -62,7 +52,6 @@ class MaskedChunk implements Series {
   constructor(
     readonly layout: Layout,
     private readonly chunk: ArrowChunk,
-    private readonly buffers: Buffers,
   ) {
     this.length = chunk.length;
     this.bitmap = bitmapOf(chunk);
@@ -77,9 +66,10 @@ class MaskedChunk implements Series {
   read(start: number, end: number): Slice {
     const { values, offset = 0 } = this.chunk;
     requireAttached(values, end, 'An Arrow vector');
+    const { bitmap } = this;
     return {
       values: values.subarray(start, end),
-      present: this.bitmap && this.buffers.expand(this.bitmap, offset + start, end - start),
+      present: bitmap && withTileBuffers(UINT8, end - start, (_, mask) => expand(bitmap, offset + start, mask)),
     };
   }
 
@@ -90,13 +80,7 @@ class MaskedChunk implements Series {
 }
 
 /** A dictionary-encoded chunk. Each chunk may have a dictionary of its own, so indices are translated to the column's codes. */
-function codedChunk(
-  layout: Layout,
-  indices: MaskedChunk,
-  entries: Series,
-  translations: Int32Array,
-  buffers: Buffers,
-): Series {
+function codedChunk(layout: Layout, indices: MaskedChunk, entries: Series, translations: Int32Array): Series {
   const dictionary = layout.dictionary as Dictionary;
   const translate = (index: number): number => {
     translations[index] ||= dictionary.codeOf(entries.at(index));
@@ -110,18 +94,56 @@ function codedChunk(
       const index = indices.at(row);
       return index === null ? null : dictionary.values[translate(Number(index))];
     },
-    read(start, end) {
-      const { values, present } = indices.read(start, end);
-      const codes = buffers.codesFor(end - start);
-      for (let i = 0; i < codes.length; i++) codes[i] = present?.[i] === 0 ? 0 : translate(Number(values[i]));
-      return { values: codes };
-    },
+    read: (start, end) =>
+      withTileBuffers(INT32, end - start, (codes) => {
+        const { values, present } = indices.read(start, end);
+        for (let i = 0; i < codes.length; i++) codes[i] = present?.[i] === 0 ? 0 : translate(Number(values[i]));
+        return { values: codes };
+      }),
   };
+}
+
+/** For each unit of a timestamp, how many make a millisecond. */
+const PER_MILLISECOND = [0n, 1n, 1000n, 1_000_000n];
+
+/** A chunk of dates or timestamps as milliseconds. apache-arrow's own getter throws past 2^53. */
+function instantChunk(chunk: ArrowChunk, isDay: boolean, unit: number): Series {
+  const stored = new MaskedChunk({ storage: INT64, nullable: true }, chunk);
+  const divisor = PER_MILLISECOND[unit] as bigint;
+  return new EncodedSeries(
+    chunk.length,
+    (row) => {
+      const value = stored.at(row) as number | bigint | null;
+      if (value === null) return null;
+      if (isDay || unit === 0) return Number(value) * (isDay ? 86_400_000 : 1000);
+      return Number((value as bigint) / divisor) + Number((value as bigint) % divisor) / Number(divisor);
+    },
+    { storage: FLOAT64, nullable: true },
+  );
+}
+
+function isSameType(a: ArrowType | undefined, b: ArrowType | undefined): boolean {
+  if (a === b || a === undefined || b === undefined) return a === b;
+  return (
+    a.typeId === b.typeId && a.precision === b.precision && a.unit === b.unit && isSameType(a.dictionary, b.dictionary)
+  );
+}
+
+/** apache-arrow joins vectors of any types, and gives the whole the type of the first. */
+function mixedSeries(vector: ArrowVector, chunks: readonly ArrowChunk[]): Series {
+  const Vector = vector.constructor as new (chunks: ArrowChunk[]) => ArrowVector;
+  const parts = chunks.map((chunk) => arrowSeries(new Vector([chunk])));
+  const whole = new ChunkedSeries((parts[0] as Series).layout, parts);
+  return new EncodedSeries(
+    vector.length,
+    (row) => whole.at(row),
+    undefined,
+    parts.find((part) => part.unsupported)?.unsupported,
+  );
 }
 
 function dictionarySeries(vector: ArrowVector, chunks: readonly ArrowChunk[], isText: boolean): Series {
   const layout: Layout = { storage: INT32, nullable: false, dictionary: new Dictionary() };
-  const buffers = new Buffers();
   const known = new Map<ArrowVector, { entries: Series; translations: Int32Array }>();
   const parts = chunks.map((chunk) => {
     const source = chunk.dictionary as ArrowVector;
@@ -130,8 +152,8 @@ function dictionarySeries(vector: ArrowVector, chunks: readonly ArrowChunk[], is
       translations: new Int32Array(source.length),
     };
     known.set(source, { entries, translations });
-    const indices = new MaskedChunk(layout, chunk, buffers);
-    if (isText) return codedChunk(layout, indices, entries, translations, buffers);
+    const indices = new MaskedChunk(layout, chunk);
+    if (isText) return codedChunk(layout, indices, entries, translations);
     return new EncodedSeries(chunk.length, (row) =>
       indices.at(row) === null ? null : entries.at(Number(indices.at(row))),
     );
@@ -145,21 +167,28 @@ export function arrowSeries(vector: ArrowVector): Series {
   const { type, length } = vector;
   const name = valueTypeName(type);
   const ownValue = (row: number): unknown => vector.get(row);
+  const chunks = vector.data.filter((chunk) => chunk.length > 0);
+  const isLike = (chunk: ArrowChunk): boolean =>
+    isSameType(chunk.type ?? type, type) &&
+    (type.dictionary !== undefined || typedArrayName(chunk.values) === typedArrayName(chunks[0]?.values));
+  if (vector.data.length > 1 && !chunks.every(isLike)) return mixedSeries(vector, chunks);
   if (!SUPPORTED.includes(name)) return new EncodedSeries(length, ownValue, layoutFor(name), name);
 
-  const chunks = vector.data.filter((chunk) => chunk.length > 0);
   if (type.dictionary && chunks.every((chunk) => chunk.dictionary))
     return dictionarySeries(vector, chunks, TEXT.includes(name));
   if (name === 'Date' || name === 'Timestamp') {
-    return new EncodedSeries(length, (row) => (vector.get(row) as Date | number | null)?.valueOf() ?? null);
+    const parts = chunks.map((chunk) =>
+      instantChunk(chunk, name === 'Date' && type.unit === 0, name === 'Date' ? 1 : (type.unit as number)),
+    );
+    const whole = new ChunkedSeries({ storage: FLOAT64, nullable: true }, parts);
+    return new EncodedSeries(length, (row) => whole.at(row));
   }
   const isRaw = !type.dictionary && (name === 'Int' || (name === 'Float' && type.precision !== 0));
   const storage = isRaw ? storageNamed(typedArrayName((chunks[0] ?? vector.data[0])?.values)) : undefined;
   if (storage === undefined) return new EncodedSeries(length, ownValue);
 
   const layout = { storage, nullable: chunks.some((chunk) => bitmapOf(chunk) !== undefined) };
-  const buffers = new Buffers();
-  const parts = chunks.map((chunk) => new MaskedChunk(layout, chunk, buffers));
+  const parts = chunks.map((chunk) => new MaskedChunk(layout, chunk));
   if (parts.length === 1 && !layout.nullable) return new StoredSeries(layout, (parts[0] as Series).read(0, length));
   return new ChunkedSeries(layout, parts);
 }

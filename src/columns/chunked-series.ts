@@ -1,6 +1,6 @@
-import { TILE } from '../wasm/machine.js';
 import type { Layout, Series, Slice } from './series.js';
-import { copyInto, type TypedArray } from './storage.js';
+import { copyInto } from './storage.js';
+import { withTileBuffers } from './tile-buffers.js';
 
 /** Columns of one layout, end to end. */
 export class ChunkedSeries implements Series {
@@ -8,7 +8,6 @@ export class ChunkedSeries implements Series {
   private readonly starts: number[] = [0];
   /** The chunk last read, which is nearly always the one wanted next. */
   private current = 0;
-  private buffers: { values: TypedArray; present: Uint8Array } | undefined;
 
   constructor(
     readonly layout: Layout,
@@ -51,20 +50,21 @@ export class ChunkedSeries implements Series {
   }
 
   read(start: number, end: number): Slice {
-    let part = this.readPart(start, end);
-    if (part.values.length === end - start) return part;
-    this.buffers ??= { values: new this.layout.storage.array(TILE), present: new Uint8Array(TILE) };
-    const values = this.buffers.values.subarray(0, end - start);
-    let present: Uint8Array | undefined;
-    for (let filled = 0; ; part = this.readPart(start + filled, end)) {
-      copyInto(values, part.values, filled);
-      if (part.present !== undefined) {
-        present ??= this.buffers.present.subarray(0, end - start).fill(0xff);
-        present.set(part.present, filled);
+    if (this.seek(start) + end - start <= (this.chunks[this.current] as Series).length)
+      return this.readPart(start, end);
+    return withTileBuffers(this.layout.storage, end - start, (values, mask) => {
+      let present: Uint8Array | undefined;
+      for (let filled = 0; filled < end - start; ) {
+        const part = this.readPart(start + filled, end);
+        copyInto(values, part.values, filled);
+        if (part.present !== undefined) {
+          present ??= mask.fill(0xff);
+          present.set(part.present, filled);
+        }
+        filled += part.values.length;
       }
-      filled += part.values.length;
-      if (filled === end - start) return { values, present };
-    }
+      return { values, present };
+    });
   }
 
   hold(label: string): () => void {

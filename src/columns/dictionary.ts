@@ -8,6 +8,11 @@ export class Dictionary {
   /** @param values Given only for a dictionary that is complete, and will be asked for no codes. */
   constructor(readonly values: unknown[] = [null]) {}
 
+  /** Whether it is so large that a job that keeps none of its codes should start another. */
+  get isSpent(): boolean {
+    return this.values.length > 2 ** 16;
+  }
+
   codeOf(value: unknown): number {
     if (isAbsent(value)) return 0;
     let code = this.codes.get(value);

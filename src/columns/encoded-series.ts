@@ -6,7 +6,8 @@ import { isNumeric } from '../core/order.js';
 import { isAbsent } from '../core/selector.js';
 import { Dictionary } from './dictionary.js';
 import type { Layout, Series, Slice } from './series.js';
-import { FLOAT64, INT32, INT64, type TypedArray, UINT64 } from './storage.js';
+import { FLOAT64, INT32, INT64, UINT64 } from './storage.js';
+import { withTileBuffers } from './tile-buffers.js';
 
 /** The layout for a column whose first present value is this one. */
 export function layoutFor(value: unknown): Layout {
@@ -18,8 +19,6 @@ export function layoutFor(value: unknown): Layout {
 
 /** A column of JavaScript values, laid out for the kernels a tile at a time. */
 export class EncodedSeries implements Series {
-  private buffers: { values: TypedArray; present: Uint8Array } | undefined;
-
   /** @param chosenLayout If not given, the first present value decides. */
   constructor(
     readonly length: number,
@@ -44,15 +43,14 @@ export class EncodedSeries implements Series {
 
   read(start: number, end: number): Slice {
     const { storage, dictionary, dates } = this.layout;
-    if (this.buffers === undefined || this.buffers.present.length < end - start)
-      this.buffers = { values: new storage.array(end - start), present: new Uint8Array(end - start) };
-    const values = this.buffers.values.subarray(0, end - start);
-    if (dictionary !== undefined) return { values: this.readCodes(start, values as Int32Array, dictionary) };
-    const present = this.buffers.present.subarray(0, end - start).fill(0xff);
-    if (storage.big) this.readBigInts(start, values as BigInt64Array, present);
-    else if (dates) this.readTimes(start, values as Float64Array, present);
-    else this.readNumbers(start, values as Float64Array, present);
-    return { values, present: present.includes(0) ? present : undefined };
+    return withTileBuffers(storage, end - start, (values, present) => {
+      if (dictionary !== undefined) return { values: this.readCodes(start, values as Int32Array, dictionary) };
+      present.fill(0xff);
+      if (storage.big) this.readBigInts(start, values as BigInt64Array, present);
+      else if (dates) this.readTimes(start, values as Float64Array, present);
+      else this.readNumbers(start, values as Float64Array, present);
+      return { values, present: present.includes(0) ? present : undefined };
+    });
   }
 
   private readNumbers(start: number, values: Float64Array, present: Uint8Array): void {

@@ -12,8 +12,8 @@ import { StoredSeries } from './stored-series.js';
 /** The name under which a frame of values keeps its one column. */
 export const VALUES = '';
 
-/** The error for a field that the elements do not have. */
-export function unknownField(field: string, names: readonly string[]): Error {
+/** The error for a field that the elements do not have. `place` names a part of the source, where others may have it. */
+export function unknownField(field: string, names: readonly string[], place?: string): Error {
   const shown =
     names
       .slice(0, 50)
@@ -21,12 +21,17 @@ export function unknownField(field: string, names: readonly string[]): Error {
       .join(', ') + (names.length > 50 ? ', …' : '');
   const known =
     names.length > 0 ? `The fields are ${shown}.` : 'The elements have no fields: leave the name out, or use identity.';
-  return failure(TypeError, 'UNKNOWN_FIELD', `There is no field '${field}'. ${known}`);
+  const lacking = place === undefined ? '' : ` in ${place}`;
+  const cure = place === undefined ? '' : ` Where it may be absent, read it as coalesce('${field}', …).`;
+  return failure(TypeError, 'UNKNOWN_FIELD', `There is no field '${field}'${lacking}. ${known}${cure}`);
 }
 
 /** Columns of one length, whose elements are rows; or one column, whose elements are its values. */
 export class Frame {
+  /** What messages call it, if it is one part of a source. */
+  place: string | undefined;
   private template: Record<string, unknown> | undefined;
+  private byName: Map<string, Series> | undefined;
 
   constructor(
     readonly length: number,
@@ -40,10 +45,17 @@ export class Frame {
     return new Frame(series.length, [VALUES], [series], false);
   }
 
+  /** The column of this name, if there is one. */
+  find(name: string): Series | undefined {
+    if (this.names.length <= 16) return this.columns[this.names.indexOf(name)];
+    this.byName ??= new Map(this.names.map((known, i) => [known, this.columns[i] as Series]));
+    return this.byName.get(name);
+  }
+
   /** The column that a job names. Throws if there is none, or if no job can read it. */
   column(name: string): Series {
-    const series = this.columns[this.names.indexOf(name)];
-    if (series === undefined) throw unknownField(name, this.isTable ? this.names : []);
+    const series = this.find(name);
+    if (series === undefined) throw unknownField(name, this.isTable ? this.names : [], this.place);
     if (series.unsupported === undefined) return series;
     const cure = 'Cast it to an integer, float, boolean, string, date or timestamp type.';
     throw failure(
@@ -122,10 +134,15 @@ export function frameOf(source: unknown): Frame | undefined {
   const series = columnarSeries(source);
   if (series !== undefined) return Frame.ofValues(series);
   if (isArrowTable(source)) {
-    return tableFrame(
-      source.schema.fields.map(({ name }, i) => [name, source.getChildAt(i)]),
-      source.numRows,
-    );
+    if (source.schema.endianness === 1) {
+      const cure = 'Write it again as little-endian, as Arrow does by default.';
+      throw failure(TypeError, 'SOURCE', `This Arrow table is big-endian, and its values would be misread. ${cure}`);
+    }
+    const columns = new Map<string, unknown>();
+    // A name that two columns share means the first.
+    for (const [i, { name }] of source.schema.fields.entries())
+      if (!columns.has(name)) columns.set(name, source.getChildAt(i));
+    return tableFrame([...columns], source.numRows);
   }
   return isPlainObject(source) && !isIterable(source) && !(Symbol.asyncIterator in source)
     ? tableFrame(Object.entries(source))

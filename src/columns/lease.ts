@@ -1,9 +1,13 @@
 import { failure } from '../core/errors.js';
+import { PAGE } from '../wasm/heap.js';
 import type { TypedArray } from './storage.js';
 
 /** The life of one array that the library handed out: it is freed once released and no job holds it. */
 export class Lease {
   released = false;
+  /** The bytes of the arena that it covers. */
+  start = 0;
+  end = 0;
   private holders = 0;
 
   /** @param free Given for memory in the arena; any other is the garbage collector's. */
@@ -30,7 +34,7 @@ export class Lease {
   release(): void {
     if (this.released) return;
     this.released = true;
-    extents.delete(this);
+    leasesByPage[Math.floor(this.start / PAGE)]?.delete(this);
     this.freeIfUnused();
   }
 
@@ -40,8 +44,8 @@ export class Lease {
 }
 
 const leases = new WeakMap<object, Lease>();
-/** The bytes of the arena that each live lease covers. */
-const extents = new Map<Lease, readonly [start: number, end: number]>();
+/** The live leases on each page of the arena. The pages of one long array have one set. */
+const leasesByPage: (Set<Lease> | undefined)[] = [];
 /** The arena has a new buffer object after each growth. */
 const arenaBuffers = new WeakSet<object>();
 
@@ -50,7 +54,12 @@ export function leaseOut(values: TypedArray, lease: Lease): TypedArray {
   leases.set(values, lease);
   if (lease.inArena) {
     arenaBuffers.add(values.buffer);
-    extents.set(lease, [values.byteOffset, values.byteOffset + values.byteLength]);
+    lease.start = values.byteOffset;
+    lease.end = lease.start + values.byteLength;
+    const [first, end] = [Math.floor(lease.start / PAGE), Math.ceil(lease.end / PAGE)];
+    const known = leasesByPage[first];
+    const live = known?.size ? known.add(lease) : new Set([lease]);
+    for (let page = first; page < end; page++) leasesByPage[page] = live;
   }
   return values;
 }
@@ -65,8 +74,8 @@ export function leaseCovering(values: TypedArray): Lease | undefined {
   const own = leases.get(values);
   if (own !== undefined || !arenaBuffers.has(values.buffer)) return own;
   const { byteOffset, byteLength } = values;
-  for (const [lease, [start, end]] of extents) {
-    if (start <= byteOffset && byteOffset + byteLength <= end) return lease;
+  for (const lease of leasesByPage[Math.floor(byteOffset / PAGE)] ?? []) {
+    if (lease.start <= byteOffset && byteOffset + byteLength <= lease.end) return lease;
   }
   return undefined;
 }

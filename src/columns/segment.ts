@@ -8,23 +8,35 @@ import { StoredSeries } from './stored-series.js';
 
 /** The layouts that some columns keep over many batches. Each batch has dictionaries of its own, so these have one for all. */
 export class Schema {
-  readonly layouts: readonly Layout[];
+  readonly layouts: Layout[];
+  readonly isTable: boolean;
 
+  /** @param absent The names that no batch may have. */
   constructor(
     readonly names: readonly string[],
+    private readonly absent: readonly string[],
     frame: Frame,
-    readonly isTable: boolean = frame.isTable,
   ) {
+    this.isTable = frame.isTable;
     this.layouts = names.map((name) => {
       const { storage, nullable, dates, dictionary } = frame.column(name).layout;
       return { storage, nullable, dates, dictionary: dictionary && new Dictionary() };
     });
   }
 
+  /** Starts a new dictionary for a column if its own is spent. No segment may hold rows meanwhile. */
+  renewDictionary(name: string): void {
+    const column = this.names.indexOf(name);
+    const layout = this.layouts[column] as Layout;
+    if (layout.dictionary?.isSpent) this.layouts[column] = { ...layout, dictionary: new Dictionary() };
+  }
+
   /** Whether a batch's columns can take these layouts. */
   admits(frame: Frame): boolean {
     return (
       frame.isTable === this.isTable &&
+      this.absent.every((name) => !frame.find(name)) &&
+      this.names.every((name) => frame.find(name)) &&
       this.layouts.every(({ storage, nullable, dates, dictionary }, i) => {
         const { layout } = frame.column(this.names[i] as string);
         return (
@@ -37,6 +49,9 @@ export class Schema {
     );
   }
 }
+
+/** For each dictionary of a schema, its codes for those of one batch. */
+export type Translations = WeakMap<Dictionary, number[]>;
 
 /** Copies of the rows of batches, gathered end to end, so that small batches make whole tiles and producers may reuse their buffers. */
 export class Segment {
@@ -58,7 +73,7 @@ export class Segment {
   }
 
   /** Appends rows, for which there must be room. If a value does not fit its layout, it appends none. */
-  append(frame: Frame, start: number, end: number, translations: number[][]): void {
+  append(frame: Frame, start: number, end: number, translations: Translations): void {
     for (let i = 0; i < this.values.length; i++) {
       const series = frame.column(this.schema.names[i] as string);
       const step = series.stored ? end - start : TILE;
@@ -68,7 +83,14 @@ export class Segment {
     this.length += end - start;
   }
 
-  private copy(column: number, series: Series, start: number, end: number, at: number, translations: number[][]): void {
+  private copy(
+    column: number,
+    series: Series,
+    start: number,
+    end: number,
+    at: number,
+    translations: Translations,
+  ): void {
     const { values, present } =
       series.stored && end - start === series.length ? series.stored : series.read(start, end);
     const target = this.values[column] as TypedArray;
@@ -76,8 +98,8 @@ export class Segment {
     if (dictionary === undefined) copyInto(target, values, at);
     else {
       const entries = series.layout.dictionary?.values as unknown[];
-      translations[column] ??= [];
-      const codes = translations[column];
+      const codes = translations.get(dictionary) ?? [];
+      translations.set(dictionary, codes);
       for (let i = 0; i < values.length; i++) {
         const code = values[i] as number;
         codes[code] ??= dictionary.codeOf(entries[code]);

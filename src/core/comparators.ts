@@ -1,7 +1,7 @@
 import { requireFunction } from './arguments.js';
 import { type Family, type JavaFamily, numberReader } from './family.js';
 import { compareNaturally, compareNumbers, missingKey } from './order.js';
-import { fieldsOf, planOf, withPlan } from './plan.js';
+import { type FieldUse, fieldsOf, linksOf, planOf, withPlan } from './plan.js';
 import {
   type AnySelector,
   type Field,
@@ -56,16 +56,27 @@ export interface SortKey {
 export interface Ordering {
   /** Whether the collectors that pick extremes pass this element over. */
   readonly skips: Reader<boolean>;
+  /** Compares as the comparator does, but puts a missing key that it does not place last if `end` is 1, and first if -1. */
+  readonly contest: (a: unknown, b: unknown, end: number) => number;
   /** Its keys, unless a part of it is a user's comparison function. */
   readonly keys: readonly SortKey[] | undefined;
 }
 
-const OPAQUE: Ordering = { skips: isAbsent, keys: undefined };
+/** The ordering of a comparison whose key is the element. */
+function onElements(compare: Compare<unknown>, keys?: readonly SortKey[]): Ordering {
+  const contest: Ordering['contest'] = (a, b, end) =>
+    isAbsent(a) || isAbsent(b) ? (Number(isAbsent(a)) - Number(isAbsent(b))) * end : compare(a, b);
+  return { skips: isAbsent, contest, keys };
+}
+
+/** More keys than any kernel takes. Listing no more keeps a long chain linear. */
+const MOST_KEYS = 64;
+
 const orderings = new WeakMap<object, Ordering>();
 
 /** What is known of a comparator. Of a user's own, only that its key is the element. */
 export function orderingOf(comparator: Compare<never>): Ordering {
-  return orderings.get(comparator) ?? OPAQUE;
+  return orderings.get(comparator) ?? onElements(comparator as Compare<unknown>);
 }
 
 type AnyComparator = Comparator<unknown>;
@@ -96,19 +107,34 @@ function build(
   compare: Compare<unknown>,
   factory: string,
   args: readonly unknown[],
-  fields: readonly string[],
+  fields: readonly FieldUse[],
   ordering: Ordering,
 ): AnyComparator {
   orderings.set(compare, ordering);
   return withPlan(Object.assign(compare, methods), factory, args, fields) as unknown as AnyComparator;
 }
 
-/** `first`, with ties broken by `second`. */
-export function chaining(first: Compare<unknown>, second: Compare<unknown>): AnyComparator {
-  const { skips, keys } = orderingOf(first);
-  const more = orderingOf(second).keys;
-  const ordering = { skips, keys: keys && more && [...keys, ...more] };
-  return build((a, b) => first(a, b) || second(a, b), 'chaining', [first, second], fieldsOf(first, second), ordering);
+/** The first comparator, with ties broken by each of the others in turn. */
+export function chaining(...args: Compare<unknown>[]): AnyComparator {
+  const parts = args.map(orderingOf);
+  const keys = parts.every((part) => part.keys) ? parts.flatMap((part) => part.keys as SortKey[]) : undefined;
+  let links: readonly Compare<unknown>[] | undefined;
+  let contests: readonly Ordering['contest'][] | undefined;
+  const linked = (): readonly Compare<unknown>[] => linksOf({ factory: 'chaining', args }) as Compare<unknown>[];
+  const compare = (a: unknown, b: unknown): number => {
+    links ??= linked();
+    let order = 0;
+    for (let i = 0; !order && i < links.length; i++) order = (links[i] as Compare<unknown>)(a, b);
+    return order;
+  };
+  const contest: Ordering['contest'] = (a, b, end) => {
+    contests ??= linked().map((link) => orderingOf(link).contest);
+    let order = 0;
+    for (let i = 0; !order && i < contests.length; i++) order = (contests[i] as Ordering['contest'])(a, b, end);
+    return order;
+  };
+  const ordering = { skips: (parts[0] as Ordering).skips, contest, keys: keys?.slice(0, MOST_KEYS) };
+  return build(compare, 'chaining', args, fieldsOf(...args), ordering);
 }
 
 function describeKey(selector: AnySelector): string {
@@ -117,6 +143,7 @@ function describeKey(selector: AnySelector): string {
 
 function comparingNumber(selector: AnySelector, family: JavaFamily): AnyComparator {
   const read = numberReader(selector, family, `comparing${family}`);
+  const { contest } = onElements(compareNumbers as Compare<unknown>);
   const compare = (a: unknown, b: unknown): number => {
     const first = read(a);
     const second = read(b);
@@ -125,6 +152,7 @@ function comparingNumber(selector: AnySelector, family: JavaFamily): AnyComparat
   };
   return build(compare, `comparing${family}`, [selector], fieldsOf(selector), {
     skips: (element) => read(element) === undefined,
+    contest: (a, b, end) => contest(read(a), read(b), end),
     keys: [{ path: [selector], family, descending: false }],
   });
 }
@@ -132,7 +160,7 @@ function comparingNumber(selector: AnySelector, family: JavaFamily): AnyComparat
 function comparingKey(selector: AnySelector, order: Compare<unknown>): AnyComparator {
   const read = readerOf(selector, 'the key of comparing');
   requireFunction(order, 'the order of comparing');
-  const { skips, keys } = orderingOf(order);
+  const { skips, contest, keys } = orderingOf(order);
   const isNatural = planOf(order)?.factory === 'naturalOrder';
   const compare = (a: unknown, b: unknown): number => {
     const first = read(a);
@@ -142,6 +170,7 @@ function comparingKey(selector: AnySelector, order: Compare<unknown>): AnyCompar
   };
   return build(compare, 'comparing', [selector, order], selector === identity ? fieldsOf(order) : fieldsOf(selector), {
     skips: (element) => skips(read(element)),
+    contest: (a, b, end) => contest(read(a), read(b), end),
     keys: keys?.map((key) => ({ ...key, path: [selector, ...key.path] })),
   });
 }
@@ -175,7 +204,7 @@ export function comparingDouble<T>(key: Selector<T, Numeric> | Identity = identi
 /** The natural order of numbers, bigints, strings, booleans, dates and objects with `compareTo`. */
 export function naturalOrder<T>(): Comparator<T> {
   const keys = [{ path: [], family: 'Exact', descending: false } as const];
-  return build((a, b) => compareNaturally(a, b), 'naturalOrder', [], [], { skips: isAbsent, keys });
+  return build((a, b) => compareNaturally(a, b), 'naturalOrder', [], [], onElements(compareNaturally, keys));
 }
 
 const OTHER_END = { first: 'last', last: 'first' } as const;
@@ -183,9 +212,10 @@ const OTHER_END = { first: 'last', last: 'first' } as const;
 /** The reverse of the natural order, or of `order`. */
 export function reverseOrder<T>(order: Compare<T> = naturalOrder()): Comparator<T> {
   requireFunction(order, 'the order of reverseOrder');
-  const { skips, keys } = orderingOf(order);
+  const { skips, contest, keys } = orderingOf(order);
   return build((a, b) => order(b as T, a as T), 'reverseOrder', [order], fieldsOf(order), {
     skips,
+    contest: (a, b, end) => contest(b, a, -end),
     keys: keys?.map((key) => ({ ...key, descending: !key.descending, missing: key.missing && OTHER_END[key.missing] })),
   });
 }
@@ -194,7 +224,7 @@ function placingNulls(missing: 'first' | 'last', order: Compare<never> | Missing
   const factory = missing === 'first' ? 'nullsFirst' : 'nullsLast';
   if (!isAbsent(order)) requireFunction(order, `the order of ${factory}`);
   const present = (order ?? (() => 0)) as Compare<unknown>;
-  const { skips, keys } = orderingOf(present);
+  const { skips, contest, keys } = orderingOf(present);
   const direction = missing === 'first' ? 1 : -1;
   const compare = (a: unknown, b: unknown): number => {
     if (isAbsent(a)) return isAbsent(b) ? 0 : -direction;
@@ -205,6 +235,7 @@ function placingNulls(missing: 'first' | 'last', order: Compare<never> | Missing
   const onFields = keys?.every((key) => typeof key.path[0] === 'string');
   return build(compare, factory, [order ?? null], fieldsOf(order), {
     skips: (element) => !isAbsent(element) && skips(element),
+    contest: (a, b, end) => (isAbsent(a) || isAbsent(b) ? compare(a, b) : contest(a, b, end)),
     keys: onElement ? keys?.map((key) => ({ ...key, missing })) : onFields ? keys : undefined,
   });
 }

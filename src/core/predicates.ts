@@ -2,7 +2,7 @@ import { isIterable, requireFunction, wrongType } from './arguments.js';
 import { elementFailure, show } from './errors.js';
 import { isDate } from './kinds.js';
 import { compareNaturally, isNumeric } from './order.js';
-import { fieldsOf, withPlan } from './plan.js';
+import { fieldsOf, linksOf, optionalFieldsOf, withPlan } from './plan.js';
 import {
   type AnySelector,
   type Given,
@@ -68,7 +68,12 @@ function testing(
   const read = readerOf(selector, `the field of ${factory}`);
   const predicate = (element: unknown): boolean => test(read(element));
   valueTests.set(predicate, { selector: selector as AnySelector, test });
-  return withPlan(predicate, factory, [selector, ...constants], fieldsOf(selector));
+  return withPlan(
+    predicate,
+    factory,
+    [selector, ...constants],
+    (factory === 'isMissing' ? optionalFieldsOf : fieldsOf)(selector),
+  );
 }
 
 /** An instant is a date or a number of milliseconds, so a date stands for its time beside either. */
@@ -165,7 +170,7 @@ export function isIn<T, V extends Constant>(
   return testing('isIn', field, [list], (value) => !isAbsent(value) && has(value));
 }
 
-/** True where the value is `null`, `undefined` or an Arrow null. */
+/** True where the value is `null`, `undefined` or an Arrow null, and where the source lacks the field. */
 export function isMissing<T>(field: Selector<T> | Identity = identity): Predicate<T> {
   return testing('isMissing', field, [], isAbsent);
 }
@@ -180,14 +185,24 @@ function connective<T>(factory: string, parts: readonly Predicate<T>[], predicat
   return withPlan(predicate, factory, parts, fieldsOf(...parts));
 }
 
+/** A predicate that stops at the first part that gives `decisive`. */
+function chain<T>(factory: string, args: readonly Predicate<T>[], decisive: boolean): Predicate<T> {
+  let links: readonly Predicate<T>[] | undefined;
+  return connective(factory, args, (element) => {
+    links ??= linksOf({ factory, args }) as Predicate<T>[];
+    for (const link of links) if (Boolean(link(element)) === decisive) return decisive;
+    return !decisive;
+  });
+}
+
 /** True where all are. It stops at the first that is false. */
 export function and<T>(...predicates: Predicate<T>[]): Predicate<T> {
-  return connective('and', predicates, (element) => predicates.every((predicate) => predicate(element)));
+  return chain('and', predicates, false);
 }
 
 /** True where any is. It stops at the first that is true. */
 export function or<T>(...predicates: Predicate<T>[]): Predicate<T> {
-  return connective('or', predicates, (element) => predicates.some((predicate) => predicate(element)));
+  return chain('or', predicates, true);
 }
 
 /** True where `predicate` is false, and so also where it compares a missing value. */

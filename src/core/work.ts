@@ -22,3 +22,13 @@ export const BATCH = 2048;
 export function* inBatches(size: number, visit: (start: number, end: number) => void): Work<void> {
   for (let start = 0; start < size; start += BATCH) yield visit(start, Math.min(size, start + BATCH));
 }
+
+/** As `inBatches`, for items that may each take long: batches start small, and grow while they are quick. */
+export function* inTimedBatches(size: number, visit: (start: number, end: number) => void): Work<void> {
+  for (let start = 0, length = 16; start < size; yield) {
+    const began = performance.now();
+    visit(start, Math.min(size, start + length));
+    start += length;
+    length = performance.now() - began < 1 ? Math.min(BATCH, 2 * length) : Math.ceil(length / 2);
+  }
+}

@@ -2,12 +2,13 @@ import { Lane } from '../columns/storage.js';
 import { Detour } from '../core/detour.js';
 import { isDate } from '../core/kinds.js';
 import { isNumeric } from '../core/order.js';
-import { type Plan, planOf } from '../core/plan.js';
+import { linksOf, type Plan, planOf } from '../core/plan.js';
 import { type Predicate, valueTestOf } from '../core/predicates.js';
 import { isAbsent } from '../core/selector.js';
+import { codeTable } from './code-table.js';
 import { interval, type Limit, members } from './intervals.js';
 import { both, constantMask, either, opposite } from './masks.js';
-import { dictionaryValues, type Operand } from './operand.js';
+import type { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 import type { Scope } from './scope.js';
 import { Slots } from './slots.js';
@@ -99,20 +100,17 @@ function comparing(operand: Operand, { factory, args }: Plan): Mask {
 
 /** Tests each entry of a dictionary once, and each row by its code. */
 function lookingUp(operand: Operand, test: (value: unknown) => boolean): Mask {
-  const values = dictionaryValues(operand);
-  const table = new Slots(operand.work, 1);
-  return (rows) => {
-    const { machine, count } = rows;
-    const codes = rows.vector(operand).address;
-    const known = table.size;
-    const address = table.reserve(values.length);
+  const table = codeTable(operand, 1, (value) => {
     try {
-      for (let code = known; code < values.length; code++) machine.u8[address + code] = test(values[code]) ? 0xff : 0;
+      return test(value) ? 0xff : 0;
     } catch {
       throw new Detour('A predicate cannot compare some of its values.');
     }
+  });
+  return (rows) => {
+    const { machine, count } = rows;
     const mask = machine.scratch(count);
-    machine.kernels.maskCodes(codes, count, address, mask);
+    machine.kernels.maskCodes(rows.vector(operand).address, count, table(), mask);
     return mask;
   };
 }
@@ -131,13 +129,27 @@ function calling(scope: Scope, predicate: Predicate<unknown>, place: string): Co
 
 function connecting(factory: string, parts: readonly Condition[]): Condition {
   if (factory === 'not') return (rows, undecided) => opposite(rows, (parts[0] as Condition)(rows, undecided));
-  if (factory === 'and')
-    return (rows, undecided) => parts.reduce((mask, part) => both(rows, mask, part(rows, mask)), undecided);
-  return (rows, undecided) =>
-    parts.reduce(
-      (mask, part) => either(rows, mask, part(rows, both(rows, undecided, opposite(rows, mask)))),
-      NEVER(rows),
-    );
+  if (factory === 'and') {
+    return (rows, undecided) => {
+      const passed = rows.machine.scratch(rows.count);
+      let open = undecided;
+      rows.inTurn(parts, (part) => {
+        const mask = part(rows, open);
+        if (mask === 0) return;
+        rows.machine.kernels.maskAnd(open || mask, mask, rows.count, passed);
+        open = passed;
+      });
+      return open;
+    };
+  }
+  return (rows, undecided) => {
+    const passed = NEVER(rows);
+    rows.inTurn(parts, (part) => {
+      const mask = part(rows, both(rows, undecided, opposite(rows, passed))) || constantMask(rows, 0xff);
+      rows.machine.kernels.maskOr(passed, mask, rows.count, passed);
+    });
+    return passed;
+  };
 }
 
 /** Compiles a predicate. `place` names it for `explain`, should it be a user's function. */
@@ -146,10 +158,11 @@ export function compileCondition(scope: Scope, predicate: Predicate<unknown>, pl
   if (plan !== undefined && ['and', 'or', 'not'].includes(plan.factory)) {
     return connecting(
       plan.factory,
-      plan.args.map((part) => compileCondition(scope, part as Predicate<unknown>, place)),
+      linksOf(plan).map((part) => compileCondition(scope, part as Predicate<unknown>, place)),
     );
   }
   const valueTest = valueTestOf(predicate);
+  if (plan?.factory === 'isMissing' && scope.lacks(valueTest?.selector)) return () => 0;
   const operand = valueTest && scope.kernelOperand(valueTest.selector);
   if (plan === undefined || valueTest === undefined || operand === undefined) return calling(scope, predicate, place);
   scope.work.cost += 0.3;

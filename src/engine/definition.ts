@@ -1,4 +1,4 @@
-import { anyValue, type Codec } from '../core/codec.js';
+import { anyValue, type Codec, isPlainObject } from '../core/codec.js';
 import {
   type Characteristic,
   type Collector,
@@ -8,9 +8,9 @@ import {
   skipsFinisher,
 } from '../core/collector.js';
 import { Detour } from '../core/detour.js';
-import type { Plan } from '../core/plan.js';
+import { type Call, type FieldUse, planOf, requireDepth } from '../core/plan.js';
 import { unmodifiable } from '../core/unmodifiable.js';
-import { atOnce, BATCH, inBatches, type Work } from '../core/work.js';
+import { atOnce, BATCH, inTimedBatches, type Work } from '../core/work.js';
 import type { Groups } from './group-step.js';
 import type { Scope } from './scope.js';
 import type { Step } from './step.js';
@@ -21,7 +21,7 @@ export interface Fold<A> {
   accumulator(container: A, element: unknown): void;
   combiner(left: A, right: A): A;
   /** The fields that it reads from an element. */
-  readonly fields: readonly string[];
+  readonly fields: readonly FieldUse[];
   readonly codec: Codec<A>;
   /** Throws a `Detour` if the kernels cannot serve it. */
   compile(scope: Scope): Step<A>;
@@ -30,8 +30,10 @@ export interface Fold<A> {
 /** All that the engine knows of a collector. */
 export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   /** Absent for a user's own collector. */
-  readonly plan: Omit<Plan, 'fields'> | undefined;
+  readonly plan: Call | undefined;
   readonly characteristics: ReadonlySet<Characteristic>;
+  /** How many collectors, predicates and comparators nest in it. `builtIn` counts them. */
+  depth?: number;
   finisher(container: A): R;
   /** The result for one group of its own step, where going through the container would be slow. */
   finishStep?(step: Step<A>, group: number): Work<R>;
@@ -52,10 +54,10 @@ export function* finishEach<A, R>(
   // A few groups may each hold many more; for many groups a generator each would cost too much.
   if (definition.finishStep !== undefined && groups.size <= BATCH) {
     for (let position = 0; position < groups.size; position++)
-      take(yield* definition.finishStep(step, groups.idAt(position)), position);
+      yield take(yield* definition.finishStep(step, groups.idAt(position)), position);
     return;
   }
-  yield* inBatches(groups.size, (start, end) => {
+  yield* inTimedBatches(groups.size, (start, end) => {
     for (let position = start; position < end; position++)
       take(definition.finisher(step.container(groups.idAt(position))), position);
   });
@@ -103,7 +105,20 @@ class BuiltIn<A, R> implements Collector<unknown, A, R> {
 
 /** The public face of a definition. */
 export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unknown, R> {
+  // A definition that is spread from another has that one's depth.
+  definition.depth = requireDepth(1 + Math.max(definition.depth ?? 0, depthAmong(definition.plan?.args ?? [], true)));
   return new BuiltIn(definition);
+}
+
+/** The greatest depth among a factory's arguments, which may be lists or records of selectors and collectors. */
+function depthAmong(parts: readonly unknown[], opens: boolean): number {
+  let depth = 0;
+  for (const part of parts) {
+    const own = (planOf(part) ?? BuiltIn.definitionOf(part))?.depth;
+    const holdsParts = opens && own === undefined && (Array.isArray(part) || isPlainObject(part));
+    depth = Math.max(depth, holdsParts ? depthAmong(Object.values(part), false) : (own ?? 0));
+  }
+  return depth;
 }
 
 /** The definition of `value`, if it is a built-in collector. */

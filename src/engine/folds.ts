@@ -47,7 +47,7 @@ export function forkedFold(branches: readonly Fold<unknown>[]): Fold<unknown[]> 
       for (let i = 0; i < branches.length; i++) (branches[i] as Fold<unknown>).accumulator(containers[i], element);
     },
     combiner: (left, right) => branches.map((branch, i) => branch.combiner(left[i], right[i])),
-    fields: branches.flatMap((branch) => branch.fields),
+    fields: [...new Set(branches.flatMap((branch) => branch.fields))],
     codec: {
       write(out, containers) {
         for (const [i, branch] of branches.entries()) branch.codec.write(out, containers[i]);

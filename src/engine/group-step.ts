@@ -3,6 +3,7 @@ import type { Work } from '../core/work.js';
 import { GroupTable, type SavedTable } from './group-table.js';
 import { FirstRows, interleave, rowsOfShare } from './key-shares.js';
 import type { Operand } from './operand.js';
+import { keepCodes } from './operand.js';
 import type { Rows } from './rows.js';
 import type { Scope } from './scope.js';
 import { eachSaved, Slots } from './slots.js';
@@ -54,6 +55,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
   ) {
     this.work = scope.work;
     this.nested = scope.grouped;
+    keys.forEach(keepCodes);
     let width = Number(this.nested);
     this.firstWords = keys.map((key) => {
       width += wordsIn(key);
@@ -184,9 +186,14 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
   private sortByOuter(): { starts: Int32Array; ids: Int32Array } {
     const { size, keys } = this.table;
     const { i32 } = this.work.machine;
-    const outerOf = Int32Array.from({ length: size }, (_, id) => i32[keys.addressOf(id) / 4] as number);
-    const starts = new Int32Array(outerOf.reduce((most, outer) => Math.max(most, outer), 0) + 2);
-    for (const outer of outerOf) (starts[outer + 1] as number)++;
+    const outerOf = new Int32Array(size);
+    let last = 0;
+    for (let id = 0; id < size; id++) {
+      outerOf[id] = i32[keys.addressOf(id) / 4] as number;
+      last = Math.max(last, outerOf[id] as number);
+    }
+    const starts = new Int32Array(last + 2);
+    for (let id = 0; id < size; id++) (starts[(outerOf[id] as number) + 1] as number)++;
     for (let outer = 1; outer < starts.length; outer++) (starts[outer] as number) += starts[outer - 1] as number;
     const next = starts.slice();
     const ids = new Int32Array(size);

@@ -1,3 +1,5 @@
+import { Dictionary } from '../columns/dictionary.js';
+import { EncodedSeries } from '../columns/encoded-series.js';
 import type { Frame } from '../columns/frame.js';
 import { Detour } from '../core/detour.js';
 import type { Work } from '../core/work.js';
@@ -7,7 +9,7 @@ import type { Job, Parcel } from './job.js';
 import { Rows } from './rows.js';
 import { Scope } from './scope.js';
 import type { Grouping, Step } from './step.js';
-import { Workspace } from './workspace.js';
+import { type ColumnUse, Workspace } from './workspace.js';
 
 /** A `Detour` that the data caused, with the rows of the source among which the cause lies. */
 export class TileDetour extends Detour {
@@ -20,10 +22,19 @@ export class TileDetour extends Detour {
   }
 }
 
+/** Other jobs may read the same series, so this one goes on with a series of its own. */
+function renewDictionary(use: ColumnUse): void {
+  const { series } = use;
+  if (series instanceof EncodedSeries && series.layout.dictionary?.isSpent)
+    use.series = new EncodedSeries(series.length, series.at, { ...series.layout, dictionary: new Dictionary() });
+}
+
 /** One thread's part in a job on the kernels. Making one compiles the collector and takes no WASM memory. */
 export class KernelJob<R> implements Job<R> {
   readonly work: Workspace;
   readonly step: Step<unknown>;
+  /** The columns whose codes last only for a tile. */
+  readonly passingCodes: readonly ColumnUse[];
 
   constructor(
     private readonly definition: Definition<unknown, R>,
@@ -31,6 +42,7 @@ export class KernelJob<R> implements Job<R> {
   ) {
     this.work = new Workspace(frame);
     this.step = definition.compile(Scope.of(this.work));
+    this.passingCodes = [...this.work.columns.values()].filter((use) => use.operand.dictionary && !use.keepsCodes);
   }
 
   get grouping(): Grouping | undefined {
@@ -45,6 +57,8 @@ export class KernelJob<R> implements Job<R> {
       for (work.tileStart = start; work.tileStart < end; work.tileStart += TILE) {
         count = Math.min(TILE, end - work.tileStart);
         work.machine.withScratch(foldTile);
+        work.forgetters.length = 0;
+        for (const use of this.passingCodes) renewDictionary(use);
       }
     } catch (error) {
       const first = work.frameStart + work.tileStart;

@@ -130,13 +130,29 @@ export function columnOperand(work: Workspace, name: string): Operand {
   if (known !== undefined) return known.operand;
   const series = work.frame.column(name);
   const operand = new Operand(work, typeOf(series.layout), (rows) => loadColumn(use, rows), true);
-  const use: ColumnUse = { operand, series, needsDictionary: false };
+  const use: ColumnUse = { operand, series, needsDictionary: false, keepsCodes: false };
   work.columns.set(name, use);
   return operand;
 }
 
-/** What the codes of `operand` stand for, on whichever thread the job runs. It grows as rows are read. */
-export function dictionaryValues(operand: Operand): readonly unknown[] {
-  for (const use of operand.work.columns.values()) use.needsDictionary ||= use.operand === operand;
-  return (operand.dictionary as Dictionary).values;
+function useOf({ work, dictionary }: Operand): ColumnUse | undefined {
+  if (dictionary === undefined) return undefined;
+  for (const use of work.columns.values()) if (use.operand.dictionary === dictionary) return use;
+  return undefined;
+}
+
+/** Says that a state holds the codes of `operand`, if it has any. */
+export function keepCodes(operand: Operand): void {
+  const use = useOf(operand);
+  if (use !== undefined) use.keepsCodes = true;
+}
+
+/**
+ * A function that gives what the codes of `operand` stand for, on whichever thread the job runs. The list
+ * grows as rows are read; unless a state keeps the codes, a new list may take its place between tiles.
+ */
+export function entriesOf(operand: Operand): () => readonly unknown[] {
+  const use = useOf(operand);
+  if (use !== undefined) use.needsDictionary = true;
+  return () => ((use?.series.layout ?? operand).dictionary as Dictionary).values;
 }

@@ -2,7 +2,7 @@ import { isPlainObject, MAX_DEPTH } from '../core/codec.js';
 import { Detour } from '../core/detour.js';
 import { failure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
-import { type Plan, planOf } from '../core/plan.js';
+import { type Call, linksOf, planOf } from '../core/plan.js';
 import { builtInDefinition, type Definition } from './definition.js';
 
 /** A plan as plain data: `['call', factory, ...args]`, `['list', ...items]`, `['record', name, item, ...]`, `['data', anything]` or a constant. */
@@ -27,6 +27,9 @@ export interface PortablePlan {
   readonly localParts: readonly string[];
 }
 
+/** Arguments lie on the stack, so a longer chain is cut into several calls. */
+const MOST_ARGUMENTS = 4096;
+
 const ORDINALS = ['first', 'second', 'third', 'fourth'];
 
 /** The plan of a collector as data, or a `Detour` whose reason is the place of a part that is not the library's. */
@@ -34,12 +37,22 @@ export function portablePlan(definition: Definition): PortablePlan | Detour {
   const factories = new Set<string>();
   const localParts: string[] = [];
 
-  const call = ({ factory, args }: Omit<Plan, 'fields'>, depth: number): PlanData => {
+  const call = (plan: Call & { readonly height?: number }, depth: number): PlanData => {
+    const { factory } = plan;
+    // A chain goes as it was written wherever it can, as records match by their plans' bytes.
+    const args = depth + (plan.height ?? 0) > MAX_DEPTH / 2 + 1 ? linksOf(plan) : plan.args;
     if (depth > MAX_DEPTH / 2) throw new Detour(`a plan that nests more than ${MAX_DEPTH / 2} deep`);
     factories.add(factory);
     const placeOf = (i: number): string =>
       args.length === 1 ? `the argument of ${factory}` : `the ${ORDINALS[i] ?? 'last'} argument of ${factory}`;
-    return ['call', factory, ...args.map((arg, i) => encode(arg, placeOf(i), depth + 1))];
+    const parts = args.map((arg, i) => encode(arg, placeOf(i), depth + 1));
+    if (args === plan.args || parts.length <= MOST_ARGUMENTS) return ['call', factory, ...parts];
+    const calls = Array.from({ length: Math.ceil(parts.length / MOST_ARGUMENTS) }, (_, i) => [
+      'call',
+      factory,
+      ...parts.slice(i * MOST_ARGUMENTS, (i + 1) * MOST_ARGUMENTS),
+    ]);
+    return ['call', factory, ...calls];
   };
   const encode = (part: unknown, place: string, depth: number): unknown => {
     const plan = planOf(part) ?? builtInDefinition(part)?.plan;

@@ -8,7 +8,11 @@ export function ourId({ machine }: Workspace, renumbering: Renumbering | undefin
 
 /** The renumbering of `count` groups that keep their ids. It lasts as long as the job. */
 export function keepingIds(work: Workspace, count: number): Renumbering {
-  const { address } = work.allocate(4 * count);
-  work.machine.kernels.countUp(0, count, address);
-  return { ids: address, count, groups: count, isSame: true };
+  let ids = work.countingUp.get(count);
+  if (ids === undefined) {
+    ids = work.allocate(4 * count).address;
+    work.machine.kernels.countUp(0, count, ids);
+    work.countingUp.set(count, ids);
+  }
+  return { ids, count, groups: count, isSame: true };
 }

@@ -4,6 +4,7 @@ import type { Operand, Vector } from './operand.js';
 import type { Workspace } from './workspace.js';
 
 const PICKED_CODE = storageNamed('Uint16Array')?.code as number;
+const SHARED_SCRATCH = 2 ** 21;
 
 /**
  * Some rows of the tile in hand, with their groups. A filter makes fewer rows whose values are
@@ -51,6 +52,9 @@ export class Rows {
     if (count === this.count) return this;
     const ids = this.ids && gather(this.machine, 4, this.ids, picked, count);
     this.lastKept = new Rows(this.work, count, ids, this.groups, [], { rows: this, mask, picked });
+    this.work.forgetters.push(() => {
+      this.lastKept = undefined;
+    });
     return this.lastKept;
   }
 
@@ -61,8 +65,30 @@ export class Rows {
 
   /** The values of `operand` in these rows, computed once. */
   vector(operand: Operand): Vector {
-    this.vectors[operand.id] ??= this.load(operand);
-    return this.vectors[operand.id] as Vector;
+    const { vectors } = this;
+    if (vectors[operand.id] === undefined) {
+      vectors[operand.id] = this.load(operand);
+      this.work.forgetters.push(() => {
+        vectors[operand.id] = undefined;
+      });
+    }
+    return vectors[operand.id] as Vector;
+  }
+
+  /**
+   * Calls `visit` for each item, which must leave nothing in scratch memory for a later one. What they
+   * computed is shared until it fills the cache, and is then dropped, so any number of them fit.
+   */
+  inTurn<Item>(items: readonly Item[], visit: (item: Item) => void): void {
+    const { machine } = this;
+    const { forgetters } = this.work;
+    const [top, noted] = [machine.scratchTop, forgetters.length];
+    for (const item of items) {
+      visit(item);
+      if (machine.scratchTop - top < SHARED_SCRATCH) continue;
+      machine.scratchTop = top;
+      for (const forget of forgetters.splice(noted)) forget();
+    }
   }
 
   private knows(operand: Operand): boolean {

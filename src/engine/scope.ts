@@ -6,7 +6,7 @@ import { FLOAT64, INT32, INT64 } from '../columns/storage.js';
 import { Detour } from '../core/detour.js';
 import { locate } from '../core/errors.js';
 import { type Family, type JavaFamily, numberReader } from '../core/family.js';
-import { planOf } from '../core/plan.js';
+import { linksOf, planOf } from '../core/plan.js';
 import { type AnySelector, identity, type Reader, readerOf } from '../core/selector.js';
 import { edgesOf } from '../selectors/binning.js';
 import { TILE } from '../wasm/machine.js';
@@ -26,7 +26,8 @@ interface Elements {
 
 /** Whether a selector or a predicate is a user's function, or is built on one. */
 function callsFunction(part: unknown): boolean {
-  return typeof part === 'function' && (planOf(part)?.args.some(callsFunction) ?? true);
+  const plan = planOf(part);
+  return plan === undefined ? typeof part === 'function' : linksOf(plan).some(callsFunction);
 }
 
 /** A double that holds this number or bigint exactly. */
@@ -66,7 +67,9 @@ export class Scope {
     if (kind === 'made') return undefined;
     if (typeof selector === 'string') {
       if (kind === 'rows') return columnOperand(this.work, selector);
-      throw new Detour(`The field '${selector}' is read from values, not from a table.`);
+      throw new Detour(
+        `The field '${selector}' is read from objects, which stay objects even when shared. Give a table, with a column for each field.`,
+      );
     }
     if (selector === identity) {
       if (operand) return operand();
@@ -80,6 +83,14 @@ export class Scope {
       return seenAs(this.numbers(source, family, `mapTo${family}`), family === 'Long');
     }
     return undefined;
+  }
+
+  /** Whether `selector` names a field that the rows do not have. The job then holds only for frames that lack it. */
+  lacks(selector: unknown): boolean {
+    const { work, elements } = this;
+    const isLacking = typeof selector === 'string' && elements.kind === 'rows' && !work.frame.find(selector);
+    if (isLacking) work.absent.add(selector);
+    return isLacking;
   }
 
   /** As `operand`, but `undefined` also if any part of the selector is a user's function. */

@@ -1,5 +1,6 @@
 import { Lane } from '../columns/storage.js';
 import { BATCH, type Work } from '../core/work.js';
+import type { Cell } from '../wasm/cells.js';
 import { type Block, PAGE, SLACK } from '../wasm/heap.js';
 import { TILE } from '../wasm/machine.js';
 import type { Renumbering } from './step.js';
@@ -12,7 +13,7 @@ export type MergeSlots = (slots: number, ids: number, others: number, count: num
 /** A growing array of fixed-size slots in WASM memory. A new slot is all zeros. */
 export class Slots {
   size = 0;
-  private block: Block | undefined;
+  private block: Block | Cell | undefined;
 
   constructor(
     private readonly work: Workspace,
@@ -42,7 +43,11 @@ export class Slots {
 
   private makeRoom(bytes: number): void {
     const { block, work } = this;
-    if (block !== undefined && (bytes + SLACK <= block.pages * PAGE || work.machine.heap.extend(block, bytes))) return;
+    if (
+      block !== undefined &&
+      ('slab' in block ? bytes + SLACK <= block.bytes : work.machine.heap.extend(block, bytes))
+    )
+      return;
     // Pages cost nothing until they are written, so room to spare is cheaper than moving again.
     this.block = work.allocate(bytes, bytes < PAGE ? bytes : 4 * bytes);
     if (block === undefined) return;

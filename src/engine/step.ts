@@ -65,12 +65,10 @@ export function fork<const A extends readonly unknown[]>(branches: { readonly [K
   return {
     branches,
     commutative: branches.every((branch) => branch.commutative),
-    fold(rows) {
-      for (const branch of branches) branch.fold(rows);
-    },
+    fold: (rows) => rows.inTurn(branches, (branch) => branch.fold(rows)),
     save: () => branches.map((branch) => branch.save()),
     *absorb(saved, renumbering) {
-      for (const [i, branch] of branches.entries()) yield* branch.absorb((saved as unknown[])[i], renumbering);
+      for (const [i, branch] of branches.entries()) yield yield* branch.absorb((saved as unknown[])[i], renumbering);
     },
     container: (group) => branches.map((branch) => branch.container(group)) as unknown as A,
   };

@@ -1,5 +1,6 @@
 import type { Frame } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
+import { type Cell, Cells, LARGEST_CELL } from '../wasm/cells.js';
 import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Operand } from './operand.js';
@@ -18,6 +19,8 @@ export interface ColumnUse {
   series: Series;
   /** Whether a worker needs what the codes stand for, and not only the codes. */
   needsDictionary: boolean;
+  /** Whether a state holds its codes, so that they must mean the same until the job ends. */
+  keepsCodes: boolean;
 }
 
 /** One of `count` parts of the keys. */
@@ -29,6 +32,8 @@ export interface KeyShare {
 /** What the steps of one job on one thread have in common: what compiling learnt, the tile in hand, and their memory. */
 export class Workspace {
   readonly columns = new Map<string, ColumnUse>();
+  /** The fields that it takes as missing throughout, because the frame has no such column. */
+  readonly absent = new Set<string>();
   /** The places of users' functions, which tie the job to the calling thread. */
   readonly functions: string[] = [];
   /** Roughly the nanoseconds that a row takes, besides reading it. */
@@ -55,7 +60,12 @@ export class Workspace {
   outbox: number | undefined;
   /** On a worker: the only keys that it is to fold. */
   share: KeyShare | undefined;
-  private readonly blocks: Block[] = [];
+  /** The address of the ids from 0 up, by their number. */
+  readonly countingUp = new Map<number, number>();
+  /** Each undoes a note of something that lies in the tile's scratch memory. */
+  readonly forgetters: (() => void)[] = [];
+  private readonly blocks = new Set<Block>();
+  private cells: Cells | undefined;
 
   constructor(public frame: Frame) {}
 
@@ -66,28 +76,38 @@ export class Workspace {
     for (const [name, use] of this.columns) use.series = frame.column(name);
   }
 
-  /** A block of `wanted` bytes if there is room, and else of `bytes`. It lasts no longer than the job. */
-  allocate(bytes: number, wanted: number = bytes): Block {
+  /** Room for `wanted` bytes if there is that much, and else for `bytes`. It lasts no longer than the job. */
+  allocate(bytes: number, wanted: number = bytes): Block | Cell {
+    if (bytes > LARGEST_CELL) return this.allocateBlock(bytes, wanted);
+    this.cells ??= new Cells(
+      (size) => this.allocateBlock(size, size),
+      (block) => this.free(block),
+    );
+    return this.cells.allocate(bytes) as Cell;
+  }
+
+  private allocateBlock(bytes: number, wanted: number): Block {
     const { heap } = this.machine;
     const block =
       heap.allocate(wanted, heap.owners.length / 2) ?? heap.allocate(1.25 * bytes) ?? this.machine.allocate(bytes);
-    this.blocks.push(block);
+    this.blocks.add(block);
     return block;
   }
 
-  free(block: Block): void {
-    this.blocks.splice(this.blocks.indexOf(block), 1);
-    this.machine.heap.free(block);
+  free(room: Block | Cell): void {
+    if ('slab' in room) this.cells?.free(room);
+    else if (this.blocks.delete(room)) this.machine.heap.free(room);
   }
 
   freeAll(): void {
-    for (const block of this.blocks.splice(0)) this.machine.heap.free(block);
+    for (const block of this.blocks) this.free(block);
   }
 
   /** Gives the first `bytes` of a block to the calling thread where they lie, if this job may and they are many. */
-  handOver(block: Block, bytes: number): Uint8Array | undefined {
-    if (this.outbox === undefined || bytes < LARGE_STATE || block.address >= OUTBOX_BYTES) return undefined;
-    this.blocks.splice(this.blocks.indexOf(block), 1);
+  handOver(block: Block | Cell, bytes: number): Uint8Array | undefined {
+    if (this.outbox === undefined || 'slab' in block || bytes < LARGE_STATE || block.address >= OUTBOX_BYTES)
+      return undefined;
+    this.blocks.delete(block);
     this.machine.heap.handOver(block, bytes, this.outbox);
     return this.machine.u8.subarray(block.address, block.address + bytes);
   }
@@ -96,7 +116,7 @@ export class Workspace {
   takeOver(saved: Uint8Array): Block | undefined {
     if (!this.machine.holds(saved)) return undefined;
     const block = { address: saved.byteOffset, pages: pagesFor(saved.length), untouched: false };
-    this.blocks.push(block);
+    this.blocks.add(block);
     return block;
   }
 

@@ -1,6 +1,7 @@
 import type { Frame } from '../columns/frame.js';
 import { isIterable } from '../core/arguments.js';
 import { failure, show } from '../core/errors.js';
+import type { FieldUse } from '../core/plan.js';
 import { watchingFields } from './field-check.js';
 import { END, PAUSE, type Pull, Reading } from './reading.js';
 import { FrameSource, type Source, sourceOf } from './sources.js';
@@ -36,6 +37,7 @@ export class BatchSource implements Source {
   readonly size = undefined;
   frame: Frame | undefined;
   private producer: Producer | undefined;
+  private taken = 0;
   private isOver = false;
   private isWaiting = false;
   private putBack: Source | undefined;
@@ -72,6 +74,8 @@ export class BatchSource implements Source {
     this.isWaiting = false;
     this.isOver ||= done === true;
     const batch = this.isOver ? undefined : sourceOf(value);
+    if (batch?.frame !== undefined) batch.frame.place = `batch ${this.taken}`;
+    this.taken++;
     if (!this.frame?.length) this.frame = batch?.frame ?? this.frame;
     return batch;
   }
@@ -93,7 +97,7 @@ export class BatchSource implements Source {
     return this.isWaiting ? void closing.catch(() => {}) : closing;
   }
 
-  open(reading: Reading, fields: readonly string[]): Pull {
+  open(reading: Reading, fields: readonly FieldUse[]): Pull {
     let inner: Reading | undefined;
     let pull: Pull = () => END;
     let arrived: { batch: Source | undefined } | undefined;

@@ -1,5 +1,5 @@
 import type { Frame } from '../columns/frame.js';
-import { Schema } from '../columns/segment.js';
+import { Schema, type Translations } from '../columns/segment.js';
 import { Detour } from '../core/detour.js';
 import { locate } from '../core/errors.js';
 import { type Definition, definitionOf } from '../engine/definition.js';
@@ -99,13 +99,13 @@ class BatchFolder<R> {
         this.epoch ? this.takeFrame(frame, isAsync) : this.foldAlone(frame, 0),
       );
     if (!isAsync && epoch.takesDirectly(frame)) return epoch.foldHere(frame, this.rows);
-    const translations: number[][] = [];
+    const translations: Translations = new WeakMap();
     const reached = this.tryAppend(frame, 0, translations);
     if (reached === undefined) return this.foldAlone(frame, 0);
     return reached === frame.length ? undefined : this.appendRest(epoch, frame, reached, translations);
   }
 
-  private tryAppend(frame: Frame, start: number, translations: number[][]): number | undefined {
+  private tryAppend(frame: Frame, start: number, translations: Translations): number | undefined {
     try {
       return this.epoch?.append(frame, start, this.rows, translations);
     } catch (error) {
@@ -114,7 +114,7 @@ class BatchFolder<R> {
     }
   }
 
-  private async appendRest(epoch: Epoch<R>, frame: Frame, start: number, translations: number[][]): Promise<void> {
+  private async appendRest(epoch: Epoch<R>, frame: Frame, start: number, translations: Translations): Promise<void> {
     for (let row = start; row < frame.length; ) {
       await epoch.dispatch();
       if (this.pace.isDue) await this.pace.pause();
@@ -128,8 +128,9 @@ class BatchFolder<R> {
     await this.endEpoch();
     try {
       if (this.isolates) return;
-      const names = [...compileJob(this.definition, frame).work.columns.keys()];
-      this.epoch = new Epoch(this.definition, new Schema(names, frame), threadsOf(this.pipeline), this.pace);
+      const { columns, absent } = compileJob(this.definition, frame).work;
+      const schema = new Schema([...columns.keys()], [...absent], frame);
+      this.epoch = new Epoch(this.definition, schema, threadsOf(this.pipeline), this.pace);
     } catch (error) {
       if (!(error instanceof Detour)) throw error;
     }

@@ -1,7 +1,7 @@
 import { allocateShared } from '../columns/arena.js';
 import type { Frame } from '../columns/frame.js';
 import { leaseOf } from '../columns/lease.js';
-import { type Schema, Segment } from '../columns/segment.js';
+import { type Schema, Segment, type Translations } from '../columns/segment.js';
 import { allocateOrdinary } from '../columns/store.js';
 import { failure } from '../core/errors.js';
 import type { Definition } from '../engine/definition.js';
@@ -9,6 +9,7 @@ import type { KernelJob } from '../engine/kernel-job.js';
 import type { PlanData } from '../engine/portable.js';
 import { TILE } from '../wasm/machine.js';
 import { Conveyor } from '../workers/conveyor.js';
+import { SLICE_MS } from '../workers/next-turn.js';
 import type { Pace } from '../workers/pace.js';
 import { isWorthFeeding, rowsPerPiece, taskFor } from '../workers/pieces.js';
 import { Crew } from '../workers/pool.js';
@@ -19,6 +20,17 @@ import { diagnose } from './sequential.js';
 
 /** A segment that stays on this thread is small enough to stay in the cache too. */
 const LOCAL_ROWS = 8 * TILE;
+/** Nor does one of thousands of columns take more than this. */
+const LOCAL_BYTES = 2 ** 25;
+
+function localSegment(schema: Schema): Segment {
+  const rowBytes = schema.layouts.reduce((bytes, { storage }) => bytes + storage.bytes, 0);
+  return new Segment(
+    schema,
+    Math.min(LOCAL_ROWS, tuning.pieceRows, Math.ceil(LOCAL_BYTES / rowBytes)),
+    allocateOrdinary,
+  );
+}
 
 /** One job on the kernels, over a run of batches that have the same layouts. */
 export class Epoch<R> {
@@ -27,7 +39,8 @@ export class Epoch<R> {
   /** The number in the stream of the segment's first row. */
   private segmentStart = 0;
   private readonly plan: PlanData | undefined;
-  private readonly conveyor: Conveyor | undefined;
+  /** Dropped once workers are no longer worth feeding. */
+  private conveyor: Conveyor | undefined;
   private isFeeding = false;
 
   constructor(
@@ -37,7 +50,7 @@ export class Epoch<R> {
     private readonly pace: Pace,
   ) {
     // The first segment is always folded here, so a short stream starts no workers.
-    this.segment = new Segment(schema, Math.min(LOCAL_ROWS, tuning.pieceRows), allocateOrdinary);
+    this.segment = localSegment(schema);
     this.job = compileJob(definition, this.segment.frame());
     const { workers, plan } = staffing(this.job, definition, Infinity, threads, false);
     this.plan = plan;
@@ -57,7 +70,7 @@ export class Epoch<R> {
   }
 
   /** Copies as many rows as there is room for, and gives the row that it reached. Throws a `Detour` if one does not fit. */
-  append(frame: Frame, start: number, frameStart: number, translations: number[][]): number {
+  append(frame: Frame, start: number, frameStart: number, translations: Translations): number {
     const { segment } = this;
     if (segment.length === 0) this.segmentStart = frameStart + start;
     const end = Math.min(frame.length, start + segment.capacity - segment.length);
@@ -79,7 +92,7 @@ export class Epoch<R> {
       );
     };
     job.moveTo(frame, frameStart);
-    if (frame.length > LOCAL_ROWS)
+    if (frame.length > LOCAL_ROWS || frame.length * job.work.cost > SLICE_MS * 1e6)
       return this.pace.run(foldInSlices(job, 0, frame.length, job.work.cost, () => {})).catch(fail);
     try {
       job.fold(0, frame.length);
@@ -98,11 +111,15 @@ export class Epoch<R> {
     if (wasFeeding) await this.send(conveyor as Conveyor, frame);
     else await this.foldHere(frame, segmentStart);
     this.isFeeding = conveyor !== undefined && isWorthFeeding(this.job.work, conveyor);
-    if (wasFeeding && !this.isFeeding) await conveyor?.drain();
+    if (!this.isFeeding) {
+      await conveyor?.drain();
+      this.conveyor = undefined;
+    }
+    for (const [name, { keepsCodes }] of this.job.work.columns) if (!keepsCodes) this.schema.renewDictionary(name);
     if (this.isFeeding) {
       const rows = rowsPerPiece(this.job.work);
       this.segment = new Segment(this.schema, rows, (storage, length) => allocateShared(storage, length, false));
-    } else if (wasFeeding) this.segment = new Segment(this.schema, LOCAL_ROWS, allocateOrdinary);
+    } else if (wasFeeding) this.segment = localSegment(this.schema);
     else segment.length = 0;
   }
 

@@ -1,4 +1,6 @@
 import { type Frame, unknownField } from '../columns/frame.js';
+import type { FieldUse } from '../core/plan.js';
+import { nameOfField, requiredAmong } from '../core/plan.js';
 import { isAbsent } from '../core/selector.js';
 import { END, PAUSE, type Pull } from './reading.js';
 
@@ -9,7 +11,11 @@ const SAMPLED = 100;
 class FieldSearch {
   private readonly sample: unknown[] = [];
 
-  constructor(private unseen: readonly string[]) {}
+  private unseen: readonly string[];
+
+  constructor(fields: readonly FieldUse[]) {
+    this.unseen = requiredAmong(fields);
+  }
 
   get isDone(): boolean {
     return this.unseen.length === 0;
@@ -31,16 +37,18 @@ class FieldSearch {
 }
 
 /** Throws unless each field is in one of the elements, or there are none. */
-export function requireFieldsIn(length: number, at: (row: number) => unknown, fields: readonly string[]): void {
+export function requireFieldsIn(length: number, at: (row: number) => unknown, fields: readonly FieldUse[]): void {
   const search = new FieldSearch(fields);
   for (let row = 0; row < length && !search.isDone; row++) search.see(at(row));
   search.conclude();
 }
 
 /** Throws unless a frame has these fields, in columns that can be read. */
-export function requireFields(frame: Frame, fields: readonly string[]): void {
+export function requireFields(frame: Frame, fields: readonly FieldUse[]): void {
   if (fields.length === 0) return;
-  if (frame.isTable) for (const field of fields) frame.column(field);
+  if (frame.isTable)
+    for (const field of fields)
+      (typeof field === 'string' || frame.find(field.optional)) && frame.column(nameOfField(field));
   // One number has the fields that all have.
   else
     requireFieldsIn(
@@ -51,7 +59,7 @@ export function requireFields(frame: Frame, fields: readonly string[]): void {
 }
 
 /** The same elements, with an error at their end if a field was in none. */
-export function watchingFields(upstream: Pull, fields: readonly string[]): Pull {
+export function watchingFields(upstream: Pull, fields: readonly FieldUse[]): Pull {
   if (fields.length === 0) return upstream;
   const search = new FieldSearch(fields);
   return () => {

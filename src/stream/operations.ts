@@ -4,7 +4,7 @@ import type { Collector } from '../core/collector.js';
 import type { Compare } from '../core/comparators.js';
 import { flatten } from '../core/elements.js';
 import { KeyMap } from '../core/key-map.js';
-import { fieldsOf } from '../core/plan.js';
+import { type FieldUse, fieldsOf } from '../core/plan.js';
 import type { Predicate } from '../core/predicates.js';
 import { type AnySelector, identity, readerOf } from '../core/selector.js';
 import { END, IteratorCursor, isSignal, PAUSE, type Pull, type Reading } from './reading.js';
@@ -16,11 +16,13 @@ export type AnyCollector<R = unknown> = Collector<unknown, unknown, R>;
 export interface Operation {
   readonly name: string;
   /** The fields that it reads from an element. */
-  readonly fields: readonly string[];
+  readonly fields: readonly FieldUse[];
   /** Whether it gives other elements than it gets. */
   readonly transforms?: boolean;
   /** Whether it gives one element for each, and calls nothing that could notice if some were left out. */
   readonly commutesWithSlicing?: boolean;
+  /** Given for a filter. */
+  readonly predicate?: Predicate<unknown>;
   apply(upstream: Pull, reading: Reading): Pull;
   /** The collector that does this and then what `downstream` does, if the kernels can run one. */
   fuse?<R>(downstream: AnyCollector<R>): AnyCollector<R>;
@@ -44,6 +46,7 @@ function testing(name: string, predicate: Predicate<unknown>, apply: Operation['
 export function filter(predicate: Predicate<unknown>, name = 'filter'): Operation {
   return {
     ...testing(name, predicate, (upstream) => keeping(upstream, predicate)),
+    predicate,
     fuse: (downstream) => filteringAs(name, predicate, downstream),
   };
 }
@@ -67,7 +70,7 @@ export function dropWhile(predicate: Predicate<unknown>): Operation {
   });
 }
 
-/** Keeps the first of the elements that are one `Map` key. */
+/** Keeps the first of the elements that are one `Map` key, or dates of one time. */
 export function distinct(): Operation {
   return {
     name: 'distinct',

@@ -38,7 +38,10 @@ export function* foldInSlices(
   nanosPerRow: number,
   report: (row: number) => void,
 ): Work<void> {
-  const step = (TILE / 4) * Math.ceil(48 / Math.max(0.5, nanosPerRow));
+  const step =
+    nanosPerRow > 500
+      ? Math.max(256, Math.floor(2e6 / nanosPerRow))
+      : (TILE / 4) * Math.ceil(48 / Math.max(0.5, nanosPerRow));
   for (let row = start; row < end; row += step) {
     job.fold(row, Math.min(end, row + step));
     report(Math.min(end, row + step));

@@ -1,4 +1,5 @@
 import { locate } from '../core/errors.js';
+import type { FieldUse } from '../core/plan.js';
 import { Pace } from '../workers/pace.js';
 import { open, type Pipeline } from './pipeline.js';
 import { threadsOf } from './planner.js';
@@ -12,7 +13,7 @@ export class Partitions {
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly fields: readonly string[],
+    private readonly fields: readonly FieldUse[],
     private readonly pace: Pace,
   ) {
     this.reading = new Reading(threadsOf(pipeline), pipeline.source.size);

@@ -3,6 +3,7 @@ import { Frame, VALUES } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
 import { Detour } from '../core/detour.js';
 import { isOnSharedBuffer } from '../core/kinds.js';
+import { nameOfField } from '../core/plan.js';
 import { type Definition, definitionOf } from '../engine/definition.js';
 import { KernelJob } from '../engine/kernel-job.js';
 import { type PlanData, portablePlan } from '../engine/portable.js';
@@ -13,7 +14,7 @@ import { workerRefusal } from '../workers/pool.js';
 import { defaultThreads } from '../workers/settings.js';
 import { tuning } from '../workers/tuning.js';
 import { BatchSource } from './batch-source.js';
-import type { AnyCollector } from './operations.js';
+import type { AnyCollector, Operation } from './operations.js';
 import type { Pipeline } from './pipeline.js';
 import { FrameSource } from './sources.js';
 
@@ -74,16 +75,28 @@ function isReachable({ stored }: Series): boolean {
   return stored !== undefined && isOnSharedBuffer(stored.values) && typeof SharedArrayBuffer === 'function';
 }
 
+/** Why operation number `at` keeps a job off the kernels. Any advice must leave the answer as it is. */
+function obstacleAt(operations: readonly Operation[], at: number): string {
+  const { name } = operations[at] as Operation;
+  const obstacle = `The operation ${name} does not run on the kernels here.`;
+  if (name === 'sorted' && operations[at + 1]?.name === 'limit')
+    return `${obstacle} In place of sorted(order).limit(n), collect with least(n, order), which does.`;
+  if (name === 'skip' || name === 'limit')
+    return `${obstacle} After a filter or a function, it counts elements one by one.`;
+  return `${obstacle} Only filter, map and mapTo… do.`;
+}
+
 /** One collector that does what the operations and the terminal do. */
 export function fused<R>({ operations }: Pipeline, collector: AnyCollector<R>): Definition<unknown, R> {
-  const whole = operations.reduceRight((downstream, operation) => {
-    if (operation.fuse) return operation.fuse(downstream);
-    const cure =
-      operation.name === 'skip' || operation.name === 'limit'
-        ? 'Put it before any filter or function.'
-        : 'Only filter, map and mapTo… do.';
-    throw new Detour(`The operation ${operation.name} does not run on the kernels here. ${cure}`);
-  }, collector);
+  const obstacle = operations.findIndex((operation) => !operation.fuse);
+  if (obstacle >= 0) throw new Detour(obstacleAt(operations, obstacle));
+  let whole = collector;
+  try {
+    for (let i = operations.length - 1; i >= 0; i--) whole = operations[i]?.fuse?.(whole) as AnyCollector<R>;
+  } catch (error) {
+    if ((error as { code?: string }).code !== 'ERR_LANEFOLD_LIMIT') throw error;
+    throw new Detour('The operations and the collector together nest too deep for the kernels.');
+  }
   return definitionOf(whole, 'the argument of collect');
 }
 
@@ -177,6 +190,13 @@ function importedPlan(definition: Definition): PlanData | Detour | undefined {
   return obstacle === undefined ? plan.data : new Detour(obstacle);
 }
 
+function cloningCure({ source, operations }: Pipeline): string {
+  const isPlanned = ({ fuse }: Operation): boolean => fuse !== undefined;
+  if (!(source instanceof FrameSource)) return 'Give a table of columns, and share() that, to have it read in place.';
+  if (operations.every(isPlanned) && !source.frame.columns.every(isReachable)) return sharingCure();
+  return "Workers read in place only under filter, map and mapTo…, with field names and the library's predicates.";
+}
+
 /** The route for a job that the kernels cannot run, for this reason. */
 export function scriptRoute<R>(
   pipeline: Pipeline,
@@ -206,7 +226,7 @@ export function scriptRoute<R>(
     copies: true,
     plan,
     definition,
-    reason: `Each element is cloned for the workers. ${sharingCure()}`,
+    reason: `Each element is cloned for the workers. ${cloningCure(pipeline)}`,
   };
 }
 
@@ -224,7 +244,7 @@ function batchRoute<R>(pipeline: Pipeline, collector: AnyCollector<R>, threads: 
     if (!(pipeline.source instanceof BatchSource))
       throw new Detour('concat reads element by element. Chain the batches instead.');
     const definition = fused(pipeline, collector);
-    const names = definition.fields.length > 0 ? [...new Set(definition.fields)] : [VALUES];
+    const names = definition.fields.length > 0 ? [...new Set(definition.fields.map(nameOfField))] : [VALUES];
     const job = compileJob(
       definition,
       new Frame(

@@ -5,6 +5,7 @@ import { isIterable, requireNumber, wrongType } from '../core/arguments.js';
 import { failure, show } from '../core/errors.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN } from '../core/family.js';
 import { isMap, isSet } from '../core/kinds.js';
+import type { FieldUse } from '../core/plan.js';
 import { requireFields, requireFieldsIn, watchingFields } from './field-check.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from './reading.js';
 
@@ -14,8 +15,10 @@ export interface Source {
   readonly size: number | undefined;
   /** Its columns, or those of its first batch. */
   readonly frame?: Frame | undefined;
+  /** How deep the operations of the streams that it is made of nest. */
+  readonly depth?: number;
   /** Starts a traversal. `fields` will be read from the elements, so it is an error if none has them. */
-  open(reading: Reading, fields: readonly string[]): Pull;
+  open(reading: Reading, fields: readonly FieldUse[]): Pull;
 }
 
 /** Elements by position, from `start` up to what `end` gives, which may grow as an array's length does. */
@@ -49,12 +52,12 @@ export class FrameSource implements Source {
   }
 
   /** Throws unless a job that reads these fields can start. */
-  check(fields: readonly string[]): void {
+  check(fields: readonly FieldUse[]): void {
     if (!this.frame.isTable) this.frame.column(VALUES);
     requireFields(this.frame, fields);
   }
 
-  open(reading: Reading, fields: readonly string[]): Pull {
+  open(reading: Reading, fields: readonly FieldUse[]): Pull {
     const { frame, start, end } = this;
     reading.onEnd(frame.hold());
     this.check(fields);

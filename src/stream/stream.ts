@@ -4,10 +4,10 @@ import { requireFunction, wrongType } from '../core/arguments.js';
 import type { JavaFamily } from '../core/family.js';
 import type { Given } from '../core/selector.js';
 import { BatchSource } from './batch-source.js';
-import { watchingFields } from './field-check.js';
-import { closeLifetime, open, type Pipeline, pipelineOn } from './pipeline.js';
-import { END, type Pull } from './reading.js';
-import { arraySource, FrameSource, familyOf, pulledSource, rangeSource, type Source, sourceOf } from './sources.js';
+import { ConcatSource } from './concat-source.js';
+import { pipelineOn } from './pipeline.js';
+import { END } from './reading.js';
+import { arraySource, familyOf, pulledSource, rangeSource, type Source, sourceOf } from './sources.js';
 import { Stage } from './stage.js';
 import type * as types from './types.js';
 
@@ -80,28 +80,6 @@ function streamOn(source: Source, family?: JavaFamily): Stage {
   return Stage.on(pipelineOn(source, family));
 }
 
-function concatenated(first: Pipeline, second: Pipeline): Source {
-  const [a, b] = [first, second].map(({ source, operations }) => (operations.length === 0 ? source.size : undefined));
-  return {
-    size: a === undefined || b === undefined ? undefined : a + b,
-    open(reading, fields) {
-      // The second side is opened late, but what it reads must not be freed in the meantime.
-      if (second.source instanceof FrameSource) reading.onEnd(second.source.frame.hold());
-      // Its producer must hear of the end even if it is never read.
-      if (second.source instanceof BatchSource) reading.onEnd(() => (second.source as BatchSource).close());
-      let pull: Pull = open(first, reading, []);
-      let isLast = false;
-      return watchingFields(() => {
-        const element = pull();
-        if (element !== END || isLast) return element;
-        isLast = true;
-        pull = open(second, reading, []);
-        return pull();
-      }, fields);
-    },
-  };
-}
-
 function concat(...sides: [Stage, Stage]): Stage {
   for (const side of [sides[0], sides[1]]) {
     if (!((side as unknown) instanceof Stage))
@@ -110,16 +88,9 @@ function concat(...sides: [Stage, Stage]): Stage {
   }
   const [first, second] = [Stage.take(sides[0]), Stage.take(sides[1])];
   return Stage.on({
-    source: concatenated(first, second),
+    source: new ConcatSource([first, second]),
     operations: [],
-    lifetime: {
-      isClosed: false,
-      handlers: [first, second].map(
-        ({ lifetime }) =>
-          () =>
-            closeLifetime(lifetime),
-      ),
-    },
+    lifetime: { isClosed: false, handlers: [first.lifetime, second.lifetime] },
     parallel:
       first.parallel && second.parallel
         ? { ...second.parallel, ...withoutUndefined(first.parallel) }

@@ -31,14 +31,18 @@ export class Machine {
   f64!: Float64Array;
   i64!: BigInt64Array;
   u64!: BigUint64Array;
-  private scratchTop = 0;
+  /** How the top-k kernels compare the codes of a dictionary. Whoever calls one sets it first. */
+  compareCodes: (word: number, a: number, b: number) => number = () => 0;
+  /** The bytes of scratch memory in use. Setting it back frees what was taken since. */
+  scratchTop = 0;
   private readonly scratchBlocks: number[] = [];
 
   constructor(
     readonly space: Space,
     owner: number,
   ) {
-    this.kernels = new WebAssembly.Instance(space.module, { env: { memory: space.memory } })
+    const compareCodes: Machine['compareCodes'] = (word, a, b) => this.compareCodes(word, a, b);
+    this.kernels = new WebAssembly.Instance(space.module, { env: { memory: space.memory }, 'top-k': { compareCodes } })
       .exports as unknown as Kernels;
     this.heap = new Heap(space.owners, owner, (pages) => this.reach(pages));
     this.refresh();

@@ -4,6 +4,7 @@ import { arenaMachine, CALLER, privateMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Port } from './host.js';
 import type { Outcome, Reply, Request, Task } from './protocol.js';
+import { READY } from './protocol.js';
 import { settings } from './settings.js';
 import { tuning } from './tuning.js';
 import { fromWireError } from './wire-error.js';
@@ -15,6 +16,14 @@ export class Loss {
     readonly kind: 'died' | 'never-started' | 'ended',
     readonly cause?: unknown,
   ) {}
+}
+
+const START_STEPS = 10;
+
+/** A timer that keeps no process alive. */
+function unreferenced<Timer>(timer: Timer): Timer {
+  (timer as { unref?: () => void }).unref?.();
+  return timer;
 }
 
 let lastOwner = CALLER;
@@ -39,6 +48,16 @@ export class Member {
     const machine = privateMachine();
     this.post({ setup: { owner: this.owner, module: typeof machine === 'string' ? undefined : machine.space.module } });
     this.rest();
+    if (settings.workerUrl !== undefined) void this.awaitStart(settings.workerUrl);
+  }
+
+  /** Waits in short steps, so that time in which this thread was too busy to hear an answer does not count. */
+  private async awaitStart(url: string): Promise<void> {
+    for (let step = 0; step < START_STEPS; step++) {
+      await new Promise((resolve) => unreferenced(setTimeout(resolve, tuning.startMs / START_STEPS)));
+      if (this.isReady) return;
+    }
+    this.end(new Loss('never-started', new Error(`the script at ${url} does not answer as lanefold/worker.js does`)));
   }
 
   get load(): number {
@@ -63,9 +82,11 @@ export class Member {
   }
 
   private receive(reply: Reply): void {
-    if ('ready' in reply) this.isReady = true;
+    if (typeof reply !== 'object' || reply === null) return;
+    if ('ready' in reply) this.isReady ||= reply.ready === READY;
+    else if (!this.isReady) return;
     else if ('trap' in reply) this.end(new Loss('died', fromWireError(reply.trap)));
-    else if (this.ending === undefined) {
+    else if ('outcome' in reply && this.ending === undefined) {
       this.pending.get(reply.id)?.(reply.outcome);
       this.pending.delete(reply.id);
       if (this.pending.size === 0) this.rest();
@@ -74,8 +95,7 @@ export class Member {
 
   private rest(): void {
     this.port.setBusy(false);
-    this.idleTimer = setTimeout(() => this.end(new Loss('ended')), tuning.idleMs);
-    (this.idleTimer as { unref?: () => void }).unref?.();
+    this.idleTimer = unreferenced(setTimeout(() => this.end(new Loss('ended')), tuning.idleMs));
   }
 
   /** Ends the worker. Its tasks are answered with `loss` once it can claim no more of their rows. */

@@ -29,9 +29,11 @@ export const host: Host = {
   spawn(source, url, listener) {
     // The parent's flags, such as --input-type=module or a loader, may break a worker, and it needs none.
     const { Worker } = builtIn('node:worker_threads');
+    const { NODE_OPTIONS: _, ...env } = process.env;
     const worker = new Worker(PRELUDE + (url === undefined ? source : `import(${JSON.stringify(url)});`), {
       eval: true,
       execArgv: [],
+      env,
     });
     worker.on('message', listener.message);
     worker.on('messageerror', listener.death);

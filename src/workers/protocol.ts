@@ -51,6 +51,9 @@ export type Outcome =
   | { readonly detour: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };
 
+/** A worker's first word, which tells it from any other script. */
+export const READY = 'lanefold';
+
 /** A message from a worker. A trap may have left its memory in any state, so it asks to be replaced. */
 export type Reply =
-  { readonly ready: true } | { readonly trap: WireError } | { readonly id: number; readonly outcome: Outcome };
+  { readonly ready: typeof READY } | { readonly trap: WireError } | { readonly id: number; readonly outcome: Outcome };

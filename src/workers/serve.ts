@@ -8,6 +8,7 @@ import { ScriptJob } from '../engine/script-job.js';
 import { Machine } from '../wasm/machine.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
 import type { Outcome, Reply, Request, Setup, Task } from './protocol.js';
+import { READY } from './protocol.js';
 import { toWireError } from './wire-error.js';
 import { fromWireFrame, usesArena } from './wire-frame.js';
 
@@ -15,6 +16,7 @@ import { fromWireFrame, usesArena } from './wire-frame.js';
 export interface WorkerPort {
   addEventListener(type: 'message' | 'messageerror', listener: (event: { data: Request }) => void): void;
   postMessage(reply: Reply, transfers?: ArrayBuffer[]): void;
+  close(): void;
 }
 
 /**
@@ -98,10 +100,12 @@ export function serve(port: WorkerPort, factories: Factories): void {
     }
   }
 
+  // A browser tells no one that a worker has closed itself.
+  port.close = () => port.postMessage({ trap: toWireError(new Error('Code in the worker called close().')) });
   port.addEventListener('message', ({ data }) => {
     if ('setup' in data) {
       setup = data.setup;
-      port.postMessage({ ready: true });
+      port.postMessage({ ready: READY });
     } else if ('arena' in data) arena = new Machine(data.arena, setup.owner);
     else void answer(data.id, data.task);
   });

@@ -12,6 +12,8 @@ export const tuning = {
   chunkRows: 32_768,
   /** The rows that are copied for a worker at once, at eight bytes each. */
   pieceRows: 524_288,
+  /** A script at `workerUrl` that has not answered after this many milliseconds is taken for some other. */
+  startMs: 5000,
   /** A worker that has been idle for this many milliseconds ends. */
   idleMs: 30_000,
 };
