@@ -8,15 +8,9 @@ import { definitionOf } from '../engine/definition.js';
 import { planBytes } from '../records/plan-bytes.js';
 import { RecordMerger } from '../records/records.js';
 import { checkedOptions, Pace, type ParallelOptions } from '../workers/pace.js';
-import {
-  CONNECT_MS,
-  closeAll,
-  loadBullMQ,
-  type QueueOptions,
-  type ShardJob,
-  type ShardResult,
-  Watchdog,
-} from './common.js';
+import { loadBullMQ, type QueueOptions, type ShardJob, type ShardResult } from './common.js';
+import { RecordStore } from './record-store.js';
+import { CONNECT_MS, closeAll, Watchdog } from './watchdog.js';
 
 /** The options of `collectOnCluster`. Its progress counts shards. */
 export interface ClusterOptions extends QueueOptions, Omit<ParallelOptions, 'threads'> {}
@@ -24,6 +18,22 @@ export interface ClusterOptions extends QueueOptions, Omit<ParallelOptions, 'thr
 const ATTEMPTS = 3;
 const REQUEST_MS = 8000;
 const LONGEST_POLL_MS = 250;
+const PARENT_ID = 'collect';
+/** Records are fetched about this many characters at a time. */
+const PAGE_LENGTH = 2 ** 20;
+
+/** One job's place in Redis. */
+interface Session {
+  readonly parent: Job;
+  readonly store: RecordStore | undefined;
+  readonly pace: Pace;
+  readonly watchdog: Watchdog;
+}
+
+function keysRemoved(): Error {
+  const cure = 'Set its maxmemory-policy to noeviction, and run the job again.';
+  return failure(Error, 'CLUSTER', `The job's keys were removed from Redis. ${cure}`);
+}
 
 function requireJson(shard: unknown, index: number): void {
   const isJson = (value: unknown): boolean => {
@@ -38,14 +48,14 @@ function requireJson(shard: unknown, index: number): void {
 }
 
 /**
- * The parent only gathers its children's records, in a queue of its own that no worker serves:
+ * The parent only keeps count of its children, in a queue of its own that no worker serves:
  * finishers cannot travel, so the caller merges. BullMQ keeps one value for each child, however often it ran.
  */
-function flowOf(id: string, queue: string, plan: string, shards: readonly unknown[]): FlowJob {
+function flowOf(id: string, queue: string, plan: string, shards: readonly unknown[], hasStore: boolean): FlowJob {
   const children = shards.map((shard, index) => ({
     name: 'lanefold shard',
     queueName: queue,
-    data: { plan, index, shard } satisfies ShardJob,
+    data: { plan, index, shard, hasStore } satisfies ShardJob,
     opts: {
       jobId: `${id}-${index}`,
       attempts: ATTEMPTS,
@@ -56,11 +66,11 @@ function flowOf(id: string, queue: string, plan: string, shards: readonly unknow
       removeOnFail: true,
     },
   }));
-  return { name: 'lanefold collect', queueName: id, children };
+  return { name: 'lanefold collect', queueName: id, opts: { jobId: PARENT_ID }, children };
 }
 
 /** Polls rather than listens: a poll cannot miss an event, and also shows that Redis is there. */
-async function awaitShards(parent: Job, shards: readonly unknown[], pace: Pace, watchdog: Watchdog): Promise<void> {
+async function awaitShards({ parent, store, pace, watchdog }: Session, shards: readonly unknown[]): Promise<void> {
   for (let delay = 2; ; delay = Math.min(LONGEST_POLL_MS, 1.25 * delay)) {
     const {
       processed = 0,
@@ -79,20 +89,17 @@ async function awaitShards(parent: Job, shards: readonly unknown[], pace: Pace, 
         { cause: new Error(cause) },
       );
     }
-    if (processed + unprocessed < shards.length)
-      throw failure(
-        Error,
-        'CLUSTER',
-        "The job's keys were removed from Redis. Set its maxmemory-policy to noeviction, and run the job again.",
-      );
+    if (processed + unprocessed < shards.length) throw keysRemoved();
     pace.report(processed);
     if (unprocessed === 0) return;
+    if (store !== undefined) await pace.race(watchdog.within(REQUEST_MS, store.keepOpen()));
     await pace.race(sleep(delay));
   }
 }
 
-async function recordsOf(parent: Job, pace: Pace, watchdog: Watchdog): Promise<string[]> {
-  const records: string[] = [];
+/** The records that shards returned, by shard. */
+async function returnedRecords({ parent, pace, watchdog }: Session): Promise<(string | undefined)[]> {
+  const records: (string | undefined)[] = [];
   let cursor = 0;
   do {
     const page = await pace.race(
@@ -104,15 +111,40 @@ async function recordsOf(parent: Job, pace: Pace, watchdog: Watchdog): Promise<s
   return records;
 }
 
-/** A shard that is running cannot be removed. It is cut loose, and removes itself when it ends. */
-async function removeJob(parent: Job, own: Queue, shared: Queue): Promise<void> {
-  await parent.removeUnprocessedChildren();
-  const { unprocessed = [] } = await parent.getDependencies();
-  for (const key of unprocessed)
+async function mergeAll(session: Session, count: number, merger: RecordMerger<unknown>): Promise<void> {
+  const { store, pace, watchdog } = session;
+  let returned: (string | undefined)[] | undefined;
+  for (let start = 0, size = 1; start < count; ) {
+    const end = Math.min(count, start + size);
+    const page = store && (await pace.race(watchdog.within(4 * REQUEST_MS, store.get(start, end))));
+    let longest = 0;
+    for (let index = start; index < end; index++) {
+      if (!page?.[index - start]) returned ??= await returnedRecords(session);
+      const record = page?.[index - start] ?? returned?.[index];
+      if (record === undefined) throw keysRemoved();
+      longest = Math.max(longest, record.length);
+      merger.add(Buffer.from(record, 'base64'));
+      if (pace.isDue) await pace.pause();
+    }
+    [start, size] = [end, Math.min(4 * size, 256, Math.ceil(PAGE_LENGTH / longest))];
+  }
+}
+
+/** Each step starts by deleting, which even a full Redis allows. A shard that is running is cut loose, and removes itself when it ends. */
+async function removeJob(store: RecordStore | undefined, own: Queue, shared: Queue): Promise<void> {
+  await store?.remove();
+  const parent = await own.getJob(PARENT_ID);
+  await parent?.removeUnprocessedChildren();
+  const parentKey = own.toKey(PARENT_ID);
+  const running = await (store?.client.smembers(`${parentKey}:dependencies`) ??
+    parent?.getDependencies().then(({ unprocessed }) => unprocessed));
+  for (const key of running ?? [])
     await (await shared.getJob(key.slice(key.lastIndexOf(':') + 1)))?.removeChildDependency();
-  // With no children left to wait for, the parent is in its queue, and goes with it.
-  await own.obliterate({ force: true });
-  // The queue's event log has a copy of every record.
+  const parentKeys = ['', ':dependencies', ':processed', ':failed', ':unsuccessful'].map(
+    (suffix) => parentKey + suffix,
+  );
+  // Obliterating a queue starts by pausing it, which takes memory.
+  await (store?.client.del(...Object.values(own.keys), ...parentKeys) ?? own.obliterate({ force: true }));
   await shared.trimEvents(0);
 }
 
@@ -145,21 +177,22 @@ export async function collectOnCluster<R>(
   const [producer, own, shared] = clients;
   for (const client of clients) (client as Queue).on('error', watchdog.hear);
   const bulkMs = REQUEST_MS + 5 * all.length;
-  let parent: Job | undefined;
+  let store: RecordStore | undefined;
+  let isConnected = false;
   try {
     await pace.race(watchdog.within(CONNECT_MS, Promise.all(clients.map((client) => client.waitUntilReady()))));
-    parent = (await watchdog.within(bulkMs, producer.add(flowOf(id, options.queue, plan, all)))).job;
-    await awaitShards(parent, all, pace, watchdog);
-    const records = await recordsOf(parent, pace, watchdog);
-    for (let index = 0; index < all.length; index++) {
-      merger.add(Buffer.from(records[index] ?? '', 'base64'));
-      if (pace.isDue) await pace.pause();
-    }
+    isConnected = true;
+    store = await RecordStore.of(own, own.toKey(PARENT_ID));
+    if (store !== undefined) await watchdog.within(REQUEST_MS, store.keepOpen());
+    const flow = flowOf(id, options.queue, plan, all, store !== undefined);
+    const session = { parent: (await watchdog.within(bulkMs, producer.add(flow))).job, store, pace, watchdog };
+    await awaitShards(session, all);
+    await mergeAll(session, all.length, merger);
     return merger.finish();
   } finally {
     // The answer, or the first error, matters more than a failure to tidy up.
-    if (parent !== undefined && !watchdog.hasBarked)
-      await Promise.allSettled([watchdog.within(bulkMs, removeJob(parent, own, shared))]);
+    if (isConnected && !watchdog.hasBarked)
+      await Promise.allSettled([watchdog.within(bulkMs, removeJob(store, own, shared))]);
     await closeAll(clients, watchdog);
   }
 }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { wrongType } from '../core/arguments.js';
-import { failure, messageOf, missingPeer } from '../core/errors.js';
+import { failure, missingPeer } from '../core/errors.js';
+import { HASH_TAG_CURE } from './watchdog.js';
 
 /** Where the jobs go. */
 export interface QueueOptions {
@@ -16,13 +17,15 @@ export interface ShardJob {
   readonly plan: string;
   readonly index: number;
   readonly shard: unknown;
+  /** Whether its record may go to the job's `RecordStore`. A worker that does not know this returns it. */
+  readonly hasStore?: boolean;
 }
 
 /** What a shard's job returns. */
 export interface ShardResult {
   readonly index: number;
-  /** Its record, in base 64. */
-  readonly record: string;
+  /** Its record, in base 64, unless that is in the store. */
+  readonly record?: string;
 }
 
 /** Checks the options that both ends take, and loads BullMQ. */
@@ -31,6 +34,21 @@ export function loadBullMQ({ connection, queue }: QueueOptions, owner: string): 
     throw wrongType(`the connection of ${owner}`, 'options such as { host, port }, or a client', connection);
   if (typeof queue !== 'string' || !/^[^:]+$/.test(queue))
     throw wrongType(`the queue of ${owner}`, 'a name without a colon', queue);
+  const { keyPrefix, options, isCluster } = connection as {
+    keyPrefix?: string;
+    options?: { keyPrefix?: string };
+    isCluster?: boolean;
+  };
+  if (keyPrefix || options?.keyPrefix) {
+    const cure = "Leave it out of the connection, and start the queue's name with it instead.";
+    throw failure(
+      TypeError,
+      'ARGUMENT',
+      `The connection of ${owner} has a keyPrefix, which BullMQ cannot work with. ${cure}`,
+    );
+  }
+  if (isCluster && !/\{[^}]+\}/.test(queue))
+    throw failure(TypeError, 'ARGUMENT', `On Redis Cluster, the queue of ${owner} needs a hash tag. ${HASH_TAG_CURE}`);
   const load = (name: string): unknown => {
     try {
       return createRequire(import.meta.url)(name);
@@ -42,49 +60,4 @@ export function loadBullMQ({ connection, queue }: QueueOptions, owner: string): 
   // BullMQ makes its connections with ioredis, unless it is handed a client.
   if (!('duplicate' in connection)) load('ioredis');
   return bullmq;
-}
-
-/** How long Redis may take to accept a connection. */
-export const CONNECT_MS = 3000;
-
-/** BullMQ waits for Redis without end. This gives up, and says why. */
-export class Watchdog {
-  /** Whether Redis has failed to answer. */
-  hasBarked = false;
-  private lastError: unknown;
-
-  /** Notes an error that a BullMQ object emits. */
-  readonly hear = (error: unknown): void => {
-    this.lastError = (error as Partial<AggregateError>).errors?.[0] ?? error;
-  };
-
-  async within<R>(ms: number, request: Promise<R>): Promise<R> {
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const expiry = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(this.lastError ?? new Error(`no answer in ${ms} ms`)), ms);
-    });
-    try {
-      return await Promise.race([request, expiry]);
-    } catch (cause) {
-      this.hasBarked = true;
-      throw failure(
-        Error,
-        'CLUSTER',
-        `Cannot reach Redis (${messageOf(cause)}). Check that it is running, and the connection option.`,
-        { cause },
-      );
-    } finally {
-      clearTimeout(timer);
-    }
-  }
-}
-
-/** Closes BullMQ objects. Closing politely waits for Redis, so where that is gone their connections are cut. */
-export async function closeAll(
-  clients: readonly { close(): Promise<void>; disconnect(): Promise<void> }[],
-  watchdog: Watchdog,
-): Promise<void> {
-  const closing = Promise.allSettled(clients.map((client) => client.close()));
-  await Promise.allSettled([watchdog.within(watchdog.hasBarked ? 100 : CONNECT_MS, closing)]);
-  if (watchdog.hasBarked) void Promise.allSettled(clients.map((client) => client.disconnect()));
 }

@@ -3,13 +3,16 @@ import { FACTORIES } from '../collectors/factories.js';
 import { frameOf } from '../columns/frame.js';
 import { isIterable, requireCount, requireFunction, requireOptions } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
-import { messageOf } from '../core/errors.js';
+import { messageOf, show } from '../core/errors.js';
+import { isError } from '../core/kinds.js';
 import { revive } from '../engine/portable.js';
 import { readPlan } from '../records/plan-bytes.js';
 import { toRecord } from '../records/records.js';
 import { Stream } from '../stream/stream.js';
 import type { Operations } from '../stream/types.js';
-import { CONNECT_MS, loadBullMQ, type QueueOptions, type ShardJob, type ShardResult, Watchdog } from './common.js';
+import { loadBullMQ, type QueueOptions, type ShardJob, type ShardResult } from './common.js';
+import { RecordStore } from './record-store.js';
+import { CONNECT_MS, refusalOf, Watchdog } from './watchdog.js';
 
 /** The options of `startClusterWorker`. */
 export interface ClusterWorkerOptions<Shard = unknown> extends QueueOptions {
@@ -56,6 +59,21 @@ function streamOf(loaded: unknown): Operations<unknown, 'parallel' | 'batches'> 
   return hasBatches ? Stream.fromBatches(again as Iterable<unknown[]>) : Stream.from(again).parallel();
 }
 
+/** A worker must retry without end, which an ioredis client does not by default, so it gets a copy that does. */
+function patientCopy(connection: object): { disconnect(): void } | undefined {
+  const client = connection as {
+    options?: { maxRetriesPerRequest?: number | null };
+    duplicate?(options: object): { disconnect(): void };
+  };
+  return client.options?.maxRetriesPerRequest ? client.duplicate?.({ maxRetriesPerRequest: null }) : undefined;
+}
+
+/** BullMQ keeps only an error's message, and takes anything else for a stalled job. */
+function asError(thrown: unknown): Error {
+  if (isError(thrown) && thrown.message !== '') return thrown;
+  return new Error(typeof thrown === 'string' && thrown !== '' ? thrown : `load threw ${show(thrown)}`);
+}
+
 /** Serves a queue: folds each shard that `collectOnCluster` sends on this machine's own workers. */
 export function startClusterWorker<Shard = unknown>(options: ClusterWorkerOptions<Shard>): ClusterWorker {
   const owner = 'startClusterWorker';
@@ -77,13 +95,22 @@ export function startClusterWorker<Shard = unknown>(options: ClusterWorkerOption
 
   async function fold(job: Job<ShardJob>): Promise<ShardResult> {
     const collector = await collectorOf(job);
-    const { index, shard } = job.data;
-    const record = await streamOf(await load(shard as Shard)).collect(collector);
-    return { index, record: Buffer.from(record).toString('base64') };
+    const { index, shard, hasStore } = job.data;
+    let record: string;
+    try {
+      record = Buffer.from(await streamOf(await load(shard as Shard)).collect(collector)).toString('base64');
+    } catch (thrown) {
+      throw asError(thrown);
+    }
+    const store = hasStore && job.parentKey !== undefined ? await RecordStore.of(worker, job.parentKey) : undefined;
+    if (store === undefined) return { index, record };
+    await store.put(index, record).catch((error: unknown) => Promise.reject(refusalOf(error) ?? error));
+    return { index };
   }
 
-  const connection = options.connection as ConnectionOptions;
-  const worker = new Worker(queue, fold, {
+  const copy = patientCopy(options.connection);
+  const connection = (copy ?? options.connection) as ConnectionOptions;
+  const worker: InstanceType<typeof Worker<ShardJob, ShardResult>> = new Worker(queue, fold, {
     connection,
     lockDuration,
     stalledInterval: Math.ceil(lockDuration / 2),
@@ -93,15 +120,18 @@ export function startClusterWorker<Shard = unknown>(options: ClusterWorkerOption
   worker.on('error', watchdog.hear);
   let isClosed = false;
   let isConnected = false;
-  const ready = watchdog.within(CONNECT_MS, worker.waitUntilReady()).then(() => {
+  // It may connect long after `ready` has rejected.
+  const connecting = worker.waitUntilReady().then(() => {
     isConnected = true;
   });
+  const ready = watchdog.within(CONNECT_MS, connecting);
   ready.catch((error: Error) => isClosed || process.emitWarning(error));
   return {
     ready,
     async close() {
       isClosed = true;
       await worker.close(!isConnected);
+      copy?.disconnect();
     },
   };
 }

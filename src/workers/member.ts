@@ -3,6 +3,7 @@ import { WORKER_SOURCE } from '../../build/worker-source.js';
 import { arenaMachine, CALLER, privateMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Port } from './host.js';
+import { afterListening, unreferenced } from './next-turn.js';
 import type { Outcome, Reply, Request, Task } from './protocol.js';
 import { READY } from './protocol.js';
 import { settings } from './settings.js';
@@ -18,14 +19,6 @@ export class Loss {
   ) {}
 }
 
-const START_STEPS = 10;
-
-/** A timer that keeps no process alive. */
-function unreferenced<Timer>(timer: Timer): Timer {
-  (timer as { unref?: () => void }).unref?.();
-  return timer;
-}
-
 let lastOwner = CALLER;
 let lastTask = 0;
 
@@ -36,6 +29,7 @@ export class Member {
   private readonly pending = new Map<number, (answer: Outcome | Loss) => void>();
   private arena: Machine | undefined;
   private isReady = false;
+  private stopWaiting: (() => void) | undefined;
   private ending: Promise<void> | undefined;
   private idleTimer: ReturnType<typeof setTimeout> | undefined;
 
@@ -48,16 +42,10 @@ export class Member {
     const machine = privateMachine();
     this.post({ setup: { owner: this.owner, module: typeof machine === 'string' ? undefined : machine.space.module } });
     this.rest();
-    if (settings.workerUrl !== undefined) void this.awaitStart(settings.workerUrl);
-  }
-
-  /** Waits in short steps, so that time in which this thread was too busy to hear an answer does not count. */
-  private async awaitStart(url: string): Promise<void> {
-    for (let step = 0; step < START_STEPS; step++) {
-      await new Promise((resolve) => unreferenced(setTimeout(resolve, tuning.startMs / START_STEPS)));
-      if (this.isReady) return;
-    }
-    this.end(new Loss('never-started', new Error(`the script at ${url} does not answer as lanefold/worker.js does`)));
+    const { workerUrl } = settings;
+    if (workerUrl === undefined) return;
+    const cause = new Error(`the script at ${workerUrl} does not answer as lanefold/worker.js does`);
+    this.stopWaiting = afterListening(tuning.startMs, () => this.end(new Loss('never-started', cause)));
   }
 
   get load(): number {
@@ -83,8 +71,10 @@ export class Member {
 
   private receive(reply: Reply): void {
     if (typeof reply !== 'object' || reply === null) return;
-    if ('ready' in reply) this.isReady ||= reply.ready === READY;
-    else if (!this.isReady) return;
+    if ('ready' in reply && reply.ready === READY) {
+      this.isReady = true;
+      this.stopWaiting?.();
+    } else if (!this.isReady) return;
     else if ('trap' in reply) this.end(new Loss('died', fromWireError(reply.trap)));
     else if ('outcome' in reply && this.ending === undefined) {
       this.pending.get(reply.id)?.(reply.outcome);
@@ -101,6 +91,7 @@ export class Member {
   /** Ends the worker. Its tasks are answered with `loss` once it can claim no more of their rows. */
   end(loss: Loss): void {
     if (this.ending !== undefined) return;
+    this.stopWaiting?.();
     clearTimeout(this.idleTimer);
     this.port.setBusy(true);
     this.ending = this.port

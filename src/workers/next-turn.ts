@@ -18,3 +18,26 @@ export function nextTurn(): Promise<void> {
     port2.postMessage(undefined);
   });
 }
+
+/** A timer that keeps no process alive. */
+export function unreferenced<Timer>(timer: Timer): Timer {
+  (timer as { unref?: () => void }).unref?.();
+  return timer;
+}
+
+const STEP_MS = 100;
+
+/**
+ * Calls `expire` once this thread has listened for `ms`, and gives a function that calls it off. Time in
+ * which the event loop was held does not count, as no answer could have been heard then.
+ */
+export function afterListening(ms: number, expire: () => void): () => void {
+  let left = ms;
+  const timer = setInterval(() => {
+    left -= STEP_MS;
+    if (left > 0) return;
+    clearInterval(timer);
+    expire();
+  }, STEP_MS);
+  return () => clearInterval(timer);
+}

@@ -14,11 +14,10 @@ export async function freePort() {
 }
 
 /** Starts a Redis of our own, which keeps nothing on disk. */
-export async function startRedis() {
-  const port = await freePort();
-  const server = spawn('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', '', '--appendonly', 'no'], {
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+export async function startRedis(settings = [], given = undefined) {
+  const port = given ?? (await freePort());
+  const args = ['--port', port, '--bind', '127.0.0.1', '--save', '', '--appendonly', 'no', ...settings];
+  const server = spawn('redis-server', args, { stdio: ['ignore', 'pipe', 'inherit'] });
   await new Promise((resolve, reject) => {
     server.stdout.on('data', (text) => /ready to accept/i.test(text) && resolve());
     server.once('exit', () => reject(new Error('Redis did not start.')));
