@@ -96,8 +96,15 @@ export function toUnmodifiableSet<T>(): Collector<T, unknown, ReadonlySet<T>> {
   return define(name, [], fold, (set) => unmodifiable(set as Set<T>), characteristicsOf('UNORDERED'));
 }
 
+/** The array that `factory` makes, with the elements added in encounter order. */
+export function toCollection<T>(factory: () => never[]): Collector<T, unknown, T[]>;
+/** The set that `factory` makes, with the elements added in encounter order. */
+export function toCollection<T, C>(
+  factory: () => C & (Set<unknown> extends C ? unknown : never),
+): Collector<T, unknown, Set<T>>;
 /** The collection that `factory` makes, with the elements added in encounter order by its `add` or `push`. */
-export function toCollection<T, C extends Collection<T>>(factory: () => C & Collection<T>): Collector<T, unknown, C> {
+export function toCollection<T, C extends Collection<T>>(factory: () => C & Collection<T>): Collector<T, unknown, C>;
+export function toCollection(factory: () => unknown): Collector<unknown, unknown, unknown> {
   requireFunction(factory, 'the factory of toCollection');
   type Either = Iterable<unknown> & { add?(element: unknown): unknown; push?(element: unknown): unknown };
   const supplier = (): Either => {
@@ -110,7 +117,7 @@ export function toCollection<T, C extends Collection<T>>(factory: () => C & Coll
     else collection.add(isDate(element) && isSet(collection) ? keyIn(collection, element) : element);
   });
   const args = [new LocalPart('the factory of toCollection')];
-  return define('toCollection', args, fold, (collection) => collection as C, characteristicsOf('IDENTITY_FINISH'));
+  return define('toCollection', args, fold, (collection) => collection, characteristicsOf('IDENTITY_FINISH'));
 }
 
 /** The strings in encounter order, with `delimiter` between them and `prefix` and `suffix` around all. */

@@ -166,20 +166,25 @@ export const groupingBy: GroupingFactory = (...args: unknown[]) => grouping('gro
 export const groupingByConcurrent: GroupingFactory = (...args: unknown[]) =>
   grouping('groupingByConcurrent', true, args);
 
+/** A `Map` that has a result for `false` and one for `true`. */
+export interface Partition<R> extends Map<boolean, R> {
+  get(key: boolean): R;
+}
+
 /** A `Map` with a list for `false` and one for `true`, both always there. */
-export function partitioningBy<T>(predicate: Predicate<Given<T>>): Collector<T, unknown, Map<boolean, T[]>>;
+export function partitioningBy<T>(predicate: Predicate<Given<T>>): Collector<T, unknown, Partition<T[]>>;
 /** The same, away from any stream, with the element type taken from the predicate. */
-export function partitioningBy<T>(predicate: Predicate<T>): Collector<T, unknown, Map<boolean, T[]>>;
+export function partitioningBy<T>(predicate: Predicate<T>): Collector<T, unknown, Partition<T[]>>;
 /** A `Map` with a result of `downstream` for `false` and one for `true`, both always there. */
 export function partitioningBy<T, R>(
   predicate: Predicate<Given<T>>,
   downstream: Collector<Given<T>, unknown, R>,
-): Collector<T, unknown, Map<boolean, R>>;
+): Collector<T, unknown, Partition<R>>;
 /** The same, away from any stream, with the element type taken from the arguments. */
 export function partitioningBy<T, R>(
   predicate: Predicate<T>,
   downstream: Collector<T, unknown, R> & IfKnown<T>,
-): Collector<T, unknown, Map<boolean, R>>;
+): Collector<T, unknown, Partition<R>>;
 export function partitioningBy(
   predicate: Predicate<unknown>,
   downstream: Collector<unknown, unknown, unknown> = toList(),

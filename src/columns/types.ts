@@ -39,7 +39,6 @@ export type SharedColumn<C> = C extends TypedArray
     : ColumnFor<ValueOf<C>>;
 
 /** The same kind of typed array, on a buffer that may be shared. */
-export type OnAnyBuffer<C extends TypedArray> = Extract<
-  TypedArray,
-  { readonly [Symbol.toStringTag]: C[typeof Symbol.toStringTag] }
->;
+export type OnAnyBuffer<C> = C extends { readonly [Symbol.toStringTag]: infer Name }
+  ? Extract<TypedArray, { readonly [Symbol.toStringTag]: Name }>
+  : never;

@@ -186,20 +186,23 @@ export function comparing(key: AnySelector = identity, order: Compare<unknown> =
   return comparingKey(key, order);
 }
 
-/** Orders by a 32-bit integer key. */
-export function comparingInt<T>(key: Selector<T, Numeric> | Identity = identity): Comparator<T> {
-  return comparingNumber(key as AnySelector, 'Int');
+/** The forms of `comparingInt` and its kin. */
+export interface NumberComparing {
+  /** Orders by a field, or by what a function gives. */
+  <T>(key: Selector<T, Numeric>): Comparator<T>;
+  /** Orders by the elements themselves. */
+  <T>(key?: Selector<T, Numeric> | Identity): Comparator<T>;
 }
+
+/** Orders by a 32-bit integer key. */
+export const comparingInt: NumberComparing = (key: unknown = identity) => comparingNumber(key as AnySelector, 'Int');
 
 /** Orders by a 64-bit integer key. */
-export function comparingLong<T>(key: Selector<T, Numeric> | Identity = identity): Comparator<T> {
-  return comparingNumber(key as AnySelector, 'Long');
-}
+export const comparingLong: NumberComparing = (key: unknown = identity) => comparingNumber(key as AnySelector, 'Long');
 
 /** Orders by a double key, in Java's total order: -0 below +0, and NaN greatest. */
-export function comparingDouble<T>(key: Selector<T, Numeric> | Identity = identity): Comparator<T> {
-  return comparingNumber(key as AnySelector, 'Double');
-}
+export const comparingDouble: NumberComparing = (key: unknown = identity) =>
+  comparingNumber(key as AnySelector, 'Double');
 
 /** The natural order of numbers, bigints, strings, booleans, dates and objects with `compareTo`. */
 export function naturalOrder<T>(): Comparator<T> {
@@ -260,14 +263,21 @@ export function comparingByValue<V, K = unknown>(order: Compare<V> = naturalOrde
   return comparingKey('1', order as Compare<unknown>);
 }
 
+/** An operator that gives one of its two arguments. */
+export interface Picking<T> {
+  <U extends T>(a: U, b: U): U;
+  // TypeScript infers `T` from where the operator is used only through a signature that is not generic.
+  (a: T, b: T): T;
+}
+
 /** An operator that gives the lesser of two values, and the first on a tie. */
-export function minOf<T>(comparator: Compare<T>): <U extends T>(a: U, b: U) => U {
+export function minOf<T>(comparator: Compare<T>): Picking<T> {
   requireFunction(comparator, 'the comparator of minOf');
-  return withPlan((a, b) => (comparator(a, b) <= 0 ? a : b), 'minOf', [comparator], []);
+  return withPlan(<U extends T>(a: U, b: U) => (comparator(a, b) <= 0 ? a : b), 'minOf', [comparator], []);
 }
 
 /** An operator that gives the greater of two values, and the first on a tie. */
-export function maxOf<T>(comparator: Compare<T>): <U extends T>(a: U, b: U) => U {
+export function maxOf<T>(comparator: Compare<T>): Picking<T> {
   requireFunction(comparator, 'the comparator of maxOf');
-  return withPlan((a, b) => (comparator(a, b) >= 0 ? a : b), 'maxOf', [comparator], []);
+  return withPlan(<U extends T>(a: U, b: U) => (comparator(a, b) >= 0 ? a : b), 'maxOf', [comparator], []);
 }

@@ -6,7 +6,6 @@ import { fieldsOf, linksOf, optionalFieldsOf, withPlan } from './plan.js';
 import {
   type AnySelector,
   type Given,
-  type Identity,
   identity,
   isAbsent,
   type Missing,
@@ -171,12 +170,12 @@ export function isIn<T, V extends Constant>(
 }
 
 /** True where the value is `null`, `undefined` or an Arrow null, and where the source lacks the field. */
-export function isMissing<T>(field: Selector<T> | Identity = identity): Predicate<T> {
+export function isMissing<T>(field: Selector<T> = identity): Predicate<T> {
   return testing('isMissing', field, [], isAbsent);
 }
 
 /** True where the value is a bigint, or a number other than NaN. */
-export function isNumber<T>(field: Selector<T> | Identity = identity): Predicate<T> {
+export function isNumber<T>(field: Selector<T> = identity): Predicate<T> {
   return testing('isNumber', field, [], (value) => isNumeric(value) && !Number.isNaN(value));
 }
 

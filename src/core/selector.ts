@@ -20,7 +20,10 @@ export type Field<T, V = unknown> = unknown extends T
     ? FieldHolding<NonNullable<T>, V>
     : never;
 
-type FieldHolding<T, V> = { [K in keyof T]-?: unknown extends T[K] ? K : T[K] extends V ? K : never }[keyof T] & string;
+// Mapping over `keyof T` itself would turn an array into an array, whose methods would pass for selectors.
+type FieldHolding<T, V> = {
+  [K in keyof T & string]: unknown extends T[K] ? K : T[K] extends V ? K : never;
+}[keyof T & string];
 
 /** Picks a `V` from a `T`: a field name, a function, or `identity`. */
 export type Selector<T, V = unknown> = Given<Field<T, V>> | ((element: T) => V);
@@ -49,7 +52,8 @@ export type Selected<T, S> = S extends string
       : never;
 
 /** A selector whose result matters to the types: the field `F`, or a function that gives a `V`. */
-export type Picker<T, F extends string, V, Allowed = unknown> = (F & Given<Field<T, Allowed>>) | ((element: T) => V);
+export type Picker<T, F extends string, V, Allowed = unknown> =
+  (F extends Given<Field<T, Allowed>> ? F : Given<Field<T, Allowed>>) | ((element: T) => V);
 
 /** The type of what a `Picker` picks. */
 export type Picked<T, F extends string, V> = string extends F ? (V extends Itself ? T : V) : Selected<T, F>;
