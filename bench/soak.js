@@ -1,10 +1,13 @@
 // Holds the pool under load. It fails on a wrong answer, growing memory or busy idleness, and reports stalls of the event loop.
 // npm run soak -- [a factor on the amount of work]
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { averagingDouble, groupingBy, median, release, Stream, share, summarizingDouble, tabulating } from 'lanefold';
 import { DOUBLES, integers, ROWS, seeded } from './data.js';
+import { GROWING } from './growth.js';
 
 const scale = Number(process.argv[2] ?? 1);
 const ones = share(new Float64Array(ROWS).fill(1));
@@ -62,4 +65,12 @@ for (const [name, collector] of Object.entries(JOBS)) {
   console.log(
     `${name}: the event loop was held for at most ${(delays.max / 1e6).toFixed(1)} ms${delays.max > 20e6 ? ' (over the 20 ms target)' : ''}`,
   );
+}
+
+for (const [name, [limit]] of Object.entries(GROWING)) {
+  const script = fileURLToPath(new URL('growth.js', import.meta.url));
+  const { ms, held, megabytes } = JSON.parse(execFileSync(process.execPath, [script, name], { encoding: 'utf8' }));
+  const stall = held === undefined ? '' : `; the event loop was held for at most ${held.toFixed(0)} ms`;
+  console.log(`${name}: ${ms.toFixed(0)} ms, and ${megabytes.toFixed(0)} MB beyond the input${stall}`);
+  assert.ok(megabytes < limit, `It may take ${limit} MB.`);
 }

@@ -70,6 +70,27 @@ const many = (target) => ({
     ),
 });
 
+/** Each group's best rows, which the kernels keep however many are asked for. */
+const BEST = {
+  'greatest 50': ({ shared, duckdb }) => ({
+    lanefold: {
+      run: () => onWorkers(shared, tabulating(['k'], { top: mapping('x', greatest(50, comparingDouble())) })),
+      figures: ({ top }) => [top.length, total([...top].flat())],
+    },
+    DuckDB: duckdb.rows('select k, max(x, 50) as top from t group by k', 'sum(list_sum(top))'),
+    targets: { DuckDB: 1 },
+  }),
+  'maxBy with a tie-breaker': ({ shared, duckdb }) => ({
+    lanefold: {
+      run: () => onWorkers(shared, tabulating(['k'], { best: maxBy(comparingDouble('x').thenComparingInt('n')) })),
+      figures: ({ best }) => [best.length, total([...best].map(({ n }) => n))],
+    },
+    // Two plain arguments are DuckDB's quickest spelling, so the two keys are made into one.
+    DuckDB: duckdb.rows('select k, arg_max(n, x * 1e6 + n) as n from t group by k', 'sum(n)'),
+    targets: { DuckDB: 1 },
+  }),
+};
+
 const { col } = pl;
 const { op } = aq;
 
@@ -225,6 +246,12 @@ export default async function groups(harness) {
     'a million keys, stride 2048',
     keyed(() => integers(7, 0, 999_999).map((key) => key * 2048)),
     many(1),
+  );
+
+  await harness.on(
+    '10,000 groups',
+    () => ({ k: integers(6, 0, 9999), x: DOUBLES.prices(), n: integers(9, 0, 999) }),
+    BEST,
   );
 
   await harness.on('db-benchmark', groupByTable, withEnums(QUESTIONS, 'id1', 'id2', 'id3'));

@@ -41,7 +41,8 @@ class BatchFolder<R> {
   ) {
     this.earlier = new ScriptJob(definition, work.frame);
     const plan = portablePlan(definition);
-    this.isolates = work.holdsElements || plan instanceof Detour || plan.localParts.length > 0;
+    this.isolates =
+      work.holdsElements || work.functions.length > 0 || plan instanceof Detour || plan.localParts.length > 0;
   }
 
   async foldAll(source: BatchSource): Promise<R> {

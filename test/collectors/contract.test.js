@@ -262,3 +262,19 @@ describe('tabulating', () => {
   test('a name may not repeat a key field', () =>
     expectError(() => L.tabulating(['a'], { a: L.counting() }), TypeError, 'ARGUMENT', "'a'"));
 });
+
+test("a collector in Java's shape is told how the shape differs", async () => {
+  const java = {
+    supplier: () => () => [],
+    accumulator: () => (list, item) => list.push(item),
+    combiner: () => (left, right) => [...left, ...right],
+    finisher: () => (list) => list,
+  };
+  for (const characteristics of [() => new Set(), new Set()])
+    await expectError(
+      () => L.Stream.of(1).collect({ ...java, characteristics }),
+      TypeError,
+      'ARGUMENT',
+      "Java's shape",
+    );
+});

@@ -12,7 +12,10 @@ import {
   maxBy,
   naturalOrder,
   Stream,
+  share,
   summarizingDouble,
+  summingDouble,
+  summingInt,
   summingLong,
 } from 'lanefold';
 import { describe, expect, test } from 'vitest';
@@ -148,4 +151,32 @@ test('tables and record batches give rows, and an unsupported column is an error
     );
   }
   expect(Stream.from(table.slice(1)).collect(summingLong('n'))).toBe(8n);
+});
+
+test('a name that two columns share means the first', async () => {
+  const fields = ['id', 'id'].map((name) => new arrow.Field(name, new arrow.Int32()));
+  const children = [Int32Array.of(1, 2), Int32Array.of(10, 20)].map((values) => arrow.makeVector(values).data[0]);
+  const data = arrow.makeData({ type: new arrow.Struct(fields), length: 2, children });
+  const table = new arrow.RecordBatch(new arrow.Schema(fields), data);
+  for (const source of [table, share(table)]) {
+    expect(Stream.from(source).collect(summingInt('id'))).toBe(3);
+    expect(Stream.from(source).toArray()).toEqual([{ id: 1 }, { id: 2 }]);
+  }
+});
+
+test('each chunk of a vector is read by its own type', async () => {
+  const vector = arrow.makeVector(Int32Array.of(1, 2)).concat(arrow.makeVector(Float64Array.of(0.5, 0.5)));
+  for (const source of [vector, share(vector)]) expect(Stream.from(source).collect(summingDouble())).toBe(4);
+});
+
+test('a big-endian table is refused', async () => {
+  const table = flechette.tableFromArrays({ x: Int32Array.of(1) });
+  table.schema.endianness = 1;
+  await expectError(() => Stream.from(table), TypeError, 'SOURCE', 'big-endian');
+});
+
+test('a timestamp past 2^53 is the nearest number', () => {
+  const data = BigInt64Array.of(2n ** 63n - 1n);
+  const vector = arrow.makeVector(arrow.makeData({ type: new arrow.TimestampMillisecond(), length: 1, data }));
+  expect(Stream.from(vector).toArray()).toEqual([2 ** 63]);
 });

@@ -84,3 +84,11 @@ test('bad arguments are refused', async () => {
   await expectError(() => allocate(Float64Array, -1), RangeError, 'ARGUMENT');
   await expectError(() => allocate(Float64Array, 2 ** 50), RangeError, 'OUT_OF_MEMORY');
 });
+
+test('small columns share pages of the arena, and stay apart', () => {
+  const columns = Array.from({ length: 100_000 }, (_, i) => share(new Float64Array(10).fill(i)));
+  expect(new Set(columns.map(({ byteOffset }) => byteOffset >>> 16)).size).toBeLessThan(500);
+  expect(columns.every((column, i) => column[0] === i && column[9] === i)).toBe(true);
+  expect(Stream.from(columns.at(-1)).explain(summingDouble()).copies).toBe(false);
+  columns.forEach(release);
+});

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import * as L from 'lanefold';
 import { expect, test } from 'vitest';
 import { expectError, expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
-import { fraction, subtract } from '../support/rational.js';
+import { add, divide, fraction, multiply, nearest, subtract } from '../support/rational.js';
 
 useWorkersEagerly();
 
@@ -106,9 +106,38 @@ test('a string is not compared with a number', async () => {
   );
 });
 
+/** A number of at most five places as the decimal that it was written as. */
+const written = (value) => [BigInt(Math.round(value * 1e5)), 100_000n];
+
+test('bins and histograms have their edges on the decimals that people mean', async () => {
+  const tenths = L.groupingBy(L.binning(L.identity, 0.1), L.counting());
+  await expectOnEveryPath(Float64Array.of(0.3, 0.6, 0.7), tenths, [0.3, 0.6, 0.7], { view: (map) => [...map.keys()] });
+  const steps = Array.from({ length: 21 }, (_, i) => (i - 10) / 10);
+  await expectOnEveryPath(Float64Array.from(steps.slice(0, 20)), L.histogram({ min: -1, max: 1, bins: 20 }), {
+    edges: steps,
+    counts: Array(20).fill(1),
+    below: 0,
+    above: 0,
+  });
+  const hundredths = fc.integer({ min: -1e6, max: 1e6 });
+  fc.assert(
+    fc.property(hundredths, fc.integer({ min: 1, max: 1e5 }), fc.integer({ min: 1, max: 30 }), (low, span, bins) => {
+      const [min, max] = [low / 100, (low + span) / 100];
+      const width = divide(subtract(written(max), written(min)), fraction(bins));
+      const edges = Array.from({ length: bins + 1 }, (_, i) =>
+        nearest(add(written(min), multiply(width, fraction(i)))),
+      );
+      expect(
+        L.Stream.from(Float64Array.from(edges.slice(0, -1))).collect(L.histogram({ min, max, bins })),
+      ).toMatchObject({ edges, counts: Array(bins).fill(1) });
+    }),
+  );
+});
+
 test('a bin is the greatest edge that is at most the value', () => {
   const bins = (width, origin, ks) => {
-    const edge = (k) => origin + k * width;
+    const edge = (k) =>
+      width === 1 / 3 ? origin + k * width : nearest(add(written(origin), multiply(written(width), fraction(k))));
     const values = Float64Array.from(
       ks.flatMap((k) => [edge(k), edge(k) * (1 - 2 ** -53), edge(k) * (1 + 2 ** -52), edge(k + 0.5)]),
     );

@@ -37,6 +37,13 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
     const files = {
       'app.js': app,
       'index.html': pageWith('/app.js'),
+      'other.js': "postMessage('hello');",
+      'closing.js': `export const closing = () => ({
+        supplier: () => [], accumulator: () => close(), combiner: (left) => left, finisher: (all) => all, characteristics: new Set(),
+      });`,
+      'closing-app.js': `import * as L from '/node_modules/lanefold/dist/browser/index.js';
+        const collector = await L.importCollector(new URL('closing.js', import.meta.url), 'closing');
+        L.Stream.of(1, 2).parallel().collect(collector).catch(({ message }) => console.log(JSON.stringify({ message })));`,
       'plain-app.js': app.replace('job.js', 'plain-job.js'),
       'plain-job.js': job.replace("'lanefold'", "'/node_modules/lanefold/dist/browser/index.js'"),
     };
@@ -102,6 +109,12 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       ON_WORKERS,
     ],
     [
+      'a workerUrl that is some other script',
+      ISOLATED,
+      '?workerUrl=/other.js',
+      { engine: 'wasm', workers: 0, copies: false, reason: because('does not answer') },
+    ],
+    [
       'WASM forbidden',
       strict("'self'"),
       '',
@@ -111,8 +124,12 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
     expect(await answerAt((await serve('/plain-app.js', headers)) + query)).toEqual({
       bits,
       path,
-      started: path.workers,
+      started: query.includes('other') ? expect.any(Number) : path.workers,
     });
+  });
+
+  test('a job whose imported code closes its worker rejects', async () => {
+    expect((await answerAt(await serve('/closing-app.js', ISOLATED))).message).toContain('close()');
   });
 
   const BUNDLERS = {

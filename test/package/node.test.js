@@ -40,6 +40,16 @@ test('it works under --input-type=module, and inside a worker', async () => {
   });
 });
 
+test('workers start whatever NODE_OPTIONS holds, and run none of its preloads', async () => {
+  writeFileSync(
+    join(project, 'preload.cjs'),
+    "if (!require('node:worker_threads').isMainThread) throw new Error('Preloaded in a worker.');",
+  );
+  const check = "import { run } from './job.js'; console.log(JSON.stringify((await run()).path));";
+  const options = 'NODE_OPTIONS=--input-type=module --require ./preload.cjs';
+  expect(JSON.parse(await run(project, 'env', options, process.execPath, '-e', check))).toEqual(ON_WORKERS);
+});
+
 test('the shipped worker script serves as workerUrl', async () => {
   const script =
     "import { run } from './job.js'; console.log(JSON.stringify(await run({ workerUrl: import.meta.resolve('lanefold/worker.js') })));";

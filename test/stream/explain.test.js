@@ -81,3 +81,16 @@ test.each([
 ])('%s', (_, stream, collector, explanation) => {
   expect(stream.explain(collector)).toEqual(explanation);
 });
+
+test('advice leaves the answer as it is, and applies', () => {
+  const rows = [{ x: 2 }, { x: 1 }];
+  expect(
+    L.Stream.from({ x: [2, 1] })
+      .sorted(L.comparing('x'))
+      .limit(5)
+      .explain(L.toList()).reason,
+  ).toContain('least(n, order)');
+  const shared = L.share(rows);
+  expect(L.Stream.from(shared).explain(L.summingInt('x')).reason).not.toContain('share()');
+  L.release(shared);
+});

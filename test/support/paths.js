@@ -57,6 +57,7 @@ function onSharedBuffer(column) {
 /** A result with all that equality would not see made plain: the order of maps, and what columns hold. */
 export function plain(result) {
   if (result instanceof Map) return { map: [...result].map(plain) };
+  if (result instanceof Date) return { date: result.getTime() };
   if (Array.isArray(result)) return result.map(plain);
   if (ArrayBuffer.isView(result)) return { [result.constructor.name]: [...result] };
   if (typeof result !== 'object' || result === null) return result;

@@ -154,6 +154,15 @@ test.each([
     0.5,
   ],
   [{ '/sys/fs/cgroup/cpu/cpu.cfs_quota_us': '-1', '/sys/fs/cgroup/cpu/cpu.cfs_period_us': '100000' }, Infinity],
+  [{ '/proc/self/cgroup': '0::/pod:a:b/c', '/sys/fs/cgroup/pod:a:b/cpu.max': '150000 100000' }, 1.5],
+  [
+    {
+      '/proc/self/cgroup': '4:cpu,cpuacct:/a',
+      '/sys/fs/cgroup/cpu,cpuacct/a/cpu.cfs_quota_us': '200000',
+      '/sys/fs/cgroup/cpu,cpuacct/a/cpu.cfs_period_us': '100000',
+    },
+    2,
+  ],
   [{}, Infinity],
 ])('the CPU quota of %j is %d', (files, cores) => {
   expect(cpuQuota((path) => files[path])).toBe(cores);

@@ -1,0 +1,71 @@
+// The packed library under the tools that users run it with.
+import { copyFileSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { errorOf } from '../support/paths.js';
+import { projectWithTarball, ROOT, run } from './installed.js';
+
+const { devDependencies: versions } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const COMPILERS = { 'typescript-oldest': versions.typescript, 'typescript-newest': '7.1.2' };
+let project;
+
+beforeAll(async () => {
+  project = await projectWithTarball();
+  await run(
+    project,
+    'npm',
+    'install',
+    '--force',
+    'jest@30.5.2',
+    ...['vitest', 'sorted-btree', 'apache-arrow', '@types/node'].map((name) => `${name}@${versions[name]}`),
+    ...Object.entries(COMPILERS).map(([name, version]) => `${name}@npm:typescript@${version}`),
+  );
+  copyFileSync(new URL('families.cjs', import.meta.url), join(project, 'families.cjs'));
+});
+afterAll(() => rmSync(project, { recursive: true }));
+
+const node = (...args) => run(project, process.execPath, ...args);
+const CHECK = `test('families', async () => {
+  const { actual, expected } = await families(L);
+  expect(actual).toBe(expected);
+}, 100000);`;
+
+test("every family gives the right results under Jest's default settings", async () => {
+  writeFileSync(
+    join(project, 'jest.test.cjs'),
+    `const L = require('lanefold'); const families = require('./families.cjs'); ${CHECK}`,
+  );
+  expect(JSON.parse(await node('node_modules/jest/bin/jest.js', '--json', 'jest.test')).numPassedTests).toBe(1);
+});
+
+test("every family gives the right results under Vitest's vmForks", async () => {
+  writeFileSync(
+    join(project, 'vitest.test.js'),
+    `import * as L from 'lanefold'; import { expect, test } from 'vitest'; import families from './families.cjs'; ${CHECK}`,
+  );
+  const report = await node(
+    'node_modules/vitest/vitest.mjs',
+    'run',
+    '--pool=vmForks',
+    '--reporter=json',
+    'vitest.test',
+  );
+  expect(JSON.parse(report).numPassedTests).toBe(1);
+});
+
+const compile = (name, ...files) =>
+  node(
+    `node_modules/${name}/bin/tsc`,
+    ...['--strict', '--noEmit', '--skipLibCheck', '--module', 'preserve', '--target', 'esnext', '--types', 'node'],
+    ...files,
+  );
+
+test.each(Object.keys(COMPILERS))('the type tests compile against the packed declarations with %s', async (name) => {
+  cpSync(join(ROOT, 'test/types'), join(project, 'types'), { recursive: true });
+  expect(await compile(name, 'types/inference.test-d.ts', 'types/java-style.test-d.ts')).toBe('');
+  writeFileSync(
+    join(project, 'wrong.ts'),
+    "import * as L from 'lanefold';\nL.Stream.of({ k: 1 }).collect(L.groupingBy('kk', L.counting()));\n",
+  );
+  expect((await errorOf(() => compile(name, 'wrong.ts'))).message).toContain('"kk"');
+});
