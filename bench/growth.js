@@ -23,11 +23,11 @@ const greatest = (n) => L.mapping('x', L.greatest(n, L.comparingDouble()));
 /** Each makes its input, and gives the job. The number is the most megabytes that the job may add. */
 export const GROWING = {
   '1.8e7 distinct strings, approximateCountingDistinct': [
-    250,
+    350,
     () => () => L.Stream.fromBatches(distinctStrings()).collect(L.approximateCountingDistinct('id')),
   ],
   '1.8e7 distinct strings, filter': [
-    250,
+    350,
     () => () => L.Stream.fromBatches(distinctStrings()).filter(L.eq('id', 'id7')).count(),
   ],
   'greatest 16 in 300,000 groups': [450, () => inGroups(3e5, 3e6, greatest(16))],

@@ -117,7 +117,7 @@ export function staffing(
     };
   }
   if (threads === 0 || columns.size === 0) return { workers: 0 };
-  if (rows * cost < tuning.workerNanos)
+  if (rows < tuning.setupRows || rows * cost < tuning.workerNanos)
     return {
       workers: 0,
       reason: 'The input is so small that the calling thread is done sooner than a worker could be.',

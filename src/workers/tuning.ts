@@ -2,6 +2,8 @@
 export const tuning = {
   /** A job expected to take fewer nanoseconds than this stays on the calling thread. */
   workerNanos: 1_400_000,
+  /** Compiling a job on a worker and merging its state takes about as long as folding this many rows, however wide it is. */
+  setupRows: 32_768,
   /** Rows that are not shared are copied to workers only if folding one takes this many nanoseconds for each of its bytes. */
   feedNanosPerByte: 0.15,
   /** A worker with nothing to do takes over part of another's run only if that part is this many nanoseconds of work. */

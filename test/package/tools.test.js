@@ -56,7 +56,18 @@ test("every family gives the right results under Vitest's vmForks", async () => 
 const compile = (name, ...files) =>
   node(
     `node_modules/${name}/bin/tsc`,
-    ...['--strict', '--noEmit', '--skipLibCheck', '--module', 'preserve', '--target', 'esnext', '--types', 'node'],
+    ...[
+      '--strict',
+      '--noUncheckedIndexedAccess',
+      '--noEmit',
+      '--skipLibCheck',
+      '--module',
+      'preserve',
+      '--target',
+      'esnext',
+      '--types',
+      'node',
+    ],
     ...files,
   );
 

@@ -6,7 +6,14 @@ import { tuning } from '../../src/workers/tuning.js';
 
 /** Sends even a few rows to workers, in many short runs and pieces, for the rest of this test file. */
 export function useWorkersEagerly(rows = 1000) {
-  Object.assign(tuning, { workerNanos: 0, feedNanosPerByte: 0, stealNanos: 0, chunkRows: rows, pieceRows: rows });
+  Object.assign(tuning, {
+    workerNanos: 0,
+    setupRows: 0,
+    feedNanosPerByte: 0,
+    stealNanos: 0,
+    chunkRows: rows,
+    pieceRows: rows,
+  });
 }
 
 /** Runs a job whose workers share out the keys, however few they are. */
