@@ -46,13 +46,9 @@ export interface GroupingFactory {
   ): Collector<T, unknown, Map<Key<Picked<T, F, V>>, R>>;
   /** The same, away from any stream, with the element type taken from `downstream`. */
   <T, F extends string, V, R>(
-    classifier: Picker<T, F, V>,
-    downstream: Collector<T, unknown, R> & IfKnown<T>,
-  ): Collector<T, unknown, Map<Key<Picked<T, F, V>>, R>>;
-  /** The second form again: TypeScript 7 explains only the last that fails, and this one names a wrong field. */
-  <T, F extends string, V, R>(
-    classifier: Picker<T, F, V>,
-    downstream: Collector<Given<T>, unknown, R>,
+    // The guard is on this parameter because TypeScript 7 explains only the last overload, which should name a wrong field.
+    classifier: Picker<T, F, V> & IfKnown<T>,
+    downstream: Collector<T, unknown, R>,
   ): Collector<T, unknown, Map<Key<Picked<T, F, V>>, R>>;
   /** Fills the map that `factory` makes, whose own idea of equal keys decides the groups. */
   <T, F extends string, V, R, M extends MapLike<Key<Picked<T, F, V>>, R>>(
