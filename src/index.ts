@@ -3,7 +3,7 @@ export {
   DoubleSummaryStatistics,
   IntSummaryStatistics,
   LongSummaryStatistics,
-} from './collectors/summary-statistics.js';
+} from './collectors/sums/summary-statistics.js';
 export type { Column } from './columns/column.js';
 export { allocate, release, share } from './columns/share.js';
 export { type Characteristic, Collector } from './core/collector.js';
@@ -21,14 +21,14 @@ export {
   nullsFirst,
   nullsLast,
   reverseOrder,
-} from './core/comparators.js';
-export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './core/predicates.js';
-export { identity, type Selector } from './core/selector.js';
+} from './selectors/comparators.js';
+export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './selectors/predicates.js';
+export { identity, type Selector } from './selectors/selector.js';
 export { mergeRecords, toRecord } from './records/records.js';
 export { binning } from './selectors/binning.js';
 export { coalesce, constant } from './selectors/formulas.js';
-export type { Explanation } from './stream/planner.js';
+export type { Explanation } from './run/planner.js';
 export { Stream } from './stream/stream.js';
 export type { NumericStream, ParallelNumericStream, ParallelStream } from './stream/types.js';
-export type { ParallelOptions } from './workers/pace.js';
+export type { ParallelOptions } from './run/scheduler.js';
 export { configure, shutdown } from './workers/pool.js';

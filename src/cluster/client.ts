@@ -7,7 +7,7 @@ import { failure, show } from '../core/errors.js';
 import { definitionOf } from '../engine/definition.js';
 import { planBytes } from '../records/plan-bytes.js';
 import { RecordMerger } from '../records/records.js';
-import { checkedOptions, Pace, type ParallelOptions } from '../workers/pace.js';
+import { checkedOptions, Pace, type ParallelOptions } from '../run/scheduler.js';
 import { loadBullMQ, type QueueOptions, type ShardJob, type ShardResult } from './common.js';
 import { RecordStore } from './record-store.js';
 import { CONNECT_MS, closeAll, Watchdog } from './watchdog.js';

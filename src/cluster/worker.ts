@@ -1,5 +1,5 @@
 import type { ConnectionOptions, Job } from 'bullmq';
-import { FACTORIES } from '../collectors/factories.js';
+import { FACTORIES } from '../collectors/plan-factories.js';
 import { frameOf } from '../columns/frame.js';
 import { isIterable, requireCount, requireFunction, requireOptions } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';

@@ -1,24 +1,24 @@
 // The public collector factories. A plan may call any of them by name: see factories.ts.
 
-import * as distinct from '../aggregates/distinct.js';
-import * as distinctSketch from '../aggregates/distinct-sketch.js';
-import * as bins from '../aggregates/histogram.js';
-import * as quantileSketch from '../aggregates/quantile-sketch.js';
-import * as selection from '../aggregates/quantiles.js';
-import * as ranking from '../aggregates/ranking.js';
-import * as composition from './composition.js';
-import * as containers from './containers.js';
-import * as extremes from './extremes.js';
-import * as grouping from './grouping.js';
-import * as maps from './maps.js';
-import * as numeric from './numeric.js';
-import * as reduction from './reducing.js';
-import * as spread from './spread.js';
-import * as tabulation from './tabulating.js';
+import * as distinct from './distinct/counting-distinct.js';
+import * as distinctSketch from './distinct/distinct-sketch.js';
+import * as bins from './histogram/histogram.js';
+import * as quantileSketch from './quantiles/quantile-sketch.js';
+import * as selection from './quantiles/quantiles.js';
+import * as ranking from './extremes/top-k.js';
+import * as composition from './composition/composition.js';
+import * as containers from './containers/collections.js';
+import * as extremes from './extremes/min-max.js';
+import * as grouping from './groups/grouping-by.js';
+import * as maps from './containers/maps.js';
+import * as numeric from './sums/factories.js';
+import * as reduction from './containers/reducing.js';
+import * as spread from './spread/factories.js';
+import * as tabulation from './groups/tabulating.js';
 
-export { joining } from './containers.js';
-export { importCollector } from './imported.js';
-export { counting } from './numeric.js';
+export { joining } from './containers/collections.js';
+export { importCollector } from './composition/import-collector.js';
+export { counting } from './sums/factories.js';
 
 /**
  * A factory whose calls are typed late. In `mapping((p) => p.name, toSet())`, TypeScript would type

@@ -1,9 +1,9 @@
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { show } from '../core/errors.js';
-import { LONG_MAX } from '../core/family.js';
+import { LONG_MAX } from '../selectors/family.js';
 import { isDate, isPlainDate } from '../core/kinds.js';
 import { isNumeric } from '../core/order.js';
-import { isAbsent } from '../core/selector.js';
+import { isAbsent } from '../selectors/selector.js';
 import { Dictionary } from './dictionary.js';
 import type { Layout, Series, Slice } from './series.js';
 import { FLOAT64, INT32, INT64, UINT64 } from './storage.js';

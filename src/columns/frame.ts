@@ -1,8 +1,8 @@
 import { isIterable } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
-import { arrowSeries } from './arrow.js';
-import { isArrowTable, isArrowVector } from './arrow-shape.js';
+import { arrowSeries } from './arrow/arrow-series.js';
+import { isArrowTable, isArrowVector } from './arrow/arrow-shape.js';
 import { SeriesColumn } from './column.js';
 import { EncodedSeries } from './encoded-series.js';
 import type { Series } from './series.js';

@@ -1,6 +1,6 @@
 import { requireCount, wrongType } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { failure, messageOf } from '../core/errors.js';
 import { allocateShared } from './arena.js';
 import { type Column, SeriesColumn } from './column.js';

@@ -7,12 +7,12 @@ import {
   requireCollector,
   skipsFinisher,
 } from '../core/collector.js';
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { type Call, type FieldUse, planOf, requireDepth } from '../core/plan.js';
 import { unmodifiable } from '../core/unmodifiable.js';
 import { atOnce, BATCH, inTimedBatches, type Work } from '../core/work.js';
-import type { Groups } from './group-step.js';
-import type { Scope } from './scope.js';
+import type { Groups } from './groups/group-step.js';
+import type { Scope } from './operands/scope.js';
 import type { Step } from './step.js';
 
 /** A mergeable state `A`, reached in two ways that must agree: element by element, and through the kernels. */

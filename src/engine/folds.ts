@@ -1,8 +1,8 @@
 import { fieldsOf } from '../core/plan.js';
-import { type AnySelector, identity, readerOf } from '../core/selector.js';
+import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 import { restoring } from '../selectors/binning.js';
 import type { Fold } from './definition.js';
-import type { Scope } from './scope.js';
+import type { Scope } from './operands/scope.js';
 import { feeding, fork, type Step } from './step.js';
 
 /** A step that prepares rows for another, whose state it shares. */

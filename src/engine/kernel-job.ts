@@ -1,13 +1,13 @@
 import { Dictionary } from '../columns/dictionary.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import type { Frame } from '../columns/frame.js';
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import type { Work } from '../core/work.js';
 import { TILE } from '../wasm/machine.js';
 import { type Definition, finishStep } from './definition.js';
 import type { Job, Parcel } from './job.js';
 import { Rows } from './rows.js';
-import { Scope } from './scope.js';
+import { Scope } from './operands/scope.js';
 import type { Grouping, Step } from './step.js';
 import { type ColumnUse, Workspace } from './workspace.js';
 

@@ -1,5 +1,5 @@
 import { isPlainObject, MAX_DEPTH } from '../core/codec.js';
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { failure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { type Call, linksOf, planOf } from '../core/plan.js';

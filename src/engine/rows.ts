@@ -1,6 +1,6 @@
 import { storageNamed } from '../columns/storage.js';
 import type { Machine } from '../wasm/machine.js';
-import type { Operand, Vector } from './operand.js';
+import type { Operand, Vector } from './operands/operand.js';
 import type { Workspace } from './workspace.js';
 
 const PICKED_CODE = storageNamed('Uint16Array')?.code as number;

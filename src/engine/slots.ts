@@ -4,7 +4,7 @@ import type { Cell } from '../wasm/cells.js';
 import { type Block, PAGE, SLACK } from '../wasm/heap.js';
 import { TILE } from '../wasm/machine.js';
 import type { Renumbering } from './step.js';
-import { boundAt, boundsOf, MAX } from './totals.js';
+import { boundAt, boundsOf, MAX } from './tile-report.js';
 import type { Workspace } from './workspace.js';
 
 /** Merges `count` slots of another thread into those that `ids` names. */

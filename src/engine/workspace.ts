@@ -3,7 +3,7 @@ import type { Series } from '../columns/series.js';
 import { type Cell, Cells, LARGEST_CELL } from '../wasm/cells.js';
 import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
-import type { Operand } from './operand.js';
+import type { Operand } from './operands/operand.js';
 
 /** What a step costs that goes over a column at the speed of memory. */
 export const SCAN_NANOS_PER_BYTE = 0.045;

@@ -68,7 +68,7 @@ function spill(sum: ExactSum, value: number): void {
   }
 }
 
-/** Adds any double. assembly/sum-slot.ts does the same to a group's slot. */
+/** Adds any double. assembly/sums/sum-slot.ts does the same to a group's slot. */
 export function addDouble(sum: ExactSum, value: number): void {
   const { high, low } = sum;
   const total = high + value;
@@ -97,7 +97,7 @@ export function addNumber(sum: ExactSum, value: number | bigint): void {
   else addDyadic(sum, dyadic(value));
 }
 
-/** Whether the product of two such factors, and its rounding error, are both doubles. assembly/moments.ts has the same range. */
+/** Whether the product of two such factors, and its rounding error, are both doubles. assembly/spread/moments.ts has the same range. */
 export function isSafeFactor(value: number | bigint): boolean {
   return (
     typeof value === 'number' &&

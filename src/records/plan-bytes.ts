@@ -1,6 +1,6 @@
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { anyValue } from '../core/codec.js';
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { failure, show } from '../core/errors.js';
 import type { Definition } from '../engine/definition.js';
 import { portablePlan } from '../engine/portable.js';

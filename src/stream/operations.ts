@@ -1,13 +1,13 @@
-import { filteringAs, mappingAs } from '../collectors/composition.js';
+import { filteringAs, mappingAs } from '../collectors/composition/composition.js';
 import { requireFunction } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
-import type { Compare } from '../core/comparators.js';
-import { flatten } from '../core/elements.js';
+import type { Compare } from '../selectors/comparators.js';
+import { flatten } from '../core/flatten.js';
 import { KeyMap } from '../core/key-map.js';
 import { type FieldUse, fieldsOf } from '../core/plan.js';
-import type { Predicate } from '../core/predicates.js';
-import { type AnySelector, identity, readerOf } from '../core/selector.js';
-import { END, IteratorCursor, isSignal, PAUSE, type Pull, type Reading } from './reading.js';
+import type { Predicate } from '../selectors/predicates.js';
+import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
+import { END, IteratorCursor, isSignal, PAUSE, type Pull, type Reading } from '../run/reading.js';
 
 /** A collector whose types are checked elsewhere. */
 export type AnyCollector<R = unknown> = Collector<unknown, unknown, R>;

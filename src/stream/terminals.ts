@@ -1,5 +1,5 @@
 // Each terminal operation is a collector, so all run by the same planner.
-import { collectingAndThen } from '../collectors/composition.js';
+import { collectingAndThen } from '../collectors/composition/composition.js';
 import {
   summarizingDouble,
   summarizingInt,
@@ -7,12 +7,12 @@ import {
   summingDouble,
   summingInt,
   summingLong,
-} from '../collectors/numeric.js';
-import type { SummaryStatistics } from '../collectors/summary-statistics.js';
+} from '../collectors/sums/factories.js';
+import type { SummaryStatistics } from '../collectors/sums/summary-statistics.js';
 import { requireFunction } from '../core/arguments.js';
 import { Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
-import type { JavaFamily } from '../core/family.js';
+import type { JavaFamily } from '../selectors/family.js';
 import type { AnyCollector } from './operations.js';
 
 type Binary = (a: unknown, b: unknown) => unknown;

@@ -1,16 +1,16 @@
-import type { Flattened } from '../collectors/composition.js';
+import type { Flattened } from '../collectors/composition/composition.js';
 import type {
   DoubleSummaryStatistics,
   IntSummaryStatistics,
   LongSummaryStatistics,
-} from '../collectors/summary-statistics.js';
+} from '../collectors/sums/summary-statistics.js';
 import type { Collector } from '../core/collector.js';
-import type { Compare } from '../core/comparators.js';
-import type { Flattenable } from '../core/elements.js';
-import type { JavaFamily } from '../core/family.js';
-import type { Numeric, Selected, Selector } from '../core/selector.js';
-import type { ParallelOptions } from '../workers/pace.js';
-import type { Explanation } from './planner.js';
+import type { Compare } from '../selectors/comparators.js';
+import type { Flattenable } from '../core/flatten.js';
+import type { JavaFamily } from '../selectors/family.js';
+import type { Numeric, Selected, Selector } from '../selectors/selector.js';
+import type { ParallelOptions } from '../run/scheduler.js';
+import type { Explanation } from '../run/planner.js';
 
 /** How a stream runs: at once; in parallel; or in parallel over batches, with no way back. */
 export type Mode = 'sequential' | 'parallel' | 'batches';

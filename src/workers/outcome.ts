@@ -1,4 +1,4 @@
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { TileDetour } from '../engine/kernel-job.js';
 import type { Outcome } from './protocol.js';
 import { fromWireError } from './wire-error.js';

@@ -1,7 +1,7 @@
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { failure, messageOf } from '../core/errors.js';
 import type { Parcel } from '../engine/job.js';
-import { Loss, Member } from './member.js';
+import { Loss, Member } from './pool-worker.js';
 import type { Outcome, Task } from './protocol.js';
 import { applyConfiguration, type Configuration, defaultThreads, settings } from './settings.js';
 

@@ -1,4 +1,4 @@
-import { Detour } from '../core/detour.js';
+import { Detour } from '../core/fallback.js';
 import { failure, messageOf } from '../core/errors.js';
 import { builtInDefinition, type Definition } from '../engine/definition.js';
 import type { Job, Parcel } from '../engine/job.js';

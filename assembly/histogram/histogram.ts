@@ -1,0 +1,82 @@
+import { at, lowHalves, powerOfTwo } from '../lanes';
+import { splat } from '../tables';
+
+/** The last of `size` ascending starts that is at most `x`; `size` itself for NaN. */
+// @inline
+function searchStarts(starts: usize, size: u32, x: f64): u32 {
+  if (isNaN(x)) return size;
+  let first: u32 = 0;
+  for (let left = size; left > 1; left -= left >> 1) {
+    if (load<f64>(at<f64>(starts, first + (left >> 1))) <= x) first += left >> 1;
+  }
+  return first;
+}
+
+/** A position among the buckets is in fixed point, with this many bits of a bucket. */
+const FRACTION_BITS = 10;
+
+/** The positions of two doubles, in the low halves. They never fall as the values rise. NaN goes below. */
+// @inline
+function positionsOf(x: v128, origin: v128, factor: v128, below: v128, above: v128, host: v128): v128 {
+  return f64x2.add(f64x2.pmin(above, f64x2.pmax(below, f64x2.mul(f64x2.sub(x, origin), factor))), host);
+}
+
+/**
+ * Writes each double's bucket. `starts` has where each of `size` buckets starts, then Infinity: the
+ * first is all below `min`, and the rest are about `1 / scale` wide. Arithmetic guesses, and the table
+ * decides. Where `isEven` says that each start has the position of its own number, a value whose
+ * position has a fraction lies between two starts, and needs no look at the table.
+ */
+export function histogramBuckets(
+  data: usize,
+  count: u32,
+  min: f64,
+  scale: f64,
+  starts: usize,
+  size: u32,
+  isEven: bool,
+  buckets: usize,
+): void {
+  const origin = splat<f64>(min);
+  const factor = splat<f64>(scale);
+  const below = splat<f64>(-0.5);
+  const above = splat<f64>((size as f64) - 1.5);
+  const host = splat<f64>(powerOfTwo(52 - FRACTION_BITS) + 1);
+  const fraction = splat<u32>(isEven ? (1 << FRACTION_BITS) - 1 : 0);
+  const zero = splat<u32>(0);
+  for (let row: u32 = 0; row < count; row += 8) {
+    const from = at<f64>(data, row);
+    const a = v128.load(from);
+    const b = v128.load(from, 16);
+    const c = v128.load(from, 32);
+    const d = v128.load(from, 48);
+    const first = lowHalves(
+      positionsOf(a, origin, factor, below, above, host),
+      positionsOf(b, origin, factor, below, above, host),
+    );
+    const last = lowHalves(
+      positionsOf(c, origin, factor, below, above, host),
+      positionsOf(d, origin, factor, below, above, host),
+    );
+    v128.store(at<u32>(buckets, row), i32x4.shr_u(first, FRACTION_BITS));
+    v128.store(at<u32>(buckets, row), i32x4.shr_u(last, FRACTION_BITS), 16);
+    const sum = f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
+    const isOnEdge = i32x4.eq(i32x4.min_u(v128.and(first, fraction), v128.and(last, fraction)), zero);
+    if (!v128.any_true(v128.or(isOnEdge, f64x2.ne(sum, sum)))) continue;
+    for (let i = row; i < row + 8; i++) {
+      const x = load<f64>(at<f64>(data, i));
+      const start = at<f64>(starts, load<u32>(at<u32>(buckets, i)));
+      if (!(load<f64>(start) <= x && x < load<f64>(start, 8)))
+        store<u32>(at<u32>(buckets, i), searchStarts(starts, size, x));
+    }
+  }
+}
+
+/** Whether every start but the first has the position of its own number. */
+export function areEvenStarts(min: f64, scale: f64, starts: usize, size: u32): bool {
+  const host = powerOfTwo(52 - FRACTION_BITS) + 1;
+  for (let bucket: u32 = 1; bucket < size; bucket++) {
+    if ((load<f64>(at<f64>(starts, bucket)) - min) * scale + host !== host + ((bucket - 1) as f64)) return false;
+  }
+  return true;
+}

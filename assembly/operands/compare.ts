@@ -1,0 +1,90 @@
+// A mask has a byte for each row: 0xff for true, 0 for false.
+import { at, Lane, lowHalves } from '../lanes';
+import { pinned } from '../tables';
+
+// @inline
+function within64<T>(x: v128, low: v128, high: v128): v128 {
+  if (isFloat<T>()) return v128.and(f64x2.ge(x, low), f64x2.le(x, high));
+  return i64x2.lt_s(i64x2.sub(x, low), high);
+}
+
+// @inline
+function withinFour<T>(data: usize, i: u32, low: v128, high: v128): v128 {
+  const from = at<T>(data, i);
+  if (sizeof<T>() === 4) return i32x4.lt_s(i32x4.sub(v128.load(from), low), high);
+  return lowHalves(within64<T>(v128.load(from), low, high), within64<T>(v128.load(from, 16), low, high));
+}
+
+// @inline
+function maskAll<T>(data: usize, count: u32, lows: v128, highs: v128, mask: usize): void {
+  const low = pinned(lows);
+  const high = pinned(highs);
+  for (let i: u32 = 0; i < count; i += 16) {
+    const first = i16x8.narrow_i32x4_s(withinFour<T>(data, i, low, high), withinFour<T>(data, i + 4, low, high));
+    const last = i16x8.narrow_i32x4_s(withinFour<T>(data, i + 8, low, high), withinFour<T>(data, i + 12, low, high));
+    v128.store(mask + i, i8x16.narrow_i16x8_s(first, last));
+  }
+}
+
+/** Marks the values from `low` to `high`, inclusive, which lie 8 bytes apart at `limits`. */
+export function maskBetween(lane: Lane, data: usize, count: u32, limits: usize, mask: usize): void {
+  if (lane === Lane.F64) {
+    maskAll<f64>(data, count, v128.load64_splat(limits), v128.load64_splat(limits, 8), mask);
+    return;
+  }
+  // For integers one unsigned comparison does: x - low <= high - low. Moving both sides by half
+  // the range turns it into the signed one that SIMD has.
+  const low = load<i64>(limits);
+  const span = load<i64>(limits, 8) - low + 1;
+  if (lane === Lane.I32 ? (span as i32) === 0 : span === 0) memory.fill(mask, 0xff, count);
+  else if (lane === Lane.I32) {
+    maskAll<i32>(
+      data,
+      count,
+      i32x4.splat((low as i32) ^ I32.MIN_VALUE),
+      i32x4.splat((span as i32) ^ I32.MIN_VALUE),
+      mask,
+    );
+  } else maskAll<i64>(data, count, i64x2.splat(low ^ I64.MIN_VALUE), i64x2.splat(span ^ I64.MIN_VALUE), mask);
+}
+
+// @inline
+function searchAll<T, Member>(data: usize, count: u32, members: usize, size: u32, mask: usize): void {
+  for (let i: u32 = 0; i < count; i++) {
+    const x = load<T>(at<T>(data, i)) as Member;
+    let first = members;
+    for (let left = size; left > 1; left -= left >> 1) {
+      const middle = at<Member>(first, left >> 1);
+      first = select<usize>(middle, first, load<Member>(middle) <= x);
+    }
+    store<u8>(mask + i, -i32(load<Member>(first) === x) as u8);
+  }
+}
+
+/** Marks the values found among `size` sorted members of 8 bytes each; `size` is at least 1. */
+export function maskMembers(lane: Lane, data: usize, count: u32, members: usize, size: u32, mask: usize): void {
+  if (lane === Lane.I32) searchAll<i32, i64>(data, count, members, size, mask);
+  else if (lane === Lane.I64) searchAll<i64, i64>(data, count, members, size, mask);
+  else if (lane === Lane.U64) searchAll<u64, u64>(data, count, members, size, mask);
+  else searchAll<f64, f64>(data, count, members, size, mask);
+}
+
+/** Looks each dictionary code up in a table of mask bytes. */
+export function maskCodes(codes: usize, count: u32, table: usize, mask: usize): void {
+  for (let i: u32 = 0; i < count; i++) store<u8>(mask + i, load<u8>(table + load<u32>(at<u32>(codes, i))));
+}
+
+/** target = a and b. */
+export function maskAnd(a: usize, b: usize, count: u32, target: usize): void {
+  for (let i: u32 = 0; i < count; i += 16) v128.store(target + i, v128.and(v128.load(a + i), v128.load(b + i)));
+}
+
+/** target = a or b. */
+export function maskOr(a: usize, b: usize, count: u32, target: usize): void {
+  for (let i: u32 = 0; i < count; i += 16) v128.store(target + i, v128.or(v128.load(a + i), v128.load(b + i)));
+}
+
+/** target = not a. */
+export function maskNot(a: usize, count: u32, target: usize): void {
+  for (let i: u32 = 0; i < count; i += 16) v128.store(target + i, v128.not(v128.load(a + i)));
+}

@@ -1,0 +1,156 @@
+// Exact sums of one tile. docs/exact-sums.md derives the bounds used here.
+import { widenBounds } from '../extremes/double-bounds';
+import { totalInts, totalLongs } from './integers';
+import { addLanes, at, greatestLane, highHalves, Lane, leastLane, powerOfTwo, swapHalves } from '../lanes';
+import { greatestExponent, leastExponent, magnitudesOf, withoutZeros } from './magnitudes';
+import { splat } from '../tables';
+import { reportPart, Totals } from '../tile-report';
+
+/** The doubles that are summed by halves at once. */
+const BLOCK: u32 = 512;
+/** A lane's halves add up exactly while its exponents are at most this far apart. */
+const HALVES_RANGE = 19;
+/** The room for the sums of one half in all of a tile's blocks. */
+const HALVES_BYTES = 1024;
+
+/** The most doubles that are summed by extraction at once: 1,024 in each of four lanes. */
+const RUN: u32 = 4096;
+/** A lane starts 2^HEADROOM above the largest magnitude, so that its values cannot leave its binade. */
+const HEADROOM = 12;
+/** The remainders of a run add up exactly while no value lies further below the start than this. */
+const DEPTH = 42;
+const MAX_SCALE = 1022;
+
+/** Whether the values of a block surely lie between the bounds in `totals`, by their signs and the high halves of their magnitudes. */
+// @inline
+function liesWithin(totals: Totals, signs: i32, smallest: v128, largest: v128): bool {
+  const above = reinterpret<f64>((((greatestLane<u32>(largest) >> 1) + 1) as u64) << 32);
+  const below = signs === 0 ? reinterpret<f64>(((leastLane<u32>(smallest) >> 1) as u64) << 32) : -above;
+  return below > reinterpret<f64>(totals.min) && above <= reinterpret<f64>(totals.max);
+}
+
+/**
+ * Sums the upper 26 and the lower 27 bits of a block's mantissas apart, and writes four doubles for
+ * each. False if that may have rounded, as a zero among the values also makes it seem.
+ */
+// @inline
+function sumHalves(block: usize, uppers: usize, lowers: usize, totals: Totals, withBounds: bool): bool {
+  const upperBits = splat<i64>((-1 as i64) << 27);
+  // The upper halves have a bit to spare, and V8 no register, so they have only two lanes.
+  let upper = f64x2.splat(0);
+  let lowerA = upper;
+  let lowerB = upper;
+  let signs = 0;
+  let largest = upper;
+  let smallest = i32x4.splat(-1);
+  for (let from = block, end = at<f64>(block, BLOCK); from < end; from += 64) {
+    const a = v128.load(from);
+    const b = v128.load(from, 16);
+    const c = v128.load(from, 32);
+    const d = v128.load(from, 48);
+    upper = f64x2.add(upper, f64x2.add(v128.and(a, upperBits), v128.and(c, upperBits)));
+    upper = f64x2.add(upper, f64x2.add(v128.and(b, upperBits), v128.and(d, upperBits)));
+    lowerA = f64x2.add(f64x2.add(lowerA, f64x2.sub(a, v128.and(a, upperBits))), f64x2.sub(c, v128.and(c, upperBits)));
+    lowerB = f64x2.add(f64x2.add(lowerB, f64x2.sub(b, v128.and(b, upperBits))), f64x2.sub(d, v128.and(d, upperBits)));
+    const first = highHalves(a, b);
+    const last = highHalves(c, d);
+    if (withBounds) signs |= i32x4.bitmask(v128.or(first, last));
+    largest = i32x4.max_u(largest, i32x4.max_u(i32x4.add(first, first), i32x4.add(last, last)));
+    smallest = i32x4.min_u(smallest, i32x4.min_u(i32x4.add(first, first), i32x4.add(last, last)));
+  }
+  largest = i32x4.max_u(largest, swapHalves(largest));
+  smallest = i32x4.min_u(smallest, swapHalves(smallest));
+  const range = i32x4.sub(i32x4.shr_u(largest, 21), i32x4.shr_u(smallest, 21));
+  if (v128.any_true(i32x4.gt_s(range, i32x4.splat(HALVES_RANGE)))) return false;
+  v128.store(uppers, upper);
+  v128.store(uppers, f64x2.splat(0), 16);
+  v128.store(lowers, lowerA);
+  v128.store(lowers, lowerB, 16);
+  if (withBounds && !liesWithin(totals, signs, smallest, largest)) widenBounds(block, BLOCK, totals);
+  return true;
+}
+
+function sumBlock(block: usize, uppers: usize, totals: Totals, withBounds: bool): bool {
+  const lowers = uppers + HALVES_BYTES;
+  return withBounds ? sumHalves(block, uppers, lowers, totals, true) : sumHalves(block, uppers, lowers, totals, false);
+}
+
+/**
+ * Sums a run in lanes that start at 1.5 * 2^scale. Such a lane takes from each value only the part
+ * above its own last bit, and the exact remainder goes to a second lane. The exponents seen on the
+ * way tell afterwards whether that was exact, and which scale to try next.
+ */
+function tryExtracting(data: usize, count: u32, totals: Totals): bool {
+  const scale = totals.scale;
+  const start = splat<f64>(1.5 * powerOfTwo(scale));
+  let highA = start;
+  let highB = start;
+  let lowA = f64x2.splat(0);
+  let lowB = lowA;
+  let largest = lowA;
+  let smallest = i64x2.splat(-1);
+  for (let from = data, left = count as i32; left > 0; from += 32, left -= 4) {
+    let a = v128.load(from);
+    let b = v128.load(from, 16);
+    if (left < 4) {
+      a = v128.and(a, i64x2.gt_s(i64x2.splat(left), i64x2(0, 1)));
+      b = v128.and(b, i64x2.gt_s(i64x2.splat(left), i64x2(2, 3)));
+    }
+    const nextA = f64x2.add(highA, a);
+    const nextB = f64x2.add(highB, b);
+    lowA = f64x2.add(lowA, f64x2.add(a, f64x2.sub(highA, nextA)));
+    lowB = f64x2.add(lowB, f64x2.add(b, f64x2.sub(highB, nextB)));
+    highA = nextA;
+    highB = nextB;
+    largest = i32x4.max_u(largest, i32x4.max_u(magnitudesOf(a), magnitudesOf(b)));
+    smallest = i32x4.min_u(smallest, i32x4.min_u(withoutZeros(magnitudesOf(a)), withoutZeros(magnitudesOf(b))));
+  }
+  const lowest = greatestExponent(largest) + 1 + HEADROOM;
+  const highest = min(leastExponent(smallest) + DEPTH, MAX_SCALE);
+  // A little above the lowest leaves the next run room on both sides.
+  if (lowest <= highest) totals.scale = lowest + min((highest - lowest) >> 1, 2);
+  if (scale < lowest || scale > highest) return false;
+  reportPart(totals, addLanes<f64>(f64x2.add(f64x2.sub(highA, start), f64x2.sub(highB, start))));
+  reportPart(totals, addLanes<f64>(f64x2.add(lowA, lowB)));
+  return true;
+}
+
+function extract(data: usize, count: u32, totals: Totals): bool {
+  const guess = totals.scale;
+  return tryExtracting(data, count, totals) || (totals.scale !== guess && tryExtracting(data, count, totals));
+}
+
+function sumDoubles(data: usize, count: u32, withBounds: bool, totals: Totals): bool {
+  const uppers = changetype<usize>(totals) + 256;
+  let halves: u32 = 0;
+  for (let row: u32 = 0; row < count; ) {
+    const from = at<f64>(data, row);
+    if (count - row >= BLOCK && sumBlock(from, at<f64>(uppers, halves), totals, withBounds)) {
+      halves += 4;
+      row += BLOCK;
+    } else {
+      const length = min(RUN, count - row);
+      if (!extract(from, length, totals)) return false;
+      if (withBounds) widenBounds(from, length, totals);
+      row += length;
+    }
+  }
+  // The halves' sums are few, and on scales of their own.
+  const scale = totals.scale;
+  const isExact = halves === 0 || (extract(uppers, halves, totals) && extract(uppers + HALVES_BYTES, halves, totals));
+  totals.scale = scale;
+  return isExact;
+}
+
+/**
+ * Reports a tile's exact sum at `out`, which has 2,304 bytes, and its bounds if asked. Those of
+ * doubles widen the ones that are there. False for doubles that are not finite or span too many exponents.
+ */
+export function sumTile(lane: Lane, data: usize, count: u32, withBounds: bool, out: usize): bool {
+  const totals = changetype<Totals>(out);
+  totals.hasNaN = totals.parts = 0;
+  if (lane === Lane.F64) return sumDoubles(data, count, withBounds, totals);
+  if (lane === Lane.I32) totalInts(data, count, totals, true);
+  else totalLongs(lane === Lane.I64, data, count, totals, withBounds);
+  return true;
+}

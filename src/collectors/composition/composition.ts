@@ -1,0 +1,209 @@
+import { requireFunction, wrongType } from '../../core/arguments.js';
+import { isPlainObject } from '../../core/codec.js';
+import type { Characteristic, Collector } from '../../core/collector.js';
+import { type Flattenable, flatten } from '../../core/flatten.js';
+import { fieldsOf, unite } from '../../core/plan.js';
+import type { Predicate } from '../../selectors/predicates.js';
+import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
+import type { Work } from '../../core/work.js';
+import { compileCondition } from '../../engine/operands/conditions.js';
+import {
+  builtIn,
+  characteristicsOf,
+  type Definition,
+  definitionOf,
+  type Fold,
+  finishStep,
+  inherited,
+  noKernel,
+} from '../../engine/definition.js';
+import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
+import { type Fork, feeding, type Step } from '../../engine/step.js';
+
+type Feed<A> = Pick<Fold<A>, 'accumulator' | 'fields' | 'compile'> & Partial<Pick<Fold<A>, 'codec'>>;
+
+/** A collector that has `inner`'s container and result, and feeds it in its own way. */
+function relaying<T, R>(
+  factory: string,
+  args: readonly unknown[],
+  inner: Definition<unknown, R>,
+  { accumulator, fields, compile, codec = inner.codec }: Feed<unknown>,
+): Collector<T, unknown, R> {
+  return builtIn({
+    ...inner,
+    accumulator,
+    fields,
+    compile,
+    codec,
+    plan: { factory, args },
+    characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
+    finishStep: (step, group) => finishStep(inner, (step as Relay<unknown>).inner, group),
+  });
+}
+
+/** As `mapping`, with `owner` as its name in messages. */
+export function mappingAs<T, R>(
+  owner: string,
+  mapper: AnySelector,
+  downstream: Collector<never, unknown, R>,
+): Collector<T, unknown, R> {
+  const inner = definitionOf(downstream, `the downstream of ${owner}`);
+  return relaying('mapping', [mapper, downstream], inner, mappedFold(mapper, `the mapper of ${owner}`, inner));
+}
+
+/** Gives `downstream` a field of each element, or what a function makes of it. */
+export function mapping<T, F extends string, V = never, R = unknown>(
+  mapper: Picker<T, F, V>,
+  downstream: Collector<Given<Picked<T, F, V>>, unknown, R>,
+): Collector<T, unknown, R> {
+  return mappingAs('mapping', mapper, downstream);
+}
+
+/** As `filtering`, with `owner` as its name in messages. */
+export function filteringAs<T, R>(
+  owner: string,
+  predicate: Predicate<T>,
+  downstream: Collector<T, unknown, R>,
+): Collector<T, unknown, R> {
+  const place = `the predicate of ${owner}`;
+  requireFunction(predicate, place);
+  const inner = definitionOf(downstream, `the downstream of ${owner}`);
+  return relaying('filtering', [predicate, downstream], inner, {
+    accumulator(container, element) {
+      if (predicate(element as T)) inner.accumulator(container, element);
+    },
+    fields: unite(fieldsOf(predicate), inner.fields),
+    compile(scope): Relay<unknown> {
+      const condition = compileCondition(scope, predicate as Predicate<unknown>, place);
+      const step = inner.compile(scope);
+      return { ...feeding(step, (rows) => step.fold(rows.keep(condition(rows, 0)))), inner: step };
+    },
+  });
+}
+
+/** Gives `downstream` the elements that pass. Under a group, one with none that pass is kept. */
+export function filtering<T, R>(
+  predicate: Predicate<Given<T>>,
+  downstream: Collector<Given<T>, unknown, R>,
+): Collector<T, unknown, R>;
+/** The same, away from any stream, with the element type taken from the arguments. */
+export function filtering<T, R>(
+  predicate: Predicate<T>,
+  downstream: Collector<T, unknown, R> & IfKnown<T>,
+): Collector<T, unknown, R>;
+export function filtering<T, R>(
+  predicate: Predicate<T>,
+  downstream: Collector<T, unknown, R>,
+): Collector<T, unknown, R> {
+  return filteringAs('filtering', predicate, downstream);
+}
+
+/** The type of the elements of what a `flatMap` mapper gives. */
+export type Flattened<V> = V extends Flattenable<infer U> ? (V extends null | undefined ? never : U) : never;
+
+/** Gives `downstream` the elements of the stream or iterable that `mapper` picks. A stream is closed afterwards. */
+export function flatMapping<T, F extends string, V extends Flattenable<unknown> = never, R = unknown>(
+  mapper: Picker<T, F, V, Flattenable<unknown>>,
+  downstream: Collector<Given<Flattened<Picked<T, F, V>>>, unknown, R>,
+): Collector<T, unknown, R> {
+  const read = readerOf(mapper, 'the mapper of flatMapping');
+  const inner = definitionOf(downstream, 'the downstream of flatMapping');
+  return relaying('flatMapping', [mapper, downstream], inner, {
+    accumulator(container, element) {
+      for (const item of flatten(read(element), 'flatMapping')) inner.accumulator(container, item);
+    },
+    fields: fieldsOf(mapper),
+    compile: noKernel('flatMapping'),
+  });
+}
+
+/** Passes the result of `downstream` through `finisher`, which runs after the merge and so costs no parallelism. */
+export function collectingAndThen<T, R, Finished>(
+  downstream: Collector<T, unknown, R>,
+  finisher: (result: R) => Finished,
+): Collector<T, unknown, Finished> {
+  const inner = definitionOf(downstream, 'the downstream of collectingAndThen');
+  requireFunction(finisher, 'the finisher of collectingAndThen');
+  return builtIn({
+    ...inner,
+    characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
+    finisher: (container) => finisher(inner.finisher(container)),
+    *finishStep(step, group) {
+      return finisher(yield* finishStep(inner, step, group));
+    },
+  });
+}
+
+function forking<T, R>(
+  factory: string,
+  args: readonly unknown[],
+  branches: readonly Definition[],
+  merge: (results: unknown[]) => R,
+): Collector<T, unknown, R> {
+  const common = (name: Characteristic): Characteristic | false =>
+    branches.every((branch) => branch.characteristics.has(name)) && name;
+  return builtIn({
+    ...forkedFold(branches),
+    plan: { factory, args },
+    characteristics: characteristicsOf(common('CONCURRENT'), common('UNORDERED')),
+    finisher: (containers) => merge(branches.map((branch, i) => branch.finisher(containers[i]))),
+    *finishStep(step, group): Work<R> {
+      const results: unknown[] = [];
+      for (const [i, branch] of branches.entries())
+        yield void results.push(
+          yield* finishStep(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, group),
+        );
+      return merge(results);
+    },
+  });
+}
+
+/** Gives every element to two collectors, in one pass, and merges their results. */
+export function teeing<T, First, Second, R>(
+  first: Collector<Given<T>, unknown, First>,
+  second: Collector<Given<T>, unknown, Second>,
+  merger: (first: First, second: Second) => R,
+): Collector<T, unknown, R>;
+/** The same, away from any stream, with the element type taken from the arguments. */
+export function teeing<T, First, Second, R>(
+  first: Collector<T, unknown, First>,
+  second: Collector<T, unknown, Second> & IfKnown<T>,
+  merger: (first: First, second: Second) => R,
+): Collector<T, unknown, R>;
+export function teeing<T, First, Second, R>(
+  first: Collector<T, unknown, First>,
+  second: Collector<T, unknown, Second>,
+  merger: (first: First, second: Second) => R,
+): Collector<T, unknown, R> {
+  const branches = [
+    definitionOf(first, 'the first collector of teeing'),
+    definitionOf(second, 'the second collector of teeing'),
+  ];
+  requireFunction(merger, 'the merger of teeing');
+  return forking('teeing', [first, second], branches, ([a, b]) => merger(a as First, b as Second));
+}
+
+/** A collector for each name, with that name's result type. */
+export type Named<T, Results> = { readonly [Name in keyof Results]: Collector<T, unknown, Results[Name]> };
+
+/** The names and the definitions in an object of collectors. */
+export function namedDefinitions(collectors: unknown, owner: string): [names: string[], definitions: Definition[]] {
+  if (!isPlainObject(collectors))
+    throw wrongType(`the collectors of ${owner}`, 'an object such as { total: summingInt() }', collectors);
+  const names = Object.keys(collectors);
+  return [
+    names,
+    names.map((name) => definitionOf(collectors[name] as Collector<never, unknown, unknown>, `'${name}' in ${owner}`)),
+  ];
+}
+
+/** Gives every element to several collectors, in one pass. The result has each one's result under its name. */
+export function combining<T, Results>(collectors: Named<T, Results>): Collector<T, unknown, Results> {
+  const [names, branches] = namedDefinitions(collectors, 'combining');
+  return forking(
+    'combining',
+    [{ ...collectors }],
+    branches,
+    (results) => Object.fromEntries(names.map((name, i) => [name, results[i]])) as Results,
+  );
+}

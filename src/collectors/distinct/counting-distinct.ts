@@ -1,0 +1,60 @@
+import { Dictionary } from '../../columns/dictionary.js';
+import { anyValue, listOf } from '../../core/codec.js';
+import type { Collector } from '../../core/collector.js';
+import { fieldsOf } from '../../core/plan.js';
+import { type AnySelector, identity, readerOf, type Selector } from '../../selectors/selector.js';
+import { atOnce } from '../../core/work.js';
+import { builtIn, characteristicsOf } from '../../engine/definition.js';
+import { GroupStep } from '../../engine/groups/group-step.js';
+import { presentRows } from '../../engine/operands/masks.js';
+import { feeding, fork, type Step } from '../../engine/step.js';
+import { restoring } from '../../selectors/binning.js';
+
+interface DistinctStep extends Step<Dictionary> {
+  countIn(group: number): number;
+}
+
+const items = listOf(anyValue);
+
+function addAll(seen: Dictionary, values: readonly unknown[]): Dictionary {
+  for (const value of values) seen.codeOf(value);
+  return seen;
+}
+
+/** The exact number of values that are different `Map` keys, or dates of different times. Missing values are skipped. */
+export function countingDistinct<T>(selector: Selector<T> = identity): Collector<T, unknown, number> {
+  const name = 'countingDistinct';
+  const read = readerOf(selector, `the selector of ${name}`);
+  return builtIn<T, Dictionary, number>({
+    plan: { factory: name, args: [selector] },
+    characteristics: characteristicsOf(),
+    supplier: () => new Dictionary(),
+    accumulator: (seen, element) => void seen.codeOf(read(element)),
+    combiner: (left, right) => addAll(left, right.values),
+    finisher: (seen) => seen.values.length - 1,
+    fields: fieldsOf(selector),
+    codec: {
+      write: (out, seen) => items.write(out, seen.values.slice(1)),
+      read: (input) => addAll(new Dictionary(), items.read(input).map(restoring(selector, input))),
+    },
+    // Each value is a group with nothing in it.
+    compile(scope): DistinctStep {
+      const values = scope.keys(selector as AnySelector, name, false);
+      const step = new GroupStep(scope, [values.wherePresent()], fork([]));
+      const container = (group: number): Dictionary => {
+        const { size, idAt } = step.container(group);
+        return addAll(
+          new Dictionary(),
+          Array.from({ length: size }, (_, i) => step.keyOf(idAt(i), 0)),
+        );
+      };
+      return {
+        ...feeding(step, (rows) => step.fold(presentRows(rows, values))),
+        commutative: true,
+        container,
+        countIn: (group) => step.container(group).size,
+      };
+    },
+    finishStep: (step, group) => atOnce(() => (step as DistinctStep).countIn(group)),
+  });
+}

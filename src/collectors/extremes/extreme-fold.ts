@@ -1,0 +1,176 @@
+import { Lane } from '../../columns/storage.js';
+import { corrupt } from '../../core/bytes.js';
+import { anyValue, type Codec } from '../../core/codec.js';
+import { type Compare, orderingOf } from '../../selectors/comparators.js';
+import { Detour } from '../../core/fallback.js';
+import { compareNumbers } from '../../core/order.js';
+import { fieldsOf } from '../../core/plan.js';
+import type { Fold } from '../../engine/definition.js';
+import type { Operand } from '../../engine/operands/operand.js';
+import { ranked } from '../../engine/operands/rank.js';
+import type { Rows } from '../../engine/rows.js';
+import type { Scope } from '../../engine/operands/scope.js';
+import { slotStep } from '../../engine/slot-step.js';
+import { isSimple, type SortColumn, sortColumns } from '../../engine/operands/sort-keys.js';
+import { reshaped, type Step, WholeStep } from '../../engine/step.js';
+import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../engine/tile-report.js';
+import { SCAN_NANOS_PER_BYTE } from '../../engine/workspace.js';
+import { bestElementsStep } from './top-k-step.js';
+
+/** The first best element, and its position among all that were seen; -1 while there is none. */
+export interface Extreme<Best = unknown> {
+  seen: number;
+  position: number;
+  best: Best | undefined;
+}
+
+function empty<Best>(): Extreme<Best> {
+  return { seen: 0, position: -1, best: undefined };
+}
+
+/** Appends the rows of `right` to those of `left`. */
+function append<Best>(
+  left: Extreme<Best>,
+  right: Extreme<Best>,
+  beats: (challenger: Best, holder: Best) => boolean,
+): Extreme<Best> {
+  if (right.position >= 0 && (left.position < 0 || beats(right.best as Best, left.best as Best))) {
+    left.position = left.seen + right.position;
+    left.best = right.best;
+  }
+  left.seen += right.seen;
+  return left;
+}
+
+/** The kernels know the best row by its number in the source. */
+interface BestRow {
+  readonly row: number;
+  readonly key?: number | bigint;
+}
+
+/** Finds a tile's best key at the speed of memory, and looks for its row only if it beats the best so far. */
+function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
+  const beats = (challenger: number | bigint | undefined, holder: number | bigint | undefined): boolean =>
+    compareNumbers(challenger as number, holder as number) * (greatest ? 1 : -1) > 0;
+  const foldRows = (state: Extreme<BestRow>, rows: Rows): void => {
+    const kept = rows.having(key);
+    const { machine, count } = kept;
+    state.seen += rows.count;
+    if (count === 0) return;
+    const { address } = kept.vector(key);
+    const holder = key.lane === Lane.F64 ? (state.best?.key as number | undefined) : undefined;
+    if (holder !== undefined && machine.kernels.fallShort(address, count, holder, greatest)) return;
+    const report = boundsOf(machine, key.lane, address, count);
+    const bound = report + (greatest ? MAX : MIN);
+    const onlyNaN = (): boolean => boundAt(machine, key.lane, report + MIN) > boundAt(machine, key.lane, report + MAX);
+    const isNaNBest = hasNaN(machine, report) && (greatest || onlyNaN());
+    const value = isNaNBest ? NaN : boundAt(machine, key.lane, bound);
+    if (state.best !== undefined && !beats(value, state.best.key)) return;
+    const index = isNaNBest
+      ? machine.kernels.findNaN(address, count)
+      : machine.kernels.findBound(key.lane, address, count, bound);
+    state.position = state.seen - rows.count + kept.positionOf(index, rows);
+    state.best = { row: rows.firstRow + kept.positionOf(index), key: value };
+  };
+  key.work.cost += SCAN_NANOS_PER_BYTE * key.bytes;
+  return new WholeStep(
+    empty<BestRow>(),
+    foldRows,
+    (left, right) => append(left, right, (a, b) => beats(a.key, b.key)),
+    false,
+  );
+}
+
+function groupStep({ work }: Scope, key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
+  const ranks = ranked(key, !greatest);
+  return slotStep(work, {
+    slotBytes: 32,
+    commutative: false,
+    fold(slots, rows) {
+      const { address, present } = rows.vector(ranks);
+      rows.machine.kernels.extremeGroups(
+        slots,
+        rows.ids,
+        address,
+        present,
+        rows.positions(),
+        rows.firstRow,
+        rows.count,
+      );
+    },
+    merge: (slots, ids, others, count) => work.machine.kernels.mergeExtremes(slots, ids, others, count),
+    read(slot) {
+      const field = (i: number): number => work.machine.f64[slot / 8 + i] as number;
+      return { seen: field(1), position: field(2) - 1, best: { row: field(3) } };
+    },
+  });
+}
+
+/** Where only the element matters, a record has nothing else. */
+const ELEMENT_CODEC: Codec<Extreme> = {
+  write(out, { position, best }) {
+    out.byte(Number(position >= 0));
+    if (position >= 0) anyValue.write(out, best);
+  },
+  read: (input) => (input.flag() ? { seen: 1, position: 0, best: anyValue.read(input) } : empty()),
+};
+
+const POSITION_CODEC: Codec<Extreme> = {
+  write(out, { seen, position, best }) {
+    out.count(seen);
+    out.count(position + 1);
+    if (position >= 0) anyValue.write(out, best);
+  },
+  read(input) {
+    const seen = input.count();
+    const position = input.count() - 1;
+    if (position >= seen) throw corrupt('a position lies past the last element');
+    return { seen, position, best: position < 0 ? undefined : anyValue.read(input) };
+  },
+};
+
+/** Keeps the first least, or the first greatest, element. */
+export function extremeFold(
+  comparator: Compare<unknown>,
+  greatest: boolean,
+  owner: string,
+  withPosition: boolean,
+): Fold<Extreme> {
+  const { skips, contest } = orderingOf(comparator);
+  // As in Java, the holder is the comparator's first argument.
+  const beats = greatest
+    ? (challenger: unknown, holder: unknown) => contest(holder, challenger, -1) < 0
+    : (challenger: unknown, holder: unknown) => contest(holder, challenger, 1) > 0;
+  return {
+    supplier: empty,
+    accumulator(state, element) {
+      if (!skips(element) && (state.position < 0 || beats(element, state.best))) {
+        state.position = state.seen;
+        state.best = element;
+      }
+      state.seen++;
+    },
+    combiner: (left, right) => append(left, right, beats),
+    fields: fieldsOf(comparator),
+    codec: withPosition ? POSITION_CODEC : ELEMENT_CODEC,
+    compile(scope) {
+      const columns = sortColumns(scope, comparator, owner);
+      const { operand, ...key } = columns[0] as SortColumn;
+      if (!isSimple(columns) || (scope.grouped && !withPosition)) {
+        if (withPosition) throw new Detour(`The kernel of ${owner} takes only numbers.`);
+        return reshaped(bestElementsStep(scope, columns, greatest, 1, owner), (best) =>
+          best.length === 0 ? empty() : { seen: 1, position: 0, best: best[0] },
+        );
+      }
+      const elementAt = scope.elementsFor(owner);
+      const step = scope.grouped
+        ? groupStep(scope, operand, greatest !== key.descending)
+        : wholeStep(operand, greatest !== key.descending);
+      return reshaped(step, ({ seen, position, best }) => ({
+        seen,
+        position,
+        best: position < 0 ? undefined : elementAt((best as BestRow).row),
+      }));
+    },
+  };
+}

@@ -1,0 +1,78 @@
+import { requireCount, requireFunction } from '../../core/arguments.js';
+import { anyValue, listOf } from '../../core/codec.js';
+import type { Collector } from '../../core/collector.js';
+import { type Compare, orderingOf } from '../../selectors/comparators.js';
+import { fieldsOf } from '../../core/plan.js';
+import type { Given } from '../../selectors/selector.js';
+import { define, type Fold } from '../../engine/definition.js';
+import { sortColumns } from '../../engine/operands/sort-keys.js';
+import { reshaped } from '../../engine/step.js';
+import { type Quota, type Shortlist, Shortlisting } from './top-k-list.js';
+import { bestElementsStep } from './top-k-step.js';
+
+const elements = listOf(anyValue);
+
+function ranking<T>(
+  name: string,
+  args: readonly unknown[],
+  greatest: boolean,
+  quota: Quota,
+): Collector<T, unknown, T[]> {
+  const comparator = args.at(-1) as Compare<unknown>;
+  requireFunction(comparator, `the comparator of ${name}`);
+  const { skips, contest } = orderingOf(comparator);
+  // An element may be undefined, which Array's sort would not show to the comparator, so each is boxed.
+  const lists = new Shortlisting<[unknown]>(
+    quota,
+    greatest ? (a, b) => contest(b[0], a[0], -1) : (a, b) => contest(a[0], b[0], 1),
+  );
+  const best = (list: Shortlist<[unknown]>): T[] => lists.best(list).map(([element]) => element as T);
+  const inOrder = (items: unknown[]): Shortlist<[unknown]> => {
+    const kept = quota === 'ties' || items.length <= quota ? items : items.slice(0, quota);
+    return { items: kept.map((element) => [element]), settled: kept.length };
+  };
+  const fold: Fold<Shortlist<[unknown]>> = {
+    supplier: lists.empty,
+    accumulator(list, element) {
+      if (!skips(element)) lists.offer(list, [element]);
+    },
+    combiner: lists.merge,
+    fields: fieldsOf(comparator),
+    codec: { write: (out, list) => elements.write(out, best(list)), read: (input) => inOrder(elements.read(input)) },
+    compile(scope) {
+      const columns = sortColumns(scope, comparator, name);
+      return reshaped(bestElementsStep(scope, columns, greatest, quota, name), inOrder);
+    },
+  };
+  return define(name, args, fold, best);
+}
+
+/** A factory of collectors of the n extreme elements, best first, and the earlier first on a tie. */
+export interface TopFactory {
+  // The first form takes the element type from the stream, the second from the comparator.
+  <T>(n: number, comparator: Compare<Given<T>>): Collector<T, unknown, T[]>;
+  <T>(n: number, comparator: Compare<T>): Collector<T, unknown, T[]>;
+}
+
+function top(name: string, greatest: boolean): TopFactory {
+  return (n: number, comparator: unknown) => {
+    requireCount(n, `the n of ${name}`);
+    return ranking<never>(name, [n, comparator], greatest, n) as Collector<unknown, unknown, never[]>;
+  };
+}
+
+/** The n least elements. An element whose first key is missing is skipped. */
+export const least: TopFactory = top('least', false);
+/** The n greatest elements. An element whose first key is missing is skipped. */
+export const greatest: TopFactory = top('greatest', true);
+
+/** A factory of collectors of every element that ties for the extreme, in encounter order. */
+export interface TiesFactory {
+  <T>(comparator: Compare<Given<T>>): Collector<T, unknown, T[]>;
+  <T>(comparator: Compare<T>): Collector<T, unknown, T[]>;
+}
+
+/** Every least element. An element whose first key is missing is skipped. */
+export const minAll: TiesFactory = <T>(comparator: Compare<T>) => ranking<T>('minAll', [comparator], false, 'ties');
+/** Every greatest element. An element whose first key is missing is skipped. */
+export const maxAll: TiesFactory = <T>(comparator: Compare<T>) => ranking<T>('maxAll', [comparator], true, 'ties');

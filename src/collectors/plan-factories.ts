@@ -1,0 +1,35 @@
+import * as comparators from '../selectors/comparators.js';
+import { converting } from '../selectors/family.js';
+import * as predicates from '../selectors/predicates.js';
+import { identity } from '../selectors/selector.js';
+import type { Factories } from '../engine/portable.js';
+import { binning } from '../selectors/binning.js';
+import { coalesce, constant } from '../selectors/formulas.js';
+import * as collectors from './index.js';
+
+const { orderingOf: _ordering, ...comparatorFactories } = comparators;
+const { valueTestOf: _valueTest, ...predicateFactories } = predicates;
+const { importCollector: _import, groupingBy, groupingByConcurrent, teeing, ...collectorFactories } = collectors;
+
+/** A plan leaves the user's map factory behind, and the kernels need only know that there is one. */
+function withPlainMap(factory: (...args: never[]) => unknown): (...args: unknown[]) => unknown {
+  return (...args) => factory(...((args.length > 2 ? [args[0], () => new Map(), args[2]] : args) as never[]));
+}
+
+/** All that a plan may call, but for `importCollector`, which runs code from outside. */
+export const FACTORIES: Factories = new Map(
+  Object.entries({
+    ...comparatorFactories,
+    ...predicateFactories,
+    ...collectorFactories,
+    binning,
+    coalesce,
+    constant,
+    converting,
+    identity: () => identity,
+    groupingBy: withPlainMap(groupingBy),
+    groupingByConcurrent: withPlainMap(groupingByConcurrent),
+    // The merger stays with the caller, as only the caller finishes.
+    teeing: (first: never, second: never) => teeing(first, second, () => undefined),
+  }),
+);

@@ -1,0 +1,78 @@
+import type { TypedArray } from '../../columns/storage.js';
+import { typedArrayName } from '../../columns/storage.js';
+import { compareNumbers } from '../../core/order.js';
+import type { Work } from '../../core/work.js';
+import { dyadic, minus, plus, times } from '../../exact/dyadic.js';
+import { toDouble } from '../../exact/rounding.js';
+import { select } from './radix-select.js';
+import type { Machine } from '../../wasm/machine.js';
+import { selectByKernels, UNSETTLED } from './kernel-select.js';
+import { lowerBound } from '../../core/lower-bound.js';
+
+/** Some values of one type. */
+export type Part = TypedArray | number[] | bigint[];
+
+const BLOCK = 65_536;
+
+/** The nearest doubles, which keep the order of the values. */
+function* blocksOf(parts: readonly Part[]): Generator<Float64Array> {
+  for (const part of parts) {
+    for (let start = 0; start < part.length; start += BLOCK) {
+      const block = Array.isArray(part) ? part.slice(start, start + BLOCK) : part.subarray(start, start + BLOCK);
+      if (typedArrayName(block) === 'Float64Array') yield block as Float64Array;
+      else yield typeof block[0] === 'bigint' ? doublesOf(block as BigInt64Array) : new Float64Array(block as number[]);
+    }
+  }
+}
+
+function doublesOf(integers: ArrayLike<bigint>): Float64Array {
+  const doubles = new Float64Array(integers.length);
+  for (let i = 0; i < doubles.length; i++) doubles[i] = Number(integers[i]);
+  return doubles;
+}
+
+/** The exact value of a rank, given its nearest double. Past 2^53 many bigints share one. */
+function exactAt(parts: readonly Part[], rank: number, nearest: number): number | bigint {
+  if (Math.abs(nearest) < 2 ** 53 || !parts.some((part) => typeof part[0] === 'bigint')) return nearest;
+  let below = 0;
+  const alike: (number | bigint)[] = [];
+  for (const part of parts) {
+    for (const value of part) {
+      if (Number(value) < nearest) below++;
+      else if (Number(value) === nearest) alike.push(value);
+    }
+  }
+  return alike.sort(compareNumbers)[rank - below] as number | bigint;
+}
+
+function interpolate(lower: number | bigint, upper: number | bigint, weight: number): number {
+  if (weight === 0 || lower === upper) return Number(lower) + 0;
+  // Where the sum rounds, it is large enough for halving to be exact.
+  if (weight === 0.5 && typeof lower === 'number' && typeof upper === 'number' && Number.isFinite(lower + upper))
+    return (lower + upper) / 2;
+  const infinite = [lower, upper].filter((value) => value === Infinity || value === -Infinity) as number[];
+  if (infinite.length > 0) return infinite.reduce((a, b) => a + b);
+  return toDouble(plus(dyadic(lower), times(minus(dyadic(upper), dyadic(lower)), dyadic(weight))));
+}
+
+/** The quantiles of the values in some parts, none of which is empty. With a `machine`, the kernels do what they can. */
+export function* quantilesOf(
+  parts: readonly Part[],
+  ps: readonly number[],
+  machine: Machine | undefined,
+): Work<number[]> {
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
+  if (size === 0) return ps.map(() => NaN);
+  const positions = ps.map((p) => p * (size - 1) + 0);
+  const ranks = [...new Set([...positions.map(Math.floor), ...positions.map(Math.ceil)])].sort((a, b) => a - b);
+  const quick =
+    machine && parts.every(ArrayBuffer.isView)
+      ? yield* selectByKernels(machine, parts as TypedArray[], size, ranks)
+      : UNSETTLED;
+  const found = quick === UNSETTLED ? yield* select(() => blocksOf(parts), size, ranks) : quick;
+  if (found === undefined) return ps.map(() => NaN);
+  const valueAt = (rank: number): number | bigint => exactAt(parts, rank, found[lowerBound(ranks, rank)] as number);
+  return positions.map((position) =>
+    interpolate(valueAt(Math.floor(position)), valueAt(Math.ceil(position)), position - Math.floor(position)),
+  );
+}

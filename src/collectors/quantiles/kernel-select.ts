@@ -1,0 +1,147 @@
+import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
+import type { Work } from '../../core/work.js';
+import { type Machine, TILE } from '../../wasm/machine.js';
+
+/** Each bracket costs a pass over the values, so with more than this many the radix selection is quicker. */
+const MAX_BRACKETS = 12;
+/** A bracket reaches this many standard deviations to each side of where its ranks should be in the sample. */
+const REACH = 4.5;
+
+/** What `selectByKernels` gives where another way must be taken. */
+export const UNSETTLED: unique symbol = Symbol('unsettled');
+
+/** The address of some values of a part, as doubles. */
+function doublesAt(machine: Machine, part: TypedArray, start: number, count: number): number {
+  const { lane, bytes } = storageNamed(typedArrayName(part)) as Storage;
+  const address = machine.holds(part)
+    ? part.byteOffset + bytes * start
+    : machine.stage(part.subarray(start, start + count));
+  if (lane === Lane.F64) return address;
+  const doubles = machine.scratch(8 * count);
+  machine.kernels.toDoubles(lane, address, count, doubles);
+  return doubles;
+}
+
+/** The values of some ranks, which ascend, among at most a tile of values; `undefined` if one is NaN. */
+function selectInTile(
+  machine: Machine,
+  parts: readonly TypedArray[],
+  size: number,
+  ranks: readonly number[],
+): number[] | undefined {
+  const { kernels } = machine;
+  return machine.withScratch(() => {
+    const values = machine.scratch(8 * size);
+    let end = values;
+    for (const part of parts) {
+      machine.withScratch(() => kernels.copyBytes(end, doublesAt(machine, part, 0, part.length), 8 * part.length));
+      end += 8 * part.length;
+    }
+    if (kernels.findNaN(values, size) < size) return undefined;
+    // Taking the middle rank first halves the work for those on each side.
+    const place = (first: number, last: number, start: number, past: number): void => {
+      if (first > last) return;
+      const middle = (first + last) >> 1;
+      const rank = ranks[middle] as number;
+      kernels.placeRank(values + 8 * start, past - start, rank - start, Math.random() * 2 ** 32);
+      place(first, middle - 1, start, rank);
+      place(middle + 1, last, rank + 1, past);
+    };
+    place(0, ranks.length - 1, 0, size);
+    return ranks.map((rank) => machine.f64[values / 8 + rank] as number);
+  });
+}
+
+/** One value at random from each of `drawn` equal stretches. */
+function sampleOf(parts: readonly TypedArray[], size: number, drawn: number): Float64Array {
+  const sample = new Float64Array(drawn);
+  for (let i = 0, part = 0, start = 0; i < drawn; i++) {
+    const row = Math.min(size - 1, Math.floor(((i + Math.random()) * size) / drawn));
+    while (row >= start + (parts[part] as TypedArray).length) start += (parts[part++] as TypedArray).length;
+    sample[i] = Number(parts[part]?.[row - start]);
+  }
+  return sample;
+}
+
+/** Some of the wanted ranks, and the ranks in the sample between whose values they are nearly sure to lie. */
+interface Bracket {
+  readonly ranks: number[];
+  readonly from: number;
+  to: number;
+}
+
+function bracketsOf(ranks: readonly number[], size: number, drawn: number): Bracket[] {
+  const brackets: Bracket[] = [];
+  for (const rank of ranks) {
+    const share = rank / size;
+    const reach = REACH * (Math.sqrt(drawn * share * (1 - share)) + 2);
+    const [from, to] = [Math.floor(drawn * share - reach), Math.ceil(drawn * share + reach)];
+    const last = brackets.at(-1);
+    if (last === undefined || to - last.from > 3 * reach) brackets.push({ ranks: [rank], from, to });
+    else Object.assign(last, { to }).ranks.push(rank);
+  }
+  return brackets;
+}
+
+/** One pass counts the values below a bracket and gathers the few within it, among which the search goes on. */
+function* selectBetween(
+  machine: Machine,
+  parts: readonly TypedArray[],
+  size: number,
+  { ranks, from, to }: Bracket,
+  sample: Float64Array,
+): Work<number[] | undefined | typeof UNSETTLED> {
+  const ends = selectInTile(machine, [sample], sample.length, [Math.max(0, from), Math.min(sample.length - 1, to)]);
+  if (ends === undefined) return undefined;
+  const [low, high] = [from < 0 ? -Infinity : ends[0], to < sample.length ? ends[1] : Infinity] as [number, number];
+  const within = new Float64Array(Math.ceil((1.5 * (to - from) * size) / sample.length));
+  let [below, atLow, kept, atHigh] = [0, 0, 0, 0];
+  const sift = (part: TypedArray, start: number): void => {
+    const count = Math.min(TILE, part.length - start);
+    const [target, counts] = [machine.scratch(8 * count), machine.scratch(12)];
+    const more = machine.kernels.siftBetween(doublesAt(machine, part, start, count), count, low, high, target, counts);
+    const { f64, u32 } = machine;
+    if (kept + more <= within.length) within.set(f64.subarray(target / 8, target / 8 + more), kept);
+    kept += more;
+    below += u32[counts / 4] as number;
+    atLow += u32[counts / 4 + 1] as number;
+    atHigh += u32[counts / 4 + 2] as number;
+  };
+  for (const part of parts)
+    for (let start = 0; start < part.length; start += TILE) yield machine.withScratch(() => sift(part, start));
+
+  const places = ranks.map((rank) => rank - below - atLow);
+  if (kept > within.length || places.some((place) => place < -atLow || place >= kept + atHigh)) return UNSETTLED;
+  const inner = places.filter((place) => place >= 0 && place < kept);
+  // With no rank among them, they are still searched, as any NaN is there.
+  const found =
+    kept === 0
+      ? []
+      : yield* selectByKernels(machine, [within.subarray(0, kept)], kept, inner[0] === undefined ? [0] : inner);
+  if (!Array.isArray(found)) return found;
+  return places.map((place) => (place < 0 ? low : place >= kept ? high : (found[inner.indexOf(place)] as number)));
+}
+
+/**
+ * The values of some ranks, which ascend; `undefined` if one is NaN. A sample tells between which two
+ * values each rank lies (after Floyd and Rivest). It can mislead, but never into a wrong answer.
+ */
+export function* selectByKernels(
+  machine: Machine,
+  parts: readonly TypedArray[],
+  size: number,
+  ranks: readonly number[],
+): Work<number[] | undefined | typeof UNSETTLED> {
+  if (size <= TILE) return selectInTile(machine, parts, size, ranks);
+  const drawn = Math.min(TILE, Math.ceil(size ** (2 / 3) / 2));
+  const brackets = bracketsOf(ranks, size, drawn);
+  if (brackets.length > MAX_BRACKETS) return UNSETTLED;
+  const sample = sampleOf(parts, size, drawn);
+  const values: number[] = [];
+  for (const bracket of brackets) {
+    const found = yield* selectBetween(machine, parts, size, bracket, sample);
+    if (!Array.isArray(found)) return found;
+    for (const value of found) values.push(value);
+  }
+  return values;
+}

@@ -1,0 +1,113 @@
+import type { Codec } from '../../core/codec.js';
+import type { Collector } from '../../core/collector.js';
+import { numberReader } from '../../selectors/family.js';
+import { fieldsOf } from '../../core/plan.js';
+import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { complete } from '../../core/work.js';
+import { builtIn, characteristicsOf } from '../../engine/definition.js';
+import { reshaped } from '../../engine/step.js';
+import type { Machine } from '../../wasm/machine.js';
+import { type Part, quantilesOf } from './interpolation.js';
+import { probabilitiesOf } from './probabilities.js';
+import { valuesStep } from './values-step.js';
+
+/** Every value, in no order: those that came one by one, and parts that came whole. */
+interface Values {
+  doubles: number[];
+  /** The bigints that no double holds. */
+  readonly integers: bigint[];
+  readonly parts: Part[];
+  /** Set where the kernels gathered them, and so can select among them. */
+  readonly machine?: Machine;
+}
+
+const BLOCK = 65_536;
+
+function empty(): Values {
+  return { doubles: [], integers: [], parts: [] };
+}
+
+function add(values: Values, value: number | bigint): void {
+  if (typeof value === 'bigint' && !Number.isSafeInteger(Number(value))) values.integers.push(value);
+  else if (values.doubles.push(Number(value)) === BLOCK) {
+    values.parts.push(Float64Array.from(values.doubles));
+    values.doubles = [];
+  }
+}
+
+function partsOf({ doubles, integers, parts }: Values): Part[] {
+  return [...parts, doubles, integers].filter((part) => part.length > 0);
+}
+
+const codec: Codec<Values> = {
+  write(out, values) {
+    const byType = empty();
+    for (const part of partsOf(values)) for (const value of part) add(byType, value);
+    const doubles = [...byType.parts, byType.doubles] as ArrayLike<number>[];
+    out.count(doubles.reduce((sum, part) => sum + part.length, 0));
+    for (const part of doubles) for (let i = 0; i < part.length; i++) out.double(part[i] as number);
+    out.count(byType.integers.length);
+    for (const integer of byType.integers) out.bigint(integer);
+  },
+  read(input) {
+    const values = empty();
+    for (let left = input.length(); left > 0; left--) add(values, input.double());
+    for (let left = input.length(); left > 0; left--) add(values, input.bigint());
+    return values;
+  },
+};
+
+function selecting<T, R>(
+  name: string,
+  args: readonly unknown[],
+  selector: AnySelector,
+  ps: readonly number[],
+  finish: (results: number[]) => R,
+): Collector<T, unknown, R> {
+  const read = numberReader(selector, 'Exact', name);
+  return builtIn<T, Values, R>({
+    plan: { factory: name, args },
+    characteristics: characteristicsOf(),
+    supplier: empty,
+    accumulator(values, element) {
+      const value = read(element);
+      if (value !== undefined) add(values, value);
+    },
+    combiner(left, right) {
+      for (const part of partsOf(right)) left.parts.push(part);
+      return left;
+    },
+    finisher: (values) => finish(complete(quantilesOf(partsOf(values), ps, values.machine))),
+    fields: fieldsOf(selector),
+    codec,
+    compile: (scope) =>
+      reshaped(valuesStep(scope, scope.numbers(selector, 'Exact', name)), (parts) => ({
+        doubles: [],
+        integers: [],
+        parts,
+        machine: scope.work.machine,
+      })),
+    *finishStep(step, group) {
+      const values = step.container(group);
+      return finish(yield* quantilesOf(partsOf(values), ps, values.machine));
+    },
+  });
+}
+
+/** For each `p`, the value at position `p * (n - 1)`, interpolated exactly and rounded once; NaN for no values or any NaN. */
+export function quantiles(ps: Iterable<number>): Collector<Numeric, unknown, number[]>;
+export function quantiles<T>(ps: Iterable<number>, selector: Selector<T, Numeric>): Collector<T, unknown, number[]>;
+export function quantiles(
+  ps: Iterable<number>,
+  selector: AnySelector = identity,
+): Collector<unknown, unknown, number[]> {
+  const probabilities = probabilitiesOf(ps, 'quantiles');
+  return selecting('quantiles', [probabilities, selector], selector, probabilities, (results) => results);
+}
+
+/** The middle value, or the exact mean of the middle two, rounded once; NaN for no values or any NaN. */
+export function median(): Collector<Numeric, unknown, number>;
+export function median<T>(selector: Selector<T, Numeric>): Collector<T, unknown, number>;
+export function median(selector: AnySelector = identity): Collector<unknown, unknown, number> {
+  return selecting('median', [selector], selector, [0.5], ([middle]) => middle as number);
+}

@@ -1,0 +1,141 @@
+import { type Moments, momentsFold, type Term, wholeSums } from './moments.js';
+import { type Summary, summaryFold } from '../sums/summary.js';
+import { selectorAndOptions, wrongType } from '../../core/arguments.js';
+import type { Collector } from '../../core/collector.js';
+import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { define } from '../../engine/definition.js';
+import { forkedFold } from '../../engine/folds.js';
+import { type Dyadic, dyadic, minus, times } from '../../exact/dyadic.js';
+import { type ExactSum, finitePart, specialOf } from '../../exact/exact-sum.js';
+import { quotient, rootOfQuotient, roundMean, roundSum } from '../../exact/rounding.js';
+
+/** The exact sum of each term; `undefined` if a value was not finite. */
+function exactSums(moments: Moments): Dyadic[] | undefined {
+  const sums = wholeSums(moments);
+  return sums.every((sum) => specialOf(sum) === 0) ? sums.map(finitePart) : undefined;
+}
+
+/** n times the sum of the products of the deviations from the means. */
+function spread(count: number, x: Dyadic, y: Dyadic, xy: Dyadic): Dyadic {
+  return minus(times(dyadic(count), xy), times(x, y));
+}
+
+type Division = (a: Dyadic, b: Dyadic) => number;
+
+/** The terms are one or two inputs, and last their product. */
+function covarianceOf(moments: Moments, population: boolean, divide: Division): number {
+  const { count } = moments;
+  const divisor = population ? count : count - 1;
+  const sums = exactSums(moments);
+  if (sums === undefined || divisor < 1) return NaN;
+  return divide(
+    spread(count, sums[0] as Dyadic, sums.at(-2) as Dyadic, sums.at(-1) as Dyadic),
+    times(dyadic(count), dyadic(divisor)),
+  );
+}
+
+const SQUARES: readonly Term[] = [[0], [0, 0]];
+
+/** The options of `variance` and `standardDeviation`. */
+export interface SpreadOptions {
+  /** Divides by n rather than n - 1. */
+  population?: boolean | undefined;
+}
+
+/** A factory of collectors of spread. The result is NaN with too few values, or any that is not finite. */
+export interface SpreadFactory {
+  (options?: SpreadOptions): Collector<Numeric, unknown, number>;
+  <T>(selector: Selector<T, Numeric> | undefined, options?: SpreadOptions): Collector<T, unknown, number>;
+}
+
+function spreading(name: string, divide: Division): SpreadFactory {
+  return (first?: unknown, second?: unknown) => {
+    const [selector = identity, { population = false }] = selectorAndOptions<SpreadOptions>(
+      name,
+      ['population'],
+      first,
+      second,
+    );
+    if (typeof population !== 'boolean') throw wrongType(`the population of ${name}`, 'a boolean', population);
+    return define(name, [selector, { population }], momentsFold(name, [selector as AnySelector], SQUARES), (moments) =>
+      covarianceOf(moments, population, divide),
+    );
+  };
+}
+
+/** The exact variance, rounded once; by default of a sample. */
+export const variance: SpreadFactory = spreading('variance', quotient);
+
+/** The standard deviation, within an ulp; by default of a sample. */
+export const standardDeviation: SpreadFactory = spreading('standardDeviation', rootOfQuotient);
+
+/** What `describing` gives. */
+export type Description = Record<
+  'count' | 'sum' | 'min' | 'max' | 'average' | 'variance' | 'standardDeviation',
+  number
+>;
+
+/** The summary of doubles, with the variance and the deviation of a sample. */
+export function describing(): Collector<Numeric, unknown, Description>;
+export function describing<T>(selector: Selector<T, Numeric>): Collector<T, unknown, Description>;
+export function describing(selector: AnySelector = identity): Collector<unknown, unknown, Description> {
+  const name = 'describing';
+  const fold = forkedFold([summaryFold(selector, 'Exact', name), momentsFold(name, [selector], SQUARES)]);
+  return define(name, [selector], fold, (containers) => {
+    const [{ total, min, max }, moments] = containers as [Summary, Moments];
+    return {
+      count: total.count,
+      sum: roundSum(total),
+      min: Number(min),
+      max: Number(max),
+      average: roundMean(total, total.count),
+      variance: covarianceOf(moments, false, quotient),
+      standardDeviation: covarianceOf(moments, false, rootOfQuotient),
+    };
+  });
+}
+
+/** The exact sample covariance, rounded once, over the rows that have both; NaN with fewer than two. */
+export function covariance<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>): Collector<T, unknown, number> {
+  return define('covariance', [x, y], momentsFold('covariance', [x, y], [[0], [1], [0, 1]]), (moments) =>
+    covarianceOf(moments, false, quotient),
+  );
+}
+
+/** Pearson's correlation, within an ulp, over the rows that have both; NaN if either does not vary. */
+export function correlation<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>): Collector<T, unknown, number> {
+  return define(
+    'correlation',
+    [x, y],
+    momentsFold('correlation', [x, y], [[0], [1], [0, 0], [1, 1], [0, 1]]),
+    (moments) => {
+      const sums = exactSums(moments);
+      if (sums === undefined) return NaN;
+      const [sumX, sumY, xx, yy, xy] = sums as [Dyadic, Dyadic, Dyadic, Dyadic, Dyadic];
+      const joint = spread(moments.count, sumX, sumY, xy);
+      const apart = times(spread(moments.count, sumX, sumX, xx), spread(moments.count, sumY, sumY, yy));
+      return apart.mantissa === 0n ? NaN : (joint.mantissa < 0n ? -1 : 1) * rootOfQuotient(times(joint, joint), apart);
+    },
+  );
+}
+
+/** The exact weighted mean, rounded once, over the rows that have both; 0 for none, and NaN if the weights add up to 0. */
+export function weightedAveraging<T>(
+  value: Selector<T, Numeric>,
+  weight: Selector<T, Numeric>,
+): Collector<T, unknown, number> {
+  return define(
+    'weightedAveraging',
+    [value, weight],
+    momentsFold('weightedAveraging', [value, weight], [[1], [0, 1]]),
+    (moments) => {
+      if (moments.count === 0) return 0;
+      const [weights, weighted] = wholeSums(moments) as [ExactSum, ExactSum];
+      const divisor = finitePart(weights);
+      if (specialOf(weights) !== 0 || divisor.mantissa === 0n) return NaN;
+      return specialOf(weighted) === 0
+        ? quotient(finitePart(weighted), divisor)
+        : specialOf(weighted) * (divisor.mantissa < 0n ? -1 : 1);
+    },
+  );
+}

@@ -1,0 +1,186 @@
+import { Lane } from '../../columns/storage.js';
+import { numberReader } from '../../selectors/family.js';
+import { fieldsOf } from '../../core/plan.js';
+import type { AnySelector } from '../../selectors/selector.js';
+import { asDoubles } from '../../engine/operands/conversions.js';
+import type { Fold } from '../../engine/definition.js';
+import type { Operand } from '../../engine/operands/operand.js';
+import { Rows } from '../../engine/rows.js';
+import { feeding, fork, reshaped } from '../../engine/step.js';
+import { boundAt, boundsOf, MAX, MIN } from '../../engine/tile-report.js';
+import { addNumber, addProduct, addSum, type ExactSum, emptySum, isSafeFactor, sumCodec } from '../../exact/exact-sum.js';
+import type { Total } from '../sums/counted-sum.js';
+import { type Totals, totalsIn, WholeTotal } from '../sums/ungrouped-sum.js';
+
+/** What is summed: one input, or the product of two, by position. */
+export type Term = readonly [number] | readonly [number, number];
+
+/** Over the rows that have every input: their number, and two parts of each term's sum. */
+export interface Moments {
+  count: number;
+  /** A product's rounding errors are far smaller than it is, and two doubles hold their sum only if it is kept apart. */
+  readonly sums: (readonly [main: ExactSum, errors: ExactSum])[];
+}
+
+/** A term, and where the kernels add it. */
+interface TermTotals {
+  readonly factors: readonly Operand[];
+  readonly sum: Totals;
+  readonly errors: Totals;
+  /** For the square of a double, without groups: the sum of that input, which the same loop gives almost for nothing. */
+  roots?: WholeTotal;
+}
+
+/** Vectors of doubles that add up to an operand's values exactly. */
+function exactParts(rows: Rows, operand: Operand): number[] {
+  const { machine, count } = rows;
+  const { lane } = operand;
+  const { address } = rows.vector(operand);
+  const report = lane === Lane.I64 || lane === Lane.U64 ? boundsOf(machine, lane, address, count) : 0;
+  if (
+    report === 0 ||
+    (boundAt(machine, lane, report + MIN) >= -(2 ** 53) && boundAt(machine, lane, report + MAX) <= 2 ** 53)
+  ) {
+    return [rows.vector(asDoubles(operand)).address];
+  }
+  return [true, false].map((high) => {
+    const part = machine.scratch(8 * count);
+    machine.kernels.keepHalf(address, count, high, part);
+    machine.kernels.toDoubles(lane, part, count, part);
+    return part;
+  });
+}
+
+function addEachProduct(rows: Rows, first: number, second: number, sum: Totals, errors: Totals): void {
+  const { machine, count, ids } = rows;
+  const [products, rests] = [machine.scratch(8 * count), machine.scratch(8 * count)];
+  if (!machine.kernels.multiplyDoubles(first, second, count, products, rests)) {
+    const { f64, u32 } = machine;
+    for (let i = 0; i < count; i++) {
+      const [a, b] = [f64[first / 8 + i] as number, f64[second / 8 + i] as number];
+      if (isSafeFactor(a) && isSafeFactor(b)) continue;
+      const group = ids && (u32[ids / 4 + i] as number);
+      addProduct(sum.extra(group), errors.extra(group), a, b);
+      f64[products / 8 + i] = f64[rests / 8 + i] = 0;
+    }
+  }
+  sum.add(rows, Lane.F64, products);
+  errors.add(rows, Lane.F64, rests);
+}
+
+/** Without groups, most blocks of rows are summed whole, which is far quicker. */
+function addDoubleProducts(rows: Rows, first: number, second: number, { sum, errors, roots }: TermTotals): void {
+  const { machine, count, work } = rows;
+  if (!(errors instanceof WholeTotal)) {
+    addEachProduct(rows, first, second, sum, errors);
+    return;
+  }
+  const [productList, rootList] = [machine.scratch(16 + count), machine.scratch(16 + count)];
+  const firstRest = machine.scratch(8 * count);
+  const secondRest = first === second ? firstRest : machine.scratch(8 * count);
+  const left = machine.kernels.sumProducts(first, second, count, productList, rootList, firstRest, secondRest);
+  if (left < count) {
+    errors.addList(productList, count - left);
+    roots?.addList(rootList, count - left);
+  }
+  if (left > 0) {
+    const rest = Rows.ofTile(work, left);
+    addEachProduct(rest, firstRest, secondRest, sum, errors);
+    roots?.add(rest, Lane.F64, firstRest);
+  }
+}
+
+function addTerm(rows: Rows, term: TermTotals): void {
+  const { machine, count } = rows;
+  const { sum, errors } = term;
+  const [first, second] = term.factors;
+  const { lane } = first as Operand;
+  const { address } = rows.vector(first as Operand);
+  if (second === undefined) sum.add(rows, lane, address);
+  else if (lane === Lane.I32 && second.lane === Lane.I32) {
+    const products = machine.scratch(8 * count);
+    const other = rows.vector(second).address;
+    // Narrow tallies are quicker. A total takes one lane, and integers leave the other total free.
+    if (machine.kernels.multiplyShorts(address, other, count, products)) errors.add(rows, Lane.I32, products);
+    else {
+      machine.kernels.multiplyInts(address, other, count, products);
+      sum.add(rows, Lane.I64, products);
+    }
+  } else {
+    const others = exactParts(rows, second);
+    for (const part of first === second ? others : exactParts(rows, first as Operand)) {
+      for (const other of others) addDoubleProducts(rows, part, other, term);
+    }
+  }
+}
+
+/** Has the square of an input add up that input too, if it can. */
+function joinSquare({ factors: [input, other], sum }: TermTotals, terms: readonly TermTotals[]): boolean {
+  if (other !== undefined || input?.lane !== Lane.F64 || !(sum instanceof WholeTotal)) return false;
+  const square = terms.find(({ factors: [a, b], roots }) => a === input && b === input && roots === undefined);
+  if (square !== undefined) square.roots = sum;
+  return square !== undefined;
+}
+
+/** Exact sums of inputs and of their exact products. The first term is one input, whose total also counts the rows. */
+export function momentsFold(owner: string, selectors: readonly AnySelector[], terms: readonly Term[]): Fold<Moments> {
+  const readers = selectors.map((selector) => numberReader(selector, 'Exact', owner));
+  return {
+    supplier: () => ({ count: 0, sums: terms.map(() => [emptySum(), emptySum()]) }),
+    accumulator(moments, element) {
+      const values = readers.map((read) => read(element)) as (number | bigint)[];
+      if (values.includes(undefined as never)) return;
+      moments.count++;
+      for (let i = 0; i < terms.length; i++) {
+        const [a, b] = terms[i] as Term;
+        const [sum, errors] = moments.sums[i] as Moments['sums'][number];
+        if (b === undefined) addNumber(sum, values[a] as number);
+        else addProduct(sum, errors, values[a] as number, values[b] as number);
+      }
+    },
+    combiner(left, right) {
+      left.count += right.count;
+      for (const [i, pair] of left.sums.entries())
+        for (const [j, sum] of pair.entries()) addSum(sum, right.sums[i]?.[j] as ExactSum);
+      return left;
+    },
+    fields: fieldsOf(...selectors),
+    codec: {
+      write(out, moments) {
+        out.count(moments.count);
+        for (const sum of wholeSums(moments)) sumCodec.write(out, sum);
+      },
+      read: (input) => ({ count: input.count(), sums: terms.map(() => [sumCodec.read(input), emptySum()]) }),
+    },
+    compile(scope) {
+      const inputs = selectors.map((selector) => scope.numbers(selector, 'Exact', owner));
+      const totals = terms.map(
+        (term): TermTotals => ({
+          factors: term.map((input) => inputs[input] as Operand),
+          sum: totalsIn(scope),
+          errors: totalsIn(scope),
+        }),
+      );
+      const states = fork(
+        totals.map(({ sum, errors }) => fork([sum, errors].map((total) => feeding(total, () => {})))),
+      );
+      const toAdd = totals.filter((term) => !joinSquare(term, totals));
+      const step = feeding(states, (rows) => {
+        // Every input is computed for every row, so a function is called, and a value checked, as the accumulator would.
+        for (const input of inputs) rows.vector(input);
+        const kept = inputs.reduce((some, input) => some.having(input), rows);
+        for (const term of toAdd) addTerm(kept, term);
+      });
+      return reshaped(step, (sums) => ({ count: sums[0]?.[0]?.count as number, sums: sums as [Total, Total][] }));
+    },
+  };
+}
+
+/** The sum of each term. */
+export function wholeSums({ sums }: Moments): ExactSum[] {
+  return sums.map((parts) => {
+    const whole = emptySum();
+    for (const part of parts) addSum(whole, part);
+    return whole;
+  });
+}

@@ -1,0 +1,47 @@
+import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
+import type { Fold } from '../../engine/definition.js';
+import type { Scope } from '../../engine/operands/scope.js';
+import { slotStep } from '../../engine/slot-step.js';
+import { type Step, WholeStep } from '../../engine/step.js';
+
+/** How many elements there were. */
+export interface Count {
+  count: number;
+}
+
+function merge(left: Count, right: Count): Count {
+  left.count += right.count;
+  return left;
+}
+
+/** The step that counts rows. */
+export function countStep({ grouped, work }: Scope): Step<Count> {
+  if (!grouped) return new WholeStep({ count: 0 }, (state, rows) => merge(state, rows), merge, true);
+  return slotStep(work, {
+    slotBytes: 8,
+    commutative: true,
+    fold: (slots, { machine, ids, count }) => machine.kernels.countGroups(slots, ids, count),
+    merge: (slots, ids, others, count) => work.machine.kernels.mergeCounts(slots, ids, others, count),
+    read: (slot) => ({ count: work.machine.countAt(slot) }),
+  });
+}
+
+/** The finisher that gives the count. */
+export const countOf: BulkFinisher<Count> = withBulk(
+  (state) => state.count,
+  (machine, slots, results) => {
+    for (let i = 0; i < results.length; i++) results[i] = machine.countAt(slots + 8 * i);
+  },
+);
+
+/** Counts elements, missing ones too. */
+export const countFold: Fold<Count> = {
+  supplier: () => ({ count: 0 }),
+  accumulator(state) {
+    state.count++;
+  },
+  combiner: merge,
+  fields: [],
+  codec: { write: (out, state) => out.count(state.count), read: (input) => ({ count: input.count() }) },
+  compile: countStep,
+};

@@ -1,0 +1,70 @@
+import { corrupt } from '../../core/bytes.js';
+import type { Codec } from '../../core/codec.js';
+import { failure } from '../../core/errors.js';
+import type { Family } from '../../selectors/family.js';
+import { reduced, toBigInt } from '../../exact/dyadic.js';
+import { addSum, type ExactSum, finitePart, specialOf, sumCodec } from '../../exact/exact-sum.js';
+import { roundSum } from '../../exact/rounding.js';
+
+/** The exact sum of some values, and their number. */
+export interface Total extends ExactSum {
+  count: number;
+}
+
+/** The total of nothing. */
+export function emptyTotal(): Total {
+  return { high: 0, low: 0, overflow: undefined, count: 0 };
+}
+
+/** Adds `right` to `left`. */
+export function mergeTotals(left: Total, right: Total): Total {
+  addSum(left, right);
+  left.count += right.count;
+  return left;
+}
+
+/** The codec for totals of a family's values. */
+export function totalCodec(family: Family): Codec<Total> {
+  return family === 'Int' || family === 'Long' ? INTEGER_TOTALS : TOTALS;
+}
+
+const TOTALS: Codec<Total> = {
+  write(out, total) {
+    out.count(total.count);
+    sumCodec.write(out, total);
+  },
+  read(input) {
+    const total = emptyTotal();
+    total.count = input.count();
+    addSum(total, sumCodec.read(input));
+    return total;
+  },
+};
+
+const INTEGER_TOTALS: Codec<Total> = {
+  write: TOTALS.write,
+  read(input) {
+    const total = TOTALS.read(input);
+    if (specialOf(total) !== 0 || reduced(finitePart(total)).exponent < 0)
+      throw corrupt('a sum of integers is not an integer');
+    return total;
+  },
+};
+
+/** A sum of integers as a bigint. */
+export function longSum(total: Total): bigint {
+  return total.overflow === undefined ? BigInt(total.high) + BigInt(total.low) : toBigInt(finitePart(total));
+}
+
+/** A sum of integers as a number. `instead` names what to use where none holds it. */
+export function intSum(total: Total, instead: string): number {
+  const sum = roundSum(total);
+  if (Math.abs(sum) < 2 ** 53) return sum;
+  const exact = longSum(total);
+  if (Math.abs(sum) === 2 ** 53 && BigInt(sum) === exact) return sum;
+  throw failure(
+    RangeError,
+    'SUM_RANGE',
+    `The sum ${exact} is past 2^53, where a number is not exact. Use ${instead}, which gives a bigint.`,
+  );
+}

@@ -1,0 +1,125 @@
+import { Lane } from '../../columns/storage.js';
+import type { Work } from '../../core/work.js';
+import { Rows } from '../../engine/rows.js';
+import type { Scope } from '../../engine/operands/scope.js';
+import { Slots } from '../../engine/slots.js';
+import type { Step } from '../../engine/step.js';
+import { type Bounds, MAX, MIN, PART_COUNT, PARTS, SCALE, TOTALS_BYTES } from '../../engine/tile-report.js';
+import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../engine/workspace.js';
+import { addDouble, addDyadic, type ExactSum } from '../../exact/exact-sum.js';
+import { TILE } from '../../wasm/machine.js';
+import { GroupTotals } from './grouped-sums.js';
+import { emptyTotal, mergeTotals, type Total } from './counted-sum.js';
+
+/** An exact total for each group, kept by the kernels. The aggregate that owns it says what to add. */
+export interface Totals extends Omit<Step<Total>, 'fold'> {
+  /** Adds and counts one value for each row. None is missing. */
+  add(rows: Rows, lane: Lane, values: number): void;
+  /** Where to add, for a group, what no kernel can hold. */
+  extra(group: number): ExactSum;
+}
+
+const BINS = 4096;
+/** See assembly/sums/sum-bins.ts. */
+const BIN_CAPACITY = 2 ** 24 - TILE;
+/** After this many tiles in a row have needed the bins, only one in this many tries the quick kernel first. */
+const PATIENCE = 8;
+
+/** The total of a job without groups. */
+export class WholeTotal implements Totals {
+  readonly commutative = true;
+  private readonly total = emptyTotal();
+  private readonly bins: Slots;
+  private binned = 0;
+  private failures = 0;
+  /** The kernel's guess at the next tile's scale. */
+  private scale = 24;
+
+  /** @param bytes The size of the values that it will get. */
+  constructor(
+    private readonly work: Workspace,
+    bytes: number,
+  ) {
+    this.bins = new Slots(work, 16);
+    work.cost += SCAN_NANOS_PER_BYTE * bytes;
+  }
+
+  /**
+   * Gives the address of the kernel's report, or 0 if there is none. Given the `bounds` so far, the
+   * report has those of the tile, or wider ones within these.
+   */
+  add({ machine, count }: Rows, lane: Lane, values: number, bounds?: Bounds): number {
+    this.total.count += count;
+    if (this.failures < PATIENCE || this.failures % PATIENCE === 0 || lane !== Lane.F64) {
+      const report = machine.scratch(TOTALS_BYTES);
+      const { i32, f64 } = machine;
+      i32[(report + SCALE) / 4] = this.scale;
+      if (bounds !== undefined && lane === Lane.F64) {
+        f64[(report + MIN) / 8] = bounds.min as number;
+        f64[(report + MAX) / 8] = bounds.max as number;
+      }
+      const isExact = machine.kernels.sumTile(lane, values, count, bounds !== undefined, report);
+      this.scale = i32[(report + SCALE) / 4] as number;
+      if (isExact) {
+        this.failures = 0;
+        for (let i = 0; i < (i32[(report + PART_COUNT) / 4] as number); i++)
+          addDouble(this.total, f64[(report + PARTS) / 8 + i] as number);
+        return report;
+      }
+    }
+    this.failures++;
+    machine.kernels.binTile(values, count, this.bins.reserve(BINS));
+    this.binned += count;
+    if (this.binned > BIN_CAPACITY) this.drainBins();
+    return 0;
+  }
+
+  /** Adds a list of doubles that stand for `count` values. See assembly/spread/sum-products.ts. */
+  addList(list: number, count: number): void {
+    const length = this.work.machine.u32[list / 4] as number;
+    this.add(Rows.ofTile(this.work, length), Lane.F64, list + 16);
+    this.total.count += count - length;
+  }
+
+  private drainBins(): void {
+    if (this.bins.size === 0) return;
+    const { kernels, u64 } = this.work.machine;
+    const bins = this.bins.addressOf(0);
+    for (let bin = kernels.nextBin(bins, 0); bin < BINS; bin = kernels.nextBin(bins, bin + 1)) {
+      const at = bins + 16 * bin;
+      const biased = bin % 2048;
+      const sign = bin < 2048 ? 1 : -1;
+      const upper = u64[at / 8 + 1] as bigint;
+      const stored = (u64[at / 8] as bigint) + (BigInt.asUintN(38, upper) << 40n);
+      const implicit = biased === 0 ? 0n : (upper >> 38n) << 52n;
+      if (biased === 2047) addDouble(this.total, stored === 0n ? sign * Infinity : NaN);
+      else
+        addDyadic(this.total, { mantissa: BigInt(sign) * (stored + implicit), exponent: Math.max(biased, 1) - 1075 });
+    }
+    this.bins.clear();
+    this.binned = 0;
+  }
+
+  extra(): ExactSum {
+    return this.total;
+  }
+
+  save(): Total {
+    return this.container();
+  }
+
+  *absorb(saved: unknown): Work<void> {
+    mergeTotals(this.total, saved as Total);
+    yield;
+  }
+
+  container(): Total {
+    this.drainBins();
+    return this.total;
+  }
+}
+
+/** Totals for the groups of `scope`, of values of this many bytes. */
+export function totalsIn({ work, grouped }: Scope, bytes = 8): Totals {
+  return grouped ? new GroupTotals(work) : new WholeTotal(work, bytes);
+}

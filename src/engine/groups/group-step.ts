@@ -1,0 +1,203 @@
+import { Lane, storageNamed } from '../../columns/storage.js';
+import type { Work } from '../../core/work.js';
+import { GroupTable, type SavedTable } from './group-table.js';
+import { FirstRows, interleave, rowsOfShare } from './key-partitions.js';
+import type { Operand } from '../operands/operand.js';
+import { keepCodes } from '../operands/operand.js';
+import type { Rows } from '../rows.js';
+import type { Scope } from '../operands/scope.js';
+import { eachSaved, Slots } from '../slots.js';
+import type { Grouping, Renumbering, Step } from '../step.js';
+import { valueOfWords } from '../operands/words.js';
+import type { KeyShare, Workspace } from '../workspace.js';
+
+/** The groups within one group of the enclosing collector, in order of first encounter. */
+export interface Groups {
+  readonly size: number;
+  /** The id of the group at a position, as the inner step knows it. */
+  idAt(position: number): number;
+}
+
+interface Saved {
+  readonly table: SavedTable;
+  readonly inner: unknown;
+  /** For a share of the keys. */
+  readonly firstRows: Uint8Array | undefined;
+}
+
+const MASK_CODE = storageNamed('Int8Array')?.code as number;
+
+function wordsIn(key: Operand): number {
+  return key.bytes / 4 + Number(key.nullable);
+}
+
+/**
+ * Splits rows into groups by some keys, and hands them on. Under other groups, the outer id is one
+ * more word of the key, so one table serves any depth of nesting.
+ */
+export class GroupStep<Inner> implements Step<Groups>, Grouping {
+  readonly commutative = false;
+  readonly work: Workspace;
+  /** Whether it is under other groups. If not, a group's id is its position. */
+  readonly nested: boolean;
+  readonly grouping: Grouping | undefined;
+  private readonly table: GroupTable;
+  private readonly firstRows: FirstRows;
+  private readonly firstWords: number[];
+  private byOuter: { readonly starts: Int32Array; readonly ids: Int32Array } | undefined;
+
+  /** @param signedZero Whether -0 and 0 are different keys. */
+  constructor(
+    scope: Scope,
+    readonly keys: readonly Operand[],
+    readonly inner: Step<Inner>,
+    private readonly signedZero = false,
+  ) {
+    this.work = scope.work;
+    this.nested = scope.grouped;
+    keys.forEach(keepCodes);
+    let width = Number(this.nested);
+    this.firstWords = keys.map((key) => {
+      width += wordsIn(key);
+      return width - wordsIn(key);
+    });
+    this.table = new GroupTable(this.work, width);
+    this.firstRows = new FirstRows(this.work);
+    this.grouping = this.nested ? undefined : this;
+    this.work.cost += width;
+  }
+
+  get size(): number {
+    return this.table.size;
+  }
+
+  private get share(): KeyShare | undefined {
+    return this.nested ? undefined : this.work.share;
+  }
+
+  private appendWords(words: number[], key: Operand, rows: Rows): void {
+    const { machine, count } = rows;
+    const { kernels } = machine;
+    let values = key.cleared(rows);
+    if (key.lane === Lane.F64) {
+      const canonical = machine.scratch(8 * count);
+      kernels.canonicalDoubles(values, count, this.signedZero, canonical);
+      values = canonical;
+    }
+    if (key.lane === Lane.I32) words.push(values);
+    else {
+      const halves = [machine.scratch(4 * count), machine.scratch(4 * count)] as const;
+      kernels.splitWords(values, count, ...halves);
+      words.push(...halves);
+    }
+    if (!key.nullable) return;
+    const flags = machine.scratch(4 * count);
+    const { present } = rows.vector(key);
+    if (present === 0) kernels.fillBytes(flags, 0xff, 4 * count);
+    else kernels.widen(MASK_CODE, present, count, flags);
+    words.push(flags);
+  }
+
+  /** The address of a vector for each word of the rows' keys. */
+  private wordsFor(rows: Rows): number[] {
+    const words = this.nested ? [rows.ids] : [];
+    for (const key of this.keys) this.appendWords(words, key, rows);
+    return words;
+  }
+
+  fold(all: Rows): void {
+    const { share, table } = this;
+    const rows = share === undefined || all.count === 0 ? all : rowsOfShare(all, this.wordsFor(all), share);
+    if (rows.count === 0) return;
+    const grouped = rows.grouped(table.assign(this.wordsFor(rows), rows.count), table.size);
+    if (share !== undefined) this.firstRows.note(grouped);
+    this.inner.fold(grouped);
+  }
+
+  save(): Saved {
+    const { share, table, inner, firstRows } = this;
+    return { table: table.save(share === undefined), inner: inner.save(), firstRows: share && firstRows.save() };
+  }
+
+  *absorb(saved: unknown, outer: Renumbering | undefined): Work<void> {
+    const { table, work } = this;
+    const { machine } = work;
+    const { table: theirs, inner } = saved as Saved;
+    const count = theirs.keys.length / table.keys.slotBytes;
+    const isSame = table.size === 0 && outer?.isSame !== false;
+    const ids = new Slots(work, 4);
+    ids.reserveExactly(count);
+    if (isSame && table.adopt(theirs)) machine.kernels.countUp(0, count, ids.addressOf(0));
+    else {
+      table.expected = count;
+      yield* eachSaved(work, theirs.keys, table.keys.slotBytes, (address, first, length) => {
+        const words = table.unpack(address, length);
+        if (outer !== undefined) machine.kernels.lookUpWords(words[0] as number, length, outer.ids, words[0] as number);
+        machine.kernels.copyBytes(ids.addressOf(first), table.assign(words, length), 4 * length);
+      });
+    }
+    yield* this.inner.absorb(inner, { ids: ids.addressOf(0), count, groups: table.size, isSame });
+    ids.clear();
+  }
+
+  *absorbShares(saved: readonly unknown[]): Work<void> {
+    const shares = saved as readonly Saved[];
+    const renumberings = yield* interleave(
+      this.work,
+      shares.map(({ firstRows }) => firstRows as Uint8Array),
+    );
+    for (const [i, { table, inner }] of shares.entries()) {
+      yield* this.table.place(table, renumberings[i] as Renumbering);
+      yield* this.inner.absorb(inner, renumberings[i]);
+    }
+  }
+
+  /** The value of key number `position` in a group; `null` if it is missing. */
+  keyOf(id: number, position: number): unknown {
+    const key = this.keys[position] as Operand;
+    const { i32 } = this.work.machine;
+    const at = this.table.keys.addressOf(id) / 4 + (this.firstWords[position] as number);
+    const low = i32[at] as number;
+    if (key.dictionary) return key.dictionary.values[low];
+    if (key.nullable && i32[at + key.bytes / 4] === 0) return null;
+    return key.typed(key.lane === Lane.I32 ? low : valueOfWords(key.lane, low, i32[at + 1] as number));
+  }
+
+  /** The words of a key of one word, such as a dictionary's codes, for the groups from `start` to `end`. */
+  wordsOf(position: number, start: number, end: number, target: Int32Array): void {
+    const { machine } = this.work;
+    const { width, keys } = this.table;
+    machine.withScratch(() => {
+      const words = machine.scratch(4 * (end - start));
+      machine.kernels.unpackWord(keys.addressOf(start), width, this.firstWords[position] as number, end - start, words);
+      target.set(machine.i32.subarray(words / 4, words / 4 + end - start), start);
+    });
+  }
+
+  container(outer: number): Groups {
+    if (!this.nested) return { size: this.table.size, idAt: (position) => position };
+    this.byOuter ??= this.sortByOuter();
+    const { starts, ids } = this.byOuter;
+    const start = starts[outer] ?? 0;
+    return { size: (starts[outer + 1] ?? start) - start, idAt: (position) => ids[start + position] as number };
+  }
+
+  /** A counting sort, which keeps the order of first encounter within each outer group. */
+  private sortByOuter(): { starts: Int32Array; ids: Int32Array } {
+    const { size, keys } = this.table;
+    const { i32 } = this.work.machine;
+    const outerOf = new Int32Array(size);
+    let last = 0;
+    for (let id = 0; id < size; id++) {
+      outerOf[id] = i32[keys.addressOf(id) / 4] as number;
+      last = Math.max(last, outerOf[id] as number);
+    }
+    const starts = new Int32Array(last + 2);
+    for (let id = 0; id < size; id++) (starts[(outerOf[id] as number) + 1] as number)++;
+    for (let outer = 1; outer < starts.length; outer++) (starts[outer] as number) += starts[outer - 1] as number;
+    const next = starts.slice();
+    const ids = new Int32Array(size);
+    for (let id = 0; id < size; id++) ids[(next[outerOf[id] as number] as number)++] = id;
+    return { starts, ids };
+  }
+}

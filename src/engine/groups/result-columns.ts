@@ -1,0 +1,64 @@
+import { ColumnBuilder } from '../../columns/builder.js';
+import { type Column, SeriesColumn } from '../../columns/column.js';
+import { Dictionary } from '../../columns/dictionary.js';
+import { INT32, Lane, type Storage, type TypedArray } from '../../columns/storage.js';
+import { StoredSeries } from '../../columns/stored-series.js';
+import { inBatches, type Work } from '../../core/work.js';
+import type { BulkFinisher } from './bulk-finisher.js';
+import { type Definition, finishEach } from '../definition.js';
+import type { GroupStep, Groups } from './group-step.js';
+import type { Operand } from '../operands/operand.js';
+import type { Step } from '../step.js';
+
+/** One key of some groups as a column. `kind` is the kind of typed array that its source has. */
+export function* keyColumn(
+  step: GroupStep<unknown>,
+  groups: Groups,
+  position: number,
+  kind: Storage | undefined,
+): Work<TypedArray | Column<unknown>> {
+  const { lane, nullable, big, dictionary } = step.keys[position] as Operand;
+  // Narrow integers and the codes of strings are the table's words as they are, and need no boxing.
+  const isNarrow = lane === Lane.I32 && !nullable && !big && !dictionary && kind?.lane === Lane.I32;
+  const isText = dictionary && groups.size > 0 && typeof step.keyOf(groups.idAt(0), position) === 'string';
+  if (!step.nested && (isNarrow || (isText && (step.keys[position] as Operand).isColumn))) {
+    const words = new Int32Array(groups.size);
+    yield* inBatches(groups.size, (start, end) => step.wordsOf(position, start, end, words));
+    if (!dictionary) return kind === INT32 ? words : (new (kind as Storage).array(words as never) as TypedArray);
+    return new SeriesColumn(
+      new StoredSeries(
+        { storage: INT32, nullable: false, dictionary: new Dictionary(dictionary.values) },
+        { values: words },
+      ),
+    );
+  }
+  const column = new ColumnBuilder(groups.size);
+  yield* inBatches(groups.size, (start, end) => {
+    for (let row = start; row < end; row++) column.set(row, step.keyOf(groups.idAt(row), position));
+  });
+  return column.keys(kind);
+}
+
+/** The results of some groups of `owner` as a column. `step` is what `definition` compiled under them. */
+export function* resultColumn(
+  owner: GroupStep<unknown>,
+  groups: Groups,
+  definition: Definition,
+  step: Step<unknown>,
+): Work<TypedArray | Column<unknown>> {
+  const { inBulk } = definition.finisher as Partial<BulkFinisher<unknown>>;
+  const { slotsOf } = step;
+  if (owner.nested || inBulk === undefined || slotsOf === undefined) {
+    const column = new ColumnBuilder(groups.size);
+    yield* finishEach(definition, step, groups, (result, row) => column.set(row, result));
+    return column.results();
+  }
+  const { machine } = owner.work;
+  const results = new Float64Array(groups.size);
+  yield* inBatches(groups.size, (start, end) => {
+    machine.withScratch(() => inBulk(machine, slotsOf(start, end - start), results.subarray(start, end)));
+    for (let id = start; id < end; id++)
+      if (Number.isNaN(results[id])) results[id] = definition.finisher(step.container(id)) as number;
+  });
+  return results;
+}

@@ -1,0 +1,25 @@
+import { entriesOf, type Operand } from './operand.js';
+import { Slots } from '../slots.js';
+
+/**
+ * A function that gives the address of a table with what `compute` makes of each entry of a dictionary,
+ * in 1 or 4 bytes. Call it after the rows' codes are read, as that may add entries.
+ */
+export function codeTable(operand: Operand, bytes: 1 | 4, compute: (value: unknown) => number): () => number {
+  const { work } = operand;
+  const currentEntries = entriesOf(operand);
+  const table = new Slots(work, bytes);
+  let tabled: readonly unknown[] | undefined;
+  return () => {
+    const entries = currentEntries();
+    if (entries !== tabled) table.clear();
+    tabled = entries;
+    const known = table.size;
+    const address = table.reserve(entries.length);
+    for (let code = known; code < entries.length; code++) {
+      const item = compute(entries[code]);
+      (bytes === 1 ? work.machine.u8 : work.machine.u32)[address / bytes + code] = item;
+    }
+    return address;
+  };
+}

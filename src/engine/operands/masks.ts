@@ -1,0 +1,44 @@
+import type { Operand } from './operand.js';
+import type { Rows } from '../rows.js';
+
+/** A mask with this byte in every row. */
+export function constantMask({ machine, count }: Rows, byte: number): number {
+  const mask = machine.scratch(count);
+  machine.kernels.fillBytes(mask, byte, count);
+  return mask;
+}
+
+/** Where both masks are set. Address 0 stands for a mask that is set everywhere. */
+export function both({ machine, count }: Rows, a: number, b: number): number {
+  if (a === 0 || b === 0) return a || b;
+  const mask = machine.scratch(count);
+  machine.kernels.maskAnd(a, b, count, mask);
+  return mask;
+}
+
+/** Where either mask is set. */
+export function either({ machine, count }: Rows, a: number, b: number): number {
+  if (a === 0 || b === 0) return 0;
+  const mask = machine.scratch(count);
+  machine.kernels.maskOr(a, b, count, mask);
+  return mask;
+}
+
+/** Where a mask is not set. */
+export function opposite(rows: Rows, a: number): number {
+  if (a === 0) return constantMask(rows, 0);
+  const mask = rows.machine.scratch(rows.count);
+  rows.machine.kernels.maskNot(a, rows.count, mask);
+  return mask;
+}
+
+const CODES_IN_USE = /* @__PURE__ */ BigInt64Array.of(1n, 2n ** 31n - 1n);
+
+/** The rows where `operand` has a value. A dictionary has no mask, but gives a missing value the code 0. */
+export function presentRows(rows: Rows, operand: Operand): Rows {
+  if (!operand.dictionary) return rows.having(operand);
+  const { machine, count } = rows;
+  const mask = machine.scratch(count);
+  machine.kernels.maskBetween(operand.lane, rows.vector(operand).address, count, machine.stage(CODES_IN_USE), mask);
+  return rows.keep(mask);
+}

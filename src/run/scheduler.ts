@@ -1,0 +1,96 @@
+import { requireFunction, requireOptions, wrongType } from '../core/arguments.js';
+import type { Work } from '../core/work.js';
+import { nextTurn, SLICE_MS } from '../workers/next-turn.js';
+import { requireThreads } from '../workers/settings.js';
+
+/** How far a parallel job is, in elements of its source. */
+export interface Progress {
+  readonly done: number;
+  /** `undefined` where the source does not tell its size. */
+  readonly total: number | undefined;
+}
+
+/** The options of `parallel`. */
+export interface ParallelOptions {
+  /** The most workers to use. It may exceed the number of cores. */
+  threads?: number | undefined;
+  /** Aborts the job, which then rejects with the signal's reason. */
+  signal?: AbortSignal | undefined;
+  /** Called on the calling thread as the job goes on. If it throws, the job rejects with that error. */
+  onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+/** A checked copy of the options that `owner` is given. */
+export function checkedOptions(options: ParallelOptions, owner: string): ParallelOptions {
+  requireOptions(options, owner, ['threads', 'signal', 'onProgress']);
+  const { threads, signal, onProgress } = options;
+  requireThreads(threads, owner);
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
+    throw wrongType(`the signal of ${owner}`, 'an AbortSignal', signal);
+  if (onProgress !== undefined) requireFunction(onProgress, `the onProgress of ${owner}`);
+  return { threads, signal, onProgress };
+}
+
+/** Keeps a parallel job polite on the calling thread: it pauses, reports, and notices an abort. */
+export class Pace {
+  private deadline = performance.now() + SLICE_MS;
+  private done = -1;
+
+  constructor(
+    private readonly options: ParallelOptions,
+    readonly total: number | undefined,
+  ) {
+    this.check();
+  }
+
+  get wantsProgress(): boolean {
+    return this.options.onProgress !== undefined;
+  }
+
+  /** Throws the signal's reason if the job is aborted. */
+  check(): void {
+    this.options.signal?.throwIfAborted();
+  }
+
+  /** Reports progress, which never goes back, even where work is redone. */
+  report(done: number): void {
+    if (done > this.done) {
+      this.done = done;
+      this.options.onProgress?.({ done, total: this.total });
+    }
+    this.check();
+  }
+
+  /** Lets the event loop run. */
+  async pause(): Promise<void> {
+    await nextTurn();
+    this.deadline = performance.now() + SLICE_MS;
+    this.check();
+  }
+
+  /** Whether the job has held the event loop for its slice. */
+  get isDue(): boolean {
+    return performance.now() > this.deadline;
+  }
+
+  /** Does `work`, pausing whenever its slice is up. */
+  async run<R>(work: Work<R>): Promise<R> {
+    for (;;) {
+      const step = work.next();
+      if (step.done) return step.value;
+      if (this.isDue) await this.pause();
+    }
+  }
+
+  /** Waits for `promise`, but rejects as soon as the job is aborted. */
+  race<R>(promise: Promise<R>): Promise<R> {
+    const { signal } = this.options;
+    if (signal === undefined) return promise;
+    return new Promise((resolve, reject) => {
+      const abort = (): void => reject(signal.reason);
+      signal.addEventListener('abort', abort, { once: true });
+      if (signal.aborted) abort();
+      promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+    });
+  }
+}

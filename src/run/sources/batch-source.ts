@@ -1,0 +1,135 @@
+import type { Frame } from '../../columns/frame.js';
+import { isIterable } from '../../core/arguments.js';
+import { failure, show } from '../../core/errors.js';
+import type { FieldUse } from '../../core/plan.js';
+import { watchingFields } from './field-check.js';
+import { END, PAUSE, type Pull, Reading } from '../reading.js';
+import { FrameSource, type Source, sourceOf } from './source.js';
+
+type Step = IteratorResult<unknown>;
+
+interface Producer {
+  next(): Step | Promise<Step>;
+  return?(): unknown;
+}
+
+interface Quirks {
+  getReader?(): { read(): Promise<Step>; cancel(): Promise<void>; releaseLock(): void };
+  /** Arrow's readers have both iterator methods, of which one throws. */
+  isSync?(): boolean;
+  destroy?(): void;
+}
+
+function producerOf(batches: Quirks & Partial<AsyncIterable<unknown>>): Producer {
+  // Not every browser iterates a web stream, and cancelling its reader also ends a read that is pending.
+  if (typeof batches.getReader === 'function') {
+    const reader = batches.getReader();
+    return { next: () => reader.read(), return: () => reader.cancel().finally(() => reader.releaseLock()) };
+  }
+  const isAsync = Symbol.asyncIterator in batches && batches.isSync?.() !== true;
+  return isAsync
+    ? (batches as AsyncIterable<unknown>)[Symbol.asyncIterator]()
+    : (batches as Iterable<unknown>)[Symbol.iterator]();
+}
+
+/** Sources that come one after another. Each is read, or copied, before the next is asked for. */
+export class BatchSource implements Source {
+  readonly size = undefined;
+  frame: Frame | undefined;
+  private producer: Producer | undefined;
+  private taken = 0;
+  private isOver = false;
+  private isWaiting = false;
+  private putBack: Source | undefined;
+
+  constructor(private readonly batches: unknown) {
+    const isObject = typeof batches === 'object' && batches !== null;
+    if (
+      isObject &&
+      (isIterable(batches) || Symbol.asyncIterator in batches || 'getReader' in batches) &&
+      !ArrayBuffer.isView(batches)
+    )
+      return;
+    throw failure(
+      TypeError,
+      'SOURCE',
+      `Cannot read batches from ${show(batches)}. Give an iterable or an async iterable of sources; for one source, use Stream.from.`,
+    );
+  }
+
+  /** The next batch, or `undefined` after the last. */
+  next(): Source | undefined | Promise<Source | undefined> {
+    const { putBack } = this;
+    this.putBack = undefined;
+    if (putBack !== undefined || this.isOver) return putBack;
+    this.producer ??= producerOf(this.batches as Quirks);
+    const step = this.producer.next();
+    if (!('then' in step)) return this.take(step);
+    this.isWaiting = true;
+    // Its promise may be of another realm, and callers tell ours by its class.
+    return Promise.resolve(step).then((settled) => this.take(settled));
+  }
+
+  private take({ done, value }: Step): Source | undefined {
+    this.isWaiting = false;
+    this.isOver ||= done === true;
+    const batch = this.isOver ? undefined : sourceOf(value);
+    if (batch?.frame !== undefined) batch.frame.place = `batch ${this.taken}`;
+    this.taken++;
+    if (!this.frame?.length) this.frame = batch?.frame ?? this.frame;
+    return batch;
+  }
+
+  /** Has `next` give this batch again. */
+  unread(batch: Source | undefined): void {
+    this.putBack = batch;
+  }
+
+  /** Tells the producer that no more is wanted, unless it has ended. */
+  close(): unknown {
+    if (this.isOver) return undefined;
+    this.isOver = true;
+    this.producer ??= producerOf(this.batches as Quirks);
+    const closing = Promise.resolve(this.producer.return?.());
+    // A Node stream's iterator does not destroy it before its first read, or during one.
+    (this.batches as Quirks).destroy?.();
+    // A generator that is waiting hears of this only afterwards, which may be never.
+    return this.isWaiting ? void closing.catch(() => {}) : closing;
+  }
+
+  open(reading: Reading, fields: readonly FieldUse[]): Pull {
+    let inner: Reading | undefined;
+    let pull: Pull = () => END;
+    let arrived: { batch: Source | undefined } | undefined;
+    let row = 0;
+    reading.onEnd(() => this.close());
+    reading.onEnd(() => inner?.end());
+    const next = (): unknown => {
+      for (;;) {
+        if (reading.isAtBorder()) return PAUSE;
+        const element = pull();
+        if (element !== END) {
+          reading.done++;
+          reading.row = row++;
+          return element;
+        }
+        inner?.end();
+        pull = () => END;
+        const batch = arrived ? arrived.batch : this.next();
+        arrived = undefined;
+        if (batch instanceof Promise) {
+          reading.pending = batch.then((settled) => {
+            arrived = { batch: settled };
+          });
+          // An abort may come before anyone waits for it.
+          reading.pending.catch(() => {});
+          return PAUSE;
+        }
+        if (batch === undefined) return END;
+        inner = new Reading();
+        pull = batch.open(inner, batch instanceof FrameSource ? fields : []);
+      }
+    };
+    return watchingFields(next, fields);
+  }
+}

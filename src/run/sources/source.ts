@@ -1,0 +1,158 @@
+import { EncodedSeries } from '../../columns/encoded-series.js';
+import { Frame, frameOf, VALUES } from '../../columns/frame.js';
+import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../../columns/storage.js';
+import { isIterable, requireNumber, wrongType } from '../../core/arguments.js';
+import { failure, show } from '../../core/errors.js';
+import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
+import { isMap, isSet } from '../../core/kinds.js';
+import type { FieldUse } from '../../core/plan.js';
+import { requireFields, requireFieldsIn, watchingFields } from './field-check.js';
+import { END, IteratorCursor, PAUSE, type Pull, type Reading } from '../reading.js';
+
+/** Where a stream's elements come from. */
+export interface Source {
+  /** How many there are, if that is known. */
+  readonly size: number | undefined;
+  /** Its columns, or those of its first batch. */
+  readonly frame?: Frame | undefined;
+  /** How deep the operations of the streams that it is made of nest. */
+  readonly depth?: number;
+  /** Starts a traversal. `fields` will be read from the elements, so it is an error if none has them. */
+  open(reading: Reading, fields: readonly FieldUse[]): Pull;
+}
+
+/** Elements by position, from `start` up to what `end` gives, which may grow as an array's length does. */
+function indexed(reading: Reading, start: number, end: () => number, at: (row: number) => unknown): Pull {
+  let row = start;
+  return () => {
+    if (row >= end()) return END;
+    if (reading.isAtBorder()) return PAUSE;
+    reading.done++;
+    reading.row = row;
+    return at(row++);
+  };
+}
+
+/** Some rows of a table or a column. */
+export class FrameSource implements Source {
+  constructor(
+    readonly frame: Frame,
+    readonly start = 0,
+    readonly end: number = frame.length,
+  ) {}
+
+  get size(): number {
+    return this.end - this.start;
+  }
+
+  /** At most `limit` of its rows, after the first `skip`. */
+  narrowed(skip: number, limit: number): FrameSource {
+    const start = Math.min(this.end, this.start + skip);
+    return new FrameSource(this.frame, start, Math.min(this.end, start + limit));
+  }
+
+  /** Throws unless a job that reads these fields can start. */
+  check(fields: readonly FieldUse[]): void {
+    if (!this.frame.isTable) this.frame.column(VALUES);
+    requireFields(this.frame, fields);
+  }
+
+  open(reading: Reading, fields: readonly FieldUse[]): Pull {
+    const { frame, start, end } = this;
+    reading.onEnd(frame.hold());
+    this.check(fields);
+    return indexed(
+      reading,
+      start,
+      () => end,
+      (row) => frame.elementAt(row),
+    );
+  }
+}
+
+/** The items of an array. */
+export function arraySource(items: readonly unknown[]): Source {
+  return {
+    get size() {
+      return items.length;
+    },
+    open(reading, fields) {
+      requireFieldsIn(items.length, (row) => items[row], fields);
+      return indexed(
+        reading,
+        0,
+        () => items.length,
+        (row) => items[row],
+      );
+    },
+  };
+}
+
+/** Whatever the function that `start` returns gives, up to `END`. */
+export function pulledSource(start: (reading: Reading) => Pull, size?: number): Source {
+  return {
+    size,
+    open(reading, fields) {
+      const next = start(reading);
+      let row = 0;
+      return watchingFields(() => {
+        if (row !== size && reading.isAtBorder()) return PAUSE;
+        const element = next();
+        if (element === END) return END;
+        reading.done++;
+        reading.row = row++;
+        return element;
+      }, fields);
+    },
+  };
+}
+
+function iterableSource(iterable: Iterable<unknown>): Source {
+  const size = isSet(iterable) || isMap(iterable) ? iterable.size : undefined;
+  return pulledSource((reading) => {
+    const cursor = new IteratorCursor(iterable);
+    reading.onEnd(() => cursor.close());
+    return () => cursor.next();
+  }, size);
+}
+
+/** The source for anything that `Stream.from` takes. */
+export function sourceOf(source: unknown): Source {
+  if (Array.isArray(source)) return arraySource(source);
+  const frame = frameOf(source);
+  if (frame !== undefined) return new FrameSource(frame);
+  if (isIterable(source)) return iterableSource(source);
+  const isAsync = typeof source === 'object' && source !== null && Symbol.asyncIterator in source;
+  const cure = isAsync
+    ? 'Read an async iterable with Stream.fromBatches.'
+    : 'Give a typed array, a table of columns, an Arrow table or vector, or an iterable.';
+  throw failure(TypeError, 'SOURCE', `Cannot make a stream from ${show(source)}. ${cure}`);
+}
+
+/** The family of the numeric stream that `source` makes, if it is a typed array. */
+export function familyOf(source: unknown): JavaFamily | undefined {
+  const name = typedArrayName(source);
+  if (name === undefined) return undefined;
+  const lane = storageNamed(name)?.lane ?? Lane.F64;
+  return lane === Lane.F64 ? 'Double' : lane === Lane.I32 ? 'Int' : 'Long';
+}
+
+/** The integers from `start` to `end`, as a column that is computed as it is read. */
+export function rangeSource(start: unknown, end: unknown, owner: 'range' | 'rangeClosed'): Source {
+  const extra = Number(owner === 'rangeClosed');
+  if (typeof start === 'bigint') {
+    if (typeof end !== 'bigint') throw wrongType(`the end of ${owner}`, 'a bigint, like its start', end);
+    if (start < LONG_MIN || end - BigInt(1 - extra) > LONG_MAX)
+      throw failure(RangeError, 'ARGUMENT', `${owner} takes bigints that fit 64 signed bits.`);
+    const length = Math.max(0, Math.min(Number.MAX_SAFE_INTEGER, Number(end - start) + extra));
+    return new FrameSource(
+      Frame.ofValues(new EncodedSeries(length, (row) => start + BigInt(row), { storage: INT64, nullable: false })),
+    );
+  }
+  requireNumber(start, `the start of ${owner}`, 'a safe integer or a bigint', Number.isSafeInteger);
+  requireNumber(end, `the end of ${owner}`, 'a safe integer, like its start', Number.isSafeInteger);
+  const layout = { storage: start >= -(2 ** 31) && end + extra <= 2 ** 31 ? INT32 : FLOAT64, nullable: false };
+  return new FrameSource(
+    Frame.ofValues(new EncodedSeries(Math.max(0, end - start + extra), (row) => start + row, layout)),
+  );
+}
