@@ -1,6 +1,6 @@
 /** What a kernel reports about one tile. src/engine/tile-report.ts reads it. */
 @unmanaged
-export class Totals {
+export class TileReport {
   /** The bounds, NaN left out: doubles for I32 and F64, else the 64-bit integers themselves. */
   min: u64;
   max: u64;
@@ -15,12 +15,12 @@ export class Totals {
 
 /** Reports the bounds of a tile as doubles. */
 // @inline
-export function reportBounds(totals: Totals, min: f64, max: f64): void {
-  totals.min = reinterpret<u64>(min);
-  totals.max = reinterpret<u64>(max);
+export function reportBounds(report: TileReport, min: f64, max: f64): void {
+  report.min = reinterpret<u64>(min);
+  report.max = reinterpret<u64>(max);
 }
 
 /** Appends a part of the sum. */
-export function reportPart(totals: Totals, part: f64): void {
-  store<f64>(changetype<usize>(totals) + 8 * totals.parts++, part, offsetof<Totals>());
+export function reportPart(report: TileReport, part: f64): void {
+  store<f64>(changetype<usize>(report) + 8 * report.parts++, part, offsetof<TileReport>());
 }

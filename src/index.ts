@@ -7,6 +7,10 @@ export {
 export type { Column } from './columns/column.js';
 export { allocate, release, share } from './columns/share.js';
 export { type Characteristic, Collector } from './core/collector.js';
+export { mergeRecords, toRecord } from './records/records.js';
+export type { Explanation } from './run/route.js';
+export type { ParallelOptions } from './run/scheduler.js';
+export { binning } from './selectors/binning.js';
 export {
   type Comparator,
   comparing,
@@ -22,13 +26,9 @@ export {
   nullsLast,
   reverseOrder,
 } from './selectors/comparators.js';
+export { coalesce, constant } from './selectors/formulas.js';
 export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './selectors/predicates.js';
 export { identity, type Selector } from './selectors/selector.js';
-export { mergeRecords, toRecord } from './records/records.js';
-export { binning } from './selectors/binning.js';
-export { coalesce, constant } from './selectors/formulas.js';
-export type { Explanation } from './run/planner.js';
 export { Stream } from './stream/stream.js';
 export type { NumericStream, ParallelNumericStream, ParallelStream } from './stream/types.js';
-export type { ParallelOptions } from './run/scheduler.js';
 export { configure, shutdown } from './workers/pool.js';

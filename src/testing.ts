@@ -1,5 +1,5 @@
 import { isIterable, wrongType } from './core/arguments.js';
-import { type Collector, requireCollector } from './core/collector.js';
+import { type AnyCollector, type Collector, requireCollector } from './core/collector.js';
 import { messageOf } from './core/errors.js';
 import { builtInDefinition } from './engine/definition.js';
 import { areEquivalent, describe } from './laws/equivalence.js';
@@ -11,8 +11,6 @@ export interface Violation {
   /** The smallest failing split that was found, and what it gave. */
   readonly message: string;
 }
-
-type AnyCollector = Collector<unknown, unknown, unknown>;
 
 /** A law: each way of collecting a split must give what collecting it in one piece does. */
 interface Law {

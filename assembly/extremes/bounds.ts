@@ -1,20 +1,20 @@
-import { findBits, widenBounds } from './double-bounds';
-import { totalInts, totalLongs } from '../sums/integers';
 import { at, Lane } from '../lanes';
+import { totalInts, totalLongs } from '../sums/integers';
 import { splat } from '../tables';
-import { reportBounds, Totals } from '../tile-report';
+import { reportBounds, TileReport } from '../tile-report';
+import { findBits, widenBounds } from './double-bounds';
 
 export { fallShort, findNaN } from './double-bounds';
 
 /** Reports the least and the greatest value of a tile, and whether it holds a NaN. */
 export function boundTile(lane: Lane, data: usize, count: u32, out: usize): void {
-  const totals = changetype<Totals>(out);
-  totals.hasNaN = totals.parts = 0;
+  const report = changetype<TileReport>(out);
+  report.hasNaN = report.parts = 0;
   if (lane === Lane.F64) {
-    reportBounds(totals, Infinity, -Infinity);
-    widenBounds(data, count, totals);
-  } else if (lane === Lane.I32) totalInts(data, count, totals, false);
-  else totalLongs(lane === Lane.I64, data, count, totals, true);
+    reportBounds(report, Infinity, -Infinity);
+    widenBounds(data, count, report);
+  } else if (lane === Lane.I32) totalInts(data, count, report, false);
+  else totalLongs(lane === Lane.I64, data, count, report, true);
 }
 
 /** The position of the first value equal to a bound that `boundTile` reported at `bound`. */

@@ -1,6 +1,6 @@
 import { at, highHalves } from '../lanes';
 import { splat } from '../tables';
-import { reportBounds, Totals } from '../tile-report';
+import { reportBounds, TileReport } from '../tile-report';
 
 /** The position of the first 64-bit value with exactly these bits, or `count`. */
 export function findBits(data: usize, count: u32, bits: u64): u32 {
@@ -51,8 +51,8 @@ export function fallShort(data: usize, count: u32, best: f64, greatest: bool): b
   return greatest ? areAllShort(data, count, best, true) : areAllShort(data, count, best, false);
 }
 
-/** Widens the bounds in `totals` to take in some doubles. */
-export function widenBounds(data: usize, count: u32, totals: Totals): void {
+/** Widens the bounds in `report` to take in some doubles. */
+export function widenBounds(data: usize, count: u32, report: TileReport): void {
   let mins = f64x2.splat(Infinity);
   let maxes = f64x2.splat(-Infinity);
   let otherMins = mins;
@@ -82,11 +82,11 @@ export function widenBounds(data: usize, count: u32, totals: Totals): void {
     const x = load<f64>(at<f64>(data, i));
     if (x < least) least = x;
     if (x > greatest) greatest = x;
-    if (isNaN(x)) totals.hasNaN = 1;
+    if (isNaN(x)) report.hasNaN = 1;
   }
-  if (v128.any_true(i32x4.ge_u(magnitudes, i32x4.splat(0xffe00000))) && findNaN(data, count) < count) totals.hasNaN = 1;
+  if (v128.any_true(i32x4.ge_u(magnitudes, i32x4.splat(0xffe00000))) && findNaN(data, count) < count) report.hasNaN = 1;
   // Nor do they tell -0 from +0.
   if (least === 0) least = findBits(data, count, (1 as u64) << 63) < count ? -0.0 : 0.0;
   if (greatest === 0) greatest = findBits(data, count, 0) < count ? 0.0 : -0.0;
-  reportBounds(totals, min(least, reinterpret<f64>(totals.min)), max(greatest, reinterpret<f64>(totals.max)));
+  reportBounds(report, min(least, reinterpret<f64>(report.min)), max(greatest, reinterpret<f64>(report.max)));
 }

@@ -1,7 +1,8 @@
 // An index with a cell for every possible key, whose words are the digits of the cell's number.
-import { storeKey, unknownRows } from './keys';
+
 import { at, greatestLane } from '../lanes';
 import { splat } from '../tables';
+import { storeKey, unknownRows } from './keys';
 
 // @inline
 function addDigits(word: usize, count: u32, least: i32, span: u32, first: bool, cells: usize): bool {

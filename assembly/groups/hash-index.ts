@@ -1,9 +1,10 @@
 // An index of 2^bits buckets. A bucket is one cache line: eight hashes, and then the entry for each.
 // It fills from the front, and a full one overflows into the next.
-import { hasKey, storeKey, unknownRows } from './keys';
+
 import { at } from '../lanes';
-import { CACHED_BYTES, readAhead } from './read-ahead';
 import { splat } from '../tables';
+import { hasKey, storeKey, unknownRows } from './keys';
+import { CACHED_BYTES, readAhead } from './read-ahead';
 
 const BUCKET_BYTES: u32 = 64;
 const ENTRIES: usize = 32;

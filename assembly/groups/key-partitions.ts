@@ -1,30 +1,30 @@
-// Workers that share out the keys each note the row where each of their groups began, so that the
+// Workers that partition the keys each note the row where each of their groups began, so that the
 // groups can be put in order of first encounter again.
 import { at } from '../lanes';
 import { splat } from '../tables';
 
 /** All ones in each lane whose hash, mixed once more so that it says nothing of the bucket, lies in a range. */
 // @inline
-function areInShare(hashes: usize, factor: v128, start: v128, span: v128): v128 {
+function areInPartition(hashes: usize, factor: v128, start: v128, span: v128): v128 {
   return i32x4.lt_s(i32x4.sub(i32x4.mul(v128.load(hashes), factor), start), span);
 }
 
-/** Marks the rows whose keys belong to share `index` of two or more. */
-export function maskShare(hashes: usize, count: u32, index: u32, shares: u32, mask: usize): void {
-  const from = (((index as u64) << 32) / shares) as u32;
-  const to = ((((index + 1) as u64) << 32) / shares) as u32;
+/** Marks the rows whose keys belong to partition `index` of two or more. */
+export function maskPartition(hashes: usize, count: u32, index: u32, partitions: u32, mask: usize): void {
+  const from = (((index as u64) << 32) / partitions) as u32;
+  const to = ((((index + 1) as u64) << 32) / partitions) as u32;
   const factor = splat<u32>(0xc2b2ae3d);
   // Turning the top bit over makes a signed comparison serve.
   const start = splat<u32>(from ^ 0x80000000);
   const span = splat<u32>((to - from) ^ 0x80000000);
   for (let i: u32 = 0; i < count; i += 16, hashes += 64) {
     const first = i16x8.narrow_i32x4_s(
-      areInShare(hashes, factor, start, span),
-      areInShare(hashes + 16, factor, start, span),
+      areInPartition(hashes, factor, start, span),
+      areInPartition(hashes + 16, factor, start, span),
     );
     const last = i16x8.narrow_i32x4_s(
-      areInShare(hashes + 32, factor, start, span),
-      areInShare(hashes + 48, factor, start, span),
+      areInPartition(hashes + 32, factor, start, span),
+      areInPartition(hashes + 48, factor, start, span),
     );
     v128.store(mask + i, i8x16.narrow_i16x8_s(first, last));
   }
@@ -55,14 +55,14 @@ export function noteFirstRows(
 
 /**
  * Replaces the `count` least first rows that are left by ids from `id` up. `cursors` has an address
- * in each share's ascending list, which ends in the greatest u32.
+ * in each partition's ascending list, which ends in the greatest u32.
  */
-export function numberByFirstRow(cursors: usize, shares: u32, id: u32, count: u32): void {
+export function numberByFirstRow(cursors: usize, partitions: u32, id: u32, count: u32): void {
   for (const end = id + count; id < end; id++) {
-    // With the share's number below the row, a minimum finds both without a branch.
+    // With the partition's number below the row, a minimum finds both without a branch.
     let least = U64.MAX_VALUE;
-    for (let share: u32 = 0; share < shares; share++)
-      least = min(least, ((load<u32>(load<u32>(at<u32>(cursors, share))) as u64) << 32) | share);
+    for (let partition: u32 = 0; partition < partitions; partition++)
+      least = min(least, ((load<u32>(load<u32>(at<u32>(cursors, partition))) as u64) << 32) | partition);
     const cursor = at<u32>(cursors, least as u32);
     store<u32>(load<u32>(cursor), id);
     store<u32>(cursor, load<u32>(cursor) + 4);

@@ -1,7 +1,7 @@
 // The sums and the bounds of a tile of integers.
 import { addLanes, at, greatestLane, leastLane, powerOfTwo } from '../lanes';
 import { splat } from '../tables';
-import { reportBounds, reportPart, Totals } from '../tile-report';
+import { reportBounds, reportPart, TileReport } from '../tile-report';
 
 /** The I32 values that are added at once: 1,024 in each lane, and few enough to stay in the nearest cache. */
 const BLOCK: u32 = 4096;
@@ -25,8 +25,8 @@ function sumWideInts(block: usize, count: u32, wrapped: v128): i64 {
   return high + ((addFourLanes(wrapped) - high) as u32);
 }
 
-/** Totals of I32 values. Widening each one would double the work, so the loop lets its sums wrap. */
-export function totalInts(data: usize, count: u32, totals: Totals, withSum: bool): void {
+/** The sum and the bounds of I32 values. Widening each one would double the work, so the loop lets its sums wrap. */
+export function totalInts(data: usize, count: u32, report: TileReport, withSum: bool): void {
   let sum: i64 = 0;
   let least = I32.MAX_VALUE;
   let greatest = I32.MIN_VALUE;
@@ -60,14 +60,14 @@ export function totalInts(data: usize, count: u32, totals: Totals, withSum: bool
     least = min(least, x);
     greatest = max(greatest, x);
   }
-  if (withSum) reportPart(totals, sum as f64);
-  reportBounds(totals, least, greatest);
+  if (withSum) reportPart(report, sum as f64);
+  reportBounds(report, least, greatest);
 }
 
 /** Reports a sum of 64-bit values from its wrapped value and about its 2^32nd part. */
-function reportLongSum(totals: Totals, wrapped: i64, high: i64): void {
-  reportPart(totals, (high as f64) * powerOfTwo(32));
-  reportPart(totals, (wrapped - (high << 32)) as f64);
+function reportLongSum(report: TileReport, wrapped: i64, high: i64): void {
+  reportPart(report, (high as f64) * powerOfTwo(32));
+  reportPart(report, (wrapped - (high << 32)) as f64);
 }
 
 /** Values within this of the first are near it. A tile of their differences adds up in 63 bits. */
@@ -75,10 +75,10 @@ const NEAR: i64 = (1 as i64) << 47;
 const BITS_OF_ONE: i64 = 0x3ff0000000000000;
 
 /**
- * Totals of 64-bit values that lie near each other, as most do; false if they do not. SIMD has no
+ * The sum and the bounds of 64-bit values that lie near each other, as most do; false if they do not. SIMD has no
  * minimum of 64-bit integers, so each is moved into the mantissa of a double. `count` is a multiple of eight.
  */
-function totalNearLongs(signed: bool, data: usize, count: u32, totals: Totals): bool {
+function totalNearLongs(signed: bool, data: usize, count: u32, report: TileReport): bool {
   const start = load<i64>(data) - NEAR;
   // The window must not wrap round the end of the type.
   if (((start ^ (signed ? I64.MIN_VALUE : 0)) as u64) >= ((-2 * NEAR) as u64)) return false;
@@ -104,11 +104,11 @@ function totalNearLongs(signed: bool, data: usize, count: u32, totals: Totals): 
   if (v128.any_true(v128.andnot(bits, i64x2.splat(BITS_OF_ONE | (2 * NEAR - 1))))) return false;
   const least = min(i64x2.extract_lane(mins, 0), i64x2.extract_lane(mins, 1));
   if (least < BITS_OF_ONE) return false;
-  totals.min = least - toHost;
-  totals.max = max(i64x2.extract_lane(maxes, 0), i64x2.extract_lane(maxes, 1)) - toHost;
+  report.min = least - toHost;
+  report.max = max(i64x2.extract_lane(maxes, 0), i64x2.extract_lane(maxes, 1)) - toHost;
   const differences = addLanes<i64>(wrapped) - BITS_OF_ONE * count;
   reportLongSum(
-    totals,
+    report,
     start * count + differences,
     (signed ? start >> 32 : start >>> 32) * count + (differences >> 32),
   );
@@ -117,7 +117,7 @@ function totalNearLongs(signed: bool, data: usize, count: u32, totals: Totals): 
 
 /** The loop keeps the wrapped sum and the sum of the high halves, from which the sum of the low halves follows. */
 // @inline
-function totalAnyLongs(signed: bool, data: usize, count: u32, totals: Totals, withBounds: bool): void {
+function totalAnyLongs(signed: bool, data: usize, count: u32, report: TileReport, withBounds: bool): void {
   // SIMD shifts 64 bits cheaply only as unsigned, and compares them only as signed.
   const toUnsigned = signed ? I64.MIN_VALUE : 0;
   const toSigned = toUnsigned ^ I64.MIN_VALUE;
@@ -157,14 +157,14 @@ function totalAnyLongs(signed: bool, data: usize, count: u32, totals: Totals, wi
     least = min(least, x ^ toSigned);
     greatest = max(greatest, x ^ toSigned);
   }
-  reportLongSum(totals, sum, signed ? high - ((count as i64) << 31) : high);
-  totals.min = least ^ toSigned;
-  totals.max = greatest ^ toSigned;
+  reportLongSum(report, sum, signed ? high - ((count as i64) << 31) : high);
+  report.min = least ^ toSigned;
+  report.max = greatest ^ toSigned;
 }
 
-/** Totals of I64 or U64 values. */
-export function totalLongs(signed: bool, data: usize, count: u32, totals: Totals, withBounds: bool): void {
-  if (!withBounds) totalAnyLongs(signed, data, count, totals, false);
-  else if (count === 0 || count % 8 !== 0 || !totalNearLongs(signed, data, count, totals))
-    totalAnyLongs(signed, data, count, totals, true);
+/** The sum and the bounds of I64 or U64 values. */
+export function totalLongs(signed: bool, data: usize, count: u32, report: TileReport, withBounds: bool): void {
+  if (!withBounds) totalAnyLongs(signed, data, count, report, false);
+  else if (count === 0 || count % 8 !== 0 || !totalNearLongs(signed, data, count, report))
+    totalAnyLongs(signed, data, count, report, true);
 }

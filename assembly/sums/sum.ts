@@ -1,10 +1,10 @@
 // Exact sums of one tile. docs/exact-sums.md derives the bounds used here.
 import { widenBounds } from '../extremes/double-bounds';
-import { totalInts, totalLongs } from './integers';
 import { addLanes, at, greatestLane, highHalves, Lane, leastLane, powerOfTwo, swapHalves } from '../lanes';
-import { greatestExponent, leastExponent, magnitudesOf, withoutZeros } from './magnitudes';
 import { splat } from '../tables';
-import { reportPart, Totals } from '../tile-report';
+import { reportPart, TileReport } from '../tile-report';
+import { totalInts, totalLongs } from './integers';
+import { greatestExponent, leastExponent, magnitudesOf, withoutZeros } from './magnitudes';
 
 /** The doubles that are summed by halves at once. */
 const BLOCK: u32 = 512;
@@ -21,12 +21,12 @@ const HEADROOM = 12;
 const DEPTH = 42;
 const MAX_SCALE = 1022;
 
-/** Whether the values of a block surely lie between the bounds in `totals`, by their signs and the high halves of their magnitudes. */
+/** Whether the values of a block surely lie between the bounds in `report`, by their signs and the high halves of their magnitudes. */
 // @inline
-function liesWithin(totals: Totals, signs: i32, smallest: v128, largest: v128): bool {
+function liesWithin(report: TileReport, signs: i32, smallest: v128, largest: v128): bool {
   const above = reinterpret<f64>((((greatestLane<u32>(largest) >> 1) + 1) as u64) << 32);
   const below = signs === 0 ? reinterpret<f64>(((leastLane<u32>(smallest) >> 1) as u64) << 32) : -above;
-  return below > reinterpret<f64>(totals.min) && above <= reinterpret<f64>(totals.max);
+  return below > reinterpret<f64>(report.min) && above <= reinterpret<f64>(report.max);
 }
 
 /**
@@ -34,7 +34,7 @@ function liesWithin(totals: Totals, signs: i32, smallest: v128, largest: v128): 
  * each. False if that may have rounded, as a zero among the values also makes it seem.
  */
 // @inline
-function sumHalves(block: usize, uppers: usize, lowers: usize, totals: Totals, withBounds: bool): bool {
+function sumHalves(block: usize, uppers: usize, lowers: usize, report: TileReport, withBounds: bool): bool {
   const upperBits = splat<i64>((-1 as i64) << 27);
   // The upper halves have a bit to spare, and V8 no register, so they have only two lanes.
   let upper = f64x2.splat(0);
@@ -66,13 +66,13 @@ function sumHalves(block: usize, uppers: usize, lowers: usize, totals: Totals, w
   v128.store(uppers, f64x2.splat(0), 16);
   v128.store(lowers, lowerA);
   v128.store(lowers, lowerB, 16);
-  if (withBounds && !liesWithin(totals, signs, smallest, largest)) widenBounds(block, BLOCK, totals);
+  if (withBounds && !liesWithin(report, signs, smallest, largest)) widenBounds(block, BLOCK, report);
   return true;
 }
 
-function sumBlock(block: usize, uppers: usize, totals: Totals, withBounds: bool): bool {
+function sumBlock(block: usize, uppers: usize, report: TileReport, withBounds: bool): bool {
   const lowers = uppers + HALVES_BYTES;
-  return withBounds ? sumHalves(block, uppers, lowers, totals, true) : sumHalves(block, uppers, lowers, totals, false);
+  return withBounds ? sumHalves(block, uppers, lowers, report, true) : sumHalves(block, uppers, lowers, report, false);
 }
 
 /**
@@ -80,8 +80,8 @@ function sumBlock(block: usize, uppers: usize, totals: Totals, withBounds: bool)
  * above its own last bit, and the exact remainder goes to a second lane. The exponents seen on the
  * way tell afterwards whether that was exact, and which scale to try next.
  */
-function tryExtracting(data: usize, count: u32, totals: Totals): bool {
-  const scale = totals.scale;
+function tryExtracting(data: usize, count: u32, report: TileReport): bool {
+  const scale = report.scale;
   const start = splat<f64>(1.5 * powerOfTwo(scale));
   let highA = start;
   let highB = start;
@@ -108,37 +108,37 @@ function tryExtracting(data: usize, count: u32, totals: Totals): bool {
   const lowest = greatestExponent(largest) + 1 + HEADROOM;
   const highest = min(leastExponent(smallest) + DEPTH, MAX_SCALE);
   // A little above the lowest leaves the next run room on both sides.
-  if (lowest <= highest) totals.scale = lowest + min((highest - lowest) >> 1, 2);
+  if (lowest <= highest) report.scale = lowest + min((highest - lowest) >> 1, 2);
   if (scale < lowest || scale > highest) return false;
-  reportPart(totals, addLanes<f64>(f64x2.add(f64x2.sub(highA, start), f64x2.sub(highB, start))));
-  reportPart(totals, addLanes<f64>(f64x2.add(lowA, lowB)));
+  reportPart(report, addLanes<f64>(f64x2.add(f64x2.sub(highA, start), f64x2.sub(highB, start))));
+  reportPart(report, addLanes<f64>(f64x2.add(lowA, lowB)));
   return true;
 }
 
-function extract(data: usize, count: u32, totals: Totals): bool {
-  const guess = totals.scale;
-  return tryExtracting(data, count, totals) || (totals.scale !== guess && tryExtracting(data, count, totals));
+function extract(data: usize, count: u32, report: TileReport): bool {
+  const guess = report.scale;
+  return tryExtracting(data, count, report) || (report.scale !== guess && tryExtracting(data, count, report));
 }
 
-function sumDoubles(data: usize, count: u32, withBounds: bool, totals: Totals): bool {
-  const uppers = changetype<usize>(totals) + 256;
+function sumDoubles(data: usize, count: u32, withBounds: bool, report: TileReport): bool {
+  const uppers = changetype<usize>(report) + 256;
   let halves: u32 = 0;
   for (let row: u32 = 0; row < count; ) {
     const from = at<f64>(data, row);
-    if (count - row >= BLOCK && sumBlock(from, at<f64>(uppers, halves), totals, withBounds)) {
+    if (count - row >= BLOCK && sumBlock(from, at<f64>(uppers, halves), report, withBounds)) {
       halves += 4;
       row += BLOCK;
     } else {
       const length = min(RUN, count - row);
-      if (!extract(from, length, totals)) return false;
-      if (withBounds) widenBounds(from, length, totals);
+      if (!extract(from, length, report)) return false;
+      if (withBounds) widenBounds(from, length, report);
       row += length;
     }
   }
   // The halves' sums are few, and on scales of their own.
-  const scale = totals.scale;
-  const isExact = halves === 0 || (extract(uppers, halves, totals) && extract(uppers + HALVES_BYTES, halves, totals));
-  totals.scale = scale;
+  const scale = report.scale;
+  const isExact = halves === 0 || (extract(uppers, halves, report) && extract(uppers + HALVES_BYTES, halves, report));
+  report.scale = scale;
   return isExact;
 }
 
@@ -147,10 +147,10 @@ function sumDoubles(data: usize, count: u32, withBounds: bool, totals: Totals): 
  * doubles widen the ones that are there. False for doubles that are not finite or span too many exponents.
  */
 export function sumTile(lane: Lane, data: usize, count: u32, withBounds: bool, out: usize): bool {
-  const totals = changetype<Totals>(out);
-  totals.hasNaN = totals.parts = 0;
-  if (lane === Lane.F64) return sumDoubles(data, count, withBounds, totals);
-  if (lane === Lane.I32) totalInts(data, count, totals, true);
-  else totalLongs(lane === Lane.I64, data, count, totals, withBounds);
+  const report = changetype<TileReport>(out);
+  report.hasNaN = report.parts = 0;
+  if (lane === Lane.F64) return sumDoubles(data, count, withBounds, report);
+  if (lane === Lane.I32) totalInts(data, count, report, true);
+  else totalLongs(lane === Lane.I64, data, count, report, withBounds);
   return true;
 }

@@ -1,11 +1,12 @@
 // A group's tally is one i64 limb for I32 values and two for others, in fixed point on a scale that
 // the table shares, so a row costs one integer addition. The high limb also counts rows from bit 51
 // up. The limbs of 4,096 rows fit below that, and in a double.
-import { at, Lane, powerOfTwo, slotAt } from '../lanes';
-import { greatestExponent, magnitudesOf } from './magnitudes';
+
 import { CACHED_BYTES, readAhead } from '../groups/read-ahead';
-import { SumSlot } from './sum-slot';
+import { at, Lane, powerOfTwo, slotAt } from '../lanes';
 import { splat } from '../tables';
+import { greatestExponent, magnitudesOf } from './magnitudes';
+import { SumSlot } from './sum-slot';
 
 const HIGH_BITS = 38;
 /** The low limb of a double is at most half a unit of the high one: 2^41 of its own units. */

@@ -7,7 +7,7 @@ import { failure, show } from '../core/errors.js';
 import { definitionOf } from '../engine/definition.js';
 import { planBytes } from '../records/plan-bytes.js';
 import { RecordMerger } from '../records/records.js';
-import { checkedOptions, Pace, type ParallelOptions } from '../run/scheduler.js';
+import { checkedOptions, type ParallelOptions, Scheduler } from '../run/scheduler.js';
 import { loadBullMQ, type QueueOptions, type ShardJob, type ShardResult } from './common.js';
 import { RecordStore } from './record-store.js';
 import { CONNECT_MS, closeAll, Watchdog } from './watchdog.js';
@@ -26,7 +26,7 @@ const PAGE_LENGTH = 2 ** 20;
 interface Session {
   readonly parent: Job;
   readonly store: RecordStore | undefined;
-  readonly pace: Pace;
+  readonly scheduler: Scheduler;
   readonly watchdog: Watchdog;
 }
 
@@ -70,13 +70,13 @@ function flowOf(id: string, queue: string, plan: string, shards: readonly unknow
 }
 
 /** Polls rather than listens: a poll cannot miss an event, and also shows that Redis is there. */
-async function awaitShards({ parent, store, pace, watchdog }: Session, shards: readonly unknown[]): Promise<void> {
+async function awaitShards({ parent, store, scheduler, watchdog }: Session, shards: readonly unknown[]): Promise<void> {
   for (let delay = 2; ; delay = Math.min(LONGEST_POLL_MS, 1.25 * delay)) {
     const {
       processed = 0,
       unprocessed = 0,
       ignored = 0,
-    } = await pace.race(watchdog.within(REQUEST_MS, parent.getDependenciesCount()));
+    } = await scheduler.race(watchdog.within(REQUEST_MS, parent.getDependenciesCount()));
     if (ignored > 0) {
       const [key, cause] = Object.entries(
         await watchdog.within(REQUEST_MS, parent.getIgnoredChildrenFailures()),
@@ -90,19 +90,19 @@ async function awaitShards({ parent, store, pace, watchdog }: Session, shards: r
       );
     }
     if (processed + unprocessed < shards.length) throw keysRemoved();
-    pace.report(processed);
+    scheduler.report(processed);
     if (unprocessed === 0) return;
-    if (store !== undefined) await pace.race(watchdog.within(REQUEST_MS, store.keepOpen()));
-    await pace.race(sleep(delay));
+    if (store !== undefined) await scheduler.race(watchdog.within(REQUEST_MS, store.keepOpen()));
+    await scheduler.race(sleep(delay));
   }
 }
 
 /** The records that shards returned, by shard. */
-async function returnedRecords({ parent, pace, watchdog }: Session): Promise<(string | undefined)[]> {
+async function returnedRecords({ parent, scheduler, watchdog }: Session): Promise<(string | undefined)[]> {
   const records: (string | undefined)[] = [];
   let cursor = 0;
   do {
-    const page = await pace.race(
+    const page = await scheduler.race(
       watchdog.within(4 * REQUEST_MS, parent.getDependencies({ processed: { cursor, count: 200 } })),
     );
     for (const { index, record } of Object.values(page.processed ?? {}) as ShardResult[]) records[index] = record;
@@ -112,11 +112,11 @@ async function returnedRecords({ parent, pace, watchdog }: Session): Promise<(st
 }
 
 async function mergeAll(session: Session, count: number, merger: RecordMerger<unknown>): Promise<void> {
-  const { store, pace, watchdog } = session;
+  const { store, scheduler, watchdog } = session;
   let returned: (string | undefined)[] | undefined;
   for (let start = 0, size = 1; start < count; ) {
     const end = Math.min(count, start + size);
-    const page = store && (await pace.race(watchdog.within(4 * REQUEST_MS, store.get(start, end))));
+    const page = store && (await scheduler.race(watchdog.within(4 * REQUEST_MS, store.get(start, end))));
     let longest = 0;
     for (let index = start; index < end; index++) {
       if (!page?.[index - start]) returned ??= await returnedRecords(session);
@@ -124,7 +124,7 @@ async function mergeAll(session: Session, count: number, merger: RecordMerger<un
       if (record === undefined) throw keysRemoved();
       longest = Math.max(longest, record.length);
       merger.add(Buffer.from(record, 'base64'));
-      if (pace.isDue) await pace.pause();
+      if (scheduler.isDue) await scheduler.pause();
     }
     [start, size] = [end, Math.min(4 * size, 256, Math.ceil(PAGE_LENGTH / longest))];
   }
@@ -162,7 +162,10 @@ export async function collectOnCluster<R>(
   all.forEach(requireJson);
   requireOptions(options, owner, ['connection', 'queue', 'signal', 'onProgress']);
   const { FlowProducer, Queue } = loadBullMQ(options, owner);
-  const pace = new Pace(checkedOptions({ signal: options.signal, onProgress: options.onProgress }, owner), all.length);
+  const scheduler = new Scheduler(
+    checkedOptions({ signal: options.signal, onProgress: options.onProgress }, owner),
+    all.length,
+  );
   const merger = new RecordMerger(definition);
   if (all.length === 0) return merger.finish();
 
@@ -180,18 +183,18 @@ export async function collectOnCluster<R>(
   let store: RecordStore | undefined;
   let isConnected = false;
   try {
-    await pace.race(watchdog.within(CONNECT_MS, Promise.all(clients.map((client) => client.waitUntilReady()))));
+    await scheduler.race(watchdog.within(CONNECT_MS, Promise.all(clients.map((client) => client.waitUntilReady()))));
     isConnected = true;
     store = await RecordStore.of(own, own.toKey(PARENT_ID));
     if (store !== undefined) await watchdog.within(REQUEST_MS, store.keepOpen());
     const flow = flowOf(id, options.queue, plan, all, store !== undefined);
-    const session = { parent: (await watchdog.within(bulkMs, producer.add(flow))).job, store, pace, watchdog };
+    const session = { parent: (await watchdog.within(bulkMs, producer.add(flow))).job, store, scheduler, watchdog };
     await awaitShards(session, all);
     await mergeAll(session, all.length, merger);
     return merger.finish();
   } finally {
     // The answer, or the first error, matters more than a failure to tidy up.
-    if (isConnected && !watchdog.hasBarked)
+    if (isConnected && !watchdog.hasExpired)
       await Promise.allSettled([watchdog.within(bulkMs, removeJob(store, own, shared))]);
     await closeAll(clients, watchdog);
   }

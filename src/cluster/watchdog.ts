@@ -43,7 +43,7 @@ export function refusalOf(error: unknown): Error | undefined {
 /** BullMQ waits for Redis without end. This gives up, and says why. */
 export class Watchdog {
   /** Whether Redis has failed to answer. */
-  hasBarked = false;
+  hasExpired = false;
   private lastError: unknown;
 
   /** Notes an error that a BullMQ object emits. A closed connection follows a refusal, and says less. */
@@ -55,7 +55,7 @@ export class Watchdog {
     let stopWaiting = (): void => {};
     const expiry = new Promise<never>((_, reject) => {
       stopWaiting = afterListening(ms, () => {
-        this.hasBarked = true;
+        this.hasExpired = true;
         reject(this.lastError ?? new Error(`no answer in ${ms} ms`));
       });
     });
@@ -64,7 +64,7 @@ export class Watchdog {
     } catch (cause) {
       const refusal = refusalOf(cause);
       if (refusal !== undefined) throw refusal;
-      this.hasBarked = true;
+      this.hasExpired = true;
       const message = `Cannot reach Redis (${messageOf(rootOf(cause))}). Check that it is running, and the connection option.`;
       throw refusalOf(this.lastError) ?? failure(Error, 'CLUSTER', message, { cause });
     } finally {
@@ -79,6 +79,6 @@ export async function closeAll(
   watchdog: Watchdog,
 ): Promise<void> {
   const closing = Promise.allSettled(clients.map((client) => client.close()));
-  await Promise.allSettled([watchdog.within(watchdog.hasBarked ? 100 : CONNECT_MS, closing)]);
-  if (watchdog.hasBarked) void Promise.allSettled(clients.map((client) => client.disconnect()));
+  await Promise.allSettled([watchdog.within(watchdog.hasExpired ? 100 : CONNECT_MS, closing)]);
+  if (watchdog.hasExpired) void Promise.allSettled(clients.map((client) => client.disconnect()));
 }

@@ -1,23 +1,23 @@
 // The public collector factories. A plan may call any of them by name: see factories.ts.
 
+import * as composition from './composition/composition.js';
+import * as containers from './containers/collections.js';
+import * as maps from './containers/maps.js';
+import * as reduction from './containers/reducing.js';
 import * as distinct from './distinct/counting-distinct.js';
 import * as distinctSketch from './distinct/distinct-sketch.js';
+import * as extremes from './extremes/min-max.js';
+import * as ranking from './extremes/top-k.js';
+import * as grouping from './groups/grouping-by.js';
+import * as tabulation from './groups/tabulating.js';
 import * as bins from './histogram/histogram.js';
 import * as quantileSketch from './quantiles/quantile-sketch.js';
 import * as selection from './quantiles/quantiles.js';
-import * as ranking from './extremes/top-k.js';
-import * as composition from './composition/composition.js';
-import * as containers from './containers/collections.js';
-import * as extremes from './extremes/min-max.js';
-import * as grouping from './groups/grouping-by.js';
-import * as maps from './containers/maps.js';
-import * as numeric from './sums/factories.js';
-import * as reduction from './containers/reducing.js';
 import * as spread from './spread/factories.js';
-import * as tabulation from './groups/tabulating.js';
+import * as numeric from './sums/factories.js';
 
-export { joining } from './containers/collections.js';
 export { importCollector } from './composition/import-collector.js';
+export { joining } from './containers/collections.js';
 export { counting } from './sums/factories.js';
 
 /**

@@ -1,10 +1,10 @@
-import * as comparators from '../selectors/comparators.js';
-import { converting } from '../selectors/family.js';
-import * as predicates from '../selectors/predicates.js';
-import { identity } from '../selectors/selector.js';
 import type { Factories } from '../engine/portable.js';
 import { binning } from '../selectors/binning.js';
+import * as comparators from '../selectors/comparators.js';
+import { converting } from '../selectors/family.js';
 import { coalesce, constant } from '../selectors/formulas.js';
+import * as predicates from '../selectors/predicates.js';
+import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
 
 const { orderingOf: _ordering, ...comparatorFactories } = comparators;

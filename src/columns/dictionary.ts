@@ -1,5 +1,5 @@
 import { KeyMap } from '../core/key-map.js';
-import { isAbsent } from '../selectors/selector.js';
+import { isAbsent } from '../core/missing.js';
 
 /** Numbers values in order of first encounter. Code 0 is the missing value, so codes need no mask. */
 export class Dictionary {

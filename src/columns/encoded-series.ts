@@ -1,9 +1,9 @@
-import { Detour } from '../core/fallback.js';
 import { show } from '../core/errors.js';
-import { LONG_MAX } from '../selectors/family.js';
+import { Fallback } from '../core/fallback.js';
 import { isDate, isPlainDate } from '../core/kinds.js';
+import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
-import { isAbsent } from '../selectors/selector.js';
+import { LONG_MAX } from '../selectors/family.js';
 import { Dictionary } from './dictionary.js';
 import type { Layout, Series, Slice } from './series.js';
 import { FLOAT64, INT32, INT64, UINT64 } from './storage.js';
@@ -90,6 +90,6 @@ export class EncodedSeries implements Series {
   }
 }
 
-function misfit(value: unknown, row: number): Detour {
-  return new Detour(`No one typed array holds both ${show(value)} in row ${row} and the values before it.`);
+function misfit(value: unknown, row: number): Fallback {
+  return new Fallback(`No one typed array holds both ${show(value)} in row ${row} and the values before it.`);
 }

@@ -30,7 +30,7 @@ export interface Series {
   /** The name of its type, if that is one that no job can read. */
   readonly unsupported?: string | undefined;
   at(row: number): unknown;
-  /** At most a tile of rows, valid until any column is read again. Throws a `Detour` for values that do not fit the layout. */
+  /** At most a tile of rows, valid until any column is read again. Throws a `Fallback` for values that do not fit the layout. */
   read(start: number, end: number): Slice;
   /** Checks that it can still be read, and keeps its memory from being freed until the result is called. */
   hold?(label: string): () => void;

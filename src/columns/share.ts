@@ -1,7 +1,7 @@
 import { requireCount, wrongType } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
-import { Detour } from '../core/fallback.js';
 import { failure, messageOf } from '../core/errors.js';
+import { Fallback } from '../core/fallback.js';
 import { allocateShared } from './arena.js';
 import { type Column, SeriesColumn } from './column.js';
 import { Dictionary } from './dictionary.js';
@@ -59,7 +59,7 @@ function shareSeries(series: Series, taken: Lease[]): TypedArray | Column<unknow
     };
     return leased(new StoredSeries(layout, slice), taken.slice(firstTaken));
   } catch (error) {
-    if (!(error instanceof Detour)) throw error;
+    if (!(error instanceof Fallback)) throw error;
     for (const lease of taken.splice(firstTaken)) lease.release();
     return copyAsItems(series);
   }

@@ -1,4 +1,4 @@
-import type { Missing } from '../selectors/selector.js';
+import type { Missing } from '../core/missing.js';
 import type { Column } from './column.js';
 import type { BigIntArray, NumberArray, TypedArray } from './storage.js';
 

@@ -18,6 +18,9 @@ export interface Collector<in T, A, out R> {
   readonly characteristics: ReadonlySet<Characteristic>;
 }
 
+/** A collector whose types are checked elsewhere. */
+export type AnyCollector<R = unknown> = Collector<unknown, unknown, R>;
+
 const CHARACTERISTICS: readonly unknown[] = ['CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'];
 
 /** Makes a collector whose container is its result. */

@@ -2,6 +2,6 @@
  * Thrown where the kernels cannot serve a collector or its data; the plain four functions then take
  * the job. It never reaches a user, so it is no `Error` and costs no stack trace.
  */
-export class Detour {
+export class Fallback {
   constructor(readonly reason: string) {}
 }

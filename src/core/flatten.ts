@@ -1,5 +1,5 @@
 import { isIterable, wrongType } from './arguments.js';
-import { isAbsent } from '../selectors/selector.js';
+import { isAbsent } from './missing.js';
 
 /** The method by which a stream, parallel or not, gives its elements to a `flatMap` and is then closed. */
 export const DRAIN: unique symbol = /* @__PURE__ */ Symbol('drain');

@@ -1,6 +1,6 @@
 import { elementFailure, show } from './errors.js';
 import { isDate } from './kinds.js';
-import { isAbsent } from '../selectors/selector.js';
+import { isAbsent } from './missing.js';
 
 /** Whether `value` is a number or a bigint. */
 export function isNumeric(value: unknown): value is number | bigint {

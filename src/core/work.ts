@@ -1,8 +1,20 @@
 /** Long work that yields wherever it may be paused, so that a parallel job can let the event loop run. */
 export type Work<R> = Generator<void, R, void>;
 
-/** Does all of `work` at once. */
-export function complete<R>(work: Work<R>): R {
+/** Work that may also yield a promise, and goes on once that has settled. */
+export type AsyncWork<R> = Generator<unknown, R, void>;
+
+/** The `await` of `AsyncWork`. */
+export function* awaited<V>(promise: Promise<V>): Generator<Promise<unknown>, V, void> {
+  let value: V | undefined;
+  yield promise.then((settled) => {
+    value = settled;
+  });
+  return value as V;
+}
+
+/** Does all of `work` at once. It must wait for nothing. */
+export function complete<R>(work: AsyncWork<R>): R {
   for (;;) {
     const step = work.next();
     if (step.done) return step.value;

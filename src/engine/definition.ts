@@ -7,7 +7,7 @@ import {
   requireCollector,
   skipsFinisher,
 } from '../core/collector.js';
-import { Detour } from '../core/fallback.js';
+import { Fallback } from '../core/fallback.js';
 import { type Call, type FieldUse, planOf, requireDepth } from '../core/plan.js';
 import { unmodifiable } from '../core/unmodifiable.js';
 import { atOnce, BATCH, inTimedBatches, type Work } from '../core/work.js';
@@ -23,7 +23,7 @@ export interface Fold<A> {
   /** The fields that it reads from an element. */
   readonly fields: readonly FieldUse[];
   readonly codec: Codec<A>;
-  /** Throws a `Detour` if the kernels cannot serve it. */
+  /** Throws a `Fallback` if the kernels cannot serve it. */
   compile(scope: Scope): Step<A>;
 }
 
@@ -66,7 +66,7 @@ export function* finishEach<A, R>(
 /** A `compile` for what runs only on its plain functions. */
 export function noKernel(owner: string): () => never {
   return () => {
-    throw new Detour(
+    throw new Fallback(
       `${owner} has no kernel, as it works on JavaScript values. The numeric, grouping and filtering collectors do.`,
     );
   };
@@ -148,7 +148,7 @@ export function definitionOf<R>(collector: Collector<never, unknown, R>, role: s
       ? (container) => container as R
       : (container) => collector.finisher(container) as R,
     compile() {
-      throw new Detour(
+      throw new Fallback(
         'A collector of your own is made of functions, which cannot cross threads. Load it with importCollector to run it on workers.',
       );
     },

@@ -1,6 +1,6 @@
 import { fieldsOf } from '../core/plan.js';
-import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 import { restoring } from '../selectors/binning.js';
+import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 import type { Fold } from './definition.js';
 import type { Scope } from './operands/scope.js';
 import { feeding, fork, type Step } from './step.js';

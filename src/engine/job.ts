@@ -7,8 +7,10 @@ export type Parcel<Message> = readonly [message: Message, transfers: ArrayBuffer
 
 /** One thread's part in collecting a frame. Parts are runs of rows, and are merged in the order of the source. */
 export interface Job<R> {
-  /** Given where the parts may instead be shares of the keys. */
+  /** Given where the parts may instead be partitions of the keys. */
   readonly grouping?: Grouping | undefined;
+  /** The container that the four functions would have made of its rows. */
+  readonly container: unknown;
   /** Folds these rows of the frame. */
   fold(start: number, end: number): void;
   /** Moves on to another part of the source, which starts at row `frameStart` and has the same layouts. */

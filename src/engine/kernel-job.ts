@@ -1,18 +1,18 @@
 import { Dictionary } from '../columns/dictionary.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import type { Frame } from '../columns/frame.js';
-import { Detour } from '../core/fallback.js';
+import { Fallback } from '../core/fallback.js';
 import type { Work } from '../core/work.js';
 import { TILE } from '../wasm/machine.js';
 import { type Definition, finishStep } from './definition.js';
 import type { Job, Parcel } from './job.js';
-import { Rows } from './rows.js';
 import { Scope } from './operands/scope.js';
+import { Rows } from './rows.js';
 import type { Grouping, Step } from './step.js';
 import { type ColumnUse, Workspace } from './workspace.js';
 
-/** A `Detour` that the data caused, with the rows of the source among which the cause lies. */
-export class TileDetour extends Detour {
+/** A `Fallback` that the data caused, with the rows of the source among which the cause lies. */
+export class TileFallback extends Fallback {
   constructor(
     reason: string,
     readonly start: number,
@@ -37,16 +37,22 @@ export class KernelJob<R> implements Job<R> {
   readonly passingCodes: readonly ColumnUse[];
 
   constructor(
-    private readonly definition: Definition<unknown, R>,
+    readonly definition: Definition<unknown, R>,
     frame: Frame,
   ) {
     this.work = new Workspace(frame);
     this.step = definition.compile(Scope.of(this.work));
-    this.passingCodes = [...this.work.columns.values()].filter((use) => use.operand.dictionary && !use.keepsCodes);
+    this.passingCodes = [...this.work.columns.values()].filter(
+      (use) => use.series.layout.dictionary && !use.keepsCodes,
+    );
   }
 
   get grouping(): Grouping | undefined {
     return this.step.grouping;
+  }
+
+  get container(): unknown {
+    return this.step.container(0);
   }
 
   fold(start: number, end: number): void {
@@ -62,7 +68,7 @@ export class KernelJob<R> implements Job<R> {
       }
     } catch (error) {
       const first = work.frameStart + work.tileStart;
-      throw error instanceof Detour ? new TileDetour(error.reason, first, first + count) : error;
+      throw error instanceof Fallback ? new TileFallback(error.reason, first, first + count) : error;
     }
   }
 

@@ -1,6 +1,6 @@
 import { isPlainObject, MAX_DEPTH } from '../core/codec.js';
-import { Detour } from '../core/fallback.js';
 import { failure, show } from '../core/errors.js';
+import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
 import { type Call, linksOf, planOf } from '../core/plan.js';
 import { builtInDefinition, type Definition } from './definition.js';
@@ -32,8 +32,16 @@ const MOST_ARGUMENTS = 4096;
 
 const ORDINALS = ['first', 'second', 'third', 'fourth'];
 
-/** The plan of a collector as data, or a `Detour` whose reason is the place of a part that is not the library's. */
-export function portablePlan(definition: Definition): PortablePlan | Detour {
+const portablePlans = new WeakMap<Definition, PortablePlan | Fallback>();
+
+/** The plan of a collector as data, or a `Fallback` whose reason is the place of a part that is not the library's. */
+export function portablePlan(definition: Definition): PortablePlan | Fallback {
+  const plan = portablePlans.get(definition) ?? encodePlan(definition);
+  portablePlans.set(definition, plan);
+  return plan;
+}
+
+function encodePlan(definition: Definition): PortablePlan | Fallback {
   const factories = new Set<string>();
   const localParts: string[] = [];
 
@@ -41,7 +49,7 @@ export function portablePlan(definition: Definition): PortablePlan | Detour {
     const { factory } = plan;
     // A chain goes as it was written wherever it can, as records match by their plans' bytes.
     const args = depth + (plan.height ?? 0) > MAX_DEPTH / 2 + 1 ? linksOf(plan) : plan.args;
-    if (depth > MAX_DEPTH / 2) throw new Detour(`a plan that nests more than ${MAX_DEPTH / 2} deep`);
+    if (depth > MAX_DEPTH / 2) throw new Fallback(`a plan that nests more than ${MAX_DEPTH / 2} deep`);
     factories.add(factory);
     const placeOf = (i: number): string =>
       args.length === 1 ? `the argument of ${factory}` : `the ${ORDINALS[i] ?? 'last'} argument of ${factory}`;
@@ -57,25 +65,25 @@ export function portablePlan(definition: Definition): PortablePlan | Detour {
   const encode = (part: unknown, place: string, depth: number): unknown => {
     const plan = planOf(part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) return call(plan, depth);
-    if (typeof part === 'function') throw new Detour(`the function that is ${place}`);
+    if (typeof part === 'function') throw new Fallback(`the function that is ${place}`);
     if (typeof part !== 'object' || part === null || isDate(part)) return part;
     if (part instanceof Verbatim) return ['data', part.value];
     if (part instanceof LocalPart) return ['data', void localParts.push(part.place)];
     if (Array.isArray(part)) return ['list', ...part.map((item) => encode(item, place, depth))];
     if (typeof (part as { accumulator?: unknown }).accumulator === 'function')
-      throw new Detour(`the collector of your own that is ${place}`);
-    if (!isPlainObject(part)) throw new Detour(`${show(part)}, which is ${place}`);
+      throw new Fallback(`the collector of your own that is ${place}`);
+    if (!isPlainObject(part)) throw new Fallback(`${show(part)}, which is ${place}`);
     return [
       'record',
       ...Object.entries(part).flatMap(([name, item]) => [name, encode(item, `'${name}' in ${place}`, depth)]),
     ];
   };
 
-  if (definition.plan === undefined) return new Detour('a collector of your own');
+  if (definition.plan === undefined) return new Fallback('a collector of your own');
   try {
     return { data: call(definition.plan, 0), factories, localParts };
   } catch (error) {
-    if (error instanceof Detour) return error;
+    if (error instanceof Fallback) return error;
     throw error;
   }
 }

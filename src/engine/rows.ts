@@ -1,7 +1,24 @@
 import { storageNamed } from '../columns/storage.js';
 import type { Machine } from '../wasm/machine.js';
-import type { Operand, Vector } from './operands/operand.js';
 import type { Workspace } from './workspace.js';
+
+/** The values of some rows in WASM memory. */
+export interface Vector {
+  readonly address: number;
+  /** The address of their mask, or 0 if none is missing. */
+  readonly present: number;
+}
+
+/** What gives a vector for any rows. */
+export interface VectorSource {
+  /** Its number within the job. */
+  readonly id: number;
+  /** The size of one value. */
+  readonly bytes: number;
+  /** Whether `compute` takes only a whole tile. */
+  readonly isColumn: boolean;
+  compute(rows: Rows): Vector;
+}
 
 const PICKED_CODE = storageNamed('Uint16Array')?.code as number;
 const SHARED_SCRATCH = 2 ** 21;
@@ -59,12 +76,12 @@ export class Rows {
   }
 
   /** The rows where `operand` has a value. */
-  having(operand: Operand): Rows {
+  having(operand: VectorSource): Rows {
     return this.keep(this.vector(operand).present);
   }
 
   /** The values of `operand` in these rows, computed once. */
-  vector(operand: Operand): Vector {
+  vector(operand: VectorSource): Vector {
     const { vectors } = this;
     if (vectors[operand.id] === undefined) {
       vectors[operand.id] = this.load(operand);
@@ -91,11 +108,11 @@ export class Rows {
     }
   }
 
-  private knows(operand: Operand): boolean {
+  private knows(operand: VectorSource): boolean {
     return this.vectors[operand.id] !== undefined || this.origin?.rows.knows(operand) === true;
   }
 
-  private load(operand: Operand): Vector {
+  private load(operand: VectorSource): Vector {
     const { origin, machine, count } = this;
     if (origin === undefined || !(operand.isColumn || origin.rows.knows(operand))) return operand.compute(this);
     const { address, present } = origin.rows.vector(operand);

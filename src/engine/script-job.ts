@@ -1,4 +1,4 @@
-import type { Frame } from '../columns/frame.js';
+import { Frame } from '../columns/frame.js';
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { locate } from '../core/errors.js';
 import { atOnce, type Work } from '../core/work.js';
@@ -6,13 +6,15 @@ import { Combination } from './combination.js';
 import type { Definition } from './definition.js';
 import type { Job, Parcel } from './job.js';
 
+const NO_ROWS = /* @__PURE__ */ new Frame(0, [], [], true);
+
 /** One thread's part in a job on the plain four functions. */
 export class ScriptJob<R> extends Combination implements Job<R> {
   private frameStart = 0;
 
   constructor(
     protected override readonly definition: Definition<unknown, R>,
-    private frame: Frame,
+    private frame: Frame = NO_ROWS,
   ) {
     super(definition);
   }

@@ -13,12 +13,12 @@ export interface Renumbering {
   readonly isSame: boolean;
 }
 
-/** The outermost groups of a step that has no state beside them, so that workers may share out its keys. */
+/** The outermost groups of a step that has no state beside them, so that workers may partition its keys. */
 export interface Grouping {
   /** How many groups there are so far. */
   readonly size: number;
-  /** Takes in what a like step saved for each share of the keys. It must be empty. */
-  absorbShares(saved: readonly unknown[]): Work<void>;
+  /** Takes in what a like step saved for each partition of the keys. It must be empty. */
+  absorbPartitions(saved: readonly unknown[]): Work<void>;
 }
 
 /** A collector compiled for the kernels: the state of all its groups on one thread. Without groups there is only group 0. */
@@ -75,7 +75,7 @@ export function fork<const A extends readonly unknown[]>(branches: { readonly [K
 }
 
 /** A step without groups, whose state is one plain object that `fold` changes. */
-export class WholeStep<State> implements Step<State> {
+export class UngroupedStep<State> implements Step<State> {
   constructor(
     private state: State,
     private readonly foldRows: (state: State, rows: Rows) => void,

@@ -9,7 +9,7 @@ export interface Bounds {
 
 // The layout of assembly/tile-report.ts.
 /** The size of a kernel's report on a tile, with the room that it works in. */
-export const TOTALS_BYTES = 2304;
+export const REPORT_BYTES = 2304;
 /** Where a report has the least value. */
 export const MIN = 0;
 /** Where a report has the greatest value. */
@@ -28,13 +28,13 @@ export function boundAt(machine: Machine, lane: Lane, address: number): number |
 }
 
 /** Whether the tile of this report holds a NaN. */
-export function hasNaN(machine: Machine, totals: number): boolean {
-  return machine.u32[totals / 4 + 4] !== 0;
+export function hasNaN(machine: Machine, report: number): boolean {
+  return machine.u32[report / 4 + 4] !== 0;
 }
 
 /** The address of a report on the bounds of `count` values. */
 export function boundsOf(machine: Machine, lane: Lane, values: number, count: number): number {
-  const totals = machine.scratch(TOTALS_BYTES);
-  machine.kernels.boundTile(lane, values, count, totals);
-  return totals;
+  const report = machine.scratch(REPORT_BYTES);
+  machine.kernels.boundTile(lane, values, count, report);
+  return report;
 }

@@ -1,9 +1,9 @@
+import type { Dictionary } from '../columns/dictionary.js';
 import type { Frame } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
 import { type Cell, Cells, LARGEST_CELL } from '../wasm/cells.js';
 import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
-import type { Operand } from './operands/operand.js';
 
 /** What a step costs that goes over a column at the speed of memory. */
 export const SCAN_NANOS_PER_BYTE = 0.045;
@@ -11,11 +11,10 @@ export const SCAN_NANOS_PER_BYTE = 0.045;
 /** The system faults in a new buffer page by page, which from this size on takes longer than all else in saving. */
 const LARGE_STATE = 2 ** 16;
 /** What is handed over keeps to the first 2 GiB of the arena, so that it never takes the room that tables need. */
-const OUTBOX_BYTES = 2 ** 31;
+const HANDED_OVER_BYTES = 2 ** 31;
 
 /** A column that a job reads. */
 export interface ColumnUse {
-  readonly operand: Operand;
   series: Series;
   /** Whether a worker needs what the codes stand for, and not only the codes. */
   needsDictionary: boolean;
@@ -24,7 +23,7 @@ export interface ColumnUse {
 }
 
 /** One of `count` parts of the keys. */
-export interface KeyShare {
+export interface KeyPartition {
   readonly index: number;
   readonly count: number;
 }
@@ -32,6 +31,8 @@ export interface KeyShare {
 /** What the steps of one job on one thread have in common: what compiling learnt, the tile in hand, and their memory. */
 export class Workspace {
   readonly columns = new Map<string, ColumnUse>();
+  /** The columns that hold codes, by the dictionary that each had when the job was compiled. */
+  readonly codedColumns = new Map<Dictionary, ColumnUse>();
   /** The fields that it takes as missing throughout, because the frame has no such column. */
   readonly absent = new Set<string>();
   /** The places of users' functions, which tie the job to the calling thread. */
@@ -57,17 +58,24 @@ export class Workspace {
   /** The buffers that `copyOut` made. */
   readonly transfers: ArrayBuffer[] = [];
   /** On a worker: the owner of arena pages that the calling thread will free when the job ends. */
-  outbox: number | undefined;
+  pagesOwner: number | undefined;
   /** On a worker: the only keys that it is to fold. */
-  share: KeyShare | undefined;
+  partition: KeyPartition | undefined;
   /** The address of the ids from 0 up, by their number. */
   readonly countingUp = new Map<number, number>();
   /** Each undoes a note of something that lies in the tile's scratch memory. */
   readonly forgetters: (() => void)[] = [];
+  private readonly named = new Map<string, unknown>();
   private readonly blocks = new Set<Block>();
   private cells: Cells | undefined;
 
   constructor(public frame: Frame) {}
+
+  /** What `make` gives, made once for each name, so that steps which need the same values share the work. */
+  once<Made>(name: string, make: () => Made): Made {
+    if (!this.named.has(name)) this.named.set(name, make());
+    return this.named.get(name) as Made;
+  }
 
   /** Moves on to another part of the source, whose columns have the same layouts. */
   moveTo(frame: Frame, frameStart: number): void {
@@ -105,10 +113,10 @@ export class Workspace {
 
   /** Gives the first `bytes` of a block to the calling thread where they lie, if this job may and they are many. */
   handOver(block: Block | Cell, bytes: number): Uint8Array | undefined {
-    if (this.outbox === undefined || 'slab' in block || bytes < LARGE_STATE || block.address >= OUTBOX_BYTES)
+    if (this.pagesOwner === undefined || 'slab' in block || bytes < LARGE_STATE || block.address >= HANDED_OVER_BYTES)
       return undefined;
     this.blocks.delete(block);
-    this.machine.heap.handOver(block, bytes, this.outbox);
+    this.machine.heap.handOver(block, bytes, this.pagesOwner);
     return this.machine.u8.subarray(block.address, block.address + bytes);
   }
 

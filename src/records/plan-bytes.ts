@@ -1,7 +1,7 @@
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { anyValue } from '../core/codec.js';
-import { Detour } from '../core/fallback.js';
 import { failure, show } from '../core/errors.js';
+import { Fallback } from '../core/fallback.js';
 import type { Definition } from '../engine/definition.js';
 import { portablePlan } from '../engine/portable.js';
 
@@ -16,7 +16,7 @@ export function planBytes(definition: Definition, owner: string, mustTravel: boo
     return failure(TypeError, 'NOT_PORTABLE', `${owner} cannot describe ${part} as data. ${cure}`);
   };
   const plan = portablePlan(definition);
-  if (plan instanceof Detour) throw refuse(plan.reason);
+  if (plan instanceof Fallback) throw refuse(plan.reason);
   if (plan.factories.has('importCollector')) throw refuse('the code that importCollector loads');
   if (mustTravel && plan.localParts.length > 0) throw refuse(plan.localParts[0]);
   const out = new ByteWriter();

@@ -1,66 +1,78 @@
-import { Detour } from '../core/fallback.js';
-import type { Job, Parcel } from '../engine/job.js';
-import { savedBy, sizeOf } from '../workers/outcome.js';
-import type { Pace } from './scheduler.js';
-import type { Crew } from '../workers/pool.js';
-import type { Outcome, Task } from '../workers/protocol.js';
+import { finishingOn } from '../columns/source-kinds.js';
+import { Fallback } from '../core/fallback.js';
+import { type AsyncWork, awaited } from '../core/work.js';
+import type { Definition } from '../engine/definition.js';
+import { WorkerGroup } from '../workers/pool.js';
+import { MergedState } from './merged-state.js';
+import { frameReaching, type Pipeline } from './pipeline.js';
+import type { Split, Splits } from './split.js';
 
-/** Some rows that were copied for a worker. */
-export interface Piece {
-  /** Called again if a worker dies with it. */
-  prepare(): Parcel<Task>;
-  /** Folds it on the calling thread, should no worker be able to. Given where the job cannot start again. */
-  foldHere?(): unknown;
-  /** Called once no worker needs it. */
-  free?(): void;
+/** A split that workers have. */
+interface Sent {
+  readonly split: Split;
+  /** The work of merging it; `undefined` if the workers could not fold it. */
+  readonly answer: Promise<AsyncWork<void> | undefined>;
 }
 
-/** Carries pieces of a source to workers, a few at a time, and merges their states in order. */
-export class Conveyor {
-  /** Whether merging the last piece's state cost about as much as folding its rows would have, as when most keys are new. */
-  isFutile = false;
-  private readonly inFlight: { readonly piece: Piece; readonly outcome: Promise<Outcome> }[] = [];
+function awaiting(split: Split, sending: Promise<AsyncWork<void>>): Sent {
+  const answer = sending.catch((error: unknown) => {
+    if (error instanceof Fallback) return undefined;
+    throw error;
+  });
+  // If the job fails first, no one is left to hear of this split.
+  answer.catch(() => {});
+  return { split, answer };
+}
 
-  constructor(
-    private readonly job: Job<unknown>,
-    private readonly crew: Crew,
-    private readonly pace: Pace,
-  ) {}
-
-  /** Sends a piece off, and waits until there is room for another. */
-  async send(piece: Piece): Promise<void> {
-    const outcome = this.crew.perform(this.crew.idlest(), () => piece.prepare());
-    // If the job fails first, no one is left to hear of this piece.
-    outcome.catch(() => {});
-    this.inFlight.push({ piece, outcome });
-    if (this.inFlight.length > this.crew.size) await this.receive();
+/** Merges the oldest of the sent splits, until only `kept` are left. */
+function* receive(queue: Sent[], kept: number, state: MergedState<unknown>): AsyncWork<void> {
+  while (queue.length > kept) {
+    const { split, answer } = queue[0] as Sent;
+    const merging = yield* awaited(answer);
+    state.enter(split.job);
+    yield* merging ?? split.fold();
+    queue.shift();
+    split.free?.();
   }
+}
 
-  private async receive(): Promise<void> {
-    const { piece, outcome } = this.inFlight[0] as (typeof this.inFlight)[number];
-    let answer: { saved: unknown; rows: number } | undefined;
-    try {
-      const settled = await this.pace.race(outcome);
-      answer = { saved: savedBy(settled), rows: (settled as { rows: number }).rows };
-    } catch (error) {
-      if (!(error instanceof Detour) || piece.foldHere === undefined) throw error;
-      await piece.foldHere();
+function abandon({ split, answer }: Sent): void {
+  split.cancel?.();
+  void Promise.allSettled([answer]).then(() => split.free?.());
+}
+
+/**
+ * Runs a job: each split is folded on some thread, and the states are merged in the order of the source.
+ * One more split is out than there are workers, so none waits, and memory stays bounded.
+ */
+export function* drive<R>(pipeline: Pipeline, definition: Definition<unknown, R>, splits: Splits): AsyncWork<R> {
+  const state = new MergedState(definition);
+  const queue: Sent[] = [];
+  let workers: WorkerGroup | undefined;
+  try {
+    for (const split of splits.sequence()) {
+      if (split === undefined || split instanceof Promise) yield split;
+      else if (split.send === undefined) {
+        if (queue.length > 0) yield* receive(queue, 0, state);
+        state.enter(split.job);
+        yield* split.fold();
+      } else {
+        workers ??= new WorkerGroup(splits.workers);
+        queue.push(awaiting(split, split.send(workers)));
+        yield* receive(queue, workers.size, state);
+        yield;
+      }
     }
-    this.inFlight.shift();
-    piece.free?.();
-    if (answer === undefined) return;
-    this.isFutile = sizeOf(answer.saved) > 4 * answer.rows + 65_536;
-    await this.pace.run(this.job.absorb(answer.saved));
-  }
-
-  /** Gives up on the pieces that are still out. Each is freed once its worker is done with it. */
-  abandon(): void {
-    for (const { piece, outcome } of this.inFlight.splice(0))
-      void Promise.allSettled([outcome]).then(() => piece.free?.());
-  }
-
-  /** Waits until every piece is merged. */
-  async drain(): Promise<void> {
-    while (this.inFlight.length > 0) await this.receive();
+    if (queue.length > 0) yield* receive(queue, 0, state);
+    yield;
+    const finishing = state.finish();
+    for (const frame = frameReaching(pipeline); ; yield) {
+      const step = finishingOn(frame, () => finishing.next());
+      if (step.done) return step.value;
+    }
+  } finally {
+    queue.forEach(abandon);
+    state.free();
+    splits.close?.();
   }
 }

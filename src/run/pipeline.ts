@@ -1,12 +1,29 @@
-import type { JavaFamily } from '../selectors/family.js';
+import type { Frame } from '../columns/frame.js';
+import type { AnyCollector } from '../core/collector.js';
 import type { FieldUse } from '../core/plan.js';
-import { requireDepth } from '../core/plan.js';
-import { and } from '../selectors/predicates.js';
+import type { JavaFamily } from '../selectors/family.js';
+import type { Predicate } from '../selectors/predicates.js';
+import { defaultThreads } from '../workers/settings.js';
+import type { Pull, Reading } from './reading.js';
 import type { ParallelOptions } from './scheduler.js';
 import { watchingFields } from './sources/field-check.js';
-import { filter, type Operation, slice } from '../stream/operations.js';
-import type { Pull, Reading } from './reading.js';
-import { FrameSource, type Source } from './sources/source.js';
+import type { Source } from './sources/source.js';
+
+/** An intermediate operation. */
+export interface Operation {
+  readonly name: string;
+  /** The fields that it reads from an element. */
+  readonly fields: readonly FieldUse[];
+  /** Whether it gives other elements than it gets. */
+  readonly transforms?: boolean;
+  /** Whether it gives one element for each, and calls nothing that could notice if some were left out. */
+  readonly commutesWithSlicing?: boolean;
+  /** Given for a filter. */
+  readonly predicate?: Predicate<unknown>;
+  apply(upstream: Pull, reading: Reading): Pull;
+  /** The collector that does this and then what `downstream` does, if the kernels can run one. */
+  fuse?<R>(downstream: AnyCollector<R>): AnyCollector<R>;
+}
 
 /** What the stages of one stream share: whether it is closed, and what closing does. */
 export interface Lifetime {
@@ -39,28 +56,14 @@ export function depthOf({ source, operations }: Pipeline): number {
   return (source.depth ?? 0) + operations.length;
 }
 
-/** Filters apart are quicker, as each leaves the next fewer rows; but past this many operations they join, so that any number fit. */
-const SEPARATE_FILTERS = 16;
-
-/** The pipeline with one more operation. */
-export function appended(pipeline: Pipeline, operation: Operation): Pipeline {
-  const { operations } = pipeline;
-  const last = operations.at(-1);
-  if (operations.length >= SEPARATE_FILTERS && last?.predicate && operation.predicate) {
-    const both = filter(and(last.predicate, operation.predicate), operation.name);
-    return { ...pipeline, operations: [...operations.slice(0, -1), both] };
-  }
-  requireDepth(depthOf(pipeline) + 1);
-  return { ...pipeline, operations: [...operations, operation] };
+/** The most workers that a pipeline may use. */
+export function threadsOf({ parallel }: Pipeline): number {
+  return parallel === undefined ? 0 : (parallel.threads ?? defaultThreads());
 }
 
-/** The pipeline with a `skip` or a `limit`. On columns that only narrows the rows, and so stays on the kernels. */
-export function sliced(pipeline: Pipeline, name: string, skip: number, limit: number): Pipeline {
-  const { source, operations } = pipeline;
-  if (source instanceof FrameSource && operations.every((operation) => operation.commutesWithSlicing)) {
-    return { ...pipeline, source: source.narrowed(skip, limit) };
-  }
-  return appended(pipeline, slice(name, skip, limit));
+/** The frame whose own rows or values reach the collector, if there is one. */
+export function frameReaching({ source, operations }: Pipeline): Frame | undefined {
+  return operations.some((operation) => operation.transforms) ? undefined : source.frame;
 }
 
 /** The fields that are read from the elements that enter these operations, and then a terminal that reads `last`. */
@@ -71,7 +74,7 @@ export function fieldsEntering(operations: readonly Operation[], last: readonly 
 }
 
 /** Starts a traversal whose terminal reads `fields`. */
-export function open({ source, operations }: Pipeline, reading: Reading, fields: readonly FieldUse[]): Pull {
+export function openPipeline({ source, operations }: Pipeline, reading: Reading, fields: readonly FieldUse[]): Pull {
   return operations.reduce(
     (upstream, operation, i) => {
       const pull = operation.apply(upstream, reading);
@@ -79,26 +82,4 @@ export function open({ source, operations }: Pipeline, reading: Reading, fields:
     },
     source.open(reading, fieldsEntering(operations, fields)),
   );
-}
-
-/** Runs each close handler once, in order. As in Java, all run, and the first error carries the later ones. */
-export function closeLifetime(lifetime: Lifetime): void {
-  const errors: unknown[] = [];
-  for (const pending: Lifetime['handlers'] = [lifetime]; pending.length > 0; ) {
-    const handler = pending.pop() as Lifetime['handlers'][number];
-    try {
-      if (typeof handler === 'function') handler();
-      else {
-        handler.isClosed = true;
-        for (const inner of handler.handlers.splice(0).reverse()) pending.push(inner);
-      }
-    } catch (error) {
-      errors.push(error);
-    }
-  }
-  if (errors.length === 0) return;
-  const [first, ...later] = errors;
-  const suppressed = later.flatMap((error) => (error === first ? [] : [error]));
-  if (suppressed.length > 0 && Object.isExtensible(first)) Object.assign(first as object, { suppressed });
-  throw first;
 }

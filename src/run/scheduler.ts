@@ -1,5 +1,5 @@
 import { requireFunction, requireOptions, wrongType } from '../core/arguments.js';
-import type { Work } from '../core/work.js';
+import type { AsyncWork } from '../core/work.js';
 import { nextTurn, SLICE_MS } from '../workers/next-turn.js';
 import { requireThreads } from '../workers/settings.js';
 
@@ -31,10 +31,13 @@ export function checkedOptions(options: ParallelOptions, owner: string): Paralle
   return { threads, signal, onProgress };
 }
 
+const PROGRESS_MS = 16;
+
 /** Keeps a parallel job polite on the calling thread: it pauses, reports, and notices an abort. */
-export class Pace {
+export class Scheduler {
   private deadline = performance.now() + SLICE_MS;
   private done = -1;
+  private timer: ReturnType<typeof setInterval> | undefined;
 
   constructor(
     private readonly options: ParallelOptions,
@@ -43,18 +46,14 @@ export class Pace {
     this.check();
   }
 
-  get wantsProgress(): boolean {
-    return this.options.onProgress !== undefined;
-  }
-
   /** Throws the signal's reason if the job is aborted. */
   check(): void {
     this.options.signal?.throwIfAborted();
   }
 
   /** Reports progress, which never goes back, even where work is redone. */
-  report(done: number): void {
-    if (done > this.done) {
+  report(done: number | undefined): void {
+    if (done !== undefined && done > this.done) {
       this.done = done;
       this.options.onProgress?.({ done, total: this.total });
     }
@@ -73,13 +72,40 @@ export class Pace {
     return performance.now() > this.deadline;
   }
 
-  /** Does `work`, pausing whenever its slice is up. */
-  async run<R>(work: Work<R>): Promise<R> {
-    for (;;) {
-      const step = work.next();
+  /** Does `work`, pausing whenever its slice is up, and reports what `done` gives. An abort is thrown into it. */
+  async run<R>(work: AsyncWork<R>, done: () => number | undefined): Promise<R> {
+    for (let step = work.next(); ; ) {
       if (step.done) return step.value;
-      if (this.isDue) await this.pause();
+      try {
+        if (step.value instanceof Promise) await this.race(this.reporting(step.value, done));
+        this.report(done());
+        if (this.isDue) await this.pause();
+      } catch (error) {
+        step = work.throw(error);
+        continue;
+      } finally {
+        if (this.timer !== undefined) clearInterval(this.timer);
+        this.timer = undefined;
+      }
+      step = work.next();
     }
+  }
+
+  /** The same promise, with progress reported until it settles. It rejects if `onProgress` throws. */
+  private reporting(promise: Promise<unknown>, done: () => number | undefined): Promise<unknown> {
+    if (this.options.onProgress === undefined) return promise;
+    return new Promise((resolve, reject) => {
+      const report = (): void => {
+        try {
+          this.report(done());
+        } catch (error) {
+          reject(error);
+        }
+      };
+      this.timer = setInterval(report, PROGRESS_MS);
+      promise.then(resolve, reject);
+      report();
+    });
   }
 
   /** Waits for `promise`, but rejects as soon as the job is aborted. */

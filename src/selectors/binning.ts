@@ -1,9 +1,9 @@
 import { requireNumber } from '../core/arguments.js';
 import type { ByteReader } from '../core/bytes.js';
-import { numberReader } from './family.js';
 import { fieldsOf, type Plan, planOf, withPlan } from '../core/plan.js';
-import { type AnySelector, identity, type Numeric, type Selector } from './selector.js';
 import { BinEdges } from './bin-edges.js';
+import { numberReader } from './family.js';
+import { type AnySelector, identity, type Numeric, type Selector } from './selector.js';
 
 /** A classifier that gives the lower edge of a value's bin, and `null` for a missing value. A date counts as its milliseconds. */
 export function binning<T>(

@@ -1,15 +1,14 @@
 import { requireFunction } from '../core/arguments.js';
-import { type Family, type JavaFamily, numberReader } from './family.js';
+import { isAbsent, type Missing } from '../core/missing.js';
 import { compareNaturally, compareNumbers, missingKey } from '../core/order.js';
 import { type FieldUse, fieldsOf, linksOf, planOf, withPlan } from '../core/plan.js';
+import { type Family, type JavaFamily, numberReader } from './family.js';
 import {
   type AnySelector,
   type Field,
   type Given,
   type Identity,
   identity,
-  isAbsent,
-  type Missing,
   type Numeric,
   type Picked,
   type Picker,

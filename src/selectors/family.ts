@@ -1,7 +1,8 @@
 import { elementFailure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
+import { isAbsent } from '../core/missing.js';
 import { fieldsOf, withPlan } from '../core/plan.js';
-import { type AnySelector, isAbsent, originOf, type Reader, readerOf } from './selector.js';
+import { type AnySelector, originOf, type Reader, readerOf } from './selector.js';
 
 /** Which numbers something takes: Java's three, or every number and bigint at its exact value. */
 export type Family = 'Int' | 'Long' | 'Double' | 'Exact';

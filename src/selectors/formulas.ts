@@ -1,6 +1,7 @@
 import { wrongType } from '../core/arguments.js';
+import { isAbsent } from '../core/missing.js';
 import { optionalFieldsOf, withPlan } from '../core/plan.js';
-import { isAbsent, readerOf, type Selector } from './selector.js';
+import { readerOf, type Selector } from './selector.js';
 
 /** Gives `value` for every element. A string needs it, as it would otherwise name a field. */
 export function constant<const V>(value: V): (element: unknown) => V {

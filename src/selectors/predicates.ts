@@ -1,18 +1,10 @@
 import { isIterable, requireFunction, wrongType } from '../core/arguments.js';
 import { elementFailure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
+import { isAbsent, type Missing } from '../core/missing.js';
 import { compareNaturally, isNumeric } from '../core/order.js';
 import { fieldsOf, linksOf, optionalFieldsOf, withPlan } from '../core/plan.js';
-import {
-  type AnySelector,
-  type Given,
-  identity,
-  isAbsent,
-  type Missing,
-  originOf,
-  readerOf,
-  type Selector,
-} from './selector.js';
+import { type AnySelector, type Given, identity, originOf, readerOf, type Selector } from './selector.js';
 
 /** A test of one element. */
 export type Predicate<T> = (element: T) => boolean;

@@ -1,8 +1,6 @@
 import { wrongType } from '../core/arguments.js';
+import type { Missing } from '../core/missing.js';
 import { withPlan } from '../core/plan.js';
-
-/** A missing value. */
-export type Missing = null | undefined;
 
 /** `T`, but no place to infer it from. Unlike `NoInfer`, it leaves no trace in the types of nested calls. */
 export type Given<T> = [T][T extends unknown ? 0 : never];
@@ -71,11 +69,6 @@ export const identity: Identity = /* @__PURE__ */ withPlan(
   [],
   [],
 );
-
-/** Whether `value` is `null` or `undefined`. */
-export function isAbsent(value: unknown): value is Missing {
-  return value === undefined || value === null;
-}
 
 /** A selector as a function. `role` names the argument in the error for anything else. */
 export function readerOf(selector: unknown, role: string): Reader {

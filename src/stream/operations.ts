@@ -1,32 +1,13 @@
 import { filteringAs, mappingAs } from '../collectors/composition/composition.js';
 import { requireFunction } from '../core/arguments.js';
-import type { Collector } from '../core/collector.js';
-import type { Compare } from '../selectors/comparators.js';
 import { flatten } from '../core/flatten.js';
 import { KeyMap } from '../core/key-map.js';
-import { type FieldUse, fieldsOf } from '../core/plan.js';
+import { fieldsOf } from '../core/plan.js';
+import type { Operation } from '../run/pipeline.js';
+import { END, IteratorCursor, isSignal, PAUSE, type Pull } from '../run/reading.js';
+import type { Compare } from '../selectors/comparators.js';
 import type { Predicate } from '../selectors/predicates.js';
 import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
-import { END, IteratorCursor, isSignal, PAUSE, type Pull, type Reading } from '../run/reading.js';
-
-/** A collector whose types are checked elsewhere. */
-export type AnyCollector<R = unknown> = Collector<unknown, unknown, R>;
-
-/** An intermediate operation. */
-export interface Operation {
-  readonly name: string;
-  /** The fields that it reads from an element. */
-  readonly fields: readonly FieldUse[];
-  /** Whether it gives other elements than it gets. */
-  readonly transforms?: boolean;
-  /** Whether it gives one element for each, and calls nothing that could notice if some were left out. */
-  readonly commutesWithSlicing?: boolean;
-  /** Given for a filter. */
-  readonly predicate?: Predicate<unknown>;
-  apply(upstream: Pull, reading: Reading): Pull;
-  /** The collector that does this and then what `downstream` does, if the kernels can run one. */
-  fuse?<R>(downstream: AnyCollector<R>): AnyCollector<R>;
-}
 
 function keeping(upstream: Pull, keeps: Predicate<unknown>): Pull {
   return () => {

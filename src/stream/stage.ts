@@ -1,24 +1,23 @@
 import { collectingAndThen, counting, maxBy, minBy, reducing, toList } from '../collectors/index.js';
 import { requireFunction, requireNumber, wrongType } from '../core/arguments.js';
-import { type Compare, naturalOrder } from '../selectors/comparators.js';
-import { DRAIN } from '../core/flatten.js';
+import type { AnyCollector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
+import { DRAIN } from '../core/flatten.js';
+import { unmodifiable } from '../core/unmodifiable.js';
+import { collectInParallel, collectSequentially, explain } from '../run/collect.js';
+import type { Operation, Pipeline } from '../run/pipeline.js';
+import type { Explanation } from '../run/route.js';
+import { checkedOptions, type ParallelOptions } from '../run/scheduler.js';
+import { type Compare, naturalOrder } from '../selectors/comparators.js';
 import { converting, type JavaFamily } from '../selectors/family.js';
 import { not, type Predicate } from '../selectors/predicates.js';
 import { type AnySelector, identity } from '../selectors/selector.js';
-import { unmodifiable } from '../core/unmodifiable.js';
-import { checkedOptions, type ParallelOptions } from '../run/scheduler.js';
-import { BatchSource } from '../run/sources/batch-source.js';
-import { collectBatches } from '../run/splits/batch-splits.js';
+import { appended, sliced } from './chaining.js';
+import { closeLifetime } from './close-lifetime.js';
+import { iterate, iterateAsync } from './iterate.js';
 import * as operations from './operations.js';
-import { collectInParallel } from '../run/collect.js';
-import { iterateAsync } from '../run/splits/element-splits.js';
-import { appended, closeLifetime, type Pipeline, sliced } from '../run/pipeline.js';
-import { type Explanation, explanationOf, route, threadsOf } from '../run/planner.js';
-import { collectSequentially, holdSource, iterate } from './iterate.js';
 import * as terminals from './terminals.js';
 
-type AnyCollector = operations.AnyCollector;
 type Binary = (a: unknown, b: unknown) => unknown;
 type Action = (element: unknown) => unknown;
 
@@ -57,7 +56,7 @@ export abstract class Stage {
     return pipeline;
   }
 
-  #then(operation: operations.Operation, changes?: Partial<Pipeline>): Stage {
+  #then(operation: Operation, changes?: Partial<Pipeline>): Stage {
     return Stage.on({ ...appended(Stage.take(this), operation), ...changes });
   }
 
@@ -145,7 +144,7 @@ export abstract class Stage {
   collect(...args: [AnyCollector] | [() => unknown, Binary, Binary]): unknown {
     const collector = args.length === 3 ? terminals.mutating(...args) : args[0];
     const pipeline = Stage.take(this);
-    if (pipeline.source instanceof BatchSource) return collectBatches(pipeline, collector);
+
     return pipeline.parallel ? collectInParallel(pipeline, collector) : collectSequentially(pipeline, collector);
   }
 
@@ -221,9 +220,7 @@ export abstract class Stage {
   }
 
   explain(collector: AnyCollector): Explanation {
-    const pipeline = Stage.pipelineOf(this);
-    holdSource(pipeline, collector)();
-    return explanationOf(route(pipeline, collector, threadsOf(pipeline)));
+    return explain(Stage.pipelineOf(this), collector);
   }
 
   isParallel(): boolean {

@@ -1,13 +1,13 @@
 import type { BigIntArray, NumberArray } from '../columns/storage.js';
 import type { ArrowTableLike, RowOf, TableLike } from '../columns/types.js';
 import { requireFunction, wrongType } from '../core/arguments.js';
-import type { JavaFamily } from '../selectors/family.js';
-import type { Given } from '../selectors/selector.js';
-import { BatchSource } from '../run/sources/batch-source.js';
-import { ConcatSource } from '../run/sources/concat-source.js';
 import { pipelineOn } from '../run/pipeline.js';
 import { END } from '../run/reading.js';
+import { BatchSource } from '../run/sources/batch-source.js';
+import { ConcatSource } from '../run/sources/concat-source.js';
 import { arraySource, familyOf, pulledSource, rangeSource, type Source, sourceOf } from '../run/sources/source.js';
+import type { JavaFamily } from '../selectors/family.js';
+import type { Given } from '../selectors/selector.js';
 import { Stage } from './stage.js';
 import type * as types from './types.js';
 

@@ -10,10 +10,9 @@ import {
 } from '../collectors/sums/factories.js';
 import type { SummaryStatistics } from '../collectors/sums/summary-statistics.js';
 import { requireFunction } from '../core/arguments.js';
-import { Collector } from '../core/collector.js';
+import { type AnyCollector, Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import type { JavaFamily } from '../selectors/family.js';
-import type { AnyCollector } from './operations.js';
 
 type Binary = (a: unknown, b: unknown) => unknown;
 

@@ -5,12 +5,12 @@ import type {
   LongSummaryStatistics,
 } from '../collectors/sums/summary-statistics.js';
 import type { Collector } from '../core/collector.js';
-import type { Compare } from '../selectors/comparators.js';
 import type { Flattenable } from '../core/flatten.js';
+import type { Explanation } from '../run/route.js';
+import type { ParallelOptions } from '../run/scheduler.js';
+import type { Compare } from '../selectors/comparators.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { Numeric, Selected, Selector } from '../selectors/selector.js';
-import type { ParallelOptions } from '../run/scheduler.js';
-import type { Explanation } from '../run/planner.js';
 
 /** How a stream runs: at once; in parallel; or in parallel over batches, with no way back. */
 export type Mode = 'sequential' | 'parallel' | 'batches';

@@ -1,5 +1,5 @@
-import { Detour } from '../core/fallback.js';
-import { TileDetour } from '../engine/kernel-job.js';
+import { Fallback } from '../core/fallback.js';
+import { TileFallback } from '../engine/kernel-job.js';
 import type { Outcome } from './protocol.js';
 import { fromWireError } from './wire-error.js';
 
@@ -7,8 +7,8 @@ import { fromWireError } from './wire-error.js';
 export function savedBy(outcome: Outcome): unknown {
   if ('saved' in outcome) return outcome.saved;
   if ('error' in outcome) throw fromWireError(outcome.error);
-  const { reason, start, end } = (outcome as Extract<Outcome, { detour: unknown }>).detour;
-  throw start === undefined ? new Detour(reason) : new TileDetour(reason, start, end as number);
+  const { reason, start, end } = (outcome as Extract<Outcome, { fallback: unknown }>).fallback;
+  throw start === undefined ? new Fallback(reason) : new TileFallback(reason, start, end as number);
 }
 
 /** The bytes in the typed arrays of a saved state, which is about what merging it costs. */

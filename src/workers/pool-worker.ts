@@ -23,7 +23,7 @@ let lastOwner = CALLER;
 let lastTask = 0;
 
 /** One worker of the pool, and the tasks that it owes. */
-export class Member {
+export class PoolWorker {
   private readonly owner = ++lastOwner;
   private readonly port: Port;
   private readonly pending = new Map<number, (answer: Outcome | Loss) => void>();

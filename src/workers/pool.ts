@@ -1,15 +1,15 @@
-import { Detour } from '../core/fallback.js';
 import { failure, messageOf } from '../core/errors.js';
+import { Fallback } from '../core/fallback.js';
 import type { Parcel } from '../engine/job.js';
-import { Loss, Member } from './pool-worker.js';
+import { Loss, PoolWorker } from './pool-worker.js';
 import type { Outcome, Task } from './protocol.js';
 import { applyConfiguration, type Configuration, defaultThreads, settings } from './settings.js';
 
 /** Thrown where a job has no workers after all. It is then run on the calling thread. */
-export class NoWorkers extends Detour {}
+export class NoWorkers extends Fallback {}
 
 /** The workers, by seat. A seat is filled when a task first needs it. */
-const members: (Member | undefined)[] = [];
+const workers: (PoolWorker | undefined)[] = [];
 const endings = new Set<Promise<void>>();
 /** Counts shutdowns, so that a job from before one starts no new workers. */
 let generation = 0;
@@ -25,14 +25,14 @@ function refuse(cause: unknown): NoWorkers {
   return new NoWorkers(refusal);
 }
 
-function memberAt(seat: number): Member {
+function workerAt(seat: number): PoolWorker {
   try {
-    members[seat] ??= new Member((ended) => {
-      members[seat] = undefined;
+    workers[seat] ??= new PoolWorker((ended) => {
+      workers[seat] = undefined;
       endings.add(ended);
       void ended.then(() => endings.delete(ended));
     });
-    return members[seat];
+    return workers[seat];
   } catch (cause) {
     throw refuse(cause);
   }
@@ -42,20 +42,20 @@ function memberAt(seat: number): Member {
 const DEATHS = { script: 4, kernels: 12 };
 
 /** The workers of one job. */
-export class Crew {
+export class WorkerGroup {
   private readonly seats: number[];
   private readonly generation = generation;
   private deaths = 0;
 
   constructor(readonly size: number) {
-    const loadOf = (seat: number): number => members[seat]?.load ?? 0.5;
+    const loadOf = (seat: number): number => workers[seat]?.load ?? 0.5;
     const all = Array.from({ length: Math.max(size, defaultThreads()) }, (_, seat) => seat);
     this.seats = all.sort((a, b) => loadOf(a) - loadOf(b)).slice(0, size);
   }
 
   /** The place of the worker with the least to do. */
   idlest(): number {
-    const loads = this.seats.map((seat) => members[seat]?.load ?? 0);
+    const loads = this.seats.map((seat) => workers[seat]?.load ?? 0);
     return loads.indexOf(Math.min(...loads));
   }
 
@@ -65,7 +65,7 @@ export class Crew {
       if (this.generation !== generation) throw new NoWorkers('The workers were shut down.');
       if (refusal !== undefined) throw new NoWorkers(refusal);
       const [task, transfers] = prepare();
-      const answer = await send(memberAt(this.seats[place] as number), task, transfers);
+      const answer = await send(workerAt(this.seats[place] as number), task, transfers);
       if (!(answer instanceof Loss)) return answer;
       if (answer.kind === 'never-started') throw refuse(answer.cause);
       if (answer.kind === 'died' && ++this.deaths >= DEATHS[task.isScript ? 'script' : 'kernels']) {
@@ -76,9 +76,9 @@ export class Crew {
   }
 }
 
-function send(member: Member, task: Task, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
+function send(worker: PoolWorker, task: Task, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
   try {
-    return member.perform(task, transfers);
+    return worker.perform(task, transfers);
   } catch (cause) {
     if (!task.isScript) throw new NoWorkers('The job holds values that cannot be cloned.');
     const cure = 'Map the elements to plain data first.';
@@ -91,21 +91,21 @@ function send(member: Member, task: Task, transfers: readonly ArrayBuffer[]): Pr
   }
 }
 
-function endMembers(): void {
+function endWorkers(): void {
   refusal = undefined;
-  for (const member of members) member?.end(new Loss('ended'));
+  for (const worker of workers) worker?.end(new Loss('ended'));
 }
 
 /** Sets the default number of threads, or where workers load their script. */
 export function configure(configuration: Configuration): void {
   const { workerUrl } = settings;
   applyConfiguration(configuration);
-  if (settings.workerUrl !== workerUrl) endMembers();
+  if (settings.workerUrl !== workerUrl) endWorkers();
 }
 
 /** Ends the workers. Running jobs finish on the calling thread, and the next job starts new workers. */
 export async function shutdown(): Promise<void> {
   generation++;
-  endMembers();
+  endWorkers();
   await Promise.all(endings);
 }

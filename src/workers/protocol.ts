@@ -1,5 +1,5 @@
 import type { PlanData } from '../engine/portable.js';
-import type { KeyShare } from '../engine/workspace.js';
+import type { KeyPartition } from '../engine/workspace.js';
 import type { Space } from '../wasm/machine.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
@@ -25,13 +25,13 @@ export interface Task {
   readonly start: number;
   readonly end: number;
   /** If given, large parts of the saved state may be left in the arena, in this owner's name. */
-  readonly outboxOwner?: number | undefined;
+  readonly pagesOwner?: number | undefined;
   /** If given, the run is the chunk `first` and as many of those after it as the worker can claim. */
   readonly chunks?: Chunks;
-  /** If given, a run that has more groups than this before it has that many rows gives up as crowded. */
-  readonly crowd?: { readonly groups: number; readonly rows: number } | undefined;
+  /** If given, a run that has more groups than this before it has that many rows gives up. */
+  readonly groupLimit?: { readonly groups: number; readonly rows: number } | undefined;
   /** If given, only the rows of these keys are folded. */
-  readonly share?: KeyShare;
+  readonly partition?: KeyPartition;
 }
 
 /** What a worker is given once: the kernels for its own memory, and its name in the arena. */
@@ -47,8 +47,8 @@ export type Request =
 /** How a task ended. */
 export type Outcome =
   | { readonly saved: unknown; readonly rows: number }
-  | { readonly crowded: true }
-  | { readonly detour: { readonly reason: string; readonly start?: number; readonly end?: number } }
+  | { readonly hasManyGroups: true }
+  | { readonly fallback: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };
 
 /** A worker's first word, which tells it from any other script. */

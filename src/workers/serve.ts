@@ -1,5 +1,5 @@
-import { Detour } from '../core/fallback.js';
 import { failure, messageOf } from '../core/errors.js';
+import { Fallback } from '../core/fallback.js';
 import { builtInDefinition, type Definition } from '../engine/definition.js';
 import type { Job, Parcel } from '../engine/job.js';
 import { KernelJob } from '../engine/kernel-job.js';
@@ -21,9 +21,9 @@ export interface WorkerPort {
 
 /**
  * Folds chunks for as long as the next is free, and gives the number of rows, or `undefined` if the
- * run is crowded. Other tasks get a turn between slices.
+ * run has too many groups. Other tasks get a turn between slices.
  */
-async function foldRun(job: Job<unknown>, { start, end, chunks, crowd }: Task): Promise<number | undefined> {
+async function foldRun(job: Job<unknown>, { start, end, chunks, groupLimit }: Task): Promise<number | undefined> {
   if (chunks === undefined) {
     job.fold(start, end);
     return end - start;
@@ -33,7 +33,8 @@ async function foldRun(job: Job<unknown>, { start, end, chunks, crowd }: Task): 
   let deadline = performance.now() + SLICE_MS;
   for (let chunk = first; ; ) {
     job.fold(rowOf(chunk), rowOf(++chunk));
-    if (crowd && (job.grouping?.size ?? 0) > crowd.groups && (chunk - first - 1) * rows < crowd.rows) return undefined;
+    if (groupLimit && (job.grouping?.size ?? 0) > groupLimit.groups && (chunk - first - 1) * rows < groupLimit.rows)
+      return undefined;
     if (performance.now() > deadline) {
       await nextTurn();
       deadline = performance.now() + SLICE_MS;
@@ -54,7 +55,7 @@ export function serve(port: WorkerPort, factories: Factories): void {
       own ??= Machine.create(setup.module as WebAssembly.Module, false, setup.owner);
       return own;
     } catch (error) {
-      throw new Detour(`A worker is refused WASM memory (${messageOf(error)}).`);
+      throw new Fallback(`A worker is refused WASM memory (${messageOf(error)}).`);
     }
   }
 
@@ -64,14 +65,14 @@ export function serve(port: WorkerPort, factories: Factories): void {
     const job = task.isScript ? new ScriptJob(definition, frame) : new KernelJob(definition, frame);
     if (job instanceof KernelJob) {
       job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
-      job.work.outbox = task.outboxOwner;
-      job.work.share = task.share;
+      job.work.pagesOwner = task.pagesOwner;
+      job.work.partition = task.partition;
       job.work.sourceLasts = task.chunks !== undefined;
     }
     try {
       job.moveTo(frame, task.frameStart);
       const rows = await foldRun(job, task);
-      if (rows === undefined) return [{ crowded: true }, []];
+      if (rows === undefined) return [{ hasManyGroups: true }, []];
       const [saved, transfers] = job.save();
       return [{ saved, rows }, transfers];
     } finally {
@@ -93,7 +94,7 @@ export function serve(port: WorkerPort, factories: Factories): void {
         );
       }
     } catch (error) {
-      if (error instanceof Detour) port.postMessage({ id, outcome: { detour: { ...error } } });
+      if (error instanceof Fallback) port.postMessage({ id, outcome: { fallback: { ...error } } });
       else if (!task.isScript && error instanceof WebAssembly.RuntimeError)
         port.postMessage({ trap: toWireError(error) });
       else port.postMessage({ id, outcome: { error: toWireError(error) } });

@@ -8,8 +8,8 @@ export const tuning = {
   feedNanosPerByte: 0.15,
   /** A worker with nothing to do takes over part of another's run only if that part is this many nanoseconds of work. */
   stealNanos: 80_000,
-  /** Workers share out the keys, and not the rows, once one of them has this many groups early in its run. */
-  crowdedGroups: 200_000,
+  /** Workers partition the keys, and not the rows, once one of them has this many groups early in its run. */
+  manyGroups: 200_000,
   /** The rows that a worker claims at once. */
   chunkRows: 32_768,
   /** The rows that are copied for a worker at once, at eight bytes each. */

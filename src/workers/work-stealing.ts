@@ -1,5 +1,5 @@
 import { sizeOf } from './outcome.js';
-import type { Crew } from './pool.js';
+import type { WorkerGroup } from './pool.js';
 import type { Outcome, Task } from './protocol.js';
 import { tuning } from './tuning.js';
 
@@ -19,9 +19,9 @@ export interface InPlace {
  * stretch that is left. So a slow core holds nobody up, and yet every part is one run of rows:
  * merging runs in order keeps encounter order with no row numbers to carry or to sort by.
  */
-export class Runs {
+export class WorkStealing {
   /** One for each worker, which settles once it reads no more. */
-  readonly shifts: Promise<void>[];
+  readonly busy: Promise<void>[];
   private readonly claims: Int32Array;
   private readonly outcomes = new Map<number, Outcome>();
   private lastRun = 0;
@@ -29,21 +29,21 @@ export class Runs {
   private isCancelled = false;
 
   constructor(
-    private readonly crew: Crew,
+    private readonly workers: WorkerGroup,
     private readonly work: InPlace,
     places: readonly number[],
   ) {
     const { task, chunkRows } = work;
     this.claims = new Int32Array(new SharedArrayBuffer(4 * Math.ceil((task.end - task.start) / chunkRows)));
-    const workers = Math.min(places.length, this.claims.length);
-    const firsts = Array.from({ length: workers }, (_, i) => Math.floor((i * this.claims.length) / workers));
+    const count = Math.min(places.length, this.claims.length);
+    const firsts = Array.from({ length: count }, (_, i) => Math.floor((i * this.claims.length) / count));
     const runs = firsts.map((first) => this.claim(first));
-    this.shifts = firsts.map((first, i) => this.keepBusy(places[i] as number, first, runs[i] as number));
+    this.busy = firsts.map((first, i) => this.keepBusy(places[i] as number, first, runs[i] as number));
   }
 
   /** The outcomes in the order of the source. */
   async finished(): Promise<Outcome[]> {
-    await Promise.all(this.shifts);
+    await Promise.all(this.busy);
     return [...this.outcomes].sort(([a], [b]) => a - b).map(([, outcome]) => outcome);
   }
 
@@ -60,7 +60,7 @@ export class Runs {
         this.outcomes.set(first, outcome);
         // The rows before a failure are still folded, so that the error is always the first in the source.
         if ('saved' in outcome) savedBytes = sizeOf(outcome.saved);
-        else this.cancel('crowded' in outcome ? 0 : first);
+        else this.cancel('hasManyGroups' in outcome ? 0 : first);
       }
       first = this.worthTaking(savedBytes);
     }
@@ -71,7 +71,7 @@ export class Runs {
     const { task, chunkRows: rows } = this.work;
     let isRetry = false;
     this.running++;
-    const outcome = await this.crew.perform(place, () => {
+    const outcome = await this.workers.perform(place, () => {
       // What a dead worker had claimed is folded again, by its successor.
       for (let chunk = first + 1; isRetry && claims[chunk] === run; chunk++)
         Atomics.store(claims, chunk, this.isCancelled ? CANCELLED : 0);

@@ -18,12 +18,12 @@ export function useWorkersEagerly(rows = 1000) {
 
 /** Runs a job whose workers share out the keys, however few they are. */
 export async function withKeysShared(job) {
-  const { crowdedGroups } = tuning;
-  tuning.crowdedGroups = 0;
+  const { manyGroups } = tuning;
+  tuning.manyGroups = 0;
   try {
     return await job();
   } finally {
-    Object.assign(tuning, { crowdedGroups });
+    Object.assign(tuning, { manyGroups });
   }
 }
 

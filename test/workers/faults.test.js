@@ -21,10 +21,10 @@ const useFaultyWorkers = (query) =>
 const pagesOfWorkers = () => arenaMachine().heap.owners.filter((owner) => owner > 1).length;
 const pagesInUse = () => arenaMachine().heap.owners.filter((owner) => owner > 0).length;
 
-const { crowdedGroups } = tuning;
+const { manyGroups } = tuning;
 afterEach(() => {
   configure({ workerUrl: undefined });
-  Object.assign(tuning, { crowdedGroups });
+  Object.assign(tuning, { manyGroups });
 });
 
 describe.each([
@@ -36,8 +36,8 @@ describe.each([
     ['shares of the keys', () => Stream.from(shared), 0],
     ['pieces', () => Stream.from(table)],
     ['batches', () => Stream.fromBatches([table].values())],
-  ])('its part of %s is redone, and counted once', async (_, stream, groups = crowdedGroups) => {
-    tuning.crowdedGroups = groups;
+  ])('its part of %s is redone, and counted once', async (_, stream, groups = manyGroups) => {
+    tuning.manyGroups = groups;
     const marker = join(mkdtempSync(join(tmpdir(), 'lanefold-')), 'struck');
     useFaultyWorkers({ fault, marker });
     expect(await stream().parallel({ threads: 2 }).collect(collector)).toEqual(HALVES);

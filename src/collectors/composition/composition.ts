@@ -3,10 +3,7 @@ import { isPlainObject } from '../../core/codec.js';
 import type { Characteristic, Collector } from '../../core/collector.js';
 import { type Flattenable, flatten } from '../../core/flatten.js';
 import { fieldsOf, unite } from '../../core/plan.js';
-import type { Predicate } from '../../selectors/predicates.js';
-import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import type { Work } from '../../core/work.js';
-import { compileCondition } from '../../engine/operands/conditions.js';
 import {
   builtIn,
   characteristicsOf,
@@ -18,7 +15,17 @@ import {
   noKernel,
 } from '../../engine/definition.js';
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
+import { compileCondition } from '../../engine/operands/conditions.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
+import type { Predicate } from '../../selectors/predicates.js';
+import {
+  type AnySelector,
+  type Given,
+  type IfKnown,
+  type Picked,
+  type Picker,
+  readerOf,
+} from '../../selectors/selector.js';
 
 type Feed<A> = Pick<Fold<A>, 'accumulator' | 'fields' | 'compile'> & Partial<Pick<Fold<A>, 'codec'>>;
 

@@ -1,8 +1,8 @@
 import { wrongType } from '../../core/arguments.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { Detour } from '../../core/fallback.js';
 import { failure, messageOf } from '../../core/errors.js';
+import { Fallback } from '../../core/fallback.js';
 import { builtIn, CODEC, definitionOf, inherited } from '../../engine/definition.js';
 import { Verbatim } from '../../engine/portable.js';
 
@@ -71,7 +71,7 @@ export async function importCollector<T = unknown, R = unknown>(
     plan: { factory: 'importCollector', args: [href, exportName, ...travelling.map((arg) => new Verbatim(arg))] },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
     compile() {
-      throw new Detour('An imported collector is JavaScript, so it has no kernel.');
+      throw new Fallback('An imported collector is JavaScript, so it has no kernel.');
     },
   });
 }

@@ -5,7 +5,7 @@ import type { Collector } from '../../core/collector.js';
 import { elementFailure } from '../../core/errors.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isDate, isSet } from '../../core/kinds.js';
-import { isAbsent } from '../../selectors/selector.js';
+import { isAbsent } from '../../core/missing.js';
 import { unmodifiable } from '../../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';

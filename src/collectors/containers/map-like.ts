@@ -3,7 +3,7 @@ import { keyIn, setApart } from '../../core/by-value.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isMap } from '../../core/kinds.js';
-import type { Missing } from '../../selectors/selector.js';
+import type { Missing } from '../../core/missing.js';
 import { restoring } from '../../selectors/binning.js';
 
 /** What a map factory may return. Its own idea of equal keys holds. */

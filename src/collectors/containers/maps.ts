@@ -4,11 +4,12 @@ import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { elementFailure, failure, show } from '../../core/errors.js';
 import { isDate } from '../../core/kinds.js';
+import { isAbsent, type Missing } from '../../core/missing.js';
 import { fieldsOf } from '../../core/plan.js';
-import { type Given, isAbsent, type Missing, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import { unmodifiable } from '../../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';
+import { type Given, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import { missingValue } from './collections.js';
 import {
   type AnyMap,

@@ -2,8 +2,8 @@ import { requireFunction } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { fieldsOf } from '../../core/plan.js';
-import { type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
 import { define, type Fold, noKernel } from '../../engine/definition.js';
+import { type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
 
 interface Reduction {
   present: boolean;

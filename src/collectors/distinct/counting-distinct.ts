@@ -2,13 +2,13 @@ import { Dictionary } from '../../columns/dictionary.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { fieldsOf } from '../../core/plan.js';
-import { type AnySelector, identity, readerOf, type Selector } from '../../selectors/selector.js';
 import { atOnce } from '../../core/work.js';
 import { builtIn, characteristicsOf } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { presentRows } from '../../engine/operands/masks.js';
 import { feeding, fork, type Step } from '../../engine/step.js';
 import { restoring } from '../../selectors/binning.js';
+import { type AnySelector, identity, readerOf, type Selector } from '../../selectors/selector.js';
 
 interface DistinctStep extends Step<Dictionary> {
   countIn(group: number): number;

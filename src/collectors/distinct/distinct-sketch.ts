@@ -4,28 +4,21 @@ import { Lane } from '../../columns/storage.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { Detour } from '../../core/fallback.js';
 import { elementFailure, show } from '../../core/errors.js';
+import { Fallback } from '../../core/fallback.js';
 import { isDate } from '../../core/kinds.js';
+import { lowerBound } from '../../core/lower-bound.js';
+import { isAbsent, type Missing } from '../../core/missing.js';
 import { fieldsOf } from '../../core/plan.js';
-import {
-  type AnySelector,
-  identity,
-  isAbsent,
-  type Missing,
-  originOf,
-  readerOf,
-  type Selector,
-} from '../../selectors/selector.js';
-import { codeTable } from '../../engine/operands/code-table.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
 import { define, type Fold } from '../../engine/definition.js';
 import { GroupLists } from '../../engine/groups/group-lists.js';
+import { codeTable } from '../../engine/operands/code-table.js';
+import { asDoubles } from '../../engine/operands/conversions.js';
 import type { Operand } from '../../engine/operands/operand.js';
-import type { Rows } from '../../engine/rows.js';
 import type { Scope } from '../../engine/operands/scope.js';
+import type { Rows } from '../../engine/rows.js';
 import type { Step } from '../../engine/step.js';
-import { lowerBound } from '../../core/lower-bound.js';
+import { type AnySelector, identity, originOf, readerOf, type Selector } from '../../selectors/selector.js';
 
 const NAME = 'approximateCountingDistinct';
 const REGISTERS = 2 ** 14;
@@ -163,7 +156,7 @@ function marking(values: Operand): (rows: Rows) => number {
     values.dictionary &&
     codeTable(values, 4, (value) => {
       const mark = markOf(value);
-      if (mark === undefined) throw new Detour(`${NAME} is given a value that has no hash.`);
+      if (mark === undefined) throw new Fallback(`${NAME} is given a value that has no hash.`);
       return mark;
     });
   return (rows) => {
@@ -181,7 +174,7 @@ function marking(values: Operand): (rows: Rows) => number {
 
 function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
   if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
-    throw new Detour(`${NAME} is given narrow numbers as bigints.`);
+    throw new Fallback(`${NAME} is given narrow numbers as bigints.`);
   const mark = marking(values);
   const sketches = new GroupLists(work, (...args) => work.machine.kernels.mergeSketches(...args));
   work.cost += grouped ? 5 : 2;
@@ -235,7 +228,7 @@ export function approximateCountingDistinct<T>(
     compile(scope) {
       const values = scope.operand(selector as AnySelector);
       if (values === undefined)
-        throw new Detour(`The selector of ${NAME} is a function, and may give anything. Use a field name.`);
+        throw new Fallback(`The selector of ${NAME} is a function, and may give anything. Use a field name.`);
       return sketchStep(scope, values);
     },
   };

@@ -1,20 +1,20 @@
 import { Lane } from '../../columns/storage.js';
 import { corrupt } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
-import { type Compare, orderingOf } from '../../selectors/comparators.js';
-import { Detour } from '../../core/fallback.js';
+import { Fallback } from '../../core/fallback.js';
 import { compareNumbers } from '../../core/order.js';
 import { fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
 import type { Operand } from '../../engine/operands/operand.js';
 import { ranked } from '../../engine/operands/rank.js';
-import type { Rows } from '../../engine/rows.js';
 import type { Scope } from '../../engine/operands/scope.js';
-import { slotStep } from '../../engine/slot-step.js';
 import { isSimple, type SortColumn, sortColumns } from '../../engine/operands/sort-keys.js';
-import { reshaped, type Step, WholeStep } from '../../engine/step.js';
+import type { Rows } from '../../engine/rows.js';
+import { slotStep } from '../../engine/slot-step.js';
+import { reshaped, type Step, UngroupedStep } from '../../engine/step.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../engine/tile-report.js';
 import { SCAN_NANOS_PER_BYTE } from '../../engine/workspace.js';
+import { type Compare, orderingOf } from '../../selectors/comparators.js';
 import { bestElementsStep } from './top-k-step.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */
@@ -73,7 +73,7 @@ function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
     state.best = { row: rows.firstRow + kept.positionOf(index), key: value };
   };
   key.work.cost += SCAN_NANOS_PER_BYTE * key.bytes;
-  return new WholeStep(
+  return new UngroupedStep(
     empty<BestRow>(),
     foldRows,
     (left, right) => append(left, right, (a, b) => beats(a.key, b.key)),
@@ -157,7 +157,7 @@ export function extremeFold(
       const columns = sortColumns(scope, comparator, owner);
       const { operand, ...key } = columns[0] as SortColumn;
       if (!isSimple(columns) || (scope.grouped && !withPosition)) {
-        if (withPosition) throw new Detour(`The kernel of ${owner} takes only numbers.`);
+        if (withPosition) throw new Fallback(`The kernel of ${owner} takes only numbers.`);
         return reshaped(bestElementsStep(scope, columns, greatest, 1, owner), (best) =>
           best.length === 0 ? empty() : { seen: 1, position: 0, best: best[0] },
         );

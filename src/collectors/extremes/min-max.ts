@@ -1,10 +1,10 @@
-import { extremeFold } from './extreme-fold.js';
 import { requireFunction } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import { type Compare, naturalOrder } from '../../selectors/comparators.js';
-import { type AnySelector, type Given, identity, type Selector } from '../../selectors/selector.js';
 import { define } from '../../engine/definition.js';
 import { mappedFold } from '../../engine/folds.js';
+import { type Compare, naturalOrder } from '../../selectors/comparators.js';
+import { type AnySelector, type Given, identity, type Selector } from '../../selectors/selector.js';
+import { extremeFold } from './extreme-fold.js';
 
 /** A factory of collectors that pick an element by a comparator. */
 export interface PickingFactory {

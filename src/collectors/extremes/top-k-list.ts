@@ -4,21 +4,21 @@ import type { Compare } from '../../selectors/comparators.js';
 export type Quota = number | 'ties';
 
 /** The best so far. The first `settled` items are in order; those after them came later and are yet to be sorted in. */
-export interface Shortlist<T> {
+export interface TopKList<T> {
   items: T[];
   settled: number;
 }
 
 /** Keeps the items that `compare` puts first, stably. */
-export class Shortlisting<T> {
+export class TopKSelector<T> {
   constructor(
     private readonly quota: Quota,
     private readonly compare: Compare<T>,
   ) {}
 
-  readonly empty = (): Shortlist<T> => ({ items: [], settled: 0 });
+  readonly empty = (): TopKList<T> => ({ items: [], settled: 0 });
 
-  offer(list: Shortlist<T>, item: T): void {
+  offer(list: TopKList<T>, item: T): void {
     const { quota, compare } = this;
     if (quota === 'ties') {
       const order = list.items.length === 0 ? 0 : compare(list.items[0] as T, item);
@@ -30,13 +30,13 @@ export class Shortlisting<T> {
     }
   }
 
-  readonly merge = (left: Shortlist<T>, right: Shortlist<T>): Shortlist<T> => {
+  readonly merge = (left: TopKList<T>, right: TopKList<T>): TopKList<T> => {
     for (const item of [...this.best(right)]) this.offer(left, item);
     return left;
   };
 
   /** The items kept, best first. */
-  best(list: Shortlist<T>): T[] {
+  best(list: TopKList<T>): T[] {
     const { items } = list;
     if (this.quota !== 'ties' && list.settled < items.length) {
       items.sort(this.compare);

@@ -1,18 +1,19 @@
 import { Lane } from '../../columns/storage.js';
-import { Detour } from '../../core/fallback.js';
+import { Fallback } from '../../core/fallback.js';
 import { compareNaturally } from '../../core/order.js';
+import { groupBounds } from '../../engine/groups/group-bounds.js';
 import { GroupLists } from '../../engine/groups/group-lists.js';
+import { entriesOf, keepCodes } from '../../engine/operands/column-operand.js';
 import { opposite, presentRows } from '../../engine/operands/masks.js';
-import { entriesOf, keepCodes, Operand } from '../../engine/operands/operand.js';
+import { Operand } from '../../engine/operands/operand.js';
 import { ranked, valueOfRank } from '../../engine/operands/rank.js';
-import type { Rows } from '../../engine/rows.js';
 import type { Scope } from '../../engine/operands/scope.js';
-import { Slots } from '../../engine/slots.js';
 import { isSimple, type SortColumn } from '../../engine/operands/sort-keys.js';
+import type { Rows } from '../../engine/rows.js';
+import { Slots } from '../../engine/slots.js';
 import { reshaped, type Step } from '../../engine/step.js';
 import { boundsOf, hasNaN, MAX, MIN } from '../../engine/tile-report.js';
 import { SCAN_NANOS_PER_BYTE } from '../../engine/workspace.js';
-import { groupBounds } from '../../engine/groups/group-bounds.js';
 import type { Quota } from './top-k-list.js';
 
 /** The kernels have a bit for each word. */
@@ -54,7 +55,7 @@ function wordsOf({ operand, descending, missing }: SortColumn, greatest: boolean
     try {
       return direction * Math.sign(compareNaturally(entries()[a], entries()[b]));
     } catch {
-      throw new Detour('A comparator cannot compare some of its keys.');
+      throw new Fallback('A comparator cannot compare some of its keys.');
     }
   };
   return [{ values: ranked(operand, false), compare }];
@@ -106,7 +107,7 @@ function bestRowsStep<E>(
 ): Step<E[]> {
   const { operand: key, descending, missing } = columns[0] as SortColumn;
   const words = columns.flatMap((column, i) => wordsOf(column, greatest, i > 0 || missing !== undefined));
-  if (words.length > MAX_WORDS) throw new Detour(`A comparator has more than ${MAX_WORDS / 2} keys.`);
+  if (words.length > MAX_WORDS) throw new Fallback(`A comparator has more than ${MAX_WORDS / 2} keys.`);
   const first = (words[0] as Word).values;
   const entryBytes = 8 * words.length + 8;
   const codes = words.reduce((bits, { compare }, i) => bits | (compare ? 1 << i : 0), 0);

@@ -1,13 +1,13 @@
 import { requireCount, requireFunction } from '../../core/arguments.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { type Compare, orderingOf } from '../../selectors/comparators.js';
 import { fieldsOf } from '../../core/plan.js';
-import type { Given } from '../../selectors/selector.js';
 import { define, type Fold } from '../../engine/definition.js';
 import { sortColumns } from '../../engine/operands/sort-keys.js';
 import { reshaped } from '../../engine/step.js';
-import { type Quota, type Shortlist, Shortlisting } from './top-k-list.js';
+import { type Compare, orderingOf } from '../../selectors/comparators.js';
+import type { Given } from '../../selectors/selector.js';
+import { type Quota, type TopKList, TopKSelector } from './top-k-list.js';
 import { bestElementsStep } from './top-k-step.js';
 
 const elements = listOf(anyValue);
@@ -22,16 +22,16 @@ function ranking<T>(
   requireFunction(comparator, `the comparator of ${name}`);
   const { skips, contest } = orderingOf(comparator);
   // An element may be undefined, which Array's sort would not show to the comparator, so each is boxed.
-  const lists = new Shortlisting<[unknown]>(
+  const lists = new TopKSelector<[unknown]>(
     quota,
     greatest ? (a, b) => contest(b[0], a[0], -1) : (a, b) => contest(a[0], b[0], 1),
   );
-  const best = (list: Shortlist<[unknown]>): T[] => lists.best(list).map(([element]) => element as T);
-  const inOrder = (items: unknown[]): Shortlist<[unknown]> => {
+  const best = (list: TopKList<[unknown]>): T[] => lists.best(list).map(([element]) => element as T);
+  const inOrder = (items: unknown[]): TopKList<[unknown]> => {
     const kept = quota === 'ties' || items.length <= quota ? items : items.slice(0, quota);
     return { items: kept.map((element) => [element]), settled: kept.length };
   };
-  const fold: Fold<Shortlist<[unknown]>> = {
+  const fold: Fold<TopKList<[unknown]>> = {
     supplier: lists.empty,
     accumulator(list, element) {
       if (!skips(element)) lists.offer(list, [element]);

@@ -1,14 +1,11 @@
 import { requireFunction } from '../../core/arguments.js';
 import { keyIn } from '../../core/by-value.js';
 import type { Collector } from '../../core/collector.js';
-import { Detour } from '../../core/fallback.js';
+import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isMap } from '../../core/kinds.js';
 import { fieldsOf, unite } from '../../core/plan.js';
-import type { Predicate } from '../../selectors/predicates.js';
-import { type AnySelector, type Given, type IfKnown, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import type { Work } from '../../core/work.js';
-import { compileCondition } from '../../engine/operands/conditions.js';
 import {
   builtIn,
   characteristicsOf,
@@ -20,9 +17,19 @@ import {
   inherited,
 } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
+import { compileCondition } from '../../engine/operands/conditions.js';
 import { opposite } from '../../engine/operands/masks.js';
 import { LocalPart } from '../../engine/portable.js';
 import { type Fork, feeding, fork, reshaped, type Step } from '../../engine/step.js';
+import type { Predicate } from '../../selectors/predicates.js';
+import {
+  type AnySelector,
+  type Given,
+  type IfKnown,
+  type Picked,
+  type Picker,
+  readerOf,
+} from '../../selectors/selector.js';
 import { toList } from '../containers/collections.js';
 import {
   type AnyMap,
@@ -102,7 +109,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
       const key = keyIn(map, step.keyOf(id, 0));
       // The kernels kept these rows apart, so the order in which they came is lost.
       if (!step.inner.commutative && map.has(key))
-        throw new Detour(`The map of ${owner} takes different keys as equal, and its downstream depends on order.`);
+        throw new Fallback(`The map of ${owner} takes different keys as equal, and its downstream depends on order.`);
       put(map, key, step.inner.container(id));
     }
     return map;

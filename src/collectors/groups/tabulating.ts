@@ -10,6 +10,13 @@ import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
 import { KeyMap } from '../../core/key-map.js';
 import { fieldsOf, nameOfField, unite } from '../../core/plan.js';
+import type { Work } from '../../core/work.js';
+import { builtIn, characteristicsOf, type Definition, type Fold } from '../../engine/definition.js';
+import { forkedFold } from '../../engine/folds.js';
+import { GroupStep } from '../../engine/groups/group-step.js';
+import { keyColumn, resultColumn } from '../../engine/groups/result-columns.js';
+import { type Fork, feeding, type Step } from '../../engine/step.js';
+import { restoring } from '../../selectors/binning.js';
 import {
   type AnySelector,
   type Field,
@@ -19,13 +26,6 @@ import {
   type Selected,
   type Selector,
 } from '../../selectors/selector.js';
-import type { Work } from '../../core/work.js';
-import { builtIn, characteristicsOf, type Definition, type Fold } from '../../engine/definition.js';
-import { forkedFold } from '../../engine/folds.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import { keyColumn, resultColumn } from '../../engine/groups/result-columns.js';
-import { type Fork, feeding, type Step } from '../../engine/step.js';
-import { restoring } from '../../selectors/binning.js';
 import { type Named, namedDefinitions } from '../composition/composition.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */

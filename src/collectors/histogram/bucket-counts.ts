@@ -1,6 +1,6 @@
 import { GroupStep } from '../../engine/groups/group-step.js';
-import type { Operand } from '../../engine/operands/operand.js';
 import { keepingIds } from '../../engine/groups/renumbering.js';
+import type { Operand } from '../../engine/operands/operand.js';
 import type { Scope } from '../../engine/operands/scope.js';
 import { feeding, type Step } from '../../engine/step.js';
 import { countStep } from '../sums/count.js';

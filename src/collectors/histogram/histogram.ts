@@ -1,18 +1,18 @@
 import { Lane } from '../../columns/storage.js';
 import { requireCount, requireNumber, requireOptions } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import { Detour } from '../../core/fallback.js';
-import { numberReader } from '../../selectors/family.js';
+import { Fallback } from '../../core/fallback.js';
 import { fieldsOf } from '../../core/plan.js';
-import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
 import { define, type Fold } from '../../engine/definition.js';
+import { asDoubles } from '../../engine/operands/conversions.js';
 import { nextUp } from '../../engine/operands/intervals.js';
 import type { Operand } from '../../engine/operands/operand.js';
 import { Slots } from '../../engine/slots.js';
 import { type Decimals, decimalsMeant } from '../../exact/decimal-digits.js';
 import { dyadic } from '../../exact/dyadic.js';
 import { quotient } from '../../exact/rounding.js';
+import { numberReader } from '../../selectors/family.js';
+import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { bucketCounts } from './bucket-counts.js';
 
 /** The most bins of a histogram. */
@@ -71,7 +71,7 @@ function bucketOf(edges: readonly number[], value: number | bigint): number {
 
 function bucketed(values: Operand, edges: readonly number[], { min, max, bins }: Bins): Operand {
   if (values.lane !== Lane.F64 && values.lane !== Lane.I32 && Math.max(-min, max) >= 2 ** 53) {
-    throw new Detour('The edges of histogram lie past 2^53, where doubles cannot place 64-bit integers.');
+    throw new Fallback('The edges of histogram lie past 2^53, where doubles cannot place 64-bit integers.');
   }
   const doubles = asDoubles(values);
   const starts = new Slots(values.work, 8);

@@ -1,13 +1,13 @@
 import type { TypedArray } from '../../columns/storage.js';
 import { typedArrayName } from '../../columns/storage.js';
+import { lowerBound } from '../../core/lower-bound.js';
 import { compareNumbers } from '../../core/order.js';
 import type { Work } from '../../core/work.js';
 import { dyadic, minus, plus, times } from '../../exact/dyadic.js';
 import { toDouble } from '../../exact/rounding.js';
-import { select } from './radix-select.js';
 import type { Machine } from '../../wasm/machine.js';
 import { selectByKernels, UNSETTLED } from './kernel-select.js';
-import { lowerBound } from '../../core/lower-bound.js';
+import { select } from './radix-select.js';
 
 /** Some values of one type. */
 export type Part = TypedArray | number[] | bigint[];

@@ -5,15 +5,15 @@ import { requireNumber, selectorAndOptions } from '../../core/arguments.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { numberReader } from '../../selectors/family.js';
+import { lowerBound } from '../../core/lower-bound.js';
 import { fieldsOf } from '../../core/plan.js';
-import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
 import { define, type Fold } from '../../engine/definition.js';
+import { asDoubles } from '../../engine/operands/conversions.js';
 import { powerOfTwo } from '../../exact/dyadic.js';
+import { numberReader } from '../../selectors/family.js';
+import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { type BucketEntries, bucketCounts } from '../histogram/bucket-counts.js';
 import { probabilitiesOf } from './probabilities.js';
-import { lowerBound } from '../../core/lower-bound.js';
 
 /** The count of each bucket in use. Buckets ascend as their values do. */
 type Sketch = Map<number, number>;

@@ -1,11 +1,11 @@
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { numberReader } from '../../selectors/family.js';
 import { fieldsOf } from '../../core/plan.js';
-import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { complete } from '../../core/work.js';
 import { builtIn, characteristicsOf } from '../../engine/definition.js';
 import { reshaped } from '../../engine/step.js';
+import { numberReader } from '../../selectors/family.js';
+import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import type { Machine } from '../../wasm/machine.js';
 import { type Part, quantilesOf } from './interpolation.js';
 import { probabilitiesOf } from './probabilities.js';

@@ -45,8 +45,8 @@ interface Span {
 }
 
 /** The column behind `operand`, if it lies in one piece, as the kernels would have it. */
-function wholeColumnOf({ work, id, lane }: Operand): Series | undefined {
-  const series = [...work.columns.values()].find(({ operand }) => operand.id === id)?.series;
+function wholeColumnOf({ column, lane }: Operand): Series | undefined {
+  const series = column?.series;
   const isWhole = series?.stored !== undefined && series.stored.present === undefined;
   return isWhole && series.layout.storage.code === lane ? series : undefined;
 }

@@ -1,13 +1,13 @@
-import { type Moments, momentsFold, type Term, wholeSums } from './moments.js';
-import { type Summary, summaryFold } from '../sums/summary.js';
 import { selectorAndOptions, wrongType } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { define } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
 import { type Dyadic, dyadic, minus, times } from '../../exact/dyadic.js';
 import { type ExactSum, finitePart, specialOf } from '../../exact/exact-sum.js';
 import { quotient, rootOfQuotient, roundMean, roundSum } from '../../exact/rounding.js';
+import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { type Summary, summaryFold } from '../sums/summary.js';
+import { type Moments, momentsFold, type Term, wholeSums } from './moments.js';
 
 /** The exact sum of each term; `undefined` if a value was not finite. */
 function exactSums(moments: Moments): Dyadic[] | undefined {

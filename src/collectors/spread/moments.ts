@@ -1,16 +1,26 @@
 import { Lane } from '../../columns/storage.js';
-import { numberReader } from '../../selectors/family.js';
 import { fieldsOf } from '../../core/plan.js';
-import type { AnySelector } from '../../selectors/selector.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
 import type { Fold } from '../../engine/definition.js';
+import { asDoubles } from '../../engine/operands/conversions.js';
 import type { Operand } from '../../engine/operands/operand.js';
 import { Rows } from '../../engine/rows.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
 import { boundAt, boundsOf, MAX, MIN } from '../../engine/tile-report.js';
-import { addNumber, addProduct, addSum, type ExactSum, emptySum, isSafeFactor, sumCodec } from '../../exact/exact-sum.js';
-import type { Total } from '../sums/counted-sum.js';
-import { type Totals, totalsIn, WholeTotal } from '../sums/ungrouped-sum.js';
+import {
+  addNumber,
+  addProduct,
+  addSum,
+  type ExactSum,
+  emptySum,
+  isSafeFactor,
+  sumCodec,
+} from '../../exact/exact-sum.js';
+import { numberReader } from '../../selectors/family.js';
+import type { AnySelector } from '../../selectors/selector.js';
+import type { CountedSum } from '../sums/counted-sum.js';
+import type { SumAccumulator } from '../sums/sum-accumulator.js';
+import { sumsIn } from '../sums/sum-fold.js';
+import { UngroupedSum } from '../sums/ungrouped-sum.js';
 
 /** What is summed: one input, or the product of two, by position. */
 export type Term = readonly [number] | readonly [number, number];
@@ -23,12 +33,12 @@ export interface Moments {
 }
 
 /** A term, and where the kernels add it. */
-interface TermTotals {
+interface TermSums {
   readonly factors: readonly Operand[];
-  readonly sum: Totals;
-  readonly errors: Totals;
+  readonly sum: SumAccumulator;
+  readonly errors: SumAccumulator;
   /** For the square of a double, without groups: the sum of that input, which the same loop gives almost for nothing. */
-  roots?: WholeTotal;
+  roots?: UngroupedSum;
 }
 
 /** Vectors of doubles that add up to an operand's values exactly. */
@@ -51,7 +61,7 @@ function exactParts(rows: Rows, operand: Operand): number[] {
   });
 }
 
-function addEachProduct(rows: Rows, first: number, second: number, sum: Totals, errors: Totals): void {
+function addEachProduct(rows: Rows, first: number, second: number, sum: SumAccumulator, errors: SumAccumulator): void {
   const { machine, count, ids } = rows;
   const [products, rests] = [machine.scratch(8 * count), machine.scratch(8 * count)];
   if (!machine.kernels.multiplyDoubles(first, second, count, products, rests)) {
@@ -69,9 +79,9 @@ function addEachProduct(rows: Rows, first: number, second: number, sum: Totals, 
 }
 
 /** Without groups, most blocks of rows are summed whole, which is far quicker. */
-function addDoubleProducts(rows: Rows, first: number, second: number, { sum, errors, roots }: TermTotals): void {
+function addDoubleProducts(rows: Rows, first: number, second: number, { sum, errors, roots }: TermSums): void {
   const { machine, count, work } = rows;
-  if (!(errors instanceof WholeTotal)) {
+  if (!(errors instanceof UngroupedSum)) {
     addEachProduct(rows, first, second, sum, errors);
     return;
   }
@@ -90,7 +100,7 @@ function addDoubleProducts(rows: Rows, first: number, second: number, { sum, err
   }
 }
 
-function addTerm(rows: Rows, term: TermTotals): void {
+function addTerm(rows: Rows, term: TermSums): void {
   const { machine, count } = rows;
   const { sum, errors } = term;
   const [first, second] = term.factors;
@@ -115,8 +125,8 @@ function addTerm(rows: Rows, term: TermTotals): void {
 }
 
 /** Has the square of an input add up that input too, if it can. */
-function joinSquare({ factors: [input, other], sum }: TermTotals, terms: readonly TermTotals[]): boolean {
-  if (other !== undefined || input?.lane !== Lane.F64 || !(sum instanceof WholeTotal)) return false;
+function joinSquare({ factors: [input, other], sum }: TermSums, terms: readonly TermSums[]): boolean {
+  if (other !== undefined || input?.lane !== Lane.F64 || !(sum instanceof UngroupedSum)) return false;
   const square = terms.find(({ factors: [a, b], roots }) => a === input && b === input && roots === undefined);
   if (square !== undefined) square.roots = sum;
   return square !== undefined;
@@ -155,10 +165,10 @@ export function momentsFold(owner: string, selectors: readonly AnySelector[], te
     compile(scope) {
       const inputs = selectors.map((selector) => scope.numbers(selector, 'Exact', owner));
       const totals = terms.map(
-        (term): TermTotals => ({
+        (term): TermSums => ({
           factors: term.map((input) => inputs[input] as Operand),
-          sum: totalsIn(scope),
-          errors: totalsIn(scope),
+          sum: sumsIn(scope),
+          errors: sumsIn(scope),
         }),
       );
       const states = fork(
@@ -171,7 +181,10 @@ export function momentsFold(owner: string, selectors: readonly AnySelector[], te
         const kept = inputs.reduce((some, input) => some.having(input), rows);
         for (const term of toAdd) addTerm(kept, term);
       });
-      return reshaped(step, (sums) => ({ count: sums[0]?.[0]?.count as number, sums: sums as [Total, Total][] }));
+      return reshaped(step, (sums) => ({
+        count: sums[0]?.[0]?.count as number,
+        sums: sums as [CountedSum, CountedSum][],
+      }));
     },
   };
 }

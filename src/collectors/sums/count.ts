@@ -1,8 +1,8 @@
-import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
 import type { Fold } from '../../engine/definition.js';
+import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
 import type { Scope } from '../../engine/operands/scope.js';
 import { slotStep } from '../../engine/slot-step.js';
-import { type Step, WholeStep } from '../../engine/step.js';
+import { type Step, UngroupedStep } from '../../engine/step.js';
 
 /** How many elements there were. */
 export interface Count {
@@ -16,7 +16,7 @@ function merge(left: Count, right: Count): Count {
 
 /** The step that counts rows. */
 export function countStep({ grouped, work }: Scope): Step<Count> {
-  if (!grouped) return new WholeStep({ count: 0 }, (state, rows) => merge(state, rows), merge, true);
+  if (!grouped) return new UngroupedStep({ count: 0 }, (state, rows) => merge(state, rows), merge, true);
   return slotStep(work, {
     slotBytes: 8,
     commutative: true,

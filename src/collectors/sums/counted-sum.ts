@@ -1,47 +1,47 @@
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import { failure } from '../../core/errors.js';
-import type { Family } from '../../selectors/family.js';
 import { reduced, toBigInt } from '../../exact/dyadic.js';
 import { addSum, type ExactSum, finitePart, specialOf, sumCodec } from '../../exact/exact-sum.js';
 import { roundSum } from '../../exact/rounding.js';
+import type { Family } from '../../selectors/family.js';
 
 /** The exact sum of some values, and their number. */
-export interface Total extends ExactSum {
+export interface CountedSum extends ExactSum {
   count: number;
 }
 
 /** The total of nothing. */
-export function emptyTotal(): Total {
+export function emptyCountedSum(): CountedSum {
   return { high: 0, low: 0, overflow: undefined, count: 0 };
 }
 
 /** Adds `right` to `left`. */
-export function mergeTotals(left: Total, right: Total): Total {
+export function mergeCountedSums(left: CountedSum, right: CountedSum): CountedSum {
   addSum(left, right);
   left.count += right.count;
   return left;
 }
 
 /** The codec for totals of a family's values. */
-export function totalCodec(family: Family): Codec<Total> {
+export function countedSumCodec(family: Family): Codec<CountedSum> {
   return family === 'Int' || family === 'Long' ? INTEGER_TOTALS : TOTALS;
 }
 
-const TOTALS: Codec<Total> = {
+const TOTALS: Codec<CountedSum> = {
   write(out, total) {
     out.count(total.count);
     sumCodec.write(out, total);
   },
   read(input) {
-    const total = emptyTotal();
+    const total = emptyCountedSum();
     total.count = input.count();
     addSum(total, sumCodec.read(input));
     return total;
   },
 };
 
-const INTEGER_TOTALS: Codec<Total> = {
+const INTEGER_TOTALS: Codec<CountedSum> = {
   write: TOTALS.write,
   read(input) {
     const total = TOTALS.read(input);
@@ -52,12 +52,12 @@ const INTEGER_TOTALS: Codec<Total> = {
 };
 
 /** A sum of integers as a bigint. */
-export function longSum(total: Total): bigint {
+export function longSum(total: CountedSum): bigint {
   return total.overflow === undefined ? BigInt(total.high) + BigInt(total.low) : toBigInt(finitePart(total));
 }
 
 /** A sum of integers as a number. `instead` names what to use where none holds it. */
-export function intSum(total: Total, instead: string): number {
+export function intSum(total: CountedSum, instead: string): number {
   const sum = roundSum(total);
   if (Math.abs(sum) < 2 ** 53) return sum;
   const exact = longSum(total);

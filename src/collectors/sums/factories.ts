@@ -1,13 +1,13 @@
-import { countFold, countOf } from './count.js';
-import { sumFold } from './sum-fold.js';
-import { mergeSummaries, type Summary, summaryFold } from './summary.js';
-import { longSum, type Total } from './counted-sum.js';
-import { doubleSumOf, intSumOf, meanOf } from './sum-finishers.js';
 import type { Collector } from '../../core/collector.js';
-import type { JavaFamily } from '../../selectors/family.js';
-import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { characteristicsOf, define, type Fold } from '../../engine/definition.js';
 import { reshaped } from '../../engine/step.js';
+import type { JavaFamily } from '../../selectors/family.js';
+import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { countFold, countOf } from './count.js';
+import { type CountedSum, longSum } from './counted-sum.js';
+import { doubleSumOf, intSumOf, meanOf } from './sum-finishers.js';
+import { sumFold } from './sum-fold.js';
+import { mergeSummaries, type Summary, summaryFold } from './summary.js';
 import {
   DoubleSummaryStatistics,
   IntSummaryStatistics,
@@ -29,7 +29,7 @@ export function counting(): Collector<unknown, unknown, number> {
   return define('counting', [], countFold, countOf);
 }
 
-function totalling<R>(verb: string, family: JavaFamily, finish: (total: Total) => R): NumericFactory<R> {
+function totalling<R>(verb: string, family: JavaFamily, finish: (total: CountedSum) => R): NumericFactory<R> {
   const name = verb + family;
   return (selector: AnySelector = identity) => define(name, [selector], sumFold(selector, family, name), finish);
 }

@@ -6,8 +6,8 @@ import { eachSaved, Slots } from '../../engine/slots.js';
 import type { Renumbering } from '../../engine/step.js';
 import type { Workspace } from '../../engine/workspace.js';
 import { addDouble } from '../../exact/exact-sum.js';
-import { emptyTotal, mergeTotals, type Total } from './counted-sum.js';
-import type { Totals } from './ungrouped-sum.js';
+import { type CountedSum, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
+import type { SumAccumulator } from './sum-accumulator.js';
 
 // The layouts of assembly/sums/sum-slot.ts and assembly/sums/tally.ts.
 const SUM_BYTES = 24;
@@ -26,19 +26,19 @@ interface Saved {
   readonly scale: Scale | undefined;
   readonly tallies: Uint8Array;
   readonly sums: Uint8Array;
-  readonly extras: Map<number, Total>;
+  readonly extras: Map<number, CountedSum>;
 }
 
 /**
  * The totals of groups, each the sum of up to three parts. Every group has a tally. Those that
  * outgrow it have a sum slot, and the rare ones that outgrow that have a JavaScript sum.
  */
-export class GroupTotals implements Totals {
+export class GroupedSums implements SumAccumulator {
   readonly commutative = true;
   private scale: Scale | undefined;
   private tallies: Slots;
   private readonly sums: Slots;
-  private readonly extras = new Map<number, Total>();
+  private readonly extras = new Map<number, CountedSum>();
   /** How many values have not fitted the scale, in the tiles since the last where few did not. */
   private misfits = 0;
 
@@ -117,10 +117,10 @@ export class GroupTotals implements Totals {
     });
   }
 
-  extra(group: number): Total {
+  extra(group: number): CountedSum {
     let extra = this.extras.get(group);
     if (extra === undefined) {
-      extra = emptyTotal();
+      extra = emptyCountedSum();
       this.extras.set(group, extra);
     }
     return extra;
@@ -135,7 +135,8 @@ export class GroupTotals implements Totals {
     const { work } = this;
     const renumbering = given as Renumbering;
     yield* this.sums.absorb(sums, renumbering, (_, ids, others, count) => this.addSums(ids, others, count));
-    for (const [group, extra] of extras) yield void mergeTotals(this.extra(ourId(work, renumbering, group)), extra);
+    for (const [group, extra] of extras)
+      yield void mergeCountedSums(this.extra(ourId(work, renumbering, group)), extra);
     if (scale === undefined) return;
     const { lane, unit } = this.scale ?? this.start(scale);
     if (unit !== scale.unit) {
@@ -164,7 +165,7 @@ export class GroupTotals implements Totals {
     return slots;
   };
 
-  private totalAt(slot: number): Total {
+  private totalAt(slot: number): CountedSum {
     const { f64 } = this.work.machine;
     return {
       high: f64[slot / 8] as number,
@@ -174,13 +175,13 @@ export class GroupTotals implements Totals {
     };
   }
 
-  container(group: number): Total {
+  container(group: number): CountedSum {
     const { tallies, sums, extras } = this;
-    const total = emptyTotal();
+    const total = emptyCountedSum();
     if (group < tallies.size)
-      this.work.machine.withScratch(() => mergeTotals(total, this.totalAt(this.talliesAsSums(group, 1))));
-    if (group < sums.size) mergeTotals(total, this.totalAt(sums.addressOf(group)));
+      this.work.machine.withScratch(() => mergeCountedSums(total, this.totalAt(this.talliesAsSums(group, 1))));
+    if (group < sums.size) mergeCountedSums(total, this.totalAt(sums.addressOf(group)));
     const extra = extras.size > 0 ? extras.get(group) : undefined;
-    return extra === undefined ? total : mergeTotals(total, extra);
+    return extra === undefined ? total : mergeCountedSums(total, extra);
   }
 }

@@ -1,11 +1,11 @@
 import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
 import { quickMean, roundMean, roundSum } from '../../exact/rounding.js';
-import { intSum, type Total } from './counted-sum.js';
+import { type CountedSum, intSum } from './counted-sum.js';
 
 // A slot is three doubles: the high part, the low part and the count.
 
 /** The sum, rounded once. */
-export const doubleSumOf: BulkFinisher<Total> = withBulk(
+export const doubleSumOf: BulkFinisher<CountedSum> = withBulk(
   (total) => roundSum(total),
   ({ f64 }, slots, results) => {
     for (let i = 0, at = slots / 8; i < results.length; i++, at += 3)
@@ -14,10 +14,10 @@ export const doubleSumOf: BulkFinisher<Total> = withBulk(
 );
 
 /** The sum of 32-bit integers. No slot that is finished in bulk comes near 2^53. */
-export const intSumOf: BulkFinisher<Total> = withBulk((total) => intSum(total, 'summingLong'), doubleSumOf.inBulk);
+export const intSumOf: BulkFinisher<CountedSum> = withBulk((total) => intSum(total, 'summingLong'), doubleSumOf.inBulk);
 
 /** The mean, rounded once. */
-export const meanOf: BulkFinisher<Total> = withBulk(
+export const meanOf: BulkFinisher<CountedSum> = withBulk(
   (total) => roundMean(total, total.count),
   ({ f64 }, slots, results) => {
     for (let i = 0, at = slots / 8; i < results.length; i++, at += 3)

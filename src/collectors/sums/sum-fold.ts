@@ -1,17 +1,24 @@
-import { type Family, numberReader } from '../../selectors/family.js';
 import { fieldsOf } from '../../core/plan.js';
-import type { AnySelector } from '../../selectors/selector.js';
 import type { Fold } from '../../engine/definition.js';
 import type { Operand } from '../../engine/operands/operand.js';
 import type { Scope } from '../../engine/operands/scope.js';
 import { feeding, type Step } from '../../engine/step.js';
 import { addNumber } from '../../exact/exact-sum.js';
-import { emptyTotal, mergeTotals, type Total, totalCodec } from './counted-sum.js';
-import { totalsIn } from './ungrouped-sum.js';
+import { type Family, numberReader } from '../../selectors/family.js';
+import type { AnySelector } from '../../selectors/selector.js';
+import { type CountedSum, countedSumCodec, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
+import { GroupedSums } from './grouped-sums.js';
+import type { SumAccumulator } from './sum-accumulator.js';
+import { UngroupedSum } from './ungrouped-sum.js';
+
+/** Sums for the groups of `scope`, of values of this many bytes. */
+export function sumsIn({ work, grouped }: Scope, bytes = 8): SumAccumulator {
+  return grouped ? new GroupedSums(work) : new UngroupedSum(work, bytes);
+}
 
 /** The step that sums and counts the values of `operand` that are present. */
-export function sumStep(scope: Scope, operand: Operand): Step<Total> {
-  const totals = totalsIn(scope, operand.bytes);
+export function sumStep(scope: Scope, operand: Operand): Step<CountedSum> {
+  const totals = sumsIn(scope, operand.bytes);
   return feeding(totals, (rows) => {
     const kept = rows.having(operand);
     totals.add(kept, operand.lane, kept.vector(operand).address);
@@ -19,19 +26,19 @@ export function sumStep(scope: Scope, operand: Operand): Step<Total> {
 }
 
 /** Sums and counts the numbers that `owner` takes. */
-export function sumFold(selector: AnySelector, family: Family, owner: string): Fold<Total> {
+export function sumFold(selector: AnySelector, family: Family, owner: string): Fold<CountedSum> {
   const read = numberReader(selector, family, owner);
   return {
-    supplier: emptyTotal,
+    supplier: emptyCountedSum,
     accumulator(total, element) {
       const value = read(element);
       if (value === undefined) return;
       total.count++;
       addNumber(total, value);
     },
-    combiner: mergeTotals,
+    combiner: mergeCountedSums,
     fields: fieldsOf(selector),
-    codec: totalCodec(family),
+    codec: countedSumCodec(family),
     compile: (scope) => sumStep(scope, scope.numbers(selector, family, owner)),
   };
 }

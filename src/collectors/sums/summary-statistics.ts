@@ -1,16 +1,16 @@
-import { addToSummary, emptySummary, mergeSummaries, type Summary } from './summary.js';
-import { intSum, longSum, type Total } from './counted-sum.js';
 import { wrongType } from '../../core/arguments.js';
+import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN, type NumberReader, numberReader } from '../../selectors/family.js';
 import { identity, type Numeric } from '../../selectors/selector.js';
-import { roundMean, roundSum } from '../../exact/rounding.js';
+import { type CountedSum, intSum, longSum } from './counted-sum.js';
 import { formatFixed } from './java-format.js';
+import { addToSummary, emptySummary, mergeSummaries, type Summary } from './summary.js';
 
 /** What sets one family's statistics apart. */
 interface Traits<N> {
   readonly family: JavaFamily;
   readonly read: NumberReader;
-  readonly sum: (total: Total) => N;
+  readonly sum: (total: CountedSum) => N;
   readonly cast: (bound: number | bigint) => N;
   /** Java's `min` and `max` of nothing. */
   readonly empty: readonly [min: N, max: N];

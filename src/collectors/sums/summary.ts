@@ -1,29 +1,29 @@
 import { corrupt } from '../../core/bytes.js';
 import { anyValue } from '../../core/codec.js';
-import { type Family, numberReader } from '../../selectors/family.js';
 import { compareNumbers, isNumeric } from '../../core/order.js';
 import { fieldsOf } from '../../core/plan.js';
-import type { AnySelector } from '../../selectors/selector.js';
 import type { Fold } from '../../engine/definition.js';
+import { groupBounds } from '../../engine/groups/group-bounds.js';
 import type { Operand } from '../../engine/operands/operand.js';
-import type { Rows } from '../../engine/rows.js';
 import type { Scope } from '../../engine/operands/scope.js';
-import { feeding, fork, reshaped, type Step, WholeStep } from '../../engine/step.js';
+import type { Rows } from '../../engine/rows.js';
+import { feeding, fork, reshaped, type Step, UngroupedStep } from '../../engine/step.js';
 import { type Bounds, boundAt, boundsOf, hasNaN, MAX, MIN } from '../../engine/tile-report.js';
 import { addNumber } from '../../exact/exact-sum.js';
-import { groupBounds } from '../../engine/groups/group-bounds.js';
+import { type Family, numberReader } from '../../selectors/family.js';
+import type { AnySelector } from '../../selectors/selector.js';
+import { type CountedSum, countedSumCodec, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
 import { sumStep } from './sum-fold.js';
-import { emptyTotal, mergeTotals, type Total, totalCodec } from './counted-sum.js';
-import { WholeTotal } from './ungrouped-sum.js';
+import { UngroupedSum } from './ungrouped-sum.js';
 
 /** A count, an exact sum, and the bounds. */
 export interface Summary extends Bounds {
-  readonly total: Total;
+  readonly total: CountedSum;
 }
 
 /** The summary of nothing. */
 export function emptySummary(): Summary {
-  return { total: emptyTotal(), min: Infinity, max: -Infinity };
+  return { total: emptyCountedSum(), min: Infinity, max: -Infinity };
 }
 
 function widen(bounds: Bounds, min: number | bigint, max: number | bigint): void {
@@ -47,7 +47,7 @@ export function addToSummary(summary: Summary, value: number | bigint): void {
 
 /** Adds `right` to `left`. */
 export function mergeSummaries(left: Summary, right: Summary): Summary {
-  mergeTotals(left.total, right.total);
+  mergeCountedSums(left.total, right.total);
   mergeBounds(left, right);
   return left;
 }
@@ -55,7 +55,7 @@ export function mergeSummaries(left: Summary, right: Summary): Summary {
 /** Without groups, one pass over a tile gives the sum and the bounds. */
 function wholeStep({ work }: Scope, operand: Operand): Step<Summary> {
   const { lane } = operand;
-  const total = new WholeTotal(work, operand.bytes);
+  const total = new UngroupedSum(work, operand.bytes);
   const foldRows = (bounds: Bounds, rows: Rows): void => {
     const kept = rows.having(operand);
     const { machine, count } = kept;
@@ -67,7 +67,7 @@ function wholeStep({ work }: Scope, operand: Operand): Step<Summary> {
   };
   const both = fork([
     feeding(total, () => {}),
-    new WholeStep<Bounds>({ min: Infinity, max: -Infinity }, foldRows, mergeBounds, true),
+    new UngroupedStep<Bounds>({ min: Infinity, max: -Infinity }, foldRows, mergeBounds, true),
   ]);
   return reshaped(both, ([sum, { min, max }]) => ({ total: sum, min, max }));
 }
@@ -83,7 +83,7 @@ function groupStep(scope: Scope, operand: Operand): Step<Summary> {
 /** Counts, sums and bounds the numbers that `owner` takes. */
 export function summaryFold(selector: AnySelector, family: Family, owner: string): Fold<Summary> {
   const read = numberReader(selector, family, owner);
-  const totals = totalCodec(family);
+  const totals = countedSumCodec(family);
   /** One form for a bound, whichever lane or element it came from. */
   const canonical = (bound: number | bigint): number | bigint => (family === 'Long' ? BigInt(bound) : Number(bound));
   return {

@@ -1,23 +1,13 @@
 import { Lane } from '../../columns/storage.js';
 import type { Work } from '../../core/work.js';
 import { Rows } from '../../engine/rows.js';
-import type { Scope } from '../../engine/operands/scope.js';
 import { Slots } from '../../engine/slots.js';
-import type { Step } from '../../engine/step.js';
-import { type Bounds, MAX, MIN, PART_COUNT, PARTS, SCALE, TOTALS_BYTES } from '../../engine/tile-report.js';
+import { type Bounds, MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../../engine/tile-report.js';
 import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../engine/workspace.js';
 import { addDouble, addDyadic, type ExactSum } from '../../exact/exact-sum.js';
 import { TILE } from '../../wasm/machine.js';
-import { GroupTotals } from './grouped-sums.js';
-import { emptyTotal, mergeTotals, type Total } from './counted-sum.js';
-
-/** An exact total for each group, kept by the kernels. The aggregate that owns it says what to add. */
-export interface Totals extends Omit<Step<Total>, 'fold'> {
-  /** Adds and counts one value for each row. None is missing. */
-  add(rows: Rows, lane: Lane, values: number): void;
-  /** Where to add, for a group, what no kernel can hold. */
-  extra(group: number): ExactSum;
-}
+import { type CountedSum, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
+import type { SumAccumulator } from './sum-accumulator.js';
 
 const BINS = 4096;
 /** See assembly/sums/sum-bins.ts. */
@@ -26,9 +16,9 @@ const BIN_CAPACITY = 2 ** 24 - TILE;
 const PATIENCE = 8;
 
 /** The total of a job without groups. */
-export class WholeTotal implements Totals {
+export class UngroupedSum implements SumAccumulator {
   readonly commutative = true;
-  private readonly total = emptyTotal();
+  private readonly total = emptyCountedSum();
   private readonly bins: Slots;
   private binned = 0;
   private failures = 0;
@@ -51,7 +41,7 @@ export class WholeTotal implements Totals {
   add({ machine, count }: Rows, lane: Lane, values: number, bounds?: Bounds): number {
     this.total.count += count;
     if (this.failures < PATIENCE || this.failures % PATIENCE === 0 || lane !== Lane.F64) {
-      const report = machine.scratch(TOTALS_BYTES);
+      const report = machine.scratch(REPORT_BYTES);
       const { i32, f64 } = machine;
       i32[(report + SCALE) / 4] = this.scale;
       if (bounds !== undefined && lane === Lane.F64) {
@@ -104,22 +94,17 @@ export class WholeTotal implements Totals {
     return this.total;
   }
 
-  save(): Total {
+  save(): CountedSum {
     return this.container();
   }
 
   *absorb(saved: unknown): Work<void> {
-    mergeTotals(this.total, saved as Total);
+    mergeCountedSums(this.total, saved as CountedSum);
     yield;
   }
 
-  container(): Total {
+  container(): CountedSum {
     this.drainBins();
     return this.total;
   }
-}
-
-/** Totals for the groups of `scope`, of values of this many bytes. */
-export function totalsIn({ work, grouped }: Scope, bytes = 8): Totals {
-  return grouped ? new GroupTotals(work) : new WholeTotal(work, bytes);
 }

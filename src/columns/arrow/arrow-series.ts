@@ -1,5 +1,4 @@
 import { TILE } from '../../wasm/machine.js';
-import type { ArrowChunk, ArrowType, ArrowVector } from './arrow-shape.js';
 import { ChunkedSeries } from '../chunked-series.js';
 import { Dictionary } from '../dictionary.js';
 import { EncodedSeries, layoutFor } from '../encoded-series.js';
@@ -7,6 +6,7 @@ import type { Layout, Series, Slice } from '../series.js';
 import { FLOAT64, INT32, INT64, storageNamed, typedArrayName, UINT8 } from '../storage.js';
 import { requireAttached, StoredSeries } from '../stored-series.js';
 import { withTileBuffers } from '../tile-buffers.js';
+import type { ArrowChunk, ArrowType, ArrowVector } from './arrow-shape.js';
 
 // In the order of Arrow's type ids.
 const TYPE_NAMES = (

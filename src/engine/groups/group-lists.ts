@@ -1,9 +1,9 @@
 import { BATCH, type Work } from '../../core/work.js';
-import { keepingIds } from './renumbering.js';
 import type { Rows } from '../rows.js';
 import { Slots } from '../slots.js';
 import type { Renumbering } from '../step.js';
 import type { Workspace } from '../workspace.js';
+import { keepingIds } from './renumbering.js';
 
 // The layouts of assembly/groups/group-lists.ts.
 const LIST_BYTES = 12;

@@ -1,15 +1,15 @@
 import { Lane, storageNamed } from '../../columns/storage.js';
 import type { Work } from '../../core/work.js';
-import { GroupTable, type SavedTable } from './group-table.js';
-import { FirstRows, interleave, rowsOfShare } from './key-partitions.js';
+import { keepCodes } from '../operands/column-operand.js';
 import type { Operand } from '../operands/operand.js';
-import { keepCodes } from '../operands/operand.js';
-import type { Rows } from '../rows.js';
 import type { Scope } from '../operands/scope.js';
+import { valueOfWords } from '../operands/words.js';
+import type { Rows } from '../rows.js';
 import { eachSaved, Slots } from '../slots.js';
 import type { Grouping, Renumbering, Step } from '../step.js';
-import { valueOfWords } from '../operands/words.js';
-import type { KeyShare, Workspace } from '../workspace.js';
+import type { KeyPartition, Workspace } from '../workspace.js';
+import { GroupTable, type SavedTable } from './group-table.js';
+import { FirstRows, interleave, rowsOfPartition } from './key-partitions.js';
 
 /** The groups within one group of the enclosing collector, in order of first encounter. */
 export interface Groups {
@@ -21,7 +21,7 @@ export interface Groups {
 interface Saved {
   readonly table: SavedTable;
   readonly inner: unknown;
-  /** For a share of the keys. */
+  /** For a partition of the keys. */
   readonly firstRows: Uint8Array | undefined;
 }
 
@@ -71,8 +71,8 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     return this.table.size;
   }
 
-  private get share(): KeyShare | undefined {
-    return this.nested ? undefined : this.work.share;
+  private get partition(): KeyPartition | undefined {
+    return this.nested ? undefined : this.work.partition;
   }
 
   private appendWords(words: number[], key: Operand, rows: Rows): void {
@@ -106,17 +106,21 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
   }
 
   fold(all: Rows): void {
-    const { share, table } = this;
-    const rows = share === undefined || all.count === 0 ? all : rowsOfShare(all, this.wordsFor(all), share);
+    const { partition, table } = this;
+    const rows = partition === undefined || all.count === 0 ? all : rowsOfPartition(all, this.wordsFor(all), partition);
     if (rows.count === 0) return;
     const grouped = rows.grouped(table.assign(this.wordsFor(rows), rows.count), table.size);
-    if (share !== undefined) this.firstRows.note(grouped);
+    if (partition !== undefined) this.firstRows.note(grouped);
     this.inner.fold(grouped);
   }
 
   save(): Saved {
-    const { share, table, inner, firstRows } = this;
-    return { table: table.save(share === undefined), inner: inner.save(), firstRows: share && firstRows.save() };
+    const { partition, table, inner, firstRows } = this;
+    return {
+      table: table.save(partition === undefined),
+      inner: inner.save(),
+      firstRows: partition && firstRows.save(),
+    };
   }
 
   *absorb(saved: unknown, outer: Renumbering | undefined): Work<void> {
@@ -140,13 +144,13 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     ids.clear();
   }
 
-  *absorbShares(saved: readonly unknown[]): Work<void> {
-    const shares = saved as readonly Saved[];
+  *absorbPartitions(saved: readonly unknown[]): Work<void> {
+    const partitions = saved as readonly Saved[];
     const renumberings = yield* interleave(
       this.work,
-      shares.map(({ firstRows }) => firstRows as Uint8Array),
+      partitions.map(({ firstRows }) => firstRows as Uint8Array),
     );
-    for (const [i, { table, inner }] of shares.entries()) {
+    for (const [i, { table, inner }] of partitions.entries()) {
       yield* this.table.place(table, renumberings[i] as Renumbering);
       yield* this.inner.absorb(inner, renumberings[i]);
     }

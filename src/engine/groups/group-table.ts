@@ -151,9 +151,9 @@ export class GroupTable {
     let digits: Digit[] = [];
     const widen = (vectors: readonly number[], length: number): boolean => {
       digits = ranges.map((range, word) => {
-        const totals = boundsOf(machine, Lane.I32, vectors[word] as number, length);
-        range.min = Math.min(range.min, boundAt(machine, Lane.I32, totals + MIN) as number);
-        range.max = Math.max(range.max, boundAt(machine, Lane.I32, totals + MAX) as number);
+        const report = boundsOf(machine, Lane.I32, vectors[word] as number, length);
+        range.min = Math.min(range.min, boundAt(machine, Lane.I32, report + MIN) as number);
+        range.max = Math.max(range.max, boundAt(machine, Lane.I32, report + MAX) as number);
         return digitFor(range.min, range.max, this.digits?.[word], this.width === 1 ? 1 : 0.5);
       });
       return cellsOf(digits) <= allowed;

@@ -1,25 +1,25 @@
-// With very many groups, workers share out the keys instead of the rows. Each then reads every row,
+// With very many groups, workers partition the keys instead of the rows. Each then reads every row,
 // but has a smaller table, and no group is in two of them.
 import { inBatches, type Work } from '../../core/work.js';
-import { hashesOf } from './group-table.js';
 import type { Rows } from '../rows.js';
 import { Slots } from '../slots.js';
 import type { Renumbering } from '../step.js';
-import type { KeyShare, Workspace } from '../workspace.js';
+import type { KeyPartition, Workspace } from '../workspace.js';
+import { hashesOf } from './group-table.js';
 
 const END_OF_LIST = 0xffffffff;
 
-/** The rows whose keys, given as a vector for each word, belong to a share. */
-export function rowsOfShare(rows: Rows, words: readonly number[], { index, count }: KeyShare): Rows {
+/** The rows whose keys, given as a vector for each word, belong to a partition. */
+export function rowsOfPartition(rows: Rows, words: readonly number[], { index, count }: KeyPartition): Rows {
   const { machine } = rows;
   const mask = machine.scratch(rows.count);
   machine.withScratch(() =>
-    machine.kernels.maskShare(hashesOf(machine, words, rows.count), rows.count, index, count, mask),
+    machine.kernels.maskPartition(hashesOf(machine, words, rows.count), rows.count, index, count, mask),
   );
   return rows.keep(mask);
 }
 
-/** The row of the frame where each group of a share began. */
+/** The row of the frame where each group of a partition began. */
 export class FirstRows {
   private readonly list: Slots;
   private size = 0;
@@ -50,7 +50,7 @@ export class FirstRows {
   }
 }
 
-/** Numbers the groups of all shares in order of first encounter, given what their `FirstRows` saved. */
+/** Numbers the groups of all partitions in order of first encounter, given what their `FirstRows` saved. */
 export function* interleave(work: Workspace, saved: readonly Uint8Array[]): Work<Renumbering[]> {
   const { machine } = work;
   const lists = saved.map((firstRows) => {

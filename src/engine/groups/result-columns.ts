@@ -4,11 +4,11 @@ import { Dictionary } from '../../columns/dictionary.js';
 import { INT32, Lane, type Storage, type TypedArray } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { inBatches, type Work } from '../../core/work.js';
-import type { BulkFinisher } from './bulk-finisher.js';
 import { type Definition, finishEach } from '../definition.js';
-import type { GroupStep, Groups } from './group-step.js';
 import type { Operand } from '../operands/operand.js';
 import type { Step } from '../step.js';
+import type { BulkFinisher } from './bulk-finisher.js';
+import type { GroupStep, Groups } from './group-step.js';
 
 /** One key of some groups as a column. `kind` is the kind of typed array that its source has. */
 export function* keyColumn(

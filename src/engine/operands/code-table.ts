@@ -1,5 +1,6 @@
-import { entriesOf, type Operand } from './operand.js';
 import { Slots } from '../slots.js';
+import { entriesOf } from './column-operand.js';
+import type { Operand } from './operand.js';
 
 /**
  * A function that gives the address of a table with what `compute` makes of each entry of a dictionary,

@@ -1,17 +1,17 @@
 import { Lane } from '../../columns/storage.js';
-import { Detour } from '../../core/fallback.js';
+import { Fallback } from '../../core/fallback.js';
 import { isDate } from '../../core/kinds.js';
+import { isAbsent } from '../../core/missing.js';
 import { isNumeric } from '../../core/order.js';
 import { linksOf, type Plan, planOf } from '../../core/plan.js';
 import { type Predicate, valueTestOf } from '../../selectors/predicates.js';
-import { isAbsent } from '../../selectors/selector.js';
+import type { Rows } from '../rows.js';
+import { Slots } from '../slots.js';
 import { codeTable } from './code-table.js';
 import { interval, type Limit, members } from './intervals.js';
 import { both, constantMask, either, opposite } from './masks.js';
 import type { Operand } from './operand.js';
-import type { Rows } from '../rows.js';
 import type { Scope } from './scope.js';
-import { Slots } from '../slots.js';
 
 /**
  * A predicate compiled for the kernels: it gives the address of a mask. Only the rows that `undecided`
@@ -88,7 +88,7 @@ function comparing(operand: Operand, { factory, args }: Plan): Mask {
   if (!constants.every(isNumeric)) {
     // A frame with no rows may not know the types of its columns.
     if (constants.every(isAbsent) || operand.work.frame.columns.every(({ length }) => length === 0)) return NEVER;
-    throw new Detour(`${factory} compares numbers with something else.`);
+    throw new Fallback(`${factory} compares numbers with something else.`);
   }
   const [value, high] = constants as [number | bigint, number | bigint];
   if (factory === 'eq') return equalTo(operand, value);
@@ -104,7 +104,7 @@ function lookingUp(operand: Operand, test: (value: unknown) => boolean): Mask {
     try {
       return test(value) ? 0xff : 0;
     } catch {
-      throw new Detour('A predicate cannot compare some of its values.');
+      throw new Fallback('A predicate cannot compare some of its values.');
     }
   });
   return (rows) => {

@@ -1,9 +1,9 @@
 import { Lane } from '../../columns/storage.js';
-import { Detour } from '../../core/fallback.js';
-import type { Family } from '../../selectors/family.js';
+import { Fallback } from '../../core/fallback.js';
 import type { BinEdges } from '../../selectors/bin-edges.js';
-import type { Operand } from './operand.js';
+import type { Family } from '../../selectors/family.js';
 import type { Rows } from '../rows.js';
+import type { Operand } from './operand.js';
 
 /** Values of `lane` that `convert` writes. Where it refuses one, the plain functions find it and say what is wrong. */
 function converted(
@@ -15,7 +15,7 @@ function converted(
   return source.derive(name, { lane, big: false }, (rows) => {
     const from = source.cleared(rows);
     const to = rows.machine.scratch(8 * rows.count);
-    if (convert(rows, from, to) === 0) throw new Detour('A value does not fit its collector.');
+    if (convert(rows, from, to) === 0) throw new Fallback('A value does not fit its collector.');
     return to;
   });
 }
@@ -32,7 +32,7 @@ export function asDoubles(source: Operand): Operand {
 export function asFamily(source: Operand, family: Family, owner: string): Operand {
   const { lane } = source;
   if (source.dictionary || source.dates)
-    throw new Detour(`${owner} is given values that are not numbers, and its kernels take only those.`);
+    throw new Fallback(`${owner} is given values that are not numbers, and its kernels take only those.`);
   if (lane === Lane.I32 || family === 'Exact') return source;
   if (family === 'Double') return asDoubles(source);
   if (family === 'Int')

@@ -1,5 +1,5 @@
-import type { Operand } from './operand.js';
 import type { Rows } from '../rows.js';
+import type { Operand } from './operand.js';
 
 /** A mask with this byte in every row. */
 export function constantMask({ machine, count }: Rows, byte: number): number {

@@ -3,17 +3,18 @@ import { EncodedSeries } from '../../columns/encoded-series.js';
 import { VALUES } from '../../columns/frame.js';
 import type { Layout } from '../../columns/series.js';
 import { FLOAT64, INT32, INT64 } from '../../columns/storage.js';
-import { Detour } from '../../core/fallback.js';
 import { locate } from '../../core/errors.js';
-import { type Family, type JavaFamily, numberReader } from '../../selectors/family.js';
+import { Fallback } from '../../core/fallback.js';
 import { linksOf, planOf } from '../../core/plan.js';
-import { type AnySelector, identity, type Reader, readerOf } from '../../selectors/selector.js';
 import { edgesOf } from '../../selectors/binning.js';
+import { type Family, type JavaFamily, numberReader } from '../../selectors/family.js';
+import { type AnySelector, identity, type Reader, readerOf } from '../../selectors/selector.js';
 import { TILE } from '../../wasm/machine.js';
-import { asFamily, asMilliseconds, binned, seenAs } from './conversions.js';
-import { columnOperand, Operand, stageSlice, typeOf } from './operand.js';
 import type { Rows } from '../rows.js';
 import type { Workspace } from '../workspace.js';
+import { columnOperand, stageSlice, typeOf } from './column-operand.js';
+import { asFamily, asMilliseconds, binned, seenAs } from './conversions.js';
+import { Operand } from './operand.js';
 
 /** What a collector's elements are, at its place in the job. */
 interface Elements {
@@ -33,7 +34,7 @@ function callsFunction(part: unknown): boolean {
 /** A double that holds this number or bigint exactly. */
 function exactDouble(value: unknown): unknown {
   if (typeof value !== 'bigint') return value;
-  if (!Number.isSafeInteger(Number(value))) throw new Detour('A function gives bigints that no double holds.');
+  if (!Number.isSafeInteger(Number(value))) throw new Fallback('A function gives bigints that no double holds.');
   return Number(value);
 }
 
@@ -67,13 +68,13 @@ export class Scope {
     if (kind === 'made') return undefined;
     if (typeof selector === 'string') {
       if (kind === 'rows') return columnOperand(this.work, selector);
-      throw new Detour(
+      throw new Fallback(
         `The field '${selector}' is read from objects, which stay objects even when shared. Give a table, with a column for each field.`,
       );
     }
     if (selector === identity) {
       if (operand) return operand();
-      throw new Detour('A whole row stands where the kernels need a value. Name a field.');
+      throw new Fallback('A whole row stands where the kernels need a value. Name a field.');
     }
     const plan = planOf(selector);
     if (plan?.factory === 'binning')
@@ -123,7 +124,7 @@ export class Scope {
       { storage: INT32, nullable: false },
       (element) => {
         const key = read(element);
-        if (signedZero && Object.is(key, -0)) throw new Detour('A map of your own may tell the key -0 from 0.');
+        if (signedZero && Object.is(key, -0)) throw new Fallback('A map of your own may tell the key -0 from 0.');
         return dictionary.codeOf(key);
       },
       dictionary,
@@ -195,7 +196,7 @@ export class Scope {
   /** A function that gives the element in a row of the source, for a container that holds elements. */
   elementsFor(owner: string): (row: number) => unknown {
     const { work, elements } = this;
-    if (elements.kind === 'made') throw new Detour(`${owner} keeps elements that a function makes.`);
+    if (elements.kind === 'made') throw new Fallback(`${owner} keeps elements that a function makes.`);
     work.holdsElements = true;
     return (row) => elements.at(row - work.frameStart);
   }

@@ -1,5 +1,5 @@
+import { Fallback } from '../../core/fallback.js';
 import { type Compare, orderingOf, type SortKey } from '../../selectors/comparators.js';
-import { Detour } from '../../core/fallback.js';
 import { identity } from '../../selectors/selector.js';
 import type { Operand } from './operand.js';
 import type { Scope } from './scope.js';
@@ -11,11 +11,11 @@ export interface SortColumn extends Pick<SortKey, 'descending' | 'missing'> {
 
 function operandOf(scope: Scope, { path, family }: SortKey, owner: string): Operand {
   const [selector = identity, ...further] = path.filter((step) => step !== identity);
-  if (further.length > 0) throw new Detour(`The comparator of ${owner} reads a key of a key.`);
+  if (further.length > 0) throw new Fallback(`The comparator of ${owner} reads a key of a key.`);
   const operand =
     family === 'Exact' ? scope.kernelOperand(selector) : scope.numbers(selector, family, `comparing${family}`);
   if (operand !== undefined) return operand;
-  throw new Detour(
+  throw new Fallback(
     `The key of ${owner}'s comparator is a function, and may give anything. Use a field name, or comparingDouble.`,
   );
 }
@@ -24,7 +24,7 @@ function operandOf(scope: Scope, { path, family }: SortKey, owner: string): Oper
 export function sortColumns(scope: Scope, comparator: Compare<unknown>, owner: string): SortColumn[] {
   const { keys } = orderingOf(comparator);
   if (keys === undefined)
-    throw new Detour(`The comparator of ${owner} is a function. Build it with comparing and field names.`);
+    throw new Fallback(`The comparator of ${owner} is a function. Build it with comparing and field names.`);
   return keys.map((key) => ({
     operand: operandOf(scope, key, owner),
     descending: key.descending,

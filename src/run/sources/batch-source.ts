@@ -2,8 +2,9 @@ import type { Frame } from '../../columns/frame.js';
 import { isIterable } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import type { FieldUse } from '../../core/plan.js';
-import { watchingFields } from './field-check.js';
+import { type AsyncWork, awaited } from '../../core/work.js';
 import { END, PAUSE, type Pull, Reading } from '../reading.js';
+import { watchingFields } from './field-check.js';
 import { FrameSource, type Source, sourceOf } from './source.js';
 
 type Step = IteratorResult<unknown>;
@@ -80,9 +81,18 @@ export class BatchSource implements Source {
     return batch;
   }
 
-  /** Has `next` give this batch again. */
-  unread(batch: Source | undefined): void {
-    this.putBack = batch;
+  /** The first batch that has elements, which `next` will give again. */
+  *peek(): AsyncWork<Source | undefined> {
+    let first: Source | undefined;
+    do first = yield* awaited(Promise.resolve(this.next()));
+    while (first?.size === 0);
+    this.putBack = first;
+    return first;
+  }
+
+  /** As `close`, where the job's result or its failure matters more than an error in closing. */
+  abandon(): void {
+    void (async () => this.close())().catch(() => {});
   }
 
   /** Tells the producer that no more is wanted, unless it has ended. */

@@ -1,9 +1,8 @@
-import type { FieldUse } from '../../core/plan.js';
-import { requireDepth } from '../../core/plan.js';
+import { type FieldUse, requireDepth } from '../../core/plan.js';
+import { depthOf, openPipeline, type Pipeline } from '../pipeline.js';
+import { END, type Pull, type Reading } from '../reading.js';
 import { BatchSource } from './batch-source.js';
 import { watchingFields } from './field-check.js';
-import { depthOf, open, type Pipeline } from '../pipeline.js';
-import { END, type Pull, type Reading } from '../reading.js';
 import { FrameSource, type Source } from './source.js';
 
 function isBareConcat({ source, operations }: Pipeline): boolean {
@@ -41,12 +40,12 @@ export class ConcatSource implements Source {
       if (source instanceof BatchSource) reading.onEnd(() => source.close());
     }
     let opened = 1;
-    let pull = open(parts[0] as Pipeline, reading, []);
+    let pull = openPipeline(parts[0] as Pipeline, reading, []);
     return watchingFields(() => {
       for (;;) {
         const element = pull();
         if (element !== END || opened === parts.length) return element;
-        pull = open(parts[opened++] as Pipeline, reading, []);
+        pull = openPipeline(parts[opened++] as Pipeline, reading, []);
       }
     }, fields);
   }

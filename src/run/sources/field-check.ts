@@ -1,7 +1,6 @@
 import { type Frame, unknownField } from '../../columns/frame.js';
-import type { FieldUse } from '../../core/plan.js';
-import { nameOfField, requiredAmong } from '../../core/plan.js';
-import { isAbsent } from '../../selectors/selector.js';
+import { isAbsent } from '../../core/missing.js';
+import { type FieldUse, nameOfField, requiredAmong } from '../../core/plan.js';
 import { END, PAUSE, type Pull } from '../reading.js';
 
 /** The names in an error come from this many elements. */

@@ -3,11 +3,11 @@ import { Frame, frameOf, VALUES } from '../../columns/frame.js';
 import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../../columns/storage.js';
 import { isIterable, requireNumber, wrongType } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
-import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
 import { isMap, isSet } from '../../core/kinds.js';
 import type { FieldUse } from '../../core/plan.js';
-import { requireFields, requireFieldsIn, watchingFields } from './field-check.js';
+import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from '../reading.js';
+import { requireFields, requireFieldsIn, watchingFields } from './field-check.js';
 
 /** Where a stream's elements come from. */
 export interface Source {

@@ -1,87 +1,95 @@
-import { locate } from '../../core/errors.js';
-import type { FieldUse } from '../../core/plan.js';
-import { Pace } from '../scheduler.js';
-import { open, type Pipeline } from '../pipeline.js';
-import { threadsOf } from '../planner.js';
-import { END, PAUSE, type Pull, Reading } from '../reading.js';
+import { EncodedSeries } from '../../columns/encoded-series.js';
+import { Frame } from '../../columns/frame.js';
+import { Fallback } from '../../core/fallback.js';
+import { atOnce } from '../../core/work.js';
+import type { Definition } from '../../engine/definition.js';
+import { type PlanData, portablePlan } from '../../engine/portable.js';
+import { ScriptJob } from '../../engine/script-job.js';
+import { savedBy } from '../../workers/outcome.js';
+import { PartitionReader } from '../partition-reader.js';
+import type { Pipeline } from '../pipeline.js';
+import type { ScriptRoute } from '../route.js';
+import { foldInSlices, SCRIPT_NANOS, type Split, type SplitSequence, type Splits } from '../split.js';
 
-/** A parallel stream's elements, read on the calling thread partition by partition. */
-export class Partitions {
-  private readonly reading: Reading;
-  private pull: Pull | undefined;
-  private hasEnded = false;
+/** Whether anyone could tell one container from a container for each partition. */
+function showsContainers(definition: Definition): boolean {
+  const plan = portablePlan(definition);
+  return (
+    plan instanceof Fallback ||
+    plan.localParts.length > 0 ||
+    plan.factories.has('importCollector') ||
+    plan.factories.has('reducing')
+  );
+}
+
+/** As in Java, a parallel stream fills a container for each partition, unless its collector is concurrent. */
+function needsContainers({ parallel, isUnordered }: Pipeline, definition: Definition): boolean {
+  const { characteristics } = definition;
+  const isConcurrent = characteristics.has('CONCURRENT') && (characteristics.has('UNORDERED') || isUnordered);
+  return parallel !== undefined && !isConcurrent && showsContainers(definition);
+}
+
+/** Elements for the four functions, a partition at a time. For imported code, each is cloned for a worker. */
+export class ElementSplits implements Splits {
+  readonly workers: number;
+  done: number | undefined;
+  private readonly reader: PartitionReader;
+  private readonly job: ScriptJob<unknown>;
+  private sent = 0;
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly fields: readonly FieldUse[],
-    private readonly pace: Pace,
+    private readonly route: ScriptRoute<unknown>,
   ) {
-    this.reading = new Reading(threadsOf(pipeline), pipeline.source.size);
+    this.workers = route.workers;
+    this.reader = new PartitionReader(pipeline, route.definition.fields);
+    this.job = new ScriptJob(route.definition);
   }
 
-  /** The next element, `PAUSE` or `END`. */
-  next(): unknown {
-    this.pull ??= open(this.pipeline, this.reading, this.fields);
-    const element = this.pull();
-    this.hasEnded = element === END;
-    return element;
-  }
-
-  /** Gives `take` each element of the next partition. */
-  read(take: (element: unknown) => void): void {
-    for (let element = this.next(); element !== PAUSE && element !== END; element = this.next()) take(element);
-    // An error from here on, as in a combiner, is not about the last element.
-    this.reading.row = undefined;
-  }
-
-  /** Reports progress and lets the event loop run. False once there are no more partitions. */
-  async advance(): Promise<boolean> {
-    const { reading, pace } = this;
-    pace.report(reading.done);
-    if (this.hasEnded) return false;
-    const { pending } = reading;
-    reading.pending = undefined;
-    if (pending !== undefined) await pace.race(pending);
-    if (pending === undefined || pace.isDue) await pace.pause();
-    return true;
-  }
-
-  /** Closes the source after a failure, and gives the error to throw. */
-  fail(error: unknown): unknown {
-    this.reading.abandon();
-    return locate(error, this.reading.row);
-  }
-
-  /** Closes the source. */
-  async close(): Promise<void> {
-    await Promise.all(this.reading.end());
-  }
-
-  /** Calls `step` for each partition, which it is to `read`. */
-  async each(step: () => unknown): Promise<void> {
-    try {
-      do await step();
-      while (await this.advance());
-    } catch (error) {
-      throw this.fail(error);
+  *sequence(): SplitSequence {
+    const { reader, pipeline, job } = this;
+    const isApart = needsContainers(pipeline, this.route.definition);
+    // A sequential stream makes its container before it reads.
+    if (pipeline.parallel === undefined) void job.container;
+    for (;;) {
+      yield this.workers > 0 ? this.cloned() : { job, fold: () => atOnce(() => this.foldPartition(isApart)) };
+      this.done = reader.reading.done;
+      if (reader.hasEnded) break;
+      yield reader.gap();
     }
-    await this.close();
+    yield reader.close();
   }
-}
 
-/** The elements of a parallel stream, one at a time. The source is closed when the loop ends, or the stream is closed. */
-export async function* iterateAsync(pipeline: Pipeline): AsyncGenerator<unknown, void, void> {
-  const partitions = new Partitions(pipeline, [], new Pace(pipeline.parallel ?? {}, pipeline.source.size));
-  pipeline.lifetime.handlers.unshift(() => partitions.fail(undefined));
-  try {
-    while (!pipeline.lifetime.isClosed) {
-      const element = partitions.next();
-      if (element !== PAUSE && element !== END) yield element;
-      else if (!(await partitions.advance())) return;
-    }
-  } catch (error) {
-    throw partitions.fail(error);
-  } finally {
-    await partitions.close();
+  private foldPartition(isApart: boolean): void {
+    const { reader, job } = this;
+    const { supplier, accumulator } = this.route.definition;
+    const made: unknown[] = [];
+    reader.foldInto(() => (isApart ? made[made.push(supplier()) - 1] : job.container), accumulator);
+    for (const container of made) job.append(container);
+  }
+
+  private cloned(): Split | undefined {
+    const { job, sent: frameStart } = this;
+    const elements: unknown[] = [];
+    this.reader.foldInto(
+      () => elements,
+      (list, element) => list.push(element),
+    );
+    const end = elements.length;
+    if (end === 0) return undefined;
+    this.sent += end;
+    const task = { plan: this.route.plan as PlanData, isScript: true, frame: { elements }, frameStart, start: 0, end };
+    return {
+      job,
+      fold() {
+        job.moveTo(Frame.ofValues(EncodedSeries.of(elements)), frameStart);
+        return foldInSlices(job, 0, end, SCRIPT_NANOS);
+      },
+      send: async (workers) => job.absorb(savedBy(await workers.perform(workers.idlest(), () => [task, []]))),
+    };
+  }
+
+  close(): void {
+    this.reader.reading.abandon();
   }
 }

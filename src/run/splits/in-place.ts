@@ -1,92 +1,123 @@
+import type { Work } from '../../core/work.js';
 import type { Job } from '../../engine/job.js';
+import type { PlanData } from '../../engine/portable.js';
+import type { Grouping } from '../../engine/step.js';
+import { TILE } from '../../wasm/machine.js';
+import type { JobPages } from '../../workers/job-pages.js';
 import { savedBy } from '../../workers/outcome.js';
-import type { Pace } from '../scheduler.js';
-import { type Crew, NoWorkers } from '../../workers/pool.js';
+import { NoWorkers, type WorkerGroup } from '../../workers/pool.js';
 import type { Outcome } from '../../workers/protocol.js';
-import { type InPlace, Runs } from '../../workers/work-stealing.js';
 import { tuning } from '../../workers/tuning.js';
+import { toWireFrame } from '../../workers/wire-frame.js';
+import { type InPlace, WorkStealing } from '../../workers/work-stealing.js';
+import type { Route } from '../route.js';
+import type { FrameSource } from '../sources/source.js';
+import type { Split } from '../split.js';
 
-const PROGRESS_MS = 16;
-/** A share of the keys notes its rows in 32 bits. */
-const MAX_SHARED_ROWS = 2 ** 32 - 1;
+/** A partition of the keys notes its rows in 32 bits. */
+const MAX_PARTITIONED_ROWS = 2 ** 32 - 1;
 
-/** Waits for some runs that each cover all the rows, reports their progress, and stops them if the job fails. */
-async function outcomesOf(all: readonly Runs[], pace: Pace): Promise<Outcome[]> {
-  let timer: ReturnType<typeof setInterval> | undefined;
-  try {
-    const outcomes = new Promise<Outcome[][]>((resolve, reject) => {
-      const report = (): void => {
-        try {
-          pace.report(Math.min(...all.map((runs) => runs.rowsDone)));
-        } catch (error) {
-          reject(error);
-        }
-      };
-      if (pace.wantsProgress) timer = setInterval(report, PROGRESS_MS);
-      Promise.all(all.map((runs) => runs.finished())).then(resolve, reject);
-    });
-    return (await pace.race(outcomes)).flat();
-  } catch (error) {
-    for (const runs of all) runs.cancel(0);
-    throw error;
-  } finally {
-    clearInterval(timer);
-  }
-}
-
-/** A browser stops a worker in its own time, so one that was given up on may have gone on claiming. */
-function requireRows(outcomes: readonly Outcome[], rows: number): void {
-  if (outcomes.reduce((done, outcome) => done + ('rows' in outcome ? outcome.rows : 0), 0) !== rows)
-    throw new NoWorkers('A lost worker took some rows with it.');
-}
-
-/** Where a task met a bad value. Each share meets its own, and the error must be the first in the source. */
+/** Where a task met a bad value. Each partition meets its own, and the error must be the first in the source. */
 function rowOfFailure(outcome: Outcome): number {
-  return ('detour' in outcome ? outcome.detour.start : undefined) ?? Number.MAX_VALUE;
+  return ('fallback' in outcome ? outcome.fallback.start : undefined) ?? Number.MAX_VALUE;
 }
 
 /**
- * Folds the rows of a task on workers, in place, and merges their states into `job`. They share out
- * the rows; but if one soon has very many groups, they start again and share out the keys. `letGo`
- * is called once none reads the columns, which after an abort is later than the job's end.
+ * All the rows of a frame that workers can read where it lies. They divide the rows among themselves;
+ * but if one soon has very many groups, they start again and partition the keys.
  */
-export async function foldInPlace(
-  job: Job<unknown>,
-  crew: Crew,
-  work: InPlace,
-  pace: Pace,
-  letGo: () => void,
-): Promise<void> {
-  const { task } = work;
-  const { grouping } = job;
-  const rows = task.end - task.start;
-  const places = Array.from({ length: crew.size }, (_, place) => place);
-  const mayShare = grouping !== undefined && crew.size > 1 && task.end <= MAX_SHARED_ROWS;
-  const crowd = mayShare ? { groups: tuning.crowdedGroups, rows: rows / crew.size / 3 } : undefined;
-  const byRows = new Runs(crew, { ...work, task: { crowd, ...task } }, places);
-  let byKeys: Runs[] = [];
-  let outcomes: Outcome[];
-  try {
-    outcomes = await outcomesOf([byRows], pace);
-    if (outcomes.some((outcome) => 'crowded' in outcome)) {
-      byKeys = places.map(
-        (index) => new Runs(crew, { ...work, task: { share: { index, count: crew.size }, ...task } }, [index]),
-      );
-      outcomes = await outcomesOf(byKeys, pace);
+export class InPlaceSplit implements Split {
+  private readonly work: InPlace;
+  private readonly letGo: () => void;
+  /** Each covers all the rows. */
+  private passes: WorkStealing[] = [];
+  private isCancelled = false;
+  private mergedRows = 0;
+
+  constructor(
+    readonly job: Job<unknown>,
+    { frame, start, end, size }: FrameSource,
+    route: Route<unknown>,
+    private readonly pages: JobPages | undefined,
+    readonly fold: () => Work<void>,
+  ) {
+    const kernels = route.engine === 'wasm' ? route.job.work : undefined;
+    const task = {
+      plan: route.plan as PlanData,
+      isScript: kernels === undefined,
+      frame: toWireFrame(frame, kernels?.columns),
+      frameStart: 0,
+      start,
+      end,
+      pagesOwner: pages?.owner,
+    };
+    // Imported code may be slow, so its chunks are small and always worth taking over.
+    this.work = kernels
+      ? { task, chunkRows: Math.min(tuning.chunkRows, Math.ceil(size / route.workers)), nanosPerRow: kernels.cost }
+      : { task, chunkRows: Math.min(TILE / 4, Math.ceil(size / (16 * route.workers))), nanosPerRow: Infinity };
+    this.letGo = frame.hold();
+  }
+
+  /** About how many rows are folded. It is all of them only once they are merged. */
+  get rowsDone(): number {
+    return this.mergedRows || (this.passes.length > 0 ? Math.min(...this.passes.map((pass) => pass.rowsDone)) : 0);
+  }
+
+  async send(workers: WorkerGroup): Promise<Work<void>> {
+    const { work, job } = this;
+    const { task } = work;
+    const rows = task.end - task.start;
+    const count = workers.size;
+    const places = Array.from({ length: count }, (_, place) => place);
+    const mayPartition = job.grouping !== undefined && count > 1 && task.end <= MAX_PARTITIONED_ROWS;
+    const groupLimit = mayPartition ? { groups: tuning.manyGroups, rows: rows / count / 3 } : undefined;
+    const byRows = await this.run([new WorkStealing(workers, { ...work, task: { groupLimit, ...task } }, places)]);
+    if (this.isCancelled || !byRows.some((outcome) => 'hasManyGroups' in outcome))
+      return this.merge(byRows, rows, false);
+    const byKeys = await this.run(
+      places.map(
+        (index) => new WorkStealing(workers, { ...work, task: { partition: { index, count }, ...task } }, [index]),
+      ),
+    );
+    return this.merge(
+      byKeys.sort((a, b) => rowOfFailure(a) - rowOfFailure(b)),
+      rows,
+      true,
+    );
+  }
+
+  private async run(passes: WorkStealing[]): Promise<Outcome[]> {
+    this.passes = passes;
+    try {
+      return (await Promise.all(passes.map((pass) => pass.finished()))).flat();
+    } catch (error) {
+      this.cancel();
+      await Promise.allSettled(passes.flatMap((pass) => pass.busy));
+      throw error;
     }
-  } finally {
-    void Promise.allSettled([byRows, ...byKeys].flatMap((runs) => runs.shifts)).then(letGo);
   }
-  if (grouping !== undefined && byKeys.length > 0) {
-    const saved = outcomes.sort((a, b) => rowOfFailure(a) - rowOfFailure(b)).map(savedBy);
-    requireRows(outcomes, rows * crew.size);
-    return pace.run(grouping.absorbShares(saved));
+
+  private merge(outcomes: readonly Outcome[], rows: number, byKeys: boolean): Work<void> {
+    const folded = outcomes.reduce((done, outcome) => done + ('rows' in outcome ? outcome.rows : NaN), 0);
+    // A browser stops a worker in its own time, so one that was given up on may have gone on claiming.
+    if (folded < rows * this.passes.length) throw new NoWorkers('A lost worker took some rows with it.');
+    return this.absorb(outcomes, rows, byKeys);
   }
-  let done = 0;
-  for (const outcome of outcomes) {
-    await pace.run(job.absorb(savedBy(outcome)));
-    done += (outcome as { rows: number }).rows;
-    pace.report(done);
+
+  private *absorb(outcomes: readonly Outcome[], rows: number, byKeys: boolean): Work<void> {
+    const { job } = this;
+    if (byKeys) yield* (job.grouping as Grouping).absorbPartitions(outcomes.map(savedBy));
+    else for (const outcome of outcomes) yield* job.absorb(savedBy(outcome));
+    this.mergedRows = rows;
   }
-  requireRows(outcomes, rows);
+
+  cancel(): void {
+    this.isCancelled = true;
+    for (const pass of this.passes) pass.cancel(0);
+  }
+
+  free(): void {
+    this.letGo();
+    this.pages?.leave();
+  }
 }

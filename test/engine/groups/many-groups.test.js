@@ -3,7 +3,14 @@ import * as L from 'lanefold';
 import { expect, test, vi } from 'vitest';
 import { GroupStep } from '../../../src/engine/groups/group-step.js';
 import { arenaMachine } from '../../../src/wasm/loader.js';
-import { byHand, elementsOf, expectError, resultsByPath, useWorkersEagerly, withKeysShared } from '../../support/paths.js';
+import {
+  byHand,
+  elementsOf,
+  expectError,
+  resultsByPath,
+  useWorkersEagerly,
+  withKeysShared,
+} from '../../support/paths.js';
 import { dice, seeded } from '../../support/random.js';
 
 useWorkersEagerly(8192);
@@ -50,17 +57,17 @@ test('keys of two words stay apart when their hashes are the same', () => {
 });
 
 test('workers share out the keys when groups crowd in early, and the rows otherwise', async () => {
-  const absorbShares = vi.spyOn(GroupStep.prototype, 'absorbShares');
+  const absorbPartitions = vi.spyOn(GroupStep.prototype, 'absorbPartitions');
   const pagesOfJobs = () => arenaMachine().heap.owners.filter((owner) => owner >= 2 ** 29).length;
   const distinct = async (make) => {
     const keys = L.share(column(Int32Array, make, 2 ** 21));
     const count = await L.Stream.from(keys).parallel({ threads: 2 }).collect(L.countingDistinct());
     L.release(keys);
-    return [count, absorbShares.mock.calls.length];
+    return [count, absorbPartitions.mock.calls.length];
   };
   expect(await distinct((row) => row >> 2)).toEqual([2 ** 19, 0]);
   expect(await distinct((row) => row % 2 ** 19)).toEqual([2 ** 19, 1]);
-  absorbShares.mockRestore();
+  absorbPartitions.mockRestore();
   await vi.waitFor(() => expect(pagesOfJobs()).toBe(0), 20_000);
 });
 

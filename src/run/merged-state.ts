@@ -1,0 +1,35 @@
+import { atOnce, type Work } from '../core/work.js';
+import { Combination } from '../engine/combination.js';
+import type { Definition } from '../engine/definition.js';
+import type { Job } from '../engine/job.js';
+
+/** The state of all the splits so far. Most sources have one job; where the job changes, the containers are combined. */
+export class MergedState<R> {
+  private current: Job<unknown> | undefined;
+  private earlier: Combination | undefined;
+
+  constructor(private readonly definition: Definition<unknown, R>) {}
+
+  /** Says that the rows which follow go to `job`. */
+  enter(job: Job<unknown> | undefined): void {
+    const { current } = this;
+    if (job === current) return;
+    if (current !== undefined) {
+      this.earlier ??= new Combination(this.definition);
+      this.earlier.append(current.container);
+      current.free();
+    }
+    this.current = job;
+  }
+
+  finish(): Work<R> {
+    if (this.earlier === undefined && this.current !== undefined) return this.current.finish() as Work<R>;
+    this.enter(undefined);
+    const { definition, earlier = new Combination(definition) } = this;
+    return atOnce(() => definition.finisher(earlier.container));
+  }
+
+  free(): void {
+    this.current?.free();
+  }
+}

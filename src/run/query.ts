@@ -1,0 +1,69 @@
+import type { AnyCollector } from '../core/collector.js';
+import { Fallback } from '../core/fallback.js';
+import { type Definition, definitionOf } from '../engine/definition.js';
+import { fieldsEntering, type Operation, type Pipeline, threadsOf } from './pipeline.js';
+import { FrameSource } from './sources/source.js';
+
+/** Why operation number `at` keeps a job off the kernels. Any advice must leave the answer as it is. */
+function obstacleAt(operations: readonly Operation[], at: number): string {
+  const { name } = operations[at] as Operation;
+  const obstacle = `The operation ${name} does not run on the kernels here.`;
+  if (name === 'sorted' && operations[at + 1]?.name === 'limit')
+    return `${obstacle} In place of sorted(order).limit(n), collect with least(n, order), which does.`;
+  if (name === 'skip' || name === 'limit')
+    return `${obstacle} After a filter or a function, it counts elements one by one.`;
+  return `${obstacle} Only filter, map and mapTo… do.`;
+}
+
+/** A pipeline and the collector at its end: all that the planner decides by. */
+export class Query<R> {
+  /** The collector by itself. */
+  readonly terminal: Definition<unknown, R>;
+  /** The most workers that it may use. */
+  readonly threads: number;
+  /** Whether every operation can become part of the collector. */
+  readonly isFusable: boolean;
+  private whole: Definition<unknown, R> | undefined;
+
+  constructor(
+    readonly pipeline: Pipeline,
+    private readonly collector: AnyCollector<R>,
+  ) {
+    this.terminal = definitionOf(collector, 'the argument of collect');
+    this.threads = threadsOf(pipeline);
+    this.isFusable = pipeline.operations.every((operation) => operation.fuse);
+  }
+
+  /** One collector that does what the operations and the terminal do. Throws a `Fallback` if there is none. */
+  get fused(): Definition<unknown, R> {
+    this.whole ??= this.pipeline.operations.length === 0 ? this.terminal : this.fuse();
+    return this.whole;
+  }
+
+  private fuse(): Definition<unknown, R> {
+    const { operations } = this.pipeline;
+    const obstacle = operations.findIndex((operation) => !operation.fuse);
+    if (obstacle >= 0) throw new Fallback(obstacleAt(operations, obstacle));
+    try {
+      const whole = operations.reduceRight((inner, { fuse }) => fuse?.(inner) as AnyCollector<R>, this.collector);
+      return definitionOf(whole, 'the argument of collect');
+    } catch (error) {
+      if ((error as { code?: string }).code !== 'ERR_LANEFOLD_LIMIT') throw error;
+      throw new Fallback('The operations and the collector together nest too deep for the kernels.');
+    }
+  }
+
+  /** Checks that the job can start, and keeps its columns from being freed until the result is called. */
+  holdSource(): () => void {
+    const { source, operations } = this.pipeline;
+    if (!(source instanceof FrameSource)) return () => {};
+    const letGo = source.frame.hold();
+    try {
+      source.check(fieldsEntering(operations, this.terminal.fields));
+      return letGo;
+    } catch (error) {
+      letGo();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,84 @@
+import { allocateShared } from '../../columns/arena.js';
+import { Frame } from '../../columns/frame.js';
+import { leaseOf } from '../../columns/lease.js';
+import type { TypedArray } from '../../columns/storage.js';
+import { type Allocator, store } from '../../columns/store.js';
+import { StoredSeries } from '../../columns/stored-series.js';
+import { isOnSharedBuffer } from '../../core/kinds.js';
+import type { Work } from '../../core/work.js';
+import type { Parcel } from '../../engine/job.js';
+import type { KernelJob } from '../../engine/kernel-job.js';
+import type { PlanData } from '../../engine/portable.js';
+import type { ColumnUse } from '../../engine/workspace.js';
+import { savedBy, sizeOf } from '../../workers/outcome.js';
+import type { WorkerGroup } from '../../workers/pool.js';
+import type { Task } from '../../workers/protocol.js';
+import { tuning } from '../../workers/tuning.js';
+import { toWireFrame } from '../../workers/wire-frame.js';
+import { bytesPerRow } from '../placement.js';
+import type { Split } from '../split.js';
+
+/** Dictionaries go with every piece, which pays only while they are small. */
+const FED_DICTIONARY = 4096;
+
+/** Makes splits of rows that workers cannot reach, and so are copied for them in pieces. */
+export class PieceFeeder {
+  /** Whether merging the last piece's state cost about as much as folding its rows would have, as when most keys are new. */
+  private isFutile = false;
+
+  constructor(
+    private readonly job: KernelJob<unknown>,
+    private readonly plan: PlanData,
+  ) {}
+
+  /** How many rows are copied for a worker at once. */
+  get rowsPerPiece(): number {
+    return Math.ceil((8 * tuning.pieceRows) / Math.max(8, bytesPerRow(this.job.work)));
+  }
+
+  /** Whether sending rows to workers still pays. */
+  get isWorthwhile(): boolean {
+    const isLarge = ({ series, needsDictionary }: ColumnUse): boolean =>
+      needsDictionary && (series.layout.dictionary?.values.length ?? 0) > FED_DICTIONARY;
+    return !this.isFutile && ![...this.job.work.columns.values()].some(isLarge);
+  }
+
+  private taskFor(frame: Frame, frameStart: number): Task {
+    const wired = toWireFrame(frame, this.job.work.columns);
+    return { plan: this.plan, isScript: false, frame: wired, frameStart, start: 0, end: frame.length };
+  }
+
+  private async send(workers: WorkerGroup, rows: number, prepare: () => Parcel<Task>): Promise<Work<void>> {
+    const saved = savedBy(await workers.perform(workers.idlest(), prepare));
+    this.isFutile = sizeOf(saved) > 4 * rows + 65_536;
+    return this.job.absorb(saved);
+  }
+
+  /** The split for a frame that is already a copy in the most shareable memory. It starts at this row of the source. */
+  pieceOf(frame: Frame, frameStart: number, fold: Split['fold'], free: () => void): Split {
+    const task = this.taskFor(frame, frameStart);
+    return { job: this.job, fold, free, send: (workers) => this.send(workers, frame.length, () => [task, []]) };
+  }
+
+  /** The split for these rows of the job's frame. Without shared memory the copies are transferred, and made again if a worker dies. */
+  copyOf(start: number, end: number, fold: Split['fold']): Split {
+    const { job } = this;
+    const { work } = job;
+    const arrays: TypedArray[] = [];
+    const free = (): void => {
+      for (const array of arrays.splice(0)) leaseOf(array)?.release();
+    };
+    const allocate: Allocator = (storage, length) =>
+      arrays[arrays.push(allocateShared(storage, length, false)) - 1] as TypedArray;
+    const prepare = (): Parcel<Task> => {
+      free();
+      const columns = [...work.columns.values()].map(
+        ({ series }) => new StoredSeries(series.layout, store(series, start, end, allocate)),
+      );
+      const frame = new Frame(end - start, [...work.columns.keys()], columns, work.frame.isTable);
+      const transfers = arrays.filter((array) => !isOnSharedBuffer(array)).map((array) => array.buffer as ArrayBuffer);
+      return [this.taskFor(frame, work.frameStart + start), transfers];
+    };
+    return { job, fold, free, send: (workers) => this.send(workers, end - start, prepare) };
+  }
+}
