@@ -7,7 +7,19 @@ import * as ss from 'simple-statistics';
 import { sumLoop, varianceLoop } from './loops.js';
 import { loadDuckDB, loadJdk, loadPolars } from './peers.js';
 
-const STATISTICS = {
+/** A statistic as lanefold, a loop, d3, simple-statistics, DuckDB, Polars and the JDK each ask for it. */
+type Spellings = [
+  factory: () => L.Collector<number, unknown, number>,
+  loop: ((values: Float64Array) => number) | undefined,
+  byD3: (values: number[]) => unknown,
+  bySimple: (values: number[]) => unknown,
+  sql: string,
+  method: 'sum' | 'mean' | 'var' | 'std' | 'median',
+  command?: string,
+];
+type Case = [statistic: string, values: number[], right: number];
+
+const STATISTICS: Record<string, Spellings> = {
   sum: [L.summingDouble, sumLoop, d3.sum, ss.sum, 'sum', 'sum', 'sum'],
   average: [L.averagingDouble, (values) => sumLoop(values) / values.length, d3.mean, ss.mean, 'avg', 'mean', 'average'],
   variance: [L.variance, varianceLoop, d3.variance, ss.sampleVariance, 'var_samp', 'var'],
@@ -23,7 +35,7 @@ const STATISTICS = {
 };
 
 // The right answers are stated here, so lanefold is marked like any other.
-const CASES = [
+const CASES: Case[] = [
   ['sum', [0.1, 0.2, 0.3], 0.6],
   ['sum', [1e100, 1, -1e100], 1],
   ['sum', [1e308, 1e308, -1e308], 1e308],
@@ -40,20 +52,20 @@ const CASES = [
   ['median', [1.5e308, 1.7e308], 1.6e308],
 ];
 
-async function rowOf([statistic, values, right]) {
+async function rowOf([statistic, values, right]: Case): Promise<string> {
   const [factory, loop, byD3, bySimple, sql, method, command] = STATISTICS[statistic];
   const x = Float64Array.from(values);
-  const [duckdb, jdk] = [await loadDuckDB({ x }), command && (await loadJdk({ x }))];
-  const answers = [
+  const [duckdb, jdk] = [await loadDuckDB({ x }), command ? await loadJdk({ x }) : undefined];
+  const answers: ((() => unknown) | undefined)[] = [
     () => L.Stream.from(x).collect(factory()),
     loop && (() => loop(x)),
     () => byD3(values),
     () => bySimple(values),
     async () => (await duckdb.row(`select ${sql}(x) from t`).run())[0],
     () => loadPolars({ x }).select(pl.col('x')[method]()).row(0)[0],
-    jdk && (async () => (await jdk.job(command).run()).figures[0]),
+    jdk && (async () => ((await jdk.job(command as string).run()) as { figures: number[] }).figures[0]),
   ];
-  const cells = [];
+  const cells: string[] = [];
   for (const answer of answers) {
     const result =
       answer &&

@@ -1,7 +1,13 @@
+/** A column that lanefold and every peer can load. */
+export type Values = Float64Array | Int32Array | BigInt64Array | string[];
+
+/** Such columns, by name. */
+export type Table = Record<string, Values>;
+
 /** A seeded generator of doubles in [0, 1) with 53 random bits (sfc32). */
-export function seeded(seed) {
+export function seeded(seed: number): () => number {
   const state = Int32Array.of(0x9e3779b9, 0x243f6a88, 0xb7e15162, seed);
-  const word = () => {
+  const word = (): number => {
     const sum = (state[0] + state[1] + state[3]++) | 0;
     state[0] = state[1] ^ (state[1] >>> 9);
     state[1] = state[2] + (state[2] << 3);
@@ -16,7 +22,12 @@ export function seeded(seed) {
 export const ROWS = 2 ** 24;
 
 /** A typed array of what `make` gives for a seeded generator and a row. */
-export function filled(Kind, seed, make, rows = ROWS) {
+export function filled<Filled extends Float64Array | Int32Array | BigInt64Array>(
+  Kind: new (length: number) => Filled,
+  seed: number,
+  make: (random: () => number, row: number) => Filled[number],
+  rows = ROWS,
+): Filled {
   const random = seeded(seed);
   const values = new Kind(rows);
   for (let row = 0; row < rows; row++) values[row] = make(random, row);
@@ -24,30 +35,32 @@ export function filled(Kind, seed, make, rows = ROWS) {
 }
 
 /** Whole numbers from `low` to `high`. */
-export function integers(seed, low, high, rows) {
+export function integers(seed: number, low: number, high: number, rows?: number): Int32Array {
   return filled(Int32Array, seed, (random) => low + Math.floor(random() * (high - low + 1)), rows);
 }
 
 /** The kinds of doubles that the benchmarks run on. */
 export const DOUBLES = {
-  prices: (rows) => filled(Float64Array, 1, (random) => Math.floor(random() * 100_000) / 100, rows),
-  normal: (rows) =>
+  prices: (rows?: number): Float64Array =>
+    filled(Float64Array, 1, (random) => Math.floor(random() * 100_000) / 100, rows),
+  normal: (rows?: number): Float64Array =>
     filled(
       Float64Array,
       2,
       (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random()),
       rows,
     ),
-  wide: (rows) => filled(Float64Array, 3, (random) => (random() < 0.5 ? -1 : 1) * 10 ** (60 * random() - 30), rows),
+  wide: (rows?: number): Float64Array =>
+    filled(Float64Array, 3, (random) => (random() < 0.5 ? -1 : 1) * 10 ** (60 * random() - 30), rows),
 };
 
 /** Strings such as `id007` for whole numbers, each made once. */
-export function labels(numbers, digits) {
-  const known = new Map();
-  return Array.from(
-    numbers,
-    (number) => known.get(number) ?? known.set(number, `id${String(number).padStart(digits, '0')}`).get(number),
-  );
+export function labels(numbers: Int32Array, digits: number): string[] {
+  const known = new Map<number, string>();
+  return Array.from(numbers, (number) => {
+    if (!known.has(number)) known.set(number, `id${String(number).padStart(digits, '0')}`);
+    return known.get(number) as string;
+  });
 }
 
 /** A table in the shape of db-benchmark's group-by input. */

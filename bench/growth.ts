@@ -1,16 +1,16 @@
-// Jobs whose state could grow, each run by the soak in a process of its own: node bench/growth.js 'its name'
-import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { setTimeout as sleep } from 'node:timers/promises';
+// Jobs whose state could grow. The soak runs each in a process of its own.
 import * as L from 'lanefold';
 import { DOUBLES, integers } from './data.js';
-import { peakMegabytes } from './peak-memory.js';
 
-function* distinctStrings() {
+type Job = () => unknown;
+type OfRows = L.Collector<{ k: number; x: number; n: number }, unknown, unknown>;
+
+function* distinctStrings(): Generator<{ id: string[] }> {
   for (let start = 0; start < 1.8e7; start += 1e5)
     yield { id: Array.from({ length: 1e5 }, (_, row) => `id${start + row}`) };
 }
 
-function inGroups(groups, rows, collector) {
+function inGroups(groups: number, rows: number, collector: OfRows): Job {
   const table = L.share({ k: integers(6, 1, groups, rows), x: DOUBLES.prices(rows), n: integers(7, 0, 9, rows) });
   return () =>
     L.Stream.from(table)
@@ -18,10 +18,10 @@ function inGroups(groups, rows, collector) {
       .collect(L.tabulating(['k'], { result: collector }));
 }
 
-const greatest = (n) => L.mapping('x', L.greatest(n, L.comparingDouble()));
+const greatest = (n: number): OfRows => L.mapping('x', L.greatest(n, L.comparingDouble()));
 
 /** Each makes its input, and gives the job. The number is the most megabytes that the job may add. */
-export const GROWING = {
+export const GROWING: Record<string, [megabytes: number, prepare: () => Job]> = {
   '1.8e7 distinct strings, approximateCountingDistinct': [
     350,
     () => () => L.Stream.fromBatches(distinctStrings()).collect(L.approximateCountingDistinct('id')),
@@ -45,13 +45,16 @@ export const GROWING = {
     300,
     () => {
       const names = Array.from({ length: 5000 }, (_, column) => `c${column}`);
-      const each = (make) => Object.fromEntries(names.map((name) => [name, make(name)]));
+      const each = <V>(make: (name: string) => V) => Object.fromEntries(names.map((name) => [name, make(name)]));
       const values = DOUBLES.prices(20_000);
-      const table = { k: L.share(integers(6, 0, 9, 20_000)), ...each(() => L.share(values)) };
+      const table: Record<string, Int32Array | Float64Array> = {
+        k: L.share(integers(6, 0, 9, 20_000)),
+        ...each(() => L.share(values)),
+      };
       return () =>
         L.Stream.from(table)
           .parallel()
-          .collect(L.groupingBy('k', L.combining(each(L.describing))));
+          .collect(L.groupingBy('k', L.combining(each((name) => L.describing<Record<string, number>>(name)))));
     },
   ],
   'an or of 10,000 eq': [
@@ -71,18 +74,3 @@ export const GROWING = {
   ],
   '100,000 calls of share': [150, () => () => Array.from({ length: 1e5 }, () => L.share(new Float64Array(10)))],
 };
-
-if (process.argv[2] in GROWING) {
-  const job = GROWING[process.argv[2]][1]();
-  const delays = monitorEventLoopDelay({ resolution: 1 });
-  const before = process.memoryUsage().rss / 1e6;
-  delays.enable();
-  await sleep(5);
-  const start = performance.now();
-  const result = job();
-  await result;
-  const ms = performance.now() - start;
-  await sleep(5);
-  const held = result instanceof Promise ? delays.max / 1e6 : undefined;
-  console.log(JSON.stringify({ ms, held, megabytes: peakMegabytes() - before }));
-}

@@ -1,23 +1,24 @@
-import { release, share } from 'lanefold';
 import { Bench } from 'tinybench';
-import { loadDuckDB, loadJdk, loadPolars } from './peers.js';
+import type { Contender, Jobs, NoteRow, Race, RaceRow } from './contender.js';
 
 const ROUNDS = 5;
 const ROUND_MS = 80;
 /** A contender whose first run takes longer than this is timed by that run alone, unless a target rests on it. */
 const SLOW_MS = 1500;
 
-function median(values) {
+/** The middle of some numbers. */
+export function median(values: readonly number[]): number {
   const sorted = [...values].sort((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-function format(ms) {
+/** A time with its unit. */
+export function format(ms: number): string {
   return ms < 0.1 ? `${(1000 * ms).toPrecision(3)} µs` : `${ms >= 100 ? ms.toFixed(0) : ms.toPrecision(3)} ms`;
 }
 
 /** Peers round at every step, so figures agree only to a tolerance. */
-function requireAgreement(job, name, figures, expected, tolerance) {
+function requireAgreement(job: string, name: string, figures: number[], expected: number[], tolerance: number): void {
   const agree =
     figures.length === expected.length &&
     figures.every((figure, i) => Math.abs(figure - expected[i]) <= tolerance * Math.abs(expected[i]));
@@ -26,13 +27,14 @@ function requireAgreement(job, name, figures, expected, tolerance) {
 
 /** Runs the jobs whose names pass a filter, and keeps their rows. */
 export class Harness {
-  rows = [];
+  readonly rows: (RaceRow | NoteRow)[] = [];
+  private readonly filters: string[];
 
-  constructor(filters) {
+  constructor(filters: readonly string[]) {
     this.filters = filters.map((filter) => filter.toLowerCase());
   }
 
-  wants(...names) {
+  wants(...names: string[]): boolean {
     return (
       this.filters.length === 0 ||
       this.filters.some((filter) => names.some((name) => name.toLowerCase().includes(filter)))
@@ -40,23 +42,21 @@ export class Harness {
   }
 
   /** Records figures that are not a race. */
-  note(name, figures) {
+  note(name: string, figures: NoteRow['figures']): void {
     this.rows.push({ name, figures });
     console.log(`\n${name}`);
     for (const [label, figure] of Object.entries(figures)) console.log(`  ${label.padEnd(28)} ${figure}`);
   }
 
-  /**
-   * Races contenders, lanefold's first, in interleaved rounds after a warm-up that also checks their answers.
-   * A contender is a function, or `{ run, figures, close }` where `figures` turns its result into numbers to compare.
-   * `targets` has the least ratio of a peer's time to the first contender's.
-   */
-  async race(name, contenders, { targets = {}, tolerance = 1e-8 } = {}) {
-    const entries = Object.entries(contenders).filter(([, contender]) => contender !== undefined);
-    const runners = [];
-    let expected;
+  /** Races contenders in interleaved rounds, after a warm-up that also checks their answers. */
+  async race(name: string, { targets = {}, tolerance = 1e-8, ...contenders }: Race): Promise<void> {
+    const entries = Object.entries(contenders).flatMap(([label, entry]): [string, Contender][] =>
+      entry === undefined ? [] : [[label, typeof entry === 'function' ? { run: entry } : entry]],
+    );
+    const runners: { label: string; run(): unknown; isAsync: boolean; isSlow: boolean; samples: number[] }[] = [];
+    let expected: number[] | undefined;
     for (const [label, contender] of entries) {
-      const { run, figures = (result) => result } = typeof contender === 'function' ? { run: contender } : contender;
+      const { run, figures = (result: unknown) => result } = contender;
       const start = performance.now();
       const pending = run();
       const result = await pending;
@@ -64,7 +64,7 @@ export class Harness {
       const isSlow = ms > SLOW_MS && runners.length > 0 && !(label in targets) && label !== 'DuckDB';
       runners.push({ label, run, isAsync: pending instanceof Promise, isSlow, samples: isSlow ? [ms] : [] });
       if (figures === null) continue;
-      const numbers = [await figures(result)].flat(2).map(Number);
+      const numbers = [await figures(result as never)].flat(2).map(Number);
       expected ??= numbers;
       requireAgreement(name, label, numbers, expected, tolerance);
     }
@@ -82,56 +82,38 @@ export class Harness {
           throws: true,
         });
         const [task] = await bench.add(label, run, { async: isAsync }).run();
-        samples.push(task.result.latency.p50);
+        if (task.result.state === 'completed') samples.push(task.result.latency.p50);
       }
     }
     for (const [, contender] of entries) await contender.close?.();
     const times = Object.fromEntries(runners.map(({ label, samples }) => [label, median(samples)]));
-    this.report(name, times, targets);
-    return times;
+    this.report({ name, times, targets: { ...targets } });
   }
 
-  report(name, times, targets) {
+  private report(row: RaceRow): void {
+    const { name, times, targets } = row;
     const [own] = Object.values(times);
-    this.rows.push({ name, times, targets });
+    this.rows.push(row);
     console.log(`\n${name}`);
     for (const [label, ms] of Object.entries(times)) {
-      const verdict =
-        label in targets ? `  target ${targets[label]}x: ${ms / own >= targets[label] ? 'met' : 'MISSED'}` : '';
+      const target = targets[label];
+      const verdict = target === undefined ? '' : `  target ${target}x: ${ms / own >= target ? 'met' : 'MISSED'}`;
       console.log(`  ${label.padEnd(28)} ${format(ms).padStart(10)} ${(ms / own).toFixed(2).padStart(9)}x${verdict}`);
     }
   }
 
-  /** Loads a table into lanefold and the peers, runs the wanted `jobs` on it, and reports what loading cost. */
-  async on(dataName, makeTable, jobs) {
+  /** Makes some data if any of its jobs is wanted, and races those. */
+  async on<Data extends object>(dataName: string, load: () => Data | Promise<Data>, jobs: Jobs<Data>): Promise<void> {
     const wanted = Object.entries(jobs).filter(([job]) => this.wants(`${job} (${dataName})`));
     if (wanted.length === 0) return;
-    const table = makeTable();
-    const loading = {};
-    const load = async (label, loader) => {
-      const start = performance.now();
-      const loaded = await loader(table);
-      if (loaded !== undefined) loading[label] = format(performance.now() - start);
-      return loaded;
-    };
-    const data = {
-      table,
-      shared: await load('lanefold share()', share),
-      duckdb: await load('DuckDB', loadDuckDB),
-      polars: await load('Polars', loadPolars),
-      jdk: await load('JDK', loadJdk),
-    };
-    this.note(`loading (${dataName})`, loading);
+    const data: Data & { close?(): unknown } = await load();
     try {
       for (const [job, prepare] of wanted) {
         globalThis.gc?.();
-        const { targets, tolerance, ...contenders } = await prepare(data);
-        await this.race(`${job} (${dataName})`, contenders, { targets, tolerance });
+        await this.race(`${job} (${dataName})`, await prepare(data));
       }
     } finally {
-      release(data.shared);
-      data.duckdb.close();
-      data.jdk?.close();
+      await data.close?.();
     }
   }
 }

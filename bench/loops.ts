@@ -1,12 +1,12 @@
 // Hand-written loops. Each sees one kind of array, so each stays monomorphic.
 
-export function sumLoop(values) {
+export function sumLoop(values: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];
   return sum;
 }
 
-export function minLoop(values) {
+export function minLoop(values: Float64Array): number {
   let best = 0;
   let least = values[0];
   for (let i = 1; i < values.length; i++) {
@@ -18,8 +18,10 @@ export function minLoop(values) {
   return values[best];
 }
 
-function summaryLoop(values, zero) {
-  let sum = zero;
+/** It takes bigints too, given 0n as `zero`. */
+function summaryLoop(column: ArrayLike<number | bigint>, zero: number | bigint): number[] {
+  const values = column as ArrayLike<number>;
+  let sum = zero as number;
   let min = values[0];
   let max = values[0];
   for (let i = 0; i < values.length; i++) {
@@ -31,14 +33,14 @@ function summaryLoop(values, zero) {
   return [values.length, sum, min, max];
 }
 
-export function filteredSumLoop(values, limit) {
+export function filteredSumLoop(values: Float64Array, limit: number): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) if (values[i] > limit) sum += values[i];
   return sum;
 }
 
-function meansLoop(keys, values) {
-  const groups = new Map();
+function meansLoop(keys: ArrayLike<unknown>, values: Float64Array): Map<unknown, number> {
+  const groups = new Map<unknown, { sum: number; count: number }>();
   for (let i = 0; i < values.length; i++) {
     let group = groups.get(keys[i]);
     if (group === undefined) {
@@ -48,26 +50,27 @@ function meansLoop(keys, values) {
     group.sum += values[i];
     group.count++;
   }
-  for (const [key, group] of groups) groups.set(key, group.sum / group.count);
-  return groups;
+  const means = groups as Map<unknown, unknown> as Map<unknown, number>;
+  for (const [key, group] of groups) means.set(key, group.sum / group.count);
+  return means;
 }
 
 /** The same source compiled afresh, as V8 shares what it learns of types between closures of one function. */
-function fresh(loop) {
+function fresh<Loop>(loop: Loop): Loop {
   return new Function(`return ${loop}`)();
 }
 
 export const freshSummaryLoop = () => fresh(summaryLoop);
 export const freshMeansLoop = () => fresh(meansLoop);
 
-export function varianceLoop(values) {
+export function varianceLoop(values: Float64Array): number {
   const mean = sumLoop(values) / values.length;
   let squares = 0;
   for (let i = 0; i < values.length; i++) squares += (values[i] - mean) * (values[i] - mean);
   return squares / (values.length - 1);
 }
 
-export function histogramLoop(values, min, max, bins) {
+export function histogramLoop(values: Float64Array, min: number, max: number, bins: number): Int32Array {
   const counts = new Int32Array(bins);
   const scale = bins / (max - min);
   for (let i = 0; i < values.length; i++) {
@@ -77,7 +80,7 @@ export function histogramLoop(values, min, max, bins) {
   return counts;
 }
 
-export function topLoop(values, n) {
+export function topLoop(values: Float64Array, n: number): number[] {
   const top = new Float64Array(n).fill(-Infinity);
   let bar = -Infinity;
   for (let i = 0; i < values.length; i++) {

@@ -1,6 +1,9 @@
 // The read limit: an inexact SIMD sum over the same bytes, on two threads that do nothing else.
 import { once } from 'node:events';
-import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
+import { Worker } from 'node:worker_threads';
+import asc from 'assemblyscript/asc';
+import { compiledUrl } from './compiled.js';
+import type { Contender } from './contender.js';
 
 const SOURCE = `
   export function sum(start: usize, end: usize): f64 {
@@ -15,19 +18,8 @@ const SOURCE = `
     return f64x2.extract_lane(all, 0) + f64x2.extract_lane(all, 1);
   }`;
 
-if (!isMainThread) {
-  const { sum } = new WebAssembly.Instance(workerData.module, { env: { memory: workerData.memory } }).exports;
-  parentPort.on('message', ([start, end]) => {
-    let total = 0;
-    // Short calls let V8 swap in the optimised code.
-    for (let at = start; at < end; at += 2 ** 18) total += sum(at, Math.min(end, at + 2 ** 18));
-    parentPort.postMessage(total);
-  });
-}
-
 /** A contender that reads a copy of `values`. Its sum means something only for doubles, so it has no figures. */
-export async function readLimit(values) {
-  const { default: asc } = await import('assemblyscript/asc');
+export async function readLimit(values: ArrayBufferView): Promise<Contender> {
   const options = {
     optimizeLevel: 3,
     runtime: 'stub',
@@ -36,15 +28,15 @@ export async function readLimit(values) {
     sharedMemory: true,
     maximumMemory: 65536,
   };
-  const module = new WebAssembly.Module((await asc.compileString(SOURCE, options)).binary);
+  const module = new WebAssembly.Module((await asc.compileString(SOURCE, options)).binary as BufferSource);
   const memory = new WebAssembly.Memory({ initial: values.byteLength / 65536 + 1, maximum: 65536, shared: true });
   // Integers would read as subnormals, which some processors add slowly.
   new Float64Array(memory.buffer, 0, values.byteLength / 8).fill(1);
   const workers = [0, 1].map(
-    () => new Worker(new URL(import.meta.url), { workerData: { module, memory }, execArgv: [] }),
+    () => new Worker(compiledUrl('reader-thread'), { workerData: { module, memory }, execArgv: [] }),
   );
   const half = values.byteLength / 2;
-  const read = (worker, i) => {
+  const read = (worker: Worker, i: number): Promise<unknown> => {
     worker.postMessage([i * half, (i + 1) * half]);
     return once(worker, 'message');
   };

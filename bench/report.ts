@@ -1,18 +1,25 @@
-// Writes the figures in docs/performance.md, and the README's chart, from a saved run: node bench/report.js run.json
+// Writes the figures in docs/performance.md, and the README's chart, from a saved run: npx tsx bench/report.ts run.json
 import { readFileSync, writeFileSync } from 'node:fs';
 
-const { machine, rows } = JSON.parse(readFileSync(process.argv[2], 'utf8'));
-const docs = (name) => new URL(`../docs/${name}`, import.meta.url);
+import type { NoteRow, RaceRow } from './contender.js';
 
-const time = (ms) => (ms < 0.1 ? `${Number((1000 * ms).toPrecision(2))} µs` : `${Number(ms.toPrecision(3))} ms`);
-const ratioOf = ({ times }, peer) => times[peer] / Object.values(times)[0];
-const ratio = (value) => `${Number(value.toPrecision(value < 1 ? 2 : 3))}`;
-const table = (header, lines) =>
+const { machine, rows }: { machine: string; rows: (RaceRow | NoteRow)[] } = JSON.parse(
+  readFileSync(process.argv[2], 'utf8'),
+);
+const raceRows = rows.filter((row) => 'times' in row);
+const noteRows = rows.filter((row) => 'figures' in row);
+const docs = (name: string): URL => new URL(`../docs/${name}`, import.meta.url);
+
+const time = (ms: number): string =>
+  ms < 0.1 ? `${Number((1000 * ms).toPrecision(2))} µs` : `${Number(ms.toPrecision(3))} ms`;
+const ratioOf = ({ times }: RaceRow, peer: string): number => times[peer] / Object.values(times)[0];
+const ratio = (value: number): string => `${Number(value.toPrecision(value < 1 ? 2 : 3))}`;
+const table = (header: string[], lines: string[][]): string =>
   [header, header.map(() => '---'), ...lines].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
-function races(chosen) {
+function races(chosen: RaceRow[]): string {
   const peers = [...new Set(chosen.flatMap(({ times }) => Object.keys(times).slice(1)))];
-  const cell = (row, peer) => {
+  const cell = (row: RaceRow, peer: string): string => {
     if (!(peer in row.times)) return '';
     const target = row.targets[peer];
     const verdict =
@@ -25,7 +32,7 @@ function races(chosen) {
   );
 }
 
-function notes(chosen) {
+function notes(chosen: NoteRow[]): string {
   return table(
     ['What', 'Measured'],
     chosen.map(({ name, figures }) => [
@@ -38,7 +45,7 @@ function notes(chosen) {
 }
 
 /** A row belongs to the first section whose pattern its name has. */
-const SECTIONS = {
+const SECTIONS: Record<string, RegExp> = {
   loading: /^loading/,
   sweep: /sweep|new process/,
   batches: /batches|cluster/,
@@ -47,23 +54,24 @@ const SECTIONS = {
   groups: /groups|keys/,
   columns: /./,
 };
-const sectionOf = ({ name }) => Object.keys(SECTIONS).find((section) => SECTIONS[section].test(name));
+const sectionOf = ({ name }: { name: string }): string =>
+  Object.keys(SECTIONS).find((section) => SECTIONS[section].test(name)) as string;
 
 const MAIN_PEERS = ['JS loop', 'JS Map loop', 'DuckDB', 'Polars', 'JDK'];
-const contested = rows.filter(
-  (row) => row.times && ['columns', 'groups', 'questions'].includes(sectionOf(row)) && !row.name.includes('ordinary'),
+const contested = raceRows.filter(
+  (row) => ['columns', 'groups', 'questions'].includes(sectionOf(row)) && !row.name.includes('ordinary'),
 );
 const leads = contested.map((row) =>
   Math.min(...MAIN_PEERS.filter((peer) => peer in row.times).map((peer) => ratioOf(row, peer))),
 );
 const geometricMean = Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead), 0) / leads.length);
-const parts = {
+const parts: Record<string, string> = {
   machine: `${machine}.`,
   summary: `Against the fastest of the JS loop, DuckDB, Polars and the JDK on each of the ${leads.length} rows on shared data, the geometric mean is ${ratio(geometricMean)}. lanefold loses ${leads.filter((lead) => lead < 1).length} of them.`,
 };
 for (const section of Object.keys(SECTIONS)) {
-  const chosen = rows.filter((row) => sectionOf(row) === section);
-  const [raced, noted] = [chosen.filter((row) => row.times), chosen.filter((row) => row.figures)];
+  const isHere = (row: { name: string }): boolean => sectionOf(row) === section;
+  const [raced, noted] = [raceRows.filter(isHere), noteRows.filter(isHere)];
   parts[section] = [raced.length > 0 && races(raced), noted.length > 0 && notes(noted)].filter(Boolean).join('\n\n');
 }
 const page = readFileSync(docs('performance.md'), 'utf8');
@@ -83,7 +91,7 @@ const HEADLINES = {
   'Averages of a million groups': 'tabulating (a million dense keys)',
 };
 const COLOURS = { 'JS loop': '#d55e00', DuckDB: '#e69f00', Polars: '#0072b2', JDK: '#009e73' };
-const x = (value) => (330 + 75 * Math.log2(value)).toFixed(1);
+const x = (value: number): string => (330 + 75 * Math.log2(value)).toFixed(1);
 const bottom = 56 + 40 * Object.keys(HEADLINES).length;
 const shapes = [0.5, 1, 2, 4, 8, 16, 32].map(
   (tick) =>
@@ -94,7 +102,7 @@ for (const [i, [peer, colour]] of Object.entries(COLOURS).entries())
     `<rect x="${330 + 95 * i}" y="16" width="12" height="12" fill="${colour}"/><text x="${347 + 95 * i}" y="27">${peer}</text>`,
   );
 for (const [i, [label, name]] of Object.entries(HEADLINES).entries()) {
-  const row = rows.find((candidate) => candidate.name === name);
+  const row = raceRows.find((candidate) => candidate.name === name) as RaceRow;
   shapes.push(`<text x="12" y="${72 + 40 * i}">${label}</text>`);
   for (const [j, [peer, colour]] of Object.entries(COLOURS).entries()) {
     const value = ratioOf(row, peer) || (peer === 'JS loop' && ratioOf(row, 'JS Map loop'));

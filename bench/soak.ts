@@ -1,11 +1,12 @@
 // Holds the pool under load. It fails on a wrong answer, growing memory or busy idleness, and reports stalls of the event loop.
 // npm run soak -- [a factor on the amount of work]
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
+import type { Collector } from 'lanefold';
 import { averagingDouble, groupingBy, median, release, Stream, share, summarizingDouble, tabulating } from 'lanefold';
+import { inNewProcess } from './compiled.js';
 import { DOUBLES, integers, ROWS, seeded } from './data.js';
 import { GROWING } from './growth.js';
 
@@ -18,7 +19,7 @@ assert.deepEqual(await Promise.all(sizes.map((size) => Stream.from(ones).limit(s
 console.log(`${sizes.length} concurrent jobs: each got its own answer`);
 
 const batch = { k: integers(6, 0, 99, 2 ** 18), x: new Float64Array(2 ** 18).fill(2) };
-async function residentAfter(rounds) {
+async function residentAfter(rounds: number): Promise<number> {
   for (let round = 0; round < rounds; round++) {
     const shared = share(batch);
     assert.equal(
@@ -48,7 +49,7 @@ console.log(`idle for a second: ${((user + system) / 1000).toFixed(1)} ms of CPU
 assert.ok(user + system < 50_000, 'Idle workers use CPU.');
 
 const table = share({ few: integers(6, 0, 99), many: integers(7, 0, 999_999), x: DOUBLES.prices() });
-const JOBS = {
+const JOBS: Record<string, Collector<Record<keyof typeof table, number>, unknown, unknown>> = {
   summarizingDouble: summarizingDouble('x'),
   '100 groups': groupingBy('few', averagingDouble('x')),
   median: median('x'),
@@ -68,8 +69,7 @@ for (const [name, collector] of Object.entries(JOBS)) {
 }
 
 for (const [name, [limit]] of Object.entries(GROWING)) {
-  const script = fileURLToPath(new URL('growth.js', import.meta.url));
-  const { ms, held, megabytes } = JSON.parse(execFileSync(process.execPath, [script, name], { encoding: 'utf8' }));
+  const { ms, held, megabytes } = inNewProcess<{ ms: number; held?: number; megabytes: number }>('growing-job', name);
   const stall = held === undefined ? '' : `; the event loop was held for at most ${held.toFixed(0)} ms`;
   console.log(`${name}: ${ms.toFixed(0)} ms, and ${megabytes.toFixed(0)} MB beyond the input${stall}`);
   assert.ok(megabytes < limit, `It may take ${limit} MB.`);

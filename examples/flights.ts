@@ -15,10 +15,10 @@ import {
   share,
   summarizingInt,
 } from 'lanefold';
-import { loadFlights } from './flights-file.js';
+import { type Flight, loadFlights } from './flights-file.js';
 
-function plainLoop({ delay, distance }) {
-  const summarize = (values) => {
+function plainLoop({ delay, distance }: Record<'delay' | 'distance', ArrayLike<bigint>>): object {
+  const summarize = (values: ArrayLike<bigint>): object => {
     let [sum, min, max] = [0, Infinity, -Infinity];
     for (let i = 0; i < values.length; i++) {
       const value = Number(values[i]);
@@ -34,9 +34,9 @@ function plainLoop({ delay, distance }) {
 }
 
 /** Runs `task` several times, and says how long the first run and the median one took. */
-async function timed(task) {
-  const times = [];
-  let result;
+async function timed<R>(task: () => R | Promise<R>): Promise<[result: R, time: string]> {
+  const times: number[] = [];
+  let result!: R;
   for (let run = 0; run < 9; run++) {
     const start = performance.now();
     result = await task();
@@ -52,25 +52,26 @@ const flights = share(columns);
 console.log(`${flights.delay.length} flights; share() took ${(performance.now() - sharingStart).toFixed(0)} ms\n`);
 
 const overview = combining({
-  delay: summarizingInt('delay'),
-  distance: summarizingInt('distance'),
-  worst: maxBy(comparingInt('delay')),
+  delay: summarizingInt<Flight>('delay'),
+  distance: summarizingInt<Flight>('distance'),
+  worst: maxBy(comparingInt<Flight>('delay')),
 });
 const [{ delay, distance, worst }, time] = await timed(() => Stream.from(flights).parallel().collect(overview));
 const [, loopTime] = await timed(() => plainLoop(flights));
 
 console.log(`delay:        ${delay}`);
 console.log(`distance:     ${distance}`);
-console.log(`most delayed: ${worst.origin} to ${worst.destination}, ${worst.delay} minutes late`);
+console.log(`most delayed: ${worst?.origin} to ${worst?.destination}, ${worst?.delay} minutes late`);
 console.log('path:        ', Stream.from(flights).parallel().explain(overview));
 console.log(`lanefold:     ${time}`);
 console.log(`plain loop:   ${loopTime}\n`);
 
-const byOrigin = groupingBy(
-  'origin',
-  combining({ flights: counting(), delay: averagingInt('delay'), late: filtering(gt('delay', 15), counting()) }),
-);
-const tenBusiest = collectingAndThen(byOrigin, (airports) =>
+const airportFigures = combining({
+  flights: counting(),
+  delay: averagingInt<Flight>('delay'),
+  late: filtering(gt('delay', 15), counting()),
+});
+const tenBusiest = collectingAndThen(groupingBy('origin', airportFigures), (airports) =>
   Stream.from(airports)
     .sorted(comparing(([, airport]) => airport.flights).reversed())
     .limit(10)

@@ -1,6 +1,6 @@
-// Runs the js blocks of each page as one module. `expression; // => text` asserts how Node prints the value.
+// Compiles the ts blocks of each page as one strict module, and runs it. `expression; // => text` asserts how Node prints the value.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { ROOT, run } from './package/installed.js';
 
 const root = new URL('..', import.meta.url);
@@ -9,19 +9,19 @@ const PAGES = [
   ...readdirSync(new URL('docs', root)).flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : [])),
 ];
 const textOf = (page) => readFileSync(new URL(page, root), 'utf8');
-const codeOf = (page) => [...textOf(page).matchAll(/^```js\n([\s\S]*?)^```/gm)].map(([, code]) => code).join('\n');
+const codeOf = (page) => [...textOf(page).matchAll(/^```ts\n([\s\S]*?)^```/gm)].map(([, code]) => code).join('\n');
 
 const PRELUDE = `import assert from 'node:assert';
 import { inspect } from 'node:util';
 let checks = 0;
-const check = (value, text) => assert.strictEqual(inspect(value, { breakLength: Infinity, compact: 9, depth: 9 }), text, void checks++);
+const check = (value: unknown, text: string) => assert.strictEqual(inspect(value, { breakLength: Infinity, compact: 9, depth: 9 }), text, void checks++);
 `;
 
 function moduleOf(code) {
   const imports = new Map();
   const body = code
     .replace(/^import \{([^}]*)\} from '(.*)';$/gm, (_, names, from) => {
-      imports.set(from, new Set([...(imports.get(from) ?? []), ...names.match(/\w+/g)]));
+      imports.set(from, new Set([...(imports.get(from) ?? []), ...names.match(/\w[\w ]*\w|\w/g)]));
       return '';
     })
     .replace(
@@ -31,11 +31,23 @@ function moduleOf(code) {
   return `${[...imports].map(([from, names]) => `import { ${[...names]} } from '${from}';\n`).join('')}${PRELUDE}${body}\nconsole.log(checks);\n`;
 }
 
-test.each(PAGES.filter(codeOf))('the examples of %s give what they say', async (page) => {
-  const file = `build/doc-examples/${page.replace('/', '-')}.js`;
+const EXAMPLES = PAGES.filter(codeOf).map((page) => [page, `build/doc-examples/${page.replaceAll('/', '-')}.ts`]);
+
+beforeAll(() => {
   mkdirSync(new URL('build/doc-examples', root), { recursive: true });
-  writeFileSync(new URL(file, root), moduleOf(codeOf(page)));
-  expect(Number(await run(ROOT, process.execPath, file))).toBe(codeOf(page).match(/\/\/ => /g).length);
+  for (const [page, file] of EXAMPLES) writeFileSync(new URL(file, root), moduleOf(codeOf(page)));
+});
+
+test('the examples compile under strict', async () => {
+  const options = '--strict --noEmit --skipLibCheck --module nodenext --target esnext --types node'.split(' ');
+  const files = EXAMPLES.map(([, file]) => file);
+  expect(await run(ROOT, process.execPath, 'node_modules/typescript/bin/tsc', ...options, ...files)).toBe('');
+});
+
+test.each(EXAMPLES)('the examples of %s give what they say', async (page, file) => {
+  expect(Number(await run(ROOT, process.execPath, '--import', 'tsx', file))).toBe(
+    codeOf(page).match(/\/\/ => /g).length,
+  );
 });
 
 test.each(PAGES)('the links in %s lead somewhere', (page) => {
@@ -45,7 +57,7 @@ test.each(PAGES)('the links in %s lead somewhere', (page) => {
 
 test('every export and every error code is documented', () => {
   const manual = PAGES.map(textOf).join('\n');
-  const exported = textOf('test/package/exports.txt').match(/\w+/g);
+  const exported = Object.values(JSON.parse(textOf('test/package/exports.json'))).flat();
   const codes = textOf('src/core/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
   expect([...exported, ...codes].filter((name) => !new RegExp(`\`[^\`\\n]*\\b${name}\\b`).test(manual))).toEqual([]);
 });

@@ -1,5 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import * as d3 from 'd3-array';
+import type { Collector } from 'lanefold';
 import {
   approximateQuantiles,
   averagingDouble,
@@ -12,37 +12,19 @@ import {
 } from 'lanefold';
 import { collectOnCluster, startClusterWorker } from 'lanefold/bullmq';
 import { hasRedis, startRedis } from '../../test/support/redis.js';
+import { inNewProcess } from '../compiled.js';
 import { DOUBLES, integers } from '../data.js';
+import type { Harness } from '../harness.js';
 
-/** Runs a script in a process of its own, and gives the JSON that it prints. */
-export function inNewProcess(script) {
-  return JSON.parse(
-    execFileSync(process.execPath, ['--input-type=module', '-e', script], {
-      cwd: new URL('..', import.meta.url),
-      encoding: 'utf8',
-    }),
-  );
-}
-
-function streaming(rows) {
-  const { ms, megabytes } = inNewProcess(`
-    import { averagingDouble, groupingBy, Stream } from 'lanefold';
-    import { DOUBLES, integers } from './data.js';
-    import { peakMegabytes } from './peak-memory.js';
-    const batch = { k: integers(6, 0, 99, 100_000), x: DOUBLES.prices(100_000) };
-    async function* batches() {
-      for (let row = 0; row < ${rows}; row += 100_000) yield batch;
-    }
-    const start = performance.now();
-    await Stream.fromBatches(batches()).collect(groupingBy('k', averagingDouble('x')));
-    console.log(JSON.stringify({ ms: performance.now() - start, megabytes: peakMegabytes() }));`);
+function streaming(rows: number): string {
+  const { ms, megabytes } = inNewProcess<{ ms: number; megabytes: number }>('long-stream', rows);
   return `${ms.toFixed(0)} ms, ${((1e6 * ms) / rows).toFixed(2)} ns a row, ${megabytes.toFixed(0)} MB resident at most`;
 }
 
-async function clusterOverhead() {
+async function clusterOverhead(): Promise<Record<string, string>> {
   const { connection, stop } = await startRedis();
   const worker = startClusterWorker({ connection, queue: 'bench', load: () => Float64Array.of(1) });
-  const figures = {};
+  const figures: Record<string, string> = {};
   for (const shards of [1, 10, 1000]) {
     const start = performance.now();
     await collectOnCluster(Array(shards).fill(0), counting(), { connection, queue: 'bench' });
@@ -53,11 +35,11 @@ async function clusterOverhead() {
   return figures;
 }
 
-export default async function batches(harness) {
+export default async function batches(harness: Harness): Promise<void> {
   for (const [size, targets] of [
     [65_536, { 'lanefold, one array': 0.8 }],
     [100, { 'd3-array fsum (exact)': 1 }],
-  ]) {
+  ] as const) {
     const name = `summingDouble (batches of ${size})`;
     if (!harness.wants(name)) continue;
     const values = DOUBLES.prices();
@@ -73,7 +55,7 @@ export default async function batches(harness) {
       'lanefold, one array': () => Stream.from(values).collect(summingDouble()),
       'd3-array fsum (exact)': () => d3.fsum(values),
     };
-    await harness.race(name, contenders, { targets });
+    await harness.race(name, { ...contenders, targets });
   }
   const [long, sizes, overhead] = [
     '100 groups (a long stream of batches)',
@@ -83,7 +65,7 @@ export default async function batches(harness) {
   if (harness.wants(long)) harness.note(long, { '10^8 rows': streaming(1e8), '10^9 rows': streaming(1e9) });
   if (harness.wants(sizes)) {
     const table = { k: integers(6, 0, 999, 2 ** 22), x: DOUBLES.prices(2 ** 22) };
-    const collectors = {
+    const collectors: Record<string, Collector<{ k: number; x: number }, unknown, unknown>> = {
       describing: describing('x'),
       approximateQuantiles: approximateQuantiles([0.5], 'x'),
       '1,000 averages': groupingBy('k', averagingDouble('x')),

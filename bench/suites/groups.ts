@@ -1,4 +1,5 @@
 import * as aq from 'arquero';
+import type { Collector } from 'lanefold';
 import {
   averagingDouble,
   averagingInt,
@@ -20,71 +21,64 @@ import {
   teeing,
 } from 'lanefold';
 import pl from 'nodejs-polars';
+import { type Contender, checked, type Jobs, type Race, type Targets } from '../contender.js';
 import { DOUBLES, filled, groupByTable, integers, labels } from '../data.js';
+import type { Harness } from '../harness.js';
+import { type Loaded, onLoaded } from '../loaded.js';
 import { freshMeansLoop } from '../loops.js';
-import { onWorkers } from './common.js';
+import type { DuckDB } from '../peers.js';
+import { mapFigures, onWorkers, polarsFigures, type RowOf, tableFigures, total } from './common.js';
 
-const total = (values) => Array.prototype.reduce.call(values, (sum, value) => sum + value, 0);
-const mapFigures = (map) => [map.size, total([...map.values()])];
+type Keyed = { k: Int32Array | string[]; x: Float64Array };
+type Questioned = ReturnType<typeof groupByTable>;
+type Key = `id${1 | 2 | 3 | 4 | 5 | 6}`;
+type Value = `v${1 | 2 | 3}`;
 
-/** The figures of a grouped result are its number of rows and the sum of each result column. */
-const tableFigures = (names) => (table) => [table[names[0]].length, ...names.map((name) => total(table[name]))];
-const polarsFigures = (names) => (frame) => [
-  frame.height,
-  ...names.map((name) => frame.getColumn(name).cast(pl.Float64).sum()),
-];
-
-function means({ table, duckdb, polars, jdk }, lanefold, targets) {
+function means({ table, duckdb, polars, jdk }: Loaded<Keyed>, lanefold: Contender, targets: Targets): Race {
   const loop = freshMeansLoop();
   return {
     lanefold,
-    'JS Map loop': { run: () => loop(table.k, table.x), figures: mapFigures },
+    'JS Map loop': checked(() => loop(table.k, table.x), mapFigures),
     DuckDB: duckdb.rows('select k, avg(x) as mean from t group by k', 'sum(mean)'),
-    Polars: {
-      run: () => polars.lazy().groupBy('k').agg(pl.col('x').mean()).collectSync(),
-      figures: polarsFigures(['x']),
-    },
+    Polars: checked(() => polars.lazy().groupBy('k').agg(pl.col('x').mean()).collectSync(), polarsFigures('x')),
     JDK: Array.isArray(table.k) ? undefined : jdk?.job('averageByKey'),
     targets,
   };
 }
 
-const FEW = {
+const FEW: Jobs<Loaded<Keyed>> = {
   groupingBy: (data) =>
     means(
       data,
-      { run: () => onWorkers(data.shared, groupingBy('k', averagingDouble('x'))), figures: mapFigures },
+      checked(() => onWorkers(data.shared, groupingBy('k', averagingDouble('x'))), mapFigures),
       { DuckDB: 1.2, 'JS Map loop': 8 },
     ),
 };
 
-const many = (target) => ({
+const many = (target: number): Jobs<Loaded<Keyed>> => ({
   tabulating: (data) =>
     means(
       data,
-      {
-        run: () => onWorkers(data.shared, tabulating(['k'], { mean: averagingDouble('x') })),
-        figures: tableFigures(['mean']),
-      },
+      checked(() => onWorkers(data.shared, tabulating(['k'], { mean: averagingDouble('x') })), tableFigures('mean')),
       { DuckDB: target },
     ),
 });
 
 /** Each group's best rows, which the kernels keep however many are asked for. */
-const BEST = {
+const BEST: Jobs<Loaded<Keyed & { n: Int32Array }>> = {
   'greatest 50': ({ shared, duckdb }) => ({
-    lanefold: {
-      run: () => onWorkers(shared, tabulating(['k'], { top: mapping('x', greatest(50, comparingDouble())) })),
-      figures: ({ top }) => [top.length, total([...top].flat())],
-    },
+    lanefold: checked(
+      () => onWorkers(shared, tabulating(['k'], { top: mapping('x', greatest(50, comparingDouble())) })),
+      ({ top }) => [top.length, total([...top].flat())],
+    ),
     DuckDB: duckdb.rows('select k, max(x, 50) as top from t group by k', 'sum(list_sum(top))'),
     targets: { DuckDB: 1 },
   }),
   'maxBy with a tie-breaker': ({ shared, duckdb }) => ({
-    lanefold: {
-      run: () => onWorkers(shared, tabulating(['k'], { best: maxBy(comparingDouble('x').thenComparingInt('n')) })),
-      figures: ({ best }) => [best.length, total([...best].map(({ n }) => n))],
-    },
+    lanefold: checked(
+      () => onWorkers(shared, tabulating(['k'], { best: maxBy(comparingDouble('x').thenComparingInt('n')) })),
+      ({ best }) => [best.length, total([...best].map((row) => row?.n))],
+    ),
     // Two plain arguments are DuckDB's quickest spelling, so the two keys are made into one.
     DuckDB: duckdb.rows('select k, arg_max(n, x * 1e6 + n) as n from t group by k', 'sum(n)'),
     targets: { DuckDB: 1 },
@@ -95,44 +89,57 @@ const { col } = pl;
 const { op } = aq;
 
 /** A result column as lanefold, DuckDB, Polars and arquero each ask for it. */
-const sum = (name, summing = summingInt) => [summing(name), `sum(${name})`, col(name).sum(), op.sum(name)];
-const mean = (name, averaging = averagingInt) => [averaging(name), `avg(${name})`, col(name).mean(), op.mean(name)];
+type Result = [Collector<RowOf<Questioned>, unknown, number>, string, pl.Expr, unknown?];
+
+const sum = (name: Value, summing = summingInt): Result => [
+  summing(name),
+  `sum(${name})`,
+  col(name).sum(),
+  op.sum(name),
+];
+const mean = (name: Value, averaging = averagingInt): Result => [
+  averaging(name),
+  `avg(${name})`,
+  col(name).mean(),
+  op.mean(name),
+];
 
 /** A question of db-benchmark: some keys, and a result column for each of `results`. */
-function question(keys, ...results) {
+function question(keys: Key[], ...results: Result[]): (data: Loaded<Questioned>) => Race {
   const names = results.map((_, i) => `r${i}`);
-  const named = (peer) => Object.fromEntries(results.map((result, i) => [names[i], result[peer]]));
+  const named = <Peer extends 0 | 3>(peer: Peer) =>
+    Object.fromEntries(results.map((result, i) => [names[i], result[peer]]));
   return ({ table, shared, duckdb, polars }) => {
     const frame = aq.table(table);
     return {
-      lanefold: { run: () => onWorkers(shared, tabulating(keys, named(0))), figures: tableFigures(names) },
+      lanefold: checked(() => onWorkers(shared, tabulating(keys, named(0))), tableFigures(...names)),
       DuckDB: duckdb.rows(
         `select ${keys}, ${results.map((result, i) => `${result[1]} as r${i}`)} from t group by all`,
-        names.map((name) => `sum(${name})`),
+        names.map((name) => `sum(${name})`).join(),
       ),
-      Polars: {
-        run: () =>
+      Polars: checked(
+        () =>
           polars
             .lazy()
             .groupBy(keys)
             .agg(...results.map((result, i) => result[2].alias(names[i])))
             .collectSync(),
-        figures: polarsFigures(names),
-      },
+        polarsFigures(...names),
+      ),
       // With a group for nearly every row, arquero runs out of JavaScript heap.
       arquero:
         keys.length > 2
           ? undefined
-          : {
-              run: () => frame.groupby(keys).rollup(named(3)),
-              figures: (result) => tableFigures(names)(result.data()),
-            },
+          : checked(
+              () => frame.groupby(keys).rollup(named(3) as Record<string, string>),
+              (result) => tableFigures(...names)(result.data()),
+            ),
     };
   };
 }
 
 /** The group-by questions of db-benchmark. */
-const QUESTIONS = {
+const QUESTIONS: Jobs<Loaded<Questioned>> = {
   'sum v1 by id1': question(['id1'], sum('v1')),
   'sum v1 by id1, id2': question(['id1', 'id2'], sum('v1')),
   'sum v1, mean v3 by id3': question(['id3'], sum('v1'), mean('v3', averagingDouble)),
@@ -141,7 +148,11 @@ const QUESTIONS = {
   'max v1 - min v2 by id3': question(
     ['id3'],
     [
-      teeing(mapping('v1', maxBy(comparingInt())), mapping('v2', minBy(comparingInt())), (max, min) => max - min),
+      teeing(
+        mapping('v1', maxBy(comparingInt())),
+        mapping('v2', minBy(comparingInt())),
+        (max = NaN, min = NaN) => max - min,
+      ),
       'max(v1) - min(v2)',
       col('v1').max().sub(col('v2').min()),
       '(d) => op.max(d.v1) - op.min(d.v2)',
@@ -159,18 +170,21 @@ const QUESTIONS = {
   ),
   'largest two v3 by id6': ({ table, shared, duckdb, polars }) => {
     const frame = aq.table({ id6: table.id6, v3: table.v3 });
-    const topTwo = tabulating(['id6'], { top: mapping('v3', greatest(2, comparingDouble())) });
+
     return {
-      lanefold: { run: () => onWorkers(shared, topTwo), figures: ({ top }) => [top.length, total([...top].flat())] },
+      lanefold: checked(
+        () => onWorkers(shared, tabulating(['id6'], { top: mapping('v3', greatest(2, comparingDouble())) })),
+        ({ top }) => [top.length, total([...top].flat())],
+      ),
       DuckDB: duckdb.rows('select id6, max(v3, 2) as top from t group by id6', 'sum(list_sum(top))'),
-      Polars: {
-        run: () => polars.lazy().groupBy('id6').agg(col('v3').sort(true).head(2)).collectSync(),
-        figures: (result) => [result.height, result.explode('v3').getColumn('v3').sum()],
-      },
-      arquero: {
-        run: () => frame.groupby('id6').orderby(aq.desc('v3')).filter('() => op.row_number() <= 2'),
-        figures: (result) => [result.numRows() / 2, total(result.array('v3'))],
-      },
+      Polars: checked(
+        () => polars.lazy().groupBy('id6').agg(col('v3').sort(true).head(2)).collectSync(),
+        (result) => [result.height, result.explode('v3').getColumn('v3').sum()],
+      ),
+      arquero: checked(
+        () => frame.groupby('id6').orderby(aq.desc('v3')).filter('() => op.row_number() <= 2'),
+        (result) => [result.numRows() / 2, total(result.array('v3'))],
+      ),
     };
   },
   'squared correlation by id2, id4': question(
@@ -185,78 +199,89 @@ const QUESTIONS = {
 };
 
 /** DuckDB's quickest kind of string key is an enum, as Polars' is a categorical and ours a dictionary. */
-function withEnums(jobs, ...columns) {
-  let converting;
-  const convert = async (duckdb) => {
+function withEnums<Data extends { duckdb: DuckDB }>(jobs: Jobs<Data>, ...columns: string[]): Jobs<Data> {
+  let converting: Promise<void> | undefined;
+  const convert = async (duckdb: DuckDB): Promise<void> => {
     for (const name of columns) {
       await duckdb.run(
         `create type ${name}_enum as enum (select distinct ${name} from t); alter table t alter ${name} type ${name}_enum`,
       );
     }
   };
-  const converted = (prepare) => async (data) => {
-    converting ??= convert(data.duckdb);
-    await converting;
-    return prepare(data);
-  };
+  const converted =
+    (prepare: Jobs<Data>[string]) =>
+    async (data: Data): Promise<Race> => {
+      converting ??= convert(data.duckdb);
+      await converting;
+      return prepare(data);
+    };
   return Object.fromEntries(Object.entries(jobs).map(([name, prepare]) => [name, converted(prepare)]));
 }
 
-export default async function groups(harness) {
+export default async function groups(harness: Harness): Promise<void> {
   const keyed =
-    (keys, doubles = 'prices') =>
-    () => ({ k: keys(), x: DOUBLES[doubles]() });
-  const spread = (key) => Math.imul(key, 0x2545f491) ^ (key >>> 3);
-  await harness.on(
+    (keys: () => Keyed['k'], doubles: keyof typeof DOUBLES = 'prices') =>
+    (): Keyed => ({ k: keys(), x: DOUBLES[doubles]() });
+  const spread = (key: number): number => Math.imul(key, 0x2545f491) ^ (key >>> 3);
+  await onLoaded(
+    harness,
     '100 integer groups, prices',
     keyed(() => integers(6, 0, 99)),
     FEW,
   );
-  await harness.on(
+  await onLoaded(
+    harness,
     '100 integer groups, normal',
     keyed(() => integers(6, 0, 99), 'normal'),
     FEW,
   );
-  await harness.on(
+  await onLoaded(
+    harness,
     '100 string groups',
     keyed(() => labels(integers(6, 0, 99), 3)),
     withEnums(FEW, 'k'),
   );
-  await harness.on(
+  await onLoaded(
+    harness,
     'a million dense keys',
     keyed(() => integers(7, 0, 999_999)),
     many(1.5),
   );
-  await harness.on(
+  await onLoaded(
+    harness,
     'a million sparse keys',
     keyed(() => integers(7, 0, 999_999).map(spread)),
     many(1),
   );
-  await harness.on(
+  await onLoaded(
+    harness,
     'a million sorted keys',
     keyed(() => integers(7, 0, 999_999).sort()),
     many(1),
   );
-  await harness.on(
+  await onLoaded(
+    harness,
     'a million skewed keys',
     keyed(() => filled(Int32Array, 8, (random) => spread(Math.floor(1e6 ** random())))),
     many(1),
   );
-  await harness.on(
+  await onLoaded(
+    harness,
     'a million keys, stride 2048',
     keyed(() => integers(7, 0, 999_999).map((key) => key * 2048)),
     many(1),
   );
 
-  await harness.on(
+  await onLoaded(
+    harness,
     '10,000 groups',
     () => ({ k: integers(6, 0, 9999), x: DOUBLES.prices(), n: integers(9, 0, 999) }),
     BEST,
   );
 
-  await harness.on('db-benchmark', groupByTable, withEnums(QUESTIONS, 'id1', 'id2', 'id3'));
-  const rows = harness.rows.filter(({ name, times }) => times && name.endsWith('(db-benchmark)'));
-  const geometricMean = (peer) =>
+  await onLoaded(harness, 'db-benchmark', groupByTable, withEnums(QUESTIONS, 'id1', 'id2', 'id3'));
+  const rows = harness.rows.filter((row) => 'times' in row).filter(({ name }) => name.endsWith('(db-benchmark)'));
+  const geometricMean = (peer: string): string =>
     `${Math.exp(total(rows.map(({ times }) => Math.log(times[peer] / times.lanefold))) / rows.length).toFixed(2)}x`;
   if (rows.length > 1)
     harness.note('geometric mean (db-benchmark)', {

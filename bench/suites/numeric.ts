@@ -1,4 +1,5 @@
 import * as d3 from 'd3-array';
+import type { Collector } from 'lanefold';
 import {
   averagingDouble,
   comparingDouble,
@@ -12,35 +13,49 @@ import {
 } from 'lanefold';
 import pl from 'nodejs-polars';
 import * as ss from 'simple-statistics';
+import { checked, type Jobs, type Race } from '../contender.js';
 import { DOUBLES, filled, integers } from '../data.js';
+import type { Harness } from '../harness.js';
+import { type Loaded, onLoaded } from '../loaded.js';
 import { filteredSumLoop, freshSummaryLoop, minLoop, sumLoop } from '../loops.js';
 import { readLimit } from '../read-limit.js';
-import { onWorkers, polarsRow } from './common.js';
+import { asArray, onWorkers, polarsRow } from './common.js';
 import { statisticsJobs } from './statistics.js';
+
+type Doubles = Loaded<{ x: Float64Array }>;
 
 const x = () => pl.col('x');
 
-function summaries({ table, shared, duckdb, polars, jdk }, summarizing, command, zero) {
+function summaries(
+  { table, shared, duckdb, polars, jdk }: Loaded<{ x: Float64Array | Int32Array | BigInt64Array }>,
+  summarizing: () => Collector<number | bigint, unknown, Record<'count' | 'sum' | 'min' | 'max', unknown>>,
+  command: string,
+  zero: number | bigint,
+): Race {
   const loop = freshSummaryLoop();
+  const numbers = asArray(table.x);
   return {
-    lanefold: { run: () => onWorkers(shared.x, summarizing()), figures: (s) => [s.count, s.sum, s.min, s.max] },
+    lanefold: checked(
+      () => onWorkers(asArray(shared.x), summarizing()),
+      (s) => [s.count, s.sum, s.min, s.max],
+    ),
     'JS loop': () => loop(table.x, zero),
-    'd3-array': zero === 0 ? () => [table.x.length, d3.sum(table.x), ...d3.extent(table.x)] : undefined,
-    'simple-statistics': zero === 0 ? () => [table.x.length, ss.sumSimple(table.x), ...ss.extent(table.x)] : undefined,
+    'd3-array': zero === 0 ? () => [table.x.length, d3.sum(numbers), ...d3.extent(numbers)] : undefined,
+    'simple-statistics': zero === 0 ? () => [table.x.length, ss.sumSimple(numbers), ...ss.extent(numbers)] : undefined,
     DuckDB: duckdb.row('select count(x), sum(x), min(x), max(x) from t'),
     Polars: polarsRow(polars, x().count(), x().sum(), x().min(), x().max()),
     JDK: jdk?.job(command),
   };
 }
 
-function sums({ table, shared, duckdb, polars, jdk }) {
+function sums({ table, shared, duckdb, polars, jdk }: Doubles): Race {
   return {
     lanefold: () => onWorkers(shared.x, summingDouble()),
     'lanefold, one worker': () => onWorkers(shared.x, summingDouble(), 1),
     'JS loop': () => sumLoop(table.x),
     'd3-array': () => d3.sum(table.x),
     'd3-array fsum (exact)': () => d3.fsum(table.x),
-    'simple-statistics': () => ss.sum(table.x),
+    'simple-statistics': () => ss.sum(asArray(table.x)),
     DuckDB: duckdb.row('select sum(x) from t'),
     Polars: polarsRow(polars, x().sum()),
     JDK: jdk?.job('sum'),
@@ -48,7 +63,7 @@ function sums({ table, shared, duckdb, polars, jdk }) {
 }
 
 /** The jobs on a column of doubles. */
-const DOUBLE_JOBS = {
+const DOUBLE_JOBS: Jobs<Doubles> = {
   summingDouble: async (data) => ({
     ...sums(data),
     'read limit': await readLimit(data.table.x),
@@ -58,7 +73,7 @@ const DOUBLE_JOBS = {
     lanefold: () => onWorkers(shared.x, averagingDouble()),
     'JS loop': () => sumLoop(table.x) / table.x.length,
     'd3-array': () => d3.mean(table.x),
-    'simple-statistics': () => ss.mean(table.x),
+    'simple-statistics': () => ss.mean(asArray(table.x)),
     DuckDB: duckdb.row('select avg(x) from t'),
     Polars: polarsRow(polars, x().mean()),
     JDK: jdk?.job('average'),
@@ -69,10 +84,13 @@ const DOUBLE_JOBS = {
     targets: { 'JS loop': 2.5, DuckDB: 2, Polars: 2 },
   }),
   minBy: async ({ table, shared, duckdb, polars, jdk }) => ({
-    lanefold: { run: () => onWorkers(shared, minBy(comparingDouble('x'))), figures: (row) => row.x },
+    lanefold: checked(
+      () => onWorkers(shared, minBy(comparingDouble('x'))),
+      (row) => row?.x,
+    ),
     'JS loop': () => minLoop(table.x),
     'd3-array': () => table.x[d3.minIndex(table.x)],
-    'simple-statistics': () => ss.min(table.x),
+    'simple-statistics': () => ss.min(asArray(table.x)),
     DuckDB: duckdb.row('select min(x) from t'),
     Polars: polarsRow(polars, x().min()),
     JDK: jdk?.job('min'),
@@ -88,7 +106,7 @@ const DOUBLE_JOBS = {
 };
 
 /** The jobs on prices alone. */
-const PRICE_JOBS = {
+const PRICE_JOBS: Jobs<Doubles> = {
   'sum under a filter': ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: () => Stream.from(shared.x).parallel({ threads: 2 }).filter(gt(500)).sum(),
     'JS loop': () => filteredSumLoop(table.x, 500),
@@ -99,24 +117,25 @@ const PRICE_JOBS = {
   }),
 };
 
-export default async function numeric(harness) {
-  await harness.on('prices', () => ({ x: DOUBLES.prices() }), {
+export default async function numeric(harness: Harness): Promise<void> {
+  await onLoaded(harness, 'prices', () => ({ x: DOUBLES.prices() }), {
     ...DOUBLE_JOBS,
     ...PRICE_JOBS,
     ...statisticsJobs(0, 1000),
   });
-  await harness.on('normal', () => ({ x: DOUBLES.normal() }), { ...DOUBLE_JOBS, ...statisticsJobs(-3, 3) });
-  await harness.on('1e-30 to 1e30', () => ({ x: DOUBLES.wide() }), {
+  await onLoaded(harness, 'normal', () => ({ x: DOUBLES.normal() }), { ...DOUBLE_JOBS, ...statisticsJobs(-3, 3) });
+  await onLoaded(harness, '1e-30 to 1e30', () => ({ x: DOUBLES.wide() }), {
     summingDouble: (data) => ({ ...sums(data), targets: { 'JS loop': 0.5 } }),
   });
-  await harness.on('Int32', () => ({ x: integers(4, -1e6, 1e6) }), {
+  await onLoaded(harness, 'Int32', () => ({ x: integers(4, -1e6, 1e6) }), {
     summarizingInt: async (data) => ({
       ...summaries(data, summarizingInt, 'summarizeInts', 0),
       'read limit': await readLimit(data.table.x),
       targets: { 'read limit': 0.67, 'JS loop': 6, DuckDB: 2, Polars: 2 },
     }),
   });
-  await harness.on(
+  await onLoaded(
+    harness,
     'Int64',
     () => ({ x: filled(BigInt64Array, 5, (random) => BigInt(Math.floor((random() - 0.5) * 2e12))) }),
     {

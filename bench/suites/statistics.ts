@@ -10,18 +10,20 @@ import {
 } from 'lanefold';
 import pl from 'nodejs-polars';
 import * as ss from 'simple-statistics';
+import { checked, type Jobs } from '../contender.js';
+import type { Loaded } from '../loaded.js';
 import { histogramLoop, topLoop, varianceLoop } from '../loops.js';
-import { onWorkers, polarsRow } from './common.js';
+import { asArray, onWorkers, polarsRow } from './common.js';
 
 const x = () => pl.col('x');
 
 /** The jobs beyond Java's on a column of doubles that lie from `min` to `max`. */
-export const statisticsJobs = (min, max) => ({
+export const statisticsJobs = (min: number, max: number): Jobs<Loaded<{ x: Float64Array }>> => ({
   variance: ({ table, shared, duckdb, polars }) => ({
     lanefold: () => onWorkers(shared.x, variance()),
     'JS loop': () => varianceLoop(table.x),
     'd3-array': () => d3.variance(table.x),
-    'simple-statistics': () => ss.sampleVariance(table.x),
+    'simple-statistics': () => ss.sampleVariance(asArray(table.x)),
     DuckDB: duckdb.row('select var_samp(x) from t'),
     Polars: polarsRow(polars, x().var()),
     targets: { DuckDB: 1.5 },
@@ -34,13 +36,16 @@ export const statisticsJobs = (min, max) => ({
     targets: { DuckDB: 2, Polars: 2 },
   }),
   'histogram of 100 bins': ({ table, shared, duckdb }) => {
-    const figures = (counts) => [counts.length, d3.sum(counts, (count, bin) => count * bin)];
+    const figures = (counts: number[] | Int32Array): number[] => [
+      counts.length,
+      d3.sum(counts, (count, bin) => count * bin),
+    ];
     return {
-      lanefold: {
-        run: () => onWorkers(shared.x, histogram({ min, max, bins: 100 })),
-        figures: ({ counts }) => figures(counts),
-      },
-      'JS loop': { run: () => histogramLoop(table.x, min, max, 100), figures },
+      lanefold: checked(
+        () => onWorkers(shared.x, histogram({ min, max, bins: 100 })),
+        ({ counts }) => figures(counts),
+      ),
+      'JS loop': checked(() => histogramLoop(table.x, min, max, 100), figures),
       DuckDB: duckdb.rows(
         `select floor((x - ${min}) * ${100 / (max - min)})::int as bin, count(*) as n from t where x between ${min} and ${max} group by bin`,
         'sum(bin * n)',

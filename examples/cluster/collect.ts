@@ -1,4 +1,4 @@
-// Describes each origin's delays, with a shard for each row group: node examples/cluster/collect.js
+// Describes each origin's delays, with a shard for each row group: npx tsx examples/cluster/collect.ts
 import { asyncBufferFromFile, parquetMetadataAsync } from 'hyparquet';
 import { describing, groupingBy } from 'lanefold';
 import { collectOnCluster } from 'lanefold/bullmq';

@@ -1,30 +1,49 @@
 import { share } from 'lanefold';
 import { readParquet } from 'lanefold/parquet';
 import { addChart } from './chart.js';
-import { ask, askByLoop, DIMENSIONS } from './query.js';
+import {
+  type Airports,
+  ask,
+  askByLoop,
+  CHARTED,
+  type Charted,
+  DIMENSIONS,
+  type Numbers,
+  type Range,
+  type Selection,
+} from './query.js';
 
 const ROWS = 3_000_000;
 const HOUR = 3_600_000;
-const status = document.querySelector('#status');
+const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector(selector) as Found;
+const status = find('#status');
 
-async function load() {
-  const table = { delay: new Int32Array(ROWS), distance: new Int32Array(ROWS), hour: new Int32Array(ROWS), origin: [] };
-  for await (const { delay, distance, date, origin } of readParquet('flights.parquet', {
+async function load(): Promise<Numbers & { origin: string[] }> {
+  const table = {
+    delay: new Int32Array(ROWS),
+    distance: new Int32Array(ROWS),
+    hour: new Int32Array(ROWS),
+    origin: [] as string[],
+  };
+  for await (const part of readParquet('flights.parquet', {
     columns: ['delay', 'distance', 'date', 'origin'],
   })) {
+    const [delay, distance, date, origin] = [part.delay, part.distance, part.date, part.origin].map((column) => [
+      ...column,
+    ]);
     for (let i = 0, row = table.origin.length; i < origin.length; i++, row++) {
       table.delay[row] = Number(delay[i]);
       table.distance[row] = Number(distance[i]);
-      table.hour[row] = Math.floor(date[i] / HOUR) % 24;
-      table.origin.push(origin[i]);
+      table.hour[row] = Math.floor(Number(date[i]) / HOUR) % 24;
+      table.origin.push(String(origin[i]));
     }
-    document.querySelector('#progress').value = table.origin.length / ROWS;
+    find<HTMLProgressElement>('#progress').value = table.origin.length / ROWS;
   }
   return table;
 }
 
-function showAirports(airports) {
-  const body = document.querySelector('#airports');
+function showAirports(airports: Airports): void {
+  const body = find<HTMLTableSectionElement>('#airports');
   body.replaceChildren();
   for (const [origin, { flights, delay, late }] of [...airports]
     .sort(([, a], [, b]) => b.flights - a.flights)
@@ -40,21 +59,23 @@ function showAirports(airports) {
   }
 }
 
-const countFlights = ({ airports }) => [...airports.values()].reduce((sum, { flights }) => sum + flights, 0);
+const countFlights = ({ airports }: { airports: Airports }): number =>
+  [...airports.values()].reduce((sum, { flights }) => sum + flights, 0);
 
-async function timed(task) {
+async function timed<R>(task: () => R | Promise<R>): Promise<[result: R, time: string]> {
   const start = performance.now();
   return [await task(), `${(performance.now() - start).toFixed(1)} ms`];
 }
 
-async function main() {
+async function main(): Promise<void> {
   const table = await load();
   const flights = share(table);
-  const selection = {};
-  let [isBusy, isStale, loopTimer] = [false, false, undefined];
+  const selection: Selection = {};
+  let [isBusy, isStale] = [false, false];
+  let loopTimer: ReturnType<typeof setTimeout> | undefined;
 
   /** At most one job runs. Moves that come meanwhile are answered together, by the next. */
-  async function update() {
+  async function update(): Promise<void> {
     isStale = true;
     if (isBusy) return;
     isBusy = true;
@@ -76,20 +97,21 @@ async function main() {
     isBusy = false;
   }
 
-  const brushing = (name) => (range) => {
-    if (range === undefined) delete selection[name];
-    else selection[name] = range;
-    update().catch(fail);
-  };
-  const charts = Object.entries(DIMENSIONS).map(([name, dimension]) => [
-    name,
-    addChart(document.querySelector('#charts'), name, dimension, brushing(name)),
-  ]);
-  document.querySelector('main').hidden = false;
+  const brushing =
+    (name: Charted) =>
+    (range: Range | undefined): void => {
+      if (range === undefined) delete selection[name];
+      else selection[name] = range;
+      update().catch(fail);
+    };
+  const charts = CHARTED.map(
+    (name) => [name, addChart(find('#charts'), name, DIMENSIONS[name], brushing(name))] as const,
+  );
+  find('main').hidden = false;
   await update();
 }
 
-function fail(error) {
+function fail(error: Error): void {
   status.textContent = `The demo failed: ${error.message}`;
 }
 

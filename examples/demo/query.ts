@@ -1,4 +1,6 @@
 // One question, asked twice: of lanefold, and of a plain loop.
+
+import type { Collector, Column } from 'lanefold';
 import {
   and,
   averagingInt,
@@ -13,25 +15,48 @@ import {
   Stream,
 } from 'lanefold';
 
-/** The charts. A selection has `[from, to]` under some of these names. */
-export const DIMENSIONS = {
+/** The columns that have a chart. */
+export type Charted = 'delay' | 'distance' | 'hour';
+/** The numbers of all the flights. */
+export type Numbers = Record<Charted, Int32Array>;
+/** The values from one up to another. */
+export type Range = [from: number, to: number];
+/** What is brushed on each chart. */
+export type Selection = { [Name in Charted]?: Range };
+/** What a chart shows. */
+export type Dimension = { title: string; min: number; max: number; bins: number };
+/** The counts of a chart's bars. */
+export type Bars = { edges: number[]; counts: number[] };
+/** The figures of the selected flights of each origin. */
+export type Airports = Map<string, { flights: number; delay: number; late: number }>;
+type Flight = Record<Charted, number> & { origin: string };
+
+/** The charts. */
+export const DIMENSIONS: Record<Charted, Dimension> = {
   delay: { title: 'Arrival delay (minutes)', min: -60, max: 180, bins: 48 },
   distance: { title: 'Distance (miles)', min: 0, max: 3000, bins: 40 },
   hour: { title: 'Hour of departure', min: 0, max: 24, bins: 24 },
 };
 
+/** Their names. */
+export const CHARTED = Object.keys(DIMENSIONS) as Charted[];
+
 /** Each chart shows the flights that the other charts select, and the table those that all do. */
-export function ask(flights, selection) {
-  const selected = (except) =>
-    and(
-      ...Object.entries(selection).flatMap(([name, [from, to]]) =>
-        name === except ? [] : [gte(name, from), lt(name, to)],
-      ),
+export function ask(
+  flights: Numbers & { origin: Column<string> },
+  selection: Selection,
+): Promise<Record<Charted, Bars> & { airports: Airports }> {
+  const selected = (except?: Charted): ((flight: Flight) => boolean) =>
+    and<Flight>(
+      ...CHARTED.flatMap((name) => {
+        const range = name === except ? undefined : selection[name];
+        return range ? [gte<Flight, number>(name, range[0]), lt<Flight, number>(name, range[1])] : [];
+      }),
     );
-  const charts = Object.entries(DIMENSIONS).map(([name, { min, max, bins }]) => [
-    name,
-    filtering(selected(name), histogram({ min, max, bins }, name)),
-  ]);
+  const chart = (name: Charted): Collector<Flight, unknown, Bars> => {
+    const { min, max, bins } = DIMENSIONS[name];
+    return filtering(selected(name), histogram({ min, max, bins }, name));
+  };
   const airport = combining({
     flights: counting(),
     delay: averagingInt('delay'),
@@ -40,21 +65,26 @@ export function ask(flights, selection) {
   return Stream.from(flights)
     .parallel()
     .collect(
-      combining({ ...Object.fromEntries(charts), airports: filtering(selected(), groupingBy('origin', airport)) }),
+      combining({
+        delay: chart('delay'),
+        distance: chart('distance'),
+        hour: chart('hour'),
+        airports: filtering(selected(), groupingBy('origin', airport)),
+      }),
     );
 }
 
-function countIn(counts, { min, max, bins }, value) {
+function countIn(counts: Int32Array, { min, max, bins }: Dimension, value: number): void {
   if (value >= min && value <= max) counts[Math.min(bins - 1, Math.floor(((value - min) * bins) / (max - min)))]++;
 }
 
 /** The same by hand, with the origins in a plain array. */
-export function askByLoop({ delay, distance, hour }, origins, selection) {
-  const [[delayFrom, delayTo], [distanceFrom, distanceTo], [hourFrom, hourTo]] = Object.keys(DIMENSIONS).map(
+export function askByLoop({ delay, distance, hour }: Numbers, origins: string[], selection: Selection) {
+  const [[delayFrom, delayTo], [distanceFrom, distanceTo], [hourFrom, hourTo]] = CHARTED.map(
     (name) => selection[name] ?? [-Infinity, Infinity],
   );
   const [delays, distances, hours] = Object.values(DIMENSIONS).map(({ bins }) => new Int32Array(bins));
-  const airports = new Map();
+  const airports: Airports = new Map();
   for (let row = 0; row < origins.length; row++) {
     const byDelay = delay[row] >= delayFrom && delay[row] < delayTo;
     const byDistance = distance[row] >= distanceFrom && distance[row] < distanceTo;

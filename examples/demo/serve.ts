@@ -2,20 +2,20 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { FLIGHTS_FILE } from '../flights-file.js';
 
-const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
-// Without a tsconfig, 'lanefold' is the built package, as in any app.
+const beside = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+
 const { outputFiles } = await build({
-  entryPoints: [beside('main.js')],
+  entryPoints: [beside('main.ts')],
   bundle: true,
   format: 'esm',
   write: false,
-  tsconfigRaw: {},
 });
-const files = new Map([
+const files = new Map<string | undefined, [type: string, content: Uint8Array]>([
   ['/', ['text/html', readFileSync(beside('index.html'))]],
   ['/style.css', ['text/css', readFileSync(beside('style.css'))]],
   ['/main.js', ['text/javascript', outputFiles[0].contents]],
@@ -38,4 +38,4 @@ const server = createServer(({ url, headers }, response) => {
   response.end(body);
 });
 await once(server.listen(Number(process.argv[2] ?? 8080), '127.0.0.1'), 'listening');
-console.log(`The demo is at http://127.0.0.1:${server.address().port}/`);
+console.log(`The demo is at http://127.0.0.1:${(server.address() as AddressInfo).port}/`);

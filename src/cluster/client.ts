@@ -149,9 +149,9 @@ async function removeJob(store: RecordStore | undefined, own: Queue, shared: Que
 }
 
 /** Has cluster workers fold the shards, and gives what `collector` makes of all their rows, in the order of the shards. */
-export async function collectOnCluster<R>(
+export async function collectOnCluster<R, T = never>(
   shards: Iterable<unknown>,
-  collector: Collector<never, unknown, R>,
+  collector: Collector<T, unknown, R>,
   options: ClusterOptions,
 ): Promise<R> {
   const owner = 'collectOnCluster';

@@ -63,7 +63,7 @@ export class RecordMerger<R> {
 }
 
 /** What `collector` gives for the inputs of these records, end to end. To get a record again, give it `toRecord(collector)`. */
-export function mergeRecords<R>(collector: Collector<never, unknown, R>, records: Iterable<Uint8Array>): R {
+export function mergeRecords<R, T = never>(collector: Collector<T, unknown, R>, records: Iterable<Uint8Array>): R {
   const merger = new RecordMerger(definitionOf(collector, 'the collector of mergeRecords'));
   if (!isIterable(records) || typedArrayName(records))
     throw wrongType('the records of mergeRecords', 'an array of records, even for one', records);

@@ -212,9 +212,11 @@ describe.skipIf(!hasRedis)('with Redis', () => {
       NO_COLOR: '1',
       FORCE_COLOR: '0',
     };
-    const worker = spawn(process.execPath, ['examples/cluster/worker.js'], { env });
+    const worker = spawn(process.execPath, ['--import', 'tsx', 'examples/cluster/worker.ts'], { env });
     onTestFinished(() => worker.kill('SIGKILL'));
-    const { stdout } = await promisify(execFile)(process.execPath, ['examples/cluster/collect.js'], { env });
+    const { stdout } = await promisify(execFile)(process.execPath, ['--import', 'tsx', 'examples/cluster/collect.ts'], {
+      env,
+    });
     expect(stdout).toMatch(/count: 166341,\s+sum: 1542589,/);
     worker.kill('SIGINT');
     expect(await once(worker, 'exit')).toEqual([0, null]);

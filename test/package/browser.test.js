@@ -182,7 +182,7 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
   });
 
   test('in the demo, brushing one chart changes the others and the table as the pointer moves', async () => {
-    const demo = spawn(process.execPath, ['examples/demo/serve.js', '0'], {
+    const demo = spawn(process.execPath, ['--import', 'tsx', 'examples/demo/serve.ts', '0'], {
       cwd: ROOT,
       stdio: ['ignore', 'pipe', 'inherit'],
     });

@@ -93,13 +93,17 @@ test('a missing peer is named', async () => {
 });
 
 test('the exports are these, in both module systems', async () => {
-  const names = readFileSync(new URL('exports.txt', import.meta.url), 'utf8')
-    .trim()
-    .split(/\s+/);
-  const print = (load) =>
-    `(async () => { for (const entry of ['', '/testing', '/parquet', '/bullmq']) console.log(...Object.keys(await ${load}('lanefold' + entry))); })()`;
-  for (const load of ['require', 'import'])
-    expect((await node('-e', print(load))).split(/\s+/).sort()).toEqual(names.sort());
+  const entries = JSON.parse(readFileSync(new URL('exports.json', import.meta.url), 'utf8'));
+  const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  expect(Object.keys(entries)).toEqual(
+    Object.keys(exports).flatMap((path) => (/\.js/.test(path) ? [] : [`lanefold${path.slice(1)}`])),
+  );
+  for (const [entry, names] of Object.entries(entries)) {
+    for (const load of ['require', 'import']) {
+      const printed = await node('-e', `(async () => console.log(...Object.keys(await ${load}('${entry}'))))()`);
+      expect(printed.split(' ').sort(), `${load}('${entry}')`).toEqual(names.toSorted());
+    }
+  }
 });
 
 test('publint and are-the-types-wrong pass, and the types compile with no others installed', async () => {
@@ -129,13 +133,13 @@ test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports,
 });
 
 test.each([
-  ['node', []],
-  ['bun', []],
-  ['deno', ['run', '--allow-all']],
-])('the newest %s gives the same bits on workers', { timeout: 300_000 }, async (runtime, args) => {
+  ['node', '26.10.0', []],
+  ['bun', '1.5.0', []],
+  ['deno', '2.9.6', ['run', '--allow-all']],
+])('%s %s gives the same bits on workers', { timeout: 300_000 }, async (runtime, version, args) => {
   const folder = newProject();
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  await run(folder, 'npm', 'install', `${runtime}@latest`, join(project, 'lanefold.tgz'));
+  await run(folder, 'npm', 'install', `${runtime}@${version}`, join(project, 'lanefold.tgz'));
   expect(JSON.parse(await run(folder, join(folder, 'node_modules/.bin', runtime), ...args, 'print.js'))).toEqual({
     bits,
     path: ON_WORKERS,
@@ -150,7 +154,7 @@ test('installed from a git URL, it builds itself and runs a parallel job', { tim
 });
 
 test('npm start summarises the flights', async () => {
-  const printed = await run(ROOT, process.execPath, 'examples/flights.js');
+  const printed = await run(ROOT, 'npm', 'start');
   expect(printed).toContain('count=3000000, sum=20003603, min=-1116, average=6.667868, max=1688');
   expect(printed).toMatch(/ORD +166341 +9\.27/);
 });

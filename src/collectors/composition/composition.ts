@@ -205,6 +205,11 @@ export function namedDefinitions(collectors: unknown, owner: string): [names: st
 }
 
 /** Gives every element to several collectors, in one pass. The result has each one's result under its name. */
+export function combining<T, Results>(collectors: Named<T, Results>): Collector<T, unknown, Results>;
+/** The same, away from any stream, with the element type taken from the collectors. */
+export function combining<T, Results>(
+  collectors: Named<T, Results> & Record<string, Collector<T, unknown, unknown>> & IfKnown<T>,
+): Collector<T, unknown, Results>;
 export function combining<T, Results>(collectors: Named<T, Results>): Collector<T, unknown, Results> {
   const [names, branches] = namedDefinitions(collectors, 'combining');
   return forking(

@@ -20,6 +20,7 @@ import { restoring } from '../../selectors/binning.js';
 import {
   type AnySelector,
   type Field,
+  type Given,
   identity,
   type Reader,
   readerOf,
@@ -129,7 +130,7 @@ export function tabulating<T, const Keys extends Record<string, Selector<T>>, Re
 ): Collector<T, unknown, Tabulation<{ [Name in keyof Keys]: Selected<T, Keys[Name]> }, Results>>;
 /** The same, with any selectors as the keys. Such a column is named after its field, or else `key`. */
 export function tabulating<T, Results>(
-  keyFields: Selector<T> | readonly Selector<T>[],
+  keyFields: Selector<Given<T>> | readonly Selector<Given<T>>[],
   collectors: Named<T, Results>,
 ): Collector<T, unknown, Tabulation<Record<string, unknown>, Results>>;
 export function tabulating(keyFields: unknown, collectors: unknown): Collector<unknown, unknown, unknown> {

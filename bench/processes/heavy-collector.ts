@@ -1,6 +1,8 @@
+import type { Collector } from 'lanefold';
+
 /** Counts the elements whose price, in cents and with 10^6 added, is a prime: a few microseconds of work for each. */
-export function countingPrimes() {
-  const isPrime = (number) => {
+export function countingPrimes(): Collector<{ price: number }, { primes: number }, number> {
+  const isPrime = (number: number): boolean => {
     let divisors = 0;
     for (let divisor = 2; divisor * divisor <= number; divisor++) if (number % divisor === 0) divisors++;
     return divisors === 0;

@@ -1,0 +1,50 @@
+/** One way to do a job. */
+export interface Contender {
+  run(): unknown;
+  /** Turns its result into the numbers to compare with the others'; `null` if it has none. By default they are the result. */
+  figures?: ((result: never) => unknown) | null;
+  close?(): unknown;
+}
+
+/** A contender whose answer is checked by the numbers that `figures` gives for it. */
+export function checked<R>(run: () => R | Promise<R>, figures: (result: R) => unknown): Contender {
+  return { run, figures };
+}
+
+/** What a contender is called in the results. */
+export type Label =
+  | `lanefold${string}`
+  | `JS ${string}`
+  | `d3${string}`
+  | 'Array methods'
+  | 'simple-statistics'
+  | 'arquero'
+  | 'DuckDB'
+  | 'Polars'
+  | 'JDK'
+  | 'read limit';
+
+/** The least ratio of each peer's time to lanefold's that is aimed at. */
+export type Targets = { [Name in Label]?: number };
+
+/** The contenders for one job, lanefold's first. Their answers may differ by `tolerance`, relative to its. */
+export type Race = { [Name in Label]?: Contender | (() => unknown) | undefined } & {
+  targets?: Targets;
+  tolerance?: number;
+};
+
+/** Some jobs on the same data, by name. */
+export type Jobs<Data> = Record<string, (data: Data) => Race | Promise<Race>>;
+
+/** The median milliseconds of each contender for a job. */
+export interface RaceRow {
+  name: string;
+  times: Record<string, number>;
+  targets: Record<string, number | undefined>;
+}
+
+/** Figures that are not a race. */
+export interface NoteRow {
+  name: string;
+  figures: Record<string, string>;
+}
