@@ -1,6 +1,8 @@
 // Every kernel works on one tile: at most 16,384 values at an address. A kernel may read, and a
 // kernel that maps values may write, up to 64 bytes past the end; the caller leaves that room.
 
+export * from './columns/byte-dictionary';
+export * from './columns/decode';
 export * from './distinct/distinct-sketch';
 export * from './extremes/bounds';
 export * from './extremes/extreme';
@@ -12,7 +14,9 @@ export * from './groups/key-partitions';
 export { canonicalDoubles, splitWords, unpackWord } from './groups/keys';
 export * from './histogram/histogram';
 export * from './memory';
+export * from './operands/arithmetic';
 export * from './operands/binning';
+export * from './operands/blend';
 export * from './operands/compare';
 export * from './operands/convert';
 export * from './operands/rank';

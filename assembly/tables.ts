@@ -4,8 +4,12 @@ const BYTES: usize = 1024;
 /** For each byte, the positions of its set bits, as eight u16. */
 export const SET_BITS: usize = 4096;
 
+/** Sixteen bytes of ones and sixteen of zeros, so that a load from 16 - n on keeps the first n bytes of a vector. */
+export const PREFIX_MASKS: usize = 2048;
+
 /** Writes the constant tables. Whoever makes a memory calls this once. */
 export function prepareTables(): void {
+  memory.fill(PREFIX_MASKS, 0xff, 16);
   for (let byte: u32 = 0; byte < 256; byte++) {
     store<u8>(byte, byte as u8, BYTES);
     let entry = SET_BITS + byte * 16;

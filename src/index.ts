@@ -26,7 +26,20 @@ export {
   nullsLast,
   reverseOrder,
 } from './selectors/comparators.js';
-export { coalesce, constant } from './selectors/formulas.js';
+export {
+  abs,
+  coalesce,
+  constant,
+  dividedBy,
+  field,
+  floor,
+  minus,
+  plus,
+  remainder,
+  sqrt,
+  times,
+  when,
+} from './selectors/formulas.js';
 export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './selectors/predicates.js';
 export { identity, type Selector } from './selectors/selector.js';
 export { Stream } from './stream/stream.js';

@@ -1,9 +1,9 @@
 // The entry point of a worker. The build embeds it as text, and also ships it as lanefold/worker.js.
 
 import { importCollector } from './collectors/composition/import-collector.js';
-import { FACTORIES } from './collectors/plan-factories.js';
+import { ARROW_FACTORIES, FACTORIES } from './collectors/plan-factories.js';
 import { serve, type WorkerPort } from './workers/serve.js';
 
 const scope = globalThis as unknown as WorkerPort & { lanefoldPort?: WorkerPort };
 
-serve(scope.lanefoldPort ?? scope, new Map([...FACTORIES, ['importCollector', importCollector]]));
+serve(scope.lanefoldPort ?? scope, new Map([...FACTORIES, ...ARROW_FACTORIES, ['importCollector', importCollector]]));

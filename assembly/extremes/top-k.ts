@@ -102,6 +102,16 @@ function offer(pool: Pool, order: Order, list: List, entry: usize): bool {
   return true;
 }
 
+const READ_AHEAD: u32 = 64;
+
+/** Touches the lists of some groups, so that their cache misses overlap. See groups/read-ahead.ts. */
+function readListsAhead(pool: Pool, lists: usize, ids: usize, count: u32): void {
+  let bits: u32 = 0;
+  for (let i: u32 = 0; i < count; i++)
+    bits |= load<u32>(pool.base + slotAt<List>(lists, load<u32>(at<u32>(ids, i))).start);
+  if (bits === 0x9e3779b1) store<u32>(0, bits);
+}
+
 /**
  * Offers the rows from `start` on to their groups, and raises the thresholds. `vectors` has the address of
  * each word's values, and `entry` is room for one. Returns the row at which it stopped.
@@ -125,6 +135,8 @@ export function offerRows(
   // With one word, a later row that only equals the worst has lost.
   const margin = u64(order.words === 1 && order.quota > 0);
   for (let i = start; i < count; i++) {
+    if (ids !== 0 && (i - start) % READ_AHEAD === 0)
+      readListsAhead(pool, lists, at<u32>(ids, i), min(READ_AHEAD, count - i));
     const id = ids === 0 ? 0 : load<u32>(at<u32>(ids, i));
     const list = slotAt<List>(lists, id);
     for (let word: u32 = 0; word < order.words; word++)

@@ -88,3 +88,33 @@ export function maskOr(a: usize, b: usize, count: u32, target: usize): void {
 export function maskNot(a: usize, count: u32, target: usize): void {
   for (let i: u32 = 0; i < count; i += 16) v128.store(target + i, v128.not(v128.load(a + i)));
 }
+
+/** Numbered as in src/engine/operands/comparisons.ts. */
+enum Relation {
+  Less,
+  AtMost,
+  Equal,
+}
+
+// @inline
+function relateTwo(relation: Relation, a: usize, b: usize): v128 {
+  if (relation === Relation.Less) return f64x2.lt(v128.load(a), v128.load(b));
+  return relation === Relation.AtMost ? f64x2.le(v128.load(a), v128.load(b)) : f64x2.eq(v128.load(a), v128.load(b));
+}
+
+// @inline
+function relateAll(relation: Relation, a: usize, b: usize, count: u32, mask: usize): void {
+  for (const end = mask + count; mask < end; a += 64, b += 64, mask += 8) {
+    const first = lowHalves(relateTwo(relation, a, b), relateTwo(relation, a + 16, b + 16));
+    const last = lowHalves(relateTwo(relation, a + 32, b + 32), relateTwo(relation, a + 48, b + 48));
+    const eight = i16x8.narrow_i32x4_s(first, last);
+    v128.store64_lane(mask, i8x16.narrow_i16x8_s(eight, eight), 0);
+  }
+}
+
+/** Marks the rows where one vector of doubles stands in a relation to another. */
+export function maskRelation(relation: Relation, a: usize, b: usize, count: u32, mask: usize): void {
+  if (relation === Relation.Less) relateAll(Relation.Less, a, b, count, mask);
+  else if (relation === Relation.AtMost) relateAll(Relation.AtMost, a, b, count, mask);
+  else relateAll(Relation.Equal, a, b, count, mask);
+}

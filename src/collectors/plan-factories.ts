@@ -1,20 +1,35 @@
 import type { Factories } from '../engine/portable.js';
+import { calculating, OPERATORS, type Operator } from '../selectors/arithmetic.js';
+import { arrow, compares, logical, toNumber } from '../selectors/arrows/coercions.js';
 import { binning } from '../selectors/binning.js';
 import * as comparators from '../selectors/comparators.js';
 import { converting } from '../selectors/family.js';
-import { coalesce, constant } from '../selectors/formulas.js';
+import * as formulas from '../selectors/formulas.js';
 import * as predicates from '../selectors/predicates.js';
 import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
 
 const { orderingOf: _ordering, ...comparatorFactories } = comparators;
-const { valueTestOf: _valueTest, ...predicateFactories } = predicates;
+const { valueTestOf: _valueTest, predicateOf: _predicate, ...predicateFactories } = predicates;
 const { importCollector: _import, groupingBy, groupingByConcurrent, teeing, ...collectorFactories } = collectors;
 
 /** A plan leaves the user's map factory behind, and the kernels need only know that there is one. */
 function withPlainMap(factory: (...args: never[]) => unknown): (...args: unknown[]) => unknown {
   return (...args) => factory(...((args.length > 2 ? [args[0], () => new Map(), args[2]] : args) as never[]));
 }
+
+/** What the plan of a user's function calls beside the public formulas. Only workers are sent such plans. */
+export const ARROW_FACTORIES: Factories = new Map(
+  Object.entries({
+    arrow,
+    compares,
+    logical,
+    toNumber,
+    ...Object.fromEntries(
+      Object.keys(OPERATORS).map((name) => [name, (...terms: unknown[]) => calculating(name as Operator, terms)]),
+    ),
+  }),
+);
 
 /** All that a plan may call, but for `importCollector`, which runs code from outside. */
 export const FACTORIES: Factories = new Map(
@@ -23,8 +38,7 @@ export const FACTORIES: Factories = new Map(
     ...predicateFactories,
     ...collectorFactories,
     binning,
-    coalesce,
-    constant,
+    ...formulas,
     converting,
     identity: () => identity,
     groupingBy: withPlainMap(groupingBy),

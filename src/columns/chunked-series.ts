@@ -1,4 +1,5 @@
-import type { Layout, Series, Slice } from './series.js';
+import type { Machine } from '../wasm/machine.js';
+import type { Layout, Series, Slice, Vector } from './series.js';
 import { copyInto } from './storage.js';
 import { withTileBuffers } from './tile-buffers.js';
 
@@ -10,7 +11,7 @@ export class ChunkedSeries implements Series {
   private current = 0;
 
   constructor(
-    readonly layout: Layout,
+    public layout: Layout,
     private readonly chunks: readonly Series[],
     readonly unsupported?: string,
   ) {
@@ -47,6 +48,12 @@ export class ChunkedSeries implements Series {
     const position = this.seek(start);
     const chunk = this.chunks[this.current] as Series;
     return chunk.read(position, Math.min(chunk.length, position + end - start));
+  }
+
+  load(machine: Machine, start: number, end: number): Vector | undefined {
+    const position = this.seek(start);
+    const chunk = this.chunks[this.current] as Series;
+    return position + end - start <= chunk.length ? chunk.load?.(machine, position, position + end - start) : undefined;
   }
 
   read(start: number, end: number): Slice {

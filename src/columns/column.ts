@@ -26,7 +26,7 @@ export class SeriesColumn<T> implements Column<T> {
   at(index: number): T | undefined {
     const whole = Math.trunc(index) || 0;
     const row = whole < 0 ? whole + this.length : whole;
-    this.#series.hold?.('The column')();
+    this.#series.hold?.('The column')?.();
     return row >= 0 && row < this.length ? (this.#series.at(row) as T) : undefined;
   }
 

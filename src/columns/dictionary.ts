@@ -5,6 +5,9 @@ import { isAbsent } from '../core/missing.js';
 export class Dictionary {
   private readonly codes = new KeyMap<unknown, number>();
 
+  /** Whether each thread fills one of its own, so that a state must take it along to another. */
+  isLocal = false;
+
   /** @param values Given only for a dictionary that is complete, and will be asked for no codes. */
   constructor(readonly values: unknown[] = [null]) {}
 

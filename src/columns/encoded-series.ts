@@ -1,24 +1,27 @@
 import { show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
-import { isDate, isPlainDate } from '../core/kinds.js';
+import { isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
-import { isNumeric } from '../core/order.js';
 import { LONG_MAX } from '../selectors/family.js';
 import { Dictionary } from './dictionary.js';
 import type { Layout, Series, Slice } from './series.js';
 import { FLOAT64, INT32, INT64, UINT64 } from './storage.js';
 import { withTileBuffers } from './tile-buffers.js';
+import { writerFor } from './tile-writer.js';
 
-/** The layout for a column whose first present value is this one. */
+/** The layout for JavaScript values of which this is the first that is present. */
 export function layoutFor(value: unknown): Layout {
-  if (typeof value === 'bigint') return { storage: value > LONG_MAX ? UINT64 : INT64, nullable: true };
-  if (typeof value === 'number' || isAbsent(value)) return { storage: FLOAT64, nullable: true };
-  if (isPlainDate(value)) return { storage: FLOAT64, nullable: true, dates: true };
-  return { storage: INT32, nullable: false, dictionary: new Dictionary() };
+  const hasUndefined = true;
+  if (typeof value === 'bigint') return { storage: value > LONG_MAX ? UINT64 : INT64, nullable: true, hasUndefined };
+  if (typeof value === 'number' || isAbsent(value)) return { storage: FLOAT64, nullable: true, hasUndefined };
+  if (isPlainDate(value)) return { storage: FLOAT64, nullable: true, hasUndefined, dates: true };
+  return { storage: INT32, nullable: false, hasUndefined, dictionary: new Dictionary() };
 }
 
 /** A column of JavaScript values, laid out for the kernels a tile at a time. */
 export class EncodedSeries implements Series {
+  private items: ArrayLike<unknown> | undefined;
+
   /** @param chosenLayout If not given, the first present value decides. */
   constructor(
     readonly length: number,
@@ -29,7 +32,9 @@ export class EncodedSeries implements Series {
 
   /** The items of a plain array. */
   static of(items: ArrayLike<unknown>, layout?: Layout): EncodedSeries {
-    return new EncodedSeries(items.length, (row) => items[row], layout);
+    const series = new EncodedSeries(items.length, (row) => items[row], layout);
+    if (Array.isArray(items)) series.items = items;
+    return series;
   }
 
   get layout(): Layout {
@@ -41,55 +46,24 @@ export class EncodedSeries implements Series {
     return this.chosenLayout;
   }
 
+  /** Other jobs may read this series, so it is left as it is. */
+  renewed(): Series {
+    const series = new EncodedSeries(this.length, this.at, { ...this.layout, dictionary: new Dictionary() });
+    series.items = this.items;
+    return series;
+  }
+
   read(start: number, end: number): Slice {
-    const { storage, dictionary, dates } = this.layout;
-    return withTileBuffers(storage, end - start, (values, present) => {
-      if (dictionary !== undefined) return { values: this.readCodes(start, values as Int32Array, dictionary) };
-      present.fill(0xff);
-      if (storage.big) this.readBigInts(start, values as BigInt64Array, present);
-      else if (dates) this.readTimes(start, values as Float64Array, present);
-      else this.readNumbers(start, values as Float64Array, present);
-      return { values, present: present.includes(0) ? present : undefined };
+    const { layout, items, at } = this;
+    const count = end - start;
+    return withTileBuffers(layout.storage, count, (values, present) => {
+      const writer = writerFor(layout, values, present);
+      let index = 0;
+      if (items !== undefined) index = writer.putItems(items, start, 0, count);
+      else while (index < count && writer.put(index, at(start + index))) index++;
+      if (index === count) return writer.slice(count);
+      const row = start + index;
+      throw new Fallback(`No one typed array holds both ${show(at(row))} in row ${row} and the values before it.`);
     });
   }
-
-  private readNumbers(start: number, values: Float64Array, present: Uint8Array): void {
-    for (let i = 0; i < values.length; i++) {
-      const value = this.at(start + i);
-      if (typeof value === 'number') values[i] = value;
-      else if (isAbsent(value)) present[i] = 0;
-      else throw misfit(value, start + i);
-    }
-  }
-
-  private readTimes(start: number, values: Float64Array, present: Uint8Array): void {
-    for (let i = 0; i < values.length; i++) {
-      const value = this.at(start + i);
-      if (isPlainDate(value)) values[i] = value.getTime();
-      else if (isAbsent(value)) present[i] = 0;
-      else throw misfit(value, start + i);
-    }
-  }
-
-  private readBigInts(start: number, values: BigInt64Array, present: Uint8Array): void {
-    for (let i = 0; i < values.length; i++) {
-      const value = this.at(start + i);
-      if (typeof value === 'bigint') values[i] = value;
-      if (isAbsent(value)) present[i] = 0;
-      else if (values[i] !== value) throw misfit(value, start + i);
-    }
-  }
-
-  private readCodes(start: number, codes: Int32Array, dictionary: Dictionary): Int32Array {
-    for (let i = 0; i < codes.length; i++) {
-      const value = this.at(start + i);
-      if (isNumeric(value) || isDate(value)) throw misfit(value, start + i);
-      codes[i] = dictionary.codeOf(value);
-    }
-    return codes;
-  }
-}
-
-function misfit(value: unknown, row: number): Fallback {
-  return new Fallback(`No one typed array holds both ${show(value)} in row ${row} and the values before it.`);
 }

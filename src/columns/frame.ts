@@ -1,3 +1,4 @@
+import { generated } from '#code-generation';
 import { isIterable } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
@@ -5,6 +6,7 @@ import { arrowSeries } from './arrow/arrow-series.js';
 import { isArrowTable, isArrowVector } from './arrow/arrow-shape.js';
 import { SeriesColumn } from './column.js';
 import { EncodedSeries } from './encoded-series.js';
+import { ROWS_WORTH_CODE, rowCode } from './row-code.js';
 import type { Series } from './series.js';
 import { FLOAT64, storageNamed, type TypedArray, typedArrayName } from './storage.js';
 import { StoredSeries } from './stored-series.js';
@@ -26,11 +28,21 @@ export function unknownField(field: string, names: readonly string[], place?: st
   return failure(TypeError, 'UNKNOWN_FIELD', `There is no field '${field}'${lacking}. ${known}${cure}`);
 }
 
+const NOTHING = (): void => {};
+
+function rowBuilder(columns: readonly Series[], names: readonly string[]): ((row: number) => unknown) | undefined {
+  const code = rowCode(columns, names);
+  type Maker = (...columns: readonly unknown[]) => (row: number) => unknown;
+  return code && generated<Maker>(`(${code.parameters}) => (row) => ${code.element}`)?.(...code.columns);
+}
+
 /** Columns of one length, whose elements are rows; or one column, whose elements are its values. */
 export class Frame {
   /** What messages call it, if it is one part of a source. */
   place: string | undefined;
   private template: Record<string, unknown> | undefined;
+  private rowsBuilt = 0;
+  private buildRow: ((row: number) => unknown) | undefined;
   private byName: Map<string, Series> | undefined;
 
   constructor(
@@ -69,10 +81,23 @@ export class Frame {
     return this.isTable ? `Column '${name}'` : 'The source';
   }
 
+  /** The frame of those of these columns that it has. */
+  select(names: readonly string[]): Frame {
+    const found = names.filter((name) => this.find(name));
+    return new Frame(
+      this.length,
+      found,
+      found.map((name) => this.find(name) as Series),
+      true,
+    );
+  }
+
   /** The value or the row at `row`. */
   elementAt(row: number): unknown {
     const { names, columns } = this;
     if (!this.isTable) return (columns[0] as Series).at(row);
+    if (this.buildRow !== undefined) return this.buildRow(row);
+    if (++this.rowsBuilt === ROWS_WORTH_CODE) this.buildRow = rowBuilder(columns, names);
     // Copying a template gives every row one shape, and lets a column be named __proto__.
     this.template ??= Object.fromEntries(names.map((name) => [name, null]));
     const element = { ...this.template };
@@ -82,6 +107,7 @@ export class Frame {
 
   /** Checks that every column can still be read, and keeps them from being freed until the result is called. */
   hold(): () => void {
+    if (this.columns.length === 1) return this.columns[0]?.hold?.(this.label(this.names[0] as string)) ?? NOTHING;
     const holds: ((() => void) | undefined)[] = [];
     const letGo = (): void => {
       for (const release of holds.splice(0)) release?.();

@@ -19,8 +19,8 @@ export class Schema {
   ) {
     this.isTable = frame.isTable;
     this.layouts = names.map((name) => {
-      const { storage, nullable, dates, dictionary } = frame.column(name).layout;
-      return { storage, nullable, dates, dictionary: dictionary && new Dictionary() };
+      const { layout } = frame.column(name);
+      return { ...layout, dictionary: layout.dictionary && new Dictionary() };
     });
   }
 
@@ -37,13 +37,14 @@ export class Schema {
       frame.isTable === this.isTable &&
       this.absent.every((name) => !frame.find(name)) &&
       this.names.every((name) => frame.find(name)) &&
-      this.layouts.every(({ storage, nullable, dates, dictionary }, i) => {
+      this.layouts.every(({ storage, nullable, dates, hasUndefined, dictionary }, i) => {
         const { layout } = frame.column(this.names[i] as string);
         return (
           layout.storage === storage &&
           (nullable || !layout.nullable) &&
           !dictionary === !layout.dictionary &&
-          !dates === !layout.dates
+          !dates === !layout.dates &&
+          !hasUndefined === !layout.hasUndefined
         );
       })
     );
@@ -51,7 +52,7 @@ export class Schema {
 }
 
 /** For each dictionary of a schema, its codes for those of one batch. */
-export type Translations = WeakMap<Dictionary, number[]>;
+export type Translations = Map<Dictionary, number[]>;
 
 /** Copies of the rows of batches, gathered end to end, so that small batches make whole tiles and producers may reuse their buffers. */
 export class Segment {

@@ -1,3 +1,4 @@
+import type { Machine } from '../wasm/machine.js';
 import type { Dictionary } from './dictionary.js';
 import type { Storage, TypedArray } from './storage.js';
 
@@ -8,6 +9,8 @@ export interface Layout {
   readonly nullable: boolean;
   /** Whether its values are dates, held as their milliseconds. */
   readonly dates?: boolean | undefined;
+  /** Whether a missing value may be `undefined`. Under a missing double then lies what `Number` makes of it. */
+  readonly hasUndefined?: boolean | undefined;
   /** What its codes stand for, if it holds codes. */
   readonly dictionary?: Dictionary | undefined;
 }
@@ -19,10 +22,24 @@ export interface Slice {
   readonly present?: Uint8Array | undefined;
 }
 
-/** Any column, as the engine reads it. */
-export interface Series {
-  readonly length: number;
+/** The values of some rows in WASM memory. */
+export interface Vector {
+  readonly address: number;
+  /** The address of their mask, or 0 if none is missing. */
+  readonly present: number;
+}
+
+/** Whatever gives values with a layout. */
+export interface Coded {
   readonly layout: Layout;
+  /** The same with an empty dictionary, for a job that keeps none of its codes. */
+  renewed?(): Coded;
+}
+
+/** Any column, as the engine reads it. */
+export interface Series extends Coded {
+  readonly length: number;
+  renewed?(): Series;
   /** The whole column, where it lies in one piece. */
   readonly stored?: Slice | undefined;
   /** Whether `stored` lies in the arena, so that its byte offsets are addresses. */
@@ -32,6 +49,8 @@ export interface Series {
   at(row: number): unknown;
   /** At most a tile of rows, valid until any column is read again. Throws a `Fallback` for values that do not fit the layout. */
   read(start: number, end: number): Slice;
-  /** Checks that it can still be read, and keeps its memory from being freed until the result is called. */
-  hold?(label: string): () => void;
+  /** As `read`, but into scratch memory of the calling thread's own machine, by its kernels. */
+  load?(machine: Machine, start: number, end: number): Vector | undefined;
+  /** Checks that it can still be read, and keeps its memory from being freed until the result, if there is one, is called. */
+  hold?(label: string): (() => void) | undefined;
 }

@@ -47,7 +47,7 @@ export class StoredSeries implements Series {
   at(row: number): unknown {
     const { values, present } = this.stored;
     const { dictionary, dates } = this.layout;
-    if (present?.[row] === 0) return null;
+    if (present?.[row] === 0) return this.layout.hasUndefined && Number.isNaN(values[row]) ? undefined : null;
     const value = values[row];
     if (value === undefined) requireAttached(values, this.length, 'A column');
     if (dates) return new Date(value as number);
@@ -60,8 +60,9 @@ export class StoredSeries implements Series {
     return { values: values.subarray(start, end), present: present?.subarray(start, end) };
   }
 
-  hold(label: string): () => void {
+  hold(label: string): (() => void) | undefined {
     requireAttached(this.stored.values, this.length, label);
+    if (this.leases.length === 0) return undefined;
     const holds = this.leases.map((lease) => lease.hold(label));
     return () => {
       for (const letGo of holds) letGo();

@@ -1,5 +1,3 @@
-import { Dictionary } from '../columns/dictionary.js';
-import { EncodedSeries } from '../columns/encoded-series.js';
 import type { Frame } from '../columns/frame.js';
 import { Fallback } from '../core/fallback.js';
 import type { Work } from '../core/work.js';
@@ -9,7 +7,7 @@ import type { Job, Parcel } from './job.js';
 import { Scope } from './operands/scope.js';
 import { Rows } from './rows.js';
 import type { Grouping, Step } from './step.js';
-import { type ColumnUse, Workspace } from './workspace.js';
+import { type CodeUse, Workspace } from './workspace.js';
 
 /** A `Fallback` that the data caused, with the rows of the source among which the cause lies. */
 export class TileFallback extends Fallback {
@@ -22,19 +20,12 @@ export class TileFallback extends Fallback {
   }
 }
 
-/** Other jobs may read the same series, so this one goes on with a series of its own. */
-function renewDictionary(use: ColumnUse): void {
-  const { series } = use;
-  if (series instanceof EncodedSeries && series.layout.dictionary?.isSpent)
-    use.series = new EncodedSeries(series.length, series.at, { ...series.layout, dictionary: new Dictionary() });
-}
-
 /** One thread's part in a job on the kernels. Making one compiles the collector and takes no WASM memory. */
 export class KernelJob<R> implements Job<R> {
   readonly work: Workspace;
   readonly step: Step<unknown>;
-  /** The columns whose codes last only for a tile. */
-  readonly passingCodes: readonly ColumnUse[];
+  /** The codes that last only for a tile. */
+  private readonly passingCodes: readonly CodeUse[];
 
   constructor(
     readonly definition: Definition<unknown, R>,
@@ -42,9 +33,7 @@ export class KernelJob<R> implements Job<R> {
   ) {
     this.work = new Workspace(frame);
     this.step = definition.compile(Scope.of(this.work));
-    this.passingCodes = [...this.work.columns.values()].filter(
-      (use) => use.series.layout.dictionary && !use.keepsCodes,
-    );
+    this.passingCodes = [...this.work.codeUses.values()].filter((use) => !use.keepsCodes);
   }
 
   get grouping(): Grouping | undefined {
@@ -64,7 +53,8 @@ export class KernelJob<R> implements Job<R> {
         count = Math.min(TILE, end - work.tileStart);
         work.machine.withScratch(foldTile);
         work.forgetters.length = 0;
-        for (const use of this.passingCodes) renewDictionary(use);
+        for (const use of this.passingCodes)
+          if (use.series.layout.dictionary?.isSpent) use.series = use.series.renewed?.() ?? use.series;
       }
     } catch (error) {
       const first = work.frameStart + work.tileStart;

@@ -3,6 +3,8 @@ import { failure, show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
 import { type Call, linksOf, planOf } from '../core/plan.js';
+import { readFunction } from '../selectors/arrows/read-function.js';
+import type { Reader } from '../selectors/selector.js';
 import { builtInDefinition, type Definition } from './definition.js';
 
 /** A plan as plain data: `['call', factory, ...args]`, `['list', ...items]`, `['record', name, item, ...]`, `['data', anything]` or a constant. */
@@ -32,16 +34,28 @@ const MOST_ARGUMENTS = 4096;
 
 const ORDINALS = ['first', 'second', 'third', 'fourth'];
 
-const portablePlans = new WeakMap<Definition, PortablePlan | Fallback>();
+type Plans = WeakMap<Definition, PortablePlan | Fallback>;
 
-/** The plan of a collector as data, or a `Fallback` whose reason is the place of a part that is not the library's. */
-export function portablePlan(definition: Definition): PortablePlan | Fallback {
-  const plan = portablePlans.get(definition) ?? encodePlan(definition);
-  portablePlans.set(definition, plan);
+function planIn(plans: Plans, definition: Definition, readsFunctions: boolean): PortablePlan | Fallback {
+  const plan = plans.get(definition) ?? encodePlan(definition, readsFunctions);
+  plans.set(definition, plan);
   return plan;
 }
 
-function encodePlan(definition: Definition): PortablePlan | Fallback {
+const portablePlans: Plans = new WeakMap();
+const kernelPlans: Plans = new WeakMap();
+
+/** The plan of a collector as data, or a `Fallback` whose reason is the place of a part that is not the library's. */
+export function portablePlan(definition: Definition): PortablePlan | Fallback {
+  return planIn(portablePlans, definition, false);
+}
+
+/** The same, with users' functions as the formulas that they spell. It holds for columns on which the kernels took them all. */
+export function kernelPlan(definition: Definition): PortablePlan | Fallback {
+  return planIn(kernelPlans, definition, true);
+}
+
+function encodePlan(definition: Definition, readsFunctions: boolean): PortablePlan | Fallback {
   const factories = new Set<string>();
   const localParts: string[] = [];
 
@@ -65,7 +79,11 @@ function encodePlan(definition: Definition): PortablePlan | Fallback {
   const encode = (part: unknown, place: string, depth: number): unknown => {
     const plan = planOf(part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) return call(plan, depth);
-    if (typeof part === 'function') throw new Fallback(`the function that is ${place}`);
+    if (typeof part === 'function') {
+      const formula = readsFunctions ? planOf(readFunction(part as Reader).formula) : undefined;
+      if (formula === undefined) throw new Fallback(`the function that is ${place}`);
+      return call(formula, depth);
+    }
     if (typeof part !== 'object' || part === null || isDate(part)) return part;
     if (part instanceof Verbatim) return ['data', part.value];
     if (part instanceof LocalPart) return ['data', void localParts.push(part.place)];

@@ -1,13 +1,7 @@
+import type { Vector } from '../columns/series.js';
 import { storageNamed } from '../columns/storage.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Workspace } from './workspace.js';
-
-/** The values of some rows in WASM memory. */
-export interface Vector {
-  readonly address: number;
-  /** The address of their mask, or 0 if none is missing. */
-  readonly present: number;
-}
 
 /** What gives a vector for any rows. */
 export interface VectorSource {
@@ -64,15 +58,36 @@ export class Rows {
   keep(mask: number): Rows {
     if (mask === 0) return this;
     if (this.lastKept?.origin?.mask === mask) return this.lastKept;
+    const kept = this.pick(mask);
+    if (kept === this) return this;
+    this.lastKept = kept;
+    this.work.forgetters.push(() => {
+      this.lastKept = undefined;
+    });
+    return kept;
+  }
+
+  private pick(mask: number): Rows {
     const picked = this.machine.scratch(2 * this.count);
     const count = this.machine.kernels.pickRows(mask, this.count, picked);
     if (count === this.count) return this;
     const ids = this.ids && gather(this.machine, 4, this.ids, picked, count);
-    this.lastKept = new Rows(this.work, count, ids, this.groups, [], { rows: this, mask, picked });
-    this.work.forgetters.push(() => {
-      this.lastKept = undefined;
-    });
-    return this.lastKept;
+    return new Rows(this.work, count, ids, this.groups, [], { rows: this, mask, picked });
+  }
+
+  /** What `compute` gives when it sees only the rows that `mask` marks, each value in its own row here. The others are zero. */
+  computeWhere(mask: number, bytes: number, compute: (rows: Rows) => Vector): Vector {
+    const kept = mask === 0 ? this : this.pick(mask);
+    if (kept === this) return compute(this);
+    const { machine } = this;
+    const spread = (size: number, packed: number): number => {
+      const target = machine.scratch(size * this.count);
+      machine.kernels.fillBytes(target, 0, size * this.count);
+      machine.kernels.scatter(size, packed, kept.origin?.picked as number, kept.count, target);
+      return target;
+    };
+    const { address, present } = kept.count === 0 ? { address: 0, present: 0 } : compute(kept);
+    return { address: spread(bytes, address), present: present && spread(1, present) };
   }
 
   /** The rows where `operand` has a value. */

@@ -1,6 +1,6 @@
 import type { Dictionary } from '../columns/dictionary.js';
 import type { Frame } from '../columns/frame.js';
-import type { Series } from '../columns/series.js';
+import type { Coded, Series } from '../columns/series.js';
 import { type Cell, Cells, LARGEST_CELL } from '../wasm/cells.js';
 import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
@@ -13,13 +13,29 @@ const LARGE_STATE = 2 ** 16;
 /** What is handed over keeps to the first 2 GiB of the arena, so that it never takes the room that tables need. */
 const HANDED_OVER_BYTES = 2 ** 31;
 
-/** A column that a job reads. */
-export interface ColumnUse {
-  series: Series;
+/** What a job does with the codes of a dictionary. */
+export interface CodeUse {
+  /** What has the dictionary that is in use now. */
+  series: Coded;
   /** Whether a worker needs what the codes stand for, and not only the codes. */
   needsDictionary: boolean;
   /** Whether a state holds its codes, so that they must mean the same until the job ends. */
   keepsCodes: boolean;
+}
+
+/** A column that a job reads. */
+export interface ColumnUse extends CodeUse {
+  series: Series;
+}
+
+/** A function that the kernels cannot run as a formula. */
+export interface FunctionCall {
+  /** It reads as in "the mapper of map". */
+  readonly place: string;
+  /** What keeps it from being a formula, and how to write one. */
+  readonly advice: string;
+  /** The only fields of the source's rows that it can see, if that is known. */
+  readonly fields: readonly string[] | undefined;
 }
 
 /** One of `count` parts of the keys. */
@@ -31,16 +47,22 @@ export interface KeyPartition {
 /** What the steps of one job on one thread have in common: what compiling learnt, the tile in hand, and their memory. */
 export class Workspace {
   readonly columns = new Map<string, ColumnUse>();
-  /** The columns that hold codes, by the dictionary that each had when the job was compiled. */
-  readonly codedColumns = new Map<Dictionary, ColumnUse>();
+  /** Its uses of codes, by the dictionary that each had when the job was compiled. */
+  readonly codeUses = new Map<Dictionary, CodeUse>();
   /** The fields that it takes as missing throughout, because the frame has no such column. */
   readonly absent = new Set<string>();
-  /** The places of users' functions, which tie the job to the calling thread. */
-  readonly functions: string[] = [];
+  /** The functions that it calls for each row, which tie it to the calling thread. */
+  readonly calls: FunctionCall[] = [];
+  /** Set if anything else ties it to the calling thread. */
+  localReason: string | undefined;
+  /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */
+  hasChecks = false;
   /** Roughly the nanoseconds that a row takes, besides reading it. */
   cost = 0;
   /** Whether a container holds elements, which must then be at hand when it is made. */
   holdsElements = false;
+  /** Whether only finishing may show that the job has to be run again, by the four functions. */
+  mayStartOver = false;
   /** Whether a predicate has been compiled, so that the steps after it may get only some rows. */
   hasConditions = false;
   /** Whether a step may leave values in their column, and read them again to finish. */

@@ -3,13 +3,14 @@ import { type AsyncWork, complete } from '../core/work.js';
 import { diagnose } from './diagnose.js';
 import { drive } from './driver.js';
 import type { Pipeline } from './pipeline.js';
-import { batchRoute, routeOf, scriptRoute } from './planner.js';
+import { batchRoute, foreseen, routeOf, scriptRoute } from './planner.js';
 import { Query } from './query.js';
 import type { Explanation, KernelRoute, Route } from './route.js';
 import { Scheduler } from './scheduler.js';
 import { BatchSource } from './sources/batch-source.js';
 import { FrameSource } from './sources/source.js';
 import type { Splits } from './split.js';
+import { ArraySplits } from './splits/array-splits.js';
 import { BatchSplits } from './splits/batch-splits.js';
 import { ElementSplits } from './splits/element-splits.js';
 import { FrameSplits } from './splits/frame-splits.js';
@@ -17,6 +18,7 @@ import { FrameSplits } from './splits/frame-splits.js';
 function splitsOf(query: Query<unknown>, route: Route<unknown>): Splits {
   const { source } = query.pipeline;
   if (route.engine === 'js' && !route.inPlace) return new ElementSplits(query.pipeline, route);
+  if (source.items !== undefined) return new ArraySplits(query, (route as KernelRoute<unknown>).job);
   if (source instanceof BatchSource) return new BatchSplits(source, route as KernelRoute<unknown>, query.threads);
   return new FrameSplits(source as FrameSource, route);
 }
@@ -76,6 +78,6 @@ export async function collectInParallel<R>(pipeline: Pipeline, collector: AnyCol
 export function explain(pipeline: Pipeline, collector: AnyCollector): Explanation {
   const query = new Query(pipeline, collector);
   query.holdSource()();
-  const { engine, workers, copies, reason } = routeOf(query);
+  const { engine, workers, copies, reason } = foreseen(query, routeOf(query));
   return reason === undefined ? { engine, workers, copies } : { engine, workers, copies, reason };
 }

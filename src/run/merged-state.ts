@@ -1,17 +1,17 @@
 import { atOnce, type Work } from '../core/work.js';
 import { Combination } from '../engine/combination.js';
 import type { Definition } from '../engine/definition.js';
-import type { Job } from '../engine/job.js';
+import type { JobState } from './split.js';
 
 /** The state of all the splits so far. Most sources have one job; where the job changes, the containers are combined. */
 export class MergedState<R> {
-  private current: Job<unknown> | undefined;
+  private current: JobState | undefined;
   private earlier: Combination | undefined;
 
   constructor(private readonly definition: Definition<unknown, R>) {}
 
   /** Says that the rows which follow go to `job`. */
-  enter(job: Job<unknown> | undefined): void {
+  enter(job: JobState | undefined): void {
     const { current } = this;
     if (job === current) return;
     if (current !== undefined) {

@@ -68,6 +68,7 @@ export function frameReaching({ source, operations }: Pipeline): Frame | undefin
 
 /** The fields that are read from the elements that enter these operations, and then a terminal that reads `last`. */
 export function fieldsEntering(operations: readonly Operation[], last: readonly FieldUse[]): readonly FieldUse[] {
+  if (operations.length === 0) return last;
   const next = operations.findIndex((operation) => operation.transforms);
   const reached = next < 0 ? operations : operations.slice(0, next + 1);
   return [...reached.flatMap((operation) => operation.fields), ...(next < 0 ? last : [])];

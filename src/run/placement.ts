@@ -1,7 +1,7 @@
 import { Fallback } from '../core/fallback.js';
 import type { KernelJob } from '../engine/kernel-job.js';
-import { portablePlan } from '../engine/portable.js';
-import type { Workspace } from '../engine/workspace.js';
+import { kernelPlan } from '../engine/portable.js';
+import type { FunctionCall, Workspace } from '../engine/workspace.js';
 import { TILE } from '../wasm/machine.js';
 import { workerRefusal } from '../workers/pool.js';
 import { tuning } from '../workers/tuning.js';
@@ -21,16 +21,20 @@ export function bytesPerRow({ columns }: Workspace): number {
   return bytes;
 }
 
+/** Why some functions are called, and what to write in their place. */
+export function callingReason(calls: readonly FunctionCall[]): string {
+  const each = calls.map(
+    ({ place, advice }) => `The function that is ${place} is called for each row, on the calling thread. ${advice}`,
+  );
+  const cure = 'Formulas run in the kernels, and so do functions that only compute with their own fields and literals.';
+  return [...new Set(each), cure].join(' ');
+}
+
 /** How many workers a compiled job is worth on `rows` rows, and why not more. */
 export function placementOf(job: KernelJob<unknown>, rows: number, threads: number, inPlace: boolean): Placement {
-  const { functions, cost, columns } = job.work;
-  if (functions.length > 0) {
-    const places = [...new Set(functions)].join(' and ');
-    return {
-      workers: 0,
-      reason: `A function is ${places}, so rows are built for it on the calling thread. Use a field name or the library's predicates.`,
-    };
-  }
+  const { calls, localReason, cost, columns } = job.work;
+  if (calls.length > 0) return { workers: 0, reason: callingReason(calls) };
+  if (localReason !== undefined) return { workers: 0, reason: `${localReason} That stays on the calling thread.` };
   if (threads === 0 || columns.size === 0) return { workers: 0 };
   if (rows < tuning.setupRows || rows * cost < tuning.workerNanos)
     return {
@@ -45,7 +49,7 @@ export function placementOf(job: KernelJob<unknown>, rows: number, threads: numb
   }
   const refusal = workerRefusal();
   if (refusal !== undefined) return { workers: 0, reason: refusal };
-  const plan = portablePlan(job.definition);
+  const plan = kernelPlan(job.definition);
   if (plan instanceof Fallback) return { workers: 0, reason: `Workers cannot be sent ${plan.reason}.` };
   return { workers: Math.min(threads, Math.ceil(rows / Math.min(TILE, tuning.chunkRows))), plan: plan.data, inPlace };
 }

@@ -1,16 +1,20 @@
+import { ElementFrame } from '../columns/element-frame.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
-import { Frame, VALUES } from '../columns/frame.js';
+import { Frame } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
 import { Fallback } from '../core/fallback.js';
 import { isOnSharedBuffer } from '../core/kinds.js';
-import { nameOfField } from '../core/plan.js';
 import type { Definition } from '../engine/definition.js';
-import { KernelJob } from '../engine/kernel-job.js';
+import type { KernelJob } from '../engine/kernel-job.js';
 import { type PlanData, portablePlan } from '../engine/portable.js';
-import { arenaMachine, privateMachine } from '../wasm/loader.js';
-import type { Machine } from '../wasm/machine.js';
+import type { Workspace } from '../engine/workspace.js';
+import { arenaMachine } from '../wasm/loader.js';
+import { type Machine, TILE } from '../wasm/machine.js';
 import { workerRefusal } from '../workers/pool.js';
-import { placementOf, sharingCure } from './placement.js';
+import { tuning } from '../workers/tuning.js';
+import { compileJob, unlessFallback } from './compile-job.js';
+import { compileForElements, SAMPLE_SIZE } from './extracting-job.js';
+import { callingReason, placementOf, sharingCure } from './placement.js';
 import type { Query } from './query.js';
 import type { KernelRoute, Route, ScriptRoute } from './route.js';
 import { BatchSource } from './sources/batch-source.js';
@@ -18,18 +22,6 @@ import { FrameSource, type Source } from './sources/source.js';
 
 function isReachable({ stored }: Series): boolean {
   return stored !== undefined && isOnSharedBuffer(stored.values) && typeof SharedArrayBuffer === 'function';
-}
-
-/** Compiles a job for the calling thread. Throws a `Fallback` if the kernels cannot run it. */
-export function compileJob<R>(definition: Definition<unknown, R>, frame: Frame): KernelJob<R> {
-  const job = new KernelJob(definition, frame);
-  const machine = privateMachine();
-  if (typeof machine === 'string')
-    throw new Fallback(
-      `WebAssembly SIMD is refused here (${machine}). Allow it, as with 'wasm-unsafe-eval', or raise the limit on address space.`,
-    );
-  job.work.machine = machine;
-  return job;
 }
 
 function frameRoute<R>(query: Query<R>, { frame, size }: FrameSource): KernelRoute<R> {
@@ -46,7 +38,7 @@ function frameRoute<R>(query: Query<R>, { frame, size }: FrameSource): KernelRou
   const isShared = columns.every((series) => series.inArena);
   const reason =
     obstacle ?? (isShared ? undefined : `The columns are copied into WASM memory a tile at a time. ${sharingCure()}`);
-  const copies = !isShared || job.work.functions.length > 0;
+  const copies = !isShared || job.work.calls.length > 0;
   return { engine: 'wasm', workers, plan, inPlace, copies, reason, job, definition };
 }
 
@@ -65,13 +57,13 @@ function cloningCure({ pipeline: { source }, isFusable }: Query<unknown>): strin
 }
 
 /** The route for a job that the kernels cannot run, for this reason. */
-export function scriptRoute<R>(query: Query<R>, threads: number, reason: string): ScriptRoute<R> {
+export function scriptRoute<R>(query: Query<R>, threads: number, reason: string, mayExtract = false): ScriptRoute<R> {
   const { source } = query.pipeline;
   const definition = query.terminal;
   const workers = Math.min(threads, source.size ?? threads);
   const plan = workers > 0 ? importedPlan(definition) : undefined;
   if (plan === undefined || plan instanceof Fallback)
-    return { engine: 'js', workers: 0, copies: false, reason: plan?.reason ?? reason, definition };
+    return { engine: 'js', workers: 0, copies: false, reason: plan?.reason ?? reason, definition, mayExtract };
   if (source instanceof FrameSource && source.frame.columns.every(isReachable) && query.isFusable) {
     const wholePlan = importedPlan(query.fused);
     if (Array.isArray(wholePlan))
@@ -99,20 +91,87 @@ function preferringKernels<R>(query: Query<R>, byKernels: () => KernelRoute<R>):
   }
 }
 
-const NOT_COLUMNAR =
-  'The source is not columnar. Give a typed array, a table of columns or an Arrow table to use the kernels.';
+const NOT_COLUMNAR = 'The source is not columnar.';
 
-function kernelBatchRoute<R>(query: Query<R>, first: Frame): KernelRoute<R> {
-  const definition = query.fused;
-  const job = compileJob(definition, first);
+/** The route for elements that come one by one. */
+function elementRoute<R>(query: Query<R>, reason: string): ScriptRoute<R> {
+  const { size = Infinity } = query.pipeline.source;
+  return scriptRoute(query, query.threads, reason + functionReason(query), size >= tuning.extractedRows);
+}
+
+function extractingReason({ calls }: Workspace): string {
+  const sharing = 'Put them in a table of columns, and share() that, to have workers read them in place.';
+  return `${NOT_COLUMNAR} What the job reads of each element is copied into tiles, on the calling thread. ${calls.length > 0 ? callingReason(calls) : sharing}`;
+}
+
+function arrayRoute<R>(query: Query<R>, items: readonly unknown[]): Route<R> {
+  if (items.length < tuning.extractedRows)
+    return elementRoute(query, `${NOT_COLUMNAR} It is so short that the four functions are quickest.`);
+  const job: KernelJob<R> | undefined = unlessFallback(() => {
+    const at = (row: number): unknown => items[(job?.work.frameStart as number) + row];
+    return compileForElements(
+      query.fused,
+      new ElementFrame(Math.min(TILE, items.length), items.slice(0, SAMPLE_SIZE), at),
+      true,
+    );
+  });
+  if (job === undefined) return elementRoute(query, NOT_COLUMNAR);
+  return {
+    engine: 'wasm',
+    workers: 0,
+    copies: true,
+    reason: extractingReason(job.work),
+    job,
+    definition: job.definition,
+  };
+}
+
+/** Compiles a job for elements that have not been read: as rows whose fields are numbers, or else as numbers. */
+function compileUnseen<Job extends { readonly work: Workspace }>(compile: (isTable: boolean) => Job): Job {
+  const forRows = unlessFallback(() => compile(true));
+  if (forRows?.work.calls.length === 0) return forRows;
+  const forValues = unlessFallback(() => compile(false));
+  return forValues?.work.calls.length === 0 ? forValues : (forRows ?? forValues ?? compile(true));
+}
+
+/** What a route comes to once the first elements are read, if they are like those of its array or else numbers. */
+export function foreseen<R>(query: Query<R>, route: Route<R>): Route<R> {
+  if (route.engine === 'wasm' || !route.mayExtract) return route;
+  const { source, operations } = query.pipeline;
+  const sample = operations.some(({ transforms }) => transforms) ? undefined : source.items?.slice(0, SAMPLE_SIZE);
+  const compile = (isTable?: boolean): KernelJob<R> =>
+    compileForElements(
+      route.definition,
+      new ElementFrame(sample?.length ?? 0, sample ?? [], () => undefined, isTable),
+      false,
+    );
+  try {
+    const job = sample ? compile() : compileUnseen(compile);
+    const first = `The first ${tuning.extractedRows} or so, and the stream's operations, run in JavaScript.`;
+    return {
+      engine: 'wasm',
+      workers: 0,
+      copies: true,
+      reason: `${extractingReason(job.work)} ${first}`,
+      job,
+      definition: job.definition,
+    };
+  } catch (error) {
+    if (!(error instanceof Fallback)) throw error;
+    return { ...route, reason: `${route.reason} ${error.reason}` };
+  }
+}
+
+function kernelBatchRoute<R>(query: Query<R>, job: KernelJob<R>): KernelRoute<R> {
+  const { definition } = job;
   const { workers, reason } = placementOf(job, Infinity, job.work.holdsElements ? 0 : query.threads, false);
   const always =
-    'Batches are copied, so that their producer may reuse them; those that are not columnar are folded in JavaScript.';
+    'Batches are copied, so that their producer may reuse them; those that are not columnar stay on the calling thread.';
   return {
     engine: 'wasm',
     workers,
     copies: true,
-    reason: job.work.functions.length > 0 ? reason : always,
+    reason: job.work.calls.length > 0 ? reason : always,
     job,
     definition,
   };
@@ -120,22 +179,22 @@ function kernelBatchRoute<R>(query: Query<R>, first: Frame): KernelRoute<R> {
 
 /** The route for batches, of which this is the first that has elements. */
 export function batchRoute<R>(query: Query<R>, first: Source | undefined): Route<R> {
-  if (!(first instanceof FrameSource)) return scriptRoute(query, query.threads, NOT_COLUMNAR);
+  if (!(first instanceof FrameSource)) return elementRoute(query, NOT_COLUMNAR);
   return preferringKernels(query, () => {
     first.check(query.fused.fields);
-    return kernelBatchRoute(query, first.frame);
+    return kernelBatchRoute(query, compileJob(query.fused, first.frame));
   });
 }
 
-/** Stands for batches that have not been read: each field is a column of doubles. */
-function frameOfDoubles({ fields }: Definition): Frame {
-  const names = fields.length > 0 ? [...new Set(fields.map(nameOfField))] : [VALUES];
-  return new Frame(
-    0,
-    names,
-    names.map(() => EncodedSeries.of([])),
-    fields.length > 0,
-  );
+/** Stands for batches that have not been read: whatever a job reads is a column of doubles. */
+class FrameOfDoubles extends Frame {
+  constructor(isTable: boolean) {
+    super(0, [], [], isTable);
+  }
+
+  override find(): Series {
+    return EncodedSeries.of([]);
+  }
 }
 
 /** Decides how a job runs. It reads no more of the data than the type of each column, and no batch. */
@@ -143,7 +202,12 @@ export function routeOf<R>(query: Query<R>): Route<R> {
   const { source, isAsync } = query.pipeline;
   if (source instanceof FrameSource) return preferringKernels(query, () => frameRoute(query, source));
   if (source instanceof BatchSource)
-    return preferringKernels(query, () => kernelBatchRoute(query, frameOfDoubles(query.fused)));
-  const reason = isAsync ? 'concat reads element by element. Chain the batches instead.' : NOT_COLUMNAR;
-  return scriptRoute(query, query.threads, reason + functionReason(query));
+    return preferringKernels(query, () =>
+      kernelBatchRoute(
+        query,
+        compileUnseen((isTable) => compileJob(query.fused, new FrameOfDoubles(isTable))),
+      ),
+    );
+  if (source.items !== undefined) return arrayRoute(query, source.items);
+  return elementRoute(query, isAsync ? 'concat reads element by element. Chain the batches instead.' : NOT_COLUMNAR);
 }

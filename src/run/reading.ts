@@ -42,9 +42,15 @@ export class Reading {
   /** Whoever is about to give an element asks this, and gives `PAUSE` instead if so. */
   isAtBorder(): boolean {
     if (this.untilPause-- > 0) return false;
-    if (this.size === undefined) this.partition = Math.min(LARGEST_PARTITION, 2 * this.partition);
+    if (this.size === undefined && this.partition < LARGEST_PARTITION)
+      this.partition = Math.min(LARGEST_PARTITION, 2 * this.partition);
     this.untilPause = this.partition;
     return true;
+  }
+
+  /** Has a sequential reading pause once, after this many more elements. */
+  pauseAfter(elements: number): void {
+    this.untilPause = elements;
   }
 
   /** Has `closer` called when the traversal ends, however it does. */
@@ -69,6 +75,7 @@ export class Reading {
 
   /** Ends a traversal that failed. As in `for...of`, the failure outranks any error in closing. */
   abandon(): void {
+    if (this.closers.length === 0) return;
     try {
       void Promise.allSettled(this.end());
     } catch {

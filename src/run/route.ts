@@ -35,6 +35,8 @@ export interface KernelRoute<R> extends Placement {
 /** A job on the four functions. */
 export interface ScriptRoute<R> extends Placement {
   readonly engine: 'js';
+  /** Whether the kernels may take over once the first elements have shown their types. */
+  readonly mayExtract?: boolean;
   readonly copies: boolean;
   /** With the stream's operations in it if `inPlace`. */
   readonly definition: Definition<unknown, R>;

@@ -3,10 +3,13 @@ import type { Job } from '../engine/job.js';
 import { TILE } from '../wasm/machine.js';
 import type { WorkerGroup } from '../workers/pool.js';
 
+/** What the driver needs of a job. */
+export type JobState = Pick<Job<unknown>, 'container' | 'finish' | 'free'>;
+
 /** A stretch of a source that one thread can fold by itself. */
 export interface Split {
   /** The job on the calling thread that takes its rows, or the state that a worker made of them. */
-  readonly job: Job<unknown>;
+  readonly job: JobState;
   /** Folds it on the calling thread. */
   fold(): AsyncWork<void>;
   /**

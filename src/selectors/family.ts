@@ -2,7 +2,7 @@ import { elementFailure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { fieldsOf, withPlan } from '../core/plan.js';
-import { type AnySelector, originOf, type Reader, readerOf } from './selector.js';
+import { type AnySelector, identity, originOf, type Reader, readerOf } from './selector.js';
 
 /** Which numbers something takes: Java's three, or every number and bigint at its exact value. */
 export type Family = 'Int' | 'Long' | 'Double' | 'Exact';
@@ -42,6 +42,17 @@ export type NumberReader = Reader<number | bigint | undefined>;
  */
 export function numberReader(selector: AnySelector, family: Family, owner: string, takesDates = false): NumberReader {
   const read = readerOf(selector, `the selector of ${owner}`);
+  const check = numberChecker(selector, family, owner, takesDates);
+  if (selector === identity) return check;
+  if (family === 'Int' || family === 'Long') return (element) => check(read(element));
+  return (element) => {
+    const value = read(element);
+    return typeof value === 'number' ? value : check(value);
+  };
+}
+
+/** What `numberReader` does with the value that `selector` gave. */
+export function numberChecker(selector: AnySelector, family: Family, owner: string, takesDates = false): NumberReader {
   const otherwise = (value: unknown): number | bigint | undefined => {
     if (isAbsent(value)) return undefined;
     if (typeof value === 'bigint') {
@@ -51,22 +62,10 @@ export function numberReader(selector: AnySelector, family: Family, owner: strin
     if (takesDates && isDate(value)) return value.getTime();
     throw refuse(family, selector, owner, value);
   };
-  if (family === 'Int') {
-    return (element) => {
-      const value = read(element);
-      return typeof value === 'number' && (value | 0) === value ? value | 0 : otherwise(value);
-    };
-  }
-  if (family === 'Long') {
-    return (element) => {
-      const value = read(element);
-      return Number.isSafeInteger(value) ? (value as number) + 0 : otherwise(value);
-    };
-  }
-  return (element) => {
-    const value = read(element);
-    return typeof value === 'number' ? value : otherwise(value);
-  };
+  if (family === 'Int')
+    return (value) => (typeof value === 'number' && (value | 0) === value ? value | 0 : otherwise(value));
+  if (family === 'Long') return (value) => (Number.isSafeInteger(value) ? (value as number) + 0 : otherwise(value));
+  return (value) => (typeof value === 'number' ? value : otherwise(value));
 }
 
 /** The selector behind `mapToInt` and its kin: a checked value in the family's own type. */

@@ -1,13 +1,16 @@
-import { isIterable, requireFunction, wrongType } from '../core/arguments.js';
+import { isIterable, wrongType } from '../core/arguments.js';
 import { elementFailure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent, type Missing } from '../core/missing.js';
 import { compareNaturally, isNumeric } from '../core/order.js';
-import { fieldsOf, linksOf, optionalFieldsOf, withPlan } from '../core/plan.js';
-import { type AnySelector, type Given, identity, originOf, readerOf, type Selector } from './selector.js';
+import { fieldsOf, linksOf, optionalFieldsOf, planOf, withPlan } from '../core/plan.js';
+import { type AnySelector, type Field, type Given, identity, originOf, readerOf, type Selector } from './selector.js';
 
 /** A test of one element. */
 export type Predicate<T> = (element: T) => boolean;
+
+/** What stands where a predicate is wanted: one, or the name of a boolean field. */
+export type Test<T> = ((element: T) => unknown) | Given<Field<T, boolean | Missing>>;
 
 /** What a predicate compares with. */
 export type Constant = number | bigint | string | boolean | Date | Missing;
@@ -29,8 +32,10 @@ export type ComparableWith<V> =
                 ? unknown
                 : V);
 
-/** The two forms of `gt` and its kin. */
+/** The forms of `gt` and its kin. */
 export interface Comparison {
+  /** Compares a field, or whatever a selector picks, with what a formula gives. */
+  <T>(field: Selector<T, Constant>, value: (element: T) => Constant): Predicate<T>;
   /** Compares a field, or whatever a selector picks, with `value`. */
   <T, V extends Constant>(field: Selector<T, ComparableWith<Given<V>>>, value: V): Predicate<T>;
   /** Compares the element itself with `value`. */
@@ -65,6 +70,27 @@ function testing(
     [selector, ...constants],
     (factory === 'isMissing' ? optionalFieldsOf : fieldsOf)(selector),
   );
+}
+
+/** The predicate that the name of a boolean field stands for. A missing value does not pass. */
+export function isTrue(name: string): Predicate<unknown> {
+  return testing('isTrue', name, [], (value) => {
+    if (typeof value === 'boolean' || isAbsent(value)) return value === true;
+    const cure = `Compare it, as in neq('${name}', 0).`;
+    throw elementFailure(
+      TypeError,
+      'VALUE_TYPE',
+      (where) =>
+        `A field that stands as a predicate must hold booleans, but ${originOf(name)} ${show(value)}${where}. ${cure}`,
+    );
+  });
+}
+
+/** A test as a function. `role` names the argument in the error for anything else. */
+export function predicateOf(test: unknown, role: string): Predicate<unknown> {
+  if (typeof test === 'string') return isTrue(test);
+  if (typeof test !== 'function') throw wrongType(role, 'a function or the name of a boolean field', test);
+  return test as Predicate<unknown>;
 }
 
 /** An instant is a date or a number of milliseconds, so a date stands for its time beside either. */
@@ -106,6 +132,17 @@ function comparison(
   return (...args: unknown[]): Predicate<unknown> => {
     if (args.length === 0) throw wrongType(`the argument of ${factory}`, 'a value to compare with', undefined);
     const [selector, constant] = args.length === 1 ? [identity, args[0]] : args;
+    if (typeof constant === 'function') {
+      const read = readerOf(selector, `the field of ${factory}`);
+      const compare = (element: unknown): boolean => {
+        const value = read(element);
+        // A field that holds functions is compared with this one, which is then no selector.
+        const other =
+          typeof value === 'function' || (isAbsent(value) && !planOf(constant)) ? constant : constant(element);
+        return !isAbsent(value) && !isAbsent(other) && holds(value, other, selector);
+      };
+      return withPlan(compare, factory, [selector, constant], fieldsOf(selector, constant));
+    }
     return testing(
       factory,
       selector,
@@ -171,32 +208,30 @@ export function isNumber<T>(field: Selector<T> = identity): Predicate<T> {
   return testing('isNumber', field, [], (value) => isNumeric(value) && !Number.isNaN(value));
 }
 
-function connective<T>(factory: string, parts: readonly Predicate<T>[], predicate: Predicate<T>): Predicate<T> {
-  for (const part of parts) requireFunction(part, `a predicate of ${factory}`);
-  return withPlan(predicate, factory, parts, fieldsOf(...parts));
-}
-
 /** A predicate that stops at the first part that gives `decisive`. */
-function chain<T>(factory: string, args: readonly Predicate<T>[], decisive: boolean): Predicate<T> {
-  let links: readonly Predicate<T>[] | undefined;
-  return connective(factory, args, (element) => {
-    links ??= linksOf({ factory, args }) as Predicate<T>[];
+function chain(factory: string, tests: readonly unknown[], decisive: boolean): Predicate<unknown> {
+  const args = tests.map((test) => predicateOf(test, `a predicate of ${factory}`));
+  let links: readonly Predicate<unknown>[] | undefined;
+  const passes = (element: unknown): boolean => {
+    links ??= linksOf({ factory, args }) as Predicate<unknown>[];
     for (const link of links) if (Boolean(link(element)) === decisive) return decisive;
     return !decisive;
-  });
+  };
+  return withPlan(passes, factory, args, fieldsOf(...args));
 }
 
 /** True where all are. It stops at the first that is false. */
-export function and<T>(...predicates: Predicate<T>[]): Predicate<T> {
+export function and<T>(...predicates: Test<T>[]): Predicate<T> {
   return chain('and', predicates, false);
 }
 
 /** True where any is. It stops at the first that is true. */
-export function or<T>(...predicates: Predicate<T>[]): Predicate<T> {
+export function or<T>(...predicates: Test<T>[]): Predicate<T> {
   return chain('or', predicates, true);
 }
 
 /** True where `predicate` is false, and so also where it compares a missing value. */
-export function not<T>(predicate: Predicate<T>): Predicate<T> {
-  return connective('not', [predicate], (element) => !predicate(element));
+export function not<T>(predicate: Test<T>): Predicate<T> {
+  const passes = predicateOf(predicate, 'a predicate of not');
+  return withPlan((element: unknown) => !passes(element), 'not', [passes], fieldsOf(passes));
 }

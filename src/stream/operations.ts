@@ -6,7 +6,7 @@ import { fieldsOf } from '../core/plan.js';
 import type { Operation } from '../run/pipeline.js';
 import { END, IteratorCursor, isSignal, PAUSE, type Pull } from '../run/reading.js';
 import type { Compare } from '../selectors/comparators.js';
-import type { Predicate } from '../selectors/predicates.js';
+import { type Predicate, predicateOf } from '../selectors/predicates.js';
 import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 
 function keeping(upstream: Pull, keeps: Predicate<unknown>): Pull {
@@ -18,31 +18,38 @@ function keeping(upstream: Pull, keeps: Predicate<unknown>): Pull {
   };
 }
 
-function testing(name: string, predicate: Predicate<unknown>, apply: Operation['apply']): Operation {
-  requireFunction(predicate, `the predicate of ${name}`);
-  return { name, fields: fieldsOf(predicate), apply };
+function testing(
+  name: string,
+  test: unknown,
+  apply: (upstream: Pull, predicate: Predicate<unknown>) => Pull,
+): Operation {
+  const predicate = predicateOf(test, `the predicate of ${name}`);
+  return { name, fields: fieldsOf(predicate), apply: (upstream) => apply(upstream, predicate) };
 }
 
 /** Keeps the elements that pass. */
-export function filter(predicate: Predicate<unknown>, name = 'filter'): Operation {
+export function filter(test: unknown, name = 'filter'): Operation {
+  const predicate = predicateOf(test, `the predicate of ${name}`);
   return {
-    ...testing(name, predicate, (upstream) => keeping(upstream, predicate)),
+    name,
+    fields: fieldsOf(predicate),
     predicate,
+    apply: (upstream) => keeping(upstream, predicate),
     fuse: (downstream) => filteringAs(name, predicate, downstream),
   };
 }
 
 /** Keeps the elements before the first that fails. */
-export function takeWhile(predicate: Predicate<unknown>): Operation {
-  return testing('takeWhile', predicate, (upstream) => () => {
+export function takeWhile(test: unknown): Operation {
+  return testing('takeWhile', test, (upstream, predicate) => () => {
     const element = upstream();
     return isSignal(element) || predicate(element) ? element : END;
   });
 }
 
 /** Keeps the elements from the first that fails. */
-export function dropWhile(predicate: Predicate<unknown>): Operation {
-  return testing('dropWhile', predicate, (upstream) => {
+export function dropWhile(test: unknown): Operation {
+  return testing('dropWhile', test, (upstream, predicate) => {
     let isDropping = true;
     return keeping(upstream, (element) => {
       isDropping &&= Boolean(predicate(element));

@@ -10,7 +10,7 @@ import type { Explanation } from '../run/route.js';
 import { checkedOptions, type ParallelOptions } from '../run/scheduler.js';
 import { type Compare, naturalOrder } from '../selectors/comparators.js';
 import { converting, type JavaFamily } from '../selectors/family.js';
-import { not, type Predicate } from '../selectors/predicates.js';
+import { not, type Predicate, predicateOf } from '../selectors/predicates.js';
 import { type AnySelector, identity } from '../selectors/selector.js';
 import { appended, sliced } from './chaining.js';
 import { closeLifetime } from './close-lifetime.js';
@@ -187,8 +187,7 @@ export abstract class Stage {
   }
 
   allMatch(predicate: Predicate<unknown>): unknown {
-    requireFunction(predicate, 'the predicate of allMatch');
-    return this.noneMatch(not(predicate));
+    return this.noneMatch(not(predicateOf(predicate, 'the predicate of allMatch')));
   }
 
   noneMatch(predicate: Predicate<unknown>): unknown {

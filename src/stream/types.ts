@@ -10,6 +10,7 @@ import type { Explanation } from '../run/route.js';
 import type { ParallelOptions } from '../run/scheduler.js';
 import type { Compare } from '../selectors/comparators.js';
 import type { JavaFamily } from '../selectors/family.js';
+import type { Test } from '../selectors/predicates.js';
 import type { Numeric, Selected, Selector } from '../selectors/selector.js';
 
 /** How a stream runs: at once; in parallel; or in parallel over batches, with no way back. */
@@ -44,7 +45,7 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   /** Keeps the elements that pass, with their type narrowed. */
   filter<U extends T>(predicate: (element: T) => element is U): [T] extends [U] ? this : StreamIn<M, U>;
   /** Keeps the elements that pass. */
-  filter(predicate: (element: T) => unknown): this;
+  filter(predicate: Test<T>): this;
   /** Gives a field of each element, or what a function makes of it. */
   map<S extends Selector<T>>(mapper: S): StreamIn<M, Selected<T, S>>;
   /** Gives the elements of the stream or iterable that `mapper` picks. A stream is closed afterwards. */
@@ -68,9 +69,9 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   /** Leaves out the first `count` elements. */
   skip(count: number): this;
   /** Keeps the elements before the first that fails. */
-  takeWhile(predicate: (element: T) => unknown): this;
+  takeWhile(predicate: Test<T>): this;
   /** Keeps the elements from the first that fails. */
-  dropWhile(predicate: (element: T) => unknown): this;
+  dropWhile(predicate: Test<T>): this;
   /** Says that order does not matter, which lets a `CONCURRENT` collector use one container. */
   unordered(): this;
   /** Has `close` call `handler`. */
@@ -93,11 +94,11 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   /** How many elements there are. */
   count(): Outcome<M, number>;
   /** Whether any element passes. It stops at the first that does. */
-  anyMatch(predicate: (element: T) => unknown): Outcome<M, boolean>;
+  anyMatch(predicate: Test<T>): Outcome<M, boolean>;
   /** Whether every element passes. It stops at the first that does not. */
-  allMatch(predicate: (element: T) => unknown): Outcome<M, boolean>;
+  allMatch(predicate: Test<T>): Outcome<M, boolean>;
   /** Whether no element passes. It stops at the first that does. */
-  noneMatch(predicate: (element: T) => unknown): Outcome<M, boolean>;
+  noneMatch(predicate: Test<T>): Outcome<M, boolean>;
   /** The first element, or `undefined`. */
   findFirst(): Outcome<M, T | undefined>;
   /** Some element, or `undefined`. */

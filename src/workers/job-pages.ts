@@ -13,7 +13,7 @@ export class JobPages {
 
   private constructor(readonly arena: Machine) {}
 
-  /** An outbox, unless the arena is so full that the calling thread has more room to merge in memory of its own. */
+  /** Pages for a job, unless the arena is so full that the calling thread has more room to merge in memory of its own. */
   static open(): JobPages | undefined {
     const arena = arenaMachine() as Machine;
     const pages = arena.u8.length / PAGE;

@@ -1,7 +1,7 @@
 import { Dictionary } from '../columns/dictionary.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
-import type { Series, Slice } from '../columns/series.js';
+import type { Layout, Series, Slice } from '../columns/series.js';
 import { type Storage, storageNamed, type TypedArray, UINT8 } from '../columns/storage.js';
 import { StoredSeries } from '../columns/stored-series.js';
 import type { ColumnUse } from '../engine/workspace.js';
@@ -12,8 +12,7 @@ import type { Machine } from '../wasm/machine.js';
 interface WireColumn {
   readonly name: string;
   readonly storage: string;
-  readonly nullable: boolean;
-  readonly dates: boolean | undefined;
+  readonly traits: Omit<Layout, 'storage' | 'dictionary'>;
   /** Empty where the worker needs the codes alone. */
   readonly dictionary: readonly unknown[] | undefined;
   readonly values: TypedArray | number;
@@ -27,12 +26,12 @@ export type WireFrame =
 
 function toWireColumn(name: string, { layout, stored, inArena }: Series, withDictionary: boolean): WireColumn {
   const { values, present } = stored as Slice;
+  const { storage, dictionary, ...traits } = layout;
   return {
     name,
-    storage: layout.storage.name,
-    nullable: layout.nullable,
-    dates: layout.dates,
-    dictionary: layout.dictionary && (withDictionary ? layout.dictionary.values : []),
+    storage: storage.name,
+    traits,
+    dictionary: dictionary && (withDictionary ? dictionary.values : []),
     values: inArena ? values.byteOffset : values,
     present: inArena ? present?.byteOffset : present,
   };
@@ -60,14 +59,14 @@ export function fromWireFrame(frame: WireFrame, arena: Machine | undefined): Fra
     arena?.reach(pagesFor(place + frame.length * bytes));
     return new array((arena as Machine).u8.buffer, place, frame.length);
   };
-  const columns = frame.columns.map(({ storage: name, nullable, dates, dictionary, values, present }) => {
+  const columns = frame.columns.map(({ storage: name, traits, dictionary, values, present }) => {
     const storage = storageNamed(name) as Storage;
     const slice = {
       values: view(values, storage),
       present: present === undefined ? undefined : (view(present, UINT8) as Uint8Array),
     };
     return new StoredSeries(
-      { storage, nullable, dates, dictionary: dictionary && new Dictionary(dictionary as unknown[]) },
+      { storage, ...traits, dictionary: dictionary && new Dictionary(dictionary as unknown[]) },
       slice,
       typeof values === 'number',
     );

@@ -25,21 +25,28 @@ function constant([type, ...values]) {
 }
 
 const OPERATORS = { first: (a) => a, last: (_, b) => b, cancel: () => null, plus: (a, b) => a + b };
+const SIGNS = { gt: '>', gte: '>=', lt: '<', lte: '<=', eq: '===', neq: '!==' };
 const listed = (collector) => L.collectingAndThen(collector, (map) => [...map.entries()]);
 
 /** Runs a case. `mode.fields` uses field names rather than functions, and `mode.source` makes a stream of the elements. */
 export function interpret(term, mode) {
   const reader = (name) =>
-    name === 'identity'
-      ? (x) => x
-      : name === 'oddOrNull'
-        ? (row) => (row.i % 2 === 0 ? null : row.i)
-        : (row) => row[name];
+    mode.arrows && name !== 'identity' && name !== 'oddOrNull'
+      ? new Function(`return (row) => row.${name}`)()
+      : name === 'identity'
+        ? (x) => x
+        : name === 'oddOrNull'
+          ? (row) => (row.i % 2 === 0 ? null : row.i)
+          : (row) => row[name];
   const selector = (name) =>
     !mode.fields || name === 'oddOrNull' ? reader(name) : name === 'identity' ? L.identity : name;
   const repeating = (name) => (x) => (reader(name)(x) < 0 ? null : L.Stream.from(Array(reader(name)(x) % 3).fill(x)));
   const predicate = ([name, ...args]) =>
-    ['and', 'or', 'not'].includes(name) ? L[name](...args.map(predicate)) : L[name](selector(args[0]), args[1]);
+    ['and', 'or', 'not'].includes(name) ? L[name](...args.map(predicate)) : comparison(name, ...args);
+  const comparison = (name, field, value) =>
+    mode.arrows && name in SIGNS && ['i', 'd'].includes(field) && typeof value === 'number'
+      ? new Function(`return (row) => row.${field} != null && row.${field} ${SIGNS[name]} ${value}`)()
+      : L[name](selector(field), value);
   const operator = (t) => OPERATORS[t] ?? L[t[0]](comparator(t[1]));
   const tree = (order) => () => new BTree(undefined, comparator(order));
 

@@ -30,6 +30,12 @@ const MODES = {
   'objects and functions, in parallel': { source: (rows) => Stream.from(rows), parallel: true },
   'an iterator and field names': { source: (rows) => Stream.from(rows.values()), fields: true },
   'a table and functions': { source: (rows) => Stream.from(tableOf(rows)) },
+  'objects and arrows': { source: (rows) => Stream.from(rows), arrows: true },
+  'a shared table and arrows, on workers': {
+    source: (rows) => Stream.from(share(tableOf(rows))),
+    arrows: true,
+    parallel: true,
+  },
   'a table and field names': { source: (rows) => Stream.from(tableOf(rows)), fields: true },
   'a shared table on workers': { source: (rows) => Stream.from(share(tableOf(rows))), fields: true, parallel: true },
 };

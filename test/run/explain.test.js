@@ -59,19 +59,19 @@ test.each([
     parallel(shared),
     L.groupingBy(
       'k',
-      L.summingInt((row) => row.x),
+      L.summingInt((row) => Math.round(row.x)),
     ),
     { engine: 'wasm', workers: 0, copies: true, ...because('the selector of summingInt') },
   ],
   [
     'a function for keys',
     parallel(shared),
-    L.groupingBy((row) => row.k, sum),
+    L.groupingBy((row) => String(row.k), sum),
     { engine: 'wasm', workers: 0, copies: true, ...because('the classifier of groupingBy') },
   ],
   [
     'a function for a mask',
-    parallel(shared).filter((row) => row.k),
+    parallel(shared).filter((row) => row.k < ROWS),
     sum,
     { engine: 'wasm', workers: 0, copies: true, ...because('the predicate of filter') },
   ],

@@ -9,6 +9,7 @@ export function useWorkersEagerly(rows = 1000) {
   Object.assign(tuning, {
     workerNanos: 0,
     setupRows: 0,
+    extractedRows: 2,
     feedNanosPerByte: 0,
     stealNanos: 0,
     chunkRows: rows,

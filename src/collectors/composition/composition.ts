@@ -15,9 +15,8 @@ import {
   noKernel,
 } from '../../engine/definition.js';
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
-import { compileCondition } from '../../engine/operands/conditions.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
-import type { Predicate } from '../../selectors/predicates.js';
+import { predicateOf, type Test } from '../../selectors/predicates.js';
 import {
   type AnySelector,
   type Given,
@@ -69,39 +68,36 @@ export function mapping<T, F extends string, V = never, R = unknown>(
 /** As `filtering`, with `owner` as its name in messages. */
 export function filteringAs<T, R>(
   owner: string,
-  predicate: Predicate<T>,
+  test: Test<T>,
   downstream: Collector<T, unknown, R>,
 ): Collector<T, unknown, R> {
   const place = `the predicate of ${owner}`;
-  requireFunction(predicate, place);
+  const predicate = predicateOf(test, place);
   const inner = definitionOf(downstream, `the downstream of ${owner}`);
   return relaying('filtering', [predicate, downstream], inner, {
     accumulator(container, element) {
-      if (predicate(element as T)) inner.accumulator(container, element);
+      if (predicate(element)) inner.accumulator(container, element);
     },
     fields: unite(fieldsOf(predicate), inner.fields),
     compile(scope): Relay<unknown> {
-      const condition = compileCondition(scope, predicate as Predicate<unknown>, place);
+      const condition = scope.condition(predicate, place);
       const step = inner.compile(scope);
-      return { ...feeding(step, (rows) => step.fold(rows.keep(condition(rows, 0)))), inner: step };
+      return { ...feeding(step, (rows) => step.fold(rows.keep(condition.mask(rows)))), inner: step };
     },
   });
 }
 
 /** Gives `downstream` the elements that pass. Under a group, one with none that pass is kept. */
 export function filtering<T, R>(
-  predicate: Predicate<Given<T>>,
+  predicate: Test<Given<T>>,
   downstream: Collector<Given<T>, unknown, R>,
 ): Collector<T, unknown, R>;
 /** The same, away from any stream, with the element type taken from the arguments. */
 export function filtering<T, R>(
-  predicate: Predicate<T>,
+  predicate: Test<T>,
   downstream: Collector<T, unknown, R> & IfKnown<T>,
 ): Collector<T, unknown, R>;
-export function filtering<T, R>(
-  predicate: Predicate<T>,
-  downstream: Collector<T, unknown, R>,
-): Collector<T, unknown, R> {
+export function filtering<T, R>(predicate: Test<T>, downstream: Collector<T, unknown, R>): Collector<T, unknown, R> {
   return filteringAs('filtering', predicate, downstream);
 }
 

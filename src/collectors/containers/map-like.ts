@@ -4,6 +4,7 @@ import { anyValue, type Codec } from '../../core/codec.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isMap } from '../../core/kinds.js';
 import type { Missing } from '../../core/missing.js';
+import type { Definition } from '../../engine/definition.js';
 import { restoring } from '../../selectors/binning.js';
 
 /** What a map factory may return. Its own idea of equal keys holds. */
@@ -74,4 +75,14 @@ export function mapCodec(
       return putAll(supplier(), Array.from({ length: input.length() }, entry));
     },
   };
+}
+
+/** Replaces each container in a map by its result. */
+export function finishValues(map: AnyMap, inner: Definition): AnyMap {
+  // Only a Map is known to allow changes while it is iterated.
+  for (const [key, container] of isMap(map) ? map : [...map.entries()]) {
+    const result = inner.finisher(container);
+    if (result !== container) map.set(key, result);
+  }
+  return map;
 }

@@ -226,9 +226,11 @@ export function approximateCountingDistinct<T>(
     fields: fieldsOf(selector),
     codec,
     compile(scope) {
-      const values = scope.operand(selector as AnySelector);
+      const values = scope.kernelOperand(selector as AnySelector);
       if (values === undefined)
-        throw new Fallback(`The selector of ${NAME} is a function, and may give anything. Use a field name.`);
+        throw new Fallback(
+          `The selector of ${NAME} is a function that must be called, and may give anything. Use a field name or a formula.`,
+        );
       return sketchStep(scope, values);
     },
   };

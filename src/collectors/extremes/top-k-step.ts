@@ -28,7 +28,7 @@ interface Word {
 }
 
 /** A rank for each row by whether it has a value. */
-function presence(operand: Operand, missingWins: boolean): Operand {
+function presenceRanks(operand: Operand, missingWins: boolean): Operand {
   return new Operand(operand.work, { lane: Lane.U64, big: true, nullable: false }, (rows) => {
     const { machine, count } = rows;
     const ones = machine.scratch(8 * count);
@@ -46,9 +46,10 @@ function wordsOf({ operand, descending, missing }: SortColumn, greatest: boolean
   const direction = greatest === descending ? -1 : 1;
   if (!operand.dictionary) {
     const ranks = { values: ranked(operand, direction < 0) };
-    return operand.nullable && mayBeMissing ? [{ values: presence(operand, missingWins) }, ranks] : [ranks];
+    return operand.nullable && mayBeMissing ? [{ values: presenceRanks(operand, missingWins) }, ranks] : [ranks];
   }
   keepCodes(operand);
+  if (operand.dictionary.isLocal) operand.work.localReason = 'A comparator orders the text that a formula chooses.';
   const entries = entriesOf(operand);
   const compare = (a: number, b: number): number => {
     if (a === 0 || b === 0) return (a === 0) === missingWins ? 1 : -1;
@@ -113,10 +114,13 @@ function bestRowsStep<E>(
   const codes = words.reduce((bits, { compare }, i) => bits | (compare ? 1 << i : 0), 0);
   const order = Int32Array.of(words.length, codes, quota === 'ties' ? 0 : Math.min(quota, 2 ** 31 - 1));
   const compareCodes = (word: number, a: number, b: number): number => words[word]?.compare?.(a, b) as number;
+  /** The order, and after it room for one entry. */
+  const room = new Slots(work, 16 + entryBytes);
   /** The address of the order, for a kernel that is about to be called. */
   const stageOrder = (): number => {
     work.machine.compareCodes = compareCodes;
-    return work.machine.stage(order);
+    if (room.size === 0) work.machine.write(room.reserve(1), order);
+    return room.addressOf(0);
   };
   const lists = new GroupLists(work, (pool, ...rest) =>
     work.machine.kernels.mergeBestRows(pool, stageOrder(), ...rest),
@@ -172,10 +176,8 @@ function bestRowsStep<E>(
     container(group) {
       const { machine } = work;
       const { address, size } = lists.listOf(group);
-      if (quota !== 'ties' && size > 1)
-        machine.withScratch(() =>
-          machine.kernels.sortBestRows(stageOrder(), address, size, machine.scratch(entryBytes)),
-        );
+      if (quota !== 'ties' && size > 2)
+        machine.kernels.sortBestRows(stageOrder(), address, size, room.addressOf(0) + 16);
       const best: E[] = [];
       for (let place = 0; place < size; place++) {
         const entry = address + entryBytes * (quota === 'ties' ? place : size - 1 - place);

@@ -12,6 +12,11 @@ import { bestElementsStep } from './top-k-step.js';
 
 const elements = listOf(anyValue);
 
+/** Array's sort would not show `undefined` to the comparator, so this stands for it. */
+const UNDEFINED = {};
+const boxed = (element: unknown): unknown => (element === undefined ? UNDEFINED : element);
+const unboxed = (item: unknown): unknown => (item === UNDEFINED ? undefined : item);
+
 function ranking<T>(
   name: string,
   args: readonly unknown[],
@@ -21,20 +26,19 @@ function ranking<T>(
   const comparator = args.at(-1) as Compare<unknown>;
   requireFunction(comparator, `the comparator of ${name}`);
   const { skips, contest } = orderingOf(comparator);
-  // An element may be undefined, which Array's sort would not show to the comparator, so each is boxed.
-  const lists = new TopKSelector<[unknown]>(
+  const lists = new TopKSelector<unknown>(
     quota,
-    greatest ? (a, b) => contest(b[0], a[0], -1) : (a, b) => contest(a[0], b[0], 1),
+    greatest ? (a, b) => contest(unboxed(b), unboxed(a), -1) : (a, b) => contest(unboxed(a), unboxed(b), 1),
   );
-  const best = (list: TopKList<[unknown]>): T[] => lists.best(list).map(([element]) => element as T);
-  const inOrder = (items: unknown[]): TopKList<[unknown]> => {
-    const kept = quota === 'ties' || items.length <= quota ? items : items.slice(0, quota);
-    return { items: kept.map((element) => [element]), settled: kept.length };
+  const best = (list: TopKList<unknown>): T[] => lists.best(list).map(unboxed) as T[];
+  const inOrder = (items: unknown[]): TopKList<unknown> => {
+    if (quota !== 'ties' && items.length > quota) items.length = quota;
+    return { items: items.includes(undefined) ? items.map(boxed) : items, settled: items.length };
   };
-  const fold: Fold<TopKList<[unknown]>> = {
+  const fold: Fold<TopKList<unknown>> = {
     supplier: lists.empty,
     accumulator(list, element) {
-      if (!skips(element)) lists.offer(list, [element]);
+      if (!skips(element)) lists.offer(list, boxed(element));
     },
     combiner: lists.merge,
     fields: fieldsOf(comparator),

@@ -1,27 +1,13 @@
-import { requireFunction } from '../../core/arguments.js';
 import { keyIn } from '../../core/by-value.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
-import { isMap } from '../../core/kinds.js';
 import { fieldsOf, unite } from '../../core/plan.js';
 import type { Work } from '../../core/work.js';
-import {
-  builtIn,
-  characteristicsOf,
-  type Definition,
-  definitionOf,
-  type Fold,
-  finishEach,
-  finishStep,
-  inherited,
-} from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Definition, definitionOf, finishEach } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
-import { compileCondition } from '../../engine/operands/conditions.js';
-import { opposite } from '../../engine/operands/masks.js';
 import { LocalPart } from '../../engine/portable.js';
-import { type Fork, feeding, fork, reshaped, type Step } from '../../engine/step.js';
-import type { Predicate } from '../../selectors/predicates.js';
+import { feeding, type Step } from '../../engine/step.js';
 import {
   type AnySelector,
   type Given,
@@ -34,6 +20,7 @@ import { toList } from '../containers/collections.js';
 import {
   type AnyMap,
   addEntry,
+  finishValues,
   type Key,
   type MapLike,
   mapCodec,
@@ -67,16 +54,6 @@ export interface GroupingFactory {
 
 interface MapStep extends Step<AnyMap> {
   readonly groups: GroupStep<unknown>;
-}
-
-/** Replaces each container in a map by its result. */
-function finishValues(map: AnyMap, inner: Definition): AnyMap {
-  // Only a Map is known to allow changes while it is iterated.
-  for (const [key, container] of isMap(map) ? map : [...map.entries()]) {
-    const result = inner.finisher(container);
-    if (result !== container) map.set(key, result);
-  }
-  return map;
 }
 
 function grouping(owner: string, concurrent: boolean, args: readonly unknown[]): Collector<unknown, unknown, never> {
@@ -151,6 +128,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     fields: unite(fieldsOf(classifier), inner.fields),
     codec: mapCodec(supplier, classifier, inner.codec, putAll),
     compile(scope): MapStep {
+      scope.work.mayStartOver ||= ownMap;
       const groups = new GroupStep(
         scope,
         [scope.keys(classifier, owner, ownMap)],
@@ -173,69 +151,3 @@ export const groupingBy: GroupingFactory = (...args: unknown[]) => grouping('gro
 /** As `groupingBy`, but it promises no order, and a parallel stream that calls functions fills one map. */
 export const groupingByConcurrent: GroupingFactory = (...args: unknown[]) =>
   grouping('groupingByConcurrent', true, args);
-
-/** A `Map` that has a result for `false` and one for `true`. */
-export interface Partition<R> extends Map<boolean, R> {
-  get(key: boolean): R;
-}
-
-/** A `Map` with a list for `false` and one for `true`, both always there. */
-export function partitioningBy<T>(predicate: Predicate<Given<T>>): Collector<T, unknown, Partition<T[]>>;
-/** The same, away from any stream, with the element type taken from the predicate. */
-export function partitioningBy<T>(predicate: Predicate<T>): Collector<T, unknown, Partition<T[]>>;
-/** A `Map` with a result of `downstream` for `false` and one for `true`, both always there. */
-export function partitioningBy<T, R>(
-  predicate: Predicate<Given<T>>,
-  downstream: Collector<Given<T>, unknown, R>,
-): Collector<T, unknown, Partition<R>>;
-/** The same, away from any stream, with the element type taken from the arguments. */
-export function partitioningBy<T, R>(
-  predicate: Predicate<T>,
-  downstream: Collector<T, unknown, R> & IfKnown<T>,
-): Collector<T, unknown, Partition<R>>;
-export function partitioningBy(
-  predicate: Predicate<unknown>,
-  downstream: Collector<unknown, unknown, unknown> = toList(),
-): Collector<unknown, unknown, unknown> {
-  const place = 'the predicate of partitioningBy';
-  requireFunction(predicate, place);
-  const inner = definitionOf(downstream, 'the downstream of partitioningBy');
-  const sides = (make: (side: boolean) => unknown): Map<boolean, unknown> =>
-    new Map([false, true].map((side) => [side, make(side)]));
-  const fold: Fold<Map<boolean, unknown>> = {
-    supplier: () => sides(() => inner.supplier()),
-    accumulator: (map, element) => inner.accumulator(map.get(Boolean(predicate(element))), element),
-    combiner: (left, right) => sides((side) => inner.combiner(left.get(side), right.get(side))),
-    fields: unite(fieldsOf(predicate), inner.fields),
-    codec: {
-      write(out, map) {
-        for (const container of map.values()) inner.codec.write(out, container);
-      },
-      read: (input) => sides(() => inner.codec.read(input)),
-    },
-    compile(scope): Fork<Map<boolean, unknown>> {
-      const condition = compileCondition(scope, predicate, place);
-      const [failing, passing] = [inner.compile(scope), inner.compile(scope)];
-      const step = feeding(fork([failing, passing]), (rows) => {
-        const mask = condition(rows, 0);
-        failing.fold(rows.keep(opposite(rows, mask)));
-        passing.fold(rows.keep(mask));
-      });
-      return {
-        ...reshaped(step, (containers) => sides((side) => containers[Number(side)])),
-        branches: [failing, passing],
-      };
-    },
-  };
-  return builtIn({
-    ...fold,
-    plan: { factory: 'partitioningBy', args: [predicate, downstream] },
-    characteristics: inherited(inner, 'IDENTITY_FINISH'),
-    finisher: (map) => finishValues(map, inner),
-    *finishStep(step, group) {
-      const results: unknown[] = [];
-      for (const side of (step as Fork<unknown>).branches) results.push(yield* finishStep(inner, side, group));
-      return sides((side) => results[Number(side)]);
-    },
-  });
-}

@@ -1,12 +1,14 @@
-import { TILE } from '../../wasm/machine.js';
 import { ChunkedSeries } from '../chunked-series.js';
 import { Dictionary } from '../dictionary.js';
 import { EncodedSeries, layoutFor } from '../encoded-series.js';
-import type { Layout, Series, Slice } from '../series.js';
-import { FLOAT64, INT32, INT64, storageNamed, typedArrayName, UINT8 } from '../storage.js';
+import type { TimeUnit } from '../instants.js';
+import type { Layout, Series } from '../series.js';
+import { FLOAT64, INT32, type Storage, storageNamed, typedArrayName } from '../storage.js';
 import { requireAttached, StoredSeries } from '../stored-series.js';
 import { withTileBuffers } from '../tile-buffers.js';
 import type { ArrowChunk, ArrowType, ArrowVector } from './arrow-shape.js';
+import { BooleanChunk, bitmapOf, booleanLayout, InstantChunk, NumberChunk } from './chunks.js';
+import { TextSeries } from './text.js';
 
 // In the order of Arrow's type ids.
 const TYPE_NAMES = (
@@ -21,66 +23,8 @@ function valueTypeName(type: ArrowType): string {
   return type.dictionary ? valueTypeName(type.dictionary) : (TYPE_NAMES[type.typeId] ?? `type ${type.typeId}`);
 }
 
-/** The mask bytes of each four bits of a bitmap. */
-const NIBBLE_MASKS = /* @__PURE__ */ Uint32Array.from(
-  { length: 16 },
-  (_, bits) => (((bits * 0x204081) & 0x01010101) * 255) >>> 0,
-);
-
-/** Writes a byte of `mask` for each bit, and up to seven more after it. */
-function expand(bitmap: Uint8Array, firstBit: number, mask: Uint8Array): Uint8Array {
-  const words = new Uint32Array(mask.buffer, mask.byteOffset, TILE / 4);
-  const shift = firstBit % 8;
-  for (let word = 0, byte = (firstBit - shift) / 8; 4 * word < mask.length; word += 2, byte++) {
-    const bits = ((bitmap[byte] as number) | ((bitmap[byte + 1] ?? 0) << 8)) >> shift;
-    words[word] = NIBBLE_MASKS[bits & 15] as number;
-    words[word + 1] = NIBBLE_MASKS[(bits >> 4) & 15] as number;
-  }
-  return mask;
-}
-
-function bitmapOf(chunk: ArrowChunk): Uint8Array | undefined {
-  const bitmap = chunk.nullBitmap ?? chunk.validity;
-  return chunk.nullCount !== 0 && bitmap?.length ? bitmap : undefined;
-}
-
-/** A chunk's values buffer under its validity bitmap. */
-class MaskedChunk implements Series {
-  readonly length: number;
-  private readonly bitmap: Uint8Array | undefined;
-
-  constructor(
-    readonly layout: Layout,
-    private readonly chunk: ArrowChunk,
-  ) {
-    this.length = chunk.length;
-    this.bitmap = bitmapOf(chunk);
-  }
-
-  at(row: number): unknown {
-    const bit = (this.chunk.offset ?? 0) + row;
-    const isPresent = this.bitmap === undefined || ((this.bitmap[Math.floor(bit / 8)] as number) >> (bit % 8)) & 1;
-    return isPresent ? this.chunk.values[row] : null;
-  }
-
-  read(start: number, end: number): Slice {
-    const { values, offset = 0 } = this.chunk;
-    requireAttached(values, end, 'An Arrow vector');
-    const { bitmap } = this;
-    return {
-      values: values.subarray(start, end),
-      present: bitmap && withTileBuffers(UINT8, end - start, (_, mask) => expand(bitmap, offset + start, mask)),
-    };
-  }
-
-  hold(label: string): () => void {
-    requireAttached(this.chunk.values, this.length, label);
-    return () => {};
-  }
-}
-
 /** A dictionary-encoded chunk. Each chunk may have a dictionary of its own, so indices are translated to the column's codes. */
-function codedChunk(layout: Layout, indices: MaskedChunk, entries: Series, translations: Int32Array): Series {
+function codedChunk(layout: Layout, indices: NumberChunk, entries: Series, translations: Int32Array): Series {
   const dictionary = layout.dictionary as Dictionary;
   const translate = (index: number): number => {
     translations[index] ||= dictionary.codeOf(entries.at(index));
@@ -103,23 +47,12 @@ function codedChunk(layout: Layout, indices: MaskedChunk, entries: Series, trans
   };
 }
 
-/** For each unit of a timestamp, how many make a millisecond. */
-const PER_MILLISECOND = [0n, 1n, 1000n, 1_000_000n];
+/** In the order of Arrow's units. */
+const TIME_UNITS: readonly TimeUnit[] = ['second', 'millisecond', 'microsecond', 'nanosecond'];
 
-/** A chunk of dates or timestamps as milliseconds. apache-arrow's own getter throws past 2^53. */
-function instantChunk(chunk: ArrowChunk, isDay: boolean, unit: number): Series {
-  const stored = new MaskedChunk({ storage: INT64, nullable: true }, chunk);
-  const divisor = PER_MILLISECOND[unit] as bigint;
-  return new EncodedSeries(
-    chunk.length,
-    (row) => {
-      const value = stored.at(row) as number | bigint | null;
-      if (value === null) return null;
-      if (isDay || unit === 0) return Number(value) * (isDay ? 86_400_000 : 1000);
-      return Number((value as bigint) / divisor) + Number((value as bigint) % divisor) / Number(divisor);
-    },
-    { storage: FLOAT64, nullable: true },
-  );
+/** The layout of the values buffer of some chunks. */
+function storedLayout(chunks: readonly ArrowChunk[], storage: Storage): Layout {
+  return { storage, nullable: chunks.some((chunk) => bitmapOf(chunk) !== undefined) };
 }
 
 function isSameType(a: ArrowType | undefined, b: ArrowType | undefined): boolean {
@@ -152,7 +85,10 @@ function dictionarySeries(vector: ArrowVector, chunks: readonly ArrowChunk[], is
       translations: new Int32Array(source.length),
     };
     known.set(source, { entries, translations });
-    const indices = new MaskedChunk(layout, chunk);
+    const indices = new NumberChunk(
+      storedLayout([chunk], storageNamed(typedArrayName(chunk.values)) as Storage),
+      chunk,
+    );
     if (isText) return codedChunk(layout, indices, entries, translations);
     return new EncodedSeries(chunk.length, (row) =>
       indices.at(row) === null ? null : entries.at(Number(indices.at(row))),
@@ -176,19 +112,26 @@ export function arrowSeries(vector: ArrowVector): Series {
 
   if (type.dictionary && chunks.every((chunk) => chunk.dictionary))
     return dictionarySeries(vector, chunks, TEXT.includes(name));
-  if (name === 'Date' || name === 'Timestamp') {
-    const parts = chunks.map((chunk) =>
-      instantChunk(chunk, name === 'Date' && type.unit === 0, name === 'Date' ? 1 : (type.unit as number)),
-    );
-    const whole = new ChunkedSeries({ storage: FLOAT64, nullable: true }, parts);
-    return new EncodedSeries(length, (row) => whole.at(row));
+  const decoded = (layout: Layout, make: (chunk: ArrowChunk) => Series): Series =>
+    new ChunkedSeries(layout, chunks.map(make));
+  if (!type.dictionary && TEXT.includes(name)) return new TextSeries(chunks, name === 'Utf8View');
+  if (!type.dictionary && name === 'Bool') {
+    const layout = booleanLayout();
+    return decoded(layout, (chunk) => new BooleanChunk(layout, chunk));
+  }
+  if (!type.dictionary && (name === 'Date' || name === 'Timestamp')) {
+    const layout = storedLayout(chunks, FLOAT64);
+    const unit =
+      name === 'Timestamp' ? (TIME_UNITS[type.unit as number] as TimeUnit) : type.unit === 0 ? 'day' : 'millisecond';
+    return decoded(layout, (chunk) => new InstantChunk(layout, chunk, unit));
   }
   const isRaw = !type.dictionary && (name === 'Int' || (name === 'Float' && type.precision !== 0));
   const storage = isRaw ? storageNamed(typedArrayName((chunks[0] ?? vector.data[0])?.values)) : undefined;
   if (storage === undefined) return new EncodedSeries(length, ownValue);
 
-  const layout = { storage, nullable: chunks.some((chunk) => bitmapOf(chunk) !== undefined) };
-  const parts = chunks.map((chunk) => new MaskedChunk(layout, chunk));
-  if (parts.length === 1 && !layout.nullable) return new StoredSeries(layout, (parts[0] as Series).read(0, length));
-  return new ChunkedSeries(layout, parts);
+  const layout = storedLayout(chunks, storage);
+  if (chunks.length !== 1 || layout.nullable) return decoded(layout, (chunk) => new NumberChunk(layout, chunk));
+  const { values } = chunks[0] as ArrowChunk;
+  requireAttached(values, length, 'An Arrow vector');
+  return new StoredSeries(layout, { values: values.subarray(0, length) });
 }

@@ -22,6 +22,12 @@ export interface ArrowChunk {
   readonly offset?: number;
   readonly nullBitmap?: Uint8Array | undefined;
   readonly validity?: Uint8Array | null;
+  /** Where each string starts, in apache-arrow and in flechette. */
+  readonly valueOffsets?: Int32Array | BigInt64Array;
+  readonly offsets?: Int32Array | BigInt64Array;
+  /** The buffers that views point into, in apache-arrow and in flechette. */
+  readonly variadicBuffers?: readonly Uint8Array[];
+  readonly data?: readonly Uint8Array[];
   /** The values that a dictionary-encoded chunk indexes. */
   readonly dictionary?: ArrowVector;
 }

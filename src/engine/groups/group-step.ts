@@ -1,5 +1,6 @@
+import type { Dictionary } from '../../columns/dictionary.js';
 import { Lane, storageNamed } from '../../columns/storage.js';
-import type { Work } from '../../core/work.js';
+import { inBatches, type Work } from '../../core/work.js';
 import { keepCodes } from '../operands/column-operand.js';
 import type { Operand } from '../operands/operand.js';
 import type { Scope } from '../operands/scope.js';
@@ -20,6 +21,8 @@ export interface Groups {
 
 interface Saved {
   readonly table: SavedTable;
+  /** For each key whose dictionary that thread filled, what its codes stand for. */
+  readonly entries: readonly (readonly unknown[] | undefined)[];
   readonly inner: unknown;
   /** For a partition of the keys. */
   readonly firstRows: Uint8Array | undefined;
@@ -63,7 +66,8 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     });
     this.table = new GroupTable(this.work, width);
     this.firstRows = new FirstRows(this.work);
-    this.grouping = this.nested ? undefined : this;
+    // Threads that number their own strings would not agree on a key's partition.
+    this.grouping = this.nested || keys.some((key) => key.dictionary?.isLocal) ? undefined : this;
     this.work.cost += width;
   }
 
@@ -116,8 +120,10 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
 
   save(): Saved {
     const { partition, table, inner, firstRows } = this;
+    const entries = this.keys.map(({ dictionary }) => (dictionary?.isLocal ? dictionary.values : undefined));
     return {
-      table: table.save(partition === undefined),
+      table: table.save(partition === undefined && !entries.some(Boolean)),
+      entries,
       inner: inner.save(),
       firstRows: partition && firstRows.save(),
     };
@@ -126,7 +132,8 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
   *absorb(saved: unknown, outer: Renumbering | undefined): Work<void> {
     const { table, work } = this;
     const { machine } = work;
-    const { table: theirs, inner } = saved as Saved;
+    const { table: theirs, entries, inner } = saved as Saved;
+    const ourCodes = yield* this.codesFor(entries);
     const count = theirs.keys.length / table.keys.slotBytes;
     const isSame = table.size === 0 && outer?.isSame !== false;
     const ids = new Slots(work, 4);
@@ -137,11 +144,31 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
       yield* eachSaved(work, theirs.keys, table.keys.slotBytes, (address, first, length) => {
         const words = table.unpack(address, length);
         if (outer !== undefined) machine.kernels.lookUpWords(words[0] as number, length, outer.ids, words[0] as number);
+        for (const [word, codes] of ourCodes)
+          machine.kernels.lookUpWords(words[word] as number, length, codes.addressOf(0), words[word] as number);
         machine.kernels.copyBytes(ids.addressOf(first), table.assign(words, length), 4 * length);
       });
     }
     yield* this.inner.absorb(inner, { ids: ids.addressOf(0), count, groups: table.size, isSame });
     ids.clear();
+    for (const codes of ourCodes.values()) codes.clear();
+  }
+
+  /** Our code for each of another thread's, by the word of the key that holds them. */
+  private *codesFor(entries: Saved['entries']): Work<Map<number, Slots>> {
+    const byWord = new Map<number, Slots>();
+    for (const [position, values] of entries.entries()) {
+      if (values === undefined) continue;
+      const dictionary = this.keys[position]?.dictionary as Dictionary;
+      const codes = new Slots(this.work, 4);
+      const first = codes.reserveExactly(values.length) / 4;
+      yield* inBatches(values.length, (start, end) => {
+        for (let code = start; code < end; code++)
+          this.work.machine.u32[first + code] = dictionary.codeOf(values[code]);
+      });
+      byWord.set(this.firstWords[position] as number, codes);
+    }
+    return byWord;
   }
 
   *absorbPartitions(saved: readonly unknown[]): Work<void> {

@@ -21,7 +21,7 @@ export function* keyColumn(
   // Narrow integers and the codes of strings are the table's words as they are, and need no boxing.
   const isNarrow = lane === Lane.I32 && !nullable && !big && !dictionary && kind?.lane === Lane.I32;
   const isText = dictionary && groups.size > 0 && typeof step.keyOf(groups.idAt(0), position) === 'string';
-  if (!step.nested && (isNarrow || (isText && (step.keys[position] as Operand).isColumn))) {
+  if (!step.nested && (isNarrow || (isText && step.work.codeUses.has(dictionary)))) {
     const words = new Int32Array(groups.size);
     yield* inBatches(groups.size, (start, end) => step.wordsOf(position, start, end, words));
     if (!dictionary) return kind === INT32 ? words : (new (kind as Storage).array(words as never) as TypedArray);

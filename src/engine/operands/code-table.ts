@@ -4,17 +4,23 @@ import type { Operand } from './operand.js';
 
 /**
  * A function that gives the address of a table with what `compute` makes of each entry of a dictionary,
- * in 1 or 4 bytes. Call it after the rows' codes are read, as that may add entries.
+ * in 1 or 4 bytes. Call it after the rows' codes are read, as that may add entries. It starts anew when what `basis` gives does.
  */
-export function codeTable(operand: Operand, bytes: 1 | 4, compute: (value: unknown) => number): () => number {
+export function codeTable(
+  operand: Operand,
+  bytes: 1 | 4,
+  compute: (value: unknown) => number,
+  basis?: () => unknown,
+): () => number {
   const { work } = operand;
   const currentEntries = entriesOf(operand);
   const table = new Slots(work, bytes);
   let tabled: readonly unknown[] | undefined;
+  let tabledFor: unknown;
   return () => {
     const entries = currentEntries();
-    if (entries !== tabled) table.clear();
-    tabled = entries;
+    if (entries !== tabled || basis?.() !== tabledFor) table.clear();
+    [tabled, tabledFor] = [entries, basis?.()];
     const known = table.size;
     const address = table.reserve(entries.length);
     for (let code = known; code < entries.length; code++) {

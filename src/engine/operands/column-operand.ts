@@ -1,9 +1,9 @@
 import type { Dictionary } from '../../columns/dictionary.js';
-import type { Layout, Series, Slice } from '../../columns/series.js';
+import type { Layout, Series, Slice, Vector } from '../../columns/series.js';
 import { Lane } from '../../columns/storage.js';
 import type { Machine } from '../../wasm/machine.js';
-import type { Rows, Vector } from '../rows.js';
-import type { ColumnUse, Workspace } from '../workspace.js';
+import type { Rows } from '../rows.js';
+import type { CodeUse, ColumnUse, Workspace } from '../workspace.js';
 import { Operand, type ValueType } from './operand.js';
 
 /** What the kernels see of a column with this layout. */
@@ -16,7 +16,8 @@ export function stageSlice(machine: Machine, { values, present }: Slice): Vector
   return { address: machine.stage(values), present: present === undefined ? 0 : machine.stage(present) };
 }
 
-function loadColumn(series: Series, { machine, work, count }: Rows): Vector {
+/** The values of a column in a whole tile. */
+export function loadColumn(series: Series, { machine, work, count }: Rows): Vector {
   const { storage } = series.layout;
   const start = work.tileStart;
   let vector: Vector;
@@ -26,7 +27,10 @@ function loadColumn(series: Series, { machine, work, count }: Rows): Vector {
       address: values.byteOffset + start * storage.bytes,
       present: present === undefined ? 0 : present.byteOffset + start,
     };
-  } else vector = stageSlice(machine, series.read(start, start + count));
+  } else
+    vector =
+      (machine.isShared ? undefined : series.load?.(machine, start, start + count)) ??
+      stageSlice(machine, series.read(start, start + count));
   if (storage.code === storage.lane) return vector;
   const widened = machine.scratch((storage.lane === Lane.I32 ? 4 : 8) * count);
   machine.kernels.widen(storage.code, vector.address, count, widened);
@@ -39,13 +43,13 @@ export function columnOperand(work: Workspace, name: string): Operand {
     const use: ColumnUse = { series: work.frame.column(name), needsDictionary: false, keepsCodes: false };
     work.columns.set(name, use);
     const type = typeOf(use.series.layout);
-    if (type.dictionary !== undefined) work.codedColumns.set(type.dictionary, use);
+    if (type.dictionary !== undefined) work.codeUses.set(type.dictionary, use);
     return new Operand(work, type, (rows) => loadColumn(use.series, rows), use);
   });
 }
 
-function useOf({ work, dictionary }: Operand): ColumnUse | undefined {
-  return dictionary && work.codedColumns.get(dictionary);
+function useOf({ work, dictionary }: Operand): CodeUse | undefined {
+  return dictionary && work.codeUses.get(dictionary);
 }
 
 /** Says that a state holds the codes of `operand`, if it has any. */

@@ -35,6 +35,7 @@ export function asFamily(source: Operand, family: Family, owner: string): Operan
     throw new Fallback(`${owner} is given values that are not numbers, and its kernels take only those.`);
   if (lane === Lane.I32 || family === 'Exact') return source;
   if (family === 'Double') return asDoubles(source);
+  source.work.hasChecks ||= family === 'Int' || lane === Lane.F64;
   if (family === 'Int')
     return converted(source, 'ints', Lane.I32, ({ machine, count }, from, to) =>
       machine.kernels.toInts(lane, from, count, to),

@@ -34,11 +34,22 @@ export function opposite(rows: Rows, a: number): number {
 
 const CODES_IN_USE = /* @__PURE__ */ BigInt64Array.of(1n, 2n ** 31n - 1n);
 
-/** The rows where `operand` has a value. A dictionary has no mask, but gives a missing value the code 0. */
-export function presentRows(rows: Rows, operand: Operand): Rows {
-  if (!operand.dictionary) return rows.having(operand);
+/** The mask of the rows where a dictionary's operand has a value. It gives a missing one the code 0. */
+export function codesInUse(rows: Rows, operand: Operand): number {
   const { machine, count } = rows;
   const mask = machine.scratch(count);
   machine.kernels.maskBetween(operand.lane, rows.vector(operand).address, count, machine.stage(CODES_IN_USE), mask);
-  return rows.keep(mask);
+  return mask;
+}
+
+/** The rows where `operand` has a value. */
+export function presentRows(rows: Rows, operand: Operand): Rows {
+  return operand.dictionary ? rows.keep(codesInUse(rows, operand)) : rows.having(operand);
+}
+
+/** The address of the values of `a` where the mask is set, and of `b` elsewhere. */
+export function blended({ machine, count }: Rows, bytes: number, mask: number, a: number, b: number): number {
+  const target = machine.scratch(bytes * count);
+  machine.kernels.blend(bytes, mask, a, b, count, target);
+  return target;
 }

@@ -1,6 +1,7 @@
 import type { Dictionary } from '../../columns/dictionary.js';
+import type { Vector } from '../../columns/series.js';
 import { Lane } from '../../columns/storage.js';
-import type { Rows, Vector, VectorSource } from '../rows.js';
+import type { Rows, VectorSource } from '../rows.js';
 import type { ColumnUse, Workspace } from '../workspace.js';
 
 /** What an operand's values are. */

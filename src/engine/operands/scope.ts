@@ -1,60 +1,53 @@
 import { Dictionary } from '../../columns/dictionary.js';
-import { EncodedSeries } from '../../columns/encoded-series.js';
-import { VALUES } from '../../columns/frame.js';
+import { ElementFrame } from '../../columns/element-frame.js';
 import type { Layout } from '../../columns/series.js';
 import { FLOAT64, INT32, INT64 } from '../../columns/storage.js';
-import { locate } from '../../core/errors.js';
+import { withTileBuffers } from '../../columns/tile-buffers.js';
+import { writerFor } from '../../columns/tile-writer.js';
 import { Fallback } from '../../core/fallback.js';
-import { linksOf, planOf } from '../../core/plan.js';
-import { edgesOf } from '../../selectors/binning.js';
-import { type Family, type JavaFamily, numberReader } from '../../selectors/family.js';
+import { planOf } from '../../core/plan.js';
+import { readFunction } from '../../selectors/arrows/read-function.js';
+import { Obstacle } from '../../selectors/arrows/tokens.js';
+import { type Family, numberChecker } from '../../selectors/family.js';
+import { valueTestOf } from '../../selectors/predicates.js';
 import { type AnySelector, identity, type Reader, readerOf } from '../../selectors/selector.js';
-import { TILE } from '../../wasm/machine.js';
 import type { Rows } from '../rows.js';
 import type { Workspace } from '../workspace.js';
-import { columnOperand, stageSlice, typeOf } from './column-operand.js';
-import { asFamily, asMilliseconds, binned, seenAs } from './conversions.js';
+import { type Call, caller } from './calls.js';
+import { columnOperand, loadColumn, stageSlice, typeOf } from './column-operand.js';
+import { comparedWith } from './comparisons.js';
+import { type Compiler, type Condition, type MissingKind, NotComputable } from './compiler.js';
+import { conditionOf, truthiness } from './conditions.js';
+import { sharedCondition } from './connectives.js';
+import { constantOperand } from './constants.js';
+import { asFamily, asMilliseconds } from './conversions.js';
+import { type Elements, elementsOf, missingKindIn } from './elements.js';
+import { missingKindOf, operandOf } from './formulas.js';
 import { Operand } from './operand.js';
 
-/** What a collector's elements are, at its place in the job. */
-interface Elements {
-  /** The element in a row of the frame. */
-  readonly at: (row: number) => unknown;
-  /** The frame's rows; values that the kernels hold; or whatever a user's function made, for the tile in hand alone. */
-  readonly kind: 'rows' | 'values' | 'made';
-  readonly operand?: () => Operand;
-}
-
-/** Whether a selector or a predicate is a user's function, or is built on one. */
-function callsFunction(part: unknown): boolean {
-  const plan = planOf(part);
-  return plan === undefined ? typeof part === 'function' : linksOf(plan).some(callsFunction);
-}
-
-/** A double that holds this number or bigint exactly. */
+/** A double that holds this number or bigint exactly. Any other bigint is left, and fits no column of doubles. */
 function exactDouble(value: unknown): unknown {
-  if (typeof value !== 'bigint') return value;
-  if (!Number.isSafeInteger(Number(value))) throw new Fallback('A function gives bigints that no double holds.');
-  return Number(value);
+  return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
-/** Turns a collector's selectors into operands. */
-export class Scope {
+const INTS: Layout = { storage: INT32, nullable: false };
+
+/** Turns a collector's selectors into operands: by the kernels where they can, and else by calling them. */
+export class Scope implements Compiler {
+  private known: Map<unknown, Operand> | undefined;
+  private withoutCalls: Scope | undefined;
+
   private constructor(
     readonly work: Workspace,
     private readonly elements: Elements,
     /** Whether its rows come with group ids. */
     readonly grouped: boolean,
+    private readonly mayCall = true,
   ) {}
 
   /** The scope of the outermost collector. */
   static of(work: Workspace): Scope {
-    const at = (row: number): unknown => work.frame.elementAt(row);
-    return new Scope(
-      work,
-      work.frame.isTable ? { at, kind: 'rows' } : { at, kind: 'values', operand: () => columnOperand(work, VALUES) },
-      false,
-    );
+    return new Scope(work, elementsOf(work), false);
   }
 
   /** The scope of a collector under groups. */
@@ -62,142 +55,239 @@ export class Scope {
     return new Scope(this.work, this.elements, true);
   }
 
-  /** The operand for a selector that the kernels understand, or `undefined` for one that must be called. */
-  operand(selector: AnySelector): Operand | undefined {
-    const { kind, operand } = this.elements;
-    if (kind === 'made') return undefined;
+  private get pure(): Scope {
+    this.withoutCalls ??= this.mayCall ? new Scope(this.work, this.elements, this.grouped, false) : this;
+    return this.withoutCalls;
+  }
+
+  /** Compiles the formula of a user's function, or one that stands for it on a worker. */
+  private asFormula<Made>(selector: unknown, compile: (scope: Scope, formula: unknown) => Made): Made {
+    const { formula, fields = [] } = planOf(selector) ? { formula: selector } : readFunction(selector as Reader);
+    if (formula instanceof Obstacle) throw new NotComputable(formula.reason);
+    const { frame } = this.work;
+    try {
+      for (const name of this.elements.kind === 'rows' ? fields : []) {
+        const series = frame.find(name);
+        if (series === undefined) throw new NotComputable(`reads '${name}', which is no column`);
+        if (series.unsupported) throw new NotComputable(`reads '${name}', which has the type ${series.unsupported}`);
+      }
+      return compile(this.pure, planOf(formula)?.args[0]);
+    } catch (error) {
+      // Where the kernels would refuse a formula, JavaScript may yet give the function a result.
+      const isRefusal = error instanceof Fallback || (error as { code?: string }).code?.startsWith('ERR_LANEFOLD');
+      throw isRefusal ? new NotComputable('reads something that is not a column of plain values') : error;
+    }
+  }
+
+  value(selector: unknown): Operand {
+    const { work, elements } = this;
+    if (typeof selector === 'number') return constantOperand(work, selector);
+    if (elements.kind === 'made') throw new NotComputable('is given what another function made');
     if (typeof selector === 'string') {
-      if (kind === 'rows') return columnOperand(this.work, selector);
+      if (elements.kind === 'rows') return columnOperand(work, selector);
       throw new Fallback(
         `The field '${selector}' is read from objects, which stay objects even when shared. Give a table, with a column for each field.`,
       );
     }
     if (selector === identity) {
-      if (operand) return operand();
+      if (elements.operand) return elements.operand();
       throw new Fallback('A whole row stands where the kernels need a value. Name a field.');
     }
-    const plan = planOf(selector);
-    if (plan?.factory === 'binning')
-      return binned(this.numbers(plan.args[0] as AnySelector, 'Double', 'binning', true), edgesOf(plan));
-    if (plan?.factory === 'converting') {
-      const [source, family] = plan.args as [AnySelector, JavaFamily];
-      return seenAs(this.numbers(source, family, `mapTo${family}`), family === 'Long');
-    }
-    return undefined;
+    const calls = work.calls.length;
+    const operand =
+      this.known?.get(selector) ??
+      (isFunctionOrArrow(selector)
+        ? this.asFormula(selector, (scope, formula) => scope.value(formula))
+        : operandOf(this, selector));
+    this.known ??= new Map();
+    if (work.calls.length === calls) this.known.set(selector, operand);
+    return operand;
   }
 
-  /** Whether `selector` names a field that the rows do not have. The job then holds only for frames that lack it. */
+  /** What `compile` gives, or why the selector must be called instead. A call is never half made. */
+  private attempt<Made>(compile: () => Made): Made | NotComputable {
+    const calls = this.work.calls.length;
+    try {
+      return compile();
+    } catch (error) {
+      if (!(error instanceof NotComputable) || !this.mayCall) throw error;
+      if (this.work.calls.length > calls && this.work.frame instanceof ElementFrame)
+        throw new Fallback(`A formula ${error.reason}.`);
+      return error;
+    }
+  }
+
+  /** The operand for a selector that the kernels can compute without calling any function. */
+  kernelOperand(selector: AnySelector): Operand | undefined {
+    const operand = this.attempt(() => this.pure.value(selector));
+    return operand instanceof Operand ? operand : undefined;
+  }
+
+  missingKind(selector: unknown): MissingKind {
+    if (typeof selector === 'number') return 'null';
+    if (typeof selector === 'string') return missingKindIn(this.work.frame.column(selector));
+    if (selector === identity) return this.elements.missing?.() ?? 'either';
+    const plan = planOf(selector) ?? planOf(readFunction(selector as Reader).formula);
+    return plan === undefined ? 'either' : missingKindOf(this, plan);
+  }
+
   lacks(selector: unknown): boolean {
     const { work, elements } = this;
-    const isLacking = typeof selector === 'string' && elements.kind === 'rows' && !work.frame.find(selector);
-    if (isLacking) work.absent.add(selector);
+    const name = planOf(selector)?.factory === 'field' ? planOf(selector)?.args[0] : selector;
+    const isLacking = typeof name === 'string' && elements.kind === 'rows' && !work.frame.find(name);
+    if (isLacking) work.absent.add(name);
     return isLacking;
   }
 
-  /** As `operand`, but `undefined` also if any part of the selector is a user's function. */
-  kernelOperand(selector: AnySelector): Operand | undefined {
-    return callsFunction(selector) ? undefined : this.operand(selector);
-  }
-
-  /** The numbers that `owner` takes. */
   numbers(selector: AnySelector, family: Family, owner: string, takesDates = false): Operand {
-    const operand = this.operand(selector);
-    if (operand !== undefined) return asFamily(takesDates ? asMilliseconds(operand) : operand, family, owner);
-    const read = numberReader(selector, family, owner, takesDates);
+    const operand = this.attempt(() => this.value(selector));
+    if (operand instanceof Operand) return asFamily(takesDates ? asMilliseconds(operand) : operand, family, owner);
+    const check = numberChecker(selector, family, owner, takesDates);
     const storage = family === 'Int' ? INT32 : family === 'Long' ? INT64 : FLOAT64;
-    const encode =
-      family === 'Long' ? (value: unknown) => (typeof value === 'number' ? BigInt(value) : value) : exactDouble;
-    return this.filledBy(selector, `the selector of ${owner}`, { storage, nullable: true }, (element) =>
-      encode(read(element)),
-    );
+    const encode: Reader =
+      family === 'Long'
+        ? (value) => (typeof value === 'number' ? BigInt(check(value) as number) : check(value))
+        : family === 'Exact'
+          ? (value) => (typeof value === 'number' ? value : exactDouble(check(value)))
+          : check;
+    return this.called(selector, `the selector of ${owner}`, operand, encode, { storage, nullable: true });
   }
 
   /** The keys of `owner`'s groups. */
   keys(selector: AnySelector, owner: string, signedZero: boolean): Operand {
-    const operand = this.operand(selector);
-    if (operand !== undefined) return operand;
-    const read = readerOf(selector, owner);
+    const operand = this.attempt(() => this.value(selector));
+    // Among objects the first date that is met stands for its group, so the very object must be kept.
+    const isObject =
+      operand instanceof Operand && operand.dates && operand.isColumn && this.work.frame instanceof ElementFrame;
+    if (operand instanceof Operand && !isObject) return operand;
     const dictionary = new Dictionary();
-    return this.filledBy(
-      selector,
-      `the classifier of ${owner}`,
-      { storage: INT32, nullable: false },
-      (element) => {
-        const key = read(element);
-        if (signedZero && Object.is(key, -0)) throw new Fallback('A map of your own may tell the key -0 from 0.');
-        return dictionary.codeOf(key);
-      },
-      dictionary,
-    );
-  }
-
-  /** A function that gives `read` of the element in each of some rows. It ties the job to the calling thread. */
-  calling<V>(selector: unknown, place: string, read: Reader<V>): (rows: Rows, index: number) => V {
-    const { work, elements } = this;
-    if (elements.kind !== 'made' || callsFunction(selector)) work.functions.push(place);
-    work.cost += 20;
-    return (rows, index) => {
-      const row = work.tileStart + rows.positionOf(index);
-      try {
-        return read(elements.at(row));
-      } catch (error) {
-        throw locate(error, work.frameStart + row);
-      }
+    const encode = (key: unknown): number => {
+      if (signedZero && Object.is(key, -0)) throw new Fallback('A map of your own may tell the key -0 from 0.');
+      return dictionary.codeOf(key);
     };
+    const why = operand instanceof Operand ? new NotComputable('gives dates that are kept as they are') : operand;
+    return this.called(selector, `the classifier of ${owner}`, why, encode, INTS, dictionary);
   }
 
-  private filledBy(
+  condition(predicate: unknown, place: string): Condition {
+    const condition = this.attempt(() =>
+      isFunctionOrArrow(predicate) && this.elements.kind !== 'made'
+        ? this.asFormula(predicate, (scope, formula) => scope.condition(formula, place))
+        : planOf(predicate)
+          ? conditionOf(this, predicate, place)
+          : truthiness(this.value(predicate)),
+    );
+    if (!(condition instanceof NotComputable)) return condition;
+    const { selector = predicate as AnySelector, test } = valueTestOf(predicate as object) ?? {};
+    const encode: Reader = test ? (value) => Number(test(value)) : (value) => (value ? 1 : 0);
+    const flags = this.called(selector, place, condition, encode, INTS);
+    return sharedCondition(this.work, `called ${flags.id}`, () => comparedWith(flags, 'eq', [1]));
+  }
+
+  /** Notes that a selector is called for each row, which ties the job to the calling thread. */
+  private call(selector: AnySelector, place: string, why: NotComputable, encode: Reader): Call {
+    const { work, elements } = this;
+    const plan = planOf(selector);
+    const reading = typeof selector === 'function' && plan === undefined ? readFunction(selector as Reader) : undefined;
+    const fields = typeof selector === 'string' ? [selector] : reading?.fields;
+    const spelling =
+      reading?.spelling && ` As a formula, which takes a missing operand as missing, it is ${reading.spelling}.`;
+    if (elements.kind !== 'made' || reading !== undefined)
+      work.calls.push({
+        place,
+        advice: `It ${why.reason}.${spelling ?? ''}`,
+        fields: elements.kind === 'rows' ? fields : [],
+      });
+    work.cost += 20;
+    work.hasChecks = true;
+    return { compute: readerOf(selector, place), encode, fields, site: `${place} ${reading?.source}` };
+  }
+
+  /** The operand of what `encode` makes of the results of calling a selector. */
+  private called(
     selector: AnySelector,
     place: string,
+    why: NotComputable,
+    encode: Reader,
     layout: Layout,
-    read: Reader,
     dictionary?: Dictionary,
   ): Operand {
-    const call = this.calling(selector, place, read);
-    let current: Rows;
-    const tile = new EncodedSeries(TILE, (index) => call(current, index), layout);
-    return new Operand(this.work, { ...typeOf(layout), dictionary }, (rows) => {
-      current = rows;
-      return stageSlice(rows.machine, tile.read(0, rows.count));
-    });
+    const { work, elements } = this;
+    const { frame } = work;
+    const call = this.call(selector, place, why, encode);
+    const type = { ...typeOf(layout), dictionary };
+    if (frame instanceof ElementFrame) {
+      if (work.hasConditions || !elements.isSource)
+        throw new Fallback(`A function is ${place}, and only some elements reach it.`);
+      const use = { series: frame.addCall(call, layout), needsDictionary: false, keepsCodes: true };
+      return new Operand(work, type, (rows) => loadColumn(use.series, rows), use);
+    }
+    const callFor = caller(work, elements, call);
+    return new Operand(work, type, (rows) =>
+      withTileBuffers(layout.storage, rows.count, (values, present) => {
+        const writer = writerFor(layout, values, present);
+        callFor(rows, writer);
+        return stageSlice(rows.machine, writer.slice(rows.count));
+      }),
+    );
   }
 
   /** The scope of a collector that gets what `selector` picks, and what to do to some rows before it gets them. */
   mapped(selector: AnySelector, place: string): [scope: Scope, prepare: (rows: Rows) => void] {
     const { work, elements, grouped } = this;
     if (selector === identity) return [this, () => {}];
-    const read = readerOf(selector, place);
-    // What a user's function gives is kept, so that it is called once for each row.
-    const operand = this.kernelOperand(selector);
-    if (operand !== undefined) {
+    const calls = work.calls.length;
+    const givesNumbers = planOf(selector)?.factory === 'converting' && elements.kind !== 'made';
+    const operand = this.attempt(() => (givesNumbers ? this : this.pure).value(selector));
+    if (operand instanceof Operand) {
+      const column = typeof selector === 'string' ? selector : undefined;
+      const [read, outerAt] = [readerOf(selector, place), elements.at];
       const at =
-        typeof selector === 'string'
-          ? (row: number) => work.frame.column(selector).at(row)
-          : (row: number) => read(elements.at(row));
-      // A conversion checks every row, whether or not anything reads it.
-      return [
-        new Scope(work, { at, kind: 'values', operand: () => operand }, grouped),
-        (rows) => void (operand.isColumn || rows.vector(operand)),
-      ];
+        column === undefined
+          ? outerAt && ((row: number) => read(outerAt(row)))
+          : (row: number) => work.frame.column(column).at(row);
+      const missing = (): MissingKind => this.missingKind(selector);
+      // A user's function is called once for each row, so its results cannot be had again.
+      const values: Elements = {
+        kind: 'values',
+        at: work.calls.length > calls ? undefined : at,
+        column,
+        operand: () => operand,
+        missing,
+      };
+      // A conversion checks every row, and a function is called for each, whether or not anything reads the result.
+      const isEager = !operand.isColumn && work.hasChecks;
+      return [new Scope(work, values, grouped), (rows) => void (isEager && rows.vector(operand))];
     }
-    const call = this.calling(selector, place, read);
+    if (work.frame instanceof ElementFrame) throw new Fallback(`A function is ${place}, and may give anything.`);
+    const callFor = caller(work, elements, this.call(selector, place, operand, identity));
     const made: unknown[] = [];
     const prepare = (rows: Rows): void => {
-      for (let i = 0; i < rows.count; i++) made[rows.positionOf(i)] = call(rows, i);
+      const put = (index: number, value: unknown): boolean => {
+        made[rows.positionOf(index)] = value;
+        return true;
+      };
+      callFor(rows, { put });
     };
     return [new Scope(work, { at: (row) => made[row - work.tileStart], kind: 'made' }, grouped), prepare];
   }
 
-  /** Whether the elements are the very values of a column, and `operand` reads it. */
+  /** Whether `operand` gives the elements themselves, so that they can be made again from its values. */
   areElements(operand: Operand): boolean {
-    return operand.isColumn && this.elements.operand?.() === operand;
+    const areObjects = operand.dates && this.work.frame instanceof ElementFrame;
+    return this.elements.operand?.() === operand && !areObjects;
   }
 
   /** A function that gives the element in a row of the source, for a container that holds elements. */
   elementsFor(owner: string): (row: number) => unknown {
-    const { work, elements } = this;
-    if (elements.kind === 'made') throw new Fallback(`${owner} keeps elements that a function makes.`);
+    const { work } = this;
+    const { kind, at } = this.elements;
+    if (kind === 'made' || at === undefined) throw new Fallback(`${owner} keeps elements that a function makes.`);
     work.holdsElements = true;
-    return (row) => elements.at(row - work.frameStart);
+    return (row) => at(row - work.frameStart);
   }
+}
+
+function isFunctionOrArrow(selector: unknown): boolean {
+  return (planOf(selector)?.factory ?? 'arrow') === 'arrow';
 }

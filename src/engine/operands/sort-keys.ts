@@ -9,14 +9,14 @@ export interface SortColumn extends Pick<SortKey, 'descending' | 'missing'> {
   readonly operand: Operand;
 }
 
-function operandOf(scope: Scope, { path, family }: SortKey, owner: string): Operand {
+function keyOperand(scope: Scope, { path, family }: SortKey, owner: string): Operand {
   const [selector = identity, ...further] = path.filter((step) => step !== identity);
   if (further.length > 0) throw new Fallback(`The comparator of ${owner} reads a key of a key.`);
   const operand =
     family === 'Exact' ? scope.kernelOperand(selector) : scope.numbers(selector, family, `comparing${family}`);
   if (operand !== undefined) return operand;
   throw new Fallback(
-    `The key of ${owner}'s comparator is a function, and may give anything. Use a field name, or comparingDouble.`,
+    `The key of ${owner}'s comparator is a function that must be called, and may give anything. Use a field name, a formula, or comparingDouble.`,
   );
 }
 
@@ -26,7 +26,7 @@ export function sortColumns(scope: Scope, comparator: Compare<unknown>, owner: s
   if (keys === undefined)
     throw new Fallback(`The comparator of ${owner} is a function. Build it with comparing and field names.`);
   return keys.map((key) => ({
-    operand: operandOf(scope, key, owner),
+    operand: keyOperand(scope, key, owner),
     descending: key.descending,
     missing: key.missing,
   }));

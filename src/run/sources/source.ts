@@ -15,6 +15,8 @@ export interface Source {
   readonly size: number | undefined;
   /** Its columns, or those of its first batch. */
   readonly frame?: Frame | undefined;
+  /** Given for a plain array. */
+  readonly items?: readonly unknown[];
   /** How deep the operations of the streams that it is made of nest. */
   readonly depth?: number;
   /** Starts a traversal. `fields` will be read from the elements, so it is an error if none has them. */
@@ -73,6 +75,7 @@ export class FrameSource implements Source {
 /** The items of an array. */
 export function arraySource(items: readonly unknown[]): Source {
   return {
+    items,
     get size() {
       return items.length;
     },

@@ -8,9 +8,9 @@ import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import { TILE } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
+import { compileJob } from '../compile-job.js';
 import { foldOnce } from '../diagnose.js';
 import { placementOf } from '../placement.js';
-import { compileJob } from '../planner.js';
 import type { Split, SplitSequence } from '../split.js';
 import { PieceFeeder } from './piece-feeder.js';
 
@@ -54,6 +54,10 @@ export class BatchBuffer {
   /** Whether the segment is worth folding while the next batch is on its way. */
   get isDue(): boolean {
     return this.segment.length >= (this.isFeeding ? this.segment.capacity / 2 : Math.min(TILE, this.segment.capacity));
+  }
+
+  hasRoomFor(rows: number): boolean {
+    return this.segment.length + rows <= this.segment.capacity;
   }
 
   /** Whether a batch is best folded where it lies, given that nothing could be done meanwhile. */

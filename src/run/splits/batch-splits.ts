@@ -5,13 +5,14 @@ import { Fallback } from '../../core/fallback.js';
 import { atOnce, awaited, type Work } from '../../core/work.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
-import { portablePlan } from '../../engine/portable.js';
+import { kernelPlan } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
+import { compileJob, unlessFallback } from '../compile-job.js';
 import { diagnose } from '../diagnose.js';
-import { compileJob } from '../planner.js';
 import { END, Reading } from '../reading.js';
 import type { KernelRoute } from '../route.js';
 import type { BatchSource } from '../sources/batch-source.js';
+import { requireFields } from '../sources/field-check.js';
 import { FrameSource, type Source } from '../sources/source.js';
 import { foldInSlices, SCRIPT_NANOS, type SplitSequence, type Splits } from '../split.js';
 import { BatchBuffer } from './batch-buffer.js';
@@ -33,10 +34,8 @@ export class BatchSplits implements Splits {
     { definition, job: { work } }: KernelRoute<unknown>,
     readonly workers: number,
   ) {
-    const plan = portablePlan(definition);
     this.definition = definition;
-    this.isolates =
-      work.holdsElements || work.functions.length > 0 || plan instanceof Fallback || plan.localParts.length > 0;
+    this.isolates = work.holdsElements || work.mayStartOver || kernelPlan(definition) instanceof Fallback;
   }
 
   *sequence(): SplitSequence {
@@ -46,9 +45,8 @@ export class BatchSplits implements Splits {
       isAsync ||= next instanceof Promise;
       const batch = next instanceof Promise ? yield* awaited(next) : next;
       if (batch === undefined) break;
-      yield* batch instanceof FrameSource
-        ? this.splitsOfFrame(batch, isAsync)
-        : this.alone((job) => atOnce(() => this.foldElements(job, batch)));
+      if (!(batch instanceof FrameSource)) yield* this.alone((job) => atOnce(() => this.foldElements(job, batch)));
+      else if (!this.joinsBuffer(batch)) yield* this.splitsOfFrame(batch, isAsync);
       next = source.next();
       // It is awaited next, unless folding fails first.
       if (next instanceof Promise) next.catch(() => {});
@@ -56,6 +54,21 @@ export class BatchSplits implements Splits {
       this.done = this.rows;
     }
     yield* this.endBuffer();
+  }
+
+  /** Copies a short batch that fits the buffer as it is. A generator could cost more than its rows. */
+  private joinsBuffer({ frame }: FrameSource): boolean {
+    const { buffer } = this;
+    if (frame.length >= SHORT_BATCH || !buffer?.hasRoomFor(frame.length) || !buffer.schema.admits(frame)) return false;
+    const letGo = frame.hold();
+    try {
+      if (frame.length > 0) requireFields(frame, this.definition.fields);
+      const hasJoined = buffer.append(frame, 0, this.rows, new Map()) !== undefined;
+      if (hasJoined) this.rows += frame.length;
+      return hasJoined;
+    } finally {
+      letGo();
+    }
   }
 
   private *splitsOfFrame(batch: FrameSource, isAsync: boolean): SplitSequence {
@@ -70,7 +83,7 @@ export class BatchSplits implements Splits {
         yield buffer.local(frame, rows);
         return;
       }
-      const translations: Translations = new WeakMap();
+      const translations: Translations = new Map();
       for (let row = 0; ; yield) {
         const reached = buffer?.append(frame, row, rows, translations);
         if (reached === frame.length) return;
@@ -87,12 +100,10 @@ export class BatchSplits implements Splits {
   private *startBuffer(frame: Frame): SplitSequence {
     yield* this.endBuffer();
     if (this.isolates) return;
-    try {
-      const { columns, absent } = compileJob(this.definition, frame).work;
-      this.buffer = new BatchBuffer(this.definition, new Schema([...columns.keys()], [...absent], frame), this.workers);
-    } catch (error) {
-      if (!(error instanceof Fallback)) throw error;
-    }
+    const work = unlessFallback(() => compileJob(this.definition, frame))?.work;
+    if (work === undefined || work.calls.length > 0) return;
+    const schema = new Schema([...work.columns.keys()], [...work.absent], frame);
+    this.buffer = unlessFallback(() => new BatchBuffer(this.definition, schema, this.workers));
   }
 
   private *endBuffer(): SplitSequence {

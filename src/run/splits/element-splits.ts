@@ -1,3 +1,4 @@
+import { ElementFrame } from '../../columns/element-frame.js';
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame } from '../../columns/frame.js';
 import { Fallback } from '../../core/fallback.js';
@@ -5,7 +6,11 @@ import { atOnce } from '../../core/work.js';
 import type { Definition } from '../../engine/definition.js';
 import { type PlanData, portablePlan } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
+import { TILE } from '../../wasm/machine.js';
 import { savedBy } from '../../workers/outcome.js';
+import { tuning } from '../../workers/tuning.js';
+import { unlessFallback } from '../compile-job.js';
+import { compileForElements, ExtractingJob, SAMPLE_SIZE } from '../extracting-job.js';
 import { PartitionReader } from '../partition-reader.js';
 import type { Pipeline } from '../pipeline.js';
 import type { ScriptRoute } from '../route.js';
@@ -35,6 +40,9 @@ export class ElementSplits implements Splits {
   done: number | undefined;
   private readonly reader: PartitionReader;
   private readonly job: ScriptJob<unknown>;
+  /** Gathered once the stream has proved long, until there is enough to compile the job by. */
+  private sample: unknown[] | undefined;
+  private extracting: ExtractingJob | undefined;
   private sent = 0;
 
   constructor(
@@ -50,21 +58,59 @@ export class ElementSplits implements Splits {
     const { reader, pipeline, job } = this;
     const isApart = needsContainers(pipeline, this.route.definition);
     // A sequential stream makes its container before it reads.
-    if (pipeline.parallel === undefined) void job.container;
+    const isSequential = pipeline.parallel === undefined;
+    if (isSequential) void job.container;
+    let { mayExtract } = this.route;
+    if (mayExtract && isSequential) reader.reading.pauseAfter(tuning.extractedRows);
     for (;;) {
-      yield this.workers > 0 ? this.cloned() : { job, fold: () => atOnce(() => this.foldPartition(isApart)) };
+      const { extracting } = this;
+      if (extracting) yield { job: extracting, fold: () => atOnce(() => this.extractPartition(extracting)) };
+      else yield this.workers > 0 ? this.cloned() : { job, fold: () => atOnce(() => this.foldPartition(isApart)) };
       this.done = reader.reading.done;
       if (reader.hasEnded) break;
-      yield reader.gap();
+      if (mayExtract && this.sample?.length) {
+        this.extracting = this.compile(this.sample);
+        [mayExtract, this.sample] = [false, undefined];
+      } else if (mayExtract && this.done >= tuning.extractedRows) {
+        this.sample = [];
+        if (isSequential) reader.reading.pauseAfter(Math.min(SAMPLE_SIZE, tuning.extractedRows));
+      }
+      if (!isSequential) yield reader.gap();
     }
-    yield reader.close();
+    const closing = reader.close();
+    if (closing !== undefined) yield closing;
+  }
+
+  private compile(sample: readonly unknown[]): ExtractingJob | undefined {
+    const frame = new ElementFrame(TILE / 4, sample, () => undefined);
+    return unlessFallback(() => new ExtractingJob(compileForElements(this.route.definition, frame, false)));
+  }
+
+  private extractPartition(job: ExtractingJob): void {
+    const { reader } = this;
+    const { reading } = reader;
+    try {
+      reader.foldInto(
+        () => job,
+        (_, element) => job.add(element, reading.row),
+      );
+    } catch (error) {
+      job.flush();
+      throw error;
+    }
+    // A source that has to be waited for may fail next.
+    if (reader.hasEnded || reading.pending) job.flush();
   }
 
   private foldPartition(isApart: boolean): void {
-    const { reader, job } = this;
+    const { reader, job, sample } = this;
     const { supplier, accumulator } = this.route.definition;
+    const sampling = (container: unknown, element: unknown): void => {
+      if (sample !== undefined && sample.length < SAMPLE_SIZE) sample.push(element);
+      accumulator(container, element);
+    };
     const made: unknown[] = [];
-    reader.foldInto(() => (isApart ? made[made.push(supplier()) - 1] : job.container), accumulator);
+    reader.foldInto(() => (isApart ? made[made.push(supplier()) - 1] : job.container), sample ? sampling : accumulator);
     for (const container of made) job.append(container);
   }
 

@@ -1,0 +1,75 @@
+import type { Collector } from '../../core/collector.js';
+import { fieldsOf, unite } from '../../core/plan.js';
+import { builtIn, definitionOf, type Fold, finishStep, inherited } from '../../engine/definition.js';
+import { opposite } from '../../engine/operands/masks.js';
+import { type Fork, feeding, fork, reshaped } from '../../engine/step.js';
+import { predicateOf, type Test } from '../../selectors/predicates.js';
+import type { Given, IfKnown } from '../../selectors/selector.js';
+import { toList } from '../containers/collections.js';
+import { finishValues } from '../containers/map-like.js';
+
+/** A `Map` that has a result for `false` and one for `true`. */
+export interface Partition<R> extends Map<boolean, R> {
+  get(key: boolean): R;
+}
+
+/** A `Map` with a list for `false` and one for `true`, both always there. */
+export function partitioningBy<T>(predicate: Test<Given<T>>): Collector<T, unknown, Partition<T[]>>;
+/** The same, away from any stream, with the element type taken from the predicate. */
+export function partitioningBy<T>(predicate: Test<T>): Collector<T, unknown, Partition<T[]>>;
+/** A `Map` with a result of `downstream` for `false` and one for `true`, both always there. */
+export function partitioningBy<T, R>(
+  predicate: Test<Given<T>>,
+  downstream: Collector<Given<T>, unknown, R>,
+): Collector<T, unknown, Partition<R>>;
+/** The same, away from any stream, with the element type taken from the arguments. */
+export function partitioningBy<T, R>(
+  predicate: Test<T>,
+  downstream: Collector<T, unknown, R> & IfKnown<T>,
+): Collector<T, unknown, Partition<R>>;
+export function partitioningBy(
+  test: unknown,
+  downstream: Collector<unknown, unknown, unknown> = toList(),
+): Collector<unknown, unknown, unknown> {
+  const place = 'the predicate of partitioningBy';
+  const predicate = predicateOf(test, place);
+  const inner = definitionOf(downstream, 'the downstream of partitioningBy');
+  const sides = (make: (side: boolean) => unknown): Map<boolean, unknown> =>
+    new Map([false, true].map((side) => [side, make(side)]));
+  const fold: Fold<Map<boolean, unknown>> = {
+    supplier: () => sides(() => inner.supplier()),
+    accumulator: (map, element) => inner.accumulator(map.get(Boolean(predicate(element))), element),
+    combiner: (left, right) => sides((side) => inner.combiner(left.get(side), right.get(side))),
+    fields: unite(fieldsOf(predicate), inner.fields),
+    codec: {
+      write(out, map) {
+        for (const container of map.values()) inner.codec.write(out, container);
+      },
+      read: (input) => sides(() => inner.codec.read(input)),
+    },
+    compile(scope): Fork<Map<boolean, unknown>> {
+      const condition = scope.condition(predicate, place);
+      const [failing, passing] = [inner.compile(scope), inner.compile(scope)];
+      const step = feeding(fork([failing, passing]), (rows) => {
+        const mask = condition.mask(rows);
+        failing.fold(rows.keep(opposite(rows, mask)));
+        passing.fold(rows.keep(mask));
+      });
+      return {
+        ...reshaped(step, (containers) => sides((side) => containers[Number(side)])),
+        branches: [failing, passing],
+      };
+    },
+  };
+  return builtIn({
+    ...fold,
+    plan: { factory: 'partitioningBy', args: [predicate, downstream] },
+    characteristics: inherited(inner, 'IDENTITY_FINISH'),
+    finisher: (map) => finishValues(map, inner),
+    *finishStep(step, group) {
+      const results: unknown[] = [];
+      for (const side of (step as Fork<unknown>).branches) results.push(yield* finishStep(inner, side, group));
+      return sides((side) => results[Number(side)]);
+    },
+  });
+}

@@ -1,0 +1,163 @@
+import { generated } from '#code-generation';
+import { Fallback } from '../core/fallback.js';
+import { isDate } from '../core/kinds.js';
+import { isAbsent } from '../core/missing.js';
+import { identity, type Reader, readerOf } from '../selectors/selector.js';
+import { Dictionary } from './dictionary.js';
+import { layoutFor } from './encoded-series.js';
+import { Frame, VALUES } from './frame.js';
+import type { Layout, Series, Slice } from './series.js';
+import { StoredSeries } from './stored-series.js';
+import { type TileWriter, writerFor } from './tile-writer.js';
+
+/** What is taken from each element for one column. */
+interface Extraction {
+  /** The field, unless it is the element itself or what a function gives. */
+  readonly name?: string;
+  readonly call?: { readonly compute: Reader; readonly encode: Reader; readonly site: string };
+}
+
+/** What a user's function threw, as against a failure in reading a field that the job may not even need. */
+export class Thrown {
+  constructor(readonly error: unknown) {}
+}
+
+/** One column of the tile that is being filled. */
+class ElementColumn implements Series {
+  writer!: TileWriter;
+
+  constructor(
+    readonly length: number,
+    public layout: Layout,
+    readonly at: (row: number) => unknown,
+    readonly extraction: Extraction,
+    private readonly only?: string,
+  ) {}
+
+  open(): void {
+    const { layout, length, only } = this;
+    this.writer = writerFor(layout, new layout.storage.array(length), new Uint8Array(length), only);
+  }
+
+  read(_: number, end: number): Slice {
+    return this.writer.slice(end);
+  }
+
+  renewed(): Series {
+    this.layout = { ...this.layout, dictionary: new Dictionary() };
+    this.open();
+    return this;
+  }
+}
+
+function hasGetter(element: unknown, name: string): boolean {
+  for (let holder = element; typeof holder === 'object' && holder !== null; holder = Object.getPrototypeOf(holder)) {
+    const property = Object.getOwnPropertyDescriptor(holder, name);
+    if (property !== undefined) return property.get !== undefined;
+  }
+  return false;
+}
+
+/** Puts all that a job reads of an element into row `index` of the tile. False if a value does not fit its column. */
+export type Extractor = (element: unknown, index: number) => boolean;
+
+/**
+ * A tile of columns that are taken from JavaScript elements. It has whatever fields a job asks for, with the types
+ * that a sample shows. Each element is read once, at its turn, so a producer may reuse it.
+ */
+export class ElementFrame extends Frame {
+  private readonly extracted: ElementColumn[];
+  private readonly fields = new Map<string, ElementColumn>();
+
+  /** @param length The rows in a tile. */
+  constructor(
+    length: number,
+    private readonly sample: readonly unknown[],
+    override readonly elementAt: (row: number) => unknown,
+    isTable: boolean = sample.some((element) => typeof element === 'object' && element !== null && !isDate(element)),
+  ) {
+    const columns: ElementColumn[] = [];
+    super(length, [], columns, isTable);
+    this.extracted = columns;
+  }
+
+  override find(name: string): Series {
+    const known = this.fields.get(name);
+    if (known !== undefined) return known;
+    const { sample, isTable } = this;
+    if (isTable && sample.slice(0, 4).some((element) => hasGetter(element, name)))
+      throw new Fallback(`The field '${name}' is a getter, which is called only where the job would call it.`);
+    const read = isTable ? readerOf(name, '') : identity;
+    const first = read(sample.find((element) => !isAbsent(read(element))));
+    const layout = layoutFor(first);
+    if (layout.dictionary && typeof first !== 'string' && typeof first !== 'boolean')
+      throw new Fallback(`The field '${name}' holds objects, which the kernels do not take.`);
+    const at = (row: number): unknown => read(this.elementAt(row));
+    const column = new ElementColumn(this.length, layout, at, isTable ? { name } : {}, typeof first);
+    this.fields.set(name, column);
+    this.extracted.push(column);
+    return column;
+  }
+
+  /** A column of what `encode` makes of a function's results. Functions are called in the order in which they are added. */
+  addCall(call: NonNullable<Extraction['call']>, layout: Layout): Series {
+    const column = new ElementColumn(this.length, layout, () => undefined, { call });
+    this.extracted.push(column);
+    return column;
+  }
+
+  /** Makes room for a tile, once the job is compiled. */
+  open(): void {
+    for (const column of this.extracted) column.open();
+  }
+
+  /** Starts another tile. */
+  clear(): void {
+    for (const column of this.extracted) column.writer.clear();
+  }
+
+  /** The writer of the elements themselves, if nothing else is taken from them. */
+  get onlyWriter(): TileWriter | undefined {
+    return this.extracted.length === 1 && !this.isTable ? this.fields.get(VALUES)?.writer : undefined;
+  }
+
+  extractor(): Extractor {
+    const columns = this.extracted;
+    const calls = columns.map(({ extraction }) => extraction.call);
+    const parameters = columns.map((_, i) => `c${i}, f${i}, e${i}`);
+    const lines = columns.map(({ extraction: { name, call } }, i) => {
+      const put = `if (!c${i}.writer.put(index, value)) return false;`;
+      if (call) return `try { value = e${i}(f${i}(element)); } catch (error) { throw new Thrown(error); } ${put}`;
+      return `value = element${name === undefined ? '' : `[${JSON.stringify(name)}]`}; ${put}`;
+    });
+    const make = generated<(...parts: unknown[]) => Extractor>(
+      `(Thrown, ${parameters}) => (element, index) => { let value; ${lines.join(' ')} return true; }`,
+      columns.map(({ layout, extraction }) => `${layout.storage.name} ${extraction.call?.site}`).join(),
+    );
+    if (make !== undefined)
+      return make(Thrown, ...columns.flatMap((column, i) => [column, calls[i]?.compute, calls[i]?.encode]));
+    const take = ({ name, call }: Extraction, element: unknown): unknown => {
+      if (call === undefined) return name === undefined ? element : (element as Record<string, unknown>)[name];
+      try {
+        return call.encode(call.compute(element));
+      } catch (error) {
+        throw new Thrown(error);
+      }
+    };
+    return (element, index) => {
+      for (const { writer, extraction } of columns) if (!writer.put(index, take(extraction, element))) return false;
+      return true;
+    };
+  }
+
+  /** An element of the tile as it was when it was read, should its producer have reused it since. */
+  restored(element: unknown, index: number): unknown {
+    if (!this.isTable) return element;
+    let restored = element as Record<string, unknown>;
+    for (const [name, { layout, writer }] of this.fields) {
+      const value = new StoredSeries(layout, writer.slice(index + 1)).at(index);
+      if (!Object.is(restored[name] ?? null, value ?? null)) restored = Object.create(restored, { [name]: { value } });
+    }
+    return restored;
+  }
+}

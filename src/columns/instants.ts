@@ -1,0 +1,37 @@
+import { OPERATORS } from '../selectors/arithmetic.js';
+import type { Machine } from '../wasm/machine.js';
+import { Lane } from './storage.js';
+
+/** What a stored instant counts since 1970. Days are 32-bit integers, and the others 64-bit ones. */
+export type TimeUnit = 'day' | 'second' | 'millisecond' | 'microsecond' | 'nanosecond';
+
+const MILLISECONDS_IN = { day: 86_400_000, second: 1000 };
+const IN_A_MILLISECOND = { millisecond: 1, microsecond: 1000, nanosecond: 1_000_000 };
+const TIMES = /* @__PURE__ */ Object.keys(OPERATORS).indexOf('times');
+
+/** A stored instant as milliseconds, with any finer part as their fraction. */
+export function millisecondsOf(stored: number | bigint, unit: TimeUnit): number {
+  if (unit === 'day' || unit === 'second') return Number(stored) * MILLISECONDS_IN[unit];
+  const parts = BigInt(IN_A_MILLISECOND[unit]);
+  return Number((stored as bigint) / parts) + Number((stored as bigint) % parts) / Number(parts);
+}
+
+/** The same for a vector of them. It gives the address of the doubles. */
+export function asMillisecondVector(machine: Machine, stored: number, count: number, unit: TimeUnit): number {
+  const { kernels } = machine;
+  const target = machine.scratch(8 * count);
+  if (unit !== 'day' && unit !== 'second') kernels.toMilliseconds(stored, count, IN_A_MILLISECOND[unit], target);
+  else {
+    kernels.toDoubles(unit === 'day' ? Lane.I32 : Lane.I64, stored, count, target);
+    kernels.calculate(
+      TIMES,
+      target,
+      64,
+      machine.stage(new Float64Array(8).fill(MILLISECONDS_IN[unit])),
+      0,
+      count,
+      target,
+    );
+  }
+  return target;
+}

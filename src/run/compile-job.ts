@@ -1,0 +1,27 @@
+import type { Frame } from '../columns/frame.js';
+import { Fallback } from '../core/fallback.js';
+import type { Definition } from '../engine/definition.js';
+import { KernelJob } from '../engine/kernel-job.js';
+import { privateMachine } from '../wasm/loader.js';
+
+/** Compiles a job for the calling thread. Throws a `Fallback` if the kernels cannot run it. */
+export function compileJob<R>(definition: Definition<unknown, R>, frame: Frame): KernelJob<R> {
+  const job = new KernelJob(definition, frame);
+  const machine = privateMachine();
+  if (typeof machine === 'string')
+    throw new Fallback(
+      `WebAssembly SIMD is refused here (${machine}). Allow it, as with 'wasm-unsafe-eval', or raise the limit on address space.`,
+    );
+  job.work.machine = machine;
+  return job;
+}
+
+/** What `compile` gives; `undefined` if it throws a `Fallback`. */
+export function unlessFallback<Made>(compile: () => Made): Made | undefined {
+  try {
+    return compile();
+  } catch (error) {
+    if (error instanceof Fallback) return undefined;
+    throw error;
+  }
+}

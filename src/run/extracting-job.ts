@@ -1,0 +1,145 @@
+import { type ElementFrame, type Extractor, Thrown } from '../columns/element-frame.js';
+import { failure, locate } from '../core/errors.js';
+import { Fallback } from '../core/fallback.js';
+import { atOnce, type Work } from '../core/work.js';
+import type { Definition } from '../engine/definition.js';
+import type { KernelJob } from '../engine/kernel-job.js';
+import { ScriptJob } from '../engine/script-job.js';
+import { compileJob } from './compile-job.js';
+import type { JobState } from './split.js';
+
+/** Types are judged by this many elements. */
+export const SAMPLE_SIZE = 256;
+
+/** Compiles a job for JavaScript elements. Throws a `Fallback` if the kernels cannot run it, or would gain nothing. */
+export function compileForElements<R>(
+  definition: Definition<unknown, R>,
+  frame: ElementFrame,
+  areAtHand: boolean,
+): KernelJob<R> {
+  const job = compileJob(definition, frame);
+
+  if (frame.columns.length === 0) throw new Fallback('The job reads nothing of its elements.');
+  if (job.work.holdsElements && !areAtHand)
+    throw new Fallback('The collector keeps elements, which only an array has at hand.');
+  if (job.work.mayStartOver) throw new Fallback('A map of your own may take different keys as equal.');
+  return job;
+}
+
+/**
+ * A job on the kernels that is given JavaScript elements, and takes what it needs of each into a tile.
+ * From the first that does not fit the columns, the four functions go on.
+ */
+export class ExtractingJob implements JobState {
+  private readonly frame: ElementFrame;
+  private readonly extract: Extractor;
+  private count = 0;
+  private rest: ScriptJob<unknown> | undefined;
+  /** The elements of the tile and their rows in the source, unless they are an array's. */
+  private readonly elements: unknown[] = [];
+  private readonly rows: (number | undefined)[] = [];
+
+  constructor(private readonly job: KernelJob<unknown>) {
+    this.frame = job.work.frame as ElementFrame;
+    this.frame.open();
+    this.extract = this.frame.extractor();
+  }
+
+  /** Takes an element that stems from this row of the source. */
+  add(element: unknown, row: number | undefined): void {
+    if (this.rest === undefined) {
+      const index = this.count;
+      try {
+        if (this.extract(element, index)) {
+          this.elements[index] = element;
+          this.rows[index] = row;
+          this.count++;
+        }
+      } catch (error) {
+        if (error instanceof Thrown) throw error.error;
+      }
+      if (this.count === this.frame.length) this.flush();
+      if (this.count !== index) return;
+      this.giveUp();
+    }
+    this.job.definition.accumulator((this.rest as ScriptJob<unknown>).container, element);
+  }
+
+  /** Takes the next items of the array that the frame stands for, up to `end`. Gives the row that it reached. */
+  addItems(items: readonly unknown[], start: number, end: number): number {
+    const { frame, extract } = this;
+    const { accumulator } = this.job.definition;
+    let row = start;
+    try {
+      if (this.rest === undefined) {
+        const { onlyWriter } = frame;
+        try {
+          if (onlyWriter !== undefined) row += onlyWriter.putItems(items, start, 0, end - start);
+          else while (row < end && row < items.length && extract(items[row], row - start)) row++;
+        } catch (error) {
+          if (error instanceof Thrown) throw error.error;
+        } finally {
+          this.count = row - start;
+          this.flush();
+        }
+        if (row < Math.min(end, items.length)) this.giveUp();
+      }
+      for (; row < end && row < items.length; row++) accumulator(this.rest?.container, items[row]);
+    } catch (error) {
+      throw locate(error, row);
+    }
+    return row;
+  }
+
+  private giveUp(): void {
+    this.flush();
+    this.rest = new ScriptJob(this.job.definition);
+  }
+
+  /** Folds the tile. An error in it comes before any of a later element, so this is called on the way out too. */
+  flush(): void {
+    const { job, count } = this;
+    if (count === 0) return;
+    this.count = 0;
+    try {
+      job.fold(0, count);
+    } catch (error) {
+      if (error instanceof Fallback) this.diagnose(count, error);
+      throw error;
+    }
+    job.work.frameStart += count;
+    this.frame.clear();
+  }
+
+  private diagnose(count: number, { reason }: Fallback): never {
+    const { frame, elements, rows } = this;
+    const { definition, work } = this.job;
+    const container = definition.supplier();
+    const isArray = elements.length === 0;
+    for (let index = 0; index < count; index++) {
+      try {
+        definition.accumulator(container, isArray ? frame.elementAt(index) : frame.restored(elements[index], index));
+      } catch (error) {
+        throw locate(error, isArray ? work.frameStart + index : rows[index]);
+      }
+    }
+    throw failure(
+      TypeError,
+      'VALUE_TYPE',
+      `Some elements changed while they were being read. ${reason} Leave them as they are until the job ends.`,
+    );
+  }
+
+  get container(): unknown {
+    const { job, rest } = this;
+    return rest === undefined ? job.container : job.definition.combiner(job.container, rest.container);
+  }
+
+  finish(): Work<unknown> {
+    return this.rest === undefined ? this.job.finish() : atOnce(() => this.job.definition.finisher(this.container));
+  }
+
+  free(): void {
+    this.job.free();
+  }
+}

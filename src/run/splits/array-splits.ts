@@ -1,0 +1,37 @@
+import { atOnce } from '../../core/work.js';
+import type { KernelJob } from '../../engine/kernel-job.js';
+import { nextTurn } from '../../workers/next-turn.js';
+import { ExtractingJob } from '../extracting-job.js';
+import { fieldsEntering } from '../pipeline.js';
+import type { Query } from '../query.js';
+import { requireFieldsIn } from '../sources/field-check.js';
+import type { SplitSequence, Splits } from '../split.js';
+
+/** The items of a plain array, taken into the kernels a tile at a time. */
+export class ArraySplits implements Splits {
+  readonly workers = 0;
+  done: number | undefined;
+
+  constructor(
+    private readonly query: Query<unknown>,
+    private readonly job: KernelJob<unknown>,
+  ) {}
+
+  *sequence(): SplitSequence {
+    const { pipeline, terminal, threads } = this.query;
+    const items = pipeline.source.items as readonly unknown[];
+    requireFieldsIn(items.length, (row) => items[row], fieldsEntering(pipeline.operations, terminal.fields));
+    const job = new ExtractingJob(this.job);
+    // A function may be slow, so a parallel stream keeps to Java's four partitions for each thread.
+    const step = Math.min(this.job.work.frame.length, Math.ceil(items.length / Math.max(1, 4 * threads)));
+    const split = {
+      job,
+      fold: () =>
+        atOnce(() => {
+          const start = this.done ?? 0;
+          this.done = job.addItems(items, start, Math.min(items.length, start + step));
+        }),
+    };
+    for (yield split; (this.done as number) < items.length; yield split) if (threads > 0) yield nextTurn();
+  }
+}

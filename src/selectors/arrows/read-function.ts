@@ -1,0 +1,67 @@
+import type { Reader } from '../selector.js';
+import { arrow } from './coercions.js';
+import { fieldsReadBy } from './fields-read.js';
+import { type Expression, LONGEST_SOURCE, parse, partsOf } from './parser.js';
+import { type Probes, passes, probesOf } from './probes.js';
+import { spellingOf } from './spelling.js';
+import { Obstacle } from './tokens.js';
+import { translate } from './translate.js';
+
+/** What the source of a user's function shows. */
+export interface FunctionReading {
+  readonly source: string;
+  /** The formula that always gives what the function does, or why there is none. */
+  readonly formula: Reader | Obstacle;
+  /** How to write it with the public formulas, where only an outer variable keeps it from being one. */
+  readonly spelling: string | undefined;
+  /** The only fields that it can see of its element, if that is known. */
+  readonly fields: readonly string[] | undefined;
+}
+
+const CACHED = 1024;
+/** An inline arrow is a new function each time that its line runs, so what was read is kept by the text. */
+const bySource = new Map<string, FunctionReading & { readonly probes: Probes }>();
+const byFunction = new WeakMap<object, FunctionReading>();
+
+function read(source: string): FunctionReading & { readonly probes: Probes } {
+  let expression: Expression | undefined;
+  const fieldsOfParts = (parts: readonly Expression[]): string[] | undefined =>
+    parts.some(({ kind }) => kind === 'element')
+      ? undefined
+      : [...new Set(parts.flatMap((part) => (part.kind === 'field' ? [part.name] : [])))];
+  try {
+    expression = parse(source);
+    const formula = arrow(translate(expression));
+    return {
+      source,
+      formula,
+      spelling: undefined,
+      fields: fieldsOfParts(partsOf(expression)),
+      probes: probesOf(expression),
+    };
+  } catch (error) {
+    if (!(error instanceof Obstacle)) throw error;
+    const fields = expression
+      ? fieldsOfParts(partsOf(expression))
+      : source.length > 10 * LONGEST_SOURCE
+        ? undefined
+        : fieldsReadBy(source);
+    return { source, formula: error, spelling: expression && spellingOf(expression), fields, probes: [] };
+  }
+}
+
+/** Reads a user's function. Nothing is evaluated, but one that names a global is called on a few made-up elements. */
+export function readFunction(compute: Reader): FunctionReading {
+  let reading = byFunction.get(compute);
+  if (reading !== undefined) return reading;
+  const source = Function.prototype.toString.call(compute);
+  const known = bySource.get(source) ?? read(source);
+  if (bySource.size === CACHED) bySource.clear();
+  bySource.set(source, known);
+  if (known.probes.length === 0) return known;
+  reading = passes(compute, known.probes)
+    ? known
+    : { ...known, formula: new Obstacle('names a Math or an undefined of its own') };
+  byFunction.set(compute, reading);
+  return reading;
+}
