@@ -23,7 +23,8 @@ function prefixOf(text: usize, length: u32): v128 {
 // @inline
 function mix(hash: u64, bytes: v128): u64 {
   const first = (hash ^ i64x2.extract_lane(bytes, 0)) * 0x9e3779b97f4a7c15;
-  return (rotl(first, 29) ^ i64x2.extract_lane(bytes, 1)) * 0x5851f42d4c957f2d;
+  // Products alone keep the steps between serial numbers even, and so crowd them into a few cells.
+  return (first ^ (first >> 32) ^ i64x2.extract_lane(bytes, 1)) * 0xbf58476d1ce4e5b9;
 }
 
 function hashOfRest(hash: u64, text: usize, length: u32): u64 {
@@ -60,6 +61,30 @@ function cellFor(table: usize, bits: u32, text: usize, length: u32): Entry {
   }
 }
 
+/** Goes on for as long as strings are short and lie in their first cells. It calls nothing, so V8 spills no register. */
+// @inline
+function lookUpShort(
+  table: usize,
+  shift: u32,
+  base: usize,
+  starts: usize,
+  ends: usize,
+  row: u32,
+  count: u32,
+  codes: usize,
+): u32 {
+  for (; row < count; row++) {
+    const start = load<u32>(at<u32>(starts, row));
+    const length = load<u32>(at<u32>(ends, row)) - start;
+    if (length > 16) break;
+    const prefix = v128.and(v128.load(base + start), v128.load(16 - length, PREFIX_MASKS));
+    const cell = table + (((mix(length, prefix) >> shift) as u32) << 5);
+    if (changetype<Entry>(cell).size !== length + 1 || v128.any_true(v128.xor(v128.load(cell), prefix))) break;
+    store<u32>(at<u32>(codes, row), changetype<Entry>(cell).code);
+  }
+  return row;
+}
+
 /**
  * Writes the code of each string from `row` on, and returns the row of the first that is unknown. String i runs from
  * `base + starts[i]` to `base + ends[i]`. Where the mask `present` is given and not set, the code is 0.
@@ -76,6 +101,8 @@ export function lookUpStrings(
   codes: usize,
 ): u32 {
   for (; row < count; row++) {
+    if (present === 0) row = lookUpShort(table, 64 - bits, base, starts, ends, row, count, codes);
+    if (row === count) break;
     let code: u32 = 0;
     if (present === 0 || load<u8>(present + row) !== 0) {
       const start = load<u32>(at<u32>(starts, row));

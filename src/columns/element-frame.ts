@@ -7,6 +7,7 @@ import { Dictionary } from './dictionary.js';
 import { layoutFor } from './encoded-series.js';
 import { Frame, VALUES } from './frame.js';
 import type { Layout, Series, Slice } from './series.js';
+import { FLOAT64 } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 import { type TileWriter, writerFor } from './tile-writer.js';
 
@@ -58,8 +59,11 @@ function hasGetter(element: unknown, name: string): boolean {
   return false;
 }
 
-/** Puts all that a job reads of an element into row `index` of the tile. False if a value does not fit its column. */
-export type Extractor = (element: unknown, index: number) => boolean;
+/**
+ * Puts all that a job reads of `items[offset + index]` into row `index` of the tile, from the cursor's index up to `end`.
+ * The cursor is left at the element that throws, or that has a value which does not fit its column.
+ */
+export type Extractor = (items: readonly unknown[], offset: number, cursor: { index: number }, end: number) => void;
 
 /**
  * A tile of columns that are taken from JavaScript elements. It has whatever fields a job asks for, with the types
@@ -121,17 +125,32 @@ export class ElementFrame extends Frame {
     return this.extracted.length === 1 && !this.isTable ? this.fields.get(VALUES)?.writer : undefined;
   }
 
+  /** The loop is generated whole, so that the processor can fetch the next objects while it works on one. */
   extractor(): Extractor {
     const columns = this.extracted;
     const calls = columns.map(({ extraction }) => extraction.call);
     const parameters = columns.map((_, i) => `c${i}, f${i}, e${i}`);
-    const lines = columns.map(({ extraction: { name, call } }, i) => {
-      const put = `if (!c${i}.writer.put(index, value)) return false;`;
+    const writers = columns.map((_, i) => `const w${i} = c${i}.writer, v${i} = w${i}.values;`);
+    const lines = columns.map(({ layout, extraction: { name, call } }, i) => {
+      // A number that goes through a call is boxed.
+      const quick =
+        layout.storage === FLOAT64 && !layout.dates ? `if (typeof value === 'number') v${i}[index] = value; else` : '';
+      const put = `${quick} if (!w${i}.put(index, value)) break;`;
       if (call) return `try { value = e${i}(f${i}(element)); } catch (error) { throw new Thrown(error); } ${put}`;
       return `value = element${name === undefined ? '' : `[${JSON.stringify(name)}]`}; ${put}`;
     });
     const make = generated<(...parts: unknown[]) => Extractor>(
-      `(Thrown, ${parameters}) => (element, index) => { let value; ${lines.join(' ')} return true; }`,
+      `(Thrown, ${parameters}) => (items, offset, cursor, end) => {
+        ${writers.join(' ')}
+        let { index } = cursor;
+        try {
+          for (; index < end && offset + index < items.length; index++) {
+            const element = items[offset + index];
+            let value;
+            ${lines.join(' ')}
+          }
+        } finally { cursor.index = index; }
+      }`,
       columns.map(({ layout, extraction }) => `${layout.storage.name} ${extraction.call?.site}`).join(),
     );
     if (make !== undefined)
@@ -144,9 +163,11 @@ export class ElementFrame extends Frame {
         throw new Thrown(error);
       }
     };
-    return (element, index) => {
-      for (const { writer, extraction } of columns) if (!writer.put(index, take(extraction, element))) return false;
-      return true;
+    return (items, offset, cursor, end) => {
+      for (; cursor.index < end && offset + cursor.index < items.length; cursor.index++) {
+        const element = items[offset + cursor.index];
+        for (const { writer, extraction } of columns) if (!writer.put(cursor.index, take(extraction, element))) return;
+      }
     };
   }
 

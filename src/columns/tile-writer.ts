@@ -10,7 +10,7 @@ export abstract class TileWriter {
   private hasMissing = false;
 
   constructor(
-    protected readonly values: TypedArray,
+    readonly values: TypedArray,
     private readonly present: Uint8Array,
   ) {}
 
@@ -105,12 +105,11 @@ class CodeWriter extends TileWriter {
 
   put(index: number, value: unknown): boolean {
     const { only } = this;
-    const fits =
-      typeof value === 'string'
-        ? only !== 'boolean'
-        : only === undefined
-          ? !isNumeric(value) && !isDate(value)
-          : typeof value === only || isAbsent(value);
+    if (typeof value === 'string' && only !== 'boolean') {
+      (this.values as Int32Array)[index] = this.dictionary.codeOfText(value);
+      return true;
+    }
+    const fits = only === undefined ? !isNumeric(value) && !isDate(value) : typeof value === only || isAbsent(value);
     if (fits) (this.values as Int32Array)[index] = this.dictionary.codeOf(value);
     return fits;
   }

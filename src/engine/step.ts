@@ -25,6 +25,8 @@ export interface Grouping {
 export interface Step<A> {
   /** Whether the order of its rows makes no difference. */
   readonly commutative: boolean;
+  /** Steps of one name make the same state of the same rows, and a new container each time, so side by side one serves for all. */
+  readonly name?: string | undefined;
   fold(rows: Rows): void;
   /** Its state as plain data, for another thread. */
   save(): unknown;
@@ -61,14 +63,17 @@ export interface Fork<A> extends Step<A> {
 }
 
 /** Puts steps side by side. The container is the array of theirs. Each gets the same rows, so a tile is read from memory once. */
-export function fork<const A extends readonly unknown[]>(branches: { readonly [K in keyof A]: Step<A[K]> }): Fork<A> {
+export function fork<const A extends readonly unknown[]>(steps: { readonly [K in keyof A]: Step<A[K]> }): Fork<A> {
+  const byName = new Map(steps.map((step) => [step.name ?? step, step]));
+  const branches = steps.map((step) => byName.get(step.name ?? step) as Step<unknown>);
+  const distinct = [...byName.values()];
   return {
     branches,
-    commutative: branches.every((branch) => branch.commutative),
-    fold: (rows) => rows.inTurn(branches, (branch) => branch.fold(rows)),
-    save: () => branches.map((branch) => branch.save()),
+    commutative: distinct.every((branch) => branch.commutative),
+    fold: (rows) => rows.inTurn(distinct, (branch) => branch.fold(rows)),
+    save: () => distinct.map((branch) => branch.save()),
     *absorb(saved, renumbering) {
-      for (const [i, branch] of branches.entries()) yield yield* branch.absorb((saved as unknown[])[i], renumbering);
+      for (const [i, branch] of distinct.entries()) yield yield* branch.absorb((saved as unknown[])[i], renumbering);
     },
     container: (group) => branches.map((branch) => branch.container(group)) as unknown as A,
   };

@@ -33,7 +33,8 @@ export function compileForElements<R>(
 export class ExtractingJob implements JobState {
   private readonly frame: ElementFrame;
   private readonly extract: Extractor;
-  private count = 0;
+  /** The row of the tile that is filled next. */
+  private readonly cursor = { index: 0 };
   private rest: ScriptJob<unknown> | undefined;
   /** The elements of the tile and their rows in the source, unless they are an array's. */
   private readonly elements: unknown[] = [];
@@ -48,18 +49,18 @@ export class ExtractingJob implements JobState {
   /** Takes an element that stems from this row of the source. */
   add(element: unknown, row: number | undefined): void {
     if (this.rest === undefined) {
-      const index = this.count;
+      const { cursor, elements } = this;
+      const { index } = cursor;
+      elements[index] = element;
+      this.rows[index] = row;
       try {
-        if (this.extract(element, index)) {
-          this.elements[index] = element;
-          this.rows[index] = row;
-          this.count++;
-        }
+        this.extract(elements, 0, cursor, index + 1);
       } catch (error) {
         if (error instanceof Thrown) throw error.error;
       }
-      if (this.count === this.frame.length) this.flush();
-      if (this.count !== index) return;
+      const fits = cursor.index > index;
+      if (cursor.index === this.frame.length) this.flush();
+      if (fits) return;
       this.giveUp();
     }
     this.job.definition.accumulator((this.rest as ScriptJob<unknown>).container, element);
@@ -67,19 +68,19 @@ export class ExtractingJob implements JobState {
 
   /** Takes the next items of the array that the frame stands for, up to `end`. Gives the row that it reached. */
   addItems(items: readonly unknown[], start: number, end: number): number {
-    const { frame, extract } = this;
+    const { frame, extract, cursor } = this;
     const { accumulator } = this.job.definition;
     let row = start;
     try {
       if (this.rest === undefined) {
         const { onlyWriter } = frame;
         try {
-          if (onlyWriter !== undefined) row += onlyWriter.putItems(items, start, 0, end - start);
-          else while (row < end && row < items.length && extract(items[row], row - start)) row++;
+          if (onlyWriter !== undefined) cursor.index = onlyWriter.putItems(items, start, 0, end - start);
+          else extract(items, start, cursor, end - start);
         } catch (error) {
           if (error instanceof Thrown) throw error.error;
         } finally {
-          this.count = row - start;
+          row += cursor.index;
           this.flush();
         }
         if (row < Math.min(end, items.length)) this.giveUp();
@@ -98,9 +99,10 @@ export class ExtractingJob implements JobState {
 
   /** Folds the tile. An error in it comes before any of a later element, so this is called on the way out too. */
   flush(): void {
-    const { job, count } = this;
+    const { job, cursor } = this;
+    const count = cursor.index;
     if (count === 0) return;
-    this.count = 0;
+    cursor.index = 0;
     try {
       job.fold(0, count);
     } catch (error) {

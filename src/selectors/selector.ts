@@ -31,7 +31,12 @@ export interface Identity {
   <T>(element: T): T;
   /** Not for calling. TypeScript infers from the last signature, and would take the first as one of `unknown` elements. */
   (): Itself;
+  /** Never set. It keeps `identity` from being taken for a `Computing`. */
+  readonly isIdentity?: true;
 }
+
+/** Any function but `identity`. As a parameter it tells a formula the type of the elements, which a type variable cannot. */
+export type Computing<T, V> = ((element: T) => V) & { readonly isIdentity?: never };
 
 /** Stands for the type of the element, whatever that is. */
 export interface Itself {

@@ -11,7 +11,7 @@ import type { ParallelOptions } from '../run/scheduler.js';
 import type { Compare } from '../selectors/comparators.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { Test } from '../selectors/predicates.js';
-import type { Numeric, Selected, Selector } from '../selectors/selector.js';
+import type { Computing, Numeric, Selected, Selector } from '../selectors/selector.js';
 
 /** How a stream runs: at once; in parallel; or in parallel over batches, with no way back. */
 export type Mode = 'sequential' | 'parallel' | 'batches';
@@ -46,7 +46,9 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   filter<U extends T>(predicate: (element: T) => element is U): [T] extends [U] ? this : StreamIn<M, U>;
   /** Keeps the elements that pass. */
   filter(predicate: Test<T>): this;
-  /** Gives a field of each element, or what a function makes of it. */
+  /** Gives what a function or a formula makes of each element. */
+  map<V>(mapper: Computing<T, V>): StreamIn<M, V>;
+  /** Gives a field of each element, or what any selector picks. */
   map<S extends Selector<T>>(mapper: S): StreamIn<M, Selected<T, S>>;
   /** Gives the elements of the stream or iterable that `mapper` picks. A stream is closed afterwards. */
   flatMap<S extends Selector<T, Flattenable<unknown>>>(mapper: S): StreamIn<M, Flattened<Selected<T, S>>>;

@@ -93,7 +93,7 @@ describe.skipIf(!hasRedis)('with Redis', () => {
 
   async function workerProcess(queue, hangAt = -1) {
     const child = fork(new URL('worker-process.js', import.meta.url), [redis.connection.port, queue, hangAt], {
-      execArgv: [],
+      execArgv: ['--import', 'tsx'],
     });
     onTestFinished(() => child.kill('SIGKILL'));
     const messages = on(child, 'message');

@@ -115,6 +115,10 @@ test('that list has every collector factory', async () => {
   const factories = Object.keys(await import('../../src/collectors/index.js')).filter(
     (name) => name !== 'importCollector',
   );
-  expect(Object.keys(EVERY_COLLECTOR).sort()).toEqual(factories.sort());
+  expect(
+    Object.keys(EVERY_COLLECTOR)
+      .filter((name) => !name.startsWith('with '))
+      .sort(),
+  ).toEqual(factories.sort());
   expect(factories.filter((name) => typeof L[name] !== 'function')).toEqual([]);
 });

@@ -1,5 +1,16 @@
 // The job that every runtime and bundler runs. It is copied beside the installed package.
-import { combining, configure, describing, filtering, groupingBy, gt, median, Stream, share } from 'lanefold';
+import {
+  combining,
+  configure,
+  describing,
+  filtering,
+  groupingBy,
+  gt,
+  median,
+  Stream,
+  share,
+  summingDouble,
+} from 'lanefold';
 
 export async function run({ workerUrl } = {}) {
   configure({ threads: 2, workerUrl });
@@ -10,7 +21,11 @@ export async function run({ workerUrl } = {}) {
   };
   const collector = groupingBy(
     'key',
-    combining({ all: describing('value'), middle: filtering(gt('value', 0), median('value')) }),
+    combining({
+      all: describing('value'),
+      middle: filtering(gt('value', 0), median('value')),
+      computed: summingDouble((row) => (row.key > 1 ? row.value * 0.1 : Math.abs(row.value))),
+    }),
   );
   const shared = share(table);
   const results = [
@@ -18,8 +33,15 @@ export async function run({ workerUrl } = {}) {
     await Stream.from(table).parallel().collect(collector),
     await Stream.fromBatches([table]).collect(collector),
   ];
+  // These take generated loops where code may be generated.
+  const called = groupingBy(
+    'key',
+    summingDouble((row) => row.value / ROWS),
+  );
+  const objects = Array.from({ length: 5000 }, (_, row) => ({ key: `k${row % 3}`, value: table.value[row] }));
+  const others = [shared, objects].flatMap((source) => [...Stream.from(source).collect(called)]);
   return {
-    bits: results.map((result) => JSON.stringify([...result])),
+    bits: results.map((result) => JSON.stringify([...result, ...others])),
     path: Stream.from(shared).parallel().explain(collector),
   };
 }

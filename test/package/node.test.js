@@ -31,6 +31,13 @@ test('the tarball runs a parallel job, and the process ends by itself, but not b
   ).toBe('2097152');
 });
 
+test('it gives the same bits where no code may be generated', async () => {
+  expect(JSON.parse(await node('--disallow-code-generation-from-strings', 'print.js'))).toEqual({
+    bits,
+    path: ON_WORKERS,
+  });
+});
+
 test('it works under --input-type=module, and inside a worker', async () => {
   const check = "import { run } from './job.js'; console.log(JSON.stringify((await run()).path));";
   expect(JSON.parse(await node('--input-type=module', '-e', check))).toEqual(ON_WORKERS);

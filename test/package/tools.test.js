@@ -73,7 +73,9 @@ const compile = (name, ...files) =>
 
 test.each(Object.keys(COMPILERS))('the type tests compile against the packed declarations with %s', async (name) => {
   cpSync(join(ROOT, 'test/types'), join(project, 'types'), { recursive: true });
-  expect(await compile(name, 'types/inference.test-d.ts', 'types/java-style.test-d.ts')).toBe('');
+  expect(
+    await compile(name, 'types/inference.test-d.ts', 'types/java-style.test-d.ts', 'types/formulas.test-d.ts'),
+  ).toBe('');
   writeFileSync(
     join(project, 'wrong.ts'),
     "import * as L from 'lanefold';\nL.Stream.of({ k: 1 }).collect(L.groupingBy('kk', L.counting()));\n",

@@ -65,5 +65,9 @@ export const EVERY_COLLECTOR = {
   greatest: L.greatest(4, L.comparing('s').thenComparing('n')),
   minAll: L.minAll(byN),
   maxAll: L.maxAll(L.comparing('s')),
+  'with formulas': L.groupingBy(
+    L.when(L.gt('id', L.field('n')), 's', L.constant('none')),
+    L.summingDouble(L.times(L.coalesce('x', 1), L.sqrt('n'))),
+  ),
   reducing: L.reducing(0, 'n', L.maxOf(L.naturalOrder())),
 };

@@ -19,10 +19,11 @@ export function sumsIn({ work, grouped }: Scope, bytes = 8): SumAccumulator {
 /** The step that sums and counts the values of `operand` that are present. */
 export function sumStep(scope: Scope, operand: Operand): Step<CountedSum> {
   const totals = sumsIn(scope, operand.bytes);
-  return feeding(totals, (rows) => {
+  const step = feeding(totals, (rows) => {
     const kept = rows.having(operand);
     totals.add(kept, operand.lane, kept.vector(operand).address);
   });
+  return { ...step, name: scope.grouped ? `sum ${operand.id}` : undefined };
 }
 
 /** Sums and counts the numbers that `owner` takes. */

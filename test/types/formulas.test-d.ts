@@ -1,0 +1,49 @@
+import {
+  coalesce,
+  constant,
+  counting,
+  field,
+  groupingBy,
+  gt,
+  minus,
+  type Stream,
+  summingDouble,
+  times,
+  when,
+} from 'lanefold';
+import { expectTypeOf, test } from 'vitest';
+
+interface Sale {
+  city: string;
+  price: number;
+  discount: number | null;
+  due: Date;
+  paid: Date;
+  isOnline: boolean;
+}
+declare const sales: () => Stream<Sale>;
+
+test('formulas give the types of their operands', () => {
+  expectTypeOf(sales().collect(summingDouble(times('price', minus(1, 'discount'))))).toEqualTypeOf<number>();
+  expectTypeOf(sales().map(coalesce('discount', 0)).toArray()).toEqualTypeOf<number[]>();
+  expectTypeOf(
+    sales().collect(groupingBy(when(gt('price', 9), constant('dear'), constant('cheap')), counting())),
+  ).toEqualTypeOf<Map<'dear' | 'cheap', number>>();
+  expectTypeOf(
+    sales()
+      .filter(gt('paid', field('due')))
+      .filter('isOnline')
+      .count(),
+  ).toEqualTypeOf<number>();
+});
+
+test('formulas check their field names', () => {
+  // @ts-expect-error: no such field
+  sales().collect(summingDouble(times('price', 'quantity')));
+  // @ts-expect-error: a string field, nested
+  sales().collect(summingDouble(times('price', minus(1, 'city'))));
+  // @ts-expect-error: no such field to compare with
+  sales().filter(gt('paid', field('deu')));
+  // @ts-expect-error: not a boolean field
+  sales().filter('price');
+});
