@@ -43,6 +43,12 @@ export function toMilliseconds(source: usize, count: u32, parts: i32, target: us
       whole = f64x2(wholeA as f64, wholeB as f64);
       rest = f64x2((a - wholeA * parts) as f64, (b - wholeB * parts) as f64);
     }
-    v128.store(at<f64>(target, i), f64x2.add(whole, f64x2.div(rest, divisor)));
+    const sum = f64x2.add(whole, f64x2.div(rest, divisor));
+    // A fraction that rounds up to the next millisecond takes the double below it.
+    const next = f64x2.add(whole, f64x2.ceil(f64x2.div(rest, divisor)));
+    const isInexact = v128.and(f64x2.ne(rest, f64x2.splat(0)), f64x2.lt(f64x2.abs(sum), limit));
+    const isLate = v128.and(f64x2.eq(sum, next), isInexact);
+    const isNegative = f64x2.lt(sum, f64x2.splat(0));
+    v128.store(at<f64>(target, i), i64x2.add(sum, i64x2.sub(v128.xor(isLate, isNegative), isNegative)));
   }
 }

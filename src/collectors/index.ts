@@ -15,6 +15,7 @@ import * as bins from './histogram/histogram.js';
 import * as quantileSketch from './quantiles/quantile-sketch.js';
 import * as selection from './quantiles/quantiles.js';
 import * as spread from './spread/factories.js';
+import * as decimals from './sums/decimals.js';
 import * as numeric from './sums/factories.js';
 
 export { importCollector } from './composition/import-collector.js';
@@ -63,6 +64,8 @@ export const summarizingLong: Late<typeof numeric.summarizingLong> = late(numeri
 export const summingDouble: Late<typeof numeric.summingDouble> = late(numeric.summingDouble);
 export const summingInt: Late<typeof numeric.summingInt> = late(numeric.summingInt);
 export const summingLong: Late<typeof numeric.summingLong> = late(numeric.summingLong);
+export const averagingDecimal: Late<typeof decimals.averagingDecimal> = late(decimals.averagingDecimal);
+export const summingDecimal: Late<typeof decimals.summingDecimal> = late(decimals.summingDecimal);
 export const reducing: Late<typeof reduction.reducing> = late(reduction.reducing);
 export const tabulating: Late<typeof tabulation.tabulating> = late(tabulation.tabulating);
 export const correlation: Late<typeof spread.correlation> = late(spread.correlation);

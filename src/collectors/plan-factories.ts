@@ -2,6 +2,7 @@ import type { Factories } from '../engine/portable.js';
 import { calculating, OPERATORS, type Operator } from '../selectors/arithmetic.js';
 import { arrow, compares, logical, toNumber } from '../selectors/arrows/coercions.js';
 import { binning } from '../selectors/binning.js';
+import { datePart, startOf } from '../selectors/calendar.js';
 import * as comparators from '../selectors/comparators.js';
 import { converting } from '../selectors/family.js';
 import * as formulas from '../selectors/formulas.js';
@@ -38,6 +39,8 @@ export const FACTORIES: Factories = new Map(
     ...predicateFactories,
     ...collectorFactories,
     binning,
+    datePart,
+    startOf,
     ...formulas,
     converting,
     identity: () => identity,

@@ -27,7 +27,9 @@ export class SeriesColumn<T> implements Column<T> {
     const whole = Math.trunc(index) || 0;
     const row = whole < 0 ? whole + this.length : whole;
     this.#series.hold?.('The column')?.();
-    return row >= 0 && row < this.length ? (this.#series.at(row) as T) : undefined;
+    return row >= 0 && row < this.length
+      ? ((this.#series.shown ? this.#series.shown(row) : this.#series.at(row)) as T)
+      : undefined;
   }
 
   *[Symbol.iterator](): Iterator<T> {

@@ -2,6 +2,7 @@ import { generated } from '#code-generation';
 import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
+import { namedValueOf } from '../selectors/named-values.js';
 import { identity, type Reader, readerOf } from '../selectors/selector.js';
 import { Dictionary } from './dictionary.js';
 import { layoutFor } from './encoded-series.js';
@@ -91,6 +92,8 @@ export class ElementFrame extends Frame {
     const { sample, isTable } = this;
     if (isTable && sample.slice(0, 4).some((element) => hasGetter(element, name)))
       throw new Fallback(`The field '${name}' is a getter, which is called only where the job would call it.`);
+    if (sample.some((element) => namedValueOf(element, name)))
+      throw new Fallback(`The field '${name}' comes from a column that holds more than its rows do.`);
     const read = isTable ? readerOf(name, '') : identity;
     const first = read(sample.find((element) => !isAbsent(read(element))));
     const layout = layoutFor(first);

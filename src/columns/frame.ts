@@ -2,12 +2,15 @@ import { generated } from '#code-generation';
 import { isIterable } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
+import { noteNamedValue } from '../selectors/named-values.js';
 import { arrowSeries } from './arrow/arrow-series.js';
 import { isArrowTable, isArrowVector } from './arrow/arrow-shape.js';
 import { SeriesColumn } from './column.js';
+import { digitsAt, limbNamed } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';
 import { ROWS_WORTH_CODE, rowCode } from './row-code.js';
 import type { Series } from './series.js';
+import { isNamedApart } from './series.js';
 import { FLOAT64, storageNamed, type TypedArray, typedArrayName } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 
@@ -59,6 +62,15 @@ export class Frame {
 
   /** The column of this name, if there is one. */
   find(name: string): Series | undefined {
+    return this.named(name) ?? this.limb(name);
+  }
+
+  private limb(name: string): Series | undefined {
+    const found = limbNamed(name);
+    return found && this.named(found[0])?.limbs?.[found[1]];
+  }
+
+  private named(name: string): Series | undefined {
     if (this.names.length <= 16) return this.columns[this.names.indexOf(name)];
     this.byName ??= new Map(this.names.map((known, i) => [known, this.columns[i] as Series]));
     return this.byName.get(name);
@@ -69,7 +81,7 @@ export class Frame {
     const series = this.find(name);
     if (series === undefined) throw unknownField(name, this.isTable ? this.names : [], this.place);
     if (series.unsupported === undefined) return series;
-    const cure = 'Cast it to an integer, float, boolean, string, date or timestamp type.';
+    const cure = 'Cast it to an integer, float, decimal, boolean, string, date or timestamp type.';
     throw failure(
       TypeError,
       'COLUMN_TYPE',
@@ -101,7 +113,17 @@ export class Frame {
     // Copying a template gives every row one shape, and lets a column be named __proto__.
     this.template ??= Object.fromEntries(names.map((name) => [name, null]));
     const element = { ...this.template };
-    for (let i = 0; i < names.length; i++) element[names[i] as string] = (columns[i] as Series).at(row);
+    for (let i = 0; i < names.length; i++) {
+      const [name, series] = [names[i] as string, columns[i] as Series];
+      const value = series.at(row);
+      element[name] = series.shown ? series.shown(row) : value;
+      if (isNamedApart(series))
+        noteNamedValue(element, name, {
+          shown: element[name],
+          value,
+          digits: series.limbs && digitsAt(series.limbs, row),
+        });
+    }
     return element;
   }
 

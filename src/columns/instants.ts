@@ -1,3 +1,4 @@
+import { nextUp } from '../exact/dyadic.js';
 import { OPERATORS } from '../selectors/arithmetic.js';
 import type { Machine } from '../wasm/machine.js';
 import { Lane } from './storage.js';
@@ -9,11 +10,13 @@ const MILLISECONDS_IN = { day: 86_400_000, second: 1000 };
 const IN_A_MILLISECOND = { millisecond: 1, microsecond: 1000, nanosecond: 1_000_000 };
 const TIMES = /* @__PURE__ */ Object.keys(OPERATORS).indexOf('times');
 
-/** A stored instant as milliseconds, with any finer part as their fraction. */
+/** A stored instant as milliseconds, with any finer part as their fraction. That never rounds up into the next one. */
 export function millisecondsOf(stored: number | bigint, unit: TimeUnit): number {
   if (unit === 'day' || unit === 'second') return Number(stored) * MILLISECONDS_IN[unit];
   const parts = BigInt(IN_A_MILLISECOND[unit]);
-  return Number((stored as bigint) / parts) + Number((stored as bigint) % parts) / Number(parts);
+  const [whole, fraction] = [Number((stored as bigint) / parts), Number((stored as bigint) % parts) / Number(parts)];
+  const sum = whole + fraction;
+  return fraction !== 0 && sum === whole + Math.ceil(fraction) && Math.abs(sum) < 2 ** 52 ? -nextUp(-sum) : sum;
 }
 
 /** The same for a vector of them. It gives the address of the doubles. */

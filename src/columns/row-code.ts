@@ -1,4 +1,5 @@
 import type { Series } from './series.js';
+import { isNamedApart } from './series.js';
 
 /** Generating code takes about as long as building this many rows without it. */
 export const ROWS_WORTH_CODE = 1024;
@@ -16,7 +17,7 @@ export interface RowCode {
 
 /** The code for rows with these fields; or, without `names`, for the values of one column. */
 export function rowCode(columns: readonly Series[], names: readonly string[] | undefined): RowCode | undefined {
-  if (columns.length > WIDEST_LITERAL) return undefined;
+  if (columns.length > WIDEST_LITERAL || columns.some(isNamedApart)) return undefined;
   const plain = columns.map(({ stored, layout }) =>
     stored?.present || layout.dictionary || layout.dates ? undefined : stored?.values,
   );

@@ -37,10 +37,12 @@ export class Schema {
       frame.isTable === this.isTable &&
       this.absent.every((name) => !frame.find(name)) &&
       this.names.every((name) => frame.find(name)) &&
-      this.layouts.every(({ storage, nullable, dates, hasUndefined, dictionary }, i) => {
+      this.layouts.every(({ storage, nullable, dates, hasUndefined, dictionary, scale, limbCount }, i) => {
         const { layout } = frame.column(this.names[i] as string);
         return (
           layout.storage === storage &&
+          layout.scale === scale &&
+          layout.limbCount === limbCount &&
           (nullable || !layout.nullable) &&
           !dictionary === !layout.dictionary &&
           !dates === !layout.dates &&

@@ -11,6 +11,9 @@ export interface Layout {
   readonly dates?: boolean | undefined;
   /** Whether a missing value may be `undefined`. Under a missing double then lies what `Number` makes of it. */
   readonly hasUndefined?: boolean | undefined;
+  /** Given for the limbs of a decimal column: the scale of its digits, and how many limbs they have. */
+  readonly scale?: number | undefined;
+  readonly limbCount?: number | undefined;
   /** What its codes stand for, if it holds codes. */
   readonly dictionary?: Dictionary | undefined;
 }
@@ -46,6 +49,10 @@ export interface Series extends Coded {
   readonly inArena?: boolean;
   /** The name of its type, if that is one that no job can read. */
   readonly unsupported?: string | undefined;
+  /** Of a decimal column, whose own values are the nearest numbers: its digits in 64-bit parts, the lowest first and the last signed. */
+  readonly limbs?: readonly Series[] | undefined;
+  /** What a row has for it, where that is not its own value. */
+  readonly shown?: ((row: number) => unknown) | undefined;
   at(row: number): unknown;
   /** At most a tile of rows, valid until any column is read again. Throws a `Fallback` for values that do not fit the layout. */
   read(start: number, end: number): Slice;
@@ -53,4 +60,9 @@ export interface Series extends Coded {
   load?(machine: Machine, start: number, end: number): Vector | undefined;
   /** Checks that it can still be read, and keeps its memory from being freed until the result, if there is one, is called. */
   hold?(label: string): (() => void) | undefined;
+}
+
+/** Whether a job gets more by a column's name than a row has for it. */
+export function isNamedApart({ shown, limbs }: Series): boolean {
+  return shown !== undefined || limbs !== undefined;
 }

@@ -9,6 +9,7 @@ import { EncodedSeries } from './encoded-series.js';
 import { Frame, frameOf } from './frame.js';
 import { Lease, leaseOf } from './lease.js';
 import type { Series } from './series.js';
+import { isNamedApart } from './series.js';
 import { type Storage, storageNamed, type TypedArray, typedArrayName } from './storage.js';
 import { store } from './store.js';
 import { StoredSeries } from './stored-series.js';
@@ -40,24 +41,33 @@ function copyAsItems(series: Series): Column<unknown> {
   return leased(Object.assign(copy, { hold: (label: string) => lease.hold(label) }), [lease]);
 }
 
+/** A copy in the arena. The leases of its arrays are added to `taken`. */
+function copyOf(series: Series, taken: Lease[]): StoredSeries {
+  const slice = store(series, 0, series.length, (storage, length) => {
+    const values = allocateOrExplain(storage, length, false);
+    taken.push(leaseOf(values) as Lease);
+    return values;
+  });
+  const { hasUndefined: _, dictionary, ...layout } = series.layout;
+  const nullable = slice.present !== undefined;
+  const copy = new StoredSeries(
+    { ...layout, nullable, dictionary: dictionary && new Dictionary(dictionary.values) },
+    slice,
+  );
+  const limbs = series.limbs?.map((limb) => copyOf(limb, taken));
+  for (const limb of limbs ?? []) copy.leases.push(...limb.leases);
+  return isNamedApart(series) ? Object.assign(copy, { limbs, shown: series.shown }) : copy;
+}
+
 function shareSeries(series: Series, taken: Lease[]): TypedArray | Column<unknown> {
   if (series.unsupported !== undefined) return copyAsItems(series);
   const firstTaken = taken.length;
   try {
-    const slice = store(series, 0, series.length, (storage, length) => {
-      const values = allocateOrExplain(storage, length, false);
-      taken.push(leaseOf(values) as Lease);
-      return values;
-    });
-    const { storage, dictionary, dates } = series.layout;
-    if (slice.present === undefined && dictionary === undefined && !dates) return slice.values;
-    const layout = {
-      storage,
-      dates,
-      nullable: slice.present !== undefined,
-      dictionary: dictionary && new Dictionary(dictionary.values),
-    };
-    return leased(new StoredSeries(layout, slice), taken.slice(firstTaken));
+    const copy = copyOf(series, taken);
+    const { nullable, dictionary, dates } = copy.layout;
+    return nullable || dictionary || dates || isNamedApart(copy)
+      ? leased(copy, taken.slice(firstTaken))
+      : copy.stored.values;
   } catch (error) {
     if (!(error instanceof Fallback)) throw error;
     for (const lease of taken.splice(firstTaken)) lease.release();

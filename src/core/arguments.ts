@@ -34,6 +34,13 @@ export function requireCount(
   requireNumber(value, role, expected, (count) => Number.isInteger(count) && count >= least && count <= most);
 }
 
+/** Throws unless `value` is one of some words. */
+export function requireOneOf(value: unknown, role: string, words: readonly string[]): void {
+  if (words.includes(value as string)) return;
+  const message = `Expected one of ${words.map((word) => `'${word}'`).join(', ')} as ${role}, but got ${show(value)}.`;
+  throw failure(typeof value === 'string' ? RangeError : TypeError, 'ARGUMENT', message);
+}
+
 /** Throws unless `value` is an object that has no key but those `known`. */
 export function requireOptions(value: unknown, owner: string, known: readonly string[]): void {
   if (typeof value !== 'object' || value === null) throw wrongType(`the options of ${owner}`, 'an object', value);

@@ -69,3 +69,11 @@ export function powerOfTwo(exponent: number): number {
 export function toBigInt({ mantissa, exponent }: Dyadic): bigint {
   return mantissa << BigInt(exponent);
 }
+
+/** The next double above; NaN above Infinity. */
+export function nextUp(value: number): number {
+  if (value === 0) return Number.MIN_VALUE;
+  bits.setFloat64(0, value);
+  bits.setBigInt64(0, bits.getBigInt64(0) + (value > 0 ? 1n : -1n));
+  return bits.getFloat64(0);
+}

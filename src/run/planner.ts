@@ -2,6 +2,7 @@ import { ElementFrame } from '../columns/element-frame.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
+import { isNamedApart } from '../columns/series.js';
 import { Fallback } from '../core/fallback.js';
 import { isOnSharedBuffer } from '../core/kinds.js';
 import type { Definition } from '../engine/definition.js';
@@ -60,7 +61,8 @@ function cloningCure({ pipeline: { source }, isFusable }: Query<unknown>): strin
 export function scriptRoute<R>(query: Query<R>, threads: number, reason: string, mayExtract = false): ScriptRoute<R> {
   const { source } = query.pipeline;
   const definition = query.terminal;
-  const workers = Math.min(threads, source.size ?? threads);
+  // What is noted beside a row does not cross threads.
+  const workers = source.frame?.columns.some(isNamedApart) ? 0 : Math.min(threads, source.size ?? threads);
   const plan = workers > 0 ? importedPlan(definition) : undefined;
   if (plan === undefined || plan instanceof Fallback)
     return { engine: 'js', workers: 0, copies: false, reason: plan?.reason ?? reason, definition, mayExtract };

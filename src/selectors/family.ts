@@ -17,11 +17,12 @@ export const LONG_MAX: bigint = 2n ** 63n - 1n;
 /** The greatest unsigned 64-bit integer. */
 export const UNSIGNED_MAX: bigint = 2n ** 64n - 1n;
 
-function refuse(family: Family, selector: AnySelector, owner: string, value: unknown): Error {
+function refuse(family: Family, selector: AnySelector, owner: string, value: unknown, takesDates: boolean): Error {
   const found = (where: string): string => `${originOf(selector)} ${show(value)}${where}`;
   if (typeof value !== 'number' && typeof value !== 'bigint') {
     const cure = 'Nothing is coerced: convert it first, or leave it out.';
-    return elementFailure(TypeError, 'VALUE_TYPE', (where) => `${owner} needs numbers, but ${found(where)}. ${cure}`);
+    const wanted = takesDates ? 'numbers or dates' : 'numbers';
+    return elementFailure(TypeError, 'VALUE_TYPE', (where) => `${owner} needs ${wanted}, but ${found(where)}. ${cure}`);
   }
   const needs = family === 'Int' ? 'integers that fit 32 bits' : 'safe integers, or bigints that fit 64 bits';
   const wider = family === 'Int' && (typeof value === 'bigint' || Number.isSafeInteger(value)) ? 'Long' : 'Double';
@@ -60,7 +61,7 @@ export function numberChecker(selector: AnySelector, family: Family, owner: stri
       if (family === 'Exact' || (family === 'Long' && value >= LONG_MIN && value <= UNSIGNED_MAX)) return value;
     }
     if (takesDates && isDate(value)) return value.getTime();
-    throw refuse(family, selector, owner, value);
+    throw refuse(family, selector, owner, value, takesDates);
   };
   if (family === 'Int')
     return (value) => (typeof value === 'number' && (value | 0) === value ? value | 0 : otherwise(value));

@@ -65,6 +65,12 @@ export const EVERY_COLLECTOR = {
   greatest: L.greatest(4, L.comparing('s').thenComparing('n')),
   minAll: L.minAll(byN),
   maxAll: L.maxAll(L.comparing('s')),
+  summingDecimal: L.summingDecimal('x', 2),
+  averagingDecimal: L.averagingDecimal(L.dividedBy('n', 8), 2),
+  'with the calendar': L.groupingBy(
+    L.startOf('week', L.times('id', 2e8), { timeZone: 'Asia/Kathmandu', weekStart: 'sunday' }),
+    L.summingInt(L.datePart('hour', L.times('n', 1e7))),
+  ),
   'with formulas': L.groupingBy(
     L.when(L.gt('id', L.field('n')), 's', L.constant('none')),
     L.summingDouble(L.times(L.coalesce('x', 1), L.sqrt('n'))),

@@ -8,6 +8,7 @@ import { requireAttached, StoredSeries } from '../stored-series.js';
 import { withTileBuffers } from '../tile-buffers.js';
 import type { ArrowChunk, ArrowType, ArrowVector } from './arrow-shape.js';
 import { BooleanChunk, bitmapOf, booleanLayout, InstantChunk, NumberChunk } from './chunks.js';
+import { arrowDecimals } from './decimals.js';
 import { TextSeries } from './text.js';
 
 // In the order of Arrow's type ids.
@@ -17,6 +18,8 @@ const TYPE_NAMES = (
 ).split(' ');
 const TEXT = ['Utf8', 'LargeUtf8', 'Utf8View'];
 const SUPPORTED = ['Null', 'Int', 'Float', 'Bool', 'Date', 'Timestamp', ...TEXT];
+/** Rows have what the vector's library gives for these, which may differ from what they hold. */
+const SHOWN = ['Decimal', 'Duration', 'Time'];
 
 /** The name of the type of the values, through any dictionary. */
 function valueTypeName(type: ArrowType): string {
@@ -58,7 +61,11 @@ function storedLayout(chunks: readonly ArrowChunk[], storage: Storage): Layout {
 function isSameType(a: ArrowType | undefined, b: ArrowType | undefined): boolean {
   if (a === b || a === undefined || b === undefined) return a === b;
   return (
-    a.typeId === b.typeId && a.precision === b.precision && a.unit === b.unit && isSameType(a.dictionary, b.dictionary)
+    a.typeId === b.typeId &&
+    (a.scale === undefined ? a.precision === b.precision : a.scale === b.scale) &&
+    a.bitWidth === b.bitWidth &&
+    a.unit === b.unit &&
+    isSameType(a.dictionary, b.dictionary)
   );
 }
 
@@ -66,6 +73,13 @@ function isSameType(a: ArrowType | undefined, b: ArrowType | undefined): boolean
 function mixedSeries(vector: ArrowVector, chunks: readonly ArrowChunk[]): Series {
   const Vector = vector.constructor as new (chunks: ArrowChunk[]) => ArrowVector;
   const parts = chunks.map((chunk) => arrowSeries(new Vector([chunk])));
+  if (parts.some((part) => part.limbs))
+    return new EncodedSeries(
+      vector.length,
+      (row) => vector.get(row),
+      layoutFor(''),
+      'Decimal of several scales or widths',
+    );
   const whole = new ChunkedSeries((parts[0] as Series).layout, parts);
   return new EncodedSeries(
     vector.length,
@@ -98,6 +112,31 @@ function dictionarySeries(vector: ArrowVector, chunks: readonly ArrowChunk[], is
   return isText ? whole : new EncodedSeries(vector.length, (row) => whole.at(row));
 }
 
+function numberSeries({ length, data }: ArrowVector, chunks: readonly ArrowChunk[]): Series | undefined {
+  const storage = data.length === 0 ? FLOAT64 : storageNamed(typedArrayName((chunks[0] ?? data[0])?.values));
+  if (storage === undefined) return undefined;
+  const layout = storedLayout(chunks, storage);
+  if (chunks.length !== 1 || layout.nullable)
+    return new ChunkedSeries(
+      layout,
+      chunks.map((chunk) => new NumberChunk(layout, chunk)),
+    );
+  const { values } = chunks[0] as ArrowChunk;
+  requireAttached(values, length, 'An Arrow vector');
+  return new StoredSeries(layout, { values: values.subarray(0, length) });
+}
+
+function shownBy(vector: ArrowVector, series: Series): (row: number) => unknown {
+  return (row) => {
+    try {
+      return vector.get(row);
+    } catch {
+      // flechette gives numbers, and throws where none is exact.
+      return series.at(row);
+    }
+  };
+}
+
 /** An Arrow vector as a column. */
 export function arrowSeries(vector: ArrowVector): Series {
   const { type, length } = vector;
@@ -108,6 +147,11 @@ export function arrowSeries(vector: ArrowVector): Series {
     isSameType(chunk.type ?? type, type) &&
     (type.dictionary !== undefined || typedArrayName(chunk.values) === typedArrayName(chunks[0]?.values));
   if (vector.data.length > 1 && !chunks.every(isLike)) return mixedSeries(vector, chunks);
+  if (!type.dictionary && SHOWN.includes(name)) {
+    const series = name === 'Decimal' ? arrowDecimals(type, chunks) : (numberSeries(vector, chunks) as Series);
+    const isAsHeld = name !== 'Decimal' && !(series.layout.storage.big && chunks[0] && 'validity' in chunks[0]);
+    return isAsHeld ? series : Object.assign(series, { shown: shownBy(vector, series) });
+  }
   if (!SUPPORTED.includes(name)) return new EncodedSeries(length, ownValue, layoutFor(name), name);
 
   if (type.dictionary && chunks.every((chunk) => chunk.dictionary))
@@ -126,12 +170,5 @@ export function arrowSeries(vector: ArrowVector): Series {
     return decoded(layout, (chunk) => new InstantChunk(layout, chunk, unit));
   }
   const isRaw = !type.dictionary && (name === 'Int' || (name === 'Float' && type.precision !== 0));
-  const storage = isRaw ? storageNamed(typedArrayName((chunks[0] ?? vector.data[0])?.values)) : undefined;
-  if (storage === undefined) return new EncodedSeries(length, ownValue);
-
-  const layout = storedLayout(chunks, storage);
-  if (chunks.length !== 1 || layout.nullable) return decoded(layout, (chunk) => new NumberChunk(layout, chunk));
-  const { values } = chunks[0] as ArrowChunk;
-  requireAttached(values, length, 'An Arrow vector');
-  return new StoredSeries(layout, { values: values.subarray(0, length) });
+  return (isRaw ? numberSeries(vector, chunks) : undefined) ?? new EncodedSeries(length, ownValue);
 }

@@ -5,6 +5,7 @@ import type { TypedArray } from '../storage.js';
 export interface ArrowType {
   readonly typeId: number;
   readonly precision?: number;
+  readonly scale?: number;
   readonly bitWidth?: number;
   /** Of a date, 0 for days and 1 for milliseconds; of a timestamp, 0 for seconds up to 3 for nanoseconds. */
   readonly unit?: number;

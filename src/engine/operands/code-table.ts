@@ -4,12 +4,12 @@ import type { Operand } from './operand.js';
 
 /**
  * A function that gives the address of a table with what `compute` makes of each entry of a dictionary,
- * in 1 or 4 bytes. Call it after the rows' codes are read, as that may add entries. It starts anew when what `basis` gives does.
+ * in 1, 4 or 8 bytes. Call it after the rows' codes are read, as that may add entries. It starts anew when what `basis` gives does.
  */
 export function codeTable(
   operand: Operand,
-  bytes: 1 | 4,
-  compute: (value: unknown) => number,
+  bytes: 1 | 4 | 8,
+  compute: (value: unknown) => number | bigint,
   basis?: () => unknown,
 ): () => number {
   const { work } = operand;
@@ -25,7 +25,8 @@ export function codeTable(
     const address = table.reserve(entries.length);
     for (let code = known; code < entries.length; code++) {
       const item = compute(entries[code]);
-      (bytes === 1 ? work.machine.u8 : work.machine.u32)[address / bytes + code] = item;
+      const { u8, u32, i64 } = work.machine;
+      (bytes === 1 ? u8 : bytes === 4 ? u32 : i64)[address / bytes + code] = item;
     }
     return address;
   };

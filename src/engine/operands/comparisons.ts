@@ -104,11 +104,14 @@ const RELATIONS: readonly ((a: number | bigint, b: number | bigint) => boolean)[
   (a, b) => a <= b && a >= b,
 ];
 
+/** The number of the last of them. */
+export const EQUAL = 2;
+
 /** The mask of `gt` or one of its kin for two operands of numbers or codes, right wherever both are present. */
 export function related(factory: string, left: Operand, right: Operand): Mask {
   if (factory === 'neq') return negated(related('eq', left, right));
   const [a, b] = factory.startsWith('gt') ? [right, left] : [left, right];
-  const relation = factory === 'eq' ? 2 : Number(factory.endsWith('e'));
+  const relation = factory === 'eq' ? EQUAL : Number(factory.endsWith('e'));
   const [first, second] = [asDoubles(a), asDoubles(b)];
   const wide = [a, b].filter(({ lane }) => lane === Lane.I64 || lane === Lane.U64);
   return (rows) => {

@@ -2,6 +2,7 @@ import { isAbsent } from '../../core/missing.js';
 import { type Plan, planOf } from '../../core/plan.js';
 import { OPERATORS, type Operator } from '../../selectors/arithmetic.js';
 import { edgesOf } from '../../selectors/binning.js';
+import type { CalendarUnit, DatePart, StartOptions, ZoneOptions } from '../../selectors/calendar.js';
 import type { JavaFamily } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { asTerm, calculated, coerced } from './arithmetic.js';
@@ -12,6 +13,7 @@ import { presence } from './connectives.js';
 import { constantOperand } from './constants.js';
 import { binned, seenAs } from './conversions.js';
 import type { Operand } from './operand.js';
+import { dateParts, unitStarts } from './time.js';
 
 function termOf(compiler: Compiler, term: unknown, owner: string): Operand {
   if (typeof term === 'number') return compiler.value(term);
@@ -48,6 +50,18 @@ export function operandOf(compiler: Compiler, selector: unknown): Operand {
       return constantOperand(work, a);
     case 'binning':
       return binned(compiler.numbers(a as AnySelector, 'Double', 'binning', true), edgesOf(plan));
+    case 'startOf':
+      return unitStarts(
+        compiler.numbers(b as AnySelector, 'Double', factory, true),
+        a as CalendarUnit,
+        c as Required<StartOptions>,
+      );
+    case 'datePart':
+      return dateParts(
+        compiler.numbers(b as AnySelector, 'Double', factory, true),
+        a as DatePart,
+        (c as ZoneOptions).timeZone as string,
+      );
     case 'converting':
       return seenAs(compiler.numbers(a as AnySelector, b as JavaFamily, `mapTo${b}`), b === 'Long');
     case 'toNumber':

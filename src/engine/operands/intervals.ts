@@ -1,4 +1,5 @@
 import { Lane } from '../../columns/storage.js';
+import { nextUp } from '../../exact/dyadic.js';
 import { LONG_MAX, LONG_MIN, UNSIGNED_MAX } from '../../selectors/family.js';
 
 type Constant = number | bigint;
@@ -15,16 +16,6 @@ const INTEGER_RANGES = {
   [Lane.I64]: [LONG_MIN, LONG_MAX],
   [Lane.U64]: [0n, UNSIGNED_MAX],
 } as const;
-
-const bits = new DataView(new ArrayBuffer(8));
-
-/** The next double above; NaN above Infinity. */
-export function nextUp(value: number): number {
-  if (value === 0) return Number.MIN_VALUE;
-  bits.setFloat64(0, value);
-  bits.setBigInt64(0, bits.getBigInt64(0) + (value > 0 ? 1n : -1n));
-  return bits.getFloat64(0);
-}
 
 /** The least value of a lane's sort that passes a lower limit. JavaScript compares a number with a bigint exactly. */
 function leastPassing(lane: Lane, { value, open }: Limit): Constant {

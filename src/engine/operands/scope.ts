@@ -1,3 +1,4 @@
+import { limbName } from '../../columns/decimal-series.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import { ElementFrame } from '../../columns/element-frame.js';
 import type { Layout } from '../../columns/series.js';
@@ -10,7 +11,7 @@ import { readFunction } from '../../selectors/arrows/read-function.js';
 import { Obstacle } from '../../selectors/arrows/tokens.js';
 import { type Family, numberChecker } from '../../selectors/family.js';
 import { valueTestOf } from '../../selectors/predicates.js';
-import { type AnySelector, identity, type Reader, readerOf } from '../../selectors/selector.js';
+import { type AnySelector, fieldNamedBy, identity, type Reader, readerOf } from '../../selectors/selector.js';
 import type { Rows } from '../rows.js';
 import type { Workspace } from '../workspace.js';
 import { type Call, caller } from './calls.js';
@@ -69,6 +70,7 @@ export class Scope implements Compiler {
       for (const name of this.elements.kind === 'rows' ? fields : []) {
         const series = frame.find(name);
         if (series === undefined) throw new NotComputable(`reads '${name}', which is no column`);
+        if (series.shown) throw new NotComputable(`reads '${name}', whose values only its Arrow library gives`);
         if (series.unsupported) throw new NotComputable(`reads '${name}', which has the type ${series.unsupported}`);
       }
       return compile(this.pure, planOf(formula)?.args[0]);
@@ -133,15 +135,13 @@ export class Scope implements Compiler {
 
   lacks(selector: unknown): boolean {
     const { work, elements } = this;
-    const name = planOf(selector)?.factory === 'field' ? planOf(selector)?.args[0] : selector;
-    const isLacking = typeof name === 'string' && elements.kind === 'rows' && !work.frame.find(name);
+    const name = fieldNamedBy(selector);
+    const isLacking = name !== undefined && elements.kind === 'rows' && !work.frame.find(name);
     if (isLacking) work.absent.add(name);
     return isLacking;
   }
 
   numbers(selector: AnySelector, family: Family, owner: string, takesDates = false): Operand {
-    const operand = this.attempt(() => this.value(selector));
-    if (operand instanceof Operand) return asFamily(takesDates ? asMilliseconds(operand) : operand, family, owner);
     const check = numberChecker(selector, family, owner, takesDates);
     const storage = family === 'Int' ? INT32 : family === 'Long' ? INT64 : FLOAT64;
     const encode: Reader =
@@ -150,7 +150,41 @@ export class Scope implements Compiler {
         : family === 'Exact'
           ? (value) => (typeof value === 'number' ? value : exactDouble(check(value)))
           : check;
-    return this.called(selector, `the selector of ${owner}`, operand, encode, { storage, nullable: true });
+    const [values, isCalled] = this.valuesOrCalls(selector, `the selector of ${owner}`, encode, {
+      storage,
+      nullable: true,
+    });
+    return isCalled ? values : asFamily(takesDates ? asMilliseconds(values) : values, family, owner);
+  }
+
+  /** The limbs of the decimal column that a selector names, if it names one. */
+  limbs(selector: AnySelector): Operand[] | undefined {
+    const { work } = this;
+    const name = fieldNamedBy(selector);
+    if (
+      name === undefined ||
+      work.frame instanceof ElementFrame ||
+      this.elements.kind !== 'rows' ||
+      this.lacks(limbName(name, 0))
+    )
+      return undefined;
+    const { limbCount } = work.frame.column(limbName(name, 0)).layout;
+    return limbCount === undefined
+      ? undefined
+      : Array.from({ length: limbCount }, (_, limb) => columnOperand(work, limbName(name, limb)));
+  }
+
+  /** The values of a selector if the kernels compute it, and else what `encode` makes of the results of calling it. */
+  valuesOrCalls(
+    selector: AnySelector,
+    place: string,
+    encode: Reader,
+    layout: Layout,
+  ): [values: Operand, isCalled: boolean] {
+    const operand = this.attempt(() => this.value(selector));
+    return operand instanceof Operand
+      ? [operand, false]
+      : [this.called(selector, place, operand, encode, layout), true];
   }
 
   /** The keys of `owner`'s groups. */

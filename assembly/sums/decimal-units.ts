@@ -1,0 +1,67 @@
+// Rounds values to whole units of a decimal place, a half away from zero, as I64. A value that these loops cannot
+// decide is written as the least I64, and each returns whether there may be one.
+import { at, powerOfTwo } from '../lanes';
+import { splat } from '../tables';
+
+const UNDECIDED = I64.MIN_VALUE;
+
+/**
+ * The units of the decimals that doubles print as. `unit` is the power of ten, up to 10^22, that has them in a whole.
+ * Below 10^14 units a tie has 15 digits at most, so it is how its nearest double prints, and comparing with that double is exact.
+ */
+export function unitsOfDoubles(source: usize, count: u32, unit: f64, target: usize): bool {
+  const units = splat<f64>(unit);
+  const half = splat<f64>(0.5);
+  const limit = splat<f64>(unit > 1e22 ? 0 : 1e14);
+  const host = splat<f64>(powerOfTwo(52));
+  const undecided = splat<i64>(UNDECIDED);
+  let decided = i64x2.splat(-1);
+  for (let i: u32 = 0; i < count; i += 2) {
+    const x = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
+    const size = f64x2.abs(x);
+    const below = f64x2.floor(f64x2.mul(size, units));
+    const goesUp = f64x2.ge(size, f64x2.div(f64x2.add(below, half), units));
+    const magnitude = i64x2.sub(v128.xor(f64x2.add(below, host), host), goesUp);
+    const isNegative = f64x2.ne(size, x);
+    const isSmall = f64x2.lt(below, limit);
+    v128.store(
+      at<i64>(target, i),
+      v128.bitselect(i64x2.sub(v128.xor(magnitude, isNegative), isNegative), undecided, isSmall),
+    );
+    decided = v128.and(decided, isSmall);
+  }
+  return !i64x2.all_true(decided);
+}
+
+/** Divides integers by the power of ten `divisor`. They are `lows` alone if `highs` is 0, and else have 128 bits. */
+export function unitsOfDigits(lows: usize, highs: usize, count: u32, divisor: f64, target: usize): bool {
+  let hasUndecided = false;
+  for (let i: u32 = 0; i < count; i++) {
+    const low = load<i64>(at<i64>(lows, i));
+    const high = highs === 0 ? low >> 63 : load<i64>(at<i64>(highs, i));
+    const sign = high >> 63;
+    const lowSize = ((low ^ sign) - sign) as u64;
+    let units: i64;
+    if (high === low >> 63 && divisor <= 1e18) units = (lowSize + (divisor as u64) / 2) / (divisor as u64);
+    else {
+      const near = (((high ^ sign) as f64) * powerOfTwo(64) + ((low ^ sign) as u64 as f64) - (sign as f64)) / divisor;
+      const isClear = near < 1e14 && abs(near - floor(near) - 0.5) > near * powerOfTwo(-48);
+      // The least I64 is its own negation.
+      units = isClear ? (nearest(near) as i64) : UNDECIDED;
+      hasUndecided = hasUndecided || !isClear;
+    }
+    store<i64>(at<i64>(target, i), (units ^ sign) - sign);
+  }
+  return hasUndecided;
+}
+
+/** Looks the units of each code up in a table. */
+export function unitsOfCodes(codes: usize, count: u32, table: usize, target: usize): bool {
+  let hasUndecided = 0;
+  for (let i: u32 = 0; i < count; i++) {
+    const units = load<i64>(at<i64>(table, load<u32>(at<u32>(codes, i))));
+    store<i64>(at<i64>(target, i), units);
+    hasUndecided |= (units === UNDECIDED) as i32;
+  }
+  return hasUndecided !== 0;
+}

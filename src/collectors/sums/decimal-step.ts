@@ -1,0 +1,119 @@
+import { joinLimbs } from '../../columns/decimal-series.js';
+import { INT64, Lane } from '../../columns/storage.js';
+import { Fallback } from '../../core/fallback.js';
+import { isAbsent } from '../../core/missing.js';
+import { codeTable } from '../../engine/operands/code-table.js';
+import { entriesOf } from '../../engine/operands/column-operand.js';
+import { asDoubles } from '../../engine/operands/conversions.js';
+import { presentRows } from '../../engine/operands/masks.js';
+import type { Operand } from '../../engine/operands/operand.js';
+import type { Scope } from '../../engine/operands/scope.js';
+import type { Rows } from '../../engine/rows.js';
+import type { Step } from '../../engine/step.js';
+import { feeding, fork, reshaped } from '../../engine/step.js';
+import { rescaled } from '../../exact/decimal.js';
+import { addNumber } from '../../exact/exact-sum.js';
+import { LONG_MIN } from '../../selectors/family.js';
+import type { AnySelector, Reader } from '../../selectors/selector.js';
+import type { CountedSum } from './counted-sum.js';
+import { emptyCountedSum, longSum } from './counted-sum.js';
+import { unitsAt } from './decimal-units.js';
+import { sumStep, sumsIn } from './sum-fold.js';
+
+/** What the kernels write for a value that they leave to JavaScript. */
+const UNDECIDED = LONG_MIN;
+
+/** A way to round some rows: `quickly` writes their units and tells whether any is undecided, which `exactly` then gives. */
+interface Rounding {
+  readonly rowsWithValues: (rows: Rows) => Rows;
+  readonly quickly: (rows: Rows, target: number) => number | boolean;
+  readonly exactly: (rows: Rows, index: number) => bigint;
+}
+
+function roundingStep(scope: Scope, { rowsWithValues, quickly, exactly }: Rounding): Step<CountedSum> {
+  const totals = sumsIn(scope);
+  scope.work.cost += 1;
+  return feeding(totals, (all) => {
+    const rows = rowsWithValues(all);
+    const { machine, count, ids } = rows;
+    if (count === 0) return;
+    const units = machine.scratch(8 * count);
+    for (let i = quickly(rows, units) ? 0 : count; i < count; i++) {
+      if (machine.i32[units / 4 + 2 * i + 1] !== -(2 ** 31) || machine.i32[units / 4 + 2 * i] !== 0) continue;
+      addNumber(totals.extra(ids && (machine.u32[ids / 4 + i] as number)), exactly(rows, i));
+      machine.i64[units / 8 + i] = 0n;
+    }
+    totals.add(rows, Lane.I64, units);
+  });
+}
+
+/** Digits that lose no place are summed as they are, a limb at a time. */
+function digitsStep(scope: Scope, limbs: readonly Operand[], scale: number): Step<CountedSum> {
+  const [low, high, wider] = limbs as [Operand, ...Operand[]];
+  const stored = low.column?.series.layout.scale as number;
+  if (stored <= scale)
+    return reshaped(fork(limbs.map((limb) => sumStep(scope, limb))), (sums) => {
+      const total = { ...emptyCountedSum(), count: sums[0]?.count as number };
+      addNumber(total, rescaled({ unscaled: joinLimbs(sums.map(longSum)), scale: stored }, scale));
+      return total;
+    });
+  return roundingStep(scope, {
+    rowsWithValues: (rows) => rows.having(low),
+    // Dividing by NaN decides nothing.
+    quickly: (rows, target) =>
+      rows.machine.kernels.unitsOfDigits(
+        rows.vector(low).address,
+        high ? rows.vector(high).address : 0,
+        rows.count,
+        wider ? NaN : Number(`1e${stored - scale}`),
+        target,
+      ),
+    exactly: (rows, index) =>
+      rescaled({ unscaled: joinLimbs(limbs.map((limb) => limb.valueAt(rows, index) as bigint)), scale: stored }, scale),
+  });
+}
+
+/** The step that sums and counts what `selector` gives, in units of the last of `scale` places. */
+export function decimalStep(scope: Scope, selector: AnySelector, scale: number, owner: string): Step<CountedSum> {
+  const limbs = scope.limbs(selector);
+  if (limbs !== undefined) return digitsStep(scope, limbs, scale);
+  const unitsOf = unitsAt(scale, selector, owner);
+  const asLong: Reader = (value) => (isAbsent(value) ? undefined : BigInt(unitsOf(value) as number));
+  const [values, isCalled] = scope.valuesOrCalls(selector, `the selector of ${owner}`, asLong, {
+    storage: INT64,
+    nullable: true,
+  });
+  if (isCalled) return sumStep(scope, values);
+  if (values.dates) throw new Fallback(`${owner} is given dates.`);
+  scope.work.hasChecks = true;
+  const tryUnits = (value: unknown): bigint | undefined => {
+    try {
+      return asLong(value) as bigint | undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  const table =
+    values.dictionary &&
+    codeTable(values, 8, (value) => {
+      const units = tryUnits(value) ?? UNDECIDED;
+      return BigInt.asIntN(64, units) === units ? units : UNDECIDED;
+    });
+  const entries = table && entriesOf(values);
+  const source = table ? values : asDoubles(values);
+  return roundingStep(scope, {
+    rowsWithValues: (rows) => presentRows(rows, values),
+    quickly(rows, target) {
+      const { machine, count } = rows;
+      const { address } = rows.vector(source);
+      if (table) return machine.kernels.unitsOfCodes(address, count, table(), target);
+      return machine.kernels.unitsOfDoubles(address, count, Number(`1e${scale}`), target);
+    },
+    exactly(rows, index) {
+      const code = rows.machine.i32[rows.vector(values).address / 4 + index] as number;
+      const units = tryUnits(entries ? entries()[code] : values.valueAt(rows, index));
+      if (units === undefined) throw new Fallback(`${owner} is given a value that is no decimal.`);
+      return units;
+    },
+  });
+}

@@ -1,0 +1,62 @@
+import { requireCount } from '../../core/arguments.js';
+import type { Collector } from '../../core/collector.js';
+import { fieldsOf } from '../../core/plan.js';
+import type { Fold } from '../../engine/definition.js';
+import { define } from '../../engine/definition.js';
+import { Decimal, divideHalfUp, MAX_SCALE, rescaled } from '../../exact/decimal.js';
+import { addNumber } from '../../exact/exact-sum.js';
+import { namedValueOf } from '../../selectors/named-values.js';
+import type { AnySelector, Identity, Selector } from '../../selectors/selector.js';
+import { fieldNamedBy, readerOf } from '../../selectors/selector.js';
+import type { CountedSum } from './counted-sum.js';
+import { countedSumCodec, emptyCountedSum, longSum, mergeCountedSums } from './counted-sum.js';
+import { decimalStep } from './decimal-step.js';
+import type { Amount } from './decimal-units.js';
+import { unitsAt } from './decimal-units.js';
+
+/** Sums and counts amounts, each rounded to `scale` places, in units of the last. */
+function decimalFold(selector: AnySelector, scale: number, owner: string): Fold<CountedSum> {
+  const read = readerOf(selector, `the selector of ${owner}`);
+  requireCount(scale, `the scale of ${owner}`, 0, MAX_SCALE);
+  const unitsOf = unitsAt(scale, selector, owner);
+  const name = fieldNamedBy(selector);
+  return {
+    supplier: emptyCountedSum,
+    accumulator(total, element) {
+      const digits = name === undefined ? undefined : namedValueOf(element, name)?.digits;
+      const units = digits ? rescaled(digits, scale) : unitsOf(read(element));
+      if (units === undefined) return;
+      total.count++;
+      addNumber(total, units);
+    },
+    combiner: mergeCountedSums,
+    fields: fieldsOf(selector),
+    codec: countedSumCodec('Long'),
+    compile: (scope) => decimalStep(scope, selector, scale, owner),
+  };
+}
+
+/** The exact sum of amounts that are each rounded to `scale` places, a half away from zero; 0 for none. */
+export function summingDecimal<T>(
+  selector: Selector<T, Amount> | Identity,
+  scale: number,
+): Collector<T, unknown, Decimal> {
+  const name = 'summingDecimal';
+  return define(
+    name,
+    [selector, scale],
+    decimalFold(selector, scale, name),
+    (total) => new Decimal(longSum(total), scale),
+  );
+}
+
+/** That sum over the count, rounded the same way; `undefined` for no values. */
+export function averagingDecimal<T>(
+  selector: Selector<T, Amount> | Identity,
+  scale: number,
+): Collector<T, unknown, Decimal | undefined> {
+  const name = 'averagingDecimal';
+  return define(name, [selector, scale], decimalFold(selector, scale, name), (total) =>
+    total.count === 0 ? undefined : new Decimal(divideHalfUp(longSum(total), BigInt(total.count)), scale),
+  );
+}
