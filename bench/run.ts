@@ -10,6 +10,7 @@ import numeric from './suites/numeric.js';
 import objects from './suites/objects.js';
 import ordinary from './suites/ordinary.js';
 import sweep from './suites/sweep.js';
+import timeAndMoney from './suites/time-and-money.js';
 
 const { values, positionals } = parseArgs({ options: { json: { type: 'string' } }, allowPositionals: true });
 const machine = `Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0].model}`;
@@ -17,6 +18,6 @@ console.log(`${machine}. Times are medians; a ratio is that contender's time ove
 if (!hasJdk) console.log('There is no JDK on the PATH, so its rows are left out.');
 
 const harness = new Harness(positionals);
-for (const suite of [ordinary, numeric, objects, groups, batches, sweep]) await suite(harness);
+for (const suite of [ordinary, timeAndMoney, numeric, objects, groups, batches, sweep]) await suite(harness);
 if (harness.rows.length === 0) throw new Error(`No job's name contains ${positionals.join(' or ')}.`);
 if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, rows: harness.rows }, null, 2)}\n`);

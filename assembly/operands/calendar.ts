@@ -1,5 +1,5 @@
 // Instants and wall-clock times are whole milliseconds since 1970 in doubles, which hold every step below exactly.
-import { at, lowHalves, powerOfTwo } from '../lanes';
+import { at, lowHalves, powerOfTwo, swapHalves } from '../lanes';
 import { splat } from '../tables';
 
 const DAY: f64 = 86400000;
@@ -87,38 +87,49 @@ export function stepsFrom(source: usize, starts: usize, count: u32, step: f64, f
 }
 
 // The layout of src/engine/operands/zone-table.ts.
-const PERIOD_BITS = 28;
-const PERIODS = 1 << 15;
+const PERIOD_BITS = 29;
+const PERIODS = 1 << 14;
 const TAG_BIAS = 1 << 30;
 
-/** A zone's offsets in one period of 2^28 ms, in which they change once at most. */
-@unmanaged
-class Period {
-  /** Its number plus `TAG_BIAS`, so that a zeroed entry matches none. */
-  tag: i32;
-  /** How far into the period the change is. */
-  change: i32;
-  before: i32;
-  after: i32;
-}
-
+/**
+ * An entry is four I32 for a period in which the offset changes once at most: the period's number plus `TAG_BIAS`, so
+ * that a zeroed entry matches none; how far into the period the change is; and the offsets before and after it.
+ */
 // @inline
 function shiftAll(toWall: bool, table: usize, source: usize, row: u32, count: u32, target: usize): u32 {
-  for (const host = 1.5 * powerOfTwo(52); row < count; row++) {
-    const x = load<f64>(at<f64>(source, row));
-    const whole = floor(x * powerOfTwo(-PERIOD_BITS));
-    const number = reinterpret<i64>(whole + host) as i32;
-    const period = changetype<Period>(at<v128>(table, number & (PERIODS - 1)));
-    if (period.tag !== number + TAG_BIAS) break;
-    const into = reinterpret<i64>(x - whole * powerOfTwo(PERIOD_BITS) + host) as i32;
+  const host = splat<f64>(1.5 * powerOfTwo(52) + TAG_BIAS);
+  const length = splat<f64>(powerOfTwo(PERIOD_BITS));
+  const perLength = splat<f64>(powerOfTwo(-PERIOD_BITS));
+  for (; row < count; row += 4) {
+    const x = v128.load(at<f64>(source, row));
+    const y = v128.load(at<f64>(source, row), 16);
+    const wholeX = f64x2.floor(f64x2.mul(x, perLength));
+    const wholeY = f64x2.floor(f64x2.mul(y, perLength));
+    const tags = lowHalves(f64x2.add(wholeX, host), f64x2.add(wholeY, host));
+    const intoX = f64x2.add(f64x2.sub(x, f64x2.mul(wholeX, length)), host);
+    const intoY = f64x2.add(f64x2.sub(y, f64x2.mul(wholeY, length)), host);
+    const into = i32x4.sub(lowHalves(intoX, intoY), lowHalves(host, host));
+    const a = v128.load(at<v128>(table, i32x4.extract_lane(tags, 0) & (PERIODS - 1)));
+    const b = v128.load(at<v128>(table, i32x4.extract_lane(tags, 1) & (PERIODS - 1)));
+    const c = v128.load(at<v128>(table, i32x4.extract_lane(tags, 2) & (PERIODS - 1)));
+    const d = v128.load(at<v128>(table, i32x4.extract_lane(tags, 3) & (PERIODS - 1)));
+    const headsAB = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
+    const headsCD = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
+    const tailsAB = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
+    const tailsCD = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
+    const past = i32x4.sub(into, v128.shuffle<i64>(headsAB, headsCD, 1, 3));
+    const before = v128.shuffle<i64>(tailsAB, tailsCD, 0, 2);
+    const after = v128.shuffle<i64>(tailsAB, tailsCD, 1, 3);
     // A wall-clock time that was skipped goes to the end of the gap.
-    const later = toWall ? period.after : max(-period.after, period.change - period.before - into);
-    store<f64>(
-      at<f64>(target, row),
-      x + select<i32>(toWall ? period.before : -period.before, later, into < period.change),
-    );
+    const later = toWall ? after : i32x4.min_s(after, i32x4.add(before, past));
+    const offsets = v128.bitselect(before, later, i32x4.shr_s(past, 31));
+    const shifts = toWall ? offsets : i32x4.neg(offsets);
+    v128.store(at<f64>(target, row), f64x2.add(x, f64x2.convert_low_i32x4_s(shifts)));
+    v128.store(at<f64>(target, row), f64x2.add(y, f64x2.convert_low_i32x4_s(swapHalves(shifts))), 16);
+    const known = i32x4.bitmask(i32x4.eq(tags, v128.shuffle<i64>(headsAB, headsCD, 0, 2)));
+    if (known !== 15) return min(count, row + ctz(~known));
   }
-  return row;
+  return count;
 }
 
 /** Turns instants into wall-clock times or the other way, from `row` on. Returns the first row whose period the table lacks. */

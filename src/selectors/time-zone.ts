@@ -3,11 +3,12 @@ import { failure, show } from '../core/errors.js';
 
 /** The milliseconds in a day on the clock. */
 export const DAY = 86_400_000;
+const HOUR = DAY / 24;
 /** The furthest from 1970 that a `Date` can be. */
 export const LAST_INSTANT = 8.64e15;
-/** `Intl` is asked about this often, some three days. No zone has changed its offset and changed back within that. */
-export const PERIOD: number = 2 ** 28;
-/** A zone forgets its periods at this many, which is about a thousand years. */
+/** `Intl` is asked about this often, some six days. No zone changes its offset and changes back within that, as a test holds. */
+export const PERIOD: number = 2 ** 29;
+/** A zone forgets its periods at this many, which is about two thousand years. */
 const KEPT_PERIODS = 2 ** 17;
 
 /** A stretch of time with one offset. It lasts until the next one's start. */
@@ -21,38 +22,49 @@ export class TimeZone {
   /** A bare number is the offset of a whole period. */
   private readonly periods = new Map<number, number | readonly Span[]>();
 
+  /** The offset at the start of each period. */
+  private readonly starts = new Map<number, number>();
+
   constructor(private readonly format: Intl.DateTimeFormat) {}
 
   private ask(instant: number): number {
     const text = this.format.format(Math.max(-LAST_INSTANT, Math.min(LAST_INSTANT, instant)));
-    const [, sign, hours = 0, minutes = 0, seconds = 0] = /([-+−])(\d+):(\d+)(?::(\d+))?/.exec(text) ?? [];
-    const size = 1000 * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds));
-    return sign === '+' ? size : 0 - size;
+    const found = /([-+−])(\d+):(\d+)(?::(\d+))?/.exec(text);
+    if (found === null) return 0;
+    const size = 1000 * (3600 * Number(found[2]) + 60 * Number(found[3]) + Number(found[4] ?? 0));
+    return found[1] === '+' ? size : 0 - size;
   }
 
-  /** The offset at the start of a period, which a neighbour may already know. */
   private offsetAtStart(number: number): number {
-    const [own, previous] = [this.periods.get(number), this.periods.get(number - 1)];
-    if (own !== undefined) return typeof own === 'number' ? own : (own[0] as Span).offset;
-    if (previous !== undefined) return typeof previous === 'number' ? previous : (previous.at(-1) as Span).offset;
-    return this.ask(number * PERIOD);
+    if (!this.starts.has(number)) this.starts.set(number, this.ask(number * PERIOD));
+    return this.starts.get(number) as number;
+  }
+
+  /** Bisects for the end of a span, given an instant past it. Most end on the hour, which takes a third of the questions. */
+  private changeAfter({ start, offset }: Span, end: number): number {
+    let [low, high] = [start, end];
+    while (high - low > 1) {
+      const half = low + Math.floor((high - low) / 2);
+      const hour = Math.round(half / HOUR) * HOUR;
+      const middle = hour > low && hour < high ? hour : high % HOUR === 0 ? high - 1 : half;
+      if (this.ask(middle) === offset) low = middle;
+      else high = middle;
+    }
+    return high;
   }
 
   private learn(number: number): number | readonly Span[] {
-    const [first, last] = [this.offsetAtStart(number), this.offsetAtStart(number + 1)];
+    if (this.periods.size === KEPT_PERIODS) for (const known of [this.periods, this.starts]) known.clear();
+    const first = this.offsetAtStart(number);
+    const last = this.offsetAtStart(number + 1);
     let span: Span = { start: number * PERIOD, offset: first };
     const spans = [span];
     while (span.offset !== last) {
-      let [low, high] = [span.start, (number + 1) * PERIOD];
-      while (high - low > 1) {
-        const middle = low + Math.floor((high - low) / 2);
-        if (this.ask(middle) === span.offset) low = middle;
-        else high = middle;
-      }
-      span = { start: high, offset: this.ask(high) };
+      const start = this.changeAfter(span, (number + 1) * PERIOD);
+      span = { start, offset: this.ask(start) };
       spans.push(span);
     }
-    if (this.periods.size === KEPT_PERIODS) this.periods.clear();
+
     this.periods.set(number, first === last ? first : spans);
     return first === last ? first : spans;
   }
@@ -62,9 +74,11 @@ export class TimeZone {
     const spans: Span[] = [];
     for (let number = Math.floor(from / PERIOD); number * PERIOD <= to; number++) {
       const period = this.periods.get(number) ?? this.learn(number);
-      for (const span of typeof period === 'number' ? [{ start: number * PERIOD, offset: period }] : period) {
+      if (typeof period === 'number' && spans.length === 0) spans.push({ start: number * PERIOD, offset: period });
+      if (typeof period === 'number') continue;
+      for (const span of period) {
         if (span.start <= from) spans[0] = span;
-        else if (span.start <= to && span.offset !== spans.at(-1)?.offset) spans.push(span);
+        else if (span.start <= to && span !== period[0]) spans.push(span);
       }
     }
     return spans;

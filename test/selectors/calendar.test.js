@@ -1,7 +1,9 @@
+import { spawnSync } from 'node:child_process';
 import * as arrow from 'apache-arrow';
 import * as L from 'lanefold';
 import { Temporal } from 'temporal-polyfill';
 import { describe, expect, test } from 'vitest';
+import { PERIOD } from '../../src/selectors/time-zone.js';
 import { ROOT, run } from '../package/installed.js';
 import { expectError, expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
 import { dice, seeded } from '../support/random.js';
@@ -121,6 +123,13 @@ test.each(['Asia/Kolkata', 'America/Los_Angeles'])("the host's zone, here %s, do
     '["1970-01-01T00:00:00.000Z","1969-12-31T23:00:00.000Z",0]',
   );
 });
+
+test.skipIf(spawnSync('javac', ['-version']).status !== 0)(
+  "no zone of the JDK's changes back between two questions to Intl",
+  async () => {
+    expect(Number(await run(ROOT, 'java', 'test/selectors/Zones.java'))).toBeGreaterThan(PERIOD);
+  },
+);
 
 test('bad arguments and values are named', async () => {
   await expectError(() => L.startOf('fortnight'), RangeError, 'ARGUMENT', "'week'", 'fortnight');

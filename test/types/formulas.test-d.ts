@@ -2,11 +2,15 @@ import {
   coalesce,
   constant,
   counting,
+  type Decimal,
+  datePart,
   field,
   groupingBy,
   gt,
   minus,
-  type Stream,
+  Stream,
+  startOf,
+  summingDecimal,
   summingDouble,
   times,
   when,
@@ -35,6 +39,18 @@ test('formulas give the types of their operands', () => {
       .filter('isOnline')
       .count(),
   ).toEqualTypeOf<number>();
+});
+
+test('the calendar gives dates and numbers, and money gives decimals', () => {
+  const byMonth = sales().collect(
+    groupingBy(startOf('month', 'due', { timeZone: 'Europe/Oslo' }), summingDecimal(times('price', 2), 2)),
+  );
+  expectTypeOf(byMonth).toEqualTypeOf<Map<Date | null, Decimal>>();
+  expectTypeOf(Stream.of(new Date()).map(datePart('hour')).toArray()).toEqualTypeOf<(number | null)[]>();
+  // @ts-expect-error: text is no instant
+  sales().collect(groupingBy(startOf('month', 'city'), counting()));
+  // @ts-expect-error: a date is no amount
+  sales().collect(summingDecimal('due', 2));
 });
 
 test('formulas check their field names', () => {

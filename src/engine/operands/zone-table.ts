@@ -6,8 +6,12 @@ import type { Workspace } from '../workspace.js';
 
 // The layout of assembly/operands/calendar.ts.
 const PERIOD_BYTES = 16;
-const PERIODS = 2 ** 15;
+const PERIODS = 2 ** 14;
 const TAG_BIAS = 2 ** 30;
+
+/** The entries that the last few zones had, which the next job starts with. */
+const KEPT_TABLES = 8;
+const kept = new Map<string, Int32Array>();
 
 /** A zone's offsets for the kernels, in one direction. Periods share entries, so a stray year takes no more room. */
 class ZoneTable {
@@ -17,6 +21,7 @@ class ZoneTable {
     private readonly work: Workspace,
     private readonly zone: TimeZone,
     private readonly toWall: boolean,
+    private readonly known: Int32Array,
   ) {
     this.entries = new Slots(work, PERIOD_BYTES);
     work.cost += 2;
@@ -25,6 +30,7 @@ class ZoneTable {
   /** The address of some times after the shift. */
   shift({ machine, count }: Rows, times: number): number {
     const { zone, toWall } = this;
+    if (this.entries.size === 0) machine.write(this.entries.reserve(PERIODS), this.known);
     const [table, target] = [this.entries.reserve(PERIODS), machine.scratch(8 * count)];
     for (let row = 0; ; row++) {
       row = machine.kernels.shiftTimes(toWall, table, times, row, count, target);
@@ -39,10 +45,13 @@ class ZoneTable {
   private enter(number: number): void {
     const start = number * PERIOD;
     const margin = this.toWall ? 0 : DAY;
-    const [first, second, third] = this.zone.spansBetween(start - margin, start + PERIOD + margin) as [Span, ...Span[]];
-    if (third !== undefined) return;
+    const spans = this.zone.spansBetween(start - margin, start + PERIOD + margin);
+    if (spans.length > 2) return;
+    const first = spans[0] as Span;
+    const second = spans[1];
     const change = second === undefined ? PERIOD : second.start - start + (this.toWall ? 0 : first.offset);
     const entry = [number + TAG_BIAS, change, first.offset, second?.offset ?? 0];
+    this.known.set(entry, 4 * (number & (PERIODS - 1)));
     this.work.machine.i32.set(entry, this.entries.addressOf(number & (PERIODS - 1)) / 4);
   }
 }
@@ -54,6 +63,10 @@ export function shifting(
   toWall: boolean,
 ): ((rows: Rows, times: number) => number) | undefined {
   const zone = timeZoneNamed(timeZone, '');
-  const table = zone && work.once(`zone ${timeZone} ${toWall}`, () => new ZoneTable(work, zone, toWall));
-  return table && ((rows, times) => table.shift(rows, times));
+  if (zone === undefined) return undefined;
+  const name = `zone ${timeZone} ${toWall}`;
+  if (!kept.has(name) && kept.size === KEPT_TABLES) kept.clear();
+  if (!kept.has(name)) kept.set(name, new Int32Array(4 * PERIODS));
+  const table = work.once(name, () => new ZoneTable(work, zone, toWall, kept.get(name) as Int32Array));
+  return (rows, times) => table.shift(rows, times);
 }
