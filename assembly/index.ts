@@ -7,6 +7,8 @@ export * from './distinct/distinct-sketch';
 export * from './extremes/bounds';
 export * from './extremes/extreme';
 export * from './extremes/top-k';
+export * from './files/csv-cells';
+export * from './files/csv-rows';
 export * from './groups/direct-index';
 export * from './groups/group-bounds';
 export * from './groups/hash-index';

@@ -7,9 +7,14 @@ export const SET_BITS: usize = 4096;
 /** Sixteen bytes of ones and sixteen of zeros, so that a load from 16 - n on keeps the first n bytes of a vector. */
 export const PREFIX_MASKS: usize = 2048;
 
+/** The doubles from 1e0 to 1e22, which are all exact. */
+export const POWERS_OF_TEN: usize = 3072;
+
 /** Writes the constant tables. Whoever makes a memory calls this once. */
 export function prepareTables(): void {
   memory.fill(PREFIX_MASKS, 0xff, 16);
+  for (let exponent: u32 = 0, power: f64 = 1; exponent <= 22; exponent++, power *= 10)
+    store<f64>(8 * exponent, power, POWERS_OF_TEN);
   for (let byte: u32 = 0; byte < 256; byte++) {
     store<u8>(byte, byte as u8, BYTES);
     let entry = SET_BITS + byte * 16;

@@ -87,6 +87,6 @@ function bundle(platform, entries, options) {
 rmSync('dist', { recursive: true, force: true });
 await embedKernels();
 await embedWorker();
-await bundle('node', ['index', 'testing', 'parquet', 'bullmq'], { format: ['esm', 'cjs'], dts: true });
-await bundle('browser', ['index', 'testing', 'parquet'], { format: 'esm', dts: false });
+await bundle('node', ['index', 'testing', 'csv', 'parquet', 'bullmq'], { format: ['esm', 'cjs'], dts: true });
+await bundle('browser', ['index', 'testing', 'csv', 'parquet'], { format: 'esm', dts: false });
 copyFileSync('build/worker.js', 'dist/worker.js');

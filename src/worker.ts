@@ -2,8 +2,11 @@
 
 import { importCollector } from './collectors/composition/import-collector.js';
 import { ARROW_FACTORIES, FACTORIES } from './collectors/plan-factories.js';
+import { decodeCsv } from './files/csv/decode.js';
 import { serve, type WorkerPort } from './workers/serve.js';
 
 const scope = globalThis as unknown as WorkerPort & { lanefoldPort?: WorkerPort };
 
-serve(scope.lanefoldPort ?? scope, new Map([...FACTORIES, ...ARROW_FACTORIES, ['importCollector', importCollector]]));
+serve(scope.lanefoldPort ?? scope, new Map([...FACTORIES, ...ARROW_FACTORIES, ['importCollector', importCollector]]), {
+  csv: decodeCsv,
+});

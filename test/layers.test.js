@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
-const LAYERS = 'core exact selectors wasm columns engine collectors workers run stream records cluster laws'.split(' ');
+const LAYERS =
+  'core exact selectors wasm columns engine collectors workers run stream files records cluster laws'.split(' ');
 const source = new URL('../src/', import.meta.url);
 const files = readdirSync(source, { recursive: true })
   .map((path) => path.replaceAll('\\', '/'))

@@ -164,7 +164,7 @@ export async function collectOnCluster<R, T = never>(
   const { FlowProducer, Queue } = loadBullMQ(options, owner);
   const scheduler = new Scheduler(
     checkedOptions({ signal: options.signal, onProgress: options.onProgress }, owner),
-    all.length,
+    () => all.length,
   );
   const merger = new RecordMerger(definition);
   if (all.length === 0) return merger.finish();

@@ -1,4 +1,6 @@
 import type { Series } from './series.js';
+import { isNamedApart } from './series.js';
+import type { TypedArray } from './storage.js';
 
 /** A read-only column that no typed array can hold. It is a valid source, and a valid column of a table. */
 export interface Column<T> extends Iterable<T> {
@@ -42,4 +44,11 @@ export class SeriesColumn<T> implements Column<T> {
       head: Array.from({ length: Math.min(this.length, 100) }, (_, row) => this.#series.at(row)),
     };
   }
+}
+
+/** A series as users get it: its typed array if that says all, and else a `Column`. */
+export function columnOf(series: Series): TypedArray | Column<unknown> {
+  const { stored, layout } = series;
+  const isPlain = stored && !stored.present && !layout.dictionary && !layout.dates && !isNamedApart(series);
+  return isPlain ? stored.values : new SeriesColumn(series);
 }

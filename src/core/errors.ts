@@ -6,6 +6,7 @@ export type ErrorCode =
   | 'CLUSTER'
   | 'COLUMN_LENGTH'
   | 'COLUMN_TYPE'
+  | 'CSV'
   | 'DETACHED'
   | 'DUPLICATE_KEY'
   | 'IMPORT'
@@ -92,8 +93,11 @@ export function locate(error: unknown, row: number | undefined): unknown {
   const describe = unlocated.get(error as object);
   if (describe === undefined || !isError(error)) return error;
   unlocated.delete(error);
-  if (row === undefined) return error;
-  const message = describe(` in row ${row}`);
+  return row === undefined ? error : reworded(error, describe(` in row ${row}`));
+}
+
+/** The same error with another message. */
+export function reworded(error: Error, message: string): Error {
   if (error.stack !== undefined) error.stack = error.stack.replace(error.message, () => message);
   error.message = message;
   return error;

@@ -1,7 +1,12 @@
+import { standInFor } from '../columns/extent.js';
 import type { AnyCollector } from '../core/collector.js';
-import { type AsyncWork, complete } from '../core/work.js';
+import { type AsyncWork, awaited, complete } from '../core/work.js';
+import { unlessFallback } from './compile-job.js';
 import { diagnose } from './diagnose.js';
 import { drive } from './driver.js';
+import { FileSource } from './files/file-source.js';
+import { requestOf } from './files/request.js';
+import { jobForExtent, ScanSplits } from './files/scan-splits.js';
 import type { Pipeline } from './pipeline.js';
 import { batchRoute, foreseen, routeOf, scriptRoute } from './planner.js';
 import { Query } from './query.js';
@@ -37,6 +42,17 @@ class Execution<R> {
   *steps(): AsyncWork<R> {
     const { query } = this;
     const { source } = query.pipeline;
+    if (source instanceof FileSource) {
+      const { scan } = source;
+      scan.request = requestOf(query);
+      const definition = unlessFallback(() => query.fused);
+      const first = definition && (yield* awaited(scan.peek()));
+      if (first && !first.hasObjects && jobForExtent(definition, first.extent)) {
+        source.frame = standInFor(first.extent);
+        this.splits = new ScanSplits(scan, definition, query.threads);
+        return yield* drive(query.pipeline, definition, this.splits);
+      }
+    }
     // Other operations may need no element at all, or only a few, so they read for themselves.
     if (source instanceof BatchSource && query.isFusable)
       return yield* this.follow(batchRoute(query, yield* source.peek()));
@@ -66,9 +82,13 @@ export function collectSequentially<R>(pipeline: Pipeline, collector: AnyCollect
 export async function collectInParallel<R>(pipeline: Pipeline, collector: AnyCollector<R>): Promise<R> {
   const { source, parallel = {} } = pipeline;
   try {
-    const scheduler = new Scheduler(parallel, source.size);
+    const scheduler = new Scheduler(parallel, () =>
+      source instanceof BatchSource ? source.expectedSize : source.size,
+    );
     const execution = new Execution(new Query(pipeline, collector));
     return await scheduler.run(execution.steps(), () => execution.splits?.done);
+  } catch (error) {
+    throw source instanceof FileSource ? source.annotated(error) : error;
   } finally {
     if (source instanceof BatchSource) source.abandon();
   }

@@ -43,7 +43,7 @@ function abandon({ split, answer }: Sent): void {
 
 /**
  * Runs a job: each split is folded on some thread, and the states are merged in the order of the source.
- * One more split is out than there are workers, so none waits, and memory stays bounded.
+ * A few more splits are out than there are workers, so none waits, and memory stays bounded.
  */
 export function* drive<R>(pipeline: Pipeline, definition: Definition<unknown, R>, splits: Splits): AsyncWork<R> {
   const state = new MergedState(definition);
@@ -59,7 +59,7 @@ export function* drive<R>(pipeline: Pipeline, definition: Definition<unknown, R>
       } else {
         workers ??= new WorkerGroup(splits.workers);
         queue.push(awaiting(split, split.send(workers)));
-        yield* receive(queue, workers.size, state);
+        yield* receive(queue, (splits.inFlight ?? workers.size + 1) - 1, state);
         yield;
       }
     }

@@ -22,11 +22,15 @@ export class MergedState<R> {
     this.current = job;
   }
 
+  /** The container of all the rows. None may follow. */
+  get container(): unknown {
+    this.enter(undefined);
+    return (this.earlier ?? new Combination(this.definition)).container;
+  }
+
   finish(): Work<R> {
     if (this.earlier === undefined && this.current !== undefined) return this.current.finish() as Work<R>;
-    this.enter(undefined);
-    const { definition, earlier = new Combination(definition) } = this;
-    return atOnce(() => definition.finisher(earlier.container));
+    return atOnce(() => this.definition.finisher(this.container));
   }
 
   free(): void {

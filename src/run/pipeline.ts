@@ -14,6 +14,8 @@ export interface Operation {
   readonly name: string;
   /** The fields that it reads from an element. */
   readonly fields: readonly FieldUse[];
+  /** The selector, predicate, comparator or action that it gives elements to. */
+  readonly reader?: unknown;
   /** Whether it gives other elements than it gets. */
   readonly transforms?: boolean;
   /** Whether it gives one element for each, and calls nothing that could notice if some were left out. */

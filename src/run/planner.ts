@@ -15,6 +15,7 @@ import { workerRefusal } from '../workers/pool.js';
 import { tuning } from '../workers/tuning.js';
 import { compileJob, unlessFallback } from './compile-job.js';
 import { compileForElements, SAMPLE_SIZE } from './extracting-job.js';
+import { FileSource } from './files/file-source.js';
 import { callingReason, placementOf, sharingCure } from './placement.js';
 import type { Query } from './query.js';
 import type { KernelRoute, Route, ScriptRoute } from './route.js';
@@ -167,6 +168,19 @@ export function foreseen<R>(query: Query<R>, route: Route<R>): Route<R> {
 function kernelBatchRoute<R>(query: Query<R>, job: KernelJob<R>): KernelRoute<R> {
   const { definition } = job;
   const { workers, reason } = placementOf(job, Infinity, job.work.holdsElements ? 0 : query.threads, false);
+  if (query.pipeline.source instanceof FileSource) {
+    const here = reason ?? 'Workers decode the files, and the calling thread folds them, as the collector keeps rows.';
+    const isHere =
+      workers === 0 && (job.work.calls.length > 0 || job.work.holdsElements || workerRefusal() !== undefined);
+    return {
+      engine: 'wasm',
+      workers: workerRefusal() ? 0 : query.threads,
+      copies: isHere,
+      reason: isHere ? here : undefined,
+      job,
+      definition,
+    };
+  }
   const always =
     'Batches are copied, so that their producer may reuse them; those that are not columnar stay on the calling thread.';
   return {

@@ -6,7 +6,7 @@ import { requireThreads } from '../workers/settings.js';
 /** How far a parallel job is, in elements of its source. */
 export interface Progress {
   readonly done: number;
-  /** `undefined` where the source does not tell its size. */
+  /** `undefined` where the source does not tell its size. For a CSV file it is an estimate, which improves. */
   readonly total: number | undefined;
 }
 
@@ -41,7 +41,7 @@ export class Scheduler {
 
   constructor(
     private readonly options: ParallelOptions,
-    readonly total: number | undefined,
+    private readonly total: () => number | undefined,
   ) {
     this.check();
   }
@@ -55,7 +55,7 @@ export class Scheduler {
   report(done: number | undefined): void {
     if (done !== undefined && done > this.done) {
       this.done = done;
-      this.options.onProgress?.({ done, total: this.total });
+      this.options.onProgress?.({ done, total: this.total() });
     }
     this.check();
   }

@@ -33,6 +33,8 @@ export type SplitSequence = Generator<Split | Promise<unknown> | undefined, void
 export interface Splits {
   /** How many workers they may be sent to. */
   readonly workers: number;
+  /** How many may be with the workers at once; by default, one more than there are workers. */
+  readonly inFlight?: number;
   /** How many of the source's elements are dealt with, once there is something to tell. */
   readonly done: number | undefined;
   sequence(): SplitSequence;

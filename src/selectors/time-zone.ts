@@ -90,6 +90,15 @@ export class TimeZone {
     return instant + (typeof period === 'number' ? period : (this.spansBetween(instant, instant)[0] as Span).offset);
   }
 
+  /** The instant of a time on the clock. As in Temporal, a repeated time is the earlier, and a skipped one moves on by the gap. */
+  instantAt(wallTime: number): number {
+    const period = this.periods.get(Math.floor((wallTime - DAY) / PERIOD));
+    if (typeof period === 'number' && period === this.periods.get(Math.floor((wallTime + DAY) / PERIOD)))
+      return wallTime - period;
+    const first = this.firstInstantAt(wallTime);
+    return this.wallTimeAt(first) === wallTime ? first : wallTime - (this.wallTimeAt(first - 1) - (first - 1));
+  }
+
   /** The first instant at which the clock shows this time or a later one. */
   firstInstantAt(wallTime: number): number {
     const spans = this.spansBetween(wallTime - DAY, wallTime + DAY);

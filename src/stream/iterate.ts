@@ -20,7 +20,7 @@ export function* iterate(pipeline: Pipeline): Generator<unknown, void, void> {
 
 /** As `iterate`, for a parallel stream. */
 export async function* iterateAsync(pipeline: Pipeline): AsyncGenerator<unknown, void, void> {
-  const scheduler = new Scheduler(pipeline.parallel ?? {}, pipeline.source.size);
+  const scheduler = new Scheduler(pipeline.parallel ?? {}, () => pipeline.source.size);
   const reader = new PartitionReader(pipeline, []);
   pipeline.lifetime.handlers.unshift(() => reader.reading.abandon());
   try {

@@ -24,7 +24,7 @@ function testing(
   apply: (upstream: Pull, predicate: Predicate<unknown>) => Pull,
 ): Operation {
   const predicate = predicateOf(test, `the predicate of ${name}`);
-  return { name, fields: fieldsOf(predicate), apply: (upstream) => apply(upstream, predicate) };
+  return { name, fields: fieldsOf(predicate), reader: predicate, apply: (upstream) => apply(upstream, predicate) };
 }
 
 /** Keeps the elements that pass. */
@@ -33,6 +33,7 @@ export function filter(test: unknown, name = 'filter'): Operation {
   return {
     name,
     fields: fieldsOf(predicate),
+    reader: predicate,
     predicate,
     apply: (upstream) => keeping(upstream, predicate),
     fuse: (downstream) => filteringAs(name, predicate, downstream),
@@ -81,7 +82,7 @@ export function peek(action: (element: unknown) => unknown): Operation {
     action(element);
     return true;
   };
-  return { name: 'peek', fields: [], apply: (upstream) => keeping(upstream, passes) };
+  return { name: 'peek', fields: [], reader: action, apply: (upstream) => keeping(upstream, passes) };
 }
 
 /** Leaves out the first `skip` elements, and keeps at most `limit` of the rest. */
@@ -104,6 +105,7 @@ export function map(name: string, selector: AnySelector, base: unknown = selecto
   return {
     name,
     fields: fieldsOf(selector),
+    reader: selector,
     transforms: selector !== identity,
     commutesWithSlicing: typeof base === 'string' || base === identity,
     apply: (upstream) => () => {
@@ -120,6 +122,7 @@ export function flatMap(selector: AnySelector): Operation {
   return {
     name: 'flatMap',
     fields: fieldsOf(selector),
+    reader: selector,
     transforms: true,
     apply(upstream, reading) {
       let inner: IteratorCursor | undefined;
@@ -147,6 +150,7 @@ export function sorted(comparator: Compare<unknown>): Operation {
   return {
     name: 'sorted',
     fields: fieldsOf(comparator),
+    reader: comparator,
     apply(upstream, reading) {
       let elements: unknown[] = [];
       let position = -1;

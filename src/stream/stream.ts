@@ -1,6 +1,9 @@
 import type { BigIntArray, NumberArray } from '../columns/storage.js';
-import type { ArrowTableLike, RowOf, TableLike } from '../columns/types.js';
+import type { ArrowTableLike, ColumnLike, RowOf, TableLike } from '../columns/types.js';
 import { requireFunction, wrongType } from '../core/arguments.js';
+import { FileSource } from '../run/files/file-source.js';
+import { readerBehind } from '../run/files/reader.js';
+import { Scan } from '../run/files/scan.js';
 import { pipelineOn } from '../run/pipeline.js';
 import { END } from '../run/reading.js';
 import { BatchSource } from '../run/sources/batch-source.js';
@@ -43,6 +46,8 @@ export interface StreamFactory {
   /** The rows of each table, as one parallel stream in bounded memory. */
   fromBatches<S extends TableLike<S>>(batches: Batches<S>): types.BatchStream<RowOf<S>>;
 
+  /** The same with the type of the rows named, as for a file. */
+  fromBatches<Row>(batches: Batches<Readonly<Record<string, ColumnLike>>>): types.BatchStream<Row>;
   /** These elements. */
   of<T>(...elements: T[]): Stream<T>;
   /** No elements. */
@@ -127,7 +132,8 @@ function generate(supplier: () => unknown): Stage {
 }
 
 function fromBatches(batches: unknown): Stage {
-  const source = new BatchSource(batches);
+  const reader = readerBehind(batches);
+  const source = reader ? new FileSource(new Scan(reader)) : new BatchSource(batches);
   const pipeline = pipelineOn(source);
   pipeline.lifetime.handlers.push(() => void Promise.allSettled([source.close()]));
   return Stage.on({ ...pipeline, parallel: {}, isAsync: true });

@@ -13,10 +13,21 @@ export interface PortListener {
   death(cause: unknown): void;
 }
 
+/** A file that is open for reading. */
+export interface OpenFile {
+  /** `undefined` for a pipe. */
+  readonly size: number | undefined;
+  /** Reads some bytes at a position, or else the next ones, and gives their number. */
+  read(target: Uint8Array, position?: number): Promise<number>;
+  close(): Promise<void>;
+}
+
 /** What differs between Node and browsers. The build puts one of the two behind `#host`. */
 export interface Host {
   /** Starts a worker from `url` if there is one, and else from `source`. */
   spawn(source: string, url: string | undefined, listener: PortListener): Port;
   /** How many threads can run at once. */
   coreCount(): number;
+  /** Absent where there are no files, and a path is a relative URL. */
+  openFile?(path: string | URL): Promise<OpenFile>;
 }

@@ -48,5 +48,15 @@ export const host: Host = {
       },
     };
   },
+  async openFile(path) {
+    const file = await builtIn('node:fs').promises.open(path);
+    const stats = await file.stat();
+    return {
+      size: stats.isFile() ? stats.size : undefined,
+      read: async (target, position) =>
+        (await file.read(target, 0, Math.min(target.length, 2 ** 30), position ?? null)).bytesRead,
+      close: () => file.close(),
+    };
+  },
   coreCount: () => Math.min(builtIn('node:os').availableParallelism(), Math.ceil(cpuQuota(readIfPresent))),
 };

@@ -4,12 +4,11 @@ import { arenaMachine, CALLER, privateMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Port } from './host.js';
 import { afterListening, unreferenced } from './next-turn.js';
-import type { Outcome, Reply, Request, Task } from './protocol.js';
-import { READY } from './protocol.js';
+import type { AnyTask, Outcome, Reply, Request } from './protocol.js';
+import { needsArena, READY } from './protocol.js';
 import { settings } from './settings.js';
 import { tuning } from './tuning.js';
 import { fromWireError } from './wire-error.js';
-import { usesArena } from './wire-frame.js';
 
 /** Why a worker gave no answer to a task. */
 export class Loss {
@@ -57,8 +56,8 @@ export class PoolWorker {
   }
 
   /** Throws at once if the task cannot be cloned. Otherwise it always resolves. */
-  perform(task: Task, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
-    if (this.arena === undefined && usesArena(task.frame)) {
+  perform(task: AnyTask, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
+    if (this.arena === undefined && needsArena(task)) {
       this.arena = arenaMachine() as Machine;
       this.post({ arena: this.arena.space });
     }

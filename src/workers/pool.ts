@@ -2,7 +2,8 @@ import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { Parcel } from '../engine/job.js';
 import { Loss, PoolWorker } from './pool-worker.js';
-import type { Outcome, Task } from './protocol.js';
+import type { AnyTask, Outcome } from './protocol.js';
+import { runsScript } from './protocol.js';
 import { applyConfiguration, type Configuration, defaultThreads, settings } from './settings.js';
 
 /** Thrown where a job has no workers after all. It is then run on the calling thread. */
@@ -60,7 +61,7 @@ export class WorkerGroup {
   }
 
   /** Has the worker at `place` perform a task. If it dies, another takes its seat and `prepare` is asked for the task again. */
-  async perform(place: number, prepare: () => Parcel<Task>): Promise<Outcome> {
+  async perform(place: number, prepare: () => Parcel<AnyTask>): Promise<Outcome> {
     for (;;) {
       if (this.generation !== generation) throw new NoWorkers('The workers were shut down.');
       if (refusal !== undefined) throw new NoWorkers(refusal);
@@ -68,7 +69,7 @@ export class WorkerGroup {
       const answer = await send(workerAt(this.seats[place] as number), task, transfers);
       if (!(answer instanceof Loss)) return answer;
       if (answer.kind === 'never-started') throw refuse(answer.cause);
-      if (answer.kind === 'died' && ++this.deaths >= DEATHS[task.isScript ? 'script' : 'kernels']) {
+      if (answer.kind === 'died' && ++this.deaths >= DEATHS[runsScript(task) ? 'script' : 'kernels']) {
         const message = `Workers died ${this.deaths} times in one job, last because: ${messageOf(answer.cause)} Run it sequentially to see the fault itself.`;
         throw failure(Error, 'WORKER', message, { cause: answer.cause });
       }
@@ -76,11 +77,11 @@ export class WorkerGroup {
   }
 }
 
-function send(worker: PoolWorker, task: Task, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
+function send(worker: PoolWorker, task: AnyTask, transfers: readonly ArrayBuffer[]): Promise<Outcome | Loss> {
   try {
     return worker.perform(task, transfers);
   } catch (cause) {
-    if (!task.isScript) throw new NoWorkers('The job holds values that cannot be cloned.');
+    if (!runsScript(task)) throw new NoWorkers('The job holds values that cannot be cloned.');
     const cure = 'Map the elements to plain data first.';
     throw failure(
       TypeError,

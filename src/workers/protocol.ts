@@ -1,8 +1,10 @@
+import type { Extent } from '../columns/extent.js';
 import type { PlanData } from '../engine/portable.js';
 import type { KeyPartition } from '../engine/workspace.js';
 import type { Space } from '../wasm/machine.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
+import { usesArena } from './wire-frame.js';
 
 /** Rows cut into chunks that workers claim. */
 export interface Chunks {
@@ -34,6 +36,28 @@ export interface Task {
   readonly partition?: KeyPartition;
 }
 
+/** An extent for a worker to decode. */
+export interface ExtentTask {
+  /** Without its bytes, if they lie in the arena. */
+  readonly extent: Extent;
+  readonly inArena: { readonly address: number; readonly length: number } | undefined;
+  /** If given, the kernels fold the rows; if not, the columns are sent back. */
+  readonly plan: PlanData | undefined;
+}
+
+/** Anything that a worker does. */
+export type AnyTask = Task | ExtentTask;
+
+/** Whether a task reads the arena. */
+export function needsArena(task: AnyTask): boolean {
+  return 'extent' in task ? task.inArena !== undefined : usesArena(task.frame);
+}
+
+/** Whether a task runs imported code. */
+export function runsScript(task: AnyTask): boolean {
+  return 'isScript' in task && task.isScript;
+}
+
 /** What a worker is given once: the kernels for its own memory, and its name in the arena. */
 export interface Setup {
   readonly owner: number;
@@ -42,11 +66,11 @@ export interface Setup {
 
 /** A message to a worker. */
 export type Request =
-  { readonly setup: Setup } | { readonly arena: Space } | { readonly id: number; readonly task: Task };
+  { readonly setup: Setup } | { readonly arena: Space } | { readonly id: number; readonly task: AnyTask };
 
 /** How a task ended. */
 export type Outcome =
-  | { readonly saved: unknown; readonly rows: number }
+  | { readonly saved: unknown; readonly rows: number; readonly lines?: number }
   | { readonly hasManyGroups: true }
   | { readonly fallback: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };

@@ -1,16 +1,21 @@
+import type { Decoder } from '../columns/extent.js';
+import { tilesOf } from '../columns/extent.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
+import { complete } from '../core/work.js';
 import { builtInDefinition, type Definition } from '../engine/definition.js';
 import type { Job, Parcel } from '../engine/job.js';
 import { KernelJob } from '../engine/kernel-job.js';
 import { type Factories, revive } from '../engine/portable.js';
 import { ScriptJob } from '../engine/script-job.js';
+import { pagesFor } from '../wasm/heap.js';
 import { Machine } from '../wasm/machine.js';
+import { foldTiles, gatherTiles } from './extent-tasks.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
-import type { Outcome, Reply, Request, Setup, Task } from './protocol.js';
-import { READY } from './protocol.js';
+import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task } from './protocol.js';
+import { READY, runsScript } from './protocol.js';
 import { toWireError } from './wire-error.js';
-import { fromWireFrame, usesArena } from './wire-frame.js';
+import { fromWireFrame, toWireFrame, usesArena } from './wire-frame.js';
 
 /** A worker's end of its channel: `self` in a browser, `parentPort` in Node. */
 export interface WorkerPort {
@@ -45,7 +50,7 @@ async function foldRun(job: Job<unknown>, { start, end, chunks, groupLimit }: Ta
 }
 
 /** Makes this thread a worker: it answers each task on `port` with the state of its run of rows. */
-export function serve(port: WorkerPort, factories: Factories): void {
+export function serve(port: WorkerPort, factories: Factories, decoders: Readonly<Record<string, Decoder>>): void {
   let setup: Setup;
   let arena: Machine | undefined;
   let own: Machine | undefined;
@@ -80,9 +85,24 @@ export function serve(port: WorkerPort, factories: Factories): void {
     }
   }
 
-  async function answer(id: number, task: Task): Promise<void> {
+  async function decode({ extent, inArena, plan }: ExtentTask): Promise<Parcel<Outcome>> {
+    const definition = plan && (builtInDefinition(await revive(plan, factories)) as Definition);
+    const machine = inArena ? (arena as Machine) : ownMachine();
+    if (inArena) machine.reach(pagesFor(inArena.address + inArena.length));
+    const bytes = inArena ? machine.u8.subarray(inArena.address, inArena.address + inArena.length) : extent.bytes;
+    const tiles = tilesOf(decoders[extent.format] as Decoder, { ...extent, bytes }, machine, 0);
+    if (definition !== undefined) return complete(foldTiles(definition, tiles, machine));
+    const { saved: frame, ...counts } = complete(gatherTiles(extent, tiles));
+    const arrays = frame.columns.flatMap(({ stored }) => [stored?.values, stored?.present]);
+    return [
+      { saved: toWireFrame(frame), ...counts },
+      arrays.flatMap((array) => (array ? [array.buffer as ArrayBuffer] : [])),
+    ];
+  }
+
+  async function answer(id: number, task: AnyTask): Promise<void> {
     try {
-      const [outcome, transfers] = await perform(task);
+      const [outcome, transfers] = await ('extent' in task ? decode(task) : perform(task));
       try {
         port.postMessage({ id, outcome }, transfers);
       } catch (cause) {
@@ -95,7 +115,7 @@ export function serve(port: WorkerPort, factories: Factories): void {
       }
     } catch (error) {
       if (error instanceof Fallback) port.postMessage({ id, outcome: { fallback: { ...error } } });
-      else if (!task.isScript && error instanceof WebAssembly.RuntimeError)
+      else if (!runsScript(task) && error instanceof WebAssembly.RuntimeError)
         port.postMessage({ trap: toWireError(error) });
       else port.postMessage({ id, outcome: { error: toWireError(error) } });
     }

@@ -16,6 +16,10 @@ export const tuning = {
   chunkRows: 32_768,
   /** The rows that are copied for a worker at once, at eight bytes each. */
   pieceRows: 524_288,
+  /** The most bytes of a CSV file that a worker is given at once, unless one row is longer. */
+  rangeBytes: 2 ** 23,
+  /** The types of a CSV file's columns are judged by this many of its first bytes. */
+  sampleBytes: 2 ** 20,
   /** A script at `workerUrl` that has not answered after this many milliseconds is taken for some other. */
   startMs: 5000,
   /** A worker that has been idle for this many milliseconds ends. */

@@ -57,7 +57,9 @@ export abstract class DecodedChunk implements Series {
     return this.bitmap === undefined || this.bitAt(this.bitmap, row) ? this.valueAt(row) : null;
   }
 
-  load(machine: Machine, start: number, end: number): Vector {
+  /** The tables of a column of strings lie in the calling thread's own memory, so the arena will not do. */
+  load(machine: Machine, start: number, end: number): Vector | undefined {
+    if (machine.isShared) return undefined;
     const present = this.bitmap ? this.maskOf(machine, this.bitmap, start, end - start) : 0;
     return {
       address: this.decode(machine, start, end - start, present),
@@ -72,7 +74,7 @@ export abstract class DecodedChunk implements Series {
       return new EncodedSeries(this.length, (row) => this.at(row), layout).read(start, end);
     const count = end - start;
     return machine.withScratch(() => {
-      const { address, present } = this.load(machine, start, end);
+      const { address, present } = this.load(machine, start, end) as Vector;
       return withTileBuffers(layout.storage, count, (values, mask) => {
         copyInto(values, new layout.storage.array(machine.u8.buffer, address, count), 0);
         if (present !== 0) mask.set(machine.u8.subarray(present, present + count));

@@ -28,9 +28,7 @@ export function loadColumn(series: Series, { machine, work, count }: Rows): Vect
       present: present === undefined ? 0 : present.byteOffset + start,
     };
   } else
-    vector =
-      (machine.isShared ? undefined : series.load?.(machine, start, start + count)) ??
-      stageSlice(machine, series.read(start, start + count));
+    vector = series.load?.(machine, start, start + count) ?? stageSlice(machine, series.read(start, start + count));
   if (storage.code === storage.lane) return vector;
   const widened = machine.scratch((storage.lane === Lane.I32 ? 4 : 8) * count);
   machine.kernels.widen(storage.code, vector.address, count, widened);

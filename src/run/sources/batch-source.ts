@@ -9,7 +9,8 @@ import { FrameSource, type Source, sourceOf } from './source.js';
 
 type Step = IteratorResult<unknown>;
 
-interface Producer {
+/** An iterator of any kind. */
+export interface Producer {
   next(): Step | Promise<Step>;
   return?(): unknown;
 }
@@ -21,7 +22,8 @@ interface Quirks {
   destroy?(): void;
 }
 
-function producerOf(batches: Quirks & Partial<AsyncIterable<unknown>>): Producer {
+/** Starts reading an iterable, an async iterable or a web stream. */
+export function producerOf(batches: Quirks & Partial<AsyncIterable<unknown>>): Producer {
   // Not every browser iterates a web stream, and cancelling its reader also ends a read that is pending.
   if (typeof batches.getReader === 'function') {
     const reader = batches.getReader();
@@ -56,6 +58,11 @@ export class BatchSource implements Source {
       'SOURCE',
       `Cannot read batches from ${show(batches)}. Give an iterable or an async iterable of sources; for one source, use Stream.from.`,
     );
+  }
+
+  /** About how many elements there are, once that is known. */
+  get expectedSize(): number | undefined {
+    return undefined;
   }
 
   /** The next batch, or `undefined` after the last. */

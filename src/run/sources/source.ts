@@ -122,7 +122,7 @@ function iterableSource(iterable: Iterable<unknown>): Source {
 /** The source for anything that `Stream.from` takes. */
 export function sourceOf(source: unknown): Source {
   if (Array.isArray(source)) return arraySource(source);
-  const frame = frameOf(source);
+  const frame = source instanceof Frame ? source : frameOf(source);
   if (frame !== undefined) return new FrameSource(frame);
   if (isIterable(source)) return iterableSource(source);
   const isAsync = typeof source === 'object' && source !== null && Symbol.asyncIterator in source;

@@ -1,0 +1,88 @@
+// Reads the plain spellings of numbers. What these decline, src/files/csv/numbers.ts decides.
+import { POWERS_OF_TEN } from '../tables';
+
+const MINUS: u8 = 45;
+
+/** Whether some digits start with a zero and another digit, as a postal code may. */
+// @inline
+export function hasLeadingZero(start: usize, length: u32): u32 {
+  return (((load<u16>(start) & 0xf0ff) === 0x3030) as u32) & ((length > 1) as u32);
+}
+
+/** The upper 26 bits of a double, so that the product of two such parts is exact. */
+// @inline
+function upperPart(x: f64): f64 {
+  const scaled = x * 134217729;
+  return scaled - (scaled - x);
+}
+
+/** The double nearest to `digits / power`, or NaN if that is too near to a tie to be sure of. */
+// @inline
+function wideQuotient(digits: u64, power: f64): f64 {
+  const high = digits as f64;
+  const low = (digits - (high as u64)) as i64 as f64;
+  const quotient = high / power;
+  const product = quotient * power;
+  const q = upperPart(quotient);
+  const p = upperPart(power);
+  const productError = q * p - product + q * (power - p) + (quotient - q) * p + (quotient - q) * (power - p);
+  // What is left of the division is exact, so the correction is wrong by two roundings at most.
+  const correction = (high - product - productError + low) / power;
+  const result = quotient + correction * (1 + 1e-12);
+  return result === quotient + correction * (1 - 1e-12) ? result : NaN;
+}
+
+/** Reads a decimal of up to 19 significant digits, with any exponent that a table of exact powers serves. */
+export function readDouble(start: usize, end: usize, point: u8, target: usize): bool {
+  const isNegative = load<u8>(start) === MINUS;
+  start += isNegative as usize;
+  if (hasLeadingZero(start, (end - start) as u32) !== 0) return false;
+  let digits: u64 = 0;
+  let pointAt: usize = 0;
+  let next = start;
+  for (; next < end; next++) {
+    const digit = (load<u8>(next) as u32) - 48;
+    if (digit <= 9) {
+      if (digits >= 1_000_000_000_000_000_000) return false;
+      digits = 10 * digits + digit;
+    } else if (load<u8>(next) === point && pointAt === 0) pointAt = next;
+    else break;
+  }
+  if (next - start === ((pointAt !== 0) as usize)) return false;
+  let exponent = pointAt === 0 ? 0 : ((pointAt + 1 - next) as i32);
+  const isWide = digits >= (1 as u64) << 53;
+  if (next < end) {
+    if ((load<u8>(next++) | 32) !== 101 || next === end) return false;
+    const sign = load<u8>(next);
+    if (sign === MINUS || sign === 43) next++;
+    if (next === end || end - next > 3) return false;
+    let written = 0;
+    for (; next < end; next++) {
+      const digit = (load<u8>(next) as u32) - 48;
+      if (digit > 9) return false;
+      written = 10 * written + digit;
+    }
+    exponent += sign === MINUS ? -written : written;
+  } else if (isWide && pointAt === 0) return false;
+  if (abs(exponent) > 22 || (isWide && exponent > 0)) return false;
+  const power = load<f64>(8 * abs(exponent), POWERS_OF_TEN);
+  const value = isWide ? wideQuotient(digits, power) : exponent > 0 ? (digits as f64) * power : (digits as f64) / power;
+  store<f64>(target, isNegative ? -value : value);
+  return !isNaN(value);
+}
+
+/** Reads an integer that fits 63 bits and a sign, which it may have only if `isSigned`. */
+export function readInteger(start: usize, end: usize, isSigned: bool, target: usize): bool {
+  const isNegative = isSigned && load<u8>(start) === MINUS;
+  start += isNegative as usize;
+  const length = (end - start) as u32;
+  if (length - 1 >= 19 || hasLeadingZero(start, length) !== 0) return false;
+  let value: i64 = 0;
+  for (; start < end; start++) {
+    const digit = (load<u8>(start) as u32) - 48;
+    if (digit > 9) return false;
+    value = 10 * value + digit;
+  }
+  store<i64>(target, isNegative ? -value : value);
+  return value >= 0;
+}

@@ -1,0 +1,52 @@
+import { type Machine, TILE } from '../wasm/machine.js';
+import type { DecodingMemory, Room } from './decoding-memory.js';
+import type { Layout, Series, Slice, Vector } from './series.js';
+import { UINT8 } from './storage.js';
+
+/** One column of the tile that a decoder has in hand. The kernels read it where it lies. */
+export class TileSeries implements Series {
+  length = 0;
+  hasMissing = false;
+  readonly values: Room;
+  readonly present: Room<Uint8Array>;
+
+  constructor(
+    readonly layout: Layout,
+    private readonly memory: DecodingMemory,
+    capacity: number,
+  ) {
+    this.values = memory.room(layout.storage, capacity);
+    this.present = memory.room(UINT8, capacity);
+  }
+
+  /** Makes every value missing. */
+  fillWithMissing(): void {
+    const { dictionary, storage } = this.layout;
+    (this.values.values as Float64Array).fill((storage.big ? 0n : 0) as number);
+    this.present.values.fill(0);
+    this.hasMissing = dictionary === undefined;
+  }
+
+  at(row: number): unknown {
+    const { dictionary, dates } = this.layout;
+    if (this.hasMissing && this.present.values[row] === 0) return null;
+    const value = this.values.values[row] as number;
+    return dictionary ? dictionary.values[value] : dates ? new Date(value) : value;
+  }
+
+  read(start: number, end: number): Slice {
+    const present = this.hasMissing ? this.present.values.subarray(start, end) : undefined;
+    return { values: this.values.values.subarray(start, end), present };
+  }
+
+  load(machine: Machine, start: number): Vector | undefined {
+    if (machine !== this.memory.machine) return undefined;
+    const address = this.values.address + start * this.layout.storage.bytes;
+    return { address, present: this.hasMissing ? this.present.address + start : 0 };
+  }
+}
+
+/** The rows in a tile of so many columns. A wide table has short tiles, so that they take a few megabytes in all. */
+export function tileRowsFor(columns: number): number {
+  return Math.max(128, Math.min(TILE, 2 ** Math.floor(Math.log2(2 ** 19 / columns))));
+}

@@ -1,0 +1,120 @@
+import { columnOf } from './columns/column.js';
+import type { Series } from './columns/series.js';
+import { requireCount, requireOneOf, requireOptions } from './core/arguments.js';
+import { failure, show } from './core/errors.js';
+import type { ByteChunks } from './files/csv/byte-stream.js';
+import { isByteChunks } from './files/csv/byte-stream.js';
+import type { CsvType } from './files/csv/cells.js';
+import type { ReaderOptions } from './files/csv/reader.js';
+import { csvReader } from './files/csv/reader.js';
+import { checkedTexts, checkedTypes } from './files/options.js';
+import type { FileLike } from './files/sources.js';
+import { isFileLike, listSources } from './files/sources.js';
+import { decodedFrames } from './run/files/decoded-frames.js';
+import { EVERYTHING, readable } from './run/files/reader.js';
+import { Scan } from './run/files/scan.js';
+import { timeZoneNamed } from './selectors/time-zone.js';
+import { defaultThreads } from './workers/settings.js';
+
+/** A file's path, an `http:`, `https:` or `file:` URL, its bytes, a `Blob`, or a stream of bytes. It may be gzipped. */
+export type CsvSource = FileLike | ByteChunks;
+
+/** Some rows of one column: a typed array, or a `Column` where there is text, a date or a missing value. */
+export type CsvColumn = Iterable<unknown> & { readonly length: number };
+
+/** How `readCsv` reads. What is left out is inferred from the file. */
+export interface CsvOptions<Name extends string = string> {
+  /** The columns to read; by default all, or those that the job uses. */
+  columns?: readonly Name[] | undefined;
+  /** The types of some columns, by name. */
+  types?: Readonly<Record<string, 'number' | 'bigint' | 'string' | 'boolean' | 'date' | undefined>> | undefined;
+  /** The names of the columns, for a file that has none. */
+  header?: readonly string[] | undefined;
+  /** The number of lines before the header. By default blank lines, titles and a `sep=` line are passed over. */
+  skip?: number | undefined;
+  /** The character between cells. A comma, a semicolon, a tab and `|` are inferred. */
+  delimiter?: string | undefined;
+  /** The decimal mark. A point and a comma are inferred. */
+  decimal?: string | undefined;
+  /** Whether the day or the month comes first in a date such as 01/02/2024. */
+  dateOrder?: 'dmy' | 'mdy' | undefined;
+  /** The IANA zone of times that name none; by default `'UTC'`. */
+  timeZone?: string | undefined;
+  /** The cells that mean no value. By default the empty one; outside text also NA, N/A, null and #N/A, in any case. */
+  missing?: readonly string[] | undefined;
+  /** A label of `TextDecoder`'s, for a file that has no byte order mark; by default UTF-8. */
+  encoding?: string | undefined;
+}
+
+const OPTIONS = [
+  'columns',
+  'types',
+  'header',
+  'skip',
+  'delimiter',
+  'decimal',
+  'dateOrder',
+  'timeZone',
+  'missing',
+  'encoding',
+];
+
+function requireCharacter(value: unknown, option: string, expected: string, allowed: RegExp): void {
+  if (value === undefined || (typeof value === 'string' && allowed.test(value))) return;
+  const message = `Expected ${expected} as the ${option} of readCsv, but got ${show(value)}.`;
+  throw failure(typeof value === 'string' ? RangeError : TypeError, 'ARGUMENT', message);
+}
+
+function requireEncoding(label: unknown): void {
+  try {
+    if (label !== undefined) new TextDecoder(label as string);
+  } catch (cause) {
+    const message = `Expected a label such as 'windows-1252' as the encoding of readCsv, but got ${show(label)}.`;
+    throw failure(RangeError, 'ARGUMENT', message, { cause });
+  }
+}
+
+function checked(options: CsvOptions): ReaderOptions {
+  requireOptions(options, 'readCsv', OPTIONS);
+  const { skip, delimiter, decimal, dateOrder, timeZone = 'UTC', encoding } = options;
+  if (skip !== undefined) requireCount(skip, 'the skip of readCsv');
+  requireCharacter(
+    delimiter,
+    'delimiter',
+    'one ASCII character other than a quote or a line break',
+    /^(?!["\r\n])\p{ASCII}$/u,
+  );
+  requireCharacter(decimal, 'decimal', "one character such as '.' or ','", /^[^\w\s"+\-\ud800-\udfff]$/);
+  if (dateOrder !== undefined) requireOneOf(dateOrder, 'the dateOrder of readCsv', ['dmy', 'mdy']);
+  timeZoneNamed(timeZone, 'readCsv');
+  requireEncoding(encoding);
+  return {
+    ...options,
+    timeZone,
+    columns: checkedTexts(options.columns, 'the columns of readCsv', 1),
+    header: checkedTexts(options.header, 'the header of readCsv', 1),
+    missing: checkedTexts(options.missing, 'the missing of readCsv', 0),
+    types: checkedTypes<CsvType>(options.types, 'readCsv', ['string', 'number', 'bigint', 'boolean', 'date']),
+  };
+}
+
+/** The tables in a CSV file, or in a list of them, read as they are asked for. Give them to `Stream.fromBatches`. */
+export function readCsv<const Name extends string = string>(
+  source: CsvSource | readonly CsvSource[],
+  options: CsvOptions<Name> = {},
+): AsyncIterable<Record<Name, CsvColumn>> {
+  const isSource = (given: unknown): given is CsvSource => isFileLike(given) || isByteChunks(given);
+  const sources = listSources(source, 'readCsv', 'a path, a URL, bytes, a Blob or a stream of bytes', isSource);
+  const reader = csvReader(sources, checked(options));
+  return readable(reader, async function* (signal) {
+    const scan = new Scan(reader);
+    scan.request = { ...EVERYTHING, threads: defaultThreads() };
+    signal.addEventListener('abort', () => void scan.close().catch(() => {}));
+    for await (const { length, names, columns } of decodedFrames(scan))
+      if (length > 0)
+        yield Object.fromEntries(names.map((name, i) => [name, columnOf(columns[i] as Series)])) as unknown as Record<
+          Name,
+          CsvColumn
+        >;
+  });
+}

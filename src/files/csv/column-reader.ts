@@ -1,0 +1,182 @@
+import { ByteDictionary, decodeUtf8 } from '../../columns/byte-dictionary.js';
+import type { DecodingMemory } from '../../columns/decoding-memory.js';
+import type { ColumnType } from '../../columns/extent.js';
+import { layoutOf } from '../../columns/extent.js';
+import { TileSeries } from '../../columns/tile-series.js';
+import { show } from '../../core/errors.js';
+import { isAbsent } from '../../core/missing.js';
+import { ENCODING_CURE } from './as-utf8.js';
+import type { CellFormat } from './cells.js';
+import { cellParser, instantFinder, meansMissing } from './cells.js';
+import { badlyQuoted, misfit } from './errors.js';
+import type { CsvRange, RangeColumn } from './range.js';
+import type { RowScanner } from './row-scanner.js';
+import { contentOf } from './syntax.js';
+
+// In the order of assembly/files/csv-cells.ts.
+const [NOTHING, DOUBLE, SIGNED, UNSIGNED, UTC, ZONED] = [0, 1, 2, 3, 4, 5];
+const ON_THE_CLOCK = 1;
+/** A byte that UTF-8 does not have. */
+const NO_MARK = 0xff;
+
+/** A cell that cannot be read. */
+export class BadCell {
+  constructor(
+    readonly offset: number,
+    readonly column: string,
+    readonly message: string,
+  ) {}
+}
+
+let strictDecoder: TextDecoder | undefined;
+
+/** The text of some bytes; `undefined` if they are not UTF-8. */
+export function strictTextOf(bytes: Uint8Array, start: number, end: number): string | undefined {
+  // A decoder takes longer to call than a short cell does to copy.
+  if (end - start <= 12) {
+    let text = '';
+    for (let at = start; at < end && (bytes[at] as number) < 0x80; at++)
+      text += String.fromCharCode(bytes[at] as number);
+    if (text.length === end - start) return text;
+  }
+  strictDecoder ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+  try {
+    // Browsers decode no shared memory.
+    return strictDecoder.decode(bytes.slice(start, end));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Turns one column's cells into values, a tile at a time. The kernels read the plain spellings, and JavaScript the rest. */
+export class ColumnReader {
+  readonly series: TileSeries;
+  private readonly format: CellFormat;
+  private readonly index: number;
+  private readonly name: string;
+  private readonly parse: (cell: string) => unknown;
+  private readonly strings: ByteDictionary | undefined;
+  /** Dates often come in runs. */
+  private last: { readonly written: string; readonly value: unknown } | undefined;
+
+  constructor(
+    private readonly range: CsvRange,
+    position: number,
+    private readonly memory: DecodingMemory,
+    private readonly rows: RowScanner,
+  ) {
+    const type = range.columns[position] as ColumnType;
+    ({ format: this.format, index: this.index } = range.cells[position] as RangeColumn);
+    this.name = type.name;
+    this.series = new TileSeries(layoutOf(type), memory, rows.capacity);
+    this.parse = cellParser(this.format, range);
+    const { dictionary } = this.series.layout;
+    if (dictionary && memory.machine) {
+      // Cells are told apart as they are written, with their quotes and spaces, and each spelling is read once.
+      this.strings = new ByteDictionary(memory.machine, (_, row) => dictionary.codeOf(this.valueIn(row)));
+      memory.onFree(() => this.strings?.clear());
+    }
+  }
+
+  private valueIn(row: number): unknown {
+    const { rows, name } = this;
+    const [start, end] = [rows.starts.values[row] as number, rows.ends.values[row] as number];
+    const written = strictTextOf(this.range.bytes, start, end);
+    if (written === undefined)
+      throw new BadCell(
+        start,
+        name,
+        `${show(decodeUtf8(this.range.bytes.subarray(start, end)))} is not UTF-8. ${ENCODING_CURE}`,
+      );
+    if (written === this.last?.written) return this.last.value;
+    const cell = contentOf(written);
+    if (cell === undefined) throw new BadCell(start, name, badlyQuoted(written));
+    const value = this.parse(cell);
+    if (value === undefined) throw new BadCell(start, name, misfit(name, cell, this.format));
+    this.last = { written, value };
+    return value;
+  }
+
+  /** Reads the scanner's tile. Throws a `BadCell` for the first that it cannot. */
+  read(): void {
+    const { rows, series, strings, memory } = this;
+    const { dictionary } = series.layout;
+    series.length = rows.count;
+    if (this.index < 0) {
+      series.fillWithMissing();
+      return;
+    }
+    if (strings !== undefined) {
+      rows.choose(this.index);
+      const cells = { base: memory.address, starts: rows.starts.address, ends: rows.ends.address, present: 0 };
+      strings.encode(cells, 0, rows.count, series.values.address);
+      return;
+    }
+    const declined = this.readPlainCells();
+    const [values, present] = [series.values.values, series.present.values];
+    for (const row of declined) {
+      const value = this.valueIn(row);
+      if (dictionary !== undefined) values[row] = dictionary.codeOf(value);
+      else if (value !== null) values[row] = value as number;
+      present[row] = value === null ? 0 : 0xff;
+      series.hasMissing ||= value === null && dictionary === undefined;
+    }
+  }
+
+  /** Reads the cells that the kernels can, and gives the rows of the others. */
+  readPlainCells(): Iterable<number> {
+    const { rows, series, memory, range } = this;
+    const { machine } = memory;
+    const { count } = rows;
+    rows.choose(this.index);
+    series.hasMissing = false;
+    if (machine === undefined || series.layout.dictionary) return new Uint8Array(count).keys();
+    const { type, decimal, isUnsigned } = this.format;
+    const instantAt = type === 'date' ? instantFinder(range) : undefined;
+    const kind =
+      type && { number: DOUBLE, bigint: isUnsigned ? UNSIGNED : SIGNED, date: instantAt ? ZONED : UTC }[type as 'date'];
+    const point = decimal !== undefined && decimal < '\x80' ? decimal.charCodeAt(0) : NO_MARK;
+    const declined = machine.withScratch(() => {
+      const list = machine.scratch(4 * count);
+      const outcome = machine.kernels.readCells(
+        kind ?? NOTHING,
+        point,
+        meansMissing('NA', range),
+        memory.address,
+        rows.starts.address,
+        rows.ends.address,
+        count,
+        series.values.address,
+        series.present.address,
+        list,
+      );
+      series.hasMissing = outcome % 2 === 1;
+      return machine.u32.slice(list / 4, list / 4 + (outcome >> 1));
+    });
+    const suspects = this.rowsLikeMissing();
+    if (instantAt !== undefined) this.placeInZone(instantAt);
+    return suspects.length === 0 ? declined : [...declined, ...suspects].sort((a, b) => a - b);
+  }
+
+  /** The rows with a value that a missing cell may spell too, such as -999. */
+  private rowsLikeMissing(): number[] {
+    const { range, format, series, rows } = this;
+    const lookalikes = range.missing
+      ?.map(cellParser(format, { missing: [], timeZone: 'UTC' }))
+      .filter((value) => !isAbsent(value));
+    const found: number[] = [];
+    const { values } = series.values;
+    for (const value of lookalikes ?? [])
+      for (let row = 0; row < rows.count; row++) if (values[row] === value) found.push(row);
+    return found;
+  }
+
+  private placeInZone(instantAt: (wallTime: number) => number): void {
+    const [values, present] = [this.series.values.values, this.series.present.values];
+    for (let row = 0; row < this.rows.count; row++) {
+      if (present[row] !== ON_THE_CLOCK) continue;
+      values[row] = instantAt(values[row] as number);
+      present[row] = 0xff;
+    }
+  }
+}

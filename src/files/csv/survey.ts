@@ -1,0 +1,62 @@
+import { DecodingMemory } from '../../columns/decoding-memory.js';
+import { machineFor } from '../../columns/extent.js';
+import { tileRowsFor } from '../../columns/tile-series.js';
+import type { CellFormat } from './cells.js';
+import { ColumnReader, strictTextOf } from './column-reader.js';
+import type { Evidence } from './evidence.js';
+import type { CsvRange } from './range.js';
+import { columnTypeOf } from './range.js';
+import { RowScanner } from './row-scanner.js';
+import { contentOf } from './syntax.js';
+
+/** A column whose cells are to be looked at. */
+export interface Surveyed {
+  readonly index: number;
+  readonly evidence: Evidence;
+  /** The kernels pass over the cells that are plainly of this format. Without it, every cell is looked at. */
+  readonly format: CellFormat | undefined;
+}
+
+/** Shows the cells of a range to the evidence of their columns, and gives its lines. It ends at a row of the wrong shape. */
+export function survey(
+  rangeOf: Omit<CsvRange, 'columns' | 'cells'>,
+  surveyed: readonly Surveyed[],
+  firstLine: number,
+): number {
+  const cells = surveyed.map(({ index, format = { type: undefined } }) => ({
+    index,
+    format: format.type === 'boolean' ? { type: undefined } : format,
+  }));
+  const range = { ...rangeOf, cells, columns: cells.map(({ format }) => columnTypeOf('', format)) };
+  const { bytes, file } = range;
+  const memory = new DecodingMemory(machineFor(bytes), bytes);
+  try {
+    const rows = new RowScanner(range, memory, tileRowsFor(cells.length), firstLine);
+    const readers = cells.map((_, position) => new ColumnReader(range, position, memory, rows));
+    while (hasMore(rows)) {
+      for (const [position, { evidence, format }] of surveyed.entries()) {
+        let last: string | undefined;
+        for (const row of readers[position]?.readPlainCells() ?? []) {
+          if (evidence.isText && format !== undefined) break;
+          const start = rows.starts.values[row] as number;
+          const written = strictTextOf(bytes, start, rows.ends.values[row] as number) ?? '\ufffd';
+          if (written === last && format !== undefined) continue;
+          last = written;
+          evidence.see(contentOf(written) ?? written, (cell) => ({ cell, file, line: rows.lineAt(start) }));
+        }
+      }
+    }
+    return rows.lines;
+  } finally {
+    memory.free();
+  }
+}
+
+/** The decoder will meet a bad row in its turn, after any error in the rows before. */
+function hasMore(rows: RowScanner): boolean {
+  try {
+    return rows.next();
+  } catch {
+    return false;
+  }
+}

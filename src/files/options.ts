@@ -1,0 +1,24 @@
+import { requireOneOf, wrongType } from '../core/arguments.js';
+import { isPlainObject } from '../core/codec.js';
+
+/** A checked copy of an option that lists some text. */
+export function checkedTexts(list: unknown, role: string, least: number): string[] | undefined {
+  if (list === undefined) return undefined;
+  if (!Array.isArray(list)) throw wrongType(role, 'an array', list);
+  if (list.length < least) throw wrongType(role, 'at least one name', list);
+  if (list.some((item) => typeof item !== 'string')) throw wrongType(role, 'an array of strings', list);
+  return [...list];
+}
+
+/** A checked copy of the option `types`. */
+export function checkedTypes<Type extends string>(
+  types: unknown,
+  owner: string,
+  known: readonly Type[],
+): Record<string, Type> {
+  if (types === undefined) return {};
+  if (!isPlainObject(types)) throw wrongType(`the types of ${owner}`, `an object such as { id: '${known[0]}' }`, types);
+  const entries = Object.entries(types).filter(([, type]) => type !== undefined);
+  for (const [name, type] of entries) requireOneOf(type, `the type of '${name}' in ${owner}`, known);
+  return Object.fromEntries(entries) as Record<string, Type>;
+}

@@ -1,0 +1,74 @@
+import type { Decoder, Extent } from '../../columns/extent.js';
+import type { Predicate } from '../../selectors/predicates.js';
+
+/** What a job wants of some files. */
+export interface ScanRequest {
+  /** The names that it may read, which need not all be columns. */
+  readonly names: readonly string[];
+  /** Those that every file must have. */
+  readonly required: readonly string[];
+  /** Whether it sees whole rows, and so every column. */
+  readonly isWhole: boolean;
+  /** The names of the columns whose values it may tell apart, as keys. */
+  readonly keys: readonly string[];
+  /** It has no use for a row that fails any of these. */
+  readonly filters: readonly Predicate<unknown>[];
+  /** How many threads share the work. */
+  readonly threads: number;
+}
+
+/** The request for all that the files have. */
+export const EVERYTHING: ScanRequest = { names: [], required: [], isWhole: true, keys: [], filters: [], threads: 1 };
+
+/** An extent, with what the calling thread knows of it. Whoever takes one releases its bytes. */
+export interface FilePart {
+  readonly extent: Extent;
+  /** The number of its first line, if it is the first of its file. */
+  readonly firstLine?: number | undefined;
+  /** The rows of all the parts, if the files tell. */
+  readonly totalRows?: number | undefined;
+  /** About what share of the input has been read with it, if the size of that is known. */
+  readonly shareRead?: number | undefined;
+  /** Whether it is the only part, which is too little to start a worker for. */
+  readonly isOnly: boolean;
+  /** Whether it holds objects, which would not be the same ones on another thread. */
+  readonly hasObjects?: boolean | undefined;
+  /** What to add to an error about a value. */
+  readonly remarks: readonly string[];
+}
+
+/** What stands behind `readCsv` or `readParquet`. */
+export interface TableReader {
+  readonly decode: Decoder;
+  /** Reads the files anew. An abort ends whatever it is waiting for. */
+  parts(request: ScanRequest, signal: AbortSignal): AsyncGenerator<FilePart, void, void>;
+}
+
+const readers = new WeakMap<object, TableReader>();
+
+/** An async iterable of tables that a job can also ask for only what it needs. Ending an iteration aborts `signal`. */
+export function readable<Table>(
+  reader: TableReader,
+  tables: (signal: AbortSignal) => AsyncGenerator<Table, void, void>,
+): AsyncIterable<Table> {
+  const iterable = {
+    [Symbol.asyncIterator](): AsyncGenerator<Table, void, void> {
+      const aborter = new AbortController();
+      const iterator = tables(aborter.signal);
+      const finish = iterator.return.bind(iterator);
+      // A generator that is waiting would hear of its end only afterwards.
+      iterator.return = () => {
+        aborter.abort();
+        return finish();
+      };
+      return iterator;
+    },
+  };
+  readers.set(iterable, reader);
+  return iterable;
+}
+
+/** The reader behind an iterable of batches, if there is one. */
+export function readerBehind(batches: unknown): TableReader | undefined {
+  return readers.get(batches as object);
+}

@@ -1,0 +1,88 @@
+import { Dictionary } from '../columns/dictionary.js';
+import type { Extent, Tiles } from '../columns/extent.js';
+import { layoutOf } from '../columns/extent.js';
+import { Frame } from '../columns/frame.js';
+import type { Layout, Slice } from '../columns/series.js';
+import { copyInto } from '../columns/storage.js';
+import { StoredSeries } from '../columns/stored-series.js';
+import type { Work } from '../core/work.js';
+import type { Definition } from '../engine/definition.js';
+import type { Parcel } from '../engine/job.js';
+import { KernelJob } from '../engine/kernel-job.js';
+import type { Machine } from '../wasm/machine.js';
+
+// What a thread does with an extent. The calling thread does the same where it has no workers.
+
+/** What became of an extent. */
+export interface Decoded<Result> {
+  readonly saved: Result;
+  readonly rows: number;
+  readonly lines: number;
+}
+
+/** Gives each tile to `visit`, with the number of its first row, and may pause between them. */
+export function* visitTiles(
+  tiles: Tiles,
+  visit: (tile: Frame, row: number) => Work<void> | undefined,
+): Work<Decoded<undefined>> {
+  try {
+    for (let rows = 0; ; yield) {
+      const step = tiles.next();
+      if (step.done) return { saved: undefined, rows, lines: step.value };
+      yield* visit(step.value, rows) ?? [];
+      rows += step.value.length;
+    }
+  } finally {
+    tiles.return(0);
+  }
+}
+
+/** Folds tiles on the kernels, and gives the state. It has none if there are no rows. */
+export function* foldTiles(definition: Definition, tiles: Tiles, machine: Machine): Work<Parcel<Decoded<unknown>>> {
+  let job: KernelJob<unknown> | undefined;
+  try {
+    const decoded = yield* visitTiles(tiles, (tile, row) => {
+      job ??= new KernelJob(definition, tile);
+      job.work.machine = machine;
+      job.moveTo(tile, row);
+      return void job.fold(0, tile.length);
+    });
+    const [saved, transfers = []] = job?.save() ?? [];
+    return [{ ...decoded, saved }, transfers];
+  } finally {
+    job?.free();
+  }
+}
+
+function joined(layout: Layout, parts: readonly Slice[], rows: number): Slice {
+  const values = new layout.storage.array(rows);
+  const present = parts.some((part) => part.present) ? new Uint8Array(rows).fill(0xff) : undefined;
+  let at = 0;
+  for (const part of parts) {
+    copyInto(values, part.values, at);
+    if (part.present) present?.set(part.present, at);
+    at += part.values.length;
+  }
+  return { values, present };
+}
+
+/** Copies tiles out, end to end. The frame has the extent's columns, and so limbs in place of decimals. */
+export function* gatherTiles({ columns }: Extent, tiles: Tiles): Work<Decoded<Frame>> {
+  const names = columns.map(({ name }) => name);
+  const parts = columns.map((): Slice[] => []);
+  let layouts = columns.map(layoutOf);
+  const decoded = yield* visitTiles(tiles, (tile) => {
+    layouts = names.map((name, i) => {
+      const series = tile.column(name);
+      const { values, present } = series.read(0, tile.length);
+      parts[i]?.push({ values: values.slice(), present: present?.slice() });
+      return series.layout;
+    });
+    return undefined;
+  });
+  const stored = layouts.map(({ dictionary, ...layout }, i) => {
+    const slice = joined(layout, (parts[i] as Slice[]).splice(0), decoded.rows);
+    return new StoredSeries({ ...layout, dictionary: dictionary && new Dictionary(dictionary.values) }, slice);
+  });
+  return { ...decoded, saved: new Frame(decoded.rows, names, stored, true) };
+}
