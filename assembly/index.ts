@@ -9,6 +9,8 @@ export * from './extremes/extreme';
 export * from './extremes/top-k';
 export * from './files/csv-cells';
 export * from './files/csv-rows';
+export * from './files/parquet-runs';
+export * from './files/parquet-values';
 export * from './groups/direct-index';
 export * from './groups/group-bounds';
 export * from './groups/hash-index';

@@ -35,6 +35,29 @@ async function embedKernels() {
   writeFileSync('build/kernel-bytes.ts', `${lines.join('\n')}\n`);
 }
 
+/** The WASM that each of these packages embeds. Workers cannot import a package, but they can be sent a compiled module. */
+const DECOMPRESSORS = { SNAPPY: 'hysnappy/js/uncompress.js', ZSTD: 'zstddec/dist/zstddec.mjs' };
+const BUNDLED_PACKAGES = ['hysnappy', 'zstddec', 'fzstd'];
+
+function embedDecompressors() {
+  const entries = Object.entries(DECOMPRESSORS).map(([codec, file]) => [
+    codec,
+    /AGFzbQ[\w+/=]+/.exec(readFileSync(`node_modules/${file}`, 'utf8'))[0],
+  ]);
+  const text = JSON.stringify(Object.fromEntries(entries));
+  writeFileSync(
+    'build/decompressors.ts',
+    `export const DECOMPRESSORS: Record<string, string | undefined> = ${text};\n`,
+  );
+}
+
+function writeNotices() {
+  const notices = BUNDLED_PACKAGES.map(
+    (name) => `# ${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`,
+  );
+  writeFileSync('dist/NOTICES.md', `lanefold/parquet includes code from these packages.\n\n${notices.join('\n')}`);
+}
+
 const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn', checks: { pluginTimings: false } };
 
 async function embedWorker() {
@@ -86,7 +109,9 @@ function bundle(platform, entries, options) {
 
 rmSync('dist', { recursive: true, force: true });
 await embedKernels();
+embedDecompressors();
 await embedWorker();
 await bundle('node', ['index', 'testing', 'csv', 'parquet', 'bullmq'], { format: ['esm', 'cjs'], dts: true });
 await bundle('browser', ['index', 'testing', 'csv', 'parquet'], { format: 'esm', dts: false });
 copyFileSync('build/worker.js', 'dist/worker.js');
+writeNotices();

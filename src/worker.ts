@@ -3,10 +3,12 @@
 import { importCollector } from './collectors/composition/import-collector.js';
 import { ARROW_FACTORIES, FACTORIES } from './collectors/plan-factories.js';
 import { decodeCsv } from './files/csv/decode.js';
+import { decodeParquet } from './files/parquet/decode.js';
 import { serve, type WorkerPort } from './workers/serve.js';
 
 const scope = globalThis as unknown as WorkerPort & { lanefoldPort?: WorkerPort };
 
 serve(scope.lanefoldPort ?? scope, new Map([...FACTORIES, ...ARROW_FACTORIES, ['importCollector', importCollector]]), {
   csv: decodeCsv,
+  parquet: decodeParquet,
 });

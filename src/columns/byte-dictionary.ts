@@ -1,5 +1,4 @@
 // The layout of assembly/columns/byte-dictionary.ts.
-import { isOnSharedBuffer } from '../core/kinds.js';
 import type { Block } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 
@@ -16,15 +15,6 @@ export interface Strings {
   readonly ends: number;
   /** The address of their mask, or 0 if none is missing. */
   readonly present: number;
-}
-
-let decoder: TextDecoder | undefined;
-
-/** The text of some UTF-8, with any byte order mark kept. */
-export function decodeUtf8(bytes: Uint8Array): string {
-  decoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
-  // Browsers decode no shared memory.
-  return decoder.decode(isOnSharedBuffer(bytes) ? bytes.slice() : bytes);
 }
 
 /** Gives strings their codes by their bytes, so that a JavaScript value is made only once for each that is different. */

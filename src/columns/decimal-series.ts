@@ -2,6 +2,7 @@ import type { Digits } from '../exact/decimal.js';
 import { nearestNumber } from '../exact/decimal.js';
 import type { Layout, Series, Slice } from './series.js';
 import { FLOAT64, INT64, UINT64 } from './storage.js';
+import { StoredSeries } from './stored-series.js';
 import { withTileBuffers } from './tile-buffers.js';
 
 const LIMB = '\0limb ';
@@ -55,7 +56,7 @@ export class DecimalSeries implements Series {
     const low = this.limbs[0] as Series;
     const scale = low.layout.scale as number;
     // One division rounds rightly where a double holds both the digits and the power of ten.
-    const unit = this.limbs.length === 1 && scale >= 0 && scale <= 22 ? Number(`1e${scale}`) : NaN;
+    const unit = scale >= 0 && scale <= 22 ? Number(`1e${scale}`) : NaN;
     return withTileBuffers(FLOAT64, end - start, (values, mask) => {
       const { values: digits, present } = low.read(start, end);
       const words = new Int32Array(digits.buffer, digits.byteOffset, 2 * digits.length);
@@ -64,6 +65,13 @@ export class DecimalSeries implements Series {
         values[i] = Math.abs(whole) < 2 ** 53 ? whole / unit : NaN;
       }
       if (present !== undefined) mask.set(present);
+      for (const limb of this.limbs.slice(1)) {
+        const upper = limb.read(start, end).values;
+        const halves = new Int32Array(upper.buffer, upper.byteOffset, 2 * upper.length);
+        // A small value has nothing but its sign in its upper limbs.
+        for (let i = 0; i < halves.length; i++)
+          if (halves[i] !== ((values[i >> 1] as number) < 0 ? -1 : 0)) values[i >> 1] = NaN;
+      }
       for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) values[i] = this.at(start + i) ?? 0;
       return { values, present: present && mask };
     });
@@ -72,4 +80,19 @@ export class DecimalSeries implements Series {
   hold(label: string): (() => void) | undefined {
     return this.limbs[0]?.hold?.(label);
   }
+}
+
+/** The column of some decimals' digits. */
+export function decimalSeriesOf(digits: readonly (bigint | null)[], scale: number): DecimalSeries {
+  let count = 1;
+  for (const value of digits) while (value !== null && BigInt.asIntN(64 * count, value) !== value) count++;
+  const present = digits.includes(null) ? Uint8Array.from(digits, (value) => (value === null ? 0 : 0xff)) : undefined;
+  return new DecimalSeries(
+    Array.from({ length: count }, (_, limb) => {
+      const layout = limbLayout(limb, count, scale, present !== undefined);
+      const values = new layout.storage.array(digits.length);
+      for (const [row, value] of digits.entries()) values[row] = (value ?? 0n) >> BigInt(64 * limb);
+      return new StoredSeries(layout, { values, present });
+    }),
+  );
 }

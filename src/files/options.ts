@@ -22,3 +22,8 @@ export function checkedTypes<Type extends string>(
   for (const [name, type] of entries) requireOneOf(type, `the type of '${name}' in ${owner}`, known);
   return Object.fromEntries(entries) as Record<string, Type>;
 }
+
+/** The option that declares a column's type, as code. */
+export function typesOption(name: string, type: string): string {
+  return `types: { ${/^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name)}: '${type}' }`;
+}

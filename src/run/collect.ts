@@ -47,7 +47,7 @@ class Execution<R> {
       scan.request = requestOf(query);
       const definition = unlessFallback(() => query.fused);
       const first = definition && (yield* awaited(scan.peek()));
-      if (first && !first.hasObjects && jobForExtent(definition, first.extent)) {
+      if (first && !first.complete && jobForExtent(definition, first.extent)) {
         source.frame = standInFor(first.extent);
         this.splits = new ScanSplits(scan, definition, query.threads);
         return yield* drive(query.pipeline, definition, this.splits);

@@ -1,11 +1,12 @@
 import { GrowingBuffer } from '../../wasm/buffer.js';
 import type { Machine } from '../../wasm/machine.js';
-import { ByteDictionary, decodeUtf8, type Strings } from '../byte-dictionary.js';
+import { ByteDictionary, type Strings } from '../byte-dictionary.js';
 import { ChunkedSeries } from '../chunked-series.js';
 import { Dictionary } from '../dictionary.js';
 import type { Layout, Series } from '../series.js';
 import { INT32 } from '../storage.js';
 import { requireAttached } from '../stored-series.js';
+import { decodeUtf8 } from '../utf8.js';
 import type { ArrowChunk } from './arrow-shape.js';
 import { DecodedChunk } from './chunks.js';
 

@@ -1,8 +1,9 @@
-import { ByteDictionary, decodeUtf8 } from '../../columns/byte-dictionary.js';
+import { ByteDictionary } from '../../columns/byte-dictionary.js';
 import type { DecodingMemory } from '../../columns/decoding-memory.js';
 import type { ColumnType } from '../../columns/extent.js';
 import { layoutOf } from '../../columns/extent.js';
 import { TileSeries } from '../../columns/tile-series.js';
+import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
 import { ENCODING_CURE } from './as-utf8.js';
@@ -26,26 +27,6 @@ export class BadCell {
     readonly column: string,
     readonly message: string,
   ) {}
-}
-
-let strictDecoder: TextDecoder | undefined;
-
-/** The text of some bytes; `undefined` if they are not UTF-8. */
-export function strictTextOf(bytes: Uint8Array, start: number, end: number): string | undefined {
-  // A decoder takes longer to call than a short cell does to copy.
-  if (end - start <= 12) {
-    let text = '';
-    for (let at = start; at < end && (bytes[at] as number) < 0x80; at++)
-      text += String.fromCharCode(bytes[at] as number);
-    if (text.length === end - start) return text;
-  }
-  strictDecoder ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-  try {
-    // Browsers decode no shared memory.
-    return strictDecoder.decode(bytes.slice(start, end));
-  } catch {
-    return undefined;
-  }
 }
 
 /** Turns one column's cells into values, a tile at a time. The kernels read the plain spellings, and JavaScript the rest. */

@@ -1,4 +1,4 @@
-import { decodeUtf8 } from '../../columns/byte-dictionary.js';
+import { decodeUtf8 } from '../../columns/utf8.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';

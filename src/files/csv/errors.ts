@@ -1,5 +1,6 @@
 import { failure, show } from '../../core/errors.js';
-import type { CellFormat, CsvType } from './cells.js';
+import { typesOption } from '../options.js';
+import type { CellFormat } from './cells.js';
 import { timestampIn } from './dates.js';
 import { isLargeInteger, numeralIn } from './numbers.js';
 import { LONGEST_ROW } from './syntax.js';
@@ -8,11 +9,6 @@ import { LONGEST_ROW } from './syntax.js';
 export function csvFailure(file: string, line: number, message: string, column?: string): Error {
   const place = `${file}, line ${line}${column === undefined ? '' : `, column '${column}'`}`;
   return failure(TypeError, 'CSV', `Cannot read ${place}. ${message}`);
-}
-
-/** The option that declares a column's type, as code. */
-export function typesOption(name: string, type: CsvType): string {
-  return `types: { ${/^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name)}: '${type}' }`;
 }
 
 /** The error for a row that is past the limit. */

@@ -1,9 +1,10 @@
 import { show } from '../../core/errors.js';
+import { typesOption } from '../options.js';
 import type { CellFormat, CellRules, CsvType } from './cells.js';
 import { booleanIn, meansMissing } from './cells.js';
 import type { DateOrder } from './dates.js';
 import { timestampIn } from './dates.js';
-import { csvFailure, typesOption } from './errors.js';
+import { csvFailure } from './errors.js';
 import type { Numeral } from './numbers.js';
 import { isLargeInteger, numeralIn } from './numbers.js';
 

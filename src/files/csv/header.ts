@@ -1,7 +1,6 @@
-import { decodeUtf8 } from '../../columns/byte-dictionary.js';
+import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { failure, show } from '../../core/errors.js';
 import { ENCODING_CURE } from './as-utf8.js';
-import { strictTextOf } from './column-reader.js';
 import { timestampIn } from './dates.js';
 import { csvFailure } from './errors.js';
 import { numeralIn } from './numbers.js';

@@ -2,6 +2,7 @@ import type { ColumnType } from '../../columns/extent.js';
 import { unknownField } from '../../columns/frame.js';
 import { show } from '../../core/errors.js';
 import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
+import { typesOption } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { isFileLike } from '../sources.js';
 import type { ByteChunks } from './byte-stream.js';
@@ -9,7 +10,7 @@ import type { CsvType } from './cells.js';
 import type { FileColumn, FileOptions } from './csv-file.js';
 import { CsvFile } from './csv-file.js';
 import { decodeCsv } from './decode.js';
-import { csvFailure, typesOption } from './errors.js';
+import { csvFailure } from './errors.js';
 import type { Conventions } from './evidence.js';
 import { Evidence } from './evidence.js';
 import type { CsvRange, RangeColumn } from './range.js';
@@ -196,8 +197,8 @@ class CsvScan {
       const length = stream.length ?? NaN;
       const extent: CsvRange = { ...file.common, ...columns, bytes };
       const shareRead = (before + stream.position) / (before + length + after) || undefined;
-      const isOnly = isFirst && this.sources.length === 1 && stream.position >= length;
-      yield { extent, firstLine: isFirst ? file.firstLine : undefined, shareRead, isOnly, remarks };
+      const isSmall = isFirst && this.sources.length === 1 && stream.position >= length;
+      yield { extent, firstLine: isFirst ? file.firstLine : undefined, shareRead, isSmall, remarks };
     }
     this.sizes[position] = stream.length;
     await this.closeAt(position);

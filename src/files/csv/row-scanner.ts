@@ -1,7 +1,7 @@
-import { decodeUtf8 } from '../../columns/byte-dictionary.js';
 import type { DecodingMemory, Room } from '../../columns/decoding-memory.js';
 import type { Storage } from '../../columns/storage.js';
 import { storageNamed } from '../../columns/storage.js';
+import { decodeUtf8 } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
 import type { Machine } from '../../wasm/machine.js';
 import { csvFailure, overlongRow } from './errors.js';

@@ -1,8 +1,9 @@
 import { DecodingMemory } from '../../columns/decoding-memory.js';
 import { machineFor } from '../../columns/extent.js';
 import { tileRowsFor } from '../../columns/tile-series.js';
+import { strictTextOf } from '../../columns/utf8.js';
 import type { CellFormat } from './cells.js';
-import { ColumnReader, strictTextOf } from './column-reader.js';
+import { ColumnReader } from './column-reader.js';
 import type { Evidence } from './evidence.js';
 import type { CsvRange } from './range.js';
 import { columnTypeOf } from './range.js';

@@ -1,4 +1,4 @@
-import { decodeUtf8 } from '../../columns/byte-dictionary.js';
+import { decodeUtf8 } from '../../columns/utf8.js';
 
 // The syntax of CSV, byte by byte. assembly/files/csv-rows.ts follows the same rules in SIMD.
 //

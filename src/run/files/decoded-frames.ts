@@ -49,7 +49,8 @@ export async function* decodedFrames(scan: Scan): AsyncGenerator<Frame, void, vo
       releasePart(part);
       scan.finish(part, decoded);
       const { length, names, columns } = decoded.saved;
-      yield tableOf(length, names, columns);
+      const frame = tableOf(length, names, columns);
+      yield part.complete?.(frame) ?? frame;
     }
     if (failure !== undefined) throw failure.error;
   } finally {

@@ -1,4 +1,5 @@
 import type { Decoder, Extent } from '../../columns/extent.js';
+import type { Frame } from '../../columns/frame.js';
 import type { Predicate } from '../../selectors/predicates.js';
 
 /** What a job wants of some files. */
@@ -29,10 +30,10 @@ export interface FilePart {
   readonly totalRows?: number | undefined;
   /** About what share of the input has been read with it, if the size of that is known. */
   readonly shareRead?: number | undefined;
-  /** Whether it is the only part, which is too little to start a worker for. */
-  readonly isOnly: boolean;
-  /** Whether it holds objects, which would not be the same ones on another thread. */
-  readonly hasObjects?: boolean | undefined;
+  /** Whether the whole input is too little to start a worker for. */
+  readonly isSmall: boolean;
+  /** Adds the columns that only the calling thread can make to those of the extent. All parts have this, or none. */
+  readonly complete?: ((decoded: Frame) => Frame) | undefined;
   /** What to add to an error about a value. */
   readonly remarks: readonly string[];
 }

@@ -66,8 +66,8 @@ export class Scan {
   }
 
   /** Whether workers may be given a part. */
-  mayDelegate({ isOnly, hasObjects, extent }: FilePart): boolean {
-    return !isOnly && !hasObjects && machineFor(extent.bytes) !== undefined && workerRefusal() === undefined;
+  mayDelegate({ isSmall, extent }: FilePart): boolean {
+    return !isSmall && machineFor(extent.bytes) !== undefined && workerRefusal() === undefined;
   }
 
   /** The tiles of the first unfinished part, decoded on the calling thread. */

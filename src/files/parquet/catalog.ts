@@ -1,0 +1,108 @@
+import { unknownField } from '../../columns/frame.js';
+import { requireCount } from '../../core/arguments.js';
+import { failure } from '../../core/errors.js';
+import type { FileLike, NamedSource } from '../sources.js';
+import { Codecs } from './codecs.js';
+import type { ColumnKind, ParquetType, ValueKind } from './column-kinds.js';
+import { kindOf } from './column-kinds.js';
+import { loadHyparquet } from './library.js';
+import { ParquetFile } from './parquet-file.js';
+
+/** The checked options of `readParquet`. */
+export interface ParquetSettings {
+  readonly columns: readonly string[] | undefined;
+  readonly rowGroups: readonly number[] | undefined;
+  readonly types: Readonly<Record<string, ParquetType | undefined>>;
+}
+
+/** A column of the table that some files make. */
+export interface TableColumn {
+  readonly name: string;
+  /** The type that holds its values in all of them. */
+  readonly value: ValueKind;
+  /** How each file that has it reads it. */
+  readonly kinds: ReadonlyMap<ParquetFile, ColumnKind>;
+}
+
+/** A row group, and the file that has it. */
+export interface Located {
+  readonly file: ParquetFile;
+  readonly group: number;
+}
+
+function commonKind(kinds: readonly ColumnKind[]): ValueKind {
+  const present = kinds.filter(({ value }) => value !== 'null');
+  const values = [...new Set(present.map(({ value }) => value))];
+  if (values.length <= 1) return values[0] ?? 'null';
+  if (present.every(({ isInteger }) => isInteger)) return 'bigint';
+  if (values.every((value) => value === 'number' || value === 'bigint')) return 'number';
+  return values.includes('object') ? 'object' : 'string';
+}
+
+/** The footers of a reader's files, with their columns matched by name. */
+export class ParquetCatalog {
+  readonly files: ParquetFile[] = [];
+  /** The names of the columns that are offered. */
+  names: readonly string[] = [];
+  /** The row groups to read, in order. */
+  groups: readonly Located[] = [];
+
+  constructor(private readonly settings: ParquetSettings) {}
+
+  async open(sources: readonly NamedSource<FileLike>[], signal: AbortSignal): Promise<void> {
+    const hyparquet = await loadHyparquet();
+    const codecs = new Codecs(hyparquet);
+    const { files } = this;
+    for (const source of sources) {
+      const file = new ParquetFile(source, hyparquet, codecs, signal);
+      files.push(file);
+      await file.readFooter();
+      if (files.length > 1) await file.close();
+    }
+    const { columns, rowGroups, types } = this.settings;
+    const present = new Set(files.flatMap(({ fields }) => [...fields.keys()]));
+    for (const name of [...(columns ?? []), ...Object.keys(types)])
+      if (!present.has(name)) throw unknownField(name, [...present]);
+    this.names = [...new Set(columns ?? present)];
+    const all = files.flatMap((file) => file.groups.map((_, group) => ({ file, group })));
+    for (const group of rowGroups ?? []) requireCount(group, 'a row group of readParquet', 0, all.length - 1);
+    this.groups = rowGroups?.map((group) => all[group] as Located) ?? all;
+  }
+
+  /** Throws unless every file has a column. */
+  requireEverywhere(name: string): void {
+    if (!this.names.includes(name)) throw unknownField(name, this.names);
+    const lacking = this.files.find(({ fields }) => !fields.has(name));
+    if (lacking !== undefined) throw unknownField(name, [...lacking.fields.keys()], lacking.name);
+  }
+
+  column(name: string): TableColumn {
+    const { types } = this.settings;
+    const wanted = Object.hasOwn(types, name) ? types[name] : undefined;
+    const kinds = new Map<ParquetFile, ColumnKind>();
+    for (const file of this.files) {
+      const field = file.fields.get(name);
+      if (field === undefined) continue;
+      const kind = file.decoding(field, () => kindOf(field.tree, wanted));
+      if (
+        wanted !== undefined &&
+        kind.value !== wanted &&
+        kind.value !== 'null' &&
+        !(wanted === 'bigint' && kind.isInteger)
+      ) {
+        const takes = wanted === 'date' ? 'dates and timestamps' : 'dates, timestamps, decimals and integers';
+        throw failure(
+          TypeError,
+          'ARGUMENT',
+          `Column '${name}' of ${file.name} cannot be read as '${wanted}', which is for ${takes}. Leave it out of the types of readParquet.`,
+        );
+      }
+      kinds.set(file, kind);
+    }
+    return { name, kinds, value: wanted ?? commonKind([...kinds.values()]) };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.files.map((file) => file.close()));
+  }
+}

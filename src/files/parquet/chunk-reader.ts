@@ -1,0 +1,151 @@
+import type { DecodingMemory } from '../../columns/decoding-memory.js';
+import { INT32, UINT8 } from '../../columns/storage.js';
+import type { TileSeries } from '../../columns/tile-series.js';
+import { SLACK } from '../../wasm/heap.js';
+import { type Machine, TILE } from '../../wasm/machine.js';
+import { decompress } from './decompress.js';
+import { requireIntact } from './errors.js';
+import { PlainReader } from './plain-reader.js';
+import type { Chunk, Page, RowGroup } from './row-group.js';
+import { bodyStartOf, hasIndices } from './row-group.js';
+import { Runs } from './runs.js';
+
+/** Decodes the pages of a column chunk, a tile at a time. Only one page is ever decompressed. */
+export class ChunkReader {
+  private readonly machine: Machine;
+  private readonly plain: PlainReader;
+  private readonly levels: Runs;
+  private readonly indices: Runs;
+  /** The address of the room for a decompressed page. */
+  private readonly buffer: number;
+  /** The values of the dictionary, already converted. Booleans are read as indices into their two codes. */
+  private entries = { address: 0, size: 0 };
+  private nextPage = 0;
+  /** The rows that the current page still has. */
+  private left = 0;
+  private isIndexed = false;
+
+  constructor(
+    private readonly group: RowGroup,
+    private readonly chunk: Chunk,
+    private readonly series: TileSeries,
+    private readonly memory: DecodingMemory,
+  ) {
+    this.machine = memory.machine as Machine;
+    this.plain = new PlainReader(chunk.conversion, series.layout, memory);
+    [this.levels, this.indices] = [new Runs(memory), new Runs(memory)];
+    const largest = chunk.pages.reduce(
+      (most, { codec, size }) => (codec === 'UNCOMPRESSED' ? most : Math.max(most, size)),
+      8,
+    );
+    this.buffer = memory.room(UINT8, largest).address;
+    if (chunk.conversion.kind !== 'boolean') return;
+    const codes = memory.room<Int32Array>(INT32, 2);
+    codes.values.set([false, true].map((value) => series.layout.dictionary?.codeOf(value) as number));
+    this.entries = { address: codes.address, size: 2 };
+  }
+
+  /** The address of a page's body, decompressed. */
+  private bodyOf(page: Page): number {
+    const { codec, end, size } = page;
+    const { bytes, modules } = this.group;
+    if (codec === 'UNCOMPRESSED') return this.memory.address + bodyStartOf(page);
+    this.machine.write(
+      this.buffer,
+      decompress(codec, modules[codec] as WebAssembly.Module, bytes.subarray(bodyStartOf(page), end), size),
+    );
+    return this.buffer;
+  }
+
+  private readDictionary({ count, size }: Page, start: number): void {
+    const { storage } = this.series.layout;
+    requireIntact(this.chunk.conversion.kind !== 'boolean', 'booleans have a dictionary');
+    const { address } = this.memory.room(storage, count + SLACK);
+    this.plain.start(start, start + size);
+    for (let done = 0; done < count; done += TILE)
+      this.machine.withScratch(() => this.plain.read(Math.min(TILE, count - done), address + done * storage.bytes));
+    this.entries = { address, size: count };
+  }
+
+  /** Starts on runs that follow their length, and gives the address after them. */
+  private startPrefixed(runs: Runs, start: number, end: number): number {
+    const after = start + 4 + new DataView(this.machine.u8.buffer).getUint32(start, true);
+    requireIntact(after <= end, "a page's runs are longer than it is");
+    runs.start(start + 4, after, 1);
+    return after;
+  }
+
+  private openNextPage(): void {
+    const { chunk, indices, machine } = this;
+    const page = chunk.pages[this.nextPage++] as Page;
+    if (page.count === 0) return;
+    let start = this.bodyOf(page);
+    const end = start + page.size;
+    if (page.isDictionary) {
+      this.readDictionary(page, start);
+      return;
+    }
+    if (page.levels !== undefined) {
+      const levelsEnd = this.memory.address + bodyStartOf(page);
+      this.levels.start(levelsEnd - page.levels[1], levelsEnd, 1);
+    } else if (chunk.isOptional) start = this.startPrefixed(this.levels, start, end);
+    this.left = page.count;
+    const isBoolean = chunk.conversion.kind === 'boolean';
+    this.isIndexed = isBoolean || hasIndices(page);
+    requireIntact(isBoolean || page.encoding !== 'RLE', 'a page has a false encoding');
+    if (!this.isIndexed) this.plain.start(start, end);
+    else if (start === end) indices.start(end, end, 0);
+    else if (hasIndices(page)) indices.start(start + 1, end, machine.u8[start] as number);
+    else if (page.encoding === 'RLE') this.startPrefixed(indices, start, end);
+    else indices.startOnBits(start, end);
+  }
+
+  /** Writes the next values of the current page, side by side. */
+  private readValues(count: number, target: number): void {
+    const { machine, entries } = this;
+    if (!this.isIndexed) {
+      this.plain.read(count, target);
+      return;
+    }
+    const indices = machine.scratch(4 * count);
+    const { bytes: width } = this.series.layout.storage;
+    requireIntact(Boolean(machine.kernels.readRuns(this.indices.address, count, indices)), 'a page has too few values');
+    const isFound = machine.kernels.lookUpEntries(width, entries.address, entries.size, indices, count, target);
+    requireIntact(Boolean(isFound), 'an index is outside its dictionary');
+  }
+
+  /** Reads the next rows of the current page into the tile, from its row `first`. */
+  private readRows(first: number, count: number): void {
+    const { machine, series } = this;
+    const { kernels } = machine;
+    const { bytes: width } = series.layout.storage;
+    const [target, mask] = [series.values.address + first * width, series.present.address + first];
+    const present = this.chunk.isOptional
+      ? kernels.readPresence(this.levels.address, count, machine.scratch(4 * count), mask)
+      : count;
+    requireIntact(present >= 0, 'a page has too few levels');
+    if (present === count) {
+      this.readValues(count, target);
+      return;
+    }
+    series.hasMissing = series.layout.dictionary === undefined;
+    kernels.fillBytes(target, 0, count * width);
+    if (present === 0) return;
+    const [packed, picked] = [machine.scratch(present * width), machine.scratch(2 * count)];
+    this.readValues(present, packed);
+    kernels.pickRows(mask, count, picked);
+    kernels.scatter(width, packed, picked, present, target);
+  }
+
+  /** Fills the tile with the next `count` rows. */
+  read(count: number): void {
+    this.series.hasMissing = false;
+    for (let first = 0; first < count; ) {
+      while (this.left === 0) this.openNextPage();
+      const taken = Math.min(this.left, count - first);
+      this.machine.withScratch(() => this.readRows(first, taken));
+      this.left -= taken;
+      first += taken;
+    }
+  }
+}

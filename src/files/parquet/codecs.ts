@@ -1,0 +1,75 @@
+import type { CompressionCodec, Compressors } from 'hyparquet';
+import { DECOMPRESSORS } from '../../../build/decompressors.js';
+import { missingPeer } from '../../core/errors.js';
+import { privateMachine } from '../../wasm/loader.js';
+import { decompress } from './decompress.js';
+import type { Hyparquet } from './library.js';
+import type { Page } from './row-group.js';
+import { bodyStartOf } from './row-group.js';
+
+const compiled = new Map<string, Promise<WebAssembly.Module | undefined>>();
+
+/** The decompressor of a codec that workers read; `undefined` for another, and where WASM is refused. */
+function moduleFor(codec: string): Promise<WebAssembly.Module | undefined> {
+  const compile = async (base64: string): Promise<WebAssembly.Module> =>
+    WebAssembly.compile(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+  const base64 = DECOMPRESSORS[codec];
+  if (base64 !== undefined && !compiled.has(codec))
+    compiled.set(
+      codec,
+      compile(base64).catch(() => undefined),
+    );
+  return compiled.get(codec) ?? Promise.resolve(undefined);
+}
+
+async function peerDecompressor(codec: CompressionCodec): Promise<Compressors[CompressionCodec]> {
+  const { compressors } = await import('hyparquet-compressors').catch((cause: unknown) => {
+    const needs = typeof privateMachine() === 'string' ? `, and WASM for it,` : '';
+    throw missingPeer('hyparquet-compressors', `Reading ${codec} pages${needs}`, cause);
+  });
+  const unpack = compressors[codec];
+  if (unpack === undefined || !codec.startsWith('LZ4')) return unpack;
+  return (input, size) => {
+    try {
+      return unpack(input, size);
+    } catch (error) {
+      // It refuses a block that ends with an empty sequence, as Polars writes for a page of nulls.
+      if (input.at(-1) !== 0) throw error;
+      return unpack(input.subarray(0, -1), size);
+    }
+  };
+}
+
+/** The codecs that some files need. Snappy and zstd run on any thread, and the others on the calling one. */
+export class Codecs {
+  readonly modules: Record<string, WebAssembly.Module | undefined> = {};
+  private readonly scripts: Compressors = {};
+
+  constructor(private readonly hyparquet: Hyparquet) {}
+
+  async load(codec: CompressionCodec): Promise<void> {
+    if (codec === 'UNCOMPRESSED' || codec in this.modules) return;
+    const module = await moduleFor(codec);
+    // hyparquet has a Snappy of its own.
+    if (module === undefined && codec === 'ZSTD') {
+      const fzstd = await import('fzstd');
+      this.scripts.ZSTD = (input) => fzstd.decompress(input);
+    } else if (module === undefined && codec !== 'SNAPPY')
+      Object.assign(this.scripts, { [codec]: await peerDecompressor(codec) });
+    this.modules[codec] = module;
+  }
+
+  /** Whether workers can decompress a page. */
+  isPortable({ codec }: Page): boolean {
+    return codec === 'UNCOMPRESSED' || this.modules[codec] !== undefined;
+  }
+
+  /** A page's body, decompressed into a buffer of its own, so that nothing can read past it. */
+  bodyOf(page: Page, bytes: Uint8Array): Uint8Array {
+    const { codec, size } = page;
+    const input = bytes.subarray(bodyStartOf(page), page.end);
+    const module = this.modules[codec];
+    if (module !== undefined) return decompress(codec, module, input, size).slice();
+    return this.hyparquet.decompressPage(input.slice(), size, codec as CompressionCodec, this.scripts).slice();
+  }
+}

@@ -1,0 +1,72 @@
+import { PAGE, SLACK } from '../../wasm/heap.js';
+import { requireIntact } from './errors.js';
+
+// hysnappy and zstddec each have a WASM memory of their own, so damaged data can harm nothing but that.
+
+interface Exports {
+  readonly memory: WebAssembly.Memory;
+  uncompress(input: number, length: number, output: number): number;
+  malloc(bytes: number): number;
+  free(address: number): void;
+  ZSTD_decompress(output: number, capacity: number, input: number, length: number): number;
+}
+
+/** hysnappy's stack and tables lie below this address. */
+const SNAPPY_HEAP = 68_000;
+/** A memory never shrinks, so one that a large page has grown past this is let go. */
+const KEPT_BYTES = 2 ** 26;
+
+/** An instance, with the room that its last page took from `malloc`. */
+interface Decompressor {
+  readonly library: Exports;
+  room: number;
+}
+
+const instances = new Map<string, Decompressor>();
+
+/** The length that Snappy's data starts with. */
+export function snappyLengthOf(input: Uint8Array): number {
+  let length = 0;
+  for (let i = 0, byte = 128; byte >= 128 && i < 5; i++) {
+    byte = input[i] ?? 0;
+    length += (byte & 127) * 128 ** i;
+  }
+  return length;
+}
+
+function run(codec: string, decompressor: Decompressor, input: Uint8Array, size: number): Uint8Array {
+  const { library } = decompressor;
+  const { memory } = library;
+  // Shared memory is copied a word at a time only where both sides are aligned alike.
+  const shift = input.byteOffset % 8;
+  const outputOffset = 8 * Math.ceil((shift + input.length) / 8);
+  if (codec === 'ZSTD') {
+    library.free(decompressor.room);
+    decompressor.room = library.malloc(outputOffset + size);
+  }
+  const base = codec === 'ZSTD' ? decompressor.room : SNAPPY_HEAP;
+  requireIntact(base !== 0, 'a page is too large');
+  const lacking = base + outputOffset + size + SLACK - memory.buffer.byteLength;
+  if (codec !== 'ZSTD' && lacking > 0) memory.grow(Math.ceil(lacking / PAGE));
+  new Uint8Array(memory.buffer).set(input, base + shift);
+  const isWhole =
+    codec === 'ZSTD'
+      ? library.ZSTD_decompress(base + outputOffset, size, base + shift, input.length) === size
+      : snappyLengthOf(input) === size && library.uncompress(base + shift, input.length, base + outputOffset) === 0;
+  requireIntact(isWhole, `a page is not valid ${codec}`);
+  return new Uint8Array(memory.buffer, base + outputOffset, size);
+}
+
+/** Decompresses a page of Snappy or zstd. The result lasts until the next call. */
+export function decompress(codec: string, module: WebAssembly.Module, input: Uint8Array, size: number): Uint8Array {
+  const imports = { env: { emscripten_notify_memory_growth() {} } };
+  const decompressor = instances.get(codec) ?? {
+    library: new WebAssembly.Instance(module, imports).exports as unknown as Exports,
+    room: 0,
+  };
+  // One that fails may be left in any state, so it is kept only afterwards.
+  instances.delete(codec);
+  const output = run(codec, decompressor, input, size);
+  if (output.buffer.byteLength <= KEPT_BYTES) instances.set(codec, decompressor);
+  return output;
+}

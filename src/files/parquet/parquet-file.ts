@@ -1,0 +1,168 @@
+import type { ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
+import { decodeUtf8 } from '../../columns/utf8.js';
+import type { RandomAccess } from '../random-access.js';
+import type { FileLike, NamedSource } from '../sources.js';
+import { openRandomAccess, unreadable } from '../sources.js';
+import type { Codecs } from './codecs.js';
+import { isFlat } from './column-kinds.js';
+import { damaged, requireIntact } from './errors.js';
+import type { Hyparquet } from './library.js';
+import { extentOfChunk, listPages } from './pages.js';
+import type { Page } from './row-group.js';
+import { PARSERS } from './script-values.js';
+
+/** A column at the top of a file's schema. */
+export interface ParquetField {
+  readonly name: string;
+  readonly tree: SchemaTree;
+  /** For each stored column that it is made of, the path to it and its position in a row group. */
+  readonly leaves: readonly { readonly path: SchemaTree[]; readonly index: number }[];
+}
+
+/** A column chunk that has been read. */
+export interface ReadChunk {
+  readonly bytes: Uint8Array;
+  readonly pages: readonly Page[];
+}
+
+/** The order of other strings is not the same in UTF-8 as in JavaScript, so only ASCII ones serve as statistics. */
+const asciiOnly = (bytes: Uint8Array): string | undefined =>
+  bytes.every((byte) => byte < 0x80) ? decodeUtf8(bytes) : undefined;
+
+function fieldsOfSchema(root: SchemaTree): Map<string, ParquetField> {
+  let count = 0;
+  const leavesOf = (path: SchemaTree[]): ParquetField['leaves'] => {
+    const { children } = path.at(-1) as SchemaTree;
+    return children.length === 0 ? [{ path, index: count++ }] : children.flatMap((child) => leavesOf([...path, child]));
+  };
+  const fields = new Map<string, ParquetField>();
+  for (const tree of root.children) {
+    const field = { name: tree.element.name, tree, leaves: leavesOf([root, tree]) };
+    if (!fields.has(field.name)) fields.set(field.name, field);
+  }
+  return fields;
+}
+
+/** A Parquet file whose footer has been read. It is opened again whenever it is read after `close`. */
+export class ParquetFile {
+  fields: ReadonlyMap<string, ParquetField> = new Map();
+  groups: FileMetaData['row_groups'] = [];
+  readonly name: string;
+  private access: Promise<RandomAccess> | undefined;
+  private size = 0;
+
+  constructor(
+    private readonly source: NamedSource<FileLike>,
+    readonly hyparquet: Hyparquet,
+    readonly codecs: Codecs,
+    private readonly signal: AbortSignal,
+  ) {
+    this.name = source.name;
+  }
+
+  private async using<Result>(task: (access: RandomAccess) => Result | Promise<Result>): Promise<Result> {
+    try {
+      this.access ??= openRandomAccess(this.source.source, this.signal);
+      return await task(await this.access);
+    } catch (error) {
+      throw unreadable(this.name, error);
+    }
+  }
+
+  async readFooter(): Promise<void> {
+    const { hyparquet } = this;
+    this.size = await this.using(({ size }) => size);
+    const slice = async (start: number, end = this.size): Promise<ArrayBuffer> => {
+      const bytes = new Uint8Array(end - start);
+      await this.using((access) => access.read(bytes, start));
+      return bytes.buffer;
+    };
+    try {
+      const parsers = { ...PARSERS, stringFromBytes: asciiOnly };
+      const metadata = await hyparquet.parquetMetadataAsync(
+        { byteLength: this.size, slice },
+        { parsers, initialFetchSize: 2 ** 16 },
+      );
+      this.fields = fieldsOfSchema(hyparquet.parquetSchema(metadata));
+      this.groups = metadata.row_groups;
+      for (const group of this.groups.keys()) {
+        const rows = this.rowsIn(group);
+        requireIntact(rows >= 0 && rows < 2 ** 31, 'a row group has a false number of rows');
+        // A job may read no column at all, and the rows of a group would then be believed unseen.
+        for (const { tree, leaves } of this.fields.values())
+          if (isFlat(tree))
+            requireIntact(
+              Number(this.chunkOf(group, leaves[0]?.index as number).num_values) === rows,
+              'its columns differ in length',
+            );
+      }
+    } catch (error) {
+      throw damaged(this.name, error);
+    }
+  }
+
+  rowsIn(group: number): number {
+    return Number(this.groups[group]?.num_rows);
+  }
+
+  chunkOf(group: number, leaf: number): ColumnMetaData {
+    const { meta_data: chunk, file_path: elsewhere } = this.groups[group]?.columns[leaf] ?? {};
+    requireIntact(chunk !== undefined && !elsewhere, 'a column is encrypted, absent or in another file');
+    return chunk;
+  }
+
+  /** What `task` gives. Any failure is put down to the bytes of this column. */
+  decoding<Result>({ name }: ParquetField, task: () => Result): Result {
+    try {
+      return task();
+    } catch (error) {
+      throw damaged(this.name, error, name);
+    }
+  }
+
+  /** Reads the chunks of some fields, end to end, into the array that `allocate` makes. */
+  async readChunks(
+    group: number,
+    fields: readonly ParquetField[],
+    allocate: (length: number) => Uint8Array,
+  ): Promise<ReadChunk[][]> {
+    const reads: { start: number; offset: number; length: number }[] = [];
+    let total = 0;
+    const placed = fields.map((field) =>
+      field.leaves.map(({ index }) => {
+        const chunk = this.decoding(field, () => this.chunkOf(group, index));
+        const [start, length] = this.decoding(field, () => extentOfChunk(chunk, this.size));
+        const last = reads.at(-1);
+        if (last !== undefined && last.start + last.length === start) last.length += length;
+        else reads.push({ start, offset: total, length });
+        total += length;
+        this.decoding(field, () => requireIntact(total <= this.size, 'it overlaps another'));
+        return { chunk, offset: total - length, length };
+      }),
+    );
+    for (const { chunk } of placed.flat()) await this.codecs.load(chunk.codec);
+    const all = allocate(total);
+    await this.using(async (access) => {
+      // None may still be writing when the caller frees the array.
+      const outcomes = await Promise.allSettled(
+        reads.map(({ start, offset, length }) => access.read(all.subarray(offset, offset + length), start)),
+      );
+      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    });
+    return placed.map((leaves, i) =>
+      leaves.map(({ chunk, offset, length }) => {
+        const bytes = all.subarray(offset, offset + length);
+        return {
+          bytes,
+          pages: this.decoding(fields[i] as ParquetField, () => listPages(this.hyparquet, bytes, chunk)),
+        };
+      }),
+    );
+  }
+
+  async close(): Promise<void> {
+    const { access } = this;
+    this.access = undefined;
+    await access?.then((opened) => opened.close()).catch(() => {});
+  }
+}

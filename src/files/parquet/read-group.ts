@@ -1,0 +1,90 @@
+import { allocateShared } from '../../columns/arena.js';
+import { leaseCovering } from '../../columns/lease.js';
+import { UINT8 } from '../../columns/storage.js';
+import type { Located } from './catalog.js';
+import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
+import type { Page } from './row-group.js';
+import { bodyStartOf, hasIndices } from './row-group.js';
+import { openPage, plainBytesOf } from './script-pages.js';
+
+/** The encodings that the kernels read, besides dictionary indices. RLE is for booleans. */
+const isCommon = (page: Page): boolean => hasIndices(page) || page.encoding === 'PLAIN' || page.encoding === 'RLE';
+
+/** A page, with the pieces that make its bytes. */
+type Pieces = readonly [page: Page, pieces: readonly Uint8Array[]];
+
+/** A page as workers can read it. Rare codecs and encodings are undone here, so that all that follows is the same. */
+function portable(file: ParquetFile, { leaves }: ParquetField, page: Page, bytes: Uint8Array): Pieces {
+  const { hyparquet, codecs } = file;
+  const codec = 'UNCOMPRESSED';
+  if (isCommon(page) && codecs.isPortable(page)) return [page, [bytes.subarray(page.start, page.end)]];
+  if (isCommon(page))
+    return [{ ...page, codec }, [bytes.subarray(page.start, bodyStartOf(page)), codecs.bodyOf(page, bytes)]];
+  const { path } = leaves[0] as ParquetField['leaves'][number];
+  const { definitionBytes, values } = openPage(hyparquet, codecs, page, bytes, path);
+  const body = plainBytesOf(values, path.at(-1)?.element.type === 'BYTE_ARRAY');
+  return [
+    { ...page, codec, encoding: 'PLAIN', levels: [0, definitionBytes.length], size: body.length },
+    [definitionBytes, body],
+  ];
+}
+
+function allocateBytes(length: number): Uint8Array {
+  return allocateShared(UINT8, length, false) as Uint8Array;
+}
+
+/** New bytes that hold some pages end to end, and where those then lie. */
+function packed(chunks: readonly (readonly Pieces[])[]): [Uint8Array, Page[][]] {
+  const bytes = allocateBytes(
+    chunks
+      .flat()
+      .flatMap(([, pieces]) => pieces)
+      .reduce((sum, { length }) => sum + length, 0),
+  );
+  let end = 0;
+  const place = ([page, pieces]: Pieces): Page => {
+    const start = end;
+    for (const piece of pieces) {
+      bytes.set(piece, end);
+      end += piece.length;
+    }
+    return { ...page, start, end };
+  };
+  return [bytes, chunks.map((pages) => pages.map(place))];
+}
+
+/** Reads some flat columns of a row group into memory that workers read in place. Whoever gets the bytes releases them. */
+export async function readForKernels(
+  { file, group }: Located,
+  fields: readonly ParquetField[],
+): Promise<[Uint8Array, Page[][]]> {
+  let read: Uint8Array = new Uint8Array();
+  let isKept = false;
+  try {
+    const chunks = (await file.readChunks(group, fields, (length) => (read = allocateBytes(length)))).flat();
+    isKept = chunks.every(({ pages }) => pages.every((page) => isCommon(page) && file.codecs.isPortable(page)));
+    const moved = ({ bytes, pages }: ReadChunk): Page[] => {
+      const offset = bytes.byteOffset - read.byteOffset;
+      return pages.map((page) => ({ ...page, start: page.start + offset, end: page.end + offset }));
+    };
+    if (isKept) return [read, chunks.map(moved)];
+    return packed(
+      chunks.map(({ bytes, pages }, i) => {
+        const field = fields[i] as ParquetField;
+        return file.decoding(field, () => pages.map((page) => portable(file, field, page, bytes)));
+      }),
+    );
+  } finally {
+    if (!isKept) leaseCovering(read)?.release();
+  }
+}
+
+/** Reads the chunks of some columns for the calling thread. One that the file lacks has none. */
+export async function readForScript(
+  { file, group }: Located,
+  names: readonly string[],
+): Promise<(ReadChunk[] | undefined)[]> {
+  const fields = names.flatMap((name) => file.fields.get(name) ?? []);
+  const chunks = await file.readChunks(group, fields, (length) => new Uint8Array(length));
+  return names.map((name) => (file.fields.has(name) ? chunks.shift() : undefined));
+}

@@ -1,0 +1,165 @@
+import type { ColumnType } from '../../columns/extent.js';
+import { Frame } from '../../columns/frame.js';
+import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
+import { privateMachine } from '../../wasm/loader.js';
+import type { FileLike, NamedSource } from '../sources.js';
+import type { Located, ParquetSettings, TableColumn } from './catalog.js';
+import { ParquetCatalog } from './catalog.js';
+import type { ColumnKind } from './column-kinds.js';
+import { precisionOf } from './column-kinds.js';
+import { decodeParquet } from './decode.js';
+import type { ParquetField } from './parquet-file.js';
+import { readForKernels, readForScript } from './read-group.js';
+import type { RowGroup } from './row-group.js';
+import { EXACT_DIGITS, ScriptColumn } from './script-columns.js';
+import type { Values } from './script-values.js';
+import { mayPassAll, rangeIn } from './statistics.js';
+
+/** A row group with fewer values than this is too little to start a worker for. */
+const FEW_VALUES = 2 ** 17;
+
+/** Whether two decimals of a column could be one number. */
+function mayLoseDigits(column: TableColumn, groups: readonly Located[]): boolean {
+  return groups.some((place) => {
+    const scale = column.kinds.get(place.file)?.scale;
+    if (scale === undefined || precisionOf((place.file.fields.get(column.name) as ParquetField).tree.element) <= 15)
+      return false;
+    return !rangeIn(place, column)?.bounds?.every((bound) => Math.abs(bound as number) * 10 ** scale < EXACT_DIGITS);
+  });
+}
+
+/** One reading of some Parquet files, for a job. */
+class ParquetScan {
+  private readonly columns: readonly TableColumn[];
+  private readonly groups: readonly Located[];
+  /** The columns that the kernels decode, and the others. */
+  private readonly decoded: TableColumn[] = [];
+  private readonly scripted: ScriptColumn[] = [];
+  private types: readonly ColumnType[] = [];
+
+  constructor(
+    private readonly catalog: ParquetCatalog,
+    request: ScanRequest,
+  ) {
+    for (const name of request.required) catalog.requireEverywhere(name);
+    const named = new Set(request.names);
+    this.columns = catalog.names
+      .filter((name) => request.isWhole || named.has(name))
+      .map((name) => catalog.column(name));
+    const byName = new Map(this.columns.map((column) => [column.name, column]));
+    this.groups = catalog.groups.filter(
+      (place) =>
+        place.file.rowsIn(place.group) > 0 &&
+        mayPassAll(request.filters, (name) =>
+          byName.has(name) ? rangeIn(place, byName.get(name) as TableColumn) : undefined,
+        ),
+    );
+    const hasKernels = typeof privateMachine() !== 'string';
+    for (const column of this.columns) {
+      const isKey = request.keys.includes(column.name);
+      const isDecoded = [...column.kinds.values()].every(({ value, decoded }) => decoded && value === column.value);
+      if (hasKernels && isDecoded && !(isKey && mayLoseDigits(column, this.groups))) this.decoded.push(column);
+      else this.scripted.push(new ScriptColumn(column, isKey));
+    }
+  }
+
+  private async extentOf(place: Located): Promise<RowGroup> {
+    const { file, group } = place;
+    const fields = this.decoded.flatMap(({ name }) => file.fields.get(name) ?? []);
+    const [bytes, pagesOfFields] = await readForKernels(place, fields);
+    const types: ColumnType[] = [];
+    const chunks = this.decoded.flatMap(({ name, kinds }) => {
+      const field = file.fields.get(name);
+      const pages = field && pagesOfFields.shift();
+      const isOptional = field?.tree.element.repetition_type === 'OPTIONAL';
+      const { decoded = [] } = kinds.get(file) ?? ([...kinds.values()][0] as ColumnKind);
+      return decoded.map(({ type, conversion }) => {
+        types.push(pages || type.isCoded ? type : { ...type, nullable: true });
+        return pages && { name, conversion, isOptional, pages };
+      });
+    });
+    // Splits tell a change of types by the identity of the list.
+    if (JSON.stringify(types) !== JSON.stringify(this.types)) this.types = types;
+    return {
+      format: 'parquet',
+      bytes,
+      columns: this.types,
+      chunks,
+      file: file.name,
+      rows: file.rowsIn(group),
+      modules: file.codecs.modules,
+    };
+  }
+
+  private async completionOf(place: Located): Promise<FilePart['complete']> {
+    if (this.scripted.length === 0) return undefined;
+    const chunks = await readForScript(
+      place,
+      this.scripted.map(({ column }) => column.name),
+    );
+    return (frame) => {
+      const others = new Map(this.scripted.map((script, i) => [script.column.name, script.series(place, chunks[i])]));
+      const names = this.columns.map(({ name }) => name);
+      return new Frame(
+        frame.length,
+        names,
+        names.map((name) => others.get(name) ?? frame.column(name)),
+        true,
+      );
+    };
+  }
+
+  async *parts(): AsyncGenerator<FilePart, void, void> {
+    const { groups, catalog } = this;
+    const rowsOf = (places: readonly Located[]): number =>
+      places.reduce((rows, { file, group }) => rows + file.rowsIn(group), 0);
+    const totalRows = rowsOf(groups);
+    const remarks =
+      totalRows < rowsOf(catalog.groups)
+        ? ['Row groups that the filter rules out are not read, nor their rows counted.']
+        : [];
+    const isSmall = totalRows * this.decoded.length < FEW_VALUES;
+    for (const [i, place] of groups.entries()) {
+      const complete = await this.completionOf(place);
+      yield { extent: await this.extentOf(place), complete, totalRows, isSmall, remarks };
+      if (groups[i + 1]?.file !== place.file) await place.file.close();
+    }
+  }
+}
+
+/** The reader of some Parquet files. */
+export function parquetReader(sources: readonly NamedSource<FileLike>[], settings: ParquetSettings): TableReader {
+  return {
+    decode: decodeParquet,
+    async *parts(request, signal) {
+      const catalog = new ParquetCatalog(settings);
+      try {
+        await catalog.open(sources, signal);
+        yield* new ParquetScan(catalog, request).parts();
+      } finally {
+        await catalog.close();
+      }
+    },
+  };
+}
+
+/** The row groups of some files as tables of JavaScript values. */
+export async function* tablesOfValues(
+  sources: readonly NamedSource<FileLike>[],
+  settings: ParquetSettings,
+  signal: AbortSignal,
+): AsyncGenerator<Record<string, Values>, void, void> {
+  const catalog = new ParquetCatalog(settings);
+  try {
+    await catalog.open(sources, signal);
+    const { names, groups } = catalog;
+    const columns = names.map((name) => new ScriptColumn(catalog.column(name), false));
+    for (const [i, place] of groups.entries()) {
+      const chunks = await readForScript(place, place.file.rowsIn(place.group) > 0 ? names : []);
+      yield Object.fromEntries(columns.map((script, at) => [names[at], script.values(place, chunks[at])]));
+      if (groups[i + 1]?.file !== place.file) await place.file.close();
+    }
+  } finally {
+    await catalog.close();
+  }
+}

@@ -1,0 +1,53 @@
+import type { Extent } from '../../columns/extent.js';
+import type { TimeUnit } from '../../columns/instants.js';
+
+/** A page of a column chunk, as plain data. */
+export interface Page {
+  readonly isDictionary: boolean;
+  /** The name of its values' encoding. */
+  readonly encoding: string;
+  /** How many values it has, missing ones too. */
+  readonly count: number;
+  /** In format 2, the bytes of its repetition and definition levels, which come first and are never compressed. */
+  readonly levels: readonly [number, number] | undefined;
+  /** Where it lies, without its header. */
+  readonly start: number;
+  readonly end: number;
+  readonly codec: string;
+  /** The bytes that it has once decompressed, without `levels`. */
+  readonly size: number;
+}
+
+/** How the kernels turn a column's stored values into those of a tile. */
+export type Conversion =
+  | { readonly kind: 'copy' | 'limb'; readonly width: number; readonly limb?: number; readonly isBigEndian?: boolean }
+  | { readonly kind: 'instant'; readonly width: number; readonly unit: TimeUnit }
+  | { readonly kind: 'boolean' | 'text' };
+
+/** One column of a row group. */
+export interface Chunk {
+  readonly name: string;
+  readonly conversion: Conversion;
+  readonly isOptional: boolean;
+  readonly pages: readonly Page[];
+}
+
+/** The flat columns of a row group, in the encodings and codecs that any thread reads. */
+export interface RowGroup extends Extent {
+  readonly file: string;
+  readonly rows: number;
+  /** One for each of its `columns`; `undefined` where only other files have that. */
+  readonly chunks: readonly (Chunk | undefined)[];
+  /** The compiled decompressors of its codecs. */
+  readonly modules: Readonly<Record<string, WebAssembly.Module | undefined>>;
+}
+
+/** Where the part of a page starts that may be compressed. */
+export function bodyStartOf({ start, levels }: Page): number {
+  return levels === undefined ? start : start + levels[0] + levels[1];
+}
+
+/** Whether a page holds indices into its chunk's dictionary. */
+export function hasIndices({ isDictionary, encoding }: Page): boolean {
+  return !isDictionary && encoding.endsWith('_DICTIONARY');
+}
