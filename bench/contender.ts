@@ -21,6 +21,7 @@ export type Label =
   | 'arquero'
   | 'DuckDB'
   | 'Polars'
+  | 'uDSV'
   | 'JDK'
   | 'read limit';
 

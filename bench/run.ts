@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { Harness } from './harness.js';
 import { hasJdk } from './peers.js';
 import batches from './suites/batches.js';
+import files from './suites/files.js';
 import groups from './suites/groups.js';
 import numeric from './suites/numeric.js';
 import objects from './suites/objects.js';
@@ -18,6 +19,6 @@ console.log(`${machine}. Times are medians; a ratio is that contender's time ove
 if (!hasJdk) console.log('There is no JDK on the PATH, so its rows are left out.');
 
 const harness = new Harness(positionals);
-for (const suite of [ordinary, timeAndMoney, numeric, objects, groups, batches, sweep]) await suite(harness);
+for (const suite of [files, ordinary, timeAndMoney, numeric, objects, groups, batches, sweep]) await suite(harness);
 if (harness.rows.length === 0) throw new Error(`No job's name contains ${positionals.join(' or ')}.`);
 if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, rows: harness.rows }, null, 2)}\n`);

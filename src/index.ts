@@ -5,12 +5,13 @@ export {
   LongSummaryStatistics,
 } from './collectors/sums/summary-statistics.js';
 export type { Column } from './columns/column.js';
-export { allocate, release, share } from './columns/share.js';
+export { allocate, release } from './columns/share.js';
 export { type Characteristic, Collector } from './core/collector.js';
 export { Decimal } from './exact/decimal.js';
 export { mergeRecords, toRecord } from './records/records.js';
 export type { Explanation } from './run/route.js';
 export type { ParallelOptions } from './run/scheduler.js';
+export { share } from './run/share.js';
 export { binning } from './selectors/binning.js';
 export { datePart, startOf } from './selectors/calendar.js';
 export {

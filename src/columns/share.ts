@@ -8,17 +8,18 @@ import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
 import { Frame, frameOf } from './frame.js';
 import { Lease, leaseOf } from './lease.js';
-import type { Series } from './series.js';
+import type { Layout, Series, Slice } from './series.js';
 import { isNamedApart } from './series.js';
 import { type Storage, storageNamed, type TypedArray, typedArrayName } from './storage.js';
 import { store } from './store.js';
 import { StoredSeries } from './stored-series.js';
-import type { ArrowTableLike, ColumnLike, OnAnyBuffer, SharedColumn, TableLike } from './types.js';
+import type { ColumnLike, OnAnyBuffer, TableLike } from './types.js';
 
 /** The leases behind each `Column` that `share` made. */
 const columnLeases = new WeakMap<object, readonly Lease[]>();
 
-function allocateOrExplain(storage: Storage, length: number, zeroed: boolean): TypedArray {
+/** As `allocateShared`, with an error that says what to do. */
+export function allocateOrExplain(storage: Storage, length: number, zeroed: boolean): TypedArray {
   try {
     return allocateShared(storage, length, zeroed);
   } catch (cause) {
@@ -41,6 +42,26 @@ function copyAsItems(series: Series): Column<unknown> {
   return leased(Object.assign(copy, { hold: (label: string) => lease.hold(label) }), [lease]);
 }
 
+/** The series of some values that have been copied to the arena, and to which no more will be added. */
+export function storedForSharing({ hasUndefined: _, dictionary, ...layout }: Layout, slice: Slice): StoredSeries {
+  const nullable = slice.present !== undefined;
+  return new StoredSeries({ ...layout, nullable, dictionary: dictionary && new Dictionary(dictionary.values) }, slice);
+}
+
+/** Gives a decimal column its digits. */
+export function withLimbs(copy: StoredSeries, limbs: readonly StoredSeries[] | undefined): StoredSeries {
+  for (const limb of limbs ?? []) copy.leases.push(...limb.leases);
+  return limbs ? Object.assign(copy, { limbs }) : copy;
+}
+
+/** A copy in the arena as users get it, for `release` to free. */
+export function sharedColumnOf(copy: StoredSeries, leases: readonly Lease[]): TypedArray | Column<unknown> {
+  const { nullable, dictionary, dates } = copy.layout;
+  return nullable || dictionary || dates || isNamedApart(copy) || leases.length > 1
+    ? leased(copy, leases)
+    : copy.stored.values;
+}
+
 /** A copy in the arena. The leases of its arrays are added to `taken`. */
 function copyOf(series: Series, taken: Lease[]): StoredSeries {
   const slice = store(series, 0, series.length, (storage, length) => {
@@ -48,26 +69,20 @@ function copyOf(series: Series, taken: Lease[]): StoredSeries {
     taken.push(leaseOf(values) as Lease);
     return values;
   });
-  const { hasUndefined: _, dictionary, ...layout } = series.layout;
-  const nullable = slice.present !== undefined;
-  const copy = new StoredSeries(
-    { ...layout, nullable, dictionary: dictionary && new Dictionary(dictionary.values) },
-    slice,
+  const copy = withLimbs(
+    storedForSharing(series.layout, slice),
+    series.limbs?.map((limb) => copyOf(limb, taken)),
   );
-  const limbs = series.limbs?.map((limb) => copyOf(limb, taken));
-  for (const limb of limbs ?? []) copy.leases.push(...limb.leases);
-  return isNamedApart(series) ? Object.assign(copy, { limbs, shown: series.shown }) : copy;
+  return series.shown ? Object.assign(copy, { shown: series.shown }) : copy;
 }
 
-function shareSeries(series: Series, taken: Lease[]): TypedArray | Column<unknown> {
+/** A copy of any column, as `share` gives it. The leases of its arrays are added to `taken`. */
+export function shareSeries(series: Series, taken: Lease[]): TypedArray | Column<unknown> {
   if (series.unsupported !== undefined) return copyAsItems(series);
   const firstTaken = taken.length;
   try {
     const copy = copyOf(series, taken);
-    const { nullable, dictionary, dates } = copy.layout;
-    return nullable || dictionary || dates || isNamedApart(copy)
-      ? leased(copy, taken.slice(firstTaken))
-      : copy.stored.values;
+    return sharedColumnOf(copy, taken.slice(firstTaken));
   } catch (error) {
     if (!(error instanceof Fallback)) throw error;
     for (const lease of taken.splice(firstTaken)) lease.release();
@@ -75,15 +90,11 @@ function shareSeries(series: Series, taken: Lease[]): TypedArray | Column<unknow
   }
 }
 
-/** Copies a column, once, into memory that workers read in place. Free it with `release`. */
-export function share<C extends ColumnLike>(column: C): SharedColumn<C>;
-/** Copies an Arrow table's columns into memory that workers read in place. Free them with `release`. */
-export function share(table: ArrowTableLike): Record<string, TypedArray | Column<unknown>>;
-/** Copies a table's columns into memory that workers read in place. Free them with `release`. */
-export function share<S extends TableLike<S>>(table: S): { -readonly [K in keyof S]: SharedColumn<S[K]> };
-export function share(source: unknown): unknown {
+/** What `share` does with a column or a table. */
+export function shareAtOnce(source: unknown): unknown {
   const frame = Array.isArray(source) ? Frame.ofValues(EncodedSeries.of(source)) : frameOf(source);
-  if (frame === undefined) throw wrongType('the argument of share', 'a column or a table', source);
+  if (frame === undefined)
+    throw wrongType('the argument of share', 'a column or a table, or an async iterable of tables', source);
   const letGo = frame.hold();
   const taken: Lease[] = [];
   try {

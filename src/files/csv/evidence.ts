@@ -6,7 +6,7 @@ import type { DateOrder } from './dates.js';
 import { timestampIn } from './dates.js';
 import { csvFailure } from './errors.js';
 import type { Numeral } from './numbers.js';
-import { isLargeInteger, numeralIn } from './numbers.js';
+import { isLargeInteger, LEDGER_NEGATIVE, numeralIn } from './numbers.js';
 
 /** A way to read cells that are not text: as booleans, as numbers with some decimal mark, or as dates in some order. */
 type Candidate =
@@ -36,15 +36,23 @@ export interface Conventions {
 
 const [COMMA, SEMICOLON] = [44, 59];
 
+/** Whether a cell is a number or a date in any spelling. */
+export function isValue(cell: string): boolean {
+  if (!/\d/.test(cell)) return false;
+  return Boolean(numeralIn(cell, '.') ?? numeralIn(cell, ',') ?? timestampIn(cell, 'dmy') ?? timestampIn(cell, 'mdy'));
+}
+
 /** What the cells of one column have shown of its type. Each cell rules out the ways of reading that it does not fit. */
 export class Evidence {
   private candidates: Candidate[];
   private values = 0;
   /** The first cell that would mean something else by another candidate. */
   private doubtful: Sighting | undefined;
-  /** The first cell that is no number, and how many are. */
-  private nonNumber: Sighting | undefined;
-  private numbers = 0;
+  /** The first cell that made it text, and how many are numbers or dates. */
+  private misfit: Sighting | undefined;
+  private typed = 0;
+  /** Whether all its numbers are like (555) or 1990-, which need not be negative, or numbers at all. */
+  private isAllBracketed = true;
   private hasFraction = false;
   private hasDecimalMark = false;
   private hasLargeInteger = false;
@@ -93,20 +101,22 @@ export class Evidence {
     const fitting = this.candidates.filter((_, i) => meanings[i] !== undefined);
     // Where the type is given, a cell that fits no spelling of it is for the decoder to refuse.
     if (fitting.length === 0 && this.type !== undefined) return;
-    const wasNumber = this.candidates.some(({ type }) => type === 'number');
+    const wasTyped = this.candidates.length > 0 && this.values > 0;
     this.candidates = fitting;
     this.values++;
     const [meaning, other = meaning] = meanings.filter((found) => found !== undefined);
     if (other !== meaning) this.doubtful ??= locate(cell);
     const [first] = fitting;
-    if (first?.type === 'number')
+    if (first?.type === 'number') {
       this.seeNumber(numeralIn(cell, first.decimal) as Numeral, cell.includes(first.decimal));
-    else if (wasNumber || !(numeralIn(cell, '.') ?? numeralIn(cell, ','))) this.nonNumber ??= locate(cell);
-    else this.numbers++;
+      this.isAllBracketed &&= LEDGER_NEGATIVE.test(cell) && !cell.includes(first.decimal);
+    }
+    if (first !== undefined || (!wasTyped && isValue(cell) && (this.misfit !== undefined || !/^0\d+$/.test(cell))))
+      this.typed++;
+    else this.misfit ??= locate(cell);
   }
 
   private seeNumber(numeral: Numeral, hasDecimalMark: boolean): void {
-    this.numbers++;
     this.hasFraction ||= !numeral.isInteger;
     this.hasDecimalMark ||= hasDecimalMark;
     this.hasLargeInteger ||= isLargeInteger(numeral);
@@ -141,6 +151,7 @@ export class Evidence {
         dateOrder: second ? (conventions.dateOrder ?? byDots ?? harmless) : first.order,
       };
     }
+    if (this.isAllBracketed && !isDeclared) return { type: 'string' };
     const decimal = second ? this.undecidedMark(conventions) : first.decimal;
     // Beside commas as delimiters, a lone column such as "1,2" or 10.100.200.250 is not taken for numbers.
     const isOutOfPlace = decimal === ',' && conventions.delimiter !== SEMICOLON && conventions.decimal !== ',';
@@ -169,11 +180,11 @@ export class Evidence {
     return csvFailure(doubtful.file, doubtful.line, `${show(doubtful.cell)} ${question}`, this.name);
   }
 
-  /** Why a column of mostly numbers is text, if it is one. */
+  /** Why a column of mostly numbers or dates is text, if it is one. */
   get remark(): string | undefined {
-    const { nonNumber, name } = this;
-    if (nonNumber === undefined || 2 * this.numbers < this.values || this.numbers === 0) return undefined;
-    const { cell, file, line } = nonNumber;
+    const { misfit, name } = this;
+    if (misfit === undefined || 2 * this.typed < this.values || this.typed === 0) return undefined;
+    const { cell, file, line } = misfit;
     const cure = numeralIn(cell, '.')?.hasLeadingZero
       ? `To drop leading zeros, give ${typesOption(name, 'number')}.`
       : 'If that means no value, list it in the option missing.';

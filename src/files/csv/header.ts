@@ -1,9 +1,8 @@
 import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { failure, show } from '../../core/errors.js';
 import { ENCODING_CURE } from './as-utf8.js';
-import { timestampIn } from './dates.js';
 import { csvFailure } from './errors.js';
-import { numeralIn } from './numbers.js';
+import { isValue } from './evidence.js';
 import { CR, cellsBetween, LF, linesBefore, MOST_COLUMNS, separatorsOfRow } from './syntax.js';
 
 /** How a file's table is written, and where it starts. */
@@ -60,13 +59,10 @@ function firstRows(bytes: Uint8Array, start: number, delimiter: string): Row[] {
   return rows;
 }
 
-/** Whether a cell is a number or a date. A year may well be a name. */
-function isValue(cell: string): boolean {
-  if (/^(19|20)\d\d$/.test(cell) || !/\d/.test(cell)) return false;
-  return Boolean(numeralIn(cell, '.') ?? numeralIn(cell, ',') ?? timestampIn(cell, 'dmy') ?? timestampIn(cell, 'mdy'));
-}
+/** A year may well be a name. */
+const isNoName = (cell: string): boolean => !/^(19|20)\d\d$/.test(cell) && isValue(cell);
 
-const hasValues = (row: Row | undefined): boolean => row?.cells.some(isValue) === true;
+const hasValues = (row: Row | undefined): boolean => row?.cells.some(isNoName) === true;
 
 /** The commonest number of cells in a row; the larger of two that are as common. */
 function usualLength(rows: readonly Row[]): number {
@@ -89,7 +85,7 @@ function headerPosition(rows: readonly Row[]): number {
   const looksLikeNames = !hasValues(row) && (isClearlyTitled || hasValues(next));
   return full === 0 ||
     looksLikeNames ||
-    (widest === 1 && width > 2 && row.cells.every(Boolean) && !isValue(row.cells[0] as string))
+    (widest === 1 && width > 2 && row.cells.every(Boolean) && !isNoName(row.cells[0] as string))
     ? full
     : before.lastIndexOf(widest);
 }
@@ -152,7 +148,7 @@ export function findHeader(bytes: Uint8Array, options: HeaderOptions, file: stri
   const refuse = (message: string): Error => csvFailure(file, 1 + linesBefore(bytes, row.start), message);
   if (strictTextOf(bytes, row.start, row.end) === undefined)
     throw refuse(`The header ${show(names.join(delimiter))} is not UTF-8. ${ENCODING_CURE}`);
-  if (options.skip === undefined && names.every(isValue) && names.some((name, i) => name !== String(i)))
+  if (options.skip === undefined && names.every(isNoName) && names.some((name, i) => name !== String(i)))
     throw refuse(
       `The first row, ${show(names.join(delimiter))}, holds values and no names. Give the names in the option header; or skip: 0 if these are the names.`,
     );

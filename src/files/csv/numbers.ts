@@ -13,6 +13,9 @@ function patternFor(decimal: string): RegExp {
   return pattern;
 }
 
+/** Ledgers put a negative number in brackets, or its sign last. */
+export const LEDGER_NEGATIVE: RegExp = /^\((\d.*)\)$|^(\d.*)-$/;
+
 /** A number as some cell spells it. */
 export interface Numeral {
   /** The same in the spelling that `Number` takes. */
@@ -23,7 +26,8 @@ export interface Numeral {
 }
 
 /** The number that a cell spells with this decimal mark, if it spells one. */
-export function numeralIn(cell: string, decimal: string): Numeral | undefined {
+export function numeralIn(written: string, decimal: string): Numeral | undefined {
+  const cell = written.replace(LEDGER_NEGATIVE, '-$1$2');
   const match = cell.length > 1100 ? null : patternFor(decimal).exec(cell);
   if (match === null) {
     const [, sign, word] = /^([-+]?)(nan|inf|infinity)$/i.exec(cell) ?? [];

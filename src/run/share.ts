@@ -1,0 +1,76 @@
+import type { Column } from '../columns/column.js';
+import { GrowingColumn } from '../columns/growing-column.js';
+import type { Lease } from '../columns/lease.js';
+import { shareAtOnce } from '../columns/share.js';
+import type { TypedArray } from '../columns/storage.js';
+import type { ArrowTableLike, ColumnLike, SharedColumn, TableLike } from '../columns/types.js';
+import { failure } from '../core/errors.js';
+import { defaultThreads } from '../workers/settings.js';
+import { FileSource } from './files/file-source.js';
+import { EVERYTHING, readerBehind } from './files/reader.js';
+import { Scan } from './files/scan.js';
+import { BatchSource } from './sources/batch-source.js';
+
+/** Room for a few more rows than a file seems to have is cheaper than moving them all. */
+const MARGIN = 1.05;
+
+async function shareBatches(batches: unknown): Promise<unknown> {
+  const reader = readerBehind(batches);
+  const source = reader ? new FileSource(new Scan(reader)) : new BatchSource(batches);
+  if (source instanceof FileSource) source.scan.request = { ...EVERYTHING, threads: defaultThreads() };
+  const columns = new Map<string, GrowingColumn>();
+  const taken: Lease[] = [];
+  let [rows, isTable] = [0, true];
+  try {
+    for (let batch = await source.next(); batch !== undefined; batch = await source.next()) {
+      const { frame } = batch;
+      if (frame === undefined || (columns.size > 0 && frame.isTable !== isTable))
+        throw failure(
+          TypeError,
+          'SOURCE',
+          'share takes batches that are all tables or all columns. Make objects into a table first, with toTable.',
+        );
+      ({ isTable } = frame);
+      frame.hold()();
+      for (const name of frame.names) {
+        const column = columns.get(name) ?? new GrowingColumn(name);
+        columns.set(name, column);
+        column.padTo(rows);
+        if (frame.length > 0) column.append(frame, Math.ceil(MARGIN * (source.expectedSize ?? 0)));
+      }
+      rows += frame.length;
+    }
+    const entries = [...columns].map(([name, column]) => {
+      column.padTo(rows);
+      return [name, column.finish(taken)] as const;
+    });
+    return isTable ? Object.fromEntries(entries) : entries[0]?.[1];
+  } catch (error) {
+    for (const lease of taken) lease.release();
+    throw error;
+  } finally {
+    for (const column of columns.values()) column.free();
+    source.abandon();
+  }
+}
+
+/** A table as `share` gives it. */
+type SharedTable<S> = { -readonly [K in keyof S]: SharedColumn<S[K]> };
+
+/** Copies a column, once, into memory that workers read in place. Free it with `release`. */
+export function share<C extends ColumnLike>(column: C): SharedColumn<C>;
+/** Copies an Arrow table's columns into memory that workers read in place. Free them with `release`. */
+export function share(table: ArrowTableLike): Record<string, TypedArray | Column<unknown>>;
+/** Reads batches of Arrow into one table that workers read in place. Free it with `release`. */
+export function share(batches: AsyncIterable<ArrowTableLike>): Promise<Record<string, TypedArray | Column<unknown>>>;
+/** Reads a file, or any other batches of rows, into one table that workers read in place. Free it with `release`. */
+export function share<S extends TableLike<S>>(batches: AsyncIterable<S>): Promise<SharedTable<S>>;
+/** Copies a table's columns into memory that workers read in place. Free them with `release`. */
+export function share<S extends TableLike<S>>(table: S): SharedTable<S>;
+export function share(source: unknown): unknown {
+  const isAsync =
+    typeof source === 'object' &&
+    source !== null &&
+    (Symbol.asyncIterator in source || typeof (source as ReadableStream).getReader === 'function');
+  return isAsync ? shareBatches(source) : shareAtOnce(source);
+}
