@@ -76,7 +76,12 @@ function stations({ path, duckdb }: Written): Race {
       'sum(mean)',
     ),
     Polars: checked(
-      () => pl.scanCSV(path, { sep: ';' }).groupBy('station').agg(...all).collectSync({ engine: 'streaming' }),
+      () =>
+        pl
+          .scanCSV(path, { sep: ';' })
+          .groupBy('station')
+          .agg(...all)
+          .collectSync({ engine: 'streaming' }),
       polarsFigures('degrees'),
     ),
     targets: { DuckDB: 2, Polars: 2 },

@@ -3,7 +3,7 @@ import { INT32, UINT8 } from '../../columns/storage.js';
 import type { TileSeries } from '../../columns/tile-series.js';
 import { SLACK } from '../../wasm/heap.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
-import { decompress } from './decompress.js';
+import { decompress, literalsIn } from './decompress.js';
 import { requireIntact } from './errors.js';
 import { PlainReader } from './plain-reader.js';
 import type { Chunk, Page, RowGroup } from './row-group.js';
@@ -50,10 +50,15 @@ export class ChunkReader {
     const { codec, end, size } = page;
     const { bytes, modules } = this.group;
     if (codec === 'UNCOMPRESSED') return this.memory.address + bodyStartOf(page);
-    this.machine.write(
-      this.buffer,
-      decompress(codec, modules[codec] as WebAssembly.Module, bytes.subarray(bodyStartOf(page), end), size),
-    );
+    const input = bytes.subarray(bodyStartOf(page), end);
+    const literals = codec === 'SNAPPY' ? literalsIn(input, size) : undefined;
+    if (literals === undefined)
+      this.machine.write(this.buffer, decompress(codec, modules[codec] as WebAssembly.Module, input, size));
+    let target = this.buffer;
+    for (const [start, length] of literals ?? []) {
+      this.machine.kernels.copyBytes(target, this.memory.address + bodyStartOf(page) + start, length);
+      target += length;
+    }
     return this.buffer;
   }
 

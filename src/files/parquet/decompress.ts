@@ -25,13 +25,36 @@ interface Decompressor {
 const instances = new Map<string, Decompressor>();
 
 /** The length that Snappy's data starts with. */
-export function snappyLengthOf(input: Uint8Array): number {
+function snappyLengthOf(input: Uint8Array): number {
   let length = 0;
   for (let i = 0, byte = 128; byte >= 128 && i < 5; i++) {
     byte = input[i] ?? 0;
     length += (byte & 127) * 128 ** i;
   }
   return length;
+}
+
+/**
+ * Where the pieces of some Snappy data lie, if it holds nothing but literals. Noisy doubles do not compress, and
+ * hysnappy would copy them a byte at a time.
+ */
+export function literalsIn(input: Uint8Array, size: number): (readonly [start: number, length: number])[] | undefined {
+  const literals: [number, number][] = [];
+  let [at, total] = [input.findIndex((byte) => byte < 128) + 1, 0];
+  // This tag is that of a literal with two bytes of length, as the blocks of 64 KB have.
+  for (; input[at] === 0xf4 && at + 2 < input.length; ) {
+    const length = 1 + (input[at + 1] as number) + 256 * (input[at + 2] as number);
+    literals.push([at + 3, length]);
+    at += 3 + length;
+    total += length;
+  }
+  const tag = input[at] ?? 3;
+  if (tag % 4 === 0 && tag <= 0xf0) {
+    const [start, length] = tag < 0xf0 ? [at + 1, 1 + tag / 4] : [at + 2, 1 + (input[at + 1] ?? 0)];
+    literals.push([start, length]);
+    [at, total] = [start + length, total + length];
+  }
+  return at === input.length && total === size ? literals : undefined;
 }
 
 function run(codec: string, decompressor: Decompressor, input: Uint8Array, size: number): Uint8Array {
