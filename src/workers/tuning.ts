@@ -20,6 +20,8 @@ export const tuning = {
   rangeBytes: 2 ** 23,
   /** The types of a CSV file's columns are judged by this many of its first bytes. */
   sampleBytes: 2 ** 20,
+  /** Parquet files of which a job reads fewer values than this are decoded on the calling thread. */
+  smallFileValues: 2 ** 17,
   /** A script at `workerUrl` that has not answered after this many milliseconds is taken for some other. */
   startMs: 5000,
   /** A worker that has been idle for this many milliseconds ends. */

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -25,3 +25,7 @@ export function nist(name) {
 
 /** How many digits of `actual` are right. */
 export const correctDigits = (actual, certified) => -Math.log10(Math.abs(actual - certified) / Math.abs(certified));
+
+/** The paths of the Parquet project's own test files. */
+export const parquetFiles = () =>
+  hasReferenceData ? readdirSync(join(FOLDER, 'parquet')).map((name) => join(FOLDER, 'parquet', name)) : [];

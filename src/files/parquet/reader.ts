@@ -2,6 +2,7 @@ import type { ColumnType } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
 import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
 import { privateMachine } from '../../wasm/loader.js';
+import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import type { Located, ParquetSettings, TableColumn } from './catalog.js';
 import { ParquetCatalog } from './catalog.js';
@@ -14,9 +15,6 @@ import type { RowGroup } from './row-group.js';
 import { EXACT_DIGITS, ScriptColumn } from './script-columns.js';
 import type { Values } from './script-values.js';
 import { mayPassAll, rangeIn } from './statistics.js';
-
-/** A row group with fewer values than this is too little to start a worker for. */
-const FEW_VALUES = 2 ** 17;
 
 /** Whether two decimals of a column could be one number. */
 function mayLoseDigits(column: TableColumn, groups: readonly Located[]): boolean {
@@ -118,7 +116,7 @@ class ParquetScan {
       totalRows < rowsOf(catalog.groups)
         ? ['Row groups that the filter rules out are not read, nor their rows counted.']
         : [];
-    const isSmall = totalRows * this.decoded.length < FEW_VALUES;
+    const isSmall = totalRows * this.decoded.length < tuning.smallFileValues;
     for (const [i, place] of groups.entries()) {
       const complete = await this.completionOf(place);
       yield { extent: await this.extentOf(place), complete, totalRows, isSmall, remarks };
