@@ -2,12 +2,14 @@
 // npm run soak -- [a factor on the amount of work]
 import assert from 'node:assert/strict';
 
+import { statSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Collector } from 'lanefold';
 import { averagingDouble, groupingBy, median, release, Stream, share, summarizingDouble, tabulating } from 'lanefold';
 import { inNewProcess } from './compiled.js';
 import { DOUBLES, integers, ROWS, seeded } from './data.js';
+import { nameAmong, uniform, written } from './files.js';
 import { GROWING } from './growth.js';
 
 const scale = Number(process.argv[2] ?? 1);
@@ -73,4 +75,22 @@ for (const [name, [limit]] of Object.entries(GROWING)) {
   const stall = held === undefined ? '' : `; the event loop was held for at most ${held.toFixed(0)} ms`;
   console.log(`${name}: ${ms.toFixed(0)} ms, and ${megabytes.toFixed(0)} MB beyond the input${stall}`);
   assert.ok(megabytes < limit, `It may take ${limit} MB.`);
+}
+
+// 16 million rows of this make a CSV file of a gigabyte.
+const COLUMNS = `${nameAmong(100)} as k, md5(i::text) as id, ${uniform(1)} as x`;
+for (const name of ['t.csv', 't.parquet']) {
+  for (const rows of [1.6e6, 1.6e7]) {
+    const file = await written(name, rows, COLUMNS);
+    const size = `${name} of ${(statSync(file.path).size / 1e6).toFixed(0)} MB`;
+    try {
+      for (const job of ['averages', 'distinct strings']) {
+        const { ms, megabytes } = inNewProcess<{ ms: number; megabytes: number }>('file-job', file.path, job);
+        console.log(`${size}, ${job}: ${ms.toFixed(0)} ms, and ${megabytes.toFixed(0)} MB resident`);
+        assert.ok(megabytes < 300, 'It may take 300 MB.');
+      }
+    } finally {
+      file.close();
+    }
+  }
 }

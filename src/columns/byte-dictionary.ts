@@ -27,10 +27,10 @@ export class ByteDictionary {
   private textTop = 0;
   private textEnd = 0;
 
-  /** @param codeOf The code for the bytes of a string that is new here, in this row. */
+  /** @param codeOf The code for a string that is new here: the bytes between two addresses, in this row. */
   constructor(
     private readonly machine: Machine,
-    private readonly codeOf: (bytes: Uint8Array, row: number) => number,
+    private readonly codeOf: (start: number, end: number, row: number) => number,
   ) {}
 
   /** Writes the codes of the strings from `first` up to `count`. */
@@ -38,13 +38,14 @@ export class ByteDictionary {
     const { machine } = this;
     for (let row = first; ; ) {
       // A table that is nearly empty leaves no branch to mispredict, and a small one can afford it.
-      if (this.size * (this.bits < 15 ? 8 : 2) >= 2 ** this.bits || this.table === undefined) this.grow();
+      if (this.size * (this.bits < 15 ? 8 : 2) >= 1 << this.bits || this.table === undefined) this.grow();
       const { address } = this.table as Block;
       row = machine.kernels.lookUpStrings(address, this.bits, base, starts, ends, present, row, count, codes);
       if (row === count) return;
       const start = machine.u32[starts / 4 + row] as number;
-      const [text, length] = [(base + start) >>> 0, (machine.u32[ends / 4 + row] as number) - start];
-      const code = this.codeOf(machine.u8.subarray(text, text + length), row);
+      const text = (base + start) >>> 0;
+      const length = (machine.u32[ends / 4 + row] as number) - start;
+      const code = this.codeOf(text, text + length, row);
       machine.kernels.addString(
         address,
         this.bits,

@@ -10,13 +10,15 @@ export class Dictionary {
 
   /** Whether each thread fills one of its own, so that a state must take it along to another. */
   isLocal = false;
+  /** Set where nearly every value has been new, so that remembering them only costs. */
+  isFruitless = false;
 
   /** @param values Given only for a dictionary that is complete, and will be asked for no codes. */
   constructor(readonly values: unknown[] = [null]) {}
 
   /** Whether it is so large that a job that keeps none of its codes should start another. */
   get isSpent(): boolean {
-    return this.values.length > 2 ** 16;
+    return this.isFruitless || this.values.length > 2 ** 16;
   }
 
   /** As `codeOf`. While there are few strings, four characters find most of them, in a third of the time that a `Map` takes. */

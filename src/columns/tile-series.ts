@@ -1,5 +1,6 @@
 import { type Machine, TILE } from '../wasm/machine.js';
 import type { DecodingMemory, Room } from './decoding-memory.js';
+import { Dictionary } from './dictionary.js';
 import type { Layout, Series, Slice, Vector } from './series.js';
 import { UINT8 } from './storage.js';
 
@@ -9,14 +10,33 @@ export class TileSeries implements Series {
   hasMissing = false;
   readonly values: Room;
   readonly present: Room<Uint8Array>;
+  /** Given while the decoder can forget the codes that it has handed out. */
+  forgetCodes: (() => void) | undefined;
+  private knownCodes = 0;
 
   constructor(
-    readonly layout: Layout,
+    public layout: Layout,
     private readonly memory: DecodingMemory,
     capacity: number,
   ) {
     this.values = memory.room(layout.storage, capacity);
     this.present = memory.room(UINT8, capacity);
+  }
+
+  /** Notes that the tile has been filled. Strings that a job forgets after one tile die young, and so take little memory. */
+  noteFilled(): void {
+    const { dictionary } = this.layout;
+    if (dictionary === undefined) return;
+    dictionary.isFruitless = dictionary.values.length - this.knownCodes > Math.max(4096, (15 / 16) * this.length);
+    this.knownCodes = dictionary.values.length;
+  }
+
+  renewed(): Series {
+    if (this.forgetCodes === undefined) return this;
+    this.forgetCodes();
+    this.layout = { ...this.layout, dictionary: Object.assign(new Dictionary(), { isLocal: true }) };
+    this.knownCodes = 0;
+    return this;
   }
 
   /** Makes every value missing. */

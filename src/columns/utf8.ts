@@ -3,6 +3,10 @@ import { isOnSharedBuffer } from '../core/kinds.js';
 let lenient: TextDecoder | undefined;
 let strict: TextDecoder | undefined;
 
+/** A decoder takes longer to call than ASCII of fewer bytes does to copy. */
+const SHORT = 100;
+const unitsByLength: number[][] = [];
+
 /** The text of some UTF-8, with any byte order mark kept. */
 export function decodeUtf8(bytes: Uint8Array): string {
   lenient ??= new TextDecoder('utf-8', { ignoreBOM: true });
@@ -12,12 +16,16 @@ export function decodeUtf8(bytes: Uint8Array): string {
 
 /** The text of some bytes; `undefined` if they are not UTF-8. */
 export function strictTextOf(bytes: Uint8Array, start: number, end: number): string | undefined {
-  // A decoder takes longer to call than a short string does to copy.
-  if (end - start <= 12) {
-    let text = '';
-    for (let at = start; at < end && (bytes[at] as number) < 0x80; at++)
-      text += String.fromCharCode(bytes[at] as number);
-    if (text.length === end - start) return text;
+  const length = end - start;
+  if (length < SHORT) {
+    unitsByLength[length] ??= new Array<number>(length).fill(0);
+    const units = unitsByLength[length];
+    let seen = 0;
+    for (let i = 0; i < length; i++) {
+      units[i] = bytes[start + i] as number;
+      seen |= units[i] as number;
+    }
+    if (seen < 0x80) return String.fromCharCode.apply(undefined, units);
   }
   strict ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
   try {
@@ -28,9 +36,10 @@ export function strictTextOf(bytes: Uint8Array, start: number, end: number): str
 }
 
 /** The text of any bytes. One that is not UTF-8 becomes the lone surrogate 0xdc00 + byte, so different bytes stay different. */
-export function losslessTextOf(bytes: Uint8Array): string {
-  let text = strictTextOf(bytes, 0, bytes.length);
+export function losslessTextOf(all: Uint8Array, start = 0, end: number = all.length): string {
+  let text = strictTextOf(all, start, end);
   if (text !== undefined) return text;
+  const bytes = all.subarray(start, end);
   text = '';
   for (let at = 0; at < bytes.length; ) {
     const lead = bytes[at] as number;

@@ -17,7 +17,7 @@ export const tuning = {
   /** The rows that are copied for a worker at once, at eight bytes each. */
   pieceRows: 524_288,
   /** The most bytes of a CSV file that a worker is given at once, unless one row is longer. */
-  rangeBytes: 2 ** 23,
+  rangeBytes: 2 ** 22,
   /** The types of a CSV file's columns are judged by this many of its first bytes. */
   sampleBytes: 2 ** 20,
   /** Parquet files of which a job reads fewer values than this are decoded on the calling thread. */

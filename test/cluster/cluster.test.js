@@ -5,14 +5,17 @@ import { Queue } from 'bullmq';
 import Redis from 'ioredis';
 import * as L from 'lanefold';
 import { collectOnCluster, startClusterWorker } from 'lanefold/bullmq';
+import { readParquet } from 'lanefold/parquet';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ByteWriter } from '../../src/core/bytes.js';
 import { anyValue } from '../../src/core/codec.js';
 import { EVERY_COLLECTOR, ROWS } from '../support/every-collector.js';
+import { fileWriter } from '../support/files.js';
 import { errorOf, expectError, plain } from '../support/paths.js';
 import { freePort, hasRedis, startRedis } from '../support/redis.js';
 import { tableOf } from './shards.js';
 
+const { write } = await fileWriter();
 const collector = L.groupingBy(
   'key',
   L.combining({
@@ -117,6 +120,19 @@ describe.skipIf(!hasRedis)('with Redis', () => {
     expect(progress.at(-1)).toEqual({ done: 6, total: 6 });
     expect(await jobKeys('killed')).toEqual([]);
     expect(await client.xlen('bull:killed:events')).toBe(0);
+  });
+
+  test('a reader that load gives reads only the columns of the job', async () => {
+    // No one can read the interval.
+    const path = await write(
+      "select 'k' || i % 3 as key, i / 7 as value, interval 1 day as span from range(9000) t(i)",
+      'row_group_size 2048',
+    );
+    serve('files', (group) => readParquet(path, { rowGroups: [group] }));
+    const means = L.groupingBy('key', L.averagingDouble('value'));
+    expect(await collectOnCluster([0, 1, 2, 3, 4], means, options('files'))).toEqual(
+      await L.Stream.fromBatches(readParquet(path)).collect(means),
+    );
   });
 
   test('every collector that can travel gives what it gives here', async () => {

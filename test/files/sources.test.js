@@ -134,6 +134,23 @@ describe.each([
   });
 });
 
+test.each([
+  ['csv', readCsv],
+  ['parquet', readParquet],
+])('strings that are all new are forgotten between tiles of %s', async (extension, read) => {
+  tuning.rangeBytes = 2 ** 22;
+  const path = await write("select 'id' || i % 70000 as id from range(100000) t(i)", '', extension);
+  const ids = Array.from({ length: 100000 }, (_, i) => `id${i % 70000}`);
+  const collector = L.combining({
+    about: L.approximateCountingDistinct('id'),
+    some: L.filtering(L.gt('id', 'id5'), L.counting()),
+  });
+  expect(await L.Stream.fromBatches(read(path)).collect(collector)).toEqual(
+    L.Stream.from({ id: ids }).collect(collector),
+  );
+  expect(await L.Stream.fromBatches(read(path)).collect(L.countingDistinct('id'))).toBe(70000);
+});
+
 test('CSV is read from a stream, once', async () => {
   const path = await write(SELECT, 'compression gzip', 'csv.gz');
   for (const stream of [createReadStream(path), new Blob([readFileSync(path)]).stream()]) {

@@ -1,15 +1,17 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { delimiter, join } from 'node:path';
+import { basename, delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import * as esbuild from 'esbuild';
 import { chromium } from 'playwright-core';
 import * as vite from 'vite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
-import { projectWithTarball, ROOT } from './installed.js';
+import { fileWriter } from '../support/files.js';
+import { run as readFilesHere } from './files-job.js';
+import { projectWithTarball, ROOT, run } from './installed.js';
 import { run as runHere } from './job.js';
 
 const executablePath = process.env.PATH.split(delimiter)
@@ -19,6 +21,8 @@ const ISOLATED = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-em
 const ON_WORKERS = { engine: 'wasm', workers: 2, copies: false };
 const pageWith = (script) =>
   `<!doctype html><link rel="icon" href="data:,"><script type="module" src="${script}"></script>`;
+
+const { write } = await fileWriter();
 
 describe.skipIf(executablePath === undefined)('in Chromium', () => {
   let browser;
@@ -89,7 +93,7 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
 
   const strict = (scripts) => ({
     ...ISOLATED,
-    'content-security-policy': `default-src 'none'; img-src data:; script-src ${scripts}; worker-src 'self'`,
+    'content-security-policy': `default-src 'none'; img-src data:; connect-src 'self'; script-src ${scripts}; worker-src 'self'`,
   });
   const because = (text) => expect.stringContaining(text);
 
@@ -133,21 +137,21 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
   });
 
   const BUNDLERS = {
-    esbuild: (out) =>
+    esbuild: (out, entry = 'app.js') =>
       esbuild
-        .build({ entryPoints: [join(project, 'app.js')], bundle: true, minify: true, outfile: join(out, 'app.js') })
+        .build({ entryPoints: [join(project, entry)], bundle: true, minify: true, outfile: join(out, 'app.js') })
         .then(({ warnings }) => warnings),
-    webpack: async (path) => {
+    webpack: async (path, entry = 'app.js') => {
       const stats = await promisify(webpack)({
         mode: 'production',
         context: project,
-        entry: './app.js',
-        output: { path, filename: 'app.js' },
+        entry: `./${entry}`,
+        output: { path, filename: 'app.js', publicPath: `/${basename(path)}/` },
         performance: false,
       });
       return [...stats.compilation.errors, ...stats.compilation.warnings].map(String);
     },
-    vite: async (outDir) => {
+    vite: async (outDir, entry) => {
       const warnings = [];
       const customLogger = { ...vite.createLogger('silent'), warn: (text) => warnings.push(text) };
       await vite.build({
@@ -155,7 +159,13 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
         configFile: false,
         customLogger,
         logLevel: 'warn',
-        build: { outDir, rollupOptions: { output: { entryFileNames: 'app.js' } } },
+        base: './',
+        // With both readers, the app is past the size at which Vite advises splitting it.
+        build: {
+          outDir,
+          chunkSizeWarningLimit: entry ? 800 : 500,
+          rollupOptions: { input: entry && join(project, entry), output: { entryFileNames: 'app.js' } },
+        },
       });
       return warnings;
     },
@@ -167,6 +177,43 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
     for (const file of readdirSync(out))
       expect(readFileSync(join(out, file), 'utf8')).not.toMatch(/["'`]node:\w|\beval\(|new Function/);
     expect(await answerAt(await serve(`/${name}/app.js`, ISOLATED))).toEqual({ bits, path: ON_WORKERS, started: 2 });
+  });
+
+  describe('files', () => {
+    beforeAll(async () => {
+      const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+      await run(
+        project,
+        'npm',
+        'install',
+        ...['hyparquet', 'hyparquet-compressors'].map((name) => `${name}@${devDependencies[name]}`),
+      );
+      const select =
+        "select 'k' || i % 3 as k, nullif(i % 1000, 5) / 7 as x, (i % 999 / 100)::decimal(9, 2) as price from range(200000) t(i)";
+      copyFileSync(await write(select, '', 'csv'), join(project, 't.csv'));
+      for (const codec of ['snappy', 'zstd'])
+        copyFileSync(await write(select, `compression ${codec}`), join(project, `${codec}.parquet`));
+      copyFileSync(new URL('files-job.js', import.meta.url), join(project, 'files-job.js'));
+      writeFileSync(
+        join(project, 'files-app.js'),
+        "import { run } from './files-job.js';\nrun(location.href).then((results) => console.log(JSON.stringify({ results })));\n",
+      );
+    }, 280_000);
+
+    test.each([
+      ['esbuild', 'isolated', ISOLATED, 2],
+      ['webpack', 'isolated', ISOLATED, 2],
+      ['vite', 'isolated', ISOLATED, 2],
+      ['esbuild', 'not isolated', {}, 2],
+      ['esbuild', 'without workers', strict("'self' 'wasm-unsafe-eval'"), 0],
+      ['esbuild', 'without WASM', strict("'self'"), 0],
+    ])("bundled by %s give Node's bits on a page that is %s", async (name, _, headers, started) => {
+      expect(await BUNDLERS[name](join(project, `${name}-files`), 'files-app.js')).toEqual([]);
+      const url = await serve(`/${name}-files/app.js`, headers);
+      const results = await readFilesHere(url);
+      expect(new Set(results).size).toBe(1);
+      expect(await answerAt(url)).toEqual({ results, started });
+    });
   });
 
   test("Vite's dev server needs none either", async () => {

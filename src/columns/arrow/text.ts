@@ -6,7 +6,7 @@ import { Dictionary } from '../dictionary.js';
 import type { Layout, Series } from '../series.js';
 import { INT32 } from '../storage.js';
 import { requireAttached } from '../stored-series.js';
-import { decodeUtf8 } from '../utf8.js';
+import { decodeUtf8, strictTextOf } from '../utf8.js';
 import type { ArrowChunk } from './arrow-shape.js';
 import { DecodedChunk } from './chunks.js';
 
@@ -23,7 +23,13 @@ class TextCodes {
 
   on(machine: Machine): NonNullable<TextCodes['tools']> {
     this.tools ??= {
-      strings: new ByteDictionary(machine, (bytes) => this.layout.dictionary?.codeOf(decodeUtf8(bytes)) as number),
+      strings: new ByteDictionary(
+        machine,
+        (start, end) =>
+          this.layout.dictionary?.codeOf(
+            strictTextOf(machine.u8, start, end) ?? decodeUtf8(machine.u8.subarray(start, end)),
+          ) as number,
+      ),
       input: new GrowingBuffer(machine),
     };
     return this.tools;

@@ -1,5 +1,6 @@
 import { ByteDictionary } from '../../columns/byte-dictionary.js';
 import type { DecodingMemory } from '../../columns/decoding-memory.js';
+import type { Dictionary } from '../../columns/dictionary.js';
 import type { ColumnType } from '../../columns/extent.js';
 import { layoutOf } from '../../columns/extent.js';
 import { TileSeries } from '../../columns/tile-series.js';
@@ -54,14 +55,18 @@ export class ColumnReader {
     const { dictionary } = this.series.layout;
     if (dictionary && memory.machine) {
       // Cells are told apart as they are written, with their quotes and spaces, and each spelling is read once.
-      this.strings = new ByteDictionary(memory.machine, (_, row) => dictionary.codeOf(this.valueIn(row)));
+      this.strings = new ByteDictionary(memory.machine, (_, __, row) =>
+        (this.series.layout.dictionary as Dictionary).codeOf(this.valueIn(row)),
+      );
+      this.series.forgetCodes = () => this.strings?.clear();
       memory.onFree(() => this.strings?.clear());
     }
   }
 
   private valueIn(row: number): unknown {
     const { rows, name } = this;
-    const [start, end] = [rows.starts.values[row] as number, rows.ends.values[row] as number];
+    const start = rows.starts.values[row] as number;
+    const end = rows.ends.values[row] as number;
     const written = strictTextOf(this.range.bytes, start, end);
     if (written === undefined)
       throw new BadCell(
@@ -91,6 +96,7 @@ export class ColumnReader {
       rows.choose(this.index);
       const cells = { base: memory.address, starts: rows.starts.address, ends: rows.ends.address, present: 0 };
       strings.encode(cells, 0, rows.count, series.values.address);
+      series.noteFilled();
       return;
     }
     const declined = this.readPlainCells();

@@ -47,6 +47,7 @@ export function separatorsOfRow(bytes: Uint8Array, start: number, delimiter: num
 
 /** What a cell says, given how it is written; `undefined` if there is more after its closing quote. */
 export function contentOf(written: string): string | undefined {
+  if (written.charCodeAt(0) > QUOTE && written.charCodeAt(written.length - 1) > SPACE) return written;
   let [start, end] = [0, written.length];
   while (start < end && ' \t\r'.includes(written[start] as string)) start++;
   while (start < end && ' \t\r'.includes(written[end - 1] as string)) end--;

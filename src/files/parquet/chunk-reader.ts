@@ -21,6 +21,8 @@ export class ChunkReader {
   /** The values of the dictionary, already converted. Booleans are read as indices into their two codes. */
   private entries = { address: 0, size: 0 };
   private nextPage = 0;
+  /** How many pages there are up to the last that needs the codes in `entries`. */
+  private readonly indexedPages: number;
   /** The rows that the current page still has. */
   private left = 0;
   private isIndexed = false;
@@ -32,8 +34,9 @@ export class ChunkReader {
     private readonly memory: DecodingMemory,
   ) {
     this.machine = memory.machine as Machine;
-    this.plain = new PlainReader(chunk.conversion, series.layout, memory);
+    this.plain = new PlainReader(chunk.conversion, series, memory);
     [this.levels, this.indices] = [new Runs(memory), new Runs(memory)];
+    this.indexedPages = chunk.conversion.kind === 'text' ? chunk.pages.map(hasIndices).lastIndexOf(true) + 1 : Infinity;
     const largest = chunk.pages.reduce(
       (most, { codec, size }) => (codec === 'UNCOMPRESSED' ? most : Math.max(most, size)),
       8,
@@ -95,6 +98,7 @@ export class ChunkReader {
       this.levels.start(levelsEnd - page.levels[1], levelsEnd, 1);
     } else if (chunk.isOptional) start = this.startPrefixed(this.levels, start, end);
     this.left = page.count;
+    if (this.nextPage > this.indexedPages) this.series.forgetCodes = this.plain.forgetStrings;
     const isBoolean = chunk.conversion.kind === 'boolean';
     this.isIndexed = isBoolean || hasIndices(page);
     requireIntact(isBoolean || page.encoding !== 'RLE', 'a page has a false encoding');
@@ -152,5 +156,6 @@ export class ChunkReader {
       this.left -= taken;
       first += taken;
     }
+    this.series.noteFilled();
   }
 }

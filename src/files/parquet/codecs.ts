@@ -22,12 +22,17 @@ function moduleFor(codec: string): Promise<WebAssembly.Module | undefined> {
   return compiled.get(codec) ?? Promise.resolve(undefined);
 }
 
+async function loadPeer(codec: CompressionCodec): Promise<Compressors> {
+  try {
+    return (await import('hyparquet-compressors')).compressors;
+  } catch (cause) {
+    const where = typeof privateMachine() === 'string' ? ' needs WASM, which is refused here, and' : '';
+    throw missingPeer('hyparquet-compressors', `Reading ${codec} pages${where}`, cause);
+  }
+}
+
 async function peerDecompressor(codec: CompressionCodec): Promise<Compressors[CompressionCodec]> {
-  const { compressors } = await import('hyparquet-compressors').catch((cause: unknown) => {
-    const needs = typeof privateMachine() === 'string' ? `, and WASM for it,` : '';
-    throw missingPeer('hyparquet-compressors', `Reading ${codec} pages${needs}`, cause);
-  });
-  const unpack = compressors[codec];
+  const unpack = (await loadPeer(codec))[codec];
   if (unpack === undefined || !codec.startsWith('LZ4')) return unpack;
   return (input, size) => {
     try {

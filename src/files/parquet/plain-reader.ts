@@ -1,7 +1,8 @@
 import { ByteDictionary } from '../../columns/byte-dictionary.js';
 import type { DecodingMemory } from '../../columns/decoding-memory.js';
+import type { Dictionary } from '../../columns/dictionary.js';
 import { asMillisecondVector } from '../../columns/instants.js';
-import type { Layout } from '../../columns/series.js';
+import type { TileSeries } from '../../columns/tile-series.js';
 import { losslessTextOf } from '../../columns/utf8.js';
 import type { Machine } from '../../wasm/machine.js';
 import { requireIntact } from './errors.js';
@@ -18,16 +19,20 @@ export class PlainReader {
 
   constructor(
     private readonly conversion: Conversion,
-    private readonly layout: Layout,
+    private readonly series: TileSeries,
     memory: DecodingMemory,
   ) {
-    const { dictionary } = layout;
     this.machine = memory.machine as Machine;
-    if (conversion.kind !== 'text' || dictionary === undefined) return;
-    // Different bytes are different text, so no string need be looked up.
-    this.strings = new ByteDictionary(this.machine, (bytes) => dictionary.values.push(losslessTextOf(bytes)) - 1);
-    memory.onFree(() => this.strings?.clear());
+    if (conversion.kind !== 'text') return;
+    this.strings = new ByteDictionary(this.machine, (start, end) => {
+      const { u8 } = this.machine;
+      // Different bytes are different text, so no string need be looked up.
+      return (series.layout.dictionary as Dictionary).values.push(losslessTextOf(u8, start, end)) - 1;
+    });
+    memory.onFree(this.forgetStrings);
   }
+
+  readonly forgetStrings = (): void => this.strings?.clear();
 
   /** Starts on the values between two addresses. */
   start(start: number, end: number): void {
@@ -47,7 +52,7 @@ export class PlainReader {
     requireIntact(this.next <= this.end, TOO_FEW);
     if (conversion.kind === 'instant') {
       const times = asMillisecondVector(machine, next, count, conversion.unit);
-      if (this.layout.dates) kernels.toDateTimes(times, count, target);
+      if (this.series.layout.dates) kernels.toDateTimes(times, count, target);
       else kernels.copyBytes(target, times, 8 * count);
     } else if (conversion.isBigEndian) kernels.takeLimbs(next, width, conversion.limb ?? 0, count, target);
     else if (conversion.kind === 'limb' && width === 4) kernels.extendInts(next, count, target);

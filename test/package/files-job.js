@@ -1,0 +1,20 @@
+// Reads a CSV file and two Parquet files as a page would. It is copied beside the installed package.
+import { averagingDouble, combining, configure, groupingBy, Stream, summingDecimal } from 'lanefold';
+import { readCsv } from 'lanefold/csv';
+import { readParquet } from 'lanefold/parquet';
+
+export async function run(base) {
+  configure({ threads: 2 });
+  const collector = groupingBy('k', combining({ mean: averagingDouble('x'), total: summingDecimal('price', 2) }));
+  const results = [];
+  for (const [name, read] of [
+    ['t.csv', readCsv],
+    ['snappy.parquet', readParquet],
+    ['zstd.parquet', readParquet],
+  ]) {
+    const url = new URL(name, base);
+    const source = name.startsWith('zstd') ? url : new File([await (await fetch(url)).blob()], name);
+    results.push(JSON.stringify([...(await Stream.fromBatches(read(source)).collect(collector))]));
+  }
+  return results;
+}
