@@ -37,3 +37,5 @@ export * from './sums/sum-bins';
 export { mergeSums } from './sums/sum-slot';
 export * from './sums/tally';
 export { prepareTables } from './tables';
+
+export * from './windows/slide';

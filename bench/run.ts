@@ -10,6 +10,7 @@ import groups from './suites/groups.js';
 import numeric from './suites/numeric.js';
 import objects from './suites/objects.js';
 import ordinary from './suites/ordinary.js';
+import results from './suites/results.js';
 import sweep from './suites/sweep.js';
 import timeAndMoney from './suites/time-and-money.js';
 
@@ -19,6 +20,7 @@ console.log(`${machine}. Times are medians; a ratio is that contender's time ove
 if (!hasJdk) console.log('There is no JDK on the PATH, so its rows are left out.');
 
 const harness = new Harness(positionals);
-for (const suite of [files, ordinary, timeAndMoney, numeric, objects, groups, batches, sweep]) await suite(harness);
+for (const suite of [files, ordinary, timeAndMoney, results, numeric, objects, groups, batches, sweep])
+  await suite(harness);
 if (harness.rows.length === 0) throw new Error(`No job's name contains ${positionals.join(' or ')}.`);
 if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, rows: harness.rows }, null, 2)}\n`);

@@ -13,6 +13,7 @@ import { isFileLike, listSources } from './files/sources.js';
 import { decodedFrames } from './run/files/decoded-frames.js';
 import { EVERYTHING, readable } from './run/files/reader.js';
 import { Scan } from './run/files/scan.js';
+import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 import { defaultThreads } from './workers/settings.js';
 
@@ -102,7 +103,7 @@ function checked(options: CsvOptions): ReaderOptions {
 export function readCsv<const Name extends string = string>(
   source: CsvSource | readonly CsvSource[],
   options: CsvOptions<Name> = {},
-): AsyncIterable<Record<Name, CsvColumn>> {
+): AsyncIterable<Record<Given<Name>, CsvColumn>> {
   const isSource = (given: unknown): given is CsvSource => isFileLike(given) || isByteChunks(given);
   const sources = listSources(source, 'readCsv', 'a path, a URL, bytes, a Blob or a stream of bytes', isSource);
   const reader = csvReader(sources, checked(options));

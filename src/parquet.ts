@@ -4,6 +4,7 @@ import { parquetReader, tablesOfValues } from './files/parquet/reader.js';
 import type { FileLike } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
 import { readable } from './run/files/reader.js';
+import type { Given } from './selectors/selector.js';
 
 /** What `readParquet` reads. */
 export interface ParquetOptions<Name extends string = string> {
@@ -25,7 +26,7 @@ export type ParquetColumn = Iterable<unknown> & { readonly length: number };
 export function readParquet<const Name extends string = string>(
   source: ParquetSource | readonly ParquetSource[],
   options: ParquetOptions<Name> = {},
-): AsyncIterable<Record<Name, ParquetColumn>> {
+): AsyncIterable<Record<Given<Name>, ParquetColumn>> {
   const sources = listSources(source, 'readParquet', 'a path, a URL, bytes or a Blob', isFileLike);
   requireOptions(options, 'readParquet', ['columns', 'rowGroups', 'types']);
   const { rowGroups } = options;

@@ -1,4 +1,4 @@
-// The public collector factories. A plan may call any of them by name: see factories.ts.
+// The public collector factories. A plan may call any of them by name: see plan-factories.ts.
 
 import * as composition from './composition/composition.js';
 import * as containers from './containers/collections.js';
@@ -6,6 +6,7 @@ import * as maps from './containers/maps.js';
 import * as reduction from './containers/reducing.js';
 import * as distinct from './distinct/counting-distinct.js';
 import * as distinctSketch from './distinct/distinct-sketch.js';
+import * as extremeValues from './extremes/extreme-value.js';
 import * as extremes from './extremes/min-max.js';
 import * as ranking from './extremes/top-k.js';
 import * as grouping from './groups/grouping-by.js';
@@ -17,6 +18,9 @@ import * as selection from './quantiles/quantiles.js';
 import * as spread from './spread/factories.js';
 import * as decimals from './sums/decimals.js';
 import * as numeric from './sums/factories.js';
+import * as shares from './sums/proportion.js';
+import * as tables from './tables/to-table.js';
+import * as windows from './windows/rolling.js';
 
 export { importCollector } from './composition/import-collector.js';
 export { joining } from './containers/collections.js';
@@ -88,3 +92,11 @@ export const greatest: Late<typeof ranking.greatest> = late(ranking.greatest);
 export const least: Late<typeof ranking.least> = late(ranking.least);
 export const maxAll: Late<typeof ranking.maxAll> = late(ranking.maxAll);
 export const minAll: Late<typeof ranking.minAll> = late(ranking.minAll);
+
+export const maximum: Late<typeof extremeValues.maximum> = late(extremeValues.maximum);
+export const minimum: Late<typeof extremeValues.minimum> = late(extremeValues.minimum);
+export const mean: Late<typeof numeric.mean> = late(numeric.mean);
+export const proportion: Late<typeof shares.proportion> = late(shares.proportion);
+export const quantile: Late<typeof selection.quantile> = late(selection.quantile);
+export const toTable: Late<typeof tables.toTable> = late(tables.toTable);
+export const rolling: Late<typeof windows.rolling> = late(windows.rolling);

@@ -9,6 +9,7 @@ import * as formulas from '../selectors/formulas.js';
 import * as predicates from '../selectors/predicates.js';
 import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
+import { allDistinct, allSorted, firstSorted } from './ordering/ordering.js';
 
 const { orderingOf: _ordering, ...comparatorFactories } = comparators;
 const { valueTestOf: _valueTest, predicateOf: _predicate, ...predicateFactories } = predicates;
@@ -19,9 +20,12 @@ function withPlainMap(factory: (...args: never[]) => unknown): (...args: unknown
   return (...args) => factory(...((args.length > 2 ? [args[0], () => new Map(), args[2]] : args) as never[]));
 }
 
-/** What the plan of a user's function calls beside the public formulas. Only workers are sent such plans. */
-export const ARROW_FACTORIES: Factories = new Map(
+/** What the plans of users' functions and of stream operations call beside the public factories. Only workers are sent them. */
+export const WORKER_FACTORIES: Factories = new Map(
   Object.entries({
+    allDistinct,
+    allSorted,
+    firstSorted,
     arrow,
     compares,
     logical,

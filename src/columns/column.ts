@@ -7,6 +7,10 @@ export interface Column<T> extends Iterable<T> {
   readonly length: number;
   /** The value at `index`, which counts from the end if negative; `undefined` outside the column. */
   at(index: number): T | undefined;
+  /** Its values in a new array. */
+  toArray(): T[];
+  /** The same, so that `JSON.stringify` writes its values. */
+  toJSON(): T[];
 }
 
 /** The library's own `Column`. */
@@ -36,6 +40,18 @@ export class SeriesColumn<T> implements Column<T> {
 
   *[Symbol.iterator](): Iterator<T> {
     for (let row = 0; row < this.length; row++) yield this.at(row) as T;
+  }
+
+  toArray(): T[] {
+    const series = this.#series;
+    series.hold?.('The column')?.();
+    const values: T[] = [];
+    for (let row = 0; row < this.length; row++) values.push((series.shown ? series.shown(row) : series.at(row)) as T);
+    return values;
+  }
+
+  toJSON(): T[] {
+    return this.toArray();
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): unknown {

@@ -10,6 +10,8 @@ import { StoredSeries } from './stored-series.js';
 export class Schema {
   readonly layouts: Layout[];
   readonly isTable: boolean;
+  /** If set, no batch may have more columns than this. */
+  mostColumns = Infinity;
 
   /** @param absent The names that no batch may have. */
   constructor(
@@ -35,6 +37,7 @@ export class Schema {
   admits(frame: Frame): boolean {
     return (
       frame.isTable === this.isTable &&
+      frame.names.length <= this.mostColumns &&
       this.absent.every((name) => !frame.find(name)) &&
       this.names.every((name) => frame.find(name)) &&
       this.layouts.every(({ storage, nullable, dates, hasUndefined, dictionary, scale, limbCount }, i) => {

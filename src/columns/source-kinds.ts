@@ -1,5 +1,7 @@
+import { identity } from '../selectors/selector.js';
 import { EncodedSeries } from './encoded-series.js';
 import type { Frame } from './frame.js';
+import { VALUES } from './frame.js';
 import type { Storage } from './storage.js';
 
 let finishing: Frame | undefined;
@@ -19,9 +21,18 @@ export function finishingOn<R>(frame: Frame | undefined, finish: () => R): R {
 }
 
 /** The kind of typed array behind a column of the source that is being finished, if it is typed. */
-export function sourceKindOf(name: string): Storage | undefined {
+function sourceKindOf(name: string): Storage | undefined {
   const series = finishing?.columns[finishing.names.indexOf(name)];
   return series === undefined || series instanceof EncodedSeries || series.layout.dictionary || series.layout.dates
     ? undefined
     : series.layout.storage;
+}
+
+/** The same for what a selector reads, if it does no more than read a column. */
+export function sourceKindBehind(selector: unknown): Storage | undefined {
+  return typeof selector === 'string'
+    ? sourceKindOf(selector)
+    : selector === identity
+      ? sourceKindOf(VALUES)
+      : undefined;
 }

@@ -1,14 +1,22 @@
 // Maps and sets tell dates apart by identity, so each collection is given only the first date of each time.
-import { KeyMap } from './key-map.js';
+import { KeyMap, ListMap } from './key-map.js';
 import { isDate, isMap, isSet } from './kinds.js';
 
 const firstKeys = new WeakMap<object, KeyMap<unknown, unknown>>();
+
+/** The same for the maps whose keys are lists. An index is made when it is first needed. */
+const firstLists = new WeakMap<object, ListMap<readonly unknown[]> | undefined>();
 
 type Method = (this: object, key: unknown, value?: unknown) => unknown;
 
 function findingByValue(name: string, adds: boolean): [string, PropertyDescriptor] {
   const value: Method = function (key, item) {
-    const known = adds ? keyIn(this, key) : (firstKeys.get(this)?.get(key) ?? key);
+    const known =
+      Array.isArray(key) && firstLists.has(this)
+        ? listKeyIn(this, key, adds)
+        : adds
+          ? keyIn(this, key)
+          : (firstKeys.get(this)?.get(key) ?? key);
     return (Object.getPrototypeOf(this)[name] as Method).call(this, known, item);
   };
   return [name, { value, configurable: true, writable: true }];
@@ -31,8 +39,35 @@ function startIndex(collection: object): KeyMap<unknown, unknown> {
   firstKeys.set(collection, index);
   if (!isNative(collection)) return index;
   for (const key of collection.keys()) keyIn(collection, key);
-  for (const [name, method] of METHODS) if (name in collection) Reflect.defineProperty(collection, name, method);
+  overrideMethods(collection);
   return index;
+}
+
+function overrideMethods(collection: object): void {
+  for (const [name, method] of METHODS) if (name in collection) Reflect.defineProperty(collection, name, method);
+}
+
+/** Makes a plain map find lists by their items. */
+export function findListsByValue<M extends object>(map: M): M {
+  if (firstLists.has(map)) return map;
+  firstLists.set(map, undefined);
+  if (isNative(map)) overrideMethods(map);
+  return map;
+}
+
+/** The frozen list that stands for some keys in such a map. Unless it `adds` one, it gives `keys` where there is none. */
+export function listKeyIn(map: object, keys: readonly unknown[], adds = true): readonly unknown[] {
+  let index = firstLists.get(map);
+  if (index === undefined) {
+    index = new ListMap();
+    firstLists.set(map, index);
+    for (const key of isNative(map) ? map.keys() : []) if (Array.isArray(key)) index.add(key, key);
+  }
+  const known = index.get(keys);
+  if (known !== undefined || !adds) return known ?? keys;
+  const list = Object.freeze(keys.map((key) => (key === 0 ? 0 : (key ?? null))));
+  index.add(list, list);
+  return list;
 }
 
 /** The key that stands for `key` in a map or a set. From its first date on, a plain one finds dates by value. */

@@ -81,6 +81,8 @@ function showInFull(value: unknown): string {
 /** The messages of errors about one element, until whoever knows its row fills that in. */
 const unlocated = new WeakMap<object, (where: string) => string>();
 
+const located: typeof unlocated = new WeakMap();
+
 /** An error about one element. `describe` gets " in row 7", or nothing where the row is not known. */
 export function elementFailure(kind: ErrorKind, code: ErrorCode, describe: (where: string) => string): Error {
   const error = failure(kind, code, describe(''));
@@ -93,6 +95,7 @@ export function locate(error: unknown, row: number | undefined): unknown {
   const describe = unlocated.get(error as object);
   if (describe === undefined || !isError(error)) return error;
   unlocated.delete(error);
+  located.set(error, describe);
   return row === undefined ? error : reworded(error, describe(` in row ${row}`));
 }
 
@@ -101,4 +104,10 @@ export function reworded(error: Error, message: string): Error {
   if (error.stack !== undefined) error.stack = error.stack.replace(error.message, () => message);
   error.message = message;
   return error;
+}
+
+/** The same error without the row that it names, where that is no row of the source. */
+export function withoutRow(error: unknown): unknown {
+  const describe = located.get(error as object);
+  return describe ? reworded(error as Error, describe('')) : error;
 }

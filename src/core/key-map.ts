@@ -41,3 +41,27 @@ export class KeyMap<K, V> {
     this.current.set(key, value);
   }
 }
+
+/** A map whose keys are lists, which are equal if their items are equal keys. Missing items are all one. */
+export class ListMap<V> {
+  /** Each level holds the next; or, at a list's last item, what the list maps to. There is one for each length. */
+  private readonly roots: KeyMap<unknown, unknown>[] = [];
+
+  get(list: readonly unknown[]): V | undefined {
+    let found: unknown = this.roots[list.length];
+    for (let i = 0; i < list.length && found !== undefined; i++)
+      found = (found as KeyMap<unknown, unknown>).get(list[i] ?? null);
+    return list.length === 0 ? undefined : (found as V | undefined);
+  }
+
+  /** Adds a list that `get` did not find. */
+  add(list: readonly unknown[], value: V): void {
+    this.roots[list.length] ??= new KeyMap();
+    let level = this.roots[list.length] as KeyMap<unknown, unknown>;
+    for (const item of list.slice(0, -1)) {
+      if (level.get(item ?? null) === undefined) level.add(item ?? null, new KeyMap());
+      level = level.get(item ?? null) as KeyMap<unknown, unknown>;
+    }
+    level.add(list.at(-1) ?? null, value);
+  }
+}

@@ -14,6 +14,7 @@ import { atOnce, BATCH, inTimedBatches, type Work } from '../core/work.js';
 import type { Groups } from './groups/group-step.js';
 import type { Scope } from './operands/scope.js';
 import type { Step } from './step.js';
+import type { Windows } from './windows.js';
 
 /** A mergeable state `A`, reached in two ways that must agree: element by element, and through the kernels. */
 export interface Fold<A> {
@@ -23,6 +24,8 @@ export interface Fold<A> {
   /** The fields that it reads from an element. */
   readonly fields: readonly FieldUse[];
   readonly codec: Codec<A>;
+  /** Given where the results for a moving window need not be collected afresh. They are those of the whole collector. */
+  readonly windows?: Windows | undefined;
   /** Throws a `Fallback` if the kernels cannot serve it. */
   compile(scope: Scope): Step<A>;
 }
@@ -187,7 +190,7 @@ export function define<T, A, R>(
   finisher: (container: A) => R,
   characteristics: ReadonlySet<Characteristic> = NONE,
 ): Collector<T, unknown, R> {
-  const { supplier, accumulator, combiner, fields, codec, compile } = fold;
+  const { supplier, accumulator, combiner, fields, codec, compile, windows } = fold;
   return builtIn({
     plan: { factory, args },
     supplier,
@@ -196,6 +199,7 @@ export function define<T, A, R>(
     fields,
     codec,
     compile,
+    windows,
     finisher,
     characteristics,
   });

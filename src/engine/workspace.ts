@@ -63,6 +63,10 @@ export class Workspace {
   holdsElements = false;
   /** Whether only finishing may show that the job has to be run again, by the four functions. */
   mayStartOver = false;
+  /** Whether a step may refuse a tile in which the four functions would find nothing wrong. */
+  mayRefuse = false;
+  /** Whether it reads whatever columns the frame has, so that a batch with others needs another job. */
+  readsEveryColumn = false;
   /** Whether a predicate has been compiled, so that the steps after it may get only some rows. */
   hasConditions = false;
   /** Whether a step may leave values in their column, and read them again to finish. */

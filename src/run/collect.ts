@@ -1,5 +1,7 @@
 import { standInFor } from '../columns/extent.js';
 import type { AnyCollector } from '../core/collector.js';
+import { withoutRow } from '../core/errors.js';
+import { Fallback } from '../core/fallback.js';
 import { type AsyncWork, awaited, complete } from '../core/work.js';
 import { unlessFallback } from './compile-job.js';
 import { diagnose } from './diagnose.js';
@@ -19,6 +21,8 @@ import { ArraySplits } from './splits/array-splits.js';
 import { BatchSplits } from './splits/batch-splits.js';
 import { ElementSplits } from './splits/element-splits.js';
 import { FrameSplits } from './splits/frame-splits.js';
+import type { Stages } from './stages.js';
+import { stagesOf } from './stages.js';
 
 function splitsOf(query: Query<unknown>, route: Route<unknown>): Splits {
   const { source } = query.pipeline;
@@ -32,14 +36,55 @@ function splitsOf(query: Query<unknown>, route: Route<unknown>): Splits {
 class Execution<R> {
   splits: Splits | undefined;
 
-  constructor(private readonly query: Query<R>) {}
+  /** How many elements of the source an earlier stage has read. */
+  private read: number | undefined;
+
+  constructor(private query: Query<R>) {}
+
+  /** How many elements of the source are done with, if that is known. */
+  get done(): number | undefined {
+    return this.read ?? this.splits?.done;
+  }
+
+  private *inStages({ first, route, rest }: Stages): AsyncWork<R> {
+    const whole = this.query;
+    this.query = first as Query<R>;
+    let result: unknown;
+    try {
+      result = yield* first.pipeline.source instanceof FrameSource ? this.follow(route as Route<R>) : this.inOneStage();
+    } catch (error) {
+      // The operations themselves say what is wrong with a value.
+      if (!(error instanceof Fallback)) throw error;
+      this.query = whole;
+      return yield* this.inOneStage();
+    }
+    this.read ??= this.splits?.done;
+    this.query = new Query(rest(result), whole.collector);
+    try {
+      return yield* this.steps();
+    } catch (error) {
+      throw withoutRow(error);
+    }
+  }
+
+  *steps(): AsyncWork<R> {
+    const { query } = this;
+    if (query.isFusable) return yield* this.inOneStage();
+    const letGo = query.holdSource();
+    try {
+      const stages = stagesOf(query);
+      return yield* stages ? this.inStages(stages) : this.inOneStage();
+    } finally {
+      letGo();
+    }
+  }
 
   private follow(route: Route<R>): AsyncWork<R> {
     this.splits = splitsOf(this.query, route);
     return drive(this.query.pipeline, route.definition, this.splits);
   }
 
-  *steps(): AsyncWork<R> {
+  private *inOneStage(): AsyncWork<R> {
     const { query } = this;
     const { source } = query.pipeline;
     if (source instanceof FileSource) {
@@ -86,7 +131,7 @@ export async function collectInParallel<R>(pipeline: Pipeline, collector: AnyCol
       source instanceof BatchSource ? source.expectedSize : source.size,
     );
     const execution = new Execution(new Query(pipeline, collector));
-    return await scheduler.run(execution.steps(), () => execution.splits?.done);
+    return await scheduler.run(execution.steps(), () => execution.done);
   } catch (error) {
     throw source instanceof FileSource ? source.annotated(error) : error;
   } finally {
@@ -98,6 +143,9 @@ export async function collectInParallel<R>(pipeline: Pipeline, collector: AnyCol
 export function explain(pipeline: Pipeline, collector: AnyCollector): Explanation {
   const query = new Query(pipeline, collector);
   query.holdSource()();
-  const { engine, workers, copies, reason } = foreseen(query, routeOf(query));
+  const stages = stagesOf(query);
+  // Where all the elements are sorted, that takes most of the time, and it is done in JavaScript.
+  const isOnKernels = stages !== undefined && stages.first.terminal.plan?.factory !== 'allSorted';
+  const { engine, workers, copies, reason } = isOnKernels ? stages.route : foreseen(query, routeOf(query));
   return reason === undefined ? { engine, workers, copies } : { engine, workers, copies, reason };
 }

@@ -22,6 +22,7 @@ export function compileForElements<R>(
   if (frame.columns.length === 0) throw new Fallback('The job reads nothing of its elements.');
   if (job.work.holdsElements && !areAtHand)
     throw new Fallback('The collector keeps elements, which only an array has at hand.');
+  if (job.work.mayRefuse && !areAtHand) throw new Fallback('Only an array can be read again.');
   if (job.work.mayStartOver) throw new Fallback('A map of your own may take different keys as equal.');
   return job;
 }
@@ -106,7 +107,7 @@ export class ExtractingJob implements JobState {
     try {
       job.fold(0, count);
     } catch (error) {
-      if (error instanceof Fallback) this.diagnose(count, error);
+      if (error instanceof Fallback && !job.work.mayRefuse) this.diagnose(count, error);
       throw error;
     }
     job.work.frameStart += count;

@@ -22,7 +22,13 @@ export interface Operation {
   readonly commutesWithSlicing?: boolean;
   /** Given for a filter. */
   readonly predicate?: Predicate<unknown>;
+  /** Given for `skip` and `limit`. */
+  readonly slice?: { readonly skip: number; readonly limit: number };
+  /** Whether it may end before its input does. */
+  readonly mayStop?: boolean;
   apply(upstream: Pull, reading: Reading): Pull;
+  /** The collector that gives its elements all at once, or at least the first `most` of them. */
+  gather?(most: number): AnyCollector;
   /** The collector that does this and then what `downstream` does, if the kernels can run one. */
   fuse?<R>(downstream: AnyCollector<R>): AnyCollector<R>;
 }
@@ -46,6 +52,8 @@ export interface Pipeline {
   readonly isUnordered?: boolean;
   /** Whether its source can be read only asynchronously. */
   readonly isAsync?: boolean;
+  /** Given where its source is the result of earlier operations: the frame whose own elements those gave, if any. */
+  readonly origin?: { readonly frame: Frame | undefined };
 }
 
 /** A sequential pipeline with no operations yet. */
@@ -64,8 +72,8 @@ export function threadsOf({ parallel }: Pipeline): number {
 }
 
 /** The frame whose own rows or values reach the collector, if there is one. */
-export function frameReaching({ source, operations }: Pipeline): Frame | undefined {
-  return operations.some((operation) => operation.transforms) ? undefined : source.frame;
+export function frameReaching({ source, operations, origin = { frame: source.frame } }: Pipeline): Frame | undefined {
+  return operations.some((operation) => operation.transforms) ? undefined : origin.frame;
 }
 
 /** The fields that are read from the elements that enter these operations, and then a terminal that reads `last`. */

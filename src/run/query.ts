@@ -8,8 +8,8 @@ import { FrameSource } from './sources/source.js';
 function obstacleAt(operations: readonly Operation[], at: number): string {
   const { name } = operations[at] as Operation;
   const obstacle = `The operation ${name} does not run on the kernels here.`;
-  if (name === 'sorted' && operations[at + 1]?.name === 'limit')
-    return `${obstacle} In place of sorted(order).limit(n), collect with least(n, order), which does.`;
+  if (name === 'sorted')
+    return 'The operation sorted orders its elements in JavaScript, unless a limit follows and the library built its comparator from field names or formulas.';
   if (name === 'skip' || name === 'limit')
     return `${obstacle} After a filter or a function, it counts elements one by one.`;
   return `${obstacle} Only filter, map and mapTo… do.`;
@@ -27,7 +27,7 @@ export class Query<R> {
 
   constructor(
     readonly pipeline: Pipeline,
-    private readonly collector: AnyCollector<R>,
+    readonly collector: AnyCollector<R>,
   ) {
     this.terminal = definitionOf(collector, 'the argument of collect');
     this.threads = threadsOf(pipeline);

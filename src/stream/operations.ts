@@ -1,4 +1,5 @@
 import { filteringAs, mappingAs } from '../collectors/composition/composition.js';
+import { allDistinct, allSorted, firstSorted, sortAll } from '../collectors/ordering/ordering.js';
 import { requireFunction } from '../core/arguments.js';
 import { flatten } from '../core/flatten.js';
 import { KeyMap } from '../core/key-map.js';
@@ -42,10 +43,11 @@ export function filter(test: unknown, name = 'filter'): Operation {
 
 /** Keeps the elements before the first that fails. */
 export function takeWhile(test: unknown): Operation {
-  return testing('takeWhile', test, (upstream, predicate) => () => {
+  const operation = testing('takeWhile', test, (upstream, predicate) => () => {
     const element = upstream();
     return isSignal(element) || predicate(element) ? element : END;
   });
+  return { ...operation, mayStop: true };
 }
 
 /** Keeps the elements from the first that fails. */
@@ -63,6 +65,7 @@ export function dropWhile(test: unknown): Operation {
 export function distinct(): Operation {
   return {
     name: 'distinct',
+    gather: allDistinct,
     fields: [],
     apply(upstream) {
       const seen = new KeyMap<unknown, true>();
@@ -90,6 +93,8 @@ export function slice(name: string, skip: number, limit: number): Operation {
   return {
     name,
     fields: [],
+    slice: { skip, limit },
+    mayStop: limit < Infinity,
     apply(upstream) {
       let seen = 0;
       const rest = keeping(upstream, () => seen++ >= skip);
@@ -117,10 +122,10 @@ export function map(name: string, selector: AnySelector, base: unknown = selecto
 }
 
 /** Gives the elements of what `selector` picks from each element, one at a time. */
-export function flatMap(selector: AnySelector): Operation {
-  const read = readerOf(selector, 'the mapper of flatMap');
+export function flatMap(selector: AnySelector, name = 'flatMap'): Operation {
+  const read = readerOf(selector, `the mapper of ${name}`);
   return {
-    name: 'flatMap',
+    name,
     fields: fieldsOf(selector),
     reader: selector,
     transforms: true,
@@ -136,13 +141,27 @@ export function flatMap(selector: AnySelector): Operation {
           if (item !== END) return item;
           const element = upstream();
           if (isSignal(element)) return element;
-          inner = new IteratorCursor(flatten(read(element), 'flatMap'));
+          inner = new IteratorCursor(flatten(read(element), name));
           sinceUpstream = 0;
         }
       };
     },
   };
 }
+
+/** Gives whatever `mapper` hands to its consumer for each element. */
+export function mapMulti(mapper: (element: unknown, consumer: (item: unknown) => void) => unknown): Operation {
+  requireFunction(mapper, 'the mapper of mapMulti');
+  const expand = (element: unknown): unknown[] => {
+    const items: unknown[] = [];
+    mapper(element, (item) => void items.push(item));
+    return items;
+  };
+  return { ...flatMap(expand, 'mapMulti'), reader: mapper };
+}
+
+/** Keeping more of the best than this takes longer than sorting them all. */
+const MOST_KEPT = 2 ** 16;
 
 /** Gives the elements in order, stably, once all have come. */
 export function sorted(comparator: Compare<unknown>): Operation {
@@ -151,6 +170,7 @@ export function sorted(comparator: Compare<unknown>): Operation {
     name: 'sorted',
     fields: fieldsOf(comparator),
     reader: comparator,
+    gather: (most) => (most <= MOST_KEPT ? firstSorted(most, comparator) : allSorted(comparator)),
     apply(upstream, reading) {
       let elements: unknown[] = [];
       let position = -1;
@@ -170,11 +190,4 @@ export function sorted(comparator: Compare<unknown>): Operation {
       };
     },
   };
-}
-
-function sortAll(elements: unknown[], comparator: Compare<unknown>): unknown[] {
-  if (!elements.includes(undefined)) return elements.sort(comparator);
-  // Array's sort puts undefined last without asking the comparator.
-  const order = [...elements.keys()].sort((a, b) => comparator(elements[a], elements[b]));
-  return order.map((position) => elements[position]);
 }

@@ -76,6 +76,39 @@ export abstract class Stage {
     return this.#then(operations.flatMap(mapper), { family: undefined });
   }
 
+  mapMulti(mapper: Parameters<typeof operations.mapMulti>[0]): Stage {
+    return this.#then(operations.mapMulti(mapper), { family: undefined });
+  }
+
+  flatMapToInt(mapper: AnySelector): Stage {
+    return this.#then(operations.flatMap(mapper, 'flatMapToInt')).mapToInt();
+  }
+
+  flatMapToLong(mapper: AnySelector): Stage {
+    return this.#then(operations.flatMap(mapper, 'flatMapToLong')).mapToLong();
+  }
+
+  flatMapToDouble(mapper: AnySelector): Stage {
+    return this.#then(operations.flatMap(mapper, 'flatMapToDouble')).mapToDouble();
+  }
+
+  mapToObj(mapper: AnySelector): Stage {
+    return this.#then(operations.map('mapToObj', mapper), { family: undefined });
+  }
+
+  asLongStream(): Stage {
+    return this.mapToLong();
+  }
+
+  asDoubleStream(): Stage {
+    return this.mapToDouble();
+  }
+
+  iterator(): Iterator<unknown> | AsyncIterator<unknown> {
+    const pipeline = Stage.take(this);
+    return pipeline.parallel ? iterateAsync(pipeline) : iterate(pipeline);
+  }
+
   #mapTo(family: JavaFamily, mapper: AnySelector = identity): Stage {
     return this.#then(operations.map(`mapTo${family}`, converting(mapper, family), mapper), { family });
   }

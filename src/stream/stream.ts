@@ -1,6 +1,8 @@
 import type { BigIntArray, NumberArray } from '../columns/storage.js';
 import type { ArrowTableLike, ColumnLike, RowOf, TableLike } from '../columns/types.js';
 import { requireFunction, wrongType } from '../core/arguments.js';
+import { failure } from '../core/errors.js';
+import { isAbsent } from '../core/missing.js';
 import { FileSource } from '../run/files/file-source.js';
 import { readerBehind } from '../run/files/reader.js';
 import { Scan } from '../run/files/scan.js';
@@ -21,6 +23,16 @@ type Sequential<T> = types.Operations<T, 'sequential'>;
 type Synchronous<T> = Sequential<T> | types.Operations<T, 'parallel'>;
 
 type Batches<B> = Iterable<B> | AsyncIterable<B> | { getReader(): { read(): Promise<{ value?: B | undefined }> } };
+
+/** What `Stream.builder` gives. Its methods may be passed around as plain functions. */
+export interface StreamBuilder<T> {
+  /** Adds an element. */
+  accept(element: T): void;
+  /** Adds an element, and gives this builder. */
+  add(element: T): StreamBuilder<T>;
+  /** The stream of the elements. The builder cannot be used afterwards. */
+  build(): Stream<T>;
+}
 
 /** The ways to start a stream. */
 export interface StreamFactory {
@@ -50,6 +62,10 @@ export interface StreamFactory {
   fromBatches<Row>(batches: Batches<Readonly<Record<string, ColumnLike>>>): types.BatchStream<Row>;
   /** These elements. */
   of<T>(...elements: T[]): Stream<T>;
+  /** This element, or none if it is `null` or `undefined`. */
+  ofNullable<T>(element: T): Stream<NonNullable<T>>;
+  /** Gathers elements for a stream, one by one. */
+  builder<T>(): StreamBuilder<T>;
   /** No elements. */
   empty<T>(): Stream<T>;
   /** The elements of one stream and then another's. It is parallel if either is, and closing it closes both. */
@@ -139,6 +155,27 @@ function fromBatches(batches: unknown): Stage {
   return Stage.on({ ...pipeline, parallel: {}, isAsync: true });
 }
 
+function builder(): StreamBuilder<unknown> {
+  let elements: unknown[] | undefined = [];
+  const unbuilt = (): unknown[] => {
+    if (elements !== undefined) return elements;
+    throw failure(Error, 'STREAM_USED', 'This builder has already built its stream. Make a new one.');
+  };
+  const self: StreamBuilder<unknown> = {
+    accept: (element) => void unbuilt().push(element),
+    add(element) {
+      unbuilt().push(element);
+      return self;
+    },
+    build() {
+      const source = arraySource(unbuilt());
+      elements = undefined;
+      return streamOn(source) as unknown as Stream<unknown>;
+    },
+  };
+  return self;
+}
+
 function ranging(owner: 'range' | 'rangeClosed'): (start: unknown, end: unknown) => Stage {
   return (start, end) => streamOn(rangeSource(start, end, owner), typeof start === 'bigint' ? 'Long' : 'Int');
 }
@@ -148,6 +185,8 @@ export const Stream = Object.freeze({
   from: (source: unknown) => streamOn(sourceOf(source), familyOf(source)),
   fromBatches,
   of: (...elements: unknown[]) => streamOn(arraySource(elements)),
+  ofNullable: (element: unknown) => streamOn(arraySource(isAbsent(element) ? [] : [element])),
+  builder,
   empty: () => streamOn(arraySource([])),
   concat,
   iterate,

@@ -52,6 +52,14 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   map<S extends Selector<T>>(mapper: S): StreamIn<M, Selected<T, S>>;
   /** Gives the elements of the stream or iterable that `mapper` picks. A stream is closed afterwards. */
   flatMap<S extends Selector<T, Flattenable<unknown>>>(mapper: S): StreamIn<M, Flattened<Selected<T, S>>>;
+  /** Gives whatever `mapper` hands to its consumer for each element. As in Java, name the type: `mapMulti<string>(…)`. */
+  mapMulti<V>(mapper: (element: T, consumer: (item: V) => void) => unknown): StreamIn<M, V>;
+  /** As `flatMap`, giving a numeric stream of 32-bit integers. */
+  flatMapToInt(mapper: Selector<T, Flattenable<Numeric>>): NumericStreamIn<M, 'Int'>;
+  /** As `flatMap`, giving a numeric stream of 64-bit integers. */
+  flatMapToLong(mapper: Selector<T, Flattenable<Numeric>>): NumericStreamIn<M, 'Long'>;
+  /** As `flatMap`, giving a numeric stream of doubles. */
+  flatMapToDouble(mapper: Selector<T, Flattenable<Numeric>>): NumericStreamIn<M, 'Double'>;
   /** A numeric stream of 32-bit integers; by default, of the elements themselves. */
   mapToInt(mapper?: Selector<T, Numeric>): NumericStreamIn<M, 'Int'>;
   /** A numeric stream of 64-bit integers, as bigints. */
@@ -109,6 +117,8 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   forEach(action: (element: T) => unknown): Outcome<M, void>;
   /** Calls `action` for each element, in encounter order. */
   forEachOrdered(action: (element: T) => unknown): Outcome<M, void>;
+  /** The elements one at a time. Unless the stream is sequential, the iterator is async. */
+  iterator(): M extends 'sequential' ? IterableIterator<T> : AsyncIterableIterator<T>;
   /** The elements in a plain array. */
   toArray(): Outcome<M, T[]>;
   /** The elements in a frozen array. */
@@ -132,6 +142,12 @@ export interface Extremes<T, M extends Mode> {
 
 /** What a numeric stream adds. Missing values are skipped. */
 export interface NumericOperations<F extends JavaFamily, T, M extends Mode> {
+  /** Gives what a function makes of each value, as a stream that is not numeric. */
+  mapToObj<V>(mapper: (value: T) => V): StreamIn<M, V>;
+  /** The same values as 64-bit integers. */
+  asLongStream(): NumericStreamIn<M, 'Long'>;
+  /** The same values as doubles. */
+  asDoubleStream(): NumericStreamIn<M, 'Double'>;
   /** The exact sum; 0 for no values. */
   sum(): Outcome<M, NumberOf<F>>;
   /** The exact mean, rounded once; `undefined` for no values. */

@@ -188,8 +188,23 @@ public class Oracle {
     if (t.name.equals("range")) return (Stream) IntStream.range(Integer.parseInt(t.word(0)), Integer.parseInt(t.word(1))).boxed();
     if (t.name.equals("rangeClosed")) return (Stream) IntStream.rangeClosed(Integer.parseInt(t.word(0)), Integer.parseInt(t.word(1))).boxed();
     if (t.name.equals("iterate")) return Stream.iterate(constant(t.arg(0)), predicate(t.arg(1)), x -> (Integer) x + 3);
+    if (t.name.equals("ofNullable")) return Stream.ofNullable(constant(t.arg(0)));
+    if (t.name.equals("builder")) {
+      Stream.Builder<Object> builder = Stream.builder();
+      t.args.stream().map(Oracle::constant).forEach(builder);
+      return builder.add(0).build();
+    }
     Stream<Object> s = stream(t.arg(0));
     return switch (t.name) {
+      case "mapMulti" -> s.mapMulti((x, consumer) -> IntStream.range(0, (Integer) x).forEach(consumer::accept));
+      case "flatMapToInt" -> s.flatMapToInt(x -> IntStream.range(0, (Integer) x)).mapToObj(i -> i);
+      case "flatMapToLong" -> s.flatMapToLong(x -> IntStream.range(0, (Integer) x).asLongStream()).mapToObj(i -> i);
+      case "flatMapToDouble" -> s.flatMapToDouble(x -> IntStream.range(0, (Integer) x).asDoubleStream()).mapToObj(i -> i);
+      case "iterator" -> {
+        List<Object> seen = new ArrayList<>();
+        s.iterator().forEachRemaining(seen::add);
+        yield seen.stream();
+      }
       case "concat" -> Stream.concat(s, stream(t.arg(1)));
       case "filter" -> s.filter(predicate(t.arg(1)));
       case "takeWhile" -> s.takeWhile(predicate(t.arg(1)));

@@ -95,6 +95,20 @@ export function interpret(term, mode) {
     if (name === 'of') return mode.source(args.map(constant));
     if (name.startsWith('range')) return L.Stream[name](a, b).boxed();
     if (name === 'iterate') return L.Stream.iterate(constant(a), predicate(b), (x) => x + 3);
+    if (name === 'ofNullable') return L.Stream.ofNullable(constant(a));
+    if (name === 'builder') {
+      const builder = L.Stream.builder();
+      args.map(constant).forEach(builder.accept);
+      return builder.add(0).build();
+    }
+    if (name === 'iterator') return L.Stream.from([...stream(a).iterator()]);
+    if (name === 'mapMulti') return stream(a).mapMulti((x, consumer) => L.Stream.range(0, x).forEach(consumer));
+    if (name.startsWith('flatMapTo')) {
+      const widening = { flatMapToLong: 'asLongStream', flatMapToDouble: 'asDoubleStream' }[name] ?? 'sequential';
+      return stream(a)
+        [name]((x) => L.Stream.range(0, x)[widening]())
+        .mapToObj((x) => x);
+    }
     if (name === 'concat') return L.Stream.concat(stream(a), stream(b));
     const argument = {
       filter: predicate,

@@ -85,6 +85,25 @@ describe.skipIf(!hasJdk)('the JDK', () => {
     );
   });
 
+  test('agrees on the rarer ways to make and to map a stream', async () => {
+    const sources = [
+      of('int', 3, 0, -1, 2),
+      ['ofNullable', ['null']],
+      ['ofNullable', ['int', 2]],
+      ['builder', ['int', 4], ['int', 1]],
+    ];
+    const methods = ['mapMulti', 'flatMapToInt', 'flatMapToLong', 'flatMapToDouble', 'iterator'];
+    const terms = sources.flatMap((source) =>
+      methods.flatMap((method) => [
+        ['toList', [method, source]],
+        ['count', ['limit', [method, source], 2]],
+      ]),
+    );
+    const javas = runOnJdk(terms);
+    for (const mode of Object.values(MODES).slice(0, 2))
+      expect(await Promise.all(terms.map((term) => runOnLanefold(term, mode)))).toEqual(javas);
+  });
+
   const DIFFERENCES = {
     'int sums never wrap': [of('int', 2e9, 2e9), ['summingInt', 'identity'], 4e9],
     'long sums never wrap': [of('long', 2n ** 62n, 2n ** 62n), ['summingLong', 'identity'], 2n ** 63n],

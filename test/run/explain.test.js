@@ -86,10 +86,10 @@ test('advice leaves the answer as it is, and applies', () => {
   const rows = [{ x: 2 }, { x: 1 }];
   expect(
     L.Stream.from({ x: [2, 1] })
-      .sorted(L.comparing('x'))
+      .sorted((a, b) => a.x - b.x)
       .limit(5)
       .explain(L.toList()).reason,
-  ).toContain('least(n, order)');
+  ).toContain('built its comparator from field names');
   const shared = L.share(rows);
   expect(L.Stream.from(shared).explain(L.summingInt('x')).reason).not.toContain('share()');
   L.release(shared);

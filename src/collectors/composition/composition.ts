@@ -16,6 +16,7 @@ import {
 } from '../../engine/definition.js';
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
+import { mergedWindows } from '../../engine/windows.js';
 import { predicateOf, type Test } from '../../selectors/predicates.js';
 import {
   type AnySelector,
@@ -41,6 +42,7 @@ function relaying<T, R>(
     fields,
     compile,
     codec,
+    windows: undefined,
     plan: { factory, args },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
     finishStep: (step, group) => finishStep(inner, (step as Relay<unknown>).inner, group),
@@ -131,6 +133,7 @@ export function collectingAndThen<T, R, Finished>(
     ...inner,
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
     finisher: (container) => finisher(inner.finisher(container)),
+    windows: inner.windows && mergedWindows([inner.windows], ([result]) => finisher(result as R)),
     *finishStep(step, group) {
       return finisher(yield* finishStep(inner, step, group));
     },
@@ -149,6 +152,10 @@ function forking<T, R>(
     ...forkedFold(branches),
     plan: { factory, args },
     characteristics: characteristicsOf(common('CONCURRENT'), common('UNORDERED')),
+    windows: mergedWindows(
+      branches.map(({ windows }) => windows),
+      merge,
+    ),
     finisher: (containers) => merge(branches.map((branch, i) => branch.finisher(containers[i]))),
     *finishStep(step, group): Work<R> {
       const results: unknown[] = [];

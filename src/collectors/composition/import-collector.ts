@@ -67,6 +67,7 @@ export async function importCollector<T = unknown, R = unknown>(
   const inner = definitionOf(collector, `what '${exportName}' returns`);
   return builtIn({
     ...inner,
+    windows: undefined,
     codec: (collector as { [CODEC]?: Codec<unknown> })[CODEC] ?? anyValue,
     plan: { factory: 'importCollector', args: [href, exportName, ...travelling.map((arg) => new Verbatim(arg))] },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),

@@ -1,4 +1,6 @@
-import { keyIn } from '../../core/by-value.js';
+import { wrongType } from '../../core/arguments.js';
+import { findListsByValue, keyIn, listKeyIn } from '../../core/by-value.js';
+import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
@@ -8,6 +10,7 @@ import { builtIn, characteristicsOf, type Definition, definitionOf, finishEach }
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { LocalPart } from '../../engine/portable.js';
 import { feeding, type Step } from '../../engine/step.js';
+import type { Reader, Selected, Selector } from '../../selectors/selector.js';
 import {
   type AnySelector,
   type Given,
@@ -29,6 +32,9 @@ import {
   puttingEach,
 } from '../containers/map-like.js';
 
+/** The key that some selectors give together. */
+export type KeyList<T, S extends readonly unknown[]> = { readonly [I in keyof S]: Key<Selected<T, S[I]>> };
+
 /** The forms of `groupingBy` and `groupingByConcurrent`. */
 export interface GroupingFactory {
   /** Lists each group's elements. */
@@ -38,7 +44,20 @@ export interface GroupingFactory {
     classifier: Picker<T, F, V>,
     downstream: Collector<Given<T>, unknown, R>,
   ): Collector<T, unknown, Map<Key<Picked<T, F, V>>, R>>;
-  /** The same, away from any stream, with the element type taken from `downstream`. */
+  /** Groups by several keys, and lists each group's elements. Each key of the map is a frozen array. */
+  <T, const S extends readonly Selector<T>[]>(classifiers: S): Collector<T, unknown, Map<KeyList<T, S>, T[]>>;
+  /** Groups by several keys, and collects each group's elements with `downstream`. */
+  <T, const S extends readonly Selector<T>[], R>(
+    classifiers: S,
+    downstream: Collector<Given<T>, unknown, R>,
+  ): Collector<T, unknown, Map<KeyList<T, S>, R>>;
+  /** Groups by several keys into the map that `factory` makes. */
+  <T, const S extends readonly Selector<T>[], R, M extends MapLike<KeyList<T, S>, R>>(
+    classifiers: S,
+    factory: () => M,
+    downstream: Collector<Given<T>, unknown, R>,
+  ): Collector<T, unknown, M>;
+  /** Collects each group's elements, away from any stream, with the element type taken from `downstream`. */
   <T, F extends string, V, R>(
     // The guard is on this parameter because TypeScript 7 explains only the last overload, which should name a wrong field.
     classifier: Picker<T, F, V> & IfKnown<T>,
@@ -57,11 +76,19 @@ interface MapStep extends Step<AnyMap> {
 }
 
 function grouping(owner: string, concurrent: boolean, args: readonly unknown[]): Collector<unknown, unknown, never> {
-  const classifier = args[0] as AnySelector;
+  const isList = Array.isArray(args[0]);
+  const selectors = (isList ? [...(args[0] as unknown[])] : [args[0]]) as AnySelector[];
+  const classifier = isList ? selectors : selectors[0];
+  if (selectors.length === 0) throw wrongType(`the classifier of ${owner}`, 'at least one key', classifier);
   const factory = args.length > 2 ? args[1] : undefined;
   const downstream = (args.length > 1 ? args.at(-1) : toList()) as Collector<never, unknown, unknown>;
-  const classify = readerOf(classifier, `the classifier of ${owner}`);
-  const supplier = mapSupplier(owner, factory);
+  const readers = selectors.map((selector) => readerOf(selector, `the classifier of ${owner}`));
+  const classify: Reader = isList ? (element) => readers.map((read) => read(element)) : (readers[0] as Reader);
+  const makeMap = mapSupplier(owner, factory);
+  const supplier = isList ? () => findListsByValue(makeMap()) : makeMap;
+  const standIn = (isList ? listKeyIn : keyIn) as typeof keyIn;
+  const keyOf = (step: GroupStep<unknown>, id: number): unknown =>
+    isList ? Object.freeze(selectors.map((_, i) => step.keyOf(id, i))) : step.keyOf(id, 0);
   const inner = definitionOf(downstream, `the downstream of ${owner}`);
   const ownMap = factory !== undefined;
   // A user's map may replace a key by an equal one when it is set, and a group must keep its first.
@@ -76,14 +103,19 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     const firstKey = firstKeys?.has(earlier as object) ? firstKeys.get(earlier as object) : key;
     map.set(firstKey, remember(inner.combiner(earlier, container), firstKey));
   };
-  const putAll = puttingEach(put);
+  const putList: Put = (map, key, container) => {
+    if (!Array.isArray(key) || key.length !== selectors.length)
+      throw corrupt('a key is not a list of the right length');
+    put(map, standIn(map, key), container);
+  };
+  const putAll = puttingEach(isList ? putList : put);
 
   const containerOf = (step: GroupStep<unknown>, outer: number): AnyMap => {
     const map = supplier();
     const groups = step.container(outer);
     for (let position = 0; position < groups.size; position++) {
       const id = groups.idAt(position);
-      const key = keyIn(map, step.keyOf(id, 0));
+      const key = standIn(map, keyOf(step, id));
       // The kernels kept these rows apart, so the order in which they came is lost.
       if (!step.inner.commutative && map.has(key))
         throw new Fallback(`The map of ${owner} takes different keys as equal, and its downstream depends on order.`);
@@ -98,9 +130,9 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
     const map = new Map();
     yield* finishEach(inner, groupStep.inner, groups, (result, position) =>
-      map.set(keyIn(map, groupStep.keyOf(groups.idAt(position), 0)), result),
+      map.set(keyIn(map, keyOf(groupStep, groups.idAt(position))), result),
     );
-    return map;
+    return isList ? findListsByValue(map) : map;
   }
 
   const definition: Definition<AnyMap, AnyMap> = {
@@ -115,7 +147,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     ),
     supplier,
     accumulator(map, element) {
-      const key = keyIn(map, classify(element) ?? null);
+      const key = standIn(map, classify(element) ?? null);
       let container = map.get(key);
       if (container === undefined && !map.has(key)) {
         container = remember(inner.supplier(), key);
@@ -125,15 +157,15 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     },
     combiner: (left, right) => putAll(left, right.entries()),
     finisher: (map) => finishValues(map, inner),
-    fields: unite(fieldsOf(classifier), inner.fields),
+    fields: unite(fieldsOf(...selectors), inner.fields),
     codec: mapCodec(supplier, classifier, inner.codec, putAll),
     compile(scope): MapStep {
       scope.work.mayStartOver ||= ownMap;
       const groups = new GroupStep(
         scope,
-        [scope.keys(classifier, owner, ownMap)],
+        selectors.map((selector) => scope.keys(selector, owner, ownMap && !isList)),
         inner.compile(scope.inGroups()),
-        ownMap,
+        ownMap && !isList,
       );
       return {
         ...feeding(groups, (rows) => groups.fold(rows)),

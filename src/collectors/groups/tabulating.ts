@@ -1,16 +1,17 @@
 import { ColumnBuilder } from '../../columns/builder.js';
 import type { Column } from '../../columns/column.js';
-import { VALUES } from '../../columns/frame.js';
-import { sourceKindOf } from '../../columns/source-kinds.js';
+import { sourceKindBehind } from '../../columns/source-kinds.js';
+import type { TypedArray } from '../../columns/storage.js';
 import { type Storage, storageNamed } from '../../columns/storage.js';
 import type { ColumnFor } from '../../columns/types.js';
-import { wrongType } from '../../core/arguments.js';
+import { requireOptions, wrongType } from '../../core/arguments.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
-import { KeyMap } from '../../core/key-map.js';
+import { ListMap } from '../../core/key-map.js';
 import { fieldsOf, nameOfField, unite } from '../../core/plan.js';
 import type { Work } from '../../core/work.js';
+import { complete } from '../../core/work.js';
 import { builtIn, characteristicsOf, type Definition, type Fold } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
@@ -21,21 +22,24 @@ import {
   type AnySelector,
   type Field,
   type Given,
-  identity,
   type Reader,
   readerOf,
   type Selected,
   type Selector,
 } from '../../selectors/selector.js';
 import { type Named, namedDefinitions } from '../composition/composition.js';
+import { sortedByKeys } from '../tables/sorted-table.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */
 export type Tabulation<Keys, Results> = { -readonly [Name in keyof Keys]: ColumnFor<Keys[Name]> } & {
   -readonly [Name in keyof Results]: [Results[Name]] extends [number] ? Float64Array : Column<Results[Name]>;
 };
 
-/** A level of the index holds the next level, or at the last key the group's position. */
-type Level = KeyMap<unknown, Level | number>;
+/** The options of `tabulating`. */
+export interface TabulatingOptions {
+  /** Puts the rows in the natural order of their keys, with missing ones last. */
+  sorted?: boolean | undefined;
+}
 
 /** Groups in order of first encounter. */
 class Groups {
@@ -43,22 +47,13 @@ class Groups {
   readonly states: unknown[][] = [];
   /** The kinds of the key columns, once a record has told them. */
   kinds: (Storage | undefined)[] | undefined;
-  private readonly index: Level = new KeyMap();
+  private readonly index = new ListMap<number>();
 
   /** The position of the group with these keys. If it is new, that is the end, and its state is yet to be set. */
   positionOf(keys: unknown[]): number {
-    let level = this.index;
-    for (let i = 0; i < keys.length - 1; i++) {
-      let next = level.get(keys[i]) as Level | undefined;
-      if (next === undefined) {
-        next = new KeyMap();
-        level.add(keys[i], next);
-      }
-      level = next;
-    }
-    const known = level.get(keys.at(-1));
-    if (known !== undefined) return known as number;
-    level.add(keys.at(-1), this.keys.length);
+    const known = this.index.get(keys);
+    if (known !== undefined) return known;
+    this.index.add(keys, this.keys.length);
     return this.keys.push(keys.map((key) => (key === 0 ? 0 : key))) - 1;
   }
 
@@ -122,18 +117,28 @@ function groupsCodec(
 export function tabulating<T, const F extends Field<T>, Results>(
   keyFields: F | readonly F[],
   collectors: Named<T, Results>,
+  options?: TabulatingOptions,
 ): Collector<T, unknown, Tabulation<{ [Name in F]: Selected<T, Name> }, Results>>;
 /** The same, with a name for each key, which may then be any selector. */
 export function tabulating<T, const Keys extends Record<string, Selector<T>>, Results>(
   keys: Keys,
   collectors: Named<T, Results>,
+  options?: TabulatingOptions,
 ): Collector<T, unknown, Tabulation<{ [Name in keyof Keys]: Selected<T, Keys[Name]> }, Results>>;
 /** The same, with any selectors as the keys. Such a column is named after its field, or else `key`. */
 export function tabulating<T, Results>(
   keyFields: Selector<Given<T>> | readonly Selector<Given<T>>[],
   collectors: Named<T, Results>,
+  options?: TabulatingOptions,
 ): Collector<T, unknown, Tabulation<Record<string, unknown>, Results>>;
-export function tabulating(keyFields: unknown, collectors: unknown): Collector<unknown, unknown, unknown> {
+export function tabulating(
+  keyFields: unknown,
+  collectors: unknown,
+  options: TabulatingOptions = {},
+): Collector<unknown, unknown, unknown> {
+  requireOptions(options, 'tabulating', ['sorted']);
+  const { sorted = false } = options;
+  if (typeof sorted !== 'boolean') throw wrongType('the sorted of tabulating', 'a boolean', sorted);
   const keys = namedKeys(keyFields);
   const [resultNames, branches] = namedDefinitions(collectors, 'tabulating');
   const names = [...keys.map(([name]) => name), ...resultNames];
@@ -146,13 +151,13 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
   const selectors = keys.map(([, selector]) => selector);
   const readers = selectors.map((selector) => readerOf(selector, 'a key of tabulating'));
   const inner = forkedFold(branches);
-  const sourceKinds = (): (Storage | undefined)[] =>
-    selectors.map((selector) =>
-      typeof selector === 'string' ? sourceKindOf(selector) : selector === identity ? sourceKindOf(VALUES) : undefined,
-    );
+  const sourceKinds = (): (Storage | undefined)[] => selectors.map(sourceKindBehind);
   const kindsOf = (groups: Groups): (Storage | undefined)[] => groups.kinds ?? sourceKinds();
-  const table = (columns: readonly unknown[]): unknown =>
-    Object.fromEntries(columns.map((column, i) => [names[i], column]));
+  // The order is the finisher's concern alone, so it is not in the plan, and a record opens with or without it.
+  function* table(columns: readonly (TypedArray | Column<unknown>)[]): Work<unknown> {
+    const ordered = sorted ? yield* sortedByKeys(columns, keys.length) : columns;
+    return Object.fromEntries(ordered.map((column, i) => [names[i], column]));
+  }
 
   const definition: Definition<Groups> = {
     plan: {
@@ -185,7 +190,7 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
         for (const [i, value] of values.entries()) columns[i]?.set(row, value);
       }
       const kinds = kindsOf(groups);
-      return table(columns.map((column, i) => (i < keys.length ? column.keys(kinds[i]) : column.results())));
+      return complete(table(columns.map((column, i) => (i < keys.length ? column.keys(kinds[i]) : column.results()))));
     },
     fields: unite(fieldsOf(...selectors), inner.fields),
     codec: groupsCodec(selectors, inner, kindsOf),
@@ -212,13 +217,13 @@ export function tabulating(keyFields: unknown, collectors: unknown): Collector<u
     *finishStep(tableStep, outer): Work<unknown> {
       const step = (tableStep as TableStep).groups;
       const groups = step.container(outer);
-      const columns: unknown[] = [];
+      const columns: (TypedArray | Column<unknown>)[] = [];
       for (const [i, kind] of sourceKinds().entries()) columns.push(yield* keyColumn(step, groups, i, kind));
       for (const [i, branch] of branches.entries())
         columns.push(
           yield* resultColumn(step, groups, branch, (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>),
         );
-      return table(columns);
+      return yield* table(columns);
     },
   };
   return builtIn(definition);

@@ -1,15 +1,16 @@
+import { requireNumber } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { fieldsOf } from '../../core/plan.js';
 import { complete } from '../../core/work.js';
 import { builtIn, characteristicsOf } from '../../engine/definition.js';
 import { reshaped } from '../../engine/step.js';
+import { valuesStep } from '../../engine/values-step.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import type { Machine } from '../../wasm/machine.js';
 import { type Part, quantilesOf } from './interpolation.js';
 import { probabilitiesOf } from './probabilities.js';
-import { valuesStep } from './values-step.js';
 
 /** Every value, in no order: those that came one by one, and parts that came whole. */
 interface Values {
@@ -110,4 +111,12 @@ export function median(): Collector<Numeric, unknown, number>;
 export function median<T>(selector: Selector<T, Numeric>): Collector<T, unknown, number>;
 export function median(selector: AnySelector = identity): Collector<unknown, unknown, number> {
   return selecting('median', [selector], selector, [0.5], ([middle]) => middle as number);
+}
+
+/** One of `quantiles`: the value at position `p * (n - 1)`; NaN for no values or any NaN. */
+export function quantile(p: number): Collector<Numeric, unknown, number>;
+export function quantile<T>(p: number, selector: Selector<T, Numeric>): Collector<T, unknown, number>;
+export function quantile(p: number, selector: AnySelector = identity): Collector<unknown, unknown, number> {
+  requireNumber(p, 'the p of quantile', 'a number from 0 to 1', (given) => given >= 0 && given <= 1);
+  return selecting('quantile', [p, selector], selector, [p], ([value]) => value as number);
 }

@@ -7,6 +7,7 @@ import { type ExactSum, finitePart, specialOf } from '../../exact/exact-sum.js';
 import { quotient, rootOfQuotient, roundMean, roundSum } from '../../exact/rounding.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { type Summary, summaryFold } from '../sums/summary.js';
+import { Statistic, sumWindows } from '../windows/sum-windows.js';
 import { type Moments, momentsFold, type Term, wholeSums } from './moments.js';
 
 /** The exact sum of each term; `undefined` if a value was not finite. */
@@ -57,8 +58,18 @@ function spreading(name: string, divide: Division): SpreadFactory {
       second,
     );
     if (typeof population !== 'boolean') throw wrongType(`the population of ${name}`, 'a boolean', population);
-    return define(name, [selector, { population }], momentsFold(name, [selector as AnySelector], SQUARES), (moments) =>
-      covarianceOf(moments, population, divide),
+    const finish = (moments: Moments): number => covarianceOf(moments, population, divide);
+    const statistic = population ? Statistic.PopulationVariance : Statistic.SampleVariance;
+    // The kernel proves only variances in the ordinary range, where a deviation is their root as Math gives it.
+    const windows = sumWindows(
+      { selector: selector as AnySelector, family: 'Exact', owner: name },
+      { statistic, finish, ...(divide === rootOfQuotient && { convert: Math.sqrt }) },
+    );
+    return define(
+      name,
+      [selector, { population }],
+      { ...momentsFold(name, [selector as AnySelector], SQUARES), windows },
+      finish,
     );
   };
 }

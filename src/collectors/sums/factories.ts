@@ -1,8 +1,13 @@
 import type { Collector } from '../../core/collector.js';
 import { characteristicsOf, define, type Fold } from '../../engine/definition.js';
+import { withBulk } from '../../engine/groups/bulk-finisher.js';
 import { reshaped } from '../../engine/step.js';
-import type { JavaFamily } from '../../selectors/family.js';
+import type { ExactSum } from '../../exact/exact-sum.js';
+import type { Family, JavaFamily } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import type { Moments } from '../spread/moments.js';
+import type { SumsWindowed } from '../windows/sum-windows.js';
+import { COUNT_WINDOWS, Statistic, sumWindows } from '../windows/sum-windows.js';
 import { countFold, countOf } from './count.js';
 import { type CountedSum, longSum } from './counted-sum.js';
 import { doubleSumOf, intSumOf, meanOf } from './sum-finishers.js';
@@ -26,27 +31,61 @@ export interface NumericFactory<R> {
 
 /** Counts the elements, missing ones too. */
 export function counting(): Collector<unknown, unknown, number> {
-  return define('counting', [], countFold, countOf);
+  return define('counting', [], { ...countFold, windows: COUNT_WINDOWS }, countOf);
 }
 
-function totalling<R>(verb: string, family: JavaFamily, finish: (total: CountedSum) => R): NumericFactory<R> {
-  const name = verb + family;
-  return (selector: AnySelector = identity) => define(name, [selector], sumFold(selector, family, name), finish);
+/** How a result follows from a window's sum or mean. */
+type Moving = Omit<SumsWindowed, 'finish'>;
+
+/** Past 2^53, only the exact sum can give an integer's digits, or say that no number holds it. */
+const INTEGER_SUM: Moving = { statistic: Statistic.Sum, convert: (sum) => (Math.abs(sum) < 2 ** 53 ? sum : NaN) };
+const AVERAGE: Moving = { statistic: Statistic.Mean, whenEmpty: 0 };
+
+function totalling<R extends number | bigint>(
+  name: string,
+  family: Family,
+  finisher: (total: CountedSum) => R,
+  moving: Moving,
+): NumericFactory<R> {
+  const finish = ({ count, sums }: Moments): R => finisher({ ...(sums[0]?.[0] as ExactSum), count });
+  const windowed = { ...moving, finish };
+  return (selector: AnySelector = identity) => {
+    const fold = sumFold(selector, family, name);
+    return define(
+      name,
+      [selector],
+      Object.assign(fold, { windows: sumWindows({ selector, family, owner: name }, windowed) }),
+      finisher,
+    );
+  };
 }
 
 /** The exact sum of 32-bit integers; 0 for none. Past 2^53 it throws a `RangeError`. */
-export const summingInt: NumericFactory<number> = totalling('summing', 'Int', intSumOf);
+export const summingInt: NumericFactory<number> = totalling('summingInt', 'Int', intSumOf, INTEGER_SUM);
 /** The exact sum of 64-bit integers, which never wraps; 0n for none. */
-export const summingLong: NumericFactory<bigint> = totalling('summing', 'Long', longSum);
+export const summingLong: NumericFactory<bigint> = totalling('summingLong', 'Long', longSum, {
+  ...INTEGER_SUM,
+  givesBigints: true,
+});
 /** The exact sum of doubles, rounded once; 0 for none. */
-export const summingDouble: NumericFactory<number> = totalling('summing', 'Double', doubleSumOf);
+export const summingDouble: NumericFactory<number> = totalling('summingDouble', 'Double', doubleSumOf, {
+  statistic: Statistic.Sum,
+});
 
 /** The exact mean of 32-bit integers, rounded once; 0 for none. */
-export const averagingInt: NumericFactory<number> = totalling('averaging', 'Int', meanOf);
+export const averagingInt: NumericFactory<number> = totalling('averagingInt', 'Int', meanOf, AVERAGE);
 /** The exact mean of 64-bit integers, rounded once; 0 for none. */
-export const averagingLong: NumericFactory<number> = totalling('averaging', 'Long', meanOf);
+export const averagingLong: NumericFactory<number> = totalling('averagingLong', 'Long', meanOf, AVERAGE);
 /** The exact mean of doubles, rounded once; 0 for none. */
-export const averagingDouble: NumericFactory<number> = totalling('averaging', 'Double', meanOf);
+export const averagingDouble: NumericFactory<number> = totalling('averagingDouble', 'Double', meanOf, AVERAGE);
+
+/** The exact mean of any numbers and bigints, rounded once; NaN for none. */
+export const mean: NumericFactory<number> = totalling(
+  'mean',
+  'Exact',
+  withBulk((total) => (total.count === 0 ? NaN : meanOf(total)), meanOf.inBulk),
+  { statistic: Statistic.Mean },
+);
 
 /** As in Java, the container is the result. */
 function summarizing<S extends SummaryStatistics<unknown>>(

@@ -1,4 +1,4 @@
-import { limbName } from '../../columns/decimal-series.js';
+import { limbName, limbNamed } from '../../columns/decimal-series.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import { ElementFrame } from '../../columns/element-frame.js';
 import type { Layout } from '../../columns/series.js';
@@ -304,6 +304,19 @@ export class Scope implements Compiler {
       callFor(rows, { put });
     };
     return [new Scope(work, { at: (row) => made[row - work.tileStart], kind: 'made' }, grouped), prepare];
+  }
+
+  /** The names of all the fields of the elements, if they are the rows of a table whose columns the kernels read. */
+  everyField(): string[] {
+    const { frame } = this.work;
+    if (
+      this.elements.kind !== 'rows' ||
+      frame.names.length === 0 ||
+      frame.columns.some(({ unsupported }) => unsupported)
+    )
+      throw new Fallback('Only the elements themselves show what fields they have. Name the columns.');
+    this.work.readsEveryColumn = true;
+    return frame.names.filter((name) => limbNamed(name) === undefined);
   }
 
   /** Whether `operand` gives the elements themselves, so that they can be made again from its values. */

@@ -1,3 +1,4 @@
+import { millisecondsOf } from '../../columns/instants.js';
 import { missingPeer } from '../../core/errors.js';
 
 /** The parts of hyparquet that are used. */
@@ -40,3 +41,11 @@ export async function loadHyparquet(): Promise<Hyparquet> {
 export function cursorOn({ buffer, byteOffset, length }: Uint8Array): { view: DataView; offset: number } {
   return { view: new DataView(buffer, byteOffset, length), offset: 0 };
 }
+
+/** Dates and timestamps become milliseconds since 1970, as Arrow's do, so that the kernels can read them. */
+export const PARSERS = {
+  dateFromDays: (days: number): number => millisecondsOf(days, 'day'),
+  timestampFromMilliseconds: (stored: bigint): number => millisecondsOf(stored, 'millisecond'),
+  timestampFromMicroseconds: (stored: bigint): number => millisecondsOf(stored, 'microsecond'),
+  timestampFromNanoseconds: (stored: bigint): number => millisecondsOf(stored, 'nanosecond'),
+};

@@ -7,9 +7,9 @@ import type { Codecs } from './codecs.js';
 import { isFlat } from './column-kinds.js';
 import { damaged, requireIntact } from './errors.js';
 import type { Hyparquet } from './library.js';
+import { PARSERS } from './library.js';
 import { extentOfChunk, listPages } from './pages.js';
 import type { Page } from './row-group.js';
-import { PARSERS } from './script-values.js';
 
 /** A column at the top of a file's schema. */
 export interface ParquetField {

@@ -8,19 +8,12 @@ import { nearestNumber } from '../../exact/decimal.js';
 import { scaleOf, unitOf } from './column-kinds.js';
 import { requireIntact } from './errors.js';
 import type { Hyparquet } from './library.js';
+import { PARSERS } from './library.js';
 import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
 import { hasIndices } from './row-group.js';
 import { openPage } from './script-pages.js';
 
 // A column as JavaScript values: for iterating by hand, for types that no kernel reads, and where WASM is refused.
-
-/** Dates and timestamps become milliseconds since 1970, as Arrow's do, so that the kernels can read them. */
-export const PARSERS = {
-  dateFromDays: (days: number): number => millisecondsOf(days, 'day'),
-  timestampFromMilliseconds: (stored: bigint): number => millisecondsOf(stored, 'millisecond'),
-  timestampFromMicroseconds: (stored: bigint): number => millisecondsOf(stored, 'microsecond'),
-  timestampFromNanoseconds: (stored: bigint): number => millisecondsOf(stored, 'nanosecond'),
-};
 
 /** The values of a column in one row group. */
 export type Values = readonly unknown[] | TypedArray;

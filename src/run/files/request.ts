@@ -12,7 +12,7 @@ import type { ScanRequest } from './reader.js';
 
 /** The collectors that see an element only through their arguments, and keep nothing of it. */
 const READ_BY_ARGUMENTS =
-  /^(counting|summing|averaging|summarizing|approximate|indexOf|groupingBy|to\w*Map$)|^(partitioningBy|tabulating|filtering|teeing|combining|correlation|covariance|describing|standardDeviation|variance|weightedAveraging|median|quantiles|histogram)$/;
+  /^(counting|summing|averaging|summarizing|approximate|indexOf|groupingBy|to\w*Map$)|^(partitioningBy|tabulating|filtering|teeing|combining|correlation|covariance|describing|standardDeviation|variance|weightedAveraging|median|quantiles?|histogram|mean|minimum|maximum|proportion|rolling)$/;
 /** Those whose first argument gives keys. */
 const KEYED = /^(groupingBy|tabulating|to\w*Map$)|Distinct$/i;
 /** Those that tell their own elements apart. */
@@ -74,7 +74,8 @@ class RowUse {
     if (KEYED.test(factory)) this.tellApart(this.read(args[0], origin));
     const maps = factory === 'mapping' || factory === 'flatMapping';
     const next = maps && args[0] !== identity ? this.read(args[0], origin) : origin;
-    if (next === undefined && !maps && !READ_BY_ARGUMENTS.test(factory)) this.reads.add(ELEMENT);
+    const isByArguments = READ_BY_ARGUMENTS.test(factory) || (factory === 'toTable' && args.length > 0);
+    if (next === undefined && !maps && !isByArguments) this.reads.add(ELEMENT);
     // The merger of teeing and that of toMap are given no element.
     const readers = factory === 'teeing' || factory.endsWith('Map') ? args.slice(0, 2) : maps ? args.slice(1) : args;
     noteReads(readers, next ? new Set() : this.reads, (inner) => this.collect(inner, next));

@@ -35,7 +35,8 @@ export class BatchSplits implements Splits {
     readonly workers: number,
   ) {
     this.definition = definition;
-    this.isolates = work.holdsElements || work.mayStartOver || kernelPlan(definition) instanceof Fallback;
+    this.isolates =
+      work.holdsElements || work.mayStartOver || work.mayRefuse || kernelPlan(definition) instanceof Fallback;
   }
 
   *sequence(): SplitSequence {
@@ -103,6 +104,7 @@ export class BatchSplits implements Splits {
     const work = unlessFallback(() => compileJob(this.definition, frame))?.work;
     if (work === undefined || work.calls.length > 0) return;
     const schema = new Schema([...work.columns.keys()], [...work.absent], frame);
+    if (work.readsEveryColumn) schema.mostColumns = frame.names.length;
     this.buffer = unlessFallback(() => new BatchBuffer(this.definition, schema, this.workers));
   }
 

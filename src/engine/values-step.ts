@@ -1,11 +1,10 @@
-import type { Series } from '../../columns/series.js';
-import { FLOAT64, INT32, INT64, type Storage, type TypedArray, UINT64 } from '../../columns/storage.js';
-import { atOnce } from '../../core/work.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import { Slots } from '../../engine/slots.js';
-import type { Renumbering, Step } from '../../engine/step.js';
-import type { Workspace } from '../../engine/workspace.js';
+import type { Series } from '../columns/series.js';
+import { FLOAT64, INT32, INT64, type Storage, type TypedArray, UINT64 } from '../columns/storage.js';
+import type { Operand } from './operands/operand.js';
+import type { Scope } from './operands/scope.js';
+import { Slots } from './slots.js';
+import type { Renumbering, Step } from './step.js';
+import type { Workspace } from './workspace.js';
 
 /** Values in one piece. Under groups they are sorted by group, and `ends` has where each group's end. */
 interface Segment {
@@ -38,6 +37,10 @@ function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray 
   return values.subarray(ends[id - 1] ?? 0, ends[id] ?? 0);
 }
 
+function recode(codes: Int32Array, ourCodes: readonly number[]): void {
+  for (let i = 0; i < codes.length; i++) codes[i] = ourCodes[codes[i] as number] as number;
+}
+
 /** Rows of the source whose values are left where they are. */
 interface Span {
   readonly start: number;
@@ -59,10 +62,12 @@ function lasts(operand: Operand): boolean {
   return sourceLasts && series !== undefined && (series.inArena || !machine.isShared);
 }
 
-/** Keeps every value that is present, once at most, in segments that move between threads without a copy. */
+/** Keeps every value that is present, in order and once at most, in segments that move between threads without a copy. */
 export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<TypedArray[]> {
   const { array, bytes } = [INT32, INT64, UINT64, FLOAT64][operand.lane] as Storage;
-  const segments: Segment[] = [];
+  /** In the order of their rows. */
+  const parts: (Segment | Span)[] = [];
+  const { dictionary } = operand;
   const [values, ids, sorted, ends] = [bytes, 4, bytes, 4].map((slotBytes) => new Slots(work, slotBytes)) as [
     Slots,
     Slots,
@@ -71,7 +76,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
   ];
   let length = 0;
   let groups = 0;
-  const spans: Span[] = [];
+
   const isWhole = !grouped && !work.hasConditions && wholeColumnOf(operand) !== undefined;
   work.finishesFromColumns ||= isWhole;
   // Then nearly all the work is in finishing, where workers are no help.
@@ -90,8 +95,8 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
         groups,
         sorted.reserve(length),
       );
-      segments.push({ values: copyOf(sorted, array, length), ends: copyOf(ends, Uint32Array, groups) as Uint32Array });
-    } else segments.push({ values: copyOf(values, array, length) });
+      parts.push({ values: copyOf(sorted, array, length), ends: copyOf(ends, Uint32Array, groups) as Uint32Array });
+    } else parts.push({ values: copyOf(values, array, length) });
     length = 0;
   };
 
@@ -99,8 +104,10 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
     commutative: true,
     fold(rows) {
       if (!grouped && rows.isWholeTile && lasts(operand)) {
-        if (spans.at(-1)?.end !== work.tileStart) spans.push({ start: work.tileStart, end: work.tileStart });
-        (spans.at(-1) as Span).end += rows.count;
+        seal();
+        if ((parts.at(-1) as Span | undefined)?.end !== work.tileStart)
+          parts.push({ start: work.tileStart, end: work.tileStart });
+        (parts.at(-1) as Span).end += rows.count;
         return;
       }
       const kept = rows.having(operand);
@@ -117,21 +124,24 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
     },
     save() {
       seal();
-      return { segments, spans };
+      return { parts, entries: dictionary?.isLocal ? dictionary.values : undefined };
     },
-    absorb: (saved, renumbering) =>
-      atOnce(() => {
-        const theirIds = renumbering && inverseOf(work, renumbering);
-        const theirs = saved as { segments: Segment[]; spans: Span[] };
-        for (const segment of theirs.segments) segments.push({ ...segment, theirIds });
-        for (const span of theirs.spans) spans.push(span);
-      }),
+    *absorb(saved, renumbering) {
+      const theirIds = renumbering && inverseOf(work, renumbering);
+      const theirs = saved as { parts: (Segment | Span)[]; entries: unknown[] | undefined };
+      const ourCodes = theirs.entries?.map((value) => dictionary?.codeOf(value) as number);
+      seal();
+      for (const part of theirs.parts) {
+        if (ourCodes !== undefined) recode((part as Segment).values as Int32Array, ourCodes);
+        yield void parts.push({ ...part, theirIds });
+      }
+    },
     container(group) {
       seal();
-      const parts = segments.map((segment) => partOf(segment, group)).filter((part) => part.length > 0);
-      for (const { start, end } of spans)
-        parts.push(wholeColumnOf(operand)?.stored?.values.subarray(start, end) as TypedArray);
-      return parts;
+      const whole = wholeColumnOf(operand)?.stored?.values as TypedArray;
+      return parts
+        .map((part) => ('values' in part ? partOf(part, group) : whole.subarray(part.start, part.end)))
+        .filter((part) => part.length > 0);
     },
   };
 }

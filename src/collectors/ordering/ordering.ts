@@ -1,0 +1,151 @@
+import { columnOfLog } from '../../columns/log-column.js';
+import type { TypedArray } from '../../columns/storage.js';
+import { Lane } from '../../columns/storage.js';
+import { ValueLog } from '../../columns/value-log.js';
+import type { Codec } from '../../core/codec.js';
+import { anyValue } from '../../core/codec.js';
+import type { Collector } from '../../core/collector.js';
+import { Fallback } from '../../core/fallback.js';
+import { fieldsOf } from '../../core/plan.js';
+import { complete } from '../../core/work.js';
+import type { Fold } from '../../engine/definition.js';
+import { define } from '../../engine/definition.js';
+import { GroupStep } from '../../engine/groups/group-step.js';
+import { logStep } from '../../engine/log-step.js';
+import type { Operand } from '../../engine/operands/operand.js';
+import type { Scope } from '../../engine/operands/scope.js';
+import { sortColumns } from '../../engine/operands/sort-keys.js';
+import type { Rows } from '../../engine/rows.js';
+import type { Step } from '../../engine/step.js';
+import { feeding, fork, reshaped } from '../../engine/step.js';
+import { boundAt, boundsOf, MIN } from '../../engine/tile-report.js';
+import type { Compare } from '../../selectors/comparators.js';
+import { orderingOf } from '../../selectors/comparators.js';
+import { identity } from '../../selectors/selector.js';
+import type { TopKList } from '../extremes/top-k-list.js';
+import { TopKSelector } from '../extremes/top-k-list.js';
+import { bestElementsStep } from '../extremes/top-k-step.js';
+
+// The collectors that stand for sorted and distinct where those can run on the kernels. Each gives a source for the
+// operations that follow. They are not public, and their state is never saved.
+
+/** Sorts stably, in place if it can. */
+export function sortAll(elements: unknown[], comparator: Compare<unknown>): unknown[] {
+  if (!elements.includes(undefined)) return elements.sort(comparator);
+  // Array's sort puts undefined last without asking the comparator.
+  const order = [...elements.keys()].sort((a, b) => comparator(elements[a], elements[b]));
+  return order.map((position) => elements[position]);
+}
+
+/** `step`, unless a key is missing that nothing places. The four functions then do with it what the operation does. */
+function refusingMissing<A>(step: Step<A>, keys: readonly Operand[]): Step<A> {
+  for (const { work } of keys) work.mayRefuse = true;
+  return feeding(step, (rows) => {
+    for (const key of keys) {
+      const isMissing = key.dictionary ? hasMissingCode(rows, key) : rows.having(key).count < rows.count;
+      if (isMissing) throw new Fallback('A value to be ordered is missing.');
+    }
+    step.fold(rows);
+  });
+}
+
+function hasMissingCode(rows: Rows, key: Operand): boolean {
+  const { machine, count } = rows;
+  return (
+    count > 0 && boundAt(machine, Lane.I32, boundsOf(machine, Lane.I32, rows.vector(key).address, count) + MIN) === 0
+  );
+}
+
+/** The first `count` elements of `sorted(comparator)`. */
+export function firstSorted(count: number, comparator: Compare<unknown>): Collector<unknown, unknown, unknown[]> {
+  // Boxes let the comparator see undefined.
+  const lists = new TopKSelector<[unknown]>(count, ([a], [b]) => comparator(a, b));
+  const fold: Fold<TopKList<[unknown]>> = {
+    supplier: lists.empty,
+    accumulator: (list, element) => lists.offer(list, [element]),
+    combiner: lists.merge,
+    fields: fieldsOf(comparator),
+    codec: anyValue as Codec<TopKList<[unknown]>>,
+    compile(scope) {
+      const columns = sortColumns(scope, comparator, 'sorted');
+      const step = reshaped(bestElementsStep(scope, columns, false, count, 'sorted'), (best) => ({
+        items: best.map((element): [unknown] => [element]),
+        settled: best.length,
+      }));
+      return refusingMissing(
+        step,
+        columns.flatMap(({ operand, missing }) => (missing ? [] : [operand])),
+      );
+    },
+  };
+  return define('firstSorted', [count, comparator], fold, (list) => lists.best(list).map(([element]) => element));
+}
+
+/** The operand of elements that are plain numbers or bigints. */
+function numbersIn(scope: Scope, operation: string): Operand {
+  const operand = scope.kernelOperand(identity);
+  if (operand !== undefined && !operand.dictionary && !operand.dates) return operand;
+  throw new Fallback(`${operation} is given elements that are not numbers.`);
+}
+
+/** Elements that came one by one, or else numbers from the kernels. */
+type Gathered = (unknown[] | ValueLog)[];
+
+const gathering = {
+  supplier: (): Gathered => [[]],
+  accumulator(parts: Gathered, element: unknown): void {
+    if (!Array.isArray(parts.at(-1))) parts.push([]);
+    (parts.at(-1) as unknown[]).push(element);
+  },
+  combiner(left: Gathered, right: Gathered): Gathered {
+    for (const part of right) left.push(part);
+    return left;
+  },
+  fields: [],
+  codec: anyValue as Codec<Gathered>,
+};
+
+/** All that was gathered: in a typed array if it came from the kernels, and one holds it. */
+function joinedParts(parts: Gathered): TypedArray | unknown[] {
+  const logs = parts.filter((part) => part instanceof ValueLog);
+  const column = complete(columnOfLog(new ValueLog().append(logs.flatMap(({ pieces }) => pieces)), undefined));
+  if (ArrayBuffer.isView(column) && parts.every((part) => part instanceof ValueLog || part.length === 0)) return column;
+  return parts.flatMap((part) => (part instanceof ValueLog ? [...complete(columnOfLog(part, undefined))] : part));
+}
+
+/** The elements of `sorted(comparator)`, where they are numbers. A typed array sorts them in Java's order. */
+export function allSorted(comparator: Compare<unknown>): Collector<unknown, unknown, TypedArray | unknown[]> {
+  const { keys } = orderingOf(comparator);
+  const compile = (scope: Scope): Step<Gathered> => {
+    const operand = numbersIn(scope, 'sorted');
+    const columns = sortColumns(scope, comparator, 'sorted');
+    if (columns.length !== 1 || columns[0]?.operand !== operand)
+      throw new Fallback('sorted orders its elements by a key.');
+    return refusingMissing(
+      reshaped(logStep(scope, operand), (log) => [log]),
+      [operand],
+    );
+  };
+  return define('allSorted', [comparator], { ...gathering, compile }, (parts) => {
+    const elements = joinedParts(parts);
+    if (Array.isArray(elements)) return sortAll(elements, comparator);
+    return keys?.[0]?.descending ? elements.sort().reverse() : elements.sort();
+  });
+}
+
+/** The elements of `distinct()`, where they are the numbers of one column. */
+export function allDistinct(): Collector<unknown, unknown, unknown[]> {
+  const compile = (scope: Scope): Step<Gathered> => {
+    const operand = numbersIn(scope, 'distinct');
+    // The kernels keep 0 and -0 apart, as whichever comes first must stay.
+    const groups = new GroupStep(scope, [operand], fork([]), true);
+    const step = reshaped(groups, ({ size }): Gathered => {
+      const keys = Array.from({ length: size }, (_, id) => groups.keyOf(id, 0));
+      const secondZero = keys.indexOf(0, keys.indexOf(0) + 1);
+      if (secondZero > 0) keys.splice(secondZero, 1);
+      return [keys];
+    });
+    return operand.nullable && scope.missingKind(identity) !== 'null' ? refusingMissing(step, [operand]) : step;
+  };
+  return define('allDistinct', [], { ...gathering, compile }, ([keys]) => keys as unknown[]);
+}

@@ -1,0 +1,184 @@
+import { columnOfLog } from '../../columns/log-column.js';
+import { sourceKindBehind } from '../../columns/source-kinds.js';
+import type { Storage } from '../../columns/storage.js';
+import { storageNamed } from '../../columns/storage.js';
+import type { ColumnFor } from '../../columns/types.js';
+import { logCodec, ValueLog } from '../../columns/value-log.js';
+import { wrongType } from '../../core/arguments.js';
+import { corrupt } from '../../core/bytes.js';
+import { isPlainObject } from '../../core/codec.js';
+import type { Collector } from '../../core/collector.js';
+import { elementFailure, show } from '../../core/errors.js';
+import { Fallback } from '../../core/fallback.js';
+import { isDate } from '../../core/kinds.js';
+import { compareNaturally } from '../../core/order.js';
+import { fieldsOf } from '../../core/plan.js';
+import type { Work } from '../../core/work.js';
+import { complete } from '../../core/work.js';
+import { builtIn, characteristicsOf } from '../../engine/definition.js';
+import { logStep } from '../../engine/log-step.js';
+import type { Scope } from '../../engine/operands/scope.js';
+import type { Step } from '../../engine/step.js';
+import { fork, reshaped } from '../../engine/step.js';
+import { namedValueOf } from '../../selectors/named-values.js';
+import type { AnySelector, Field, Reader, Selected, Selector } from '../../selectors/selector.js';
+import { readerOf } from '../../selectors/selector.js';
+
+/** The columns so far, in the order in which they were first met. */
+class TableLog {
+  rows = 0;
+  readonly names: string[] = [];
+  readonly logs: ValueLog[] = [];
+  private readonly byName = new Map<string, ValueLog>();
+  /** The kinds of the source's columns, once a record has told them. */
+  kinds: Map<string, Storage | undefined> | undefined;
+
+  constructor(names: readonly string[]) {
+    for (const name of names) this.logOf(name);
+  }
+
+  /** The log of a column, which has a value for each row so far. */
+  logOf(name: string): ValueLog {
+    let log = this.byName.get(name);
+    if (log === undefined) {
+      log = new ValueLog();
+      this.byName.set(name, log);
+      this.names.push(name);
+      this.logs.push(log);
+    }
+    log.padTo(this.rows);
+    return log;
+  }
+
+  addFields(element: unknown): void {
+    if (typeof element !== 'object' || element === null || isDate(element))
+      throw elementFailure(
+        TypeError,
+        'VALUE_TYPE',
+        (where) =>
+          `toTable needs objects, but the element${where} is ${show(element)}. Name a column for it, as in toTable({ value: identity }).`,
+      );
+    const { names, logs, rows } = this;
+    let position = 0;
+    for (const name in element) {
+      const usual = logs[position];
+      const log = names[position++] === name && usual?.length === rows ? usual : this.logOf(name);
+      log.push(namedValueOf(element, name)?.value ?? (element as Record<string, unknown>)[name]);
+    }
+    this.rows++;
+  }
+
+  append(other: TableLog): this {
+    for (const name of other.names) this.logOf(name).append(other.logOf(name).pieces);
+    for (const [name, kind] of other.kinds ?? []) {
+      this.kinds ??= new Map();
+      this.kinds.set(name, !this.kinds.has(name) || this.kinds.get(name) === kind ? kind : undefined);
+    }
+    this.rows += other.rows;
+    return this;
+  }
+}
+
+type Chosen = readonly (readonly [name: string, selector: AnySelector])[];
+
+function chosenBy(columns: unknown): Chosen | undefined {
+  if (columns === undefined) return undefined;
+  if (isPlainObject(columns) && Object.keys(columns).length > 0)
+    return Object.entries(columns as Record<string, AnySelector>);
+  if (Array.isArray(columns) && columns.length > 0 && columns.every((name) => typeof name === 'string'))
+    return [...new Set<string>(columns)].map((name) => [name, name]);
+  throw wrongType(
+    'the columns of toTable',
+    "some field names, or an object such as { total: times('price', 'quantity') }",
+    columns,
+  );
+}
+
+function tableStep(scope: Scope, chosen: Chosen | undefined): Step<TableLog> {
+  const columns = chosen ?? scope.everyField().map((name) => [name, name] as const);
+  const steps = columns.map(([name, selector]) => {
+    const operand = scope.kernelOperand(selector);
+    if (operand === undefined)
+      throw new Fallback(
+        `The selector of '${name}' in toTable is a function that must be called, and may give anything. Use a field name or a formula.`,
+      );
+    return logStep(scope, operand);
+  });
+  // A worker may have the fields in another order.
+  const order = [...columns.keys()].sort((a, b) => compareNaturally(columns[a]?.[0], columns[b]?.[0]));
+  return reshaped(fork(order.map((position) => steps[position] as Step<ValueLog>)), (logs) => {
+    const rows = logs[0]?.length ?? 0;
+    // Where no row arrives, nothing shows what fields the rows have.
+    const table = new TableLog(chosen || rows > 0 ? columns.map(([name]) => name) : []);
+    for (const [i, log] of rows > 0 ? logs.entries() : [])
+      table.logOf(columns[order[i] as number]?.[0] as string).append(log.pieces);
+    table.rows = rows;
+    return table;
+  });
+}
+
+/** The table that `toTable` makes of rows of this type. */
+export type TableOf<Row> = { -readonly [Name in keyof Row]-?: ColumnFor<Row[Name]> };
+
+/** The elements as a table, with a column for each field that any of them has. */
+export function toTable<T>(): Collector<T, unknown, TableOf<T>>;
+/** The elements as a table of these fields. */
+export function toTable<T, const F extends Field<T>>(
+  columns: readonly F[],
+): Collector<T, unknown, TableOf<{ [Name in F]: Selected<T, Name> }>>;
+/** The elements as a table with a column for each selector. */
+export function toTable<T, const Columns extends Record<string, Selector<T>>>(
+  columns: Columns,
+): Collector<T, unknown, TableOf<{ [Name in keyof Columns]: Selected<T, Columns[Name]> }>>;
+export function toTable(columns?: unknown): Collector<unknown, unknown, unknown> {
+  const chosen = chosenBy(columns);
+  const selectors = new Map(chosen);
+  const names = [...selectors.keys()];
+  const readers = names.map((name) => readerOf(selectors.get(name), `'${name}' in toTable`));
+  const kindOf = (table: TableLog, name: string): Storage | undefined =>
+    table.kinds ? table.kinds.get(name) : sourceKindBehind(selectors.get(name) ?? name);
+
+  function* finish(table: TableLog): Work<unknown> {
+    const entries: [string, unknown][] = [];
+    for (const name of table.names) entries.push([name, yield* columnOfLog(table.logOf(name), kindOf(table, name))]);
+    return Object.fromEntries(entries);
+  }
+
+  return builtIn<unknown, TableLog, unknown>({
+    plan: { factory: 'toTable', args: chosen ? [Object.fromEntries(chosen)] : [] },
+    characteristics: characteristicsOf(),
+    supplier: () => new TableLog(names),
+    accumulator(table, element) {
+      if (chosen === undefined) return table.addFields(element);
+      for (let i = 0; i < readers.length; i++) (table.logs[i] as ValueLog).push((readers[i] as Reader)(element));
+      table.rows++;
+    },
+    combiner: (left, right) => left.append(right),
+    finisher: (table) => complete(finish(table)),
+    finishStep: (step, group) => finish(step.container(group)),
+    fields: fieldsOf(...selectors.values()),
+    codec: {
+      write(out, table) {
+        out.count(table.names.length);
+        for (const name of table.names) {
+          out.string(name);
+          out.string(kindOf(table, name)?.name ?? '');
+          logCodec.write(out, table.logOf(name));
+        }
+      },
+      read(input) {
+        const table = new TableLog(names);
+        table.kinds = new Map();
+        for (let left = input.length(); left > 0; left--) {
+          const name = input.string();
+          table.kinds.set(name, storageNamed(input.string()));
+          table.logOf(name).append(logCodec.read(input).pieces);
+        }
+        table.rows = table.logs[0]?.length ?? 0;
+        if (table.logs.some(({ length }) => length !== table.rows)) throw corrupt("a table's columns differ in length");
+        return table;
+      },
+    },
+    compile: (scope) => tableStep(scope, chosen),
+  });
+}

@@ -1,0 +1,155 @@
+import type { Codec } from '../core/codec.js';
+import { anyValue } from '../core/codec.js';
+import { isAbsent } from '../core/missing.js';
+import type { Layout } from './series.js';
+import type { TypedArray } from './storage.js';
+
+/** Some values in order: in a typed array, with how to read it; or as they are. */
+export interface Piece {
+  readonly values: TypedArray | readonly unknown[];
+  /** Zero where a value is missing. */
+  readonly present?: ArrayLike<number> | undefined;
+  readonly type?: Pick<Layout, 'dates' | 'dictionary'> & { readonly big: boolean };
+}
+
+const NUMBERS = { big: false };
+const FIRST_BLOCK = 8;
+const LARGEST_BLOCK = 2 ** 16;
+
+function valueIn({ values, present, type }: Piece, index: number): unknown {
+  const value = values[index];
+  if (type === undefined) return value ?? null;
+  if (present?.[index] === 0) return null;
+  if (type.dictionary) return type.dictionary.values[value as number];
+  if (type.dates) return new Date(value as number);
+  return type.big ? BigInt(value as number) : Number(value);
+}
+
+/** Values in the order in which they came, one by one or in whole pieces. Numbers stay unboxed. */
+export class ValueLog {
+  length = 0;
+  private readonly closed: Piece[] = [];
+  /** The piece that `push` is filling: numbers, until a value is none. */
+  private numbers: Float64Array = new Float64Array();
+  private present: Uint8Array | undefined;
+  private filled = 0;
+  private items: unknown[] | undefined;
+
+  push(value: unknown): void {
+    this.length++;
+    if (typeof value === 'number' && this.filled < this.numbers.length) this.numbers[this.filled++] = value;
+    else if (this.items !== undefined && (this.items.length < LARGEST_BLOCK || typeof value !== 'number'))
+      this.items.push(value);
+    else this.pushOther(value);
+  }
+
+  private pushOther(value: unknown): void {
+    if (typeof value !== 'number' && !isAbsent(value)) {
+      this.close();
+      this.items = [value];
+      return;
+    }
+    if (this.filled === this.numbers.length) {
+      this.close();
+      this.numbers = new Float64Array(Math.max(FIRST_BLOCK, Math.min(LARGEST_BLOCK, this.length)));
+    }
+    if (typeof value === 'number') this.numbers[this.filled] = value;
+    else {
+      this.present ??= new Uint8Array(this.numbers.length).fill(0xff);
+      this.present[this.filled] = 0;
+    }
+    this.filled++;
+  }
+
+  private close(): void {
+    const { items, filled } = this;
+    if (items !== undefined) this.closed.push({ values: items });
+    if (filled > 0)
+      this.closed.push({ values: this.numbers.subarray(0, filled), present: this.present, type: NUMBERS });
+    if (this.numbers.length > 0) this.numbers = new Float64Array();
+    this.items = this.present = undefined;
+    this.filled = 0;
+  }
+
+  /** Its pieces, none of which is empty. */
+  get pieces(): readonly Piece[] {
+    this.close();
+    return this.closed;
+  }
+
+  /** Adds some pieces, which it keeps. */
+  append(pieces: readonly Piece[]): this {
+    this.close();
+    for (const piece of pieces) {
+      this.closed.push(piece);
+      this.length += piece.values.length;
+    }
+    return this;
+  }
+
+  /** Adds missing values until it has so many. */
+  padTo(length: number): void {
+    while (this.length < length) this.push(null);
+  }
+}
+
+/** Reads a log at positions that are mostly near the last. A missing value is `null`. */
+export class LogCursor {
+  private readonly pieces: readonly Piece[];
+  private index = 0;
+  /** The position of the current piece's first value. */
+  private start = 0;
+
+  constructor(log: ValueLog) {
+    this.pieces = log.pieces;
+  }
+
+  private seek(position: number): Piece {
+    const { pieces } = this;
+    while (position < this.start) this.start -= (pieces[--this.index] as Piece).values.length;
+    while (position >= this.start + (pieces[this.index] as Piece).values.length)
+      this.start += (pieces[this.index++] as Piece).values.length;
+    return pieces[this.index] as Piece;
+  }
+
+  at(position: number): unknown {
+    const piece = this.seek(position);
+    return valueIn(piece, position - this.start);
+  }
+
+  /** Copies numbers and bigints from a position on, as doubles with a mask. One that no double holds becomes NaN. */
+  readDoubles(position: number, target: Float64Array, mask: Uint8Array): void {
+    for (let done = 0; done < target.length; ) {
+      const piece = this.seek(position + done);
+      const { values, present } = piece;
+      const first = position + done - this.start;
+      const count = Math.min(values.length - first, target.length - done);
+      if (piece.type !== undefined && typeof values[0] === 'number') {
+        target.set((values as Float64Array).subarray(first, first + count), done);
+        if (present === undefined) mask.fill(0xff, done, done + count);
+        else mask.set((present as Uint8Array).subarray(first, first + count), done);
+      } else {
+        for (let i = 0; i < count; i++) {
+          const value = valueIn(piece, first + i);
+          target[done + i] = typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) ? NaN : Number(value);
+          mask[done + i] = value === null ? 0 : 0xff;
+        }
+      }
+      done += count;
+    }
+  }
+}
+
+/** Each value as a plain one. */
+export const logCodec: Codec<ValueLog> = {
+  write(out, log) {
+    const cursor = new LogCursor(log);
+    out.count(log.length);
+    for (let position = 0; position < log.length; position++) anyValue.write(out, cursor.at(position));
+  },
+  read(input) {
+    const log = new ValueLog();
+    for (let left = input.length(); left > 0; left--) log.push(anyValue.read(input));
+    return log;
+  },
+};
