@@ -1,14 +1,9 @@
+import { SPLITTER, upperHalf } from '../error-free';
 import { at, powerOfTwo } from '../lanes';
 import { splat } from '../tables';
 
 /** Factors within 2^±SAFE_EXPONENT, or zero, have a product and an error that are both doubles. */
 const SAFE_EXPONENT = 400;
-
-// @inline
-function upperHalf(x: v128, splitter: v128): v128 {
-  const scaled = f64x2.mul(x, splitter);
-  return f64x2.sub(scaled, f64x2.sub(scaled, x));
-}
 
 // @inline
 function isUnsafe(x: v128, least: v128, greatest: v128): v128 {
@@ -18,7 +13,7 @@ function isUnsafe(x: v128, least: v128, greatest: v128): v128 {
 
 // @inline
 function multiplyAll(first: usize, second: usize, isSquare: bool, count: u32, products: usize, errors: usize): bool {
-  const splitter = splat<f64>(134217729);
+  const splitter = splat<f64>(SPLITTER);
   const least = splat<f64>(powerOfTwo(-SAFE_EXPONENT));
   const greatest = splat<f64>(powerOfTwo(SAFE_EXPONENT));
   const two = splat<f64>(2);

@@ -52,7 +52,8 @@ class ElementColumn implements Series {
   }
 }
 
-function hasGetter(element: unknown, name: string): boolean {
+/** Whether reading a field calls a function. */
+export function hasGetter(element: unknown, name: string): boolean {
   for (let holder = element; typeof holder === 'object' && holder !== null; holder = Object.getPrototypeOf(holder)) {
     const property = Object.getOwnPropertyDescriptor(holder, name);
     if (property !== undefined) return property.get !== undefined;

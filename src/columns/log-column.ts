@@ -39,12 +39,14 @@ function isSameValues(copy: TypedArray, at: number, { values, present }: Piece):
 
 /** `undefined` if the layout does not hold every value. */
 function* joinedPieces(pieces: readonly Piece[], length: number, layout: Layout): Work<Series | undefined> {
-  const values = new layout.storage.array(length);
+  const [first] = pieces as [Piece];
+  const isReady = pieces.length === 1 && first.isOwn && layout.storage.name === typedArrayName(first.values);
+  const values = isReady ? (first.values as TypedArray) : new layout.storage.array(length);
   let mask: Uint8Array | undefined;
   let at = 0;
   for (const piece of pieces) {
     const present = (piece.present as Uint8Array | undefined)?.subarray(0, piece.values.length);
-    copyInto(values, piece.values as TypedArray, at);
+    if (!isReady) copyInto(values, piece.values as TypedArray, at);
     const isWide = layout.storage === FLOAT64 || layout.storage.name === typedArrayName(piece.values);
     if (!isWide && !isSameValues(values, at, piece)) return undefined;
     if (present?.includes(0)) {

@@ -7,8 +7,10 @@ import type { TypedArray } from './storage.js';
 /** Some values in order: in a typed array, with how to read it; or as they are. */
 export interface Piece {
   readonly values: TypedArray | readonly unknown[];
-  /** Zero where a value is missing. */
+  /** Zero where a value is missing, and all ones where it is not. */
   readonly present?: ArrayLike<number> | undefined;
+  /** Whether nothing else has its arrays, so that a result may be made of them. */
+  readonly isOwn?: boolean;
   readonly type?: Pick<Layout, 'dates' | 'dictionary'> & { readonly big: boolean };
 }
 

@@ -37,6 +37,8 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   readonly characteristics: ReadonlySet<Characteristic>;
   /** How many collectors, predicates and comparators nest in it. `builtIn` counts them. */
   depth?: number;
+  /** Fills a new container with as many of an array's first items as it can take at once, and gives their number. */
+  takeItems?: ((container: unknown, items: readonly unknown[]) => Work<number>) | undefined;
   finisher(container: A): R;
   /** The result for one group of its own step, where going through the container would be slow. */
   finishStep?(step: Step<A>, group: number): Work<R>;

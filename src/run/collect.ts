@@ -10,14 +10,14 @@ import { FileSource } from './files/file-source.js';
 import { requestOf } from './files/request.js';
 import { jobForExtent, ScanSplits } from './files/scan-splits.js';
 import type { Pipeline } from './pipeline.js';
-import { batchRoute, foreseen, routeOf, scriptRoute } from './planner.js';
+import { batchRoute, foreseen, routeOf, scriptRoute, takesItemsAtOnce } from './planner.js';
 import { Query } from './query.js';
 import type { Explanation, KernelRoute, Route } from './route.js';
 import { Scheduler } from './scheduler.js';
 import { BatchSource } from './sources/batch-source.js';
 import { FrameSource } from './sources/source.js';
 import type { Splits } from './split.js';
-import { ArraySplits } from './splits/array-splits.js';
+import { ArraySplits, wholeArraySplits } from './splits/array-splits.js';
 import { BatchSplits } from './splits/batch-splits.js';
 import { ElementSplits } from './splits/element-splits.js';
 import { FrameSplits } from './splits/frame-splits.js';
@@ -26,6 +26,7 @@ import { stagesOf } from './stages.js';
 
 function splitsOf(query: Query<unknown>, route: Route<unknown>): Splits {
   const { source } = query.pipeline;
+  if (takesItemsAtOnce(query)) return wholeArraySplits(query);
   if (route.engine === 'js' && !route.inPlace) return new ElementSplits(query.pipeline, route);
   if (source.items !== undefined) return new ArraySplits(query, (route as KernelRoute<unknown>).job);
   if (source instanceof BatchSource) return new BatchSplits(source, route as KernelRoute<unknown>, query.threads);

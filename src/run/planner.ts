@@ -107,9 +107,24 @@ function extractingReason({ calls }: Workspace): string {
   return `${NOT_COLUMNAR} What the job reads of each element is copied into tiles, on the calling thread. ${calls.length > 0 ? callingReason(calls) : sharing}`;
 }
 
+/** Whether a job's collector has a loop of its own for its long array. */
+export function takesItemsAtOnce({ pipeline: { source, operations }, terminal }: Query<unknown>): boolean {
+  return (
+    terminal.takeItems !== undefined && operations.length === 0 && (source.items?.length ?? 0) >= tuning.extractedRows
+  );
+}
+
 function arrayRoute<R>(query: Query<R>, items: readonly unknown[]): Route<R> {
   if (items.length < tuning.extractedRows)
     return elementRoute(query, `${NOT_COLUMNAR} It is so short that the four functions are quickest.`);
+  if (takesItemsAtOnce(query))
+    return {
+      engine: 'js',
+      workers: 0,
+      copies: false,
+      definition: query.terminal,
+      reason: `${NOT_COLUMNAR} One loop copies its objects.`,
+    };
   const job: KernelJob<R> | undefined = unlessFallback(() => {
     const at = (row: number): unknown => items[(job?.work.frameStart as number) + row];
     return compileForElements(

@@ -163,6 +163,10 @@ describe('toTable', () => {
       { a: null, b: 2, c: 3n },
     ];
     expect(rowsOf(Stream.of({ a: 1 }, { b: tags, a: 'x' }, { c: 3n, b: 2 }).collect(toTable()))).toEqual(expected);
+    const late = [{ n: 1, s: 'a' }, { s: 'b' }, { n: null, s: undefined, more: 1 }, { n: 'x' }];
+    const filled = late.map((row) => ({ n: row.n ?? null, s: row.s ?? null, more: row.more ?? null }));
+    expect(rowsOf(Stream.from(late).collect(toTable()))).toEqual(filled);
+    expect(rowsOf(Stream.from(late).collect(toTable(['n', 's', 'more'])))).toEqual(filled);
     const batches = [{ a: Int32Array.of(1) }, { a: Int32Array.of(2), b: ['x'] }];
     expect(rowsOf(await Stream.fromBatches(batches).collect(toTable()))).toEqual([
       { a: 1, b: null },

@@ -43,6 +43,7 @@ function relaying<T, R>(
     compile,
     codec,
     windows: undefined,
+    takeItems: undefined,
     plan: { factory, args },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
     finishStep: (step, group) => finishStep(inner, (step as Relay<unknown>).inner, group),

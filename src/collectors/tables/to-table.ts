@@ -10,7 +10,6 @@ import { isPlainObject } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { elementFailure, show } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
-import { isDate } from '../../core/kinds.js';
 import { compareNaturally } from '../../core/order.js';
 import { fieldsOf } from '../../core/plan.js';
 import type { Work } from '../../core/work.js';
@@ -23,6 +22,9 @@ import { fork, reshaped } from '../../engine/step.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { AnySelector, Field, Reader, Selected, Selector } from '../../selectors/selector.js';
 import { readerOf } from '../../selectors/selector.js';
+import { piecesOfObjects } from './from-objects.js';
+
+const isObject = (element: unknown): element is object => typeof element === 'object' && element !== null;
 
 /** The columns so far, in the order in which they were first met. */
 class TableLog {
@@ -51,7 +53,7 @@ class TableLog {
   }
 
   addFields(element: unknown): void {
-    if (typeof element !== 'object' || element === null || isDate(element))
+    if (!isObject(element))
       throw elementFailure(
         TypeError,
         'VALUE_TYPE',
@@ -138,6 +140,16 @@ export function toTable(columns?: unknown): Collector<unknown, unknown, unknown>
   const kindOf = (table: TableLog, name: string): Storage | undefined =>
     table.kinds ? table.kinds.get(name) : sourceKindBehind(selectors.get(name) ?? name);
 
+  function* takeItems(container: unknown, items: readonly unknown[]): Work<number> {
+    const table = container as TableLog;
+    const fields = chosen ? ([...selectors.values()] as string[]) : isObject(items[0]) ? Object.keys(items[0]) : [];
+    const pieces = yield* piecesOfObjects(items, fields, chosen === undefined);
+    for (const [i, piece] of (pieces ?? []).entries())
+      table.logOf((chosen ? names : fields)[i] as string).append([piece]);
+    table.rows = pieces?.[0]?.values.length ?? 0;
+    return table.rows;
+  }
+
   function* finish(table: TableLog): Work<unknown> {
     const entries: [string, unknown][] = [];
     for (const name of table.names) entries.push([name, yield* columnOfLog(table.logOf(name), kindOf(table, name))]);
@@ -153,6 +165,7 @@ export function toTable(columns?: unknown): Collector<unknown, unknown, unknown>
       for (let i = 0; i < readers.length; i++) (table.logs[i] as ValueLog).push((readers[i] as Reader)(element));
       table.rows++;
     },
+    takeItems: chosen?.some(([, selector]) => typeof selector !== 'string') ? undefined : takeItems,
     combiner: (left, right) => left.append(right),
     finisher: (table) => complete(finish(table)),
     finishStep: (step, group) => finish(step.container(group)),

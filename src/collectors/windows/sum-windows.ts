@@ -32,7 +32,7 @@ export interface SumsWindowed {
 }
 
 /** The rows that are copied for the kernel at once. Few, so that they stay in the nearest cache. */
-const STRETCH = 2048;
+const STRETCH = 1024;
 const STRIDE = STRETCH + SLACK;
 
 /** A value as two doubles, and a bound on what they leave out. */
@@ -90,6 +90,7 @@ class Slider {
       machine.scratch(bytes),
     ) as [number, number, number, number];
     const masks = machine.scratch(2 * STRIDE);
+    const room = machine.scratch(64 * (count + 2));
     const { f64, u8 } = machine;
     const doubles = (address: number, from: number, to = count): Float64Array =>
       f64.subarray(address / 8 + from, address / 8 + to);
@@ -104,14 +105,16 @@ class Slider {
       u8.subarray(masks + STRIDE + early),
     );
     u8[masks + count] = u8[masks + STRIDE + count] = 0;
+
     const proven = machine.kernels.slideWindow(
       windowed.statistic,
       window,
       entering,
-      leaving,
       masks,
-      STRIDE,
+      leaving,
+      masks + STRIDE,
       count,
+      room,
       target,
     );
     results.set(doubles(target, 0, proven), row);

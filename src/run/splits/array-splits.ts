@@ -1,11 +1,16 @@
+import { EncodedSeries } from '../../columns/encoded-series.js';
+import { Frame } from '../../columns/frame.js';
+import type { Work } from '../../core/work.js';
 import { atOnce } from '../../core/work.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
+import { ScriptJob } from '../../engine/script-job.js';
 import { nextTurn } from '../../workers/next-turn.js';
 import { ExtractingJob } from '../extracting-job.js';
 import { fieldsEntering } from '../pipeline.js';
 import type { Query } from '../query.js';
 import { requireFieldsIn } from '../sources/field-check.js';
 import type { SplitSequence, Splits } from '../split.js';
+import { foldInSlices, SCRIPT_NANOS } from '../split.js';
 
 /** The items of a plain array, taken into the kernels a tile at a time. */
 export class ArraySplits implements Splits {
@@ -34,4 +39,24 @@ export class ArraySplits implements Splits {
     };
     for (yield split; (this.done as number) < items.length; yield split) if (threads > 0) yield nextTurn();
   }
+}
+
+/** The items of a plain array, for a collector that takes most of them in a loop of its own. */
+export function wholeArraySplits({ pipeline, terminal }: Query<unknown>): Splits {
+  const items = pipeline.source.items as readonly unknown[];
+  const job = new ScriptJob(terminal, Frame.ofValues(EncodedSeries.of(items)));
+  const splits = {
+    workers: 0,
+    done: 0,
+    *sequence(): SplitSequence {
+      requireFieldsIn(items.length, (row) => items[row], terminal.fields);
+      yield { job, fold };
+    },
+  };
+  function* fold(): Work<void> {
+    splits.done = (yield* terminal.takeItems?.(job.container, items) ?? []) ?? 0;
+    yield* foldInSlices(job, splits.done, items.length, SCRIPT_NANOS);
+    splits.done = items.length;
+  }
+  return splits;
 }
