@@ -1,93 +1,69 @@
-// Summarises three million real flights. Run it with `npm start`.
+// From a Parquet file of three million real flights to answers by month and by airport.
 import {
-  averagingInt,
-  collectingAndThen,
   combining,
   comparing,
-  comparingInt,
   counting,
-  filtering,
-  groupingBy,
   gt,
-  maxBy,
-  release,
+  mean,
+  proportion,
+  quantile,
   Stream,
-  share,
+  startOf,
   summarizingInt,
+  tabulating,
 } from 'lanefold';
-import { type Flight, loadFlights } from './flights-file.js';
+import { readParquet } from 'lanefold/parquet';
+import { FLIGHTS_FILE, type Flight } from './flights-file.js';
+import { withProgressBar } from './progress-bar.js';
 
-function plainLoop({ delay, distance }: Record<'delay' | 'distance', ArrayLike<bigint>>): object {
-  const summarize = (values: ArrayLike<bigint>): object => {
-    let [sum, min, max] = [0, Infinity, -Infinity];
-    for (let i = 0; i < values.length; i++) {
-      const value = Number(values[i]);
-      sum += value;
-      if (value < min) min = value;
-      if (value > max) max = value;
-    }
-    return { count: values.length, sum, min, max };
+interface Figures {
+  flights: number;
+  delay: number;
+  late: number;
+  worst: number;
+}
+
+function printTable(title: string, rows: readonly (readonly [label: string, figures: Figures])[]): void {
+  console.log(`\n${title.padEnd(8)} flights  average delay  over 15 minutes late  95th percentile`);
+  for (const [label, { flights, delay, late, worst }] of rows)
+    console.log(
+      label.padEnd(8),
+      `${flights}`.padStart(7),
+      delay.toFixed(2).padStart(14),
+      `${(100 * late).toFixed(1)}%`.padStart(21),
+      `${worst}`.padStart(16),
+    );
+}
+
+export async function summarizeFlights(): Promise<void> {
+  const figures = {
+    flights: counting(),
+    delay: mean<Flight>('delay'),
+    late: proportion<Flight>(gt('delay', 15)),
+    worst: quantile<Flight>(0.95, 'delay'),
   };
-  let worst = 0;
-  for (let i = 1; i < delay.length; i++) if (delay[i] > delay[worst]) worst = i;
-  return { delay: summarize(delay), distance: summarize(distance), worst };
-}
-
-/** Runs `task` several times, and says how long the first run and the median one took. */
-async function timed<R>(task: () => R | Promise<R>): Promise<[result: R, time: string]> {
-  const times: number[] = [];
-  let result!: R;
-  for (let run = 0; run < 9; run++) {
-    const start = performance.now();
-    result = await task();
-    times.push(performance.now() - start);
-  }
-  const [first] = times;
-  return [result, `${times.sort((a, b) => a - b)[4].toFixed(1)} ms (first run ${first.toFixed(1)} ms)`];
-}
-
-const columns = await loadFlights(['delay', 'distance', 'origin', 'destination']);
-const sharingStart = performance.now();
-const flights = share(columns);
-console.log(`${flights.delay.length} flights; share() took ${(performance.now() - sharingStart).toFixed(0)} ms\n`);
-
-const overview = combining({
-  delay: summarizingInt<Flight>('delay'),
-  distance: summarizingInt<Flight>('distance'),
-  worst: maxBy(comparingInt<Flight>('delay')),
-});
-const [{ delay, distance, worst }, time] = await timed(() => Stream.from(flights).parallel().collect(overview));
-const [, loopTime] = await timed(() => plainLoop(flights));
-
-console.log(`delay:        ${delay}`);
-console.log(`distance:     ${distance}`);
-console.log(`most delayed: ${worst?.origin} to ${worst?.destination}, ${worst?.delay} minutes late`);
-console.log('path:        ', Stream.from(flights).parallel().explain(overview));
-console.log(`lanefold:     ${time}`);
-console.log(`plain loop:   ${loopTime}\n`);
-
-const airportFigures = combining({
-  flights: counting(),
-  delay: averagingInt<Flight>('delay'),
-  late: filtering(gt('delay', 15), counting()),
-});
-const tenBusiest = collectingAndThen(groupingBy('origin', airportFigures), (airports) =>
-  Stream.from(airports)
-    .sorted(comparing(([, airport]) => airport.flights).reversed())
-    .limit(10)
-    .toArray(),
-);
-const [busiest, groupTime] = await timed(() => Stream.from(flights).parallel().collect(tenBusiest));
-
-console.log(`The ten busiest origins, in ${groupTime}:`);
-console.log('origin  flights  average delay  over 15 minutes late');
-for (const [origin, airport] of busiest) {
-  const late = `${((100 * airport.late) / airport.flights).toFixed(1)}%`;
-  console.log(
-    origin.padEnd(6),
-    String(airport.flights).padStart(8),
-    airport.delay.toFixed(2).padStart(14),
-    late.padStart(21),
+  // One pass gives all three answers, and reads only the three columns that they need.
+  const [{ delays, months, airports }, time] = await withProgressBar((options) =>
+    Stream.fromBatches<Flight>(readParquet(FLIGHTS_FILE))
+      .parallel(options)
+      .collect(
+        combining({
+          delays: summarizingInt('delay'),
+          months: tabulating({ month: startOf('month', 'date') }, figures, { sorted: true }),
+          airports: tabulating('origin', figures),
+        }),
+      ),
+  );
+  console.log(`From the file to these answers in ${time}. Delays are in minutes.\n${delays}`);
+  printTable(
+    'month',
+    Stream.from(months)
+      .toArray()
+      .map((row) => [`${row.month?.toISOString().slice(0, 7)}`, row]),
+  );
+  const busiest = Stream.from(airports).sorted(comparing('flights').reversed()).limit(10).toArray();
+  printTable(
+    'origin',
+    busiest.map((row) => [row.origin, row]),
   );
 }
-release(flights);

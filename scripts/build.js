@@ -69,6 +69,7 @@ async function embedWorker() {
     platform: 'browser',
     minify: true,
     dts: false,
+    inputOptions: { resolve: { conditionNames: ['lanefold-worker', 'browser', 'import', 'default'] } },
     outputOptions: { entryFileNames: 'worker.js' },
   });
   writeFileSync(
@@ -79,16 +80,18 @@ async function embedWorker() {
 
 const minify = !process.argv.includes('--debug');
 
-/** Minifying drops the comments that keep an app's bundler from following the URL given to importCollector. */
-const keepImportDynamic = {
-  name: 'keep-import-dynamic',
+/**
+ * Minifying drops the comments for an app's bundler. One must not follow the URL given to importCollector; and webpack
+ * is to make no chunks of the other imports, as a module script cannot find those unless the app sets a public path.
+ */
+const bundlerHints = {
+  name: 'bundler-hints',
   generateBundle(_, files) {
     for (const file of Object.values(files)) {
-      if (file.type === 'chunk')
-        file.code = file.code.replace(
-          /(?<=await import\()(?=[\w$]+\))/g,
-          '/* @vite-ignore */ /* webpackIgnore: true */',
-        );
+      if (file.type !== 'chunk') continue;
+      file.code = file.code
+        .replace(/(?<=await import\()(?=[\w$]+\))/g, '/* @vite-ignore */ /* webpackIgnore: true */')
+        .replace(/(?<=\bimport\()(?=["'`](\.\/|hyparquet))/g, '/* webpackMode: "eager" */');
     }
   },
 };
@@ -102,7 +105,7 @@ function bundle(platform, entries, options) {
     outDir: `dist/${platform}`,
     hash: false,
     minify,
-    plugins: [keepImportDynamic],
+    plugins: [bundlerHints],
     ...options,
   });
 }

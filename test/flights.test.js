@@ -1,8 +1,10 @@
 // Real data, against DuckDB's answers to the same questions.
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as L from 'lanefold';
+import { readParquet } from 'lanefold/parquet';
 import { beforeAll, expect, test } from 'vitest';
-import { FLIGHTS_FILE, loadFlights } from '../examples/flights-file.js';
+import { FLIGHTS_FILE } from '../examples/flights-file.js';
+import { columnsByHand } from './support/files.js';
 
 let columns;
 let flights;
@@ -10,7 +12,7 @@ let duckdb;
 const query = async (sql) => (await duckdb.runAndReadAll(sql)).getRowsJS();
 
 beforeAll(async () => {
-  columns = await loadFlights(['delay', 'distance', 'origin', 'destination']);
+  columns = await columnsByHand(readParquet(FLIGHTS_FILE, { columns: ['delay', 'distance', 'origin', 'destination'] }));
   flights = L.share(columns);
   duckdb = await (await DuckDBInstance.create()).connect();
   await duckdb.run(`create table flights as select * from read_parquet('${FLIGHTS_FILE}', file_row_number = true)`);

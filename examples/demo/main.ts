@@ -1,5 +1,6 @@
-import { share } from 'lanefold';
+import { datePart, plus, Stream, share, toTable } from 'lanefold';
 import { readParquet } from 'lanefold/parquet';
+import type { Flight } from '../flights-file.js';
 import { addChart } from './chart.js';
 import {
   type Airports,
@@ -13,33 +14,24 @@ import {
   type Selection,
 } from './query.js';
 
-const ROWS = 3_000_000;
-const HOUR = 3_600_000;
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector(selector) as Found;
 const status = find('#status');
 
 async function load(): Promise<Numbers & { origin: string[] }> {
-  const table = {
-    delay: new Int32Array(ROWS),
-    distance: new Int32Array(ROWS),
-    hour: new Int32Array(ROWS),
-    origin: [] as string[],
-  };
-  for await (const part of readParquet('flights.parquet', {
-    columns: ['delay', 'distance', 'date', 'origin'],
-  })) {
-    const [delay, distance, date, origin] = [part.delay, part.distance, part.date, part.origin].map((column) => [
-      ...column,
-    ]);
-    for (let i = 0, row = table.origin.length; i < origin.length; i++, row++) {
-      table.delay[row] = Number(delay[i]);
-      table.distance[row] = Number(distance[i]);
-      table.hour[row] = Math.floor(Number(date[i]) / HOUR) % 24;
-      table.origin.push(String(origin[i]));
-    }
-    find<HTMLProgressElement>('#progress').value = table.origin.length / ROWS;
-  }
-  return table;
+  const bar = find<HTMLProgressElement>('#progress');
+  // The file has 64-bit integers, and a formula gives them as numbers.
+  const { delay, distance, hour, origin } = await Stream.fromBatches<Flight>(readParquet('flights.parquet'))
+    .parallel({ onProgress: ({ done, total = Infinity }) => (bar.value = done / total) })
+    .collect(
+      toTable({
+        delay: plus('delay', 0),
+        distance: plus('distance', 0),
+        hour: datePart('hour', 'date'),
+        origin: 'origin',
+      }),
+    );
+  const narrowed = (column: Iterable<unknown>): Int32Array => new Int32Array(column as Float64Array);
+  return { delay: narrowed(delay), distance: narrowed(distance), hour: narrowed(hour), origin: origin.toArray() };
 }
 
 function showAirports(airports: Airports): void {

@@ -1,4 +1,4 @@
-import { SHARED_FLAG_OFFSET, WASM_HEX } from '../../build/kernel-bytes.js';
+import { SHARED_FLAG_OFFSET, WASM_HEX } from '#kernel-bytes';
 import { messageOf } from '../core/errors.js';
 import { Machine } from './machine.js';
 

@@ -24,8 +24,8 @@ export interface OpenFile {
 
 /** What differs between Node and browsers. The build puts one of the two behind `#host`. */
 export interface Host {
-  /** Starts a worker from `url` if there is one, and else from `source`. */
-  spawn(source: string, url: string | undefined, listener: PortListener): Port;
+  /** Starts a worker from `url` if there is one, and else from the embedded script. */
+  spawn(url: string | undefined, listener: PortListener): Port;
   /** How many threads can run at once. */
   coreCount(): number;
   /** Absent where there are no files, and a path is a relative URL. */

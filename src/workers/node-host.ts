@@ -1,4 +1,5 @@
 import Module from 'node:module';
+import { WORKER_SOURCE } from '../../build/worker-source.js';
 import { cpuQuota } from './cpu-quota.js';
 import type { Host } from './host.js';
 
@@ -26,11 +27,11 @@ function readIfPresent(path: string): string | undefined {
 
 /** Node, Bun and Deno. */
 export const host: Host = {
-  spawn(source, url, listener) {
+  spawn(url, listener) {
     // The parent's flags, such as --input-type=module or a loader, may break a worker, and it needs none.
     const { Worker } = builtIn('node:worker_threads');
     const { NODE_OPTIONS: _, ...env } = process.env;
-    const worker = new Worker(PRELUDE + (url === undefined ? source : `import(${JSON.stringify(url)});`), {
+    const worker = new Worker(PRELUDE + (url === undefined ? WORKER_SOURCE : `import(${JSON.stringify(url)});`), {
       eval: true,
       execArgv: [],
       env,

@@ -1,5 +1,5 @@
 import { host } from '#host';
-import { WORKER_SOURCE } from '../../build/worker-source.js';
+
 import { arenaMachine, CALLER, privateMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Port } from './host.js';
@@ -34,7 +34,7 @@ export class PoolWorker {
 
   /** @param leave Called when it takes no more tasks, with the promise of its thread's end. */
   constructor(private readonly leave: (ended: Promise<void>) => void) {
-    this.port = host.spawn(WORKER_SOURCE, settings.workerUrl, {
+    this.port = host.spawn(settings.workerUrl, {
       message: (reply) => this.receive(reply as Reply),
       death: (cause) => this.end(new Loss(this.isReady ? 'died' : 'never-started', cause)),
     });

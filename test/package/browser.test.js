@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { basename, delimiter, join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import * as esbuild from 'esbuild';
 import { chromium } from 'playwright-core';
@@ -146,7 +146,7 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
         mode: 'production',
         context: project,
         entry: `./${entry}`,
-        output: { path, filename: 'app.js', publicPath: `/${basename(path)}/` },
+        output: { path, filename: 'app.js' },
         performance: false,
       });
       return [...stats.compilation.errors, ...stats.compilation.warnings].map(String);
@@ -160,10 +160,10 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
         customLogger,
         logLevel: 'warn',
         base: './',
-        // With both readers, the app is past the size at which Vite advises splitting it.
+
         build: {
           outDir,
-          chunkSizeWarningLimit: entry ? 800 : 500,
+
           rollupOptions: { input: entry && join(project, entry), output: { entryFileNames: 'app.js' } },
         },
       });
@@ -174,7 +174,7 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
   test.each(Object.keys(BUNDLERS))('an app built by %s needs no configuration', async (name) => {
     const out = join(project, name);
     expect(await BUNDLERS[name](out)).toEqual([]);
-    for (const file of readdirSync(out))
+    for (const file of readdirSync(out, { recursive: true }).filter((path) => path.includes('.')))
       expect(readFileSync(join(out, file), 'utf8')).not.toMatch(/["'`]node:\w|\beval\(|new Function/);
     expect(await answerAt(await serve(`/${name}/app.js`, ISOLATED))).toEqual({ bits, path: ON_WORKERS, started: 2 });
   });

@@ -127,16 +127,17 @@ test('publint and are-the-types-wrong pass, and the types compile with no others
   ).not.toMatch(/\bany\b/);
 });
 
-test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 160 KB gzipped', (entry) => {
+test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 220 KB gzipped', (entry) => {
   const files = new Set([pathToFileURL(join(project, 'node_modules/lanefold/dist', entry)).href]);
   let bytes = 0;
   for (const file of files) {
     const text = readFileSync(new URL(file), 'utf8');
     bytes += gzipSync(text).length;
-    for (const [, imported] of text.matchAll(/from ?["'](\.\/[\w.-]+)["']/g)) files.add(new URL(imported, file).href);
+    for (const [, imported] of text.matchAll(/(?:from ?|\*\/)["'`](\.\/[\w.-]+)["'`]/g))
+      files.add(new URL(imported, file).href);
   }
   expect(bytes).toBeGreaterThan(50_000);
-  expect(bytes).toBeLessThan(160_000);
+  expect(bytes).toBeLessThan(220_000);
 });
 
 test.each([
@@ -164,4 +165,14 @@ test('npm start summarises the flights', async () => {
   const printed = await run(ROOT, 'npm', 'start');
   expect(printed).toContain('count=3000000, sum=20003603, min=-1116, average=6.667868, max=1688');
   expect(printed).toMatch(/ORD +166341 +9\.27/);
+});
+
+test.each([
+  [
+    'seattle-weather.csv',
+    /1,461 rows[\s\S]*date .*'date'.*'2012-01-01'.*'2015-12-31'[\s\S]*weather .*'text'.*'drizzle'.*'sun'/,
+  ],
+  ['flights-3m.parquet', /3,000,000 rows[\s\S]*delay .*'bigint'.*-1116n.*1688n.*6\.667868/],
+])('npm start describes %s', async (name, description) => {
+  expect(await run(ROOT, 'npm', 'start', '--', `node_modules/vega-datasets/data/${name}`)).toMatch(description);
 });
