@@ -1,4 +1,4 @@
-// Writes the table in docs/accuracy.md: npm run accuracy
+// Writes the table in docs/guide/accuracy.md: npm run accuracy
 import { readFileSync, writeFileSync } from 'node:fs';
 import * as d3 from 'd3-array';
 import * as L from 'lanefold';
@@ -84,7 +84,7 @@ const lines = [
   `|${' --- |'.repeat(9)}`,
 ];
 for (const hard of CASES) lines.push(await rowOf(hard));
-const page = new URL('../docs/accuracy.md', import.meta.url);
+const page = new URL('../docs/guide/accuracy.md', import.meta.url);
 writeFileSync(
   page,
   readFileSync(page, 'utf8').replace(/(?<=<!-- table -->\n)[\s\S]*(?=<!-- end -->)/, `${lines.join('\n')}\n`),

@@ -1,12 +1,15 @@
 // Compiles the ts blocks of each page as one strict module, and runs it. `expression; // => text` asserts how Node prints the value.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { Stream } from 'lanefold';
 import { beforeAll, expect, test } from 'vitest';
 import { ROOT, run } from './package/installed.js';
 
 const root = new URL('..', import.meta.url);
 const PAGES = [
   'README.md',
-  ...readdirSync(new URL('docs', root)).flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : [])),
+  ...readdirSync(new URL('docs', root), { recursive: true }).flatMap((name) =>
+    name.endsWith('.md') ? [`docs/${name}`] : [],
+  ),
 ];
 const textOf = (page) => readFileSync(new URL(page, root), 'utf8');
 const codeOf = (page) => [...textOf(page).matchAll(/^```ts\n([\s\S]*?)^```/gm)].map(([, code]) => code).join('\n');
@@ -24,6 +27,8 @@ function moduleOf(code) {
       imports.set(from, new Set([...(imports.get(from) ?? []), ...names.match(/\w[\w ]*\w|\w/g)]));
       return '';
     })
+
+    .replace(/^console\.log(\(.*\); \/\/ => )/gm, '$1')
     .replace(
       /^(\S.*(?:\n +.*)*?);\s+\/\/ => (.*)$/gm,
       (_, expression, text) => `check(${expression}, ${JSON.stringify(text)});`,
@@ -51,13 +56,41 @@ test.each(EXAMPLES)('the examples of %s give what they say', async (page, file) 
 });
 
 test.each(PAGES)('the links in %s lead somewhere', (page) => {
-  const targets = [...textOf(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target);
-  expect(targets.filter((target) => !existsSync(new URL(target, new URL(page, root))))).toEqual([]);
+  const targets = [...textOf(page).matchAll(/\]\((?!https?:)([^)]+)/g)].map(
+    ([, target]) => new URL(target, new URL(page, root)),
+  );
+  const anchorsIn = (url) =>
+    [...readFileSync(url, 'utf8').matchAll(/^#+ (.*)/gm)].map(
+      ([, title]) =>
+        `#${title
+          .toLowerCase()
+          .replace(/[^\w ]/g, '')
+          .replaceAll(' ', '-')}`,
+    );
+  expect(
+    targets.filter((url) => !existsSync(url) || (url.hash && !anchorsIn(url).includes(url.hash))).map(String),
+  ).toEqual([]);
 });
 
-test('every export and every error code is documented', () => {
-  const manual = PAGES.map(textOf).join('\n');
-  const exported = Object.values(JSON.parse(textOf('test/package/exports.json'))).flat();
+test('the reference has the signature of every export and every method of a stream, and every exported type', () => {
+  const reference = textOf('docs/reference/api.md');
+  const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(Object.getPrototypeOf(Stream.empty())));
+  const callable = [
+    ...Object.values(JSON.parse(textOf('test/package/exports.json'))).flat(),
+    ...Object.keys(Stream).map((name) => `Stream.${name}`),
+    ...methods.filter((name) => name !== 'constructor'),
+  ];
+  expect(callable.filter((name) => !new RegExp(`\`(new )?${name}(\\.\\w+)?(<\\w+>)?\\(`).test(reference))).toEqual([]);
+  const entries = ['index', 'csv', 'parquet'].map((name) => textOf(`src/${name}.ts`)).join('\n');
+  const types = [
+    ...entries.matchAll(/^export (?:interface|type) (\w+)|^export type \{(.*)\}|(?<!^import .*)[{,]\s+type (\w+)/gm),
+  ];
+  const names = types.flatMap((match) => match.slice(1).join('').match(/\w+/g));
+  expect(names).toContain('Comparator');
+  expect(names.filter((name) => !new RegExp(`\`${name}[\`<]`).test(reference))).toEqual([]);
+});
+
+test('every error code is documented', () => {
   const codes = textOf('src/core/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
-  expect([...exported, ...codes].filter((name) => !new RegExp(`\`[^\`\\n]*\\b${name}\\b`).test(manual))).toEqual([]);
+  expect(codes.filter((code) => !textOf('docs/reference/errors.md').includes(`\`${code}\``))).toEqual([]);
 });

@@ -1,4 +1,4 @@
-// The primitives of the record format, which docs/record-format.md lays out. All little-endian.
+// The primitives of the record format, which docs/maintainers/record-format.md lays out. All little-endian.
 import { failure } from './errors.js';
 
 /** The error for bytes that pass the checksum but that no release wrote. */

@@ -1,6 +1,6 @@
 import { isDate, isError } from './kinds.js';
 
-/** What follows `ERR_LANEFOLD_` in an error's `code`. docs/errors.md explains each. */
+/** What follows `ERR_LANEFOLD_` in an error's `code`. docs/reference/errors.md explains each. */
 export type ErrorCode =
   | 'ARGUMENT'
   | 'CLUSTER'

@@ -1,4 +1,4 @@
-// What surrounds the body of a record. docs/record-format.md lays it out.
+// What surrounds the body of a record. docs/maintainers/record-format.md lays it out.
 import { failure } from '../core/errors.js';
 import { crc32 } from './crc32.js';
 

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
@@ -90,6 +90,15 @@ test('it recognises the arrays of another realm, and keeps to a CPU quota', asyn
     const foreign = require('node:vm').runInNewContext('new Float64Array(2 ** 22)');
     console.log(JSON.stringify(Stream.from(share(foreign)).parallel().explain(summingDouble())));`;
   expect(JSON.parse(await node('-e', script))).toEqual({ ...ON_WORKERS, workers: 1 });
+});
+
+test("the README's links and pictures are in the tarball", () => {
+  const installed = join(project, 'node_modules/lanefold');
+  const targets = [...readFileSync(join(installed, 'README.md'), 'utf8').matchAll(/\]\(([^)#]+)/g)].map(
+    ([, target]) => target,
+  );
+  expect(targets.length).toBeGreaterThan(10);
+  expect(targets.filter((target) => !existsSync(join(installed, target)))).toEqual([]);
 });
 
 test('a missing peer is named', async () => {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** Public reference files are kept outside the repository: see docs/development.md. */
+/** Public reference files are kept outside the repository: see docs/maintainers/development.md. */
 const FOLDER = process.env.LANEFOLD_TEST_DATA ?? fileURLToPath(new URL('../../../shared/data', import.meta.url));
 
 export const hasReferenceData = existsSync(join(FOLDER, 'sum-vectors.json'));
