@@ -42,6 +42,8 @@ export interface RaceRow {
   name: string;
   times: Record<string, number>;
   targets: Record<string, number | undefined>;
+  /** The share of lanefold's time in which no worker had a task, if it used any. */
+  alone?: number | undefined;
 }
 
 /** Figures that are not a race. */

@@ -1,4 +1,5 @@
 import { Bench } from 'tinybench';
+import { shareAlone } from './calling-thread.js';
 import type { Contender, Jobs, NoteRow, Race, RaceRow } from './contender.js';
 
 const ROUNDS = 5;
@@ -28,18 +29,13 @@ function requireAgreement(job: string, name: string, figures: number[], expected
 /** Runs the jobs whose names pass a filter, and keeps their rows. */
 export class Harness {
   readonly rows: (RaceRow | NoteRow)[] = [];
-  private readonly filters: string[];
+  private raced = 0;
 
-  constructor(filters: readonly string[]) {
-    this.filters = filters.map((filter) => filter.toLowerCase());
-  }
-
-  wants(...names: string[]): boolean {
-    return (
-      this.filters.length === 0 ||
-      this.filters.some((filter) => names.some((name) => name.toLowerCase().includes(filter)))
-    );
-  }
+  /** @param expected How many races there will be, if that is known. */
+  constructor(
+    readonly wants: (name: string) => boolean,
+    private readonly expected?: number,
+  ) {}
 
   /** Records figures that are not a race. */
   note(name: string, figures: NoteRow['figures']): void {
@@ -50,6 +46,7 @@ export class Harness {
 
   /** Races contenders in interleaved rounds, after a warm-up that also checks their answers. */
   async race(name: string, { targets = {}, tolerance = 1e-8, ...contenders }: Race): Promise<void> {
+    console.log(`\n[${++this.raced}${this.expected ? `/${this.expected}` : ''}] ${name}`);
     const entries = Object.entries(contenders).flatMap(([label, entry]): [string, Contender][] =>
       entry === undefined ? [] : [[label, typeof entry === 'function' ? { run: entry } : entry]],
     );
@@ -85,21 +82,23 @@ export class Harness {
         if (task.result.state === 'completed') samples.push(task.result.latency.p50);
       }
     }
+    const alone = runners[0].isAsync ? await shareAlone(runners[0].run) : undefined;
     for (const [, contender] of entries) await contender.close?.();
     const times = Object.fromEntries(runners.map(({ label, samples }) => [label, median(samples)]));
-    this.report({ name, times, targets: { ...targets } });
+    this.report({ name, times, targets: { ...targets }, alone });
   }
 
   private report(row: RaceRow): void {
-    const { name, times, targets } = row;
+    const { times, targets, alone } = row;
     const [own] = Object.values(times);
     this.rows.push(row);
-    console.log(`\n${name}`);
     for (const [label, ms] of Object.entries(times)) {
       const target = targets[label];
       const verdict = target === undefined ? '' : `  target ${target}x: ${ms / own >= target ? 'met' : 'MISSED'}`;
       console.log(`  ${label.padEnd(28)} ${format(ms).padStart(10)} ${(ms / own).toFixed(2).padStart(9)}x${verdict}`);
     }
+    if (alone !== undefined && this.expected === undefined)
+      console.log(`  ${(100 * alone).toFixed(0)}% on the calling thread alone`);
   }
 
   /** Makes some data if any of its jobs is wanted, and races those. */
