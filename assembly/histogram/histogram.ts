@@ -80,3 +80,17 @@ export function areEvenStarts(min: f64, scale: f64, starts: usize, size: u32): b
   }
   return true;
 }
+
+/** Writes each I32 value's bucket from a table of those of the `span` integers from `least` on. Others take the nearest entry. */
+export function lookUpBuckets(data: usize, count: u32, least: i32, span: u32, table: usize, buckets: usize): void {
+  const low = splat<i32>(least);
+  const high = splat<i32>(least + span - 1);
+  for (let i: u32 = 0; i < count; i += 4) {
+    const cells = i32x4.shl(i32x4.sub(i32x4.min_s(i32x4.max_s(v128.load(at<i32>(data, i)), low), high), low), 2);
+    const target = at<u32>(buckets, i);
+    store<u32>(target, load<u32>(table + i32x4.extract_lane(cells, 0)));
+    store<u32>(target, load<u32>(table + i32x4.extract_lane(cells, 1)), 4);
+    store<u32>(target, load<u32>(table + i32x4.extract_lane(cells, 2)), 8);
+    store<u32>(target, load<u32>(table + i32x4.extract_lane(cells, 3)), 12);
+  }
+}

@@ -105,3 +105,21 @@ export function clearMissing(width: u32, source: usize, present: usize, count: u
     }
   }
 }
+
+/** Copies doubles, with `filler` in place of the missing ones, and gives how many those are. */
+export function fillMissing(source: usize, present: usize, count: u32, filler: f64, target: usize): u32 {
+  const fillers = splat<f64>(filler);
+  let missing: u32 = 0;
+  for (let i: u32 = 0; i < count; i += 8, source += 64, target += 64) {
+    const bytes = v128.load64_zero(present + i);
+    const shorts = i16x8.extend_low_i8x16_s(bytes);
+    const low = i32x4.extend_low_i16x8_s(shorts);
+    const high = i32x4.extend_high_i16x8_s(shorts);
+    v128.store(target, v128.bitselect(v128.load(source), fillers, v128.shuffle<i32>(low, low, 0, 0, 1, 1)));
+    v128.store(target, v128.bitselect(v128.load(source, 16), fillers, v128.shuffle<i32>(low, low, 2, 2, 3, 3)), 16);
+    v128.store(target, v128.bitselect(v128.load(source, 32), fillers, v128.shuffle<i32>(high, high, 0, 0, 1, 1)), 32);
+    v128.store(target, v128.bitselect(v128.load(source, 48), fillers, v128.shuffle<i32>(high, high, 2, 2, 3, 3)), 48);
+    missing += popcnt(~i8x16.bitmask(bytes) & ((1 << min(8, count - i)) - 1));
+  }
+  return missing;
+}

@@ -66,9 +66,10 @@ export function* drive<R>(pipeline: Pipeline, definition: Definition<unknown, R>
     if (queue.length > 0) yield* receive(queue, 0, state);
     yield;
     const finishing = state.finish();
-    for (const frame = frameReaching(pipeline); ; yield) {
+    for (const frame = frameReaching(pipeline); ; ) {
       const step = finishingOn(frame, () => finishing.next());
       if (step.done) return step.value;
+      yield step.value;
     }
   } finally {
     queue.forEach(abandon);

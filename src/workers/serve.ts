@@ -4,6 +4,8 @@ import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { complete } from '../core/work.js';
 import { builtInDefinition, type Definition } from '../engine/definition.js';
+import type { WordTask } from '../engine/groups/key-words.js';
+import { unpackingWords } from '../engine/groups/key-words.js';
 import type { Job, Parcel } from '../engine/job.js';
 import { KernelJob } from '../engine/kernel-job.js';
 import { type Factories, revive } from '../engine/portable.js';
@@ -100,9 +102,20 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     ];
   }
 
+  function copyWords(task: WordTask): Parcel<Outcome> {
+    const words = new Int32Array(task.count);
+    arena?.reach(pagesFor(task.keys + 4 * task.width * task.count));
+    complete(unpackingWords(arena as Machine, task, words));
+    return [{ saved: words, rows: task.count }, [words.buffer]];
+  }
+
   async function answer(id: number, task: AnyTask): Promise<void> {
     try {
-      const [outcome, transfers] = await ('extent' in task ? decode(task) : perform(task));
+      const [outcome, transfers] = await ('word' in task
+        ? copyWords(task)
+        : 'extent' in task
+          ? decode(task)
+          : perform(task));
       try {
         port.postMessage({ id, outcome }, transfers);
       } catch (cause) {

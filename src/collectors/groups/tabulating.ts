@@ -218,11 +218,13 @@ export function tabulating(
       const step = (tableStep as TableStep).groups;
       const groups = step.container(outer);
       const columns: (TypedArray | Column<unknown>)[] = [];
-      for (const [i, kind] of sourceKinds().entries()) columns.push(yield* keyColumn(step, groups, i, kind));
+      // Workers may be making the keys' columns meanwhile.
+      const ofKeys = sourceKinds().map((kind, i) => keyColumn(step, groups, i, kind));
       for (const [i, branch] of branches.entries())
         columns.push(
           yield* resultColumn(step, groups, branch, (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>),
         );
+      for (const [i, work] of ofKeys.entries()) columns.splice(i, 0, yield* work);
       return yield* table(columns);
     },
   };

@@ -68,10 +68,32 @@ function bucketOf(edges: readonly number[], value: number | bigint): number {
   return bucket;
 }
 
+/** A table of this many integers' buckets stays in the nearest cache. */
+const MOST_TABLED = 8192;
+
+/** Integers often lie on the edges, where arithmetic cannot tell their buckets, so those of a narrow range are looked up. */
+function tabled(values: Operand, edges: readonly number[], name: string): Operand {
+  const least = Math.floor(edges[0] as number) - 1;
+  const span = Math.ceil(edges.at(-1) as number) + 2 - least;
+  const table = new Slots(values.work, 4);
+  return values.derive(name, { lane: Lane.I32, big: false }, (rows) => {
+    const { machine, count } = rows;
+    if (table.size === 0) {
+      const first = table.reserve(span) / 4;
+      for (let i = 0; i < span; i++) machine.u32[first + i] = bucketOf(edges, least + i);
+    }
+    const buckets = machine.scratch(4 * count);
+    machine.kernels.lookUpBuckets(rows.vector(values).address, count, least, span, table.addressOf(0), buckets);
+    return buckets;
+  });
+}
+
 function bucketed(values: Operand, edges: readonly number[], { min, max, bins }: Bins): Operand {
   if (values.lane !== Lane.F64 && values.lane !== Lane.I32 && Math.max(-min, max) >= 2 ** 53) {
     throw new Fallback('The edges of histogram lie past 2^53, where doubles cannot place 64-bit integers.');
   }
+  const isTabled = values.lane === Lane.I32 && max - min < MOST_TABLED && Math.max(-min, max) < 2 ** 30;
+  if (isTabled) return tabled(values, edges, `tabled buckets ${min} ${max} ${bins}`);
   const doubles = asDoubles(values);
   const starts = new Slots(values.work, 8);
   const scale = bins / (max - min);

@@ -1,3 +1,4 @@
+import { Lane } from '../../columns/storage.js';
 import { fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
 import type { Operand } from '../../engine/operands/operand.js';
@@ -20,6 +21,9 @@ export function sumsIn({ work, grouped }: Scope, bytes = 8): SumAccumulator {
 export function sumStep(scope: Scope, operand: Operand): Step<CountedSum> {
   const totals = sumsIn(scope, operand.bytes);
   const step = feeding(totals, (rows) => {
+    const vector = rows.vector(operand);
+    if (vector.present !== 0 && operand.lane === Lane.F64 && totals instanceof UngroupedSum)
+      return totals.addWithGaps(rows, vector);
     const kept = rows.having(operand);
     totals.add(kept, operand.lane, kept.vector(operand).address);
   });

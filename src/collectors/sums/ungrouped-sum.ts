@@ -1,10 +1,11 @@
+import type { Vector } from '../../columns/series.js';
 import { Lane } from '../../columns/storage.js';
 import type { Work } from '../../core/work.js';
 import { Rows } from '../../engine/rows.js';
 import { Slots } from '../../engine/slots.js';
 import { type Bounds, MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../../engine/tile-report.js';
 import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../engine/workspace.js';
-import { addDouble, addDyadic, type ExactSum } from '../../exact/exact-sum.js';
+import { addDouble, addDyadic, addProduct, type ExactSum } from '../../exact/exact-sum.js';
 import { TILE } from '../../wasm/machine.js';
 import { type CountedSum, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
 import type { SumAccumulator } from './sum-accumulator.js';
@@ -62,6 +63,23 @@ export class UngroupedSum implements SumAccumulator {
     this.binned += count;
     if (this.binned > BIN_CAPACITY) this.drainBins();
     return 0;
+  }
+
+  /**
+   * Adds doubles of which some are missing. Packing the others would take longer than summing them, and a zero would
+   * spoil the quickest method, so one of the values stands in for the missing ones and is then taken out again.
+   */
+  addWithGaps(rows: Rows, { address, present }: Vector): void {
+    const { machine, count } = rows;
+    const first = machine.u8.subarray(present, present + count).indexOf(0xff);
+    if (first < 0) return;
+    const value = machine.f64[address / 8 + first] as number;
+    const filler = Number.isFinite(value) ? value : 0;
+    const filled = machine.scratch(8 * count);
+    const missing = machine.kernels.fillMissing(address, present, count, filler, filled);
+    this.add(rows, Lane.F64, filled);
+    addProduct(this.total, this.total, filler, -missing);
+    this.total.count -= missing;
   }
 
   /** Adds a list of doubles that stand for `count` values. See assembly/spread/sum-products.ts. */

@@ -11,6 +11,7 @@ import type { Grouping, Renumbering, Step } from '../step.js';
 import type { KeyPartition, Workspace } from '../workspace.js';
 import { GroupTable, type SavedTable } from './group-table.js';
 import { FirstRows, interleave, rowsOfPartition } from './key-partitions.js';
+import { unpackingWords } from './key-words.js';
 
 /** The groups within one group of the enclosing collector, in order of first encounter. */
 export interface Groups {
@@ -194,15 +195,18 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     return key.typed(key.lane === Lane.I32 ? low : valueOfWords(key.lane, low, i32[at + 1] as number));
   }
 
-  /** The words of a key of one word, such as a dictionary's codes, for the groups from `start` to `end`. */
-  wordsOf(position: number, start: number, end: number, target: Int32Array): void {
-    const { machine } = this.work;
-    const { width, keys } = this.table;
-    machine.withScratch(() => {
-      const words = machine.scratch(4 * (end - start));
-      machine.kernels.unpackWord(keys.addressOf(start), width, this.firstWords[position] as number, end - start, words);
-      target.set(machine.i32.subarray(words / 4, words / 4 + end - start), start);
-    });
+  /** Starts on the words of a key of one word, such as a dictionary's codes, for all the groups. */
+  wordsOf(position: number): Work<Int32Array> {
+    const { machine, delegateWords } = this.work;
+    const { width, keys, size: count } = this.table;
+    const task = { keys: keys.addressOf(0), width, word: this.firstWords[position] as number, count };
+    const delegated = delegateWords?.(task);
+    return (function* () {
+      const sent = delegated && (yield* delegated);
+      const words = sent ?? new Int32Array(count);
+      if (sent === undefined) yield* unpackingWords(machine, task, words);
+      return words;
+    })();
   }
 
   container(outer: number): Groups {

@@ -10,8 +10,8 @@ import type { Step } from '../step.js';
 import type { BulkFinisher } from './bulk-finisher.js';
 import type { GroupStep, Groups } from './group-step.js';
 
-/** One key of some groups as a column. `kind` is the kind of typed array that its source has. */
-export function* keyColumn(
+/** Starts on one key of some groups as a column. `kind` is the kind of typed array that its source has. */
+export function keyColumn(
   step: GroupStep<unknown>,
   groups: Groups,
   position: number,
@@ -21,17 +21,27 @@ export function* keyColumn(
   // Narrow integers and the codes of strings are the table's words as they are, and need no boxing.
   const isNarrow = lane === Lane.I32 && !nullable && !big && !dictionary && kind?.lane === Lane.I32;
   const isText = dictionary && groups.size > 0 && typeof step.keyOf(groups.idAt(0), position) === 'string';
-  if (!step.nested && (isNarrow || (isText && step.work.codeUses.has(dictionary)))) {
-    const words = new Int32Array(groups.size);
-    yield* inBatches(groups.size, (start, end) => step.wordsOf(position, start, end, words));
-    if (!dictionary) return kind === INT32 ? words : (new (kind as Storage).array(words as never) as TypedArray);
-    return new SeriesColumn(
-      new StoredSeries(
-        { storage: INT32, nullable: false, dictionary: new Dictionary(dictionary.values) },
-        { values: words },
-      ),
-    );
-  }
+  const areWords = !step.nested && (isNarrow || (isText && step.work.codeUses.has(dictionary)));
+  return areWords ? columnOfWords(step.wordsOf(position), dictionary, kind) : boxedKeys(step, groups, position, kind);
+}
+
+function* columnOfWords(
+  unpacking: Work<Int32Array>,
+  dictionary: Dictionary | undefined,
+  kind: Storage | undefined,
+): Work<TypedArray | Column<unknown>> {
+  const words = yield* unpacking;
+  if (!dictionary) return kind === INT32 ? words : (new (kind as Storage).array(words as never) as TypedArray);
+  const layout = { storage: INT32, nullable: false, dictionary: new Dictionary(dictionary.values) };
+  return new SeriesColumn(new StoredSeries(layout, { values: words }));
+}
+
+function* boxedKeys(
+  step: GroupStep<unknown>,
+  groups: Groups,
+  position: number,
+  kind: Storage | undefined,
+): Work<TypedArray | Column<unknown>> {
   const column = new ColumnBuilder(groups.size);
   yield* inBatches(groups.size, (start, end) => {
     for (let row = start; row < end; row++) column.set(row, step.keyOf(groups.idAt(row), position));

@@ -1,5 +1,8 @@
 import type { Work } from '../../core/work.js';
+import { awaited } from '../../core/work.js';
+import type { WordTask } from '../../engine/groups/key-words.js';
 import type { Job } from '../../engine/job.js';
+import { KernelJob } from '../../engine/kernel-job.js';
 import type { PlanData } from '../../engine/portable.js';
 import type { Grouping } from '../../engine/step.js';
 import { TILE } from '../../wasm/machine.js';
@@ -22,6 +25,18 @@ function rowOfFailure(outcome: Outcome): number {
   return ('fallback' in outcome ? outcome.fallback.start : undefined) ?? Number.MAX_VALUE;
 }
 
+/** Faulting in a large result takes longer than filling it, so the workers share that out. */
+function wordsFrom(workers: WorkerGroup, task: WordTask): Work<Int32Array | undefined> {
+  const sending = workers
+    .perform(workers.idlest(), () => [task, []])
+    .then(
+      (outcome) => ('saved' in outcome ? (outcome.saved as Int32Array) : undefined),
+      () => undefined,
+    );
+  // Only a parallel job has workers, and its driver waits for a promise that finishing yields.
+  return awaited(sending) as Work<unknown> as Work<Int32Array | undefined>;
+}
+
 /**
  * All the rows of a frame that workers can read where it lies. They divide the rows among themselves;
  * but if one soon has very many groups, they start again and partition the keys.
@@ -32,7 +47,7 @@ export class InPlaceSplit implements Split {
   /** Each covers all the rows. */
   private passes: WorkStealing[] = [];
   private isCancelled = false;
-  private mergedRows = 0;
+  private settledRows = 0;
 
   constructor(
     readonly job: Job<unknown>,
@@ -60,7 +75,7 @@ export class InPlaceSplit implements Split {
 
   /** About how many rows are folded. It is all of them only once they are merged. */
   get rowsDone(): number {
-    return this.mergedRows || (this.passes.length > 0 ? Math.min(...this.passes.map((pass) => pass.rowsDone)) : 0);
+    return this.settledRows || (this.passes.length > 0 ? Math.min(...this.passes.map((pass) => pass.rowsDone)) : 0);
   }
 
   async send(workers: WorkerGroup): Promise<Work<void>> {
@@ -74,6 +89,8 @@ export class InPlaceSplit implements Split {
     const byRows = await this.run([new WorkStealing(workers, { ...work, task: { groupLimit, ...task } }, places)]);
     if (this.isCancelled || !byRows.some((outcome) => 'hasManyGroups' in outcome))
       return this.merge(byRows, rows, false);
+    if (job instanceof KernelJob && job.work.machine.isShared)
+      job.work.delegateWords = (words) => wordsFrom(workers, words);
     const byKeys = await this.run(
       places.map(
         (index) => new WorkStealing(workers, { ...work, task: { partition: { index, count }, ...task } }, [index]),
@@ -106,9 +123,11 @@ export class InPlaceSplit implements Split {
 
   private *absorb(outcomes: readonly Outcome[], rows: number, byKeys: boolean): Work<void> {
     const { job } = this;
+    // It is asked for at each of the many pauses that follow.
+    this.settledRows = this.rowsDone;
     if (byKeys) yield* (job.grouping as Grouping).absorbPartitions(outcomes.map(savedBy));
     else for (const outcome of outcomes) yield* job.absorb(savedBy(outcome));
-    this.mergedRows = rows;
+    this.settledRows = rows;
   }
 
   cancel(): void {
