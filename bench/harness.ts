@@ -7,6 +7,9 @@ const ROUND_MS = 80;
 /** A contender whose first run takes longer than this is timed by that run alone, unless a target rests on it. */
 const SLOW_MS = 1500;
 
+/** A race whose first runs together take longer than this has three rounds, and no further warm-up. */
+const LONG_MS = 5000;
+
 /** The middle of some numbers. */
 export function median(values: readonly number[]): number {
   const sorted = [...values].sort((a, b) => a - b);
@@ -52,6 +55,7 @@ export class Harness {
     );
     const runners: { label: string; run(): unknown; isAsync: boolean; isSlow: boolean; samples: number[] }[] = [];
     let expected: number[] | undefined;
+    const began = performance.now();
     for (const [label, contender] of entries) {
       const { run, figures = (result: unknown) => result } = contender;
       const start = performance.now();
@@ -65,7 +69,8 @@ export class Harness {
       expected ??= numbers;
       requireAgreement(name, label, numbers, expected, tolerance);
     }
-    for (let round = 0; round < ROUNDS; round++) {
+    const isLong = performance.now() - began > LONG_MS;
+    for (let round = 0; round < (isLong ? 3 : ROUNDS); round++) {
       for (const { label, run, isAsync, isSlow, samples } of runners) {
         if (isSlow) continue;
         // Another contender's garbage must not be collected on this one's time.
@@ -73,7 +78,7 @@ export class Harness {
         const bench = new Bench({
           time: ROUND_MS,
           iterations: 1,
-          warmup: round === 0,
+          warmup: round === 0 && !isLong,
           warmupTime: 150,
           warmupIterations: 1,
           throws: true,

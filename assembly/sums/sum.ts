@@ -1,4 +1,4 @@
-// Exact sums of one tile. docs/exact-sums.md derives the bounds used here.
+// Exact sums of one tile. docs/maintainers/exact-sums.md derives the bounds used here.
 import { widenBounds } from '../extremes/double-bounds';
 import { addLanes, at, greatestLane, highHalves, Lane, leastLane, powerOfTwo, swapHalves } from '../lanes';
 import { splat } from '../tables';

@@ -1,10 +1,11 @@
 // Each quick kernel is exact only within bounds. These inputs lie at, and just past, each of them.
+import * as arrow from 'apache-arrow';
 import * as L from 'lanefold';
 import { describe, expect, test, vi } from 'vitest';
 import { TILE } from '../../src/wasm/machine.js';
 import { byHand, elementsOf, expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
 import { dice, seeded } from '../support/random.js';
-import { fraction, multiply, nearest, subtract, total } from '../support/rational.js';
+import { fraction, multiply, nearest, subtract, sumAndMean, total } from '../support/rational.js';
 
 useWorkersEagerly(TILE);
 
@@ -245,4 +246,25 @@ describe.each([1, 10, 3000])('the greatest %i of whole tiles', (n) => {
     const sorted = elementsOf(table).sort((a, b) => b.x - a.x);
     expect(collect(table, L.greatest(n, L.comparingDouble('x')))).toEqual(sorted.slice(0, n));
   });
+});
+
+test('doubles with gaps are summed exactly, whichever value stands in for the missing ones', async () => {
+  for (const first of [0.1, -1e308, 5e-324, 0, Infinity, NaN]) {
+    const present = [first, ...Array.from({ length: 700 }, (_, i) => i / 7), 1e308];
+    const values = [null, ...present.flatMap((x, i) => (i % 3 === 0 ? [x, null] : [x]))];
+    const both = L.combining({ sum: L.summingDouble(), average: L.averagingDouble() });
+    await expectOnEveryPath(values, both, sumAndMean(present));
+  }
+});
+
+test('a key that is first missing in a later tile gets a group of its own', () => {
+  const chunks = [Array.from({ length: 40_000 }, (_, i) => i % 2), [1, null, 0]].map((keys) =>
+    arrow.vectorFromArray(keys, new arrow.Int32()),
+  );
+  const counts = L.Stream.from({ k: chunks[0].concat(chunks[1]) }).collect(L.groupingBy('k', L.counting()));
+  expect([...counts]).toEqual([
+    [0, 20_001],
+    [1, 20_001],
+    [null, 1],
+  ]);
 });

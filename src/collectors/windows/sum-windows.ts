@@ -31,8 +31,8 @@ export interface SumsWindowed {
   readonly givesBigints?: boolean;
 }
 
-/** The rows that are copied for the kernel at once. Few, so that they stay in the nearest cache. */
-const STRETCH = 1024;
+/** The rows that are copied for the kernel at once. They and what it makes of them stay in the cache. */
+const STRETCH = 2000;
 const STRIDE = STRETCH + SLACK;
 
 /** A value as two doubles, and a bound on what they leave out. */

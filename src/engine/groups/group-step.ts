@@ -80,7 +80,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     return this.nested ? undefined : this.work.partition;
   }
 
-  private appendWords(words: number[], key: Operand, rows: Rows): void {
+  private appendWords(words: number[], allOnes: number[], key: Operand, rows: Rows): void {
     const { machine, count } = rows;
     const { kernels } = machine;
     let values = key.cleared(rows);
@@ -98,15 +98,17 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     if (!key.nullable) return;
     const flags = machine.scratch(4 * count);
     const { present } = rows.vector(key);
-    if (present === 0) kernels.fillBytes(flags, 0xff, 4 * count);
-    else kernels.widen(MASK_CODE, present, count, flags);
+    if (present === 0) {
+      kernels.fillBytes(flags, 0xff, 4 * count);
+      allOnes.push(flags);
+    } else kernels.widen(MASK_CODE, present, count, flags);
     words.push(flags);
   }
 
   /** The address of a vector for each word of the rows' keys. */
-  private wordsFor(rows: Rows): number[] {
+  private wordsFor(rows: Rows, allOnes: number[] = []): number[] {
     const words = this.nested ? [rows.ids] : [];
-    for (const key of this.keys) this.appendWords(words, key, rows);
+    for (const key of this.keys) this.appendWords(words, allOnes, key, rows);
     return words;
   }
 
@@ -114,7 +116,8 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     const { partition, table } = this;
     const rows = partition === undefined || all.count === 0 ? all : rowsOfPartition(all, this.wordsFor(all), partition);
     if (rows.count === 0) return;
-    const grouped = rows.grouped(table.assign(this.wordsFor(rows), rows.count), table.size);
+    const allOnes: number[] = [];
+    const grouped = rows.grouped(table.assign(this.wordsFor(rows, allOnes), rows.count, allOnes), table.size);
     if (partition !== undefined) this.firstRows.note(grouped);
     this.inner.fold(grouped);
   }

@@ -59,12 +59,12 @@ export class GroupTable {
     return this.work.machine;
   }
 
-  /** Gives the address of each row's group id. `words` has the address of a vector for each word. */
-  assign(words: readonly number[], count: number): number {
+  /** Gives the address of each row's group id. `words` has the address of a vector for each word, and `allOnes` those that are known to be all -1. */
+  assign(words: readonly number[], count: number, allOnes: readonly number[] = []): number {
     const ids = this.machine.scratch(4 * count);
     this.rowsSeen += count;
     this.keys.reserve(this.size + count);
-    while (!this.tryAssign(words, count, ids)) this.rebuild(words, count);
+    while (!this.tryAssign(words, count, ids, allOnes)) this.rebuild(words, count);
     return ids;
   }
 
@@ -101,7 +101,7 @@ export class GroupTable {
     });
   }
 
-  private tryAssign(words: readonly number[], count: number, ids: number): boolean {
+  private tryAssign(words: readonly number[], count: number, ids: number, allOnes: readonly number[] = []): boolean {
     const { machine, digits, bits, width } = this;
     const { kernels } = machine;
     const list = machine.scratch(4 * width);
@@ -109,7 +109,10 @@ export class GroupTable {
     const index = this.index.addressOf(0);
     const keys = this.keys.addressOf(0);
     if (digits !== undefined) {
-      const numbered = cellNumbers(machine, digits, words, count);
+      // While no key has been missing, the word that would say so adds nothing to a cell's number.
+      const varies = (_: unknown, i: number): boolean =>
+        !(allOnes.includes(words[i] as number) && digits[i]?.span === 1 && digits[i].least === -1);
+      const numbered = cellNumbers(machine, digits.filter(varies), words.filter(varies), count);
       if (numbered === undefined) return false;
       const { cells, least } = numbered;
       const size = kernels.assignDirect(index, least, cellsOf(digits), cells, list, width, count, keys, this.size, ids);

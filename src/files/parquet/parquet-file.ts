@@ -120,15 +120,14 @@ export class ParquetFile {
     }
   }
 
-  /** Reads the chunks of some fields, end to end, into the array that `allocate` makes. */
+  /** Reads the chunks of some fields in some row groups, end to end, into the array that `allocate` makes. */
   async readChunks(
-    group: number,
-    fields: readonly ParquetField[],
+    wanted: readonly (readonly [group: number, field: ParquetField])[],
     allocate: (length: number) => Uint8Array,
   ): Promise<ReadChunk[][]> {
     const reads: { start: number; offset: number; length: number }[] = [];
     let total = 0;
-    const placed = fields.map((field) =>
+    const placed = wanted.map(([group, field]) =>
       field.leaves.map(({ index }) => {
         const chunk = this.decoding(field, () => this.chunkOf(group, index));
         const [start, length] = this.decoding(field, () => extentOfChunk(chunk, this.size));
@@ -154,7 +153,7 @@ export class ParquetFile {
         const bytes = all.subarray(offset, offset + length);
         return {
           bytes,
-          pages: this.decoding(fields[i] as ParquetField, () => listPages(this.hyparquet, bytes, chunk)),
+          pages: this.decoding(wanted[i]?.[1] as ParquetField, () => listPages(this.hyparquet, bytes, chunk)),
         };
       }),
     );

@@ -53,27 +53,33 @@ function packed(chunks: readonly (readonly Pieces[])[]): [Uint8Array, Page[][]] 
   return [bytes, chunks.map((pages) => pages.map(place))];
 }
 
-/** Reads some flat columns of a row group into memory that workers read in place. Whoever gets the bytes releases them. */
+/** Reads flat columns of some row groups into memory that workers read in place. Whoever gets the bytes releases them. */
 export async function readForKernels(
-  { file, group }: Located,
+  file: ParquetFile,
+  groups: readonly number[],
   fields: readonly ParquetField[],
 ): Promise<[Uint8Array, Page[][]]> {
+  const wanted = groups.flatMap((group) => fields.map((field) => [group, field] as const));
+  // The pages of a column go on from one group to the next, as a dictionary page replaces the one before.
+  const byField = (pages: Page[][]): Page[][] =>
+    fields.map((_, i) => groups.flatMap((__, turn) => pages[turn * fields.length + i] as Page[]));
   let read: Uint8Array = new Uint8Array();
   let isKept = false;
   try {
-    const chunks = (await file.readChunks(group, fields, (length) => (read = allocateBytes(length)))).flat();
+    const chunks = (await file.readChunks(wanted, (length) => (read = allocateBytes(length)))).flat();
     isKept = chunks.every(({ pages }) => pages.every((page) => isCommon(page) && file.codecs.isPortable(page)));
     const moved = ({ bytes, pages }: ReadChunk): Page[] => {
       const offset = bytes.byteOffset - read.byteOffset;
       return pages.map((page) => ({ ...page, start: page.start + offset, end: page.end + offset }));
     };
-    if (isKept) return [read, chunks.map(moved)];
-    return packed(
+    if (isKept) return [read, byField(chunks.map(moved))];
+    const [all, placed] = packed(
       chunks.map(({ bytes, pages }, i) => {
-        const field = fields[i] as ParquetField;
+        const field = fields[i % fields.length] as ParquetField;
         return file.decoding(field, () => pages.map((page) => portable(file, field, page, bytes)));
       }),
     );
+    return [all, byField(placed)];
   } finally {
     if (!isKept) leaseCovering(read)?.release();
   }
@@ -85,6 +91,9 @@ export async function readForScript(
   names: readonly string[],
 ): Promise<(ReadChunk[] | undefined)[]> {
   const fields = names.flatMap((name) => file.fields.get(name) ?? []);
-  const chunks = await file.readChunks(group, fields, (length) => new Uint8Array(length));
+  const chunks = await file.readChunks(
+    fields.map((field) => [group, field]),
+    (length) => new Uint8Array(length),
+  );
   return names.map((name) => (file.fields.has(name) ? chunks.shift() : undefined));
 }

@@ -16,6 +16,10 @@ import { EXACT_DIGITS, ScriptColumn } from './script-columns.js';
 import type { Values } from './script-values.js';
 import { mayPassAll, rangeIn } from './statistics.js';
 
+function rowsOf(places: readonly Located[]): number {
+  return places.reduce((rows, { file, group }) => rows + file.rowsIn(group), 0);
+}
+
 /** Whether two decimals of a column could be one number. */
 function mayLoseDigits(column: TableColumn, groups: readonly Located[]): boolean {
   return groups.some((place) => {
@@ -37,7 +41,7 @@ class ParquetScan {
 
   constructor(
     private readonly catalog: ParquetCatalog,
-    request: ScanRequest,
+    private readonly request: ScanRequest,
   ) {
     for (const name of request.required) catalog.requireEverywhere(name);
     const named = new Set(request.names);
@@ -61,10 +65,14 @@ class ParquetScan {
     }
   }
 
-  private async extentOf(place: Located): Promise<RowGroup> {
-    const { file, group } = place;
+  private async extentOf(places: readonly Located[]): Promise<RowGroup> {
+    const { file } = places[0] as Located;
     const fields = this.decoded.flatMap(({ name }) => file.fields.get(name) ?? []);
-    const [bytes, pagesOfFields] = await readForKernels(place, fields);
+    const [bytes, pagesOfFields] = await readForKernels(
+      file,
+      places.map(({ group }) => group),
+      fields,
+    );
     const types: ColumnType[] = [];
     const chunks = this.decoded.flatMap(({ name, kinds }) => {
       const field = file.fields.get(name);
@@ -84,7 +92,7 @@ class ParquetScan {
       columns: this.types,
       chunks,
       file: file.name,
-      rows: file.rowsIn(group),
+      rows: rowsOf(places),
       modules: file.codecs.modules,
     };
   }
@@ -109,19 +117,38 @@ class ParquetScan {
 
   async *parts(): AsyncGenerator<FilePart, void, void> {
     const { groups, catalog } = this;
-    const rowsOf = (places: readonly Located[]): number =>
-      places.reduce((rows, { file, group }) => rows + file.rowsIn(group), 0);
     const totalRows = rowsOf(groups);
     const remarks =
       totalRows < rowsOf(catalog.groups)
         ? ['Row groups that the filter rules out are not read, nor their rows counted.']
         : [];
     const isSmall = totalRows * this.decoded.length < tuning.smallFileValues;
-    for (const [i, place] of groups.entries()) {
+    for (let start = 0, left = totalRows; start < groups.length; ) {
+      const place = groups[start] as Located;
+      const places = groups.slice(start, this.endOfPart(start, left));
       const complete = await this.completionOf(place);
-      yield { extent: await this.extentOf(place), complete, totalRows, isSmall, remarks };
-      if (groups[i + 1]?.file !== place.file) await place.file.close();
+      yield { extent: await this.extentOf(places), complete, totalRows, isSmall, remarks };
+      start += places.length;
+      left -= rowsOf(places);
+      if (groups[start]?.file !== place.file) await place.file.close();
     }
+  }
+
+  /** Small row groups go to a worker together, as each task has its cost; but fewer near the end, so that workers end together. */
+  private endOfPart(start: number, rowsLeft: number): number {
+    const { groups, decoded, scripted, request } = this;
+    const most = Math.min(tuning.partValues / Math.max(1, decoded.length), rowsLeft / (3 * request.threads));
+    let end = start + 1;
+    for (
+      let rows = rowsOf(groups.slice(start, end));
+      start > 0 && scripted.length === 0 && end < groups.length;
+      end++
+    ) {
+      const [last, next] = [groups[end - 1], groups[end]] as [Located, Located];
+      rows += next.file.rowsIn(next.group);
+      if (rows > most || next.file !== last.file || next.group <= last.group) break;
+    }
+    return end;
   }
 }
 

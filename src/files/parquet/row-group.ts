@@ -32,7 +32,7 @@ export interface Chunk {
   readonly pages: readonly Page[];
 }
 
-/** The flat columns of a row group, in the encodings and codecs that any thread reads. */
+/** The flat columns of a row group, or of a few in a row, in the encodings and codecs that any thread reads. */
 export interface RowGroup extends Extent {
   readonly file: string;
   readonly rows: number;
