@@ -62,6 +62,7 @@ describe('files as people save them', () => {
     expect(await column(['1.234'], { decimal: ',' })).toEqual([1234]);
     expect(await column(['01/02/2024'], { dateOrder: 'mdy' })).toEqual([new Date('2024-01-02')]);
     expect(await column(['-999', '5', '-'], { missing: ['-999', '-'] })).toEqual([null, 5, null]);
+    expect(await rows('k,x\nTotal,1\n', { types: { k: 'string' } })).toEqual([{ k: 'Total', x: 1 }]);
     expect(await column(['007'], { types: { x: 'number' } })).toEqual([7]);
     expect(await column(['2024-07-01 12:00', '2024-07-01T12:00:00.5-01:00'], { timeZone: 'Europe/Oslo' })).toEqual([
       new Date('2024-07-01T10:00Z'),
@@ -91,6 +92,10 @@ describe('files as people save them', () => {
       [true, false, null],
     ],
     [
+      ['１２', '3'],
+      [12, 3],
+    ],
+    [
       ['(555)', '(212)'],
       ['(555)', '(212)'],
     ],
@@ -116,6 +121,7 @@ describe('errors', () => {
     ['a,b\nx,01/02/2024\n', "line 2, column 'b'", '"01/02/2024"', 'dateOrder'],
     ['a;b\nx;1.234\n', "column 'b'", 'decimal'],
     ['1,2.5\n3,4.5\n', 'line 1', 'header'],
+    ['k,s,x\na,b,1\nTotal,,1\n,,\n', 'last row holds totals', "types: { k: 'string' }"],
     [Buffer.from('a,b\nÅs,1\n', 'latin1'), "line 2, column 'a'", 'encoding'],
   ])('%j', async (text, ...parts) => {
     await expectError(() => rows(text), TypeError, 'CSV', 'the buffer', ...parts);
@@ -134,10 +140,10 @@ describe('errors', () => {
     await expectError(job('k,x\na,1\nb,2\nc,?\n', L.summingDouble('x')), TypeError, 'VALUE_TYPE', '"?" in line 4');
     const byMonth = L.groupingBy(L.startOf('month', 'day'), L.counting());
     await expectError(
-      job('day,x\n2024-01-01,1\n2024-01-02,2\nTotal,3\n', byMonth),
+      job('day,x\n2024-01-01,1\n2024-01-02,2\nlater,3\n', byMonth),
       TypeError,
       'VALUE_TYPE',
-      '"Total" in line 4',
+      '"later" in line 4',
     );
     await expectError(job('k,x\n', L.summingDouble('y')), TypeError, 'UNKNOWN_FIELD', "'y'");
   });

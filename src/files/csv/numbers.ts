@@ -27,7 +27,7 @@ export interface Numeral {
 
 /** The number that a cell spells with this decimal mark, if it spells one. */
 export function numeralIn(written: string, decimal: string): Numeral | undefined {
-  const cell = written.replace(LEDGER_NEGATIVE, '-$1$2');
+  const cell = (/[０-９]/.test(written) ? written.normalize('NFKC') : written).replace(LEDGER_NEGATIVE, '-$1$2');
   const match = cell.length > 1100 ? null : patternFor(decimal).exec(cell);
   if (match === null) {
     const [, sign, word] = /^([-+]?)(nan|inf|infinity)$/i.exec(cell) ?? [];

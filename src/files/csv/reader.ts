@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../columns/extent.js';
 import { unknownField } from '../../columns/frame.js';
-import { show } from '../../core/errors.js';
+import { failure, show } from '../../core/errors.js';
 import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
 import { typesOption } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
@@ -16,6 +16,7 @@ import { Evidence } from './evidence.js';
 import type { CsvRange, RangeColumn } from './range.js';
 import { columnTypeOf } from './range.js';
 import { rangeSize, releaseRows } from './ranges.js';
+import { TAIL_BYTES, totalsLabelIn } from './totals-row.js';
 
 /** The checked options of `readCsv`. */
 export interface ReaderOptions extends FileOptions {
@@ -171,6 +172,23 @@ class CsvScan {
     return lines;
   }
 
+  /** A spreadsheet's row of totals would count everything twice. Declaring the type of its label says that it is meant. */
+  private refuseTotals({ name: file, names, common }: CsvFile, tail: Uint8Array): void {
+    const index = totalsLabelIn(tail, common.delimiter);
+    const name = names[index ?? -1];
+    if (
+      name === undefined ||
+      Object.keys(this.options.types ?? {}).some((declared) => positionOf(declared, names) === index)
+    )
+      return;
+    const cure = `Remove that row; or give ${typesOption(name, 'string')} to read it like any other, and filter it out.`;
+    throw failure(
+      TypeError,
+      'CSV',
+      `Cannot read ${file}. Its last row holds totals, by its label in column '${name}', and they would be counted again. ${cure}`,
+    );
+  }
+
   private async *partsOf(position: number, chosen: ReadonlyMap<string, string>): AsyncGenerator<FilePart, void, void> {
     const file = await this.fileAt(position);
     const { stream } = file;
@@ -181,6 +199,7 @@ class CsvScan {
       sizes.reduce((sum: number, size) => sum + (size ?? NaN), 0);
     const [before, after] = [sizeOf(this.sizes.slice(0, position)), sizeOf(this.sizes.slice(position + 1))];
     let columns = this.columnsFor(file, chosen);
+    let tail = new Uint8Array();
     for (let isFirst = true, line = file.firstLine; ; isFirst = false) {
       const empty = used.filter(({ evidence }) => evidence.formatBy(file.conventions).type === undefined);
       const bytes = await file.read(rangeSize(stream, this.request.threads));
@@ -194,12 +213,15 @@ class CsvScan {
         releaseRows(bytes);
         throw error;
       }
+      const last = bytes.slice(-TAIL_BYTES);
+      if (last.some((byte) => byte > 32 && byte !== file.common.delimiter)) tail = last;
       const length = stream.length ?? NaN;
       const extent: CsvRange = { ...file.common, ...columns, bytes };
       const shareRead = (before + stream.position) / (before + length + after) || undefined;
       const isSmall = isFirst && this.sources.length === 1 && stream.position >= length;
       yield { extent, firstLine: isFirst ? file.firstLine : undefined, shareRead, isSmall, remarks };
     }
+    this.refuseTotals(file, tail);
     this.sizes[position] = stream.length;
     await this.closeAt(position);
   }
