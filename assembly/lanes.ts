@@ -50,7 +50,7 @@ export function swapHalves(v: v128): v128 {
 
 /** `v` with neighbouring 32-bit lanes exchanged. */
 // @inline
-export function swapNeighbours(v: v128): v128 {
+function swapNeighbours(v: v128): v128 {
   return v128.shuffle<i32>(v, v, 1, 0, 3, 2);
 }
 

@@ -20,7 +20,7 @@ export interface Plan extends Call {
 }
 
 /** How deep predicates, selectors, comparators, collectors and a stream's operations may nest. */
-export const MAX_NESTING = 500;
+const MAX_NESTING = 500;
 
 /** Gives `depth`, unless it is past the limit. */
 export function requireDepth(depth: number): number {

@@ -3,7 +3,7 @@ import { requireCount, requireOptions, wrongType } from '../core/arguments.js';
 import { isUrl } from '../core/kinds.js';
 
 /** The most workers there can be. Each reserves address space for a WASM memory. */
-export const MAX_THREADS = 256;
+const MAX_THREADS = 256;
 
 /** What `configure` sets. An option given as `undefined` goes back to its default. */
 export interface Configuration {

@@ -15,7 +15,7 @@ import { type AnySelector, identity, type Numeric, type Selector } from '../../s
 import { bucketCounts } from './bucket-counts.js';
 
 /** The most bins of a histogram. */
-export const MAX_BINS = 2 ** 20;
+const MAX_BINS = 2 ** 20;
 
 /** Bins of one width. */
 export interface Bins {

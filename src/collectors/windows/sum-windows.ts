@@ -164,7 +164,7 @@ class Slider {
 }
 
 /** The column of a number for each window. */
-export function numbersFrom(values: Float64Array, first: number): Series {
+function numbersFrom(values: Float64Array, first: number): Series {
   const present = first > 0 ? new Uint8Array(values.length).fill(0xff, first) : undefined;
   return new StoredSeries({ storage: FLOAT64, nullable: first > 0 }, { values, present });
 }

@@ -23,7 +23,7 @@ function endsLine(bytes: Uint8Array, at: number): boolean {
 }
 
 /** The offset of the delimiter or line break that ends the cell at `start`; the length of the text if there is none. */
-export function cellEnd(bytes: Uint8Array, start: number, delimiter: number): number {
+function cellEnd(bytes: Uint8Array, start: number, delimiter: number): number {
   let at = start;
   while (bytes[at] === SPACE && delimiter !== SPACE) at++;
   // After a closing quote, another opens the cell again.

@@ -90,7 +90,7 @@ function mayCompare(operator: string, a: unknown, b: unknown, find: RangeFinder)
 }
 
 /** Whether any row with values in these ranges may pass a predicate. When in doubt, it may. */
-export function mayPass(predicate: unknown, find: RangeFinder): boolean {
+function mayPass(predicate: unknown, find: RangeFinder): boolean {
   const plan = planOf(predicate);
   if (plan === undefined) return true;
   const [first, second, third] = plan.args;

@@ -10,7 +10,7 @@ export type Expression =
 /** A longer source is not read, and its function is called. */
 export const LONGEST_SOURCE = 4000;
 /** Nor is one read whose operations nest deeper than this. */
-export const DEEPEST_EXPRESSION = 40;
+const DEEPEST_EXPRESSION = 40;
 
 /** The binary operators, those that bind least first. */
 const LEVELS = [['??', '||'], ['&&'], ['===', '!==', '==', '!='], ['<', '<=', '>', '>='], ['+', '-'], ['*', '/', '%']];
