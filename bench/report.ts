@@ -37,12 +37,13 @@ function verdictOf(row: RaceRow): string {
 
 function timesTable(chosen: readonly RaceRow[]): string {
   const cell = (ms: number | undefined): string => (ms === undefined ? '' : milliseconds(ms));
+  const peers = PEERS.filter((peer) => chosen.some((row) => timeOf(row, peer) !== undefined));
   return table(
-    ['Job', 'lanefold', ...PEERS, 'Beside the quickest other, lanefold is'],
+    ['Job', 'lanefold', ...peers, 'Beside the quickest other, lanefold is'],
     chosen.map((row) => [
       HEADLINES[row.name] ?? row.name,
       cell(row.times.lanefold),
-      ...PEERS.map((peer) => cell(timeOf(row, peer))),
+      ...peers.map((peer) => cell(timeOf(row, peer))),
       verdictOf(row),
     ]),
   );
