@@ -138,8 +138,10 @@ async function removeJob(store: RecordStore | undefined, own: Queue, shared: Que
   const parentKey = own.toKey(PARENT_ID);
   const running = await (store?.client.smembers(`${parentKey}:dependencies`) ??
     parent?.getDependencies().then(({ unprocessed }) => unprocessed));
-  for (const key of running ?? [])
-    await (await shared.getJob(key.slice(key.lastIndexOf(':') + 1)))?.removeChildDependency();
+  const cutLoose = async (key: string): Promise<unknown> =>
+    (await shared.getJob(key.slice(key.lastIndexOf(':') + 1)))?.removeChildDependency();
+  // BullMQ throws for a shard that has ended meanwhile, and the rest must still be removed.
+  await Promise.allSettled((running ?? []).map(cutLoose));
   const parentKeys = ['', ':dependencies', ':processed', ':failed', ':unsuccessful'].map(
     (suffix) => parentKey + suffix,
   );
