@@ -1,4 +1,5 @@
 import { columnOfLog } from '../../columns/log-column.js';
+import { sortNumbers } from '../../columns/sort-numbers.js';
 import type { TypedArray } from '../../columns/storage.js';
 import { Lane } from '../../columns/storage.js';
 import { ValueLog } from '../../columns/value-log.js';
@@ -7,9 +8,9 @@ import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { fieldsOf } from '../../core/plan.js';
-import { complete } from '../../core/work.js';
+import { complete, type Work } from '../../core/work.js';
 import type { Fold } from '../../engine/definition.js';
-import { define } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, define } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { logStep } from '../../engine/log-step.js';
 import type { Operand } from '../../engine/operands/operand.js';
@@ -106,14 +107,14 @@ const gathering = {
 };
 
 /** All that was gathered: in a typed array if it came from the kernels, and one holds it. */
-function joinedParts(parts: Gathered): TypedArray | unknown[] {
+function* joinedParts(parts: Gathered): Work<TypedArray | unknown[]> {
   const logs = parts.filter((part) => part instanceof ValueLog);
-  const column = complete(columnOfLog(new ValueLog().append(logs.flatMap(({ pieces }) => pieces)), undefined));
+  const column = yield* columnOfLog(new ValueLog().append(logs.flatMap(({ pieces }) => pieces)), undefined);
   if (ArrayBuffer.isView(column) && parts.every((part) => part instanceof ValueLog || part.length === 0)) return column;
   return parts.flatMap((part) => (part instanceof ValueLog ? [...complete(columnOfLog(part, undefined))] : part));
 }
 
-/** The elements of `sorted(comparator)`, where they are numbers. A typed array sorts them in Java's order. */
+/** The elements of `sorted(comparator)`, where they are numbers. */
 export function allSorted(comparator: Compare<unknown>): Collector<unknown, unknown, TypedArray | unknown[]> {
   const { keys } = orderingOf(comparator);
   const compile = (scope: Scope): Step<Gathered> => {
@@ -126,10 +127,19 @@ export function allSorted(comparator: Compare<unknown>): Collector<unknown, unkn
       [operand],
     );
   };
-  return define('allSorted', [comparator], { ...gathering, compile }, (parts) => {
-    const elements = joinedParts(parts);
+  function* finish(parts: Gathered): Work<TypedArray | unknown[]> {
+    const elements = yield* joinedParts(parts);
     if (Array.isArray(elements)) return sortAll(elements, comparator);
-    return keys?.[0]?.descending ? elements.sort().reverse() : elements.sort();
+    yield* sortNumbers(elements);
+    return keys?.[0]?.descending ? elements.reverse() : elements;
+  }
+  return builtIn<unknown, Gathered, TypedArray | unknown[]>({
+    ...gathering,
+    plan: { factory: 'allSorted', args: [comparator] },
+    characteristics: characteristicsOf(),
+    compile,
+    finisher: (parts) => complete(finish(parts)),
+    finishStep: (step, group) => finish(step.container(group)),
   });
 }
 

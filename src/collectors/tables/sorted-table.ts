@@ -3,6 +3,7 @@ import { SeriesColumn } from '../../columns/column.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import type { Series } from '../../columns/series.js';
+import { sortNumbers } from '../../columns/sort-numbers.js';
 import type { TypedArray } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { compareNaturally } from '../../core/order.js';
@@ -15,7 +16,7 @@ type AnyColumn = TypedArray | Column<unknown>;
 function* ranksOf(column: AnyColumn): Work<[ranks: Uint32Array, places: number]> {
   const ranks = new Uint32Array(column.length);
   if (ArrayBuffer.isView(column)) {
-    const sorted = column.slice().sort();
+    const sorted = yield* sortNumbers(column.slice());
     yield* inBatches(ranks.length, (start, end) => {
       for (let row = start; row < end; row++) {
         let [low, high] = [0, sorted.length];
