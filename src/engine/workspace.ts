@@ -1,11 +1,10 @@
 import type { Dictionary } from '../columns/dictionary.js';
 import type { Frame } from '../columns/frame.js';
 import type { Coded, Series } from '../columns/series.js';
-import type { Work } from '../core/work.js';
 import { type Cell, Cells, LARGEST_CELL } from '../wasm/cells.js';
 import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
-import type { WordTask } from './groups/key-words.js';
+import type { Finishing } from './finishing-tasks.js';
 
 /** What a step costs that goes over a column at the speed of memory. */
 export const SCAN_NANOS_PER_BYTE = 0.045;
@@ -87,8 +86,8 @@ export class Workspace {
   readonly transfers: ArrayBuffer[] = [];
   /** On a worker: the owner of arena pages that the calling thread will free when the job ends. */
   pagesOwner: number | undefined;
-  /** On the calling thread: has a worker start on some words, if that pays. The work gives `undefined` if it failed. */
-  delegateWords: ((task: WordTask) => Work<Int32Array | undefined> | undefined) | undefined;
+  /** Set on the calling thread, where workers can share in finishing. */
+  delegate: Finishing['delegate'];
   /** On a worker: the only keys that it is to fold. */
   partition: KeyPartition | undefined;
   /** The address of the ids from 0 up, by their number. */

@@ -1,5 +1,5 @@
 import type { Extent } from '../columns/extent.js';
-import type { WordTask } from '../engine/groups/key-words.js';
+import type { FinishingTask } from '../engine/finishing-tasks.js';
 import type { PlanData } from '../engine/portable.js';
 import type { KeyPartition } from '../engine/workspace.js';
 import type { Space } from '../wasm/machine.js';
@@ -47,11 +47,11 @@ export interface ExtentTask {
 }
 
 /** Anything that a worker does. */
-export type AnyTask = Task | ExtentTask | WordTask;
+export type AnyTask = Task | ExtentTask | FinishingTask;
 
 /** Whether a task reads the arena. */
 export function needsArena(task: AnyTask): boolean {
-  if ('word' in task) return true;
+  if ('finishing' in task) return true;
   return 'extent' in task ? task.inArena !== undefined : usesArena(task.frame);
 }
 

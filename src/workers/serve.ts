@@ -4,8 +4,7 @@ import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { complete } from '../core/work.js';
 import { builtInDefinition, type Definition } from '../engine/definition.js';
-import type { WordTask } from '../engine/groups/key-words.js';
-import { unpackingWords } from '../engine/groups/key-words.js';
+import { type FinishingTask, performFinishing } from '../engine/finishing-tasks.js';
 import type { Job, Parcel } from '../engine/job.js';
 import { KernelJob } from '../engine/kernel-job.js';
 import { type Factories, revive } from '../engine/portable.js';
@@ -102,17 +101,15 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     ];
   }
 
-  function copyWords(task: WordTask): Parcel<Outcome> {
-    const words = new Int32Array(task.count);
-    arena?.reach(pagesFor(task.keys + 4 * task.width * task.count));
-    complete(unpackingWords(arena as Machine, task, words));
-    return [{ saved: words, rows: task.count }, [words.buffer]];
+  function finish(task: FinishingTask): Parcel<Outcome> {
+    const [saved, transfers] = performFinishing(arena as Machine, task);
+    return [{ saved, rows: task.count }, transfers];
   }
 
   async function answer(id: number, task: AnyTask): Promise<void> {
     try {
-      const [outcome, transfers] = await ('word' in task
-        ? copyWords(task)
+      const [outcome, transfers] = await ('finishing' in task
+        ? finish(task)
         : 'extent' in task
           ? decode(task)
           : perform(task));

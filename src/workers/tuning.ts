@@ -10,6 +10,8 @@ export const tuning = {
   stealNanos: 80_000,
   /** Workers partition the keys, and not the rows, once one of them has this many groups early in its run. */
   manyGroups: 200_000,
+  /** A part of finishing goes to a worker if it has this many values. */
+  delegatedValues: 200_000,
   /** Plain arrays and iterables reach the kernels from this many elements on. Fewer do not repay compiling the job. */
   extractedRows: 2048,
   /** The rows that a worker claims at once. */

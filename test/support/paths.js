@@ -12,6 +12,7 @@ export function useWorkersEagerly(rows = 1000) {
     extractedRows: 2,
     feedNanosPerByte: 0,
     stealNanos: 0,
+    delegatedValues: 0,
     chunkRows: rows,
     pieceRows: rows,
   });

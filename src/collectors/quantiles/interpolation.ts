@@ -3,9 +3,9 @@ import { typedArrayName } from '../../columns/storage.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { compareNumbers } from '../../core/order.js';
 import type { Work } from '../../core/work.js';
+import type { Finishing } from '../../engine/finishing-tasks.js';
 import { dyadic, minus, plus, times } from '../../exact/dyadic.js';
 import { toDouble } from '../../exact/rounding.js';
-import type { Machine } from '../../wasm/machine.js';
 import { selectByKernels, UNSETTLED } from './kernel-select.js';
 import { select } from './radix-select.js';
 
@@ -55,19 +55,19 @@ function interpolate(lower: number | bigint, upper: number | bigint, weight: num
   return toDouble(plus(dyadic(lower), times(minus(dyadic(upper), dyadic(lower)), dyadic(weight))));
 }
 
-/** The quantiles of the values in some parts, none of which is empty. With a `machine`, the kernels do what they can. */
+/** The quantiles of the values in some parts, none of which is empty. With `finishing`, the kernels do what they can. */
 export function* quantilesOf(
   parts: readonly Part[],
   ps: readonly number[],
-  machine: Machine | undefined,
+  finishing: Finishing | undefined,
 ): Work<number[]> {
   const size = parts.reduce((sum, part) => sum + part.length, 0);
   if (size === 0) return ps.map(() => NaN);
   const positions = ps.map((p) => p * (size - 1) + 0);
   const ranks = [...new Set([...positions.map(Math.floor), ...positions.map(Math.ceil)])].sort((a, b) => a - b);
   const quick =
-    machine && parts.every(ArrayBuffer.isView)
-      ? yield* selectByKernels(machine, parts as TypedArray[], size, ranks)
+    finishing && parts.every(ArrayBuffer.isView)
+      ? yield* selectByKernels(finishing, parts as TypedArray[], size, ranks)
       : UNSETTLED;
   const found = quick === UNSETTLED ? yield* select(() => blocksOf(parts), size, ranks) : quick;
   if (found === undefined) return ps.map(() => NaN);

@@ -1,26 +1,18 @@
-import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
+import type { TypedArray } from '../../columns/storage.js';
 import type { Work } from '../../core/work.js';
+import { type Finishing, startSifting } from '../../engine/finishing-tasks.js';
+import { doublesAt } from '../../engine/sift.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 
 /** Each bracket costs a pass over the values, so with more than this many the radix selection is quicker. */
 const MAX_BRACKETS = 12;
 /** A bracket reaches this many standard deviations to each side of where its ranks should be in the sample. */
 const REACH = 4.5;
+/** So many values are sifted by one thread at once. */
+const SIFTED_VALUES = 64 * TILE;
 
 /** What `selectByKernels` gives where another way must be taken. */
 export const UNSETTLED: unique symbol = Symbol('unsettled');
-
-/** The address of some values of a part, as doubles. */
-function doublesAt(machine: Machine, part: TypedArray, start: number, count: number): number {
-  const { lane, bytes } = storageNamed(typedArrayName(part)) as Storage;
-  const address = machine.holds(part)
-    ? part.byteOffset + bytes * start
-    : machine.stage(part.subarray(start, start + count));
-  if (lane === Lane.F64) return address;
-  const doubles = machine.scratch(8 * count);
-  machine.kernels.toDoubles(lane, address, count, doubles);
-  return doubles;
-}
 
 /** The values of some ranks, which ascend, among at most a tile of values; `undefined` if one is NaN. */
 function selectInTile(
@@ -34,7 +26,9 @@ function selectInTile(
     const values = machine.scratch(8 * size);
     let end = values;
     for (const part of parts) {
-      machine.withScratch(() => kernels.copyBytes(end, doublesAt(machine, part, 0, part.length), 8 * part.length));
+      // A group's values come in many short parts, for which a call of a kernel is dear.
+      if (typeof part[0] === 'number') machine.f64.set(part as Float64Array, end / 8);
+      else machine.withScratch(() => kernels.copyBytes(end, doublesAt(machine, part, 0, part.length), 8 * part.length));
       end += 8 * part.length;
     }
     if (kernels.findNaN(values, size) < size) return undefined;
@@ -55,10 +49,13 @@ function selectInTile(
 /** One value at random from each of `drawn` equal stretches. */
 function sampleOf(parts: readonly TypedArray[], size: number, drawn: number): Float64Array {
   const sample = new Float64Array(drawn);
-  for (let i = 0, part = 0, start = 0; i < drawn; i++) {
-    const row = Math.min(size - 1, Math.floor(((i + Math.random()) * size) / drawn));
-    while (row >= start + (parts[part] as TypedArray).length) start += (parts[part++] as TypedArray).length;
-    sample[i] = Number(parts[part]?.[row - start]);
+  for (let i = 0; i < drawn; i++) sample[i] = Math.min(size - 1, Math.floor(((i + Math.random()) * size) / drawn));
+  // With the rows drawn beforehand, this loop is short enough for many of its cache misses to overlap.
+  let [i, start] = [0, 0];
+  for (const part of parts) {
+    const end = start + part.length;
+    for (; i < drawn && (sample[i] as number) < end; i++) sample[i] = Number(part[(sample[i] as number) - start]);
+    start = end;
   }
   return sample;
 }
@@ -85,39 +82,38 @@ function bracketsOf(ranks: readonly number[], size: number, drawn: number): Brac
 
 /** One pass counts the values below a bracket and gathers the few within it, among which the search goes on. */
 function* selectBetween(
-  machine: Machine,
+  finishing: Finishing,
   parts: readonly TypedArray[],
-  size: number,
   { ranks, from, to }: Bracket,
   sample: Float64Array,
 ): Work<number[] | undefined | typeof UNSETTLED> {
-  const ends = selectInTile(machine, [sample], sample.length, [Math.max(0, from), Math.min(sample.length - 1, to)]);
+  const ends = selectInTile(finishing.machine, [sample], sample.length, [
+    Math.max(0, from),
+    Math.min(sample.length - 1, to),
+  ]);
   if (ends === undefined) return undefined;
   const [low, high] = [from < 0 ? -Infinity : ends[0], to < sample.length ? ends[1] : Infinity] as [number, number];
-  const within = new Float64Array(Math.ceil((1.5 * (to - from) * size) / sample.length));
-  let [below, atLow, kept, atHigh] = [0, 0, 0, 0];
-  const sift = (part: TypedArray, start: number): void => {
-    const count = Math.min(TILE, part.length - start);
-    const [target, counts] = [machine.scratch(8 * count), machine.scratch(12)];
-    const more = machine.kernels.siftBetween(doublesAt(machine, part, start, count), count, low, high, target, counts);
-    const { f64, u32 } = machine;
-    if (kept + more <= within.length) within.set(f64.subarray(target / 8, target / 8 + more), kept);
-    kept += more;
-    below += u32[counts / 4] as number;
-    atLow += u32[counts / 4 + 1] as number;
-    atHigh += u32[counts / 4 + 2] as number;
-  };
-  for (const part of parts)
-    for (let start = 0; start < part.length; start += TILE) yield machine.withScratch(() => sift(part, start));
+  const sifting = parts.flatMap((part) =>
+    Array.from({ length: Math.ceil(part.length / SIFTED_VALUES) }, (_, piece) =>
+      startSifting(finishing, part.subarray(piece * SIFTED_VALUES, (piece + 1) * SIFTED_VALUES), low, high),
+    ),
+  );
+  const within: Float64Array[] = [];
+  let [below, atLow, atHigh] = [0, 0, 0];
+  for (const piece of sifting) {
+    const sifted = yield* piece;
+    below += sifted.below;
+    atLow += sifted.atLow;
+    atHigh += sifted.atHigh;
+    if (sifted.within.length > 0) within.push(sifted.within);
+  }
+  const kept = within.reduce((sum, { length }) => sum + length, 0);
 
   const places = ranks.map((rank) => rank - below - atLow);
-  if (kept > within.length || places.some((place) => place < -atLow || place >= kept + atHigh)) return UNSETTLED;
+  if (places.some((place) => place < -atLow || place >= kept + atHigh)) return UNSETTLED;
   const inner = places.filter((place) => place >= 0 && place < kept);
   // With no rank among them, they are still searched, as any NaN is there.
-  const found =
-    kept === 0
-      ? []
-      : yield* selectByKernels(machine, [within.subarray(0, kept)], kept, inner[0] === undefined ? [0] : inner);
+  const found = kept === 0 ? [] : yield* selectByKernels(finishing, within, kept, inner[0] === undefined ? [0] : inner);
   if (!Array.isArray(found)) return found;
   return places.map((place) => (place < 0 ? low : place >= kept ? high : (found[inner.indexOf(place)] as number)));
 }
@@ -127,19 +123,19 @@ function* selectBetween(
  * values each rank lies (after Floyd and Rivest). It can mislead, but never into a wrong answer.
  */
 export function* selectByKernels(
-  machine: Machine,
+  finishing: Finishing,
   parts: readonly TypedArray[],
   size: number,
   ranks: readonly number[],
 ): Work<number[] | undefined | typeof UNSETTLED> {
-  if (size <= TILE) return selectInTile(machine, parts, size, ranks);
+  if (size <= TILE) return selectInTile(finishing.machine, parts, size, ranks);
   const drawn = Math.min(TILE, Math.ceil(size ** (2 / 3) / 2));
   const brackets = bracketsOf(ranks, size, drawn);
   if (brackets.length > MAX_BRACKETS) return UNSETTLED;
   const sample = sampleOf(parts, size, drawn);
   const values: number[] = [];
   for (const bracket of brackets) {
-    const found = yield* selectBetween(machine, parts, size, bracket, sample);
+    const found = yield* selectBetween(finishing, parts, bracket, sample);
     if (!Array.isArray(found)) return found;
     for (const value of found) values.push(value);
   }

@@ -4,11 +4,11 @@ import type { Collector } from '../../core/collector.js';
 import { fieldsOf } from '../../core/plan.js';
 import { complete } from '../../core/work.js';
 import { builtIn, characteristicsOf } from '../../engine/definition.js';
+import type { Finishing } from '../../engine/finishing-tasks.js';
 import { reshaped } from '../../engine/step.js';
 import { valuesStep } from '../../engine/values-step.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import type { Machine } from '../../wasm/machine.js';
 import { type Part, quantilesOf } from './interpolation.js';
 import { probabilitiesOf } from './probabilities.js';
 
@@ -19,7 +19,7 @@ interface Values {
   readonly integers: bigint[];
   readonly parts: Part[];
   /** Set where the kernels gathered them, and so can select among them. */
-  readonly machine?: Machine;
+  readonly finishing?: Finishing;
 }
 
 const BLOCK = 65_536;
@@ -78,7 +78,11 @@ function selecting<T, R>(
       for (const part of partsOf(right)) left.parts.push(part);
       return left;
     },
-    finisher: (values) => finish(complete(quantilesOf(partsOf(values), ps, values.machine))),
+    finisher(values) {
+      // A finisher cannot wait for workers.
+      const here = values.finishing && { machine: values.finishing.machine };
+      return finish(complete(quantilesOf(partsOf(values), ps, here)));
+    },
     fields: fieldsOf(selector),
     codec,
     compile: (scope) =>
@@ -86,11 +90,11 @@ function selecting<T, R>(
         doubles: [],
         integers: [],
         parts,
-        machine: scope.work.machine,
+        finishing: scope.work,
       })),
     *finishStep(step, group) {
       const values = step.container(group);
-      return finish(yield* quantilesOf(partsOf(values), ps, values.machine));
+      return finish(yield* quantilesOf(partsOf(values), ps, values.finishing));
     },
   });
 }

@@ -1,6 +1,7 @@
 import type { Dictionary } from '../../columns/dictionary.js';
 import { Lane, storageNamed } from '../../columns/storage.js';
 import { inBatches, type Work } from '../../core/work.js';
+import { startUnpacking } from '../finishing-tasks.js';
 import { keepCodes } from '../operands/column-operand.js';
 import type { Operand } from '../operands/operand.js';
 import type { Scope } from '../operands/scope.js';
@@ -11,7 +12,6 @@ import type { Grouping, Renumbering, Step } from '../step.js';
 import type { KeyPartition, Workspace } from '../workspace.js';
 import { GroupTable, type SavedTable } from './group-table.js';
 import { FirstRows, interleave, rowsOfPartition } from './key-partitions.js';
-import { unpackingWords } from './key-words.js';
 
 /** The groups within one group of the enclosing collector, in order of first encounter. */
 export interface Groups {
@@ -200,16 +200,13 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
 
   /** Starts on the words of a key of one word, such as a dictionary's codes, for all the groups. */
   wordsOf(position: number): Work<Int32Array> {
-    const { machine, delegateWords } = this.work;
     const { width, keys, size: count } = this.table;
-    const task = { keys: keys.addressOf(0), width, word: this.firstWords[position] as number, count };
-    const delegated = delegateWords?.(task);
-    return (function* () {
-      const sent = delegated && (yield* delegated);
-      const words = sent ?? new Int32Array(count);
-      if (sent === undefined) yield* unpackingWords(machine, task, words);
-      return words;
-    })();
+    return startUnpacking(this.work, {
+      address: keys.addressOf(0),
+      width,
+      word: this.firstWords[position] as number,
+      count,
+    });
   }
 
   container(outer: number): Groups {

@@ -1,6 +1,6 @@
 import type { Work } from '../../core/work.js';
 import { awaited } from '../../core/work.js';
-import type { WordTask } from '../../engine/groups/key-words.js';
+import type { FinishingTask } from '../../engine/finishing-tasks.js';
 import type { Job } from '../../engine/job.js';
 import { KernelJob } from '../../engine/kernel-job.js';
 import type { PlanData } from '../../engine/portable.js';
@@ -25,16 +25,17 @@ function rowOfFailure(outcome: Outcome): number {
   return ('fallback' in outcome ? outcome.fallback.start : undefined) ?? Number.MAX_VALUE;
 }
 
-/** Faulting in a large result takes longer than filling it, so the workers share that out. */
-function wordsFrom(workers: WorkerGroup, task: WordTask): Work<Int32Array | undefined> {
+/** Has a worker do a part of finishing, unless it is too small to repay the message. */
+function delegated(workers: WorkerGroup, task: FinishingTask): Work<unknown> | undefined {
+  if (task.count < tuning.delegatedValues) return undefined;
   const sending = workers
     .perform(workers.idlest(), () => [task, []])
     .then(
-      (outcome) => ('saved' in outcome ? (outcome.saved as Int32Array) : undefined),
+      (outcome) => ('saved' in outcome ? outcome.saved : undefined),
       () => undefined,
     );
   // Only a parallel job has workers, and its driver waits for a promise that finishing yields.
-  return awaited(sending) as Work<unknown> as Work<Int32Array | undefined>;
+  return awaited(sending) as Work<unknown>;
 }
 
 /**
@@ -84,13 +85,13 @@ export class InPlaceSplit implements Split {
     const rows = task.end - task.start;
     const count = workers.size;
     const places = Array.from({ length: count }, (_, place) => place);
+    if (job instanceof KernelJob && job.work.machine.isShared && count > 1)
+      job.work.delegate = (finishing) => delegated(workers, finishing);
     const mayPartition = job.grouping !== undefined && count > 1 && task.end <= MAX_PARTITIONED_ROWS;
     const groupLimit = mayPartition ? { groups: tuning.manyGroups, rows: rows / count / 3 } : undefined;
     const byRows = await this.run([new WorkStealing(workers, { ...work, task: { groupLimit, ...task } }, places)]);
     if (this.isCancelled || !byRows.some((outcome) => 'hasManyGroups' in outcome))
       return this.merge(byRows, rows, false);
-    if (job instanceof KernelJob && job.work.machine.isShared)
-      job.work.delegateWords = (words) => wordsFrom(workers, words);
     const byKeys = await this.run(
       places.map(
         (index) => new WorkStealing(workers, { ...work, task: { partition: { index, count }, ...task } }, [index]),
