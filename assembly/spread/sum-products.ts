@@ -15,6 +15,10 @@ const SAFE_EXPONENT = 400;
 /** The scale of a block that three limbs do not hold. */
 const NO_SCALE = I32.MIN_VALUE;
 
+const LIMBS_BYTES: usize = 3 * 8 * BLOCK;
+/** The room for a list, which gets at most 18 doubles from each block of a tile. */
+const LIST_BYTES: usize = 10_240;
+
 /** A list of doubles, which follow this record. */
 @unmanaged
 class Parts {
@@ -24,6 +28,35 @@ class Parts {
   append(pair: v128): void {
     v128.store(at<f64>(changetype<usize>(this), this.length), pair, 16);
     this.length += 2;
+  }
+}
+
+/** One of the two columns. The limbs of its latest block follow this record, three vectors for each two rows. */
+@unmanaged
+class Factor {
+  scale: i32;
+  lists: usize;
+
+  static at(address: usize, lists: usize): Factor {
+    const factor = changetype<Factor>(address);
+    factor.scale = NO_SCALE;
+    factor.lists = lists;
+    return factor;
+  }
+
+  // @inline
+  get values(): Parts {
+    return changetype<Parts>(this.lists);
+  }
+
+  // @inline
+  get squares(): Parts {
+    return changetype<Parts>(this.lists + LIST_BYTES);
+  }
+
+  // @inline
+  get limbs(): usize {
+    return changetype<usize>(this) + 64;
   }
 }
 
@@ -61,76 +94,58 @@ function hostOf(scale: i32): f64 {
   return baseOf(scale) + powerOfTwo(LIMB_BITS - 1) * middleUnitOf(scale);
 }
 
-/** The high and the middle limb together. The low one is the rest of `x`. */
-// @inline
-function upperLimbs(x: v128, host: v128): v128 {
-  return f64x2.sub(f64x2.add(x, host), host);
-}
-
-// @inline
-function highLimb(x: v128, host: v128, base: v128, highBits: v128): v128 {
-  return f64x2.sub(v128.and(f64x2.add(x, host), highBits), base);
-}
-
 // @inline
 function plusProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 
-/** Lists doubles that add up to the sum of a block's products. */
-function sumPairs(first: usize, second: usize, scaleX: i32, scaleY: i32, products: Parts): void {
-  const highBits = splat<i64>((-1 as i64) << LIMB_BITS);
-  const baseX = splat<f64>(baseOf(scaleX));
-  const hostX = splat<f64>(hostOf(scaleX));
-  const baseY = splat<f64>(baseOf(scaleY));
-  const hostY = splat<f64>(hostOf(scaleY));
-  // Each sum is named for its limbs: high, middle or low, of x and then of y.
-  let hh = f64x2.splat(0);
-  let hm = hh;
-  let hl = hh;
-  let mh = hh;
-  let mm = hh;
-  let ml = hh;
-  let lh = hh;
-  let lm = hh;
-  let ll = hh;
-  for (let i: u32 = 0; i < BLOCK; i += 2) {
-    const x = v128.load(at<f64>(first, i));
-    const highX = highLimb(x, hostX, baseX, highBits);
-    const upperX = upperLimbs(x, hostX);
-    const middleX = f64x2.sub(upperX, highX);
-    const lowX = f64x2.sub(x, upperX);
-    const y = v128.load(at<f64>(second, i));
-    const highY = highLimb(y, hostY, baseY, highBits);
-    const upperY = upperLimbs(y, hostY);
-    const middleY = f64x2.sub(upperY, highY);
-    const lowY = f64x2.sub(y, upperY);
-    hh = plusProduct(hh, highX, highY);
-    hm = plusProduct(hm, highX, middleY);
-    hl = plusProduct(hl, highX, lowY);
-    mh = plusProduct(mh, middleX, highY);
-    mm = plusProduct(mm, middleX, middleY);
-    ml = plusProduct(ml, middleX, lowY);
-    lh = plusProduct(lh, lowX, highY);
-    lm = plusProduct(lm, lowX, middleY);
-    ll = plusProduct(ll, lowX, lowY);
+/** Lists the sums of each limb of one block times the limb at `others`, and with `both` times the next limb too. */
+// @inline
+function sumWithLimbs(limbs: usize, others: usize, both: bool, products: Parts): void {
+  let highA = f64x2.splat(0);
+  let middleA = highA;
+  let lowA = highA;
+  let highB = highA;
+  let middleB = highA;
+  let lowB = highA;
+  for (const end = limbs + LIMBS_BYTES; limbs < end; limbs += both ? 48 : 96, others += both ? 48 : 96) {
+    const a = v128.load(others);
+    const b = both ? v128.load(others, 16) : v128.load(others, 48);
+    const high = v128.load(limbs);
+    const middle = v128.load(limbs, 16);
+    const low = v128.load(limbs, 32);
+    highA = plusProduct(highA, high, a);
+    middleA = plusProduct(middleA, middle, a);
+    lowA = plusProduct(lowA, low, a);
+    highB = plusProduct(highB, both ? high : v128.load(limbs, 48), b);
+    middleB = plusProduct(middleB, both ? middle : v128.load(limbs, 64), b);
+    lowB = plusProduct(lowB, both ? low : v128.load(limbs, 80), b);
   }
-  products.append(hh);
-  products.append(hm);
-  products.append(hl);
-  products.append(mh);
-  products.append(mm);
-  products.append(ml);
-  products.append(lh);
-  products.append(lm);
-  products.append(ll);
+  products.append(both ? highA : f64x2.add(highA, highB));
+  products.append(both ? middleA : f64x2.add(middleA, middleB));
+  products.append(both ? lowA : f64x2.add(lowA, lowB));
+  if (!both) return;
+  products.append(highB);
+  products.append(middleB);
+  products.append(lowB);
 }
 
 /**
- * Lists doubles that add up to the sum of a block's squares, and others for the sum of its values.
- * The scale may be a guess: false, with nothing listed, if the values turn out not to fit it.
+ * Lists doubles that add up to the sum of the products of two blocks, given their limbs. In one loop V8 would keep some
+ * of the nine sums in memory.
  */
-function trySquares(block: usize, scale: i32, squares: Parts, values: Parts): bool {
+function sumPairs(first: usize, second: usize, products: Parts): void {
+  sumWithLimbs(first, second, true, products);
+  sumWithLimbs(first, second + 32, false, products);
+}
+
+/**
+ * Cuts a block into limbs, and lists doubles that add up to the sum of its values. As asked, it keeps the limbs, and
+ * lists others for the sum of the squares. The scale may be a guess: false, with nothing listed, if it does not fit.
+ */
+// @inline
+function cut(block: usize, factor: Factor, keepsLimbs: bool, withSquares: bool): bool {
+  const scale = factor.scale;
   const highBits = splat<i64>((-1 as i64) << LIMB_BITS);
   const base = splat<f64>(baseOf(scale));
   const host = splat<f64>(hostOf(scale));
@@ -144,16 +159,24 @@ function trySquares(block: usize, scale: i32, squares: Parts, values: Parts): bo
   let lows = hh;
   // The least magnitude with its bits turned over, which takes no register for a constant.
   let turned = hh;
-  for (let from = block, end = at<f64>(block, BLOCK); from < end; from += 16) {
+  let limbs = factor.limbs;
+  for (let from = block, end = at<f64>(block, BLOCK); from < end; from += 16, limbs += 48) {
     const x = v128.load(from);
     turned = i32x4.max_u(turned, i64x2.neg(magnitudesOf(x)));
-    const upper = upperLimbs(x, host);
-    const high = highLimb(x, host, base, highBits);
+    const hosted = f64x2.add(x, host);
+    const upper = f64x2.sub(hosted, host);
+    const high = f64x2.sub(v128.and(hosted, highBits), base);
     const middle = f64x2.sub(upper, high);
     const low = f64x2.sub(x, upper);
-    hosts = i64x2.add(hosts, f64x2.add(x, host));
+    hosts = i64x2.add(hosts, hosted);
     lows = f64x2.add(lows, low);
     hh = plusProduct(hh, high, high);
+    if (keepsLimbs) {
+      v128.store(limbs, high);
+      v128.store(limbs, middle, 16);
+      v128.store(limbs, low, 32);
+    }
+    if (!withSquares) continue;
     hm = plusProduct(hm, high, middle);
     hl = plusProduct(hl, high, low);
     mm = plusProduct(mm, middle, middle);
@@ -161,58 +184,73 @@ function trySquares(block: usize, scale: i32, squares: Parts, values: Parts): bo
     ll = plusProduct(ll, low, low);
   }
   const unit = middleUnitOf(scale);
-  // If the high limbs' squares added up without rounding, so did all else. A NaN fails this too.
+  // If the high limbs' squares added up without rounding, so does all else, and by Cauchy and Schwarz so do the products
+  // of two such blocks. A NaN fails this too.
   const room = f64x2.splat(powerOfTwo(53 + 2 * LIMB_BITS) * unit * unit);
   if (!i64x2.all_true(f64x2.lt(hh, room)) || scale - leastExponent(v128.not(turned)) > LIMBS_RANGE) return false;
-  squares.append(hh);
-  squares.append(f64x2.add(hm, hm));
-  squares.append(f64x2.add(hl, hl));
-  squares.append(mm);
-  squares.append(f64x2.add(ml, ml));
-  squares.append(ll);
+  if (withSquares) {
+    const squares = factor.squares;
+    squares.append(hh);
+    squares.append(f64x2.add(hm, hm));
+    squares.append(f64x2.add(hl, hl));
+    squares.append(mm);
+    squares.append(f64x2.add(ml, ml));
+    squares.append(ll);
+  }
   const uppers = addLanes<i64>(hosts) - reinterpret<i64>(hostOf(scale)) * BLOCK;
   const middles = uppers & ((1 << LIMB_BITS) - 1);
-  values.append(f64x2(((uppers - middles) as f64) * unit, (middles as f64) * unit + addLanes<f64>(lows)));
+  factor.values.append(f64x2(((uppers - middles) as f64) * unit, (middles as f64) * unit + addLanes<f64>(lows)));
   return true;
 }
 
+function tryCutting(block: usize, factor: Factor, isPair: bool, withSquares: bool): bool {
+  if (factor.scale === NO_SCALE) return false;
+  if (!isPair) return cut(block, factor, false, true);
+  return withSquares ? cut(block, factor, true, true) : cut(block, factor, true, false);
+}
+
+/** Tries the scale of the block before, and then the block's own. */
+function cutBlock(block: usize, factor: Factor, isPair: bool, withSquares: bool): bool {
+  if (tryCutting(block, factor, isPair, withSquares)) return true;
+  factor.scale = scaleOf(block);
+  return tryCutting(block, factor, isPair, withSquares);
+}
+
 /**
- * Lists doubles that add up to the sum of the products and, if those are squares, to that of the
- * values, but for the rows that it copies to the rests. Returns the number of those. A list is a
- * u32 and, from byte 16 on, that many doubles: fewer than one for each eight rows.
+ * Lists doubles that add up to the sums of x, x^2, y, y^2 and xy, in five lists of `LIST_BYTES` from `lists` on. With
+ * no `second` it makes only the first two, and with one it makes the squares only if asked. A list is a u32 and, from
+ * byte 16 on, that many doubles. It leaves out the rows that it copies to the rests, and returns their number. `room`
+ * has 12,416 bytes.
  */
 export function sumProducts(
   first: usize,
   second: usize,
   count: u32,
-  productList: usize,
-  valueList: usize,
+  withSquares: bool,
+  lists: usize,
+  room: usize,
   firstRest: usize,
   secondRest: usize,
 ): u32 {
-  const products = changetype<Parts>(productList);
-  const values = changetype<Parts>(valueList);
-  products.length = values.length = 0;
+  const x = Factor.at(room, lists);
+  const y = Factor.at(x.limbs + LIMBS_BYTES, lists + 2 * LIST_BYTES);
+  const products = changetype<Parts>(lists + 4 * LIST_BYTES);
+  x.values.length = x.squares.length = y.values.length = y.squares.length = products.length = 0;
+  const isPair = second !== 0;
   let left: u32 = 0;
-  let scale = NO_SCALE;
   for (let row: u32 = 0; row < count; row += BLOCK) {
-    const x = at<f64>(first, row);
-    const y = at<f64>(second, row);
     const length = min(BLOCK, count - row);
-    if (length === BLOCK && x === y) {
-      if (scale !== NO_SCALE && trySquares(x, scale, products, values)) continue;
-      scale = scaleOf(x);
-      if (scale !== NO_SCALE && trySquares(x, scale, products, values)) continue;
-    } else if (length === BLOCK) {
-      scale = scaleOf(x);
-      const scaleY = scale === NO_SCALE ? scale : scaleOf(y);
-      if (scaleY !== NO_SCALE) {
-        sumPairs(x, y, scale, scaleY, products);
+    if (length === BLOCK && cutBlock(at<f64>(first, row), x, isPair, withSquares)) {
+      if (!isPair) continue;
+      if (cutBlock(at<f64>(second, row), y, isPair, withSquares)) {
+        sumPairs(x.limbs, y.limbs, products);
         continue;
       }
+      x.values.length = y.values.length;
+      x.squares.length = y.squares.length;
     }
-    memory.copy(at<f64>(firstRest, left), x, 8 * length);
-    if (x !== y) memory.copy(at<f64>(secondRest, left), y, 8 * length);
+    memory.copy(at<f64>(firstRest, left), at<f64>(first, row), 8 * length);
+    if (isPair) memory.copy(at<f64>(secondRest, left), at<f64>(second, row), 8 * length);
     left += length;
   }
   return left;

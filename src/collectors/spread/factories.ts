@@ -2,38 +2,13 @@ import { selectorAndOptions, wrongType } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import { define } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
-import { type Dyadic, dyadic, minus, times } from '../../exact/dyadic.js';
 import { type ExactSum, finitePart, specialOf } from '../../exact/exact-sum.js';
-import { quotient, rootOfQuotient, roundMean, roundSum } from '../../exact/rounding.js';
+import { quotient, roundMean, roundSum } from '../../exact/rounding.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { type Summary, summaryFold } from '../sums/summary.js';
 import { Statistic, sumWindows } from '../windows/sum-windows.js';
+import { correlationOf, covarianceOf, type Division } from './covariance.js';
 import { type Moments, momentsFold, type Term, wholeSums } from './moments.js';
-
-/** The exact sum of each term; `undefined` if a value was not finite. */
-function exactSums(moments: Moments): Dyadic[] | undefined {
-  const sums = wholeSums(moments);
-  return sums.every((sum) => specialOf(sum) === 0) ? sums.map(finitePart) : undefined;
-}
-
-/** n times the sum of the products of the deviations from the means. */
-function spread(count: number, x: Dyadic, y: Dyadic, xy: Dyadic): Dyadic {
-  return minus(times(dyadic(count), xy), times(x, y));
-}
-
-type Division = (a: Dyadic, b: Dyadic) => number;
-
-/** The terms are one or two inputs, and last their product. */
-function covarianceOf(moments: Moments, population: boolean, divide: Division): number {
-  const { count } = moments;
-  const divisor = population ? count : count - 1;
-  const sums = exactSums(moments);
-  if (sums === undefined || divisor < 1) return NaN;
-  return divide(
-    spread(count, sums[0] as Dyadic, sums.at(-2) as Dyadic, sums.at(-1) as Dyadic),
-    times(dyadic(count), dyadic(divisor)),
-  );
-}
 
 const SQUARES: readonly Term[] = [[0], [0, 0]];
 
@@ -49,7 +24,7 @@ export interface SpreadFactory {
   <T>(selector: Selector<T, Numeric> | undefined, options?: SpreadOptions): Collector<T, unknown, number>;
 }
 
-function spreading(name: string, divide: Division): SpreadFactory {
+function spreading(name: string, division: Division): SpreadFactory {
   return (first?: unknown, second?: unknown) => {
     const [selector = identity, { population = false }] = selectorAndOptions<SpreadOptions>(
       name,
@@ -58,12 +33,12 @@ function spreading(name: string, divide: Division): SpreadFactory {
       second,
     );
     if (typeof population !== 'boolean') throw wrongType(`the population of ${name}`, 'a boolean', population);
-    const finish = (moments: Moments): number => covarianceOf(moments, population, divide);
+    const finish = (moments: Moments): number => covarianceOf(moments, population, division);
     const statistic = population ? Statistic.PopulationVariance : Statistic.SampleVariance;
     // The kernel proves only variances in the ordinary range, where a deviation is their root as Math gives it.
     const windows = sumWindows(
       { selector: selector as AnySelector, family: 'Exact', owner: name },
-      { statistic, finish, ...(divide === rootOfQuotient && { convert: Math.sqrt }) },
+      { statistic, finish, ...(division === 'rootOfQuotient' && { convert: Math.sqrt }) },
     );
     return define(
       name,
@@ -75,10 +50,10 @@ function spreading(name: string, divide: Division): SpreadFactory {
 }
 
 /** The exact variance, rounded once; by default of a sample. */
-export const variance: SpreadFactory = spreading('variance', quotient);
+export const variance: SpreadFactory = spreading('variance', 'quotient');
 
 /** The standard deviation, within an ulp; by default of a sample. */
-export const standardDeviation: SpreadFactory = spreading('standardDeviation', rootOfQuotient);
+export const standardDeviation: SpreadFactory = spreading('standardDeviation', 'rootOfQuotient');
 
 /** What `describing` gives. */
 export type Description = Record<
@@ -100,8 +75,8 @@ export function describing(selector: AnySelector = identity): Collector<unknown,
       min: Number(min),
       max: Number(max),
       average: roundMean(total, total.count),
-      variance: covarianceOf(moments, false, quotient),
-      standardDeviation: covarianceOf(moments, false, rootOfQuotient),
+      variance: covarianceOf(moments, false, 'quotient'),
+      standardDeviation: covarianceOf(moments, false, 'rootOfQuotient'),
     };
   });
 }
@@ -109,7 +84,7 @@ export function describing(selector: AnySelector = identity): Collector<unknown,
 /** The exact sample covariance, rounded once, over the rows that have both; NaN with fewer than two. */
 export function covariance<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>): Collector<T, unknown, number> {
   return define('covariance', [x, y], momentsFold('covariance', [x, y], [[0], [1], [0, 1]]), (moments) =>
-    covarianceOf(moments, false, quotient),
+    covarianceOf(moments, false, 'quotient'),
   );
 }
 
@@ -119,14 +94,7 @@ export function correlation<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>)
     'correlation',
     [x, y],
     momentsFold('correlation', [x, y], [[0], [1], [0, 0], [1, 1], [0, 1]]),
-    (moments) => {
-      const sums = exactSums(moments);
-      if (sums === undefined) return NaN;
-      const [sumX, sumY, xx, yy, xy] = sums as [Dyadic, Dyadic, Dyadic, Dyadic, Dyadic];
-      const joint = spread(moments.count, sumX, sumY, xy);
-      const apart = times(spread(moments.count, sumX, sumX, xx), spread(moments.count, sumY, sumY, yy));
-      return apart.mantissa === 0n ? NaN : (joint.mantissa < 0n ? -1 : 1) * rootOfQuotient(times(joint, joint), apart);
-    },
+    correlationOf,
   );
 }
 

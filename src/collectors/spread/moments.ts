@@ -1,11 +1,11 @@
 import { Lane } from '../../columns/storage.js';
 import { fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
+import { fitDoubles } from '../../engine/operands/arithmetic.js';
 import { asDoubles } from '../../engine/operands/conversions.js';
 import type { Operand } from '../../engine/operands/operand.js';
 import { Rows } from '../../engine/rows.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
-import { boundAt, boundsOf, MAX, MIN } from '../../engine/tile-report.js';
 import {
   addNumber,
   addProduct,
@@ -37,22 +37,22 @@ interface TermSums {
   readonly factors: readonly Operand[];
   readonly sum: SumAccumulator;
   readonly errors: SumAccumulator;
-  /** For the square of a double, without groups: the sum of that input, which the same loop gives almost for nothing. */
-  roots?: UngroupedSum;
+  /** For a product, the term that gets each of `LISTS`: itself, and those that the same loop gives almost for nothing. */
+  readonly listed: (TermSums | undefined)[];
 }
+
+/** What assembly/spread/sum-products.ts lists, as terms of its two factors. */
+const LISTS: readonly Term[] = [[0], [0, 0], [1], [1, 1], [0, 1]];
+const LIST_BYTES = 10_240;
+const LIMBS_ROOM = 12_416;
 
 /** Vectors of doubles that add up to an operand's values exactly. */
 function exactParts(rows: Rows, operand: Operand): number[] {
   const { machine, count } = rows;
   const { lane } = operand;
   const { address } = rows.vector(operand);
-  const report = lane === Lane.I64 || lane === Lane.U64 ? boundsOf(machine, lane, address, count) : 0;
-  if (
-    report === 0 ||
-    (boundAt(machine, lane, report + MIN) >= -(2 ** 53) && boundAt(machine, lane, report + MAX) <= 2 ** 53)
-  ) {
+  if (lane === Lane.F64 || lane === Lane.I32 || fitDoubles(rows, lane, address))
     return [rows.vector(asDoubles(operand)).address];
-  }
   return [true, false].map((high) => {
     const part = machine.scratch(8 * count);
     machine.kernels.keepHalf(address, count, high, part);
@@ -79,24 +79,32 @@ function addEachProduct(rows: Rows, first: number, second: number, sum: SumAccum
 }
 
 /** Without groups, most blocks of rows are summed whole, which is far quicker. */
-function addDoubleProducts(rows: Rows, first: number, second: number, { sum, errors, roots }: TermSums): void {
+function addDoubleProducts(rows: Rows, first: number, second: number, term: TermSums): void {
   const { machine, count, work } = rows;
-  if (!(errors instanceof UngroupedSum)) {
-    addEachProduct(rows, first, second, sum, errors);
+  const { listed } = term;
+  if (!(term.errors instanceof UngroupedSum)) {
+    addEachProduct(rows, first, second, term.sum, term.errors);
     return;
   }
-  const [productList, rootList] = [machine.scratch(16 + count), machine.scratch(16 + count)];
-  const firstRest = machine.scratch(8 * count);
-  const secondRest = first === second ? firstRest : machine.scratch(8 * count);
-  const left = machine.kernels.sumProducts(first, second, count, productList, rootList, firstRest, secondRest);
-  if (left < count) {
-    errors.addList(productList, count - left);
-    roots?.addList(rootList, count - left);
-  }
-  if (left > 0) {
-    const rest = Rows.ofTile(work, left);
-    addEachProduct(rest, firstRest, secondRest, sum, errors);
-    roots?.add(rest, Lane.F64, firstRest);
+  // The two halves of a large integer are a pair, though their term is a square.
+  const isSquare = first === second && listed[1] === term;
+  const takers = isSquare || listed[4] === term ? listed : LISTS.map((_, list) => (list === 4 ? term : undefined));
+  const [lists, room] = [machine.scratch(LISTS.length * LIST_BYTES), machine.scratch(LIMBS_ROOM)];
+  const rests = [machine.scratch(8 * count), machine.scratch(8 * count)] as const;
+  const withSquares = (takers[1] ?? takers[3]) !== undefined;
+  const left = machine.kernels.sumProducts(first, isSquare ? 0 : second, count, withSquares, lists, room, ...rests);
+  const rest = Rows.ofTile(work, left);
+  for (const [list, taker] of takers.entries()) {
+    if (taker === undefined) continue;
+    const [a, b] = (LISTS[list] as Term).map((factor) => rests[factor]) as [number, number?];
+    const { sum, errors } = taker;
+    machine.withScratch(() => {
+      if (left < count)
+        ((b === undefined ? sum : errors) as UngroupedSum).addList(lists + list * LIST_BYTES, count - left);
+      if (left === 0) return;
+      if (b === undefined) sum.add(rest, Lane.F64, a);
+      else addEachProduct(rest, a, b, sum, errors);
+    });
   }
 }
 
@@ -124,12 +132,24 @@ function addTerm(rows: Rows, term: TermSums): void {
   }
 }
 
-/** Has the square of an input add up that input too, if it can. */
-function joinSquare({ factors: [input, other], sum }: TermSums, terms: readonly TermSums[]): boolean {
-  if (other !== undefined || input?.lane !== Lane.F64 || !(sum instanceof UngroupedSum)) return false;
-  const square = terms.find(({ factors: [a, b], roots }) => a === input && b === input && roots === undefined);
-  if (square !== undefined) square.roots = sum;
-  return square !== undefined;
+/** Has each product of doubles, without groups, add up what else it can. Gives the terms that no other adds up. */
+function joinTerms(terms: readonly TermSums[]): TermSums[] {
+  const left = new Set(terms);
+  // A product of two inputs comes after their squares, and takes them first.
+  for (const product of [...terms].reverse()) {
+    const { factors, listed, sum } = product;
+    if (factors.length === 1 || !left.has(product)) continue;
+    const own = factors[0] === factors[1] ? 1 : 4;
+    listed[own] = product;
+    if (!(sum instanceof UngroupedSum) || factors.some(({ lane }) => lane !== Lane.F64)) continue;
+    for (const [list, wanted] of LISTS.slice(0, own).entries()) {
+      const isWanted = (term: TermSums): boolean =>
+        term.factors.length === wanted.length && term.factors.every((input) => input === factors[wanted[0]]);
+      listed[list] = [...left].find(isWanted);
+      left.delete(listed[list] as TermSums);
+    }
+  }
+  return [...left];
 }
 
 /** Exact sums of inputs and of their exact products. The first term is one input, whose total also counts the rows. */
@@ -169,12 +189,13 @@ export function momentsFold(owner: string, selectors: readonly AnySelector[], te
           factors: term.map((input) => inputs[input] as Operand),
           sum: sumsIn(scope),
           errors: sumsIn(scope),
+          listed: [],
         }),
       );
       const states = fork(
         totals.map(({ sum, errors }) => fork([sum, errors].map((total) => feeding(total, () => {})))),
       );
-      const toAdd = totals.filter((term) => !joinSquare(term, totals));
+      const toAdd = joinTerms(totals);
       const step = feeding(states, (rows) => {
         // Every input is computed for every row, so a function is called, and a value checked, as the accumulator would.
         for (const input of inputs) rows.vector(input);

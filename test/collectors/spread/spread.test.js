@@ -75,6 +75,37 @@ describe('moments', () => {
   });
 
   test.each([
+    ['both in range', () => 1, () => 1],
+    ['a tiny value in x', (row) => (row === 700 ? 1e-30 : 1), () => 1],
+    ['a tiny value in y', () => 1, (row) => (row === 700 ? 1e-30 : 1)],
+    ['scales that rise and fall', (row) => 1.02 ** (row % 1100), (row) => 0.97 ** (row % 900)],
+    ['a block of zeros', (row) => Number(row > 600), () => 1],
+  ])('pairs of long columns: %s', async (_, scaleX, scaleY) => {
+    const { random } = dice(seeded(6));
+    const [x, y] = [scaleX, scaleY].map((scale) =>
+      Float64Array.from({ length: 2100 }, (_, row) => (random() < 0.3 ? -1 : 1) * (1 + random()) * scale(row)),
+    );
+    const joint = comoment(x, y);
+    const square = nearest(divide(multiply(joint, joint), multiply(comoment(x, x), comoment(y, y))));
+    const weighted = total(Array.from(x, (value, i) => multiply(fraction(value), fraction(y[i]))));
+    await expectOnEveryPath(
+      { x, y },
+      L.combining({
+        covariance: L.covariance('x', 'y'),
+        correlation: L.correlation('x', 'y'),
+        itself: L.correlation('x', 'x'),
+        average: L.weightedAveraging('x', 'y'),
+      }),
+      {
+        covariance: nearest(divide(joint, fraction(2099))),
+        correlation: (joint[0] < 0n ? -1 : 1) * Math.sqrt(square),
+        itself: 1,
+        average: nearest(divide(weighted, total(Array.from(y, fraction)))),
+      },
+    );
+  });
+
+  test.each([
     [doubles(4e9 + 2, 4e9 + 4, 4e9 + 9), L.variance(), 13],
     [doubles(0.1, 0.1, 0.1), L.variance(), 0],
     [doubles(1), L.variance(), NaN],
