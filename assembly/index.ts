@@ -34,8 +34,7 @@ export * from './sums/count';
 export * from './sums/decimal-units';
 export * from './sums/sum';
 export * from './sums/sum-bins';
-export { mergeSums } from './sums/sum-slot';
+export { mergeSums, roundMeans, roundSums } from './sums/sum-slot';
 export * from './sums/tally';
 export { prepareTables } from './tables';
-
 export * from './windows/slide';

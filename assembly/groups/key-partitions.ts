@@ -53,20 +53,41 @@ export function noteFirstRows(
   }
 }
 
+/** So many rows are numbered at once. */
+const STRETCH: u32 = 1 << 14;
+
 /**
- * Replaces the `count` least first rows that are left by ids from `id` up. `cursors` has an address
- * in each partition's ascending list, which ends in the greatest u32.
+ * Replaces the least first rows that are left, those in one stretch of rows, by ids from `id` up, and returns the next
+ * id. `cursors` has an address in each partition's ascending list, which ends in the greatest u32. A row's id is the
+ * number of marked rows before it, which takes no longer with more partitions. `room` has 4,096 bytes.
  */
-export function numberByFirstRow(cursors: usize, partitions: u32, id: u32, count: u32): void {
-  for (const end = id + count; id < end; id++) {
-    // With the partition's number below the row, a minimum finds both without a branch.
-    let least = U64.MAX_VALUE;
-    for (let partition: u32 = 0; partition < partitions; partition++)
-      least = min(least, ((load<u32>(load<u32>(at<u32>(cursors, partition))) as u64) << 32) | partition);
-    const cursor = at<u32>(cursors, least as u32);
-    store<u32>(load<u32>(cursor), id);
-    store<u32>(cursor, load<u32>(cursor) + 4);
+export function numberByFirstRow(cursors: usize, partitions: u32, id: u32, room: usize): u32 {
+  const past = at<u32>(cursors, partitions);
+  let first = U32.MAX_VALUE;
+  for (let cursor = cursors; cursor < past; cursor += 4) first = min(first, load<u32>(load<u32>(cursor)));
+  const length = min(STRETCH, U32.MAX_VALUE - first);
+  // For each 32 rows there is a word of marks, and then the id of the first that is marked.
+  memory.fill(room, 0, STRETCH / 4);
+  for (let cursor = cursors; cursor < past; cursor += 4) {
+    for (let entry = load<usize>(cursor); load<u32>(entry) - first < length; entry += 4) {
+      const row = load<u32>(entry) - first;
+      store<u32>(at<u64>(room, row >> 5), load<u32>(at<u64>(room, row >> 5)) | (1 << row));
+    }
   }
+  for (let marks = room; marks < room + STRETCH / 4; marks += 8) {
+    store<u32>(marks, id, 4);
+    id += popcnt(load<u32>(marks));
+  }
+  for (let cursor = cursors; cursor < past; cursor += 4) {
+    let entry = load<usize>(cursor);
+    for (; load<u32>(entry) - first < length; entry += 4) {
+      const row = load<u32>(entry) - first;
+      const marks = at<u64>(room, row >> 5);
+      store<u32>(entry, load<u32>(marks, 4) + popcnt(load<u32>(marks) & ((1 << row) - 1)));
+    }
+    store<usize>(cursor, entry);
+  }
+  return id;
 }
 
 /** Makes `count` keys of `width` words those of the groups that `ids` names. */

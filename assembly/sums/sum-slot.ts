@@ -2,6 +2,7 @@
 // the group's own scale. What does not fit there is appended to a spill list of (u32 group, f64 value)
 // entries of 16 bytes.
 import { at, slotAt } from '../lanes';
+import { divideAll, storeSum } from './quotients';
 
 @unmanaged
 export class SumSlot {
@@ -46,4 +47,31 @@ export function mergeSums(slots: usize, ids: usize, others: usize, count: u32, s
     if (other.low !== 0) end = deposit(slot, id, other.low, end);
   }
   return ((end - spill) >> 4) as u32;
+}
+
+/** One field of a slot and of the next. */
+// @inline
+function fieldOfTwo(field: usize): v128 {
+  return v128.load64_lane(field + offsetof<SumSlot>(), v128.load64_zero(field), 1);
+}
+
+/** Writes the sum of each slot, rounded once. */
+export function roundSums(slots: usize, count: u32, target: usize): void {
+  for (let i: u32 = 0; i < count; i += 2, slots += 2 * offsetof<SumSlot>())
+    v128.store(at<f64>(target, i), f64x2.add(f64x2.add(fieldOfTwo(slots), fieldOfTwo(slots + 8)), f64x2.splat(0)));
+}
+
+/** Writes the mean of each slot, rounded once; NaN for no values, and where it is in doubt. `room` has 32 bytes a slot. */
+export function roundMeans(slots: usize, count: u32, room: usize, target: usize): void {
+  for (let i: u32 = 0; i < count; i += 2, slots += 2 * offsetof<SumSlot>()) {
+    storeSum(room + 32 * i, fieldOfTwo(slots), fieldOfTwo(slots + 8), f64x2.splat(0));
+    v128.store(room + 32 * i, fieldOfTwo(slots + 16), 48);
+  }
+  for (let pair: u32 = 0; pair < count; pair += 2) {
+    const doubtful = pair + divideAll(room + 32 * pair, count - pair, NaN, at<f64>(target, pair));
+    if (doubtful >= count) return;
+    pair = doubtful & ~1;
+    store<f64>(at<f64>(target, doubtful), NaN);
+    store<f64>(at<f64>(target, pair + 1), NaN);
+  }
 }

@@ -59,23 +59,39 @@ function tallyOf(lane: Lane, tallies: usize, id: u32): usize {
   return lane === Lane.I32 ? at<i64>(tallies, id) : at<v128>(tallies, id);
 }
 
+/** Integers below 2^51 in magnitude as doubles, by way of the mantissa of `host`, which is 1.5 * 2^52. */
 // @inline
-function readTally(lane: Lane, tally: usize, unit: i32, sum: SumSlot): void {
-  const rows = load<i64>(tally) >>> 51;
-  const high = ((load<i64>(tally) & (ONE_ROW - 1)) - rows * BIAS) as f64;
-  sum.count = rows as f64;
-  if (lane === Lane.F64) {
-    sum.high = high * powerOfTwo(unit);
-    sum.low = ((load<i64>(tally, 8) - rows * reinterpret<i64>(lowHostOf(unit))) as f64) * powerOfTwo(unit - LOW_BITS);
-  } else {
-    sum.high = lane === Lane.I32 ? high : high * powerOfTwo(32);
-    sum.low = lane === Lane.I32 ? 0 : (load<i64>(tally, 8) as f64);
-  }
+function smallDoubles(integers: v128, host: v128): v128 {
+  return f64x2.sub(i64x2.add(integers, host), host);
 }
 
-/** Writes `count` tallies as sum slots. */
+/** Writes `count` tallies as sum slots, and perhaps one slot more. */
 export function readTallies(lane: Lane, tallies: usize, count: u32, unit: i32, sums: usize): void {
-  for (let i: u32 = 0; i < count; i++) readTally(lane, tallyOf(lane, tallies, i), unit, slotAt<SumSlot>(sums, i));
+  const isNarrow = lane === Lane.I32;
+  const highUnit = splat<f64>(powerOfTwo(lane === Lane.F64 ? unit : isNarrow ? 0 : 32));
+  const lowUnit = splat<f64>(lane === Lane.F64 ? powerOfTwo(unit - LOW_BITS) : 1);
+  const lowHost = splat<f64>(lane === Lane.F64 ? lowHostOf(unit) : 0);
+  const limbBits = splat<i64>(ONE_ROW - 1);
+  const host = splat<f64>(1.5 * powerOfTwo(52));
+  for (let i: u32 = 0; i < count; i += 2, sums += 2 * offsetof<SumSlot>()) {
+    const first = v128.load(tallyOf(lane, tallies, i));
+    const second = v128.load(tallyOf(lane, tallies, i), 16);
+    const highs = isNarrow ? first : v128.shuffle<i64>(first, second, 0, 2);
+    const rows = i64x2.shr_u(highs, 51);
+    const high = f64x2.mul(
+      smallDoubles(i64x2.sub(v128.and(highs, limbBits), i64x2.shl(rows, HIGH_BITS)), host),
+      highUnit,
+    );
+    // The host's low 32 bits are zeros.
+    const lows = i64x2.sub(v128.shuffle<i64>(first, second, 1, 3), i32x4.mul(i64x2.shl(rows, 32), lowHost));
+    const upper = f64x2.mul(smallDoubles(i64x2.shr_s(lows, 32), host), f64x2.splat(powerOfTwo(32)));
+    const lower = smallDoubles(i64x2.shr_u(i64x2.shl(lows, 32), 32), host);
+    const low = isNarrow ? f64x2.splat(0) : f64x2.mul(f64x2.add(upper, lower), lowUnit);
+    const counts = smallDoubles(rows, host);
+    v128.store(sums, v128.shuffle<i64>(high, low, 0, 2));
+    v128.store(sums, v128.shuffle<i64>(counts, high, 0, 3), 16);
+    v128.store(sums, v128.shuffle<i64>(low, counts, 1, 3), 32);
+  }
 }
 
 /** Empties the full ones among some tallies. */
@@ -84,7 +100,7 @@ function drainFull(lane: Lane, tallies: usize, ids: usize, count: u32, unit: i32
     const id = load<u32>(at<u32>(ids, i));
     const tally = tallyOf(lane, tallies, id);
     if ((load<i64>(tally) & FULL) === 0) continue;
-    readTally(lane, tally, unit, outflow.append(id));
+    readTallies(lane, tally, 1, unit, changetype<usize>(outflow.append(id)));
     store<i64>(tally, 0);
     if (lane !== Lane.I32) store<i64>(tally, 0, 8);
   }

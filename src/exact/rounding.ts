@@ -60,7 +60,7 @@ export function roundMean(sum: ExactSum, count: number): number {
 }
 
 /** The mean without bigints, which a million groups cannot afford; NaN if it is too close to a tie to be sure. */
-export function quickMean(high: number, low: number, count: number): number {
+function quickMean(high: number, low: number, count: number): number {
   const total = high + low;
   const error = additionError(high, low, total);
   if (error === 0) return (total + 0) / count;

@@ -1,3 +1,4 @@
+import { Lane } from '../../columns/storage.js';
 import type { Fold } from '../../engine/definition.js';
 import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
 import type { Scope } from '../../engine/operands/scope.js';
@@ -29,9 +30,7 @@ export function countStep({ grouped, work }: Scope): Step<Count> {
 /** The finisher that gives the count. */
 export const countOf: BulkFinisher<Count> = withBulk(
   (state) => state.count,
-  (machine, slots, results) => {
-    for (let i = 0; i < results.length; i++) results[i] = machine.countAt(slots + 8 * i);
-  },
+  ({ kernels }, slots, count, target) => kernels.toDoubles(Lane.I64, slots, count, target),
 );
 
 /** Counts elements, missing ones too. */

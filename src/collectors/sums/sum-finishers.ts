@@ -1,16 +1,11 @@
 import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
-import { quickMean, roundMean, roundSum } from '../../exact/rounding.js';
+import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type CountedSum, intSum } from './counted-sum.js';
-
-// A slot is three doubles: the high part, the low part and the count.
 
 /** The sum, rounded once. */
 export const doubleSumOf: BulkFinisher<CountedSum> = withBulk(
   (total) => roundSum(total),
-  ({ f64 }, slots, results) => {
-    for (let i = 0, at = slots / 8; i < results.length; i++, at += 3)
-      results[i] = (f64[at] as number) + (f64[at + 1] as number) + 0;
-  },
+  ({ kernels }, slots, count, target) => kernels.roundSums(slots, count, target),
 );
 
 /** The sum of 32-bit integers. No slot that is finished in bulk comes near 2^53. */
@@ -19,8 +14,5 @@ export const intSumOf: BulkFinisher<CountedSum> = withBulk((total) => intSum(tot
 /** The mean, rounded once. */
 export const meanOf: BulkFinisher<CountedSum> = withBulk(
   (total) => roundMean(total, total.count),
-  ({ f64 }, slots, results) => {
-    for (let i = 0, at = slots / 8; i < results.length; i++, at += 3)
-      results[i] = quickMean(f64[at] as number, f64[at + 1] as number, f64[at + 2] as number);
-  },
+  (machine, slots, count, target) => machine.kernels.roundMeans(slots, count, machine.scratch(32 * count), target),
 );

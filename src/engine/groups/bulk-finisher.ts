@@ -1,7 +1,7 @@
 import type { Machine } from '../../wasm/machine.js';
 
-/** Finishes the slots that a step's `slotsOf` gave. It may leave NaN for a group, which is then finished by itself. */
-export type FinishSlots = (machine: Machine, slots: number, results: Float64Array) => void;
+/** Finishes the slots that a step's `slotsOf` gave, as doubles at `target`. It may leave NaN for a group, which is then finished by itself. */
+export type FinishSlots = (machine: Machine, slots: number, count: number, target: number) => void;
 
 /** A finisher that gives a number, and can finish many groups without a container for each. */
 export type BulkFinisher<A> = ((container: A) => number) & { readonly inBulk: FinishSlots };

@@ -1,6 +1,6 @@
 // With very many groups, workers partition the keys instead of the rows. Each then reads every row,
 // but has a smaller table, and no group is in two of them.
-import { inBatches, type Work } from '../../core/work.js';
+import type { Work } from '../../core/work.js';
 import type { Rows } from '../rows.js';
 import { Slots } from '../slots.js';
 import type { Renumbering } from '../step.js';
@@ -64,9 +64,10 @@ export function* interleave(work: Workspace, saved: readonly Uint8Array[]): Work
     cursors.address / 4,
   );
   const groups = lists.reduce((sum, { count }) => sum + count, 0);
-  yield* inBatches(groups, (start, end) =>
-    machine.kernels.numberByFirstRow(cursors.address, lists.length, start, end - start),
-  );
+  for (let id = 0; id < groups; yield)
+    id = machine.withScratch(() =>
+      machine.kernels.numberByFirstRow(cursors.address, lists.length, id, machine.scratch(4096)),
+    );
   work.free(cursors);
   return lists.map((list) => ({ ...list, groups, isSame: false }));
 }

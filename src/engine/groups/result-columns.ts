@@ -65,10 +65,14 @@ export function* resultColumn(
   }
   const { machine } = owner.work;
   const results = new Float64Array(groups.size);
-  yield* inBatches(groups.size, (start, end) => {
-    machine.withScratch(() => inBulk(machine, slotsOf(start, end - start), results.subarray(start, end)));
-    for (let id = start; id < end; id++)
-      if (Number.isNaN(results[id])) results[id] = definition.finisher(step.container(id)) as number;
-  });
+  yield* inBatches(groups.size, (start, end) =>
+    machine.withScratch(() => {
+      const [count, target] = [end - start, machine.scratch(8 * (end - start))];
+      inBulk(machine, slotsOf(start, count), count, target);
+      results.set(machine.f64.subarray(target / 8, target / 8 + count), start);
+      for (let id = start + machine.kernels.findNaN(target, count); id < end; id++)
+        if (Number.isNaN(results[id])) results[id] = definition.finisher(step.container(id)) as number;
+    }),
+  );
   return results;
 }
