@@ -32,6 +32,12 @@ export class ColumnBuilder {
     }
   }
 
+  /** Sets the next values, from `first` on. */
+  setAll(first: number, values: ArrayLike<unknown>): void {
+    if (this.items === undefined && values instanceof Float64Array) this.numbers.set(values, first);
+    else for (let i = 0; i < values.length; i++) this.set(first + i, values[i]);
+  }
+
   /** A column of results: a `Float64Array` if all are numbers. */
   results(): TypedArray | Column<unknown> {
     return this.items === undefined ? this.numbers : new SeriesColumn(EncodedSeries.of(this.items));

@@ -54,6 +54,8 @@ export const INT64: Storage = define(BigInt64Array, 1, Lane.I64);
 export const UINT64: Storage = define(BigUint64Array, 2, Lane.U64);
 /** `Float64Array`. */
 export const FLOAT64: Storage = define(Float64Array, 3, Lane.F64);
+/** The storage that holds each lane's values as they are. */
+export const LANE_STORAGES: readonly Storage[] = [INT32, INT64, UINT64, FLOAT64];
 /** `Uint8Array`, which also holds masks. */
 export const UINT8: Storage = define(Uint8Array, 5, Lane.I32);
 define(Int8Array, 4, Lane.I32);

@@ -10,8 +10,8 @@ import {
 import { Fallback } from '../core/fallback.js';
 import { type Call, type FieldUse, planOf, requireDepth } from '../core/plan.js';
 import { unmodifiable } from '../core/unmodifiable.js';
-import { atOnce, BATCH, inTimedBatches, type Work } from '../core/work.js';
-import type { Groups } from './groups/group-step.js';
+import { atOnce, type Work } from '../core/work.js';
+import type { Machine } from '../wasm/machine.js';
 import type { Scope } from './operands/scope.js';
 import type { Step } from './step.js';
 import type { Windows } from './windows.js';
@@ -30,6 +30,15 @@ export interface Fold<A> {
   compile(scope: Scope): Step<A>;
 }
 
+/** Some of a step's groups, whose ids are in a row. A job asks for all its ranges once, in order. */
+export interface GroupRange {
+  readonly machine: Machine;
+  readonly first: number;
+  readonly count: number;
+  /** How many groups the step has in all. */
+  readonly total: number;
+}
+
 /** All that the engine knows of a collector. */
 export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   /** Absent for a user's own collector. */
@@ -42,30 +51,13 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   finisher(container: A): R;
   /** The result for one group of its own step, where going through the container would be slow. */
   finishStep?(step: Step<A>, group: number): Work<R>;
+  /** The results for many groups of its own step, where one by one would be slow; or `undefined` to have them so after all. */
+  finishRange?(step: Step<A>, range: GroupRange): Work<ArrayLike<R> | undefined>;
 }
 
 /** The result for one group of a step that `definition` compiled. */
 export function finishStep<A, R>(definition: Definition<A, R>, step: Step<A>, group: number): Work<R> {
   return definition.finishStep?.(step, group) ?? atOnce(() => definition.finisher(step.container(group)));
-}
-
-/** Finishes each of some groups in turn. */
-export function* finishEach<A, R>(
-  definition: Definition<A, R>,
-  step: Step<A>,
-  groups: Groups,
-  take: (result: R, position: number) => void,
-): Work<void> {
-  // A few groups may each hold many more; for many groups a generator each would cost too much.
-  if (definition.finishStep !== undefined && groups.size <= BATCH) {
-    for (let position = 0; position < groups.size; position++)
-      yield take(yield* definition.finishStep(step, groups.idAt(position)), position);
-    return;
-  }
-  yield* inTimedBatches(groups.size, (start, end) => {
-    for (let position = start; position < end; position++)
-      take(definition.finisher(step.container(groups.idAt(position))), position);
-  });
 }
 
 /** A `compile` for what runs only on its plain functions. */

@@ -1,5 +1,5 @@
 import type { Series } from '../columns/series.js';
-import { FLOAT64, INT32, INT64, type Storage, type TypedArray, UINT64 } from '../columns/storage.js';
+import { LANE_STORAGES, type Storage, type TypedArray } from '../columns/storage.js';
 import type { Operand } from './operands/operand.js';
 import type { Scope } from './operands/scope.js';
 import { Slots } from './slots.js';
@@ -8,7 +8,7 @@ import type { Workspace } from './workspace.js';
 
 /** Values in one piece. Under groups they are sorted by group, and `ends` has where each group's end. */
 interface Segment {
-  readonly values: TypedArray;
+  values: TypedArray;
   readonly ends?: Uint32Array;
   /** For a segment from another thread: its id for each of our groups, plus one. */
   readonly theirIds?: Int32Array | undefined;
@@ -31,11 +31,32 @@ function inverseOf({ machine }: Workspace, { ids, count }: Renumbering): Int32Ar
   return theirs;
 }
 
-function partOf({ values, ends, theirIds }: Segment, group: number): TypedArray {
-  if (ends === undefined) return values;
+/** Where a group's values start and end in a segment. */
+function boundsIn({ values, ends, theirIds }: Segment, group: number): [start: number, end: number] {
+  if (ends === undefined) return [0, values.length];
   const id = theirIds ? (theirIds[group] ?? 0) - 1 : group;
-  return values.subarray(ends[id - 1] ?? 0, ends[id] ?? 0);
+  return id < 0 || id >= ends.length ? [0, 0] : [id === 0 ? 0 : (ends[id - 1] as number), ends[id] as number];
 }
+
+/** Where the values of some groups lie in the arena. */
+export interface Places {
+  /** The name of their kind of typed array. */
+  readonly storage: string;
+  readonly groups: number;
+  readonly values: number;
+  /** For each group, an address and a length in each segment. */
+  readonly extents: Uint32Array;
+}
+
+/** A step that keeps values, in parts. */
+export interface ValuesStep extends Step<TypedArray[]> {
+  /** Under groups: copies to the arena the segments that were too small to be left there. False if there are too many. */
+  moveToArena(): boolean;
+  /** After that, the places of up to `groups` groups in a row, until they have `values` values. */
+  placesOf(first: number, groups: number, values: number): Places;
+}
+
+const MOST_MOVED_BYTES = 2 ** 22;
 
 function recode(codes: Int32Array, ourCodes: readonly number[]): void {
   for (let i = 0; i < codes.length; i++) codes[i] = ourCodes[codes[i] as number] as number;
@@ -63,8 +84,8 @@ function lasts(operand: Operand): boolean {
 }
 
 /** Keeps every value that is present, in order and once at most, in segments that move between threads without a copy. */
-export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<TypedArray[]> {
-  const { array, bytes } = [INT32, INT64, UINT64, FLOAT64][operand.lane] as Storage;
+export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesStep {
+  const { array, bytes, name } = LANE_STORAGES[operand.lane] as Storage;
   /** In the order of their rows. */
   const parts: (Segment | Span)[] = [];
   const { dictionary } = operand;
@@ -140,8 +161,34 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): Step<Typ
       seal();
       const whole = wholeColumnOf(operand)?.stored?.values as TypedArray;
       return parts
-        .map((part) => ('values' in part ? partOf(part, group) : whole.subarray(part.start, part.end)))
+        .map((part) =>
+          'values' in part ? part.values.subarray(...boundsIn(part, group)) : whole.subarray(part.start, part.end),
+        )
         .filter((part) => part.length > 0);
+    },
+    moveToArena() {
+      const { machine } = work;
+      seal();
+      const outside = (parts as Segment[]).filter((segment) => !machine.holds(segment.values));
+      if (outside.reduce((sum, segment) => sum + segment.values.byteLength, 0) > MOST_MOVED_BYTES) return false;
+      for (const segment of outside) {
+        const { address } = work.allocate(segment.values.byteLength);
+        machine.write(address, segment.values);
+        segment.values = new array(machine.u8.buffer, address, segment.values.length);
+      }
+      return true;
+    },
+    placesOf(first, most, enough) {
+      const extents: number[] = [];
+      let [group, found] = [first, 0];
+      for (; group < first + most && found < enough; group++) {
+        for (const segment of parts as Segment[]) {
+          const [start, end] = boundsIn(segment, group);
+          extents.push(segment.values.byteOffset + bytes * start, end - start);
+          found += end - start;
+        }
+      }
+      return { storage: name, groups: group - first, values: found, extents: new Uint32Array(extents) };
     },
   };
 }

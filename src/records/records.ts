@@ -10,7 +10,12 @@ import { planBytes, readPlan, showPlan } from './plan-bytes.js';
 
 /** A collector whose result is the unfinished state of `collector`, as bytes to store or send. */
 export function toRecord<T>(collector: Collector<T, unknown, unknown>): Collector<T, unknown, Uint8Array> {
-  const { finishStep: _, windows: __, ...inner } = definitionOf(collector, 'the argument of toRecord');
+  const {
+    finishStep: _,
+    finishRange: __,
+    windows: ___,
+    ...inner
+  } = definitionOf(collector, 'the argument of toRecord');
   const plan = planBytes(inner, 'toRecord', false);
   return builtIn({
     ...inner,

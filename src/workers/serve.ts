@@ -1,15 +1,18 @@
+import { SELECTING } from '../collectors/quantiles/group-quantiles.js';
+import { SIFTING } from '../collectors/quantiles/sift.js';
 import type { Decoder } from '../columns/extent.js';
 import { tilesOf } from '../columns/extent.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { complete } from '../core/work.js';
 import { builtInDefinition, type Definition } from '../engine/definition.js';
-import { type FinishingTask, performFinishing } from '../engine/finishing-tasks.js';
+import type { FinishingTask, TaskKind } from '../engine/finishing-tasks.js';
+import { UNPACKING } from '../engine/groups/key-words.js';
 import type { Job, Parcel } from '../engine/job.js';
 import { KernelJob } from '../engine/kernel-job.js';
 import { type Factories, revive } from '../engine/portable.js';
 import { ScriptJob } from '../engine/script-job.js';
-import { pagesFor } from '../wasm/heap.js';
+import { PAGE, pagesFor } from '../wasm/heap.js';
 import { Machine } from '../wasm/machine.js';
 import { foldTiles, gatherTiles } from './extent-tasks.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
@@ -17,6 +20,8 @@ import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task } from '
 import { READY, runsScript } from './protocol.js';
 import { toWireError } from './wire-error.js';
 import { fromWireFrame, toWireFrame, usesArena } from './wire-frame.js';
+
+const TASK_KINDS: readonly TaskKind<never, unknown>[] = [UNPACKING, SIFTING, SELECTING];
 
 /** A worker's end of its channel: `self` in a browser, `parentPort` in Node. */
 export interface WorkerPort {
@@ -101,9 +106,11 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     ];
   }
 
-  function finish(task: FinishingTask): Parcel<Outcome> {
-    const [saved, transfers] = performFinishing(arena as Machine, task);
-    return [{ saved, rows: task.count }, transfers];
+  function finish({ finishing, input, count, arenaBytes }: FinishingTask): Parcel<Outcome> {
+    const kind = TASK_KINDS.find(({ name }) => name === finishing) as TaskKind<unknown, unknown>;
+    arena?.reach(arenaBytes / PAGE);
+    const saved = complete(kind.perform(arena as Machine, input));
+    return [{ saved, rows: count }, [kind.bufferOf(saved)]];
   }
 
   async function answer(id: number, task: AnyTask): Promise<void> {

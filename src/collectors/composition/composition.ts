@@ -15,6 +15,7 @@ import {
   noKernel,
 } from '../../engine/definition.js';
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
+import { finishRange, resultsOf } from '../../engine/groups/group-results.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
 import { mergedWindows } from '../../engine/windows.js';
 import { predicateOf, type Test } from '../../selectors/predicates.js';
@@ -47,6 +48,7 @@ function relaying<T, R>(
     plan: { factory, args },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
     finishStep: (step, group) => finishStep(inner, (step as Relay<unknown>).inner, group),
+    finishRange: (step, range) => finishRange(inner, (step as Relay<unknown>).inner, range),
   });
 }
 
@@ -138,6 +140,10 @@ export function collectingAndThen<T, R, Finished>(
     *finishStep(step, group) {
       return finisher(yield* finishStep(inner, step, group));
     },
+    *finishRange(step, range) {
+      const results = yield* finishRange(inner, step, range);
+      return yield* resultsOf(range.count, (position) => finisher(results[position] as R));
+    },
   });
 }
 
@@ -165,6 +171,14 @@ function forking<T, R>(
           yield* finishStep(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, group),
         );
       return merge(results);
+    },
+    *finishRange(step, range): Work<R[]> {
+      const columns: ArrayLike<unknown>[] = [];
+      for (const [i, branch] of branches.entries())
+        yield void columns.push(
+          yield* finishRange(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range),
+        );
+      return yield* resultsOf(range.count, (position) => merge(columns.map((column) => column[position])));
     },
   });
 }

@@ -6,7 +6,8 @@ import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { fieldsOf, unite } from '../../core/plan.js';
 import type { Work } from '../../core/work.js';
-import { builtIn, characteristicsOf, type Definition, definitionOf, finishEach } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Definition, definitionOf } from '../../engine/definition.js';
+import { finishGroups } from '../../engine/groups/group-results.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { LocalPart } from '../../engine/portable.js';
 import { feeding, type Step } from '../../engine/step.js';
@@ -129,9 +130,10 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     const groups = groupStep.container(outer);
     if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
     const map = new Map();
-    yield* finishEach(inner, groupStep.inner, groups, (result, position) =>
-      map.set(keyIn(map, keyOf(groupStep, groups.idAt(position))), result),
-    );
+    yield* finishGroups(groupStep, groups, inner, groupStep.inner, (results, first) => {
+      for (let i = 0; i < results.length; i++)
+        map.set(keyIn(map, keyOf(groupStep, groups.idAt(first + i))), results[i]);
+    });
     return isList ? findListsByValue(map) : map;
   }
 

@@ -1,8 +1,8 @@
 import type { TypedArray } from '../../columns/storage.js';
 import type { Work } from '../../core/work.js';
-import { type Finishing, startSifting } from '../../engine/finishing-tasks.js';
-import { doublesAt } from '../../engine/sift.js';
+import type { Finishing } from '../../engine/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
+import { doublesAt, startSifting } from './sift.js';
 
 /** Each bracket costs a pass over the values, so with more than this many the radix selection is quicker. */
 const MAX_BRACKETS = 12;

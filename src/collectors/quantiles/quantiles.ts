@@ -2,13 +2,14 @@ import { requireNumber } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { fieldsOf } from '../../core/plan.js';
-import { complete } from '../../core/work.js';
+import { complete, type Work } from '../../core/work.js';
 import { builtIn, characteristicsOf } from '../../engine/definition.js';
 import type { Finishing } from '../../engine/finishing-tasks.js';
-import { reshaped } from '../../engine/step.js';
+import { reshaped, type Step } from '../../engine/step.js';
 import { valuesStep } from '../../engine/values-step.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { GroupQuantiles } from './group-quantiles.js';
 import { type Part, quantilesOf } from './interpolation.js';
 import { probabilitiesOf } from './probabilities.js';
 
@@ -20,6 +21,11 @@ interface Values {
   readonly parts: Part[];
   /** Set where the kernels gathered them, and so can select among them. */
   readonly finishing?: Finishing;
+}
+
+interface SelectingStep extends Step<Values> {
+  /** Starts on the quantiles of all the groups, the first time that it is asked. */
+  allGroups(groups: number): Work<GroupQuantiles | undefined>;
 }
 
 const BLOCK = 65_536;
@@ -85,13 +91,21 @@ function selecting<T, R>(
     },
     fields: fieldsOf(selector),
     codec,
-    compile: (scope) =>
-      reshaped(valuesStep(scope, scope.numbers(selector, 'Exact', name)), (parts) => ({
-        doubles: [],
-        integers: [],
-        parts,
-        finishing: scope.work,
-      })),
+    compile(scope): SelectingStep {
+      const step = valuesStep(scope, scope.numbers(selector, 'Exact', name));
+      let started: { readonly all: GroupQuantiles | undefined } | undefined;
+      return {
+        ...reshaped(step, (parts) => ({ doubles: [], integers: [], parts, finishing: scope.work })),
+        *allGroups(groups) {
+          started ??= { all: yield* GroupQuantiles.start(scope.work, step, groups, ps) };
+          return started.all;
+        },
+      };
+    },
+    *finishRange(step, { count, total }) {
+      const all = yield* (step as SelectingStep).allGroups(total);
+      return all && (yield* all.next(count, finish));
+    },
     *finishStep(step, group) {
       const values = step.container(group);
       return finish(yield* quantilesOf(partsOf(values), ps, values.finishing));

@@ -1,6 +1,6 @@
 import { Lane } from '../../columns/storage.js';
 import type { Fold } from '../../engine/definition.js';
-import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
+import { type BulkFinisher, withBulk } from '../../engine/groups/group-results.js';
 import type { Scope } from '../../engine/operands/scope.js';
 import { slotStep } from '../../engine/slot-step.js';
 import { type Step, UngroupedStep } from '../../engine/step.js';

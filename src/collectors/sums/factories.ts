@@ -1,6 +1,6 @@
 import type { Collector } from '../../core/collector.js';
 import { characteristicsOf, define, type Fold } from '../../engine/definition.js';
-import { withBulk } from '../../engine/groups/bulk-finisher.js';
+import { withBulk } from '../../engine/groups/group-results.js';
 import { reshaped } from '../../engine/step.js';
 import type { ExactSum } from '../../exact/exact-sum.js';
 import type { Family, JavaFamily } from '../../selectors/family.js';

@@ -1,4 +1,4 @@
-import { type BulkFinisher, withBulk } from '../../engine/groups/bulk-finisher.js';
+import { type BulkFinisher, withBulk } from '../../engine/groups/group-results.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type CountedSum, intSum } from './counted-sum.js';
 

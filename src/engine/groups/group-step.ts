@@ -1,7 +1,7 @@
 import type { Dictionary } from '../../columns/dictionary.js';
 import { Lane, storageNamed } from '../../columns/storage.js';
 import { inBatches, type Work } from '../../core/work.js';
-import { startUnpacking } from '../finishing-tasks.js';
+import { startTask } from '../finishing-tasks.js';
 import { keepCodes } from '../operands/column-operand.js';
 import type { Operand } from '../operands/operand.js';
 import type { Scope } from '../operands/scope.js';
@@ -12,6 +12,7 @@ import type { Grouping, Renumbering, Step } from '../step.js';
 import type { KeyPartition, Workspace } from '../workspace.js';
 import { GroupTable, type SavedTable } from './group-table.js';
 import { FirstRows, interleave, rowsOfPartition } from './key-partitions.js';
+import { UNPACKING } from './key-words.js';
 
 /** The groups within one group of the enclosing collector, in order of first encounter. */
 export interface Groups {
@@ -201,12 +202,8 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
   /** Starts on the words of a key of one word, such as a dictionary's codes, for all the groups. */
   wordsOf(position: number): Work<Int32Array> {
     const { width, keys, size: count } = this.table;
-    return startUnpacking(this.work, {
-      address: keys.addressOf(0),
-      width,
-      word: this.firstWords[position] as number,
-      count,
-    });
+    const word = this.firstWords[position] as number;
+    return startTask(this.work, UNPACKING, { address: keys.addressOf(0), width, word, count }, count);
   }
 
   container(outer: number): Groups {

@@ -1,9 +1,10 @@
 import type { Work } from '../../core/work.js';
 import { inBatches } from '../../core/work.js';
 import type { Machine } from '../../wasm/machine.js';
+import type { TaskKind } from '../finishing-tasks.js';
 
 /** One word of each key of a group table. */
-export interface KeyWords {
+interface KeyWords {
   /** The address of the keys. */
   readonly address: number;
   readonly width: number;
@@ -11,11 +12,7 @@ export interface KeyWords {
   readonly count: number;
 }
 
-/** Copies those words out. */
-export function* unpackWords(
-  machine: Machine,
-  { address, width, word, count }: KeyWords,
-): Work<Int32Array<ArrayBuffer>> {
+function* unpackWords(machine: Machine, { address, width, word, count }: KeyWords): Work<Int32Array<ArrayBuffer>> {
   const target = new Int32Array(count);
   yield* inBatches(count, (start, end) =>
     machine.withScratch(() => {
@@ -26,3 +23,10 @@ export function* unpackWords(
   );
   return target;
 }
+
+/** Copies those words out. Faulting in a large result takes longer than filling it, so workers share that out. */
+export const UNPACKING: TaskKind<KeyWords, Int32Array<ArrayBuffer>> = {
+  name: 'unpacking',
+  perform: unpackWords,
+  bufferOf: ({ buffer }) => buffer,
+};

@@ -4,10 +4,10 @@ import { Dictionary } from '../../columns/dictionary.js';
 import { INT32, Lane, type Storage, type TypedArray } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { inBatches, type Work } from '../../core/work.js';
-import { type Definition, finishEach } from '../definition.js';
+import type { Definition } from '../definition.js';
 import type { Operand } from '../operands/operand.js';
 import type { Step } from '../step.js';
-import type { BulkFinisher } from './bulk-finisher.js';
+import { finishGroups } from './group-results.js';
 import type { GroupStep, Groups } from './group-step.js';
 
 /** Starts on one key of some groups as a column. `kind` is the kind of typed array that its source has. */
@@ -56,23 +56,7 @@ export function* resultColumn(
   definition: Definition,
   step: Step<unknown>,
 ): Work<TypedArray | Column<unknown>> {
-  const { inBulk } = definition.finisher as Partial<BulkFinisher<unknown>>;
-  const { slotsOf } = step;
-  if (owner.nested || inBulk === undefined || slotsOf === undefined) {
-    const column = new ColumnBuilder(groups.size);
-    yield* finishEach(definition, step, groups, (result, row) => column.set(row, result));
-    return column.results();
-  }
-  const { machine } = owner.work;
-  const results = new Float64Array(groups.size);
-  yield* inBatches(groups.size, (start, end) =>
-    machine.withScratch(() => {
-      const [count, target] = [end - start, machine.scratch(8 * (end - start))];
-      inBulk(machine, slotsOf(start, count), count, target);
-      results.set(machine.f64.subarray(target / 8, target / 8 + count), start);
-      for (let id = start + machine.kernels.findNaN(target, count); id < end; id++)
-        if (Number.isNaN(results[id])) results[id] = definition.finisher(step.container(id)) as number;
-    }),
-  );
-  return results;
+  const column = new ColumnBuilder(groups.size);
+  yield* finishGroups(owner, groups, definition, step, (results, first) => column.setAll(first, results));
+  return column.results();
 }

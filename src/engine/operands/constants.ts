@@ -1,6 +1,6 @@
 import { Dictionary } from '../../columns/dictionary.js';
 import type { Storage } from '../../columns/storage.js';
-import { FLOAT64, INT32, INT64, Lane, UINT64 } from '../../columns/storage.js';
+import { LANE_STORAGES, Lane } from '../../columns/storage.js';
 import { show } from '../../core/errors.js';
 import { isPlainDate } from '../../core/kinds.js';
 import { isAbsent } from '../../core/missing.js';
@@ -15,7 +15,7 @@ export function filledWith(
   type: Omit<ValueType, 'nullable'>,
   value: number | bigint | undefined,
 ): Operand {
-  const { array, bytes } = [INT32, INT64, UINT64, FLOAT64][type.lane] as Storage;
+  const { array, bytes } = LANE_STORAGES[type.lane] as Storage;
   const lanes = new array(1);
   if (value !== undefined) lanes[0] = type.lane === Lane.I64 || type.lane === Lane.U64 ? BigInt(value) : Number(value);
   return new Operand(work, { ...type, nullable: value === undefined }, (rows) => {

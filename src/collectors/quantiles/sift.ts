@@ -1,6 +1,7 @@
-import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../columns/storage.js';
-import type { Work } from '../core/work.js';
-import { type Machine, TILE } from '../wasm/machine.js';
+import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
+import type { Work } from '../../core/work.js';
+import { type Finishing, startTask, type TaskKind } from '../../engine/finishing-tasks.js';
+import { type Machine, TILE } from '../../wasm/machine.js';
 
 /** How some values lie to the two ends of an interval. */
 export interface Sifted {
@@ -23,8 +24,7 @@ export function doublesAt(machine: Machine, part: TypedArray, start: number, cou
   return doubles;
 }
 
-/** Counts the values up to `low` and at `high`, and gathers those between. */
-export function* sift(machine: Machine, values: TypedArray, low: number, high: number): Work<Sifted> {
+function* sift(machine: Machine, values: TypedArray, low: number, high: number): Work<Sifted> {
   let [below, atLow, atHigh, kept] = [0, 0, 0, 0];
   let within = new Float64Array(values.length >> 4);
   const siftTile = (start: number): void => {
@@ -46,4 +46,25 @@ export function* sift(machine: Machine, values: TypedArray, low: number, high: n
   };
   for (let start = 0; start < values.length; start += TILE) yield machine.withScratch(() => siftTile(start));
   return { below, atLow, atHigh, within: within.subarray(0, kept) };
+}
+
+/** Values in the arena, by the name of their kind of typed array, and the ends of an interval. */
+type SiftInput = readonly [storage: string | undefined, address: number, count: number, low: number, high: number];
+
+/** Sifts values that lie in the arena. */
+export const SIFTING: TaskKind<SiftInput, Sifted> = {
+  name: 'sifting',
+  perform(machine, [storage, address, count, low, high]) {
+    const { array } = storageNamed(storage) as Storage;
+    return sift(machine, new array(machine.u8.buffer, address, count), low, high);
+  },
+  bufferOf: ({ within }) => within.buffer,
+};
+
+/** Starts to count the values up to `low` and at `high`, and to gather those between. */
+export function startSifting(finishing: Finishing, values: TypedArray, low: number, high: number): Work<Sifted> {
+  const { byteOffset, length } = values;
+  return finishing.machine.holds(values)
+    ? startTask(finishing, SIFTING, [typedArrayName(values), byteOffset, length, low, high], length)
+    : sift(finishing.machine, values, low, high);
 }

@@ -1,0 +1,83 @@
+// Finishing the groups of a step: one by one, or a range at a time, with no container for each.
+import { BATCH, inTimedBatches, type Work } from '../../core/work.js';
+import type { Machine } from '../../wasm/machine.js';
+import type { Definition, GroupRange } from '../definition.js';
+import type { Step } from '../step.js';
+import type { GroupStep, Groups } from './group-step.js';
+
+/** Finishes the slots that a step's `slotsOf` gave, as doubles at `target`. It may leave NaN for a group, which is then finished by itself. */
+export type FinishSlots = (machine: Machine, slots: number, count: number, target: number) => void;
+
+/** A finisher that gives a number, and has a kernel for many groups. */
+export type BulkFinisher<A> = ((container: A) => number) & { readonly inBulk: FinishSlots };
+
+/** Puts the two ways to finish together. A collector that wraps the finisher in another thereby drops the second. */
+export function withBulk<A>(finisher: (container: A) => number, inBulk: FinishSlots): BulkFinisher<A> {
+  return Object.assign(finisher, { inBulk });
+}
+
+function byKernel<A>({ finisher }: Definition<A>, step: Step<A>, range: GroupRange): Float64Array | undefined {
+  const { inBulk } = finisher as Partial<BulkFinisher<A>>;
+  const { slotsOf } = step;
+  if (inBulk === undefined || slotsOf === undefined) return undefined;
+  const { machine, first, count } = range;
+  return machine.withScratch(() => {
+    const target = machine.scratch(8 * count);
+    inBulk(machine, slotsOf(first, count), count, target);
+    const results = new Float64Array(machine.read(target, 8 * count).buffer);
+    for (let i = machine.kernels.findNaN(target, count); i < count; i++)
+      if (Number.isNaN(results[i])) results[i] = finisher(step.container(first + i)) as number;
+    return results;
+  });
+}
+
+function* oneByOne<A, R>(definition: Definition<A, R>, step: Step<A>, groups: Groups, total: number): Work<R[]> {
+  const results: R[] = [];
+  // A few groups may each hold many more; for many groups a generator each would cost too much.
+  if (definition.finishStep !== undefined && total <= BATCH) {
+    for (let position = 0; position < groups.size; position++)
+      yield void results.push(yield* definition.finishStep(step, groups.idAt(position)));
+    return results;
+  }
+  yield* inTimedBatches(groups.size, (start, end) => {
+    for (let position = start; position < end; position++)
+      results.push(definition.finisher(step.container(groups.idAt(position))));
+  });
+  return results;
+}
+
+/** The results for a range of the groups of a step that `definition` compiled. */
+export function* finishRange<A, R>(definition: Definition<A, R>, step: Step<A>, range: GroupRange): Work<ArrayLike<R>> {
+  const { first, count, total } = range;
+  return (
+    (byKernel(definition, step, range) as ArrayLike<R> | undefined) ??
+    (definition.finishRange && (yield* definition.finishRange(step, range))) ??
+    (yield* oneByOne(definition, step, { size: count, idAt: (position) => first + position }, total))
+  );
+}
+
+/** What `make` gives for each position, which may take long, as it calls a user's function. */
+export function* resultsOf<R>(count: number, make: (position: number) => R): Work<R[]> {
+  const results: R[] = [];
+  yield* inTimedBatches(count, (start, end) => {
+    for (let position = start; position < end; position++) results.push(make(position));
+  });
+  return results;
+}
+
+/** Finishes some groups of `owner`, and gives `take` their results a batch at a time. `step` is what `definition` compiled under them. */
+export function* finishGroups<A, R>(
+  owner: GroupStep<unknown>,
+  { size: total, idAt }: Groups,
+  definition: Definition<A, R>,
+  step: Step<A>,
+  take: (results: ArrayLike<R>, first: number) => void,
+): Work<void> {
+  for (let first = 0; first < total; first += BATCH) {
+    const count = Math.min(BATCH, total - first);
+    const finishing = owner.nested
+      ? oneByOne(definition, step, { size: count, idAt: (position) => idAt(first + position) }, total)
+      : finishRange(definition, step, { machine: owner.work.machine, first, count, total });
+    yield take(yield* finishing, first);
+  }
+}
