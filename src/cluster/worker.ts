@@ -1,7 +1,7 @@
 import type { ConnectionOptions, Job } from 'bullmq';
 import { FACTORIES } from '../collectors/plan-factories.js';
 import { frameOf } from '../columns/frame.js';
-import { isIterable, requireCount, requireFunction, requireOptions } from '../core/arguments.js';
+import { isAsyncSource, isIterable, requireCount, requireFunction, requireOptions } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
 import { messageOf, show } from '../core/errors.js';
 import { isError } from '../core/kinds.js';
@@ -41,9 +41,7 @@ function isBatch(item: unknown): boolean {
 
 /** An iterable is one of batches if its first item is a column or a table. */
 function streamOf(loaded: unknown): Operations<unknown, 'parallel' | 'batches'> {
-  const isAsync =
-    typeof loaded === 'object' && loaded !== null && (Symbol.asyncIterator in loaded || 'getReader' in loaded);
-  if (isAsync) return Stream.fromBatches(loaded as AsyncIterable<unknown[]>);
+  if (isAsyncSource(loaded)) return Stream.fromBatches(loaded as AsyncIterable<unknown[]>);
   if (!isIterable(loaded) || frameOf(loaded) !== undefined) return Stream.from(loaded as unknown[]).parallel();
   const iterator = loaded[Symbol.iterator]();
   let first: IteratorResult<unknown> | undefined = iterator.next();

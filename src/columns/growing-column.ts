@@ -74,7 +74,7 @@ export class GrowingColumn {
       const parts = pieces.splice(0, pieces.length, { schema, segment: whole }) as (typeof first)[];
       for (const { segment } of parts) {
         whole.append(segment.frame(), 0, segment.length, new Map());
-        releaseSegment(segment);
+        segment.release();
       }
     }
     pieces.length = 0;
@@ -117,10 +117,6 @@ export class GrowingColumn {
 
   /** Frees whatever `finish` has not handed out. */
   free(): void {
-    for (const piece of this.pieces.splice(0)) if ('schema' in piece) releaseSegment(piece.segment);
+    for (const piece of this.pieces.splice(0)) if ('schema' in piece) piece.segment.release();
   }
-}
-
-function releaseSegment({ arrays }: Segment): void {
-  for (const array of arrays) leaseOf(array)?.release();
 }

@@ -1,6 +1,7 @@
 import { TILE } from '../wasm/machine.js';
 import { Dictionary } from './dictionary.js';
 import { Frame } from './frame.js';
+import { leaseOf } from './lease.js';
 import type { Layout, Series } from './series.js';
 import { copyInto, type TypedArray, UINT8 } from './storage.js';
 import type { Allocator } from './store.js';
@@ -76,6 +77,11 @@ export class Segment {
   /** Every array that it took. */
   get arrays(): TypedArray[] {
     return [...this.values, ...this.masks.filter((mask) => mask !== undefined)];
+  }
+
+  /** Frees those of its arrays that are shared. */
+  release(): void {
+    for (const array of this.arrays) leaseOf(array)?.release();
   }
 
   /** Appends rows, for which there must be room. If a value does not fit its layout, it appends none. */

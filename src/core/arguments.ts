@@ -55,6 +55,15 @@ export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof (value as Partial<Iterable<unknown>> | undefined)?.[Symbol.iterator] === 'function';
 }
 
+/** Whether a value is an async iterable or a web stream, which in some browsers is not one. */
+export function isAsyncSource(value: unknown): value is AsyncIterable<unknown> | ReadableStream<unknown> {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    (Symbol.asyncIterator in value || typeof (value as ReadableStream).getReader === 'function')
+  );
+}
+
 /** An optional selector and the options after it, which may take its place. */
 export function selectorAndOptions<Options extends object>(
   owner: string,

@@ -95,12 +95,18 @@ export function fieldsOf(...readers: readonly unknown[]): readonly FieldUse[] {
   return fields;
 }
 
+/** The field that a selector does no more than read, if there is one. */
+export function fieldNamedBy(selector: unknown): string | undefined {
+  const plan = planOf(selector);
+  const name = plan?.factory === 'field' ? plan.args[0] : selector;
+  return typeof name === 'string' ? name : undefined;
+}
+
 /** As `fieldsOf`, for a reader that takes a field that the source lacks as missing. */
 export function optionalFieldsOf(...readers: readonly unknown[]): readonly FieldUse[] {
   return readers.flatMap((reader) => {
-    const plan = planOf(reader);
-    const name = plan?.factory === 'field' ? plan.args[0] : reader;
-    return typeof name === 'string' ? [{ optional: name }] : (plan?.fields ?? []);
+    const name = fieldNamedBy(reader);
+    return name === undefined ? (planOf(reader)?.fields ?? []) : [{ optional: name }];
   });
 }
 

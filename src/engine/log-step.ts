@@ -1,25 +1,20 @@
 import type { TypedArray } from '../columns/storage.js';
-import { Lane, storageNamed } from '../columns/storage.js';
+import { Lane } from '../columns/storage.js';
 import { ValueLog } from '../columns/value-log.js';
 import { keepCodes } from './operands/column-operand.js';
+import { maskWords } from './operands/masks.js';
 import { Operand } from './operands/operand.js';
 import type { Scope } from './operands/scope.js';
 import type { Step } from './step.js';
 import { fork, reshaped } from './step.js';
 import { valuesStep } from './values-step.js';
 
-const MASK_CODE = storageNamed('Int8Array')?.code as number;
-
 /** A word for each row that is zero where `operand` is missing. */
 function presenceOf(operand: Operand): Operand {
-  return new Operand(operand.work, { lane: Lane.I32, big: false, nullable: false }, (rows) => {
-    const { machine, count } = rows;
-    const { present } = rows.vector(operand);
-    const words = machine.scratch(4 * count);
-    if (present === 0) machine.kernels.fillBytes(words, 0xff, 4 * count);
-    else machine.kernels.widen(MASK_CODE, present, count, words);
-    return { address: words, present: 0 };
-  });
+  return new Operand(operand.work, { lane: Lane.I32, big: false, nullable: false }, (rows) => ({
+    address: maskWords(rows, rows.vector(operand).present),
+    present: 0,
+  }));
 }
 
 /** The step that keeps every value of `operand` in order, missing ones too. */

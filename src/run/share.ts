@@ -4,6 +4,7 @@ import type { Lease } from '../columns/lease.js';
 import { shareAtOnce } from '../columns/share.js';
 import type { TypedArray } from '../columns/storage.js';
 import type { ArrowTableLike, ColumnLike, SharedColumn, TableLike } from '../columns/types.js';
+import { isAsyncSource } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import { defaultThreads } from '../workers/settings.js';
 import { FileSource } from './files/file-source.js';
@@ -68,9 +69,5 @@ export function share<S extends TableLike<S>>(batches: AsyncIterable<S>): Promis
 /** Copies a table's columns into memory that workers read in place. Free them with `release`. */
 export function share<S extends TableLike<S>>(table: S): SharedTable<S>;
 export function share(source: unknown): unknown {
-  const isAsync =
-    typeof source === 'object' &&
-    source !== null &&
-    (Symbol.asyncIterator in source || typeof (source as ReadableStream).getReader === 'function');
-  return isAsync ? shareBatches(source) : shareAtOnce(source);
+  return isAsyncSource(source) ? shareBatches(source) : shareAtOnce(source);
 }

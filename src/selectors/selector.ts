@@ -1,6 +1,6 @@
 import { wrongType } from '../core/arguments.js';
 import type { Missing } from '../core/missing.js';
-import { planOf, withPlan } from '../core/plan.js';
+import { withPlan } from '../core/plan.js';
 import { namedValueOf } from './named-values.js';
 
 /** `T`, but no place to infer it from. Unlike `NoInfer`, it leaves no trace in the types of nested calls. */
@@ -82,13 +82,6 @@ export function readerOf(selector: unknown, role: string): Reader {
   if (typeof selector !== 'string') throw wrongType(role, 'a field name or a function', selector);
   return (element) =>
     namedValueOf(element, selector)?.value ?? (element as Record<string, unknown> | Missing)?.[selector];
-}
-
-/** The field that a selector does no more than read, if there is one. */
-export function fieldNamedBy(selector: unknown): string | undefined {
-  const plan = planOf(selector);
-  const name = plan?.factory === 'field' ? plan.args[0] : selector;
-  return typeof name === 'string' ? name : undefined;
 }
 
 /** How a message says where a value came from. */

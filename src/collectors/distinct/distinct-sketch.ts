@@ -225,14 +225,7 @@ export function approximateCountingDistinct<T>(
     combiner: merge,
     fields: fieldsOf(selector),
     codec,
-    compile(scope) {
-      const values = scope.kernelOperand(selector as AnySelector);
-      if (values === undefined)
-        throw new Fallback(
-          `The selector of ${NAME} is a function that must be called, and may give anything. Use a field name or a formula.`,
-        );
-      return sketchStep(scope, values);
-    },
+    compile: (scope) => sketchStep(scope, scope.requireKernelOperand(selector as AnySelector, NAME)),
   };
   return define(NAME, [selector], fold, estimate);
 }

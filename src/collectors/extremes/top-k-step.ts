@@ -178,10 +178,10 @@ function bestRowsStep<E>(
       const { address, size } = lists.listOf(group);
       if (quota !== 'ties' && size > 2)
         machine.kernels.sortBestRows(stageOrder(), address, size, room.addressOf(0) + 16);
-      const best: E[] = [];
+      const best = new Array<E>(size);
       for (let place = 0; place < size; place++) {
         const entry = address + entryBytes * (quota === 'ties' ? place : size - 1 - place);
-        best.push(read(entry, entry + entryBytes));
+        best[place] = read(entry, entry + entryBytes);
       }
       return best;
     },

@@ -1,13 +1,13 @@
 import { requireCount } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import { fieldsOf } from '../../core/plan.js';
+import { fieldNamedBy, fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
 import { define } from '../../engine/definition.js';
 import { Decimal, divideHalfUp, MAX_SCALE, rescaled } from '../../exact/decimal.js';
 import { addNumber } from '../../exact/exact-sum.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { AnySelector, Identity, Selector } from '../../selectors/selector.js';
-import { fieldNamedBy, readerOf } from '../../selectors/selector.js';
+import { readerOf } from '../../selectors/selector.js';
 import type { CountedSum } from './counted-sum.js';
 import { countedSumCodec, emptyCountedSum, longSum, mergeCountedSums } from './counted-sum.js';
 import { decimalStep } from './decimal-step.js';

@@ -9,7 +9,6 @@ import { corrupt } from '../../core/bytes.js';
 import { isPlainObject } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { elementFailure, show } from '../../core/errors.js';
-import { Fallback } from '../../core/fallback.js';
 import { compareNaturally } from '../../core/order.js';
 import { fieldsOf } from '../../core/plan.js';
 import type { Work } from '../../core/work.js';
@@ -98,14 +97,9 @@ function chosenBy(columns: unknown): Chosen | undefined {
 
 function tableStep(scope: Scope, chosen: Chosen | undefined): Step<TableLog> {
   const columns = chosen ?? scope.everyField().map((name) => [name, name] as const);
-  const steps = columns.map(([name, selector]) => {
-    const operand = scope.kernelOperand(selector);
-    if (operand === undefined)
-      throw new Fallback(
-        `The selector of '${name}' in toTable is a function that must be called, and may give anything. Use a field name or a formula.`,
-      );
-    return logStep(scope, operand);
-  });
+  const steps = columns.map(([name, selector]) =>
+    logStep(scope, scope.requireKernelOperand(selector, `'${name}' in toTable`)),
+  );
   // A worker may have the fields in another order.
   const order = [...columns.keys()].sort((a, b) => compareNaturally(columns[a]?.[0], columns[b]?.[0]));
   return reshaped(fork(order.map((position) => steps[position] as Step<ValueLog>)), (logs) => {

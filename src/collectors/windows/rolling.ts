@@ -50,11 +50,7 @@ function afresh({ supplier, accumulator, finisher }: Definition): Windows {
 }
 
 function operandFor(scope: Scope, { selector, family, owner }: WindowInput): Operand {
-  const operand = family ? scope.numbers(selector, family, owner) : scope.kernelOperand(selector);
-  if (operand !== undefined) return operand;
-  throw new Fallback(
-    `The selector of ${owner} is a function that must be called, and may give anything. Use a field name or a formula.`,
-  );
+  return family ? scope.numbers(selector, family, owner) : scope.requireKernelOperand(selector, owner);
 }
 
 /** A column with an entry for each element: what `collector` gives for the last `size` elements up to that one. */

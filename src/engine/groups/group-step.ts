@@ -1,8 +1,9 @@
 import type { Dictionary } from '../../columns/dictionary.js';
-import { Lane, storageNamed } from '../../columns/storage.js';
+import { Lane } from '../../columns/storage.js';
 import { inBatches, type Work } from '../../core/work.js';
 import { startTask } from '../finishing-tasks.js';
 import { keepCodes } from '../operands/column-operand.js';
+import { maskWords } from '../operands/masks.js';
 import type { Operand } from '../operands/operand.js';
 import type { Scope } from '../operands/scope.js';
 import { valueOfWords } from '../operands/words.js';
@@ -29,8 +30,6 @@ interface Saved {
   /** For a partition of the keys. */
   readonly firstRows: Uint8Array | undefined;
 }
-
-const MASK_CODE = storageNamed('Int8Array')?.code as number;
 
 function wordsIn(key: Operand): number {
   return key.bytes / 4 + Number(key.nullable);
@@ -97,12 +96,9 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
       words.push(...halves);
     }
     if (!key.nullable) return;
-    const flags = machine.scratch(4 * count);
     const { present } = rows.vector(key);
-    if (present === 0) {
-      kernels.fillBytes(flags, 0xff, 4 * count);
-      allOnes.push(flags);
-    } else kernels.widen(MASK_CODE, present, count, flags);
+    const flags = maskWords(rows, present);
+    if (present === 0) allOnes.push(flags);
     words.push(flags);
   }
 

@@ -1,3 +1,4 @@
+import { storageNamed } from '../../columns/storage.js';
 import type { Rows } from '../rows.js';
 import type { Operand } from './operand.js';
 
@@ -30,6 +31,16 @@ export function opposite(rows: Rows, a: number): number {
   const mask = rows.machine.scratch(rows.count);
   rows.machine.kernels.maskNot(a, rows.count, mask);
   return mask;
+}
+
+const MASK_CODE = storageNamed('Int8Array')?.code as number;
+
+/** A mask as a word for each row: -1 where it is set, and 0 elsewhere. */
+export function maskWords({ machine, count }: Rows, mask: number): number {
+  const words = machine.scratch(4 * count);
+  if (mask === 0) machine.kernels.fillBytes(words, 0xff, 4 * count);
+  else machine.kernels.widen(MASK_CODE, mask, count, words);
+  return words;
 }
 
 const CODES_IN_USE = /* @__PURE__ */ BigInt64Array.of(1n, 2n ** 31n - 1n);

@@ -6,12 +6,12 @@ import { FLOAT64, INT32, INT64 } from '../../columns/storage.js';
 import { withTileBuffers } from '../../columns/tile-buffers.js';
 import { writerFor } from '../../columns/tile-writer.js';
 import { Fallback } from '../../core/fallback.js';
-import { planOf } from '../../core/plan.js';
+import { fieldNamedBy, planOf } from '../../core/plan.js';
 import { readFunction } from '../../selectors/arrows/read-function.js';
 import { Obstacle } from '../../selectors/arrows/tokens.js';
 import { type Family, numberChecker } from '../../selectors/family.js';
 import { valueTestOf } from '../../selectors/predicates.js';
-import { type AnySelector, fieldNamedBy, identity, type Reader, readerOf } from '../../selectors/selector.js';
+import { type AnySelector, identity, type Reader, readerOf } from '../../selectors/selector.js';
 import type { Rows } from '../rows.js';
 import type { Workspace } from '../workspace.js';
 import { type Call, caller } from './calls.js';
@@ -123,6 +123,15 @@ export class Scope implements Compiler {
   kernelOperand(selector: AnySelector): Operand | undefined {
     const operand = this.attempt(() => this.pure.value(selector));
     return operand instanceof Operand ? operand : undefined;
+  }
+
+  /** The same, or a `Fallback` that names the selector's place. */
+  requireKernelOperand(selector: AnySelector, place: string): Operand {
+    const operand = this.kernelOperand(selector);
+    if (operand !== undefined) return operand;
+    throw new Fallback(
+      `The selector of ${place} is a function that must be called, and may give anything. Use a field name or a formula.`,
+    );
   }
 
   missingKind(selector: unknown): MissingKind {

@@ -2,7 +2,7 @@
 
 import { isAbsent, type Missing } from '../../core/missing.js';
 import { isNumeric } from '../../core/order.js';
-import { COMPARISONS } from '../../selectors/arrows/coercions.js';
+import { COMPARISONS, mirrored } from '../../selectors/arrows/coercions.js';
 import { coerced } from './arithmetic.js';
 import { withJointCodes } from './choices.js';
 import { comparedWith, lookedUp, NEVER, related } from './comparisons.js';
@@ -12,7 +12,6 @@ import { both, either, opposite } from './masks.js';
 import type { Operand } from './operand.js';
 
 const FACTORY_OF: Record<string, string> = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte', '===': 'eq', '==': 'eq' };
-const MIRRORED: Record<string, string> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
 
 function missingValuesOf(compiler: Compiler, selector: unknown): Missing[] {
   const kind = compiler.missingKind(selector);
@@ -60,7 +59,7 @@ function withConstant(compiler: Compiler, operator: string, selector: unknown, c
 export function scriptComparison(compiler: Compiler, operator: string, a: unknown, b: unknown): Condition {
   const [first, second] = [constantIn(a), constantIn(b)];
   if (second !== undefined) return withConstant(compiler, operator, a, second.value);
-  if (first !== undefined) return withConstant(compiler, MIRRORED[operator] ?? operator, b, first.value);
+  if (first !== undefined) return withConstant(compiler, mirrored(operator), b, first.value);
   const { work } = compiler;
   const [left, right] = [compiler.value(a), compiler.value(b)];
   const factory = FACTORY_OF[operator] as string;

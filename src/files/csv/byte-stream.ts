@@ -1,4 +1,4 @@
-import { wrongType } from '../../core/arguments.js';
+import { isAsyncSource, wrongType } from '../../core/arguments.js';
 import type { Producer } from '../../run/sources/batch-source.js';
 import { producerOf } from '../../run/sources/batch-source.js';
 import { lengthOf, request } from '../http.js';
@@ -14,7 +14,7 @@ type Read = (target: Uint8Array) => Promise<number>;
 
 /** Whether a source is a stream of bytes. */
 export function isByteChunks(source: unknown): source is ByteChunks {
-  return typeof source === 'object' && source !== null && (Symbol.asyncIterator in source || 'getReader' in source);
+  return isAsyncSource(source);
 }
 
 const CHUNK = 2 ** 16;

@@ -1,7 +1,7 @@
 import { isDate } from '../../core/kinds.js';
 import { isNumeric } from '../../core/order.js';
-import { linksOf, planOf } from '../../core/plan.js';
-import { COMPARISONS } from '../../selectors/arrows/coercions.js';
+import { fieldNamedBy, linksOf, planOf } from '../../core/plan.js';
+import { COMPARISONS, mirrored } from '../../selectors/arrows/coercions.js';
 import { readFunction } from '../../selectors/arrows/read-function.js';
 import { Obstacle } from '../../selectors/arrows/tokens.js';
 import type { Reader } from '../../selectors/selector.js';
@@ -55,7 +55,6 @@ export function rangeIn({ file, group }: Located, { name, kinds, value }: TableC
 }
 
 const OPERATORS: Readonly<Record<string, string | undefined>> = { gt: '>', gte: '>=', lt: '<', lte: '<=', eq: '==' };
-const MIRRORED: Readonly<Record<string, string | undefined>> = { '>': '<', '>=': '<=', '<': '>', '<=': '>=' };
 
 /** Whether some value within the bounds may stand so to a constant. Values of another type are left to raise their error. */
 function mayHold(range: ColumnRange | undefined, operator: string, given: unknown): boolean {
@@ -74,15 +73,14 @@ function mayHold(range: ColumnRange | undefined, operator: string, given: unknow
 }
 
 function rangeOfSelector(selector: unknown, find: RangeFinder): ColumnRange | undefined {
-  const plan = planOf(selector);
-  const name = plan?.factory === 'field' ? plan.args[0] : selector;
-  return typeof name === 'string' ? find(name) : undefined;
+  const name = fieldNamedBy(selector);
+  return name === undefined ? undefined : find(name);
 }
 
 /** As `mayHold`, for a comparison in a user's function, where `null` counts as 0. */
 function mayCompare(operator: string, a: unknown, b: unknown, find: RangeFinder): boolean {
   if (planOf(a)?.factory === 'constant' && planOf(b)?.factory === 'field')
-    return mayCompare(MIRRORED[operator] ?? operator, b, a, find);
+    return mayCompare(mirrored(operator), b, a, find);
   const [range, constant] = [rangeOfSelector(a, find), planOf(b)];
   if (range === undefined || constant?.factory !== 'constant') return true;
   const [value] = constant.args;

@@ -1,6 +1,5 @@
 import { allocateShared } from '../../columns/arena.js';
 import type { Frame } from '../../columns/frame.js';
-import { leaseOf } from '../../columns/lease.js';
 import { type Schema, Segment, type Translations } from '../../columns/segment.js';
 import { allocateOrdinary } from '../../columns/store.js';
 import { Fallback } from '../../core/fallback.js';
@@ -23,10 +22,6 @@ function localSegment(schema: Schema): Segment {
   const rowBytes = schema.layouts.reduce((bytes, { storage }) => bytes + storage.bytes, 0);
   const rows = Math.min(LOCAL_ROWS, tuning.pieceRows, Math.ceil(LOCAL_BYTES / rowBytes));
   return new Segment(schema, rows, allocateOrdinary);
-}
-
-function freeSegment({ arrays }: Segment): void {
-  for (const array of arrays) leaseOf(array)?.release();
 }
 
 /** Gathers the rows of batches that have the same layouts into splits for one job on the kernels. */
@@ -95,7 +90,7 @@ export class BatchBuffer {
     if (wasFeeding) {
       // The segment is kept until its state is merged, as nothing else could replace a dead worker's rows.
       this.segment = new Segment(schema, 0, allocateOrdinary);
-      yield this.feeder?.pieceOf(frame, segmentStart, split.fold, () => freeSegment(segment));
+      yield this.feeder?.pieceOf(frame, segmentStart, split.fold, () => segment.release());
     } else yield split;
     if (!this.feeder?.isWorthwhile) this.feeder = undefined;
     for (const [name, { keepsCodes }] of this.job.work.columns) if (!keepsCodes) schema.renewDictionary(name);
@@ -109,6 +104,6 @@ export class BatchBuffer {
   }
 
   free(): void {
-    freeSegment(this.segment);
+    this.segment.release();
   }
 }

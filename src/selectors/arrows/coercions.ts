@@ -21,6 +21,13 @@ export function toNumber(operand: Reader, takesDates: boolean): Reader {
   return withPlan((element: unknown) => Number(operand(element)), 'toNumber', [operand, takesDates], []);
 }
 
+const MIRRORED: Readonly<Record<string, string | undefined>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+
+/** The comparison that says the same with its sides exchanged. */
+export function mirrored(operator: string): string {
+  return MIRRORED[operator] ?? operator;
+}
+
 /** One of `COMPARISONS`. */
 export function compares(operator: string, a: Reader, b: Reader): Reader {
   const holds = COMPARISONS[operator] as (a: unknown, b: unknown) => boolean;
