@@ -39,6 +39,9 @@ export interface GroupRange {
   readonly total: number;
 }
 
+/** The type of a method, whose parameters let a definition of any container stand for one of `unknown`. */
+type Method<Args extends unknown[], Result> = { call(...args: Args): Result }['call'];
+
 /** All that the engine knows of a collector. */
 export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   /** Absent for a user's own collector. */
@@ -50,9 +53,9 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   takeItems?: ((container: unknown, items: readonly unknown[]) => Work<number>) | undefined;
   finisher(container: A): R;
   /** The result for one group of its own step, where going through the container would be slow. */
-  finishStep?(step: Step<A>, group: number): Work<R>;
+  finishStep?: Method<[step: Step<A>, group: number], Work<R>> | undefined;
   /** The results for many groups of its own step, where one by one would be slow; or `undefined` to have them so after all. */
-  finishRange?(step: Step<A>, range: GroupRange): Work<ArrayLike<R> | undefined>;
+  finishRange?: Method<[step: Step<A>, range: GroupRange], Work<ArrayLike<R> | undefined>> | undefined;
 }
 
 /** The result for one group of a step that `definition` compiled. */
@@ -102,9 +105,26 @@ class BuiltIn<A, R> implements Collector<unknown, A, R> {
 
 /** The public face of a definition. */
 export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unknown, R> {
-  // A definition that is spread from another has that one's depth.
-  definition.depth = requireDepth(1 + Math.max(definition.depth ?? 0, depthAmong(definition.plan?.args ?? [], true)));
-  return new BuiltIn(definition);
+  const { plan, depth = 0 } = definition;
+  // Every property is there, even if undefined: V8 takes microseconds to add one to an object that was made by spreading.
+  const whole: Required<Definition<A, R>> = {
+    plan,
+    // A definition that is spread from another has that one's depth.
+    depth: requireDepth(1 + Math.max(depth, depthAmong(plan?.args ?? [], true))),
+    characteristics: definition.characteristics,
+    supplier: definition.supplier,
+    accumulator: definition.accumulator,
+    combiner: definition.combiner,
+    finisher: definition.finisher,
+    fields: definition.fields,
+    codec: definition.codec,
+    compile: definition.compile,
+    windows: definition.windows,
+    takeItems: definition.takeItems,
+    finishStep: definition.finishStep,
+    finishRange: definition.finishRange,
+  };
+  return new BuiltIn(whole);
 }
 
 /** The greatest depth among a factory's arguments, which may be lists or records of selectors and collectors. */

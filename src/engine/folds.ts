@@ -34,7 +34,7 @@ export function mappedFold<A>(selector: AnySelector, place: string, inner: Fold<
         prepare(rows);
         step.fold(rows);
       });
-      return { ...relay, inner: step };
+      return Object.assign(relay, { inner: step });
     },
   };
 }

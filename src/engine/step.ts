@@ -43,6 +43,7 @@ export interface Step<A> {
 export function feeding<A>(step: Omit<Step<A>, 'fold'>, fold: (rows: Rows) => void): Step<A> {
   return {
     commutative: step.commutative,
+    name: undefined,
     fold,
     save: () => step.save(),
     absorb: (saved, renumbering) => step.absorb(saved, renumbering),

@@ -58,7 +58,7 @@ export interface Pipeline {
 
 /** A sequential pipeline with no operations yet. */
 export function pipelineOn(source: Source, family?: JavaFamily): Pipeline {
-  return { source, operations: [], lifetime: { isClosed: false, handlers: [] }, family };
+  return { source, operations: [], lifetime: { isClosed: false, handlers: [] }, family, parallel: undefined };
 }
 
 /** How many operations its elements pass through, at most. */

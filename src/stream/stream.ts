@@ -10,7 +10,7 @@ import { pipelineOn } from '../run/pipeline.js';
 import { END } from '../run/reading.js';
 import { BatchSource } from '../run/sources/batch-source.js';
 import { ConcatSource } from '../run/sources/concat-source.js';
-import { arraySource, familyOf, pulledSource, rangeSource, type Source, sourceOf } from '../run/sources/source.js';
+import { ArraySource, familyOf, pulledSource, rangeSource, type Source, sourceOf } from '../run/sources/source.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { Given } from '../selectors/selector.js';
 import { Stage } from './stage.js';
@@ -168,7 +168,7 @@ function builder(): StreamBuilder<unknown> {
       return self;
     },
     build() {
-      const source = arraySource(unbuilt());
+      const source = new ArraySource(unbuilt());
       elements = undefined;
       return streamOn(source) as unknown as Stream<unknown>;
     },
@@ -184,10 +184,10 @@ function ranging(owner: 'range' | 'rangeClosed'): (start: unknown, end: unknown)
 export const Stream = Object.freeze({
   from: (source: unknown) => streamOn(sourceOf(source), familyOf(source)),
   fromBatches,
-  of: (...elements: unknown[]) => streamOn(arraySource(elements)),
-  ofNullable: (element: unknown) => streamOn(arraySource(isAbsent(element) ? [] : [element])),
+  of: (...elements: unknown[]) => streamOn(new ArraySource(elements)),
+  ofNullable: (element: unknown) => streamOn(new ArraySource(isAbsent(element) ? [] : [element])),
   builder,
-  empty: () => streamOn(arraySource([])),
+  empty: () => streamOn(new ArraySource([])),
   concat,
   iterate,
   generate,

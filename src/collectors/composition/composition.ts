@@ -87,7 +87,10 @@ export function filteringAs<T, R>(
     compile(scope): Relay<unknown> {
       const condition = scope.condition(predicate, place);
       const step = inner.compile(scope);
-      return { ...feeding(step, (rows) => step.fold(rows.keep(condition.mask(rows)))), inner: step };
+      return Object.assign(
+        feeding(step, (rows) => step.fold(rows.keep(condition.mask(rows)))),
+        { inner: step },
+      );
     },
   });
 }
@@ -156,8 +159,8 @@ function forking<T, R>(
   const common = (name: Characteristic): Characteristic | false =>
     branches.every((branch) => branch.characteristics.has(name)) && name;
   return builtIn({
-    ...forkedFold(branches),
     plan: { factory, args },
+    ...forkedFold(branches),
     characteristics: characteristicsOf(common('CONCURRENT'), common('UNORDERED')),
     windows: mergedWindows(
       branches.map(({ windows }) => windows),

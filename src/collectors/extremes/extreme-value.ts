@@ -91,7 +91,7 @@ function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
       compile,
     });
     const windows = extremeWindows({ selector, family: undefined, owner }, greatest);
-    return define(owner, [selector], { ...fold, windows }, ({ best }) => best as never);
+    return define(owner, [selector], Object.assign(fold, { windows }), ({ best }) => best as never);
   };
 }
 

@@ -170,13 +170,14 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
         ownMap && !isList,
       );
       return {
+        groups,
         ...feeding(groups, (rows) => groups.fold(rows)),
         container: (outer) => containerOf(groups, outer),
-        groups,
       };
     },
+    finishStep: ownMap ? undefined : finishMap,
   };
-  return builtIn(ownMap ? definition : { ...definition, finishStep: finishMap }) as Collector<unknown, unknown, never>;
+  return builtIn(definition) as Collector<unknown, unknown, never>;
 }
 
 /** A `Map` from each key to its group's result, in first-encounter order. A missing key is the group `null`. */

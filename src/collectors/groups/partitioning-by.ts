@@ -56,14 +56,14 @@ export function partitioningBy(
         passing.fold(rows.keep(mask));
       });
       return {
-        ...reshaped(step, (containers) => sides((side) => containers[Number(side)])),
         branches: [failing, passing],
+        ...reshaped(step, (containers) => sides((side) => containers[Number(side)])),
       };
     },
   };
   return builtIn({
-    ...fold,
     plan: { factory: 'partitioningBy', args: [predicate, downstream] },
+    ...fold,
     characteristics: inherited(inner, 'IDENTITY_FINISH'),
     finisher: (map) => finishValues(map, inner),
     *finishStep(step, group) {

@@ -211,7 +211,7 @@ export function tabulating(
           );
         return groups;
       };
-      return { ...feeding(step, (rows) => step.fold(rows)), container, groups: step };
+      return { groups: step, ...feeding(step, (rows) => step.fold(rows)), container };
     },
     // Column by column, straight from the kernels' tables: no object for a group outlives its row.
     *finishStep(tableStep, outer): Work<unknown> {

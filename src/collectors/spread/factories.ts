@@ -43,7 +43,7 @@ function spreading(name: string, division: Division): SpreadFactory {
     return define(
       name,
       [selector, { population }],
-      { ...momentsFold(name, [selector as AnySelector], SQUARES), windows },
+      { windows, ...momentsFold(name, [selector as AnySelector], SQUARES) },
       finish,
     );
   };

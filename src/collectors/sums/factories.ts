@@ -31,7 +31,7 @@ export interface NumericFactory<R> {
 
 /** Counts the elements, missing ones too. */
 export function counting(): Collector<unknown, unknown, number> {
-  return define('counting', [], { ...countFold, windows: COUNT_WINDOWS }, countOf);
+  return define('counting', [], { windows: COUNT_WINDOWS, ...countFold }, countOf);
 }
 
 /** How a result follows from a window's sum or mean. */

@@ -16,10 +16,13 @@ export function withBulk<A>(finisher: (container: A) => number, inBulk: FinishSl
   return Object.assign(finisher, { inBulk });
 }
 
+/** Fewer groups than this do not repay an array for the kernel's results. */
+const FEW_GROUPS = 16;
+
 function byKernel<A>({ finisher }: Definition<A>, step: Step<A>, range: GroupRange): Float64Array | undefined {
   const { inBulk } = finisher as Partial<BulkFinisher<A>>;
   const { slotsOf } = step;
-  if (inBulk === undefined || slotsOf === undefined) return undefined;
+  if (inBulk === undefined || slotsOf === undefined || range.total < FEW_GROUPS) return undefined;
   const { machine, first, count } = range;
   return machine.withScratch(() => {
     const target = machine.scratch(8 * count);

@@ -49,7 +49,7 @@ export function calculated(operator: Operator, terms: readonly Operand[]): Opera
     const readers = terms.map(reading);
     const nullable = terms.filter((term) => term.nullable);
     work.cost += (['remainder', 'dividedBy', 'sqrt'].includes(operator) ? 0.6 : 0.25) * Math.max(1, terms.length - 1);
-    return new Operand(work, { ...DOUBLES, nullable: nullable.length > 0 }, (rows) => {
+    return new Operand(work, { nullable: nullable.length > 0, ...DOUBLES }, (rows) => {
       const { machine, count } = rows;
       const [first, ...rest] = readers.map((read) => read(rows)) as [[number, number], ...[number, number][]];
       const address = machine.scratch(8 * count);
@@ -71,7 +71,7 @@ export function coerced(source: Operand, missing: MissingKind, takesDates: boole
   return work.once(
     `coerced ${missing} ${source.id}`,
     () =>
-      new Operand(work, { ...DOUBLES, nullable: false }, (rows) => {
+      new Operand(work, { nullable: false, ...DOUBLES }, (rows) => {
         const { address, present } = rows.vector(doubles);
         if (present === 0 || missing === 'coerced') return { address, present: 0 };
         const other = rows.vector(constantOperand(work, missing === 'null' ? 0 : NaN)).address;

@@ -18,7 +18,7 @@ export function filledWith(
   const { array, bytes } = LANE_STORAGES[type.lane] as Storage;
   const lanes = new array(1);
   if (value !== undefined) lanes[0] = type.lane === Lane.I64 || type.lane === Lane.U64 ? BigInt(value) : Number(value);
-  return new Operand(work, { ...type, nullable: value === undefined }, (rows) => {
+  return new Operand(work, { nullable: value === undefined, ...type }, (rows) => {
     const { machine, count } = rows;
     const address = machine.scratch(bytes * count);
     machine.kernels.fillLanes(bytes, machine.stage(lanes), count, address);

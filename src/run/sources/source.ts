@@ -73,22 +73,19 @@ export class FrameSource implements Source {
 }
 
 /** The items of an array. */
-export function arraySource(items: readonly unknown[]): Source {
-  return {
-    items,
-    get size() {
-      return items.length;
-    },
-    open(reading, fields) {
-      requireFieldsIn(items.length, (row) => items[row], fields);
-      return indexed(
-        reading,
-        0,
-        () => items.length,
-        (row) => items[row],
-      );
-    },
-  };
+export class ArraySource implements Source {
+  constructor(readonly items: readonly unknown[]) {}
+
+  get size(): number {
+    return this.items.length;
+  }
+
+  open(reading: Reading, fields: readonly FieldUse[]): Pull {
+    const { items } = this;
+    const at = (row: number): unknown => items[row];
+    requireFieldsIn(items.length, at, fields);
+    return indexed(reading, 0, () => items.length, at);
+  }
 }
 
 /** Whatever the function that `start` returns gives, up to `END`. */
@@ -121,7 +118,7 @@ function iterableSource(iterable: Iterable<unknown>): Source {
 
 /** The source for anything that `Stream.from` takes. */
 export function sourceOf(source: unknown): Source {
-  if (Array.isArray(source)) return arraySource(source);
+  if (Array.isArray(source)) return new ArraySource(source);
   const frame = source instanceof Frame ? source : frameOf(source);
   if (frame !== undefined) return new FrameSource(frame);
   if (isIterable(source)) return iterableSource(source);
