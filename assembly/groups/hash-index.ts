@@ -54,16 +54,44 @@ function lookUpHashes(buckets: usize, bits: u32, hashes: usize, count: u32, ids:
   }
 }
 
-/** Takes back each id whose key only shares the row's hash. */
+/** Takes back each id whose key only shares the row's hash. It compares four words of four rows at once. */
 function confirmKeys(words: usize, width: u32, start: u32, end: u32, keys: usize, ids: usize): void {
-  for (let word: u32 = 0; word < width; word++) {
-    const vector = load<u32>(at<u32>(words, word));
-    for (let i = start; i < end; i++) {
-      const id = load<i32>(at<i32>(ids, i));
-      const differs = load<u32>(at<u32>(keys, max(id, 0) * width + word)) !== load<u32>(at<u32>(vector, i));
-      store<i32>(at<i32>(ids, i), id | -i32(differs));
+  const zero = i32x4.splat(0);
+  const keyBytes = splat<u32>(4 * width);
+  // The rows after the last would otherwise name any address.
+  v128.store(at<i32>(ids, end), zero);
+  for (let word: u32 = 0; word < width; word += 4, keys += 16) {
+    const left = width - word;
+    const first = load<u32>(at<u32>(words, word));
+    const second = load<u32>(at<u32>(words, word), 4);
+    const third = load<u32>(at<u32>(words, word), 8);
+    const fourth = load<u32>(at<u32>(words, word), 12);
+    for (let i = start; i < end; i += 4) {
+      const found = v128.load(at<i32>(ids, i));
+      const offsets = i32x4.mul(i32x4.max_s(found, zero), keyBytes);
+      const a = v128.load(keys + i32x4.extract_lane(offsets, 0));
+      const b = v128.load(keys + i32x4.extract_lane(offsets, 1));
+      const c = v128.load(keys + i32x4.extract_lane(offsets, 2));
+      const d = v128.load(keys + i32x4.extract_lane(offsets, 3));
+      const lowAB = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
+      const lowCD = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
+      let difference = differing(v128.shuffle<i64>(lowAB, lowCD, 0, 2), first, i, zero);
+      if (left > 1) difference = differing(v128.shuffle<i64>(lowAB, lowCD, 1, 3), second, i, difference);
+      if (left > 2) {
+        const highAB = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
+        const highCD = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
+        difference = differing(v128.shuffle<i64>(highAB, highCD, 0, 2), third, i, difference);
+        if (left > 3) difference = differing(v128.shuffle<i64>(highAB, highCD, 1, 3), fourth, i, difference);
+      }
+      v128.store(at<i32>(ids, i), v128.or(found, i32x4.ne(difference, zero)));
     }
   }
+}
+
+/** Adds to `known` the bits in which four stored words differ from those of the rows from `row` on. */
+// @inline
+function differing(stored: v128, vector: usize, row: u32, known: v128): v128 {
+  return v128.or(known, v128.xor(stored, v128.load(at<u32>(vector, row))));
 }
 
 /** A bit for each of eight 32-bit values that equals `wanted`. */

@@ -36,20 +36,61 @@ function timesPlus(x: v128, scale: f64, y: v128): v128 {
   return f64x2.add(f64x2.mul(x, f64x2.splat(scale)), y);
 }
 
+/** Four whole doubles as I32, by way of the mantissa of `host`, which is 1.5 * 2^52. */
+// @inline
+function asInts(a: v128, b: v128, host: v128): v128 {
+  return lowHalves(f64x2.add(a, host), f64x2.add(b, host));
+}
+
+/** Writes each time's day, counted from 1970, and its century from March of the year 0: four I32 of each in turn. */
+function daysAndCenturies(times: usize, count: u32, target: usize): void {
+  const day = splat<f64>(DAY);
+  const perCentury = splat<f64>(4.0 / 146097);
+  const before = splat<f64>((4 * DAYS_BEFORE_1970 + 3.5) / 146097);
+  const host = splat<f64>(1.5 * powerOfTwo(52));
+  for (let i: u32 = 0; i < count; i += 4) {
+    const a = f64x2.floor(f64x2.div(v128.load(at<f64>(times, i)), day));
+    const b = f64x2.floor(f64x2.div(v128.load(at<f64>(times, i), 16), day));
+    const centuryA = f64x2.floor(f64x2.add(f64x2.mul(a, perCentury), before));
+    const centuryB = f64x2.floor(f64x2.add(f64x2.mul(b, perCentury), before));
+    v128.store(at<f64>(target, i), asInts(a, b, host));
+    v128.store(at<f64>(target, i), asInts(centuryA, centuryB, host), 16);
+  }
+}
+
 /** Writes each time's month, counted from January of the year 0, and the time at which that month starts. */
 export function monthsOf(times: usize, count: u32, months: usize, starts: usize): void {
+  daysAndCenturies(times, count, starts);
+  // Each factor, addend and shift gives the quotient beside it, for every day of a century or of a year.
+  const yearFactor = splat<i32>(91867); // (4 * day + 3) / 1461
+  const yearAddend = splat<i32>(80384);
+  const monthFactor = splat<i32>(535); // (5 * day + 2) / 153
+  const monthAddend = splat<i32>(333);
+  const dayFactor = splat<i32>(979); // (153 * month + 2) / 5
+  const dayAddend = splat<i32>(15);
+  const daysBefore = splat<i32>(DAYS_BEFORE_1970 as i32);
+  const fourCenturies = splat<i32>(146097);
+  const fourYears = splat<i32>(1461);
+  const centuryMonths = splat<i32>(1200);
+  const yearMonths = splat<i32>(12);
+  const march = splat<i32>(2);
   const day = splat<f64>(DAY);
-  for (let i: u32 = 0; i < count; i += 2) {
-    const days = f64x2.floor(f64x2.div(v128.load(at<f64>(times, i)), day));
-    const sinceZero = f64x2.add(days, f64x2.splat(DAYS_BEFORE_1970));
-    const century = ratio(sinceZero, 4, 3, 146097);
-    const ofCentury = f64x2.sub(sinceZero, ratio(century, 146097, 0, 4));
-    const year = ratio(ofCentury, 4, 3, 1461);
-    const ofYear = f64x2.sub(ofCentury, ratio(year, 1461, 0, 4));
-    const month = ratio(ofYear, 5, 2, 153);
-    const ofMonth = f64x2.sub(ofYear, ratio(month, 153, 2, 5));
-    v128.store(at<f64>(months, i), timesPlus(timesPlus(century, 100, year), 12, f64x2.add(month, f64x2.splat(2))));
-    v128.store(at<f64>(starts, i), f64x2.mul(f64x2.sub(days, ofMonth), day));
+  for (let i: u32 = 0; i < count; i += 4) {
+    const days = v128.load(at<f64>(starts, i));
+    const century = v128.load(at<f64>(starts, i), 16);
+    const ofCentury = i32x4.sub(i32x4.add(days, daysBefore), i32x4.shr_s(i32x4.mul(century, fourCenturies), 2));
+    const year = i32x4.shr_u(i32x4.add(i32x4.mul(ofCentury, yearFactor), yearAddend), 25);
+    const ofYear = i32x4.sub(ofCentury, i32x4.shr_u(i32x4.mul(year, fourYears), 2));
+    // These products fit 16-bit factors, whose multiplication is the quicker.
+    const month = i32x4.shr_u(i32x4.add(i32x4.dot_i16x8_s(ofYear, monthFactor), monthAddend), 14);
+    const ofMonth = i32x4.sub(ofYear, i32x4.shr_u(i32x4.add(i32x4.dot_i16x8_s(month, dayFactor), dayAddend), 5));
+    const earlier = i32x4.add(i32x4.dot_i16x8_s(century, centuryMonths), i32x4.dot_i16x8_s(year, yearMonths));
+    const numbers = i32x4.add(earlier, i32x4.add(month, march));
+    const firstDays = i32x4.sub(days, ofMonth);
+    v128.store(at<f64>(months, i), f64x2.convert_low_i32x4_s(numbers));
+    v128.store(at<f64>(months, i), f64x2.convert_low_i32x4_s(swapHalves(numbers)), 16);
+    v128.store(at<f64>(starts, i), f64x2.mul(f64x2.convert_low_i32x4_s(firstDays), day));
+    v128.store(at<f64>(starts, i), f64x2.mul(f64x2.convert_low_i32x4_s(swapHalves(firstDays)), day), 16);
   }
 }
 

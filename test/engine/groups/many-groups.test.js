@@ -46,13 +46,12 @@ test.each([
     ).not.toContain(false);
 });
 
-test('keys of two words stay apart when their hashes are the same', () => {
-  // Among 2^19 hashes of 32 bits, about 32 pairs are.
-  const [a, b] = [column(Int32Array, () => int(0, 2 ** 30), 2 ** 19), column(Int32Array, (row) => row, 2 ** 19)];
-  const twice = (values) => Int32Array.from([...values, ...values]);
-  const { count } = L.Stream.from({ a: twice(a), b: twice(b) }).collect(
-    L.tabulating(['a', 'b'], { count: L.counting() }),
-  );
+test.each([2, 3, 4, 6])('keys of %d words stay apart when their hashes are the same', (width) => {
+  // Among 2^19 hashes of 32 bits, about 32 pairs are. Only the last two words tell them apart.
+  const twice = (values) => Int32Array.from({ length: 2 ** 20 }, (_, row) => values[row % 2 ** 19]);
+  const words = [...Array(width - 2).fill(() => 7), () => int(0, 2 ** 30), (row) => row];
+  const table = Object.fromEntries(words.map((make, i) => [`w${i}`, twice(column(Int32Array, make, 2 ** 19))]));
+  const { count } = L.Stream.from(table).collect(L.tabulating(Object.keys(table), { count: L.counting() }));
   expect([count.length, count.every((rows) => rows === 2)]).toEqual([2 ** 19, true]);
 });
 
