@@ -60,6 +60,8 @@ export class Workspace {
   hasChecks = false;
   /** Roughly the nanoseconds that a row takes, besides reading it. */
   cost = 0;
+  /** The most rows that a step ranks for each group. Workers that divide the rows must each find and then merge so many. */
+  rankedPerGroup = 1;
   /** Whether a container holds elements, which must then be at hand when it is made. */
   holdsElements = false;
   /** Whether only finishing may show that the job has to be run again, by the four functions. */

@@ -128,6 +128,8 @@ function bestRowsStep<E>(
   const thresholds = new Slots(work, 8);
   work.cost += key.dictionary ? 30 : grouped ? 2 : SCAN_NANOS_PER_BYTE * key.bytes;
 
+  if (grouped && quota !== 'ties') work.rankedPerGroup = Math.max(work.rankedPerGroup, quota);
+
   const candidatesAmong = (rows: Rows): Rows | undefined => {
     const { machine, count } = rows;
     const address = thresholds.reserve(rows.groups);

@@ -25,6 +25,14 @@ function rowOfFailure(outcome: Outcome): number {
   return ('fallback' in outcome ? outcome.fallback.start : undefined) ?? Number.MAX_VALUE;
 }
 
+/** The groups from which it pays to partition the keys. Ranked rows count as groups, unless reading all the rows dwarfs them. */
+function manyGroupsFor(job: Job<unknown>, rows: number): number {
+  const { manyGroups } = tuning;
+  // A few groups would not divide evenly, however long their lists.
+  const ranked = job instanceof KernelJob ? Math.min(100, job.work.rankedPerGroup) : 1;
+  return Math.min(manyGroups, Math.max(manyGroups, rows / 100) / ranked);
+}
+
 /** Has a worker do a part of finishing, unless it is too small to repay the message. */
 function delegated(workers: WorkerGroup, task: FinishingTask): Work<unknown> | undefined {
   if (task.count < tuning.delegatedValues) return undefined;
@@ -88,7 +96,7 @@ export class InPlaceSplit implements Split {
     if (job instanceof KernelJob && job.work.machine.isShared && count > 1)
       job.work.delegate = (finishing) => delegated(workers, finishing);
     const mayPartition = job.grouping !== undefined && count > 1 && task.end <= MAX_PARTITIONED_ROWS;
-    const groupLimit = mayPartition ? { groups: tuning.manyGroups, rows: rows / count / 3 } : undefined;
+    const groupLimit = mayPartition ? { groups: manyGroupsFor(job, rows), rows: rows / count / 3 } : undefined;
     const byRows = await this.run([new WorkStealing(workers, { ...work, task: { groupLimit, ...task } }, places)]);
     if (this.isCancelled || !byRows.some((outcome) => 'hasManyGroups' in outcome))
       return this.merge(byRows, rows, false);
