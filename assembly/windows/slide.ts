@@ -69,6 +69,13 @@ function shiftValues(values: usize, mask: usize, count: u32, pivot: f64): void {
   }
 }
 
+function areAllSet(mask: usize, count: u32): bool {
+  let all = i8x16.splat(-1);
+  let i: u32 = 0;
+  for (; i + 16 <= count; i += 16) all = v128.and(all, v128.load(mask + i));
+  return i8x16.all_true(all) && (~i8x16.bitmask(v128.load(mask + i)) & ((1 << (count - i)) - 1)) === 0;
+}
+
 /** Writes the number of values in each window as its divisor. */
 function slideCount(window: Window, entering: usize, leaving: usize, count: u32, quotients: usize): void {
   let total = window.count as i64;
@@ -188,11 +195,19 @@ export function slideWindow(
 ): u32 {
   const window = changetype<Window>(state);
   const squares = room + 32 * (count + 1);
-  shiftValues(entering, enteringMask, count, window.pivot);
-  shiftValues(leaving, leavingMask, count, window.pivot);
+  const isFull = areAllSet(enteringMask, count) && areAllSet(leavingMask, count);
+  if (isFull && window.pivot === 0) {
+    store<f64>(at<f64>(entering, count), 0);
+    store<f64>(at<f64>(leaving, count), 0);
+  } else {
+    shiftValues(entering, enteringMask, count, window.pivot);
+    shiftValues(leaving, leavingMask, count, window.pivot);
+  }
   slideSum(window, entering, leaving, count, room);
-  if (statistic !== Statistic.Sum) slideCount(window, enteringMask, leavingMask, count, room);
-  else for (let i: u32 = 0; i < count; i += 2) v128.store(room + 32 * i, f64x2.splat(1), 48);
+  if (isFull || statistic === Statistic.Sum) {
+    const divisor = splat<f64>(statistic === Statistic.Sum ? 1 : window.count);
+    for (let i: u32 = 0; i < count; i += 2) v128.store(room + 32 * i, divisor, 48);
+  } else slideCount(window, enteringMask, leavingMask, count, room);
   if (statistic >= Statistic.SampleVariance) {
     slideSquares(window, entering, leaving, count, squares);
     toVariances(room, squares, count, statistic === Statistic.SampleVariance ? 1 : 0);
