@@ -100,7 +100,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
 
   const isWhole = !grouped && !work.hasConditions && wholeColumnOf(operand) !== undefined;
   work.finishesFromColumns ||= isWhole;
-  // Then nearly all the work is in finishing, where workers are no help.
+  // Then nearly all the work is in finishing.
   work.cost += isWhole ? 0.2 : 2;
 
   const seal = (): void => {

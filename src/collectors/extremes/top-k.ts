@@ -30,7 +30,10 @@ function ranking<T>(
     quota,
     greatest ? (a, b) => contest(unboxed(b), unboxed(a), -1) : (a, b) => contest(unboxed(a), unboxed(b), 1),
   );
-  const best = (list: TopKList<unknown>): T[] => lists.best(list).map(unboxed) as T[];
+  const best = (list: TopKList<unknown>): T[] => {
+    const items = lists.best(list);
+    return (items.includes(UNDEFINED) ? items.map(unboxed) : items.slice()) as T[];
+  };
   const inOrder = (items: unknown[]): TopKList<unknown> => {
     if (quota !== 'ties' && items.length > quota) items.length = quota;
     return { items: items.includes(undefined) ? items.map(boxed) : items, settled: items.length };
