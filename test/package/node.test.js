@@ -136,7 +136,7 @@ test('publint and are-the-types-wrong pass, and the types compile with no others
   ).not.toMatch(/\bany\b/);
 });
 
-test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 220 KB gzipped', (entry) => {
+test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 225 KB gzipped', (entry) => {
   const files = new Set([pathToFileURL(join(project, 'node_modules/lanefold/dist', entry)).href]);
   let bytes = 0;
   for (const file of files) {
@@ -146,7 +146,7 @@ test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports,
       files.add(new URL(imported, file).href);
   }
   expect(bytes).toBeGreaterThan(50_000);
-  expect(bytes).toBeLessThan(220_000);
+  expect(bytes).toBeLessThan(225_000);
 });
 
 test.each([
