@@ -58,7 +58,7 @@ export const GROWING: Record<string, [megabytes: number, prepare: () => Job]> = 
     },
   ],
   'an or of 10,000 eq': [
-    40,
+    20,
     () => {
       const values = integers(6, 0, 99_999, 2 ** 16);
       const anyOf = L.or(...Array.from({ length: 10_000 }, (_, value) => L.eq(value)));

@@ -199,3 +199,14 @@ test('the natural order takes dates and compareTo', () => {
   expect([version(2), version(1)].sort(L.naturalOrder()).map(({ n }) => n)).toEqual([1, 2]);
   expect([new Date(5), new Date(2)].sort(L.naturalOrder())).toEqual([new Date(2), new Date(5)]);
 });
+
+test.each([
+  ['doubles', Float64Array.of(-0, 3, 4.5, 40, NaN, 99), 3],
+  ['bigints', BigInt64Array.of(0n, 3n, 40n, 2n ** 60n), 2],
+  ['dates', [new Date(3), new Date(40), null], 1],
+  ['strings', ['a', 'b', '3', null], 1],
+])('an or of many eq finds what each would, among %s', (_, x, found) => {
+  const numbers = Array.from({ length: 20 }, (_, i) => L.eq('x', 1.5 * i));
+  const anyOf = L.or(...numbers, L.eq('x', NaN), L.eq('x', 'b'), L.eq('x', 'c'), L.eq('y', 40), L.eq('y', 41));
+  return expectOnEveryPath({ x, y: new Int32Array(x.length) }, L.filtering(anyOf, L.counting()), found);
+});

@@ -1,5 +1,6 @@
 import { linksOf, type Plan, planOf } from '../../core/plan.js';
-import { valueTestOf } from '../../selectors/predicates.js';
+import { isIn, valueTestOf } from '../../selectors/predicates.js';
+import { identity } from '../../selectors/selector.js';
 import type { Rows } from '../rows.js';
 import { withJointCodes } from './choices.js';
 import { comparedWith, lookedUp, related } from './comparisons.js';
@@ -62,13 +63,35 @@ function relating(factory: string, left: Operand, right: Operand): Condition {
   });
 }
 
+/** The field and the constant of an `eq` that `isIn` would treat alike. */
+function equalityIn(predicate: unknown): readonly [field: unknown, constant: number | string] | undefined {
+  const { factory, args: [field, constant] = [] } = planOf(predicate) ?? {};
+  const isPlain = typeof constant === 'string' || Number.isFinite(constant);
+  return factory === 'eq' && isPlain && (typeof field === 'string' || field === identity)
+    ? [field, constant as number | string]
+    : undefined;
+}
+
+/** The parts of an `or`, where each run of `eq` on one field is one `isIn`, which reads the field once. */
+function withMemberships(parts: readonly unknown[]): unknown[] {
+  const joined: unknown[] = [];
+  for (let start = 0, end = 1; start < parts.length; start = end++) {
+    const field = equalityIn(parts[start])?.[0];
+    while (field !== undefined && equalityIn(parts[end])?.[0] === field) end++;
+    const constants = parts.slice(start, end).map((part) => equalityIn(part)?.[1]);
+    joined.push(constants.length === 1 ? parts[start] : isIn(field as never, constants));
+  }
+  return joined;
+}
+
 /** Compiles one of the library's selectors as a predicate. Throws `NotComputable` if it must be called. */
 export function conditionOf(compiler: Compiler, predicate: unknown, place: string): Condition {
   const plan = planOf(predicate) as Plan;
   const { factory, args } = plan;
   const [a, b, c] = args;
   if (factory === 'not') return negation(compiler.condition(a, place));
-  if (factory === 'and' || factory === 'or') return connected(compiler, factory === 'and', linksOf(plan), place);
+  if (factory === 'and') return connected(compiler, true, linksOf(plan), place);
+  if (factory === 'or') return connected(compiler, false, withMemberships(linksOf(plan)), place);
   if (factory === 'logical' && a !== '??') return connected(compiler, a === '&&', [b, c], place);
   if (factory === 'compares') return scriptComparison(compiler, a as string, b, c);
   if (factory === 'isMissing' && compiler.lacks(a)) return { name: 'true', mask: () => 0 };
