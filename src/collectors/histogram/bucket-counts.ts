@@ -6,7 +6,12 @@ import { feeding, type Step } from '../../engine/step.js';
 import { countStep } from '../sums/count.js';
 
 /** Buckets with their counts, in no particular order. */
-export type BucketEntries = [bucket: number, count: number][];
+export type BucketEntries = Iterable<readonly [bucket: number, count: number]>;
+
+/** A fine sketch has so many buckets that a list of their entries would outweigh it. */
+function* entries(size: number, entryAt: (position: number) => [number, number]): BucketEntries {
+  for (let position = 0; position < size; position++) yield entryAt(position);
+}
 
 /**
  * Counts the rows in each bucket of each group, as groups within groups, so that only buckets in use
@@ -28,7 +33,7 @@ export function bucketCounts<A>(
     return {
       ...feeding(counts, fold),
       absorb: (saved) => counts.absorb(saved, keepingIds(scope.work, range)),
-      container: () => build(Array.from({ length: range }, (_, bucket) => [bucket, counts.container(bucket).count])),
+      container: () => build(entries(range, (bucket) => [bucket, counts.container(bucket).count])),
     };
   }
   const step = new GroupStep(scope, [buckets.wherePresent()], counts);
@@ -37,9 +42,7 @@ export function bucketCounts<A>(
     commutative: true,
     container(group) {
       const { size, idAt } = step.container(group);
-      return build(
-        Array.from({ length: size }, (_, i) => [step.keyOf(idAt(i), 0) as number, counts.container(idAt(i)).count]),
-      );
+      return build(entries(size, (i) => [step.keyOf(idAt(i), 0) as number, counts.container(idAt(i)).count]));
     },
   };
 }

@@ -49,7 +49,7 @@ function add(sketch: Sketch, bucket: number, count: number): void {
   sketch.set(bucket, (sketch.get(bucket) ?? 0) + count);
 }
 
-function addAll(sketch: Sketch, entries: Iterable<readonly [bucket: number, count: number]>): Sketch {
+function addAll(sketch: Sketch, entries: BucketEntries): Sketch {
   for (const [bucket, count] of entries) add(sketch, bucket, count);
   return sketch;
 }
