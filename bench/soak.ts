@@ -79,7 +79,8 @@ for (const [name, [limit]] of Object.entries(GROWING)) {
 
 // 16 million rows of this make a CSV file of a gigabyte.
 const COLUMNS = `${nameAmong(100)} as k, md5(i::text) as id, ${uniform(1)} as x`;
-for (const name of ['t.csv', 't.parquet']) {
+// Distinct strings add the workers' garbage, which does not grow with the file.
+for (const [name, limit] of Object.entries({ 't.csv': 300, 't.parquet': 350 })) {
   for (const rows of [1.6e6, 1.6e7]) {
     const file = await written(name, rows, COLUMNS);
     const size = `${name} of ${(statSync(file.path).size / 1e6).toFixed(0)} MB`;
@@ -87,7 +88,7 @@ for (const name of ['t.csv', 't.parquet']) {
       for (const job of ['averages', 'distinct strings']) {
         const { ms, megabytes } = inNewProcess<{ ms: number; megabytes: number }>('file-job', file.path, job);
         console.log(`${size}, ${job}: ${ms.toFixed(0)} ms, and ${megabytes.toFixed(0)} MB resident`);
-        assert.ok(megabytes < 300, 'It may take 300 MB.');
+        assert.ok(megabytes < limit, `It may take ${limit} MB.`);
       }
     } finally {
       file.close();

@@ -24,7 +24,7 @@ export const tuning = {
   sampleBytes: 2 ** 20,
   /** Parquet files of which a job reads fewer values than this are decoded on the calling thread. */
   smallFileValues: 2 ** 17,
-  /** A worker is given several row groups at once, up to this many values in all. */
+  /** A worker is given several row groups at once, up to this many values in all, and eight bytes for each. */
   partValues: 2 ** 20,
   /** A script at `workerUrl` that has not answered after this many milliseconds is taken for some other. */
   startMs: 5000,

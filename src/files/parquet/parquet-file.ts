@@ -105,6 +105,12 @@ export class ParquetFile {
     return Number(this.groups[group]?.num_rows);
   }
 
+  /** The bytes that a row group says that it has of a flat column. */
+  bytesIn(group: number, name: string): number {
+    const leaf = this.fields.get(name)?.leaves[0]?.index ?? -1;
+    return Number(this.groups[group]?.columns[leaf]?.meta_data?.total_compressed_size ?? 0);
+  }
+
   chunkOf(group: number, leaf: number): ColumnMetaData {
     const { meta_data: chunk, file_path: elsewhere } = this.groups[group]?.columns[leaf] ?? {};
     requireIntact(chunk !== undefined && !elsewhere, 'a column is encrypted, absent or in another file');

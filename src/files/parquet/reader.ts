@@ -138,15 +138,18 @@ class ParquetScan {
   private endOfPart(start: number, rowsLeft: number): number {
     const { groups, decoded, scripted, request } = this;
     const most = Math.min(tuning.partValues / Math.max(1, decoded.length), rowsLeft / (3 * request.threads));
+    const bytesOf = ({ file, group }: Located): number =>
+      decoded.reduce((sum, { name }) => sum + file.bytesIn(group, name), 0);
     let end = start + 1;
     for (
-      let rows = rowsOf(groups.slice(start, end));
+      let rows = rowsOf(groups.slice(start, end)), bytes = bytesOf(groups[start] as Located);
       start > 0 && scripted.length === 0 && end < groups.length;
       end++
     ) {
       const [last, next] = [groups[end - 1], groups[end]] as [Located, Located];
       rows += next.file.rowsIn(next.group);
-      if (rows > most || next.file !== last.file || next.group <= last.group) break;
+      bytes += bytesOf(next);
+      if (rows > most || bytes > 8 * tuning.partValues || next.file !== last.file || next.group <= last.group) break;
     }
     return end;
   }
