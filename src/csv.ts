@@ -1,9 +1,8 @@
 import { columnOf } from './columns/column.js';
 import type { Series } from './columns/series.js';
-import { requireCount, requireOneOf, requireOptions } from './core/arguments.js';
+import { isAsyncSource, requireCount, requireOneOf, requireOptions } from './core/arguments.js';
 import { failure, show } from './core/errors.js';
 import type { ByteChunks } from './files/csv/byte-stream.js';
-import { isByteChunks } from './files/csv/byte-stream.js';
 import type { CsvType } from './files/csv/cells.js';
 import type { ReaderOptions } from './files/csv/reader.js';
 import { csvReader } from './files/csv/reader.js';
@@ -104,7 +103,7 @@ export function readCsv<const Name extends string = string>(
   source: CsvSource | readonly CsvSource[],
   options: CsvOptions<Name> = {},
 ): AsyncIterable<Record<Given<Name>, CsvColumn>> {
-  const isSource = (given: unknown): given is CsvSource => isFileLike(given) || isByteChunks(given);
+  const isSource = (given: unknown): given is CsvSource => isFileLike(given) || isAsyncSource(given);
   const sources = listSources(source, 'readCsv', 'a path, a URL, bytes, a Blob or a stream of bytes', isSource);
   const reader = csvReader(sources, checked(options));
   return readable(reader, async function* (signal) {

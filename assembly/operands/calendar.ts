@@ -36,7 +36,7 @@ function timesPlus(x: v128, scale: f64, y: v128): v128 {
   return f64x2.add(f64x2.mul(x, f64x2.splat(scale)), y);
 }
 
-/** Four whole doubles as I32, by way of the mantissa of `host`, which is 1.5 * 2^52. */
+/** Four whole doubles as I32, by way of the mantissa of `host`. What that has above 1.5 * 2^52 is added to each. */
 // @inline
 function asInts(a: v128, b: v128, host: v128): v128 {
   return lowHalves(f64x2.add(a, host), f64x2.add(b, host));
@@ -146,7 +146,7 @@ function shiftAll(toWall: bool, table: usize, source: usize, row: u32, count: u3
     const y = v128.load(at<f64>(source, row), 16);
     const wholeX = f64x2.floor(f64x2.mul(x, perLength));
     const wholeY = f64x2.floor(f64x2.mul(y, perLength));
-    const tags = lowHalves(f64x2.add(wholeX, host), f64x2.add(wholeY, host));
+    const tags = asInts(wholeX, wholeY, host);
     const intoX = f64x2.add(f64x2.sub(x, f64x2.mul(wholeX, length)), host);
     const intoY = f64x2.add(f64x2.sub(y, f64x2.mul(wholeY, length)), host);
     const into = i32x4.sub(lowHalves(intoX, intoY), lowHalves(host, host));

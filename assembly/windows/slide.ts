@@ -197,6 +197,7 @@ export function slideWindow(
   const squares = room + 32 * (count + 1);
   const isFull = areAllSet(enteringMask, count) && areAllSet(leavingMask, count);
   if (isFull && window.pivot === 0) {
+    // Rows are taken in pairs, so the one after the last must change nothing.
     store<f64>(at<f64>(entering, count), 0);
     store<f64>(at<f64>(leaving, count), 0);
   } else {

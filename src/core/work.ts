@@ -44,3 +44,12 @@ export function* inTimedBatches(size: number, visit: (start: number, end: number
     length = performance.now() - began < 1 ? Math.min(BATCH, 2 * length) : Math.ceil(length / 2);
   }
 }
+
+/** What `make` gives for each position, which may take long, as a user's function does. */
+export function* listInTimedBatches<R>(size: number, make: (position: number) => R): Work<R[]> {
+  const items: R[] = [];
+  yield* inTimedBatches(size, (start, end) => {
+    for (let position = start; position < end; position++) items.push(make(position));
+  });
+  return items;
+}

@@ -10,7 +10,7 @@ import {
 import { Fallback } from '../core/fallback.js';
 import { type Call, type FieldUse, planOf, requireDepth } from '../core/plan.js';
 import { unmodifiable } from '../core/unmodifiable.js';
-import { atOnce, type Work } from '../core/work.js';
+import { atOnce, complete, type Work } from '../core/work.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Scope } from './operands/scope.js';
 import type { Step } from './step.js';
@@ -61,6 +61,16 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
 /** The result for one group of a step that `definition` compiled. */
 export function finishStep<A, R>(definition: Definition<A, R>, step: Step<A>, group: number): Work<R> {
   return definition.finishStep?.(step, group) ?? atOnce(() => definition.finisher(step.container(group)));
+}
+
+/** The two finishers of a collector whose finishing is long work: one that does it at once, and one that may pause. */
+export function finishingBy<A, R>(
+  finish: (container: A) => Work<R>,
+): Pick<Definition<A, R>, 'finisher' | 'finishStep'> {
+  return {
+    finisher: (container) => complete(finish(container)),
+    finishStep: (step, group) => finish(step.container(group)),
+  };
 }
 
 /** A `compile` for what runs only on its plain functions. */

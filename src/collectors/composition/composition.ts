@@ -3,7 +3,7 @@ import { isPlainObject } from '../../core/codec.js';
 import type { Characteristic, Collector } from '../../core/collector.js';
 import { type Flattenable, flatten } from '../../core/flatten.js';
 import { fieldsOf, unite } from '../../core/plan.js';
-import type { Work } from '../../core/work.js';
+import { listInTimedBatches, type Work } from '../../core/work.js';
 import {
   builtIn,
   characteristicsOf,
@@ -15,7 +15,7 @@ import {
   noKernel,
 } from '../../engine/definition.js';
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
-import { finishRange, resultsOf } from '../../engine/groups/group-results.js';
+import { finishRange } from '../../engine/groups/group-results.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
 import { mergedWindows } from '../../engine/windows.js';
 import { predicateOf, type Test } from '../../selectors/predicates.js';
@@ -145,7 +145,7 @@ export function collectingAndThen<T, R, Finished>(
     },
     *finishRange(step, range) {
       const results = yield* finishRange(inner, step, range);
-      return yield* resultsOf(range.count, (position) => finisher(results[position] as R));
+      return yield* listInTimedBatches(range.count, (position) => finisher(results[position] as R));
     },
   });
 }
@@ -181,7 +181,7 @@ function forking<T, R>(
         yield void columns.push(
           yield* finishRange(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range),
         );
-      return yield* resultsOf(range.count, (position) => merge(columns.map((column) => column[position])));
+      return yield* listInTimedBatches(range.count, (position) => merge(columns.map((column) => column[position])));
     },
   });
 }

@@ -213,7 +213,7 @@ export function tabulating(
       };
       return { groups: step, ...feeding(step, (rows) => step.fold(rows)), container };
     },
-    // Column by column, straight from the kernels' tables: no object for a group outlives its row.
+    // Column by column, straight from the kernels' tables: no group's container outlives its result.
     *finishStep(tableStep, outer): Work<unknown> {
       const step = (tableStep as TableStep).groups;
       const groups = step.container(outer);

@@ -10,7 +10,7 @@ import { Fallback } from '../../core/fallback.js';
 import { fieldsOf } from '../../core/plan.js';
 import { complete, type Work } from '../../core/work.js';
 import type { Fold } from '../../engine/definition.js';
-import { builtIn, characteristicsOf, define } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, define, finishingBy } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { logStep } from '../../engine/log-step.js';
 import type { Operand } from '../../engine/operands/operand.js';
@@ -138,8 +138,7 @@ export function allSorted(comparator: Compare<unknown>): Collector<unknown, unkn
     plan: { factory: 'allSorted', args: [comparator] },
     characteristics: characteristicsOf(),
     compile,
-    finisher: (parts) => complete(finish(parts)),
-    finishStep: (step, group) => finish(step.container(group)),
+    ...finishingBy(finish),
   });
 }
 

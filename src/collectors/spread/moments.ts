@@ -43,6 +43,7 @@ interface TermSums {
 
 /** What assembly/spread/sum-products.ts lists, as terms of its two factors. */
 const LISTS: readonly Term[] = [[0], [0, 0], [1], [1, 1], [0, 1]];
+const [FIRST_SQUARED, SECOND_SQUARED, PRODUCT] = [1, 3, 4];
 const LIST_BYTES = 10_240;
 const LIMBS_ROOM = 12_416;
 
@@ -87,11 +88,12 @@ function addDoubleProducts(rows: Rows, first: number, second: number, term: Term
     return;
   }
   // The two halves of a large integer are a pair, though their term is a square.
-  const isSquare = first === second && listed[1] === term;
-  const takers = isSquare || listed[4] === term ? listed : LISTS.map((_, list) => (list === 4 ? term : undefined));
+  const isSquare = first === second && listed[FIRST_SQUARED] === term;
+  const takers =
+    isSquare || listed[PRODUCT] === term ? listed : LISTS.map((_, list) => (list === PRODUCT ? term : undefined));
   const [lists, room] = [machine.scratch(LISTS.length * LIST_BYTES), machine.scratch(LIMBS_ROOM)];
   const rests = [machine.scratch(8 * count), machine.scratch(8 * count)] as const;
-  const withSquares = (takers[1] ?? takers[3]) !== undefined;
+  const withSquares = (takers[FIRST_SQUARED] ?? takers[SECOND_SQUARED]) !== undefined;
   const left = machine.kernels.sumProducts(first, isSquare ? 0 : second, count, withSquares, lists, room, ...rests);
   const rest = Rows.ofTile(work, left);
   for (const [list, taker] of takers.entries()) {
@@ -139,7 +141,7 @@ function joinTerms(terms: readonly TermSums[]): TermSums[] {
   for (const product of [...terms].reverse()) {
     const { factors, listed, sum } = product;
     if (factors.length === 1 || !left.has(product)) continue;
-    const own = factors[0] === factors[1] ? 1 : 4;
+    const own = factors[0] === factors[1] ? FIRST_SQUARED : PRODUCT;
     listed[own] = product;
     if (!(sum instanceof UngroupedSum) || factors.some(({ lane }) => lane !== Lane.F64)) continue;
     for (const [list, wanted] of LISTS.slice(0, own).entries()) {

@@ -12,8 +12,7 @@ import { elementFailure, show } from '../../core/errors.js';
 import { compareNaturally } from '../../core/order.js';
 import { fieldsOf } from '../../core/plan.js';
 import type { Work } from '../../core/work.js';
-import { complete } from '../../core/work.js';
-import { builtIn, characteristicsOf } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, finishingBy } from '../../engine/definition.js';
 import { logStep } from '../../engine/log-step.js';
 import type { Scope } from '../../engine/operands/scope.js';
 import type { Step } from '../../engine/step.js';
@@ -161,8 +160,7 @@ export function toTable(columns?: unknown): Collector<unknown, unknown, unknown>
     },
     takeItems: chosen?.some(([, selector]) => typeof selector !== 'string') ? undefined : takeItems,
     combiner: (left, right) => left.append(right),
-    finisher: (table) => complete(finish(table)),
-    finishStep: (step, group) => finish(step.container(group)),
+    ...finishingBy(finish),
     fields: fieldsOf(...selectors.values()),
     codec: {
       write(out, table) {

@@ -6,9 +6,8 @@ import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import type { Work } from '../../core/work.js';
-import { complete } from '../../core/work.js';
 import type { Definition } from '../../engine/definition.js';
-import { builtIn, characteristicsOf, definitionOf } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, definitionOf, finishingBy } from '../../engine/definition.js';
 import { logStep } from '../../engine/log-step.js';
 import type { Operand } from '../../engine/operands/operand.js';
 import type { Scope } from '../../engine/operands/scope.js';
@@ -111,8 +110,7 @@ export function rolling(
       left.length += right.length;
       return left;
     },
-    finisher: (kept) => complete(finish(kept)),
-    finishStep: (step, group) => finish(step.container(group)),
+    ...finishingBy(finish),
     fields: inner.fields,
     codec: {
       write(out, { length, logs }) {

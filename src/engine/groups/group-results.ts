@@ -1,5 +1,5 @@
 // Finishing the groups of a step: one by one, or a range at a time, with no container for each.
-import { BATCH, inTimedBatches, type Work } from '../../core/work.js';
+import { BATCH, listInTimedBatches, type Work } from '../../core/work.js';
 import type { Machine } from '../../wasm/machine.js';
 import type { Definition, GroupRange } from '../definition.js';
 import type { Step } from '../step.js';
@@ -35,17 +35,14 @@ function byKernel<A>({ finisher }: Definition<A>, step: Step<A>, range: GroupRan
 }
 
 function* oneByOne<A, R>(definition: Definition<A, R>, step: Step<A>, groups: Groups, total: number): Work<R[]> {
-  const results: R[] = [];
   // A few groups may each hold many more; for many groups a generator each would cost too much.
-  if (definition.finishStep !== undefined && total <= BATCH) {
-    for (let position = 0; position < groups.size; position++)
-      yield void results.push(yield* definition.finishStep(step, groups.idAt(position)));
-    return results;
-  }
-  yield* inTimedBatches(groups.size, (start, end) => {
-    for (let position = start; position < end; position++)
-      results.push(definition.finisher(step.container(groups.idAt(position))));
-  });
+  if (definition.finishStep === undefined || total > BATCH)
+    return yield* listInTimedBatches(groups.size, (position) =>
+      definition.finisher(step.container(groups.idAt(position))),
+    );
+  const results: R[] = [];
+  for (let position = 0; position < groups.size; position++)
+    yield void results.push(yield* definition.finishStep(step, groups.idAt(position)));
   return results;
 }
 
@@ -57,15 +54,6 @@ export function* finishRange<A, R>(definition: Definition<A, R>, step: Step<A>, 
     (definition.finishRange && (yield* definition.finishRange(step, range))) ??
     (yield* oneByOne(definition, step, { size: count, idAt: (position) => first + position }, total))
   );
-}
-
-/** What `make` gives for each position, which may take long, as it calls a user's function. */
-export function* resultsOf<R>(count: number, make: (position: number) => R): Work<R[]> {
-  const results: R[] = [];
-  yield* inTimedBatches(count, (start, end) => {
-    for (let position = start; position < end; position++) results.push(make(position));
-  });
-  return results;
 }
 
 /** Finishes some groups of `owner`, and gives `take` their results a batch at a time. `step` is what `definition` compiled under them. */

@@ -74,11 +74,12 @@ function equalityIn(predicate: unknown): readonly [field: unknown, constant: num
 
 /** The parts of an `or`, where each run of `eq` on one field is one `isIn`, which reads the field once. */
 function withMemberships(parts: readonly unknown[]): unknown[] {
+  const equalities = parts.map(equalityIn);
   const joined: unknown[] = [];
   for (let start = 0, end = 1; start < parts.length; start = end++) {
-    const field = equalityIn(parts[start])?.[0];
-    while (field !== undefined && equalityIn(parts[end])?.[0] === field) end++;
-    const constants = parts.slice(start, end).map((part) => equalityIn(part)?.[1]);
+    const field = equalities[start]?.[0];
+    while (field !== undefined && equalities[end]?.[0] === field) end++;
+    const constants = equalities.slice(start, end).map((equality) => equality?.[1]);
     joined.push(constants.length === 1 ? parts[start] : isIn(field as never, constants));
   }
   return joined;

@@ -1,4 +1,4 @@
-import { isAsyncSource, wrongType } from '../../core/arguments.js';
+import { wrongType } from '../../core/arguments.js';
 import type { Producer } from '../../run/sources/batch-source.js';
 import { producerOf } from '../../run/sources/batch-source.js';
 import { lengthOf, request } from '../http.js';
@@ -11,11 +11,6 @@ export type ByteChunks =
 
 /** Reads some bytes into `target` and gives their number, which is 0 only at the end. */
 type Read = (target: Uint8Array) => Promise<number>;
-
-/** Whether a source is a stream of bytes. */
-export function isByteChunks(source: unknown): source is ByteChunks {
-  return isAsyncSource(source);
-}
 
 const CHUNK = 2 ** 16;
 const spentStreams = new WeakSet<object>();
