@@ -84,3 +84,22 @@ test('bad input is named', async () => {
   await expectError(count(readFileSync(fileOf('gzip')).subarray(0, 1000)), Error, 'SOURCE', 'Parquet');
   await expectError(count(5), TypeError, 'ARGUMENT');
 });
+
+test('a list with a false length, in the footer or in the header of a page, is refused before it is made', async () => {
+  // A field that is a list of 30 million lists, of which the first is such a list again.
+  const lists = [0x19, ...Array(40).fill([0xf9, 0x80, 0x87, 0xa7, 0x0e]).flat()];
+  const magic = [...Buffer.from('PAR1')];
+  const falsePage = readFileSync(fileOf('uncompressed'));
+  falsePage.set(lists, magic.length);
+  for (const bytes of [Uint8Array.from([...magic, ...lists, lists.length, 0, 0, 0, ...magic]), falsePage])
+    await expectError(() => Stream.fromBatches(readParquet(bytes)).toArray(), Error, 'SOURCE', 'a false length');
+});
+
+test('a footer that is longer than the first read', async () => {
+  const file = join(folder, 'wide.parquet');
+  const duckdb = await (await DuckDBInstance.create()).connect();
+  await duckdb.run(`copy (select ${Array.from({ length: 1500 }, (_, i) => `${i} as c${i}`)}) to '${file}'`);
+  const bytes = readFileSync(file);
+  expect(bytes.readUInt32LE(bytes.length - 8)).toBeGreaterThan(2 ** 16);
+  expect(await Stream.fromBatches(readParquet(file)).collect(summingLong('c1499'))).toBe(1499n);
+});

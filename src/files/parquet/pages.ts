@@ -3,6 +3,7 @@ import { requireIntact } from './errors.js';
 import type { Hyparquet } from './library.js';
 import { cursorOn } from './library.js';
 import type { Page } from './row-group.js';
+import { requireWholeStruct } from './thrift.js';
 
 /** Where a column chunk lies in its file. */
 export function extentOfChunk(chunk: ColumnMetaData, fileSize: number): [start: number, length: number] {
@@ -20,6 +21,7 @@ export function listPages(hyparquet: Hyparquet, bytes: Uint8Array, chunk: Column
   const cursor = cursorOn(bytes);
   const pages: Page[] = [];
   for (let left = Number(chunk.num_values); left !== 0; ) {
+    requireWholeStruct(hyparquet, cursor);
     const header = hyparquet.parquetHeader(cursor);
     const { type, compressed_page_size: stored, uncompressed_page_size: unpacked } = header;
     const start = cursor.offset;

@@ -7,9 +7,10 @@ import type { Codecs } from './codecs.js';
 import { isFlat } from './column-kinds.js';
 import { damaged, requireIntact } from './errors.js';
 import type { Hyparquet } from './library.js';
-import { PARSERS } from './library.js';
+import { cursorOn, PARSERS } from './library.js';
 import { extentOfChunk, listPages } from './pages.js';
 import type { Page } from './row-group.js';
+import { requireWholeStruct } from './thrift.js';
 
 /** A column at the top of a file's schema. */
 export interface ParquetField {
@@ -69,20 +70,29 @@ export class ParquetFile {
     }
   }
 
+  private async lastBytes(length: number): Promise<Uint8Array<ArrayBuffer>> {
+    const bytes = new Uint8Array(length);
+    await this.using((access) => access.read(bytes, this.size - length));
+    return bytes;
+  }
+
+  /** The end of the file, from its footer or before. After the footer come its length and the magic word. */
+  private async tailWithFooter(): Promise<ArrayBuffer> {
+    const guess = await this.lastBytes(Math.min(this.size, 2 ** 16));
+    requireIntact(guess.length >= 8 && asciiOnly(guess.subarray(-4)) === 'PAR1', 'it does not end in PAR1');
+    const length = cursorOn(guess).view.getUint32(guess.length - 8, true) + 8;
+    requireIntact(length <= this.size, 'its footer is longer than it is');
+    const tail = length > guess.length ? await this.lastBytes(length) : guess;
+    requireWholeStruct(this.hyparquet, cursorOn(tail.subarray(-length)));
+    return tail.buffer;
+  }
+
   async readFooter(): Promise<void> {
     const { hyparquet } = this;
     this.size = await this.using(({ size }) => size);
-    const slice = async (start: number, end = this.size): Promise<ArrayBuffer> => {
-      const bytes = new Uint8Array(end - start);
-      await this.using((access) => access.read(bytes, start));
-      return bytes.buffer;
-    };
     try {
       const parsers = { ...PARSERS, stringFromBytes: asciiOnly };
-      const metadata = await hyparquet.parquetMetadataAsync(
-        { byteLength: this.size, slice },
-        { parsers, initialFetchSize: 2 ** 16 },
-      );
+      const metadata = hyparquet.parquetMetadata(await this.tailWithFooter(), { parsers });
       this.fields = fieldsOfSchema(hyparquet.parquetSchema(metadata));
       this.groups = metadata.row_groups;
       for (const group of this.groups.keys()) {
