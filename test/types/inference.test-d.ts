@@ -100,10 +100,13 @@ test('types flow through nested collectors', () => {
   expectTypeOf(stream().collect(groupingBy('city', () => new BTree<string, number>(), counting()))).toEqualTypeOf<
     BTree<string, number>
   >();
-  expectTypeOf(stream().collect(partitioningBy((p) => p.age > 3, mapping('id', toList())))).toExtend<
-    Map<boolean, bigint[]>
-  >();
-  expectTypeOf(stream().collect(partitioningBy(gt('age', 3)))).toExtend<Map<boolean, Person[]>>();
+  // A partition is a Map whose get always finds something, so it is a copy of it that has exactly a Map's type.
+  const ids = stream().collect(partitioningBy((p) => p.age > 3, mapping('id', toList())));
+  expectTypeOf(ids).toExtend<Map<boolean, bigint[]>>();
+  expectTypeOf(new Map(ids)).toEqualTypeOf<Map<boolean, bigint[]>>();
+  const sides = stream().collect(partitioningBy(gt('age', 3)));
+  expectTypeOf(sides).toExtend<Map<boolean, Person[]>>();
+  expectTypeOf(new Map(sides)).toEqualTypeOf<Map<boolean, Person[]>>();
   expectTypeOf(
     stream().collect(filtering(and(gt('age', 3), not(eq('city', 'x'))), toUnmodifiableList())),
   ).toEqualTypeOf<readonly Person[]>();
