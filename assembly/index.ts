@@ -7,6 +7,7 @@ export * from './distinct/distinct-sketch';
 export * from './extremes/bounds';
 export * from './extremes/extreme';
 export * from './extremes/top-k';
+export * from './files/checksum';
 export * from './files/csv-cells';
 export * from './files/csv-rows';
 export * from './files/parquet-runs';

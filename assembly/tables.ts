@@ -10,6 +10,9 @@ export const PREFIX_MASKS: usize = 2048;
 /** The doubles from 1e0 to 1e22, which are all exact. */
 export const POWERS_OF_TEN: usize = 3072;
 
+/** For each number of zeros up to 15, the CRC-32 remainder of each byte that so many follow. */
+export const CRC_TABLES: usize = 8192;
+
 /** Writes the constant tables. Whoever makes a memory calls this once. */
 export function prepareTables(): void {
   memory.fill(PREFIX_MASKS, 0xff, 16);
@@ -17,6 +20,10 @@ export function prepareTables(): void {
     store<f64>(8 * exponent, power, POWERS_OF_TEN);
   for (let byte: u32 = 0; byte < 256; byte++) {
     store<u8>(byte, byte as u8, BYTES);
+    for (let zeros: u32 = 0, remainder = byte; zeros < 16; zeros++) {
+      for (let bit = 0; bit < 8; bit++) remainder = (remainder >> 1) ^ ((remainder & 1) * 0xedb88320);
+      store<u32>(1024 * zeros + 4 * byte, remainder, CRC_TABLES);
+    }
     let entry = SET_BITS + byte * 16;
     for (let bits = byte; bits !== 0; bits &= bits - 1, entry += 2) store<u16>(entry, ctz(bits) as u16);
   }

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 
 /** A file of processes/ as one JavaScript module, which runs with no loader to add to its time or its memory. */
-function compiled(name: string): string {
+export function compiled(name: string): string {
   const entry = fileURLToPath(new URL(`processes/${name}.ts`, import.meta.url));
   const options = { bundle: true, format: 'esm', platform: 'node', packages: 'external' } as const;
   return buildSync({ ...options, entryPoints: [entry], write: false }).outputFiles[0].text;

@@ -6,30 +6,33 @@ export interface Contender {
   close?(): unknown;
 }
 
+/** What times a contender, in this process or in another. */
+export interface Timer {
+  /** Runs it once, and gives the numbers to compare with the others'. */
+  first(): Promise<{ ms: number; isAsync: boolean; figures: number[] | undefined }>;
+  /** The median milliseconds of some more runs. */
+  round(warmsUp: boolean): Promise<number>;
+  close(): Promise<void>;
+}
+
 /** A contender whose answer is checked by the numbers that `figures` gives for it. */
 export function checked<R>(run: () => R | Promise<R>, figures: (result: R) => unknown): Contender {
   return { run, figures };
 }
 
-/** What a contender is called in the results. */
-export type Label =
-  | `lanefold${string}`
-  | `JS ${string}`
-  | `d3${string}`
-  | 'Array methods'
-  | 'simple-statistics'
-  | 'arquero'
-  | 'DuckDB'
-  | 'Polars'
-  | 'uDSV'
-  | 'JDK'
-  | 'read limit';
+/** What a contender in plain JavaScript is called in the results. */
+type PlainLabel = `JS ${string}` | `d3${string}` | 'Array methods' | 'simple-statistics' | 'arquero' | 'uDSV';
+
+/** What any other is. */
+type OtherLabel = `lanefold${string}` | 'DuckDB' | 'Polars' | 'JDK' | 'read limit';
 
 /** The least ratio of each peer's time to lanefold's that is aimed at. */
-export type Targets = { [Name in Label]?: number };
+export type Targets = { [Name in PlainLabel | OtherLabel]?: number };
 
 /** The contenders for one job, lanefold's first. Their answers may differ by `tolerance`, relative to its. */
-export type Race = { [Name in Label]?: Contender | (() => unknown) | undefined } & {
+export type Race = { [Name in OtherLabel]?: Contender | (() => unknown) | undefined } & {
+  [Name in PlainLabel]?: Timer | undefined;
+} & {
   targets?: Targets;
   tolerance?: number;
 };

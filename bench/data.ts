@@ -77,3 +77,23 @@ export function groupByTable(rows = 1e7) {
     v3: filled(Float64Array, 19, (random) => Math.floor(random() * 1e8) / 1e6, rows),
   };
 }
+
+/** One of the objects that these jobs run on. */
+export interface Sale {
+  city: string;
+  units: number;
+  price: number;
+}
+
+/** Sales in 100 cities. */
+export function salesOf(rows: number): Sale[] {
+  const [units, prices] = [integers(21, 1, 10, rows), DOUBLES.prices(rows)];
+  return labels(integers(20, 0, 99, rows), 3).map((city, row) => ({ city, units: units[row], price: prices[row] }));
+}
+
+/** Prices for a sweep over sizes. A long array repeats its first million. */
+export function repeatedPrices(values: Float64Array): Float64Array {
+  const prices = DOUBLES.prices(Math.min(values.length, 1e6));
+  for (let start = 0; start < values.length; start += prices.length) values.set(prices, start);
+  return values;
+}

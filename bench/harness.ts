@@ -1,9 +1,8 @@
-import { Bench } from 'tinybench';
 import { shareAlone } from './calling-thread.js';
-import type { Contender, Jobs, NoteRow, Race, RaceRow } from './contender.js';
+import type { Contender, Jobs, NoteRow, Race, RaceRow, Timer } from './contender.js';
+import { timerOf } from './timing.js';
 
 const ROUNDS = 5;
-const ROUND_MS = 80;
 /** A contender whose first run takes longer than this is timed by that run alone, unless a target rests on it. */
 const SLOW_MS = 1500;
 
@@ -50,45 +49,27 @@ export class Harness {
   /** Races contenders in interleaved rounds, after a warm-up that also checks their answers. */
   async race(name: string, { targets = {}, tolerance = 1e-8, ...contenders }: Race): Promise<void> {
     console.log(`\n[${++this.raced}${this.expected ? `/${this.expected}` : ''}] ${name}`);
-    const entries = Object.entries(contenders).flatMap(([label, entry]): [string, Contender][] =>
+    const entries = Object.entries(contenders).flatMap(([label, entry]): [string, Contender | Timer][] =>
       entry === undefined ? [] : [[label, typeof entry === 'function' ? { run: entry } : entry]],
     );
-    const runners: { label: string; run(): unknown; isAsync: boolean; isSlow: boolean; samples: number[] }[] = [];
+    const runners: { label: string; timer: Timer; isAsync: boolean; isSlow: boolean; samples: number[] }[] = [];
     let expected: number[] | undefined;
-    const began = performance.now();
+    let firstMs = 0;
     for (const [label, contender] of entries) {
-      const { run, figures = (result: unknown) => result } = contender;
-      const start = performance.now();
-      const pending = run();
-      const result = await pending;
-      const ms = performance.now() - start;
+      const timer = 'run' in contender ? timerOf(contender) : contender;
+      const { ms, isAsync, figures } = await timer.first();
       const isSlow = ms > SLOW_MS && runners.length > 0 && !(label in targets) && label !== 'DuckDB';
-      runners.push({ label, run, isAsync: pending instanceof Promise, isSlow, samples: isSlow ? [ms] : [] });
-      if (figures === null) continue;
-      const numbers = [await figures(result as never)].flat(2).map(Number);
-      expected ??= numbers;
-      requireAgreement(name, label, numbers, expected, tolerance);
+      runners.push({ label, timer, isAsync, isSlow, samples: isSlow ? [ms] : [] });
+      firstMs += ms;
+      expected ??= figures;
+      if (figures !== undefined) requireAgreement(name, label, figures, expected as number[], tolerance);
     }
-    const isLong = performance.now() - began > LONG_MS;
-    for (let round = 0; round < (isLong ? 3 : ROUNDS); round++) {
-      for (const { label, run, isAsync, isSlow, samples } of runners) {
-        if (isSlow) continue;
-        // Another contender's garbage must not be collected on this one's time.
-        globalThis.gc?.();
-        const bench = new Bench({
-          time: ROUND_MS,
-          iterations: 1,
-          warmup: round === 0 && !isLong,
-          warmupTime: 150,
-          warmupIterations: 1,
-          throws: true,
-        });
-        const [task] = await bench.add(label, run, { async: isAsync }).run();
-        if (task.result.state === 'completed') samples.push(task.result.latency.p50);
-      }
-    }
-    const alone = runners[0].isAsync ? await shareAlone(runners[0].run) : undefined;
-    for (const [, contender] of entries) await contender.close?.();
+    const isLong = firstMs > LONG_MS;
+    for (let round = 0; round < (isLong ? 3 : ROUNDS); round++)
+      for (const { timer, isSlow, samples } of runners)
+        if (!isSlow) samples.push(await timer.round(round === 0 && !isLong));
+    const alone = runners[0].isAsync ? await shareAlone((entries[0][1] as Contender).run) : undefined;
+    for (const { timer } of runners) await timer.close();
     const times = Object.fromEntries(runners.map(({ label, samples }) => [label, median(samples)]));
     this.report({ name, times, targets: { ...targets }, alone });
   }

@@ -1,4 +1,5 @@
-// Hand-written loops. Each sees one kind of array, so each stays monomorphic.
+// Hand-written loops. Each runs in a process of its own, and so sees one kind of array.
+import type { Sale } from './data.js';
 
 export function sumLoop(values: Float64Array): number {
   let sum = 0;
@@ -19,7 +20,7 @@ export function minLoop(values: Float64Array): number {
 }
 
 /** It takes bigints too, given 0n as `zero`. */
-function summaryLoop(column: ArrayLike<number | bigint>, zero: number | bigint): number[] {
+export function summaryLoop(column: ArrayLike<number | bigint>, zero: number | bigint): number[] {
   const values = column as ArrayLike<number>;
   let sum = zero as number;
   let min = values[0];
@@ -39,7 +40,7 @@ export function filteredSumLoop(values: Float64Array, limit: number): number {
   return sum;
 }
 
-function meansLoop(keys: ArrayLike<unknown>, values: Float64Array): Map<unknown, number> {
+export function meansLoop(keys: ArrayLike<unknown>, values: Float64Array): Map<unknown, number> {
   const groups = new Map<unknown, { sum: number; count: number }>();
   for (let i = 0; i < values.length; i++) {
     let group = groups.get(keys[i]);
@@ -54,14 +55,6 @@ function meansLoop(keys: ArrayLike<unknown>, values: Float64Array): Map<unknown,
   for (const [key, group] of groups) means.set(key, group.sum / group.count);
   return means;
 }
-
-/** The same source compiled afresh, as V8 shares what it learns of types between closures of one function. */
-function fresh<Loop>(loop: Loop): Loop {
-  return new Function(`return ${loop}`)();
-}
-
-export const freshSummaryLoop = () => fresh(summaryLoop);
-export const freshMeansLoop = () => fresh(meansLoop);
 
 export function varianceLoop(values: Float64Array): number {
   const mean = sumLoop(values) / values.length;
@@ -91,4 +84,56 @@ export function topLoop(values: Float64Array, n: number): number[] {
     bar = top[n - 1];
   }
   return [...top];
+}
+
+export function revenueLoop(keys: Int32Array, price: Float64Array, qty: Float64Array): Map<number, number> {
+  const sums = new Float64Array(100);
+  for (let i = 0; i < keys.length; i++) sums[keys[i]] += price[i] * qty[i];
+  return new Map(sums.entries());
+}
+
+export function ratedRevenueLoop(
+  keys: Int32Array,
+  price: Float64Array,
+  qty: Float64Array,
+  rate: number,
+): Map<number, number> {
+  const sums = new Float64Array(100);
+  for (let i = 0; i < keys.length; i++) sums[keys[i]] += price[i] * qty[i] * rate;
+  return new Map(sums.entries());
+}
+
+export function squaresLoop(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
+  return sum;
+}
+
+export function objectMeansLoop(sales: readonly Sale[]): Map<string, number> {
+  const groups = new Map<string, { sum: number; count: number }>();
+  for (let i = 0; i < sales.length; i++) {
+    const { city, price } = sales[i];
+    let group = groups.get(city);
+    if (group === undefined) {
+      group = { sum: 0, count: 0 };
+      groups.set(city, group);
+    }
+    group.sum += price;
+    group.count++;
+  }
+  return new Map([...groups].map(([city, { sum, count }]) => [city, sum / count]));
+}
+
+export function columnsByLoop(rows: readonly Sale[]) {
+  const table = {
+    city: new Array<string>(rows.length),
+    price: new Float64Array(rows.length),
+    units: new Float64Array(rows.length),
+  };
+  for (let i = 0; i < rows.length; i++) {
+    table.city[i] = rows[i].city;
+    table.price[i] = rows[i].price;
+    table.units[i] = rows[i].units;
+  }
+  return table;
 }

@@ -37,12 +37,34 @@ async function embedKernels() {
 
 /** The WASM that each of these packages embeds. Workers cannot import a package, but they can be sent a compiled module. */
 const DECOMPRESSORS = { SNAPPY: 'hysnappy/js/uncompress.js', ZSTD: 'zstddec/dist/zstddec.mjs' };
-const BUNDLED_PACKAGES = ['hysnappy', 'zstddec', 'fzstd'];
+const BUNDLED_PACKAGES = ['hyparquet', 'hysnappy', 'zstddec', 'fzstd'];
+
+/** A module whose one memory starts with 1,024 pages. src/files/parquet/decompress.ts says why. */
+function withRoomyMemory(base64) {
+  const bytes = Buffer.from(base64, 'base64');
+  let at = 8;
+  const number = () => (bytes[at] < 128 ? bytes[at++] : bytes[at++] - 128 + 128 * number());
+  for (;;) {
+    const [start, id, size] = [at, bytes[at++], number()];
+    const end = at + size;
+    if (id === 5) {
+      const [count, limits, pages] = [number(), number(), number()];
+      if (count !== 1 || pages > 1024) throw new Error("A decompressor's memory is not as the build expects.");
+      const section = [count, limits, 0x80, 0x08, ...bytes.subarray(at, end)];
+      return Buffer.concat([
+        bytes.subarray(0, start),
+        Buffer.of(id, section.length, ...section),
+        bytes.subarray(end),
+      ]).toString('base64');
+    }
+    at = end;
+  }
+}
 
 function embedDecompressors() {
   const entries = Object.entries(DECOMPRESSORS).map(([codec, file]) => [
     codec,
-    /AGFzbQ[\w+/=]+/.exec(readFileSync(`node_modules/${file}`, 'utf8'))[0],
+    withRoomyMemory(/AGFzbQ[\w+/=]+/.exec(readFileSync(`node_modules/${file}`, 'utf8'))[0]),
   ]);
   const text = JSON.stringify(Object.fromEntries(entries));
   writeFileSync(

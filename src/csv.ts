@@ -1,11 +1,13 @@
 import { columnOf } from './columns/column.js';
 import type { Series } from './columns/series.js';
+import type { BatchOf, ColumnNameIn } from './columns/types.js';
 import { isAsyncSource, requireCount, requireOneOf, requireOptions } from './core/arguments.js';
 import { failure, show } from './core/errors.js';
 import type { ByteChunks } from './files/csv/byte-stream.js';
 import type { CsvType } from './files/csv/cells.js';
 import type { ReaderOptions } from './files/csv/reader.js';
 import { csvReader } from './files/csv/reader.js';
+import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes } from './files/options.js';
 import type { FileLike } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
@@ -44,6 +46,8 @@ export interface CsvOptions<Name extends string = string> {
   missing?: readonly string[] | undefined;
   /** A label of `TextDecoder`'s, for a file that has no byte order mark; by default UTF-8. */
   encoding?: string | undefined;
+  /** What `fetch` is given for a URL, such as headers and credentials. */
+  requestInit?: FetchOptions | undefined;
 }
 
 const OPTIONS = [
@@ -57,6 +61,7 @@ const OPTIONS = [
   'timeZone',
   'missing',
   'encoding',
+  'requestInit',
 ];
 
 function requireCharacter(value: unknown, option: string, expected: string, allowed: RegExp): void {
@@ -98,23 +103,29 @@ function checked(options: CsvOptions): ReaderOptions {
   };
 }
 
-/** The tables in a CSV file, or in a list of them, read as they are asked for. Give them to `Stream.fromBatches`. */
-export function readCsv<const Name extends string = string>(
+/**
+ * The tables in a CSV file, or in a list of them, read as they are asked for. Give them to `Stream.fromBatches`.
+ * `Row` is the type of the rows, which is not checked against the file, or else the names of the columns.
+ */
+export function readCsv<const Row extends string | object = string>(
   source: CsvSource | readonly CsvSource[],
-  options: CsvOptions<Name> = {},
-): AsyncIterable<Record<Given<Name>, CsvColumn>> {
+  options?: CsvOptions<ColumnNameIn<Row>>,
+): AsyncIterable<BatchOf<Given<Row>>>;
+export function readCsv(source: unknown, options: CsvOptions = {}): AsyncIterable<unknown> {
   const isSource = (given: unknown): given is CsvSource => isFileLike(given) || isAsyncSource(given);
-  const sources = listSources(source, 'readCsv', 'a path, a URL, bytes, a Blob or a stream of bytes', isSource);
+  const sources = listSources(
+    source,
+    'readCsv',
+    'a path, a URL, bytes, a Blob or a stream of bytes',
+    isSource,
+    options,
+  );
   const reader = csvReader(sources, checked(options));
   return readable(reader, async function* (signal) {
     const scan = new Scan(reader);
     scan.request = { ...EVERYTHING, threads: defaultThreads() };
     signal.addEventListener('abort', () => void scan.close().catch(() => {}));
     for await (const { length, names, columns } of decodedFrames(scan))
-      if (length > 0)
-        yield Object.fromEntries(names.map((name, i) => [name, columnOf(columns[i] as Series)])) as unknown as Record<
-          Name,
-          CsvColumn
-        >;
+      if (length > 0) yield Object.fromEntries(names.map((name, i) => [name, columnOf(columns[i] as Series)]));
   });
 }

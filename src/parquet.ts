@@ -1,10 +1,13 @@
+import type { BatchOf, ColumnNameIn } from './columns/types.js';
 import { requireOptions, wrongType } from './core/arguments.js';
+import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes } from './files/options.js';
 import { parquetReader, tablesOfValues } from './files/parquet/reader.js';
 import type { FileLike } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
 import { readable } from './run/files/reader.js';
 import type { Given } from './selectors/selector.js';
+import { timeZoneNamed } from './selectors/time-zone.js';
 
 /** What `readParquet` reads. */
 export interface ParquetOptions<Name extends string = string> {
@@ -14,6 +17,10 @@ export interface ParquetOptions<Name extends string = string> {
   rowGroups?: readonly number[] | undefined;
   /** By name: `'bigint'` for the stored integers of a timestamp or a decimal, and `'date'` for `Date`s. */
   types?: Readonly<Record<string, 'bigint' | 'date' | undefined>> | undefined;
+  /** The zone of dates, and of timestamps that are not adjusted to UTC; by default `'UTC'`. */
+  timeZone?: string | undefined;
+  /** What `fetch` is given for a URL, such as headers and credentials. */
+  requestInit?: FetchOptions | undefined;
 }
 
 /** A file's path, an `http:`, `https:` or `file:` URL, its bytes, or a `Blob`. */
@@ -22,20 +29,25 @@ export type ParquetSource = FileLike;
 /** One column of one row group. */
 export type ParquetColumn = Iterable<unknown> & { readonly length: number };
 
-/** The tables in a Parquet file or a list of them, one for each row group, read as they are asked for. Give them to `Stream.fromBatches`. */
-export function readParquet<const Name extends string = string>(
+/**
+ * The tables in a Parquet file or a list of them, one for each row group or for each part of a large one, read as they are asked for. Give them to `Stream.fromBatches`.
+ * `Row` is the type of the rows, which is not checked against the file, or else the names of the columns.
+ */
+export function readParquet<const Row extends string | object = string>(
   source: ParquetSource | readonly ParquetSource[],
-  options: ParquetOptions<Name> = {},
-): AsyncIterable<Record<Given<Name>, ParquetColumn>> {
-  const sources = listSources(source, 'readParquet', 'a path, a URL, bytes or a Blob', isFileLike);
-  requireOptions(options, 'readParquet', ['columns', 'rowGroups', 'types']);
-  const { rowGroups } = options;
+  options?: ParquetOptions<ColumnNameIn<Row>>,
+): AsyncIterable<BatchOf<Given<Row>>>;
+export function readParquet(source: unknown, options: ParquetOptions = {}): AsyncIterable<unknown> {
+  const sources = listSources(source, 'readParquet', 'a path, a URL, bytes or a Blob', isFileLike, options);
+  requireOptions(options, 'readParquet', ['columns', 'rowGroups', 'types', 'timeZone', 'requestInit']);
+  const { rowGroups, timeZone = 'UTC' } = options;
   if (rowGroups !== undefined && !Array.isArray(rowGroups))
     throw wrongType('the rowGroups of readParquet', 'an array', rowGroups);
   const settings = {
     columns: checkedTexts(options.columns, 'the columns of readParquet', 1),
     rowGroups: rowGroups && [...rowGroups],
     types: checkedTypes(options.types, 'readParquet', ['bigint', 'date']),
+    timeZone: timeZoneNamed(timeZone, 'readParquet') && timeZone,
   };
   return readable<Record<string, ParquetColumn>>(parquetReader(sources, settings), (signal) =>
     tablesOfValues(sources, settings, signal),

@@ -12,6 +12,7 @@ import {
 } from 'lanefold';
 import { collectOnCluster, startClusterWorker } from 'lanefold/bullmq';
 import { hasRedis, startRedis } from '../../test/support/redis.js';
+import { alone } from '../alone.js';
 import { inNewProcess } from '../compiled.js';
 import { DOUBLES, integers } from '../data.js';
 import type { Harness } from '../harness.js';
@@ -53,7 +54,7 @@ export default async function batches(harness: Harness): Promise<void> {
           })(),
         ).collect(summingDouble()),
       'lanefold, one array': () => Stream.from(values).collect(summingDouble()),
-      'd3-array fsum (exact)': () => d3.fsum(values),
+      'd3-array fsum (exact)': alone('d3ExactSum', values),
     };
     await harness.race(name, { ...contenders, targets });
   }

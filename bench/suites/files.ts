@@ -1,16 +1,17 @@
 // From a file in the page cache to the answer.
-import { readFileSync } from 'node:fs';
+
 import { fileURLToPath } from 'node:url';
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
 import pl from 'nodejs-polars';
-import { inferSchema, initParser } from 'udsv';
+import { alone } from '../alone.js';
 import { checked, type Race, type Targets } from '../contender.js';
+import { mapFigures } from '../figures.js';
 import { nameAmong, uniform, type Written, written } from '../files.js';
 import type { Harness } from '../harness.js';
 import { loadDuckDB } from '../peers.js';
-import { mapFigures, polarsFigures } from './common.js';
+import { polarsFigures } from './common.js';
 
 const ROWS = 4_000_000;
 const FLIGHTS = fileURLToPath(new URL('../data/flights-3m.parquet', import.meta.resolve('vega-datasets')));
@@ -30,21 +31,6 @@ function averages({ path, duckdb }: Written, key: string, value: string, targets
     Polars: checked(() => scan().groupBy(key).agg(pl.col(value).mean()).collectSync(), polarsFigures(value)),
     targets,
   };
-}
-
-/** uDSV hands each row to a hand-written loop, and keeps none. */
-function withUdsv(path: string): Map<string, number> {
-  const text = readFileSync(path, 'utf8');
-  const totals = new Map<string, { sum: number; count: number }>();
-  initParser(inferSchema(text)).typedArrs<[string, number]>(text, ([key, value]) => {
-    const total = totals.get(key);
-    if (total === undefined) totals.set(key, { sum: value, count: 1 });
-    else {
-      total.sum += value;
-      total.count++;
-    }
-  });
-  return new Map([...totals].map(([key, { sum, count }]) => [key, sum / count]));
 }
 
 function byMonth({ path, duckdb }: Written): Race {
@@ -105,7 +91,7 @@ export default async function files(harness: Harness): Promise<void> {
   await harness.on('a CSV file of 4 million rows', () => written('t.csv', ROWS, `${key}, ${PRICE}`), {
     'averages by a string': (file) => ({
       ...averages(file, 'k', 'x', { DuckDB: 2, Polars: 2, uDSV: 10 }),
-      uDSV: checked(() => withUdsv(file.path), mapFigures),
+      uDSV: alone('udsv', file.path),
     }),
   });
   const even = { 'averages by a string': (file: Written) => averages(file, 'k', 'x', { DuckDB: 1, Polars: 1 }) };

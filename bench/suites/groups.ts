@@ -1,4 +1,3 @@
-import * as aq from 'arquero';
 import type { Collector } from 'lanefold';
 import {
   averagingDouble,
@@ -21,13 +20,14 @@ import {
   teeing,
 } from 'lanefold';
 import pl from 'nodejs-polars';
+import { alone } from '../alone.js';
 import { type Contender, checked, type Jobs, type Race, type Targets } from '../contender.js';
 import { DOUBLES, filled, groupByTable, integers, labels } from '../data.js';
+import { mapFigures, tableFigures, total } from '../figures.js';
 import type { Harness } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
-import { freshMeansLoop } from '../loops.js';
 import type { DuckDB } from '../peers.js';
-import { mapFigures, onWorkers, polarsFigures, type RowOf, tableFigures, total } from './common.js';
+import { onWorkers, polarsFigures, type RowOf } from './common.js';
 
 type Keyed = { k: Int32Array | string[]; x: Float64Array };
 type Questioned = ReturnType<typeof groupByTable>;
@@ -35,10 +35,9 @@ type Key = `id${1 | 2 | 3 | 4 | 5 | 6}`;
 type Value = `v${1 | 2 | 3}`;
 
 function means({ table, duckdb, polars, jdk }: Loaded<Keyed>, lanefold: Contender, targets: Targets): Race {
-  const loop = freshMeansLoop();
   return {
     lanefold,
-    'JS Map loop': checked(() => loop(table.k, table.x), mapFigures),
+    'JS Map loop': alone('meansLoop', table.k, table.x),
     DuckDB: duckdb.rows('select k, avg(x) as mean from t group by k', 'sum(mean)'),
     Polars: checked(() => polars.lazy().groupBy('k').agg(pl.col('x').mean()).collectSync(), polarsFigures('x')),
     JDK: Array.isArray(table.k) ? undefined : jdk?.job('averageByKey'),
@@ -86,22 +85,21 @@ const BEST: Jobs<Loaded<Keyed & { n: Int32Array }>> = {
 };
 
 const { col } = pl;
-const { op } = aq;
 
 /** A result column as lanefold, DuckDB, Polars and arquero each ask for it. */
-type Result = [Collector<RowOf<Questioned>, unknown, number>, string, pl.Expr, unknown?];
+type Result = [Collector<RowOf<Questioned>, unknown, number>, string, pl.Expr, string?];
 
 const sum = (name: Value, summing = summingInt): Result => [
   summing(name),
   `sum(${name})`,
   col(name).sum(),
-  op.sum(name),
+  `(d) => op.sum(d.${name})`,
 ];
 const mean = (name: Value, averaging = averagingInt): Result => [
   averaging(name),
   `avg(${name})`,
   col(name).mean(),
-  op.mean(name),
+  `(d) => op.mean(d.${name})`,
 ];
 
 /** A question of db-benchmark: some keys, and a result column for each of `results`. */
@@ -109,8 +107,7 @@ function question(keys: Key[], ...results: Result[]): (data: Loaded<Questioned>)
   const names = results.map((_, i) => `r${i}`);
   const named = <Peer extends 0 | 3>(peer: Peer) =>
     Object.fromEntries(results.map((result, i) => [names[i], result[peer]]));
-  return ({ table, shared, duckdb, polars }) => {
-    const frame = aq.table(table);
+  return ({ shared, duckdb, polars }) => {
     return {
       lanefold: checked(() => onWorkers(shared, tabulating(keys, named(0))), tableFigures(...names)),
       DuckDB: duckdb.rows(
@@ -127,13 +124,7 @@ function question(keys: Key[], ...results: Result[]): (data: Loaded<Questioned>)
         polarsFigures(...names),
       ),
       // With a group for nearly every row, arquero runs out of JavaScript heap.
-      arquero:
-        keys.length > 2
-          ? undefined
-          : checked(
-              () => frame.groupby(keys).rollup(named(3) as Record<string, string>),
-              (result) => tableFigures(...names)(result.data()),
-            ),
+      arquero: keys.length > 2 ? undefined : alone('arqueroRollup', keys, named(3) as Record<string, string>),
     };
   };
 }
@@ -165,12 +156,10 @@ const QUESTIONS: Jobs<Loaded<Questioned>> = {
   ]),
   'median, deviation of v3 by id4, id5': question(
     ['id4', 'id5'],
-    [median('v3'), 'median(v3)', col('v3').median(), op.median('v3')],
-    [standardDeviation('v3'), 'stddev(v3)', col('v3').std(), op.stdev('v3')],
+    [median('v3'), 'median(v3)', col('v3').median(), '(d) => op.median(d.v3)'],
+    [standardDeviation('v3'), 'stddev(v3)', col('v3').std(), '(d) => op.stdev(d.v3)'],
   ),
   'largest two v3 by id6': ({ table, shared, duckdb, polars }) => {
-    const frame = aq.table({ id6: table.id6, v3: table.v3 });
-
     return {
       lanefold: checked(
         () => onWorkers(shared, tabulating(['id6'], { top: mapping('v3', greatest(2, comparingDouble())) })),
@@ -181,10 +170,7 @@ const QUESTIONS: Jobs<Loaded<Questioned>> = {
         () => polars.lazy().groupBy('id6').agg(col('v3').sort(true).head(2)).collectSync(),
         (result) => [result.height, result.explode('v3').getColumn('v3').sum()],
       ),
-      arquero: checked(
-        () => frame.groupby('id6').orderby(aq.desc('v3')).filter('() => op.row_number() <= 2'),
-        (result) => [result.numRows() / 2, total(result.array('v3'))],
-      ),
+      arquero: alone('arqueroTopTwo', table.id6, table.v3),
     };
   },
   'squared correlation by id2, id4': question(

@@ -1,4 +1,3 @@
-import * as d3 from 'd3-array';
 import type { Collector } from 'lanefold';
 import {
   averagingDouble,
@@ -12,12 +11,11 @@ import {
   summingDouble,
 } from 'lanefold';
 import pl from 'nodejs-polars';
-import * as ss from 'simple-statistics';
+import { alone } from '../alone.js';
 import { checked, type Jobs, type Race } from '../contender.js';
 import { DOUBLES, filled, integers } from '../data.js';
 import type { Harness } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
-import { filteredSumLoop, freshSummaryLoop, minLoop, sumLoop } from '../loops.js';
 import { readLimit } from '../read-limit.js';
 import { asArray, onWorkers, polarsRow } from './common.js';
 import { statisticsJobs } from './statistics.js';
@@ -32,16 +30,15 @@ function summaries(
   command: string,
   zero: number | bigint,
 ): Race {
-  const loop = freshSummaryLoop();
   const numbers = asArray(table.x);
   return {
     lanefold: checked(
       () => onWorkers(asArray(shared.x), summarizing()),
       (s) => [s.count, s.sum, s.min, s.max],
     ),
-    'JS loop': () => loop(table.x, zero),
-    'd3-array': zero === 0 ? () => [table.x.length, d3.sum(numbers), ...d3.extent(numbers)] : undefined,
-    'simple-statistics': zero === 0 ? () => [table.x.length, ss.sumSimple(numbers), ...ss.extent(numbers)] : undefined,
+    'JS loop': alone('summaryLoop', table.x, zero),
+    'd3-array': zero === 0 ? alone('d3Summary', numbers) : undefined,
+    'simple-statistics': zero === 0 ? alone('ssSummary', numbers) : undefined,
     DuckDB: duckdb.row('select count(x), sum(x), min(x), max(x) from t'),
     Polars: polarsRow(polars, x().count(), x().sum(), x().min(), x().max()),
     JDK: jdk?.job(command),
@@ -52,10 +49,10 @@ function sums({ table, shared, duckdb, polars, jdk }: Doubles): Race {
   return {
     lanefold: () => onWorkers(shared.x, summingDouble()),
     'lanefold, one worker': () => onWorkers(shared.x, summingDouble(), 1),
-    'JS loop': () => sumLoop(table.x),
-    'd3-array': () => d3.sum(table.x),
-    'd3-array fsum (exact)': () => d3.fsum(table.x),
-    'simple-statistics': () => ss.sum(asArray(table.x)),
+    'JS loop': alone('sumLoop', table.x),
+    'd3-array': alone('d3Sum', table.x),
+    'd3-array fsum (exact)': alone('d3ExactSum', table.x),
+    'simple-statistics': alone('ssSum', table.x),
     DuckDB: duckdb.row('select sum(x) from t'),
     Polars: polarsRow(polars, x().sum()),
     JDK: jdk?.job('sum'),
@@ -71,9 +68,9 @@ const DOUBLE_JOBS: Jobs<Doubles> = {
   }),
   averagingDouble: ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: () => onWorkers(shared.x, averagingDouble()),
-    'JS loop': () => sumLoop(table.x) / table.x.length,
-    'd3-array': () => d3.mean(table.x),
-    'simple-statistics': () => ss.mean(asArray(table.x)),
+    'JS loop': alone('meanLoop', table.x),
+    'd3-array': alone('d3Mean', table.x),
+    'simple-statistics': alone('ssMean', table.x),
     DuckDB: duckdb.row('select avg(x) from t'),
     Polars: polarsRow(polars, x().mean()),
     JDK: jdk?.job('average'),
@@ -88,9 +85,9 @@ const DOUBLE_JOBS: Jobs<Doubles> = {
       () => onWorkers(shared, minBy(comparingDouble('x'))),
       (row) => row?.x,
     ),
-    'JS loop': () => minLoop(table.x),
-    'd3-array': () => table.x[d3.minIndex(table.x)],
-    'simple-statistics': () => ss.min(asArray(table.x)),
+    'JS loop': alone('minLoop', table.x),
+    'd3-array': alone('d3Min', table.x),
+    'simple-statistics': alone('ssMin', table.x),
     DuckDB: duckdb.row('select min(x) from t'),
     Polars: polarsRow(polars, x().min()),
     JDK: jdk?.job('min'),
@@ -100,7 +97,7 @@ const DOUBLE_JOBS: Jobs<Doubles> = {
   'summingDouble, ordinary array': ({ table }) => ({
     lanefold: () => Stream.from(table.x).collect(summingDouble()),
     'lanefold, parallel()': () => onWorkers(table.x, summingDouble()),
-    'JS loop': () => sumLoop(table.x),
+    'JS loop': alone('sumLoop', table.x),
     targets: { 'JS loop': 1 },
   }),
 };
@@ -109,7 +106,7 @@ const DOUBLE_JOBS: Jobs<Doubles> = {
 const PRICE_JOBS: Jobs<Doubles> = {
   'sum under a filter': ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: () => Stream.from(shared.x).parallel({ threads: 2 }).filter(gt(500)).sum(),
-    'JS loop': () => filteredSumLoop(table.x, 500),
+    'JS loop': alone('filteredSumLoop', table.x, 500),
     DuckDB: duckdb.row('select sum(x) from t where x > 500'),
     Polars: polarsRow(polars, x().filter(x().gt(500)).sum()),
     JDK: jdk?.job('sumAbove500'),

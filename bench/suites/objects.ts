@@ -1,23 +1,11 @@
-import * as d3 from 'd3-array';
 import { averagingDouble, groupingBy, importCollector, Stream, summingDouble } from 'lanefold';
+import { alone } from '../alone.js';
 import { compiledUrl } from '../compiled.js';
 import { checked, type Jobs } from '../contender.js';
-import { DOUBLES, integers, labels } from '../data.js';
+import { type Sale, salesOf } from '../data.js';
+import { mapFigures } from '../figures.js';
 import type { Harness } from '../harness.js';
-import { mapFigures, onWorkers } from './common.js';
-
-/** One of the objects that these jobs run on. */
-export interface Sale {
-  city: string;
-  units: number;
-  price: number;
-}
-
-/** Sales in 100 cities. */
-export function salesOf(rows: number): Sale[] {
-  const [units, prices] = [integers(21, 1, 10, rows), DOUBLES.prices(rows)];
-  return labels(integers(20, 0, 99, rows), 3).map((city, row) => ({ city, units: units[row], price: prices[row] }));
-}
+import { onWorkers } from './common.js';
 
 const JOBS: Jobs<Sale[]> = {
   groupingBy: (sales) => ({
@@ -31,15 +19,7 @@ const JOBS: Jobs<Sale[]> = {
         ),
       mapFigures,
     ),
-    'd3.rollup': checked(
-      () =>
-        d3.rollup(
-          sales,
-          (group) => d3.mean(group, (sale) => sale.price),
-          (sale) => sale.city,
-        ),
-      mapFigures,
-    ),
+    'd3.rollup': alone('d3Rollup', sales.length),
     targets: { 'd3.rollup': 1 },
   }),
   'filter, map, sum': (sales) => ({
@@ -48,11 +28,7 @@ const JOBS: Jobs<Sale[]> = {
         .filter((sale) => sale.units > 5)
         .map((sale) => sale.price * sale.units)
         .collect(summingDouble()),
-    'Array methods': () =>
-      sales
-        .filter((sale) => sale.units > 5)
-        .map((sale) => sale.price * sale.units)
-        .reduce((sum, value) => sum + value, 0),
+    'Array methods': alone('arrayMethods', sales.length),
     targets: { 'Array methods': 1 },
   }),
   async importCollector(sales) {

@@ -1,15 +1,16 @@
 // Whole jobs in the spelling that a user would try first.
+
 import { makeVector, Table, Utf8, vectorFromArray } from 'apache-arrow';
 import * as d3 from 'd3-array';
 import * as L from 'lanefold';
 import pl from 'nodejs-polars';
+import { alone } from '../alone.js';
 import { checked, type Jobs, type Race } from '../contender.js';
-import { DOUBLES, filled, integers, labels } from '../data.js';
+import { DOUBLES, filled, integers, labels, type Sale, salesOf } from '../data.js';
+import { mapFigures, tableFigures } from '../figures.js';
 import type { Harness } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
-import { freshSummaryLoop } from '../loops.js';
-import { mapFigures, onWorkers, polarsFigures, tableFigures } from './common.js';
-import { type Sale, salesOf } from './objects.js';
+import { onWorkers, polarsFigures } from './common.js';
 
 const { col, lit } = pl;
 const AHEAD = { DuckDB: 1.5, Polars: 1.5 };
@@ -26,21 +27,9 @@ function orders(rows: number) {
 }
 type Orders = ReturnType<typeof orders>;
 
-function revenueLoop({ k, price, qty }: Orders, rate: number): Map<number, number> {
-  const sums = new Float64Array(100);
-  for (let i = 0; i < k.length; i++) sums[k[i]] += price[i] * qty[i] * rate;
-  return new Map(sums.entries());
-}
-
-function squaresLoop(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
-  return sum;
-}
-
 function revenuePeers({ table, duckdb, polars }: Loaded<Orders>): Race {
   return {
-    'JS loop': checked(() => revenueLoop(table, 1), mapFigures),
+    'JS loop': alone('revenueLoop', table.k, table.price, table.qty),
     DuckDB: duckdb.rows('select k, sum(price * qty) as r from t group by k', 'sum(r)'),
     Polars: checked(
       () =>
@@ -68,7 +57,7 @@ function withOuterVariable(table: Orders, shared: Orders): Race {
         ),
       mapFigures,
     ),
-    'JS loop': checked(() => revenueLoop(table, rate), mapFigures),
+    'JS loop': alone('ratedRevenueLoop', table.k, table.price, table.qty, rate),
     targets: { 'JS loop': 0.167 },
   };
 }
@@ -101,7 +90,7 @@ const ON_ORDERS: Jobs<Loaded<Orders>> = {
         .parallel({ threads: 2 })
         .mapToDouble((x) => x * x)
         .sum(),
-    'JS loop': () => squaresLoop(table.price),
+    'JS loop': alone('squaresLoop', table.price),
     targets: { 'JS loop': 1.5 },
   }),
   'an outer variable, 5 columns': ({ table, shared }) => withOuterVariable(table, shared),
@@ -209,21 +198,6 @@ const TPC_H: Jobs<Loaded<ReturnType<typeof lineitem>>> = {
   }),
 };
 
-function meansLoop(sales: readonly Sale[]): Map<string, number> {
-  const groups = new Map<string, { sum: number; count: number }>();
-  for (let i = 0; i < sales.length; i++) {
-    const { city, price } = sales[i];
-    let group = groups.get(city);
-    if (group === undefined) {
-      group = { sum: 0, count: 0 };
-      groups.set(city, group);
-    }
-    group.sum += price;
-    group.count++;
-  }
-  return new Map([...groups].map(([city, { sum, count }]) => [city, sum / count]));
-}
-
 const ON_OBJECTS: Jobs<Sale[]> = {
   'averages by a string': (sales) => ({
     lanefold: checked(
@@ -240,16 +214,8 @@ const ON_OBJECTS: Jobs<Sale[]> = {
       () => L.Stream.from(sales).collect(L.groupingBy('city', L.averagingDouble('price'))),
       mapFigures,
     ),
-    'JS Map loop': checked(() => meansLoop(sales), mapFigures),
-    'd3.rollup': checked(
-      () =>
-        d3.rollup(
-          sales,
-          (group) => d3.mean(group, (s) => s.price),
-          (s) => s.city,
-        ),
-      mapFigures,
-    ),
+    'JS Map loop': alone('objectMeansLoop', sales.length),
+    'd3.rollup': alone('d3Rollup', sales.length),
     targets: { 'JS Map loop': 0.75, 'd3.rollup': 3 },
   }),
 };
@@ -292,14 +258,13 @@ export default async function ordinary(harness: Harness): Promise<void> {
   await onLoaded(harness, 'shared lineitem', lineitem, TPC_H);
   await harness.on('a plain array', () => [...DOUBLES.prices(4e6)], {
     summary: (values) => {
-      const loop = freshSummaryLoop();
       return {
         lanefold: checked(
           () => L.Stream.from(values).collect(L.summarizingDouble()),
           (s) => [s.count, s.sum, s.min, s.max],
         ),
-        'JS loop': () => loop(values, 0),
-        'd3-array': () => [values.length, d3.sum(values), ...d3.extent(values)],
+        'JS loop': alone('arraySummaryLoop', values.length),
+        'd3-array': alone('d3ArraySummary', values.length),
         targets: { 'JS loop': 0.5, 'd3-array': 4 },
       };
     },

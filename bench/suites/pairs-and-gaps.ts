@@ -1,12 +1,12 @@
-// Statistics of two columns, of groups and of a column with nulls; and what a job on workers costs before any row.
 import { Float64, vectorFromArray } from 'apache-arrow';
 import * as L from 'lanefold';
 import pl from 'nodejs-polars';
 import { checked, type Jobs } from '../contender.js';
 import { DOUBLES, integers } from '../data.js';
+import { total } from '../figures.js';
 import { format, type Harness, median } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
-import { onWorkers, polarsRow, total } from './common.js';
+import { onWorkers, polarsRow } from './common.js';
 
 const PAIRS: Jobs<Loaded<{ k: Int32Array; x: Float64Array; y: Float64Array }>> = {
   correlation: ({ shared, duckdb, polars }) => ({

@@ -1,7 +1,10 @@
 // Moving windows, sorting, and tables as results.
+
 import * as L from 'lanefold';
+import { alone } from '../alone.js';
 import { checked, type Jobs, type Race } from '../contender.js';
-import { DOUBLES, integers } from '../data.js';
+import { DOUBLES, salesOf } from '../data.js';
+import { ends } from '../figures.js';
 import type { Harness } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
 import { onWorkers } from './common.js';
@@ -24,14 +27,12 @@ function moving({ shared, polars }: Prices, statistic: 'mean' | 'variance', targ
   };
 }
 
-const ends = (values: readonly number[]): number[] => [values.length, values[0], values[values.length - 1]];
-
 const JOBS: Jobs<Prices> = {
   'a moving average of 100': (data) => moving(data, 'mean', 1),
   'a moving variance of 100': (data) => moving(data, 'variance', 0.5),
-  'sorted, to an array': ({ shared }) => ({
+  'sorted, to an array': ({ table, shared }) => ({
     lanefold: checked(() => L.Stream.from(shared.x).parallel().sorted().toArray(), ends),
-    'JS sort and Array.from': checked(() => Array.from(shared.x.slice().sort()), ends),
+    'JS sort and Array.from': alone('sort', table.x),
     targets: { 'JS sort and Array.from': 1 },
   }),
   'sorted, the first ten': ({ shared, duckdb }) => ({
@@ -43,44 +44,18 @@ const JOBS: Jobs<Prices> = {
   }),
 };
 
-interface Sale {
-  city: string;
-  price: number;
-  quantity: number;
-}
-
-function sales(): { rows: Sale[] } {
-  const [cities, prices] = [integers(6, 0, 99, 1e6), DOUBLES.prices(1e6)];
-  const names = Array.from({ length: 100 }, (_, i) => `city ${i}`);
-  return { rows: Array.from(cities, (city, i) => ({ city: names[city], price: prices[i], quantity: i % 50 })) };
-}
-
-function columnsByLoop(rows: readonly Sale[]) {
-  const table = {
-    city: new Array<string>(rows.length),
-    price: new Float64Array(rows.length),
-    quantity: new Float64Array(rows.length),
-  };
-  for (let i = 0; i < rows.length; i++) {
-    table.city[i] = rows[i].city;
-    table.price[i] = rows[i].price;
-    table.quantity[i] = rows[i].quantity;
-  }
-  return table;
-}
-
-const lastPrice = ({ price }: { price: ArrayLike<number> }): number[] => [price.length, price[price.length - 1]];
+const lastPrice = ({ price }: { price: ArrayLike<number> }): number[] => ends(price);
 
 export default async function results(harness: Harness): Promise<void> {
   await onLoaded(harness, '4 million prices', () => ({ x: DOUBLES.prices(ROWS) }), JOBS);
-  await harness.on('a million objects', sales, {
+  await harness.on('a million objects', () => ({ rows: salesOf(1e6) }), {
     toTable: ({ rows }) => ({
       lanefold: checked(() => L.Stream.from(rows).collect(L.toTable()), lastPrice),
       'lanefold, named columns': checked(
-        () => L.Stream.from(rows).collect(L.toTable(['city', 'price', 'quantity'])),
+        () => L.Stream.from(rows).collect(L.toTable(['city', 'price', 'units'])),
         lastPrice,
       ),
-      'JS loop': checked(() => columnsByLoop(rows), lastPrice),
+      'JS loop': alone('columnsLoop', rows.length),
       targets: { 'JS loop': 0.5 },
     }),
   });

@@ -1,4 +1,3 @@
-import * as d3 from 'd3-array';
 import {
   approximateCountingDistinct,
   approximateQuantiles,
@@ -9,11 +8,11 @@ import {
   variance,
 } from 'lanefold';
 import pl from 'nodejs-polars';
-import * as ss from 'simple-statistics';
+import { alone } from '../alone.js';
 import { checked, type Jobs } from '../contender.js';
+import { binFigures } from '../figures.js';
 import type { Loaded } from '../loaded.js';
-import { histogramLoop, topLoop, varianceLoop } from '../loops.js';
-import { asArray, onWorkers, polarsRow } from './common.js';
+import { onWorkers, polarsRow } from './common.js';
 
 const x = () => pl.col('x');
 
@@ -21,31 +20,27 @@ const x = () => pl.col('x');
 export const statisticsJobs = (min: number, max: number): Jobs<Loaded<{ x: Float64Array }>> => ({
   variance: ({ table, shared, duckdb, polars }) => ({
     lanefold: () => onWorkers(shared.x, variance()),
-    'JS loop': () => varianceLoop(table.x),
-    'd3-array': () => d3.variance(table.x),
-    'simple-statistics': () => ss.sampleVariance(asArray(table.x)),
+    'JS loop': alone('varianceLoop', table.x),
+    'd3-array': alone('d3Variance', table.x),
+    'simple-statistics': alone('ssVariance', table.x),
     DuckDB: duckdb.row('select var_samp(x) from t'),
     Polars: polarsRow(polars, x().var()),
     targets: { DuckDB: 1.5 },
   }),
   median: ({ table, shared, duckdb, polars }) => ({
     lanefold: () => onWorkers(shared.x, median()),
-    'd3-array': () => d3.median(table.x),
+    'd3-array': alone('d3Median', table.x),
     DuckDB: duckdb.row('select median(x) from t'),
     Polars: polarsRow(polars, x().median()),
     targets: { DuckDB: 2, Polars: 2 },
   }),
   'histogram of 100 bins': ({ table, shared, duckdb }) => {
-    const figures = (counts: number[] | Int32Array): number[] => [
-      counts.length,
-      d3.sum(counts, (count, bin) => count * bin),
-    ];
     return {
       lanefold: checked(
         () => onWorkers(shared.x, histogram({ min, max, bins: 100 })),
-        ({ counts }) => figures(counts),
+        ({ counts }) => binFigures(counts),
       ),
-      'JS loop': checked(() => histogramLoop(table.x, min, max, 100), figures),
+      'JS loop': alone('histogramLoop', table.x, min, max),
       DuckDB: duckdb.rows(
         `select floor((x - ${min}) * ${100 / (max - min)})::int as bin, count(*) as n from t where x between ${min} and ${max} group by bin`,
         'sum(bin * n)',
@@ -56,7 +51,7 @@ export const statisticsJobs = (min: number, max: number): Jobs<Loaded<{ x: Float
   },
   'greatest 10': ({ table, shared, duckdb }) => ({
     lanefold: () => onWorkers(shared.x, greatest(10, comparingDouble())),
-    'JS loop': () => topLoop(table.x, 10),
+    'JS loop': alone('topLoop', table.x, 10),
     DuckDB: duckdb.row('select list(x order by x desc) from (select x from t order by x desc limit 10)'),
     targets: { 'JS loop': 2 },
   }),

@@ -1,10 +1,10 @@
 import type { DoubleSummaryStatistics } from 'lanefold';
 import { allocate, release, Stream, summarizingDouble } from 'lanefold';
+import { alone } from '../alone.js';
 import { inNewProcess } from '../compiled.js';
 import { checked } from '../contender.js';
-import { DOUBLES } from '../data.js';
+import { repeatedPrices } from '../data.js';
 import { type Harness, median } from '../harness.js';
-import { freshSummaryLoop } from '../loops.js';
 
 const PLACES: Record<string, (length: number) => Float64Array> = {
   ordinary: (length) => new Float64Array(length),
@@ -38,8 +38,7 @@ export default async function sweep(harness: Harness): Promise<void> {
     for (const length of [10, 1e3, 1e5, 5e5, 1e6, 2e6, 4e6, 1e7, 1e8]) {
       const name = `summarizingDouble of ${length} (sweep, ${place})`;
       if (!harness.wants(name)) continue;
-      const [values, prices, loop] = [make(length), DOUBLES.prices(Math.min(length, 1e6)), freshSummaryLoop()];
-      for (let start = 0; start < length; start += prices.length) values.set(prices, start);
+      const values = repeatedPrices(make(length));
       const figures = (summary: DoubleSummaryStatistics): number[] => [
         summary.count,
         summary.sum,
@@ -49,7 +48,7 @@ export default async function sweep(harness: Harness): Promise<void> {
       await harness.race(name, {
         lanefold: checked(() => Stream.from(values).collect(summarizingDouble()), figures),
         'lanefold, parallel()': checked(() => Stream.from(values).parallel().collect(summarizingDouble()), figures),
-        'JS loop': () => loop(values, 0),
+        'JS loop': alone('sweepLoop', length),
         targets: length === 1e3 ? { 'JS loop': 0.2 } : {},
       });
       if (place === 'shared') release(values);

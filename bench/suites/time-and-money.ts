@@ -4,9 +4,10 @@ import pl from 'nodejs-polars';
 import { inNewProcess } from '../compiled.js';
 import { type Contender, checked, type Jobs, type Race } from '../contender.js';
 import { DOUBLES, filled, integers } from '../data.js';
+import { mapFigures } from '../figures.js';
 import { format, type Harness } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
-import { mapFigures, onWorkers, polarsFigures } from './common.js';
+import { onWorkers, polarsFigures } from './common.js';
 
 /** Five years of sales, in no order. */
 function sales(rows = 2 ** 23) {

@@ -1,6 +1,7 @@
 import * as Plot from '@observablehq/plot';
 
-import type { Bars, Dimension, Range } from './query.js';
+import type { Dimension, Range } from './dimensions.js';
+import type { Bars } from './query.js';
 
 const element = (tag: 'div' | 'h2', properties: Partial<HTMLElement> = {}): HTMLElement =>
   Object.assign(document.createElement(tag), properties);

@@ -2,17 +2,9 @@ import { datePart, plus, Stream, share, toTable } from 'lanefold';
 import { readParquet } from 'lanefold/parquet';
 import type { Flight } from '../flights-file.js';
 import { addChart } from './chart.js';
-import {
-  type Airports,
-  ask,
-  askByLoop,
-  CHARTED,
-  type Charted,
-  DIMENSIONS,
-  type Numbers,
-  type Range,
-  type Selection,
-} from './query.js';
+import { CHARTED, type Charted, DIMENSIONS, type Numbers, type Range, type Selection } from './dimensions.js';
+import type { CodedFlights } from './plain-loop.js';
+import { type Airports, ask } from './query.js';
 
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector(selector) as Found;
 const status = find('#status');
@@ -59,9 +51,18 @@ async function timed<R>(task: () => R | Promise<R>): Promise<[result: R, time: s
   return [await task(), `${(performance.now() - start).toFixed(1)} ms`];
 }
 
+function startLoop(table: Numbers & { origin: string[] }): Worker {
+  const codes = new Map([...new Set(table.origin)].map((name, code) => [name, code]));
+  const origin = Int32Array.from(table.origin, (name) => codes.get(name) as number);
+  const worker = new Worker('plain-loop.js', { type: 'module' });
+  worker.postMessage({ ...table, origin, airports: codes.size } satisfies CodedFlights);
+  return worker;
+}
+
 async function main(): Promise<void> {
   const table = await load();
   const flights = share(table);
+  const loop = startLoop(table);
   const selection: Selection = {};
   let [isBusy, isStale] = [false, false];
   let loopTimer: ReturnType<typeof setTimeout> | undefined;
@@ -79,11 +80,14 @@ async function main(): Promise<void> {
       showAirports(answer.airports);
       const summary = `${countFlights(answer).toLocaleString('en-US')} flights selected. lanefold: ${time}. Plain loop:`;
       status.textContent = `${summary} …`;
-      // The loop holds the page up, so it waits until the pointer rests.
+      // The loop would compete for the cores, so it waits until the pointer rests.
       clearTimeout(loopTimer);
-      loopTimer = setTimeout(async () => {
-        const [byLoop, loopTime] = await timed(() => askByLoop(table, table.origin, asked));
-        status.textContent = `${summary} ${loopTime}${countFlights(byLoop) === countFlights(answer) ? '' : ', with another answer'}.`;
+      loop.onmessage = null;
+      loopTimer = setTimeout(() => {
+        loop.onmessage = ({ data: { ms, count } }) => {
+          status.textContent = `${summary} ${ms.toFixed(1)} ms${count === countFlights(answer) ? '' : ', with another answer'}.`;
+        };
+        loop.postMessage(asked);
       }, 250);
     }
     isBusy = false;

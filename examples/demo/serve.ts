@@ -10,7 +10,8 @@ import { FLIGHTS_FILE } from '../flights-file.js';
 const beside = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 
 const { outputFiles } = await build({
-  entryPoints: [beside('main.ts')],
+  entryPoints: [beside('main.ts'), beside('plain-loop.ts')],
+  outdir: '.',
   bundle: true,
   format: 'esm',
   write: false,
@@ -19,6 +20,7 @@ const files = new Map<string | undefined, [type: string, content: Uint8Array]>([
   ['/', ['text/html', readFileSync(beside('index.html'))]],
   ['/style.css', ['text/css', readFileSync(beside('style.css'))]],
   ['/main.js', ['text/javascript', outputFiles[0].contents]],
+  ['/plain-loop.js', ['text/javascript', outputFiles[1].contents]],
   ['/flights.parquet', ['application/octet-stream', readFileSync(FLIGHTS_FILE)]],
 ]);
 

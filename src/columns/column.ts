@@ -1,3 +1,4 @@
+import { CONTENTS, contentsOf } from './cloned-column.js';
 import type { Series } from './series.js';
 import { isNamedApart } from './series.js';
 import type { TypedArray } from './storage.js';
@@ -18,9 +19,18 @@ export class SeriesColumn<T> implements Column<T> {
   readonly length: number;
   readonly #series: Series;
 
+  /** `structuredClone` copies what an enumerable getter gives, and nothing that is private. */
+  static readonly #cloned: PropertyDescriptor = {
+    enumerable: true,
+    get(this: SeriesColumn<unknown>) {
+      return contentsOf(this.#series);
+    },
+  };
+
   constructor(series: Series) {
     this.#series = series;
     this.length = series.length;
+    Object.defineProperty(this, CONTENTS, SeriesColumn.#cloned);
     Object.freeze(this);
   }
 

@@ -114,6 +114,12 @@ export class ElementFrame extends Frame {
     return column;
   }
 
+  /** Tells the fields that would miss what a function writes now: those taken already, and those of no known type. */
+  staleFields(): (name: string) => boolean {
+    const taken = new Set(this.fields.keys());
+    return (name) => taken.has(name) || !this.sample.some((element) => name in Object(element));
+  }
+
   /** Makes room for a tile, once the job is compiled. */
   open(): void {
     for (const column of this.extracted) column.open();

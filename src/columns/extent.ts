@@ -25,6 +25,13 @@ export interface Extent {
   readonly bytes: Uint8Array;
   /** The columns to decode. A decimal one is given as its limbs. */
   readonly columns: readonly ColumnType[];
+  /** How many rows it has, if its format tells. */
+  readonly rows?: number;
+}
+
+/** The most rows of so many columns that are decoded at once, fewer if some are JavaScript objects. A few bytes may stand for far more. */
+export function rowsPerFrame(columns: number, hasObjects: boolean): number {
+  return hasObjects ? 2 ** 17 : Math.max(2 ** 17, Math.min(2 ** 20, Math.floor(2 ** 24 / columns)));
 }
 
 /** Frames of up to a tile of rows, each of which lasts until the next is asked for; and then the lines that they took. */

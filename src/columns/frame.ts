@@ -5,6 +5,7 @@ import { failure, show } from '../core/errors.js';
 import { noteNamedValue } from '../selectors/named-values.js';
 import { arrowSeries } from './arrow/arrow-series.js';
 import { isArrowTable, isArrowVector } from './arrow/arrow-shape.js';
+import { seriesOfClone } from './cloned-column.js';
 import { SeriesColumn } from './column.js';
 import { digitsAt, limbNamed } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';
@@ -148,7 +149,7 @@ export class Frame {
 function columnarSeries(value: unknown): Series | undefined {
   const name = typedArrayName(value);
   if (name === undefined)
-    return SeriesColumn.seriesOf(value) ?? (isArrowVector(value) ? arrowSeries(value) : undefined);
+    return SeriesColumn.seriesOf(value) ?? (isArrowVector(value) ? arrowSeries(value) : seriesOfClone(value));
   const storage = storageNamed(name);
   // Newer engines have kinds that the kernels do not, such as Float16Array.
   if (storage === undefined) return EncodedSeries.of(value as TypedArray, { storage: FLOAT64, nullable: false });

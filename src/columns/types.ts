@@ -27,9 +27,13 @@ export type ColumnFor<T> = unknown extends T
     ? NumberArray
     : [T] extends [bigint]
       ? BigIntArray
-      : [NonNullable<T>] extends [number | bigint]
-        ? TypedArray | Column<NonNullable<T> | null>
-        : Column<NonNullable<T> | (T extends Missing ? null : never)>;
+      : [NonNullable<T>] extends [number]
+        ? NumberArray | Column<NonNullable<T> | null>
+        : [NonNullable<T>] extends [bigint]
+          ? BigIntArray | Column<NonNullable<T> | null>
+          : [NonNullable<T>] extends [number | bigint]
+            ? TypedArray | Column<NonNullable<T> | null>
+            : Column<NonNullable<T> | (T extends Missing ? null : never)>;
 
 /** The column that `share` makes of a `C`. */
 export type SharedColumn<C> = C extends TypedArray
@@ -42,3 +46,24 @@ export type SharedColumn<C> = C extends TypedArray
 export type OnAnyBuffer<C> = C extends { readonly [Symbol.toStringTag]: infer Name }
   ? Extract<TypedArray, { readonly [Symbol.toStringTag]: Name }>
   : never;
+
+/** A table whose columns are not known. */
+export type AnyTable = Readonly<Record<string, ColumnLike>>;
+
+/** The table that the library makes of rows of this type. */
+export type TableOf<Row> = { -readonly [Name in keyof Row]-?: ColumnFor<Row[Name]> };
+
+/** The names of the columns, given the type of the rows or those names themselves. */
+export type ColumnNameIn<Row> = (Row & string) | (Row extends string ? never : keyof Row & string);
+
+/** The tables that a reader gives for such rows. A field that a row may lack is `null` there. */
+export type BatchOf<Row> = [Row] extends [string]
+  ? Record<Row, ColumnLike>
+  : {
+      -readonly [Name in keyof Row]-?: Iterable<
+        Exclude<Row[Name], undefined> | (undefined extends Row[Name] ? null : never)
+      > & { readonly length: number };
+    };
+
+/** `Source`, but only in a call that names `Row`. */
+export type IfNamed<Row, Source> = [Row] extends [never] ? never : Source;

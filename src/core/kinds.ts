@@ -55,3 +55,8 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export function isOnSharedBuffer(values: ArrayBufferView): boolean {
   return tagOf(values.buffer) === '[object SharedArrayBuffer]';
 }
+
+/** Whether `value` is what an `AbortSignal` throws by default. */
+export function isAbort(value: unknown): boolean {
+  return isError(value) && (value.name === 'AbortError' || value.name === 'TimeoutError');
+}

@@ -6,8 +6,11 @@ export interface Call {
   readonly args: readonly unknown[];
 }
 
-/** A field that is read from elements: its name, or that in a box if the source need not have it. */
-export type FieldUse = string | { readonly optional: string };
+/**
+ * A field that is read from elements: its name, or that in a box if the source need not have it. A user's function
+ * stands among them at its turn, as it may write the fields that are read after it.
+ */
+export type FieldUse = string | { readonly optional: string } | { readonly calls: (element: unknown) => unknown };
 
 /** How the library built a function. That is how it reaches the kernels, other threads and other machines. */
 export interface Plan extends Call {
@@ -87,11 +90,15 @@ export function unite(first: readonly FieldUse[], second: readonly FieldUse[]): 
   return more.length === 0 ? first : first.concat(more);
 }
 
+function fieldsOfOne(reader: unknown): readonly FieldUse[] {
+  if (typeof reader !== 'function') return typeof reader === 'string' ? [reader] : [];
+  return planOf(reader)?.fields ?? [{ calls: reader as (element: unknown) => unknown }];
+}
+
 /** The fields that these selectors, predicates or comparators are known to read. */
 export function fieldsOf(...readers: readonly unknown[]): readonly FieldUse[] {
   let fields: readonly FieldUse[] = [];
-  for (const reader of readers)
-    fields = unite(fields, typeof reader === 'string' ? [reader] : (planOf(reader)?.fields ?? []));
+  for (const reader of readers) fields = unite(fields, fieldsOfOne(reader));
   return fields;
 }
 
@@ -106,16 +113,16 @@ export function fieldNamedBy(selector: unknown): string | undefined {
 export function optionalFieldsOf(...readers: readonly unknown[]): readonly FieldUse[] {
   return readers.flatMap((reader) => {
     const name = fieldNamedBy(reader);
-    return name === undefined ? (planOf(reader)?.fields ?? []) : [{ optional: name }];
+    return name === undefined ? fieldsOfOne(reader) : [{ optional: name }];
   });
 }
 
-/** The name of a field, whether or not the source must have it. */
-export function nameOfField(field: FieldUse): string {
-  return typeof field === 'string' ? field : field.optional;
+/** The names of some fields, whether or not the source must have them. */
+export function namesAmong(fields: readonly FieldUse[]): string[] {
+  return fields.flatMap((field) => (typeof field === 'string' ? field : 'optional' in field ? field.optional : []));
 }
 
-/** The names of those fields that the source must have. */
-export function requiredAmong(fields: readonly FieldUse[]): string[] {
+/** The names of those fields that some element must have, from its source or from a function that writes to it. */
+export function expectedAmong(fields: readonly FieldUse[]): string[] {
   return fields.filter((field) => typeof field === 'string');
 }

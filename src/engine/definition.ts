@@ -52,6 +52,8 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   /** Fills a new container with as many of an array's first items as it can take at once, and gives their number. */
   takeItems?: ((container: unknown, items: readonly unknown[]) => Work<number>) | undefined;
   finisher(container: A): R;
+  /** Whether the finisher leaves the container as it is, and gives a result that later elements cannot change. */
+  readonly finisherOnlyReads?: boolean | undefined;
   /** The result for one group of its own step, where going through the container would be slow. */
   finishStep?: Method<[step: Step<A>, group: number], Work<R>> | undefined;
   /** The results for many groups of its own step, where one by one would be slow; or `undefined` to have them so after all. */
@@ -130,6 +132,7 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
     codec: definition.codec,
     compile: definition.compile,
     windows: definition.windows,
+    finisherOnlyReads: definition.finisherOnlyReads,
     takeItems: definition.takeItems,
     finishStep: definition.finishStep,
     finishRange: definition.finishRange,

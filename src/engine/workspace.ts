@@ -39,6 +39,13 @@ export interface FunctionCall {
   readonly fields: readonly string[] | undefined;
 }
 
+/** A function that may change its row. */
+export interface RowWriter {
+  readonly place: string;
+  /** Whether it may change a field that is read after it; without a name, any field. */
+  changes(name: string | undefined): boolean;
+}
+
 /** One of `count` parts of the keys. */
 export interface KeyPartition {
   readonly index: number;
@@ -54,6 +61,8 @@ export class Workspace {
   readonly absent = new Set<string>();
   /** The functions that it calls for each row, which tie it to the calling thread. */
   readonly calls: FunctionCall[] = [];
+  /** The functions so far that may change the row that they are given. The columns would not show what they write. */
+  readonly writers: RowWriter[] = [];
   /** Set if anything else ties it to the calling thread. */
   localReason: string | undefined;
   /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */

@@ -1,5 +1,7 @@
 import { requireOneOf, wrongType } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
+import { failure } from '../core/errors.js';
+import type { FetchOptions } from './http/endpoint.js';
 
 /** A checked copy of an option that lists some text. */
 export function checkedTexts(list: unknown, role: string, least: number): string[] | undefined {
@@ -26,4 +28,17 @@ export function checkedTypes<Type extends string>(
 /** The option that declares a column's type, as code. */
 export function typesOption(name: string, type: string): string {
   return `types: { ${/^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name)}: '${type}' }`;
+}
+
+/** A checked copy of the option `requestInit`. Its errors show no value, as a header may be a secret. */
+export function checkedRequestInit(given: unknown, owner: string): FetchOptions {
+  if (given === undefined) return {};
+  const refuse = (expected: string): Error =>
+    failure(TypeError, 'ARGUMENT', `Expected ${expected} the requestInit of ${owner}.`);
+  if (typeof given !== 'object' || given === null) throw refuse('an object such as { headers: { … } } as');
+  try {
+    return { ...given, headers: new Headers((given as FetchOptions).headers) };
+  } catch {
+    throw refuse('valid names, and values with no line break, among the headers in');
+  }
 }

@@ -1,7 +1,28 @@
+/** Some bytes of a file. */
+export type ByteRange = readonly [start: number, length: number];
+
 /** Bytes that can be read at any position. */
 export interface RandomAccess {
   readonly size: number;
+  /** Whether all the bytes were downloaded, and are held for as long as this is. */
+  readonly isDownloaded?: boolean;
   /** Fills `target`, which must not reach past the end. */
   read(target: Uint8Array, position: number): Promise<void>;
+  /** Says which ranges will be read, where it pays to fetch near ones together. */
+  expect?(ranges: readonly ByteRange[]): void;
+  /** Throws unless all that was read is of one version of the file. */
+  requireUnchanged?(): Promise<void>;
+  /** Gives back what the system lends it. It may be read again afterwards. */
   close(): Promise<void>;
+}
+
+/** Bytes that are read from their start to their end. */
+export interface OrderedInput {
+  /** Reads some bytes into `target` and gives their number, which is 0 only at the end. */
+  read(target: Uint8Array): Promise<number>;
+  /** How long it is; or seems to be, once so many bytes have been taken. */
+  size(taken: number): number | undefined;
+  close(): Promise<unknown>;
+  /** What it takes to read it again from its start. */
+  readonly reopening: 'cheap' | 'download' | 'impossible';
 }

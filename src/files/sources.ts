@@ -1,9 +1,12 @@
 import { host } from '#host';
 import { wrongType } from '../core/arguments.js';
 import { failure, messageOf } from '../core/errors.js';
-import { isUrl } from '../core/kinds.js';
-import type { OpenFile } from '../workers/host.js';
-import { openUrl } from './http.js';
+import { isAbort, isUrl } from '../core/kinds.js';
+import type { FetchOptions } from './http/endpoint.js';
+import { Endpoint, withoutSecrets } from './http/endpoint.js';
+import { openUrl } from './http/remote-file.js';
+import { openPath } from './local-file.js';
+import { checkedRequestInit } from './options.js';
 import type { RandomAccess } from './random-access.js';
 
 /** A file's path, an `http:`, `https:` or `file:` URL, its bytes, or a `Blob` such as a `File`. */
@@ -37,6 +40,9 @@ export function isFileLike(source: unknown): source is FileLike {
   return isPlace(source) || isBlob(source) || bytesOf(source) !== undefined;
 }
 
+const SCHEME = /^([a-z][\w+.-]+):\/\//i;
+const OBJECT_STORES = /^(s3[an]?|gc?s|az|azure|abfss?|wasbs?|r2|hdfs|hf|s?ftp)$/i;
+
 /** Whether a path or a URL is to be fetched. */
 export function isRemote(place: string | URL): boolean {
   return host.openFile === undefined || /^(https?|blob|data):/i.test(String(place));
@@ -46,6 +52,8 @@ export function isRemote(place: string | URL): boolean {
 export interface NamedSource<Source> {
   readonly source: Source;
   readonly name: string;
+  /** How to fetch it, if it is on a server. */
+  readonly requestInit: FetchOptions;
 }
 
 /** The checked sources of a reader, which is given one or a list. */
@@ -54,62 +62,54 @@ export function listSources<Source>(
   owner: string,
   expected: string,
   accepts: (source: unknown) => source is Source,
+  options: unknown,
 ): NamedSource<Source>[] {
+  const requestInit = checkedRequestInit((options as { requestInit?: unknown } | undefined)?.requestInit, owner);
   const sources: readonly unknown[] = Array.isArray(given) ? given : [given];
   if (sources.length === 0) throw wrongType(`the source of ${owner}`, 'at least one file', given);
   return sources.map((source, i) => {
     if (!accepts(source)) throw wrongType(`the source of ${owner}`, expected, source);
     const kind = isBlob(source) ? 'blob' : bytesOf(source) ? 'buffer' : 'stream';
-    // The query of a URL may be a signature, which has no place in a log.
-    const place = isPlace(source) && (isRemote(source) ? String(source).replace(/\?.*/s, '') : String(source));
+    const isUrlLike = isPlace(source) && (isRemote(source) || SCHEME.test(String(source)));
+    const place = isPlace(source) && (isUrlLike ? withoutSecrets(String(source)) : String(source));
     const own = place ? place.slice(0, 500) : (source as { name?: unknown }).name;
-    return { source, name: typeof own === 'string' ? own : sources.length > 1 ? `${kind} ${i}` : `the ${kind}` };
+    return {
+      source,
+      requestInit,
+      name: typeof own === 'string' ? own : sources.length > 1 ? `${kind} ${i}` : `the ${kind}`,
+    };
   });
 }
 
 const CURES: Readonly<Record<string, string>> = {
   ENOENT: 'There is no such file. Check the path, which counts from the working directory.',
   EISDIR: 'It is a folder. Give a list of the files in it.',
+  ENXIO: 'It is a socket, which cannot be opened by its path. For standard input, give process.stdin.',
   EACCES: 'This process has no permission to read it.',
 };
 
 /** The error for a source that could not be read at all. One of the library's own is left as it is. */
 export function unreadable(name: string, cause: unknown): Error {
   const code = `${(cause as { code?: unknown } | undefined)?.code}`;
-  if (code.startsWith('ERR_LANEFOLD')) return cause as Error;
+  if (code.startsWith('ERR_LANEFOLD') || isAbort(cause)) return cause as Error;
   const why = name.includes('\n') ? 'A string is a path. For text itself, give new Blob([text]).' : CURES[code];
   return failure(Error, 'SOURCE', `Cannot read ${name}. ${why ?? messageOf(cause)}`, { cause });
 }
 
-/** Opens a file on this machine. */
-export function openLocal(place: string | URL): Promise<OpenFile> {
-  const path = String(place);
-  return host.openFile?.(/^file:/i.test(path) ? new URL(path) : path) as Promise<OpenFile>;
+/** The server that a path or a URL names; `undefined` for a file on this machine. */
+export function endpointOf(
+  { source, requestInit }: NamedSource<string | URL>,
+  signal: AbortSignal,
+): Endpoint | undefined {
+  const [, scheme = 'file'] = SCHEME.exec(String(source)) ?? [];
+  if (isRemote(source) ? OBJECT_STORES.test(scheme) : scheme.toLowerCase() !== 'file')
+    throw new Error(
+      `lanefold reads no ${scheme}: URLs. Give an https: URL of the file, such as a presigned one, or download it first.`,
+    );
+  return isRemote(source) ? new Endpoint(String(source), requestInit, signal) : undefined;
 }
 
-async function openPath(place: string | URL): Promise<RandomAccess> {
-  const file = await openLocal(place);
-  const { size } = file;
-  if (size === undefined) {
-    await file.read(new Uint8Array(1), 0).finally(() => file.close());
-    throw new Error('It is no ordinary file, and this format is read from its end. Save it as one first.');
-  }
-  return {
-    size,
-    close: () => file.close(),
-    async read(target, position) {
-      for (let filled = 0; filled < target.length; ) {
-        const count = await file.read(target.subarray(filled), position + filled);
-        if (count === 0) throw new Error('It got shorter while it was being read.');
-        filled += count;
-      }
-    },
-  };
-}
-
-/** Opens a source for reading at any position. */
-export async function openRandomAccess(source: FileLike, signal: AbortSignal): Promise<RandomAccess> {
-  if (isPlace(source)) return isRemote(source) ? openUrl(String(source), signal) : openPath(source);
+function inMemory(source: Uint8Array | BlobLike): RandomAccess {
   const bytes = bytesOf(source);
   return {
     size: bytes?.length ?? (source as BlobLike).size,
@@ -122,4 +122,13 @@ export async function openRandomAccess(source: FileLike, signal: AbortSignal): P
       target.set(part);
     },
   };
+}
+
+/** Opens a source for reading at any position. */
+export async function openRandomAccess(named: NamedSource<FileLike>, signal: AbortSignal): Promise<RandomAccess> {
+  const { source } = named;
+  if (!isPlace(source)) return inMemory(bytesOf(source) ?? (source as BlobLike));
+  const endpoint = endpointOf({ ...named, source }, signal);
+  const opened = await (endpoint ? openUrl(endpoint) : openPath(source));
+  return 'read' in opened ? opened : { ...inMemory(opened), isDownloaded: true };
 }

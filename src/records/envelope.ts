@@ -1,6 +1,6 @@
 // What surrounds the body of a record. docs/maintainers/record-format.md lays it out.
+import { crc32 } from '../core/crc32.js';
 import { failure } from '../core/errors.js';
-import { crc32 } from './crc32.js';
 
 const MAGIC = [0x4c, 0x46, 0x4c, 0x44];
 /** The format that this release writes. It reads this and every earlier one. */

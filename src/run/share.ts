@@ -3,27 +3,30 @@ import { GrowingColumn } from '../columns/growing-column.js';
 import type { Lease } from '../columns/lease.js';
 import { shareAtOnce } from '../columns/share.js';
 import type { TypedArray } from '../columns/storage.js';
-import type { ArrowTableLike, ColumnLike, SharedColumn, TableLike } from '../columns/types.js';
+import type { AnyTable, ArrowTableLike, ColumnLike, SharedColumn, TableLike, TableOf } from '../columns/types.js';
 import { isAsyncSource } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
+import type { AsyncWork } from '../core/work.js';
+import { awaited } from '../core/work.js';
 import { defaultThreads } from '../workers/settings.js';
 import { FileSource } from './files/file-source.js';
 import { EVERYTHING, readerBehind } from './files/reader.js';
 import { Scan } from './files/scan.js';
+import type { ParallelOptions } from './scheduler.js';
+import { checkedOptions, Scheduler } from './scheduler.js';
 import { BatchSource } from './sources/batch-source.js';
 
 /** Room for a few more rows than a file seems to have is cheaper than moving them all. */
 const MARGIN = 1.05;
 
-async function shareBatches(batches: unknown): Promise<unknown> {
-  const reader = readerBehind(batches);
-  const source = reader ? new FileSource(new Scan(reader)) : new BatchSource(batches);
-  if (source instanceof FileSource) source.scan.request = { ...EVERYTHING, threads: defaultThreads() };
+function* gatherBatches(source: BatchSource, reached: (rows: number) => void): AsyncWork<unknown> {
   const columns = new Map<string, GrowingColumn>();
   const taken: Lease[] = [];
   let [rows, isTable] = [0, true];
   try {
-    for (let batch = await source.next(); batch !== undefined; batch = await source.next()) {
+    for (;;) {
+      const batch = yield* awaited(Promise.resolve(source.next()));
+      if (batch === undefined) break;
       const { frame } = batch;
       if (frame === undefined || (columns.size > 0 && frame.isTable !== isTable))
         throw failure(
@@ -40,6 +43,7 @@ async function shareBatches(batches: unknown): Promise<unknown> {
         if (frame.length > 0) column.append(frame, Math.ceil(MARGIN * (source.expectedSize ?? 0)));
       }
       rows += frame.length;
+      reached(rows);
     }
     const entries = [...columns].map(([name, column]) => {
       column.padTo(rows);
@@ -51,6 +55,21 @@ async function shareBatches(batches: unknown): Promise<unknown> {
     throw error;
   } finally {
     for (const column of columns.values()) column.free();
+  }
+}
+
+async function shareBatches(batches: unknown, options: ParallelOptions): Promise<unknown> {
+  const reader = readerBehind(batches);
+  const source = reader ? new FileSource(new Scan(reader)) : new BatchSource(batches);
+  try {
+    const { threads = defaultThreads() } = options;
+    if (source instanceof FileSource) source.scan.request = { ...EVERYTHING, threads };
+    let done: number | undefined;
+    const gathering = gatherBatches(source, (rows) => {
+      done = rows;
+    });
+    return await new Scheduler(options, () => source.expectedSize).run(gathering, () => done);
+  } finally {
     source.abandon();
   }
 }
@@ -63,11 +82,24 @@ export function share<C extends ColumnLike>(column: C): SharedColumn<C>;
 /** Copies an Arrow table's columns into memory that workers read in place. Free them with `release`. */
 export function share(table: ArrowTableLike): Record<string, TypedArray | Column<unknown>>;
 /** Reads batches of Arrow into one table that workers read in place. Free it with `release`. */
-export function share(batches: AsyncIterable<ArrowTableLike>): Promise<Record<string, TypedArray | Column<unknown>>>;
+export function share(
+  batches: AsyncIterable<ArrowTableLike>,
+  options?: ParallelOptions,
+): Promise<Record<string, TypedArray | Column<unknown>>>;
 /** Reads a file, or any other batches of rows, into one table that workers read in place. Free it with `release`. */
-export function share<S extends TableLike<S>>(batches: AsyncIterable<S>): Promise<SharedTable<S>>;
+export function share<S extends TableLike<S>>(
+  batches: AsyncIterable<S>,
+  options?: ParallelOptions,
+): Promise<SharedTable<S>>;
+/** The same with the type of the rows named. */
+export function share<Row extends object>(
+  batches: AsyncIterable<AnyTable | ArrowTableLike>,
+  options?: ParallelOptions,
+): Promise<TableOf<Row>>;
 /** Copies a table's columns into memory that workers read in place. Free them with `release`. */
 export function share<S extends TableLike<S>>(table: S): SharedTable<S>;
-export function share(source: unknown): unknown {
-  return isAsyncSource(source) ? shareBatches(source) : shareAtOnce(source);
+export function share(source: unknown, options: ParallelOptions = {}): unknown {
+  if (!isAsyncSource(source)) return shareAtOnce(source);
+  // As the callback of an array's map, it is given an index.
+  return shareBatches(source, typeof options === 'number' ? {} : checkedOptions(options, 'share'));
 }

@@ -2,6 +2,7 @@ import { elementFailure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { fieldsOf, withPlan } from '../core/plan.js';
+import { isDigits, nearestNumber } from '../exact/decimal.js';
 import { type AnySelector, identity, originOf, type Reader, readerOf } from './selector.js';
 
 /** Which numbers something takes: Java's three, or every number and bigint at its exact value. */
@@ -61,6 +62,7 @@ export function numberChecker(selector: AnySelector, family: Family, owner: stri
       if (family === 'Exact' || (family === 'Long' && value >= LONG_MIN && value <= UNSIGNED_MAX)) return value;
     }
     if (takesDates && isDate(value)) return value.getTime();
+    if (isDigits(value)) return numberChecker(selector, family, owner)(nearestNumber(value));
     throw refuse(family, selector, owner, value, takesDates);
   };
   if (family === 'Int')

@@ -4,6 +4,7 @@ import { isDate } from '../core/kinds.js';
 import { isAbsent, type Missing } from '../core/missing.js';
 import { compareNaturally, isNumeric } from '../core/order.js';
 import { fieldsOf, linksOf, optionalFieldsOf, planOf, withPlan } from '../core/plan.js';
+import { type Decimal, isDigits, nearestNumber } from '../exact/decimal.js';
 import { type AnySelector, type Field, type Given, identity, originOf, readerOf, type Selector } from './selector.js';
 
 /** A test of one element. */
@@ -19,9 +20,9 @@ export type Constant = number | bigint | string | boolean | Date | Missing;
 export type ComparableWith<V> =
   | Missing
   | (V extends bigint
-      ? number | bigint
+      ? number | bigint | Decimal
       : V extends number
-        ? number | bigint | Date
+        ? number | bigint | Decimal | Date
         : V extends Date
           ? number | Date
           : V extends string
@@ -93,8 +94,10 @@ export function predicateOf(test: unknown, role: string): Predicate<unknown> {
   return test as Predicate<unknown>;
 }
 
-/** An instant is a date or a number of milliseconds, so a date stands for its time beside either. */
+/** A date stands for its time beside a date or a number of milliseconds, and a `Decimal` for its nearest number beside a number. */
 function comparedAs(value: unknown, other: unknown): unknown {
+  if (typeof value !== 'object') return value;
+  if (isDigits(value)) return isNumeric(other) ? nearestNumber(value) : value;
   return isDate(value) && (typeof other === 'number' || isDate(other)) ? value.getTime() : value;
 }
 
@@ -194,7 +197,9 @@ export function isIn<T, V extends Constant>(
   const has = (value: unknown): boolean =>
     isDate(value)
       ? instants.has(value.getTime())
-      : members.has(equalityKey(value)) || (typeof value === 'number' && instants.has(value));
+      : members.has(equalityKey(value)) ||
+        (isDigits(value) && members.has(nearestNumber(value))) ||
+        (typeof value === 'number' && instants.has(value));
   return testing('isIn', field, [list], (value) => !isAbsent(value) && has(value));
 }
 
@@ -203,9 +208,9 @@ export function isMissing<T>(field: Selector<T> = identity): Predicate<T> {
   return testing('isMissing', field, [], isAbsent);
 }
 
-/** True where the value is a bigint, or a number other than NaN. */
+/** True where the value is a bigint, a `Decimal`, or a number other than NaN. */
 export function isNumber<T>(field: Selector<T> = identity): Predicate<T> {
-  return testing('isNumber', field, [], (value) => isNumeric(value) && !Number.isNaN(value));
+  return testing('isNumber', field, [], (value) => (isNumeric(value) && !Number.isNaN(value)) || isDigits(value));
 }
 
 /** A predicate that stops at the first part that gives `decisive`. */

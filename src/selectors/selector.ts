@@ -1,6 +1,7 @@
 import { wrongType } from '../core/arguments.js';
 import type { Missing } from '../core/missing.js';
 import { withPlan } from '../core/plan.js';
+import type { Decimal } from '../exact/decimal.js';
 import { namedValueOf } from './named-values.js';
 
 /** `T`, but no place to infer it from. Unlike `NoInfer`, it leaves no trace in the types of nested calls. */
@@ -9,8 +10,8 @@ export type Given<T> = [T][T extends unknown ? 0 : never];
 /** Makes a parameter take nothing unless `T` was inferred, so that a fallback overload does not let a wrong field name through. */
 export type IfKnown<T> = unknown extends T ? never : unknown;
 
-/** What the numeric collectors take. */
-export type Numeric = number | bigint | Missing;
+/** What the numeric collectors take. A `Decimal` counts as its nearest number. */
+export type Numeric = number | bigint | Decimal | Missing;
 
 /** The fields of `T` that hold a `V`; any name where the type of the field or of `T` is not known. */
 export type Field<T, V = unknown> = unknown extends T

@@ -25,7 +25,8 @@ export class TimeZone {
   /** The offset at the start of each period. */
   private readonly starts = new Map<number, number>();
 
-  constructor(private readonly format: Intl.DateTimeFormat) {}
+  /** @param format Gives text that holds the offset at an instant. */
+  constructor(private readonly format: { format(instant: number): string }) {}
 
   private ask(instant: number): number {
     const text = this.format.format(Math.max(-LAST_INSTANT, Math.min(LAST_INSTANT, instant)));
@@ -99,6 +100,22 @@ export class TimeZone {
     return this.wallTimeAt(first) === wallTime ? first : wallTime - (this.wallTimeAt(first - 1) - (first - 1));
   }
 
+  /** Replaces times on the clock by their instants. Most come near the one before, and so have its offset. */
+  placeAll(times: Float64Array): void {
+    let [from, to, offset] = [0, 0, 0];
+    for (let i = 0; i < times.length; i++) {
+      const time = times[i] as number;
+      if (time >= from && time < to) times[i] = time - offset;
+      else if (Math.abs(time) <= LAST_INSTANT) {
+        times[i] = this.instantAt(time);
+        const number = Math.floor(time / PERIOD);
+        const period = this.periods.get(number);
+        if (typeof period === 'number')
+          [from, to, offset] = [number * PERIOD + DAY, (number + 1) * PERIOD - DAY, period];
+      }
+    }
+  }
+
   /** The first instant at which the clock shows this time or a later one. */
   firstInstantAt(wallTime: number): number {
     const spans = this.spansBetween(wallTime - DAY, wallTime + DAY);
@@ -111,17 +128,20 @@ export class TimeZone {
 
 const zones = new Map<string, TimeZone>();
 
-/** The zone with an IANA name; `undefined` for UTC, which needs none. */
+/** The zone with an IANA name or a fixed offset; `undefined` for UTC, which needs none. */
 export function timeZoneNamed(name: unknown, owner: string): TimeZone | undefined {
   if (typeof name !== 'string') throw wrongType(`the timeZone of ${owner}`, "a name such as 'Europe/Oslo'", name);
   const key = name.toUpperCase();
   if (key === 'UTC') return undefined;
+  // Node 20's Intl knows no bare offset, and later ones do.
+  const [, hours, minutes = '00'] = /^([-+](?:[01]\d|2[0-3]))(?::?([0-5]\d))?$/.exec(name) ?? [];
+  if (hours !== undefined && !zones.has(key)) zones.set(key, new TimeZone({ format: () => `${hours}:${minutes}` }));
   try {
     const options = { timeZone: name, timeZoneName: 'longOffset', weekday: 'narrow' } as const;
     if (!zones.has(key)) zones.set(key, new TimeZone(new Intl.DateTimeFormat('en-US', options)));
     return zones.get(key);
   } catch (cause) {
-    const message = `${owner} knows no time zone ${show(name)}. Give an IANA name, such as 'Europe/Oslo' or 'UTC'.`;
+    const message = `${owner} knows no time zone ${show(name)}. Give an IANA name, such as 'Europe/Oslo' or 'UTC', or an offset such as '+05:30'.`;
     throw failure(RangeError, 'ARGUMENT', message, { cause });
   }
 }

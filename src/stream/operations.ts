@@ -85,7 +85,7 @@ export function peek(action: (element: unknown) => unknown): Operation {
     action(element);
     return true;
   };
-  return { name: 'peek', fields: [], reader: action, apply: (upstream) => keeping(upstream, passes) };
+  return { name: 'peek', fields: fieldsOf(action), reader: action, apply: (upstream) => keeping(upstream, passes) };
 }
 
 /** Leaves out the first `skip` elements, and keeps at most `limit` of the rest. */

@@ -1,5 +1,5 @@
 import type { BigIntArray, NumberArray } from '../columns/storage.js';
-import type { ArrowTableLike, ColumnLike, RowOf, TableLike } from '../columns/types.js';
+import type { AnyTable, ArrowTableLike, IfNamed, RowOf, TableLike } from '../columns/types.js';
 import { requireFunction, wrongType } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import { isAbsent } from '../core/missing.js';
@@ -50,7 +50,8 @@ export interface StreamFactory {
   from<T>(source: Iterable<T>): Stream<T>;
   /** The rows of a table: a plain object of columns of one length. */
   from<S extends TableLike<S>>(source: S): Stream<RowOf<S>>;
-
+  /** The same with the type of the rows named. */
+  from<Row = never>(source: IfNamed<Row, AnyTable>): Stream<Row>;
   /** The rows of Arrow batches, as one parallel stream in bounded memory. */
   fromBatches<Row = Record<string, unknown>>(batches: Batches<ArrowTableLike>): types.BatchStream<Row>;
   /** The items of each batch, as one parallel stream in bounded memory. */
@@ -59,7 +60,7 @@ export interface StreamFactory {
   fromBatches<S extends TableLike<S>>(batches: Batches<S>): types.BatchStream<RowOf<S>>;
 
   /** The same with the type of the rows named, as for a file. */
-  fromBatches<Row>(batches: Batches<Readonly<Record<string, ColumnLike>>>): types.BatchStream<Row>;
+  fromBatches<Row>(batches: Batches<AnyTable>): types.BatchStream<Row>;
   /** These elements. */
   of<T>(...elements: T[]): Stream<T>;
   /** This element, or none if it is `null` or `undefined`. */

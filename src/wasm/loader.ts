@@ -15,12 +15,29 @@ function compile(shared: boolean): WebAssembly.Module {
   return new WebAssembly.Module(bytes);
 }
 
+/**
+ * Growing an unshared memory detaches its buffer, and from then on V8 checks every access to any typed array, which
+ * slows the application's own loops. So outside browsers it starts at 1 GiB, which takes no real memory until it is
+ * used. A phone might refuse that much.
+ */
+const ROOMY_PAGES = 2 ** 14;
+
+function create(shared: boolean): Machine {
+  const module = compile(shared);
+  try {
+    if (!shared && globalThis.process?.versions?.node) return Machine.create(module, shared, CALLER, ROOMY_PAGES);
+  } catch {
+    // A system that promises no more memory than it has may still grant a small one.
+  }
+  return Machine.create(module, shared, CALLER);
+}
+
 /** A machine that is made on first use; or the reason why the host refuses it. */
 function lazily(shared: boolean): () => Machine | string {
   let outcome: Machine | string | undefined;
   return () => {
     try {
-      outcome ??= Machine.create(compile(shared), shared, CALLER);
+      outcome ??= create(shared);
     } catch (error) {
       outcome = messageOf(error);
     }

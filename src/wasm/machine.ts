@@ -50,8 +50,8 @@ export class Machine {
   }
 
   /** Makes a new memory and this thread's machine on it. Throws where the host refuses. */
-  static create(module: WebAssembly.Module, shared: boolean, owner: number): Machine {
-    const memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
+  static create(module: WebAssembly.Module, shared: boolean, owner: number, initial = 1): Machine {
+    const memory = new WebAssembly.Memory({ initial, maximum: MAX_PAGES, shared });
     const owners = new Int32Array(new (shared ? SharedArrayBuffer : ArrayBuffer)(4 * MAX_PAGES));
     const machine = new Machine({ module, memory, owners }, owner);
     machine.kernels.prepareTables();

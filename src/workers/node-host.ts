@@ -1,19 +1,22 @@
 import Module from 'node:module';
 import { WORKER_SOURCE } from '../../build/worker-source.js';
 import { cpuQuota } from './cpu-quota.js';
-import type { Host } from './host.js';
+import type { FileFacts, Host } from './host.js';
 
 /** The worker's script is the same everywhere, so it is handed its port. */
 const PRELUDE = "globalThis.lanefoldPort = require('node:worker_threads').parentPort;";
 
 interface BuiltIns {
   'node:fs': typeof import('node:fs');
+  'node:http': typeof import('node:http');
+  'node:https': typeof import('node:https');
+  'node:zlib': typeof import('node:zlib');
   'node:os': typeof import('node:os');
   'node:worker_threads': typeof import('node:worker_threads');
 }
 
-/** Importing these would take a third of the time that importing the library does, and a sequential job needs none. */
-function builtIn<Name extends keyof BuiltIns>(name: Name): BuiltIns[Name] {
+/** One of Node's modules. Importing these would take a third of the time that importing the library does, and a sequential job needs none. */
+export function builtIn<Name extends keyof BuiltIns>(name: Name): BuiltIns[Name] {
   return (process.getBuiltinModule ?? Reflect.get(Module, 'createRequire')(process.execPath))(name) as BuiltIns[Name];
 }
 
@@ -51,9 +54,17 @@ export const host: Host = {
   },
   async openFile(path) {
     const file = await builtIn('node:fs').promises.open(path);
-    const stats = await file.stat();
+    const stat = async (): Promise<FileFacts> => {
+      const stats = await file.stat();
+      return {
+        size: stats.isFile() ? stats.size : undefined,
+        identity: `${stats.dev} ${stats.ino}`,
+        modified: stats.mtimeMs,
+      };
+    };
     return {
-      size: stats.isFile() ? stats.size : undefined,
+      ...(await stat()),
+      stat,
       read: async (target, position) =>
         (await file.read(target, 0, Math.min(target.length, 2 ** 30), position ?? null)).bytesRead,
       close: () => file.close(),

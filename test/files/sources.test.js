@@ -1,38 +1,23 @@
 // What both readers do alike.
 import { once } from 'node:events';
 import { createReadStream, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { arenaMachine } from '../../src/wasm/loader.js';
 import { tuning } from '../../src/workers/tuning.js';
 import { EVERY_COLLECTOR } from '../support/every-collector.js';
 import { fileWriter, rowsOf } from '../support/files.js';
 import { errorOf, expectError, plain } from '../support/paths.js';
+import { sendRange, serving } from '../support/servers.js';
 
 const { folder, write } = await fileWriter();
 const ROWS = 8192;
 const SELECT = `select i::int as id, case when i % 9 > 0 then (hash(i) % 1000) / 7 - 20 end as x, (i * 7 % 5)::int as n,
   (4611686018427387904 + i % 3)::bigint as big, ['a', 'b', 'c'][1 + i % 3] as s from range(${ROWS}) as numbers(i)`;
 Object.assign(tuning, { rangeBytes: 60_000, smallFileValues: 0 });
-
-async function serving(answer) {
-  const server = createServer(answer);
-  onTestFinished(() => void server.close().closeAllConnections());
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return `http://127.0.0.1:${server.address().port}/data?signature=secret`;
-}
-
-function sendRange(bytes, { headers }, response) {
-  const [, first, last] = /^bytes=(\d+)-(\d+)$/.exec(headers.range ?? '') ?? [];
-  if (first === undefined) return response.setHeader('content-length', bytes.length).end(bytes);
-  response
-    .writeHead(206, { 'content-range': `bytes ${first}-${last}/${bytes.length}` })
-    .end(bytes.subarray(+first, +last + 1));
-}
 
 describe.each([
   ['CSV', readCsv, await write(SELECT, '', 'csv')],
@@ -80,6 +65,28 @@ describe.each([
     ).toMatchObject({ engine: 'wasm', copies: false });
     L.release(table);
     await expectError(() => L.Stream.from(table).count(), Error, 'RELEASED');
+  });
+
+  test('share reports progress, and ends on an abort with nothing read or kept', async () => {
+    const reports = [];
+    L.release(await L.share(read(path), { threads: 1, onProgress: (progress) => reports.push(progress) }));
+    expect(reports.at(-1)).toEqual({ done: ROWS, total: ROWS });
+    const reason = new Error('Enough.');
+    const absent = read(join(folder, 'absent'));
+    expect(await errorOf(() => L.share(absent, { signal: AbortSignal.abort(reason) }))).toBe(reason);
+    const aborter = new AbortController();
+    const options = { signal: aborter.signal, onProgress: () => aborter.abort(reason) };
+    expect(await errorOf(() => L.share(read(path), options))).toBe(reason);
+    await expectError(() => L.share(read(path), { thread: 1 }), TypeError, 'ARGUMENT', 'threads');
+    for (const table of await Promise.all([read(path)].map(L.share))) L.release(table);
+  });
+
+  test('what a function writes to a row is read after it', async () => {
+    const stream = () => L.Stream.fromBatches(read(path));
+    const double = (row) => Object.assign(row, { twice: 2 * row.id });
+    expect(await stream().filter(double).collect(L.summingInt('twice'))).toBe(2 * TOTAL);
+    expect(await stream().collect(L.filtering((row) => row.id++ >= 0, L.summingInt('id')))).toBe(TOTAL + ROWS);
+    await expectError(() => stream().filter(double).collect(L.summingInt('thrice')), TypeError, 'UNKNOWN_FIELD');
   });
 
   test('progress has a total, and ends at it', async () => {

@@ -4,14 +4,16 @@ import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileS
 import { createServer } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import * as esbuild from 'esbuild';
 import { chromium } from 'playwright-core';
 import * as vite from 'vite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
 import { fileWriter } from '../support/files.js';
+import { sendRange, serving } from '../support/servers.js';
 import { run as readFilesHere } from './files-job.js';
-import { projectWithTarball, ROOT, run } from './installed.js';
+import { projectWithTarball, ROOT } from './installed.js';
 import { run as runHere } from './job.js';
 
 const executablePath = process.env.PATH.split(delimiter)
@@ -181,18 +183,14 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
 
   describe('files', () => {
     beforeAll(async () => {
-      const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-      await run(
-        project,
-        'npm',
-        'install',
-        ...['hyparquet', 'hyparquet-compressors'].map((name) => `${name}@${devDependencies[name]}`),
-      );
       const select =
         "select 'k' || i % 3 as k, nullif(i % 1000, 5) / 7 as x, (i % 999 / 100)::decimal(9, 2) as price from range(200000) t(i)";
       copyFileSync(await write(select, '', 'csv'), join(project, 't.csv'));
-      for (const codec of ['snappy', 'zstd'])
+      for (const codec of ['snappy', 'zstd', 'gzip'])
         copyFileSync(await write(select, `compression ${codec}`), join(project, `${codec}.parquet`));
+      const text = readFileSync(join(project, 't.csv'));
+      const members = [0, 10, 10, 70_000, 2e6].map((start, i, starts) => gzipSync(text.subarray(start, starts[i + 1])));
+      writeFileSync(join(project, 't.csv.gz'), Buffer.concat(members));
       copyFileSync(new URL('files-job.js', import.meta.url), join(project, 'files-job.js'));
       writeFileSync(
         join(project, 'files-app.js'),
@@ -213,6 +211,27 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       const results = await readFilesHere(url);
       expect(new Set(results).size).toBe(1);
       expect(await answerAt(url)).toEqual({ results, started });
+    });
+
+    test('another origin may compress whole responses, and show few of its headers', async () => {
+      const bytes = readFileSync(join(project, 'snappy.parquet'));
+      const elsewhere = (takesRanges) =>
+        serving((request, response) => {
+          response.setHeader('access-control-allow-origin', '*').setHeader('cache-control', 'no-store');
+          if (takesRanges && request.headers.range) return sendRange(bytes, request, response);
+          const body = gzipSync(bytes);
+          response.writeHead(200, { 'content-encoding': 'gzip', 'content-length': body.length }).end(body);
+        });
+      const damaged = [...gzipSync('x\n1\n'), ...gzipSync('2\n').with(0, 0)];
+      writeFileSync(
+        join(project, 'origins-app.js'),
+        `import { Stream } from 'lanefold'; import { readCsv } from 'lanefold/csv'; import { readParquet } from 'lanefold/parquet';
+        const readers = [...${JSON.stringify([await elsewhere(true), await elsewhere(false)])}.map((url) => readParquet(url)), readCsv(Uint8Array.of(${damaged}))];
+        Promise.all(readers.map((reader) => Stream.fromBatches(reader).filter((row) => row.k !== '').count().catch((error) => error.message)))
+          .then((counts) => console.log(JSON.stringify({ counts })));`,
+      );
+      await BUNDLERS.esbuild(join(project, 'origins'), 'origins-app.js');
+      expect((await answerAt(await serve('/origins/app.js', {}))).counts).toEqual([200000, 200000, because('gzip')]);
     });
   });
 

@@ -1,4 +1,4 @@
-// Reads a CSV file and two Parquet files as a page would. It is copied beside the installed package.
+// Reads CSV and Parquet files as a page would. It is copied beside the installed package.
 import { averagingDouble, combining, configure, groupingBy, Stream, summingDecimal } from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
@@ -11,6 +11,8 @@ export async function run(base) {
     ['t.csv', readCsv],
     ['snappy.parquet', readParquet],
     ['zstd.parquet', readParquet],
+    ['gzip.parquet', readParquet],
+    ['t.csv.gz', readCsv],
   ]) {
     const url = new URL(name, base);
     const source = name.startsWith('zstd') ? url : new File([await (await fetch(url)).blob()], name);

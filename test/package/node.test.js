@@ -1,12 +1,15 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { fileWriter } from '../support/files.js';
 import { newProject, projectWithTarball, ROOT, run } from './installed.js';
 import { run as runHere } from './job.js';
 
 const ON_WORKERS = { engine: 'wasm', workers: 2, copies: false };
+const FLIGHTS = join(ROOT, 'node_modules/vega-datasets/data/flights-3m.parquet');
+const { write } = await fileWriter();
 let project;
 let bits;
 
@@ -103,9 +106,57 @@ test("the README's links and pictures are in the tarball", () => {
 
 test('a missing peer is named', async () => {
   const script = `
-    require('lanefold/parquet').readParquet('x')[Symbol.asyncIterator]().next().catch((error) => console.log(error.code, error.message));
+    require('lanefold/parquet').readParquet(process.argv[1])[Symbol.asyncIterator]().next().catch((error) => console.log(error.code, error.message));
     try { require('lanefold/bullmq').startClusterWorker({ connection: {}, queue: 'q', load() {} }); } catch (error) { console.log(error.code, error.message); }`;
-  expect(await node('-e', script)).toMatch(/MISSING_PEER.*npm install bullmq\n.*MISSING_PEER.*npm install hyparquet$/);
+  expect(await node('-e', script, await write('select 1 as x', 'compression brotli'))).toMatch(
+    /MISSING_PEER.*npm install bullmq\n.*MISSING_PEER.*npm install hyparquet-compressors$/,
+  );
+});
+
+test('Parquet needs nothing else installed: in a job, by for await and by share', async () => {
+  expect(readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.')).toEqual(['lanefold']);
+  const nested = await write(
+    'select [i::int, 2] as list, {a: i::int} as struct, md5(i::text)::uuid as id from range(3) t(i)',
+    'compression gzip',
+  );
+  const script = `
+    const { readParquet } = await import('lanefold/parquet');
+    const [flights, nested] = [readParquet(process.argv[1], { columns: ['delay', 'origin'] }), readParquet(process.argv[2])];
+    const L = await import('lanefold');
+    const byHand = async (reader) => { const tables = []; for await (const table of reader) tables.push(table); return L.Stream.fromBatches(tables); };
+    for (const open of [L.Stream.fromBatches, byHand, async (reader) => L.Stream.from(await L.share(reader))])
+      console.log(await (await open(flights)).collect(L.summingLong('delay')), JSON.stringify((await (await open(nested)).toArray()).at(-1)));`;
+  const line = '20003603n {"list":[2,2],"struct":{"a":2},"id":"c81e728d-9d4c-2f63-6f06-7f89cc14862c"}';
+  expect(await node('--input-type=module', '-e', script, FLIGHTS, nested)).toBe([line, line, line].join('\n'));
+  expect(readFileSync(join(project, 'node_modules/lanefold/dist/NOTICES.md'), 'utf8')).toContain('# hyparquet');
+});
+
+test("ordinary jobs detach no buffer, which would slow the application's own loops", async () => {
+  const files = [await write('select i as x from range(300000) t(i)', 'compression gzip', 'csv.gz')];
+  for (const codec of ['snappy', 'zstd', 'gzip'])
+    files.push(await write('select hash(i) / 7 as x from range(100000) t(i)', `compression ${codec}`));
+  const script = `
+    import { writeSync } from 'node:fs';
+    import * as L from 'lanefold'; import { readCsv } from 'lanefold/csv'; import { readParquet } from 'lanefold/parquet';
+    const x = Float64Array.from({ length: 3e6 }, (_, i) => i);
+    for (const source of [{ x }, L.share({ x }), { x: x.subarray(0, 10) }, Array.from(x.subarray(0, 1e5), (x) => ({ x }))])
+      for (const collector of [L.summingDouble('x'), L.median('x'), L.tabulating('x', { all: L.describing('x') }), L.rolling(9, L.mean('x'))].map((inner) => L.filtering(L.lt('x', 5e5), inner))) {
+        L.Stream.from(source).collect(collector);
+        await L.Stream.from(source).parallel().collect(collector);
+      }
+    for (const file of process.argv.slice(1)) {
+      const reader = (file.includes('.csv') ? readCsv : readParquet)(file);
+      await L.Stream.fromBatches(reader).collect(L.mean('x'));
+      await L.share(reader);
+      for await (const table of reader);
+    }
+    await L.shutdown();
+    writeSync(1, 'Jobs are done.');
+    const buffer = new ArrayBuffer(8);
+    structuredClone(buffer, { transfer: [buffer] });`;
+  // V8 reports only a thread's first detachment, so the last line shows that none came before it on this one.
+  const printed = await node('--trace-protector-invalidation', '--input-type=module', '-e', script, ...files);
+  expect(printed.split('Jobs are done.')[1]).toContain('ArrayBufferDetaching');
 });
 
 test('the exports are these, in both module systems', async () => {

@@ -74,7 +74,13 @@ const compile = (name, ...files) =>
 test.each(Object.keys(COMPILERS))('the type tests compile against the packed declarations with %s', async (name) => {
   cpSync(join(ROOT, 'test/types'), join(project, 'types'), { recursive: true });
   expect(
-    await compile(name, 'types/inference.test-d.ts', 'types/java-style.test-d.ts', 'types/formulas.test-d.ts'),
+    await compile(
+      name,
+      'types/inference.test-d.ts',
+      'types/java-style.test-d.ts',
+      'types/formulas.test-d.ts',
+      'types/files.test-d.ts',
+    ),
   ).toBe('');
   writeFileSync(
     join(project, 'wrong.ts'),

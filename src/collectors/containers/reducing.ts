@@ -2,7 +2,7 @@ import { requireFunction } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { fieldsOf } from '../../core/plan.js';
-import { define, type Fold, noKernel } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Fold, noKernel } from '../../engine/definition.js';
 import { type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
 
 interface Reduction {
@@ -46,5 +46,11 @@ export function reducing(...args: unknown[]): Collector<unknown, unknown, unknow
     },
     compile: noKernel('reducing'),
   };
-  return define('reducing', args, fold, ({ value }) => (args.length > 1 ? value : (value ?? undefined)));
+  return builtIn<unknown, Reduction, unknown>({
+    plan: { factory: 'reducing', args },
+    ...fold,
+    characteristics: characteristicsOf(),
+    finisher: ({ value }) => (args.length > 1 ? value : (value ?? undefined)),
+    finisherOnlyReads: true,
+  });
 }

@@ -32,6 +32,7 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
     accumulator: (seen, element) => void seen.codeOf(read(element)),
     combiner: (left, right) => addAll(left, right.values),
     finisher: (seen) => seen.values.length - 1,
+    finisherOnlyReads: true,
     fields: fieldsOf(selector),
     codec: {
       write: (out, seen) => items.write(out, seen.values.slice(1)),

@@ -9,7 +9,7 @@ import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
 import { ListMap } from '../../core/key-map.js';
-import { fieldsOf, nameOfField, unite } from '../../core/plan.js';
+import { fieldsOf, namesAmong, unite } from '../../core/plan.js';
 import type { Work } from '../../core/work.js';
 import { complete } from '../../core/work.js';
 import { builtIn, characteristicsOf, type Definition, type Fold } from '../../engine/definition.js';
@@ -70,8 +70,7 @@ interface TableStep extends Step<Groups> {
 
 /** A key column is named after the field that it reads; one that reads none is `key`. */
 function nameOfKey(selector: unknown): string {
-  const [first] = fieldsOf(selector);
-  return first === undefined ? 'key' : nameOfField(first);
+  return namesAmong(fieldsOf(selector))[0] ?? 'key';
 }
 
 function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] {

@@ -2,7 +2,7 @@ import type { ErrorCode } from '../../core/errors.js';
 import { elementFailure, show } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
 import type { Digits } from '../../exact/decimal.js';
-import { type Decimal, isDigits, parseDigits, rescaled } from '../../exact/decimal.js';
+import { isDigits, parseDigits, rescaled } from '../../exact/decimal.js';
 import type { AnySelector, Numeric } from '../../selectors/selector.js';
 import { originOf } from '../../selectors/selector.js';
 
@@ -10,7 +10,7 @@ import { originOf } from '../../selectors/selector.js';
 const LONGEST_TEXT = 1000;
 
 /** What the decimal collectors take. */
-export type Amount = Numeric | string | Decimal;
+export type Amount = Numeric | string;
 
 /** Rounds a value to whole units of its last place; `undefined` for a missing one. */
 export type UnitsOf = (value: unknown) => number | bigint | undefined;

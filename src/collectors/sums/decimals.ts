@@ -1,5 +1,5 @@
 import { requireCount } from '../../core/arguments.js';
-import type { Collector } from '../../core/collector.js';
+import type { AnyCollector, Collector } from '../../core/collector.js';
 import { fieldNamedBy, fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
 import { define } from '../../engine/definition.js';
@@ -37,10 +37,13 @@ function decimalFold(selector: AnySelector, scale: number, owner: string): Fold<
 }
 
 /** The exact sum of amounts that are each rounded to `scale` places, a half away from zero; 0 for none. */
+export function summingDecimal<T>(selector: Selector<T, Amount>, scale: number): Collector<T, unknown, Decimal>;
+/** The same for the elements themselves, or for any selector. */
 export function summingDecimal<T>(
   selector: Selector<T, Amount> | Identity,
   scale: number,
-): Collector<T, unknown, Decimal> {
+): Collector<T, unknown, Decimal>;
+export function summingDecimal(selector: AnySelector, scale: number): AnyCollector<Decimal> {
   const name = 'summingDecimal';
   return define(
     name,
@@ -52,9 +55,15 @@ export function summingDecimal<T>(
 
 /** That sum over the count, rounded the same way; `undefined` for no values. */
 export function averagingDecimal<T>(
+  selector: Selector<T, Amount>,
+  scale: number,
+): Collector<T, unknown, Decimal | undefined>;
+/** The same for the elements themselves, or for any selector. */
+export function averagingDecimal<T>(
   selector: Selector<T, Amount> | Identity,
   scale: number,
-): Collector<T, unknown, Decimal | undefined> {
+): Collector<T, unknown, Decimal | undefined>;
+export function averagingDecimal(selector: AnySelector, scale: number): AnyCollector<Decimal | undefined> {
   const name = 'averagingDecimal';
   return define(name, [selector, scale], decimalFold(selector, scale, name), (total) =>
     total.count === 0 ? undefined : new Decimal(divideHalfUp(longSum(total), BigInt(total.count)), scale),

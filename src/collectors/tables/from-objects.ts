@@ -13,20 +13,23 @@ const SAMPLED = 100;
 
 /** A loop that is generated whole, as one would write it by hand; `undefined` where code cannot be generated. */
 function copierFor(names: readonly string[], pieces: readonly Piece[], isEveryField: boolean): Copier | undefined {
-  const lines = names.map((name, i) => {
-    const read = `value = item[${JSON.stringify(name)}]; if (value !== undefined) found++;`;
-    if (pieces[i]?.type === undefined) return `${read} v${i}[row] = value ?? null;`;
-    return `${read} if (typeof value === 'number') v${i}[row] = value; else if (value == null) p${i}[row] = 0; else break;`;
-  });
-  // An object has no other field if it has no more than were found.
-  const check = isEveryField ? 'for (const name in item) found--; if (found !== 0) break;' : '';
+  const keys = names.map((name) => JSON.stringify(name));
+  // Every field means those that for...in gives, which leaves out what an object inherits from Object or its class.
+  const reads = isEveryField
+    ? `for (const name in item) switch (name) { ${keys.map((key, i) => `case ${key}: x${i} = item[${key}]; break;`).join(' ')} default: break rows; }`
+    : keys.map((key, i) => `x${i} = item[${key}];`).join(' ');
+  const writes = pieces.map(({ type }, i) =>
+    type === undefined
+      ? `v${i}[row] = x${i} ?? null;`
+      : `if (typeof x${i} === 'number') v${i}[row] = x${i}; else if (x${i} == null) p${i}[row] = 0; else break;`,
+  );
   const make = generated<(...arrays: unknown[]) => Copier>(
     `(${names.map((_, i) => `v${i}, p${i}`)}) => (items, row, end) => {
-      for (; row < end; row++) {
+      rows: for (; row < end; row++) {
         const item = items[row];
         if (typeof item !== 'object' || item === null) break;
-        let value, found = 0;
-        ${lines.join(' ')} ${check}
+        let ${names.map((_, i) => `x${i}`)};
+        ${reads} ${writes.join(' ')}
       }
       return row;
     }`,

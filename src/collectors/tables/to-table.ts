@@ -2,7 +2,7 @@ import { columnOfLog } from '../../columns/log-column.js';
 import { sourceKindBehind } from '../../columns/source-kinds.js';
 import type { Storage } from '../../columns/storage.js';
 import { storageNamed } from '../../columns/storage.js';
-import type { ColumnFor } from '../../columns/types.js';
+import type { TableOf } from '../../columns/types.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
 import { wrongType } from '../../core/arguments.js';
 import { corrupt } from '../../core/bytes.js';
@@ -111,9 +111,6 @@ function tableStep(scope: Scope, chosen: Chosen | undefined): Step<TableLog> {
     return table;
   });
 }
-
-/** The table that `toTable` makes of rows of this type. */
-export type TableOf<Row> = { -readonly [Name in keyof Row]-?: ColumnFor<Row[Name]> };
 
 /** The elements as a table, with a column for each field that any of them has. */
 export function toTable<T>(): Collector<T, unknown, TableOf<T>>;

@@ -3,7 +3,7 @@ import { SeriesColumn } from '../../columns/column.js';
 import { LogCursor, logCodec, ValueLog } from '../../columns/value-log.js';
 import { requireNumber, requireOptions, wrongType } from '../../core/arguments.js';
 import { corrupt } from '../../core/bytes.js';
-import type { Collector } from '../../core/collector.js';
+import type { AnyCollector, Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import type { Work } from '../../core/work.js';
 import type { Definition } from '../../engine/definition.js';
@@ -11,6 +11,7 @@ import { builtIn, characteristicsOf, definitionOf, finishingBy } from '../../eng
 import { logStep } from '../../engine/log-step.js';
 import type { Operand } from '../../engine/operands/operand.js';
 import type { Scope } from '../../engine/operands/scope.js';
+import { snapshotting } from '../../engine/snapshot.js';
 import { fork, reshaped } from '../../engine/step.js';
 import type { WindowInput, Windows } from '../../engine/windows.js';
 import { resultsOf } from '../../engine/windows.js';
@@ -33,13 +34,20 @@ interface Kept {
 
 const ELEMENTS: WindowInput = { selector: identity, family: undefined, owner: 'rolling' };
 
-/** The windows of any collector: each is collected afresh. */
-function afresh({ supplier, accumulator, finisher }: Definition): Windows {
+/** The windows of any collector. One that only grows goes on from the last; any other is collected afresh. */
+function afresh(collector: AnyCollector, { supplier, accumulator, finisher }: Definition): Windows {
+  const resultSoFar = snapshotting(collector);
   return {
     inputs: [ELEMENTS],
     slide(sliding) {
       const cursor = new LogCursor(sliding.logOf(ELEMENTS));
+      const growing = supplier();
+      let taken = 0;
       return resultsOf(sliding, (last) => {
+        if (resultSoFar !== undefined && last < sliding.size) {
+          while (taken <= last) accumulator(growing, cursor.at(taken++));
+          return resultSoFar(growing);
+        }
         const container = supplier();
         for (let row = Math.max(0, last + 1 - sliding.size); row <= last; row++) accumulator(container, cursor.at(row));
         return finisher(container);
@@ -79,7 +87,7 @@ export function rolling(
   requireOptions(options, 'rolling', ['partial']);
   const { partial = false } = options;
   if (typeof partial !== 'boolean') throw wrongType('the partial of rolling', 'a boolean', partial);
-  const windows = inner.windows ?? afresh(inner);
+  const windows = inner.windows ?? afresh(collector, inner);
   // Collectors that read a field alike share one copy of it.
   const isSame = (a: WindowInput, b: WindowInput): boolean =>
     a.selector === b.selector && typeof a.selector === 'string' && a.family === b.family;

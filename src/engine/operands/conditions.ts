@@ -18,7 +18,7 @@ const HARMLESS = ['eq', 'neq', 'isIn', 'isNumber'];
 export function givesBooleans(selector: unknown): boolean {
   const plan = planOf(selector);
   if (plan === undefined) return false;
-  if (plan.factory === 'logical') return plan.args.slice(1).every(givesBooleans);
+  if (plan.factory === 'logical') return plan.args[0] !== '??' && plan.args.slice(1).every(givesBooleans);
   return (
     ['and', 'or', 'not', 'compares', ...RELATING].includes(plan.factory) ||
     valueTestOf(selector as object) !== undefined

@@ -7,6 +7,8 @@ import { withTileBuffers } from '../../columns/tile-buffers.js';
 import { writerFor } from '../../columns/tile-writer.js';
 import { Fallback } from '../../core/fallback.js';
 import { fieldNamedBy, planOf } from '../../core/plan.js';
+import { changesDates } from '../../selectors/arrows/fields-read.js';
+import type { FunctionReading } from '../../selectors/arrows/read-function.js';
 import { readFunction } from '../../selectors/arrows/read-function.js';
 import { Obstacle } from '../../selectors/arrows/tokens.js';
 import { type Family, numberChecker } from '../../selectors/family.js';
@@ -81,11 +83,32 @@ export class Scope implements Compiler {
     }
   }
 
+  /** Leaves the job to the four functions, which give all one row, if a function may have changed these fields or any. */
+  private requireUnwritten(names: readonly (string | undefined)[] = [undefined]): void {
+    const writer = this.work.writers.find(({ changes }) => names.some(changes));
+    if (writer !== undefined) throw writingFallback(writer.place);
+  }
+
+  /** Notes what a function that is about to be called may write. */
+  private noteWrites(place: string, { source, written }: FunctionReading): void {
+    const { work, elements } = this;
+    const { frame } = work;
+    if (elements.kind === 'values' && changesDates(source) && elements.operand?.().dates) throw writingFallback(place);
+    if (elements.kind !== 'rows' || written?.length === 0) return;
+    if (work.holdsElements && !(frame instanceof ElementFrame)) throw writingFallback(place);
+    // Objects are the same for all, and their fields are taken in the order in which the job reads them.
+    const isStale = frame instanceof ElementFrame && written === undefined ? frame.staleFields() : undefined;
+    const changes = (name: string | undefined): boolean =>
+      name === undefined ? isStale === undefined : (isStale?.(name) ?? written?.includes(name) ?? true);
+    work.writers.push({ place, changes });
+  }
+
   value(selector: unknown): Operand {
     const { work, elements } = this;
     if (typeof selector === 'number') return constantOperand(work, selector);
     if (elements.kind === 'made') throw new NotComputable('is given what another function made');
     if (typeof selector === 'string') {
+      this.requireUnwritten([selector]);
       if (elements.kind === 'rows') return columnOperand(work, selector);
       throw new Fallback(
         `The field '${selector}' is read from objects, which stay objects even when shared. Give a table, with a column for each field.`,
@@ -97,7 +120,7 @@ export class Scope implements Compiler {
     }
     const calls = work.calls.length;
     const operand =
-      this.known?.get(selector) ??
+      (work.writers.length === 0 ? this.known?.get(selector) : undefined) ??
       (isFunctionOrArrow(selector)
         ? this.asFormula(selector, (scope, formula) => scope.value(formula))
         : operandOf(this, selector));
@@ -145,6 +168,7 @@ export class Scope implements Compiler {
   lacks(selector: unknown): boolean {
     const { work, elements } = this;
     const name = fieldNamedBy(selector);
+    if (name !== undefined) this.requireUnwritten([name]);
     const isLacking = name !== undefined && elements.kind === 'rows' && !work.frame.find(name);
     if (isLacking) work.absent.add(name);
     return isLacking;
@@ -177,6 +201,7 @@ export class Scope implements Compiler {
       this.lacks(limbName(name, 0))
     )
       return undefined;
+    this.requireUnwritten([name]);
     const { limbCount } = work.frame.column(limbName(name, 0)).layout;
     return limbCount === undefined
       ? undefined
@@ -233,6 +258,11 @@ export class Scope implements Compiler {
     const plan = planOf(selector);
     const reading = typeof selector === 'function' && plan === undefined ? readFunction(selector as Reader) : undefined;
     const fields = typeof selector === 'string' ? [selector] : reading?.fields;
+    if (elements.kind === 'rows') this.requireUnwritten(fields);
+    if (reading !== undefined) this.noteWrites(place, reading);
+    else
+      for (const part of plan?.fields ?? [])
+        if (typeof part !== 'string' && 'calls' in part) this.noteWrites(place, readFunction(part.calls));
     const spelling =
       reading?.spelling && ` As a formula, which takes a missing operand as missing, it is ${reading.spelling}.`;
     if (elements.kind !== 'made' || reading !== undefined)
@@ -324,6 +354,7 @@ export class Scope implements Compiler {
       frame.columns.some(({ unsupported }) => unsupported)
     )
       throw new Fallback('Only the elements themselves show what fields they have. Name the columns.');
+    this.requireUnwritten();
     this.work.readsEveryColumn = true;
     return frame.names.filter((name) => limbNamed(name) === undefined);
   }
@@ -339,6 +370,7 @@ export class Scope implements Compiler {
     const { work } = this;
     const { kind, at } = this.elements;
     if (kind === 'made' || at === undefined) throw new Fallback(`${owner} keeps elements that a function makes.`);
+    if (kind === 'rows') this.requireUnwritten();
     work.holdsElements = true;
     return (row) => at(row - work.frameStart);
   }
@@ -346,4 +378,10 @@ export class Scope implements Compiler {
 
 function isFunctionOrArrow(selector: unknown): boolean {
   return (planOf(selector)?.factory ?? 'arrow') === 'arrow';
+}
+
+function writingFallback(place: string): Fallback {
+  return new Fallback(
+    `The function that is ${place} may write to its element, which the job reads too. Have it read the fields by name, and hand on their values instead of the row.`,
+  );
 }

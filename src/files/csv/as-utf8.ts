@@ -1,32 +1,39 @@
+import { gunzipped } from '#platform';
 import { messageOf } from '../../core/errors.js';
-import type { Producer } from '../../run/sources/batch-source.js';
-import { producerOf } from '../../run/sources/batch-source.js';
 import type { ByteStream } from './byte-stream.js';
+import { CHUNK } from './byte-stream.js';
 
 /** The first bytes of files that are taken for CSV by mistake. */
-const OTHER_FORMATS: readonly (readonly [start: string, advice: string])[] = [
-  ['PK\x03\x04', 'It is a zip archive, such as an Excel workbook. Unpack it, or save the sheet as CSV.'],
-  ['\xd0\xcf\x11\xe0', 'It is an Excel workbook. Save the sheet as CSV.'],
-  ['PAR1\x15', 'It is a Parquet file. Read it with readParquet, from lanefold/parquet.'],
-  ['\x28\xb5\x2f\xfd', 'It is compressed with zstd. Unpack it, or compress it with gzip.'],
+const OTHER_FORMATS: readonly (readonly [start: RegExp, advice: string])[] = [
+  [/^PK\cC\cD/, 'It is a zip archive, such as an Excel workbook. Unpack it, or save the sheet as CSV.'],
+  [/^\xd0\xcf\cQ\xe0/, 'It is an Excel workbook. Save the sheet as CSV.'],
+  [/^PAR[1E]\cU/, 'It is a Parquet file. Read it with readParquet, from lanefold/parquet.'],
+  [/^\x28\xb5\x2f\xfd/, 'It is compressed with zstd. Unpack it, or compress it with gzip.'],
+  [/^BZh\d1AY&|^\xfd7zXZ\0/, 'It is compressed with bzip2 or xz. Unpack it, or compress it with gzip.'],
+  [
+    /^(\xff\xfe\0\0|\0\0\xfe\xff|([^\0]\0\0\0){2}|(\0\0\0[^\0]){2})/,
+    'Its text is UTF-32, which lanefold does not read. Save it as UTF-8.',
+  ],
 ];
 
 /** The cure for bytes that are no text. */
 export const ENCODING_CURE = "Name its encoding, as in { encoding: 'windows-1252' }.";
 
-function gunzipped(chunks: AsyncGenerator<Uint8Array<ArrayBuffer>>): Producer {
-  const compressed = new ReadableStream<Uint8Array<ArrayBuffer>>({
-    async pull(controller) {
-      const { done, value } = await chunks.next();
-      if (done) controller.close();
-      else controller.enqueue(value);
-    },
-  });
-  const plain = producerOf(compressed.pipeThrough(new DecompressionStream('gzip')));
-  const explain = (cause: unknown): never => {
-    throw new Error(`Its gzip data is cut short or damaged (${messageOf(cause)}).`, { cause });
-  };
-  return { ...plain, next: () => Promise.resolve(plain.next()).catch(explain) };
+async function* inflated(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array, void, void> {
+  let inputFailure: unknown;
+  async function* watched(): AsyncGenerator<Uint8Array> {
+    try {
+      yield* chunks;
+    } catch (error) {
+      inputFailure = error;
+      throw error;
+    }
+  }
+  try {
+    yield* gunzipped(watched(), CHUNK);
+  } catch (cause) {
+    throw inputFailure ?? new Error(`Its gzip data is cut short or damaged (${messageOf(cause)}).`, { cause });
+  }
 }
 
 /** The characters of the bytes from 0x80 to 0x9f in Windows-1252, which some releases of Node decode as Latin-1. */
@@ -59,9 +66,9 @@ const startOf = async (stream: ByteStream): Promise<string> => String.fromCharCo
 
 /** The text of a stream as UTF-8 with no byte order mark, whatever its encoding, and whether or not it is gzipped. */
 export async function asUtf8(raw: ByteStream, label: string | undefined): Promise<ByteStream> {
-  const plain = (await startOf(raw)).startsWith('\x1f\x8b') ? raw.through(gunzipped) : raw;
+  const plain = (await startOf(raw)).startsWith('\x1f\x8b') ? raw.through(inflated) : raw;
   const start = await startOf(plain);
-  const other = OTHER_FORMATS.find(([magic]) => start.startsWith(magic));
+  const other = OTHER_FORMATS.find(([magic]) => magic.test(start));
   if (other !== undefined) throw new Error(other[1]);
   const encoding = encodingShownBy(start) ?? new TextDecoder(label).encoding;
   if (encoding !== 'utf-8') return plain.through((chunks) => transcoded(chunks, encoding));

@@ -1,21 +1,21 @@
 import { wrongType } from '../../core/arguments.js';
 import type { Producer } from '../../run/sources/batch-source.js';
 import { producerOf } from '../../run/sources/batch-source.js';
-import { lengthOf, request } from '../http.js';
-import type { FileLike } from '../sources.js';
-import { bytesOf, isFileLike, isPlace, isRemote, openLocal, openRandomAccess } from '../sources.js';
+import { Download } from '../http/download.js';
+import { openPathInOrder } from '../local-file.js';
+import type { OrderedInput } from '../random-access.js';
+import type { FileLike, NamedSource } from '../sources.js';
+import { bytesOf, endpointOf, isFileLike, isPlace, openRandomAccess } from '../sources.js';
 
 /** Chunks of bytes, as a Node stream, a web stream or an async generator gives them. */
 export type ByteChunks =
   AsyncIterable<Uint8Array | string> | { getReader(): { read(): Promise<{ value?: Uint8Array | undefined }> } };
 
-/** Reads some bytes into `target` and gives their number, which is 0 only at the end. */
-type Read = (target: Uint8Array) => Promise<number>;
-
-const CHUNK = 2 ** 16;
+/** Inflating takes a turn of the event loop for each chunk, so they are large. */
+export const CHUNK: number = 2 ** 20;
 const spentStreams = new WeakSet<object>();
 
-function reading(chunks: Producer): Read {
+function reading(chunks: Producer): OrderedInput['read'] {
   let rest: Uint8Array = new Uint8Array();
   return async (target) => {
     while (rest.length === 0) {
@@ -37,14 +37,10 @@ export class ByteStream {
   /** How many it has taken from its input. */
   private taken = 0;
   private readonly putBack: Uint8Array[] = [];
-  private hasEnded = false;
+  /** Whether it has taken all of its input. */
+  hasEnded = false;
 
-  /** @param size How long its input is, or by now seems to be. */
-  constructor(
-    private readonly input: Read,
-    private readonly size: (taken: number) => number | undefined,
-    readonly close: () => Promise<unknown>,
-  ) {}
+  constructor(readonly input: OrderedInput) {}
 
   /** How many bytes have been read, and not put back. */
   get position(): number {
@@ -53,7 +49,7 @@ export class ByteStream {
 
   /** About how many bytes there are in all. */
   get length(): number | undefined {
-    return this.hasEnded ? this.taken : this.size(this.taken);
+    return this.hasEnded ? this.taken : this.input.size(this.taken);
   }
 
   /** Fills `target` if there are that many bytes left, and gives their number. */
@@ -67,7 +63,7 @@ export class ByteStream {
       filled += count;
     }
     while (filled < target.length && !this.hasEnded) {
-      const count = await this.input(target.subarray(filled));
+      const count = await this.input.read(target.subarray(filled));
       this.hasEnded = count === 0;
       this.taken += count;
       filled += count;
@@ -91,19 +87,26 @@ export class ByteStream {
   /** The stream of what `transform` makes of these bytes. */
   through(transform: (chunks: AsyncGenerator<Uint8Array<ArrayBuffer>>) => Producer): ByteStream {
     async function* chunksOf(stream: ByteStream): AsyncGenerator<Uint8Array<ArrayBuffer>> {
-      for (let chunk = new Uint8Array(CHUNK), count = CHUNK; count === CHUNK; chunk = new Uint8Array(CHUNK)) {
-        count = await stream.read(chunk);
+      for (let size = CHUNK / 16; ; size = Math.min(CHUNK, 2 * size)) {
+        const chunk = new Uint8Array(size);
+        const count = await stream.read(chunk);
         if (count > 0) yield chunk.subarray(0, count);
+        if (count < size) return;
       }
     }
     const chunks = transform(chunksOf(this));
     const size = (taken: number): number | undefined =>
       this.length && (taken * this.length) / Math.max(1, this.position);
-    return new ByteStream(reading(chunks), size, () => Promise.allSettled([this.close(), chunks.return?.()]));
+    const close = (): Promise<unknown> => Promise.allSettled([this.close(), chunks.return?.()]);
+    return new ByteStream({ ...this.input, read: reading(chunks), size, close });
+  }
+
+  close(): Promise<unknown> {
+    return this.input.close();
   }
 }
 
-function streamOfChunks(source: ByteChunks, size: number | undefined, signal: AbortSignal): ByteStream {
+function inputOfChunks(source: ByteChunks, signal: AbortSignal): OrderedInput {
   if (spentStreams.has(source))
     throw new Error('It has been read already. Make a new stream for each job, or give a path or a Blob.');
   spentStreams.add(source);
@@ -115,31 +118,40 @@ function streamOfChunks(source: ByteChunks, size: number | undefined, signal: Ab
     (source as { destroy?(): void }).destroy?.();
   };
   signal.addEventListener('abort', close);
-  return new ByteStream(reading(chunks), () => size, close);
+  return { read: reading(chunks), size: () => undefined, close, reopening: 'impossible' };
 }
 
-/** Opens a source for reading from its start. */
-export async function openByteStream(source: FileLike | ByteChunks, signal: AbortSignal): Promise<ByteStream> {
-  if (!isFileLike(source)) return streamOfChunks(source, undefined, signal);
-  if (isPlace(source) && isRemote(source)) {
-    const response = await request(String(source), { signal }, (answer) => answer);
-    return streamOfChunks((response.body ?? new Blob([]).stream()) as ByteChunks, lengthOf(response), signal);
-  }
+function inputOfDownload(download: Download): OrderedInput {
+  const next = async (): Promise<IteratorResult<unknown>> => {
+    const value = await download.next();
+    return { done: value === undefined, value };
+  };
+  const size = (): number | undefined => download.first?.total ?? download.first?.length;
+  return { read: reading({ next }), size, close: async () => download.close(), reopening: 'download' };
+}
+
+async function openInput(named: NamedSource<FileLike | ByteChunks>, signal: AbortSignal): Promise<OrderedInput> {
+  const { source } = named;
+  if (!isFileLike(source)) return inputOfChunks(source, signal);
   if (isPlace(source)) {
-    const file = await openLocal(source);
-    return new ByteStream(
-      (target) => file.read(target),
-      () => file.size,
-      () => file.close(),
-    );
+    const endpoint = endpointOf({ ...named, source }, signal);
+    return endpoint ? inputOfDownload(new Download(endpoint)) : openPathInOrder(source);
   }
-  const { size, read, close } = await openRandomAccess(source, signal);
+  const access = await openRandomAccess({ ...named, source }, signal);
   let position = 0;
-  const next: Read = async (target) => {
-    const count = Math.min(target.length, size - position);
-    await read(target.subarray(0, count), position);
+  const read = async (target: Uint8Array): Promise<number> => {
+    const count = Math.min(target.length, access.size - position);
+    await access.read(target.subarray(0, count), position);
     position += count;
     return count;
   };
-  return new ByteStream(next, () => size, close);
+  return { read, size: () => access.size, close: access.close, reopening: 'cheap' };
+}
+
+/** Opens a source for reading from its start. */
+export async function openByteStream(
+  named: NamedSource<FileLike | ByteChunks>,
+  signal: AbortSignal,
+): Promise<ByteStream> {
+  return new ByteStream(await openInput(named, signal));
 }

@@ -77,10 +77,11 @@ export class CsvFile {
   }
 
   static async open(
-    { source, name }: NamedSource<FileLike | ByteChunks>,
+    source: NamedSource<FileLike | ByteChunks>,
     options: FileOptions,
     signal: AbortSignal,
   ): Promise<CsvFile> {
+    const { name } = source;
     let stream: ByteStream | undefined;
     try {
       stream = await openByteStream(source, signal);

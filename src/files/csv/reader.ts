@@ -2,10 +2,11 @@ import type { ColumnType } from '../../columns/extent.js';
 import { unknownField } from '../../columns/frame.js';
 import { failure, show } from '../../core/errors.js';
 import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
+import { changedFile } from '../http/download.js';
 import { typesOption } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
-import { isFileLike } from '../sources.js';
-import type { ByteChunks } from './byte-stream.js';
+import { unreadable } from '../sources.js';
+import type { ByteChunks, ByteStream } from './byte-stream.js';
 import type { CsvType } from './cells.js';
 import type { FileColumn, FileOptions } from './csv-file.js';
 import { CsvFile } from './csv-file.js';
@@ -78,6 +79,11 @@ class Catalog {
   }
 }
 
+/** A browser opens six connections to a host, and the page needs some of them. */
+const KEPT_CONNECTIONS = 3;
+/** Downloads that ended while they were inspected are held for their turn, up to this many bytes in all. */
+const KEPT_BYTES = 2 ** 27;
+
 /** One reading of some CSV files. */
 class CsvScan {
   private readonly catalog: Catalog;
@@ -85,6 +91,8 @@ class CsvScan {
   private readonly open = new Map<number, CsvFile>();
   private readonly conventions: Conventions[] = [];
   private readonly sizes: (number | undefined)[] = [];
+  private readonly headers: string[] = [];
+  private readonly kept = { bytes: 0, connections: 0 };
   private types: readonly ColumnType[] = [];
 
   constructor(
@@ -101,6 +109,8 @@ class CsvScan {
       this.open.get(position) ??
       (await CsvFile.open(this.sources[position] as NamedSource<FileLike>, this.options, this.signal));
     this.open.set(position, file);
+    if (position < this.headers.length && this.headers[position] !== JSON.stringify(file.names))
+      throw unreadable(file.name, changedFile());
     file.conventions = this.conventions[position] ?? file.conventions;
     return file;
   }
@@ -111,10 +121,19 @@ class CsvScan {
     await file?.stream.close();
   }
 
+  /** Whether a file that has been inspected waits for its turn as it is, instead of being opened again then. */
+  private keepsOpen({ input, hasEnded, length = 0 }: ByteStream): boolean {
+    const { kept } = this;
+    if (input.reopening !== 'download') return input.reopening === 'impossible';
+    if (!hasEnded) return ++kept.connections <= KEPT_CONNECTIONS;
+    kept.bytes += length;
+    return kept.bytes <= KEPT_BYTES;
+  }
+
   /** Reads the start of each file, so that every column has one type for them all. */
   private async inspect(): Promise<void> {
     const { catalog, request, options } = this;
-    for (const [position, { source }] of this.sources.entries()) {
+    for (const position of this.sources.keys()) {
       const file = await this.fileAt(position);
       const columns = catalog.columnsOf(file);
       for (const name of file.names.length > 0 ? request.required : []) {
@@ -130,7 +149,8 @@ class CsvScan {
       );
       this.conventions.push(file.conventions);
       this.sizes.push(file.stream.length);
-      if (position > 0 && isFileLike(source)) await this.closeAt(position);
+      this.headers.push(JSON.stringify(file.names));
+      if (position > 0 && !this.keepsOpen(file.stream)) await this.closeAt(position);
     }
     const wanted = [...(options.columns ?? []), ...Object.keys(options.types ?? {}), ...request.required];
     const unknown = wanted.find((name) => positionOf(name, catalog.names) < 0);

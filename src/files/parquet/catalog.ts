@@ -5,7 +5,6 @@ import type { FileLike, NamedSource } from '../sources.js';
 import { Codecs } from './codecs.js';
 import type { ColumnKind, ParquetType, ValueKind } from './column-kinds.js';
 import { kindOf } from './column-kinds.js';
-import { loadHyparquet } from './library.js';
 import { ParquetFile } from './parquet-file.js';
 
 /** The checked options of `readParquet`. */
@@ -13,6 +12,8 @@ export interface ParquetSettings {
   readonly columns: readonly string[] | undefined;
   readonly rowGroups: readonly number[] | undefined;
   readonly types: Readonly<Record<string, ParquetType | undefined>>;
+  /** `undefined` for UTC. */
+  readonly timeZone: string | undefined;
 }
 
 /** A column of the table that some files make. */
@@ -39,6 +40,9 @@ function commonKind(kinds: readonly ColumnKind[]): ValueKind {
   return values.includes('object') ? 'object' : 'string';
 }
 
+/** Files from a server that takes no ranges are held for their turn, up to this many bytes. The rest are downloaded again. */
+const HELD_DOWNLOADS = 2 ** 29;
+
 /** The footers of a reader's files, with their columns matched by name. */
 export class ParquetCatalog {
   readonly files: ParquetFile[] = [];
@@ -50,14 +54,15 @@ export class ParquetCatalog {
   constructor(private readonly settings: ParquetSettings) {}
 
   async open(sources: readonly NamedSource<FileLike>[], signal: AbortSignal): Promise<void> {
-    const hyparquet = await loadHyparquet();
-    const codecs = new Codecs(hyparquet);
+    const codecs = new Codecs();
     const { files } = this;
+    let downloaded = 0;
     for (const source of sources) {
-      const file = new ParquetFile(source, hyparquet, codecs, signal);
+      const file = new ParquetFile(source, codecs, this.settings.timeZone, signal);
       files.push(file);
       await file.readFooter();
-      if (files.length > 1) await file.close();
+      downloaded += file.downloadedBytes;
+      if (files.length > 1) await file.close(downloaded > HELD_DOWNLOADS);
     }
     const { columns, rowGroups, types } = this.settings;
     const present = new Set(files.flatMap(({ fields }) => [...fields.keys()]));
@@ -83,7 +88,7 @@ export class ParquetCatalog {
     for (const file of this.files) {
       const field = file.fields.get(name);
       if (field === undefined) continue;
-      const kind = file.decoding(field, () => kindOf(field.tree, wanted));
+      const kind = file.decoding(field, () => kindOf(field.tree, wanted, file.timeZone));
       if (
         wanted !== undefined &&
         kind.value !== wanted &&
@@ -102,7 +107,19 @@ export class ParquetCatalog {
     return { name, kinds, value: wanted ?? commonKind([...kinds.values()]) };
   }
 
+  /** Tells the files which columns of which row groups will be read. */
+  expect(groups: readonly Located[], names: readonly string[]): void {
+    const byFile = new Map<ParquetFile, number[]>(this.files.map((file) => [file, []]));
+    for (const { file, group } of groups) byFile.get(file)?.push(group);
+    for (const [file, own] of byFile) file.expect(own, names);
+  }
+
+  /** Called after some row groups of a file have been read. Only the option `rowGroups` can lead back to it. */
+  leave(file: ParquetFile): Promise<void> {
+    return file.finish(this.settings.rowGroups === undefined);
+  }
+
   async close(): Promise<void> {
-    await Promise.all(this.files.map((file) => file.close()));
+    await Promise.all(this.files.map((file) => file.close(true)));
   }
 }

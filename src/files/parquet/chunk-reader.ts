@@ -7,7 +7,7 @@ import { decompress, literalsIn } from './decompress.js';
 import { requireIntact } from './errors.js';
 import { PlainReader } from './plain-reader.js';
 import type { Chunk, Page, RowGroup } from './row-group.js';
-import { bodyStartOf, hasIndices } from './row-group.js';
+import { BAD_CHECKSUM, bodyStartOf, hasIndices } from './row-group.js';
 import { Runs } from './runs.js';
 
 /** Decodes the pages of a column chunk, a tile at a time. Only one page is ever decompressed. */
@@ -52,6 +52,10 @@ export class ChunkReader {
   private bodyOf(page: Page): number {
     const { codec, end, size } = page;
     const { bytes, modules } = this.group;
+    if (page.checksum !== undefined) {
+      const checksum = this.machine.kernels.crc32(this.memory.address + page.start, end - page.start);
+      requireIntact(checksum >>> 0 === page.checksum, BAD_CHECKSUM);
+    }
     if (codec === 'UNCOMPRESSED') return this.memory.address + bodyStartOf(page);
     const input = bytes.subarray(bodyStartOf(page), end);
     const literals = codec === 'SNAPPY' ? literalsIn(input, size) : undefined;

@@ -1,11 +1,14 @@
 import type { CompressionCodec, Compressors } from 'hyparquet';
+import { gunzipped } from '#platform';
 import { DECOMPRESSORS } from '../../../build/decompressors.js';
+import { joinBytes } from '../../core/bytes.js';
 import { missingPeer } from '../../core/errors.js';
 import { privateMachine } from '../../wasm/loader.js';
 import { decompress } from './decompress.js';
-import type { Hyparquet } from './library.js';
+import { requireIntact } from './errors.js';
+import { decompressPage } from './library.js';
 import type { Page } from './row-group.js';
-import { bodyStartOf } from './row-group.js';
+import { bodyStartOf, requireChecksum } from './row-group.js';
 
 const compiled = new Map<string, Promise<WebAssembly.Module | undefined>>();
 
@@ -49,11 +52,11 @@ async function peerDecompressor(codec: CompressionCodec): Promise<Compressors[Co
 export class Codecs {
   readonly modules: Record<string, WebAssembly.Module | undefined> = {};
   private readonly scripts: Compressors = {};
-
-  constructor(private readonly hyparquet: Hyparquet) {}
+  private readonly inflated = new WeakMap<Page, Uint8Array>();
 
   async load(codec: CompressionCodec): Promise<void> {
-    if (codec === 'UNCOMPRESSED' || codec in this.modules) return;
+    if (codec === 'UNCOMPRESSED' || codec === 'GZIP' || codec in this.modules) return;
+    requireIntact(codec in DECOMPRESSORS || /^(BROTLI|LZ4)/.test(codec), `its codec ${codec} is not supported`);
     const module = await moduleFor(codec);
     // hyparquet has a Snappy of its own.
     if (module === undefined && codec === 'ZSTD') {
@@ -64,6 +67,29 @@ export class Codecs {
     this.modules[codec] = module;
   }
 
+  /** Inflates those of some pages that are in gzip. The platform does that, and only asynchronously. */
+  async inflate(pages: readonly Page[], bytes: Uint8Array): Promise<void> {
+    for (const page of pages) {
+      if (page.codec !== 'GZIP') continue;
+      const parts: Uint8Array[] = [];
+      let size = 0;
+      try {
+        for await (const part of gunzipped(
+          [bytes.slice(bodyStartOf(page), page.end)],
+          Math.min(2 ** 22, page.size + 1),
+        )) {
+          size += part.length;
+          if (size > page.size) break;
+          parts.push(part);
+        }
+      } catch {
+        size = -1;
+      }
+      requireIntact(size === page.size, 'a page is not valid GZIP');
+      this.inflated.set(page, joinBytes(parts));
+    }
+  }
+
   /** Whether workers can decompress a page. */
   isPortable({ codec }: Page): boolean {
     return codec === 'UNCOMPRESSED' || this.modules[codec] !== undefined;
@@ -72,9 +98,11 @@ export class Codecs {
   /** A page's body, decompressed into a buffer of its own, so that nothing can read past it. */
   bodyOf(page: Page, bytes: Uint8Array): Uint8Array {
     const { codec, size } = page;
+    requireChecksum(page, bytes);
+    if (codec === 'GZIP') return this.inflated.get(page) as Uint8Array;
     const input = bytes.subarray(bodyStartOf(page), page.end);
     const module = this.modules[codec];
     if (module !== undefined) return decompress(codec, module, input, size).slice();
-    return this.hyparquet.decompressPage(input.slice(), size, codec as CompressionCodec, this.scripts).slice();
+    return decompressPage(input.slice(), size, codec as CompressionCodec, this.scripts).slice();
   }
 }

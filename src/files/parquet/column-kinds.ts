@@ -39,6 +39,12 @@ export function unitOf({ type: stored, converted_type: old, logical_type: type }
   return stored === 'INT64' ? units[unit as keyof typeof units] : undefined;
 }
 
+/** Whether a column has dates, or times on some clock, which are instants only in a time zone. */
+export function isOnTheClock(element: SchemaElement): boolean {
+  const { logical_type: type } = element;
+  return unitOf(element) === 'day' || (type?.type === 'TIMESTAMP' && !type.isAdjustedToUTC);
+}
+
 /** The scale of a decimal column; `undefined` for another. */
 export function scaleOf({ converted_type: old, logical_type: type, scale = 0 }: SchemaElement): number | undefined {
   const found = type?.type === 'DECIMAL' ? type.scale : old === 'DECIMAL' ? scale : undefined;
@@ -69,7 +75,12 @@ function decimalKind(name: string, element: SchemaElement, scale: number, asBigi
   return asBigint ? { value: 'bigint', isInteger: true, decoded } : { value: 'number', scale, decoded };
 }
 
-function flatKind(name: string, element: SchemaElement, wanted: ParquetType | undefined): ColumnKind {
+function flatKind(
+  name: string,
+  element: SchemaElement,
+  wanted: ParquetType | undefined,
+  zone: string | undefined,
+): ColumnKind {
   const { type, converted_type: old, logical_type: logical } = element;
   const nullable = element.repetition_type === 'OPTIONAL';
   const width = WIDTHS[`${type}`];
@@ -88,7 +99,8 @@ function flatKind(name: string, element: SchemaElement, wanted: ParquetType | un
     };
   if (unit !== undefined) {
     const dates = wanted === 'date';
-    const decoded = width ? plain(FLOAT64.name, { kind: 'instant', width, unit }, { dates }) : undefined;
+    const timeZone = isOnTheClock(element) ? zone : undefined;
+    const decoded = width ? plain(FLOAT64.name, { kind: 'instant', width, unit, timeZone }, { dates }) : undefined;
     return { value: dates ? 'date' : 'number', unit, decoded };
   }
   if (logical?.type === 'NULL') return { value: 'null' };
@@ -115,6 +127,6 @@ export function isFlat({ children, element }: SchemaTree): boolean {
 }
 
 /** How a column is read, given what `types` says of it. */
-export function kindOf(tree: SchemaTree, wanted: ParquetType | undefined): ColumnKind {
-  return isFlat(tree) ? flatKind(tree.element.name, tree.element, wanted) : { value: 'object' };
+export function kindOf(tree: SchemaTree, wanted: ParquetType | undefined, timeZone: string | undefined): ColumnKind {
+  return isFlat(tree) ? flatKind(tree.element.name, tree.element, wanted, timeZone) : { value: 'object' };
 }

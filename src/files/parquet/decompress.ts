@@ -13,8 +13,11 @@ interface Exports {
 
 /** hysnappy's stack and tables lie below this address. */
 const SNAPPY_HEAP = 68_000;
-/** A memory never shrinks, so one that a large page has grown past this is let go. */
-const KEPT_BYTES = 2 ** 26;
+/**
+ * The build has each memory start at this size, as growing would detach its buffer and so slow the application's own
+ * loops. A memory never shrinks, so one that a large page has grown is let go.
+ */
+const DECOMPRESSOR_BYTES = 2 ** 26;
 
 /** An instance, with the room that its last page took from `malloc`. */
 interface Decompressor {
@@ -90,6 +93,6 @@ export function decompress(codec: string, module: WebAssembly.Module, input: Uin
   // One that fails may be left in any state, so it is kept only afterwards.
   instances.delete(codec);
   const output = run(codec, decompressor, input, size);
-  if (output.buffer.byteLength <= KEPT_BYTES) instances.set(codec, decompressor);
+  if (output.buffer.byteLength <= DECOMPRESSOR_BYTES) instances.set(codec, decompressor);
   return output;
 }

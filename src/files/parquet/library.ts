@@ -1,41 +1,14 @@
+// The inner files of hyparquet are no public interface, so the build bundles them from one pinned release.
 import { millisecondsOf } from '../../columns/instants.js';
-import { missingPeer } from '../../core/errors.js';
 
-/** The parts of hyparquet that are used. */
-export type Hyparquet = typeof import('hyparquet/src/assemble.js') &
-  typeof import('hyparquet/src/column.js') &
-  typeof import('hyparquet/src/convert.js') &
-  typeof import('hyparquet/src/datapage.js') &
-  typeof import('hyparquet/src/delta.js') &
-  typeof import('hyparquet/src/encoding.js') &
-  typeof import('hyparquet/src/metadata.js') &
-  typeof import('hyparquet/src/schema.js') &
-  typeof import('hyparquet/src/thrift.js');
-
-let loaded: Hyparquet | undefined;
-
-/** Loads hyparquet, which is an optional peer. */
-export async function loadHyparquet(): Promise<Hyparquet> {
-  try {
-    loaded ??= Object.assign(
-      {},
-      ...(await Promise.all([
-        import('hyparquet/src/assemble.js'),
-        import('hyparquet/src/column.js'),
-        import('hyparquet/src/convert.js'),
-        import('hyparquet/src/datapage.js'),
-        import('hyparquet/src/delta.js'),
-        import('hyparquet/src/encoding.js'),
-        import('hyparquet/src/metadata.js'),
-        import('hyparquet/src/schema.js'),
-        import('hyparquet/src/thrift.js'),
-      ])),
-    ) as Hyparquet;
-    return loaded;
-  } catch (cause) {
-    throw missingPeer('hyparquet', 'lanefold/parquet', cause);
-  }
-}
+export { assembleLists, assembleNested } from 'hyparquet/src/assemble.js';
+export { parquetHeader } from 'hyparquet/src/column.js';
+export { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+export { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
+export { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
+export { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
+export { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
+export { deserializeTCompactProtocol, readVarInt } from 'hyparquet/src/thrift.js';
 
 /** A position in some bytes, as hyparquet's functions take it. */
 export function cursorOn({ buffer, byteOffset, length }: Uint8Array): { view: DataView; offset: number } {

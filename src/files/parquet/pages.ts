@@ -1,7 +1,6 @@
 import type { ColumnMetaData } from 'hyparquet';
 import { requireIntact } from './errors.js';
-import type { Hyparquet } from './library.js';
-import { cursorOn } from './library.js';
+import { cursorOn, parquetHeader } from './library.js';
 import type { Page } from './row-group.js';
 import { requireWholeStruct } from './thrift.js';
 
@@ -17,12 +16,12 @@ export function extentOfChunk(chunk: ColumnMetaData, fileSize: number): [start: 
 const isCount = (count: number): boolean => Number.isInteger(count) && count >= 0;
 
 /** The pages in the bytes of a column chunk. Every length is checked here, before anything is allocated by it. */
-export function listPages(hyparquet: Hyparquet, bytes: Uint8Array, chunk: ColumnMetaData): Page[] {
+export function listPages(bytes: Uint8Array, chunk: ColumnMetaData): Page[] {
   const cursor = cursorOn(bytes);
   const pages: Page[] = [];
   for (let left = Number(chunk.num_values); left !== 0; ) {
-    requireWholeStruct(hyparquet, cursor);
-    const header = hyparquet.parquetHeader(cursor);
+    requireWholeStruct(cursor);
+    const header = parquetHeader(cursor);
     const { type, compressed_page_size: stored, uncompressed_page_size: unpacked } = header;
     const start = cursor.offset;
     cursor.offset += stored;
@@ -57,6 +56,7 @@ export function listPages(hyparquet: Hyparquet, bytes: Uint8Array, chunk: Column
       end,
       codec,
       size,
+      checksum: header.crc === undefined || end !== cursor.offset ? undefined : header.crc >>> 0,
     });
     if (!isDictionary) left -= count;
   }

@@ -1,13 +1,14 @@
 import type { ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
 import { decodeUtf8 } from '../../columns/utf8.js';
+import { crc32 } from '../../core/crc32.js';
+import { changedFile } from '../http/download.js';
 import type { RandomAccess } from '../random-access.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { openRandomAccess, unreadable } from '../sources.js';
 import type { Codecs } from './codecs.js';
 import { isFlat } from './column-kinds.js';
-import { damaged, requireIntact } from './errors.js';
-import type { Hyparquet } from './library.js';
-import { cursorOn, PARSERS } from './library.js';
+import { damaged, encrypted, requireIntact } from './errors.js';
+import { cursorOn, deserializeTCompactProtocol, PARSERS, parquetMetadata, parquetSchema } from './library.js';
 import { extentOfChunk, listPages } from './pages.js';
 import type { Page } from './row-group.js';
 import { requireWholeStruct } from './thrift.js';
@@ -30,6 +31,27 @@ export interface ReadChunk {
 const asciiOnly = (bytes: Uint8Array): string | undefined =>
   bytes.every((byte) => byte < 0x80) ? decodeUtf8(bytes) : undefined;
 
+/** Why a file does not end in PAR1, by how it starts. */
+const OTHER_STARTS: readonly (readonly [RegExp, string])[] = [
+  [
+    /^PAR1/,
+    'It starts as Parquet but does not end in PAR1, so it is cut short or still being written. Get a whole copy.',
+  ],
+  [/^$/, 'It is empty, and so no Parquet file.'],
+  [/^[^ -~]\x8b|^PK\cC\cD/, 'It is a gzip or zip archive. Unpack it first: Parquet compresses its own pages.'],
+  [/^version https:\/\/git-lfs/, 'It is a Git LFS pointer, and not the Parquet file itself. Run git lfs pull.'],
+  [/^\s*</, 'It is a web page or XML, and no Parquet file. Check that the URL is that of the raw file.'],
+];
+
+/** hyparquet takes U+FEFF at the start of a name for a byte order mark, and drops it. */
+function restoreMarks({ schema }: FileMetaData, footer: Uint8Array): void {
+  let at = footer.indexOf(0xef);
+  while (at >= 0 && (footer[at + 1] !== 0xbb || footer[at + 2] !== 0xbf)) at = footer.indexOf(0xef, at + 1);
+  if (at < 0) return;
+  const stored: { field_4: Uint8Array }[] = deserializeTCompactProtocol(cursorOn(footer)).field_2;
+  for (const [i, element] of schema.entries()) element.name = decodeUtf8(stored[i]?.field_4 as Uint8Array);
+}
+
 function fieldsOfSchema(root: SchemaTree): Map<string, ParquetField> {
   let count = 0;
   const leavesOf = (path: SchemaTree[]): ParquetField['leaves'] => {
@@ -44,18 +66,20 @@ function fieldsOfSchema(root: SchemaTree): Map<string, ParquetField> {
   return fields;
 }
 
-/** A Parquet file whose footer has been read. It is opened again whenever it is read after `close`. */
+/** A Parquet file whose footer has been read. It may be read again after `close`. */
 export class ParquetFile {
   fields: ReadonlyMap<string, ParquetField> = new Map();
   groups: FileMetaData['row_groups'] = [];
   readonly name: string;
-  private access: Promise<RandomAccess> | undefined;
+  private access: RandomAccess | undefined;
   private size = 0;
+  /** The checksum of its end, for knowing it again in a second download. */
+  private mark: readonly [length: number, checksum: number] | undefined;
 
   constructor(
     private readonly source: NamedSource<FileLike>,
-    readonly hyparquet: Hyparquet,
     readonly codecs: Codecs,
+    readonly timeZone: string | undefined,
     private readonly signal: AbortSignal,
   ) {
     this.name = source.name;
@@ -63,8 +87,13 @@ export class ParquetFile {
 
   private async using<Result>(task: (access: RandomAccess) => Result | Promise<Result>): Promise<Result> {
     try {
-      this.access ??= openRandomAccess(this.source.source, this.signal);
-      return await task(await this.access);
+      if (this.access === undefined) {
+        this.access = await openRandomAccess(this.source, this.signal);
+        const { mark } = this;
+        if (mark && (this.access.size !== this.size || crc32(await this.lastBytes(mark[0])) !== mark[1]))
+          throw changedFile();
+      }
+      return await task(this.access);
     } catch (error) {
       throw unreadable(this.name, error);
     }
@@ -76,24 +105,37 @@ export class ParquetFile {
     return bytes;
   }
 
-  /** The end of the file, from its footer or before. After the footer come its length and the magic word. */
-  private async tailWithFooter(): Promise<ArrayBuffer> {
+  /** The error for a file that does not end as Parquet does, by what it starts with. */
+  private async misfit(): Promise<Error> {
+    const start = new Uint8Array(Math.min(this.size, 24));
+    await this.using((access) => access.read(start, 0));
+    const [, why = 'It is no Parquet file, as it does not start or end with PAR1. Read CSV with readCsv.'] =
+      OTHER_STARTS.find(([magic]) => magic.test(String.fromCharCode(...start))) ?? [];
+    return unreadable(this.name, new Error(why));
+  }
+
+  /** The footer, with its length and the magic word that follow it. */
+  private async footer(): Promise<Uint8Array<ArrayBuffer>> {
     const guess = await this.lastBytes(Math.min(this.size, 2 ** 16));
-    requireIntact(guess.length >= 8 && asciiOnly(guess.subarray(-4)) === 'PAR1', 'it does not end in PAR1');
+    const magic = guess.length >= 8 ? asciiOnly(guess.subarray(-4)) : undefined;
+    if (magic === 'PARE') throw encrypted(this.name, 'Decrypt it with the program that wrote it.');
+    if (magic !== 'PAR1') throw await this.misfit();
+    if (this.access?.isDownloaded) this.mark = [guess.length, crc32(guess)];
     const length = cursorOn(guess).view.getUint32(guess.length - 8, true) + 8;
     requireIntact(length <= this.size, 'its footer is longer than it is');
-    const tail = length > guess.length ? await this.lastBytes(length) : guess;
-    requireWholeStruct(this.hyparquet, cursorOn(tail.subarray(-length)));
-    return tail.buffer;
+    const footer = (length > guess.length ? await this.lastBytes(length) : guess).slice(-length);
+    requireWholeStruct(cursorOn(footer));
+    return footer;
   }
 
   async readFooter(): Promise<void> {
-    const { hyparquet } = this;
     this.size = await this.using(({ size }) => size);
     try {
       const parsers = { ...PARSERS, stringFromBytes: asciiOnly };
-      const metadata = hyparquet.parquetMetadata(await this.tailWithFooter(), { parsers });
-      this.fields = fieldsOfSchema(hyparquet.parquetSchema(metadata));
+      const footer = await this.footer();
+      const metadata = parquetMetadata(footer.buffer, { parsers });
+      restoreMarks(metadata, footer);
+      this.fields = fieldsOfSchema(parquetSchema(metadata));
       this.groups = metadata.row_groups;
       for (const group of this.groups.keys()) {
         const rows = this.rowsIn(group);
@@ -123,7 +165,7 @@ export class ParquetFile {
 
   chunkOf(group: number, leaf: number): ColumnMetaData {
     const { meta_data: chunk, file_path: elsewhere } = this.groups[group]?.columns[leaf] ?? {};
-    requireIntact(chunk !== undefined && !elsewhere, 'a column is encrypted, absent or in another file');
+    requireIntact(chunk !== undefined && !elsewhere, 'a column is absent or in another file');
     return chunk;
   }
 
@@ -136,6 +178,20 @@ export class ParquetFile {
     }
   }
 
+  /** Says which columns of which row groups will be read. */
+  expect(groups: readonly number[], names: readonly string[]): void {
+    const fields = names.flatMap((name) => this.fields.get(name) ?? []);
+    this.access?.expect?.(
+      groups.flatMap((group) =>
+        fields.flatMap((field) =>
+          this.decoding(field, () =>
+            field.leaves.map(({ index }) => extentOfChunk(this.chunkOf(group, index), this.size)),
+          ),
+        ),
+      ),
+    );
+  }
+
   /** Reads the chunks of some fields in some row groups, end to end, into the array that `allocate` makes. */
   async readChunks(
     wanted: readonly (readonly [group: number, field: ParquetField])[],
@@ -145,6 +201,8 @@ export class ParquetFile {
     let total = 0;
     const placed = wanted.map(([group, field]) =>
       field.leaves.map(({ index }) => {
+        if (this.groups[group]?.columns[index]?.crypto_metadata)
+          throw encrypted(`column '${field.name}' of ${this.name}`, 'Name the others in the option columns.');
         const chunk = this.decoding(field, () => this.chunkOf(group, index));
         const [start, length] = this.decoding(field, () => extentOfChunk(chunk, this.size));
         const last = reads.at(-1);
@@ -155,7 +213,8 @@ export class ParquetFile {
         return { chunk, offset: total - length, length };
       }),
     );
-    for (const { chunk } of placed.flat()) await this.codecs.load(chunk.codec);
+    for (const codec of new Set(placed.flat().map(({ chunk }) => chunk.codec)))
+      await this.codecs.load(codec).catch((error: unknown) => Promise.reject(damaged(this.name, error)));
     const all = allocate(total);
     await this.using(async (access) => {
       // None may still be writing when the caller frees the array.
@@ -164,20 +223,42 @@ export class ParquetFile {
       );
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     });
-    return placed.map((leaves, i) =>
+    const chunks = placed.map((leaves, i) =>
       leaves.map(({ chunk, offset, length }) => {
         const bytes = all.subarray(offset, offset + length);
         return {
           bytes,
-          pages: this.decoding(wanted[i]?.[1] as ParquetField, () => listPages(this.hyparquet, bytes, chunk)),
+          pages: this.decoding(wanted[i]?.[1] as ParquetField, () => listPages(bytes, chunk)),
         };
       }),
     );
+    const zipped = chunks.flatMap((leaves, i) =>
+      leaves.flatMap((chunk) =>
+        chunk.pages.some(({ codec }) => codec === 'GZIP') ? [[chunk, wanted[i]?.[1].name] as const] : [],
+      ),
+    );
+    for (const [{ pages, bytes }, name] of zipped)
+      await this.codecs
+        .inflate(pages, bytes)
+        .catch((error: unknown) => Promise.reject(damaged(this.name, error, name)));
+    return chunks;
   }
 
-  async close(): Promise<void> {
+  /** The bytes that it holds because its server takes no ranges. */
+  get downloadedBytes(): number {
+    return this.access?.isDownloaded ? this.size : 0;
+  }
+
+  /** Throws unless all that was read is of one version of the file, and closes it. */
+  async finish(isLastUse: boolean): Promise<void> {
+    await this.using((access) => access.requireUnchanged?.());
+    await this.close(isLastUse);
+  }
+
+  /** Closes it. A download is held, unless this `forgets` it. */
+  async close(forgets: boolean): Promise<void> {
     const { access } = this;
-    this.access = undefined;
-    await access?.then((opened) => opened.close()).catch(() => {});
+    if (forgets && access?.isDownloaded) this.access = undefined;
+    await access?.close().catch(() => {});
   }
 }

@@ -4,6 +4,7 @@ import type { Dictionary } from '../../columns/dictionary.js';
 import { asMillisecondVector } from '../../columns/instants.js';
 import type { TileSeries } from '../../columns/tile-series.js';
 import { losslessTextOf } from '../../columns/utf8.js';
+import { timeZoneNamed } from '../../selectors/time-zone.js';
 import type { Machine } from '../../wasm/machine.js';
 import { requireIntact } from './errors.js';
 import type { Conversion } from './row-group.js';
@@ -52,6 +53,8 @@ export class PlainReader {
     requireIntact(this.next <= this.end, TOO_FEW);
     if (conversion.kind === 'instant') {
       const times = asMillisecondVector(machine, next, count, conversion.unit);
+      if (conversion.timeZone !== undefined)
+        timeZoneNamed(conversion.timeZone, '')?.placeAll(machine.f64.subarray(times / 8, times / 8 + count));
       if (this.series.layout.dates) kernels.toDateTimes(times, count, target);
       else kernels.copyBytes(target, times, 8 * count);
     } else if (conversion.isBigEndian) kernels.takeLimbs(next, width, conversion.limb ?? 0, count, target);

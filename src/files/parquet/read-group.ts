@@ -6,6 +6,7 @@ import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
 import type { Page } from './row-group.js';
 import { bodyStartOf, hasIndices } from './row-group.js';
 import { openPage, plainBytesOf } from './script-pages.js';
+import type { RunReader } from './script-runs.js';
 
 /** The encodings that the kernels read, besides dictionary indices. RLE is for booleans. */
 const isCommon = (page: Page): boolean => hasIndices(page) || page.encoding === 'PLAIN' || page.encoding === 'RLE';
@@ -15,16 +16,19 @@ type Pieces = readonly [page: Page, pieces: readonly Uint8Array[]];
 
 /** A page as workers can read it. Rare codecs and encodings are undone here, so that all that follows is the same. */
 function portable(file: ParquetFile, { leaves }: ParquetField, page: Page, bytes: Uint8Array): Pieces {
-  const { hyparquet, codecs } = file;
+  const { codecs } = file;
   const codec = 'UNCOMPRESSED';
   if (isCommon(page) && codecs.isPortable(page)) return [page, [bytes.subarray(page.start, page.end)]];
   if (isCommon(page))
-    return [{ ...page, codec }, [bytes.subarray(page.start, bodyStartOf(page)), codecs.bodyOf(page, bytes)]];
+    return [
+      { ...page, codec, checksum: undefined },
+      [bytes.subarray(page.start, bodyStartOf(page)), codecs.bodyOf(page, bytes)],
+    ];
   const { path } = leaves[0] as ParquetField['leaves'][number];
-  const { definitionBytes, values } = openPage(hyparquet, codecs, page, bytes, path);
-  const body = plainBytesOf(values, path.at(-1)?.element.type === 'BYTE_ARRAY');
+  const { definitionBytes, values } = openPage(codecs, page, bytes, path);
+  const body = plainBytesOf(values as Exclude<typeof values, RunReader>, path.at(-1)?.element.type === 'BYTE_ARRAY');
   return [
-    { ...page, codec, encoding: 'PLAIN', levels: [0, definitionBytes.length], size: body.length },
+    { ...page, codec, checksum: undefined, encoding: 'PLAIN', levels: [0, definitionBytes.length], size: body.length },
     [definitionBytes, body],
   ];
 }

@@ -1,4 +1,5 @@
 import type { ColumnType } from '../../columns/extent.js';
+import { rowsPerFrame } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
 import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
 import { privateMachine } from '../../wasm/loader.js';
@@ -103,13 +104,13 @@ class ParquetScan {
       place,
       this.scripted.map(({ column }) => column.name),
     );
+    const readers = new Map(this.scripted.map((script, i) => [script.column.name, script.series(place, chunks[i])]));
     return (frame) => {
-      const others = new Map(this.scripted.map((script, i) => [script.column.name, script.series(place, chunks[i])]));
       const names = this.columns.map(({ name }) => name);
       return new Frame(
         frame.length,
         names,
-        names.map((name) => others.get(name) ?? frame.column(name)),
+        names.map((name) => readers.get(name)?.(frame.length) ?? frame.column(name)),
         true,
       );
     };
@@ -118,6 +119,10 @@ class ParquetScan {
   async *parts(): AsyncGenerator<FilePart, void, void> {
     const { groups, catalog } = this;
     const totalRows = rowsOf(groups);
+    catalog.expect(
+      groups,
+      this.columns.map(({ name }) => name),
+    );
     const remarks =
       totalRows < rowsOf(catalog.groups)
         ? ['Row groups that the filter rules out are not read, nor their rows counted.']
@@ -130,7 +135,7 @@ class ParquetScan {
       yield { extent: await this.extentOf(places), complete, totalRows, isSmall, remarks };
       start += places.length;
       left -= rowsOf(places);
-      if (groups[start]?.file !== place.file) await place.file.close();
+      if (groups[start]?.file !== place.file) await catalog.leave(place.file);
     }
   }
 
@@ -182,10 +187,21 @@ export async function* tablesOfValues(
     await catalog.open(sources, signal);
     const { names, groups } = catalog;
     const columns = names.map((name) => new ScriptColumn(catalog.column(name), false));
+    const most = rowsPerFrame(
+      names.length,
+      columns.some(({ column }) => column.value === 'object'),
+    );
+    catalog.expect(groups, names);
     for (const [i, place] of groups.entries()) {
-      const chunks = await readForScript(place, place.file.rowsIn(place.group) > 0 ? names : []);
-      yield Object.fromEntries(columns.map((script, at) => [names[at], script.values(place, chunks[at])]));
-      if (groups[i + 1]?.file !== place.file) await place.file.close();
+      let left = place.file.rowsIn(place.group);
+      const chunks = await readForScript(place, left > 0 ? names : []);
+      const readers = columns.map((script, at) => script.values(place, chunks[at]));
+      do {
+        const rows = Math.min(left, most);
+        yield Object.fromEntries(readers.map((take, at) => [names[at], take(rows)]));
+        left -= rows;
+      } while (left > 0);
+      if (groups[i + 1]?.file !== place.file) await catalog.leave(place.file);
     }
   } finally {
     await catalog.close();

@@ -1,5 +1,7 @@
 import type { Extent } from '../../columns/extent.js';
 import type { TimeUnit } from '../../columns/instants.js';
+import { crc32 } from '../../core/crc32.js';
+import { requireIntact } from './errors.js';
 
 /** A page of a column chunk, as plain data. */
 export interface Page {
@@ -16,12 +18,14 @@ export interface Page {
   readonly codec: string;
   /** The bytes that it has once decompressed, without `levels`. */
   readonly size: number;
+  /** The CRC-32 of its bytes as they lie, if the writer stored one. */
+  readonly checksum: number | undefined;
 }
 
 /** How the kernels turn a column's stored values into those of a tile. */
 export type Conversion =
   | { readonly kind: 'copy' | 'limb'; readonly width: number; readonly limb?: number; readonly isBigEndian?: boolean }
-  | { readonly kind: 'instant'; readonly width: number; readonly unit: TimeUnit }
+  | { readonly kind: 'instant'; readonly width: number; readonly unit: TimeUnit; readonly timeZone: string | undefined }
   | { readonly kind: 'boolean' | 'text' };
 
 /** One column of a row group. */
@@ -50,4 +54,12 @@ export function bodyStartOf({ start, levels }: Page): number {
 /** Whether a page holds indices into its chunk's dictionary. */
 export function hasIndices({ isDictionary, encoding }: Page): boolean {
   return !isDictionary && encoding.endsWith('_DICTIONARY');
+}
+
+/** What is wrong with a page whose checksum does not match. */
+export const BAD_CHECKSUM = "a page's checksum does not match";
+
+/** Throws unless a page is what its writer's checksum says. */
+export function requireChecksum({ checksum, start, end }: Page, bytes: Uint8Array): void {
+  requireIntact(checksum === undefined || checksum === crc32(bytes.subarray(start, end)), BAD_CHECKSUM);
 }

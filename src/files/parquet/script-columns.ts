@@ -12,7 +12,7 @@ import type { ValueKind } from './column-kinds.js';
 import { scaleOf, unitOf } from './column-kinds.js';
 import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
 import type { Values } from './script-values.js';
-import { valuesOfField } from './script-values.js';
+import { fieldReader } from './script-values.js';
 
 /** What stands for a value where values are told apart. */
 function signatureOf(value: unknown): string {
@@ -52,36 +52,42 @@ export class ScriptColumn {
     return first ?? value;
   }
 
-  /** Its values in a row group. `chunks` is `undefined` if the file lacks it. */
-  values({ file, group }: Located, chunks: readonly ReadChunk[] | undefined): Values {
+  /** A function that gives its next values in a row group. `chunks` is `undefined` if the file lacks it. */
+  values({ file }: Located, chunks: readonly ReadChunk[] | undefined): (rows: number) => Values {
     const { column } = this;
-    const [kind, field, rows] = [column.kinds.get(file), file.fields.get(column.name), file.rowsIn(group)];
-    if (kind === undefined || field === undefined || chunks === undefined) return new Array(rows).fill(null);
+    const [kind, field] = [column.kinds.get(file), file.fields.get(column.name)];
+    if (kind === undefined || field === undefined || chunks === undefined) return (rows) => new Array(rows).fill(null);
     const { element } = field.tree;
     const asStored = kind.value === 'bigint' && (scaleOf(element) ?? unitOf(element)) !== undefined;
-    const values = valuesOfField(file, field, chunks, rows, asStored);
-    if (kind.value === 'date') return mapPresent(values, (time: number) => new Date(Math.floor(time)));
-    if (column.value === 'object' && this.isKey)
-      return mapPresent(values, (value) =>
-        typeof value === 'object' ? this.firstFor(signatureOf(value), value) : value,
-      );
-    return kind.value === column.value
-      ? values
-      : mapPresent(values, (value) => castTo(column.value, value, column, file));
+    const take = fieldReader(file, field, chunks, asStored);
+    return (rows) => {
+      const values = take(rows);
+      if (kind.value === 'date') return mapPresent(values, (time: number) => new Date(Math.floor(time)));
+      if (column.value === 'object' && this.isKey)
+        return mapPresent(values, (value) =>
+          typeof value === 'object' ? this.firstFor(signatureOf(value), value) : value,
+        );
+      return kind.value === column.value
+        ? values
+        : mapPresent(values, (value) => castTo(column.value, value, column, file));
+    };
   }
 
   /** The same for a job, to which a decimal column gives its digits too. */
-  series(place: Located, chunks: readonly ReadChunk[] | undefined): Series {
-    const { file, group } = place;
+  series(place: Located, chunks: readonly ReadChunk[] | undefined): (rows: number) => Series {
+    const { file } = place;
     const { name, kinds, value } = this.column;
     const scale = value === 'number' ? kinds.get(file)?.scale : undefined;
-    if (scale === undefined || chunks === undefined) return seriesOf(this.values(place, chunks)) as Series;
-    const digits = valuesOfField(file, file.fields.get(name) as ParquetField, chunks, file.rowsIn(group), true) as (
-      | bigint
-      | null
-    )[];
-    if (this.isKey) for (const unscaled of digits) if (unscaled !== null) this.requireOwnNumber({ unscaled, scale });
-    return decimalSeriesOf(digits, scale);
+    if (scale === undefined || chunks === undefined) {
+      const take = this.values(place, chunks);
+      return (rows) => seriesOf(take(rows)) as Series;
+    }
+    const take = fieldReader(file, file.fields.get(name) as ParquetField, chunks, true);
+    return (rows) => {
+      const digits = take(rows) as (bigint | null)[];
+      if (this.isKey) for (const unscaled of digits) if (unscaled !== null) this.requireOwnNumber({ unscaled, scale });
+      return decimalSeriesOf(digits, scale);
+    };
   }
 
   private requireOwnNumber(digits: Digits): void {

@@ -1,24 +1,27 @@
-import type { DecodedArray, Encoding, SchemaTree } from 'hyparquet';
+import type { DecodedArray, SchemaTree } from 'hyparquet';
 import { millisecondsOf } from '../../columns/instants.js';
 import type { TypedArray } from '../../columns/storage.js';
 import { copyInto, storageNamed, typedArrayName } from '../../columns/storage.js';
 import { losslessTextOf } from '../../columns/utf8.js';
 import { failure } from '../../core/errors.js';
 import { nearestNumber } from '../../exact/decimal.js';
-import { scaleOf, unitOf } from './column-kinds.js';
+import { timeZoneNamed } from '../../selectors/time-zone.js';
+import { isOnTheClock, scaleOf, unitOf } from './column-kinds.js';
 import { requireIntact } from './errors.js';
-import type { Hyparquet } from './library.js';
-import { PARSERS } from './library.js';
+import { assembleLists, assembleNested, convert, DEFAULT_PARSERS, getMaxDefinitionLevel, PARSERS } from './library.js';
 import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
+import type { Page } from './row-group.js';
 import { hasIndices } from './row-group.js';
+import type { OpenPage } from './script-pages.js';
 import { openPage } from './script-pages.js';
+import { RunReader } from './script-runs.js';
 
 // A column as JavaScript values: for iterating by hand, for types that no kernel reads, and where WASM is refused.
 
 /** The values of a column in one row group. */
 export type Values = readonly unknown[] | TypedArray;
 
-type Decoder = Parameters<Hyparquet['convert']>[1];
+type Decoder = Parameters<typeof convert>[1];
 
 /** The integer that a value stores. */
 function storedInteger(value: unknown): bigint {
@@ -31,9 +34,9 @@ function storedInteger(value: unknown): bigint {
 }
 
 function converterFor(
-  hyparquet: Hyparquet,
   path: SchemaTree[],
   asStored: boolean,
+  timeZone: string | undefined,
 ): (stored: DecodedArray) => DecodedArray {
   const { element } = path.at(-1) as SchemaTree;
   const [scale, unit] = [scaleOf(element), unitOf(element)];
@@ -41,14 +44,20 @@ function converterFor(
     Array.from(stored as unknown[], convert);
   if (asStored && element.type !== 'INT96') return each(storedInteger);
   if (scale !== undefined) return each((value) => nearestNumber({ unscaled: storedInteger(value), scale }));
-  if (unit !== undefined && element.type !== 'INT96') return each((value) => millisecondsOf(value as number, unit));
+  const zone = timeZone !== undefined && isOnTheClock(element) ? timeZoneNamed(timeZone, '') : undefined;
+  if (unit !== undefined && element.type !== 'INT96')
+    return (stored) => {
+      const times = Float64Array.from(stored as number[], (value) => millisecondsOf(value, unit));
+      zone?.placeAll(times);
+      return Array.from(times);
+    };
   const parsers = {
-    ...hyparquet.DEFAULT_PARSERS,
+    ...DEFAULT_PARSERS,
     ...PARSERS,
     ...(asStored && { timestampFromNanoseconds: BigInt }),
     stringFromBytes: (bytes: Uint8Array) => bytes && losslessTextOf(bytes),
   };
-  return (stored) => hyparquet.convert(stored, { element, schemaPath: path, parsers } as Decoder);
+  return (stored) => convert(stored, { element, schemaPath: path, parsers } as Decoder);
 }
 
 function joinedPages(parts: readonly DecodedArray[]): Values {
@@ -65,43 +74,90 @@ function joinedPages(parts: readonly DecodedArray[]): Values {
   return column;
 }
 
-function leafValues(
-  { hyparquet, codecs }: ParquetFile,
-  { bytes, pages }: ReadChunk,
-  path: SchemaTree[],
-  asStored: boolean,
-): Values {
-  const convert = converterFor(hyparquet, path, asStored);
-  const parts: DecodedArray[] = [];
-  let dictionary: DecodedArray = [];
-  for (const page of pages) {
-    const { repetitions, definitions, values: stored } = openPage(hyparquet, codecs, page, bytes, path);
-    if (page.isDictionary) dictionary = convert(stored);
-    if (page.isDictionary || page.count === 0) continue;
-    if (hasIndices(page))
-      requireIntact(
-        (stored as number[]).every((index) => index >= 0 && index < dictionary.length),
-        'an index is outside its dictionary',
-      );
-    const values = hasIndices(page)
-      ? hyparquet.convertWithDictionary(stored, dictionary, page.encoding as Encoding, {} as Decoder)
-      : convert(stored);
-    // A list may go on from one page to the next.
-    const output = definitions.length > 0 && parts.length > 0 ? (parts.pop() as unknown[]) : [];
-    parts.push(hyparquet.assembleLists(output, definitions, repetitions, values, path));
+/** The values of one stored column, some rows at a time. A few bytes may stand for millions of rows. */
+class LeafReader {
+  private readonly convert: (stored: DecodedArray) => DecodedArray;
+  private readonly deepest: number;
+  private dictionary: DecodedArray = [];
+  private nextPage = 0;
+  private page!: OpenPage;
+  private isIndexed = false;
+  /** The levels that the page still has, and how many of its values have been taken. */
+  private left = 0;
+  private taken = 0;
+
+  constructor(
+    private readonly file: ParquetFile,
+    private readonly chunk: ReadChunk,
+    readonly path: SchemaTree[],
+    asStored: boolean,
+  ) {
+    this.convert = converterFor(path, asStored, file.timeZone);
+    this.deepest = getMaxDefinitionLevel(path);
   }
-  return joinedPages(parts);
+
+  private hasMore(): boolean {
+    const { bytes, pages } = this.chunk;
+    while (this.left === 0 && this.nextPage < pages.length) {
+      const page = pages[this.nextPage++] as Page;
+      this.page = openPage(this.file.codecs, page, bytes, this.path);
+      if (page.isDictionary) this.dictionary = this.convert(this.page.values as DecodedArray);
+      else [this.left, this.taken, this.isIndexed] = [page.count, 0, hasIndices(page)];
+    }
+    return this.left > 0;
+  }
+
+  private nextValues(count: number): DecodedArray {
+    const { values } = this.page;
+    if (!(values instanceof RunReader)) {
+      this.taken += count;
+      return this.convert(count === values.length ? values : values.slice(this.taken - count, this.taken));
+    }
+    const entries = this.isIndexed ? this.dictionary : [false, true];
+    const found: unknown[] = [];
+    while (found.length < count) {
+      const index = values.next();
+      requireIntact(index < entries.length, 'an index is outside its dictionary');
+      found.push(entries[index]);
+    }
+    return found;
+  }
+
+  /** The next rows. A list may go on from one page to the next, so a row ends only where another starts. */
+  take(rows: number): Values {
+    const [repetitions, definitions, parts]: [number[], number[], DecodedArray[]] = [[], [], []];
+    for (let started = 0; (started < rows || this.page?.repetitions) && this.hasMore(); ) {
+      const { page } = this;
+      let present = 0;
+      if (page.definitions === undefined) {
+        present = Math.min(this.left, rows - started);
+        started += present;
+        this.left -= present;
+      }
+      for (; page.definitions !== undefined && this.left > 0; this.left--) {
+        if ((page.repetitions?.peek() ?? 0) === 0 && started++ === rows) break;
+        if (page.repetitions !== undefined) repetitions.push(page.repetitions.next());
+        const level = page.definitions.next();
+        definitions.push(level);
+        if (level === this.deepest) present++;
+      }
+      parts.push(this.nextValues(present));
+      if (started > rows) break;
+    }
+    const values = joinedPages(parts) as DecodedArray;
+    return (
+      definitions.length === 0 ? values : assembleLists([], definitions, repetitions, values, this.path)
+    ) as Values;
+  }
 }
 
-/** The values of a field, as hyparquet gives them. With `asStored`, a decimal or a timestamp gives its stored integers. */
-export function valuesOfField(
+/** A function that gives the next rows of a field, as hyparquet has them. With `asStored`, a decimal or a timestamp gives its stored integers. */
+export function fieldReader(
   file: ParquetFile,
   field: ParquetField,
   chunks: readonly ReadChunk[],
-  rows: number,
   asStored: boolean,
-): Values {
-  const { hyparquet } = file;
+): (rows: number) => Values {
   const { tree, leaves, name } = field;
   const unsupported = leaves
     .map(({ path }) => path.at(-1)?.element.converted_type)
@@ -110,16 +166,17 @@ export function valuesOfField(
     const message = `Column '${name}' of ${file.name} has the Parquet type ${unsupported}, which is not supported. Name the others in the option columns.`;
     throw failure(TypeError, 'COLUMN_TYPE', message);
   }
-  return file.decoding(field, () => {
-    const columns = new Map(
-      leaves.map(({ path }, i) => [
-        (path.at(-1) as SchemaTree).path.join('.'),
-        leafValues(file, chunks[i] as ReadChunk, path, asStored) as DecodedArray,
-      ]),
-    );
-    if (tree.children.length > 0) hyparquet.assembleNested(columns, tree, { ...hyparquet.DEFAULT_PARSERS, ...PARSERS });
-    const values = columns.get(name);
-    requireIntact(values?.length === rows, 'it has the wrong number of rows');
-    return values as Values;
-  });
+  const readers = file.decoding(field, () =>
+    leaves.map(({ path }, i) => new LeafReader(file, chunks[i] as ReadChunk, path, asStored)),
+  );
+  return (rows) =>
+    file.decoding(field, () => {
+      const columns = new Map(
+        readers.map((reader) => [(reader.path.at(-1) as SchemaTree).path.join('.'), reader.take(rows) as DecodedArray]),
+      );
+      if (tree.children.length > 0) assembleNested(columns, tree, { ...DEFAULT_PARSERS, ...PARSERS });
+      const values = columns.get(name);
+      requireIntact(values?.length === rows, 'it has the wrong number of rows');
+      return values as Values;
+    });
 }

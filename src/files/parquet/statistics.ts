@@ -1,13 +1,15 @@
 import { isDate } from '../../core/kinds.js';
 import { isNumeric } from '../../core/order.js';
-import { fieldNamedBy, linksOf, planOf } from '../../core/plan.js';
+import { fieldNamedBy, fieldsOf, linksOf, planOf } from '../../core/plan.js';
 import { COMPARISONS, mirrored } from '../../selectors/arrows/coercions.js';
 import { readFunction } from '../../selectors/arrows/read-function.js';
+import { callsAmong } from '../../selectors/arrows/required-fields.js';
 import { Obstacle } from '../../selectors/arrows/tokens.js';
 import type { Reader } from '../../selectors/selector.js';
+import { DAY } from '../../selectors/time-zone.js';
 import type { Located, TableColumn } from './catalog.js';
 import type { ColumnKind } from './column-kinds.js';
-import { isUnsigned, scaleOf, unitOf } from './column-kinds.js';
+import { isOnTheClock, isUnsigned, scaleOf, unitOf } from './column-kinds.js';
 import type { ParquetField, ParquetFile } from './parquet-file.js';
 
 /** What a row group's statistics say of one column, in the values that a job gets. */
@@ -35,6 +37,9 @@ function boundsOf(file: ParquetFile, group: number, field: ParquetField, kind: C
   // A writer may have cut the greatest string short.
   if (type === 'string')
     return [least as string, statistics.is_max_value_exact ? (greatest as string) : `${greatest}\uffff`];
+  // No zone is a day from UTC.
+  if (kind.unit !== undefined && file.timeZone !== undefined && isOnTheClock(element))
+    return [(least as number) - DAY, (greatest as number) + DAY];
   if (kind.value === 'date') return [Math.floor(least as number), greatest as number];
   if (scale === undefined) return type === 'boolean' ? undefined : [least as Bound, greatest as Bound];
   // hyparquet's numbers for decimals need not be the nearest.
@@ -112,7 +117,11 @@ function mayPass(predicate: unknown, find: RangeFinder): boolean {
     case 'isIn':
       return (second as unknown[]).some((value) => mayHold(range, '==', value));
     default:
-      return OPERATORS[plan.factory] === undefined || mayHold(range, OPERATORS[plan.factory] as string, second);
+      return (
+        OPERATORS[plan.factory] === undefined ||
+        typeof second === 'function' ||
+        mayHold(range, OPERATORS[plan.factory] as string, second)
+      );
   }
 }
 
@@ -122,6 +131,7 @@ export function mayPassAll(predicates: readonly unknown[], find: RangeFinder): b
     const formula = planOf(predicate) ? predicate : readFunction(predicate as Reader).formula;
     if (formula instanceof Obstacle) return true;
     if (!mayPass(formula, find)) return false;
+    if (callsAmong(fieldsOf(formula))) return true;
   }
   return true;
 }

@@ -1,7 +1,9 @@
 // hyparquet makes each Thrift list as long as it claims to be before reading it, so a few hundred false bytes could take
 // gigabytes. A struct is therefore walked first, which allocates nothing and ends at the first byte that is not there.
+
 import { requireIntact } from './errors.js';
-import type { cursorOn, Hyparquet } from './library.js';
+import type { cursorOn } from './library.js';
+import { readVarInt } from './library.js';
 
 type Cursor = ReturnType<typeof cursorOn>;
 
@@ -13,28 +15,27 @@ function nextByte(cursor: Cursor): number {
   return cursor.view.getUint8(cursor.offset++);
 }
 
-function lengthAt(hyparquet: Hyparquet, cursor: Cursor): number {
-  const length = hyparquet.readVarInt(cursor);
+function lengthAt(cursor: Cursor): number {
+  const length = readVarInt(cursor);
   requireIntact(length >= 0 && cursor.offset + length <= cursor.view.byteLength, 'a header has a false length');
   return length;
 }
 
-function skip(hyparquet: Hyparquet, cursor: Cursor, type: number): void {
+function skip(cursor: Cursor, type: number): void {
   if (type === Type.Struct) {
     for (let head = nextByte(cursor); (head & 15) !== Type.Stop; head = nextByte(cursor)) {
-      if (head >> 4 === 0) hyparquet.readVarInt(cursor);
+      if (head >> 4 === 0) readVarInt(cursor);
       // A boolean field has its value in its type.
-      if ((head & 15) > Type.False) skip(hyparquet, cursor, head & 15);
+      if ((head & 15) > Type.False) skip(cursor, head & 15);
     }
   } else if (type === Type.List) {
     const head = nextByte(cursor);
-    for (let left = head >> 4 === 15 ? lengthAt(hyparquet, cursor) : head >> 4; left > 0; left--)
-      skip(hyparquet, cursor, head & 15);
+    for (let left = head >> 4 === 15 ? lengthAt(cursor) : head >> 4; left > 0; left--) skip(cursor, head & 15);
   } else if (type === Type.Binary) {
-    const length = lengthAt(hyparquet, cursor);
+    const length = lengthAt(cursor);
     cursor.offset += length;
   } else if (type === Type.Double) cursor.offset += 8;
-  else if (type >= Type.I16 && type <= Type.I64) hyparquet.readVarInt(cursor);
+  else if (type >= Type.I16 && type <= Type.I64) readVarInt(cursor);
   else {
     requireIntact(type >= Type.True && type <= Type.Byte, 'a header has a value of no known type');
     nextByte(cursor);
@@ -42,6 +43,6 @@ function skip(hyparquet: Hyparquet, cursor: Cursor, type: number): void {
 }
 
 /** Throws unless all that the struct at a cursor claims to hold is there. The cursor stays where it is. */
-export function requireWholeStruct(hyparquet: Hyparquet, { view, offset }: Cursor): void {
-  skip(hyparquet, { view, offset }, Type.Struct);
+export function requireWholeStruct({ view, offset }: Cursor): void {
+  skip({ view, offset }, Type.Struct);
 }

@@ -1,4 +1,5 @@
-import { tableOf } from '../../columns/extent.js';
+import type { Tiles } from '../../columns/extent.js';
+import { rowsPerFrame, tableOf } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
 import type { Decoded } from '../../workers/extent-tasks.js';
 import { gatherTiles } from '../../workers/extent-tasks.js';
@@ -15,8 +16,34 @@ interface Pending {
   readonly answer: Promise<Decoded<unknown> | undefined> | undefined;
 }
 
-async function decodeHere(scan: Scan, part: FilePart): Promise<Decoded<Frame>> {
-  return new Scheduler({}, () => undefined).run(gatherTiles(part.extent, scan.tilesOf(part)), () => undefined);
+/** Decodes a part on the calling thread, in frames of bounded size. */
+async function* decodeHere(scan: Scan, part: FilePart): AsyncGenerator<Decoded<Frame>, void, void> {
+  const { extent } = part;
+  const tiles = scan.tilesOf(part);
+  let hasEnded = false;
+  function* someTiles(): Tiles {
+    for (
+      let rows = 0;
+      rows < rowsPerFrame(extent.columns.length, part.complete !== undefined) || extent.rows === undefined;
+    ) {
+      const step = tiles.next();
+      hasEnded = step.done === true;
+      if (step.done) return step.value;
+      rows += step.value.length;
+      yield step.value;
+    }
+    return 0;
+  }
+  try {
+    while (!hasEnded)
+      yield await new Scheduler({}, () => undefined).run(gatherTiles(extent, someTiles()), () => undefined);
+  } finally {
+    tiles.return(0);
+  }
+}
+
+function isBounded({ extent: { rows = 0, columns }, complete }: FilePart): boolean {
+  return rows <= rowsPerFrame(columns.length, complete !== undefined);
 }
 
 /** The parts of a scan as frames, for whatever needs their rows on the calling thread. Workers decode a few ahead. */
@@ -37,20 +64,25 @@ export async function* decodedFrames(scan: Scan): AsyncGenerator<Frame, void, vo
           failure = { error };
         });
         if (part === undefined) break;
-        queue.push({ part, answer: ahead > 1 && scan.mayDelegate(part) ? delegate(part) : undefined });
+        queue.push({
+          part,
+          answer: ahead > 1 && scan.mayDelegate(part) && isBounded(part) ? delegate(part) : undefined,
+        });
       }
       if (queue.length === 0) break;
       const { part, answer } = queue[0] as Pending;
       const sent = await answer;
-      const decoded = sent
-        ? { ...sent, saved: fromWireFrame(sent.saved as WireFrame, undefined) }
-        : await decodeHere(scan, part);
+      const frames = sent
+        ? [{ ...sent, saved: fromWireFrame(sent.saved as WireFrame, undefined) }]
+        : decodeHere(scan, part);
+      for await (const decoded of frames) {
+        scan.finish(part, decoded);
+        const { length, names, columns } = decoded.saved;
+        const frame = tableOf(length, names, columns);
+        if (length > 0 || part.extent.rows === undefined) yield part.complete?.(frame) ?? frame;
+      }
       queue.shift();
       releasePart(part);
-      scan.finish(part, decoded);
-      const { length, names, columns } = decoded.saved;
-      const frame = tableOf(length, names, columns);
-      yield part.complete?.(frame) ?? frame;
     }
     if (failure !== undefined) throw failure.error;
   } finally {

@@ -1,7 +1,8 @@
 import { reworded } from '../../core/errors.js';
 import { isError } from '../../core/kinds.js';
 import type { FieldUse } from '../../core/plan.js';
-import { nameOfField, requiredAmong } from '../../core/plan.js';
+import { namesAmong } from '../../core/plan.js';
+import { requiredAmong } from '../../selectors/arrows/required-fields.js';
 import { defaultThreads } from '../../workers/settings.js';
 import type { Pull, Reading } from '../reading.js';
 import { BatchSource } from '../sources/batch-source.js';
@@ -24,7 +25,7 @@ export class FileSource extends BatchSource {
 
   override open(reading: Reading, fields: readonly FieldUse[]): Pull {
     if (this.scan.request === EVERYTHING) {
-      const [names, required] = [fields.map(nameOfField), requiredAmong(fields)];
+      const [names, required] = [namesAmong(fields), requiredAmong(fields)];
       this.scan.request = { ...EVERYTHING, names, required, threads: defaultThreads() };
     }
     return super.open(reading, fields);

@@ -32,7 +32,7 @@ export interface FilePart {
   readonly shareRead?: number | undefined;
   /** Whether the whole input is too little to start a worker for. */
   readonly isSmall: boolean;
-  /** Adds the columns that only the calling thread can make to those of the extent. All parts have this, or none. */
+  /** Adds the columns that only the calling thread can make to the next rows of the extent. All parts have this, or none. */
   readonly complete?: ((decoded: Frame) => Frame) | undefined;
   /** What to add to an error about a value. */
   readonly remarks: readonly string[];

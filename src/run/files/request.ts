@@ -1,8 +1,9 @@
 import { isPlainObject } from '../../core/codec.js';
-import { nameOfField, planOf, requiredAmong } from '../../core/plan.js';
+import { namesAmong, planOf } from '../../core/plan.js';
 import type { Definition } from '../../engine/definition.js';
 import { builtInDefinition } from '../../engine/definition.js';
 import { readFunction } from '../../selectors/arrows/read-function.js';
+import { requiredAmong } from '../../selectors/arrows/required-fields.js';
 import type { Predicate } from '../../selectors/predicates.js';
 import type { Reader } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
@@ -101,7 +102,7 @@ export function requestOf({ pipeline: { operations }, terminal, threads }: Query
   if (others < 0 && terminal.plan?.factory === 'filtering') filters.push(terminal.plan.args[0] as Predicate<unknown>);
   const fields = fieldsEntering(operations, terminal.fields);
   return {
-    names: [...new Set([...fields.map(nameOfField), ...namesIn(use.reads)])],
+    names: [...new Set([...namesAmong(fields), ...namesIn(use.reads)])],
     required: requiredAmong(fields),
     isWhole: use.reads.has(ELEMENT),
     keys: namesIn(use.keys),

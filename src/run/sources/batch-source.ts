@@ -3,6 +3,7 @@ import { isIterable } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import type { FieldUse } from '../../core/plan.js';
 import { type AsyncWork, awaited } from '../../core/work.js';
+import { requiredAmong } from '../../selectors/arrows/required-fields.js';
 import { END, PAUSE, type Pull, Reading } from '../reading.js';
 import { watchingFields } from './field-check.js';
 import { FrameSource, type Source, sourceOf } from './source.js';
@@ -144,7 +145,7 @@ export class BatchSource implements Source {
         }
         if (batch === undefined) return END;
         inner = new Reading();
-        pull = batch.open(inner, batch instanceof FrameSource ? fields : []);
+        pull = batch.open(inner, batch instanceof FrameSource ? requiredAmong(fields) : []);
       }
     };
     return watchingFields(next, fields);

@@ -1,6 +1,7 @@
 import { type Frame, unknownField } from '../../columns/frame.js';
 import { isAbsent } from '../../core/missing.js';
-import { type FieldUse, nameOfField, requiredAmong } from '../../core/plan.js';
+import { expectedAmong, type FieldUse, namesAmong } from '../../core/plan.js';
+import { requiredAmong } from '../../selectors/arrows/required-fields.js';
 import { END, PAUSE, type Pull } from '../reading.js';
 
 /** The names in an error come from this many elements. */
@@ -10,11 +11,7 @@ const SAMPLED = 100;
 class FieldSearch {
   private readonly sample: unknown[] = [];
 
-  private unseen: readonly string[];
-
-  constructor(fields: readonly FieldUse[]) {
-    this.unseen = requiredAmong(fields);
-  }
+  constructor(private unseen: readonly string[]) {}
 
   get isDone(): boolean {
     return this.unseen.length === 0;
@@ -37,7 +34,7 @@ class FieldSearch {
 
 /** Throws unless each field is in one of the elements, or there are none. */
 export function requireFieldsIn(length: number, at: (row: number) => unknown, fields: readonly FieldUse[]): void {
-  const search = new FieldSearch(fields);
+  const search = new FieldSearch(requiredAmong(fields));
   for (let row = 0; row < length && !search.isDone; row++) search.see(at(row));
   search.conclude();
 }
@@ -45,9 +42,10 @@ export function requireFieldsIn(length: number, at: (row: number) => unknown, fi
 /** Throws unless a frame has these fields, in columns that can be read. */
 export function requireFields(frame: Frame, fields: readonly FieldUse[]): void {
   if (fields.length === 0) return;
-  if (frame.isTable)
-    for (const field of fields)
-      (typeof field === 'string' || frame.find(field.optional)) && frame.column(nameOfField(field));
+  if (frame.isTable) {
+    for (const name of requiredAmong(fields)) frame.column(name);
+    for (const name of namesAmong(fields)) if (frame.find(name)) frame.column(name);
+  }
   // One number has the fields that all have.
   else
     requireFieldsIn(
@@ -57,15 +55,20 @@ export function requireFields(frame: Frame, fields: readonly FieldUse[]): void {
     );
 }
 
-/** The same elements, with an error at their end if a field was in none. */
+/** The same elements, with an error at their end if a field was in none. Each is looked at once the job is done with it. */
 export function watchingFields(upstream: Pull, fields: readonly FieldUse[]): Pull {
-  if (fields.length === 0) return upstream;
-  const search = new FieldSearch(fields);
+  const search = new FieldSearch(expectedAmong(fields));
+  if (search.isDone) return upstream;
+  let last = PAUSE;
   return () => {
-    const element = upstream();
-    if (search.isDone || element === PAUSE) return element;
-    if (element === END) search.conclude();
-    else search.see(element);
-    return element;
+    if (!search.isDone && last !== PAUSE) search.see(last);
+    last = upstream();
+    if (last === END) search.conclude();
+    return last;
   };
+}
+
+/** As `watchingFields`, for a source that has been found to have the fields that no function may write. */
+export function watchingWrittenFields(upstream: Pull, fields: readonly FieldUse[]): Pull {
+  return requiredAmong(fields).length < expectedAmong(fields).length ? watchingFields(upstream, fields) : upstream;
 }

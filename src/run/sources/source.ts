@@ -7,7 +7,7 @@ import { isMap, isSet } from '../../core/kinds.js';
 import type { FieldUse } from '../../core/plan.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from '../reading.js';
-import { requireFields, requireFieldsIn, watchingFields } from './field-check.js';
+import { requireFields, requireFieldsIn, watchingFields, watchingWrittenFields } from './field-check.js';
 
 /** Where a stream's elements come from. */
 export interface Source {
@@ -63,12 +63,13 @@ export class FrameSource implements Source {
     const { frame, start, end } = this;
     reading.onEnd(frame.hold());
     this.check(fields);
-    return indexed(
+    const rows = indexed(
       reading,
       start,
       () => end,
       (row) => frame.elementAt(row),
     );
+    return watchingWrittenFields(rows, fields);
   }
 }
 
@@ -84,7 +85,10 @@ export class ArraySource implements Source {
     const { items } = this;
     const at = (row: number): unknown => items[row];
     requireFieldsIn(items.length, at, fields);
-    return indexed(reading, 0, () => items.length, at);
+    return watchingWrittenFields(
+      indexed(reading, 0, () => items.length, at),
+      fields,
+    );
   }
 }
 

@@ -8,21 +8,60 @@ const USE = new RegExp(
   String.raw`((?<!\.\.)\.)?(${NAME})(?=(?:\??\.(${NAME})(?![\p{ID_Continue}$]|[\s)]*(?:\?\.\s*)?[(\x60]|[\s)]*/[*/]))?)`,
   'gu',
 );
+/** Spellings under which a function may reach its element in ways that its text does not show. */
+const ODD = /\\u|[\u200c\u200d]|\b(?:arguments|eval|with)\b|\[native code\]|<!--|-->/;
 
-/**
- * The only fields that a function with this source can see of its element; `undefined` if it may see more.
- * It goes by the bare text, so a word in a string or a comment can only make it more careful.
- */
-export function fieldsReadBy(source: string): string[] | undefined {
+const ASSIGNED_AFTER = /[\s)]*(?:\+\+|--|(?:[-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>])|(?:of|in)\b)/y;
+/** A comment may hide an operator, so one counts as an operator. */
+const ASSIGNED_BEFORE = /(?<=(?:\+\+|--|\bdelete|\*\/|\/\/.*[\r\n\u2028\u2029])[\s(]*)/y;
+/** The end of a pattern that is assigned to. Any of the fields may stand in it. */
+const DESTRUCTURING = /[\]}]\s*(?:=(?![=>])|(?:of|in)\b|\/[*/])/;
+
+/** What a function can do with the fields of its element. */
+export interface FieldAccess {
+  /** The only fields that it can see; `undefined` if it may see more. */
+  readonly fields: readonly string[] | undefined;
+  /** The only fields that it can change; `undefined` if it may change or add any. */
+  readonly written: readonly string[] | undefined;
+}
+
+/** The access of a function that has to be trusted with its whole element. */
+export const FULL_ACCESS: FieldAccess = { fields: undefined, written: undefined };
+
+/** Whether a source is spelled so that its text does not show what it reads. */
+export function isOdd(source: string): boolean {
+  return ODD.test(source);
+}
+
+/** Whether a source calls one of the methods that change a `Date`. */
+export function changesDates(source: string): boolean {
+  return /\bset(?:UTC)?(?:FullYear|Year|Month|Date|Hours|Minutes|Seconds|Milliseconds|Time)\b/.test(source);
+}
+
+function matchesAt(pattern: RegExp, text: string, position: number): boolean {
+  pattern.lastIndex = position;
+  return pattern.test(text);
+}
+
+/** What a function with this source can do. It goes by the bare text, so a word in a string can only make it more careful. */
+export function fieldAccessOf(source: string): FieldAccess {
   const head = HEAD.exec(source);
-  if (head === null || /\\u|[\u200c\u200d]|\b(?:arguments|eval|with)\b|\[native code\]/.test(source)) return undefined;
+  if (head === null || isOdd(source)) return FULL_ACCESS;
   const [whole, bare, bracketed, pattern] = head;
-  if (pattern !== undefined) return pattern.split(',').flatMap((part) => part.match(/[\w$]+/)?.[0] ?? []);
-  const fields = new Set<string>();
-  for (const [, dot, name, field] of source.slice(whole.length).matchAll(USE)) {
-    if (name !== (bare ?? bracketed) || dot !== undefined) continue;
-    if (field === undefined) return undefined;
-    fields.add(field);
+  const body = source.slice(whole.length);
+  if (pattern !== undefined) {
+    const fields = pattern.split(',').flatMap((part) => part.match(/[\w$]+/)?.[0] ?? []);
+    // A number names the field that it prints as, which need not be how it is written.
+    if (fields.some((name) => /^\d/.test(name))) return FULL_ACCESS;
+    return { fields, written: changesDates(body) ? fields : [] };
   }
-  return [...fields];
+  const [fields, written] = [new Set<string>(), new Set<string>()];
+  for (const { 1: dot, 2: name = '', 3: field, index } of body.matchAll(USE)) {
+    if (name !== (bare ?? bracketed) || dot !== undefined) continue;
+    if (field === undefined) return FULL_ACCESS;
+    fields.add(field);
+    const end = body.indexOf(field, index + name.length) + field.length;
+    if (matchesAt(ASSIGNED_AFTER, body, end) || matchesAt(ASSIGNED_BEFORE, body, index)) written.add(field);
+  }
+  return { fields: [...fields], written: [...(changesDates(body) || DESTRUCTURING.test(body) ? fields : written)] };
 }

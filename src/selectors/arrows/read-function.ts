@@ -1,6 +1,7 @@
 import type { Reader } from '../selector.js';
 import { arrow } from './coercions.js';
-import { fieldsReadBy } from './fields-read.js';
+import type { FieldAccess } from './fields-read.js';
+import { FULL_ACCESS, fieldAccessOf, isOdd } from './fields-read.js';
 import { type Expression, LONGEST_SOURCE, parse, partsOf } from './parser.js';
 import { type Probes, passes, probesOf } from './probes.js';
 import { spellingOf } from './spelling.js';
@@ -8,14 +9,12 @@ import { Obstacle } from './tokens.js';
 import { translate } from './translate.js';
 
 /** What the source of a user's function shows. */
-export interface FunctionReading {
+export interface FunctionReading extends FieldAccess {
   readonly source: string;
   /** The formula that always gives what the function does, or why there is none. */
   readonly formula: Reader | Obstacle;
   /** How to write it with the public formulas, where only an outer variable keeps it from being one. */
   readonly spelling: string | undefined;
-  /** The only fields that it can see of its element, if that is known. */
-  readonly fields: readonly string[] | undefined;
 }
 
 const CACHED = 1024;
@@ -37,16 +36,18 @@ function read(source: string): FunctionReading & { readonly probes: Probes } {
       formula,
       spelling: undefined,
       fields: fieldsOfParts(partsOf(expression)),
+      written: [],
       probes: probesOf(expression),
     };
   } catch (error) {
     if (!(error instanceof Obstacle)) throw error;
-    const fields = expression
-      ? fieldsOfParts(partsOf(expression))
-      : source.length > 10 * LONGEST_SOURCE
-        ? undefined
-        : fieldsReadBy(source);
-    return { source, formula: error, spelling: expression && spellingOf(expression), fields, probes: [] };
+    const access =
+      expression && !isOdd(source)
+        ? { fields: fieldsOfParts(partsOf(expression)), written: [] }
+        : source.length > 10 * LONGEST_SOURCE
+          ? FULL_ACCESS
+          : fieldAccessOf(source);
+    return { source, formula: error, spelling: expression && spellingOf(expression), ...access, probes: [] };
   }
 }
 

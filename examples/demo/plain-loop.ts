@@ -1,0 +1,43 @@
+// The same question by hand. It has a worker of its own, as WebAssembly that has grown its memory slows the loops beside it.
+import { CHARTED, DIMENSIONS, type Numbers, type Selection } from './dimensions.js';
+
+/** The flights, with each origin as a number, as lanefold has them. */
+export type CodedFlights = Numbers & { origin: Int32Array; airports: number };
+
+function askByLoop({ delay, distance, hour, origin, airports }: CodedFlights, selection: Selection) {
+  const [[delayFrom, delayTo], [distanceFrom, distanceTo], [hourFrom, hourTo]] = CHARTED.map(
+    (name) => selection[name] ?? [-Infinity, Infinity],
+  );
+  const [delays, distances, hours] = CHARTED.map((name) => new Int32Array(DIMENSIONS[name].bins + 1));
+  const [flights, minutes, late] = [0, 0, 0].map(() => new Float64Array(airports));
+  for (let row = 0; row < origin.length; row++) {
+    const d = delay[row];
+    const m = distance[row];
+    const h = hour[row];
+    const byDelay = d >= delayFrom && d < delayTo;
+    const byDistance = m >= distanceFrom && m < distanceTo;
+    const byHour = h >= hourFrom && h < hourTo;
+    // The bins of DIMENSIONS, written out as one would for speed.
+    if (byDistance && byHour && d >= -60 && d <= 180) delays[((d + 60) / 5) | 0]++;
+    if (byDelay && byHour && m <= 3000) distances[(m / 75) | 0]++;
+    if (byDelay && byDistance) hours[h]++;
+    if (!(byDelay && byDistance && byHour)) continue;
+    flights[origin[row]]++;
+    minutes[origin[row]] += d;
+    if (d > 15) late[origin[row]]++;
+  }
+  return { delays, distances, hours, flights, minutes, late };
+}
+
+let table: CodedFlights;
+self.onmessage = ({ data }: MessageEvent<CodedFlights | Selection>) => {
+  if ('origin' in data) {
+    table = data;
+    // A first run would be timed before it is optimised.
+    for (let run = 0; run < 3; run++) askByLoop(table, {});
+    return;
+  }
+  const start = performance.now();
+  const { flights } = askByLoop(table, data);
+  postMessage({ ms: performance.now() - start, count: flights.reduce((sum, count) => sum + count) });
+};

@@ -1,0 +1,58 @@
+import * as L from 'lanefold';
+import { readCsv } from 'lanefold/csv';
+import { readParquet } from 'lanefold/parquet';
+import { expectTypeOf, test } from 'vitest';
+
+interface Sale {
+  city: string;
+  price: number;
+  quantity: number;
+  id: bigint;
+  tip: number | null;
+  day: Date;
+  isPaid: boolean;
+}
+declare const sales: Sale[];
+
+test('the type that a reader names flows on', async () => {
+  expectTypeOf(await L.Stream.fromBatches(readCsv<Sale>('a.csv')).toArray()).toEqualTypeOf<Sale[]>();
+  expectTypeOf(await L.Stream.fromBatches(readParquet<Sale>('a', { columns: ['price'] })).toArray()).toEqualTypeOf<
+    Sale[]
+  >();
+  const shared = await L.share(readCsv<Sale>('a.csv', { requestInit: { headers: { a: 'b' } } }), { threads: 2 });
+  expectTypeOf(L.Stream.from(shared).toArray()).toEqualTypeOf<Sale[]>();
+  expectTypeOf(L.Stream.from(shared).collect(L.mean((s) => s.price))).toEqualTypeOf<number>();
+  L.release(shared);
+  // @ts-expect-error: Sale has no such field
+  readCsv<Sale>('a.csv', { columns: ['prize'] });
+  expectTypeOf(await L.Stream.fromBatches(readParquet<'name'>('a')).toArray()).toEqualTypeOf<{ name: unknown }[]>();
+});
+
+test('it may be named later instead', async () => {
+  expectTypeOf(L.Stream.from(await L.share<Sale>(readCsv('a.csv'))).toArray()).toEqualTypeOf<Sale[]>();
+  expectTypeOf(L.Stream.from(await L.share<Sale>(readCsv<Sale>('a.csv'))).toArray()).toEqualTypeOf<Sale[]>();
+  expectTypeOf(L.Stream.from<Sale>(await L.share(readParquet('a'))).toArray()).toEqualTypeOf<Sale[]>();
+  expectTypeOf(L.Stream.from<Sale>(await L.share(readCsv<Sale>('a'))).toArray()).toEqualTypeOf<Sale[]>();
+  expectTypeOf(await L.Stream.fromBatches<Sale>(readCsv<Sale>('a')).toArray()).toEqualTypeOf<Sale[]>();
+});
+
+test('the decimal collectors take arrows, and the others take decimals', () => {
+  const total = L.Stream.from(sales).collect(L.summingDecimal((s) => s.price * s.quantity, 2));
+  expectTypeOf(total).toEqualTypeOf<L.Decimal>();
+  L.Stream.from(sales).collect(
+    L.groupingBy(
+      'city',
+      L.averagingDecimal((s) => s.price, 2),
+    ),
+  );
+  L.Stream.of(1.5).collect(L.summingDecimal(L.identity, 2));
+  L.Stream.of({ usd: total }).filter(L.gt('usd', 1)).collect(L.mean('usd'));
+  L.Stream.of({ usd: total }).collect(L.summingDouble(L.times('usd', 2)));
+});
+
+test('either reader may be chosen, and columns name the fields', async () => {
+  const read = Math.random() < 0.5 ? readCsv : readParquet;
+  expectTypeOf(await L.Stream.fromBatches(read('a')).toArray()).toEqualTypeOf<{ [name: string]: unknown }[]>();
+  const rows = await L.Stream.fromBatches(readCsv('a', { columns: ['x', 'y'] })).toArray();
+  expectTypeOf(rows).toEqualTypeOf<{ x: unknown; y: unknown }[]>();
+});
