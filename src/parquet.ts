@@ -2,9 +2,10 @@ import type { BatchOf, ColumnNameIn } from './columns/types.js';
 import { requireOptions, wrongType } from './core/arguments.js';
 import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes } from './files/options.js';
-import { parquetReader, tablesOfValues } from './files/parquet/reader.js';
+import { decodeParquet } from './files/parquet/decode.js';
 import type { FileLike } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
+import type { TableReader } from './run/files/reader.js';
 import { readable } from './run/files/reader.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
@@ -49,7 +50,15 @@ export function readParquet(source: unknown, options: ParquetOptions = {}): Asyn
     types: checkedTypes(options.types, 'readParquet', ['bigint', 'date']),
     timeZone: timeZoneNamed(timeZone, 'readParquet') && timeZone,
   };
-  return readable<Record<string, ParquetColumn>>(parquetReader(sources, settings), (signal) =>
-    tablesOfValues(sources, settings, signal),
-  );
+  // A page that bundles this loads the reader only once it reads a file.
+  const load = () => import('./files/parquet/reader.js');
+  const reader: TableReader = {
+    decode: decodeParquet,
+    async *parts(request, signal) {
+      yield* (await load()).partsOfFiles(sources, settings, request, signal);
+    },
+  };
+  return readable(reader, async function* (signal) {
+    yield* (await load()).tablesOfValues(sources, settings, signal);
+  });
 }

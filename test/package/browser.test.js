@@ -13,7 +13,7 @@ import webpack from 'webpack';
 import { fileWriter } from '../support/files.js';
 import { sendRange, serving } from '../support/servers.js';
 import { run as readFilesHere } from './files-job.js';
-import { projectWithTarball, ROOT } from './installed.js';
+import { projectWithTarball, ROOT, run } from './installed.js';
 import { run as runHere } from './job.js';
 
 const executablePath = process.env.PATH.split(delimiter)
@@ -206,7 +206,9 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       ['esbuild', 'without workers', strict("'self' 'wasm-unsafe-eval'"), 0],
       ['esbuild', 'without WASM', strict("'self'"), 0],
     ])("bundled by %s give Node's bits on a page that is %s", async (name, _, headers, started) => {
-      expect(await BUNDLERS[name](join(project, `${name}-files`), 'files-app.js')).toEqual([]);
+      // webpack warns of an optional peer that is not installed.
+      const warnings = await BUNDLERS[name](join(project, `${name}-files`), 'files-app.js');
+      expect(warnings).toEqual(name === 'webpack' ? [because("Can't resolve 'hyparquet-compressors'")] : []);
       const url = await serve(`/${name}-files/app.js`, headers);
       const results = await readFilesHere(url);
       expect(new Set(results).size).toBe(1);
@@ -233,6 +235,11 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       await BUNDLERS.esbuild(join(project, 'origins'), 'origins-app.js');
       expect((await answerAt(await serve('/origins/app.js', {}))).counts).toEqual([200000, 200000, because('gzip')]);
     });
+  });
+
+  test.each(Object.keys(BUNDLERS))('%s has no warning once the optional peer is installed', async (name) => {
+    await run(project, 'npm', 'install', 'hyparquet-compressors@1.1.2');
+    expect(await BUNDLERS[name](join(project, `${name}-peer`), 'files-app.js')).toEqual([]);
   });
 
   test("Vite's dev server needs none either", async () => {

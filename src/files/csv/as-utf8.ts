@@ -2,6 +2,7 @@ import { gunzipped } from '#platform';
 import { messageOf } from '../../core/errors.js';
 import type { ByteStream } from './byte-stream.js';
 import { CHUNK } from './byte-stream.js';
+import { ENCODING_CURE } from './errors.js';
 
 /** The first bytes of files that are taken for CSV by mistake. */
 const OTHER_FORMATS: readonly (readonly [start: RegExp, advice: string])[] = [
@@ -15,9 +16,6 @@ const OTHER_FORMATS: readonly (readonly [start: RegExp, advice: string])[] = [
     'Its text is UTF-32, which lanefold does not read. Save it as UTF-8.',
   ],
 ];
-
-/** The cure for bytes that are no text. */
-export const ENCODING_CURE = "Name its encoding, as in { encoding: 'windows-1252' }.";
 
 async function* inflated(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array, void, void> {
   let inputFailure: unknown;

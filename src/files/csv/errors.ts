@@ -44,3 +44,6 @@ export function misfit(name: string, cell: string, { type, decimal, dateOrder }:
 export function badlyQuoted(written: string): string {
   return `${show(written)} goes on after its closing quote. Within quotes, write a quote twice; or check the option delimiter.`;
 }
+
+/** The cure for bytes that are no text. */
+export const ENCODING_CURE = "Name its encoding, as in { encoding: 'windows-1252' }.";

@@ -1,7 +1,6 @@
 import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { failure, show } from '../../core/errors.js';
-import { ENCODING_CURE } from './as-utf8.js';
-import { csvFailure } from './errors.js';
+import { csvFailure, ENCODING_CURE } from './errors.js';
 import { isValue } from './evidence.js';
 import { CR, cellsBetween, LF, linesBefore, MOST_COLUMNS, separatorsOfRow } from './syntax.js';
 

@@ -26,6 +26,9 @@ class Setback extends Error {
   }
 }
 
+/** A request that got no answer at all. */
+export class NoAnswer extends Setback {}
+
 /** A URL without the parts that may be secret: its user, password, query and fragment. */
 export function withoutSecrets(url: string): string {
   if (/^data:/i.test(url)) return 'the data URL';
@@ -133,7 +136,7 @@ export class Endpoint {
       close();
       this.throwIfAborted();
       if (error instanceof Refusal || error instanceof Setback) throw error;
-      throw new Setback(
+      throw new NoAnswer(
         `The request failed (${this.describe(error)}). Check the URL, the network and, in a browser, CORS.`,
       );
     }

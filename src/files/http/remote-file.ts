@@ -4,6 +4,7 @@ import type { ByteRange, RandomAccess } from '../random-access.js';
 import type { Answer } from './answer.js';
 import { changedFile, Download } from './download.js';
 import type { Endpoint } from './endpoint.js';
+import { NoAnswer } from './endpoint.js';
 
 /** A request costs more than this many bytes that are not wanted. */
 const JOINED_GAP = 2 ** 16;
@@ -139,7 +140,12 @@ async function sizeBehind(endpoint: Endpoint, probe: Answer): Promise<number | u
 
 /** Opens a file on a server for reading by ranges; or downloads it whole, where the server takes none. */
 export async function openUrl(endpoint: Endpoint): Promise<RandomAccess | Uint8Array> {
-  const probe = await endpoint.persisting(() => endpoint.ask(`0-${PROBE - 1}`));
+  const probe = await endpoint
+    .persisting(() => endpoint.ask(`0-${PROBE - 1}`))
+    .catch((error: unknown) =>
+      // A browser fails a request for a range that is answered with a compressed whole, or that CORS does not allow.
+      error instanceof NoAnswer ? endpoint.ask(undefined) : Promise.reject(error),
+    );
   const size = probe.isPartial ? await sizeBehind(endpoint, probe) : undefined;
   if (size !== undefined) return new RemoteFile(endpoint, size, probe);
   let unread = probe.isPartial ? undefined : probe;

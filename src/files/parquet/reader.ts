@@ -1,7 +1,7 @@
 import type { ColumnType } from '../../columns/extent.js';
 import { rowsPerFrame } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
-import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
+import type { FilePart, ScanRequest } from '../../run/files/reader.js';
 import { privateMachine } from '../../wasm/loader.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
@@ -9,7 +9,6 @@ import type { Located, ParquetSettings, TableColumn } from './catalog.js';
 import { ParquetCatalog } from './catalog.js';
 import type { ColumnKind } from './column-kinds.js';
 import { precisionOf } from './column-kinds.js';
-import { decodeParquet } from './decode.js';
 import type { ParquetField } from './parquet-file.js';
 import { readForKernels, readForScript } from './read-group.js';
 import type { RowGroup } from './row-group.js';
@@ -160,20 +159,20 @@ class ParquetScan {
   }
 }
 
-/** The reader of some Parquet files. */
-export function parquetReader(sources: readonly NamedSource<FileLike>[], settings: ParquetSettings): TableReader {
-  return {
-    decode: decodeParquet,
-    async *parts(request, signal) {
-      const catalog = new ParquetCatalog(settings);
-      try {
-        await catalog.open(sources, signal);
-        yield* new ParquetScan(catalog, request).parts();
-      } finally {
-        await catalog.close();
-      }
-    },
-  };
+/** The parts of some files that a job wants. */
+export async function* partsOfFiles(
+  sources: readonly NamedSource<FileLike>[],
+  settings: ParquetSettings,
+  request: ScanRequest,
+  signal: AbortSignal,
+): AsyncGenerator<FilePart, void, void> {
+  const catalog = new ParquetCatalog(settings);
+  try {
+    await catalog.open(sources, signal);
+    yield* new ParquetScan(catalog, request).parts();
+  } finally {
+    await catalog.close();
+  }
 }
 
 /** The row groups of some files as tables of JavaScript values. */

@@ -11,6 +11,8 @@ const USE = new RegExp(
 /** Spellings under which a function may reach its element in ways that its text does not show. */
 const ODD = /\\u|[\u200c\u200d]|\b(?:arguments|eval|with)\b|\[native code\]|<!--|-->/;
 
+/** A field whose name is in a variable or a string, unless that is called as a method. */
+const COMPUTED = /(?:\?\.)?\[(?:[\w$.]+|'[^'\\]*'|"[^"\\]*")\](?![\s)]*(?:(?:\?\.\s*)?[(`]|\/[*/]))/y;
 const ASSIGNED_AFTER = /[\s)]*(?:\+\+|--|(?:[-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>])|(?:of|in)\b)/y;
 /** A comment may hide an operator, so one counts as an operator. */
 const ASSIGNED_BEFORE = /(?<=(?:\+\+|--|\bdelete|\*\/|\/\/.*[\r\n\u2028\u2029])[\s(]*)/y;
@@ -56,12 +58,18 @@ export function fieldAccessOf(source: string): FieldAccess {
     return { fields, written: changesDates(body) ? fields : [] };
   }
   const [fields, written] = [new Set<string>(), new Set<string>()];
+  let isNamed = true;
   for (const { 1: dot, 2: name = '', 3: field, index } of body.matchAll(USE)) {
     if (name !== (bare ?? bracketed) || dot !== undefined) continue;
-    if (field === undefined) return FULL_ACCESS;
-    fields.add(field);
-    const end = body.indexOf(field, index + name.length) + field.length;
-    if (matchesAt(ASSIGNED_AFTER, body, end) || matchesAt(ASSIGNED_BEFORE, body, index)) written.add(field);
+    const isAssigned = (end: number): boolean =>
+      matchesAt(ASSIGNED_AFTER, body, end) || matchesAt(ASSIGNED_BEFORE, body, index);
+    if (field !== undefined) {
+      fields.add(field);
+      if (isAssigned(body.indexOf(field, index + name.length) + field.length)) written.add(field);
+    } else if (matchesAt(COMPUTED, body, index + name.length) && !isAssigned(COMPUTED.lastIndex)) isNamed = false;
+    else return FULL_ACCESS;
   }
-  return { fields: [...fields], written: [...(changesDates(body) || DESTRUCTURING.test(body) ? fields : written)] };
+  const mayWriteAny = changesDates(body) || DESTRUCTURING.test(body);
+  if (!isNamed) return mayWriteAny ? FULL_ACCESS : { fields: undefined, written: [...written] };
+  return { fields: [...fields], written: [...(mayWriteAny ? fields : written)] };
 }
