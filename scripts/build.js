@@ -37,7 +37,7 @@ async function embedKernels() {
 
 /** The WASM that each of these packages embeds. Workers cannot import a package, but they can be sent a compiled module. */
 const DECOMPRESSORS = { SNAPPY: 'hysnappy/js/uncompress.js', ZSTD: 'zstddec/dist/zstddec.mjs' };
-const BUNDLED_PACKAGES = ['hyparquet', 'hysnappy', 'zstddec', 'fzstd'];
+const BUNDLED_PACKAGES = ['hyparquet', 'hyparquet-compressors', 'hysnappy', 'zstddec', 'fzstd'];
 
 /** A module whose one memory starts with 1,024 pages. src/files/parquet/decompress.ts says why. */
 function withRoomyMemory(base64) {
@@ -113,7 +113,7 @@ const bundlerHints = {
       if (file.type !== 'chunk') continue;
       file.code = file.code
         .replace(/(?<=await import\()(?=[\w$]+\))/g, '/* @vite-ignore */ /* webpackIgnore: true */')
-        .replace(/(?<=\bimport\()(?=["'`](\.\/|hyparquet))/g, '/* webpackMode: "eager" */');
+        .replace(/(?<=\bimport\()(?=["'`]\.\/)/g, '/* webpackMode: "eager" */');
     }
   },
 };
@@ -137,6 +137,10 @@ await embedKernels();
 embedDecompressors();
 await embedWorker();
 await bundle('node', ['index', 'testing', 'csv', 'parquet', 'bullmq'], { format: ['esm', 'cjs'], dts: true });
-await bundle('browser', ['index', 'testing', 'csv', 'parquet'], { format: 'esm', dts: false });
+await bundle('browser', ['index', 'testing', 'csv', 'parquet'], {
+  format: 'esm',
+  dts: false,
+  deps: { alwaysBundle: ['hyparquet-compressors'] },
+});
 copyFileSync('build/worker.js', 'dist/worker.js');
 writeNotices();

@@ -13,7 +13,7 @@ import webpack from 'webpack';
 import { fileWriter } from '../support/files.js';
 import { sendRange, serving } from '../support/servers.js';
 import { run as readFilesHere } from './files-job.js';
-import { projectWithTarball, ROOT, run } from './installed.js';
+import { projectWithTarball, ROOT } from './installed.js';
 import { run as runHere } from './job.js';
 
 const executablePath = process.env.PATH.split(delimiter)
@@ -186,7 +186,7 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       const select =
         "select 'k' || i % 3 as k, nullif(i % 1000, 5) / 7 as x, (i % 999 / 100)::decimal(9, 2) as price from range(200000) t(i)";
       copyFileSync(await write(select, '', 'csv'), join(project, 't.csv'));
-      for (const codec of ['snappy', 'zstd', 'gzip'])
+      for (const codec of ['snappy', 'zstd', 'gzip', 'brotli'])
         copyFileSync(await write(select, `compression ${codec}`), join(project, `${codec}.parquet`));
       const text = readFileSync(join(project, 't.csv'));
       const members = [0, 10, 10, 70_000, 2e6].map((start, i, starts) => gzipSync(text.subarray(start, starts[i + 1])));
@@ -206,9 +206,7 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       ['esbuild', 'without workers', strict("'self' 'wasm-unsafe-eval'"), 0],
       ['esbuild', 'without WASM', strict("'self'"), 0],
     ])("bundled by %s give Node's bits on a page that is %s", async (name, _, headers, started) => {
-      // webpack warns of an optional peer that is not installed.
-      const warnings = await BUNDLERS[name](join(project, `${name}-files`), 'files-app.js');
-      expect(warnings).toEqual(name === 'webpack' ? [because("Can't resolve 'hyparquet-compressors'")] : []);
+      expect(await BUNDLERS[name](join(project, `${name}-files`), 'files-app.js')).toEqual([]);
       const url = await serve(`/${name}-files/app.js`, headers);
       const results = await readFilesHere(url);
       expect(new Set(results).size).toBe(1);
@@ -235,11 +233,6 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       await BUNDLERS.esbuild(join(project, 'origins'), 'origins-app.js');
       expect((await answerAt(await serve('/origins/app.js', {}))).counts).toEqual([200000, 200000, because('gzip')]);
     });
-  });
-
-  test.each(Object.keys(BUNDLERS))('%s has no warning once the optional peer is installed', async (name) => {
-    await run(project, 'npm', 'install', 'hyparquet-compressors@1.1.2');
-    expect(await BUNDLERS[name](join(project, `${name}-peer`), 'files-app.js')).toEqual([]);
   });
 
   test("Vite's dev server needs none either", async () => {

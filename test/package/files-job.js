@@ -12,6 +12,7 @@ export async function run(base) {
     ['snappy.parquet', readParquet],
     ['zstd.parquet', readParquet],
     ['gzip.parquet', readParquet],
+    ['brotli.parquet', readParquet],
     ['t.csv.gz', readCsv],
   ]) {
     const url = new URL(name, base);

@@ -27,7 +27,7 @@ function moduleFor(codec: string): Promise<WebAssembly.Module | undefined> {
 
 async function loadPeer(codec: CompressionCodec): Promise<Compressors> {
   try {
-    return (await import('hyparquet-compressors')).compressors;
+    return await (await import('#rare-codecs')).loadRareCodecs();
   } catch (cause) {
     const where = typeof privateMachine() === 'string' ? ' needs WASM, which is refused here, and' : '';
     throw missingPeer('hyparquet-compressors', `Reading ${codec} pages${where}`, cause);
