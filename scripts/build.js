@@ -141,6 +141,7 @@ await bundle('browser', ['index', 'testing', 'csv', 'parquet'], {
   format: 'esm',
   dts: false,
   deps: { alwaysBundle: ['hyparquet-compressors'] },
+  treeshake: { moduleSideEffects: false },
 });
 copyFileSync('build/worker.js', 'dist/worker.js');
 writeNotices();
