@@ -14,25 +14,24 @@ function readFile(name, folder) {
   return existsSync(path) ? readFileSync(path, 'utf8').replace(/(?<=^ *)\/\/ @inline\b/gm, '@inline') : null;
 }
 
-async function compileKernels(target, file) {
-  const { error, stderr } = await asc.main(['--target', target, ...process.argv.slice(2)], { readFile });
+async function compileKernels(entry, target, file) {
+  const { error, stderr } = await asc.main([entry, '--target', target, '-o', file, ...process.argv.slice(2)], {
+    readFile,
+  });
   if (error) throw new Error(stderr.toString());
   return readFileSync(file);
 }
 
-async function embedKernels() {
-  const unshared = await compileKernels('unshared', 'build/kernels.wasm');
-  const shared = await compileKernels('shared', 'build/kernels-shared.wasm');
+async function embedKernels(entry, name) {
+  const unshared = await compileKernels(entry, 'unshared', `build/${name}s.wasm`);
+  const shared = await compileKernels(entry, 'shared', `build/${name}s-shared.wasm`);
   const differences = [...unshared.keys()].filter((i) => unshared[i] !== shared[i]);
   const [offset] = differences;
   if (unshared.length !== shared.length || differences.length !== 1 || (unshared[offset] | 2) !== shared[offset]) {
     throw new Error('The loader expects the shared and the unshared kernels to differ in the memory flag alone.');
   }
-  const lines = [
-    `export const WASM_HEX: string = '${unshared.toString('hex')}';`,
-    `export const SHARED_FLAG_OFFSET = ${offset};`,
-  ];
-  writeFileSync('build/kernel-bytes.ts', `${lines.join('\n')}\n`);
+  const embedded = JSON.stringify({ hex: unshared.toString('hex'), sharedFlagOffset: offset });
+  writeFileSync(`build/${name}-bytes.ts`, `export const EMBEDDED = ${embedded};\n`);
 }
 
 /** The WASM that each of these packages embeds. Workers cannot import a package, but they can be sent a compiled module. */
@@ -89,7 +88,8 @@ async function embedWorker() {
     outDir: 'build',
     format: 'iife',
     platform: 'browser',
-    minify: true,
+    // It keeps its names, as an error on a worker reaches the user with its stack.
+    minify: { compress: true, mangle: false },
     dts: false,
     inputOptions: { resolve: { conditionNames: ['lanefold-worker', 'browser', 'import', 'default'] } },
     outputOptions: { entryFileNames: 'worker.js' },
@@ -100,21 +100,41 @@ async function embedWorker() {
   );
 }
 
-const minify = !process.argv.includes('--debug');
-
 /**
- * Minifying drops the comments for an app's bundler. One must not follow the URL given to importCollector; and webpack
- * is to make no chunks of the other imports, as a module script cannot find those unless the app sets a public path.
+ * Hints for an app's bundler. One must not follow the URL given to importCollector; and webpack is to make no chunks of
+ * the other imports, as a module script cannot find those unless the app sets a public path.
  */
 const bundlerHints = {
   name: 'bundler-hints',
   generateBundle(_, files) {
     for (const file of Object.values(files)) {
-      if (file.type !== 'chunk') continue;
+      if (file.type !== 'chunk' || file.fileName.startsWith('vendor/')) continue;
+      // No module has side effects, and esbuild warns of an import that is only for those.
       file.code = file.code
-        .replace(/(?<=await import\()(?=[\w$]+\))/g, '/* @vite-ignore */ /* webpackIgnore: true */')
-        .replace(/(?<=\bimport\()(?=["'`]\.\/)/g, '/* webpackMode: "eager" */');
+        .replace(/^import "\.[^"]*";\n/gm, '')
+        .replace(
+          /(?<=await import\()\s*(\/\*.*?\*\/\s*)?(?=[\w$]+\s*\))/g,
+          '/* @vite-ignore */ /* webpackIgnore: true */',
+        )
+        .replace(/(?<=\bimport\()(?="\.[^"]*\.m?js"\))/g, '/* webpackMode: "eager" */');
     }
+  },
+};
+
+/** Node reads a file of ASCII faster than any other. The declarations have the doc comments, so the code need not. */
+const quickToLoad = {
+  name: 'quick-to-load',
+  generateBundle(_, files) {
+    for (const file of Object.values(files))
+      if (/\.[cm]js$/.test(file.fileName))
+        file.code = file.code
+          .replace(/^\t*\/\*\*[\s\S]*?\*\/\n/gm, (comment) => (/\*\/./.test(comment) ? comment : ''))
+          .replace(/\P{ASCII}/gu, (text) =>
+            text
+              .split('')
+              .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
+              .join(''),
+          );
   },
 };
 
@@ -126,22 +146,30 @@ function bundle(platform, entries, options) {
     platform,
     outDir: `dist/${platform}`,
     hash: false,
-    minify,
     plugins: [bundlerHints],
     ...options,
   });
 }
 
 rmSync('dist', { recursive: true, force: true });
-await embedKernels();
+await embedKernels('assembly/index.ts', 'kernel');
+await embedKernels('assembly/files/index.ts', 'file-kernel');
 embedDecompressors();
 await embedWorker();
-await bundle('node', ['index', 'testing', 'csv', 'parquet', 'bullmq'], { format: ['esm', 'cjs'], dts: true });
+// Node loads a few large files sooner than many small ones. An app's bundler drops whole modules more surely than parts.
+await bundle('node', ['index', 'testing', 'csv', 'parquet', 'bullmq'], {
+  format: ['esm', 'cjs'],
+  dts: true,
+  plugins: [bundlerHints, quickToLoad],
+});
 await bundle('browser', ['index', 'testing', 'csv', 'parquet'], {
   format: 'esm',
   dts: false,
+  unbundle: true,
   deps: { alwaysBundle: ['hyparquet-compressors'] },
   treeshake: { moduleSideEffects: false },
+  // Some tools leave out any folder that is called node_modules.
+  outputOptions: { entryFileNames: ({ name }) => `${name.replace('node_modules', 'vendor')}.js` },
 });
 copyFileSync('build/worker.js', 'dist/worker.js');
 writeNotices();

@@ -8,12 +8,6 @@ export type { Column } from './columns/column.js';
 export { allocate, release } from './columns/share.js';
 export { type Characteristic, Collector } from './core/collector.js';
 export { Decimal } from './exact/decimal.js';
-export { mergeRecords, toRecord } from './records/records.js';
-export type { Explanation } from './run/route.js';
-export type { ParallelOptions } from './run/scheduler.js';
-export { share } from './run/share.js';
-export { binning } from './selectors/binning.js';
-export { datePart, startOf } from './selectors/calendar.js';
 export {
   type Comparator,
   comparing,
@@ -28,7 +22,7 @@ export {
   nullsFirst,
   nullsLast,
   reverseOrder,
-} from './selectors/comparators.js';
+} from './expressions/comparators.js';
 export {
   abs,
   coalesce,
@@ -42,8 +36,28 @@ export {
   sqrt,
   times,
   when,
-} from './selectors/formulas.js';
-export { and, between, eq, gt, gte, isIn, isMissing, isNumber, lt, lte, neq, not, or } from './selectors/predicates.js';
+} from './expressions/formulas.js';
+export { binning } from './expressions/operations/binning.js';
+export { datePart, startOf } from './expressions/operations/calendar.js';
+export {
+  and,
+  between,
+  eq,
+  gt,
+  gte,
+  isIn,
+  isMissing,
+  isNumber,
+  lt,
+  lte,
+  neq,
+  not,
+  or,
+} from './expressions/predicates.js';
+export { mergeRecords, toRecord } from './records/records.js';
+export type { Explanation } from './run/route.js';
+export type { ParallelOptions } from './run/scheduler.js';
+export { share } from './run/share.js';
 export { identity, type Selector } from './selectors/selector.js';
 export { Stream } from './stream/stream.js';
 export type { NumericStream, ParallelNumericStream, ParallelStream } from './stream/types.js';

@@ -5,8 +5,8 @@ import { checkedTexts, checkedTypes } from './files/options.js';
 import { decodeParquet } from './files/parquet/decode.js';
 import type { FileLike } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
+import { readable } from './run/files/file-source.js';
 import type { TableReader } from './run/files/reader.js';
-import { readable } from './run/files/reader.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 

@@ -137,8 +137,8 @@ export function checkCollector<T>(collector: Collector<T, unknown, unknown>, ele
 
   const { characteristics } = collector;
   // The …Concurrent collectors are UNORDERED whatever their downstream: it is their user who gives up order.
-  const factory = builtInDefinition(collector)?.plan?.factory;
-  const givesUpOrder = characteristics.has('CONCURRENT') && factory !== undefined && factory !== 'importCollector';
+  const traits = builtInDefinition(collector)?.usage.traits;
+  const givesUpOrder = characteristics.has('CONCURRENT') && traits?.includes('imported') === false;
   const laws = [IDENTITY, ASSOCIATIVITY];
   if (characteristics.has('IDENTITY_FINISH')) laws.push(IDENTITY_FINISH);
   if (characteristics.has('UNORDERED') && !givesUpOrder) laws.push(UNORDERED);

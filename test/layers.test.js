@@ -3,7 +3,9 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const LAYERS =
-  'core exact selectors wasm columns engine collectors workers run stream files records cluster laws'.split(' ');
+  'core exact selectors wasm columns operands expressions engine collectors workers run stream files records cluster laws'.split(
+    ' ',
+  );
 const source = new URL('../src/', import.meta.url);
 const files = readdirSync(source, { recursive: true })
   .map((path) => path.replaceAll('\\', '/'))

@@ -33,70 +33,66 @@ export { counting } from './sums/factories.js';
  */
 type Late<Factory> = (<T>(...unmatched: [never, never, never, never, never, never]) => () => T) & Factory;
 
-function late<Factory>(factory: Factory): Late<Factory> {
-  return factory as Late<Factory>;
-}
-
 // Each is documented where it is defined, which is also what an editor shows for a call.
-export const collectingAndThen: Late<typeof composition.collectingAndThen> = late(composition.collectingAndThen);
-export const combining: Late<typeof composition.combining> = late(composition.combining);
-export const filtering: Late<typeof composition.filtering> = late(composition.filtering);
-export const flatMapping: Late<typeof composition.flatMapping> = late(composition.flatMapping);
-export const mapping: Late<typeof composition.mapping> = late(composition.mapping);
-export const teeing: Late<typeof composition.teeing> = late(composition.teeing);
-export const toCollection: Late<typeof containers.toCollection> = late(containers.toCollection);
-export const toList: Late<typeof containers.toList> = late(containers.toList);
-export const toSet: Late<typeof containers.toSet> = late(containers.toSet);
-export const toUnmodifiableList: Late<typeof containers.toUnmodifiableList> = late(containers.toUnmodifiableList);
-export const toUnmodifiableSet: Late<typeof containers.toUnmodifiableSet> = late(containers.toUnmodifiableSet);
-export const indexOfMax: Late<typeof extremes.indexOfMax> = late(extremes.indexOfMax);
-export const indexOfMin: Late<typeof extremes.indexOfMin> = late(extremes.indexOfMin);
-export const maxBy: Late<typeof extremes.maxBy> = late(extremes.maxBy);
-export const minBy: Late<typeof extremes.minBy> = late(extremes.minBy);
-export const groupingBy: Late<typeof grouping.groupingBy> = late(grouping.groupingBy);
-export const groupingByConcurrent: Late<typeof grouping.groupingByConcurrent> = late(grouping.groupingByConcurrent);
-export const partitioningBy: Late<typeof partitioning.partitioningBy> = late(partitioning.partitioningBy);
-export const toConcurrentMap: Late<typeof maps.toConcurrentMap> = late(maps.toConcurrentMap);
-export const toMap: Late<typeof maps.toMap> = late(maps.toMap);
-export const toUnmodifiableMap: Late<typeof maps.toUnmodifiableMap> = late(maps.toUnmodifiableMap);
-export const averagingDouble: Late<typeof numeric.averagingDouble> = late(numeric.averagingDouble);
-export const averagingInt: Late<typeof numeric.averagingInt> = late(numeric.averagingInt);
-export const averagingLong: Late<typeof numeric.averagingLong> = late(numeric.averagingLong);
-export const summarizingDouble: Late<typeof numeric.summarizingDouble> = late(numeric.summarizingDouble);
-export const summarizingInt: Late<typeof numeric.summarizingInt> = late(numeric.summarizingInt);
-export const summarizingLong: Late<typeof numeric.summarizingLong> = late(numeric.summarizingLong);
-export const summingDouble: Late<typeof numeric.summingDouble> = late(numeric.summingDouble);
-export const summingInt: Late<typeof numeric.summingInt> = late(numeric.summingInt);
-export const summingLong: Late<typeof numeric.summingLong> = late(numeric.summingLong);
-export const averagingDecimal: Late<typeof decimals.averagingDecimal> = late(decimals.averagingDecimal);
-export const summingDecimal: Late<typeof decimals.summingDecimal> = late(decimals.summingDecimal);
-export const reducing: Late<typeof reduction.reducing> = late(reduction.reducing);
-export const tabulating: Late<typeof tabulation.tabulating> = late(tabulation.tabulating);
-export const correlation: Late<typeof spread.correlation> = late(spread.correlation);
-export const covariance: Late<typeof spread.covariance> = late(spread.covariance);
-export const describing: Late<typeof spread.describing> = late(spread.describing);
-export const standardDeviation: Late<typeof spread.standardDeviation> = late(spread.standardDeviation);
-export const variance: Late<typeof spread.variance> = late(spread.variance);
-export const weightedAveraging: Late<typeof spread.weightedAveraging> = late(spread.weightedAveraging);
-export const median: Late<typeof selection.median> = late(selection.median);
-export const quantiles: Late<typeof selection.quantiles> = late(selection.quantiles);
-export const approximateQuantiles: Late<typeof quantileSketch.approximateQuantiles> = late(
-  quantileSketch.approximateQuantiles,
-);
-export const countingDistinct: Late<typeof distinct.countingDistinct> = late(distinct.countingDistinct);
-export const approximateCountingDistinct: Late<typeof distinctSketch.approximateCountingDistinct> = late(
-  distinctSketch.approximateCountingDistinct,
-);
-export const histogram: Late<typeof bins.histogram> = late(bins.histogram);
-export const greatest: Late<typeof ranking.greatest> = late(ranking.greatest);
-export const least: Late<typeof ranking.least> = late(ranking.least);
-export const maxAll: Late<typeof ranking.maxAll> = late(ranking.maxAll);
-export const minAll: Late<typeof ranking.minAll> = late(ranking.minAll);
+export const collectingAndThen = composition.collectingAndThen as Late<typeof composition.collectingAndThen>;
+export const combining = composition.combining as Late<typeof composition.combining>;
+export const filtering = composition.filtering as Late<typeof composition.filtering>;
+export const flatMapping = composition.flatMapping as Late<typeof composition.flatMapping>;
+export const mapping = composition.mapping as Late<typeof composition.mapping>;
+export const teeing = composition.teeing as Late<typeof composition.teeing>;
+export const toCollection = containers.toCollection as Late<typeof containers.toCollection>;
+export const toList = containers.toList as Late<typeof containers.toList>;
+export const toSet = containers.toSet as Late<typeof containers.toSet>;
+export const toUnmodifiableList = containers.toUnmodifiableList as Late<typeof containers.toUnmodifiableList>;
+export const toUnmodifiableSet = containers.toUnmodifiableSet as Late<typeof containers.toUnmodifiableSet>;
+export const indexOfMax = extremes.indexOfMax as Late<typeof extremes.indexOfMax>;
+export const indexOfMin = extremes.indexOfMin as Late<typeof extremes.indexOfMin>;
+export const maxBy = extremes.maxBy as Late<typeof extremes.maxBy>;
+export const minBy = extremes.minBy as Late<typeof extremes.minBy>;
+export const groupingBy = grouping.groupingBy as Late<typeof grouping.groupingBy>;
+export const groupingByConcurrent = grouping.groupingByConcurrent as Late<typeof grouping.groupingByConcurrent>;
+export const partitioningBy = partitioning.partitioningBy as Late<typeof partitioning.partitioningBy>;
+export const toConcurrentMap = maps.toConcurrentMap as Late<typeof maps.toConcurrentMap>;
+export const toMap = maps.toMap as Late<typeof maps.toMap>;
+export const toUnmodifiableMap = maps.toUnmodifiableMap as Late<typeof maps.toUnmodifiableMap>;
+export const averagingDouble = numeric.averagingDouble as Late<typeof numeric.averagingDouble>;
+export const averagingInt = numeric.averagingInt as Late<typeof numeric.averagingInt>;
+export const averagingLong = numeric.averagingLong as Late<typeof numeric.averagingLong>;
+export const summarizingDouble = numeric.summarizingDouble as Late<typeof numeric.summarizingDouble>;
+export const summarizingInt = numeric.summarizingInt as Late<typeof numeric.summarizingInt>;
+export const summarizingLong = numeric.summarizingLong as Late<typeof numeric.summarizingLong>;
+export const summingDouble = numeric.summingDouble as Late<typeof numeric.summingDouble>;
+export const summingInt = numeric.summingInt as Late<typeof numeric.summingInt>;
+export const summingLong = numeric.summingLong as Late<typeof numeric.summingLong>;
+export const averagingDecimal = decimals.averagingDecimal as Late<typeof decimals.averagingDecimal>;
+export const summingDecimal = decimals.summingDecimal as Late<typeof decimals.summingDecimal>;
+export const reducing = reduction.reducing as Late<typeof reduction.reducing>;
+export const tabulating = tabulation.tabulating as Late<typeof tabulation.tabulating>;
+export const correlation = spread.correlation as Late<typeof spread.correlation>;
+export const covariance = spread.covariance as Late<typeof spread.covariance>;
+export const describing = spread.describing as Late<typeof spread.describing>;
+export const standardDeviation = spread.standardDeviation as Late<typeof spread.standardDeviation>;
+export const variance = spread.variance as Late<typeof spread.variance>;
+export const weightedAveraging = spread.weightedAveraging as Late<typeof spread.weightedAveraging>;
+export const median = selection.median as Late<typeof selection.median>;
+export const quantiles = selection.quantiles as Late<typeof selection.quantiles>;
+export const approximateQuantiles = quantileSketch.approximateQuantiles as Late<
+  typeof quantileSketch.approximateQuantiles
+>;
+export const countingDistinct = distinct.countingDistinct as Late<typeof distinct.countingDistinct>;
+export const approximateCountingDistinct = distinctSketch.approximateCountingDistinct as Late<
+  typeof distinctSketch.approximateCountingDistinct
+>;
+export const histogram = bins.histogram as Late<typeof bins.histogram>;
+export const greatest = ranking.greatest as Late<typeof ranking.greatest>;
+export const least = ranking.least as Late<typeof ranking.least>;
+export const maxAll = ranking.maxAll as Late<typeof ranking.maxAll>;
+export const minAll = ranking.minAll as Late<typeof ranking.minAll>;
 
-export const maximum: Late<typeof extremeValues.maximum> = late(extremeValues.maximum);
-export const minimum: Late<typeof extremeValues.minimum> = late(extremeValues.minimum);
-export const mean: Late<typeof numeric.mean> = late(numeric.mean);
-export const proportion: Late<typeof shares.proportion> = late(shares.proportion);
-export const quantile: Late<typeof selection.quantile> = late(selection.quantile);
-export const toTable: Late<typeof tables.toTable> = late(tables.toTable);
-export const rolling: Late<typeof windows.rolling> = late(windows.rolling);
+export const maximum = extremeValues.maximum as Late<typeof extremeValues.maximum>;
+export const minimum = extremeValues.minimum as Late<typeof extremeValues.minimum>;
+export const mean = numeric.mean as Late<typeof numeric.mean>;
+export const proportion = shares.proportion as Late<typeof shares.proportion>;
+export const quantile = selection.quantile as Late<typeof selection.quantile>;
+export const toTable = tables.toTable as Late<typeof tables.toTable>;
+export const rolling = windows.rolling as Late<typeof windows.rolling>;

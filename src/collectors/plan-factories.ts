@@ -1,18 +1,17 @@
 import type { Factories } from '../engine/portable.js';
-import { calculating, OPERATORS, type Operator } from '../selectors/arithmetic.js';
-import { arrow, compares, logical, toNumber } from '../selectors/arrows/coercions.js';
-import { binning } from '../selectors/binning.js';
-import { datePart, startOf } from '../selectors/calendar.js';
-import * as comparators from '../selectors/comparators.js';
-import { converting } from '../selectors/family.js';
-import * as formulas from '../selectors/formulas.js';
-import * as predicates from '../selectors/predicates.js';
+import { arrow } from '../expressions/arrows/read-function.js';
+import * as comparators from '../expressions/comparators.js';
+import * as formulas from '../expressions/formulas.js';
+import { binning } from '../expressions/operations/binning.js';
+import { datePart, startOf } from '../expressions/operations/calendar.js';
+import { converting } from '../expressions/operations/converting.js';
+import * as predicates from '../expressions/predicates.js';
 import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
 import { allDistinct, allSorted, firstSorted } from './ordering/ordering.js';
 
-const { orderingOf: _ordering, ...comparatorFactories } = comparators;
-const { valueTestOf: _valueTest, predicateOf: _predicate, ...predicateFactories } = predicates;
+const { orderingOf: _ordering, orderExpression: _order, ...comparatorFactories } = comparators;
+const { predicateOf: _predicate, ...predicateFactories } = predicates;
 const { importCollector: _import, groupingBy, groupingByConcurrent, teeing, ...collectorFactories } = collectors;
 
 /** A plan leaves the user's map factory behind, and the kernels need only know that there is one. */
@@ -21,20 +20,7 @@ function withPlainMap(factory: (...args: never[]) => unknown): (...args: unknown
 }
 
 /** What the plans of users' functions and of stream operations call beside the public factories. Only workers are sent them. */
-export const WORKER_FACTORIES: Factories = new Map(
-  Object.entries({
-    allDistinct,
-    allSorted,
-    firstSorted,
-    arrow,
-    compares,
-    logical,
-    toNumber,
-    ...Object.fromEntries(
-      Object.keys(OPERATORS).map((name) => [name, (...terms: unknown[]) => calculating(name as Operator, terms)]),
-    ),
-  }),
-);
+export const WORKER_FACTORIES: Factories = new Map(Object.entries({ allDistinct, allSorted, firstSorted, arrow }));
 
 /** All that a plan may call, but for `importCollector`, which runs code from outside. */
 export const FACTORIES: Factories = new Map(

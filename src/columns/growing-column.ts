@@ -2,6 +2,7 @@ import { Fallback } from '../core/fallback.js';
 import { isAbsent } from '../core/missing.js';
 import type { Digits } from '../exact/decimal.js';
 import { rescaled } from '../exact/decimal.js';
+import type { Allocator } from './builder.js';
 import type { Column } from './column.js';
 import { decimalSeriesOf, digitsAt, limbName } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';
@@ -11,11 +12,10 @@ import { Schema, Segment } from './segment.js';
 import type { Series, Slice } from './series.js';
 import { allocateOrExplain, sharedColumnOf, shareSeries, storedForSharing, withLimbs } from './share.js';
 import type { TypedArray } from './storage.js';
-import type { Allocator } from './store.js';
 import type { StoredSeries } from './stored-series.js';
 
 /** Some of a column's rows: copied into the arena if one typed array holds them, and else as values. */
-type Piece = { readonly schema: Schema; readonly segment: Segment } | readonly unknown[];
+type Portion = { readonly schema: Schema; readonly segment: Segment } | readonly unknown[];
 
 const allocate: Allocator = (storage, length) => allocateOrExplain(storage, length, false);
 
@@ -29,55 +29,62 @@ function schemaFor(frame: Frame, name: string): Schema {
 
 /** One column of many batches, gathered in the arena. Given the right room at first, its values are never moved. */
 export class GrowingColumn {
-  private readonly pieces: Piece[] = [];
+  private readonly portions: Portion[] = [];
   private length = 0;
 
   constructor(private readonly name: string) {}
 
   /** Adds missing values until it has so many rows. */
   padTo(length: number): void {
-    if (length > this.length) this.pieces.push(new Array(length - this.length).fill(null));
+    if (length > this.length) this.portions.push(new Array(length - this.length).fill(null));
     this.length = length;
   }
 
   /** Adds its values in a batch. `expected` is about how many rows all the batches have. */
   append(frame: Frame, expected: number): void {
     const series = frame.find(this.name) as Series;
-    const last = this.pieces.at(-1);
+    const last = this.portions.at(-1);
     try {
       if (series.unsupported !== undefined) throw new Fallback('No typed array holds this type.');
-      let piece = last && 'schema' in last && last.schema.admits(frame) ? last : undefined;
-      if (piece === undefined || piece.segment.length + frame.length > piece.segment.capacity) {
-        const schema = piece?.schema ?? schemaFor(frame, this.name);
+      let portion = last && 'schema' in last && last.schema.admits(frame) ? last : undefined;
+      if (portion === undefined || portion.segment.length + frame.length > portion.segment.capacity) {
+        const schema = portion?.schema ?? schemaFor(frame, this.name);
         // Batches that keep changing their type get no more room than they fill.
-        const room = piece || last === undefined ? (expected > this.length ? expected - this.length : this.length) : 0;
-        piece = { schema, segment: new Segment(schema, Math.max(frame.length, room), allocate) };
-        this.pieces.push(piece);
+        const room =
+          portion || last === undefined ? (expected > this.length ? expected - this.length : this.length) : 0;
+        portion = { schema, segment: new Segment(schema, Math.max(frame.length, room), allocate) };
+        this.portions.push(portion);
       }
-      piece.segment.append(frame, 0, frame.length, new Map());
+      portion.segment.append(frame, 0, frame.length, new Map());
     } catch (error) {
       if (!(error instanceof Fallback)) throw error;
-      this.pieces.push(Array.from({ length: frame.length }, (_, row) => series.at(row)));
+      this.portions.push(Array.from({ length: frame.length }, (_, row) => series.at(row)));
     }
     this.length += frame.length;
   }
 
   /** The whole column, as `share` gives it. Its leases are added to `taken`. */
   finish(taken: Lease[]): TypedArray | Column<unknown> {
-    const { pieces } = this;
-    const [first] = pieces;
-    if (!(first && 'schema' in first && pieces.every((piece) => 'schema' in piece && piece.schema === first.schema)))
+    const { portions } = this;
+    const [first] = portions;
+    if (
+      !(
+        first &&
+        'schema' in first &&
+        portions.every((portion) => 'schema' in portion && portion.schema === first.schema)
+      )
+    )
       return shareSeries(this.asValues(), taken);
     const { schema } = first;
-    const whole = pieces.length === 1 ? first.segment : new Segment(schema, this.length, allocate);
-    if (pieces.length > 1) {
-      const parts = pieces.splice(0, pieces.length, { schema, segment: whole }) as (typeof first)[];
+    const whole = portions.length === 1 ? first.segment : new Segment(schema, this.length, allocate);
+    if (portions.length > 1) {
+      const parts = portions.splice(0, portions.length, { schema, segment: whole }) as (typeof first)[];
       for (const { segment } of parts) {
         whole.append(segment.frame(), 0, segment.length, new Map());
         segment.release();
       }
     }
-    pieces.length = 0;
+    portions.length = 0;
     const own = whole.arrays.map((array) => leaseOf(array) as Lease);
     taken.push(...own);
     const cut = <Values extends TypedArray>(values: Values): Values =>
@@ -95,13 +102,13 @@ export class GrowingColumn {
   /** The values of batches that differ in type, for one that holds them all to be found. */
   private asValues(): Series {
     const digits: (Digits | undefined)[] = [];
-    const items = this.pieces.flatMap((piece) => {
-      if (!('schema' in piece)) {
-        for (const _ of piece) digits.push(undefined);
-        return piece;
+    const items = this.portions.flatMap((portion) => {
+      if (!('schema' in portion)) {
+        for (const _ of portion) digits.push(undefined);
+        return portion;
       }
-      const [series, ...limbs] = piece.segment.frame().columns as [Series, ...Series[]];
-      return Array.from({ length: piece.segment.length }, (_, row) => {
+      const [series, ...limbs] = portion.segment.frame().columns as [Series, ...Series[]];
+      return Array.from({ length: portion.segment.length }, (_, row) => {
         digits.push(limbs.length > 0 ? digitsAt(limbs, row) : undefined);
         return series.at(row);
       });
@@ -117,6 +124,6 @@ export class GrowingColumn {
 
   /** Frees whatever `finish` has not handed out. */
   free(): void {
-    for (const piece of this.pieces.splice(0)) if ('schema' in piece) piece.segment.release();
+    for (const portion of this.portions.splice(0)) if ('schema' in portion) portion.segment.release();
   }
 }

@@ -1,6 +1,6 @@
 import { nextUp } from '../exact/dyadic.js';
-import { OPERATORS } from '../selectors/arithmetic.js';
 import type { Machine } from '../wasm/machine.js';
+import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import { Lane } from './storage.js';
 
 /** What a stored instant counts since 1970. Days are 32-bit integers, and the others 64-bit ones. */
@@ -8,7 +8,6 @@ export type TimeUnit = 'day' | 'second' | 'millisecond' | 'microsecond' | 'nanos
 
 const MILLISECONDS_IN = { day: 86_400_000, second: 1000 };
 const IN_A_MILLISECOND = { millisecond: 1, microsecond: 1000, nanosecond: 1_000_000 };
-const TIMES = /* @__PURE__ */ Object.keys(OPERATORS).indexOf('times');
 
 /** A stored instant as milliseconds, with any finer part as their fraction. That never rounds up into the next one. */
 export function millisecondsOf(stored: number | bigint, unit: TimeUnit): number {
@@ -27,7 +26,7 @@ export function asMillisecondVector(machine: Machine, stored: number, count: num
   else {
     kernels.toDoubles(unit === 'day' ? Lane.I32 : Lane.I64, stored, count, target);
     kernels.calculate(
-      TIMES,
+      OPERATOR_CODES.times,
       target,
       64,
       machine.stage(new Float64Array(8).fill(MILLISECONDS_IN[unit])),

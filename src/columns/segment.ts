@@ -1,10 +1,10 @@
-import { TILE } from '../wasm/machine.js';
+import type { Allocator, Translations } from './builder.js';
+import { ColumnBuilder } from './builder.js';
 import { Dictionary } from './dictionary.js';
 import { Frame } from './frame.js';
 import { leaseOf } from './lease.js';
-import type { Layout, Series } from './series.js';
-import { copyInto, type TypedArray, UINT8 } from './storage.js';
-import type { Allocator } from './store.js';
+import type { Layout } from './series.js';
+import type { TypedArray } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 
 /** The layouts that some columns keep over many batches. Each batch has dictionaries of its own, so these have one for all. */
@@ -57,26 +57,22 @@ export class Schema {
   }
 }
 
-/** For each dictionary of a schema, its codes for those of one batch. */
-export type Translations = Map<Dictionary, number[]>;
-
 /** Copies of the rows of batches, gathered end to end, so that small batches make whole tiles and producers may reuse their buffers. */
 export class Segment {
   length = 0;
-  private readonly values: TypedArray[];
-  private readonly masks: (Uint8Array | undefined)[] = [];
+  private readonly columns: ColumnBuilder[];
 
   constructor(
     private readonly schema: Schema,
     readonly capacity: number,
-    private readonly allocate: Allocator,
+    allocate: Allocator,
   ) {
-    this.values = schema.layouts.map(({ storage }) => allocate(storage, capacity));
+    this.columns = schema.layouts.map((layout) => new ColumnBuilder(capacity, layout, allocate));
   }
 
   /** Every array that it took. */
   get arrays(): TypedArray[] {
-    return [...this.values, ...this.masks.filter((mask) => mask !== undefined)];
+    return this.columns.flatMap(({ slice: { values, present } }) => (present ? [values, present] : [values]));
   }
 
   /** Frees those of its arrays that are shared. */
@@ -86,49 +82,21 @@ export class Segment {
 
   /** Appends rows, for which there must be room. If a value does not fit its layout, it appends none. */
   append(frame: Frame, start: number, end: number, translations: Translations): void {
-    for (let i = 0; i < this.values.length; i++) {
-      const series = frame.column(this.schema.names[i] as string);
-      const step = series.stored ? end - start : TILE;
-      for (let row = start; row < end; row += step)
-        this.copy(i, series, row, Math.min(end, row + step), this.length + row - start, translations);
+    const { names, layouts } = this.schema;
+    for (let i = 0; i < names.length; i++) {
+      const column = this.columns[i] as ColumnBuilder;
+      // The segment may have been emptied since, and its schema may have a new dictionary.
+      column.length = this.length;
+      column.layout = layouts[i] as Layout;
+      column.appendRows(frame.column(names[i] as string), start, end, translations);
     }
     this.length += end - start;
-  }
-
-  private copy(
-    column: number,
-    series: Series,
-    start: number,
-    end: number,
-    at: number,
-    translations: Translations,
-  ): void {
-    const { values, present } =
-      series.stored && end - start === series.length ? series.stored : series.read(start, end);
-    const target = this.values[column] as TypedArray;
-    const dictionary = this.schema.layouts[column]?.dictionary;
-    if (dictionary === undefined) copyInto(target, values, at);
-    else {
-      const entries = series.layout.dictionary?.values as unknown[];
-      const codes = translations.get(dictionary) ?? [];
-      translations.set(dictionary, codes);
-      for (let i = 0; i < values.length; i++) {
-        const code = values[i] as number;
-        codes[code] ??= dictionary.codeOf(entries[code]);
-        target[at + i] = codes[code];
-      }
-    }
-    if (present !== undefined) this.masks[column] ??= (this.allocate(UINT8, this.capacity) as Uint8Array).fill(0xff);
-    if (present !== undefined) this.masks[column]?.set(present, at);
-    else this.masks[column]?.fill(0xff, at, at + values.length);
   }
 
   /** The rows so far. */
   frame(): Frame {
     const { names, layouts, isTable } = this.schema;
-    const columns = layouts.map(
-      (layout, i) => new StoredSeries(layout, { values: this.values[i] as TypedArray, present: this.masks[i] }),
-    );
+    const columns = layouts.map((layout, i) => new StoredSeries(layout, (this.columns[i] as ColumnBuilder).slice));
     return new Frame(this.length, names, columns, isTable);
   }
 }

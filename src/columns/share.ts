@@ -3,6 +3,8 @@ import { isPlainObject } from '../core/codec.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { allocateShared } from './arena.js';
+import type { Allocator } from './builder.js';
+import { ColumnBuilder } from './builder.js';
 import { type Column, SeriesColumn } from './column.js';
 import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
@@ -11,7 +13,6 @@ import { Lease, leaseOf } from './lease.js';
 import type { Layout, Series, Slice } from './series.js';
 import { isNamedApart } from './series.js';
 import { type Storage, storageNamed, type TypedArray, typedArrayName } from './storage.js';
-import { store } from './store.js';
 import { StoredSeries } from './stored-series.js';
 import type { ColumnLike, OnAnyBuffer, TableLike } from './types.js';
 
@@ -64,11 +65,12 @@ export function sharedColumnOf(copy: StoredSeries, leases: readonly Lease[]): Ty
 
 /** A copy in the arena. The leases of its arrays are added to `taken`. */
 function copyOf(series: Series, taken: Lease[]): StoredSeries {
-  const slice = store(series, 0, series.length, (storage, length) => {
+  const allocate: Allocator = (storage, length) => {
     const values = allocateOrExplain(storage, length, false);
     taken.push(leaseOf(values) as Lease);
     return values;
-  });
+  };
+  const { slice } = new ColumnBuilder(series.length, series.layout, allocate).appendRows(series, 0, series.length);
   const copy = withLimbs(
     storedForSharing(series.layout, slice),
     series.limbs?.map((limb) => copyOf(limb, taken)),

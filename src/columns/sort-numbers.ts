@@ -1,4 +1,4 @@
-import { inBatches, type Work } from '../core/work.js';
+import { inBatches, type Routine } from '../core/routine.js';
 import { type TypedArray, typedArrayName } from './storage.js';
 
 /** For fewer doubles than this, the typed array's own sort is quicker. */
@@ -54,7 +54,7 @@ function scatter(
 }
 
 /** A radix sort from the least digit up, which needs a second array as long as the first. */
-function* sortDoubles(values: Float64Array): Work<void> {
+function* sortDoubles(values: Float64Array): Routine<void> {
   const { length } = values;
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * length);
   const counts = new Uint32Array(2 * DIGITS_PER_WORD * RADIX);
@@ -76,7 +76,7 @@ function* sortDoubles(values: Float64Array): Work<void> {
 }
 
 /** Sorts in place, in Java's order: -0 comes before 0, and NaN last. */
-export function* sortNumbers<Values extends TypedArray>(values: Values): Work<Values> {
+export function* sortNumbers<Values extends TypedArray>(values: Values): Routine<Values> {
   if (typedArrayName(values) === 'Float64Array' && values.length >= MIN_RADIX_LENGTH)
     yield* sortDoubles(values as Float64Array);
   else values.sort();

@@ -1,38 +1,21 @@
+import type { ColumnKinds } from '../core/bytes.js';
 import { identity } from '../selectors/selector.js';
 import { EncodedSeries } from './encoded-series.js';
-import type { Frame } from './frame.js';
-import { VALUES } from './frame.js';
+import { type Frame, VALUES } from './frame.js';
 import type { Storage } from './storage.js';
+import { storageNamed } from './storage.js';
 
-let finishing: Frame | undefined;
-
-/**
- * Runs a finisher with its source in view. Rows do not say what kind of array their values came
- * from, and a key column must keep that kind on every engine.
- */
-export function finishingOn<R>(frame: Frame | undefined, finish: () => R): R {
-  const outer = finishing;
-  finishing = frame;
-  try {
-    return finish();
-  } finally {
-    finishing = outer;
-  }
+/** The kinds of a frame's typed columns. */
+export function kindsIn(frame: Frame | undefined): ColumnKinds {
+  return (name) => {
+    const series = frame?.columns[frame.names.indexOf(name)];
+    const isTyped = series && !(series instanceof EncodedSeries || series.layout.dictionary || series.layout.dates);
+    return isTyped ? series.layout.storage.name : undefined;
+  };
 }
 
-/** The kind of typed array behind a column of the source that is being finished, if it is typed. */
-function sourceKindOf(name: string): Storage | undefined {
-  const series = finishing?.columns[finishing.names.indexOf(name)];
-  return series === undefined || series instanceof EncodedSeries || series.layout.dictionary || series.layout.dates
-    ? undefined
-    : series.layout.storage;
-}
-
-/** The same for what a selector reads, if it does no more than read a column. */
-export function sourceKindBehind(selector: unknown): Storage | undefined {
-  return typeof selector === 'string'
-    ? sourceKindOf(selector)
-    : selector === identity
-      ? sourceKindOf(VALUES)
-      : undefined;
+/** The kind of typed array behind a selector, if it does no more than read a column that is one. */
+export function kindBehind(selector: unknown, kinds: ColumnKinds | undefined): Storage | undefined {
+  const name = selector === identity ? VALUES : selector;
+  return typeof name === 'string' ? storageNamed(kinds?.(name)) : undefined;
 }

@@ -5,7 +5,7 @@ import type { Layout } from './series.js';
 import type { TypedArray } from './storage.js';
 
 /** Some values in order: in a typed array, with how to read it; or as they are. */
-export interface Piece {
+export interface Stretch {
   readonly values: TypedArray | readonly unknown[];
   /** Zero where a value is missing, and all ones where it is not. */
   readonly present?: ArrayLike<number> | undefined;
@@ -18,7 +18,7 @@ const NUMBERS = { big: false };
 const FIRST_BLOCK = 8;
 const LARGEST_BLOCK = 2 ** 16;
 
-function valueIn({ values, present, type }: Piece, index: number): unknown {
+function valueIn({ values, present, type }: Stretch, index: number): unknown {
   const value = values[index];
   if (type === undefined) return value ?? null;
   if (present?.[index] === 0) return null;
@@ -27,11 +27,11 @@ function valueIn({ values, present, type }: Piece, index: number): unknown {
   return type.big ? BigInt(value as number) : Number(value);
 }
 
-/** Values in the order in which they came, one by one or in whole pieces. Numbers stay unboxed. */
+/** Values in the order in which they came, one by one or in whole stretches. Numbers stay unboxed. */
 export class ValueLog {
   length = 0;
-  private readonly closed: Piece[] = [];
-  /** The piece that `push` is filling: numbers, until a value is none. */
+  private readonly closed: Stretch[] = [];
+  /** The stretch that `push` is filling: numbers, until a value is none. */
   private numbers: Float64Array = new Float64Array();
   private present: Uint8Array | undefined;
   private filled = 0;
@@ -73,18 +73,18 @@ export class ValueLog {
     this.filled = 0;
   }
 
-  /** Its pieces, none of which is empty. */
-  get pieces(): readonly Piece[] {
+  /** Its stretches, none of which is empty. */
+  get stretches(): readonly Stretch[] {
     this.close();
     return this.closed;
   }
 
-  /** Adds some pieces, which it keeps. */
-  append(pieces: readonly Piece[]): this {
+  /** Adds some stretches, which it keeps. */
+  append(stretches: readonly Stretch[]): this {
     this.close();
-    for (const piece of pieces) {
-      this.closed.push(piece);
-      this.length += piece.values.length;
+    for (const stretch of stretches) {
+      this.closed.push(stretch);
+      this.length += stretch.values.length;
     }
     return this;
   }
@@ -97,42 +97,42 @@ export class ValueLog {
 
 /** Reads a log at positions that are mostly near the last. A missing value is `null`. */
 export class LogCursor {
-  private readonly pieces: readonly Piece[];
+  private readonly stretches: readonly Stretch[];
   private index = 0;
-  /** The position of the current piece's first value. */
+  /** The position of the current stretch's first value. */
   private start = 0;
 
   constructor(log: ValueLog) {
-    this.pieces = log.pieces;
+    this.stretches = log.stretches;
   }
 
-  private seek(position: number): Piece {
-    const { pieces } = this;
-    while (position < this.start) this.start -= (pieces[--this.index] as Piece).values.length;
-    while (position >= this.start + (pieces[this.index] as Piece).values.length)
-      this.start += (pieces[this.index++] as Piece).values.length;
-    return pieces[this.index] as Piece;
+  private seek(position: number): Stretch {
+    const { stretches } = this;
+    while (position < this.start) this.start -= (stretches[--this.index] as Stretch).values.length;
+    while (position >= this.start + (stretches[this.index] as Stretch).values.length)
+      this.start += (stretches[this.index++] as Stretch).values.length;
+    return stretches[this.index] as Stretch;
   }
 
   at(position: number): unknown {
-    const piece = this.seek(position);
-    return valueIn(piece, position - this.start);
+    const stretch = this.seek(position);
+    return valueIn(stretch, position - this.start);
   }
 
   /** Copies numbers and bigints from a position on, as doubles with a mask. One that no double holds becomes NaN. */
   readDoubles(position: number, target: Float64Array, mask: Uint8Array): void {
     for (let done = 0; done < target.length; ) {
-      const piece = this.seek(position + done);
-      const { values, present } = piece;
+      const stretch = this.seek(position + done);
+      const { values, present } = stretch;
       const first = position + done - this.start;
       const count = Math.min(values.length - first, target.length - done);
-      if (piece.type !== undefined && typeof values[0] === 'number') {
+      if (stretch.type !== undefined && typeof values[0] === 'number') {
         target.set((values as Float64Array).subarray(first, first + count), done);
         if (present === undefined) mask.fill(0xff, done, done + count);
         else mask.set((present as Uint8Array).subarray(first, first + count), done);
       } else {
         for (let i = 0; i < count; i++) {
-          const value = valueIn(piece, first + i);
+          const value = valueIn(stretch, first + i);
           target[done + i] = typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) ? NaN : Number(value);
           mask[done + i] = value === null ? 0 : 0xff;
         }

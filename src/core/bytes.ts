@@ -8,13 +8,22 @@ export function corrupt(problem: string): Error {
 
 const MAX_BYTES = 2 ** 31;
 
+/**
+ * Gives the name of the typed array that a column of a job's source is. Rows do not show that, and a table that is made
+ * of them keeps its source's kinds on every engine, so finishers and records are told.
+ */
+export type ColumnKinds = (column: string) => string | undefined;
+
 /** Appends numbers and text to a growing buffer. */
 export class ByteWriter {
   private view = new DataView(new ArrayBuffer(64));
   private length = 0;
 
   /** @param attachments Where values go that travel beside the bytes, by structured clone. */
-  constructor(readonly attachments?: unknown[]) {}
+  constructor(
+    readonly attachments?: unknown[],
+    readonly kinds?: ColumnKinds,
+  ) {}
 
   private reserve(bytes: number): number {
     const start = this.length;

@@ -1,3 +1,4 @@
+import type { ColumnKinds } from '../core/bytes.js';
 import { anyValue, type Codec, isPlainObject } from '../core/codec.js';
 import {
   type Characteristic,
@@ -8,12 +9,16 @@ import {
   skipsFinisher,
 } from '../core/collector.js';
 import { Fallback } from '../core/fallback.js';
-import { type Call, type FieldUse, planOf, requireDepth } from '../core/plan.js';
+import { requireDepth } from '../core/nesting.js';
+import { atOnce, complete, type Routine } from '../core/routine.js';
 import { unmodifiable } from '../core/unmodifiable.js';
-import { atOnce, complete, type Work } from '../core/work.js';
+import type { FactoryCall } from '../expressions/plan.js';
+import { planOf } from '../expressions/plan.js';
 import type { Machine } from '../wasm/machine.js';
-import type { Scope } from './operands/scope.js';
+import type { Scope } from './scope.js';
 import type { Step } from './step.js';
+import type { Usage } from './usage.js';
+import { using } from './usage.js';
 import type { Windows } from './windows.js';
 
 /** A mergeable state `A`, reached in two ways that must agree: element by element, and through the kernels. */
@@ -21,8 +26,8 @@ export interface Fold<A> {
   supplier(): A;
   accumulator(container: A, element: unknown): void;
   combiner(left: A, right: A): A;
-  /** The fields that it reads from an element. */
-  readonly fields: readonly FieldUse[];
+  /** What it does with its elements. */
+  readonly usage: Usage;
   readonly codec: Codec<A>;
   /** Given where the results for a moving window need not be collected afresh. They are those of the whole collector. */
   readonly windows?: Windows | undefined;
@@ -37,6 +42,7 @@ export interface GroupRange {
   readonly count: number;
   /** How many groups the step has in all. */
   readonly total: number;
+  readonly kinds: ColumnKinds;
 }
 
 /** The type of a method, whose parameters let a definition of any container stand for one of `unknown`. */
@@ -45,33 +51,38 @@ type Method<Args extends unknown[], Result> = { call(...args: Args): Result }['c
 /** All that the engine knows of a collector. */
 export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   /** Absent for a user's own collector. */
-  readonly plan: Call | undefined;
+  readonly plan: FactoryCall | undefined;
   readonly characteristics: ReadonlySet<Characteristic>;
   /** How many collectors, predicates and comparators nest in it. `builtIn` counts them. */
   depth?: number;
   /** Fills a new container with as many of an array's first items as it can take at once, and gives their number. */
-  takeItems?: ((container: unknown, items: readonly unknown[]) => Work<number>) | undefined;
-  finisher(container: A): R;
+  takeItems?: ((container: unknown, items: readonly unknown[]) => Routine<number>) | undefined;
+  finisher(container: A, kinds?: ColumnKinds): R;
   /** Whether the finisher leaves the container as it is, and gives a result that later elements cannot change. */
   readonly finisherOnlyReads?: boolean | undefined;
   /** The result for one group of its own step, where going through the container would be slow. */
-  finishStep?: Method<[step: Step<A>, group: number], Work<R>> | undefined;
+  finishStep?: Method<[step: Step<A>, group: number, kinds: ColumnKinds], Routine<R>> | undefined;
   /** The results for many groups of its own step, where one by one would be slow; or `undefined` to have them so after all. */
-  finishRange?: Method<[step: Step<A>, range: GroupRange], Work<ArrayLike<R> | undefined>> | undefined;
+  finishRange?: Method<[step: Step<A>, range: GroupRange], Routine<ArrayLike<R> | undefined>> | undefined;
 }
 
 /** The result for one group of a step that `definition` compiled. */
-export function finishStep<A, R>(definition: Definition<A, R>, step: Step<A>, group: number): Work<R> {
-  return definition.finishStep?.(step, group) ?? atOnce(() => definition.finisher(step.container(group)));
+export function finishStep<A, R>(
+  definition: Definition<A, R>,
+  step: Step<A>,
+  group: number,
+  kinds: ColumnKinds,
+): Routine<R> {
+  return definition.finishStep?.(step, group, kinds) ?? atOnce(() => definition.finisher(step.container(group), kinds));
 }
 
 /** The two finishers of a collector whose finishing is long work: one that does it at once, and one that may pause. */
 export function finishingBy<A, R>(
-  finish: (container: A) => Work<R>,
+  finish: (container: A, kinds?: ColumnKinds) => Routine<R>,
 ): Pick<Definition<A, R>, 'finisher' | 'finishStep'> {
   return {
-    finisher: (container) => complete(finish(container)),
-    finishStep: (step, group) => finish(step.container(group)),
+    finisher: (container, kinds) => complete(finish(container, kinds)),
+    finishStep: (step, group, kinds) => finish(step.container(group), kinds),
   };
 }
 
@@ -100,7 +111,7 @@ class BuiltIn<A, R> implements Collector<unknown, A, R> {
     this.supplier = definition.supplier;
     this.accumulator = definition.accumulator;
     this.combiner = definition.combiner;
-    this.finisher = definition.finisher;
+    this.finisher = (container) => definition.finisher(container);
     this.characteristics = definition.characteristics;
     this.#definition = definition;
     Object.freeze(this);
@@ -128,7 +139,7 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
     accumulator: definition.accumulator,
     combiner: definition.combiner,
     finisher: definition.finisher,
-    fields: definition.fields,
+    usage: definition.usage,
     codec: definition.codec,
     compile: definition.compile,
     windows: definition.windows,
@@ -161,7 +172,7 @@ export function definitionOf<R>(collector: Collector<never, unknown, R>, role: s
   requireCollector(collector, role);
   return {
     plan: undefined,
-    fields: [],
+    usage: using({ keepsElements: true, traits: ['foreign container'] }),
     codec: anyValue,
     characteristics: collector.characteristics,
     supplier() {
@@ -217,13 +228,13 @@ export function define<T, A, R>(
   finisher: (container: A) => R,
   characteristics: ReadonlySet<Characteristic> = NONE,
 ): Collector<T, unknown, R> {
-  const { supplier, accumulator, combiner, fields, codec, compile, windows } = fold;
+  const { supplier, accumulator, combiner, usage, codec, compile, windows } = fold;
   return builtIn({
     plan: { factory, args },
     supplier,
     accumulator,
     combiner,
-    fields,
+    usage,
     codec,
     compile,
     windows,

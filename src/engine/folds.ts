@@ -1,9 +1,9 @@
-import { fieldsOf } from '../core/plan.js';
-import { restoring } from '../selectors/binning.js';
+import { fieldsOf, restoring } from '../expressions/plan.js';
 import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 import type { Fold } from './definition.js';
-import type { Scope } from './operands/scope.js';
+import type { Scope } from './scope.js';
 import { feeding, fork, type Step } from './step.js';
+import { mappedUsage, using } from './usage.js';
 
 /** A step that prepares rows for another, whose state it shares. */
 export interface Relay<A> extends Step<A> {
@@ -16,7 +16,7 @@ export function mappedFold<A>(selector: AnySelector, place: string, inner: Fold<
   return {
     ...inner,
     accumulator: (container, element) => inner.accumulator(container, read(element)),
-    fields: selector === identity ? inner.fields : fieldsOf(selector),
+    usage: selector === identity ? inner.usage : mappedUsage(fieldsOf(selector), inner.usage),
     codec: {
       write: inner.codec.write,
       read(input) {
@@ -47,7 +47,7 @@ export function forkedFold(branches: readonly Fold<unknown>[]): Fold<unknown[]> 
       for (let i = 0; i < branches.length; i++) (branches[i] as Fold<unknown>).accumulator(containers[i], element);
     },
     combiner: (left, right) => branches.map((branch, i) => branch.combiner(left[i], right[i])),
-    fields: [...new Set(branches.flatMap((branch) => branch.fields))],
+    usage: using({ downstreams: branches }),
     codec: {
       write(out, containers) {
         for (const [i, branch] of branches.entries()) branch.codec.write(out, containers[i]);

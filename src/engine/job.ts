@@ -1,5 +1,6 @@
 import type { Frame } from '../columns/frame.js';
-import type { Work } from '../core/work.js';
+import type { ColumnKinds } from '../core/bytes.js';
+import type { Routine } from '../core/routine.js';
 import type { Grouping } from './step.js';
 
 /** A message and the buffers in it that may be moved rather than copied. */
@@ -18,8 +19,8 @@ export interface Job<R> {
   /** Its state, for another thread. */
   save(): Parcel<unknown>;
   /** Merges in what another thread saved of the rows that follow. */
-  absorb(saved: unknown): Work<void>;
-  finish(): Work<R>;
+  absorb(saved: unknown): Routine<void>;
+  finish(kinds: ColumnKinds): Routine<R>;
   /** Gives back its WASM memory. */
   free(): void;
 }

@@ -1,13 +1,15 @@
 import type { Frame } from '../columns/frame.js';
+import type { ColumnKinds } from '../core/bytes.js';
 import { Fallback } from '../core/fallback.js';
-import type { Work } from '../core/work.js';
+import type { Routine } from '../core/routine.js';
+import type { CodeUse, Facts } from '../operands/facts.js';
+import { Rows } from '../operands/rows.js';
+import { Workspace } from '../operands/workspace.js';
 import { TILE } from '../wasm/machine.js';
 import { type Definition, finishStep } from './definition.js';
 import type { Job, Parcel } from './job.js';
-import { Scope } from './operands/scope.js';
-import { Rows } from './rows.js';
+import { Scope } from './scope.js';
 import type { Grouping, Step } from './step.js';
-import { type CodeUse, Workspace } from './workspace.js';
 
 /** A `Fallback` that the data caused, with the rows of the source among which the cause lies. */
 export class TileFallback extends Fallback {
@@ -33,7 +35,11 @@ export class KernelJob<R> implements Job<R> {
   ) {
     this.work = new Workspace(frame);
     this.step = definition.compile(Scope.of(this.work));
-    this.passingCodes = [...this.work.codeUses.values()].filter((use) => !use.keepsCodes);
+    this.passingCodes = [...this.work.facts.codeUses.values()].filter((use) => !use.keepsCodes);
+  }
+
+  get facts(): Readonly<Facts> {
+    return this.work.facts;
   }
 
   get grouping(): Grouping | undefined {
@@ -70,12 +76,12 @@ export class KernelJob<R> implements Job<R> {
     return [this.step.save(), this.work.transfers];
   }
 
-  absorb(saved: unknown): Work<void> {
+  absorb(saved: unknown): Routine<void> {
     return this.step.absorb(saved, undefined);
   }
 
-  finish(): Work<R> {
-    return finishStep(this.definition, this.step, 0);
+  finish(kinds: ColumnKinds): Routine<R> {
+    return finishStep(this.definition, this.step, 0, kinds);
   }
 
   free(): void {

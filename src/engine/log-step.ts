@@ -1,10 +1,10 @@
 import type { TypedArray } from '../columns/storage.js';
 import { Lane } from '../columns/storage.js';
 import { ValueLog } from '../columns/value-log.js';
-import { keepCodes } from './operands/column-operand.js';
-import { maskWords } from './operands/masks.js';
-import { Operand } from './operands/operand.js';
-import type { Scope } from './operands/scope.js';
+import { keepCodes } from '../operands/column-operand.js';
+import { maskWords } from '../operands/masks.js';
+import { Operand } from '../operands/operand.js';
+import type { Scope } from './scope.js';
 import type { Step } from './step.js';
 import { fork, reshaped } from './step.js';
 import { valuesStep } from './values-step.js';

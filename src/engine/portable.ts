@@ -2,8 +2,11 @@ import { isPlainObject, MAX_DEPTH } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
-import { type Call, linksOf, planOf } from '../core/plan.js';
-import { readFunction } from '../selectors/arrows/read-function.js';
+import { readFunction } from '../expressions/arrows/read-function.js';
+import { Obstacle } from '../expressions/arrows/tokens.js';
+import { operationOf } from '../expressions/expression.js';
+import type { FactoryCall, Plan } from '../expressions/plan.js';
+import { chainedArguments, planOf } from '../expressions/plan.js';
 import type { Reader } from '../selectors/selector.js';
 import { builtInDefinition, type Definition } from './definition.js';
 
@@ -23,8 +26,6 @@ export class LocalPart {
 /** A collector's plan, ready to travel. */
 export interface PortablePlan {
   readonly data: PlanData;
-  /** The names of the factories in it. */
-  readonly factories: ReadonlySet<string>;
   /** The places of its `LocalPart`s. Only the kernels give the right answer without them. */
   readonly localParts: readonly string[];
 }
@@ -50,21 +51,21 @@ export function portablePlan(definition: Definition): PortablePlan | Fallback {
   return planIn(portablePlans, definition, false);
 }
 
-/** The same, with users' functions as the formulas that they spell. It holds for columns on which the kernels took them all. */
+/** The same, with users' functions as their sources, from which a worker reads the same formulas. It holds for columns on which the kernels took them all. */
 export function kernelPlan(definition: Definition): PortablePlan | Fallback {
   return planIn(kernelPlans, definition, true);
 }
 
 function encodePlan(definition: Definition, readsFunctions: boolean): PortablePlan | Fallback {
-  const factories = new Set<string>();
   const localParts: string[] = [];
 
-  const call = (plan: Call & { readonly height?: number }, depth: number): PlanData => {
+  const call = (plan: FactoryCall & Partial<Plan>, depth: number): PlanData => {
     const { factory } = plan;
     // A chain goes as it was written wherever it can, as records match by their plans' bytes.
-    const args = depth + (plan.height ?? 0) > MAX_DEPTH / 2 + 1 ? linksOf(plan) : plan.args;
+    const operation = plan.expression && operationOf(plan.expression);
+    const isTooDeep = depth + (plan.height ?? 0) > MAX_DEPTH / 2 + 1;
+    const args = isTooDeep && operation?.isChain ? chainedArguments(operation, plan.args) : plan.args;
     if (depth > MAX_DEPTH / 2) throw new Fallback(`a plan that nests more than ${MAX_DEPTH / 2} deep`);
-    factories.add(factory);
     const placeOf = (i: number): string =>
       args.length === 1 ? `the argument of ${factory}` : `the ${ORDINALS[i] ?? 'last'} argument of ${factory}`;
     const parts = args.map((arg, i) => encode(arg, placeOf(i), depth + 1));
@@ -80,9 +81,10 @@ function encodePlan(definition: Definition, readsFunctions: boolean): PortablePl
     const plan = planOf(part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) return call(plan, depth);
     if (typeof part === 'function') {
-      const formula = readsFunctions ? planOf(readFunction(part as Reader).formula) : undefined;
-      if (formula === undefined) throw new Fallback(`the function that is ${place}`);
-      return call(formula, depth);
+      const reading = readsFunctions ? readFunction(part as Reader) : undefined;
+      if (reading === undefined || reading.formula instanceof Obstacle)
+        throw new Fallback(`the function that is ${place}`);
+      return ['call', 'arrow', reading.source];
     }
     if (typeof part !== 'object' || part === null || isDate(part)) return part;
     if (part instanceof Verbatim) return ['data', part.value];
@@ -99,7 +101,7 @@ function encodePlan(definition: Definition, readsFunctions: boolean): PortablePl
 
   if (definition.plan === undefined) return new Fallback('a collector of your own');
   try {
-    return { data: call(definition.plan, 0), factories, localParts };
+    return { data: call(definition.plan, 0), localParts };
   } catch (error) {
     if (error instanceof Fallback) return error;
     throw error;

@@ -1,7 +1,8 @@
 import { Frame } from '../columns/frame.js';
+import type { ColumnKinds } from '../core/bytes.js';
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { locate } from '../core/errors.js';
-import { atOnce, type Work } from '../core/work.js';
+import { atOnce, type Routine } from '../core/routine.js';
 import { Combination } from './combination.js';
 import type { Definition } from './definition.js';
 import type { Job, Parcel } from './job.js';
@@ -41,12 +42,12 @@ export class ScriptJob<R> extends Combination implements Job<R> {
     return [[bytes, out.attachments], [bytes.buffer]];
   }
 
-  absorb(saved: unknown): Work<void> {
+  absorb(saved: unknown): Routine<void> {
     return atOnce(() => this.append(this.definition.codec.read(new ByteReader(...(saved as [Uint8Array, unknown[]])))));
   }
 
-  finish(): Work<R> {
-    return atOnce(() => this.definition.finisher(this.container));
+  finish(kinds: ColumnKinds): Routine<R> {
+    return atOnce(() => this.definition.finisher(this.container, kinds));
   }
 
   free(): void {}

@@ -1,7 +1,8 @@
-import type { Rows } from './rows.js';
-import { type MergeSlots, Slots } from './slots.js';
-import type { Renumbering, Step } from './step.js';
-import type { Workspace } from './workspace.js';
+import type { Rows } from '../operands/rows.js';
+import type { MergeSlots, Renumbering } from '../operands/slots.js';
+import { Slots } from '../operands/slots.js';
+import type { Workspace } from '../operands/workspace.js';
+import type { Step } from './step.js';
 
 /** What an aggregate gives to keep its groups in slots. */
 export interface SlotKernels<State> {
@@ -18,7 +19,7 @@ export function slotStep<State>(work: Workspace, kernels: SlotKernels<State>): S
   const slots = new Slots(work, kernels.slotBytes);
   // A filter may have kept every row of the last groups from this step.
   const slotsOf = (first: number, count: number): number => slots.reserve(first + count) + first * kernels.slotBytes;
-  work.cost += 1;
+  work.facts.cost += 1;
   return {
     commutative: kernels.commutative,
     fold: (rows) => kernels.fold(slots.reserve(rows.groups), rows),

@@ -1,24 +1,13 @@
-import type { Work } from '../core/work.js';
-import type { Rows } from './rows.js';
-
-/** How another thread's groups are numbered here. */
-export interface Renumbering {
-  /** The address of our id for each of its groups. */
-  readonly ids: number;
-  /** How many groups it has. */
-  readonly count: number;
-  /** How many groups there are here, with its own. */
-  readonly groups: number;
-  /** Whether each of them keeps its id, as those of the first run do. */
-  readonly isSame: boolean;
-}
+import type { Routine } from '../core/routine.js';
+import type { Rows } from '../operands/rows.js';
+import type { Renumbering } from '../operands/slots.js';
 
 /** The outermost groups of a step that has no state beside them, so that workers may partition its keys. */
 export interface Grouping {
   /** How many groups there are so far. */
   readonly size: number;
   /** Takes in what a like step saved for each partition of the keys. It must be empty. */
-  absorbPartitions(saved: readonly unknown[]): Work<void>;
+  absorbPartitions(saved: readonly unknown[]): Routine<void>;
 }
 
 /** A collector compiled for the kernels: the state of all its groups on one thread. Without groups there is only group 0. */
@@ -31,7 +20,7 @@ export interface Step<A> {
   /** Its state as plain data, for another thread. */
   save(): unknown;
   /** Merges in what a like step saved of the rows that follow its own. */
-  absorb(saved: unknown, renumbering: Renumbering | undefined): Work<void>;
+  absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void>;
   /** The container that the collector's four functions would have made of one group's rows. */
   container(group: number): A;
   /** The address of a slot for each of some groups in a row, for a finisher that can do without containers. */
@@ -97,7 +86,7 @@ export class UngroupedStep<State> implements Step<State> {
     return this.state;
   }
 
-  *absorb(saved: unknown): Work<void> {
+  *absorb(saved: unknown): Routine<void> {
     this.state = this.merge(this.state, saved as State);
     yield;
   }

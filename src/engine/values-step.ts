@@ -1,10 +1,11 @@
 import type { Series } from '../columns/series.js';
 import { LANE_STORAGES, type Storage, type TypedArray } from '../columns/storage.js';
-import type { Operand } from './operands/operand.js';
-import type { Scope } from './operands/scope.js';
-import { Slots } from './slots.js';
-import type { Renumbering, Step } from './step.js';
-import type { Workspace } from './workspace.js';
+import type { Operand } from '../operands/operand.js';
+import type { Renumbering } from '../operands/slots.js';
+import { Slots } from '../operands/slots.js';
+import type { Workspace } from '../operands/workspace.js';
+import type { Scope } from './scope.js';
+import type { Step } from './step.js';
 
 /** Values in one piece. Under groups they are sorted by group, and `ends` has where each group's end. */
 interface Segment {
@@ -98,10 +99,10 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
   let length = 0;
   let groups = 0;
 
-  const isWhole = !grouped && !work.hasConditions && wholeColumnOf(operand) !== undefined;
-  work.finishesFromColumns ||= isWhole;
+  const isWhole = !grouped && !work.facts.hasConditions && wholeColumnOf(operand) !== undefined;
+  work.facts.finishesFromColumns ||= isWhole;
   // Then nearly all the work is in finishing.
-  work.cost += isWhole ? 0.2 : 2;
+  work.facts.cost += isWhole ? 0.2 : 2;
 
   const seal = (): void => {
     if (length === 0) return;

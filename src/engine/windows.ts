@@ -1,12 +1,9 @@
 import { ColumnBuilder } from '../columns/builder.js';
-import { EncodedSeries } from '../columns/encoded-series.js';
 import type { Series } from '../columns/series.js';
-import { FLOAT64 } from '../columns/storage.js';
-import { StoredSeries } from '../columns/stored-series.js';
 import type { ValueLog } from '../columns/value-log.js';
 import { isAbsent } from '../core/missing.js';
-import type { Work } from '../core/work.js';
-import { inTimedBatches } from '../core/work.js';
+import type { Routine } from '../core/routine.js';
+import { inTimedBatches } from '../core/routine.js';
 import type { Family } from '../selectors/family.js';
 import type { AnySelector } from '../selectors/selector.js';
 
@@ -31,26 +28,20 @@ export interface Sliding {
 export interface Windows {
   readonly inputs: readonly WindowInput[];
   /** A result for each element, which is missing before `first`. */
-  slide(sliding: Sliding): Work<Series>;
+  slide(sliding: Sliding): Routine<Series>;
 }
 
 /** A column of whatever `compute` gives for each window in turn. */
-export function* resultsOf({ first, length }: Sliding, compute: (row: number) => unknown): Work<Series> {
+export function* resultsOf({ first, length }: Sliding, compute: (row: number) => unknown): Routine<Series> {
   const results = new ColumnBuilder(length);
-  const present = new Uint8Array(length);
   yield* inTimedBatches(length, (start, end) => {
     for (let row = start; row < end; row++) {
       const result = row < first ? undefined : compute(row);
-      if (!isAbsent(result)) present[row] = 0xff;
-      // A missing result must not box the numbers around it.
-      results.set(row, result ?? 0);
+      if (isAbsent(result)) results.pushMissing();
+      else results.push(result);
     }
   });
-  const column = results.results();
-  if (!ArrayBuffer.isView(column))
-    return new EncodedSeries(length, (row) => (present[row] === 0 ? null : column.at(row)));
-  const nullable = present.includes(0);
-  return new StoredSeries({ storage: FLOAT64, nullable }, { values: column, present: nullable ? present : undefined });
+  return results.finish();
 }
 
 /** The windows of a collector that merges the results of some others, if all of those have them. */

@@ -85,5 +85,5 @@ export class Decimal {
   }
 }
 
-// Minifying would rename it.
+// An app's minifier would rename it.
 Object.defineProperty(Decimal, 'name', { value: 'Decimal' });

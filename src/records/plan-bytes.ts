@@ -17,7 +17,7 @@ export function planBytes(definition: Definition, owner: string, mustTravel: boo
   };
   const plan = portablePlan(definition);
   if (plan instanceof Fallback) throw refuse(plan.reason);
-  if (plan.factories.has('importCollector')) throw refuse('the code that importCollector loads');
+  if (definition.usage.traits.includes('imported')) throw refuse('the code that importCollector loads');
   if (mustTravel && plan.localParts.length > 0) throw refuse(plan.localParts[0]);
   const out = new ByteWriter();
   anyValue.write(out, plan.data);

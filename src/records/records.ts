@@ -20,8 +20,8 @@ export function toRecord<T>(collector: Collector<T, unknown, unknown>): Collecto
   return builtIn({
     ...inner,
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
-    finisher(container) {
-      const out = new ByteWriter();
+    finisher(container, kinds) {
+      const out = new ByteWriter(undefined, kinds);
       out.count(plan.length);
       out.bytes(plan);
       inner.codec.write(out, container);

@@ -1,7 +1,7 @@
 import type { Frame } from '../columns/frame.js';
 import { failure } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
-import type { Work } from '../core/work.js';
+import type { Routine } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
 import { type KernelJob, TileFallback } from '../engine/kernel-job.js';
 import { ScriptJob } from '../engine/script-job.js';
@@ -26,10 +26,10 @@ export function diagnose(
 }
 
 /** Folds a frame into a job whose earlier rows are gone, so that there is no other way to fall back on. */
-export function* foldOnce(job: KernelJob<unknown>, frame: Frame, frameStart: number): Work<void> {
+export function* foldOnce(job: KernelJob<unknown>, frame: Frame, frameStart: number): Routine<void> {
   try {
     job.moveTo(frame, frameStart);
-    yield* foldInSlices(job, 0, frame.length, job.work.cost);
+    yield* foldInSlices(job, 0, frame.length, job.facts.cost);
   } catch (error) {
     diagnose(error, job.definition, frame, frameStart);
     const cure = 'Give each column values of one type.';

@@ -1,20 +1,17 @@
-import { finishingOn } from '../columns/source-kinds.js';
 import { Fallback } from '../core/fallback.js';
-import { type AsyncWork, awaited } from '../core/work.js';
-import type { Definition } from '../engine/definition.js';
+import { type AsyncRoutine, awaited } from '../core/routine.js';
 import { WorkerGroup } from '../workers/pool.js';
-import { MergedState } from './merged-state.js';
-import { frameReaching, type Pipeline } from './pipeline.js';
+import type { MergedState } from './merged-state.js';
 import type { Split, Splits } from './split.js';
 
 /** A split that workers have. */
 interface Sent {
   readonly split: Split;
   /** The work of merging it; `undefined` if the workers could not fold it. */
-  readonly answer: Promise<AsyncWork<void> | undefined>;
+  readonly answer: Promise<AsyncRoutine<void> | undefined>;
 }
 
-function awaiting(split: Split, sending: Promise<AsyncWork<void>>): Sent {
+function awaiting(split: Split, sending: Promise<AsyncRoutine<void>>): Sent {
   const answer = sending.catch((error: unknown) => {
     if (error instanceof Fallback) return undefined;
     throw error;
@@ -25,7 +22,7 @@ function awaiting(split: Split, sending: Promise<AsyncWork<void>>): Sent {
 }
 
 /** Merges the oldest of the sent splits, until only `kept` are left. */
-function* receive(queue: Sent[], kept: number, state: MergedState<unknown>): AsyncWork<void> {
+function* receive(queue: Sent[], kept: number, state: MergedState<unknown>): AsyncRoutine<void> {
   while (queue.length > kept) {
     const { split, answer } = queue[0] as Sent;
     const merging = yield* awaited(answer);
@@ -42,11 +39,11 @@ function abandon({ split, answer }: Sent): void {
 }
 
 /**
- * Runs a job: each split is folded on some thread, and the states are merged in the order of the source.
+ * Folds each split on some thread, and merges the states into `state` in the order of the source. The caller finishes
+ * and frees that, and closes the splits after it, as the state may lie in their memory.
  * A few more splits are out than there are workers, so none waits, and memory stays bounded.
  */
-export function* drive<R>(pipeline: Pipeline, definition: Definition<unknown, R>, splits: Splits): AsyncWork<R> {
-  const state = new MergedState(definition);
+export function* drive(splits: Splits, state: MergedState<unknown>): AsyncRoutine<void> {
   const queue: Sent[] = [];
   let workers: WorkerGroup | undefined;
   try {
@@ -64,16 +61,7 @@ export function* drive<R>(pipeline: Pipeline, definition: Definition<unknown, R>
       }
     }
     if (queue.length > 0) yield* receive(queue, 0, state);
-    yield;
-    const finishing = state.finish();
-    for (const frame = frameReaching(pipeline); ; ) {
-      const step = finishingOn(frame, () => finishing.next());
-      if (step.done) return step.value;
-      yield step.value;
-    }
   } finally {
     queue.forEach(abandon);
-    state.free();
-    splits.close?.();
   }
 }

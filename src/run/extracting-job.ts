@@ -1,7 +1,8 @@
 import { type ElementFrame, type Extractor, Thrown } from '../columns/element-frame.js';
+import type { ColumnKinds } from '../core/bytes.js';
 import { failure, locate } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
-import { atOnce, type Work } from '../core/work.js';
+import { atOnce, type Routine } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
 import type { KernelJob } from '../engine/kernel-job.js';
 import { ScriptJob } from '../engine/script-job.js';
@@ -20,10 +21,10 @@ export function compileForElements<R>(
   const job = compileJob(definition, frame);
 
   if (frame.columns.length === 0) throw new Fallback('The job reads nothing of its elements.');
-  if (job.work.holdsElements && !areAtHand)
+  if (job.facts.holdsElements && !areAtHand)
     throw new Fallback('The collector keeps elements, which only an array has at hand.');
-  if (job.work.mayRefuse && !areAtHand) throw new Fallback('Only an array can be read again.');
-  if (job.work.mayStartOver) throw new Fallback('A map of your own may take different keys as equal.');
+  if (job.facts.mayRefuse && !areAtHand) throw new Fallback('Only an array can be read again.');
+  if (job.facts.mayStartOver) throw new Fallback('A map of your own may take different keys as equal.');
   return job;
 }
 
@@ -107,7 +108,7 @@ export class ExtractingJob implements JobState {
     try {
       job.fold(0, count);
     } catch (error) {
-      if (error instanceof Fallback && !job.work.mayRefuse) this.diagnose(count, error);
+      if (error instanceof Fallback && !job.facts.mayRefuse) this.diagnose(count, error);
       throw error;
     }
     job.work.frameStart += count;
@@ -138,8 +139,10 @@ export class ExtractingJob implements JobState {
     return rest === undefined ? job.container : job.definition.combiner(job.container, rest.container);
   }
 
-  finish(): Work<unknown> {
-    return this.rest === undefined ? this.job.finish() : atOnce(() => this.job.definition.finisher(this.container));
+  finish(kinds: ColumnKinds): Routine<unknown> {
+    return this.rest === undefined
+      ? this.job.finish(kinds)
+      : atOnce(() => this.job.definition.finisher(this.container, kinds));
   }
 
   free(): void {

@@ -1,4 +1,5 @@
-import { atOnce, type Work } from '../core/work.js';
+import type { ColumnKinds } from '../core/bytes.js';
+import { atOnce, type Routine } from '../core/routine.js';
 import { Combination } from '../engine/combination.js';
 import type { Definition } from '../engine/definition.js';
 import type { JobState } from './split.js';
@@ -28,9 +29,9 @@ export class MergedState<R> {
     return (this.earlier ?? new Combination(this.definition)).container;
   }
 
-  finish(): Work<R> {
-    if (this.earlier === undefined && this.current !== undefined) return this.current.finish() as Work<R>;
-    return atOnce(() => this.definition.finisher(this.container));
+  finish(kinds: ColumnKinds): Routine<R> {
+    if (this.earlier === undefined && this.current !== undefined) return this.current.finish(kinds) as Routine<R>;
+    return atOnce(() => this.definition.finisher(this.container, kinds));
   }
 
   free(): void {

@@ -1,6 +1,6 @@
 import { locate } from '../core/errors.js';
 import { isThenable } from '../core/kinds.js';
-import type { FieldUse } from '../core/plan.js';
+import type { FieldUse } from '../expressions/expression.js';
 import { nextTurn } from '../workers/next-turn.js';
 import { openPipeline, type Pipeline, threadsOf } from './pipeline.js';
 import { END, isSignal, PAUSE, type Pull, Reading } from './reading.js';

@@ -1,25 +1,80 @@
 import type { Frame } from '../columns/frame.js';
 import type { AnyCollector } from '../core/collector.js';
-import type { FieldUse } from '../core/plan.js';
+import type { AsyncRoutine } from '../core/routine.js';
+import type { Definition } from '../engine/definition.js';
+import type { FieldUse } from '../expressions/expression.js';
+import type { Predicate } from '../expressions/predicates.js';
 import type { JavaFamily } from '../selectors/family.js';
-import type { Predicate } from '../selectors/predicates.js';
 import { defaultThreads } from '../workers/settings.js';
 import type { Pull, Reading } from './reading.js';
+import type { Route } from './route.js';
 import type { ParallelOptions } from './scheduler.js';
 import { watchingFields } from './sources/field-check.js';
-import type { Source } from './sources/source.js';
+import type { FrameRange } from './split.js';
+
+/** Where a stream's elements come from. Each kind plans its own jobs. */
+export interface Source {
+  /** How many there are, if that is known. */
+  readonly size: number | undefined;
+  /** About how many there are, where that is learnt only by reading. */
+  readonly expectedSize?: number | undefined;
+  /** Its columns, or those of its first batch. */
+  readonly frame?: Frame | undefined;
+  /** Given where it is some rows of one frame, and so can be read again. */
+  readonly range?: FrameRange;
+  /** Given for a plain array. */
+  readonly items?: readonly unknown[];
+  /** How deep the operations of the streams that it is made of nest. */
+  readonly depth?: number;
+  /** Starts a traversal. `fields` will be read from the elements, so it is an error if none has them. */
+  open(reading: Reading, fields: readonly FieldUse[]): Pull;
+  /** The route of a job, as far as that can be told without reading any element. */
+  route<R>(query: Query<R>): Route<R>;
+  /** Given where the types of its columns show only once it is read: the same route, planned by those types. */
+  prepare?<R>(query: Query<R>): AsyncRoutine<Route<R>>;
+  /** Checks that a job which reads these fields can start, and keeps the data from being freed until the result is called. */
+  hold?(fields: readonly FieldUse[]): () => void;
+  /** The same error, with what the source knows of its cause. */
+  annotated?(error: unknown): unknown;
+  /** Called when a parallel job has ended, however it did. */
+  abandon?(): void;
+}
+
+/** A pipeline and the collector at its end: all that a route is planned by. */
+export interface Query<R> {
+  readonly pipeline: Pipeline;
+  readonly collector: AnyCollector<R>;
+  /** The collector by itself. */
+  readonly terminal: Definition<unknown, R>;
+  /** The most workers that it may use. */
+  readonly threads: number;
+  /** Whether every operation can become part of the collector. */
+  readonly isFusable: boolean;
+  /** One collector that does what the operations and the terminal do. Throws a `Fallback` if there is none. */
+  readonly fused: Definition<unknown, R>;
+}
+
+/** How the kernels can do an operation on all its elements at once. */
+export interface Gathering {
+  /** It gives a source of the elements that the operation gives. */
+  readonly collector: AnyCollector;
+  /** What takes most of its time in JavaScript, if anything does. */
+  readonly scriptPart?: string;
+  /** Whether it gives so few elements that the rest of the job takes no time. */
+  readonly isBounded?: boolean;
+}
 
 /** An intermediate operation. */
-export interface Operation {
+export interface StreamOperation {
   readonly name: string;
   /** The fields that it reads from an element. */
   readonly fields: readonly FieldUse[];
-  /** The selector, predicate, comparator or action that it gives elements to. */
-  readonly reader?: unknown;
   /** Whether it gives other elements than it gets. */
   readonly transforms?: boolean;
   /** Whether it gives one element for each, and calls nothing that could notice if some were left out. */
   readonly commutesWithSlicing?: boolean;
+  /** Whether it tells its elements apart, as a set does. It then gives each as soon as it has come. */
+  readonly tellsApart?: boolean;
   /** Given for a filter. */
   readonly predicate?: Predicate<unknown>;
   /** Given for `skip` and `limit`. */
@@ -27,8 +82,8 @@ export interface Operation {
   /** Whether it may end before its input does. */
   readonly mayStop?: boolean;
   apply(upstream: Pull, reading: Reading): Pull;
-  /** The collector that gives its elements all at once, or at least the first `most` of them. */
-  gather?(most: number): AnyCollector;
+  /** How to give its elements all at once, or at least the first `most` of them. */
+  gather?(most: number): Gathering;
   /** The collector that does this and then what `downstream` does, if the kernels can run one. */
   fuse?<R>(downstream: AnyCollector<R>): AnyCollector<R>;
 }
@@ -43,7 +98,7 @@ export interface Lifetime {
 /** A stream as a value: its source, its operations, and how it is to run. */
 export interface Pipeline {
   readonly source: Source;
-  readonly operations: readonly Operation[];
+  readonly operations: readonly StreamOperation[];
   readonly lifetime: Lifetime;
   /** Set for a parallel stream. */
   readonly parallel?: ParallelOptions | undefined;
@@ -77,11 +132,8 @@ export function frameReaching({ source, operations, origin = { frame: source.fra
 }
 
 /** The fields that are read from the elements that enter these operations, and then a terminal that reads `last`. */
-export function fieldsEntering(operations: readonly Operation[], last: readonly FieldUse[]): readonly FieldUse[] {
-  if (operations.length === 0) return last;
-  const next = operations.findIndex((operation) => operation.transforms);
-  const reached = next < 0 ? operations : operations.slice(0, next + 1);
-  return [...reached.flatMap((operation) => operation.fields), ...(next < 0 ? last : [])];
+export function fieldsEntering(operations: readonly StreamOperation[], last: readonly FieldUse[]): readonly FieldUse[] {
+  return operations.reduceRight((later, { fields, transforms }) => (transforms ? fields : fields.concat(later)), last);
 }
 
 /** Starts a traversal whose terminal reads `fields`. */

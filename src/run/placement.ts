@@ -1,11 +1,12 @@
 import { Fallback } from '../core/fallback.js';
+import type { Definition } from '../engine/definition.js';
 import type { KernelJob } from '../engine/kernel-job.js';
-import { kernelPlan } from '../engine/portable.js';
-import type { FunctionCall, Workspace } from '../engine/workspace.js';
+import type { PlanData } from '../engine/portable.js';
+import { kernelPlan, portablePlan } from '../engine/portable.js';
+import type { Facts, FunctionCall } from '../operands/facts.js';
 import { TILE } from '../wasm/machine.js';
 import { workerRefusal } from '../workers/pool.js';
 import { tuning } from '../workers/tuning.js';
-import type { Placement } from './route.js';
 
 /** How to have data read in place. */
 export function sharingCure(): string {
@@ -15,7 +16,7 @@ export function sharingCure(): string {
 }
 
 /** How many bytes of each row a job reads. */
-export function bytesPerRow({ columns }: Workspace): number {
+export function bytesPerRow({ columns }: Readonly<Facts>): number {
   let bytes = 0;
   for (const { series } of columns.values()) bytes += series.layout.storage.bytes;
   return bytes;
@@ -30,26 +31,69 @@ export function callingReason(calls: readonly FunctionCall[]): string {
   return [...new Set(each), cure].join(' ');
 }
 
-/** How many workers a compiled job is worth on `rows` rows, and why not more. */
-export function placementOf(job: KernelJob<unknown>, rows: number, threads: number, inPlace: boolean): Placement {
-  const { calls, localReason, cost, columns } = job.work;
-  if (calls.length > 0) return { workers: 0, reason: callingReason(calls) };
-  if (localReason !== undefined) return { workers: 0, reason: `${localReason} That stays on the calling thread.` };
-  if (threads === 0 || columns.size === 0) return { workers: 0 };
-  if (rows < tuning.setupRows || rows * cost < tuning.workerNanos)
-    return {
-      workers: 0,
-      reason: 'The input is so small that the calling thread is done sooner than a worker could be.',
-    };
-  if (!inPlace && cost < tuning.feedNanosPerByte * bytesPerRow(job.work)) {
-    return {
-      workers: 0,
-      reason: `Copying these columns to workers would take longer than folding them. ${sharingCure()}`,
-    };
-  }
-  const refusal = workerRefusal();
-  if (refusal !== undefined) return { workers: 0, reason: refusal };
-  const plan = kernelPlan(job.definition);
-  if (plan instanceof Fallback) return { workers: 0, reason: `Workers cannot be sent ${plan.reason}.` };
-  return { workers: Math.min(threads, Math.ceil(rows / Math.min(TILE, tuning.chunkRows))), plan: plan.data, inPlace };
+/** What a source offers a job on the kernels. */
+export interface Offer {
+  readonly rows: number;
+  readonly threads: number;
+  /** How rows reach a worker: where they lie, as a copy, or as bytes of a file that it decodes. */
+  readonly reach: 'in place' | 'copied' | 'decoded';
+  /** Whether all the rows are still at hand when the job finishes. */
+  readonly keepsRows: boolean;
+}
+
+/** Which threads fold a job. */
+export interface Placement {
+  readonly workers: number;
+  /** What they are sent. It is also given for rows that pass, if any thread can fold them and keep nothing of them. */
+  readonly plan?: PlanData | undefined;
+  /** Why there are none. */
+  readonly reason?: string | undefined;
+}
+
+const here = (reason?: string, plan?: PlanData): Placement => ({ workers: 0, reason, plan });
+
+/** Why a job needs each batch of rows at hand until its state is a container. */
+function needOfRows(
+  { holdsElements, mayStartOver, mayRefuse }: Readonly<Facts>,
+  reach: Offer['reach'],
+): string | undefined {
+  if (holdsElements) return 'the collector keeps rows';
+  if (mayStartOver) return 'a map of your own may take different keys as equal';
+  // The bytes of a file are kept until their state is merged, and so can be folded again.
+  return mayRefuse && reach === 'copied' ? 'a missing value would have it folded again' : undefined;
+}
+
+/** Why workers that could take a job would not make it quicker. */
+function futilityOf(facts: Readonly<Facts>, { rows, reach }: Offer): string | undefined {
+  if (reach === 'decoded') return undefined;
+  if (rows < tuning.setupRows || rows * facts.cost < tuning.workerNanos)
+    return 'The input is so small that the calling thread is done sooner than a worker could be.';
+  if (reach === 'copied' && facts.cost < tuning.feedNanosPerByte * bytesPerRow(facts))
+    return `Copying these columns to workers would take longer than folding them. ${sharingCure()}`;
+  return undefined;
+}
+
+/** Whether a job on the kernels goes to workers, to how many, and if not, why. Every source asks here. */
+export function placementOf({ facts, definition }: KernelJob<unknown>, offer: Offer): Placement {
+  const { rows, threads, reach, keepsRows } = offer;
+  if (facts.calls.length > 0) return here(callingReason(facts.calls));
+  if (facts.localReason !== undefined) return here(`${facts.localReason} That stays on the calling thread.`);
+  const need = keepsRows ? undefined : needOfRows(facts, reach);
+  if (need !== undefined) return here(`The calling thread folds each batch by itself, as ${need}.`);
+  const isIdle = threads === 0 || (facts.columns.size === 0 && reach !== 'decoded');
+  const futility = isIdle ? undefined : (futilityOf(facts, offer) ?? workerRefusal());
+  if (keepsRows && (isIdle || futility !== undefined)) return here(futility);
+  const plan = kernelPlan(definition);
+  if (plan instanceof Fallback) return here(`Workers cannot be sent ${plan.reason}.`);
+  if (isIdle || futility !== undefined) return here(futility, plan.data);
+  return { workers: Math.min(threads, Math.ceil(rows / Math.min(TILE, tuning.chunkRows))), plan: plan.data };
+}
+
+/** The same for a job on the four functions, which goes to workers only if it holds code that they can import. */
+export function scriptPlacementOf(definition: Definition, threads: number): Placement {
+  if (threads === 0 || !definition.usage.traits.includes('imported')) return here();
+  const plan = portablePlan(definition);
+  if (plan instanceof Fallback) return here();
+  const obstacle = plan.localParts[0] === undefined ? workerRefusal() : `Workers cannot be sent ${plan.localParts[0]}.`;
+  return obstacle === undefined ? { workers: threads, plan: plan.data } : here(obstacle);
 }

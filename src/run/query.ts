@@ -1,12 +1,12 @@
 import type { AnyCollector } from '../core/collector.js';
 import { Fallback } from '../core/fallback.js';
 import { type Definition, definitionOf } from '../engine/definition.js';
-import { fieldsEntering, type Operation, type Pipeline, threadsOf } from './pipeline.js';
-import { FrameSource } from './sources/source.js';
+import type { Query } from './pipeline.js';
+import { type Pipeline, type StreamOperation, threadsOf } from './pipeline.js';
 
 /** Why operation number `at` keeps a job off the kernels. Any advice must leave the answer as it is. */
-function obstacleAt(operations: readonly Operation[], at: number): string {
-  const { name } = operations[at] as Operation;
+function obstacleAt(operations: readonly StreamOperation[], at: number): string {
+  const { name } = operations[at] as StreamOperation;
   const obstacle = `The operation ${name} does not run on the kernels here.`;
   if (name === 'sorted')
     return 'The operation sorted orders its elements in JavaScript, unless a limit follows and the library built its comparator from field names or formulas.';
@@ -15,13 +15,10 @@ function obstacleAt(operations: readonly Operation[], at: number): string {
   return `${obstacle} Only filter, map and mapTo… do.`;
 }
 
-/** A pipeline and the collector at its end: all that the planner decides by. */
-export class Query<R> {
-  /** The collector by itself. */
+/** The query of a pipeline and a collector. */
+export class PipelineQuery<R> implements Query<R> {
   readonly terminal: Definition<unknown, R>;
-  /** The most workers that it may use. */
   readonly threads: number;
-  /** Whether every operation can become part of the collector. */
   readonly isFusable: boolean;
   private whole: Definition<unknown, R> | undefined;
 
@@ -34,7 +31,6 @@ export class Query<R> {
     this.isFusable = pipeline.operations.every((operation) => operation.fuse);
   }
 
-  /** One collector that does what the operations and the terminal do. Throws a `Fallback` if there is none. */
   get fused(): Definition<unknown, R> {
     this.whole ??= this.pipeline.operations.length === 0 ? this.terminal : this.fuse();
     return this.whole;
@@ -50,20 +46,6 @@ export class Query<R> {
     } catch (error) {
       if ((error as { code?: string }).code !== 'ERR_LANEFOLD_LIMIT') throw error;
       throw new Fallback('The operations and the collector together nest too deep for the kernels.');
-    }
-  }
-
-  /** Checks that the job can start, and keeps its columns from being freed until the result is called. */
-  holdSource(): () => void {
-    const { source, operations } = this.pipeline;
-    if (!(source instanceof FrameSource)) return () => {};
-    const letGo = source.frame.hold();
-    try {
-      source.check(fieldsEntering(operations, this.terminal.fields));
-      return letGo;
-    } catch (error) {
-      letGo();
-      throw error;
     }
   }
 }

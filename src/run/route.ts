@@ -1,12 +1,12 @@
 import type { Definition } from '../engine/definition.js';
-import type { KernelJob } from '../engine/kernel-job.js';
-import type { PlanData } from '../engine/portable.js';
+import type { Facts } from '../operands/facts.js';
+import type { Splits } from './split.js';
 
 /** How a job will run. */
 export interface Explanation {
   /** `'wasm'` for the SIMD kernels, `'js'` for the collector's four functions. */
   readonly engine: 'wasm' | 'js';
-  /** How many workers it uses; 0 if it stays on the calling thread. */
+  /** How many workers fold its rows; 0 if the calling thread does. */
   readonly workers: number;
   /** Whether the data is copied on its way to the kernels or the workers. */
   readonly copies: boolean;
@@ -14,33 +14,25 @@ export interface Explanation {
   readonly reason?: string;
 }
 
-/** Which threads do the work. */
-export interface Placement {
-  readonly workers: number;
-  /** Set if there are workers. */
-  readonly plan?: PlanData | undefined;
-  /** Whether the workers can reach the columns, rather than being sent pieces. */
-  readonly inPlace?: boolean | undefined;
-  readonly reason?: string | undefined;
-}
-
-/** A job on the kernels. The stream's operations have become part of the collector. */
-export interface KernelRoute<R> extends Placement {
-  readonly engine: 'wasm';
-  readonly copies: boolean;
-  readonly job: KernelJob<R>;
+/** The way that a job goes. It makes the splits that run, and describes itself. */
+export interface Route<R> {
+  /** The collector that its splits fold into. On the kernels, the stream's operations are part of it. */
   readonly definition: Definition<unknown, R>;
+  /** Given if the kernels take the job from its first row. */
+  readonly facts?: Readonly<Facts>;
+  splits(): Splits;
+  explain(): Explanation;
+  /** Given where the source can be read again: the route to take after this error. It throws one that is final. */
+  instead?(error: unknown): Route<R>;
 }
 
-/** A job on the four functions. */
-export interface ScriptRoute<R> extends Placement {
-  readonly engine: 'js';
-  /** Whether the kernels may take over once the first elements have shown their types. */
-  readonly mayExtract?: boolean;
-  readonly copies: boolean;
-  /** With the stream's operations in it if `inPlace`. */
-  readonly definition: Definition<unknown, R>;
+/** An explanation with these reasons, of which any may be absent. */
+export function explanation(
+  engine: Explanation['engine'],
+  workers: number,
+  copies: boolean,
+  ...reasons: (string | false | undefined)[]
+): Explanation {
+  const reason = reasons.filter(Boolean).join(' ');
+  return reason === '' ? { engine, workers, copies } : { engine, workers, copies, reason };
 }
-
-/** The planner's decision, which running follows and `explain` reports. */
-export type Route<R> = KernelRoute<R> | ScriptRoute<R>;

@@ -1,5 +1,5 @@
 import { requireFunction, requireOptions, wrongType } from '../core/arguments.js';
-import type { AsyncWork } from '../core/work.js';
+import type { AsyncRoutine } from '../core/routine.js';
 import { nextTurn, SLICE_MS } from '../workers/next-turn.js';
 import { requireThreads } from '../workers/settings.js';
 
@@ -72,22 +72,22 @@ export class Scheduler {
     return performance.now() > this.deadline;
   }
 
-  /** Does `work`, pausing whenever its slice is up, and reports what `done` gives. An abort is thrown into it. */
-  async run<R>(work: AsyncWork<R>, done: () => number | undefined): Promise<R> {
-    for (let step = work.next(); ; ) {
+  /** Does `routine`, pausing whenever its slice is up, and reports what `done` gives. An abort is thrown into it. */
+  async run<R>(routine: AsyncRoutine<R>, done: () => number | undefined): Promise<R> {
+    for (let step = routine.next(); ; ) {
       if (step.done) return step.value;
       try {
         if (step.value instanceof Promise) await this.race(this.reporting(step.value, done));
         this.report(done());
         if (this.isDue) await this.pause();
       } catch (error) {
-        step = work.throw(error);
+        step = routine.throw(error);
         continue;
       } finally {
         if (this.timer !== undefined) clearInterval(this.timer);
         this.timer = undefined;
       }
-      step = work.next();
+      step = routine.next();
     }
   }
 

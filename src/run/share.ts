@@ -6,20 +6,18 @@ import type { TypedArray } from '../columns/storage.js';
 import type { AnyTable, ArrowTableLike, ColumnLike, SharedColumn, TableLike, TableOf } from '../columns/types.js';
 import { isAsyncSource } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
-import type { AsyncWork } from '../core/work.js';
-import { awaited } from '../core/work.js';
+import type { AsyncRoutine } from '../core/routine.js';
+import { awaited } from '../core/routine.js';
 import { defaultThreads } from '../workers/settings.js';
-import { FileSource } from './files/file-source.js';
-import { EVERYTHING, readerBehind } from './files/reader.js';
-import { Scan } from './files/scan.js';
+import type { Source } from './pipeline.js';
 import type { ParallelOptions } from './scheduler.js';
 import { checkedOptions, Scheduler } from './scheduler.js';
-import { BatchSource } from './sources/batch-source.js';
+import { type BatchSource, batchSourceOf } from './sources/batch-source.js';
 
 /** Room for a few more rows than a file seems to have is cheaper than moving them all. */
 const MARGIN = 1.05;
 
-function* gatherBatches(source: BatchSource, reached: (rows: number) => void): AsyncWork<unknown> {
+function* gatherBatches(source: BatchSource & Source, reached: (rows: number) => void): AsyncRoutine<unknown> {
   const columns = new Map<string, GrowingColumn>();
   const taken: Lease[] = [];
   let [rows, isTable] = [0, true];
@@ -59,11 +57,9 @@ function* gatherBatches(source: BatchSource, reached: (rows: number) => void): A
 }
 
 async function shareBatches(batches: unknown, options: ParallelOptions): Promise<unknown> {
-  const reader = readerBehind(batches);
-  const source = reader ? new FileSource(new Scan(reader)) : new BatchSource(batches);
+  const source = batchSourceOf(batches);
   try {
-    const { threads = defaultThreads() } = options;
-    if (source instanceof FileSource) source.scan.request = { ...EVERYTHING, threads };
+    source.readWhole(options.threads ?? defaultThreads());
     let done: number | undefined;
     const gathering = gatherBatches(source, (rows) => {
       done = rows;

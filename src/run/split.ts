@@ -1,4 +1,5 @@
-import type { AsyncWork, Work } from '../core/work.js';
+import type { Frame } from '../columns/frame.js';
+import type { AsyncRoutine, Routine } from '../core/routine.js';
 import type { Job } from '../engine/job.js';
 import { TILE } from '../wasm/machine.js';
 import type { WorkerGroup } from '../workers/pool.js';
@@ -11,12 +12,12 @@ export interface Split {
   /** The job on the calling thread that takes its rows, or the state that a worker made of them. */
   readonly job: JobState;
   /** Folds it on the calling thread. */
-  fold(): AsyncWork<void>;
+  fold(): AsyncRoutine<void>;
   /**
    * Has workers fold it, and gives the work of merging their states. It settles only when no worker reads
    * the split any more. If it rejects with a `Fallback`, the split is folded on the calling thread after all.
    */
-  send?(workers: WorkerGroup): Promise<AsyncWork<void>>;
+  send?(workers: WorkerGroup): Promise<AsyncRoutine<void>>;
   /** Asks the workers to stop early. */
   cancel?(): void;
   /** Called once after `send`, when no thread needs the split. */
@@ -52,7 +53,7 @@ export function* foldInSlices(
   end: number,
   nanosPerRow: number,
   reached?: (row: number) => void,
-): Work<void> {
+): Routine<void> {
   const step =
     nanosPerRow > 500
       ? Math.max(256, Math.floor(2e6 / nanosPerRow))
@@ -62,4 +63,12 @@ export function* foldInSlices(
     job.fold(row, Math.min(end, row + step));
     reached?.(Math.min(end, row + step));
   }
+}
+
+/** Some rows of a frame. */
+export interface FrameRange {
+  readonly frame: Frame;
+  readonly start: number;
+  readonly end: number;
+  readonly size: number;
 }

@@ -1,7 +1,6 @@
 import { elementFailure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
-import { fieldsOf, withPlan } from '../core/plan.js';
 import { isDigits, nearestNumber } from '../exact/decimal.js';
 import { type AnySelector, identity, originOf, type Reader, readerOf } from './selector.js';
 
@@ -69,14 +68,4 @@ export function numberChecker(selector: AnySelector, family: Family, owner: stri
     return (value) => (typeof value === 'number' && (value | 0) === value ? value | 0 : otherwise(value));
   if (family === 'Long') return (value) => (Number.isSafeInteger(value) ? (value as number) + 0 : otherwise(value));
   return (value) => (typeof value === 'number' ? value : otherwise(value));
-}
-
-/** The selector behind `mapToInt` and its kin: a checked value in the family's own type. */
-export function converting(selector: AnySelector, family: JavaFamily): NumberReader {
-  const read = numberReader(selector, family, `mapTo${family}`);
-  const readLong: NumberReader = (element) => {
-    const value = read(element);
-    return value === undefined ? value : BigInt(value);
-  };
-  return withPlan(family === 'Long' ? readLong : read, 'converting', [selector, family], fieldsOf(selector));
 }

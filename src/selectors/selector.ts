@@ -1,6 +1,5 @@
 import { wrongType } from '../core/arguments.js';
 import type { Missing } from '../core/missing.js';
-import { withPlan } from '../core/plan.js';
 import type { Decimal } from '../exact/decimal.js';
 import { namedValueOf } from './named-values.js';
 
@@ -70,12 +69,7 @@ export type AnySelector = string | ((element: never) => unknown);
 export type Reader<V = unknown> = (element: unknown) => V;
 
 /** The element itself, as a selector that the kernels understand. */
-export const identity: Identity = /* @__PURE__ */ withPlan(
-  ((element: unknown) => element) as Identity,
-  'identity',
-  [],
-  [],
-);
+export const identity: Identity = ((element: unknown) => element) as Identity;
 
 /** A selector as a function. `role` names the argument in the error for anything else. */
 export function readerOf(selector: unknown, role: string): Reader {

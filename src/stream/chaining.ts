@@ -1,14 +1,14 @@
-import { requireDepth } from '../core/plan.js';
-import { depthOf, type Operation, type Pipeline } from '../run/pipeline.js';
+import { requireDepth } from '../core/nesting.js';
+import { and } from '../expressions/predicates.js';
+import { depthOf, type Pipeline, type StreamOperation } from '../run/pipeline.js';
 import { FrameSource } from '../run/sources/source.js';
-import { and } from '../selectors/predicates.js';
 import { filter, slice } from './operations.js';
 
 /** Filters apart are quicker, as each leaves the next fewer rows; but past this many operations they join, so that any number fit. */
 const SEPARATE_FILTERS = 16;
 
 /** The pipeline with one more operation. */
-export function appended(pipeline: Pipeline, operation: Operation): Pipeline {
+export function appended(pipeline: Pipeline, operation: StreamOperation): Pipeline {
   const { operations } = pipeline;
   const last = operations.at(-1);
   if (operations.length >= SEPARATE_FILTERS && last?.predicate && operation.predicate) {

@@ -3,11 +3,13 @@ import { allDistinct, allSorted, firstSorted, sortAll } from '../collectors/orde
 import { requireFunction } from '../core/arguments.js';
 import { flatten } from '../core/flatten.js';
 import { KeyMap } from '../core/key-map.js';
-import { fieldsOf } from '../core/plan.js';
-import type { Operation } from '../run/pipeline.js';
+import type { Compare } from '../expressions/comparators.js';
+import { orderExpression } from '../expressions/comparators.js';
+import { fieldsOf } from '../expressions/plan.js';
+import type { Predicate } from '../expressions/predicates.js';
+import { predicateOf } from '../expressions/predicates.js';
+import type { StreamOperation } from '../run/pipeline.js';
 import { END, IteratorCursor, isSignal, PAUSE, type Pull } from '../run/reading.js';
-import type { Compare } from '../selectors/comparators.js';
-import { type Predicate, predicateOf } from '../selectors/predicates.js';
 import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 
 function keeping(upstream: Pull, keeps: Predicate<unknown>): Pull {
@@ -23,18 +25,17 @@ function testing(
   name: string,
   test: unknown,
   apply: (upstream: Pull, predicate: Predicate<unknown>) => Pull,
-): Operation {
+): StreamOperation {
   const predicate = predicateOf(test, `the predicate of ${name}`);
-  return { name, fields: fieldsOf(predicate), reader: predicate, apply: (upstream) => apply(upstream, predicate) };
+  return { name, fields: fieldsOf(predicate), apply: (upstream) => apply(upstream, predicate) };
 }
 
 /** Keeps the elements that pass. */
-export function filter(test: unknown, name = 'filter'): Operation {
+export function filter(test: unknown, name = 'filter'): StreamOperation {
   const predicate = predicateOf(test, `the predicate of ${name}`);
   return {
     name,
     fields: fieldsOf(predicate),
-    reader: predicate,
     predicate,
     apply: (upstream) => keeping(upstream, predicate),
     fuse: (downstream) => filteringAs(name, predicate, downstream),
@@ -42,7 +43,7 @@ export function filter(test: unknown, name = 'filter'): Operation {
 }
 
 /** Keeps the elements before the first that fails. */
-export function takeWhile(test: unknown): Operation {
+export function takeWhile(test: unknown): StreamOperation {
   const operation = testing('takeWhile', test, (upstream, predicate) => () => {
     const element = upstream();
     return isSignal(element) || predicate(element) ? element : END;
@@ -51,7 +52,7 @@ export function takeWhile(test: unknown): Operation {
 }
 
 /** Keeps the elements from the first that fails. */
-export function dropWhile(test: unknown): Operation {
+export function dropWhile(test: unknown): StreamOperation {
   return testing('dropWhile', test, (upstream, predicate) => {
     let isDropping = true;
     return keeping(upstream, (element) => {
@@ -62,10 +63,11 @@ export function dropWhile(test: unknown): Operation {
 }
 
 /** Keeps the first of the elements that are one `Map` key, or dates of one time. */
-export function distinct(): Operation {
+export function distinct(): StreamOperation {
   return {
     name: 'distinct',
-    gather: allDistinct,
+    tellsApart: true,
+    gather: () => ({ collector: allDistinct() }),
     fields: [],
     apply(upstream) {
       const seen = new KeyMap<unknown, true>();
@@ -79,17 +81,17 @@ export function distinct(): Operation {
 }
 
 /** Shows each element to `action` as it passes. */
-export function peek(action: (element: unknown) => unknown): Operation {
+export function peek(action: (element: unknown) => unknown): StreamOperation {
   requireFunction(action, 'the action of peek');
   const passes = (element: unknown): boolean => {
     action(element);
     return true;
   };
-  return { name: 'peek', fields: fieldsOf(action), reader: action, apply: (upstream) => keeping(upstream, passes) };
+  return { name: 'peek', fields: fieldsOf(action), apply: (upstream) => keeping(upstream, passes) };
 }
 
 /** Leaves out the first `skip` elements, and keeps at most `limit` of the rest. */
-export function slice(name: string, skip: number, limit: number): Operation {
+export function slice(name: string, skip: number, limit: number): StreamOperation {
   return {
     name,
     fields: [],
@@ -105,12 +107,11 @@ export function slice(name: string, skip: number, limit: number): Operation {
 }
 
 /** Gives what `selector` picks from each element. `base` is the selector as the user gave it. */
-export function map(name: string, selector: AnySelector, base: unknown = selector): Operation {
+export function map(name: string, selector: AnySelector, base: unknown = selector): StreamOperation {
   const read = readerOf(selector, `the mapper of ${name}`);
   return {
     name,
     fields: fieldsOf(selector),
-    reader: selector,
     transforms: selector !== identity,
     commutesWithSlicing: typeof base === 'string' || base === identity,
     apply: (upstream) => () => {
@@ -122,12 +123,11 @@ export function map(name: string, selector: AnySelector, base: unknown = selecto
 }
 
 /** Gives the elements of what `selector` picks from each element, one at a time. */
-export function flatMap(selector: AnySelector, name = 'flatMap'): Operation {
+export function flatMap(selector: AnySelector, name = 'flatMap'): StreamOperation {
   const read = readerOf(selector, `the mapper of ${name}`);
   return {
     name,
     fields: fieldsOf(selector),
-    reader: selector,
     transforms: true,
     apply(upstream, reading) {
       let inner: IteratorCursor | undefined;
@@ -150,27 +150,33 @@ export function flatMap(selector: AnySelector, name = 'flatMap'): Operation {
 }
 
 /** Gives whatever `mapper` hands to its consumer for each element. */
-export function mapMulti(mapper: (element: unknown, consumer: (item: unknown) => void) => unknown): Operation {
+export function mapMulti(mapper: (element: unknown, consumer: (item: unknown) => void) => unknown): StreamOperation {
   requireFunction(mapper, 'the mapper of mapMulti');
   const expand = (element: unknown): unknown[] => {
     const items: unknown[] = [];
     mapper(element, (item) => void items.push(item));
     return items;
   };
-  return { ...flatMap(expand, 'mapMulti'), reader: mapper };
+  return flatMap(expand, 'mapMulti');
 }
 
 /** Keeping more of the best than this takes longer than sorting them all. */
 const MOST_KEPT = 2 ** 16;
 
 /** Gives the elements in order, stably, once all have come. */
-export function sorted(comparator: Compare<unknown>): Operation {
+export function sorted(comparator: Compare<unknown>): StreamOperation {
   requireFunction(comparator, 'the comparator of sorted');
   return {
     name: 'sorted',
-    fields: fieldsOf(comparator),
-    reader: comparator,
-    gather: (most) => (most <= MOST_KEPT ? firstSorted(most, comparator) : allSorted(comparator)),
+    fields: orderExpression(comparator).fields,
+    gather: (most) =>
+      most <= MOST_KEPT
+        ? { collector: firstSorted(most, comparator), isBounded: true }
+        : {
+            collector: allSorted(comparator),
+            scriptPart:
+              'The operation sorted orders its elements in JavaScript, on the calling thread, unless a limit follows.',
+          },
     apply(upstream, reading) {
       let elements: unknown[] = [];
       let position = -1;

@@ -4,13 +4,16 @@ import type { AnyCollector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import { DRAIN } from '../core/flatten.js';
 import { unmodifiable } from '../core/unmodifiable.js';
+import type { Compare } from '../expressions/comparators.js';
+import { naturalOrder } from '../expressions/comparators.js';
+import { converting } from '../expressions/operations/converting.js';
+import type { Predicate } from '../expressions/predicates.js';
+import { not, predicateOf } from '../expressions/predicates.js';
 import { collectInParallel, collectSequentially, explain } from '../run/collect.js';
-import type { Operation, Pipeline } from '../run/pipeline.js';
+import type { Pipeline, StreamOperation } from '../run/pipeline.js';
 import type { Explanation } from '../run/route.js';
 import { checkedOptions, type ParallelOptions } from '../run/scheduler.js';
-import { type Compare, naturalOrder } from '../selectors/comparators.js';
-import { converting, type JavaFamily } from '../selectors/family.js';
-import { not, type Predicate, predicateOf } from '../selectors/predicates.js';
+import type { JavaFamily } from '../selectors/family.js';
 import { type AnySelector, identity } from '../selectors/selector.js';
 import { appended, sliced } from './chaining.js';
 import { closeLifetime } from './close-lifetime.js';
@@ -56,7 +59,7 @@ export abstract class Stage {
     return pipeline;
   }
 
-  #then(operation: Operation, changes?: Partial<Pipeline>): Stage {
+  #then(operation: StreamOperation, changes?: Partial<Pipeline>): Stage {
     return Stage.on({ ...appended(Stage.take(this), operation), ...changes });
   }
 

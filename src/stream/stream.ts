@@ -3,14 +3,12 @@ import type { AnyTable, ArrowTableLike, IfNamed, RowOf, TableLike } from '../col
 import { requireFunction, wrongType } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import { isAbsent } from '../core/missing.js';
-import { FileSource } from '../run/files/file-source.js';
-import { readerBehind } from '../run/files/reader.js';
-import { Scan } from '../run/files/scan.js';
+import type { Source } from '../run/pipeline.js';
 import { pipelineOn } from '../run/pipeline.js';
 import { END } from '../run/reading.js';
-import { BatchSource } from '../run/sources/batch-source.js';
+import { batchSourceOf } from '../run/sources/batch-source.js';
 import { ConcatSource } from '../run/sources/concat-source.js';
-import { ArraySource, familyOf, pulledSource, rangeSource, type Source, sourceOf } from '../run/sources/source.js';
+import { ArraySource, familyOf, pulledSource, rangeSource, sourceOf } from '../run/sources/source.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { Given } from '../selectors/selector.js';
 import { Stage } from './stage.js';
@@ -149,8 +147,7 @@ function generate(supplier: () => unknown): Stage {
 }
 
 function fromBatches(batches: unknown): Stage {
-  const reader = readerBehind(batches);
-  const source = reader ? new FileSource(new Scan(reader)) : new BatchSource(batches);
+  const source = batchSourceOf(batches);
   const pipeline = pipelineOn(source);
   pipeline.lifetime.handlers.push(() => void Promise.allSettled([source.close()]));
   return Stage.on({ ...pipeline, parallel: {}, isAsync: true });

@@ -6,11 +6,11 @@ import type {
 } from '../collectors/sums/summary-statistics.js';
 import type { Collector } from '../core/collector.js';
 import type { Flattenable } from '../core/flatten.js';
+import type { Compare } from '../expressions/comparators.js';
+import type { Test } from '../expressions/predicates.js';
 import type { Explanation } from '../run/route.js';
 import type { ParallelOptions } from '../run/scheduler.js';
-import type { Compare } from '../selectors/comparators.js';
 import type { JavaFamily } from '../selectors/family.js';
-import type { Test } from '../selectors/predicates.js';
 import type { Computing, Numeric, Selected, Selector } from '../selectors/selector.js';
 
 /** How a stream runs: at once; in parallel; or in parallel over batches, with no way back. */

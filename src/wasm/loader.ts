@@ -1,20 +1,12 @@
-import { SHARED_FLAG_OFFSET, WASM_HEX } from '#kernel-bytes';
+import { EMBEDDED } from '#kernel-bytes';
 import { messageOf } from '../core/errors.js';
+import { compile } from './compile.js';
 import { Machine } from './machine.js';
 
 /** The owner of the pages that the calling thread takes. Workers are numbered after it. */
 export const CALLER = 1;
 
 /** The builds for shared and unshared memory differ in one flag, so one is embedded. */
-function compile(shared: boolean): WebAssembly.Module {
-  // Hexadecimal is longer than base 64, but shorter once gzipped.
-  const digit = (at: number): number => (WASM_HEX.charCodeAt(at) & 15) + 9 * (WASM_HEX.charCodeAt(at) >> 6);
-  const bytes = new Uint8Array(WASM_HEX.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
-  if (shared) (bytes[SHARED_FLAG_OFFSET] as number) |= 2;
-  return new WebAssembly.Module(bytes);
-}
-
 /**
  * Growing an unshared memory detaches its buffer, and from then on V8 checks every access to any typed array, which
  * slows the application's own loops. So outside browsers it starts at 1 GiB, which takes no real memory until it is
@@ -23,7 +15,7 @@ function compile(shared: boolean): WebAssembly.Module {
 const ROOMY_PAGES = 2 ** 14;
 
 function create(shared: boolean): Machine {
-  const module = compile(shared);
+  const module = compile(EMBEDDED, shared);
   try {
     if (!shared && globalThis.process?.versions?.node) return Machine.create(module, shared, CALLER, ROOMY_PAGES);
   } catch {

@@ -1,6 +1,4 @@
-// Stands for the kernels in a worker's script. A worker is sent them already compiled, and never loads them itself.
+import type { EmbeddedModule } from './compile.js';
 
-/** No module at all. */
-export const WASM_HEX: string = '';
-/** Of no use without a module. */
-export const SHARED_FLAG_OFFSET = 0;
+/** A worker is sent the compiled kernels, so its script has this in place of their bytes. */
+export const EMBEDDED: EmbeddedModule = { hex: '', sharedFlagOffset: 0 };

@@ -1,11 +1,11 @@
+import { ColumnBuilder } from '../columns/builder.js';
 import { Dictionary } from '../columns/dictionary.js';
 import type { Extent, Tiles } from '../columns/extent.js';
 import { layoutOf } from '../columns/extent.js';
 import { Frame } from '../columns/frame.js';
-import type { Layout, Slice } from '../columns/series.js';
-import { copyInto } from '../columns/storage.js';
+import type { Slice } from '../columns/series.js';
 import { StoredSeries } from '../columns/stored-series.js';
-import type { Work } from '../core/work.js';
+import type { Routine } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
 import type { Parcel } from '../engine/job.js';
 import { KernelJob } from '../engine/kernel-job.js';
@@ -23,8 +23,8 @@ export interface Decoded<Result> {
 /** Gives each tile to `visit`, with the number of its first row, and may pause between them. */
 export function* visitTiles(
   tiles: Tiles,
-  visit: (tile: Frame, row: number) => Work<void> | undefined,
-): Work<Decoded<undefined>> {
+  visit: (tile: Frame, row: number) => Routine<void> | undefined,
+): Routine<Decoded<undefined>> {
   try {
     for (let rows = 0; ; yield) {
       const step = tiles.next();
@@ -38,7 +38,7 @@ export function* visitTiles(
 }
 
 /** Folds tiles on the kernels, and gives the state. It has none if there are no rows. */
-export function* foldTiles(definition: Definition, tiles: Tiles, machine: Machine): Work<Parcel<Decoded<unknown>>> {
+export function* foldTiles(definition: Definition, tiles: Tiles, machine: Machine): Routine<Parcel<Decoded<unknown>>> {
   let job: KernelJob<unknown> | undefined;
   try {
     const decoded = yield* visitTiles(tiles, (tile, row) => {
@@ -54,20 +54,8 @@ export function* foldTiles(definition: Definition, tiles: Tiles, machine: Machin
   }
 }
 
-function joined(layout: Layout, parts: readonly Slice[], rows: number): Slice {
-  const values = new layout.storage.array(rows);
-  const present = parts.some((part) => part.present) ? new Uint8Array(rows).fill(0xff) : undefined;
-  let at = 0;
-  for (const part of parts) {
-    copyInto(values, part.values, at);
-    if (part.present) present?.set(part.present, at);
-    at += part.values.length;
-  }
-  return { values, present };
-}
-
 /** Copies tiles out, end to end. The frame has the extent's columns, and so limbs in place of decimals. */
-export function* gatherTiles({ columns }: Extent, tiles: Tiles): Work<Decoded<Frame>> {
+export function* gatherTiles({ columns }: Extent, tiles: Tiles): Routine<Decoded<Frame>> {
   const names = columns.map(({ name }) => name);
   const parts = columns.map((): Slice[] => []);
   let layouts = columns.map(layoutOf);
@@ -81,8 +69,9 @@ export function* gatherTiles({ columns }: Extent, tiles: Tiles): Work<Decoded<Fr
     return undefined;
   });
   const stored = layouts.map(({ dictionary, ...layout }, i) => {
-    const slice = joined(layout, (parts[i] as Slice[]).splice(0), decoded.rows);
-    return new StoredSeries({ ...layout, dictionary: dictionary && new Dictionary(dictionary.values) }, slice);
+    const column = new ColumnBuilder(decoded.rows, layout);
+    for (const part of parts[i]?.splice(0) ?? []) column.append(part);
+    return new StoredSeries({ ...layout, dictionary: dictionary && new Dictionary(dictionary.values) }, column.slice);
   });
   return { ...decoded, saved: new Frame(decoded.rows, names, stored, true) };
 }

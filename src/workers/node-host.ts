@@ -1,7 +1,7 @@
 import Module from 'node:module';
-import { WORKER_SOURCE } from '../../build/worker-source.js';
 import { cpuQuota } from './cpu-quota.js';
-import type { FileFacts, Host } from './host.js';
+import { deferredPort } from './deferred-port.js';
+import type { FileFacts, Host, Port, PortListener } from './host.js';
 
 /** The worker's script is the same everywhere, so it is handed its port. */
 const PRELUDE = "globalThis.lanefoldPort = require('node:worker_threads').parentPort;";
@@ -28,29 +28,34 @@ function readIfPresent(path: string): string | undefined {
   }
 }
 
+function start(script: string, listener: PortListener): Port {
+  // The parent's flags, such as --input-type=module or a loader, may break a worker, and it needs none.
+  const { Worker } = builtIn('node:worker_threads');
+  const { NODE_OPTIONS: _, ...env } = process.env;
+  const worker = new Worker(PRELUDE + script, {
+    eval: true,
+    execArgv: [],
+    env,
+  });
+  worker.on('message', listener.message);
+  worker.on('messageerror', listener.death);
+  worker.on('error', listener.death);
+  worker.on('exit', (code) => listener.death(new Error(`The worker exited with code ${code}.`)));
+  return {
+    post: (message, transfers) => worker.postMessage(message, transfers),
+    setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
+    async terminate(gone) {
+      await worker.terminate();
+      gone();
+    },
+  };
+}
+
 /** Node, Bun and Deno. */
 export const host: Host = {
   spawn(url, listener) {
-    // The parent's flags, such as --input-type=module or a loader, may break a worker, and it needs none.
-    const { Worker } = builtIn('node:worker_threads');
-    const { NODE_OPTIONS: _, ...env } = process.env;
-    const worker = new Worker(PRELUDE + (url === undefined ? WORKER_SOURCE : `import(${JSON.stringify(url)});`), {
-      eval: true,
-      execArgv: [],
-      env,
-    });
-    worker.on('message', listener.message);
-    worker.on('messageerror', listener.death);
-    worker.on('error', listener.death);
-    worker.on('exit', (code) => listener.death(new Error(`The worker exited with code ${code}.`)));
-    return {
-      post: (message, transfers) => worker.postMessage(message, transfers),
-      setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
-      async terminate(gone) {
-        await worker.terminate();
-        gone();
-      },
-    };
+    if (url !== undefined) return start(`import(${JSON.stringify(url)});`, listener);
+    return deferredPort((script) => start(script, listener), listener);
   },
   async openFile(path) {
     const file = await builtIn('node:fs').promises.open(path);

@@ -1,7 +1,7 @@
 import type { Extent } from '../columns/extent.js';
-import type { FinishingTask } from '../engine/finishing-tasks.js';
 import type { PlanData } from '../engine/portable.js';
-import type { KeyPartition } from '../engine/workspace.js';
+import type { FinishingTask } from '../operands/finishing-tasks.js';
+import type { KeyPartition } from '../operands/workspace.js';
 import type { Space } from '../wasm/machine.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';

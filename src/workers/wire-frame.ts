@@ -4,7 +4,7 @@ import { Frame } from '../columns/frame.js';
 import type { Layout, Series, Slice } from '../columns/series.js';
 import { type Storage, storageNamed, type TypedArray, UINT8 } from '../columns/storage.js';
 import { StoredSeries } from '../columns/stored-series.js';
-import type { ColumnUse } from '../engine/workspace.js';
+import type { ColumnUse } from '../operands/facts.js';
 import { pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 

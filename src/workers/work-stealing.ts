@@ -30,10 +30,10 @@ export class WorkStealing {
 
   constructor(
     private readonly workers: WorkerGroup,
-    private readonly work: InPlace,
+    private readonly inPlace: InPlace,
     places: readonly number[],
   ) {
-    const { task, chunkRows } = work;
+    const { task, chunkRows } = inPlace;
     this.claims = new Int32Array(new SharedArrayBuffer(4 * Math.ceil((task.end - task.start) / chunkRows)));
     const count = Math.min(places.length, this.claims.length);
     const firsts = Array.from({ length: count }, (_, i) => Math.floor((i * this.claims.length) / count));
@@ -68,7 +68,7 @@ export class WorkStealing {
 
   private async perform(place: number, first: number, run: number): Promise<Outcome> {
     const { claims } = this;
-    const { task, chunkRows: rows } = this.work;
+    const { task, chunkRows: rows } = this.inPlace;
     let isRetry = false;
     this.running++;
     const outcome = await this.workers.perform(place, () => {
@@ -91,7 +91,7 @@ export class WorkStealing {
       if (length > longest) [longest, end] = [length, chunk + 1];
     }
     const taken = Math.floor(longest / 2);
-    return taken * this.work.chunkRows * this.work.nanosPerRow > tuning.stealNanos + savedBytes
+    return taken * this.inPlace.chunkRows * this.inPlace.nanosPerRow > tuning.stealNanos + savedBytes
       ? end - taken
       : undefined;
   }
@@ -106,6 +106,6 @@ export class WorkStealing {
   /** About how many rows are folded. It stays below all of them, as the chunks in hand do not count. */
   get rowsDone(): number {
     const claimed = this.claims.reduce((count, claim) => count + Number(claim > 0), 0);
-    return Math.max(0, claimed - Math.max(1, this.running)) * this.work.chunkRows;
+    return Math.max(0, claimed - Math.max(1, this.running)) * this.inPlace.chunkRows;
   }
 }

@@ -9,6 +9,7 @@ import { readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
 import { Temporal } from 'temporal-polyfill';
 import { describe, expect, test } from 'vitest';
+import { fileKernels } from '../../src/files/kernels.js';
 import * as node from '../../src/files/platform/node.js';
 import { privateMachine } from '../../src/wasm/loader.js';
 import { ROOT, run } from '../package/installed.js';
@@ -175,7 +176,9 @@ describe('Parquet', () => {
     const machine = privateMachine();
     for (let length = 0; length < 70; length++) {
       const bytes = Uint8Array.from({ length }, (_, i) => 251 * i + length);
-      expect(machine.withScratch(() => machine.kernels.crc32(machine.stage(bytes), length)) >>> 0).toBe(crc32(bytes));
+      expect(machine.withScratch(() => fileKernels(machine).crc32(machine.stage(bytes), length)) >>> 0).toBe(
+        crc32(bytes),
+      );
     }
   });
 

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
+import * as esbuild from 'esbuild';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { fileWriter } from '../support/files.js';
 import { newProject, projectWithTarball, ROOT, run } from './installed.js';
@@ -187,17 +188,33 @@ test('publint and are-the-types-wrong pass, and the types compile with no others
   ).not.toMatch(/\bany\b/);
 });
 
-test.each(['node/index.mjs', 'browser/index.js'])('%s, with all that it imports, is under 225 KB gzipped', (entry) => {
-  const files = new Set([pathToFileURL(join(project, 'node_modules/lanefold/dist', entry)).href]);
-  let bytes = 0;
-  for (const file of files) {
-    const text = readFileSync(new URL(file), 'utf8');
-    bytes += gzipSync(text).length;
-    for (const [, imported] of text.matchAll(/(?:from ?|\*\/)["'`](\.\/[\w.-]+)["'`]/g))
-      files.add(new URL(imported, file).href);
-  }
-  expect(bytes).toBeGreaterThan(50_000);
-  expect(bytes).toBeLessThan(225_000);
+test.each([
+  ['Decimal', 5000],
+  ['Stream, summingDouble', 100_000],
+])('a page that imports %s loads under %i bytes, gzipped, before it needs a worker', async (names, most) => {
+  const { outputFiles, metafile } = await esbuild.build({
+    stdin: { contents: `export { ${names} } from 'lanefold';`, resolveDir: project },
+    absWorkingDir: project,
+    outdir: 'out',
+    format: 'esm',
+    bundle: true,
+    splitting: true,
+    minify: true,
+    write: false,
+    metafile: true,
+  });
+  const loaded = new Set(['out/stdin.js']);
+  for (const file of loaded)
+    for (const { path, kind } of metafile.outputs[file].imports) if (kind === 'import-statement') loaded.add(path);
+  const sizes = [...loaded].map(
+    (file) => gzipSync(outputFiles.find(({ path }) => path.endsWith(file)).contents).length,
+  );
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(most);
+});
+
+test('a stack trace has the names of the source', async () => {
+  const script = "try { require('lanefold').summingDouble(5) } catch (error) { console.log(error.stack) }";
+  expect(await node('-e', script)).toMatch(/at readerOf .*at (\w+\.)?summingDouble /s);
 });
 
 test.each([

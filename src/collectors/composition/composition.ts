@@ -2,8 +2,7 @@ import { requireFunction, wrongType } from '../../core/arguments.js';
 import { isPlainObject } from '../../core/codec.js';
 import type { Characteristic, Collector } from '../../core/collector.js';
 import { type Flattenable, flatten } from '../../core/flatten.js';
-import { fieldsOf, unite } from '../../core/plan.js';
-import { listInTimedBatches, type Work } from '../../core/work.js';
+import { listInTimedBatches, type Routine } from '../../core/routine.js';
 import {
   builtIn,
   characteristicsOf,
@@ -17,8 +16,11 @@ import {
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
 import { finishRange } from '../../engine/groups/group-results.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
+import { filteredUsage, mappedUsage } from '../../engine/usage.js';
 import { mergedWindows } from '../../engine/windows.js';
-import { predicateOf, type Test } from '../../selectors/predicates.js';
+import { expressionOf, fieldsOf } from '../../expressions/plan.js';
+import type { Test } from '../../expressions/predicates.js';
+import { predicateOf } from '../../expressions/predicates.js';
 import {
   type AnySelector,
   type Given,
@@ -28,26 +30,26 @@ import {
   readerOf,
 } from '../../selectors/selector.js';
 
-type Feed<A> = Pick<Fold<A>, 'accumulator' | 'fields' | 'compile'> & Partial<Pick<Fold<A>, 'codec'>>;
+type Feed<A> = Pick<Fold<A>, 'accumulator' | 'usage' | 'compile'> & Partial<Pick<Fold<A>, 'codec'>>;
 
 /** A collector that has `inner`'s container and result, and feeds it in its own way. */
 function relaying<T, R>(
   factory: string,
   args: readonly unknown[],
   inner: Definition<unknown, R>,
-  { accumulator, fields, compile, codec = inner.codec }: Feed<unknown>,
+  { accumulator, usage, compile, codec = inner.codec }: Feed<unknown>,
 ): Collector<T, unknown, R> {
   return builtIn({
     ...inner,
     accumulator,
-    fields,
+    usage,
     compile,
     codec,
     windows: undefined,
     takeItems: undefined,
     plan: { factory, args },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
-    finishStep: (step, group) => finishStep(inner, (step as Relay<unknown>).inner, group),
+    finishStep: (step, group, kinds) => finishStep(inner, (step as Relay<unknown>).inner, group, kinds),
     finishRange: (step, range) => finishRange(inner, (step as Relay<unknown>).inner, range),
   });
 }
@@ -83,7 +85,7 @@ export function filteringAs<T, R>(
     accumulator(container, element) {
       if (predicate(element)) inner.accumulator(container, element);
     },
-    fields: unite(fieldsOf(predicate), inner.fields),
+    usage: filteredUsage(expressionOf(predicate), inner.usage),
     compile(scope): Relay<unknown> {
       const condition = scope.condition(predicate, place);
       const step = inner.compile(scope);
@@ -123,7 +125,7 @@ export function flatMapping<T, F extends string, V extends Flattenable<unknown> 
     accumulator(container, element) {
       for (const item of flatten(read(element), 'flatMapping')) inner.accumulator(container, item);
     },
-    fields: fieldsOf(mapper),
+    usage: mappedUsage(fieldsOf(mapper), inner.usage),
     compile: noKernel('flatMapping'),
   });
 }
@@ -138,10 +140,10 @@ export function collectingAndThen<T, R, Finished>(
   return builtIn({
     ...inner,
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
-    finisher: (container) => finisher(inner.finisher(container)),
+    finisher: (container, kinds) => finisher(inner.finisher(container, kinds)),
     windows: inner.windows && mergedWindows([inner.windows], ([result]) => finisher(result as R)),
-    *finishStep(step, group) {
-      return finisher(yield* finishStep(inner, step, group));
+    *finishStep(step, group, kinds) {
+      return finisher(yield* finishStep(inner, step, group, kinds));
     },
     *finishRange(step, range) {
       const results = yield* finishRange(inner, step, range);
@@ -166,16 +168,16 @@ function forking<T, R>(
       branches.map(({ windows }) => windows),
       merge,
     ),
-    finisher: (containers) => merge(branches.map((branch, i) => branch.finisher(containers[i]))),
-    *finishStep(step, group): Work<R> {
+    finisher: (containers, kinds) => merge(branches.map((branch, i) => branch.finisher(containers[i], kinds))),
+    *finishStep(step, group, kinds): Routine<R> {
       const results: unknown[] = [];
       for (const [i, branch] of branches.entries())
         yield void results.push(
-          yield* finishStep(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, group),
+          yield* finishStep(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, group, kinds),
         );
       return merge(results);
     },
-    *finishRange(step, range): Work<R[]> {
+    *finishRange(step, range): Routine<R[]> {
       const columns: ArrayLike<unknown>[] = [];
       for (const [i, branch] of branches.entries())
         yield void columns.push(

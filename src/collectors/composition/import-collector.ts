@@ -5,6 +5,7 @@ import { failure, messageOf } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
 import { builtIn, CODEC, definitionOf, inherited } from '../../engine/definition.js';
 import { Verbatim } from '../../engine/portable.js';
+import { using } from '../../engine/usage.js';
 
 function absoluteUrl(url: unknown): string {
   try {
@@ -67,6 +68,7 @@ export async function importCollector<T = unknown, R = unknown>(
   const inner = definitionOf(collector, `what '${exportName}' returns`);
   return builtIn({
     ...inner,
+    usage: using({ downstreams: [inner], keepsElements: true, traits: ['foreign container', 'imported'] }),
     windows: undefined,
     codec: (collector as { [CODEC]?: Codec<unknown> })[CODEC] ?? anyValue,
     plan: { factory: 'importCollector', args: [href, exportName, ...travelling.map((arg) => new Verbatim(arg))] },

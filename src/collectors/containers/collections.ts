@@ -9,6 +9,9 @@ import { isAbsent } from '../../core/missing.js';
 import { unmodifiable } from '../../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';
+import type { Declaration } from '../../engine/usage.js';
+import { using } from '../../engine/usage.js';
+import { identity } from '../../selectors/selector.js';
 
 /** What a collection factory may return. */
 export type Collection<T> = Iterable<T> & ({ add(element: T): unknown } | { push(element: T): unknown });
@@ -20,6 +23,7 @@ function collectionFold<C extends Iterable<unknown>>(
   owner: string,
   supplier: () => C,
   add: (collection: C, element: unknown) => void,
+  declaration: Declaration = {},
 ): Fold<C> {
   const addAll = (collection: C, elements: Iterable<unknown>): C => {
     for (const element of elements) add(collection, element);
@@ -29,7 +33,7 @@ function collectionFold<C extends Iterable<unknown>>(
     supplier,
     accumulator: add,
     combiner: addAll,
-    fields: [],
+    usage: using({ ...declaration, keepsElements: true }),
     codec: {
       write: (out, collection) => items.write(out, [...collection]),
       read: (input) => addAll(supplier(), items.read(input).map(input.restoreElement)),
@@ -81,7 +85,7 @@ export function toUnmodifiableList<T>(): Collector<T, unknown, readonly T[]> {
 
 /** A `Set` of the elements. */
 export function toSet<T>(): Collector<T, unknown, Set<T>> {
-  const fold = collectionFold('toSet', () => new Set<unknown>(), addToSet);
+  const fold = collectionFold('toSet', () => new Set<unknown>(), addToSet, { keys: [identity] });
   return define('toSet', [], fold, (set) => set as Set<T>, characteristicsOf('UNORDERED', 'IDENTITY_FINISH'));
 }
 
@@ -92,6 +96,7 @@ export function toUnmodifiableSet<T>(): Collector<T, unknown, ReadonlySet<T>> {
     name,
     () => new Set<unknown>(),
     (set, element) => addToSet(set, present(name, element)),
+    { keys: [identity] },
   );
   return define(name, [], fold, (set) => unmodifiable(set as Set<T>), characteristicsOf('UNORDERED'));
 }
@@ -112,10 +117,15 @@ export function toCollection(factory: () => unknown): Collector<unknown, unknown
     if (isIterable(collection) && typeof (collection.add ?? collection.push) === 'function') return collection;
     throw wrongType('what the factory of toCollection returns', 'an iterable with add or push', collection);
   };
-  const fold = collectionFold('toCollection', supplier, (collection, element) => {
-    if (collection.add === undefined) collection.push?.(element);
-    else collection.add(isDate(element) && isSet(collection) ? keyIn(collection, element) : element);
-  });
+  const fold = collectionFold(
+    'toCollection',
+    supplier,
+    (collection, element) => {
+      if (collection.add === undefined) collection.push?.(element);
+      else collection.add(isDate(element) && isSet(collection) ? keyIn(collection, element) : element);
+    },
+    { keys: [identity], traits: ['foreign container'] },
+  );
   const args = [new LocalPart('the factory of toCollection')];
   return define('toCollection', args, fold, (collection) => collection, characteristicsOf('IDENTITY_FINISH'));
 }

@@ -1,11 +1,12 @@
 import { requireFunction, wrongType } from '../../core/arguments.js';
 import { keyIn, setApart } from '../../core/by-value.js';
+import type { ColumnKinds } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isMap } from '../../core/kinds.js';
 import type { Missing } from '../../core/missing.js';
 import type { Definition } from '../../engine/definition.js';
-import { restoring } from '../../selectors/binning.js';
+import { restoring } from '../../expressions/plan.js';
 
 /** What a map factory may return. Its own idea of equal keys holds. */
 export interface MapLike<K, V> {
@@ -78,10 +79,10 @@ export function mapCodec(
 }
 
 /** Replaces each container in a map by its result. */
-export function finishValues(map: AnyMap, inner: Definition): AnyMap {
+export function finishValues(map: AnyMap, inner: Definition, kinds: ColumnKinds | undefined): AnyMap {
   // Only a Map is known to allow changes while it is iterated.
   for (const [key, container] of isMap(map) ? map : [...map.entries()]) {
-    const result = inner.finisher(container);
+    const result = inner.finisher(container, kinds);
     if (result !== container) map.set(key, result);
   }
   return map;

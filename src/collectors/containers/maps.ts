@@ -5,10 +5,11 @@ import type { Collector } from '../../core/collector.js';
 import { elementFailure, failure, show } from '../../core/errors.js';
 import { isDate } from '../../core/kinds.js';
 import { isAbsent, type Missing } from '../../core/missing.js';
-import { fieldsOf } from '../../core/plan.js';
 import { unmodifiable } from '../../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';
+import { using } from '../../engine/usage.js';
+import type { AnySelector } from '../../selectors/selector.js';
 import { type Given, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import { missingValue } from './collections.js';
 import {
@@ -122,7 +123,11 @@ function mapCollector<R>(
       put(map, keyIn(map, entryKey), entryValue);
     },
     combiner: (left, right) => putAll(left, right.entries()),
-    fields: fieldsOf(key, value),
+    usage: using({
+      keys: [key as AnySelector],
+      inputs: [value as AnySelector],
+      traits: factory ? ['foreign container'] : [],
+    }),
     codec: mapCodec(supplier, key, anyValue, putAll),
     compile: noKernel(owner),
   };

@@ -1,8 +1,9 @@
 import { requireFunction } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { fieldsOf } from '../../core/plan.js';
 import { builtIn, characteristicsOf, type Fold, noKernel } from '../../engine/definition.js';
+import { using } from '../../engine/usage.js';
+import type { AnySelector } from '../../selectors/selector.js';
 import { type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
 
 interface Reduction {
@@ -36,7 +37,7 @@ export function reducing(...args: unknown[]): Collector<unknown, unknown, unknow
       if (right.present) add(left, right.value);
       return left;
     },
-    fields: fieldsOf(mapper),
+    usage: using({ inputs: [mapper as AnySelector], traits: ['shows partitions'] }),
     codec: {
       write(out, { present, value }) {
         out.byte(Number(present));

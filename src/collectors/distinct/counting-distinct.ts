@@ -1,13 +1,13 @@
 import { Dictionary } from '../../columns/dictionary.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { fieldsOf } from '../../core/plan.js';
-import { atOnce } from '../../core/work.js';
+import { atOnce } from '../../core/routine.js';
 import { builtIn, characteristicsOf } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
-import { presentRows } from '../../engine/operands/masks.js';
 import { feeding, fork, type Step } from '../../engine/step.js';
-import { restoring } from '../../selectors/binning.js';
+import { using } from '../../engine/usage.js';
+import { restoring } from '../../expressions/plan.js';
+import { presentRows } from '../../operands/masks.js';
 import { type AnySelector, identity, readerOf, type Selector } from '../../selectors/selector.js';
 
 interface DistinctStep extends Step<Dictionary> {
@@ -33,7 +33,7 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
     combiner: (left, right) => addAll(left, right.values),
     finisher: (seen) => seen.values.length - 1,
     finisherOnlyReads: true,
-    fields: fieldsOf(selector),
+    usage: using({ keys: [selector as AnySelector] }),
     codec: {
       write: (out, seen) => items.write(out, seen.values.slice(1)),
       read: (input) => addAll(new Dictionary(), items.read(input).map(restoring(selector, input))),

@@ -9,15 +9,15 @@ import { Fallback } from '../../core/fallback.js';
 import { isDate } from '../../core/kinds.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { isAbsent, type Missing } from '../../core/missing.js';
-import { fieldsOf } from '../../core/plan.js';
 import { define, type Fold } from '../../engine/definition.js';
 import { GroupLists } from '../../engine/groups/group-lists.js';
-import { codeTable } from '../../engine/operands/code-table.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import type { Rows } from '../../engine/rows.js';
+import type { Scope } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
+import { codeTable } from '../../operands/code-table.js';
+import { asDoubles } from '../../operands/conversions.js';
+import type { Operand } from '../../operands/operand.js';
+import type { Rows } from '../../operands/rows.js';
 import { type AnySelector, identity, originOf, readerOf, type Selector } from '../../selectors/selector.js';
 
 const NAME = 'approximateCountingDistinct';
@@ -177,7 +177,7 @@ function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
     throw new Fallback(`${NAME} is given narrow numbers as bigints.`);
   const mark = marking(values);
   const sketches = new GroupLists(work, (...args) => work.machine.kernels.mergeSketches(...args));
-  work.cost += grouped ? 5 : 2;
+  work.facts.cost += grouped ? 5 : 2;
   return {
     commutative: true,
     fold(rows) {
@@ -223,7 +223,7 @@ export function approximateCountingDistinct<T>(
     supplier: empty,
     accumulator: (sketch, element) => raise(sketch, markAt(element)),
     combiner: merge,
-    fields: fieldsOf(selector),
+    usage: using({ keys: [selector as AnySelector] }),
     codec,
     compile: (scope) => sketchStep(scope, scope.requireKernelOperand(selector as AnySelector, NAME)),
   };

@@ -3,18 +3,20 @@ import { corrupt } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import { Fallback } from '../../core/fallback.js';
 import { compareNumbers } from '../../core/order.js';
-import { fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import { ranked } from '../../engine/operands/rank.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import { isSimple, type SortColumn, sortColumns } from '../../engine/operands/sort-keys.js';
-import type { Rows } from '../../engine/rows.js';
+import type { Scope } from '../../engine/scope.js';
 import { slotStep } from '../../engine/slot-step.js';
+import type { SortColumn } from '../../engine/sort-keys.js';
+import { isSimple, sortColumns } from '../../engine/sort-keys.js';
 import { reshaped, type Step, UngroupedStep } from '../../engine/step.js';
-import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../engine/tile-report.js';
-import { SCAN_NANOS_PER_BYTE } from '../../engine/workspace.js';
-import { type Compare, orderingOf } from '../../selectors/comparators.js';
+import { using } from '../../engine/usage.js';
+import type { Compare } from '../../expressions/comparators.js';
+import { orderExpression, orderingOf } from '../../expressions/comparators.js';
+import type { Operand } from '../../operands/operand.js';
+import { ranked } from '../../operands/rank.js';
+import type { Rows } from '../../operands/rows.js';
+import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
+import { SCAN_NANOS_PER_BYTE } from '../../operands/workspace.js';
 import { bestElementsStep } from './top-k-step.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */
@@ -72,7 +74,7 @@ function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
     state.position = state.seen - rows.count + kept.positionOf(index, rows);
     state.best = { row: rows.firstRow + kept.positionOf(index), key: value };
   };
-  key.work.cost += SCAN_NANOS_PER_BYTE * key.bytes;
+  key.work.facts.cost += SCAN_NANOS_PER_BYTE * key.bytes;
   return new UngroupedStep(
     empty<BestRow>(),
     foldRows,
@@ -151,7 +153,7 @@ export function extremeFold(
       state.seen++;
     },
     combiner: (left, right) => append(left, right, beats),
-    fields: fieldsOf(comparator),
+    usage: using({ inputs: [orderExpression(comparator)], keepsElements: true }),
     codec: withPosition ? POSITION_CODEC : ELEMENT_CODEC,
     compile(scope) {
       const columns = sortColumns(scope, comparator, owner);

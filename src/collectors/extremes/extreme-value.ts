@@ -2,18 +2,18 @@ import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { isAbsent } from '../../core/missing.js';
 import { compareNaturally } from '../../core/order.js';
-import { inBatches } from '../../core/work.js';
+import { inBatches } from '../../core/routine.js';
 import { define } from '../../engine/definition.js';
 import { mappedFold } from '../../engine/folds.js';
 import { ourId } from '../../engine/groups/renumbering.js';
-import { entriesOf } from '../../engine/operands/column-operand.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import type { SortColumn } from '../../engine/operands/sort-keys.js';
-import { sortColumns } from '../../engine/operands/sort-keys.js';
+import type { Scope } from '../../engine/scope.js';
+import type { SortColumn } from '../../engine/sort-keys.js';
+import { sortColumns } from '../../engine/sort-keys.js';
 import type { Step } from '../../engine/step.js';
 import { reshaped } from '../../engine/step.js';
-import { naturalOrder } from '../../selectors/comparators.js';
+import { naturalOrder } from '../../expressions/comparators.js';
+import { entriesOf } from '../../operands/column-operand.js';
+import type { Operand } from '../../operands/operand.js';
 import type { AnySelector, Picked, Picker } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
 import { extremeWindows } from '../windows/extreme-windows.js';
@@ -38,7 +38,7 @@ function codedExtremeStep({ work, grouped }: Scope, operand: Operand, direction:
   /** For each code, the last group that met it, plus one. */
   let met = new Int32Array();
   let metIn: readonly unknown[] | undefined;
-  work.cost += 5;
+  work.facts.cost += 5;
   return {
     commutative: false,
     fold(rows) {

@@ -2,7 +2,8 @@ import { requireFunction } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import { define } from '../../engine/definition.js';
 import { mappedFold } from '../../engine/folds.js';
-import { type Compare, naturalOrder } from '../../selectors/comparators.js';
+import type { Compare } from '../../expressions/comparators.js';
+import { naturalOrder } from '../../expressions/comparators.js';
 import { type AnySelector, type Given, identity, type Selector } from '../../selectors/selector.js';
 import { extremeFold } from './extreme-fold.js';
 

@@ -1,4 +1,4 @@
-import type { Compare } from '../../selectors/comparators.js';
+import type { Compare } from '../../expressions/comparators.js';
 
 /** How many of the best are kept: a number, or all that tie for first. */
 export type Quota = number | 'ties';

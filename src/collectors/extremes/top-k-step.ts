@@ -3,17 +3,18 @@ import { Fallback } from '../../core/fallback.js';
 import { compareNaturally } from '../../core/order.js';
 import { groupBounds } from '../../engine/groups/group-bounds.js';
 import { GroupLists } from '../../engine/groups/group-lists.js';
-import { entriesOf, keepCodes } from '../../engine/operands/column-operand.js';
-import { opposite, presentRows } from '../../engine/operands/masks.js';
-import { Operand } from '../../engine/operands/operand.js';
-import { ranked, valueOfRank } from '../../engine/operands/rank.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import { isSimple, type SortColumn } from '../../engine/operands/sort-keys.js';
-import type { Rows } from '../../engine/rows.js';
-import { Slots } from '../../engine/slots.js';
+import type { Scope } from '../../engine/scope.js';
+import type { SortColumn } from '../../engine/sort-keys.js';
+import { isSimple } from '../../engine/sort-keys.js';
 import { reshaped, type Step } from '../../engine/step.js';
-import { boundsOf, hasNaN, MAX, MIN } from '../../engine/tile-report.js';
-import { SCAN_NANOS_PER_BYTE } from '../../engine/workspace.js';
+import { entriesOf, keepCodes } from '../../operands/column-operand.js';
+import { opposite, presentRows } from '../../operands/masks.js';
+import { Operand } from '../../operands/operand.js';
+import { ranked, valueOfRank } from '../../operands/rank.js';
+import type { Rows } from '../../operands/rows.js';
+import { Slots } from '../../operands/slots.js';
+import { boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
+import { SCAN_NANOS_PER_BYTE } from '../../operands/workspace.js';
 import type { Quota } from './top-k-list.js';
 
 /** The kernels have a bit for each word. */
@@ -49,7 +50,8 @@ function wordsOf({ operand, descending, missing }: SortColumn, greatest: boolean
     return operand.nullable && mayBeMissing ? [{ values: presenceRanks(operand, missingWins) }, ranks] : [ranks];
   }
   keepCodes(operand);
-  if (operand.dictionary.isLocal) operand.work.localReason = 'A comparator orders the text that a formula chooses.';
+  if (operand.dictionary.isLocal)
+    operand.work.facts.localReason = 'A comparator orders the text that a formula chooses.';
   const entries = entriesOf(operand);
   const compare = (a: number, b: number): number => {
     if (a === 0 || b === 0) return (a === 0) === missingWins ? 1 : -1;
@@ -126,9 +128,9 @@ function bestRowsStep<E>(
     work.machine.kernels.mergeBestRows(pool, stageOrder(), ...rest),
   );
   const thresholds = new Slots(work, 8);
-  work.cost += key.dictionary ? 30 : grouped ? 2 : SCAN_NANOS_PER_BYTE * key.bytes;
+  work.facts.cost += key.dictionary ? 30 : grouped ? 2 : SCAN_NANOS_PER_BYTE * key.bytes;
 
-  if (grouped && quota !== 'ties') work.rankedPerGroup = Math.max(work.rankedPerGroup, quota);
+  if (grouped && quota !== 'ties') work.facts.rankedPerGroup = Math.max(work.facts.rankedPerGroup, quota);
 
   const candidatesAmong = (rows: Rows): Rows | undefined => {
     const { machine, count } = rows;

@@ -1,11 +1,12 @@
 import { requireCount, requireFunction } from '../../core/arguments.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { fieldsOf } from '../../core/plan.js';
 import { define, type Fold } from '../../engine/definition.js';
-import { sortColumns } from '../../engine/operands/sort-keys.js';
+import { sortColumns } from '../../engine/sort-keys.js';
 import { reshaped } from '../../engine/step.js';
-import { type Compare, orderingOf } from '../../selectors/comparators.js';
+import { using } from '../../engine/usage.js';
+import type { Compare } from '../../expressions/comparators.js';
+import { orderExpression, orderingOf } from '../../expressions/comparators.js';
 import type { Given } from '../../selectors/selector.js';
 import { type Quota, type TopKList, TopKSelector } from './top-k-list.js';
 import { bestElementsStep } from './top-k-step.js';
@@ -44,7 +45,7 @@ function ranking<T>(
       if (!skips(element)) lists.offer(list, boxed(element));
     },
     combiner: lists.merge,
-    fields: fieldsOf(comparator),
+    usage: using({ inputs: [orderExpression(comparator)], keepsElements: true }),
     codec: { write: (out, list) => elements.write(out, best(list)), read: (input) => inOrder(elements.read(input)) },
     compile(scope) {
       const columns = sortColumns(scope, comparator, name);

@@ -1,16 +1,17 @@
 import { wrongType } from '../../core/arguments.js';
 import { findListsByValue, keyIn, listKeyIn } from '../../core/by-value.js';
+import type { ColumnKinds } from '../../core/bytes.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
-import { fieldsOf, unite } from '../../core/plan.js';
-import type { Work } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
 import { builtIn, characteristicsOf, type Definition, definitionOf } from '../../engine/definition.js';
 import { finishGroups } from '../../engine/groups/group-results.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { LocalPart } from '../../engine/portable.js';
 import { feeding, type Step } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
 import type { Reader, Selected, Selector } from '../../selectors/selector.js';
 import {
   type AnySelector,
@@ -125,12 +126,12 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     return map;
   };
 
-  function* finishMap(step: Step<AnyMap>, outer: number): Work<AnyMap> {
+  function* finishMap(step: Step<AnyMap>, outer: number, kinds: ColumnKinds): Routine<AnyMap> {
     const { groups: groupStep } = step as MapStep;
     const groups = groupStep.container(outer);
     if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
     const map = new Map();
-    yield* finishGroups(groupStep, groups, inner, groupStep.inner, (results, first) => {
+    yield* finishGroups(groupStep, groups, inner, groupStep.inner, kinds, (results, first) => {
       for (let i = 0; i < results.length; i++)
         map.set(keyIn(map, keyOf(groupStep, groups.idAt(first + i))), results[i]);
     });
@@ -158,11 +159,11 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
       inner.accumulator(container, element);
     },
     combiner: (left, right) => putAll(left, right.entries()),
-    finisher: (map) => finishValues(map, inner),
-    fields: unite(fieldsOf(...selectors), inner.fields),
+    finisher: (map, kinds) => finishValues(map, inner, kinds),
+    usage: using({ keys: selectors, downstreams: [inner], traits: ownMap ? ['foreign container'] : [] }),
     codec: mapCodec(supplier, classifier, inner.codec, putAll),
     compile(scope): MapStep {
-      scope.work.mayStartOver ||= ownMap;
+      scope.work.facts.mayStartOver ||= ownMap;
       const groups = new GroupStep(
         scope,
         selectors.map((selector) => scope.keys(selector, owner, ownMap && !isList)),

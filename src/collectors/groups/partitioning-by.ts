@@ -1,9 +1,10 @@
 import type { Collector } from '../../core/collector.js';
-import { fieldsOf, unite } from '../../core/plan.js';
 import { builtIn, definitionOf, type Fold, finishStep, inherited } from '../../engine/definition.js';
-import { opposite } from '../../engine/operands/masks.js';
 import { type Fork, feeding, fork, reshaped } from '../../engine/step.js';
-import { predicateOf, type Test } from '../../selectors/predicates.js';
+import { using } from '../../engine/usage.js';
+import type { Test } from '../../expressions/predicates.js';
+import { predicateOf } from '../../expressions/predicates.js';
+import { opposite } from '../../operands/masks.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
 import { toList } from '../containers/collections.js';
 import { finishValues } from '../containers/map-like.js';
@@ -40,7 +41,7 @@ export function partitioningBy(
     supplier: () => sides(() => inner.supplier()),
     accumulator: (map, element) => inner.accumulator(map.get(Boolean(predicate(element))), element),
     combiner: (left, right) => sides((side) => inner.combiner(left.get(side), right.get(side))),
-    fields: unite(fieldsOf(predicate), inner.fields),
+    usage: using({ inputs: [predicate], downstreams: [inner] }),
     codec: {
       write(out, map) {
         for (const container of map.values()) inner.codec.write(out, container);
@@ -65,10 +66,10 @@ export function partitioningBy(
     plan: { factory: 'partitioningBy', args: [predicate, downstream] },
     ...fold,
     characteristics: inherited(inner, 'IDENTITY_FINISH'),
-    finisher: (map) => finishValues(map, inner),
-    *finishStep(step, group) {
+    finisher: (map, kinds) => finishValues(map, inner, kinds),
+    *finishStep(step, group, kinds) {
       const results: unknown[] = [];
-      for (const side of (step as Fork<unknown>).branches) results.push(yield* finishStep(inner, side, group));
+      for (const side of (step as Fork<unknown>).branches) results.push(yield* finishStep(inner, side, group, kinds));
       return sides((side) => results[Number(side)]);
     },
   });

@@ -1,23 +1,26 @@
 import { ColumnBuilder } from '../../columns/builder.js';
 import type { Column } from '../../columns/column.js';
-import { sourceKindBehind } from '../../columns/source-kinds.js';
+import { columnOf } from '../../columns/column.js';
+import { kindBehind } from '../../columns/source-kinds.js';
 import type { TypedArray } from '../../columns/storage.js';
 import { type Storage, storageNamed } from '../../columns/storage.js';
 import type { ColumnFor } from '../../columns/types.js';
 import { requireOptions, wrongType } from '../../core/arguments.js';
+import type { ColumnKinds } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
 import { ListMap } from '../../core/key-map.js';
-import { fieldsOf, namesAmong, unite } from '../../core/plan.js';
-import type { Work } from '../../core/work.js';
-import { complete } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
+import { complete } from '../../core/routine.js';
 import { builtIn, characteristicsOf, type Definition, type Fold } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { keyColumn, resultColumn } from '../../engine/groups/result-columns.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
-import { restoring } from '../../selectors/binning.js';
+import { using } from '../../engine/usage.js';
+import { namesAmong } from '../../expressions/field-use.js';
+import { expressionOf, restoring } from '../../expressions/plan.js';
 import {
   type AnySelector,
   type Field,
@@ -70,7 +73,7 @@ interface TableStep extends Step<Groups> {
 
 /** A key column is named after the field that it reads; one that reads none is `key`. */
 function nameOfKey(selector: unknown): string {
-  return namesAmong(fieldsOf(selector))[0] ?? 'key';
+  return namesAmong(expressionOf(selector, 'a key of tabulating').fields)[0] ?? 'key';
 }
 
 function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] {
@@ -85,11 +88,11 @@ function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] 
 function groupsCodec(
   selectors: readonly AnySelector[],
   inner: Fold<unknown[]>,
-  kindsOf: (groups: Groups) => (Storage | undefined)[],
+  kindsOf: (groups: Groups, kinds: ColumnKinds | undefined) => (Storage | undefined)[],
 ): Codec<Groups> {
   return {
     write(out, groups) {
-      for (const kind of kindsOf(groups)) out.string(kind?.name ?? '');
+      for (const kind of kindsOf(groups, out.kinds)) out.string(kind?.name ?? '');
       out.count(groups.keys.length);
       for (const [position, keys] of groups.keys.entries()) {
         for (const key of keys) anyValue.write(out, key);
@@ -150,10 +153,12 @@ export function tabulating(
   const selectors = keys.map(([, selector]) => selector);
   const readers = selectors.map((selector) => readerOf(selector, 'a key of tabulating'));
   const inner = forkedFold(branches);
-  const sourceKinds = (): (Storage | undefined)[] => selectors.map(sourceKindBehind);
-  const kindsOf = (groups: Groups): (Storage | undefined)[] => groups.kinds ?? sourceKinds();
+  const sourceKinds = (kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
+    selectors.map((selector) => kindBehind(selector, kinds));
+  const kindsOf = (groups: Groups, kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
+    groups.kinds ?? sourceKinds(kinds);
   // The order is the finisher's concern alone, so it is not in the plan, and a record opens with or without it.
-  function* table(columns: readonly (TypedArray | Column<unknown>)[]): Work<unknown> {
+  function* table(columns: readonly (TypedArray | Column<unknown>)[]): Routine<unknown> {
     const ordered = sorted ? yield* sortedByKeys(columns, keys.length) : columns;
     return Object.fromEntries(ordered.map((column, i) => [names[i], column]));
   }
@@ -182,16 +187,21 @@ export function tabulating(
         );
       return left;
     },
-    finisher(groups) {
+    finisher(groups, kinds) {
       const columns = names.map(() => new ColumnBuilder(groups.keys.length));
       for (const [row, state] of groups.states.entries()) {
-        const values = [...(groups.keys[row] as unknown[]), ...branches.map((branch, i) => branch.finisher(state[i]))];
-        for (const [i, value] of values.entries()) columns[i]?.set(row, value);
+        const values = [
+          ...(groups.keys[row] as unknown[]),
+          ...branches.map((branch, i) => branch.finisher(state[i], kinds)),
+        ];
+        for (const [i, value] of values.entries()) columns[i]?.push(value);
       }
-      const kinds = kindsOf(groups);
-      return complete(table(columns.map((column, i) => (i < keys.length ? column.keys(kinds[i]) : column.results()))));
+      const ofKeys = kindsOf(groups, kinds);
+      return complete(
+        table(columns.map((column, i) => (i < keys.length ? column.finishAs(ofKeys[i]) : columnOf(column.finish())))),
+      );
     },
-    fields: unite(fieldsOf(...selectors), inner.fields),
+    usage: using({ keys: selectors, downstreams: [inner] }),
     codec: groupsCodec(selectors, inner, kindsOf),
     compile(scope): TableStep {
       const step = new GroupStep(
@@ -213,17 +223,23 @@ export function tabulating(
       return { groups: step, ...feeding(step, (rows) => step.fold(rows)), container };
     },
     // Column by column, straight from the kernels' tables: no group's container outlives its result.
-    *finishStep(tableStep, outer): Work<unknown> {
+    *finishStep(tableStep, outer, kinds): Routine<unknown> {
       const step = (tableStep as TableStep).groups;
       const groups = step.container(outer);
       const columns: (TypedArray | Column<unknown>)[] = [];
       // Workers may be making the keys' columns meanwhile.
-      const ofKeys = sourceKinds().map((kind, i) => keyColumn(step, groups, i, kind));
+      const ofKeys = sourceKinds(kinds).map((kind, i) => keyColumn(step, groups, i, kind));
       for (const [i, branch] of branches.entries())
         columns.push(
-          yield* resultColumn(step, groups, branch, (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>),
+          yield* resultColumn(
+            step,
+            groups,
+            branch,
+            (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>,
+            kinds,
+          ),
         );
-      for (const [i, work] of ofKeys.entries()) columns.splice(i, 0, yield* work);
+      for (const [i, making] of ofKeys.entries()) columns.splice(i, 0, yield* making);
       return yield* table(columns);
     },
   };

@@ -1,8 +1,8 @@
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { keepingIds } from '../../engine/groups/renumbering.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
+import type { Scope } from '../../engine/scope.js';
 import { feeding, type Step } from '../../engine/step.js';
+import type { Operand } from '../../operands/operand.js';
 import { countStep } from '../sums/count.js';
 
 /** Buckets with their counts, in no particular order. */

@@ -2,14 +2,14 @@ import { Lane } from '../../columns/storage.js';
 import { requireCount, requireNumber, requireOptions } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
-import { fieldsOf } from '../../core/plan.js';
 import { define, type Fold } from '../../engine/definition.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import { Slots } from '../../engine/slots.js';
+import { using } from '../../engine/usage.js';
 import { type Decimals, decimalsMeant } from '../../exact/decimal-digits.js';
 import { dyadic, nextUp } from '../../exact/dyadic.js';
 import { quotient } from '../../exact/rounding.js';
+import { asDoubles } from '../../operands/conversions.js';
+import type { Operand } from '../../operands/operand.js';
+import { Slots } from '../../operands/slots.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { bucketCounts } from './bucket-counts.js';
@@ -142,7 +142,7 @@ export function histogram(layout: Bins, selector: AnySelector = identity): Colle
       if (value !== undefined) (counts[bucketOf(edges, value)] as number)++;
     },
     combiner: (left, right) => left.map((count, bucket) => count + (right[bucket] as number)),
-    fields: fieldsOf(selector),
+    usage: using({ inputs: [selector] }),
     codec: {
       write(out, counts) {
         for (const count of counts) out.count(count);

@@ -7,21 +7,22 @@ import type { Codec } from '../../core/codec.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
-import { fieldsOf } from '../../core/plan.js';
-import { complete, type Work } from '../../core/work.js';
+import { complete, type Routine } from '../../core/routine.js';
 import type { Fold } from '../../engine/definition.js';
 import { builtIn, characteristicsOf, define, finishingBy } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { logStep } from '../../engine/log-step.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import { sortColumns } from '../../engine/operands/sort-keys.js';
-import type { Rows } from '../../engine/rows.js';
+import type { Scope } from '../../engine/scope.js';
+import { sortColumns } from '../../engine/sort-keys.js';
 import type { Step } from '../../engine/step.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
-import { boundAt, boundsOf, MIN } from '../../engine/tile-report.js';
-import type { Compare } from '../../selectors/comparators.js';
-import { orderingOf } from '../../selectors/comparators.js';
+import { using } from '../../engine/usage.js';
+import type { Compare } from '../../expressions/comparators.js';
+import { orderExpression, orderingOf } from '../../expressions/comparators.js';
+import { ELEMENT } from '../../expressions/expression.js';
+import type { Operand } from '../../operands/operand.js';
+import type { Rows } from '../../operands/rows.js';
+import { boundAt, boundsOf, MIN } from '../../operands/tile-report.js';
 import { identity } from '../../selectors/selector.js';
 import type { TopKList } from '../extremes/top-k-list.js';
 import { TopKSelector } from '../extremes/top-k-list.js';
@@ -40,7 +41,7 @@ export function sortAll(elements: unknown[], comparator: Compare<unknown>): unkn
 
 /** `step`, unless a key is missing that nothing places. The four functions then do with it what the operation does. */
 function refusingMissing<A>(step: Step<A>, keys: readonly Operand[]): Step<A> {
-  for (const { work } of keys) work.mayRefuse = true;
+  for (const { work } of keys) work.facts.mayRefuse = true;
   return feeding(step, (rows) => {
     for (const key of keys) {
       const isMissing = key.dictionary ? hasMissingCode(rows, key) : rows.having(key).count < rows.count;
@@ -65,7 +66,7 @@ export function firstSorted(count: number, comparator: Compare<unknown>): Collec
     supplier: lists.empty,
     accumulator: (list, element) => lists.offer(list, [element]),
     combiner: lists.merge,
-    fields: fieldsOf(comparator),
+    usage: using({ inputs: [orderExpression(comparator)], keepsElements: true }),
     codec: anyValue as Codec<TopKList<[unknown]>>,
     compile(scope) {
       const columns = sortColumns(scope, comparator, 'sorted');
@@ -102,14 +103,14 @@ const gathering = {
     for (const part of right) left.push(part);
     return left;
   },
-  fields: [],
+  usage: /* @__PURE__ */ using({ keepsElements: true }),
   codec: anyValue as Codec<Gathered>,
 };
 
 /** All that was gathered: in a typed array if it came from the kernels, and one holds it. */
-function* joinedParts(parts: Gathered): Work<TypedArray | unknown[]> {
+function* joinedParts(parts: Gathered): Routine<TypedArray | unknown[]> {
   const logs = parts.filter((part) => part instanceof ValueLog);
-  const column = yield* columnOfLog(new ValueLog().append(logs.flatMap(({ pieces }) => pieces)), undefined);
+  const column = yield* columnOfLog(new ValueLog().append(logs.flatMap(({ stretches }) => stretches)), undefined);
   if (ArrayBuffer.isView(column) && parts.every((part) => part instanceof ValueLog || part.length === 0)) return column;
   return parts.flatMap((part) => (part instanceof ValueLog ? [...complete(columnOfLog(part, undefined))] : part));
 }
@@ -127,7 +128,7 @@ export function allSorted(comparator: Compare<unknown>): Collector<unknown, unkn
       [operand],
     );
   };
-  function* finish(parts: Gathered): Work<TypedArray | unknown[]> {
+  function* finish(parts: Gathered): Routine<TypedArray | unknown[]> {
     const elements = yield* joinedParts(parts);
     if (Array.isArray(elements)) return sortAll(elements, comparator);
     yield* sortNumbers(elements);
@@ -154,7 +155,7 @@ export function allDistinct(): Collector<unknown, unknown, unknown[]> {
       if (secondZero > 0) keys.splice(secondZero, 1);
       return [keys];
     });
-    return operand.nullable && scope.missingKind(identity) !== 'null' ? refusingMissing(step, [operand]) : step;
+    return operand.nullable && scope.missingKind(ELEMENT) !== 'null' ? refusingMissing(step, [operand]) : step;
   };
   return define('allDistinct', [], { ...gathering, compile }, ([keys]) => keys as unknown[]);
 }

@@ -1,7 +1,8 @@
 import { type Storage, storageNamed, type TypedArray } from '../../columns/storage.js';
-import type { Work } from '../../core/work.js';
-import { type Finishing, startTask, type TaskKind } from '../../engine/finishing-tasks.js';
+import type { Routine } from '../../core/routine.js';
 import type { Places, ValuesStep } from '../../engine/values-step.js';
+import type { Finishing, TaskKind } from '../../operands/finishing-tasks.js';
+import { startTask } from '../../operands/finishing-tasks.js';
 import { quantilesOf } from './interpolation.js';
 
 /** A task takes groups until it has about this many values, or this many groups. */
@@ -29,7 +30,7 @@ export const SELECTING: TaskKind<readonly [Places, ps: readonly number[]], Float
 
 /** The quantiles of all the groups of a step, which workers find while the calling thread takes them in order. */
 export class GroupQuantiles {
-  private readonly tasks: Work<Float64Array>[] = [];
+  private readonly tasks: Routine<Float64Array>[] = [];
   private found: Float64Array = new Float64Array();
   private taken = 0;
 
@@ -41,7 +42,7 @@ export class GroupQuantiles {
     step: ValuesStep,
     groups: number,
     ps: readonly number[],
-  ): Work<GroupQuantiles | undefined> {
+  ): Routine<GroupQuantiles | undefined> {
     if (finishing.delegate === undefined || ps.length === 0 || !step.moveToArena()) return undefined;
     const all = new GroupQuantiles(ps.length);
     for (let first = 0; first < groups; yield) {
@@ -55,11 +56,11 @@ export class GroupQuantiles {
   }
 
   /** What `finish` makes of the quantiles of each of the next `count` groups. */
-  *next<R>(count: number, finish: (quantiles: number[]) => R): Work<R[]> {
+  *next<R>(count: number, finish: (quantiles: number[]) => R): Routine<R[]> {
     const results: R[] = [];
     while (results.length < count) {
       if (this.taken === this.found.length)
-        [this.found, this.taken] = [yield* this.tasks.pop() as Work<Float64Array>, 0];
+        [this.found, this.taken] = [yield* this.tasks.pop() as Routine<Float64Array>, 0];
       const quantiles: number[] = [];
       while (quantiles.length < this.width) quantiles.push(this.found[this.taken++] as number);
       results.push(finish(quantiles));

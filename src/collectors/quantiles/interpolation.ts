@@ -2,10 +2,10 @@ import type { TypedArray } from '../../columns/storage.js';
 import { typedArrayName } from '../../columns/storage.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { compareNumbers } from '../../core/order.js';
-import type { Work } from '../../core/work.js';
-import type { Finishing } from '../../engine/finishing-tasks.js';
+import type { Routine } from '../../core/routine.js';
 import { dyadic, minus, plus, times } from '../../exact/dyadic.js';
 import { toDouble } from '../../exact/rounding.js';
+import type { Finishing } from '../../operands/finishing-tasks.js';
 import { selectByKernels, UNSETTLED } from './kernel-select.js';
 import { select } from './radix-select.js';
 
@@ -60,7 +60,7 @@ export function* quantilesOf(
   parts: readonly Part[],
   ps: readonly number[],
   finishing: Finishing | undefined,
-): Work<number[]> {
+): Routine<number[]> {
   const size = parts.reduce((sum, part) => sum + part.length, 0);
   if (size === 0) return ps.map(() => NaN);
   const positions = ps.map((p) => p * (size - 1) + 0);

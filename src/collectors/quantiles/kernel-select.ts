@@ -1,6 +1,6 @@
 import type { TypedArray } from '../../columns/storage.js';
-import type { Work } from '../../core/work.js';
-import type { Finishing } from '../../engine/finishing-tasks.js';
+import type { Routine } from '../../core/routine.js';
+import type { Finishing } from '../../operands/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 import { doublesAt, startSifting } from './sift.js';
 
@@ -86,7 +86,7 @@ function* selectBetween(
   parts: readonly TypedArray[],
   { ranks, from, to }: Bracket,
   sample: Float64Array,
-): Work<number[] | undefined | typeof UNSETTLED> {
+): Routine<number[] | undefined | typeof UNSETTLED> {
   const ends = selectInTile(finishing.machine, [sample], sample.length, [
     Math.max(0, from),
     Math.min(sample.length - 1, to),
@@ -127,7 +127,7 @@ export function* selectByKernels(
   parts: readonly TypedArray[],
   size: number,
   ranks: readonly number[],
-): Work<number[] | undefined | typeof UNSETTLED> {
+): Routine<number[] | undefined | typeof UNSETTLED> {
   if (size <= TILE) return selectInTile(finishing.machine, parts, size, ranks);
   const drawn = Math.min(TILE, Math.ceil(size ** (2 / 3) / 2));
   const brackets = bracketsOf(ranks, size, drawn);

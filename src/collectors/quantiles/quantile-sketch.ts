@@ -1,15 +1,16 @@
 // A DDSketch whose buckets come from the bits of a double: its exponent and first few fraction
 // bits. They are logarithmic to within a factor of two, and no host's Math.log is involved.
+
 import { Lane } from '../../columns/storage.js';
 import { requireNumber, selectorAndOptions } from '../../core/arguments.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { lowerBound } from '../../core/lower-bound.js';
-import { fieldsOf } from '../../core/plan.js';
 import { define, type Fold } from '../../engine/definition.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
+import { using } from '../../engine/usage.js';
 import { powerOfTwo } from '../../exact/dyadic.js';
+import { asDoubles } from '../../operands/conversions.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { type BucketEntries, bucketCounts } from '../histogram/bucket-counts.js';
@@ -138,7 +139,7 @@ export function approximateQuantiles(
       if (value !== undefined) add(sketch, bucketOf(Number(value), precision), 1);
     },
     combiner: addAll,
-    fields: fieldsOf(selector),
+    usage: using({ inputs: [selector] }),
     codec,
     compile(scope) {
       const doubles = asDoubles(scope.numbers(selector, 'Exact', name));

@@ -1,12 +1,12 @@
 import { requireNumber } from '../../core/arguments.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { fieldsOf } from '../../core/plan.js';
-import { complete, type Work } from '../../core/work.js';
+import { complete, type Routine } from '../../core/routine.js';
 import { builtIn, characteristicsOf } from '../../engine/definition.js';
-import type { Finishing } from '../../engine/finishing-tasks.js';
 import { reshaped, type Step } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
 import { valuesStep } from '../../engine/values-step.js';
+import type { Finishing } from '../../operands/finishing-tasks.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { GroupQuantiles } from './group-quantiles.js';
@@ -25,7 +25,7 @@ interface Values {
 
 interface SelectingStep extends Step<Values> {
   /** Starts on the quantiles of all the groups, the first time that it is asked. */
-  allGroups(groups: number): Work<GroupQuantiles | undefined>;
+  allGroups(groups: number): Routine<GroupQuantiles | undefined>;
 }
 
 const BLOCK = 65_536;
@@ -89,7 +89,7 @@ function selecting<T, R>(
       const here = values.finishing && { machine: values.finishing.machine };
       return finish(complete(quantilesOf(partsOf(values), ps, here)));
     },
-    fields: fieldsOf(selector),
+    usage: using({ inputs: [selector] }),
     codec,
     compile(scope): SelectingStep {
       const step = valuesStep(scope, scope.numbers(selector, 'Exact', name));

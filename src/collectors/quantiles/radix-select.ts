@@ -1,4 +1,4 @@
-import type { Work } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
 
 /** Doubles that can be read more than once, a block at a time. A block is valid until the next. */
 export type Blocks = () => Iterable<Float64Array>;
@@ -151,7 +151,7 @@ function mayHoldNaN({ counts }: Range): boolean {
  * The values of some ranks, which ascend, among `size` doubles; `undefined` if one is NaN. Radix
  * histograms narrow each rank down to few values, so the blocks are only read, usually twice.
  */
-export function* select(blocks: Blocks, size: number, ranks: readonly number[]): Work<number[] | undefined> {
+export function* select(blocks: Blocks, size: number, ranks: readonly number[]): Routine<number[] | undefined> {
   const found = new Map<number, number>();
   const limit = Math.max(1024, GATHERED / ranks.length);
   const root = new Range(0, 0, size, [...ranks], GATHERED / 8);

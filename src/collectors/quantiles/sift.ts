@@ -1,6 +1,7 @@
 import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
-import type { Work } from '../../core/work.js';
-import { type Finishing, startTask, type TaskKind } from '../../engine/finishing-tasks.js';
+import type { Routine } from '../../core/routine.js';
+import type { Finishing, TaskKind } from '../../operands/finishing-tasks.js';
+import { startTask } from '../../operands/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 
 /** How some values lie to the two ends of an interval. */
@@ -24,7 +25,7 @@ export function doublesAt(machine: Machine, part: TypedArray, start: number, cou
   return doubles;
 }
 
-function* sift(machine: Machine, values: TypedArray, low: number, high: number): Work<Sifted> {
+function* sift(machine: Machine, values: TypedArray, low: number, high: number): Routine<Sifted> {
   let [below, atLow, atHigh, kept] = [0, 0, 0, 0];
   let within = new Float64Array(values.length >> 4);
   const siftTile = (start: number): void => {
@@ -62,7 +63,7 @@ export const SIFTING: TaskKind<SiftInput, Sifted> = {
 };
 
 /** Starts to count the values up to `low` and at `high`, and to gather those between. */
-export function startSifting(finishing: Finishing, values: TypedArray, low: number, high: number): Work<Sifted> {
+export function startSifting(finishing: Finishing, values: TypedArray, low: number, high: number): Routine<Sifted> {
   const { byteOffset, length } = values;
   return finishing.machine.holds(values)
     ? startTask(finishing, SIFTING, [typedArrayName(values), byteOffset, length, low, high], length)

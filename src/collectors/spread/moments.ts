@@ -1,11 +1,7 @@
 import { Lane } from '../../columns/storage.js';
-import { fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
-import { fitDoubles } from '../../engine/operands/arithmetic.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import { Rows } from '../../engine/rows.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
 import {
   addNumber,
   addProduct,
@@ -15,6 +11,10 @@ import {
   isSafeFactor,
   sumCodec,
 } from '../../exact/exact-sum.js';
+import { fitDoubles } from '../../operands/arithmetic.js';
+import { asDoubles } from '../../operands/conversions.js';
+import type { Operand } from '../../operands/operand.js';
+import { Rows } from '../../operands/rows.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import type { CountedSum } from '../sums/counted-sum.js';
@@ -176,7 +176,7 @@ export function momentsFold(owner: string, selectors: readonly AnySelector[], te
         for (const [j, sum] of pair.entries()) addSum(sum, right.sums[i]?.[j] as ExactSum);
       return left;
     },
-    fields: fieldsOf(...selectors),
+    usage: using({ inputs: selectors }),
     codec: {
       write(out, moments) {
         out.count(moments.count);

@@ -1,9 +1,10 @@
 import { Lane } from '../../columns/storage.js';
 import type { Fold } from '../../engine/definition.js';
 import { type BulkFinisher, withBulk } from '../../engine/groups/group-results.js';
-import type { Scope } from '../../engine/operands/scope.js';
+import type { Scope } from '../../engine/scope.js';
 import { slotStep } from '../../engine/slot-step.js';
 import { type Step, UngroupedStep } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
 
 /** How many elements there were. */
 export interface Count {
@@ -40,7 +41,7 @@ export const countFold: Fold<Count> = {
     state.count++;
   },
   combiner: merge,
-  fields: [],
+  usage: /* @__PURE__ */ using({}),
   codec: { write: (out, state) => out.count(state.count), read: (input) => ({ count: input.count() }) },
   compile: countStep,
 };

@@ -2,17 +2,17 @@ import { joinLimbs } from '../../columns/decimal-series.js';
 import { INT64, Lane } from '../../columns/storage.js';
 import { Fallback } from '../../core/fallback.js';
 import { isAbsent } from '../../core/missing.js';
-import { codeTable } from '../../engine/operands/code-table.js';
-import { entriesOf } from '../../engine/operands/column-operand.js';
-import { asDoubles } from '../../engine/operands/conversions.js';
-import { presentRows } from '../../engine/operands/masks.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import type { Rows } from '../../engine/rows.js';
+import type { Scope } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
 import { rescaled } from '../../exact/decimal.js';
 import { addNumber } from '../../exact/exact-sum.js';
+import { codeTable } from '../../operands/code-table.js';
+import { entriesOf } from '../../operands/column-operand.js';
+import { asDoubles } from '../../operands/conversions.js';
+import { presentRows } from '../../operands/masks.js';
+import type { Operand } from '../../operands/operand.js';
+import type { Rows } from '../../operands/rows.js';
 import { LONG_MIN } from '../../selectors/family.js';
 import type { AnySelector, Reader } from '../../selectors/selector.js';
 import type { CountedSum } from './counted-sum.js';
@@ -32,7 +32,7 @@ interface Rounding {
 
 function roundingStep(scope: Scope, { rowsWithValues, quickly, exactly }: Rounding): Step<CountedSum> {
   const totals = sumsIn(scope);
-  scope.work.cost += 1;
+  scope.work.facts.cost += 1;
   return feeding(totals, (all) => {
     const rows = rowsWithValues(all);
     const { machine, count, ids } = rows;
@@ -85,7 +85,7 @@ export function decimalStep(scope: Scope, selector: AnySelector, scale: number, 
   });
   if (isCalled) return sumStep(scope, values);
   if (values.dates) throw new Fallback(`${owner} is given dates.`);
-  scope.work.hasChecks = true;
+  scope.work.facts.hasChecks = true;
   const tryUnits = (value: unknown): bigint | undefined => {
     try {
       return asLong(value) as bigint | undefined;

@@ -1,10 +1,11 @@
 import { requireCount } from '../../core/arguments.js';
 import type { AnyCollector, Collector } from '../../core/collector.js';
-import { fieldNamedBy, fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
 import { define } from '../../engine/definition.js';
+import { using } from '../../engine/usage.js';
 import { Decimal, divideHalfUp, MAX_SCALE, rescaled } from '../../exact/decimal.js';
 import { addNumber } from '../../exact/exact-sum.js';
+import { fieldNamedBy } from '../../expressions/plan.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { AnySelector, Identity, Selector } from '../../selectors/selector.js';
 import { readerOf } from '../../selectors/selector.js';
@@ -30,7 +31,7 @@ function decimalFold(selector: AnySelector, scale: number, owner: string): Fold<
       addNumber(total, units);
     },
     combiner: mergeCountedSums,
-    fields: fieldsOf(selector),
+    usage: using({ inputs: [selector] }),
     codec: countedSumCodec('Long'),
     compile: (scope) => decimalStep(scope, selector, scale, owner),
   };

@@ -99,12 +99,12 @@ function summarizing<S extends SummaryStatistics<unknown>>(
     return statistics;
   };
   return (selector: AnySelector = identity) => {
-    const { accumulator, fields, codec, compile } = summaryFold(selector, family, name);
+    const { accumulator, usage, codec, compile } = summaryFold(selector, family, name);
     const fold: Fold<S> = {
       supplier: () => new Statistics(),
       accumulator: (statistics, element) => accumulator(summaryOf(statistics), element),
       combiner: (left, right) => left.combine(right),
-      fields,
+      usage,
       codec: {
         write: (out, statistics) => codec.write(out, summaryOf(statistics)),
         read: (input) => wrap(codec.read(input)),

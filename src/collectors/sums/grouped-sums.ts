@@ -1,11 +1,11 @@
 import { Lane } from '../../columns/storage.js';
-import { BATCH, type Work } from '../../core/work.js';
+import { BATCH, type Routine } from '../../core/routine.js';
 import { ourId } from '../../engine/groups/renumbering.js';
-import type { Rows } from '../../engine/rows.js';
-import { eachSaved, Slots } from '../../engine/slots.js';
-import type { Renumbering } from '../../engine/step.js';
-import type { Workspace } from '../../engine/workspace.js';
 import { addDouble } from '../../exact/exact-sum.js';
+import type { Rows } from '../../operands/rows.js';
+import type { Renumbering } from '../../operands/slots.js';
+import { eachSaved, Slots } from '../../operands/slots.js';
+import type { Workspace } from '../../operands/workspace.js';
 import { type CountedSum, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
 import type { SumAccumulator } from './sum-accumulator.js';
 
@@ -45,7 +45,7 @@ export class GroupedSums implements SumAccumulator {
   constructor(private readonly work: Workspace) {
     this.tallies = new Slots(work, 16);
     this.sums = new Slots(work, SUM_BYTES);
-    work.cost += 1;
+    work.facts.cost += 1;
   }
 
   private start(scale: Scale): Scale {
@@ -130,7 +130,7 @@ export class GroupedSums implements SumAccumulator {
     return { scale: this.scale, tallies: this.tallies.save(), sums: this.sums.save(), extras: this.extras };
   }
 
-  *absorb(saved: unknown, given: Renumbering | undefined): Work<void> {
+  *absorb(saved: unknown, given: Renumbering | undefined): Routine<void> {
     const { scale, tallies, sums, extras } = saved as Saved;
     const { work } = this;
     const renumbering = given as Renumbering;

@@ -2,7 +2,7 @@ import type { Collector } from '../../core/collector.js';
 import type { Fold } from '../../engine/definition.js';
 import { define, definitionOf } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
-import type { Test } from '../../selectors/predicates.js';
+import type { Test } from '../../expressions/predicates.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
 import { filteringAs } from '../composition/composition.js';
 import type { Count } from './count.js';

@@ -1,7 +1,7 @@
 import type { Lane } from '../../columns/storage.js';
-import type { Rows } from '../../engine/rows.js';
 import type { Step } from '../../engine/step.js';
 import type { ExactSum } from '../../exact/exact-sum.js';
+import type { Rows } from '../../operands/rows.js';
 import type { CountedSum } from './counted-sum.js';
 
 /** An exact sum for each group, kept by the kernels. The collector that owns it says what to add. */

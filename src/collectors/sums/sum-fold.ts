@@ -1,10 +1,10 @@
 import { Lane } from '../../columns/storage.js';
-import { fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
+import type { Scope } from '../../engine/scope.js';
 import { feeding, type Step } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
 import { addNumber } from '../../exact/exact-sum.js';
+import type { Operand } from '../../operands/operand.js';
 import { type Family, numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type CountedSum, countedSumCodec, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
@@ -42,7 +42,7 @@ export function sumFold(selector: AnySelector, family: Family, owner: string): F
       addNumber(total, value);
     },
     combiner: mergeCountedSums,
-    fields: fieldsOf(selector),
+    usage: using({ inputs: [selector] }),
     codec: countedSumCodec(family),
     compile: (scope) => sumStep(scope, scope.numbers(selector, family, owner)),
   };

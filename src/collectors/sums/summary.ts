@@ -1,15 +1,16 @@
 import { corrupt } from '../../core/bytes.js';
 import { anyValue } from '../../core/codec.js';
 import { compareNumbers, isNumeric } from '../../core/order.js';
-import { fieldsOf } from '../../core/plan.js';
 import type { Fold } from '../../engine/definition.js';
 import { groupBounds } from '../../engine/groups/group-bounds.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
-import type { Rows } from '../../engine/rows.js';
+import type { Scope } from '../../engine/scope.js';
 import { feeding, fork, reshaped, type Step, UngroupedStep } from '../../engine/step.js';
-import { type Bounds, boundAt, boundsOf, hasNaN, MAX, MIN } from '../../engine/tile-report.js';
+import { using } from '../../engine/usage.js';
 import { addNumber } from '../../exact/exact-sum.js';
+import type { Operand } from '../../operands/operand.js';
+import type { Rows } from '../../operands/rows.js';
+import type { Bounds } from '../../operands/tile-report.js';
+import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
 import { type Family, numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type CountedSum, countedSumCodec, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
@@ -93,7 +94,7 @@ export function summaryFold(selector: AnySelector, family: Family, owner: string
       if (value !== undefined) addToSummary(summary, value);
     },
     combiner: mergeSummaries,
-    fields: fieldsOf(selector),
+    usage: using({ inputs: [selector] }),
     codec: {
       write(out, { total, min, max }) {
         totals.write(out, total);

@@ -1,11 +1,12 @@
 import type { Vector } from '../../columns/series.js';
 import { Lane } from '../../columns/storage.js';
-import type { Work } from '../../core/work.js';
-import { Rows } from '../../engine/rows.js';
-import { Slots } from '../../engine/slots.js';
-import { type Bounds, MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../../engine/tile-report.js';
-import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../engine/workspace.js';
+import type { Routine } from '../../core/routine.js';
 import { addDouble, addDyadic, addProduct, type ExactSum } from '../../exact/exact-sum.js';
+import { Rows } from '../../operands/rows.js';
+import { Slots } from '../../operands/slots.js';
+import type { Bounds } from '../../operands/tile-report.js';
+import { MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../../operands/tile-report.js';
+import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../operands/workspace.js';
 import { TILE } from '../../wasm/machine.js';
 import { type CountedSum, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
 import type { SumAccumulator } from './sum-accumulator.js';
@@ -32,7 +33,7 @@ export class UngroupedSum implements SumAccumulator {
     bytes: number,
   ) {
     this.bins = new Slots(work, 16);
-    work.cost += SCAN_NANOS_PER_BYTE * bytes;
+    work.facts.cost += SCAN_NANOS_PER_BYTE * bytes;
   }
 
   /**
@@ -116,7 +117,7 @@ export class UngroupedSum implements SumAccumulator {
     return this.container();
   }
 
-  *absorb(saved: unknown): Work<void> {
+  *absorb(saved: unknown): Routine<void> {
     mergeCountedSums(this.total, saved as CountedSum);
     yield;
   }

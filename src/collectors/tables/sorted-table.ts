@@ -7,13 +7,13 @@ import { sortNumbers } from '../../columns/sort-numbers.js';
 import type { TypedArray } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { compareNaturally } from '../../core/order.js';
-import type { Work } from '../../core/work.js';
-import { inBatches } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
+import { inBatches } from '../../core/routine.js';
 
 type AnyColumn = TypedArray | Column<unknown>;
 
 /** Each value's place among the different ones, in natural order with missing ones last; and how many places there are. */
-function* ranksOf(column: AnyColumn): Work<[ranks: Uint32Array, places: number]> {
+function* ranksOf(column: AnyColumn): Routine<[ranks: Uint32Array, places: number]> {
   const ranks = new Uint32Array(column.length);
   if (ArrayBuffer.isView(column)) {
     const sorted = yield* sortNumbers(column.slice());
@@ -74,7 +74,7 @@ function inOrder(column: AnyColumn, order: Uint32Array): AnyColumn {
 }
 
 /** Some columns with their rows in the natural order of the first `keys` of them, missing values last. */
-export function* sortedByKeys(columns: readonly AnyColumn[], keys: number): Work<AnyColumn[]> {
+export function* sortedByKeys(columns: readonly AnyColumn[], keys: number): Routine<AnyColumn[]> {
   let order: Uint32Array = new Uint32Array(columns[0]?.length ?? 0).map((_, row) => row);
   for (const column of columns.slice(0, keys).reverse()) {
     order = byRank(order, ...(yield* ranksOf(column)));

@@ -1,26 +1,27 @@
 import { columnOfLog } from '../../columns/log-column.js';
-import { sourceKindBehind } from '../../columns/source-kinds.js';
+import { kindBehind } from '../../columns/source-kinds.js';
 import type { Storage } from '../../columns/storage.js';
 import { storageNamed } from '../../columns/storage.js';
 import type { TableOf } from '../../columns/types.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
 import { wrongType } from '../../core/arguments.js';
+import type { ColumnKinds } from '../../core/bytes.js';
 import { corrupt } from '../../core/bytes.js';
 import { isPlainObject } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { elementFailure, show } from '../../core/errors.js';
 import { compareNaturally } from '../../core/order.js';
-import { fieldsOf } from '../../core/plan.js';
-import type { Work } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
 import { builtIn, characteristicsOf, finishingBy } from '../../engine/definition.js';
 import { logStep } from '../../engine/log-step.js';
-import type { Scope } from '../../engine/operands/scope.js';
+import type { Scope } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
 import { fork, reshaped } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { AnySelector, Field, Reader, Selected, Selector } from '../../selectors/selector.js';
-import { readerOf } from '../../selectors/selector.js';
-import { piecesOfObjects } from './from-objects.js';
+import { identity, readerOf } from '../../selectors/selector.js';
+import { stretchesOfObjects } from './from-objects.js';
 
 const isObject = (element: unknown): element is object => typeof element === 'object' && element !== null;
 
@@ -69,7 +70,7 @@ class TableLog {
   }
 
   append(other: TableLog): this {
-    for (const name of other.names) this.logOf(name).append(other.logOf(name).pieces);
+    for (const name of other.names) this.logOf(name).append(other.logOf(name).stretches);
     for (const [name, kind] of other.kinds ?? []) {
       this.kinds ??= new Map();
       this.kinds.set(name, !this.kinds.has(name) || this.kinds.get(name) === kind ? kind : undefined);
@@ -106,7 +107,7 @@ function tableStep(scope: Scope, chosen: Chosen | undefined): Step<TableLog> {
     // Where no row arrives, nothing shows what fields the rows have.
     const table = new TableLog(chosen || rows > 0 ? columns.map(([name]) => name) : []);
     for (const [i, log] of rows > 0 ? logs.entries() : [])
-      table.logOf(columns[order[i] as number]?.[0] as string).append(log.pieces);
+      table.logOf(columns[order[i] as number]?.[0] as string).append(log.stretches);
     table.rows = rows;
     return table;
   });
@@ -127,22 +128,23 @@ export function toTable(columns?: unknown): Collector<unknown, unknown, unknown>
   const selectors = new Map(chosen);
   const names = [...selectors.keys()];
   const readers = names.map((name) => readerOf(selectors.get(name), `'${name}' in toTable`));
-  const kindOf = (table: TableLog, name: string): Storage | undefined =>
-    table.kinds ? table.kinds.get(name) : sourceKindBehind(selectors.get(name) ?? name);
+  const kindOf = (table: TableLog, name: string, kinds: ColumnKinds | undefined): Storage | undefined =>
+    table.kinds ? table.kinds.get(name) : kindBehind(selectors.get(name) ?? name, kinds);
 
-  function* takeItems(container: unknown, items: readonly unknown[]): Work<number> {
+  function* takeItems(container: unknown, items: readonly unknown[]): Routine<number> {
     const table = container as TableLog;
     const fields = chosen ? ([...selectors.values()] as string[]) : isObject(items[0]) ? Object.keys(items[0]) : [];
-    const pieces = yield* piecesOfObjects(items, fields, chosen === undefined);
-    for (const [i, piece] of (pieces ?? []).entries())
-      table.logOf((chosen ? names : fields)[i] as string).append([piece]);
-    table.rows = pieces?.[0]?.values.length ?? 0;
+    const stretches = yield* stretchesOfObjects(items, fields, chosen === undefined);
+    for (const [i, stretch] of (stretches ?? []).entries())
+      table.logOf((chosen ? names : fields)[i] as string).append([stretch]);
+    table.rows = stretches?.[0]?.values.length ?? 0;
     return table.rows;
   }
 
-  function* finish(table: TableLog): Work<unknown> {
+  function* finish(table: TableLog, kinds?: ColumnKinds): Routine<unknown> {
     const entries: [string, unknown][] = [];
-    for (const name of table.names) entries.push([name, yield* columnOfLog(table.logOf(name), kindOf(table, name))]);
+    for (const name of table.names)
+      entries.push([name, yield* columnOfLog(table.logOf(name), kindOf(table, name, kinds))]);
     return Object.fromEntries(entries);
   }
 
@@ -158,13 +160,13 @@ export function toTable(columns?: unknown): Collector<unknown, unknown, unknown>
     takeItems: chosen?.some(([, selector]) => typeof selector !== 'string') ? undefined : takeItems,
     combiner: (left, right) => left.append(right),
     ...finishingBy(finish),
-    fields: fieldsOf(...selectors.values()),
+    usage: using({ inputs: chosen ? [...selectors.values()] : [identity] }),
     codec: {
       write(out, table) {
         out.count(table.names.length);
         for (const name of table.names) {
           out.string(name);
-          out.string(kindOf(table, name)?.name ?? '');
+          out.string(kindOf(table, name, out.kinds)?.name ?? '');
           logCodec.write(out, table.logOf(name));
         }
       },
@@ -174,7 +176,7 @@ export function toTable(columns?: unknown): Collector<unknown, unknown, unknown>
         for (let left = input.length(); left > 0; left--) {
           const name = input.string();
           table.kinds.set(name, storageNamed(input.string()));
-          table.logOf(name).append(logCodec.read(input).pieces);
+          table.logOf(name).append(logCodec.read(input).stretches);
         }
         table.rows = table.logs[0]?.length ?? 0;
         if (table.logs.some(({ length }) => length !== table.rows)) throw corrupt("a table's columns differ in length");

@@ -3,18 +3,19 @@ import { SeriesColumn } from '../../columns/column.js';
 import { LogCursor, logCodec, ValueLog } from '../../columns/value-log.js';
 import { requireNumber, requireOptions, wrongType } from '../../core/arguments.js';
 import { corrupt } from '../../core/bytes.js';
-import type { AnyCollector, Collector } from '../../core/collector.js';
+import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
-import type { Work } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
 import { builtIn, characteristicsOf, definitionOf, finishingBy } from '../../engine/definition.js';
 import { logStep } from '../../engine/log-step.js';
-import type { Operand } from '../../engine/operands/operand.js';
-import type { Scope } from '../../engine/operands/scope.js';
+import type { Scope } from '../../engine/scope.js';
 import { snapshotting } from '../../engine/snapshot.js';
 import { fork, reshaped } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
 import type { WindowInput, Windows } from '../../engine/windows.js';
 import { resultsOf } from '../../engine/windows.js';
+import type { Operand } from '../../operands/operand.js';
 import { numberReader } from '../../selectors/family.js';
 import type { Given, IfKnown, Reader } from '../../selectors/selector.js';
 import { identity, readerOf } from '../../selectors/selector.js';
@@ -35,8 +36,9 @@ interface Kept {
 const ELEMENTS: WindowInput = { selector: identity, family: undefined, owner: 'rolling' };
 
 /** The windows of any collector. One that only grows goes on from the last; any other is collected afresh. */
-function afresh(collector: AnyCollector, { supplier, accumulator, finisher }: Definition): Windows {
-  const resultSoFar = snapshotting(collector);
+function afresh(definition: Definition): Windows {
+  const { supplier, accumulator, finisher } = definition;
+  const resultSoFar = snapshotting(definition);
   return {
     inputs: [ELEMENTS],
     slide(sliding) {
@@ -87,7 +89,7 @@ export function rolling(
   requireOptions(options, 'rolling', ['partial']);
   const { partial = false } = options;
   if (typeof partial !== 'boolean') throw wrongType('the partial of rolling', 'a boolean', partial);
-  const windows = inner.windows ?? afresh(collector, inner);
+  const windows = inner.windows ?? afresh(inner);
   // Collectors that read a field alike share one copy of it.
   const isSame = (a: WindowInput, b: WindowInput): boolean =>
     a.selector === b.selector && typeof a.selector === 'string' && a.family === b.family;
@@ -98,7 +100,7 @@ export function rolling(
     family ? numberReader(selector, family, owner) : readerOf(selector, ''),
   );
 
-  function* finish({ length, logs }: Kept): Work<Column<unknown>> {
+  function* finish({ length, logs }: Kept): Routine<Column<unknown>> {
     const first = partial || size === Infinity ? 0 : Math.min(length, size - 1);
     return new SeriesColumn(
       yield* windows.slide({ size, first, length, logOf: (input) => logs[positionOf(input)] as ValueLog }),
@@ -114,12 +116,12 @@ export function rolling(
       kept.length++;
     },
     combiner(left, right) {
-      for (const [i, log] of left.logs.entries()) log.append((right.logs[i] as ValueLog).pieces);
+      for (const [i, log] of left.logs.entries()) log.append((right.logs[i] as ValueLog).stretches);
       left.length += right.length;
       return left;
     },
     ...finishingBy(finish),
-    fields: inner.fields,
+    usage: using({ downstreams: [inner] }),
     codec: {
       write(out, { length, logs }) {
         out.count(length);

@@ -3,8 +3,8 @@ import type { Series } from '../../columns/series.js';
 import { FLOAT64 } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { LogCursor, type ValueLog } from '../../columns/value-log.js';
-import type { Work } from '../../core/work.js';
-import { atOnce } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
+import { atOnce } from '../../core/routine.js';
 import type { Sliding, WindowInput, Windows } from '../../engine/windows.js';
 import { type Dyadic, dyadic, minus, plus, times, ZERO } from '../../exact/dyadic.js';
 import { finitePart } from '../../exact/exact-sum.js';
@@ -147,7 +147,7 @@ class Slider {
     this.row++;
   }
 
-  *run(): Work<void> {
+  *run(): Routine<void> {
     const found = privateMachine();
     const machine = typeof found === 'string' ? undefined : found;
     for (let turns = 1; this.row < this.results.length; turns++) {

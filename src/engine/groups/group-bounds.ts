@@ -1,6 +1,6 @@
 import { Lane } from '../../columns/storage.js';
-import type { Operand } from '../operands/operand.js';
-import { ranked, valueOfRank } from '../operands/rank.js';
+import type { Operand } from '../../operands/operand.js';
+import { ranked, valueOfRank } from '../../operands/rank.js';
 import { slotStep } from '../slot-step.js';
 import type { Step } from '../step.js';
 

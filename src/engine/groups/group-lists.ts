@@ -1,8 +1,8 @@
-import { BATCH, type Work } from '../../core/work.js';
-import type { Rows } from '../rows.js';
-import { Slots } from '../slots.js';
-import type { Renumbering } from '../step.js';
-import type { Workspace } from '../workspace.js';
+import { BATCH, type Routine } from '../../core/routine.js';
+import type { Rows } from '../../operands/rows.js';
+import type { Renumbering } from '../../operands/slots.js';
+import { Slots } from '../../operands/slots.js';
+import type { Workspace } from '../../operands/workspace.js';
 import { keepingIds } from './renumbering.js';
 
 // The layouts of assembly/groups/group-lists.ts.
@@ -71,7 +71,7 @@ export class GroupLists {
     return [this.lists.save(), this.pool.save(this.used)];
   }
 
-  *absorb(saved: unknown, renumbering: Renumbering | undefined): Work<void> {
+  *absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void> {
     const { work } = this;
     const isFirst = this.lists.size === 0 && renumbering?.isSame !== false;
     const theirs = isFirst ? this : new GroupLists(work, this.merge);

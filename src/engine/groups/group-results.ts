@@ -1,5 +1,6 @@
 // Finishing the groups of a step: one by one, or a range at a time, with no container for each.
-import { BATCH, listInTimedBatches, type Work } from '../../core/work.js';
+import type { ColumnKinds } from '../../core/bytes.js';
+import { BATCH, listInTimedBatches, type Routine } from '../../core/routine.js';
 import type { Machine } from '../../wasm/machine.js';
 import type { Definition, GroupRange } from '../definition.js';
 import type { Step } from '../step.js';
@@ -34,25 +35,35 @@ function byKernel<A>({ finisher }: Definition<A>, step: Step<A>, range: GroupRan
   });
 }
 
-function* oneByOne<A, R>(definition: Definition<A, R>, step: Step<A>, groups: Groups, total: number): Work<R[]> {
+function* oneByOne<A, R>(
+  definition: Definition<A, R>,
+  step: Step<A>,
+  groups: Groups,
+  total: number,
+  kinds: ColumnKinds,
+): Routine<R[]> {
   // A few groups may each hold many more; for many groups a generator each would cost too much.
   if (definition.finishStep === undefined || total > BATCH)
     return yield* listInTimedBatches(groups.size, (position) =>
-      definition.finisher(step.container(groups.idAt(position))),
+      definition.finisher(step.container(groups.idAt(position)), kinds),
     );
   const results: R[] = [];
   for (let position = 0; position < groups.size; position++)
-    yield void results.push(yield* definition.finishStep(step, groups.idAt(position)));
+    yield void results.push(yield* definition.finishStep(step, groups.idAt(position), kinds));
   return results;
 }
 
 /** The results for a range of the groups of a step that `definition` compiled. */
-export function* finishRange<A, R>(definition: Definition<A, R>, step: Step<A>, range: GroupRange): Work<ArrayLike<R>> {
-  const { first, count, total } = range;
+export function* finishRange<A, R>(
+  definition: Definition<A, R>,
+  step: Step<A>,
+  range: GroupRange,
+): Routine<ArrayLike<R>> {
+  const { first, count, total, kinds } = range;
   return (
     (byKernel(definition, step, range) as ArrayLike<R> | undefined) ??
     (definition.finishRange && (yield* definition.finishRange(step, range))) ??
-    (yield* oneByOne(definition, step, { size: count, idAt: (position) => first + position }, total))
+    (yield* oneByOne(definition, step, { size: count, idAt: (position) => first + position }, total, kinds))
   );
 }
 
@@ -62,13 +73,14 @@ export function* finishGroups<A, R>(
   { size: total, idAt }: Groups,
   definition: Definition<A, R>,
   step: Step<A>,
+  kinds: ColumnKinds,
   take: (results: ArrayLike<R>, first: number) => void,
-): Work<void> {
+): Routine<void> {
   for (let first = 0; first < total; first += BATCH) {
     const count = Math.min(BATCH, total - first);
     const finishing = owner.nested
-      ? oneByOne(definition, step, { size: count, idAt: (position) => idAt(first + position) }, total)
-      : finishRange(definition, step, { machine: owner.work.machine, first, count, total });
+      ? oneByOne(definition, step, { size: count, idAt: (position) => idAt(first + position) }, total, kinds)
+      : finishRange(definition, step, { machine: owner.work.machine, first, count, total, kinds });
     yield take(yield* finishing, first);
   }
 }

@@ -1,16 +1,17 @@
 import type { Dictionary } from '../../columns/dictionary.js';
 import { Lane } from '../../columns/storage.js';
-import { inBatches, type Work } from '../../core/work.js';
-import { startTask } from '../finishing-tasks.js';
-import { keepCodes } from '../operands/column-operand.js';
-import { maskWords } from '../operands/masks.js';
-import type { Operand } from '../operands/operand.js';
-import type { Scope } from '../operands/scope.js';
-import { valueOfWords } from '../operands/words.js';
-import type { Rows } from '../rows.js';
-import { eachSaved, Slots } from '../slots.js';
-import type { Grouping, Renumbering, Step } from '../step.js';
-import type { KeyPartition, Workspace } from '../workspace.js';
+import { inBatches, type Routine } from '../../core/routine.js';
+import { keepCodes } from '../../operands/column-operand.js';
+import { startTask } from '../../operands/finishing-tasks.js';
+import { maskWords } from '../../operands/masks.js';
+import type { Operand } from '../../operands/operand.js';
+import type { Rows } from '../../operands/rows.js';
+import type { Renumbering } from '../../operands/slots.js';
+import { eachSaved, Slots } from '../../operands/slots.js';
+import { valueOfWords } from '../../operands/words.js';
+import type { KeyPartition, Workspace } from '../../operands/workspace.js';
+import type { Scope } from '../scope.js';
+import type { Grouping, Step } from '../step.js';
 import { GroupTable, type SavedTable } from './group-table.js';
 import { FirstRows, interleave, rowsOfPartition } from './key-partitions.js';
 import { UNPACKING } from './key-words.js';
@@ -69,7 +70,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     this.firstRows = new FirstRows(this.work);
     // Threads that number their own strings would not agree on a key's partition.
     this.grouping = this.nested || keys.some((key) => key.dictionary?.isLocal) ? undefined : this;
-    this.work.cost += width;
+    this.work.facts.cost += width;
   }
 
   get size(): number {
@@ -130,7 +131,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     };
   }
 
-  *absorb(saved: unknown, outer: Renumbering | undefined): Work<void> {
+  *absorb(saved: unknown, outer: Renumbering | undefined): Routine<void> {
     const { table, work } = this;
     const { machine } = work;
     const { table: theirs, entries, inner } = saved as Saved;
@@ -156,7 +157,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
   }
 
   /** Our code for each of another thread's, by the word of the key that holds them. */
-  private *codesFor(entries: Saved['entries']): Work<Map<number, Slots>> {
+  private *codesFor(entries: Saved['entries']): Routine<Map<number, Slots>> {
     const byWord = new Map<number, Slots>();
     for (const [position, values] of entries.entries()) {
       if (values === undefined) continue;
@@ -172,7 +173,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     return byWord;
   }
 
-  *absorbPartitions(saved: readonly unknown[]): Work<void> {
+  *absorbPartitions(saved: readonly unknown[]): Routine<void> {
     const partitions = saved as readonly Saved[];
     const renumberings = yield* interleave(
       this.work,
@@ -196,7 +197,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
   }
 
   /** Starts on the words of a key of one word, such as a dictionary's codes, for all the groups. */
-  wordsOf(position: number): Work<Int32Array> {
+  wordsOf(position: number): Routine<Int32Array> {
     const { width, keys, size: count } = this.table;
     const word = this.firstWords[position] as number;
     return startTask(this.work, UNPACKING, { address: keys.addressOf(0), width, word, count }, count);

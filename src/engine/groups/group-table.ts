@@ -1,11 +1,11 @@
 import { Lane } from '../../columns/storage.js';
-import type { Work } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
+import type { Renumbering } from '../../operands/slots.js';
+import { Slots } from '../../operands/slots.js';
+import { boundAt, boundsOf, MAX, MIN } from '../../operands/tile-report.js';
+import type { Workspace } from '../../operands/workspace.js';
 import { outOfMemory } from '../../wasm/heap.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
-import { Slots } from '../slots.js';
-import type { Renumbering } from '../step.js';
-import { boundAt, boundsOf, MAX, MIN } from '../tile-report.js';
-import type { Workspace } from '../workspace.js';
 
 /** The values of one key word that a direct index has cells for. */
 interface Digit {
@@ -74,7 +74,7 @@ export class GroupTable {
   }
 
   /** Takes in the keys of another thread's groups, which have their ids here already. */
-  *place({ keys }: SavedTable, renumbering: Renumbering): Work<void> {
+  *place({ keys }: SavedTable, renumbering: Renumbering): Routine<void> {
     const { machine, width } = this;
     yield* this.keys.absorb(keys, renumbering, (own, ids, others, count) =>
       machine.kernels.placeKeys(own, width, ids, others, count),

@@ -1,10 +1,11 @@
 // With very many groups, workers partition the keys instead of the rows. Each then reads every row,
 // but has a smaller table, and no group is in two of them.
-import type { Work } from '../../core/work.js';
-import type { Rows } from '../rows.js';
-import { Slots } from '../slots.js';
-import type { Renumbering } from '../step.js';
-import type { KeyPartition, Workspace } from '../workspace.js';
+
+import type { Routine } from '../../core/routine.js';
+import type { Rows } from '../../operands/rows.js';
+import type { Renumbering } from '../../operands/slots.js';
+import { Slots } from '../../operands/slots.js';
+import type { KeyPartition, Workspace } from '../../operands/workspace.js';
 import { hashesOf } from './group-table.js';
 
 const END_OF_LIST = 0xffffffff;
@@ -51,7 +52,7 @@ export class FirstRows {
 }
 
 /** Numbers the groups of all partitions in order of first encounter, given what their `FirstRows` saved. */
-export function* interleave(work: Workspace, saved: readonly Uint8Array[]): Work<Renumbering[]> {
+export function* interleave(work: Workspace, saved: readonly Uint8Array[]): Routine<Renumbering[]> {
   const { machine } = work;
   const lists = saved.map((firstRows) => {
     const list = new Slots(work, 4);

@@ -1,7 +1,7 @@
-import type { Work } from '../../core/work.js';
-import { inBatches } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
+import { inBatches } from '../../core/routine.js';
+import type { TaskKind } from '../../operands/finishing-tasks.js';
 import type { Machine } from '../../wasm/machine.js';
-import type { TaskKind } from '../finishing-tasks.js';
 
 /** One word of each key of a group table. */
 interface KeyWords {
@@ -12,7 +12,7 @@ interface KeyWords {
   readonly count: number;
 }
 
-function* unpackWords(machine: Machine, { address, width, word, count }: KeyWords): Work<Int32Array<ArrayBuffer>> {
+function* unpackWords(machine: Machine, { address, width, word, count }: KeyWords): Routine<Int32Array<ArrayBuffer>> {
   const target = new Int32Array(count);
   yield* inBatches(count, (start, end) =>
     machine.withScratch(() => {

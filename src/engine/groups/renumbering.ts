@@ -1,5 +1,5 @@
-import type { Renumbering } from '../step.js';
-import type { Workspace } from '../workspace.js';
+import type { Renumbering } from '../../operands/slots.js';
+import type { Workspace } from '../../operands/workspace.js';
 
 /** Our id for a group of another thread. Without groups there is only 0. */
 export function ourId({ machine }: Workspace, renumbering: Renumbering | undefined, theirs: number): number {

@@ -1,11 +1,12 @@
 import { ColumnBuilder } from '../../columns/builder.js';
-import { type Column, SeriesColumn } from '../../columns/column.js';
+import { type Column, columnOf, SeriesColumn } from '../../columns/column.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import { INT32, Lane, type Storage, type TypedArray } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
-import { inBatches, type Work } from '../../core/work.js';
+import type { ColumnKinds } from '../../core/bytes.js';
+import { inBatches, type Routine } from '../../core/routine.js';
+import type { Operand } from '../../operands/operand.js';
 import type { Definition } from '../definition.js';
-import type { Operand } from '../operands/operand.js';
 import type { Step } from '../step.js';
 import { finishGroups } from './group-results.js';
 import type { GroupStep, Groups } from './group-step.js';
@@ -16,20 +17,20 @@ export function keyColumn(
   groups: Groups,
   position: number,
   kind: Storage | undefined,
-): Work<TypedArray | Column<unknown>> {
+): Routine<TypedArray | Column<unknown>> {
   const { lane, nullable, big, dictionary } = step.keys[position] as Operand;
   // Narrow integers and the codes of strings are the table's words as they are, and need no boxing.
   const isNarrow = lane === Lane.I32 && !nullable && !big && !dictionary && kind?.lane === Lane.I32;
   const isText = dictionary && groups.size > 0 && typeof step.keyOf(groups.idAt(0), position) === 'string';
-  const areWords = !step.nested && (isNarrow || (isText && step.work.codeUses.has(dictionary)));
+  const areWords = !step.nested && (isNarrow || (isText && step.work.facts.codeUses.has(dictionary)));
   return areWords ? columnOfWords(step.wordsOf(position), dictionary, kind) : boxedKeys(step, groups, position, kind);
 }
 
 function* columnOfWords(
-  unpacking: Work<Int32Array>,
+  unpacking: Routine<Int32Array>,
   dictionary: Dictionary | undefined,
   kind: Storage | undefined,
-): Work<TypedArray | Column<unknown>> {
+): Routine<TypedArray | Column<unknown>> {
   const words = yield* unpacking;
   if (!dictionary) return kind === INT32 ? words : (new (kind as Storage).array(words as never) as TypedArray);
   const layout = { storage: INT32, nullable: false, dictionary: new Dictionary(dictionary.values) };
@@ -41,12 +42,12 @@ function* boxedKeys(
   groups: Groups,
   position: number,
   kind: Storage | undefined,
-): Work<TypedArray | Column<unknown>> {
+): Routine<TypedArray | Column<unknown>> {
   const column = new ColumnBuilder(groups.size);
   yield* inBatches(groups.size, (start, end) => {
-    for (let row = start; row < end; row++) column.set(row, step.keyOf(groups.idAt(row), position));
+    for (let row = start; row < end; row++) column.push(step.keyOf(groups.idAt(row), position));
   });
-  return column.keys(kind);
+  return column.finishAs(kind);
 }
 
 /** The results of some groups of `owner` as a column. `step` is what `definition` compiled under them. */
@@ -55,8 +56,9 @@ export function* resultColumn(
   groups: Groups,
   definition: Definition,
   step: Step<unknown>,
-): Work<TypedArray | Column<unknown>> {
+  kinds: ColumnKinds,
+): Routine<TypedArray | Column<unknown>> {
   const column = new ColumnBuilder(groups.size);
-  yield* finishGroups(owner, groups, definition, step, (results, first) => column.setAll(first, results));
-  return column.results();
+  yield* finishGroups(owner, groups, definition, step, kinds, (results) => column.pushAll(results));
+  return columnOf(column.finish());
 }

@@ -7,6 +7,7 @@ import { TileSeries } from '../../columns/tile-series.js';
 import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
+import { fileKernels } from '../kernels.js';
 import type { CellFormat } from './cells.js';
 import { cellParser, instantFinder, meansMissing } from './cells.js';
 import { badlyQuoted, ENCODING_CURE, misfit } from './errors.js';
@@ -124,7 +125,7 @@ export class ColumnReader {
     const point = decimal !== undefined && decimal < '\x80' ? decimal.charCodeAt(0) : NO_MARK;
     const declined = machine.withScratch(() => {
       const list = machine.scratch(4 * count);
-      const outcome = machine.kernels.readCells(
+      const outcome = fileKernels(machine).readCells(
         kind ?? NOTHING,
         point,
         meansMissing('NA', range),

@@ -5,6 +5,7 @@ import { UINT8 } from '../../columns/storage.js';
 import { arenaMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
+import { fileKernels } from '../kernels.js';
 import type { ByteStream } from './byte-stream.js';
 import { afterLastRow, LF, LONGEST_ROW, QUOTE } from './syntax.js';
 
@@ -13,7 +14,7 @@ const SPARE = 8;
 
 function lastQuoteIn(bytes: Uint8Array): number {
   const address = arenaAddressOf(bytes);
-  if (address !== undefined) return (arenaMachine() as Machine).kernels.findLastQuote(address, bytes.length);
+  if (address !== undefined) return fileKernels(arenaMachine() as Machine).findLastQuote(address, bytes.length);
   return bytes.lastIndexOf(QUOTE);
 }
 

@@ -60,7 +60,7 @@ class Catalog {
   }
 
   /** For each column of the table that a job gets, its name here. */
-  chosenBy({ names, isWhole }: ScanRequest): Map<string, string> {
+  chosenBy({ names, exactNames, callsOnWhole, isWhole }: ScanRequest): Map<string, string> {
     const resolve = (wanted: readonly string[], among: readonly string[]): [string, string][] =>
       wanted.flatMap((name) => (positionOf(name, among) < 0 ? [] : [[name, among[positionOf(name, among)] as string]]));
     const offered = new Map(
@@ -71,7 +71,10 @@ class Catalog {
     const whole = [...(isWhole ? offered.keys() : [])].map(
       (name): [string, string] => named.find(([, own]) => own === name) ?? [name, name],
     );
-    return new Map([...whole, ...named].map(([name, own]) => [name, offered.get(own) as string]));
+    const exact = [...offered.keys()].flatMap((name): [string, string][] =>
+      callsOnWhole || exactNames.includes(name) ? [[name, name]] : [],
+    );
+    return new Map([...whole, ...named, ...exact].map(([name, own]) => [name, offered.get(own) as string]));
   }
 
   evidenceOf(name: string): Evidence {

@@ -4,6 +4,7 @@ import { storageNamed } from '../../columns/storage.js';
 import { decodeUtf8 } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
 import type { Machine } from '../../wasm/machine.js';
+import { fileKernels } from '../kernels.js';
 import { csvFailure, overlongRow } from './errors.js';
 import type { CsvRange } from './range.js';
 import { cellsBetween, LONGEST_ROW, linesBefore, separatorsOfRow } from './syntax.js';
@@ -65,12 +66,12 @@ export class RowScanner {
   }
 
   /** It gets nowhere if the very next row is amiss. */
-  private scanByKernels({ kernels }: Machine): boolean {
+  private scanByKernels(machine: Machine): boolean {
     const { range, separators, offset } = this;
     const { address } = this.memory;
     const report = this.report.values.fill(0);
     const { delimiter, width } = range;
-    const count = kernels.findSeparators(
+    const count = fileKernels(machine).findSeparators(
       address,
       offset,
       range.bytes.length,
@@ -80,7 +81,7 @@ export class RowScanner {
       separators.address,
       this.report.address,
     );
-    this.count = kernels.findRows(
+    this.count = fileKernels(machine).findRows(
       address,
       separators.address,
       count,
@@ -139,7 +140,13 @@ export class RowScanner {
     const { separators, firsts, starts, ends, count } = this;
     const { machine } = this.memory;
     if (machine !== undefined) {
-      machine.kernels.findCells(separators.address + 4 * column, firsts.address, count, starts.address, ends.address);
+      fileKernels(machine).findCells(
+        separators.address + 4 * column,
+        firsts.address,
+        count,
+        starts.address,
+        ends.address,
+      );
       return;
     }
     for (let row = 0; row < count; row++) {

@@ -3,6 +3,7 @@ import { INT32, UINT8 } from '../../columns/storage.js';
 import type { TileSeries } from '../../columns/tile-series.js';
 import { SLACK } from '../../wasm/heap.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
+import { fileKernels } from '../kernels.js';
 import { decompress, literalsIn } from './decompress.js';
 import { requireIntact } from './errors.js';
 import { PlainReader } from './plain-reader.js';
@@ -53,7 +54,7 @@ export class ChunkReader {
     const { codec, end, size } = page;
     const { bytes, modules } = this.group;
     if (page.checksum !== undefined) {
-      const checksum = this.machine.kernels.crc32(this.memory.address + page.start, end - page.start);
+      const checksum = fileKernels(this.machine).crc32(this.memory.address + page.start, end - page.start);
       requireIntact(checksum >>> 0 === page.checksum, BAD_CHECKSUM);
     }
     if (codec === 'UNCOMPRESSED') return this.memory.address + bodyStartOf(page);
@@ -122,8 +123,11 @@ export class ChunkReader {
     }
     const indices = machine.scratch(4 * count);
     const { bytes: width } = this.series.layout.storage;
-    requireIntact(Boolean(machine.kernels.readRuns(this.indices.address, count, indices)), 'a page has too few values');
-    const isFound = machine.kernels.lookUpEntries(width, entries.address, entries.size, indices, count, target);
+    requireIntact(
+      Boolean(fileKernels(machine).readRuns(this.indices.address, count, indices)),
+      'a page has too few values',
+    );
+    const isFound = fileKernels(machine).lookUpEntries(width, entries.address, entries.size, indices, count, target);
     requireIntact(Boolean(isFound), 'an index is outside its dictionary');
   }
 
@@ -134,7 +138,7 @@ export class ChunkReader {
     const { bytes: width } = series.layout.storage;
     const [target, mask] = [series.values.address + first * width, series.present.address + first];
     const present = this.chunk.isOptional
-      ? kernels.readPresence(this.levels.address, count, machine.scratch(4 * count), mask)
+      ? fileKernels(machine).readPresence(this.levels.address, count, machine.scratch(4 * count), mask)
       : count;
     requireIntact(present >= 0, 'a page has too few levels');
     if (present === count) {

@@ -6,6 +6,7 @@ import type { TileSeries } from '../../columns/tile-series.js';
 import { losslessTextOf } from '../../columns/utf8.js';
 import { timeZoneNamed } from '../../selectors/time-zone.js';
 import type { Machine } from '../../wasm/machine.js';
+import { fileKernels } from '../kernels.js';
 import { requireIntact } from './errors.js';
 import type { Conversion } from './row-group.js';
 
@@ -55,17 +56,17 @@ export class PlainReader {
       const times = asMillisecondVector(machine, next, count, conversion.unit);
       if (conversion.timeZone !== undefined)
         timeZoneNamed(conversion.timeZone, '')?.placeAll(machine.f64.subarray(times / 8, times / 8 + count));
-      if (this.series.layout.dates) kernels.toDateTimes(times, count, target);
+      if (this.series.layout.dates) fileKernels(machine).toDateTimes(times, count, target);
       else kernels.copyBytes(target, times, 8 * count);
-    } else if (conversion.isBigEndian) kernels.takeLimbs(next, width, conversion.limb ?? 0, count, target);
-    else if (conversion.kind === 'limb' && width === 4) kernels.extendInts(next, count, target);
+    } else if (conversion.isBigEndian) fileKernels(machine).takeLimbs(next, width, conversion.limb ?? 0, count, target);
+    else if (conversion.kind === 'limb' && width === 4) fileKernels(machine).extendInts(next, count, target);
     else kernels.copyBytes(target, next, count * width);
   }
 
   private readStrings(count: number, codes: number): void {
     const { machine } = this;
     const [starts, ends] = [machine.scratch(4 * count), machine.scratch(4 * count)];
-    this.next = machine.kernels.findStrings(this.next, this.end, count, starts, ends) >>> 0;
+    this.next = fileKernels(machine).findStrings(this.next, this.end, count, starts, ends) >>> 0;
     requireIntact(this.next !== 0, TOO_FEW);
     this.strings?.encode({ base: 0, starts, ends, present: 0 }, 0, count, codes);
   }

@@ -11,11 +11,11 @@ import type { RunReader } from './script-runs.js';
 /** The encodings that the kernels read, besides dictionary indices. RLE is for booleans. */
 const isCommon = (page: Page): boolean => hasIndices(page) || page.encoding === 'PLAIN' || page.encoding === 'RLE';
 
-/** A page, with the pieces that make its bytes. */
-type Pieces = readonly [page: Page, pieces: readonly Uint8Array[]];
+/** A page, with the parts that make its bytes. */
+type PageBytes = readonly [page: Page, parts: readonly Uint8Array[]];
 
 /** A page as workers can read it. Rare codecs and encodings are undone here, so that all that follows is the same. */
-function portable(file: ParquetFile, { leaves }: ParquetField, page: Page, bytes: Uint8Array): Pieces {
+function portable(file: ParquetFile, { leaves }: ParquetField, page: Page, bytes: Uint8Array): PageBytes {
   const { codecs } = file;
   const codec = 'UNCOMPRESSED';
   if (isCommon(page) && codecs.isPortable(page)) return [page, [bytes.subarray(page.start, page.end)]];
@@ -38,19 +38,19 @@ function allocateBytes(length: number): Uint8Array {
 }
 
 /** New bytes that hold some pages end to end, and where those then lie. */
-function packed(chunks: readonly (readonly Pieces[])[]): [Uint8Array, Page[][]] {
+function packed(chunks: readonly (readonly PageBytes[])[]): [Uint8Array, Page[][]] {
   const bytes = allocateBytes(
     chunks
       .flat()
-      .flatMap(([, pieces]) => pieces)
+      .flatMap(([, parts]) => parts)
       .reduce((sum, { length }) => sum + length, 0),
   );
   let end = 0;
-  const place = ([page, pieces]: Pieces): Page => {
+  const place = ([page, parts]: PageBytes): Page => {
     const start = end;
-    for (const piece of pieces) {
-      bytes.set(piece, end);
-      end += piece.length;
+    for (const part of parts) {
+      bytes.set(part, end);
+      end += part.length;
     }
     return { ...page, start, end };
   };

@@ -1,6 +1,7 @@
 import type { ColumnType } from '../../columns/extent.js';
 import { rowsPerFrame } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
+import { statisticsBy } from '../../expressions/statistics.js';
 import type { FilePart, ScanRequest } from '../../run/files/reader.js';
 import { privateMachine } from '../../wasm/loader.js';
 import { tuning } from '../../workers/tuning.js';
@@ -14,7 +15,7 @@ import { readForKernels, readForScript } from './read-group.js';
 import type { RowGroup } from './row-group.js';
 import { EXACT_DIGITS, ScriptColumn } from './script-columns.js';
 import type { Values } from './script-values.js';
-import { mayPassAll, rangeIn } from './statistics.js';
+import { rangeIn } from './statistics.js';
 
 function rowsOf(places: readonly Located[]): number {
   return places.reduce((rows, { file, group }) => rows + file.rowsIn(group), 0);
@@ -44,7 +45,7 @@ class ParquetScan {
     private readonly request: ScanRequest,
   ) {
     for (const name of request.required) catalog.requireEverywhere(name);
-    const named = new Set(request.names);
+    const named = new Set([...request.names, ...request.exactNames]);
     this.columns = catalog.names
       .filter((name) => request.isWhole || named.has(name))
       .map((name) => catalog.column(name));
@@ -52,9 +53,9 @@ class ParquetScan {
     this.groups = catalog.groups.filter(
       (place) =>
         place.file.rowsIn(place.group) > 0 &&
-        mayPassAll(request.filters, (name) =>
+        statisticsBy((name) =>
           byName.has(name) ? rangeIn(place, byName.get(name) as TableColumn) : undefined,
-        ),
+        ).mayPass(request.filters),
     );
     const hasKernels = typeof privateMachine() !== 'string';
     for (const column of this.columns) {

@@ -1,7 +1,8 @@
 import type { DecodedArray, SchemaTree } from 'hyparquet';
+import { ColumnBuilder } from '../../columns/builder.js';
 import { millisecondsOf } from '../../columns/instants.js';
 import type { TypedArray } from '../../columns/storage.js';
-import { copyInto, storageNamed, typedArrayName } from '../../columns/storage.js';
+import { storageNamed, typedArrayName } from '../../columns/storage.js';
 import { losslessTextOf } from '../../columns/utf8.js';
 import { failure } from '../../core/errors.js';
 import { nearestNumber } from '../../exact/decimal.js';
@@ -65,13 +66,12 @@ function joinedPages(parts: readonly DecodedArray[]): Values {
   const storage = storageNamed(typedArrayName(parts[0]));
   if (storage === undefined || parts.some((part) => typedArrayName(part) !== storage.name))
     return parts.flatMap((part) => (Array.isArray(part) ? part : Array.from(part as ArrayLike<unknown>)));
-  const column = new storage.array(parts.reduce((rows, { length }) => rows + length, 0));
-  let at = 0;
-  for (const part of parts) {
-    copyInto(column, part as TypedArray, at);
-    at += part.length;
-  }
-  return column;
+  const column = new ColumnBuilder(
+    parts.reduce((rows, { length }) => rows + length, 0),
+    { storage, nullable: false },
+  );
+  for (const values of parts) column.append({ values: values as TypedArray });
+  return column.slice.values;
 }
 
 /** The values of one stored column, some rows at a time. A few bytes may stand for millions of rows. */

@@ -1,14 +1,21 @@
+import { standInFor } from '../../columns/extent.js';
 import { reworded } from '../../core/errors.js';
 import { isError } from '../../core/kinds.js';
-import type { FieldUse } from '../../core/plan.js';
-import { namesAmong } from '../../core/plan.js';
-import { requiredAmong } from '../../selectors/arrows/required-fields.js';
+import type { AsyncRoutine } from '../../core/routine.js';
+import { awaited } from '../../core/routine.js';
+import type { FieldUse } from '../../expressions/expression.js';
+import { namesAmong, requiredAmong } from '../../expressions/field-use.js';
 import { defaultThreads } from '../../workers/settings.js';
+import type { Query } from '../pipeline.js';
 import type { Pull, Reading } from '../reading.js';
-import { BatchSource } from '../sources/batch-source.js';
+import type { Route } from '../route.js';
+import { BatchSource, readAs } from '../sources/batch-source.js';
 import { decodedFrames } from './decoded-frames.js';
+import { onDecoded, scanRoute } from './file-route.js';
+import type { TableReader } from './reader.js';
 import { EVERYTHING } from './reader.js';
-import type { Scan } from './scan.js';
+import { requestOf } from './request.js';
+import { Scan } from './scan.js';
 
 /** The errors that a reader's remarks may help with. */
 const ABOUT_VALUES = /^ERR_LANEFOLD_(VALUE_TYPE|VALUE_RANGE|NOT_COMPARABLE|MISSING_VALUE)$/;
@@ -19,15 +26,37 @@ export class FileSource extends BatchSource {
     super(decodedFrames(scan));
   }
 
-  override get expectedSize(): number | undefined {
+  get expectedSize(): number | undefined {
     return this.scan.total;
   }
 
+  override readWhole(threads: number): void {
+    this.scan.request = { ...EVERYTHING, threads };
+  }
+
+  override route<R>(query: Query<R>): Route<R> {
+    return scanRoute(query, this.scan) ?? onDecoded(super.route(query));
+  }
+
+  override *prepare<R>(query: Query<R>): AsyncRoutine<Route<R>> {
+    const { scan } = this;
+    scan.request = requestOf(query);
+    const first = query.isFusable ? yield* awaited(scan.peek()) : undefined;
+    const frame = first && !first.complete ? standInFor(first.extent) : undefined;
+    const route = frame && scanRoute(query, scan, frame);
+    if (route === undefined) return yield* super.prepare(query);
+    this.frame = frame;
+    return route;
+  }
+
   override open(reading: Reading, fields: readonly FieldUse[]): Pull {
-    if (this.scan.request === EVERYTHING) {
-      const [names, required] = [namesAmong(fields), requiredAmong(fields)];
-      this.scan.request = { ...EVERYTHING, names, required, threads: defaultThreads() };
-    }
+    if (this.scan.request === EVERYTHING)
+      this.scan.request = {
+        ...EVERYTHING,
+        names: namesAmong(fields),
+        required: requiredAmong(fields),
+        threads: defaultThreads(),
+      };
     return super.open(reading, fields);
   }
 
@@ -37,11 +66,32 @@ export class FileSource extends BatchSource {
     return super.close();
   }
 
-  /** The same error, with what the reader knows of its cause. */
   annotated(error: unknown): unknown {
     const { remarks } = this.scan;
     if (remarks.length === 0 || !isError(error) || !ABOUT_VALUES.test(`${(error as { code?: string }).code}`))
       return error;
     return reworded(error, [error.message, ...remarks].join(' '));
   }
+}
+
+/** An async iterable of tables that a job can also ask for only what it needs. Ending an iteration aborts `signal`. */
+export function readable<Table>(
+  reader: TableReader,
+  tables: (signal: AbortSignal) => AsyncGenerator<Table, void, void>,
+): AsyncIterable<Table> {
+  const iterable = {
+    [Symbol.asyncIterator](): AsyncGenerator<Table, void, void> {
+      const aborter = new AbortController();
+      const iterator = tables(aborter.signal);
+      const finish = iterator.return.bind(iterator);
+      // A generator that is waiting would hear of its end only afterwards.
+      iterator.return = () => {
+        aborter.abort();
+        return finish();
+      };
+      return iterator;
+    },
+  };
+  readAs(iterable, () => new FileSource(new Scan(reader)));
+  return iterable;
 }

@@ -1,11 +1,15 @@
 import type { Decoder, Extent } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
-import type { Predicate } from '../../selectors/predicates.js';
+import type { Expression } from '../../expressions/expression.js';
 
 /** What a job wants of some files. */
 export interface ScanRequest {
-  /** The names that it may read, which need not all be columns. */
+  /** The fields that it names, which need not all be columns. */
   readonly names: readonly string[];
+  /** The fields that its functions read. A function gets a row as it is, so these mean a column only by its very name. */
+  readonly exactNames: readonly string[];
+  /** Whether a function may read any field. */
+  readonly callsOnWhole: boolean;
   /** Those that every file must have. */
   readonly required: readonly string[];
   /** Whether it sees whole rows, and so every column. */
@@ -13,13 +17,22 @@ export interface ScanRequest {
   /** The names of the columns whose values it may tell apart, as keys. */
   readonly keys: readonly string[];
   /** It has no use for a row that fails any of these. */
-  readonly filters: readonly Predicate<unknown>[];
+  readonly filters: readonly Expression[];
   /** How many threads share the work. */
   readonly threads: number;
 }
 
 /** The request for all that the files have. */
-export const EVERYTHING: ScanRequest = { names: [], required: [], isWhole: true, keys: [], filters: [], threads: 1 };
+export const EVERYTHING: ScanRequest = {
+  names: [],
+  exactNames: [],
+  callsOnWhole: false,
+  required: [],
+  isWhole: true,
+  keys: [],
+  filters: [],
+  threads: 1,
+};
 
 /** An extent, with what the calling thread knows of it. Whoever takes one releases its bytes. */
 export interface FilePart {
@@ -43,33 +56,4 @@ export interface TableReader {
   readonly decode: Decoder;
   /** Reads the files anew. An abort ends whatever it is waiting for. */
   parts(request: ScanRequest, signal: AbortSignal): AsyncGenerator<FilePart, void, void>;
-}
-
-const readers = new WeakMap<object, TableReader>();
-
-/** An async iterable of tables that a job can also ask for only what it needs. Ending an iteration aborts `signal`. */
-export function readable<Table>(
-  reader: TableReader,
-  tables: (signal: AbortSignal) => AsyncGenerator<Table, void, void>,
-): AsyncIterable<Table> {
-  const iterable = {
-    [Symbol.asyncIterator](): AsyncGenerator<Table, void, void> {
-      const aborter = new AbortController();
-      const iterator = tables(aborter.signal);
-      const finish = iterator.return.bind(iterator);
-      // A generator that is waiting would hear of its end only afterwards.
-      iterator.return = () => {
-        aborter.abort();
-        return finish();
-      };
-      return iterator;
-    },
-  };
-  readers.set(iterable, reader);
-  return iterable;
-}
-
-/** The reader behind an iterable of batches, if there is one. */
-export function readerBehind(batches: unknown): TableReader | undefined {
-  return readers.get(batches as object);
 }

@@ -1,29 +1,27 @@
 import type { Extent } from '../../columns/extent.js';
 import { machineFor, standInFor } from '../../columns/extent.js';
 import { Fallback } from '../../core/fallback.js';
-import type { Work } from '../../core/work.js';
-import { atOnce, awaited } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
+import { atOnce, awaited } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
-import type { PortablePlan } from '../../engine/portable.js';
-import { kernelPlan } from '../../engine/portable.js';
+import type { PlanData } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
 import type { Machine } from '../../wasm/machine.js';
 import type { Decoded } from '../../workers/extent-tasks.js';
 import { foldTiles, visitTiles } from '../../workers/extent-tasks.js';
 import { compileJob, unlessFallback } from '../compile-job.js';
 import { MergedState } from '../merged-state.js';
+import type { Offer } from '../placement.js';
+import { placementOf } from '../placement.js';
 import type { Split, SplitSequence, Splits } from '../split.js';
 import { foldInSlices, SCRIPT_NANOS } from '../split.js';
 import type { FilePart } from './reader.js';
 import { releasePart, type Scan, sendPart } from './scan.js';
 
-/** The job for the rows of an extent, if any thread can run it and keep nothing of them. */
-export function jobForExtent(definition: Definition, extent: Extent): KernelJob<unknown> | undefined {
-  const job = unlessFallback(() => compileJob(definition, standInFor(extent)));
-  if (job === undefined || kernelPlan(definition) instanceof Fallback) return undefined;
-  const { calls, localReason, holdsElements, mayStartOver } = job.work;
-  return calls.length > 0 || localReason !== undefined || holdsElements || mayStartOver ? undefined : job;
+/** What files offer a job. */
+export function scanOffer(threads: number): Offer {
+  return { rows: Infinity, threads, reach: 'decoded', keepsRows: false };
 }
 
 /** The parts of some files. A worker decodes each a tile at a time, and folds each tile while it is in the cache. */
@@ -33,7 +31,8 @@ export class ScanSplits implements Splits {
   private readonly state: MergedState<unknown>;
   /** The job that states are merged into, and the columns that it is for. */
   private current: { readonly columns: Extent['columns']; readonly job: KernelJob<unknown> } | undefined;
-  private readonly takesColumns = new Map<Extent['columns'], boolean>();
+  /** For each list of columns so far, the plan of the job if any thread can fold them. Files may differ in their types. */
+  private readonly plans = new Map<Extent['columns'], PlanData | undefined>();
 
   constructor(
     private readonly scan: Scan,
@@ -45,7 +44,7 @@ export class ScanSplits implements Splits {
   }
 
   *sequence(): SplitSequence {
-    const { scan, state, definition } = this;
+    const { scan, state } = this;
     for (;;) {
       const next = yield* awaited(scan.next().catch((error: unknown) => ({ error })));
       if (next === undefined) return;
@@ -54,13 +53,10 @@ export class ScanSplits implements Splits {
         yield { job: state, fold: () => atOnce(() => raise(next.error)) };
         return;
       }
-      const { extent } = next;
-      const onKernels = this.takesColumns.get(extent.columns) ?? jobForExtent(definition, extent) !== undefined;
-      this.takesColumns.set(extent.columns, onKernels);
-      const split: Split = { job: state, fold: () => this.foldHere(next, onKernels) };
-      if (onKernels && scan.mayDelegate(next)) {
-        const { data } = kernelPlan(definition) as PortablePlan;
-        const send: Split['send'] = async (workers) => this.absorb(next, await sendPart(next, data, workers));
+      const plan = this.planFor(next.extent);
+      const split: Split = { job: state, fold: () => this.foldHere(next, plan !== undefined) };
+      if (plan !== undefined && scan.mayDelegate(next)) {
+        const send: Split['send'] = async (workers) => this.absorb(next, await sendPart(next, plan, workers));
         yield { ...split, send, free: () => releasePart(next) };
         continue;
       }
@@ -72,7 +68,15 @@ export class ScanSplits implements Splits {
     }
   }
 
-  private *absorb(part: FilePart, decoded: Decoded<unknown>): Work<void> {
+  private planFor(extent: Extent): PlanData | undefined {
+    if (!this.plans.has(extent.columns)) {
+      const job = unlessFallback(() => compileJob(this.definition, standInFor(extent)));
+      this.plans.set(extent.columns, job && placementOf(job, scanOffer(this.workers)).plan);
+    }
+    return this.plans.get(extent.columns);
+  }
+
+  private *absorb(part: FilePart, decoded: Decoded<unknown>): Routine<void> {
     const { columns } = part.extent;
     if (decoded.rows > 0) {
       if (this.current?.columns !== columns)
@@ -88,7 +92,7 @@ export class ScanSplits implements Splits {
     this.done = this.scan.rows;
   }
 
-  private *foldHere(part: FilePart, onKernels: boolean): Work<void> {
+  private *foldHere(part: FilePart, onKernels: boolean): Routine<void> {
     const { scan, definition } = this;
     try {
       if (onKernels) {

@@ -1,12 +1,16 @@
 import type { Frame } from '../../columns/frame.js';
 import { isIterable } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
-import type { FieldUse } from '../../core/plan.js';
-import { type AsyncWork, awaited } from '../../core/work.js';
-import { requiredAmong } from '../../selectors/arrows/required-fields.js';
+import { type AsyncRoutine, awaited } from '../../core/routine.js';
+import type { FieldUse } from '../../expressions/expression.js';
+import { requiredAmong } from '../../expressions/field-use.js';
+import type { Query, Source } from '../pipeline.js';
 import { END, PAUSE, type Pull, Reading } from '../reading.js';
+import type { Route } from '../route.js';
+import { batchRoute } from '../routes/batch-route.js';
+import { elementRoute } from '../routes/script-route.js';
 import { watchingFields } from './field-check.js';
-import { FrameSource, type Source, sourceOf } from './source.js';
+import { FrameSource, sourceOf } from './source.js';
 
 type Step = IteratorResult<unknown>;
 
@@ -61,9 +65,18 @@ export class BatchSource implements Source {
     );
   }
 
-  /** About how many elements there are, once that is known. */
-  get expectedSize(): number | undefined {
-    return undefined;
+  /** Says that all the columns are wanted, and how many threads may read them. */
+  readWhole(_threads: number): void {}
+
+  route<R>(query: Query<R>): Route<R> {
+    return batchRoute(query, this);
+  }
+
+  *prepare<R>(query: Query<R>): AsyncRoutine<Route<R>> {
+    // Other operations may need no element at all, or only a few, so they read for themselves.
+    if (!query.isFusable) return batchRoute(query, this);
+    const first = yield* this.peek();
+    return first?.range ? batchRoute(query, this, first.range.frame) : elementRoute(query);
   }
 
   /** The next batch, or `undefined` after the last. */
@@ -90,7 +103,7 @@ export class BatchSource implements Source {
   }
 
   /** The first batch that has elements, which `next` will give again. */
-  *peek(): AsyncWork<Source | undefined> {
+  private *peek(): AsyncRoutine<Source | undefined> {
     let first: Source | undefined;
     do first = yield* awaited(Promise.resolve(this.next()));
     while (first?.size === 0);
@@ -150,4 +163,16 @@ export class BatchSource implements Source {
     };
     return watchingFields(next, fields);
   }
+}
+
+const readers = new WeakMap<object, () => BatchSource>();
+
+/** Says that a job on these batches is to take a source that `open` makes, as that can read less. */
+export function readAs(batches: object, open: () => BatchSource): void {
+  readers.set(batches, open);
+}
+
+/** The source for anything that `Stream.fromBatches` takes. */
+export function batchSourceOf(batches: unknown): BatchSource & Source {
+  return readers.get(batches as object)?.() ?? new BatchSource(batches);
 }

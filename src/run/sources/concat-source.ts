@@ -1,9 +1,13 @@
-import { type FieldUse, requireDepth } from '../../core/plan.js';
+import { requireDepth } from '../../core/nesting.js';
+import type { FieldUse } from '../../expressions/expression.js';
+import type { Query, Source } from '../pipeline.js';
 import { depthOf, openPipeline, type Pipeline } from '../pipeline.js';
 import { END, type Pull, type Reading } from '../reading.js';
+import type { Route } from '../route.js';
+import { elementRoute, NOT_COLUMNAR } from '../routes/script-route.js';
 import { BatchSource } from './batch-source.js';
 import { watchingFields } from './field-check.js';
-import { FrameSource, type Source } from './source.js';
+import { FrameSource } from './source.js';
 
 function isBareConcat({ source, operations }: Pipeline): boolean {
   return source instanceof ConcatSource && operations.length === 0;
@@ -29,6 +33,13 @@ export class ConcatSource implements Source {
       else parts.push(side);
     }
     return parts.reverse();
+  }
+
+  route<R>(query: Query<R>): Route<R> {
+    return elementRoute(
+      query,
+      query.pipeline.isAsync ? 'concat reads element by element. Chain the batches instead.' : NOT_COLUMNAR,
+    );
   }
 
   open(reading: Reading, fields: readonly FieldUse[]): Pull {

@@ -1,7 +1,8 @@
-import { type Frame, unknownField } from '../../columns/frame.js';
+import { type Frame, unknownField, VALUES } from '../../columns/frame.js';
 import { isAbsent } from '../../core/missing.js';
-import { expectedAmong, type FieldUse, namesAmong } from '../../core/plan.js';
-import { requiredAmong } from '../../selectors/arrows/required-fields.js';
+import type { FieldUse } from '../../expressions/expression.js';
+import { ELEMENT } from '../../expressions/expression.js';
+import { expectedAmong, namesAmong, requiredAmong } from '../../expressions/field-use.js';
 import { END, PAUSE, type Pull } from '../reading.js';
 
 /** The names in an error come from this many elements. */
@@ -39,9 +40,10 @@ export function requireFieldsIn(length: number, at: (row: number) => unknown, fi
   search.conclude();
 }
 
-/** Throws unless a frame has these fields, in columns that can be read. */
-export function requireFields(frame: Frame, fields: readonly FieldUse[]): void {
-  if (fields.length === 0) return;
+/** Throws unless a job that reads these fields can start on a frame. */
+export function requireReadable(frame: Frame, fields: readonly FieldUse[]): void {
+  if (!frame.isTable) frame.column(VALUES);
+  if (fields.length === 0 || fields === ELEMENT.fields) return;
   if (frame.isTable) {
     for (const name of requiredAmong(fields)) frame.column(name);
     for (const name of namesAmong(fields)) if (frame.find(name)) frame.column(name);

@@ -1,27 +1,19 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
-import { Frame, frameOf, VALUES } from '../../columns/frame.js';
+import { Frame, frameOf } from '../../columns/frame.js';
 import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../../columns/storage.js';
 import { isIterable, requireNumber, wrongType } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { isMap, isSet } from '../../core/kinds.js';
-import type { FieldUse } from '../../core/plan.js';
+import type { FieldUse } from '../../expressions/expression.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
+import type { Query, Source } from '../pipeline.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from '../reading.js';
-import { requireFields, requireFieldsIn, watchingFields, watchingWrittenFields } from './field-check.js';
-
-/** Where a stream's elements come from. */
-export interface Source {
-  /** How many there are, if that is known. */
-  readonly size: number | undefined;
-  /** Its columns, or those of its first batch. */
-  readonly frame?: Frame | undefined;
-  /** Given for a plain array. */
-  readonly items?: readonly unknown[];
-  /** How deep the operations of the streams that it is made of nest. */
-  readonly depth?: number;
-  /** Starts a traversal. `fields` will be read from the elements, so it is an error if none has them. */
-  open(reading: Reading, fields: readonly FieldUse[]): Pull;
-}
+import type { Route } from '../route.js';
+import { arrayRoute } from '../routes/array-route.js';
+import { frameRoute } from '../routes/frame-route.js';
+import { elementRoute } from '../routes/script-route.js';
+import type { FrameRange } from '../split.js';
+import { requireFieldsIn, requireReadable, watchingFields, watchingWrittenFields } from './field-check.js';
 
 /** Elements by position, from `start` up to what `end` gives, which may grow as an array's length does. */
 function indexed(reading: Reading, start: number, end: () => number, at: (row: number) => unknown): Pull {
@@ -36,7 +28,7 @@ function indexed(reading: Reading, start: number, end: () => number, at: (row: n
 }
 
 /** Some rows of a table or a column. */
-export class FrameSource implements Source {
+export class FrameSource implements Source, FrameRange {
   constructor(
     readonly frame: Frame,
     readonly start = 0,
@@ -53,16 +45,28 @@ export class FrameSource implements Source {
     return new FrameSource(this.frame, start, Math.min(this.end, start + limit));
   }
 
-  /** Throws unless a job that reads these fields can start. */
-  check(fields: readonly FieldUse[]): void {
-    if (!this.frame.isTable) this.frame.column(VALUES);
-    requireFields(this.frame, fields);
+  get range(): FrameRange {
+    return this;
+  }
+
+  route<R>(query: Query<R>): Route<R> {
+    return frameRoute(query, this);
+  }
+
+  hold(fields: readonly FieldUse[]): () => void {
+    const letGo = this.frame.hold();
+    try {
+      requireReadable(this.frame, fields);
+      return letGo;
+    } catch (error) {
+      letGo();
+      throw error;
+    }
   }
 
   open(reading: Reading, fields: readonly FieldUse[]): Pull {
     const { frame, start, end } = this;
-    reading.onEnd(frame.hold());
-    this.check(fields);
+    reading.onEnd(this.hold(fields));
     const rows = indexed(
       reading,
       start,
@@ -81,6 +85,10 @@ export class ArraySource implements Source {
     return this.items.length;
   }
 
+  route<R>(query: Query<R>): Route<R> {
+    return arrayRoute(query, this.items);
+  }
+
   open(reading: Reading, fields: readonly FieldUse[]): Pull {
     const { items } = this;
     const at = (row: number): unknown => items[row];
@@ -96,6 +104,7 @@ export class ArraySource implements Source {
 export function pulledSource(start: (reading: Reading) => Pull, size?: number): Source {
   return {
     size,
+    route: elementRoute,
     open(reading, fields) {
       const next = start(reading);
       let row = 0;

@@ -1,13 +1,13 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame } from '../../columns/frame.js';
-import type { Work } from '../../core/work.js';
-import { atOnce } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
+import { atOnce } from '../../core/routine.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import { ScriptJob } from '../../engine/script-job.js';
 import { nextTurn } from '../../workers/next-turn.js';
 import { ExtractingJob } from '../extracting-job.js';
+import type { Query } from '../pipeline.js';
 import { fieldsEntering } from '../pipeline.js';
-import type { Query } from '../query.js';
 import { requireFieldsIn } from '../sources/field-check.js';
 import type { SplitSequence, Splits } from '../split.js';
 import { foldInSlices, SCRIPT_NANOS } from '../split.js';
@@ -25,7 +25,7 @@ export class ArraySplits implements Splits {
   *sequence(): SplitSequence {
     const { pipeline, terminal, threads } = this.query;
     const items = pipeline.source.items as readonly unknown[];
-    requireFieldsIn(items.length, (row) => items[row], fieldsEntering(pipeline.operations, terminal.fields));
+    requireFieldsIn(items.length, (row) => items[row], fieldsEntering(pipeline.operations, terminal.usage.fields));
     const job = new ExtractingJob(this.job);
     // A function may be slow, so a parallel stream keeps to Java's four partitions for each thread.
     const step = Math.min(this.job.work.frame.length, Math.ceil(items.length / Math.max(1, 4 * threads)));
@@ -49,11 +49,11 @@ export function wholeArraySplits({ pipeline, terminal }: Query<unknown>): Splits
     workers: 0,
     done: 0,
     *sequence(): SplitSequence {
-      requireFieldsIn(items.length, (row) => items[row], terminal.fields);
+      requireFieldsIn(items.length, (row) => items[row], terminal.usage.fields);
       yield { job, fold };
     },
   };
-  function* fold(): Work<void> {
+  function* fold(): Routine<void> {
     splits.done = (yield* terminal.takeItems?.(job.container, items) ?? []) ?? 0;
     yield* foldInSlices(job, splits.done, items.length, SCRIPT_NANOS);
     splits.done = items.length;

@@ -1,7 +1,8 @@
 import { allocateShared } from '../../columns/arena.js';
+import type { Translations } from '../../columns/builder.js';
+import { allocateOrdinary } from '../../columns/builder.js';
 import type { Frame } from '../../columns/frame.js';
-import { type Schema, Segment, type Translations } from '../../columns/segment.js';
-import { allocateOrdinary } from '../../columns/store.js';
+import { type Schema, Segment } from '../../columns/segment.js';
 import { Fallback } from '../../core/fallback.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
@@ -9,6 +10,7 @@ import { TILE } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
 import { compileJob } from '../compile-job.js';
 import { foldOnce } from '../diagnose.js';
+import type { Offer } from '../placement.js';
 import { placementOf } from '../placement.js';
 import type { Split, SplitSequence } from '../split.js';
 import { PieceFeeder } from './piece-feeder.js';
@@ -17,6 +19,11 @@ import { PieceFeeder } from './piece-feeder.js';
 const LOCAL_ROWS = 8 * TILE;
 /** Nor does one of thousands of columns take more than this. */
 const LOCAL_BYTES = 2 ** 25;
+
+/** What batches offer a job. */
+export function batchOffer(threads: number): Offer {
+  return { rows: Infinity, threads, reach: 'copied', keepsRows: false };
+}
 
 function localSegment(schema: Schema): Segment {
   const rowBytes = schema.layouts.reduce((bytes, { storage }) => bytes + storage.bytes, 0);
@@ -42,8 +49,8 @@ export class BatchBuffer {
     // The first segment is always folded here, so a short stream starts no workers.
     this.segment = localSegment(schema);
     this.job = compileJob(definition, this.segment.frame());
-    const { plan } = placementOf(this.job, Infinity, threads, false);
-    this.feeder = plan && new PieceFeeder(this.job, plan);
+    const { workers, plan } = placementOf(this.job, batchOffer(threads));
+    if (workers > 0 && plan) this.feeder = new PieceFeeder(this.job, plan);
   }
 
   /** Whether the segment is worth folding while the next batch is on its way. */
@@ -93,7 +100,7 @@ export class BatchBuffer {
       yield this.feeder?.pieceOf(frame, segmentStart, split.fold, () => segment.release());
     } else yield split;
     if (!this.feeder?.isWorthwhile) this.feeder = undefined;
-    for (const [name, { keepsCodes }] of this.job.work.columns) if (!keepsCodes) schema.renewDictionary(name);
+    for (const [name, { keepsCodes }] of this.job.facts.columns) if (!keepsCodes) schema.renewDictionary(name);
     this.isFeeding = this.feeder !== undefined;
     if (this.feeder !== undefined)
       this.segment = new Segment(schema, this.feeder.rowsPerPiece, (storage, length) =>

@@ -1,21 +1,26 @@
+import type { Translations } from '../../columns/builder.js';
 import type { Frame } from '../../columns/frame.js';
-import { Schema, type Translations } from '../../columns/segment.js';
+import { Schema } from '../../columns/segment.js';
 import { locate } from '../../core/errors.js';
-import { Fallback } from '../../core/fallback.js';
-import { atOnce, awaited, type Work } from '../../core/work.js';
+import { atOnce, awaited, type Routine } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
-import { kernelPlan } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
 import { compileJob, unlessFallback } from '../compile-job.js';
 import { diagnose } from '../diagnose.js';
+import type { Source } from '../pipeline.js';
+import type { Placement } from '../placement.js';
+import { placementOf } from '../placement.js';
 import { END, Reading } from '../reading.js';
-import type { KernelRoute } from '../route.js';
-import type { BatchSource } from '../sources/batch-source.js';
-import { requireFields } from '../sources/field-check.js';
-import { FrameSource, type Source } from '../sources/source.js';
+import { requireReadable } from '../sources/field-check.js';
 import { foldInSlices, SCRIPT_NANOS, type SplitSequence, type Splits } from '../split.js';
-import { BatchBuffer } from './batch-buffer.js';
+import { BatchBuffer, batchOffer } from './batch-buffer.js';
+
+/** Sources that come one after another. */
+export interface Batches {
+  /** The next, or `undefined` after the last. */
+  next(): Source | undefined | Promise<Source | undefined>;
+}
 
 /** A batch shorter than this is not worth compiling a job of its own for. */
 const SHORT_BATCH = 256;
@@ -25,18 +30,15 @@ export class BatchSplits implements Splits {
   done: number | undefined;
   private rows = 0;
   private buffer: BatchBuffer | undefined;
-  private readonly definition: Definition;
-  /** Whether each batch needs a job of its own, because its rows must be at hand or it may have to be folded again. */
-  private readonly isolates: boolean;
+  readonly workers: number;
 
+  /** @param placement Without a plan, each batch is a job of its own, whose rows are at hand until it has a container. */
   constructor(
-    private readonly source: BatchSource,
-    { definition, job: { work } }: KernelRoute<unknown>,
-    readonly workers: number,
+    private readonly source: Batches,
+    private readonly definition: Definition,
+    private readonly placement: Placement,
   ) {
-    this.definition = definition;
-    this.isolates =
-      work.holdsElements || work.mayStartOver || work.mayRefuse || kernelPlan(definition) instanceof Fallback;
+    this.workers = placement.workers;
   }
 
   *sequence(): SplitSequence {
@@ -46,8 +48,8 @@ export class BatchSplits implements Splits {
       isAsync ||= next instanceof Promise;
       const batch = next instanceof Promise ? yield* awaited(next) : next;
       if (batch === undefined) break;
-      if (!(batch instanceof FrameSource)) yield* this.alone((job) => atOnce(() => this.foldElements(job, batch)));
-      else if (!this.joinsBuffer(batch)) yield* this.splitsOfFrame(batch, isAsync);
+      if (batch.range === undefined) yield* this.alone((job) => atOnce(() => this.foldElements(job, batch)));
+      else if (!this.joinsBuffer(batch.range.frame)) yield* this.splitsOfFrame(batch.range.frame, isAsync);
       next = source.next();
       // It is awaited next, unless folding fails first.
       if (next instanceof Promise) next.catch(() => {});
@@ -58,12 +60,12 @@ export class BatchSplits implements Splits {
   }
 
   /** Copies a short batch that fits the buffer as it is. A generator could cost more than its rows. */
-  private joinsBuffer({ frame }: FrameSource): boolean {
+  private joinsBuffer(frame: Frame): boolean {
     const { buffer } = this;
     if (frame.length >= SHORT_BATCH || !buffer?.hasRoomFor(frame.length) || !buffer.schema.admits(frame)) return false;
     const letGo = frame.hold();
     try {
-      if (frame.length > 0) requireFields(frame, this.definition.fields);
+      if (frame.length > 0) requireReadable(frame, this.definition.usage.fields);
       const hasJoined = buffer.append(frame, 0, this.rows, new Map()) !== undefined;
       if (hasJoined) this.rows += frame.length;
       return hasJoined;
@@ -72,12 +74,11 @@ export class BatchSplits implements Splits {
     }
   }
 
-  private *splitsOfFrame(batch: FrameSource, isAsync: boolean): SplitSequence {
-    const { frame } = batch;
+  private *splitsOfFrame(frame: Frame, isAsync: boolean): SplitSequence {
     const letGo = frame.hold();
     try {
       if (frame.length === 0) return;
-      batch.check(this.definition.fields);
+      requireReadable(frame, this.definition.usage.fields);
       if (!this.buffer?.schema.admits(frame)) yield* this.startBuffer(frame);
       const { buffer, rows } = this;
       if (!isAsync && buffer?.takesDirectly(frame)) {
@@ -100,11 +101,12 @@ export class BatchSplits implements Splits {
 
   private *startBuffer(frame: Frame): SplitSequence {
     yield* this.endBuffer();
-    if (this.isolates) return;
-    const work = unlessFallback(() => compileJob(this.definition, frame))?.work;
-    if (work === undefined || work.calls.length > 0) return;
-    const schema = new Schema([...work.columns.keys()], [...work.absent], frame);
-    if (work.readsEveryColumn) schema.mostColumns = frame.names.length;
+    const job = this.placement.plan && unlessFallback(() => compileJob(this.definition, frame));
+    // This batch may have other types than the first had.
+    if (job === undefined || placementOf(job, batchOffer(0)).plan === undefined) return;
+    const { columns, absent, readsEveryColumn } = job.facts;
+    const schema = new Schema([...columns.keys()], [...absent], frame);
+    if (readsEveryColumn) schema.mostColumns = frame.names.length;
     this.buffer = unlessFallback(() => new BatchBuffer(this.definition, schema, this.workers));
   }
 
@@ -113,21 +115,21 @@ export class BatchSplits implements Splits {
     this.close();
   }
 
-  private *alone(fold: (job: ScriptJob<unknown>) => Work<void>): SplitSequence {
+  private *alone(fold: (job: ScriptJob<unknown>) => Routine<void>): SplitSequence {
     yield* this.endBuffer();
     const job = new ScriptJob(this.definition);
     yield { job, fold: () => fold(job) };
   }
 
   /** Folds the rest of a frame on the kernels; or, failing that, by the four functions. */
-  private *foldRest(job: ScriptJob<unknown>, frame: Frame, start: number): Work<void> {
+  private *foldRest(job: ScriptJob<unknown>, frame: Frame, start: number): Routine<void> {
     const { definition, rows } = this;
     let kernelJob: KernelJob<unknown> | undefined;
     try {
       if (frame.length - start >= SHORT_BATCH) {
         kernelJob = compileJob(definition, frame);
         kernelJob.moveTo(frame, rows);
-        yield* foldInSlices(kernelJob, start, frame.length, kernelJob.work.cost);
+        yield* foldInSlices(kernelJob, start, frame.length, kernelJob.facts.cost);
         return job.append(kernelJob.container);
       }
     } catch (error) {

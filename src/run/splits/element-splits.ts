@@ -2,7 +2,7 @@ import { ElementFrame } from '../../columns/element-frame.js';
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame } from '../../columns/frame.js';
 import { Fallback } from '../../core/fallback.js';
-import { atOnce } from '../../core/work.js';
+import { atOnce } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
 import { type PlanData, portablePlan } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
@@ -13,18 +13,12 @@ import { unlessFallback } from '../compile-job.js';
 import { compileForElements, ExtractingJob, SAMPLE_SIZE } from '../extracting-job.js';
 import { PartitionReader } from '../partition-reader.js';
 import type { Pipeline } from '../pipeline.js';
-import type { ScriptRoute } from '../route.js';
+import type { Placement } from '../placement.js';
 import { foldInSlices, SCRIPT_NANOS, type Split, type SplitSequence, type Splits } from '../split.js';
 
 /** Whether anyone could tell one container from a container for each partition. */
 function showsContainers(definition: Definition): boolean {
-  const plan = portablePlan(definition);
-  return (
-    plan instanceof Fallback ||
-    plan.localParts.length > 0 ||
-    plan.factories.has('importCollector') ||
-    plan.factories.has('reducing')
-  );
+  return definition.usage.traits.length > 0 || portablePlan(definition) instanceof Fallback;
 }
 
 /** As in Java, a parallel stream fills a container for each partition, unless its collector is concurrent. */
@@ -47,20 +41,22 @@ export class ElementSplits implements Splits {
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly route: ScriptRoute<unknown>,
+    private readonly definition: Definition,
+    private readonly placement: Placement,
+    private readonly mayExtract: boolean,
   ) {
-    this.workers = route.workers;
-    this.reader = new PartitionReader(pipeline, route.definition.fields);
-    this.job = new ScriptJob(route.definition);
+    this.workers = placement.workers;
+    this.reader = new PartitionReader(pipeline, definition.usage.fields);
+    this.job = new ScriptJob(definition);
   }
 
   *sequence(): SplitSequence {
     const { reader, pipeline, job } = this;
-    const isApart = needsContainers(pipeline, this.route.definition);
+    const isApart = needsContainers(pipeline, this.definition);
     // A sequential stream makes its container before it reads.
     const isSequential = pipeline.parallel === undefined;
     if (isSequential) void job.container;
-    let { mayExtract } = this.route;
+    let { mayExtract } = this;
     if (mayExtract && isSequential) reader.reading.pauseAfter(tuning.extractedRows);
     for (;;) {
       const { extracting } = this;
@@ -83,7 +79,7 @@ export class ElementSplits implements Splits {
 
   private compile(sample: readonly unknown[]): ExtractingJob | undefined {
     const frame = new ElementFrame(TILE / 4, sample, () => undefined);
-    return unlessFallback(() => new ExtractingJob(compileForElements(this.route.definition, frame, false)));
+    return unlessFallback(() => new ExtractingJob(compileForElements(this.definition, frame, false)));
   }
 
   private extractPartition(job: ExtractingJob): void {
@@ -104,7 +100,7 @@ export class ElementSplits implements Splits {
 
   private foldPartition(isApart: boolean): void {
     const { reader, job, sample } = this;
-    const { supplier, accumulator } = this.route.definition;
+    const { supplier, accumulator } = this.definition;
     const sampling = (container: unknown, element: unknown): void => {
       if (sample !== undefined && sample.length < SAMPLE_SIZE) sample.push(element);
       accumulator(container, element);
@@ -124,7 +120,14 @@ export class ElementSplits implements Splits {
     const end = elements.length;
     if (end === 0) return undefined;
     this.sent += end;
-    const task = { plan: this.route.plan as PlanData, isScript: true, frame: { elements }, frameStart, start: 0, end };
+    const task = {
+      plan: this.placement.plan as PlanData,
+      isScript: true,
+      frame: { elements },
+      frameStart,
+      start: 0,
+      end,
+    };
     return {
       job,
       fold() {

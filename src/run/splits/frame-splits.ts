@@ -1,10 +1,10 @@
-import type { Work } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
 import type { Job } from '../../engine/job.js';
+import { KernelJob } from '../../engine/kernel-job.js';
 import type { PlanData } from '../../engine/portable.js';
-import { ScriptJob } from '../../engine/script-job.js';
 import { JobPages } from '../../workers/job-pages.js';
-import type { Route } from '../route.js';
-import type { FrameSource } from '../sources/source.js';
+import type { Placement } from '../placement.js';
+import type { FrameRange } from '../split.js';
 import { foldInSlices, SCRIPT_NANOS, type Split, type SplitSequence, type Splits } from '../split.js';
 import { InPlaceSplit } from './in-place.js';
 import { PieceFeeder } from './piece-feeder.js';
@@ -12,40 +12,40 @@ import { PieceFeeder } from './piece-feeder.js';
 /** The rows of one frame: read in place by workers, copied to them in pieces, or folded on the calling thread. */
 export class FrameSplits implements Splits {
   readonly workers: number;
-  private readonly job: Job<unknown>;
   private reached: number | undefined;
   private inPlace: InPlaceSplit | undefined;
   private pages: JobPages | undefined;
 
   constructor(
-    private readonly source: FrameSource,
-    private readonly route: Route<unknown>,
+    private readonly source: FrameRange,
+    private readonly job: Job<unknown>,
+    private readonly placement: Placement,
+    private readonly isInPlace: boolean,
   ) {
-    this.workers = route.workers;
-    this.job = route.engine === 'wasm' ? route.job : new ScriptJob(route.definition, source.frame);
+    this.workers = placement.workers;
   }
 
   get done(): number | undefined {
     return this.reached === undefined ? this.inPlace?.rowsDone || undefined : this.reached - this.source.start;
   }
 
-  private foldHere(start: number, end: number): Work<void> {
-    const { route } = this;
-    return foldInSlices(this.job, start, end, route.engine === 'wasm' ? route.job.work.cost : SCRIPT_NANOS, (row) => {
+  private foldHere(start: number, end: number): Routine<void> {
+    const { job } = this;
+    return foldInSlices(job, start, end, job instanceof KernelJob ? job.facts.cost : SCRIPT_NANOS, (row) => {
       this.reached = row;
     });
   }
 
   *sequence(): SplitSequence {
-    const { job, route, source } = this;
+    const { job, workers, source } = this;
     let { start } = source;
-    if (route.inPlace) {
+    if (this.isInPlace) {
       yield this.readInPlace();
       return;
     }
-    if (route.engine === 'wasm' && route.workers > 0) {
-      const feeder = new PieceFeeder(route.job, route.plan as PlanData);
-      const step = Math.min(Math.ceil(source.size / route.workers), feeder.rowsPerPiece);
+    if (job instanceof KernelJob && workers > 0) {
+      const feeder = new PieceFeeder(job, this.placement.plan as PlanData);
+      const step = Math.min(Math.ceil(source.size / workers), feeder.rowsPerPiece);
       while (start < source.end && feeder.isWorthwhile) {
         const [from, to] = [start, Math.min(source.end, start + step)];
         yield feeder.copyOf(from, to, () => this.foldHere(from, to));
@@ -57,14 +57,18 @@ export class FrameSplits implements Splits {
   }
 
   private readInPlace(): Split {
-    const { job, route, source } = this;
-    const work = route.engine === 'wasm' ? route.job.work : undefined;
+    const { job, placement, source } = this;
+    const work = job instanceof KernelJob ? job.work : undefined;
     // A job that is lighter than this has only a few numbers to hand back.
-    if (work !== undefined && work.cost >= 2 && [...work.columns.values()].some(({ series }) => series.inArena)) {
+    if (
+      work !== undefined &&
+      work.facts.cost >= 2 &&
+      [...work.facts.columns.values()].some(({ series }) => series.inArena)
+    ) {
       this.pages = JobPages.open();
       work.machine = this.pages?.arena ?? work.machine;
     }
-    this.inPlace = new InPlaceSplit(job, source, route, this.pages, () => this.foldHere(source.start, source.end));
+    this.inPlace = new InPlaceSplit(job, source, placement, this.pages, () => this.foldHere(source.start, source.end));
     return this.inPlace;
   }
 

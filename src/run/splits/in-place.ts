@@ -1,10 +1,10 @@
-import type { Work } from '../../core/work.js';
-import { awaited } from '../../core/work.js';
-import type { FinishingTask } from '../../engine/finishing-tasks.js';
+import type { Routine } from '../../core/routine.js';
+import { awaited } from '../../core/routine.js';
 import type { Job } from '../../engine/job.js';
 import { KernelJob } from '../../engine/kernel-job.js';
 import type { PlanData } from '../../engine/portable.js';
 import type { Grouping } from '../../engine/step.js';
+import type { FinishingTask } from '../../operands/finishing-tasks.js';
 import { TILE } from '../../wasm/machine.js';
 import type { JobPages } from '../../workers/job-pages.js';
 import { savedBy } from '../../workers/outcome.js';
@@ -13,9 +13,8 @@ import type { Outcome } from '../../workers/protocol.js';
 import { tuning } from '../../workers/tuning.js';
 import { toWireFrame } from '../../workers/wire-frame.js';
 import { type InPlace, WorkStealing } from '../../workers/work-stealing.js';
-import type { Route } from '../route.js';
-import type { FrameSource } from '../sources/source.js';
-import type { Split } from '../split.js';
+import type { Placement } from '../placement.js';
+import type { FrameRange, Split } from '../split.js';
 
 /** A partition of the keys notes its rows in 32 bits. */
 const MAX_PARTITIONED_ROWS = 2 ** 32 - 1;
@@ -25,16 +24,19 @@ function rowOfFailure(outcome: Outcome): number {
   return ('fallback' in outcome ? outcome.fallback.start : undefined) ?? Number.MAX_VALUE;
 }
 
-/** The groups from which it pays to partition the keys. Ranked rows count as groups, unless reading all the rows dwarfs them. */
+/**
+ * The number of groups from which it pays to partition the keys. A group that ranks many rows costs as much to merge
+ * as so many groups, so fewer such groups are enough. But a partition reads every row, so a long source needs more.
+ */
 function manyGroupsFor(job: Job<unknown>, rows: number): number {
   const { manyGroups } = tuning;
   // A few groups would not divide evenly, however long their lists.
-  const ranked = job instanceof KernelJob ? Math.min(100, job.work.rankedPerGroup) : 1;
+  const ranked = job instanceof KernelJob ? Math.min(100, job.facts.rankedPerGroup) : 1;
   return Math.min(manyGroups, Math.max(manyGroups, rows / 100) / ranked);
 }
 
 /** Has a worker do a part of finishing, unless it is too small to repay the message. */
-function delegated(workers: WorkerGroup, task: FinishingTask): Work<unknown> | undefined {
+function delegated(workers: WorkerGroup, task: FinishingTask): Routine<unknown> | undefined {
   if (task.count < tuning.delegatedValues) return undefined;
   const sending = workers
     .perform(workers.idlest(), () => [task, []])
@@ -43,7 +45,7 @@ function delegated(workers: WorkerGroup, task: FinishingTask): Work<unknown> | u
       () => undefined,
     );
   // Only a parallel job has workers, and its driver waits for a promise that finishing yields.
-  return awaited(sending) as Work<unknown>;
+  return awaited(sending) as Routine<unknown>;
 }
 
 /**
@@ -51,7 +53,7 @@ function delegated(workers: WorkerGroup, task: FinishingTask): Work<unknown> | u
  * but if one soon has very many groups, they start again and partition the keys.
  */
 export class InPlaceSplit implements Split {
-  private readonly work: InPlace;
+  private readonly inPlace: InPlace;
   private readonly letGo: () => void;
   /** Each covers all the rows. */
   private passes: WorkStealing[] = [];
@@ -60,14 +62,14 @@ export class InPlaceSplit implements Split {
 
   constructor(
     readonly job: Job<unknown>,
-    { frame, start, end, size }: FrameSource,
-    route: Route<unknown>,
+    { frame, start, end, size }: FrameRange,
+    { plan, workers }: Placement,
     private readonly pages: JobPages | undefined,
-    readonly fold: () => Work<void>,
+    readonly fold: () => Routine<void>,
   ) {
-    const kernels = route.engine === 'wasm' ? route.job.work : undefined;
+    const kernels = job instanceof KernelJob ? job.facts : undefined;
     const task = {
-      plan: route.plan as PlanData,
+      plan: plan as PlanData,
       isScript: kernels === undefined,
       frame: toWireFrame(frame, kernels?.columns),
       frameStart: 0,
@@ -76,9 +78,9 @@ export class InPlaceSplit implements Split {
       pagesOwner: pages?.owner,
     };
     // Imported code may be slow, so its chunks are small and always worth taking over.
-    this.work = kernels
-      ? { task, chunkRows: Math.min(tuning.chunkRows, Math.ceil(size / route.workers)), nanosPerRow: kernels.cost }
-      : { task, chunkRows: Math.min(TILE / 4, Math.ceil(size / (16 * route.workers))), nanosPerRow: Infinity };
+    this.inPlace = kernels
+      ? { task, chunkRows: Math.min(tuning.chunkRows, Math.ceil(size / workers)), nanosPerRow: kernels.cost }
+      : { task, chunkRows: Math.min(TILE / 4, Math.ceil(size / (16 * workers))), nanosPerRow: Infinity };
     this.letGo = frame.hold();
   }
 
@@ -87,9 +89,9 @@ export class InPlaceSplit implements Split {
     return this.settledRows || (this.passes.length > 0 ? Math.min(...this.passes.map((pass) => pass.rowsDone)) : 0);
   }
 
-  async send(workers: WorkerGroup): Promise<Work<void>> {
-    const { work, job } = this;
-    const { task } = work;
+  async send(workers: WorkerGroup): Promise<Routine<void>> {
+    const { inPlace, job } = this;
+    const { task } = inPlace;
     const rows = task.end - task.start;
     const count = workers.size;
     const places = Array.from({ length: count }, (_, place) => place);
@@ -97,12 +99,12 @@ export class InPlaceSplit implements Split {
       job.work.delegate = (finishing) => delegated(workers, finishing);
     const mayPartition = job.grouping !== undefined && count > 1 && task.end <= MAX_PARTITIONED_ROWS;
     const groupLimit = mayPartition ? { groups: manyGroupsFor(job, rows), rows: rows / count / 3 } : undefined;
-    const byRows = await this.run([new WorkStealing(workers, { ...work, task: { groupLimit, ...task } }, places)]);
+    const byRows = await this.run([new WorkStealing(workers, { ...inPlace, task: { groupLimit, ...task } }, places)]);
     if (this.isCancelled || !byRows.some((outcome) => 'hasManyGroups' in outcome))
       return this.merge(byRows, rows, false);
     const byKeys = await this.run(
       places.map(
-        (index) => new WorkStealing(workers, { ...work, task: { partition: { index, count }, ...task } }, [index]),
+        (index) => new WorkStealing(workers, { ...inPlace, task: { partition: { index, count }, ...task } }, [index]),
       ),
     );
     return this.merge(
@@ -123,14 +125,14 @@ export class InPlaceSplit implements Split {
     }
   }
 
-  private merge(outcomes: readonly Outcome[], rows: number, byKeys: boolean): Work<void> {
+  private merge(outcomes: readonly Outcome[], rows: number, byKeys: boolean): Routine<void> {
     const folded = outcomes.reduce((done, outcome) => done + ('rows' in outcome ? outcome.rows : NaN), 0);
     // A browser stops a worker in its own time, so one that was given up on may have gone on claiming.
     if (folded < rows * this.passes.length) throw new NoWorkers('A lost worker took some rows with it.');
     return this.absorb(outcomes, rows, byKeys);
   }
 
-  private *absorb(outcomes: readonly Outcome[], rows: number, byKeys: boolean): Work<void> {
+  private *absorb(outcomes: readonly Outcome[], rows: number, byKeys: boolean): Routine<void> {
     const { job } = this;
     // It is asked for at each of the many pauses that follow.
     this.settledRows = this.rowsDone;

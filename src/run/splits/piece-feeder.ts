@@ -1,15 +1,16 @@
 import { allocateShared } from '../../columns/arena.js';
+import type { Allocator } from '../../columns/builder.js';
+import { ColumnBuilder } from '../../columns/builder.js';
 import { Frame } from '../../columns/frame.js';
 import { leaseOf } from '../../columns/lease.js';
 import type { TypedArray } from '../../columns/storage.js';
-import { type Allocator, store } from '../../columns/store.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { isOnSharedBuffer } from '../../core/kinds.js';
-import type { Work } from '../../core/work.js';
+import type { Routine } from '../../core/routine.js';
 import type { Parcel } from '../../engine/job.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import type { PlanData } from '../../engine/portable.js';
-import type { ColumnUse } from '../../engine/workspace.js';
+import type { ColumnUse } from '../../operands/facts.js';
 import { savedBy, sizeOf } from '../../workers/outcome.js';
 import type { WorkerGroup } from '../../workers/pool.js';
 import type { Task } from '../../workers/protocol.js';
@@ -33,22 +34,22 @@ export class PieceFeeder {
 
   /** How many rows are copied for a worker at once. */
   get rowsPerPiece(): number {
-    return Math.ceil((8 * tuning.pieceRows) / Math.max(8, bytesPerRow(this.job.work)));
+    return Math.ceil((8 * tuning.pieceRows) / Math.max(8, bytesPerRow(this.job.facts)));
   }
 
   /** Whether sending rows to workers still pays. */
   get isWorthwhile(): boolean {
     const isLarge = ({ series, needsDictionary }: ColumnUse): boolean =>
       needsDictionary && (series.layout.dictionary?.values.length ?? 0) > FED_DICTIONARY;
-    return !this.isFutile && ![...this.job.work.columns.values()].some(isLarge);
+    return !this.isFutile && ![...this.job.facts.columns.values()].some(isLarge);
   }
 
   private taskFor(frame: Frame, frameStart: number): Task {
-    const wired = toWireFrame(frame, this.job.work.columns);
+    const wired = toWireFrame(frame, this.job.facts.columns);
     return { plan: this.plan, isScript: false, frame: wired, frameStart, start: 0, end: frame.length };
   }
 
-  private async send(workers: WorkerGroup, rows: number, prepare: () => Parcel<Task>): Promise<Work<void>> {
+  private async send(workers: WorkerGroup, rows: number, prepare: () => Parcel<Task>): Promise<Routine<void>> {
     const saved = savedBy(await workers.perform(workers.idlest(), prepare));
     this.isFutile = sizeOf(saved) > 4 * rows + 65_536;
     return this.job.absorb(saved);
@@ -72,10 +73,14 @@ export class PieceFeeder {
       arrays[arrays.push(allocateShared(storage, length, false)) - 1] as TypedArray;
     const prepare = (): Parcel<Task> => {
       free();
-      const columns = [...work.columns.values()].map(
-        ({ series }) => new StoredSeries(series.layout, store(series, start, end, allocate)),
+      const columns = [...work.facts.columns.values()].map(
+        ({ series }) =>
+          new StoredSeries(
+            series.layout,
+            new ColumnBuilder(end - start, series.layout, allocate).appendRows(series, start, end).slice,
+          ),
       );
-      const frame = new Frame(end - start, [...work.columns.keys()], columns, work.frame.isTable);
+      const frame = new Frame(end - start, [...work.facts.columns.keys()], columns, work.frame.isTable);
       const transfers = arrays.filter((array) => !isOnSharedBuffer(array)).map((array) => array.buffer as ArrayBuffer);
       return [this.taskFor(frame, work.frameStart + start), transfers];
     };

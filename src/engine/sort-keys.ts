@@ -1,0 +1,44 @@
+import { Fallback } from '../core/fallback.js';
+import type { Compare, SortKey } from '../expressions/comparators.js';
+import { orderingOf } from '../expressions/comparators.js';
+import { ELEMENT } from '../expressions/expression.js';
+import type { Operand } from '../operands/operand.js';
+import type { Scope } from './scope.js';
+
+/** One key of a comparator, compiled. */
+export interface SortColumn extends Pick<SortKey, 'descending' | 'missing'> {
+  readonly operand: Operand;
+}
+
+function keyOperand(scope: Scope, { path, family }: SortKey, owner: string): Operand {
+  const [selector = ELEMENT, ...further] = path;
+  if (further.length > 0) throw new Fallback(`The comparator of ${owner} reads a key of a key.`);
+  const operand =
+    family === 'Exact' ? scope.kernelOperand(selector) : scope.numbers(selector, family, `comparing${family}`);
+  if (operand !== undefined) return operand;
+  throw new Fallback(
+    `The key of ${owner}'s comparator is a function that must be called, and may give anything. Use a field name, a formula, or comparingDouble.`,
+  );
+}
+
+/** The keys of a comparator, of which there is at least one. */
+export function sortColumns(scope: Scope, comparator: Compare<unknown>, owner: string): SortColumn[] {
+  const { keys } = orderingOf(comparator);
+  if (keys === undefined)
+    throw new Fallback(`The comparator of ${owner} is a function. Build it with comparing and field names.`);
+  return keys.map((key) => ({
+    operand: keyOperand(scope, key, owner),
+    descending: key.descending,
+    missing: key.missing,
+  }));
+}
+
+/** Whether one number decides the order, and rows without it are skipped. */
+export function isSimple([first, second]: readonly SortColumn[]): boolean {
+  return (
+    first !== undefined &&
+    second === undefined &&
+    !first.operand.dictionary &&
+    !(first.missing && first.operand.nullable)
+  );
+}

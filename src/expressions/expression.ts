@@ -1,0 +1,158 @@
+import { linksOf } from '../core/nesting.js';
+import type { Condition, MissingKind } from '../operands/condition.js';
+import type { Operand } from '../operands/operand.js';
+import type { Workspace } from '../operands/workspace.js';
+import type { Family, NumberReader } from '../selectors/family.js';
+import { numberChecker } from '../selectors/family.js';
+import type { AnySelector, Reader } from '../selectors/selector.js';
+import { identity, readerOf } from '../selectors/selector.js';
+import type { ColumnRange } from './column-range.js';
+
+/** What is read of an element. A name stands for a field that the source must have. */
+export type FieldUse =
+  | string
+  | { readonly kind: 'optional'; readonly name: string }
+  | { readonly kind: 'element' }
+  /** A user's function stands among the fields at its turn, as it may write those that are read after it. */
+  | { readonly kind: 'function'; readonly compute: Reader };
+
+/** What a selector, a predicate, a comparator or an arrow computes. */
+export type Expression = (
+  | { readonly kind: 'element' | 'function' }
+  | { readonly kind: 'field'; readonly name: string }
+  | { readonly kind: 'constant'; readonly value: unknown }
+  | { readonly kind: 'operation'; readonly operation: Operation; readonly operands: readonly Expression[] }
+) & {
+  /** Its plain function, which defines its result. */
+  readonly read: Reader;
+  /** All that it reads, in the order in which it does. */
+  readonly fields: readonly FieldUse[];
+};
+
+/** What an operation needs of its place in a job, to be compiled for the kernels. */
+export interface Compiler {
+  readonly work: Workspace;
+  /** Throws `NotComputable` if a function would have to be called. */
+  value(expression: Expression): Operand;
+  /** The numbers that `owner` takes. */
+  numbers(expression: Expression, family: Family, owner: string, takesDates?: boolean): Operand;
+  /** `place` names the predicate for `explain`, should it have to be called. */
+  condition(expression: Expression, place: string): Condition;
+  missingKind(expression: Expression): MissingKind;
+  /** Whether it names a field that the rows do not have. The job then holds only for frames that lack the field. */
+  lacks(expression: Expression): boolean;
+}
+
+/** What the statistics of some rows can tell of expressions. When in doubt, a row may pass. */
+export interface Statistics {
+  rangeOf(expression: Expression): ColumnRange | undefined;
+  /** Whether any row may pass all these predicates, or reach a function among them that has to be called. */
+  mayPass(predicates: readonly Expression[]): boolean;
+}
+
+/** How an operation is written in a user's function. */
+export interface Spelling {
+  /** An operator such as `'+'` or `'unary -'`, or a function such as `'Math.abs'`. */
+  readonly text: string;
+  /** The least and the greatest number of arguments of a function. */
+  readonly arity?: readonly [least: number, most: number];
+  /** The public factory that does nearly the same, for `explain` to suggest, and what that takes. */
+  readonly formula?: readonly [factory: string, takes: 'numbers' | 'comparands' | 'tests' | 'values'] | undefined;
+  /** The expression that the spelling stands for, where that is more than the operation on its operands. */
+  build?(operands: readonly Expression[]): Expression;
+}
+
+/** All that the library knows of one operation. Only its name and its plain function are needed. */
+export interface Operation<Operands extends readonly Expression[] = readonly Expression[]> {
+  readonly name: string;
+  /** Makes its plain function. */
+  reader(operands: Operands): Reader;
+  readonly spellings?: readonly Spelling[];
+  /** Its kernel, if it gives values. */
+  value?(compiler: Compiler, operands: Operands): Operand;
+  /** Its kernel as a predicate. Without `value`, it gives only `true` and `false`. */
+  condition?(compiler: Compiler, operands: Operands, place: string): Condition;
+  /** What JavaScript sees where it gives a missing value; by default `null`. */
+  missingKind?(compiler: Compiler, operands: Operands): MissingKind;
+  /** Whether any row with these statistics may pass it. */
+  mayPass?(statistics: Statistics, operands: Operands): boolean;
+  /** Given if it does no more than test the value of its first operand. */
+  readonly test?: (value: unknown) => boolean;
+  /** Given if that test is for equality with this constant. */
+  readonly equals?: unknown;
+  /** Whether it takes a field that the source lacks as missing. */
+  readonly takesAbsentFields?: boolean;
+  /** Whether `f(f(a, b), c)` is `f(a, b, c)`, so that a chain of any length counts as one level. */
+  readonly isChain?: boolean;
+  /** Whether it gives numbers whatever its operand is, so that calling a function in it leaves the job on the kernels. */
+  readonly givesNumbers?: boolean;
+  /** Turns what it gave when a record was saved into what it gives now. */
+  restore?(saved: unknown): unknown;
+}
+
+/** The operands of an operation that takes one, two or three. */
+export type One = readonly [Expression];
+/** See `One`. */
+export type Two = readonly [Expression, Expression];
+/** See `One`. */
+export type Three = readonly [Expression, Expression, Expression];
+
+/** The element itself. */
+export const ELEMENT: Expression = { kind: 'element', read: identity, fields: [{ kind: 'element' }] };
+
+/** A field of the element. */
+export function fieldExpression(name: string): Expression {
+  return { kind: 'field', name, read: readerOf(name, ''), fields: [name] };
+}
+
+/** One value for every element. */
+export function constantExpression(value: unknown): Expression {
+  return { kind: 'constant', value, read: () => value, fields: [] };
+}
+
+/** The fields in either list. A long chain reads few, so repeats are left out. */
+export function unite(first: readonly FieldUse[], second: readonly FieldUse[]): readonly FieldUse[] {
+  if (first.length === 0) return second;
+  if (second.length > 8) return [...new Set([...first, ...second])];
+  const more = second.filter((field) => !first.includes(field));
+  return more.length === 0 ? first : first.concat(more);
+}
+
+/** An operation on some operands. */
+export function applying<Operands extends readonly Expression[]>(
+  operation: Operation<Operands>,
+  operands: Operands,
+): Expression {
+  let fields: readonly FieldUse[] = [];
+  for (const operand of operands) {
+    const isOptional = operation.takesAbsentFields && operand.kind === 'field';
+    fields = unite(fields, isOptional ? [{ kind: 'optional', name: operand.name }] : operand.fields);
+  }
+  return { kind: 'operation', operation, operands, read: operation.reader(operands), fields };
+}
+
+/** The operation at the top of an expression, if there is one. */
+export function operationOf(expression: Expression): Operation | undefined {
+  return expression.kind === 'operation' ? expression.operation : undefined;
+}
+
+/** The operands of a chain of one operation, however it is nested. */
+export function chained(operation: Operation, operands: readonly Expression[]): Expression[] {
+  return linksOf(operands, (part) =>
+    part.kind === 'operation' && part.operation === operation ? part.operands : undefined,
+  );
+}
+
+/** An expression as the selector that messages speak of. */
+export function selectorOf(expression: Expression): AnySelector {
+  return expression.kind === 'field' ? expression.name : expression.read;
+}
+
+/** Reads the numbers that `owner` takes of an operand, with a date as its milliseconds. */
+export function instantOrNumberReader(operand: Expression, family: Family, owner: string): NumberReader {
+  const [{ read }, check] = [operand, numberChecker(selectorOf(operand), family, owner, true)];
+  return (element) => {
+    const value = read(element);
+    return typeof value === 'number' ? value : check(value);
+  };
+}

@@ -1,0 +1,111 @@
+import { elementFailure, show } from '../../core/errors.js';
+import { asTerm, calculated, coerced, GREATEST_TERM } from '../../operands/arithmetic.js';
+import type { Operand } from '../../operands/operand.js';
+import type { Reader } from '../../selectors/selector.js';
+import { originOf } from '../../selectors/selector.js';
+import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
+import type { Expression, One, Operation } from '../expression.js';
+import { applying, instantOrNumberReader, selectorOf } from '../expression.js';
+
+function termReader(term: Expression, owner: string): Reader<number | undefined> {
+  const read = instantOrNumberReader(term, 'Exact', owner);
+  return (element) => {
+    const value = read(element);
+    if (typeof value !== 'bigint') return value;
+    if (value >= -GREATEST_TERM && value <= GREATEST_TERM) return Number(value);
+    const found = `${originOf(selectorOf(term))} ${show(value)}`;
+    const cure = 'Compute with bigints in a function of your own.';
+    throw elementFailure(
+      RangeError,
+      'VALUE_RANGE',
+      (where) => `${owner} computes on doubles, but ${found}${where}, which is past 2^53. ${cure}`,
+    );
+  };
+}
+
+/** An operand of JavaScript's arithmetic, in which `null` is 0 and `undefined` is NaN. A date is no number to `+`. */
+function toNumber(takesDates: boolean): Operation<One> {
+  return {
+    name: 'toNumber',
+    reader:
+      ([{ read }]) =>
+      (element) =>
+        Number(read(element)),
+    value: (compiler, [operand]) => coerced(compiler.value(operand), compiler.missingKind(operand), takesDates),
+  };
+}
+
+/** JavaScript's unary plus. */
+export const TO_NUMBER: Operation<One> = { ...toNumber(true), spellings: [{ text: 'unary +' }] };
+const TO_ADDEND = toNumber(false);
+
+/** What sets one arithmetic operation apart. */
+interface Traits {
+  /** Whether it takes more than two operands, from left to right. */
+  readonly isVariadic?: boolean;
+  /** Whether a public formula has its name. */
+  readonly isPublic?: boolean;
+  /** Roughly what its kernel takes for a row. */
+  readonly nanos?: number;
+}
+
+/** An arithmetic operation, with how many operands it takes. */
+export type Arithmetic = Operation & { readonly arity: readonly [least: number, most: number] };
+
+/** An operation on doubles, whose result is missing where any operand is. */
+function arithmetic(
+  name: keyof typeof OPERATOR_CODES,
+  text: string,
+  apply: (a: number, b: number) => number,
+  { isVariadic, isPublic, nanos }: Traits = {},
+): Arithmetic {
+  const arity = [apply.length, isVariadic ? Infinity : apply.length] as const;
+  const coercion = text === '+' ? TO_ADDEND : TO_NUMBER;
+  const build = (operands: readonly Expression[]): Expression =>
+    applying(
+      operation,
+      operands.map((operand) => applying(coercion, [operand])),
+    );
+  const operation: Arithmetic = {
+    name,
+    arity,
+    spellings: [{ text, arity, build, formula: isPublic ? [name, 'numbers'] : undefined }],
+    reader(operands) {
+      const readers = operands.map((term) => termReader(term, name));
+      return (element) => {
+        let result = readers[0]?.(element);
+        // Every operand is read, so that a bad one is an error whether or not another is missing.
+        for (let i = 1; i < readers.length; i++) {
+          const next = readers[i]?.(element);
+          result = result === undefined || next === undefined ? undefined : apply(result, next);
+        }
+        return result === undefined ? null : readers.length === 1 ? apply(result, 0) : result;
+      };
+    },
+    value(compiler, operands) {
+      const termOf = (term: Expression): Operand =>
+        term.kind === 'constant' && typeof term.value === 'number'
+          ? compiler.value(term)
+          : asTerm(compiler.numbers(term, 'Exact', name, true));
+      return calculated(OPERATOR_CODES[name], operands.map(termOf), nanos);
+    },
+  };
+  return operation;
+}
+
+/** The arithmetic of formulas and of users' functions. */
+export const ARITHMETIC = {
+  plus: arithmetic('plus', '+', (a, b) => a + b, { isPublic: true, isVariadic: true }),
+  minus: arithmetic('minus', '-', (a, b) => a - b, { isPublic: true }),
+  times: arithmetic('times', '*', (a, b) => a * b, { isPublic: true, isVariadic: true }),
+  dividedBy: arithmetic('dividedBy', '/', (a, b) => a / b, { isPublic: true, nanos: 0.6 }),
+  remainder: arithmetic('remainder', '%', (a, b) => a % b, { isPublic: true, nanos: 0.6 }),
+  negate: arithmetic('negate', 'unary -', (a) => -a),
+  min: arithmetic('min', 'Math.min', (a, b) => Math.min(a, b), { isVariadic: true }),
+  max: arithmetic('max', 'Math.max', (a, b) => Math.max(a, b), { isVariadic: true }),
+  abs: arithmetic('abs', 'Math.abs', Math.abs, { isPublic: true }),
+  floor: arithmetic('floor', 'Math.floor', Math.floor, { isPublic: true }),
+  ceil: arithmetic('ceil', 'Math.ceil', Math.ceil),
+  trunc: arithmetic('trunc', 'Math.trunc', Math.trunc),
+  sqrt: arithmetic('sqrt', 'Math.sqrt', Math.sqrt, { isPublic: true, nanos: 0.6 }),
+} satisfies Record<string, Arithmetic>;

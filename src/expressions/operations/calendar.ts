@@ -1,0 +1,106 @@
+import { requireOneOf, selectorAndOptions } from '../../core/arguments.js';
+import type { Operand } from '../../operands/operand.js';
+import { dateParts, unitStarts } from '../../operands/time.js';
+import type { CalendarUnit, DatePart, Instant, StartOptions, ZoneOptions } from '../../selectors/calendar.js';
+import {
+  DATE_PARTS,
+  isRepeatable,
+  LENGTHS,
+  MONTHS_IN,
+  partOnClock,
+  startOnClock,
+  WEEKDAYS,
+  weekOrigin,
+} from '../../selectors/calendar.js';
+import type { Selector } from '../../selectors/selector.js';
+import { identity } from '../../selectors/selector.js';
+import { LAST_INSTANT, timeZoneNamed } from '../../selectors/time-zone.js';
+import type { Expression, One, Operation } from '../expression.js';
+import { applying, instantOrNumberReader } from '../expression.js';
+import { expressionOf, planned } from '../plan.js';
+
+/** An operation on whole milliseconds. Its result is `null` for a missing or invalid instant. */
+function onInstants(
+  name: string,
+  selector: unknown,
+  compute: (instant: number) => unknown,
+  compile: (instants: Operand) => Operand,
+): Expression {
+  const operand = expressionOf(selector, `the selector of ${name}`);
+  const read = instantOrNumberReader(operand, 'Double', name);
+  const operation: Operation<One> = {
+    name,
+    reader: () => (element) => {
+      const instant = Math.floor(read(element) as number);
+      return Math.abs(instant) <= LAST_INSTANT ? compute(instant) : null;
+    },
+    value: (compiler) => compile(compiler.numbers(operand, 'Double', name, true)),
+  };
+  return applying(operation, [operand]);
+}
+
+/** The first instant of the unit that holds the element, as a `Date`; `null` for a missing or invalid one. */
+export function startOf(unit: CalendarUnit, options?: StartOptions): (element: Instant) => Date | null;
+/** The first instant of the unit that holds a value, as a `Date`; `null` for a missing or invalid one. */
+export function startOf<T>(
+  unit: CalendarUnit,
+  selector: Selector<T, Instant> | undefined,
+  options?: StartOptions,
+): (element: T) => Date | null;
+export function startOf(unit: CalendarUnit, first?: unknown, second?: unknown): (element: never) => Date | null {
+  const name = 'startOf';
+  requireOneOf(unit, `the unit of ${name}`, Object.keys({ ...MONTHS_IN, ...LENGTHS }));
+  const [selector = identity, options] = selectorAndOptions<StartOptions>(
+    name,
+    ['timeZone', 'weekStart'],
+    first,
+    second,
+  );
+  const { timeZone = 'UTC', weekStart = 'monday' } = options;
+  requireOneOf(weekStart, `the weekStart of ${name}`, WEEKDAYS);
+  const zone = timeZoneNamed(timeZone, name);
+  const origin = unit === 'week' ? weekOrigin(weekStart) : 0;
+  const startAt = (instant: number): number => {
+    if (zone === undefined) return startOnClock(instant, unit, origin);
+    const wallTime = zone.wallTimeAt(instant);
+    const start = startOnClock(wallTime, unit, origin);
+    const atSameOffset = instant - (wallTime - start);
+    return isRepeatable(unit) && zone.wallTimeAt(atSameOffset) === start ? atSameOffset : zone.firstInstantAt(start);
+  };
+  const dateAt = (instant: number): Date | null => {
+    const start = startAt(instant);
+    return start < -LAST_INSTANT ? null : new Date(start);
+  };
+  const settings = { timeZone, weekStart };
+  return planned(
+    name,
+    [unit, selector, settings],
+    onInstants(name, selector, dateAt, (instants) => unitStarts(instants, unit, settings)),
+  );
+}
+
+/** One part of the element's date or time. Months, days and weekdays count from 1, and Monday is 1. */
+export function datePart(part: DatePart, options?: ZoneOptions): (element: Instant) => number | null;
+/** One part of a value's date or time; `null` for a missing or invalid one. Months, days and weekdays count from 1, and Monday is 1. */
+export function datePart<T>(
+  part: DatePart,
+  selector: Selector<T, Instant> | undefined,
+  options?: ZoneOptions,
+): (element: T) => number | null;
+export function datePart(part: DatePart, first?: unknown, second?: unknown): (element: never) => number | null {
+  const name = 'datePart';
+  requireOneOf(part, `the part of ${name}`, DATE_PARTS);
+  const [selector = identity, { timeZone = 'UTC' }] = selectorAndOptions<ZoneOptions>(
+    name,
+    ['timeZone'],
+    first,
+    second,
+  );
+  const zone = timeZoneNamed(timeZone, name);
+  const partAt = (instant: number): number => partOnClock(zone?.wallTimeAt(instant) ?? instant, part);
+  return planned(
+    name,
+    [part, selector, { timeZone }],
+    onInstants(name, selector, partAt, (instants) => dateParts(instants, part, timeZone)),
+  );
+}

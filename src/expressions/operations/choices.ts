@@ -1,0 +1,70 @@
+import { isAbsent } from '../../core/missing.js';
+import { chosen } from '../../operands/choices.js';
+import type { MissingKind } from '../../operands/condition.js';
+import { presence } from '../../operands/connectives.js';
+import { constantOperand } from '../../operands/constants.js';
+import type { Operand } from '../../operands/operand.js';
+import type { Compiler, Expression, Operation, Three, Two } from '../expression.js';
+
+/** The first of two operands where it is present, and else the second. */
+function orElse(first: Operand, second: Operand): Operand {
+  return first.nullable || first.dictionary ? chosen(presence(first), first, second, true) : first;
+}
+
+/** What JavaScript sees where a value that comes from any of these operands is missing. */
+export function missingKindAmong(compiler: Compiler, operands: readonly Expression[]): MissingKind {
+  const kinds = operands.flatMap((operand) =>
+    operand.kind === 'constant' && !isAbsent(operand.value) ? [] : [compiler.missingKind(operand)],
+  );
+  const [first = 'null'] = kinds;
+  return first !== 'coerced' && kinds.every((kind) => kind === first) ? first : 'either';
+}
+
+/** Its second operand where the first passes, and else its third. Only that one is read. */
+export const WHEN: Operation<Three> = {
+  name: 'when',
+  spellings: [{ text: '?:', formula: ['when', 'values'] }],
+  reader:
+    ([test, then, otherwise]) =>
+    (element) =>
+      (test.read(element) ? then : otherwise).read(element),
+  value: (compiler, [test, then, otherwise]) =>
+    chosen(compiler.condition(test, 'the predicate of when'), compiler.value(then), compiler.value(otherwise)),
+  missingKind: (compiler, [, ...choices]) => missingKindAmong(compiler, choices),
+};
+
+/** The first operand that is not missing, or else `null`. */
+export const COALESCE: Operation = {
+  name: 'coalesce',
+  takesAbsentFields: true,
+  reader: (operands) => (element) => {
+    for (const { read } of operands) {
+      const value = read(element);
+      if (!isAbsent(value)) return value;
+    }
+    return null;
+  },
+  value(compiler, operands) {
+    const values = operands.flatMap((operand) => {
+      if (compiler.lacks(operand)) return [];
+      const value = compiler.value(operand);
+      compiler.work.facts.hasConditions = true;
+      return [value];
+    });
+    return values.length === 0
+      ? constantOperand(compiler.work, null)
+      : values.reduceRight((rest, first) => orElse(first, rest));
+  },
+};
+
+/** JavaScript's `??`, which leaves a missing second operand as it is. */
+export const NULLISH: Operation<Two> = {
+  name: '??',
+  spellings: [{ text: '??', formula: ['coalesce', 'values'] }],
+  reader:
+    ([a, b]) =>
+    (element) =>
+      a.read(element) ?? b.read(element),
+  value: (compiler, [a, b]) => orElse(compiler.value(a), compiler.value(b)),
+  missingKind: (compiler, [, b]) => missingKindAmong(compiler, [b]),
+};

@@ -1,0 +1,25 @@
+import { seenAs } from '../../operands/conversions.js';
+import type { JavaFamily, NumberReader } from '../../selectors/family.js';
+import { numberReader } from '../../selectors/family.js';
+import type { AnySelector } from '../../selectors/selector.js';
+import type { One, Operation } from '../expression.js';
+import { applying } from '../expression.js';
+import { expressionOf, planned } from '../plan.js';
+
+/** The selector behind `mapToInt` and its kin: a checked value in the family's own type. */
+export function converting(selector: AnySelector, family: JavaFamily): NumberReader {
+  const name = `mapTo${family}`;
+  const read = numberReader(selector, family, name);
+  const readLong: NumberReader = (element) => {
+    const value = read(element);
+    return value === undefined ? value : BigInt(value);
+  };
+  const operation: Operation<One> = {
+    name,
+    givesNumbers: true,
+    reader: () => (family === 'Long' ? readLong : read),
+    value: (compiler, [operand]) => seenAs(compiler.numbers(operand, family, name), family === 'Long'),
+    missingKind: () => 'undefined',
+  };
+  return planned('converting', [selector, family], applying(operation, [expressionOf(selector)]));
+}

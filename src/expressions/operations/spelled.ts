@@ -1,0 +1,31 @@
+import type { Expression, Operation, Spelling } from '../expression.js';
+import { applying } from '../expression.js';
+import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
+import { NULLISH, WHEN } from './choices.js';
+import { LOGICAL, NOT } from './connectives.js';
+import { SCRIPT_COMPARISONS } from './script-comparisons.js';
+
+/** The operations that a user's function may use and still run as a formula. */
+const OPERATIONS: readonly Operation[] = [
+  ...Object.values(ARITHMETIC),
+  TO_NUMBER,
+  ...SCRIPT_COMPARISONS,
+  ...LOGICAL,
+  NOT,
+  WHEN,
+  NULLISH,
+];
+
+const BY_TEXT = new Map(
+  OPERATIONS.flatMap((operation) =>
+    (operation.spellings ?? []).map((spelling) => [
+      spelling.text,
+      { build: (operands: readonly Expression[]) => applying(operation, operands), ...spelling },
+    ]),
+  ),
+);
+
+/** The spelling with this text, if an operation has it. */
+export function spelled(text: string): (Spelling & Required<Pick<Spelling, 'build'>>) | undefined {
+  return BY_TEXT.get(text);
+}

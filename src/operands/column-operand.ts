@@ -1,0 +1,68 @@
+import type { Dictionary } from '../columns/dictionary.js';
+import type { Layout, Series, Slice, Vector } from '../columns/series.js';
+import { Lane } from '../columns/storage.js';
+import type { Machine } from '../wasm/machine.js';
+import type { CodeUse, ColumnUse } from './facts.js';
+import { Operand, type ValueType } from './operand.js';
+import type { Rows } from './rows.js';
+import type { Workspace } from './workspace.js';
+
+/** What the kernels see of a column with this layout. */
+export function typeOf({ storage, nullable, dates, dictionary }: Layout): ValueType {
+  return { lane: storage.lane, big: storage.big, nullable, dates, dictionary };
+}
+
+/** Copies a slice into scratch memory. */
+export function stageSlice(machine: Machine, { values, present }: Slice): Vector {
+  return { address: machine.stage(values), present: present === undefined ? 0 : machine.stage(present) };
+}
+
+/** The values of a column in a whole tile. */
+export function loadColumn(series: Series, { machine, work, count }: Rows): Vector {
+  const { storage } = series.layout;
+  const start = work.tileStart;
+  let vector: Vector;
+  if (series.inArena && machine.isShared) {
+    const { values, present } = series.stored as Slice;
+    vector = {
+      address: values.byteOffset + start * storage.bytes,
+      present: present === undefined ? 0 : present.byteOffset + start,
+    };
+  } else
+    vector = series.load?.(machine, start, start + count) ?? stageSlice(machine, series.read(start, start + count));
+  if (storage.code === storage.lane) return vector;
+  const widened = machine.scratch((storage.lane === Lane.I32 ? 4 : 8) * count);
+  machine.kernels.widen(storage.code, vector.address, count, widened);
+  return { address: widened, present: vector.present };
+}
+
+/** The operand that reads a column of the job's frame. */
+export function columnOperand(work: Workspace, name: string): Operand {
+  return work.once(`column ${name}`, () => {
+    const use: ColumnUse = { series: work.frame.column(name), needsDictionary: false, keepsCodes: false };
+    work.facts.columns.set(name, use);
+    const type = typeOf(use.series.layout);
+    if (type.dictionary !== undefined) work.facts.codeUses.set(type.dictionary, use);
+    return new Operand(work, type, (rows) => loadColumn(use.series, rows), use);
+  });
+}
+
+function useOf({ work, dictionary }: Operand): CodeUse | undefined {
+  return dictionary && work.facts.codeUses.get(dictionary);
+}
+
+/** Says that a state holds the codes of `operand`, if it has any. */
+export function keepCodes(operand: Operand): void {
+  const use = useOf(operand);
+  if (use !== undefined) use.keepsCodes = true;
+}
+
+/**
+ * A function that gives what the codes of `operand` stand for, on whichever thread the job runs. The list
+ * grows as rows are read; unless a state keeps the codes, a new list may take its place between tiles.
+ */
+export function entriesOf(operand: Operand): () => readonly unknown[] {
+  const use = useOf(operand);
+  if (use !== undefined) use.needsDictionary = true;
+  return () => ((use?.series.layout ?? operand).dictionary as Dictionary).values;
+}

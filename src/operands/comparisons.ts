@@ -1,0 +1,172 @@
+import { Lane } from '../columns/storage.js';
+import { Fallback } from '../core/fallback.js';
+import { isDate } from '../core/kinds.js';
+import { isAbsent } from '../core/missing.js';
+import { isNumeric } from '../core/order.js';
+import type { Relation } from '../selectors/relations.js';
+import { isOrdering, RELATIONS } from '../selectors/relations.js';
+import { fitDoubles } from './arithmetic.js';
+import { codeTable } from './code-table.js';
+import type { Condition } from './condition.js';
+import { asDoubles } from './conversions.js';
+import { interval, type Limit, members } from './intervals.js';
+import { constantMask, either, opposite } from './masks.js';
+import type { Operand } from './operand.js';
+import { Slots } from './slots.js';
+
+/** Gives the mask of the rows that pass. */
+export type Mask = Condition['mask'];
+
+/** The mask that no row passes. */
+export const NEVER: Mask = (rows) => constantMask(rows, 0);
+const NO_LOWER: Limit = { value: -Infinity, open: false };
+const NO_UPPER: Limit = { value: Infinity, open: false };
+/** Up to this many comparisons are quicker than a search. */
+const FEW_MEMBERS = 12;
+
+function within(operand: Operand, lower: Limit, upper: Limit): Mask {
+  const limits = interval(operand.lane, lower, upper);
+  if (limits === undefined) return NEVER;
+  return (rows) => {
+    const { machine, count } = rows;
+    const mask = machine.scratch(count);
+    machine.kernels.maskBetween(operand.lane, rows.vector(operand).address, count, machine.stage(limits), mask);
+    return mask;
+  };
+}
+
+function equalTo(operand: Operand, value: number | bigint): Mask {
+  return within(operand, { value, open: false }, { value, open: false });
+}
+
+function negated(mask: Mask): Mask {
+  return (rows) => opposite(rows, mask(rows));
+}
+
+function searching(operand: Operand, values: readonly (number | bigint)[]): Mask {
+  const sorted = members(operand.lane, values);
+  if (sorted.length === 0) return NEVER;
+  const table = new Slots(operand.work, 8);
+  return (rows) => {
+    const { machine, count } = rows;
+    if (table.size === 0) machine.write(table.reserve(sorted.length), sorted);
+    const mask = machine.scratch(count);
+    machine.kernels.maskMembers(
+      operand.lane,
+      rows.vector(operand).address,
+      count,
+      table.addressOf(0),
+      sorted.length,
+      mask,
+    );
+    return mask;
+  };
+}
+
+/** A constant as a number that the operand's values compare with, if they do. */
+function asOperand({ big, dates }: Operand, constant: unknown): unknown {
+  if (isDate(constant)) return big ? constant : constant.getTime();
+  return dates && typeof constant === 'bigint' ? String(constant) : constant;
+}
+
+/** The mask of the values that are in a list, right wherever the operand is present. */
+export function among(operand: Operand, list: readonly unknown[]): Mask {
+  const values = list.map((constant) => asOperand(operand, constant)).filter(isNumeric);
+  const parts =
+    values.length <= FEW_MEMBERS ? values.map((value) => equalTo(operand, value)) : [searching(operand, values)];
+  if (operand.lane === Lane.F64 && values.includes(NaN)) parts.push(negated(within(operand, NO_LOWER, NO_UPPER)));
+  return (rows) => parts.reduce((mask, part) => either(rows, mask, part(rows)), NEVER(rows));
+}
+
+/** The mask of the values that are numbers other than NaN, right wherever the operand is present. */
+export function areNumbers(operand: Operand): Mask {
+  return operand.dates ? NEVER : within(operand, NO_LOWER, NO_UPPER);
+}
+
+/** The mask of a test that numbers cannot take. The four functions say what is wrong, if there is any row. */
+export function unfit({ work }: Operand, reason: string): Mask {
+  // A frame with no rows may not know the types of its columns.
+  if (work.frame.columns.every(({ length }) => length === 0)) return NEVER;
+  throw new Fallback(reason);
+}
+
+function byNumbers(
+  operand: Operand,
+  owner: string,
+  given: readonly unknown[],
+  mask: (...constants: (number | bigint)[]) => Mask,
+): Mask {
+  const constants = given.map((constant) => asOperand(operand, constant));
+  if (constants.every(isNumeric)) return mask(...constants);
+  return constants.every(isAbsent) ? NEVER : unfit(operand, `${owner} compares numbers with something else.`);
+}
+
+/** The mask of the values that stand so to a constant, right wherever the operand is present. */
+export function comparedWith(operand: Operand, relation: Relation, constant: unknown): Mask {
+  return byNumbers(operand, RELATIONS[relation].name, [constant], (value) => {
+    if (!isOrdering(relation)) return relation === '==' ? equalTo(operand, value) : negated(equalTo(operand, value));
+    const limit = { value, open: relation === '<' || relation === '>' };
+    return relation[0] === '>' ? within(operand, limit, NO_UPPER) : within(operand, NO_LOWER, limit);
+  });
+}
+
+/** The mask of the values from one constant to another, right wherever the operand is present. */
+export function inRange(operand: Operand, from: unknown, to: unknown): Mask {
+  return byNumbers(operand, 'between', [from, to], (low, high) =>
+    within(operand, { value: low, open: false }, { value: high, open: false }),
+  );
+}
+
+/** The relations' numbers in assembly/operands/compare.ts. */
+export const RELATION_CODES = { '<': 0, '<=': 1, '==': 2 } as const;
+
+/** The mask of a relation between two operands of numbers or codes, right wherever both are present. */
+export function related(relation: Relation, a: Operand, b: Operand): Mask {
+  if (relation === '!=') return negated(related('==', a, b));
+  if (relation === '>' || relation === '>=') return related(RELATIONS[relation].mirrored, b, a);
+  const [first, second] = [asDoubles(a), asDoubles(b)];
+  const wide = [a, b].filter(({ lane }) => lane === Lane.I64 || lane === Lane.U64);
+  return (rows) => {
+    const { machine, count } = rows;
+    const mask = machine.scratch(count);
+    if (wide.every((operand) => fitDoubles(rows, operand.lane, operand.cleared(rows))))
+      machine.kernels.maskRelation(
+        RELATION_CODES[relation],
+        rows.vector(first).address,
+        rows.vector(second).address,
+        count,
+        mask,
+      );
+    else {
+      for (let i = 0; i < count; i++) {
+        const holds = RELATIONS[relation].holds(a.valueAt(rows, i) as number, b.valueAt(rows, i) as number);
+        machine.u8[mask + i] = holds ? 0xff : 0;
+      }
+    }
+    return mask;
+  };
+}
+
+/** The byte for an entry that a test throws on. */
+const FAILS = 1;
+
+/** Tests each entry of a dictionary once, and each row by its code. */
+export function lookedUp(operand: Operand, test: (value: unknown) => boolean): Mask {
+  let mayFail = false;
+  const table = codeTable(operand, 1, (value) => {
+    try {
+      return test(value) ? 0xff : 0;
+    } catch {
+      mayFail = true;
+      return FAILS;
+    }
+  });
+  return (rows) => {
+    const { machine, count } = rows;
+    const mask = machine.scratch(count);
+    machine.kernels.maskCodes(rows.vector(operand).address, count, table(), mask);
+    if (mayFail && machine.u8.subarray(mask, mask + count).includes(FAILS))
+      throw new Fallback('A predicate cannot compare some of its values.');
+    return mask;
+  };
+}

@@ -1,0 +1,65 @@
+import type { Dictionary } from '../columns/dictionary.js';
+import type { Coded, Series } from '../columns/series.js';
+
+/** What a job does with the codes of a dictionary. */
+export interface CodeUse {
+  /** What has the dictionary that is in use now. */
+  series: Coded;
+  /** Whether a worker needs what the codes stand for, and not only the codes. */
+  needsDictionary: boolean;
+  /** Whether a state holds its codes, so that they must mean the same until the job ends. */
+  keepsCodes: boolean;
+}
+
+/** A column that a job reads. */
+export interface ColumnUse extends CodeUse {
+  series: Series;
+}
+
+/** A function that the kernels cannot run as a formula. */
+export interface FunctionCall {
+  /** It reads as in "the mapper of map". */
+  readonly place: string;
+  /** What keeps it from being a formula, and how to write one. */
+  readonly advice: string;
+}
+
+/** A function that may change its row. */
+export interface RowWriter {
+  readonly place: string;
+  /** Whether it may change a field that is read after it; without a name, any field. */
+  changes(name: string | undefined): boolean;
+}
+
+/** What compiling a job has shown of it. The steps note these as they are made, and the planner then goes by them. */
+export class Facts {
+  readonly columns = new Map<string, ColumnUse>();
+  /** Its uses of codes, by the dictionary that each had when the job was compiled. */
+  readonly codeUses = new Map<Dictionary, CodeUse>();
+  /** The fields that it takes as missing throughout, because the frame has no such column. */
+  readonly absent = new Set<string>();
+  /** The functions that it calls for each row, which tie it to the calling thread. */
+  readonly calls: FunctionCall[] = [];
+  /** The functions so far that may change the row that they are given. The columns would not show what they write. */
+  readonly writers: RowWriter[] = [];
+  /** Set if anything else ties it to the calling thread. */
+  localReason: string | undefined;
+  /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */
+  hasChecks = false;
+  /** Roughly the nanoseconds that a row takes, besides reading it. */
+  cost = 0;
+  /** The most rows that a step ranks for each group. Workers that divide the rows must each find and then merge so many. */
+  rankedPerGroup = 1;
+  /** Whether a container holds elements, which must then be at hand when it is made. */
+  holdsElements = false;
+  /** Whether only finishing may show that the job has to be run again, by the four functions. */
+  mayStartOver = false;
+  /** Whether a step may refuse a tile in which the four functions would find nothing wrong. */
+  mayRefuse = false;
+  /** Whether it reads whatever columns the frame has, so that a batch with others needs another job. */
+  readsEveryColumn = false;
+  /** Whether a predicate has been compiled, so that the steps after it may get only some rows. */
+  hasConditions = false;
+  /** Whether a step may leave values in their column, and read them again to finish. */
+  finishesFromColumns = false;
+}

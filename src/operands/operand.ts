@@ -1,0 +1,88 @@
+import type { Dictionary } from '../columns/dictionary.js';
+import type { Vector } from '../columns/series.js';
+import { Lane } from '../columns/storage.js';
+import type { ColumnUse } from './facts.js';
+import type { Rows, VectorSource } from './rows.js';
+import type { Workspace } from './workspace.js';
+
+/** What an operand's values are. */
+export interface ValueType {
+  readonly lane: Lane;
+  /** Whether JavaScript sees them as bigints. */
+  readonly big: boolean;
+  readonly nullable: boolean;
+  /** Whether JavaScript sees them as dates. */
+  readonly dates?: boolean | undefined;
+  readonly dictionary?: Dictionary | undefined;
+}
+
+/** A selector compiled for the kernels: a column, or values computed from one. */
+export class Operand implements ValueType, VectorSource {
+  readonly id: number;
+  readonly lane: Lane;
+  readonly big: boolean;
+  readonly nullable: boolean;
+  readonly dictionary: Dictionary | undefined;
+  readonly dates: boolean;
+  readonly bytes: number;
+  readonly isColumn: boolean;
+
+  /** @param column Given if it reads that column as it is. */
+  constructor(
+    readonly work: Workspace,
+    type: ValueType,
+    readonly compute: (rows: Rows) => Vector,
+    readonly column?: ColumnUse,
+  ) {
+    this.isColumn = column !== undefined;
+    this.id = work.operandCount++;
+    this.lane = type.lane;
+    this.big = type.big;
+    this.nullable = type.nullable;
+    this.dictionary = type.dictionary;
+    this.dates = type.dates === true;
+    this.bytes = type.lane === Lane.I32 ? 4 : 8;
+  }
+
+  /** Values computed from these, missing where these are. Steps that ask for the same `name` share the work. */
+  derive(name: string, type: Pick<ValueType, 'lane' | 'big'>, compute: (rows: Rows) => number): Operand {
+    return this.work.once(`${name} of ${this.id}`, () => {
+      const load = (rows: Rows): Vector => ({ address: compute(rows), present: rows.vector(this).present });
+      return new Operand(this.work, { lane: type.lane, big: type.big, nullable: this.nullable }, load);
+    });
+  }
+
+  /** The same values, for rows that are known to have them. */
+  wherePresent(): Operand {
+    const { lane, big, dates, dictionary } = this;
+    return new Operand(this.work, { lane, big, dates, dictionary, nullable: false }, (rows) => ({
+      address: rows.vector(this).address,
+      present: 0,
+    }));
+  }
+
+  /** The value of one of some rows as JavaScript sees it; `null` if it is missing. */
+  valueAt(rows: Rows, index: number): unknown {
+    const { address, present } = rows.vector(this);
+    const { machine } = rows;
+    if (present !== 0 && machine.u8[present + index] === 0) return null;
+    const view = [machine.i32, machine.i64, machine.u64, machine.f64][this.lane] as ArrayLike<number | bigint>;
+    const value = view[address / this.bytes + index];
+    return this.dictionary ? this.dictionary.values[value as number] : value;
+  }
+
+  /** One of its values as JavaScript sees it, whatever the lane makes of it. */
+  typed(value: number | bigint): number | bigint | Date {
+    if (this.dates) return new Date(value as number);
+    return this.big ? BigInt(value) : Number(value);
+  }
+
+  /** The address of its values, with zero in place of whatever lies under a missing one. */
+  cleared(rows: Rows): number {
+    const { address, present } = rows.vector(this);
+    if (present === 0) return address;
+    const target = rows.machine.scratch(this.bytes * rows.count);
+    rows.machine.kernels.clearMissing(this.bytes, address, present, rows.count, target);
+    return target;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Frame } from '../../columns/frame.js';
+import { workerRefusal } from '../../workers/pool.js';
+import { unlessFallback } from '../compile-job.js';
+import type { Query } from '../pipeline.js';
+import { placementOf } from '../placement.js';
+import type { Explanation, Route } from '../route.js';
+import { explanation } from '../route.js';
+import { compileForBatches } from '../routes/batch-route.js';
+import type { Scan } from './scan.js';
+import { ScanSplits, scanOffer } from './scan-splits.js';
+
+/** The route on which workers fold the parts of some files; `undefined` if the job needs its rows on the calling thread. */
+export function scanRoute<R>(query: Query<R>, scan: Scan, first?: Frame): Route<R> | undefined {
+  const job = unlessFallback(() => compileForBatches(query, first));
+  const placement = job && placementOf(job, scanOffer(query.threads));
+  if (job === undefined || placement?.plan === undefined) return undefined;
+  const { definition, facts } = job;
+  return {
+    definition,
+    facts,
+    splits: () => new ScanSplits(scan, definition, query.threads),
+    explain: () => explanation('wasm', placement.workers, false, placement.reason),
+  };
+}
+
+/** A route on the batches of some files, which says that workers decode them. */
+export function onDecoded<R>(route: Route<R>): Route<R> {
+  const explain = (): Explanation => {
+    const { engine, workers, copies, reason } = route.explain();
+    return explanation(
+      engine,
+      workers,
+      copies,
+      reason,
+      workers === 0 && !workerRefusal() && 'Workers only decode the file.',
+    );
+  };
+  return { ...route, explain };
+}
