@@ -1,11 +1,11 @@
 import { columnOf } from './columns/column.js';
 import type { Series } from './columns/series.js';
 import type { BatchOf, ColumnNameIn } from './columns/types.js';
-import { isAsyncSource, requireCount, requireOneOf, requireOptions } from './core/arguments.js';
+import { isAsyncSource, requireCount, requireOneOf, requireOptions, wrongType } from './core/arguments.js';
 import { failure, show } from './core/errors.js';
 import type { ByteChunks } from './files/csv/byte-stream.js';
+import type { ReaderOptions } from './files/csv/catalog.js';
 import type { CsvType } from './files/csv/cells.js';
-import type { ReaderOptions } from './files/csv/reader.js';
 import { csvReader } from './files/csv/reader.js';
 import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes } from './files/options.js';
@@ -25,22 +25,47 @@ export type CsvSource = FileLike | ByteChunks;
 /** Some rows of one column: a typed array, or a `Column` where there is text, a date or a missing value. */
 export type CsvColumn = Iterable<unknown> & { readonly length: number };
 
+/** A row that cannot be read. */
+export interface CsvBadRow {
+  /** The file, as an error would name it. */
+  readonly file: string;
+  /** The line that it starts in, counted from 1. */
+  readonly line: number;
+  /** The row as it is written, without its line break. */
+  readonly text: string;
+  readonly reason: string;
+}
+
 /** How `readCsv` reads. What is left out is inferred from the file. */
 export interface CsvOptions<Name extends string = string> {
   /** The columns to read; by default all, or those that the job uses. */
   columns?: readonly Name[] | undefined;
   /** The types of some columns, by name. */
-  types?: Readonly<Record<string, 'number' | 'bigint' | 'string' | 'boolean' | 'date' | undefined>> | undefined;
-  /** The names of the columns, for a file that has none. */
-  header?: readonly string[] | undefined;
+  types?:
+    | Readonly<Record<string, 'number' | 'bigint' | 'string' | 'boolean' | 'date' | 'excelDate' | undefined>>
+    | undefined;
+  /** Whether the first row holds the names; or the names, for a file that has none. */
+  header?: readonly string[] | boolean | undefined;
   /** The number of lines before the header. By default blank lines, titles and a `sep=` line are passed over. */
   skip?: number | undefined;
+  /** The number of rows at the end to leave out. */
+  skipFooter?: number | undefined;
+  /** Lines that start with this are passed over. By default those that start with `#` are, if they stand above a header. */
+  comment?: string | undefined;
+  /** The character around cells that hold delimiters or line breaks, or `null` for none; by default `"`. */
+  quote?: string | null | undefined;
+  /** The character that makes text of a quote or a delimiter after it. By default a quote is written twice. */
+  escape?: string | undefined;
+  /** Whether a short row's last cells are missing. By default such a row is an error. */
+  fill?: boolean | undefined;
+  /** It is told, in order, of each row that cannot be read, which is then left out. By default such a row is an error. */
+  onBadRow?: ((row: CsvBadRow) => void) | undefined;
   /** The character between cells. A comma, a semicolon, a tab and `|` are inferred. */
   delimiter?: string | undefined;
   /** The decimal mark. A point and a comma are inferred. */
   decimal?: string | undefined;
-  /** Whether the day or the month comes first in a date such as 01/02/2024. */
-  dateOrder?: 'dmy' | 'mdy' | undefined;
+  /** Whether the day, the month or the year comes first in a date such as 01/02/24. */
+  dateOrder?: 'dmy' | 'mdy' | 'ymd' | undefined;
   /** The IANA zone of times that name none; by default `'UTC'`. */
   timeZone?: string | undefined;
   /** The cells that mean no value. By default the empty one; outside text also NA, N/A, null and #N/A, in any case. */
@@ -56,6 +81,12 @@ const OPTIONS = [
   'types',
   'header',
   'skip',
+  'skipFooter',
+  'comment',
+  'quote',
+  'escape',
+  'fill',
+  'onBadRow',
   'delimiter',
   'decimal',
   'dateOrder',
@@ -80,27 +111,47 @@ function requireEncoding(label: unknown): void {
   }
 }
 
+function requireDialect({ delimiter, quote, escape: escaper, comment }: CsvOptions): void {
+  const [mark, expected] = [/^(?![\w\s.+-])[!-~]$/, 'one ASCII punctuation mark'];
+  requireCharacter(delimiter, 'delimiter', 'one ASCII character other than a line break', /^(?![\r\n])\p{ASCII}$/u);
+  requireCharacter(quote ?? undefined, 'quote', `${expected}, or null,`, mark);
+  requireCharacter(escaper, 'escape', expected, mark);
+  requireCharacter(comment, 'comment', "the start of a line, such as '#',", /^[^\0\r\n]*[^\0\s][^\0\r\n]*$/);
+  if (delimiter !== undefined && [quote === undefined ? '"' : quote, escaper].includes(delimiter)) {
+    const message = `The delimiter of readCsv, ${show(delimiter)}, is its quote or its escape too. Give different characters.`;
+    throw failure(RangeError, 'ARGUMENT', message);
+  }
+}
+
 function checked(options: CsvOptions): ReaderOptions {
   requireOptions(options, 'readCsv', OPTIONS);
-  const { skip, delimiter, decimal, dateOrder, timeZone = 'UTC', encoding } = options;
+  const { header, skip, skipFooter, fill, onBadRow, decimal, dateOrder, timeZone = 'UTC', encoding } = options;
   if (skip !== undefined) requireCount(skip, 'the skip of readCsv');
-  requireCharacter(
-    delimiter,
-    'delimiter',
-    'one ASCII character other than a quote or a line break',
-    /^(?!["\r\n])\p{ASCII}$/u,
-  );
+  if (skipFooter !== undefined) requireCount(skipFooter, 'the skipFooter of readCsv');
+  if (fill !== undefined && typeof fill !== 'boolean') throw wrongType('the fill of readCsv', 'true or false', fill);
+  if (onBadRow !== undefined && typeof onBadRow !== 'function')
+    throw wrongType('the onBadRow of readCsv', 'a function', onBadRow);
+  if (header !== undefined && typeof header !== 'boolean' && !Array.isArray(header))
+    throw wrongType('the header of readCsv', 'true, false or an array of names', header);
+  requireDialect(options);
   requireCharacter(decimal, 'decimal', "one character such as '.' or ','", /^[^\w\s"+\-\ud800-\udfff]$/);
-  if (dateOrder !== undefined) requireOneOf(dateOrder, 'the dateOrder of readCsv', ['dmy', 'mdy']);
+  if (dateOrder !== undefined) requireOneOf(dateOrder, 'the dateOrder of readCsv', ['dmy', 'mdy', 'ymd']);
   timeZoneNamed(timeZone, 'readCsv');
   requireEncoding(encoding);
   return {
     ...options,
     timeZone,
     columns: checkedTexts(options.columns, 'the columns of readCsv', 1),
-    header: checkedTexts(options.header, 'the header of readCsv', 1),
+    header: typeof header === 'boolean' ? header : checkedTexts(header, 'the header of readCsv', 1),
     missing: checkedTexts(options.missing, 'the missing of readCsv', 0),
-    types: checkedTypes<CsvType>(options.types, 'readCsv', ['string', 'number', 'bigint', 'boolean', 'date']),
+    types: checkedTypes<CsvType>(options.types, 'readCsv', [
+      'string',
+      'number',
+      'bigint',
+      'boolean',
+      'date',
+      'excelDate',
+    ]),
   };
 }
 

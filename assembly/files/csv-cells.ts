@@ -1,7 +1,7 @@
 import { at } from '../lanes';
 import { POWERS_OF_TEN, PREFIX_MASKS, pinned, splat } from '../tables';
 import { Instant, readInstant } from './csv-dates';
-import { hasLeadingZero, readDouble, readInteger } from './csv-numbers';
+import { hasLeadingZero, readAmount, readDouble, readInteger } from './csv-numbers';
 
 /** What cells are read as, numbered as in src/files/csv/column-reader.ts. */
 enum CellKind {
@@ -28,8 +28,10 @@ function readShortDoubles(
   row: u32,
   count: u32,
   point: u8,
+  quote: i32,
   values: usize,
 ): u32 {
+  const wrapper = max(quote, 13);
   const zeros = splat<u8>(48);
   const points = splat<u8>(point - 48);
   const nines = splat<u8>(9);
@@ -40,9 +42,9 @@ function readShortDoubles(
   for (; row < count; row++) {
     let start = text + load<u32>(at<u32>(starts, row));
     let end = text + load<u32>(at<u32>(ends, row));
-    if (load<u8>(end - 1) <= 34) {
+    if ((load<u8>(end - 1) as i32) <= wrapper) {
       if (load<u8>(end - 1) === 13) end--;
-      if (load<u8>(end - 1) === 34 && load<u8>(start) === 34) {
+      if ((load<u8>(end - 1) as i32) === quote && (load<u8>(start) as i32) === quote) {
         start++;
         end--;
       }
@@ -69,11 +71,14 @@ function readShortDoubles(
 
 /**
  * Reads one column's cells, and writes their mask. It lists the rows that it declines in `declined`, and returns twice
- * their number, plus one if a cell is missing. The text NA is missing if `takesNA`.
+ * their number, plus one if a cell is missing. The text NA is missing if `takesNA`. `unit` has the bytes of a
+ * currency or percent sign that doubles may carry, or is 0.
  */
 export function readCells(
   kind: CellKind,
   point: u8,
+  quote: i32,
+  unit: u32,
   takesNA: bool,
   text: usize,
   starts: usize,
@@ -86,13 +91,13 @@ export function readCells(
   memory.fill(present, 0xff, count);
   let outcome: u32 = 0;
   for (let row: u32 = 0; row < count; row++) {
-    if (kind === CellKind.Double) row = readShortDoubles(text, starts, ends, row, count, point, values);
+    if (kind === CellKind.Double) row = readShortDoubles(text, starts, ends, row, count, point, quote, values);
     if (row === count) break;
     let start = text + load<u32>(at<u32>(starts, row));
     let end = text + load<u32>(at<u32>(ends, row));
     while (start < end && load<u8>(start) === 32) start++;
     while (start < end && (load<u8>(end - 1) === 32 || load<u8>(end - 1) === 13)) end--;
-    if (end - start >= 2 && load<u8>(start) === 34 && load<u8>(end - 1) === 34) {
+    if (end - start >= 2 && (load<u8>(start) as i32) === quote && (load<u8>(end - 1) as i32) === quote) {
       start++;
       end--;
     }
@@ -103,7 +108,8 @@ export function readCells(
       store<u8>(present + row, 0);
       outcome |= 1;
       isRead = true;
-    } else if (kind === CellKind.Double) isRead = readDouble(start, end, point, target);
+    } else if (kind === CellKind.Double)
+      isRead = unit === 0 ? readDouble(start, end, point, 0, target) : readAmount(start, end, point, unit, target);
     else if (kind >= CellKind.Utc) {
       const instant = readInstant(start, end, target);
       if (instant === Instant.OnTheClock && kind === CellKind.Zoned) store<u8>(present + row, ON_THE_CLOCK);

@@ -32,8 +32,8 @@ function wideQuotient(digits: u64, power: f64): f64 {
   return result === quotient + correction * (1 - 1e-12) ? result : NaN;
 }
 
-/** Reads a decimal of up to 19 significant digits, with any exponent that a table of exact powers serves. */
-export function readDouble(start: usize, end: usize, point: u8, target: usize): bool {
+/** Reads a decimal of up to 19 significant digits, with any exponent that a table of exact powers serves, times 10^`shift`. */
+export function readDouble(start: usize, end: usize, point: u8, shift: i32, target: usize): bool {
   const isNegative = load<u8>(start) === MINUS;
   start += isNegative as usize;
   if (hasLeadingZero(start, (end - start) as u32) !== 0) return false;
@@ -49,7 +49,7 @@ export function readDouble(start: usize, end: usize, point: u8, target: usize): 
     else break;
   }
   if (next - start === ((pointAt !== 0) as usize)) return false;
-  let exponent = pointAt === 0 ? 0 : ((pointAt + 1 - next) as i32);
+  let exponent = shift + (pointAt === 0 ? 0 : ((pointAt + 1 - next) as i32));
   const isWide = digits >= (1 as u64) << 53;
   if (next < end) {
     if ((load<u8>(next++) | 32) !== 101 || next === end) return false;
@@ -69,6 +69,21 @@ export function readDouble(start: usize, end: usize, point: u8, target: usize): 
   const value = isWide ? wideQuotient(digits, power) : exponent > 0 ? (digits as f64) * power : (digits as f64) / power;
   store<f64>(target, isNegative ? -value : value);
   return !isNaN(value);
+}
+
+/** Reads a decimal that may have a percent sign after it, or a currency sign on either side. */
+export function readAmount(start: usize, end: usize, point: u8, unit: u32, target: usize): bool {
+  const length = (4 - (clz(unit) >> 3)) as usize;
+  const mask = u32.MAX_VALUE >> (clz(unit) & 24);
+  const isPercent = unit === 37;
+  if (end - start <= length) return readDouble(start, end, point, 0, target);
+  if (!isPercent && (load<u32>(start) & mask) === unit) return readDouble(start + length, end, point, 0, target);
+  // A sign with letters, such as R$, stands only in front.
+  if ((load<u32>(end - length) & mask) !== unit || (unit & 0xff) - 65 < 26)
+    return readDouble(start, end, point, 0, target);
+  end -= length;
+  if (end - start > 1 && load<u8>(end - 1) === 32) end--;
+  return readDouble(start, end, point, isPercent ? -2 : 0, target);
 }
 
 /** Reads an integer that fits 63 bits and a sign, which it may have only if `isSigned`. */

@@ -37,8 +37,21 @@ export function rowsPerFrame(columns: number, hasObjects: boolean): number {
 /** Frames of up to a tile of rows, each of which lasts until the next is asked for; and then the lines that they took. */
 export type Tiles = Generator<Frame, number, void>;
 
-/** Decodes an extent of one format. Its errors count lines from `firstLine`. */
-export type Decoder = (extent: Extent, memory: DecodingMemory, firstLine: number) => Tiles;
+/** A row that a decoder has left out. */
+export interface BadRow {
+  readonly line: number;
+  readonly text: string;
+  readonly reason: string;
+}
+
+/** Where in its file an extent starts, and who is told of the rows that are left out of it. */
+export interface Place {
+  readonly firstLine: number;
+  onBadRow(row: BadRow): void;
+}
+
+/** Decodes an extent of one format. */
+export type Decoder = (extent: Extent, memory: DecodingMemory, place: Place) => Tiles;
 
 /** A new layout for a column of this type. */
 export function layoutOf({ name: _, storage, isCoded, ...traits }: ColumnType): Layout {
@@ -79,10 +92,10 @@ export function machineFor(bytes: Uint8Array): Machine | undefined {
 }
 
 /** The tiles of an extent. Its bytes lie in `machine`'s memory if that is the arena, and are copied there otherwise. */
-export function* tilesOf(decode: Decoder, extent: Extent, machine: Machine | undefined, firstLine: number): Tiles {
+export function* tilesOf(decode: Decoder, extent: Extent, machine: Machine | undefined, place: Place): Tiles {
   const memory = new DecodingMemory(machine, extent.bytes);
   try {
-    return yield* decode(extent, memory, firstLine);
+    return yield* decode(extent, memory, place);
   } finally {
     memory.free();
   }

@@ -39,6 +39,14 @@ export class TileSeries implements Series {
     return this;
   }
 
+  /** Takes some rows out of the tile. They are given in order. */
+  leaveOut(rows: readonly number[]): void {
+    for (const [i, row] of rows.entries())
+      for (const { values } of [this.values, this.present])
+        values.copyWithin(row - i, row + 1, rows[i + 1] ?? this.length);
+    this.length -= rows.length;
+  }
+
   /** Makes every value missing. */
   fillWithMissing(): void {
     const { dictionary, storage } = this.layout;

@@ -16,7 +16,7 @@ export function mappedFold<A>(selector: AnySelector, place: string, inner: Fold<
   return {
     ...inner,
     accumulator: (container, element) => inner.accumulator(container, read(element)),
-    usage: selector === identity ? inner.usage : mappedUsage(fieldsOf(selector), inner.usage),
+    usage: selector === identity ? inner.usage : mappedUsage(fieldsOf(selector), inner.usage, selector),
     codec: {
       write: inner.codec.write,
       read(input) {

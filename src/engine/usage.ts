@@ -1,7 +1,9 @@
+import type { Compare } from '../expressions/comparators.js';
+import { orderExpression, orderingOf } from '../expressions/comparators.js';
 import type { Expression, FieldUse } from '../expressions/expression.js';
 import { ELEMENT, unite } from '../expressions/expression.js';
 import type { Selecting } from '../expressions/plan.js';
-import { fieldsOf } from '../expressions/plan.js';
+import { expressionOf, fieldsOf } from '../expressions/plan.js';
 
 /** What a collector says of itself. */
 export interface Declaration {
@@ -11,6 +13,8 @@ export interface Declaration {
   readonly keys?: readonly Selecting[];
   /** The collectors that it gives the same elements to. */
   readonly downstreams?: readonly { readonly usage: Usage }[];
+  /** The comparator by which it picks extremes. */
+  readonly ranksBy?: unknown;
   /** Whether its container holds elements. */
   readonly keepsElements?: boolean;
   readonly traits?: readonly Trait[];
@@ -37,16 +41,25 @@ export interface Usage {
 
 const NONE: readonly never[] = [];
 
+function rankedFields(comparator: unknown): FieldUse[] {
+  const needs = (orderingOf(comparator as Compare<unknown>).keys ?? NONE).flatMap(
+    ({ path: [of = ELEMENT, more] }): FieldUse[] => (more ? [] : [{ kind: 'need', need: 'order', of }]),
+  );
+  return [...orderExpression(comparator).fields, ...needs];
+}
+
 /** The usage that follows from a declaration. */
 export function using({
   inputs = NONE,
   keys: own = NONE,
   downstreams = NONE,
+  ranksBy,
   keepsElements,
   traits = NONE,
 }: Declaration): Usage {
   let keys = fieldsOf(...own);
   let fields = unite(keys, fieldsOf(...inputs));
+  if (ranksBy !== undefined) fields = unite(fields, rankedFields(ranksBy));
   for (const { usage } of downstreams) {
     fields = unite(fields, usage.fields);
     keys = unite(keys, usage.keys);
@@ -61,6 +74,15 @@ export function filteredUsage(predicate: Expression, { fields, keys, filters, tr
 }
 
 /** The usage of a collector that is given what is made of these fields of each element. */
-export function mappedUsage(fields: readonly FieldUse[], { keys, traits }: Usage): Usage {
+export function mappedUsage(
+  own: readonly FieldUse[],
+  { fields: later, keys, traits }: Usage,
+  mapper?: Selecting,
+): Usage {
+  let fields = own;
+  // What the element is taken for afterwards, the mapper's value is.
+  for (const use of later)
+    if (mapper !== undefined && typeof use !== 'string' && use.kind === 'need' && use.of.kind === 'element')
+      fields = [...fields, { ...use, of: expressionOf(mapper) }];
   return { fields, keys: keys.length > 0 ? fields : NONE, filters: NONE, traits };
 }

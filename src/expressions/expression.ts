@@ -8,11 +8,15 @@ import type { AnySelector, Reader } from '../selectors/selector.js';
 import { identity, readerOf } from '../selectors/selector.js';
 import type { ColumnRange } from './column-range.js';
 
+/** What a value is taken for. Text that looks like numbers would serve each of these wrongly, and in silence. */
+export type Need = 'order' | 'arithmetic' | 'calendar';
+
 /** What is read of an element. A name stands for a field that the source must have. */
 export type FieldUse =
   | string
   | { readonly kind: 'optional'; readonly name: string }
   | { readonly kind: 'element' }
+  | { readonly kind: 'need'; readonly need: Need; readonly of: Expression }
   /** A user's function stands among the fields at its turn, as it may write those that are read after it. */
   | { readonly kind: 'function'; readonly compute: Reader };
 
@@ -82,6 +86,8 @@ export interface Operation<Operands extends readonly Expression[] = readonly Exp
   readonly equals?: unknown;
   /** Whether it takes a field that the source lacks as missing. */
   readonly takesAbsentFields?: boolean;
+  /** What it takes its first operand for. */
+  readonly need?: Need | undefined;
   /** Whether `f(f(a, b), c)` is `f(a, b, c)`, so that a chain of any length counts as one level. */
   readonly isChain?: boolean;
   /** Whether it gives numbers whatever its operand is, so that calling a function in it leaves the job on the kernels. */
@@ -128,6 +134,8 @@ export function applying<Operands extends readonly Expression[]>(
     const isOptional = operation.takesAbsentFields && operand.kind === 'field';
     fields = unite(fields, isOptional ? [{ kind: 'optional', name: operand.name }] : operand.fields);
   }
+  const [of] = operands;
+  if (operation.need && of) fields = [...fields, { kind: 'need', need: operation.need, of }];
   return { kind: 'operation', operation, operands, read: operation.reader(operands), fields };
 }
 

@@ -5,6 +5,7 @@ import type { Definition } from '../engine/definition.js';
 import type { FieldUse } from '../expressions/expression.js';
 import type { Predicate } from '../expressions/predicates.js';
 import type { JavaFamily } from '../selectors/family.js';
+import type { AnySelector } from '../selectors/selector.js';
 import { defaultThreads } from '../workers/settings.js';
 import type { Pull, Reading } from './reading.js';
 import type { Route } from './route.js';
@@ -75,6 +76,8 @@ export interface StreamOperation {
   readonly commutesWithSlicing?: boolean;
   /** Whether it tells its elements apart, as a set does. It then gives each as soon as it has come. */
   readonly tellsApart?: boolean;
+  /** Given if it gives just what this selects. */
+  readonly mapper?: AnySelector;
   /** Given for a filter. */
   readonly predicate?: Predicate<unknown>;
   /** Given for `skip` and `limit`. */

@@ -113,6 +113,7 @@ export function map(name: string, selector: AnySelector, base: unknown = selecto
     name,
     fields: fieldsOf(selector),
     transforms: selector !== identity,
+    mapper: selector,
     commutesWithSlicing: typeof base === 'string' || base === identity,
     apply: (upstream) => () => {
       const element = upstream();

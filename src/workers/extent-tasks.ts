@@ -1,10 +1,11 @@
 import { ColumnBuilder } from '../columns/builder.js';
 import { Dictionary } from '../columns/dictionary.js';
-import type { Extent, Tiles } from '../columns/extent.js';
+import type { BadRow, Extent, Place, Tiles } from '../columns/extent.js';
 import { layoutOf } from '../columns/extent.js';
 import { Frame } from '../columns/frame.js';
 import type { Slice } from '../columns/series.js';
 import { StoredSeries } from '../columns/stored-series.js';
+import { Fallback } from '../core/fallback.js';
 import type { Routine } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
 import type { Parcel } from '../engine/job.js';
@@ -18,6 +19,22 @@ export interface Decoded<Result> {
   readonly saved: Result;
   readonly rows: number;
   readonly lines: number;
+  /** The rows that a worker left out, with lines that count from 0. */
+  readonly badRows?: readonly BadRow[];
+}
+
+/** About the most bytes of bad rows that a worker keeps. The calling thread takes an extent with more, and tells of each at once. */
+const KEPT_BYTES = 2 ** 21;
+
+/** The place of an extent on a worker, which keeps the rows that are left out. */
+export function keeping(badRows: BadRow[]): Place {
+  let bytes = 0;
+  const onBadRow = (row: BadRow): void => {
+    bytes += row.text.length + row.reason.length + 64;
+    if (bytes > KEPT_BYTES) throw new Fallback('An extent has too many bad rows to keep.');
+    badRows.push(row);
+  };
+  return { firstLine: 0, onBadRow };
 }
 
 /** Gives each tile to `visit`, with the number of its first row, and may pause between them. */

@@ -1,4 +1,4 @@
-import type { Extent } from '../columns/extent.js';
+import type { BadRow, Extent } from '../columns/extent.js';
 import type { PlanData } from '../engine/portable.js';
 import type { FinishingTask } from '../operands/finishing-tasks.js';
 import type { KeyPartition } from '../operands/workspace.js';
@@ -72,7 +72,7 @@ export type Request =
 
 /** How a task ended. */
 export type Outcome =
-  | { readonly saved: unknown; readonly rows: number; readonly lines?: number }
+  | { readonly saved: unknown; readonly rows: number; readonly lines?: number; readonly badRows?: readonly BadRow[] }
   | { readonly hasManyGroups: true }
   | { readonly fallback: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };

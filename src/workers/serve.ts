@@ -1,6 +1,6 @@
 import { SELECTING } from '../collectors/quantiles/group-quantiles.js';
 import { SIFTING } from '../collectors/quantiles/sift.js';
-import type { Decoder } from '../columns/extent.js';
+import type { BadRow, Decoder } from '../columns/extent.js';
 import { tilesOf } from '../columns/extent.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
@@ -14,7 +14,7 @@ import { ScriptJob } from '../engine/script-job.js';
 import type { FinishingTask, TaskKind } from '../operands/finishing-tasks.js';
 import { PAGE, pagesFor } from '../wasm/heap.js';
 import { Machine } from '../wasm/machine.js';
-import { foldTiles, gatherTiles } from './extent-tasks.js';
+import { foldTiles, gatherTiles, keeping } from './extent-tasks.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
 import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task } from './protocol.js';
 import { READY, runsScript } from './protocol.js';
@@ -96,12 +96,16 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     const machine = inArena ? (arena as Machine) : ownMachine();
     if (inArena) machine.reach(pagesFor(inArena.address + inArena.length));
     const bytes = inArena ? machine.u8.subarray(inArena.address, inArena.address + inArena.length) : extent.bytes;
-    const tiles = tilesOf(decoders[extent.format] as Decoder, { ...extent, bytes }, machine, 0);
-    if (definition !== undefined) return complete(foldTiles(definition, tiles, machine));
+    const badRows: BadRow[] = [];
+    const tiles = tilesOf(decoders[extent.format] as Decoder, { ...extent, bytes }, machine, keeping(badRows));
+    if (definition !== undefined) {
+      const [decoded, transfers] = complete(foldTiles(definition, tiles, machine));
+      return [{ ...decoded, badRows }, transfers];
+    }
     const { saved: frame, ...counts } = complete(gatherTiles(extent, tiles));
     const arrays = frame.columns.flatMap(({ stored }) => [stored?.values, stored?.present]);
     return [
-      { saved: toWireFrame(frame), ...counts },
+      { saved: toWireFrame(frame), ...counts, badRows },
       arrays.flatMap((array) => (array ? [array.buffer as ArrayBuffer] : [])),
     ];
   }

@@ -114,14 +114,14 @@ describe('files as people save them', () => {
 
 describe('errors', () => {
   test.each([
-    ['a,b\n1,2\n3\n', 'line 3', '1 cell', 'delimiter'],
+    ['a,b\n1,2\n3\n', 'line 3', '1 cell', 'fill: true'],
     ['a,b\n1,"x\ny"\n3,4,5\n', 'line 4', '"3,4,5"'],
     ['a,b\n1,2\n3,"4\n', 'line 3', 'never closed'],
     ['a,b\n1,"2"x\n', "line 2, column 'b'", 'closing quote'],
     ['a,b\nx,01/02/2024\n', "line 2, column 'b'", '"01/02/2024"', 'dateOrder'],
     ['a;b\nx;1.234\n', "column 'b'", 'decimal'],
     ['1,2.5\n3,4.5\n', 'line 1', 'header'],
-    ['k,s,x\na,b,1\nTotal,,1\n,,\n', 'last row holds totals', "types: { k: 'string' }"],
+    ['k,s,x\na,b,1\nTotal,,1\n,,\n', 'holds totals', "types: { k: 'string' }"],
     [Buffer.from('a,b\nÅs,1\n', 'latin1'), "line 2, column 'a'", 'encoding'],
   ])('%j', async (text, ...parts) => {
     await expectError(() => rows(text), TypeError, 'CSV', 'the buffer', ...parts);
@@ -156,7 +156,7 @@ describe('errors', () => {
   test.each([
     { delimiter: ',,' },
     { decimal: '1' },
-    { dateOrder: 'ymd' },
+    { dateOrder: 'ydm' },
     { timeZone: 'Mars' },
     { encoding: 'x' },
     { skip: -1 },

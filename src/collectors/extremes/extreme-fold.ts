@@ -11,7 +11,7 @@ import { isSimple, sortColumns } from '../../engine/sort-keys.js';
 import { reshaped, type Step, UngroupedStep } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import type { Compare } from '../../expressions/comparators.js';
-import { orderExpression, orderingOf } from '../../expressions/comparators.js';
+import { orderingOf } from '../../expressions/comparators.js';
 import type { Operand } from '../../operands/operand.js';
 import { ranked } from '../../operands/rank.js';
 import type { Rows } from '../../operands/rows.js';
@@ -153,7 +153,7 @@ export function extremeFold(
       state.seen++;
     },
     combiner: (left, right) => append(left, right, beats),
-    usage: using({ inputs: [orderExpression(comparator)], keepsElements: true }),
+    usage: using({ ranksBy: comparator, keepsElements: true }),
     codec: withPosition ? POSITION_CODEC : ELEMENT_CODEC,
     compile(scope) {
       const columns = sortColumns(scope, comparator, owner);

@@ -6,7 +6,7 @@ import { sortColumns } from '../../engine/sort-keys.js';
 import { reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import type { Compare } from '../../expressions/comparators.js';
-import { orderExpression, orderingOf } from '../../expressions/comparators.js';
+import { orderingOf } from '../../expressions/comparators.js';
 import type { Given } from '../../selectors/selector.js';
 import { type Quota, type TopKList, TopKSelector } from './top-k-list.js';
 import { bestElementsStep } from './top-k-step.js';
@@ -45,7 +45,7 @@ function ranking<T>(
       if (!skips(element)) lists.offer(list, boxed(element));
     },
     combiner: lists.merge,
-    usage: using({ inputs: [orderExpression(comparator)], keepsElements: true }),
+    usage: using({ ranksBy: comparator, keepsElements: true }),
     codec: { write: (out, list) => elements.write(out, best(list)), read: (input) => inOrder(elements.read(input)) },
     compile(scope) {
       const columns = sortColumns(scope, comparator, name);

@@ -23,6 +23,7 @@ import { expressionOf, planned } from '../plan.js';
 function onInstants(
   name: string,
   selector: unknown,
+  unit: CalendarUnit | DatePart,
   compute: (instant: number) => unknown,
   compile: (instants: Operand) => Operand,
 ): Expression {
@@ -30,6 +31,7 @@ function onInstants(
   const read = instantOrNumberReader(operand, 'Double', name);
   const operation: Operation<One> = {
     name,
+    need: unit === 'hour' || unit === 'minute' || unit === 'second' ? undefined : 'calendar',
     reader: () => (element) => {
       const instant = Math.floor(read(element) as number);
       return Math.abs(instant) <= LAST_INSTANT ? compute(instant) : null;
@@ -75,7 +77,7 @@ export function startOf(unit: CalendarUnit, first?: unknown, second?: unknown): 
   return planned(
     name,
     [unit, selector, settings],
-    onInstants(name, selector, dateAt, (instants) => unitStarts(instants, unit, settings)),
+    onInstants(name, selector, unit, dateAt, (instants) => unitStarts(instants, unit, settings)),
   );
 }
 
@@ -101,6 +103,6 @@ export function datePart(part: DatePart, first?: unknown, second?: unknown): (el
   return planned(
     name,
     [part, selector, { timeZone }],
-    onInstants(name, selector, partAt, (instants) => dateParts(instants, part, timeZone)),
+    onInstants(name, selector, part, partAt, (instants) => dateParts(instants, part, timeZone)),
   );
 }

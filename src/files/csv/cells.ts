@@ -1,11 +1,11 @@
 import { timeZoneNamed } from '../../selectors/time-zone.js';
 import type { DateOrder } from './dates.js';
-import { timestampIn } from './dates.js';
+import { periodIn, timeOfSerial, timestampIn } from './dates.js';
 import type { Numeral } from './numbers.js';
-import { isLargeInteger, numeralIn } from './numbers.js';
+import { amountIn, isLargeInteger, isOverflowingCode, numeralIn } from './numbers.js';
 
 /** What a column of a CSV file can be read as. */
-export type CsvType = 'number' | 'bigint' | 'string' | 'boolean' | 'date';
+export type CsvType = 'number' | 'bigint' | 'string' | 'boolean' | 'date' | 'excelDate';
 
 /** How the cells of one column are read. It is plain data, for workers. */
 export interface CellFormat {
@@ -18,6 +18,8 @@ export interface CellFormat {
   /** Whether an integer past 2^53 is read as the nearest double. */
   readonly roundsIntegers?: boolean | undefined;
   readonly isUnsigned?: boolean | undefined;
+  /** The one sign that its amounts may have. */
+  readonly currency?: string | undefined;
   readonly dateOrder?: DateOrder | undefined;
 }
 
@@ -37,10 +39,17 @@ export function booleanIn(cell: string): boolean | undefined {
   return /^(true|false)$/i.test(cell) ? cell.length === 4 : undefined;
 }
 
+/** Whether a cell is a number or a date in any spelling. */
+export function isValue(cell: string): boolean {
+  if (!/\d/.test(cell)) return false;
+  return Boolean(numeralIn(cell, '.') ?? numeralIn(cell, ',') ?? timestampIn(cell, 'dmy') ?? timestampIn(cell, 'mdy'));
+}
+
 /** With no known decimal mark, a cell must mean the same whichever it is. */
-function numeralUnder(cell: string, decimal: string | undefined): Numeral | undefined {
-  if (decimal !== undefined) return numeralIn(cell, decimal);
-  const [point, comma] = [numeralIn(cell, '.'), numeralIn(cell, ',')];
+function numeralUnder(cell: string, { type, isDeclared, decimal }: CellFormat): Numeral | undefined {
+  const read = type === 'number' && isDeclared ? amountIn : numeralIn;
+  if (decimal !== undefined) return read(cell, decimal);
+  const [point, comma] = [read(cell, '.'), read(cell, ',')];
   return point && comma && point.text !== comma.text ? undefined : (point ?? comma);
 }
 
@@ -53,7 +62,7 @@ export function instantFinder({ timeZone }: CellRules): ((wallTime: number) => n
 
 /** A function that gives a cell's value, with a date as its milliseconds; `null` if it has none, and `undefined` if it does not fit. */
 export function cellParser(format: CellFormat, rules: CellRules): (cell: string) => unknown {
-  const { type, isDeclared, decimal, roundsIntegers, isUnsigned, dateOrder } = format;
+  const { type, isDeclared, currency, roundsIntegers, isUnsigned, dateOrder } = format;
   if (type === 'string') return (cell) => ((rules.missing?.includes(cell) ?? cell === '') ? null : cell);
   const instantAt = instantFinder(rules);
   return (written) => {
@@ -61,11 +70,16 @@ export function cellParser(format: CellFormat, rules: CellRules): (cell: string)
     if (meansMissing(cell, rules)) return null;
     if (type === 'boolean') return booleanIn(cell) ?? (isDeclared && /^[01]$/.test(cell) ? cell === '1' : undefined);
     if (type === 'date') {
-      const stamp = timestampIn(cell, dateOrder);
+      const stamp = timestampIn(cell, dateOrder) ?? (isDeclared ? periodIn(cell) : undefined);
       return stamp && instantAt && !stamp.hasOffset ? instantAt(stamp.time) : stamp?.time;
     }
-    const numeral = type && numeralUnder(cell, decimal);
-    if (numeral === undefined || (numeral.hasLeadingZero && !isDeclared)) return undefined;
+    const numeral = type && numeralUnder(cell, format);
+    if (numeral === undefined || (numeral.currency ?? currency) !== currency) return undefined;
+    if (!isDeclared && (numeral.hasLeadingZero || isOverflowingCode(cell))) return undefined;
+    if (type === 'excelDate') {
+      const time = timeOfSerial(Number(numeral.text));
+      return time !== undefined && instantAt ? instantAt(time) : time;
+    }
     if (type === 'number') return roundsIntegers || !isLargeInteger(numeral) ? Number(numeral.text) : undefined;
     const value = numeral.isInteger ? BigInt(numeral.text) : undefined;
     return value !== undefined && value === (isUnsigned ? BigInt.asUintN : BigInt.asIntN)(64, value)

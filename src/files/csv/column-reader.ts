@@ -10,7 +10,10 @@ import { isAbsent } from '../../core/missing.js';
 import { fileKernels } from '../kernels.js';
 import type { CellFormat } from './cells.js';
 import { cellParser, instantFinder, meansMissing } from './cells.js';
-import { badlyQuoted, ENCODING_CURE, misfit } from './errors.js';
+import { timeOfSerial } from './dates.js';
+import { ENCODING_CURE, misfit } from './errors.js';
+import type { BadCell } from './faults.js';
+import { badlyQuoted } from './faults.js';
 import type { CsvRange, RangeColumn } from './range.js';
 import type { RowScanner } from './row-scanner.js';
 import { contentOf } from './syntax.js';
@@ -21,12 +24,11 @@ const ON_THE_CLOCK = 1;
 /** A byte that UTF-8 does not have. */
 const NO_MARK = 0xff;
 
-/** A cell that cannot be read. */
-export class BadCell {
+/** Stands for the value of a cell that has none that fits. */
+class Unreadable {
   constructor(
-    readonly offset: number,
-    readonly column: string,
-    readonly message: string,
+    readonly reason: string,
+    readonly cure?: string,
   ) {}
 }
 
@@ -38,6 +40,7 @@ export class ColumnReader {
   private readonly name: string;
   private readonly parse: (cell: string) => unknown;
   private readonly strings: ByteDictionary | undefined;
+  private hasUnreadable = false;
   /** Dates often come in runs. */
   private last: { readonly written: string; readonly value: unknown } | undefined;
 
@@ -55,59 +58,76 @@ export class ColumnReader {
     const { dictionary } = this.series.layout;
     if (dictionary && memory.machine) {
       // Cells are told apart as they are written, with their quotes and spaces, and each spelling is read once.
-      this.strings = new ByteDictionary(memory.machine, (_, __, row) =>
-        (this.series.layout.dictionary as Dictionary).codeOf(this.valueIn(row)),
-      );
+      this.strings = new ByteDictionary(memory.machine, (_, __, row) => {
+        const value = this.valueIn(row);
+        this.hasUnreadable ||= value instanceof Unreadable;
+        return (this.series.layout.dictionary as Dictionary).codeOf(value instanceof Unreadable ? null : value);
+      });
       this.series.forgetCodes = () => this.strings?.clear();
       memory.onFree(() => this.strings?.clear());
     }
   }
 
   private valueIn(row: number): unknown {
-    const { rows, name } = this;
+    const { rows, name, range } = this;
     const start = rows.starts.values[row] as number;
     const end = rows.ends.values[row] as number;
-    const written = strictTextOf(this.range.bytes, start, end);
+    const written = strictTextOf(range.bytes, start, end);
     if (written === undefined)
-      throw new BadCell(
-        start,
-        name,
-        `${show(decodeUtf8(this.range.bytes.subarray(start, end)))} is not UTF-8. ${ENCODING_CURE}`,
-      );
+      return new Unreadable(`${show(decodeUtf8(range.bytes.subarray(start, end)))} is not UTF-8.`, ENCODING_CURE);
     if (written === this.last?.written) return this.last.value;
-    const cell = contentOf(written);
-    if (cell === undefined) throw new BadCell(start, name, badlyQuoted(written));
-    const value = this.parse(cell);
-    if (value === undefined) throw new BadCell(start, name, misfit(name, cell, this.format));
+    const cell = contentOf(written, range.dialect);
+    if (cell === undefined) return new Unreadable(badlyQuoted(written));
+    let value = this.parse(cell);
+    if (value === undefined) value = new Unreadable(...misfit(name, cell, this.format, range));
     this.last = { written, value };
     return value;
   }
 
-  /** Reads the scanner's tile. Throws a `BadCell` for the first that it cannot. */
-  read(): void {
-    const { rows, series, strings, memory } = this;
+  /** Reads the scanner's tile, and tells of the cells that it cannot: of the first alone, unless bad rows are skipped. */
+  read(onBadCell: (row: number, cell: BadCell) => void): void {
+    const { rows, series, range } = this;
     const { dictionary } = series.layout;
     series.length = rows.count;
     if (this.index < 0) {
       series.fillWithMissing();
       return;
     }
-    if (strings !== undefined) {
-      rows.choose(this.index);
-      const cells = { base: memory.address, starts: rows.starts.address, ends: rows.ends.address, present: 0 };
-      strings.encode(cells, 0, rows.count, series.values.address);
-      series.noteFilled();
-      return;
-    }
-    const declined = this.readPlainCells();
+    const declined = this.strings ? this.readStrings(this.strings) : this.readPlainCells();
     const [values, present] = [series.values.values, series.present.values];
     for (const row of declined) {
       const value = this.valueIn(row);
+      if (value instanceof Unreadable) {
+        onBadCell(row, {
+          offset: rows.starts.values[row] as number,
+          column: this.name,
+          reason: value.reason,
+          cure: value.cure,
+        });
+        if (range.skipsBadRows) continue;
+        return;
+      }
       if (dictionary !== undefined) values[row] = dictionary.codeOf(value);
       else if (value !== null) values[row] = value as number;
       present[row] = value === null ? 0 : 0xff;
       series.hasMissing ||= value === null && dictionary === undefined;
     }
+    if (dictionary === undefined) return;
+    // The empty cell may be text, but one that a row lacks is always missing.
+    if (range.missing !== undefined) for (const row of rows.lacking(this.index)) values[row] = dictionary.codeOf(null);
+    series.noteFilled();
+  }
+
+  /** Codes the cells by their bytes. If one is unreadable, it gives all the rows, to be read one by one. */
+  private readStrings(strings: ByteDictionary): Iterable<number> {
+    const { rows, memory } = this;
+    rows.choose(this.index);
+    this.hasUnreadable = false;
+    const cells = { base: memory.address, starts: rows.starts.address, ends: rows.ends.address, present: 0 };
+    strings.encode(cells, 0, rows.count, this.series.values.address);
+    if (!this.hasUnreadable) return [];
+    strings.clear();
+    return new Uint8Array(rows.count).keys();
   }
 
   /** Reads the cells that the kernels can, and gives the rows of the others. */
@@ -118,16 +138,24 @@ export class ColumnReader {
     rows.choose(this.index);
     series.hasMissing = false;
     if (machine === undefined || series.layout.dictionary) return new Uint8Array(count).keys();
-    const { type, decimal, isUnsigned } = this.format;
-    const instantAt = type === 'date' ? instantFinder(range) : undefined;
-    const kind =
-      type && { number: DOUBLE, bigint: isUnsigned ? UNSIGNED : SIGNED, date: instantAt ? ZONED : UTC }[type as 'date'];
+    const { type, decimal, isUnsigned, isDeclared, currency = '%' } = this.format;
+    const instantAt = type === 'date' || type === 'excelDate' ? instantFinder(range) : undefined;
+    const kinds = {
+      number: DOUBLE,
+      excelDate: DOUBLE,
+      bigint: isUnsigned ? UNSIGNED : SIGNED,
+      date: instantAt ? ZONED : UTC,
+    };
+    const kind = type && kinds[type as keyof typeof kinds];
+    const unit = new TextEncoder().encode(type === 'number' && isDeclared ? currency : '');
     const point = decimal !== undefined && decimal < '\x80' ? decimal.charCodeAt(0) : NO_MARK;
     const declined = machine.withScratch(() => {
       const list = machine.scratch(4 * count);
       const outcome = fileKernels(machine).readCells(
         kind ?? NOTHING,
         point,
+        range.dialect.quote,
+        unit.length > 4 ? 0 : unit.reduceRight((word, byte) => (word << 8) | byte, 0),
         meansMissing('NA', range),
         memory.address,
         rows.starts.address,
@@ -140,9 +168,24 @@ export class ColumnReader {
       series.hasMissing = outcome % 2 === 1;
       return machine.u32.slice(list / 4, list / 4 + (outcome >> 1));
     });
-    const suspects = this.rowsLikeMissing();
+    const suspects = type === 'excelDate' ? this.readSerials(declined, instantAt !== undefined) : [];
+    suspects.push(...this.rowsLikeMissing());
     if (instantAt !== undefined) this.placeInZone(instantAt);
-    return suspects.length === 0 ? declined : [...declined, ...suspects].sort((a, b) => a - b);
+    return suspects.length === 0 ? declined : [...new Set([...declined, ...suspects])].sort((a, b) => a - b);
+  }
+
+  /** Turns the day numbers that the kernels have read into times on the wall, and gives the rows of those that are none. */
+  private readSerials(declined: Uint32Array, isZoned: boolean): number[] {
+    const [values, present] = [this.series.values.values, this.series.present.values];
+    const others: number[] = [];
+    for (const row of declined) present[row] = 0;
+    for (let row = 0; row < this.rows.count; row++) {
+      const time = present[row] === 0 ? 0 : timeOfSerial(values[row] as number);
+      if (time === undefined) others.push(row);
+      else values[row] = time;
+      if (isZoned && time !== undefined && present[row] !== 0) present[row] = ON_THE_CLOCK;
+    }
+    return others;
   }
 
   /** The rows with a value that a missing cell may spell too, such as -999. */

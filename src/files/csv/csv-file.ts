@@ -1,4 +1,4 @@
-import { decodeUtf8 } from '../../columns/utf8.js';
+import type { BadRow } from '../../columns/extent.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
@@ -7,12 +7,16 @@ import type { ByteChunks } from './byte-stream.js';
 import { type ByteStream, openByteStream } from './byte-stream.js';
 import { csvFailure, overlongRow } from './errors.js';
 import type { Conventions, Declared, Evidence } from './evidence.js';
+import type { Footer, FooterOptions } from './footer.js';
+import { findFooter } from './footer.js';
 import type { Header, HeaderOptions } from './header.js';
-import { findHeader } from './header.js';
+import { dialectOf, findHeader, withSpareColumns } from './header.js';
+import { distinctNames } from './names.js';
 import type { CsvRange } from './range.js';
 import { readRows, releaseRows } from './ranges.js';
+import { habitsOf, sampleFrom } from './sample-rows.js';
 import { survey } from './survey.js';
-import { LF, LONGEST_ROW, linesBefore } from './syntax.js';
+import { LF, LONGEST_ROW, linesBetween } from './syntax.js';
 
 /** Every cell in this many of a file's first bytes is looked at, in every column. */
 const CLOSE_LOOK_BYTES = 2 ** 12;
@@ -20,14 +24,25 @@ const CLOSE_LOOK_BYTES = 2 ** 12;
 const LOOK_AHEAD_BYTES = 2 ** 26;
 
 /** The options that bear on reading one file. */
-export interface FileOptions extends HeaderOptions, Declared {
+export interface FileOptions extends HeaderOptions, FooterOptions, Declared {
   readonly encoding?: string | undefined;
+  readonly onBadRow?: ((row: BadRow & { file: string }) => void) | undefined;
 }
+
+/** Some rows of a file, with what decoding them takes but for the columns. */
+export type Rows = Omit<CsvRange, 'columns' | 'cells'>;
 
 /** A column of a file, and what is known of its type. */
 export interface FileColumn {
   readonly index: number;
   readonly evidence: Evidence;
+}
+
+function hasUnclosedQuote(bytes: Uint8Array, options: FileOptions): boolean {
+  const rows = options.skip ? [] : sampleFrom(bytes, 0, dialectOf(options.delimiter ?? ',', options), true);
+  return (
+    rows.some(({ isUnclosed }) => isUnclosed) || (rows.length > 1 && rows.some(({ isBadlyQuoted }) => isBadlyQuoted))
+  );
 }
 
 async function headerOf(
@@ -40,17 +55,18 @@ async function headerOf(
     const isAll = head.length < size;
     const bytes = new Uint8Array(head.length + Number(isAll)).fill(LF);
     bytes.set(head);
-    const header = findHeader(bytes, options, name);
+    const header = findHeader(bytes, options, name, !isAll && size < LONGEST_ROW);
     // A header is judged by the rows after it too.
     if (isAll || (header !== undefined && (header.end < size / 4 || size >= LONGEST_ROW))) {
-      if (header === undefined && !options.skip && /[^\s,;|"]/.test(decodeUtf8(head).replace(/^"?sep=./i, '')))
+      if (header === undefined && hasUnclosedQuote(bytes, options))
         throw csvFailure(
           name,
           1,
-          'A quote is opened and never closed in the header. Close it, or write it twice within quotes.',
+          'A quote is opened and never closed in the header. Give quote: null to take quotes as ordinary characters.',
         );
       await stream.read(new Uint8Array(header?.end ?? size));
-      return [header, 1 + linesBefore(bytes, header?.end ?? 0)];
+      const whole = header?.spare ? withSpareColumns(header, await stream.peek(tuning.sampleBytes)) : header;
+      return [whole, 1 + linesBetween(bytes, 0, header?.end ?? 0)];
     }
     if (size >= LONGEST_ROW) throw overlongRow(name, 1);
   }
@@ -61,19 +77,30 @@ export class CsvFile {
   conventions: Conventions;
   readonly names: readonly string[];
   /** What all its ranges have in common. */
-  readonly common: Omit<CsvRange, 'columns' | 'cells' | 'bytes'>;
+  readonly common: Omit<Rows, 'bytes'>;
+  /** How many bytes of its table have been read. The footer's offsets count from the same place. */
+  private offset = 0;
+  private footer: Footer | undefined;
 
   private constructor(
     readonly name: string,
     readonly stream: ByteStream,
     header: Header | undefined,
     readonly firstLine: number,
-    { missing, timeZone, header: given = [] }: FileOptions,
+    private readonly options: FileOptions,
   ) {
-    const { delimiter = 44, names = given } = header ?? {};
+    const { missing, timeZone, fill = false, onBadRow } = options;
+    const given = typeof options.header === 'object' ? distinctNames(options.header) : [];
+    const {
+      dialect = dialectOf(',', options),
+      names = given,
+      spare = 0,
+      habits = habitsOf(undefined, []),
+    } = header ?? {};
     this.names = names;
-    this.conventions = { delimiter };
-    this.common = { format: 'csv', file: name, delimiter, width: names.length, missing, timeZone };
+    this.conventions = { delimiter: dialect.delimiter };
+    const rules = { missing, timeZone, fills: fill, skipsBadRows: onBadRow !== undefined };
+    this.common = { format: 'csv', file: name, dialect, names, spare, habits, linesAbove: firstLine - 1, ...rules };
   }
 
   static async open(
@@ -93,46 +120,72 @@ export class CsvFile {
     }
   }
 
-  /** The next rows, which take about `size` bytes. Whoever gets them releases them. */
-  read(size: number): Promise<Uint8Array | undefined> {
-    return readRows(this.stream, size, this.common.delimiter).catch((error: unknown) =>
-      Promise.reject(unreadable(this.name, error)),
-    );
+  /** The row of totals that ends its table, once the rows before it have been read. */
+  get totals(): Footer['totals'] {
+    return this.footer?.totals;
+  }
+
+  /** Whether all the rows of its table have been read. */
+  get hasEnded(): boolean {
+    return this.offset >= (this.footer?.totals?.start ?? this.footer?.end ?? Infinity);
+  }
+
+  /** The next rows of its table, which take about `size` bytes. Whoever gets them releases them. */
+  async read(size: number): Promise<Rows | undefined> {
+    const { stream, common, offset, options } = this;
+    let bytes: Uint8Array | undefined;
+    try {
+      bytes = this.hasEnded ? undefined : await readRows(stream, size, common);
+      if (bytes === undefined) return undefined;
+      this.footer ??= await findFooter(bytes, offset, stream, common, options);
+    } catch (error) {
+      if (bytes !== undefined) releaseRows(bytes);
+      throw unreadable(this.name, error);
+    }
+    const { totals, notes, end = Infinity } = this.footer ?? {};
+    const length = Math.min(bytes.length, (totals?.start ?? end) - offset);
+    stream.unread(bytes.slice(length));
+    this.offset += length;
+    if (length === 0) return void releaseRows(bytes);
+    return { ...common, bytes: bytes.subarray(0, length), notes: notes && { ...notes, start: notes.start - offset } };
   }
 
   /** Has `look` see the next rows for as long as it asks for more, and leaves them to be read. */
-  private async lookAhead(size: number, look: (bytes: Uint8Array, seen: number) => boolean): Promise<void> {
+  private async lookAhead(size: number, look: (rows: Rows, seen: number) => boolean): Promise<void> {
     const copies: Uint8Array[] = [];
-    for (let seen = 0, wantsMore = true; wantsMore; ) {
-      const bytes = await this.read(size);
-      if (bytes === undefined) break;
+    const { offset } = this;
+    for (let wantsMore = true; wantsMore; ) {
+      const rows = await this.read(size);
+      if (rows === undefined) break;
       try {
-        copies.push(bytes.slice());
-        seen += bytes.length;
-        wantsMore = look(bytes, seen);
+        copies.push(rows.bytes.slice());
+        wantsMore = look(rows, this.offset - offset);
       } finally {
-        releaseRows(bytes);
+        releaseRows(rows.bytes);
       }
     }
     for (const copy of copies.reverse()) this.stream.unread(copy);
+    this.offset = offset;
+  }
+
+  /** Looks at every cell of some columns, in about `size` bytes. */
+  lookAtAll(columns: readonly FileColumn[], size: number): Promise<void> {
+    const surveyed = columns.map((column) => ({ ...column, format: undefined }));
+    return this.lookAhead(size, (rows) => {
+      survey(rows, surveyed, this.firstLine);
+      return false;
+    });
   }
 
   /** Looks at the first rows of all columns, whichever a job reads, so that all jobs take the same conventions. */
   async lookClosely(columns: readonly FileColumn[]): Promise<void> {
-    await this.lookAhead(CLOSE_LOOK_BYTES, (bytes) => {
-      survey(
-        { ...this.common, bytes },
-        columns.map((column) => ({ ...column, format: undefined })),
-        this.firstLine,
-      );
-      return false;
-    });
+    await this.lookAtAll(columns, CLOSE_LOOK_BYTES);
     const shown = columns.map(({ evidence }) => evidence.shown);
     const agreed = <Value>(values: (Value | undefined)[], prevailing?: Value): Value | undefined => {
       const different = [...new Set(values)].filter((value) => value !== undefined);
       return different.length > 1 ? prevailing : different[0];
     };
-    const { delimiter } = this.common;
+    const { delimiter } = this.common.dialect;
     this.conventions = {
       delimiter,
       decimal: agreed(
@@ -144,14 +197,14 @@ export class CsvFile {
   }
 
   /** Surveys some rows until the formats of these columns stand, and gives their lines. */
-  surveyRows(bytes: Uint8Array, columns: readonly FileColumn[], firstLine: number): number {
+  surveyRows(rows: Rows, columns: readonly FileColumn[], firstLine: number): number {
     for (let lines = 0, unsettled = columns; ; ) {
       const surveyed = unsettled.flatMap((column) => {
         const format = column.evidence.formatBy(this.conventions);
         return column.evidence.isText ? [] : [{ ...column, format }];
       });
       if (surveyed.length === 0) return lines;
-      lines = survey({ ...this.common, bytes }, surveyed, firstLine);
+      lines = survey(rows, surveyed, firstLine);
       // The cells that were passed over may not fit a new format.
       unsettled = surveyed.filter(
         ({ evidence, format }) => format.type !== undefined && evidence.formatBy(this.conventions).type !== format.type,
@@ -163,8 +216,8 @@ export class CsvFile {
   async sample(columns: readonly FileColumn[], firstLine: number): Promise<void> {
     let [line, unsettled] = [firstLine, columns];
     if (columns.every(({ evidence }) => evidence.isText)) return;
-    await this.lookAhead(tuning.sampleBytes, (bytes, seen) => {
-      line += this.surveyRows(bytes, unsettled, line);
+    await this.lookAhead(tuning.sampleBytes, (rows, seen) => {
+      line += this.surveyRows(rows, unsettled, line);
       unsettled = unsettled.filter(({ evidence }) => evidence.ambiguityIn(evidence.formatBy(this.conventions)));
       return unsettled.length > 0 && seen < LOOK_AHEAD_BYTES;
     });

@@ -1,10 +1,11 @@
-/** Whether the day or the month comes first in a date such as 01/02/2024. */
-export type DateOrder = 'dmy' | 'mdy';
+/** Whether the day, the month or the year comes first in a date such as 01/02/24. */
+export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const YEAR_FIRST = /^(?<year>\d{4})([-/.])(?<month>\d\d?)\2(?<day>\d\d?)(?!\d)/;
+const SHORT_YEAR_FIRST = /^(?<year>\d\d)([-/.])(?:(?<month>\d\d?)|(?<name>[a-z]{3}))\2(?<day>\d\d?)(?!\d)/i;
 // With two digits for the year, dots need padded parts: 1.2.10 is a version.
 const YEAR_LAST = /^(?<first>\d\d?)(?<mark>[-/.])(?<second>\d\d?)\2(?<year>\d{4}|(?:(?<=\/)|(?<=^.{6}))\d\d)(?!\d)/;
 const DAY_AND_NAME =
@@ -36,7 +37,11 @@ function timeOfDay(text: string): Timestamp | undefined {
 export function timestampIn(cell: string, order: DateOrder | undefined): Timestamp | undefined {
   if (cell.length > 80) return undefined;
   const text = cell.replace(WEEKDAY, '');
-  const match = YEAR_FIRST.exec(text) ?? YEAR_LAST.exec(text) ?? DAY_AND_NAME.exec(text) ?? NAME_AND_DAY.exec(text);
+  const match =
+    YEAR_FIRST.exec(text) ??
+    (order === 'ymd' ? SHORT_YEAR_FIRST : YEAR_LAST).exec(text) ??
+    DAY_AND_NAME.exec(text) ??
+    NAME_AND_DAY.exec(text);
   if (match === null) return undefined;
   const { first, second, name, year = '', ...parts } = match.groups as Record<string, string | undefined>;
   if (first !== undefined && order === undefined) return undefined;
@@ -50,4 +55,28 @@ export function timestampIn(cell: string, order: DateOrder | undefined): Timesta
   const clock = timeOfDay(text.slice(match[0].length));
   if (clock === undefined || date.getUTCMonth() !== month || date.getUTCDate() !== day) return undefined;
   return { time: date.getTime() + clock.time, hasOffset: clock.hasOffset };
+}
+
+/** The spellings that are dates only where a column is declared to hold them, each with the same as a plain date. */
+const PERIODS: readonly (readonly [RegExp, string])[] = [
+  [/^(\d{4})$/, '$1-01-01'],
+  [/^(\d{4})[-/.M]?(\d\d)$/, '$1-$2-01'],
+  [/^(\d\d?)[-/.](\d{4})$/, '$2-$1-01'],
+  [/^([a-z]{3,9})\.?[-/ ](\d{4})$/i, '1 $1 $2'],
+  [/^(\d{4})(\d\d)(\d\d)((?: .*)?)$/, '$1-$2-$3$4'],
+  [/^(\d{4})(\d\d)(\d\d)T?(\d\d)(\d\d)(\d\d)(Z?)$/, '$1-$2-$3T$4:$5:$6$7'],
+];
+
+/** The start of the year, the month or the day that a cell such as 2024, 2024-01 or 20240105 spells. */
+export function periodIn(cell: string): Timestamp | undefined {
+  const period = PERIODS.find(([spelling]) => spelling.test(cell));
+  return period && timestampIn(cell.replace(...period), undefined);
+}
+
+const DAY = 86_400_000;
+
+/** The time on the wall that a spreadsheet's day number stands for. Its day 60 is 29 February 1900, which never was. */
+export function timeOfSerial(serial: number): number | undefined {
+  if (!(serial >= 0 && serial < 2_958_466) || Math.floor(serial) === 60) return undefined;
+  return Math.round(serial * DAY) - (serial < 60 ? 25_568 : 25_569) * DAY;
 }

@@ -1,25 +1,19 @@
 import { show } from '../../core/errors.js';
-import { typesOption } from '../options.js';
 import type { CellFormat, CellRules, CsvType } from './cells.js';
 import { booleanIn, meansMissing } from './cells.js';
 import type { DateOrder } from './dates.js';
-import { timestampIn } from './dates.js';
+import { periodIn, timestampIn } from './dates.js';
+import type { Remark, Sighting } from './doubts.js';
+import { NumberSpan, TextCauses, YearDoubt } from './doubts.js';
 import { csvFailure } from './errors.js';
 import type { Numeral } from './numbers.js';
-import { isLargeInteger, LEDGER_NEGATIVE, numeralIn } from './numbers.js';
+import { amountIn, isLargeInteger, isOverflowingCode, LEDGER_NEGATIVE, numeralIn } from './numbers.js';
 
 /** A way to read cells that are not text: as booleans, as numbers with some decimal mark, or as dates in some order. */
 type Candidate =
   | { readonly type: 'boolean' }
   | { readonly type: 'number'; readonly decimal: string }
   | { readonly type: 'date'; readonly order: DateOrder };
-
-/** A cell, and where it is. */
-export interface Sighting {
-  readonly cell: string;
-  readonly file: string;
-  readonly line: number;
-}
 
 /** What the user has said that bears on a column's format. */
 export interface Declared extends CellRules {
@@ -36,23 +30,21 @@ export interface Conventions {
 
 const [COMMA, SEMICOLON] = [44, 59];
 
-/** Whether a cell is a number or a date in any spelling. */
-export function isValue(cell: string): boolean {
-  if (!/\d/.test(cell)) return false;
-  return Boolean(numeralIn(cell, '.') ?? numeralIn(cell, ',') ?? timestampIn(cell, 'dmy') ?? timestampIn(cell, 'mdy'));
-}
-
 /** What the cells of one column have shown of its type. Each cell rules out the ways of reading that it does not fit. */
 export class Evidence {
   private candidates: Candidate[];
   private values = 0;
   /** The first cell that would mean something else by another candidate. */
   private doubtful: Sighting | undefined;
-  /** The first cell that made it text, and how many are numbers or dates. */
-  private misfit: Sighting | undefined;
-  private typed = 0;
+  private readonly causes: TextCauses;
+  private readonly span = new NumberSpan();
+  private readonly year = new YearDoubt();
   /** Whether all its numbers are like (555) or 1990-, which need not be negative, or numbers at all. */
   private isAllBracketed = true;
+  /** Whether they are all like 12E3, and some are so long that no program would write a number so. */
+  private isAllCoded = true;
+  private hasLongCode = false;
+  private currency: string | undefined;
   private hasFraction = false;
   private hasDecimalMark = false;
   private hasLargeInteger = false;
@@ -72,9 +64,9 @@ export class Evidence {
       ...(decimal ? [decimal] : ['.', ',']).map((mark) => ({ type: 'number' as const, decimal: mark })),
       ...(dateOrder ? [dateOrder] : (['dmy', 'mdy'] as const)).map((order) => ({ type: 'date' as const, order })),
     ];
-    this.candidates = all.filter(
-      (candidate) => type === undefined || candidate.type === (type === 'bigint' ? 'number' : type),
-    );
+    const written = type === 'bigint' || type === 'excelDate' ? 'number' : type;
+    this.candidates = all.filter((candidate) => type === undefined || candidate.type === written);
+    this.causes = new TextCauses(name, declared);
   }
 
   /** Whether no further cell could change its format. */
@@ -82,12 +74,16 @@ export class Evidence {
     return this.candidates.length === 0;
   }
 
+  private numeralIn(cell: string, decimal: string): Numeral | undefined {
+    if (this.type !== undefined) return (this.type === 'number' ? amountIn : numeralIn)(cell, decimal);
+    const numeral = numeralIn(cell, decimal);
+    return numeral?.hasLeadingZero || isOverflowingCode(cell) ? undefined : numeral;
+  }
+
   private meaningOf(cell: string, candidate: Candidate): unknown {
     if (candidate.type === 'boolean') return booleanIn(cell);
-    if (candidate.type === 'date') return timestampIn(cell, candidate.order)?.time;
-    const numeral = numeralIn(cell, candidate.decimal);
-    if (numeral === undefined || (numeral.hasLeadingZero && this.type === undefined)) return undefined;
-    return numeral.text;
+    if (candidate.type === 'number') return this.numeralIn(cell, candidate.decimal)?.text;
+    return (timestampIn(cell, candidate.order) ?? (this.type && periodIn(cell)))?.time;
   }
 
   /** Takes a cell into account. Finding its line takes time, so `locate` is asked only for those that a message may show. */
@@ -101,25 +97,26 @@ export class Evidence {
     const fitting = this.candidates.filter((_, i) => meanings[i] !== undefined);
     // Where the type is given, a cell that fits no spelling of it is for the decoder to refuse.
     if (fitting.length === 0 && this.type !== undefined) return;
-    const wasTyped = this.candidates.length > 0 && this.values > 0;
+    const [first] = fitting;
+    this.causes.see(cell, first?.type, this.candidates.length > 0 && this.values > 0, locate);
     this.candidates = fitting;
     this.values++;
     const [meaning, other = meaning] = meanings.filter((found) => found !== undefined);
     if (other !== meaning) this.doubtful ??= locate(cell);
-    const [first] = fitting;
-    if (first?.type === 'number') {
-      this.seeNumber(numeralIn(cell, first.decimal) as Numeral, cell.includes(first.decimal));
-      this.isAllBracketed &&= LEDGER_NEGATIVE.test(cell) && !cell.includes(first.decimal);
-    }
-    if (first !== undefined || (!wasTyped && isValue(cell) && (this.misfit !== undefined || !/^0\d+$/.test(cell))))
-      this.typed++;
-    else this.misfit ??= locate(cell);
+    if (first?.type === 'number') this.seeNumber(cell, first.decimal);
+    if (first?.type === 'date') this.year.see(cell, locate);
   }
 
-  private seeNumber(numeral: Numeral, hasDecimalMark: boolean): void {
+  private seeNumber(cell: string, decimal: string): void {
+    const numeral = this.numeralIn(cell, decimal) as Numeral;
+    this.isAllBracketed &&= LEDGER_NEGATIVE.test(cell) && !cell.includes(decimal);
+    this.isAllCoded &&= /^\d+E\d+$/.test(cell);
+    this.hasLongCode ||= this.isAllCoded && /^\d\d/.test(cell);
     this.hasFraction ||= !numeral.isInteger;
-    this.hasDecimalMark ||= hasDecimalMark;
+    this.hasDecimalMark ||= cell.includes(decimal);
     this.hasLargeInteger ||= isLargeInteger(numeral);
+    this.currency ??= numeral.currency;
+    this.span.see(cell, Number(numeral.text));
     if (!numeral.isInteger) return;
     const value = BigInt(numeral.text);
     if (value < this.least) this.least = value;
@@ -131,7 +128,7 @@ export class Evidence {
     const [only, other] = this.candidates;
     if (other !== undefined || this.values === 0) return {};
     if (only?.type === 'number') return this.hasDecimalMark ? { decimal: only.decimal } : {};
-    return only?.type === 'date' ? { dateOrder: only.order } : {};
+    return only?.type === 'date' && this.year.doubtful === undefined ? { dateOrder: only.order } : {};
   }
 
   /** How to read its cells. Where they could mean two things, it has no `decimal` or no `dateOrder`. */
@@ -151,14 +148,21 @@ export class Evidence {
         dateOrder: second ? (conventions.dateOrder ?? byDots ?? harmless) : first.order,
       };
     }
-    if (this.isAllBracketed && !isDeclared) return { type: 'string' };
+    if (!isDeclared && (this.isAllBracketed || (this.isAllCoded && this.hasLongCode))) return { type: 'string' };
     const decimal = second ? this.undecidedMark(conventions) : first.decimal;
     // Beside commas as delimiters, a lone column such as "1,2" or 10.100.200.250 is not taken for numbers.
     const isOutOfPlace = decimal === ',' && conventions.delimiter !== SEMICOLON && conventions.decimal !== ',';
     if (isOutOfPlace && !isDeclared && !this.declared.decimal && (conventions.decimal || !this.hasDecimalMark))
       return { type: 'string' };
+    if (this.type === 'excelDate') return { type: 'excelDate', isDeclared, decimal };
     if (this.type === 'number' || (!isDeclared && (this.hasFraction || !this.hasLargeInteger)))
-      return { type: 'number', isDeclared, decimal, roundsIntegers: isDeclared || this.hasFraction };
+      return {
+        type: 'number',
+        isDeclared,
+        decimal,
+        roundsIntegers: isDeclared || this.hasFraction,
+        currency: this.currency,
+      };
     const isUnsigned = this.least >= 0n && this.greatest >= 2n ** 63n;
     const fits = isUnsigned ? this.greatest < 2n ** 64n : this.least >= -(2n ** 63n) && this.greatest < 2n ** 63n;
     return fits || isDeclared ? { type: 'bigint', isDeclared, decimal, isUnsigned } : { type: 'string' };
@@ -171,23 +175,26 @@ export class Evidence {
 
   /** The error for a cell that has two meanings under this format, if there is one. */
   ambiguityIn({ type, decimal, dateOrder }: CellFormat): Error | undefined {
-    const { doubtful } = this;
-    if (doubtful === undefined || type === 'string' || (decimal ?? dateOrder) !== undefined) return undefined;
-    const question =
+    const ask = ({ file, line, cell }: Sighting, question: string): Error =>
+      csvFailure(file, line, `${show(cell)} ${question}`, this.name);
+    const year = type === 'date' && this.declared.dateOrder === undefined ? this.year.doubtful : undefined;
+    if (year !== undefined) {
+      const others = dateOrder ? `dateOrder: '${dateOrder}'` : "dateOrder: 'dmy' or dateOrder: 'mdy'";
+      return ask(year, `may have its year first or last. Give dateOrder: 'ymd' if it is first, and else ${others}.`);
+    }
+    if (this.doubtful === undefined || type === 'string' || (decimal ?? dateOrder) !== undefined) return undefined;
+    return ask(
+      this.doubtful,
       type === 'date'
         ? "may have its day or its month first, and no date tells which. Give dateOrder: 'dmy' or dateOrder: 'mdy'."
-        : "may have a decimal mark or grouped thousands, and no number tells which. Give decimal: '.' or decimal: ','.";
-    return csvFailure(doubtful.file, doubtful.line, `${show(doubtful.cell)} ${question}`, this.name);
+        : "may have a decimal mark or grouped thousands, and no number tells which. Give decimal: '.' or decimal: ','.",
+    );
   }
 
-  /** Why a column of mostly numbers or dates is text, if it is one. */
-  get remark(): string | undefined {
-    const { misfit, name } = this;
-    if (misfit === undefined || 2 * this.typed < this.values || this.typed === 0) return undefined;
-    const { cell, file, line } = misfit;
-    const cure = numeralIn(cell, '.')?.hasLeadingZero
-      ? `To drop leading zeros, give ${typesOption(name, 'number')}.`
-      : 'If that means no value, list it in the option missing.';
-    return `Column '${name}' is read as text because ${file} has ${show(cell)} in line ${line}. ${cure}`;
+  /** Why its type may not be what a job takes it for. */
+  remarkOn({ type }: CellFormat): Remark | undefined {
+    if (this.type !== undefined) return undefined;
+    if (type === 'string') return this.causes.remark(this.isText, this.placeholder?.cell);
+    return type === 'number' ? this.span.remark(this.name) : undefined;
   }
 }

@@ -23,6 +23,7 @@ export interface Numeral {
   /** Whether it has nothing but a sign and digits. */
   readonly isInteger: boolean;
   readonly hasLeadingZero: boolean;
+  readonly currency?: string;
 }
 
 /** The number that a cell spells with this decimal mark, if it spells one. */
@@ -47,4 +48,23 @@ export function numeralIn(written: string, decimal: string): Numeral | undefined
 /** Whether a numeral is an integer past 2^53, from which on a double would not keep every digit. */
 export function isLargeInteger({ text, isInteger }: Numeral): boolean {
   return isInteger && text.length > 15 && (BigInt(text) > 2n ** 53n || BigInt(text) < -(2n ** 53n));
+}
+
+/** The number in a cell that may also be a percentage, or an amount with a currency sign. */
+export function amountIn(cell: string, decimal: string): Numeral | undefined {
+  const plain = numeralIn(cell, decimal);
+  if (plain !== undefined || cell.length > 1100 || !/\d/.test(cell)) return plain;
+  const [, before = '', unit, after = ''] =
+    /^([-+−(]?)\s?([A-Z]{0,3}\p{Sc})\s*(.+)$/u.exec(cell) ?? /^(.*[^\s])\s*(\p{Sc}|%)(\)?)$/u.exec(cell) ?? [];
+  const numeral = numeralIn(before + after, decimal);
+  if (unit === undefined || numeral === undefined) return undefined;
+  if (unit !== '%') return { ...numeral, currency: unit };
+  // Moving the point rounds once, where dividing would round twice.
+  const [digits, exponent = 0] = numeral.text.split(/e/i);
+  return { ...numeral, text: `${digits}e${Number(exponent) - 2}`, isInteger: false };
+}
+
+/** Whether a cell is a code such as 40E512, which no double could be. */
+export function isOverflowingCode(cell: string): boolean {
+  return /^(\d+E|\d\d+e)\d{3,}$/.test(cell) && Number(cell) === Infinity;
 }

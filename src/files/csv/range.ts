@@ -1,6 +1,8 @@
 import type { ColumnType, Extent } from '../../columns/extent.js';
 import { FLOAT64, INT32, INT64, UINT64 } from '../../columns/storage.js';
 import type { CellFormat, CellRules } from './cells.js';
+import type { Habits } from './sample-rows.js';
+import type { Dialect } from './syntax.js';
 
 /** One of the columns that are read. */
 export interface RangeColumn {
@@ -9,12 +11,29 @@ export interface RangeColumn {
   readonly format: CellFormat;
 }
 
+/** Some last rows of a file that may be no part of its table. */
+export interface Trailer {
+  readonly start: number;
+  /** The `skipFooter` that leaves them out. */
+  readonly skipFooter: number;
+}
+
 /** Whole rows of a CSV file. Its bytes end with a line break. */
 export interface CsvRange extends Extent, CellRules {
   readonly file: string;
-  readonly delimiter: number;
-  /** How many cells a row has. */
-  readonly width: number;
+  readonly dialect: Dialect;
+  /** The names of all the file's columns, and how many empty cells follow them in the header. */
+  readonly names: readonly string[];
+  readonly spare: number;
+  readonly habits: Habits;
+  /** How many lines of the file are above its first row. */
+  readonly linesAbove: number;
+  readonly fills: boolean;
+  readonly skipsBadRows: boolean;
+  /** Given where the table ends in notes. Their offset may lie outside the range. */
+  readonly notes?: Trailer | undefined;
+  /** Given in place of rows: why the file cannot be read from this line on. */
+  readonly refusal?: string;
   /** One for each of its `columns`. */
   readonly cells: readonly RangeColumn[];
 }
@@ -23,5 +42,5 @@ export interface CsvRange extends Extent, CellRules {
 export function columnTypeOf(name: string, { type, isUnsigned }: CellFormat): ColumnType {
   if (type === 'string' || type === 'boolean') return { name, storage: INT32.name, nullable: false, isCoded: true };
   const storage = type !== 'bigint' ? FLOAT64 : isUnsigned ? UINT64 : INT64;
-  return { name, storage: storage.name, nullable: true, dates: type === 'date' };
+  return { name, storage: storage.name, nullable: true, dates: type === 'date' || type === 'excelDate' };
 }

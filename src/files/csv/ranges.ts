@@ -7,15 +7,19 @@ import type { Machine } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
 import { fileKernels } from '../kernels.js';
 import type { ByteStream } from './byte-stream.js';
-import { afterLastRow, LF, LONGEST_ROW, QUOTE } from './syntax.js';
+import type { CsvRange } from './range.js';
+import type { Dialect } from './syntax.js';
+import { afterLastRow, afterLine, LF, LONGEST_ROW, NO_BYTE } from './syntax.js';
 
 /** Room after a range, for the line break that a file's last row may lack and for what the kernels read past it. */
 const SPARE = 8;
 
-function lastQuoteIn(bytes: Uint8Array): number {
+/** An offset after which no quote opens a cell or closes one, or -1. */
+export function lastQuoteIn(bytes: Uint8Array, { quote, escape: escaper }: Dialect): number {
   const address = arenaAddressOf(bytes);
-  if (address !== undefined) return fileKernels(arenaMachine() as Machine).findLastQuote(address, bytes.length);
-  return bytes.lastIndexOf(QUOTE);
+  if (quote === NO_BYTE) return -1;
+  if (address === undefined) return bytes.lastIndexOf(quote);
+  return fileKernels(arenaMachine() as Machine).findLastQuote(address, bytes.length, quote, escaper);
 }
 
 /** Frees the bytes that `readRows` gave. */
@@ -26,8 +30,13 @@ export function releaseRows(bytes: Uint8Array): void {
 /**
  * Reads about `size` bytes of whole rows into memory that workers read in place; `undefined` at the end. A row that
  * has no end, or none within the limit, is given as it is, for whoever decodes it to refuse with its line.
+ * Where bad rows are skipped, that is its first line alone.
  */
-export async function readRows(stream: ByteStream, size: number, delimiter: number): Promise<Uint8Array | undefined> {
+export async function readRows(
+  stream: ByteStream,
+  size: number,
+  { dialect, skipsBadRows }: Pick<CsvRange, 'dialect' | 'skipsBadRows'>,
+): Promise<Uint8Array | undefined> {
   for (let wanted = size; ; wanted = Math.min(4 * wanted, LONGEST_ROW + 2)) {
     const room = allocateShared(UINT8, wanted + SPARE, false) as Uint8Array;
     let length = 0;
@@ -39,7 +48,8 @@ export async function readRows(stream: ByteStream, size: number, delimiter: numb
         length = count === 0 || bytes.at(-1) === LF ? count : count + 1;
         return length === 0 ? undefined : room.subarray(0, length);
       }
-      length = afterLastRow(bytes, lastQuoteIn(bytes), delimiter) || (count > LONGEST_ROW ? count : 0);
+      length = afterLastRow(bytes, lastQuoteIn(bytes, dialect), dialect);
+      if (length === 0 && count > LONGEST_ROW) length = skipsBadRows ? afterLine(bytes, 0) : count;
       stream.unread(bytes.slice(length));
       if (length > 0) return room.subarray(0, length);
     } finally {

@@ -1,86 +1,25 @@
-import type { ColumnType } from '../../columns/extent.js';
+import type { BadRow, ColumnType } from '../../columns/extent.js';
 import { unknownField } from '../../columns/frame.js';
 import { failure, show } from '../../core/errors.js';
 import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
+import { tuning } from '../../workers/tuning.js';
 import { changedFile } from '../http/download.js';
 import { typesOption } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
 import type { ByteChunks, ByteStream } from './byte-stream.js';
-import type { CsvType } from './cells.js';
-import type { FileColumn, FileOptions } from './csv-file.js';
+import type { ReaderOptions } from './catalog.js';
+import { Catalog } from './catalog.js';
+import type { FileColumn, Rows } from './csv-file.js';
 import { CsvFile } from './csv-file.js';
 import { decodeCsv } from './decode.js';
 import { csvFailure } from './errors.js';
 import type { Conventions } from './evidence.js';
-import { Evidence } from './evidence.js';
+import { positionOf } from './names.js';
 import type { CsvRange, RangeColumn } from './range.js';
 import { columnTypeOf } from './range.js';
 import { rangeSize, releaseRows } from './ranges.js';
-import { TAIL_BYTES, totalsLabelIn } from './totals-row.js';
-
-/** The checked options of `readCsv`. */
-export interface ReaderOptions extends FileOptions {
-  readonly columns?: readonly string[] | undefined;
-  readonly types?: Readonly<Record<string, CsvType | undefined>> | undefined;
-}
-
-/** The position of the column that a name means: the first that has it, or else the only one that differs in case. */
-function positionOf(name: string, names: readonly string[]): number {
-  const exact = names.indexOf(name);
-  if (exact >= 0) return exact;
-  const alike = names.flatMap((other, i) => (other.toLowerCase() === name.toLowerCase() ? [i] : []));
-  return alike.length === 1 ? (alike[0] as number) : -1;
-}
-
-/** The columns of all the files, matched by name. */
-class Catalog {
-  readonly names: string[] = [];
-  private readonly evidence = new Map<string, Evidence>();
-  private readonly types: readonly (readonly [string, CsvType | undefined])[];
-
-  constructor(private readonly options: ReaderOptions) {
-    this.types = Object.entries(options.types ?? {});
-  }
-
-  /** The columns of a file, by their names here. */
-  columnsOf({ names }: CsvFile): Map<string, FileColumn> {
-    const earlier = this.names.filter((name) => this.evidence.size > 0 && !names.includes(name));
-    const declared = new Map(this.types.map(([name, type]) => [positionOf(name, names), type]));
-    const columns = new Map<string, FileColumn>();
-    for (const [index, own] of names.entries()) {
-      const name = this.evidence.has(own) ? own : (earlier[positionOf(own, earlier)] ?? own);
-      if (!this.evidence.has(name)) {
-        this.names.push(name);
-        this.evidence.set(name, new Evidence(name, declared.get(index), this.options));
-      }
-      if (!columns.has(name)) columns.set(name, { index, evidence: this.evidence.get(name) as Evidence });
-    }
-    return columns;
-  }
-
-  /** For each column of the table that a job gets, its name here. */
-  chosenBy({ names, exactNames, callsOnWhole, isWhole }: ScanRequest): Map<string, string> {
-    const resolve = (wanted: readonly string[], among: readonly string[]): [string, string][] =>
-      wanted.flatMap((name) => (positionOf(name, among) < 0 ? [] : [[name, among[positionOf(name, among)] as string]]));
-    const offered = new Map(
-      this.options.columns ? resolve(this.options.columns, this.names) : this.names.map((name) => [name, name]),
-    );
-    const named = resolve(names, [...offered.keys()]);
-    // A whole row has a column under the spelling that the job uses.
-    const whole = [...(isWhole ? offered.keys() : [])].map(
-      (name): [string, string] => named.find(([, own]) => own === name) ?? [name, name],
-    );
-    const exact = [...offered.keys()].flatMap((name): [string, string][] =>
-      callsOnWhole || exactNames.includes(name) ? [[name, name]] : [],
-    );
-    return new Map([...whole, ...named, ...exact].map(([name, own]) => [name, offered.get(own) as string]));
-  }
-
-  evidenceOf(name: string): Evidence {
-    return this.evidence.get(name) as Evidence;
-  }
-}
+import { LF } from './syntax.js';
 
 /** A browser opens six connections to a host, and the page needs some of them. */
 const KEPT_CONNECTIONS = 3;
@@ -150,6 +89,7 @@ class CsvScan {
         [...columns].flatMap(([name, column]) => (used.has(name) ? [column] : [])),
         file.firstLine,
       );
+      await this.refuseMistakenTypes(file, columns);
       this.conventions.push(file.conventions);
       this.sizes.push(file.stream.length);
       this.headers.push(JSON.stringify(file.names));
@@ -158,6 +98,22 @@ class CsvScan {
     const wanted = [...(options.columns ?? []), ...Object.keys(options.types ?? {}), ...request.required];
     const unknown = wanted.find((name) => positionOf(name, catalog.names) < 0);
     if (unknown !== undefined && catalog.names.length > 0) throw unknownField(unknown, catalog.names);
+  }
+
+  /** Refuses a job that would take a column for what it is not, and so be wrong in silence. */
+  private async refuseMistakenTypes(file: CsvFile, columns: ReadonlyMap<string, FileColumn>): Promise<void> {
+    const chosen = this.catalog.chosenBy(this.request);
+    for (const { name, need } of this.request.needs) {
+      const column = columns.get(chosen.get(name) as string);
+      const objection = (): string | undefined => {
+        const remark = column?.evidence.remarkOn(column.evidence.formatBy(file.conventions));
+        return remark?.bars.includes(need) ? remark.message : undefined;
+      };
+      // The kernels have passed over most numbers, and any one of them could clear the doubt.
+      if (need === 'calendar' && objection()) await file.lookAtAll([column as FileColumn], tuning.sampleBytes);
+      const message = objection();
+      if (message !== undefined) throw failure(TypeError, 'VALUE_TYPE', message);
+    }
   }
 
   /** The columns of the next range. Splits tell a change of types by the identity of the list. */
@@ -176,14 +132,9 @@ class CsvScan {
   }
 
   /** Surveys the next rows for the columns that have had no value yet, and gives the lines of those rows. */
-  private async watchEmpty(
-    file: CsvFile,
-    bytes: Uint8Array,
-    empty: readonly FileColumn[],
-    line: number,
-  ): Promise<number> {
+  private async watchEmpty(file: CsvFile, rows: Rows, empty: readonly FileColumn[], line: number): Promise<number> {
     const earlier = empty.map(({ evidence }) => evidence.placeholder);
-    const lines = file.surveyRows(bytes, empty, line);
+    const lines = file.surveyRows(rows, empty, line);
     const filled = empty.filter(({ evidence }) => evidence.formatBy(file.conventions).type !== undefined);
     await file.sample(filled, line + lines);
     for (const [i, { evidence }] of empty.entries()) {
@@ -195,21 +146,16 @@ class CsvScan {
     return lines;
   }
 
-  /** A spreadsheet's row of totals would count everything twice. Declaring the type of its label says that it is meant. */
-  private refuseTotals({ name: file, names, common }: CsvFile, tail: Uint8Array): void {
-    const index = totalsLabelIn(tail, common.delimiter);
-    const name = names[index ?? -1];
-    if (
-      name === undefined ||
-      Object.keys(this.options.types ?? {}).some((declared) => positionOf(declared, names) === index)
-    )
-      return;
-    const cure = `Remove that row; or give ${typesOption(name, 'string')} to read it like any other, and filter it out.`;
-    throw failure(
-      TypeError,
-      'CSV',
-      `Cannot read ${file}. Its last row holds totals, by its label in column '${name}', and they would be counted again. ${cure}`,
-    );
+  /** Why the columns of text that a job reads are not numbers or dates, by the names that it has for them. */
+  private causesIn(file: CsvFile, chosen: ReadonlyMap<string, string>): Map<string, string> {
+    const causes = new Map<string, string>();
+    for (const [name, own] of chosen) {
+      const evidence = this.catalog.evidenceOf(own);
+      const format = evidence.formatBy(file.conventions);
+      const remark = format.type === 'string' ? evidence.remarkOn(format) : undefined;
+      if (remark !== undefined) causes.set(name, remark.message);
+    }
+    return causes;
   }
 
   private async *partsOf(position: number, chosen: ReadonlyMap<string, string>): AsyncGenerator<FilePart, void, void> {
@@ -217,34 +163,41 @@ class CsvScan {
     const { stream } = file;
     const own = this.catalog.columnsOf(file);
     const used = [...new Set(chosen.values())].flatMap((name) => own.get(name) ?? []);
-    const remarks = used.flatMap(({ evidence }) => (evidence.isText && evidence.remark) || []);
+    const tell = this.options.onBadRow;
+    const onBadRow = tell && ((row: BadRow) => tell({ file: file.name, ...row }));
+    let causes = this.causesIn(file, chosen);
     const sizeOf = (sizes: readonly (number | undefined)[]): number =>
       sizes.reduce((sum: number, size) => sum + (size ?? NaN), 0);
     const [before, after] = [sizeOf(this.sizes.slice(0, position)), sizeOf(this.sizes.slice(position + 1))];
     let columns = this.columnsFor(file, chosen);
-    let tail = new Uint8Array();
-    for (let isFirst = true, line = file.firstLine; ; isFirst = false) {
+    let firstLine: number | undefined = file.firstLine;
+    for (let line = firstLine; ; firstLine = undefined) {
       const empty = used.filter(({ evidence }) => evidence.formatBy(file.conventions).type === undefined);
-      const bytes = await file.read(rangeSize(stream, this.request.threads));
-      if (bytes === undefined) break;
+      const rows = await file.read(rangeSize(stream, this.request.threads));
+      if (rows === undefined) break;
       try {
         if (empty.length > 0) {
-          line += await this.watchEmpty(file, bytes, empty, line);
-          columns = this.columnsFor(file, chosen);
+          line += await this.watchEmpty(file, rows, empty, line);
+          await this.refuseMistakenTypes(file, own);
+          [columns, causes] = [this.columnsFor(file, chosen), this.causesIn(file, chosen)];
         }
       } catch (error) {
-        releaseRows(bytes);
+        releaseRows(rows.bytes);
         throw error;
       }
-      const last = bytes.slice(-TAIL_BYTES);
-      if (last.some((byte) => byte > 32 && byte !== file.common.delimiter)) tail = last;
       const length = stream.length ?? NaN;
-      const extent: CsvRange = { ...file.common, ...columns, bytes };
       const shareRead = (before + stream.position) / (before + length + after) || undefined;
-      const isSmall = isFirst && this.sources.length === 1 && stream.position >= length;
-      yield { extent, firstLine: isFirst ? file.firstLine : undefined, shareRead, isSmall, remarks };
+      const isSmall =
+        firstLine !== undefined && this.sources.length === 1 && (file.hasEnded || stream.position >= length);
+      yield { extent: { ...rows, ...columns }, firstLine, shareRead, isSmall, causes, onBadRow };
     }
-    this.refuseTotals(file, tail);
+    if (file.totals !== undefined) {
+      const { text, column, skipFooter } = file.totals;
+      const cure = `Give skipFooter: ${skipFooter} to leave it out; or ${typesOption(file.names[column] as string, 'string')} to read it like any other.`;
+      const refusal = `The row ${show(text)} holds totals, and they would be counted again. ${cure}`;
+      const extent: CsvRange = { ...file.common, ...columns, bytes: Uint8Array.of(LF), refusal };
+      yield { extent, firstLine, isSmall: true, causes };
+    }
     this.sizes[position] = stream.length;
     await this.closeAt(position);
   }

@@ -1,16 +1,15 @@
 import type { DecodingMemory, Room } from '../../columns/decoding-memory.js';
 import type { Storage } from '../../columns/storage.js';
 import { storageNamed } from '../../columns/storage.js';
-import { decodeUtf8 } from '../../columns/utf8.js';
-import { show } from '../../core/errors.js';
 import type { Machine } from '../../wasm/machine.js';
 import { fileKernels } from '../kernels.js';
-import { csvFailure, overlongRow } from './errors.js';
 import type { CsvRange } from './range.js';
-import { cellsBetween, LONGEST_ROW, linesBefore, separatorsOfRow } from './syntax.js';
+import { afterLine, contentOf, isComment, linesBetween, separatorsOfRow, writtenBetween } from './syntax.js';
 
 // The words of the report in assembly/files/csv-rows.ts.
-const [BREAKS, HAS_QUOTED_BREAKS, USED, IS_MISSHAPEN] = [0, 1, 2, 3];
+const [BREAKS, HAS_QUOTED_BREAKS, HAS_TEXT_AFTER_QUOTE, USED, HAS_ODD_ROWS] = [0, 1, 2, 3, 4];
+/** The length that the kernels give a row which starts as a comment does. */
+const LIKE_COMMENT = 2 ** 31;
 
 const U32 = storageNamed('Uint32Array') as Storage;
 
@@ -18,128 +17,194 @@ const U32 = storageNamed('Uint32Array') as Storage;
 export class RowScanner {
   /** The rows in the tile. */
   count = 0;
+  /** The offsets of the rows that were left out of it for their shape. */
+  misshapen: number[] = [];
   /** Where the cells of the column that was last chosen start and end. */
   readonly starts: Room<Uint32Array>;
   readonly ends: Room<Uint32Array>;
   private readonly separators: Room<Uint32Array>;
   private readonly firsts: Room<Uint32Array>;
+  /** How many cells each row has, while some are short. */
+  private readonly lengths: Room<Uint32Array>;
+  private hasShortRows = false;
   private readonly report: Room<Uint32Array>;
   private readonly mostSeparators: number;
+  private readonly width: number;
+  /** How many rows the kernels look ahead. It is few after a scan that was cut short, so that little is scanned twice. */
+  private reach: number;
   private offset = 0;
-  private breaks = 0;
-  private hasQuotedBreaks = false;
+  /** An offset, and the lines before it. */
+  private counted = { offset: 0, lines: 0 };
 
   constructor(
     private readonly range: CsvRange,
     private readonly memory: DecodingMemory,
     readonly capacity: number,
-    private readonly firstLine: number,
   ) {
-    this.mostSeparators = Math.min(range.bytes.length, Math.max(2 ** 16, Math.min(2 ** 20, 512 * range.width))) + 256;
-    // The kernels write a few more than they find.
-    this.separators = memory.room(U32, this.mostSeparators + 16);
-    [this.firsts, this.starts, this.ends] = [
-      memory.room(U32, capacity),
-      memory.room(U32, capacity),
-      memory.room(U32, capacity),
-    ];
-    this.report = memory.room(U32, 4);
+    this.width = range.names.length;
+    this.reach = capacity;
+    this.mostSeparators = Math.min(range.bytes.length, Math.max(2 ** 16, Math.min(2 ** 20, 512 * this.width))) + 256;
+    // The kernels write a few more than they find, and read past a short row.
+    this.separators = memory.room(U32, this.mostSeparators + this.width + 16);
+    const column = (): Room<Uint32Array> => memory.room(U32, capacity);
+    [this.firsts, this.lengths, this.starts, this.ends] = [column(), column(), column(), column()];
+    this.report = memory.room(U32, 5);
   }
 
-  /** The lines of the whole range, once it has ended. */
-  get lines(): number {
-    return this.hasQuotedBreaks ? linesBefore(this.range.bytes, this.offset) : this.breaks;
+  private linesBetween(start: number, end: number): number {
+    const { machine, address } = this.memory;
+    return machine
+      ? fileKernels(machine).countLines(address + start, end - start)
+      : linesBetween(this.range.bytes, start, end);
   }
 
-  /** The number in the file of the line that holds an offset. */
-  lineAt(offset: number): number {
-    return this.firstLine + linesBefore(this.range.bytes, offset);
+  /** How many lines of the range end before an offset; by default, before the rows that are to come. */
+  linesBefore(offset: number = this.offset): number {
+    const { offset: known, lines } = this.counted;
+    const more = offset < known ? -this.linesBetween(offset, known) : this.linesBetween(known, offset);
+    this.counted = { offset, lines: lines + more };
+    return lines + more;
   }
 
-  /** Moves on to the next rows, unless there are none. It throws on reaching a row of the wrong shape. */
+  /** The offset of a row of the tile. */
+  startOf(row: number): number {
+    return ((this.separators.values[this.firsts.values[row] as number] as number) + 1) >>> 0;
+  }
+
+  /** Moves on to the next rows, unless there are none. They may all be misshapen. */
   next(): boolean {
-    for (this.count = 0; this.count === 0 && this.offset < this.range.bytes.length; ) {
-      const { machine } = this.memory;
-      if (machine === undefined || !this.scanByKernels(machine)) this.scanRowByRow(machine ? 1 : this.capacity);
-    }
-    return this.count > 0;
+    const { machine } = this.memory;
+    [this.count, this.misshapen, this.hasShortRows] = [0, [], false];
+    if (this.offset >= this.range.bytes.length) return false;
+    if (machine === undefined || !this.scanByKernels(machine)) this.scanRowByRow(machine ? 1 : this.capacity);
+    return true;
   }
 
-  /** It gets nowhere if the very next row is amiss. */
+  /** It gets nowhere if the very next row is too long for the list of separators, or has no end. */
   private scanByKernels(machine: Machine): boolean {
-    const { range, separators, offset } = this;
+    const kernels = fileKernels(machine);
+    const { range, separators, offset, width } = this;
     const { address } = this.memory;
     const report = this.report.values.fill(0);
-    const { delimiter, width } = range;
-    const count = fileKernels(machine).findSeparators(
+    const { delimiter, quote, escape: escaper, comment } = range.dialect;
+    const count = kernels.findSeparators(
       address,
       offset,
       range.bytes.length,
       delimiter,
+      quote,
+      escaper,
       this.mostSeparators,
-      this.capacity,
+      this.reach,
       separators.address,
       this.report.address,
     );
-    this.count = fileKernels(machine).findRows(
+    const prefix = comment.slice(0, 4).reduceRight((word, byte) => (word << 8) | byte, 0);
+    this.count = kernels.findRows(
       address,
       separators.address,
       count,
       delimiter,
+      quote,
+      prefix,
       width,
       this.firsts.address,
+      this.lengths.address,
       this.report.address,
     );
     if (report[USED] === 0) return false;
+    this.reach = Math.min(this.capacity, 2 * this.reach);
     this.offset = (separators.values[report[USED] as number] as number) + 1;
-    this.breaks += report[BREAKS] as number;
-    this.hasQuotedBreaks ||= report[HAS_QUOTED_BREAKS] === 1 || report[IS_MISSHAPEN] === 1;
+    if (!report[HAS_QUOTED_BREAKS] && this.counted.offset === offset)
+      this.counted = { offset: this.offset, lines: this.counted.lines + (report[BREAKS] as number) };
+    const mayHideRows = Boolean(report[HAS_QUOTED_BREAKS] && report[HAS_TEXT_AFTER_QUOTE]);
+    if (!report[HAS_ODD_ROWS] && mayHideRows) this.lengths.values.fill(width, 0, this.count);
+    if (report[HAS_ODD_ROWS] || mayHideRows) this.sift(mayHideRows, report[HAS_QUOTED_BREAKS] === 1);
     return true;
   }
 
-  private scanRowByRow(most: number): void {
-    const { bytes, delimiter, width, file } = this.range;
-    this.hasQuotedBreaks = true;
-    const isBlank = (separators: readonly number[]): boolean =>
-      separators.every((end, i) => i === 0 || cellsBetween(bytes, [separators[i - 1] as number, end])[0] === '');
-    for (let used = 0; this.count < most && used + width < this.mostSeparators && this.offset < bytes.length; ) {
-      const separators = separatorsOfRow(bytes, this.offset, delimiter);
-      const hasContent = separators === undefined || !isBlank(separators);
-      if (
-        separators === undefined ||
-        (hasContent && (separators.length <= width || !isBlank(separators.slice(width))))
-      ) {
-        // The rows before it are given first.
-        if (this.count > 0) return;
-        if (separators === undefined && bytes.length > LONGEST_ROW) throw overlongRow(file, this.lineAt(this.offset));
-        throw csvFailure(file, this.lineAt(this.offset), this.faultOf(separators));
+  /** A stray quote can join lines into a row of the right length. Those rows would be lost to a job that does not read its column. */
+  private hidesRows(start: number, end: number): boolean {
+    const { bytes, dialect } = this.range;
+    if (this.linesBetween(start, end) < 2) return false;
+    const cells = writtenBetween(bytes, separatorsOfRow(bytes, start, dialect) ?? []);
+    return cells.some((cell) => /[\r\n]./s.test(cell) && contentOf(cell, dialect) === undefined);
+  }
+
+  /** How many cells the row at `start` has, not counting empty ones past the last column; 0 if all are empty. */
+  private lengthOf(separators: readonly number[]): number {
+    const { bytes, dialect } = this.range;
+    const isFilled = (i: number): boolean =>
+      contentOf(writtenBetween(bytes, separators.slice(i, i + 2))[0] as string, dialect) !== '';
+    let filled = separators.length - 1;
+    while (filled > 0 && !isFilled(filled - 1)) filled--;
+    return filled && Math.max(filled, Math.min(this.width, separators.length - 1));
+  }
+
+  /** Takes comments and misshapen rows out of the tile that the kernels found. */
+  private sift(mayHideRows: boolean, hasQuotedBreaks: boolean): void {
+    const { bytes, dialect, fills } = this.range;
+    const [firsts, lengths, { width, count }] = [this.firsts.values, this.lengths.values, this];
+    this.count = 0;
+    for (let row = 0; row < count; row++) {
+      let length = lengths[row] as number;
+      if (length !== width || mayHideRows) {
+        const start = this.startOf(row);
+        if (length >= LIKE_COMMENT && isComment(bytes, start, dialect)) {
+          const end = afterLine(bytes, start);
+          if (!hasQuotedBreaks || separatorsOfRow(bytes.subarray(0, end), start, dialect) !== undefined) continue;
+          // A quote in the comment has misled the kernels about all that follows.
+          [this.offset, this.reach] = [end, Math.min(this.capacity, 128)];
+          return;
+        }
+        length %= LIKE_COMMENT;
+        const end = row + 1 < count ? this.startOf(row + 1) : this.offset;
+        if (length > width || (length < width && !fills) || (mayHideRows && this.hidesRows(start, end))) {
+          this.misshapen.push(start);
+          continue;
+        }
+        this.hasShortRows ||= length < width;
       }
-      if (hasContent) {
-        this.separators.values.set(separators.slice(0, width + 1), used);
-        this.firsts.values[this.count++] = used;
-        used += width + 1;
-      }
-      this.offset = (separators.at(-1) as number) + 1;
+      firsts[this.count] = firsts[row] as number;
+      lengths[this.count++] = length;
     }
   }
 
-  private faultOf(separators: readonly number[] | undefined): string {
-    const { bytes, delimiter, width } = this.range;
-    const text = show(
-      decodeUtf8(bytes.subarray(this.offset, Math.min(this.offset + 200, separators?.at(-1) ?? Infinity))).trimEnd(),
-    );
-    if (separators === undefined)
-      return `A quote is opened and never closed in the row ${text}. Close it, or write it twice within quotes.`;
-    const cells = separators.length - 1;
-    const cure = `Mend the row; or, if the table was misjudged, give the option delimiter (taken as ${show(String.fromCharCode(delimiter))}), skip or header.`;
-    return `The row ${text} has ${cells} ${cells === 1 ? 'cell' : 'cells'}, but the header has ${width}. ${cure}`;
+  private scanRowByRow(most: number): void {
+    const { range, width } = this;
+    const { bytes, dialect, fills } = range;
+    for (let [rows, used] = [0, 0]; rows < most && used < this.mostSeparators && this.offset < bytes.length; rows++) {
+      const start = this.offset;
+      const isRow = !isComment(bytes, start, dialect);
+      const separators = isRow ? separatorsOfRow(bytes, start, dialect) : undefined;
+      this.offset = separators ? (separators.at(-1) as number) + 1 : afterLine(bytes, start);
+      const length = separators ? this.lengthOf(separators) : Infinity;
+      if (!isRow || length === 0) continue;
+      if (!separators || length > width || (length < width && !fills) || this.hidesRows(start, this.offset)) {
+        this.misshapen.push(start);
+        continue;
+      }
+      this.separators.values.set(separators.slice(0, length + 1), used);
+      this.hasShortRows ||= length < width;
+      this.firsts.values[this.count] = used;
+      this.lengths.values[this.count++] = length;
+      used += length + 1;
+    }
   }
 
-  /** Puts the bounds of one column's cells in `starts` and `ends`. */
+  /** The rows that are too short to have a column. */
+  lacking(column: number): number[] {
+    const [rows, lengths]: [number[], Uint32Array] = [[], this.lengths.values];
+    if (this.hasShortRows)
+      for (let row = 0; row < this.count; row++) if ((lengths[row] as number) <= column) rows.push(row);
+    return rows;
+  }
+
+  /** Puts the bounds of one column's cells in `starts` and `ends`. A cell that a row lacks is empty. */
   choose(column: number): void {
     const { separators, firsts, starts, ends, count } = this;
     const { machine } = this.memory;
-    if (machine !== undefined) {
+    if (machine !== undefined)
       fileKernels(machine).findCells(
         separators.address + 4 * column,
         firsts.address,
@@ -147,12 +212,12 @@ export class RowScanner {
         starts.address,
         ends.address,
       );
-      return;
-    }
-    for (let row = 0; row < count; row++) {
-      const first = (firsts.values[row] as number) + column;
-      starts.values[row] = (separators.values[first] as number) + 1;
-      ends.values[row] = separators.values[first + 1] as number;
-    }
+    else
+      for (let row = 0; row < count; row++) {
+        const first = (firsts.values[row] as number) + column;
+        starts.values[row] = (separators.values[first] as number) + 1;
+        ends.values[row] = separators.values[first + 1] as number;
+      }
+    for (const row of this.lacking(column)) starts.values[row] = ends.values[row] = this.startOf(row);
   }
 }

@@ -18,7 +18,7 @@ export interface Surveyed {
   readonly format: CellFormat | undefined;
 }
 
-/** Shows the cells of a range to the evidence of their columns, and gives its lines. It ends at a row of the wrong shape. */
+/** Shows the cells of a range to the evidence of their columns, and gives its lines. It passes over rows of the wrong shape. */
 export function survey(
   rangeOf: Omit<CsvRange, 'columns' | 'cells'>,
   surveyed: readonly Surveyed[],
@@ -29,12 +29,13 @@ export function survey(
     format: format.type === 'boolean' ? { type: undefined } : format,
   }));
   const range = { ...rangeOf, cells, columns: cells.map(({ format }) => columnTypeOf('', format)) };
-  const { bytes, file } = range;
+  const { bytes, file, dialect, notes } = range;
   const memory = new DecodingMemory(machineFor(bytes), bytes);
   try {
-    const rows = new RowScanner(range, memory, tileRowsFor(cells.length), firstLine);
+    const rows = new RowScanner(range, memory, tileRowsFor(cells.length));
     const readers = cells.map((_, position) => new ColumnReader(range, position, memory, rows));
-    while (hasMore(rows)) {
+    while (rows.next()) {
+      if (rows.count === 0) continue;
       for (const [position, { evidence, format }] of surveyed.entries()) {
         let last: string | undefined;
         for (const row of readers[position]?.readPlainCells() ?? []) {
@@ -43,21 +44,17 @@ export function survey(
           const written = strictTextOf(bytes, start, rows.ends.values[row] as number) ?? '\ufffd';
           if (written === last && format !== undefined) continue;
           last = written;
-          evidence.see(contentOf(written) ?? written, (cell) => ({ cell, file, line: rows.lineAt(start) }));
+          evidence.see(contentOf(written, dialect) ?? written, (cell) => ({
+            cell,
+            file,
+            line: firstLine + rows.linesBefore(start),
+            skipFooter: notes !== undefined && start >= notes.start ? notes.skipFooter : undefined,
+          }));
         }
       }
     }
-    return rows.lines;
+    return rows.linesBefore();
   } finally {
     memory.free();
-  }
-}
-
-/** The decoder will meet a bad row in its turn, after any error in the rows before. */
-function hasMore(rows: RowScanner): boolean {
-  try {
-    return rows.next();
-  } catch {
-    return false;
   }
 }

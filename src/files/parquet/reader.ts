@@ -123,16 +123,16 @@ class ParquetScan {
       groups,
       this.columns.map(({ name }) => name),
     );
-    const remarks =
+    const postscript =
       totalRows < rowsOf(catalog.groups)
-        ? ['Row groups that the filter rules out are not read, nor their rows counted.']
-        : [];
+        ? 'Row groups that the filter rules out are not read, nor their rows counted.'
+        : undefined;
     const isSmall = totalRows * this.decoded.length < tuning.smallFileValues;
     for (let start = 0, left = totalRows; start < groups.length; ) {
       const place = groups[start] as Located;
       const places = groups.slice(start, this.endOfPart(start, left));
       const complete = await this.completionOf(place);
-      yield { extent: await this.extentOf(places), complete, totalRows, isSmall, remarks };
+      yield { extent: await this.extentOf(places), complete, totalRows, isSmall, postscript };
       start += places.length;
       left -= rowsOf(places);
       if (groups[start]?.file !== place.file) await catalog.leave(place.file);

@@ -4,7 +4,7 @@ import { isError } from '../../core/kinds.js';
 import type { AsyncRoutine } from '../../core/routine.js';
 import { awaited } from '../../core/routine.js';
 import type { FieldUse } from '../../expressions/expression.js';
-import { namesAmong, requiredAmong } from '../../expressions/field-use.js';
+import { namesAmong, needsAmong, requiredAmong } from '../../expressions/field-use.js';
 import { defaultThreads } from '../../workers/settings.js';
 import type { Query } from '../pipeline.js';
 import type { Pull, Reading } from '../reading.js';
@@ -55,6 +55,7 @@ export class FileSource extends BatchSource {
         ...EVERYTHING,
         names: namesAmong(fields),
         required: requiredAmong(fields),
+        needs: needsAmong(fields),
         threads: defaultThreads(),
       };
     return super.open(reading, fields);
@@ -67,10 +68,12 @@ export class FileSource extends BatchSource {
   }
 
   annotated(error: unknown): unknown {
-    const { remarks } = this.scan;
-    if (remarks.length === 0 || !isError(error) || !ABOUT_VALUES.test(`${(error as { code?: string }).code}`))
-      return error;
-    return reworded(error, [error.message, ...remarks].join(' '));
+    const { causes = new Map<string, string>(), postscript } = this.scan.remarks;
+    if (!isError(error) || !ABOUT_VALUES.test(`${(error as { code?: string }).code}`)) return error;
+    const [, field] = /\bfield '(.*?)' holds/s.exec(error.message) ?? [];
+    const parts =
+      field === undefined ? [...new Set(causes.values()), error.message] : [causes.get(field) ?? error.message];
+    return reworded(error, [...parts, postscript].filter(Boolean).join(' '));
   }
 }
 

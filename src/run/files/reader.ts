@@ -1,6 +1,6 @@
-import type { Decoder, Extent } from '../../columns/extent.js';
+import type { BadRow, Decoder, Extent } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
-import type { Expression } from '../../expressions/expression.js';
+import type { Expression, Need } from '../../expressions/expression.js';
 
 /** What a job wants of some files. */
 export interface ScanRequest {
@@ -16,6 +16,8 @@ export interface ScanRequest {
   readonly isWhole: boolean;
   /** The names of the columns whose values it may tell apart, as keys. */
   readonly keys: readonly string[];
+  /** What it takes some columns for. */
+  readonly needs: readonly { readonly name: string; readonly need: Need }[];
   /** It has no use for a row that fails any of these. */
   readonly filters: readonly Expression[];
   /** How many threads share the work. */
@@ -30,6 +32,7 @@ export const EVERYTHING: ScanRequest = {
   required: [],
   isWhole: true,
   keys: [],
+  needs: [],
   filters: [],
   threads: 1,
 };
@@ -47,8 +50,11 @@ export interface FilePart {
   readonly isSmall: boolean;
   /** Adds the columns that only the calling thread can make to the next rows of the extent. All parts have this, or none. */
   readonly complete?: ((decoded: Frame) => Frame) | undefined;
-  /** What to add to an error about a value. */
-  readonly remarks: readonly string[];
+  /** For some columns, the true cause of an error about their values. */
+  readonly causes?: ReadonlyMap<string, string> | undefined;
+  /** What to add to any error about a value. */
+  readonly postscript?: string | undefined;
+  readonly onBadRow?: ((row: BadRow) => void) | undefined;
 }
 
 /** What stands behind `readCsv` or `readParquet`. */

@@ -2,14 +2,14 @@ import type { Usage } from '../../engine/usage.js';
 import { filteredUsage, mappedUsage } from '../../engine/usage.js';
 import type { FieldUse } from '../../expressions/expression.js';
 import { ELEMENT, unite } from '../../expressions/expression.js';
-import { functionsAmong, namesAmong, requiredAmong, visibleAmong } from '../../expressions/field-use.js';
+import { functionsAmong, namesAmong, needsAmong, requiredAmong, visibleAmong } from '../../expressions/field-use.js';
 import { expressionOf } from '../../expressions/plan.js';
 import type { Query, StreamOperation } from '../pipeline.js';
 import type { ScanRequest } from './reader.js';
 
 /** What an operation and all that follows it do with the elements that enter it. */
-function usageEntering({ fields, transforms, predicate, tellsApart }: StreamOperation, later: Usage): Usage {
-  if (transforms) return mappedUsage(fields, later);
+function usageEntering({ fields, transforms, mapper, predicate, tellsApart }: StreamOperation, later: Usage): Usage {
+  if (transforms) return mappedUsage(fields, later, mapper);
   if (predicate !== undefined) return filteredUsage(expressionOf(predicate), later);
   const keys = tellsApart ? unite(later.keys, ELEMENT.fields) : later.keys;
   return { fields: unite(fields, later.fields), keys, filters: [], traits: later.traits };
@@ -31,6 +31,7 @@ export function requestOf({ pipeline, terminal, threads }: Query<unknown>): Scan
     required: requiredAmong(fields),
     isWhole: visibleAmong(fields) === undefined,
     keys: [...namesAmong(keys), ...readByFunctions(keys)],
+    needs: needsAmong(fields),
     filters,
     threads,
   };

@@ -1,4 +1,4 @@
-import type { Tiles } from '../../columns/extent.js';
+import type { BadRow, Tiles } from '../../columns/extent.js';
 import { arenaAddressOf, machineFor, tilesOf } from '../../columns/extent.js';
 import { leaseCovering } from '../../columns/lease.js';
 import { Fallback } from '../../core/fallback.js';
@@ -38,8 +38,10 @@ export class Scan {
   rows = 0;
   /** The rows of all the parts, or an estimate. */
   total: number | undefined;
-  remarks: readonly string[] = [];
+  remarks: Pick<FilePart, 'causes' | 'postscript'> = {};
   private line = 1;
+  /** The line of the last bad row in the first unfinished part, which may be decoded twice. */
+  private toldLine = 0;
   private parts: AsyncGenerator<FilePart, void, void> | undefined;
   private putBack: FilePart | undefined;
   private readonly aborter = new AbortController();
@@ -55,7 +57,7 @@ export class Scan {
     if (!part) return undefined;
     if (aborter.signal.aborted) return void releasePart(part);
     this.total = part.totalRows ?? this.total;
-    this.remarks = part.remarks;
+    this.remarks = { causes: part.causes, postscript: part.postscript };
     return part;
   }
 
@@ -71,12 +73,22 @@ export class Scan {
   }
 
   /** The tiles of the first unfinished part, decoded on the calling thread. */
-  tilesOf({ extent, firstLine = this.line }: FilePart): Tiles {
-    return tilesOf(this.reader.decode, extent, machineFor(extent.bytes), firstLine);
+  tilesOf({ extent, firstLine = this.line, onBadRow }: FilePart): Tiles {
+    const once = (row: BadRow): void => {
+      if (row.line <= this.toldLine) return;
+      this.toldLine = row.line;
+      onBadRow?.(row);
+    };
+    return tilesOf(this.reader.decode, extent, machineFor(extent.bytes), { firstLine, onBadRow: once });
   }
 
   /** Notes that the next part is done with. */
-  finish({ firstLine = this.line, totalRows, shareRead }: FilePart, { rows, lines }: Decoded<unknown>): void {
+  finish(
+    { firstLine = this.line, totalRows, shareRead, onBadRow }: FilePart,
+    { rows, lines, badRows = [] }: Decoded<unknown>,
+  ): void {
+    for (const row of badRows) onBadRow?.({ ...row, line: firstLine + row.line });
+    this.toldLine = 0;
     this.rows += rows;
     this.line = firstLine + lines;
     this.total = totalRows ?? (shareRead ? Math.round(this.rows / Math.min(1, shareRead)) : undefined);
