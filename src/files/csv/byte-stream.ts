@@ -40,7 +40,11 @@ export class ByteStream {
   /** Whether it has taken all of its input. */
   hasEnded = false;
 
-  constructor(readonly input: OrderedInput) {}
+  /** @param isDerived Whether its input is made from other bytes, so that the size of that is only an estimate. */
+  constructor(
+    readonly input: OrderedInput,
+    readonly isDerived = false,
+  ) {}
 
   /** How many bytes have been read, and not put back. */
   get position(): number {
@@ -98,7 +102,7 @@ export class ByteStream {
     const size = (taken: number): number | undefined =>
       this.length && (taken * this.length) / Math.max(1, this.position);
     const close = (): Promise<unknown> => Promise.allSettled([this.close(), chunks.return?.()]);
-    return new ByteStream({ ...this.input, read: reading(chunks), size, close });
+    return new ByteStream({ ...this.input, read: reading(chunks), size, close }, true);
   }
 
   close(): Promise<unknown> {

@@ -35,7 +35,7 @@ function timeOfDay(text: string): Timestamp | undefined {
 
 /** The date, with any time, that a cell spells. One with its year last and no month's name needs an `order`. */
 export function timestampIn(cell: string, order: DateOrder | undefined): Timestamp | undefined {
-  if (cell.length > 80) return undefined;
+  if (cell.length > 80 || !/\d/.test(cell)) return undefined;
   const text = cell.replace(WEEKDAY, '');
   const match =
     YEAR_FIRST.exec(text) ??

@@ -78,7 +78,7 @@ function cureOfLongRow({ names, spare, habits, linesAbove, fills }: CsvRange, ro
   const hasRowNames = spare === 0 && more.length === 1 && habits.shortest === width;
   const all = distinctNames(hasRowNames ? ['', ...names] : [...names, ...more]);
   const header =
-    all.length > 40 ? `${width} names in header` : `header: [${all.map((name) => JSON.stringify(name)).join(', ')}]`;
+    all.length > 100 ? `${width} names in header` : `header: [${all.map((name) => JSON.stringify(name)).join(', ')}]`;
   const fill = !fills && habits.shortest < width ? ', fill: true' : '';
   return `To read all its cells, give ${header}${fill} and skip: ${linesAbove}.`;
 }

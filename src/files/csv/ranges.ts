@@ -59,7 +59,9 @@ export async function readRows(
 }
 
 /** How many bytes to give a worker next: few at first, so that all soon have work, and few near the end, so that they end together. */
-export function rangeSize({ position, length = Infinity }: ByteStream, threads: number): number {
+export function rangeSize(stream: ByteStream, threads: number): number {
+  const { position, isDerived, hasEnded } = stream;
+  const length = (isDerived && !hasEnded ? undefined : stream.length) ?? Infinity;
   const most = Math.max(2 ** 20, Math.min(2 ** 25 / threads, position / 2, (length - position) / (2 * threads)));
   return Math.ceil(Math.min(tuning.rangeBytes, most, Math.max(2 ** 12, length - position + 1)));
 }

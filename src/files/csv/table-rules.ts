@@ -217,12 +217,12 @@ export function totalsLabelOf(row: Row, above: readonly Row[] | undefined): numb
 }
 
 /** A note is prose with no value in a cell of its own, or whatever does not fit the table and stands apart from it. */
-function isNote(row: Row, before: Row | undefined, width: number): boolean {
+function isNote(row: Row, before: Row | undefined, width: number, headsNotes: boolean): boolean {
   const fits = hasWidth(row, width);
   if (row.followsBlank && !before?.followsBlank && !(fits && row.filled > 1)) return true;
   const text = row.cells.find(Boolean) as string;
   const isProse = lookOf(text) === 'text' && /[\s:]|^[^\p{L}\p{N}]|^(end|eof)$/iu.test(text);
-  if (row.filled === 1) return isProse || lookOf(text) === 'nothing';
+  if (row.filled === 1) return isProse || lookOf(text) === 'nothing' || (headsNotes && !fits);
   return isProse && !fits && (!hasValues(row) || /:|(\s\S+){3}/.test(text));
 }
 
@@ -232,7 +232,7 @@ export function firstNoteAmong(rows: readonly Row[], width: number): number {
   for (let i = rows.length - 1; i >= 0; i--) {
     const row = rows[i] as Row;
     const isApart = row.followsBlank && !most(rows.slice(i), (other) => hasWidth(other, width) && other.filled > 1);
-    if ((i === first - 1 || isApart) && isNote(row, rows[i - 1], width)) first = i;
+    if ((i === first - 1 || isApart) && isNote(row, rows[i - 1], width, first < rows.length)) first = i;
   }
   return first;
 }

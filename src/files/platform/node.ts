@@ -1,6 +1,36 @@
 // What the readers take from Node. web.ts has the same for browsers, and the build puts one behind `#platform`.
 import type { IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
 import { builtIn } from '../../workers/node-host.js';
+
+/** How many chunks zlib may be ahead of their reader. */
+const CHUNKS_AHEAD = 8;
+
+/** The chunks of a stream. Its own iterator would stop it whenever one waits, and copy those that pile up. */
+async function* readAhead(stream: Readable): AsyncGenerator<Uint8Array, void, void> {
+  const waiting: Uint8Array[] = [];
+  let outcome: { readonly error?: unknown } | undefined;
+  let wake = (): void => {};
+  const settle = (ending: { readonly error?: unknown }): void => {
+    outcome ??= ending;
+    wake();
+  };
+  stream.on('data', (chunk: Uint8Array) => {
+    if (waiting.push(chunk) >= CHUNKS_AHEAD) stream.pause();
+    wake();
+  });
+  stream.on('error', (error) => settle({ error })).on('end', () => settle({}));
+  while (waiting.length > 0 || outcome === undefined) {
+    const chunk = waiting.shift();
+    stream.resume();
+    if (chunk !== undefined) yield chunk;
+    else
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+  }
+  if ('error' in outcome) throw outcome.error;
+}
 
 /** The bytes that some gzip data stands for, in chunks of up to `chunkBytes`. It throws unless every member is whole. */
 export async function* gunzipped(
@@ -24,7 +54,7 @@ export async function* gunzipped(
   })();
   feeding.catch((error: Error) => gunzip.destroy(error));
   try {
-    yield* gunzip.iterator({ destroyOnReturn: false });
+    yield* readAhead(gunzip);
     await feeding;
   } finally {
     gunzip.destroy();
