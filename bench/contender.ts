@@ -24,7 +24,7 @@ export function checked<R>(run: () => R | Promise<R>, figures: (result: R) => un
 type PlainLabel = `JS ${string}` | `d3${string}` | 'Array methods' | 'simple-statistics' | 'arquero' | 'uDSV';
 
 /** What any other is. */
-type OtherLabel = `lanefold${string}` | 'DuckDB' | 'Polars' | 'JDK' | 'read limit';
+type OtherLabel = `lanefold${string}` | 'DuckDB' | 'Polars' | 'JDK' | 'read limit' | 'zlib';
 
 /** The least ratio of each peer's time to lanefold's that is aimed at. */
 export type Targets = { [Name in PlainLabel | OtherLabel]?: number };

@@ -1,12 +1,15 @@
 // From a file in the page cache to the answer.
 
+import { createReadStream } from 'node:fs';
+import { finished } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
+import { createGunzip } from 'node:zlib';
 import * as L from 'lanefold';
-import { readCsv } from 'lanefold/csv';
+import { type CsvOptions, readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
 import pl from 'nodejs-polars';
 import { alone } from '../alone.js';
-import { checked, type Race, type Targets } from '../contender.js';
+import { type Contender, checked, type Race, type Targets } from '../contender.js';
 import { mapFigures } from '../figures.js';
 import { nameAmong, uniform, type Written, written } from '../files.js';
 import type { Harness } from '../harness.js';
@@ -31,6 +34,24 @@ function averages({ path, duckdb }: Written, key: string, value: string, targets
     Polars: checked(() => scan().groupBy(key).agg(pl.col(value).mean()).collectSync(), polarsFigures(value)),
     targets,
   };
+}
+
+function csvAverages(path: string, options?: CsvOptions): Contender {
+  const collector = L.groupingBy('k', L.averagingDouble('x'));
+  return checked(
+    () => L.Stream.fromBatches<Record<string, number>>(readCsv(path, options)).collect(collector),
+    mapFigures,
+  );
+}
+
+/** Inflates a file in large chunks, and does nothing with them. */
+function inflate(path: string): Promise<void> {
+  const gunzip = createGunzip({ chunkSize: 2 ** 20 });
+  return finished(
+    createReadStream(path, { highWaterMark: 2 ** 20 })
+      .pipe(gunzip)
+      .resume(),
+  );
 }
 
 function byMonth({ path, duckdb }: Written): Race {
@@ -93,13 +114,33 @@ export default async function files(harness: Harness): Promise<void> {
       ...averages(file, 'k', 'x', { DuckDB: 2, Polars: 2, uDSV: 10 }),
       uDSV: alone('udsv', file.path),
     }),
+    'averages with fill, comment, escape and onBadRow': ({ path }) => ({
+      lanefold: csvAverages(path, { fill: true, comment: '#', escape: '\\', onBadRow() {} }),
+      'lanefold with no options': csvAverages(path),
+      targets: { 'lanefold with no options': 0.83 },
+    }),
   });
   const even = { 'averages by a string': (file: Written) => averages(file, 'k', 'x', { DuckDB: 1, Polars: 1 }) };
+  const ahead = { 'averages by a string': (file: Written) => averages(file, 'k', 'x', { DuckDB: 2, Polars: 1 }) };
   await harness.on(
     'a CSV file with every field quoted',
     () => written('t.csv', ROWS, `${key}, ${PRICE}`, '(force_quote *)'),
-    even,
+    ahead,
   );
+  // DuckDB writes the empty string as two quotes.
+  const note = "case when i % 3 = 0 then 'ok' else '' end as note";
+  await harness.on(
+    'a CSV file with empty quoted cells',
+    () => written('t.csv', ROWS, `${key}, ${PRICE}, ${note}`),
+    ahead,
+  );
+  await harness.on('a gzipped CSV file', () => written('t.csv.gz', ROWS, `${key}, ${PRICE}`), {
+    'averages by a string': ({ path }) => ({
+      lanefold: csvAverages(path),
+      zlib: { run: () => inflate(path), figures: null },
+      targets: { zlib: 0.77 },
+    }),
+  });
   await harness.on(
     'a CSV file with doubles of 17 digits',
     () => written('t.csv', ROWS, `${key}, ${uniform(1)} as x`),

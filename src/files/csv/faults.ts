@@ -1,4 +1,4 @@
-// What is wrong with a row, and the one option that fits it. An option that changes the syntax is tried before it is named.
+// What is wrong with a row, and the one option that fits it. An option that changes the quotes is first tried on the row.
 import { decodeUtf8 } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
 import { csvFailure, leaveOutNotes, ON_BAD_ROW, overlongRow } from './errors.js';
@@ -49,7 +49,7 @@ export function described(
   return { row, text, reason };
 }
 
-/** The option under which a row is well formed, or its lines are. */
+/** The option under which a row is well formed, or each of its lines is. */
 function cureOfSyntax({ bytes, dialect, names, fills, habits }: CsvRange, row: Row, text: string): string | undefined {
   const { delimiter, quote } = dialect;
   const mends = (change: Partial<Dialect>): boolean =>
