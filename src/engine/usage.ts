@@ -81,8 +81,12 @@ export function mappedUsage(
 ): Usage {
   let fields = own;
   // What the element is taken for afterwards, the mapper's value is.
-  for (const use of later)
-    if (mapper !== undefined && typeof use !== 'string' && use.kind === 'need' && use.of.kind === 'element')
+  for (const use of later) {
+    if (mapper === undefined || typeof use === 'string') continue;
+    if (use.kind === 'function')
+      fields = [...fields, { kind: 'need', need: 'arithmetic', of: expressionOf(mapper), by: use.compute }];
+    else if (use.kind === 'need' && use.of.kind === 'element')
       fields = [...fields, { ...use, of: expressionOf(mapper) }];
+  }
   return { fields, keys: keys.length > 0 ? fields : NONE, filters: NONE, traits };
 }

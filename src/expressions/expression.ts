@@ -16,7 +16,8 @@ export type FieldUse =
   | string
   | { readonly kind: 'optional'; readonly name: string }
   | { readonly kind: 'element' }
-  | { readonly kind: 'need'; readonly need: Need; readonly of: Expression }
+  /** With `by`, it holds only if that function computes with its element. */
+  | { readonly kind: 'need'; readonly need: Need; readonly of: Expression; readonly by?: Reader }
   /** A user's function stands among the fields at its turn, as it may write those that are read after it. */
   | { readonly kind: 'function'; readonly compute: Reader };
 

@@ -1,4 +1,4 @@
-import { fieldsComputedIn } from './arrows/fields-computed.js';
+import { fieldsComputedIn, WHOLE } from './arrows/fields-computed.js';
 import type { FunctionReading } from './arrows/read-function.js';
 import { readFunction } from './arrows/read-function.js';
 import type { FieldUse, Need } from './expression.js';
@@ -52,6 +52,7 @@ export function needsAmong(fields: readonly FieldUse[]): { name: string; need: N
   const computed = functions.flatMap(({ source }) => fieldsComputedIn(source));
   const declared = fields.flatMap((field) => {
     if (typeof field === 'string' || field.kind !== 'need') return [];
+    if (field.by && !fieldsComputedIn(readFunction(field.by).source).includes(WHOLE)) return [];
     const of = field.of.kind === 'function' ? readFunction(field.of.read).formula : field.of;
     return 'kind' in of && of.kind === 'field' ? { name: of.name, need: field.need } : [];
   });

@@ -57,6 +57,7 @@ test.each([
   ['land,2019,2020|a,1950,2010|b,3,4', '2019,2020,land|1950,2010,a|3,4,b'],
   ['land,2024-01-01,2024-02-01|a,1,5', 'land,2024-01-01,2024-02-01|a,1,5'],
   ['land,0.5,1.0,1.5|a,7,2,4', 'land,0.5,1.0,1.5|a,7,2,4'],
+  ['age,1.5,2.5,3.5|a,1,2,3', 'age,1.5,2.5,3.5|a,1,2,3'],
   ['land,0-4,5-9|a,7,2', 'land,0-4,5-9|a,7,2'],
   ["'name','n'|'a, b',1", 'name,n|a, b,1'],
   ['lot,n|12E3,1|40E512,2', 'lot,n|12E3,1|40E512,2'],
@@ -82,6 +83,8 @@ test.each([
   ['shop,kg|A,1|B,3|Total sales,4|Average,2', 'skipFooter', 'shop,kg|A,1|B,3'],
   ['shop,kg|A,1|B,3|C,2|,6', 'skipFooter', 'shop,kg|A,1|B,3|C,2'],
   ['shop,kg|A,1||Source: the shops|Weights, where known, are net', 'skipFooter', 'shop,kg|A,1'],
+  ['shop,kg,n|A,1,x|Total,1,1 shop|Made on Monday|by me, at home, alone', 'skipFooter', 'shop,kg,n|A,1,x'],
+  ['shop,kg|A,1|=====|Notes|Weights are net', 'skipFooter', 'shop,kg|A,1'],
   ['day,n|24-01-01,1|24-02-01,2', 'dateOrder', 'day,n|2024-01-01,1|2024-02-01,2'],
   ['name,q1,q2|ash,1,2|elm,3', 'fill', 'name,q1,q2|ash,1,2|elm,3,'],
   ['name,kg|ash,1|elm,3,4|oak,5', 'onBadRow', 'name,kg|ash,1|oak,5'],
@@ -109,6 +112,27 @@ describe('a job that would take text or numbers for what they are not', () => {
     [DASH, (stream) => stream.collect(L.maxBy(L.comparing('x'))), 'missing', { city: 'a', x: 10 }],
     [DASH, (stream) => stream.map((row) => row.x * 2).toArray(), 'missing', [20, 0, 18]],
     [DASH, (stream) => stream.map(({ x }) => rate.value * x).toArray(), 'missing', [20, 0, 18]],
+    [
+      DASH,
+      (stream) =>
+        stream
+          .map('x')
+          .map((x) => x * 2)
+          .toArray(),
+      'missing',
+      [20, 0, 18],
+    ],
+    [
+      DASH,
+      (stream) =>
+        stream
+          .sorted(L.comparing('x', L.nullsLast(L.naturalOrder())))
+          .limit(1)
+          .map('x')
+          .toArray(),
+      'missing',
+      [9],
+    ],
     [DASH, (stream) => stream.collect(L.summingDouble('x')), 'missing', 19],
     [DASH, (stream) => stream.map((row) => `${row.x}!`).toArray(), '', ['10!', '-!', '9!']],
     [DASH, (stream) => stream.map((row) => +row.x * 2).toArray(), '', [20, NaN, 18]],

@@ -18,7 +18,7 @@ import type { Step } from '../../engine/step.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import type { Compare } from '../../expressions/comparators.js';
-import { orderExpression, orderingOf } from '../../expressions/comparators.js';
+import { orderingOf } from '../../expressions/comparators.js';
 import { ELEMENT } from '../../expressions/expression.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
@@ -66,7 +66,7 @@ export function firstSorted(count: number, comparator: Compare<unknown>): Collec
     supplier: lists.empty,
     accumulator: (list, element) => lists.offer(list, [element]),
     combiner: lists.merge,
-    usage: using({ inputs: [orderExpression(comparator)], keepsElements: true }),
+    usage: using({ ranksBy: comparator, keepsElements: true }),
     codec: anyValue as Codec<TopKList<[unknown]>>,
     compile(scope) {
       const columns = sortColumns(scope, comparator, 'sorted');

@@ -2,6 +2,9 @@ import { LONGEST_SOURCE } from './parser.js';
 import type { Token } from './tokens.js';
 import { Obstacle, Tokens } from './tokens.js';
 
+/** Stands among the fields for the element itself. */
+export const WHOLE = '';
+
 const ARITHMETIC = ['-', '*', '/', '%', '**'];
 
 /** The tokens of a source, up to the first that cannot be read. */
@@ -30,7 +33,7 @@ function readsIn(tokens: readonly Token[]): [name: string, before: number, after
     if (text !== texts[body]) return [];
     if (texts[i + 1] === '.' || texts[i + 1] === '?.') return [[texts[i + 2] as string, i - 1, i + 3]];
     const key = tokens[i + 2]?.value;
-    return texts[i + 1] === '[' && typeof key === 'string' ? [[key, i - 1, i + 4]] : [];
+    return texts[i + 1] === '[' && typeof key === 'string' ? [[key, i - 1, i + 4]] : [[WHOLE, i - 1, i + 1]];
   });
 }
 

@@ -9,7 +9,7 @@ import { fileKernels } from '../kernels.js';
 import type { ByteStream } from './byte-stream.js';
 import type { CsvRange } from './range.js';
 import type { Dialect } from './syntax.js';
-import { afterLastRow, afterLine, LF, LONGEST_ROW, NO_BYTE } from './syntax.js';
+import { afterLastRow, afterLine, isComment, LF, LONGEST_ROW, NO_BYTE, separatorsOfRow } from './syntax.js';
 
 /** Room after a range, for the line break that a file's last row may lack and for what the kernels read past it. */
 const SPARE = 8;
@@ -46,6 +46,15 @@ export async function readRows(
       if (count < wanted) {
         room[count] = LF;
         length = count === 0 || bytes.at(-1) === LF ? count : count + 1;
+        if (
+          skipsBadRows &&
+          wanted > size &&
+          !isComment(bytes, 0, dialect) &&
+          !separatorsOfRow(room.subarray(0, length), 0, dialect)
+        ) {
+          length = afterLine(room.subarray(0, length), 0);
+          stream.unread(bytes.slice(length));
+        }
         return length === 0 ? undefined : room.subarray(0, length);
       }
       length = afterLastRow(bytes, lastQuoteIn(bytes, dialect), dialect);

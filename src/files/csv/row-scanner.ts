@@ -4,12 +4,14 @@ import { storageNamed } from '../../columns/storage.js';
 import type { Machine } from '../../wasm/machine.js';
 import { fileKernels } from '../kernels.js';
 import type { CsvRange } from './range.js';
-import { afterLine, contentOf, isComment, linesBetween, separatorsOfRow, writtenBetween } from './syntax.js';
+import { afterLine, CR, contentOf, isComment, linesBetween, separatorsOfRow, writtenBetween } from './syntax.js';
 
 // The words of the report in assembly/files/csv-rows.ts.
 const [BREAKS, HAS_QUOTED_BREAKS, HAS_TEXT_AFTER_QUOTE, USED, HAS_ODD_ROWS] = [0, 1, 2, 3, 4];
 /** The length that the kernels give a row which starts as a comment does. */
 const LIKE_COMMENT = 2 ** 31;
+
+const SHORT_REACH = 2 ** 12;
 
 const U32 = storageNamed('Uint32Array') as Storage;
 
@@ -30,8 +32,8 @@ export class RowScanner {
   private readonly report: Room<Uint32Array>;
   private readonly mostSeparators: number;
   private readonly width: number;
-  /** How many rows the kernels look ahead. It is few after a scan that was cut short, so that little is scanned twice. */
-  private reach: number;
+  /** How many bytes the kernels look ahead. It is few after a quote in a comment has misled them, so that little is scanned twice. */
+  private reach = Infinity;
   private offset = 0;
   /** An offset, and the lines before it. */
   private counted = { offset: 0, lines: 0 };
@@ -42,7 +44,6 @@ export class RowScanner {
     readonly capacity: number,
   ) {
     this.width = range.names.length;
-    this.reach = capacity;
     this.mostSeparators = Math.min(range.bytes.length, Math.max(2 ** 16, Math.min(2 ** 20, 512 * this.width))) + 256;
     // The kernels write a few more than they find, and read past a short row.
     this.separators = memory.room(U32, this.mostSeparators + this.width + 16);
@@ -87,15 +88,17 @@ export class RowScanner {
     const { address } = this.memory;
     const report = this.report.values.fill(0);
     const { delimiter, quote, escape: escaper, comment } = range.dialect;
+    let end = Math.min(range.bytes.length, offset + this.reach);
+    while (end < range.bytes.length && range.bytes[end - 1] === CR) end++;
     const count = kernels.findSeparators(
       address,
       offset,
-      range.bytes.length,
+      end,
       delimiter,
       quote,
       escaper,
       this.mostSeparators,
-      this.reach,
+      this.capacity,
       separators.address,
       this.report.address,
     );
@@ -112,8 +115,8 @@ export class RowScanner {
       this.lengths.address,
       this.report.address,
     );
+    this.reach = report[USED] === 0 ? SHORT_REACH : 2 * Math.min(this.reach, range.bytes.length);
     if (report[USED] === 0) return false;
-    this.reach = Math.min(this.capacity, 2 * this.reach);
     this.offset = (separators.values[report[USED] as number] as number) + 1;
     if (!report[HAS_QUOTED_BREAKS] && this.counted.offset === offset)
       this.counted = { offset: this.offset, lines: this.counted.lines + (report[BREAKS] as number) };
@@ -154,7 +157,7 @@ export class RowScanner {
           const end = afterLine(bytes, start);
           if (!hasQuotedBreaks || separatorsOfRow(bytes.subarray(0, end), start, dialect) !== undefined) continue;
           // A quote in the comment has misled the kernels about all that follows.
-          [this.offset, this.reach] = [end, Math.min(this.capacity, 128)];
+          [this.offset, this.reach] = [end, SHORT_REACH];
           return;
         }
         length %= LIKE_COMMENT;

@@ -18,7 +18,7 @@ export interface Surveyed {
   readonly format: CellFormat | undefined;
 }
 
-/** Shows the cells of a range to the evidence of their columns, and gives its lines. It passes over rows of the wrong shape. */
+/** Shows the cells of a range to the evidence of their columns, and gives its lines. */
 export function survey(
   rangeOf: Omit<CsvRange, 'columns' | 'cells'>,
   surveyed: readonly Surveyed[],
@@ -34,7 +34,8 @@ export function survey(
   try {
     const rows = new RowScanner(range, memory, tileRowsFor(cells.length));
     const readers = cells.map((_, position) => new ColumnReader(range, position, memory, rows));
-    while (rows.next()) {
+    // The decoder will refuse a misshapen row in its turn, after any error in the rows before.
+    while ((range.skipsBadRows || rows.misshapen.length === 0) && rows.next()) {
       if (rows.count === 0) continue;
       for (const [position, { evidence, format }] of surveyed.entries()) {
         let last: string | undefined;

@@ -47,26 +47,34 @@ function namesColumn(row: Row, column: number, below: readonly Row[]): boolean {
 const namesAnyColumn = (row: Row, below: readonly Row[]): boolean =>
   row.cells.some((_, column) => namesColumn(row, column, below));
 
-/** Whether the numbers in some columns of a row form a scale: three in even steps, two years running, or five that rise. */
-function isScale({ cells }: Row, columns: readonly number[]): boolean {
+function stepsOf({ cells }: Row, columns: readonly number[]): number[] {
   const numbers = columns.map((column) => Number(cells[column]?.replace(',', '.').replace('%', '') || NaN));
-  const steps = numbers.slice(1).map((number, i) => number - (numbers[i] as number));
-  const [first = NaN] = steps;
-  const areYears = columns.every((column) => isYear(cells[column]));
-  if (steps.length === 1)
-    return areYears ? Math.abs(first) === 1 : numbers[0] === 0 && first === 1 && cells.length === 2;
-  const isEven = steps.every((step) => Math.abs(step - first) <= 1e-9 * Math.abs(first));
-  return (isEven && (first > 0 || (areYears && first < 0))) || (steps.length > 3 && steps.every((step) => step > 0));
+  return numbers.slice(1).map((number, i) => number - (numbers[i] as number));
 }
 
-/** Wide tables are headed by years above other numbers, or by a scale that the rows below do not repeat. */
+const isEven = ([first = NaN, ...rest]: readonly number[]): boolean =>
+  rest.length > 0 && rest.every((step) => Math.abs(step - first) <= 1e-9 * Math.abs(first));
+
+/** Whether the numbers in some columns of a row form a scale: three in even steps, two years running, or five that rise. */
+function isScale(row: Row, columns: readonly number[]): boolean {
+  const steps = stepsOf(row, columns);
+  const [first = NaN] = steps;
+  const areYears = columns.every((column) => isYear(row.cells[column]));
+  if (steps.length === 1) return areYears ? Math.abs(first) === 1 : row.cells.join() === '0,1';
+  return (
+    (isEven(steps) && (first > 0 || (areYears && first < 0))) || (steps.length > 3 && steps.every((step) => step > 0))
+  );
+}
+
+/** Wide tables are headed by years above other numbers, by even steps beside a label, or by a scale that the rows below do not repeat. */
 function areHeadings(row: Row, columns: readonly number[], below: readonly Row[]): boolean {
   const holdsYears = (column: number): boolean => most(below, ({ cells }) => isYear(cells[column]));
   if (columns.every((column) => isYear(row.cells[column])) && !columns.every(holdsYears)) return true;
   // pandas calls a lone column 0.
   if (row.cells.length === 1)
     return row.cells[0] === '0' && !below.every(({ cells }) => /^-?\d+$/.test(cells[0] ?? ''));
-  return isScale(row, columns) && !most(below, (other) => isScale(other, columns));
+  const isRepeated = most(below, (other) => isScale(other, columns));
+  return isScale(row, columns) && (!isRepeated || (columns.length < row.filled && isEven(stepsOf(row, columns))));
 }
 
 /** Whether a row holds names, or values like those below it; `'unclear'` if its cells do not tell, as in a table of text. */
@@ -208,8 +216,9 @@ export function totalsLabelOf(row: Row, above: readonly Row[] | undefined): numb
   const filled = row.cells.filter((cell) => lookOf(cell) !== 'nothing');
   const isFigure = (cell: string): boolean => isValue(cell) || !Number.isNaN(numberIn(cell));
   const [label = '', ...figures] = filled;
-  if (figures.length > 0 && figures.every(isFigure) && !isFigure(label)) {
-    const isTotal = TOTAL_LABEL.test(label) || (TOTAL_WORD.test(label) && above !== undefined && addsUp(row, above));
+  if (figures.length > 0 && !isFigure(label)) {
+    const isPlain = TOTAL_LABEL.test(label) && figures.every((cell) => isFigure(cell) || /^\d/.test(cell));
+    const isTotal = isPlain || (TOTAL_WORD.test(label) && above !== undefined && addsUp(row, above));
     return isTotal ? row.cells.indexOf(label) : undefined;
   }
   if (above === undefined || above.length < 3 || row.cells[0] !== '' || !filled.every(isFigure)) return undefined;
@@ -232,13 +241,23 @@ export function firstNoteAmong(rows: readonly Row[], width: number): number {
   for (let i = rows.length - 1; i >= 0; i--) {
     const row = rows[i] as Row;
     const isApart = row.followsBlank && !most(rows.slice(i), (other) => hasWidth(other, width) && other.filled > 1);
-    if ((i === first - 1 || isApart) && isNote(row, rows[i - 1], width, first < rows.length)) first = i;
+    // Under a note, prose that happens to have the table's length is a note too.
+    const headsProse =
+      !hasWidth(row, width) &&
+      rows.slice(i + 1, first).every(({ cells }) => cells[0]?.includes(' ') && !cells.some(isValue));
+    if (
+      (i === first - 1 || isApart || (headsProse && rows.slice(0, i).some(hasValues))) &&
+      isNote(row, rows[i - 1], width, first < rows.length)
+    )
+      first = i;
   }
   return first;
 }
 
-/** Whether a row may stand between a table's totals and its end, as an average or a lone cell may. */
+/** Whether a row may stand between a table's totals and its end, as an average, a lone cell or one with no value may. */
 export function mayFollowTotals({ cells }: Row): boolean {
   const [label = '', ...rest] = cells.filter(Boolean);
-  return rest.length === 0 || /^(average|avg|mean|median|count|min(imum)?|max(imum)?):?$/i.test(label);
+  return (
+    !rest.some((cell) => /\d/.test(cell)) || /^(average|avg|mean|median|count|min(imum)?|max(imum)?):?$/i.test(label)
+  );
 }
