@@ -44,7 +44,7 @@ const SCHEME = /^([a-z][\w+.-]+):\/\//i;
 const OBJECT_STORES = /^(s3[an]?|gc?s|az|azure|abfss?|wasbs?|r2|hdfs|hf|s?ftp)$/i;
 
 /** Whether a path or a URL is to be fetched. */
-export function isRemote(place: string | URL): boolean {
+function isRemote(place: string | URL): boolean {
   return host.openFile === undefined || /^(https?|blob|data):/i.test(String(place));
 }
 

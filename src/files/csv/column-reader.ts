@@ -16,7 +16,7 @@ import type { BadCell } from './faults.js';
 import { badlyQuoted } from './faults.js';
 import type { CsvRange, RangeColumn } from './range.js';
 import type { RowScanner } from './row-scanner.js';
-import { contentOf } from './syntax.js';
+import { contentOf, wordOf } from './syntax.js';
 
 // In the order of assembly/files/csv-cells.ts.
 const [NOTHING, DOUBLE, SIGNED, UNSIGNED, UTC, ZONED] = [0, 1, 2, 3, 4, 5];
@@ -155,7 +155,7 @@ export class ColumnReader {
         kind ?? NOTHING,
         point,
         range.dialect.quote,
-        unit.length > 4 ? 0 : unit.reduceRight((word, byte) => (word << 8) | byte, 0),
+        unit.length > 4 ? 0 : wordOf(unit),
         meansMissing('NA', range),
         memory.address,
         rows.starts.address,
@@ -168,8 +168,8 @@ export class ColumnReader {
       series.hasMissing = outcome % 2 === 1;
       return machine.u32.slice(list / 4, list / 4 + (outcome >> 1));
     });
-    const suspects = type === 'excelDate' ? this.readSerials(declined, instantAt !== undefined) : [];
-    suspects.push(...this.rowsLikeMissing());
+    const noSerials = type === 'excelDate' ? this.readSerials(declined, instantAt !== undefined) : [];
+    const suspects = noSerials.concat(this.rowsLikeMissing());
     if (instantAt !== undefined) this.placeInZone(instantAt);
     return suspects.length === 0 ? declined : [...new Set([...declined, ...suspects])].sort((a, b) => a - b);
   }

@@ -5,7 +5,7 @@ import { unreadable } from '../sources.js';
 import { asUtf8 } from './as-utf8.js';
 import type { ByteChunks } from './byte-stream.js';
 import { type ByteStream, openByteStream } from './byte-stream.js';
-import { csvFailure, overlongRow } from './errors.js';
+import { csvFailure, overlongRow, WITHOUT_QUOTES } from './errors.js';
 import type { Conventions, Declared, Evidence } from './evidence.js';
 import type { Footer, FooterOptions } from './footer.js';
 import { findFooter } from './footer.js';
@@ -61,11 +61,7 @@ async function headerOf(
     // A header is judged by the rows after it too.
     if (isAll || (header !== undefined && (header.end < size / 4 || size >= LONGEST_ROW))) {
       if (header === undefined && hasUnclosedQuote(bytes, options))
-        throw csvFailure(
-          name,
-          1,
-          'A quote is opened and never closed in the header. Give quote: null to take quotes as ordinary characters.',
-        );
+        throw csvFailure(name, 1, `A quote is opened and never closed in the header. ${WITHOUT_QUOTES}`);
       await stream.read(new Uint8Array(header?.end ?? size));
       const whole = header?.spare ? withSpareColumns(header, await stream.peek(tuning.sampleBytes)) : header;
       return [whole, 1 + linesBetween(bytes, 0, header?.end ?? 0)];

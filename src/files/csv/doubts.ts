@@ -1,11 +1,12 @@
 // What a column's cells suggest, beyond the type that they give it.
+
 import { show } from '../../core/errors.js';
 import type { Need } from '../../expressions/expression.js';
 import { typesOption } from '../options.js';
 import type { CellRules } from './cells.js';
 import { isValue } from './cells.js';
 import { periodIn, timestampIn } from './dates.js';
-import { leaveOutNotes, missingOption } from './errors.js';
+import { keepAsText, leaveOutNotes, missingOption } from './errors.js';
 import { amountIn } from './numbers.js';
 
 /** A cell, and where it is. */
@@ -72,7 +73,7 @@ export class TextCauses {
   private cureOfStrays({ skipFooter }: Sighting, placeholder: string | undefined): string {
     const { name, strays, type = 'number' } = this;
     if (skipFooter !== undefined) return leaveOutNotes(skipFooter);
-    const asText = `To keep the column as text, give ${typesOption(name, 'string')}.`;
+    const asText = keepAsText(name);
     if (strays.size > MOST_MARKS || [...strays].some((cell) => /\d/.test(cell) || cell === name))
       return `To leave out the rows that have no ${type} there, give ${typesOption(name, type)} and onBadRow. ${asText}`;
     return `If that means no value, give ${missingOption(this.rules, [...strays, ...(placeholder ? [placeholder] : [])])}. ${asText}`;

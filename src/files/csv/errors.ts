@@ -32,6 +32,14 @@ export function missingOption({ missing = [''] }: CellRules, cells: readonly str
 /** The cure for rows that no option reads. */
 export const ON_BAD_ROW = 'Give onBadRow to be told of such rows, and to go on without them.';
 
+/** The cure for quotes that are no quotes. */
+export const WITHOUT_QUOTES = 'Give quote: null to take quotes as ordinary characters.';
+
+/** The cure for a column that is meant as text. */
+export function keepAsText(name: string): string {
+  return `To keep the column as text, give ${typesOption(name, 'string')}.`;
+}
+
 /** The cure for what stands under a table. */
 export function leaveOutNotes(skipFooter: number): string {
   return `Give skipFooter: ${skipFooter} to leave out what stands under the table.`;
@@ -46,7 +54,7 @@ export function misfit(
 ): [reason: string, cure: string] {
   const { type, isDeclared, decimal, dateOrder, currency } = format;
   const [cell, shown] = [written.trim(), show(written)];
-  const asText = `To keep the column as text, give ${typesOption(name, 'string')}.`;
+  const asText = keepAsText(name);
   const numeral = numeralIn(cell, decimal ?? '.');
   if (type === 'number' || type === 'bigint') {
     const amount = amountIn(cell, decimal ?? '.');

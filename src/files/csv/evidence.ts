@@ -8,6 +8,7 @@ import { NumberSpan, TextCauses, YearDoubt } from './doubts.js';
 import { csvFailure } from './errors.js';
 import type { Numeral } from './numbers.js';
 import { amountIn, isLargeInteger, isOverflowingCode, LEDGER_NEGATIVE, numeralIn } from './numbers.js';
+import { COMMA, SEMICOLON } from './syntax.js';
 
 /** A way to read cells that are not text: as booleans, as numbers with some decimal mark, or as dates in some order. */
 type Candidate =
@@ -27,8 +28,6 @@ export interface Conventions {
   readonly decimal?: string | undefined;
   readonly dateOrder?: DateOrder | undefined;
 }
-
-const [COMMA, SEMICOLON] = [44, 59];
 
 /** What the cells of one column have shown of its type. Each cell rules out the ways of reading that it does not fit. */
 export class Evidence {

@@ -1,13 +1,14 @@
 // What is wrong with a row, and the one option that fits it. An option that changes the quotes is first tried on the row.
+
 import { decodeUtf8 } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
-import { csvFailure, leaveOutNotes, ON_BAD_ROW, overlongRow } from './errors.js';
+import { csvFailure, leaveOutNotes, ON_BAD_ROW, overlongRow, WITHOUT_QUOTES } from './errors.js';
 import { distinctNames } from './names.js';
 import type { CsvRange } from './range.js';
 import type { Row } from './sample-rows.js';
 import { hasWidth, rowsFrom, sampleFrom } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
-import { contentOf, LONGEST_ROW, NO_BYTE, QUOTE } from './syntax.js';
+import { COMMA, contentOf, LONGEST_ROW, NO_BYTE, QUOTE, SEMICOLON } from './syntax.js';
 
 /** A row that cannot be read. */
 export interface Fault {
@@ -26,7 +27,7 @@ export interface BadCell {
   readonly cure: string | undefined;
 }
 
-const [BACKSLASH, APOSTROPHE, COMMA, SEMICOLON] = [92, 39, 44, 59];
+const [BACKSLASH, APOSTROPHE] = [92, 39];
 
 /** What is wrong with a cell that goes on after its closing quote. */
 export function badlyQuoted(written: string): string {
@@ -64,8 +65,7 @@ function cureOfSyntax({ bytes, dialect, names, fills, habits }: CsvRange, row: R
     return `Give quote: "'" to take apostrophes as quotes.`;
   // Where other cells are quoted as they should be, their quotes would become text too.
   const needsQuotes = habits.quotesCells && (delimiter === COMMA || delimiter === SEMICOLON);
-  if (text.includes('"') && !needsQuotes && mends({ quote: NO_BYTE }))
-    return 'Give quote: null to take quotes as ordinary characters.';
+  if (text.includes('"') && !needsQuotes && mends({ quote: NO_BYTE })) return WITHOUT_QUOTES;
   return undefined;
 }
 

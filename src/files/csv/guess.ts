@@ -97,11 +97,7 @@ function afterMarkedLines(bytes: Uint8Array, start: number, options: HeaderOptio
   const { length } = usualShape(after.rows);
   const lineAt = (at = -1): Row | undefined => {
     const [line] = at < 0 ? [] : sampleFrom(bytes.subarray(0, afterLine(bytes, at)), at, after.dialect);
-    return line &&
-      line.filled >= Math.min(2, length) &&
-      hasWidth(line, Math.min(length, line.filled)) &&
-      line.cells.length >= after.width &&
-      line.filled <= length
+    return line && line.filled >= Math.min(2, length) && line.cells.length >= after.width && line.filled <= length
       ? line
       : undefined;
   };

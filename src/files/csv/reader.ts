@@ -84,12 +84,13 @@ class CsvScan {
         if (positionOf(name, file.names) < 0) throw unknownField(name, file.names, file.name);
       }
       await file.lookClosely([...columns.values()]);
-      const used = new Set(catalog.chosenBy(request).values());
+      const chosen = catalog.chosenBy(request);
+      const used = new Set(chosen.values());
       await file.sample(
         [...columns].flatMap(([name, column]) => (used.has(name) ? [column] : [])),
         file.firstLine,
       );
-      await this.refuseMistakenTypes(file, columns);
+      await this.refuseMistakenTypes(file, columns, chosen);
       this.conventions.push(file.conventions);
       this.sizes.push(file.stream.length);
       this.headers.push(JSON.stringify(file.names));
@@ -101,8 +102,11 @@ class CsvScan {
   }
 
   /** Refuses a job that would take a column for what it is not, and so be wrong in silence. */
-  private async refuseMistakenTypes(file: CsvFile, columns: ReadonlyMap<string, FileColumn>): Promise<void> {
-    const chosen = this.catalog.chosenBy(this.request);
+  private async refuseMistakenTypes(
+    file: CsvFile,
+    columns: ReadonlyMap<string, FileColumn>,
+    chosen: ReadonlyMap<string, string>,
+  ): Promise<void> {
     for (const { name, need } of this.request.needs) {
       const column = columns.get(chosen.get(name) as string);
       const objection = (): string | undefined => {
@@ -178,7 +182,7 @@ class CsvScan {
       try {
         if (empty.length > 0) {
           line += await this.watchEmpty(file, rows, empty, line);
-          await this.refuseMistakenTypes(file, own);
+          await this.refuseMistakenTypes(file, own, chosen);
           [columns, causes] = [this.columnsFor(file, chosen), this.causesIn(file, chosen)];
         }
       } catch (error) {

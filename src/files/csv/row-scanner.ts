@@ -4,7 +4,16 @@ import { storageNamed } from '../../columns/storage.js';
 import type { Machine } from '../../wasm/machine.js';
 import { fileKernels } from '../kernels.js';
 import type { CsvRange } from './range.js';
-import { afterLine, CR, contentOf, isComment, linesBetween, separatorsOfRow, writtenBetween } from './syntax.js';
+import {
+  afterLine,
+  CR,
+  contentOf,
+  isComment,
+  linesBetween,
+  separatorsOfRow,
+  wordOf,
+  writtenBetween,
+} from './syntax.js';
 
 // The words of the report in assembly/files/csv-rows.ts.
 const [BREAKS, HAS_QUOTED_BREAKS, HAS_TEXT_AFTER_QUOTE, USED, HAS_ODD_ROWS] = [0, 1, 2, 3, 4];
@@ -102,14 +111,13 @@ export class RowScanner {
       separators.address,
       this.report.address,
     );
-    const prefix = comment.slice(0, 4).reduceRight((word, byte) => (word << 8) | byte, 0);
     this.count = kernels.findRows(
       address,
       separators.address,
       count,
       delimiter,
       quote,
-      prefix,
+      wordOf(comment),
       width,
       this.firsts.address,
       this.lengths.address,

@@ -19,6 +19,10 @@ export interface Dialect {
 export const NO_BYTE = -1;
 /** A double quote. */
 export const QUOTE = 34;
+/** A comma. */
+export const COMMA = 44;
+/** A semicolon. */
+export const SEMICOLON = 59;
 /** A tab. */
 export const TAB = 9;
 /** A line feed. */
@@ -166,4 +170,9 @@ export function afterLastRow(bytes: Uint8Array, lastQuote: number, dialect: Dial
     }
     if (found > 0 || start === 0) return found;
   }
+}
+
+/** The first four of some bytes as the kernels load them, in one word. */
+export function wordOf(bytes: Iterable<number>): number {
+  return [...bytes].slice(0, 4).reduceRight((word, byte) => (word << 8) | byte, 0);
 }

@@ -21,7 +21,7 @@ import { Scan } from './scan.js';
 const ABOUT_VALUES = /^ERR_LANEFOLD_(VALUE_TYPE|VALUE_RANGE|NOT_COMPARABLE|MISSING_VALUE)$/;
 
 /** The batches of a reader of files. A job on the kernels takes its parts instead, and has workers fold them. */
-export class FileSource extends BatchSource {
+class FileSource extends BatchSource {
   constructor(readonly scan: Scan) {
     super(decodedFrames(scan));
   }
