@@ -186,6 +186,10 @@ test('a stray quote hides no rows from a job that does not read its column', asy
   await expectError(() => from(text).count(), TypeError, 'CSV', 'line 102', 'quote: null');
 });
 
+test('one name in header settles that each line is one cell', async () => {
+  expect(await rowsOf(read('1 2.5|3 4', { header: ['line'] }))).toEqual([{ line: '1 2.5' }, { line: '3 4' }]);
+});
+
 test('a column with no name is found far down', async () => {
   const rows = await rowsOf(read(`item,kg,|${'tea,1,|'.repeat(20_000)}oil,3,late`));
   expect(rows.at(-1)).toEqual({ item: 'oil', kg: 3, column3: 'late' });

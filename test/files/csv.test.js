@@ -121,7 +121,7 @@ describe('errors', () => {
     ['a,b\nx,01/02/2024\n', "line 2, column 'b'", '"01/02/2024"', 'dateOrder'],
     ['a;b\nx;1.234\n', "column 'b'", 'decimal'],
     ['1,2.5\n3,4.5\n', 'line 1', 'header'],
-    ['k,s,x\na,b,1\nTotal,,1\n,,\n', 'holds totals', "types: { k: 'string' }"],
+    ['k,s,x\na,b,1\nTotal,,1\n,,\n', 'last row holds totals', "types: { k: 'string' }"],
     [Buffer.from('a,b\nÅs,1\n', 'latin1'), "line 2, column 'a'", 'encoding'],
   ])('%j', async (text, ...parts) => {
     await expectError(() => rows(text), TypeError, 'CSV', 'the buffer', ...parts);

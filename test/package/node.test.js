@@ -189,28 +189,33 @@ test('publint and are-the-types-wrong pass, and the types compile with no others
 });
 
 test.each([
-  ['Decimal', 5000],
-  ['Stream, summingDouble', 100_000],
-])('a page that imports %s loads under %i bytes, gzipped, before it needs a worker', async (names, most) => {
-  const { outputFiles, metafile } = await esbuild.build({
-    stdin: { contents: `export { ${names} } from 'lanefold';`, resolveDir: project },
-    absWorkingDir: project,
-    outdir: 'out',
-    format: 'esm',
-    bundle: true,
-    splitting: true,
-    minify: true,
-    write: false,
-    metafile: true,
-  });
-  const loaded = new Set(['out/stdin.js']);
-  for (const file of loaded)
-    for (const { path, kind } of metafile.outputs[file].imports) if (kind === 'import-statement') loaded.add(path);
-  const sizes = [...loaded].map(
-    (file) => gzipSync(outputFiles.find(({ path }) => path.endsWith(file)).contents).length,
-  );
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(most);
-});
+  ['Decimal', 500, 5000],
+  ['Stream, summingDouble', 50_000, 100_000],
+])(
+  'a page that imports %s loads from %i to %i bytes, gzipped, before it needs a worker',
+  async (names, least, most) => {
+    const { outputFiles, metafile } = await esbuild.build({
+      stdin: { contents: `export { ${names} } from 'lanefold';`, resolveDir: project },
+      absWorkingDir: project,
+      outdir: 'out',
+      format: 'esm',
+      bundle: true,
+      splitting: true,
+      minify: true,
+      write: false,
+      metafile: true,
+    });
+    const loaded = new Set(['out/stdin.js']);
+    for (const file of loaded)
+      for (const { path, kind } of metafile.outputs[file].imports) if (kind === 'import-statement') loaded.add(path);
+    const sizes = [...loaded].map(
+      (file) => gzipSync(outputFiles.find(({ path }) => path.endsWith(file)).contents).length,
+    );
+    const bytes = sizes.reduce((sum, size) => sum + size);
+    expect(bytes).toBeGreaterThan(least);
+    expect(bytes).toBeLessThan(most);
+  },
+);
 
 test('a stack trace has the names of the source', async () => {
   const script = "try { require('lanefold').summingDouble(5) } catch (error) { console.log(error.stack) }";

@@ -46,7 +46,8 @@ export function questionOfDelimiter(
 ): Question | undefined {
   const row = rows[top] as Row;
   const isOneValue = ({ cells: [cell = ''] }: Row): boolean => /^\d+:\d\d/.test(cell) || isValue(cell);
-  if (width > 1 || options.delimiter !== undefined || rows.slice(top).some(isOneValue)) return undefined;
+  const isSettled = options.delimiter !== undefined || typeof options.header === 'object';
+  if (width > 1 || isSettled || rows.slice(top).some(isOneValue)) return undefined;
   const delimiter = [' ', ':', '~', '^', '\x01'].find((mark) => {
     const [first, ...body] = sampleFrom(bytes, row.start, dialectOf(mark, options));
     const length = body[0]?.filled ?? 0;

@@ -198,7 +198,7 @@ class CsvScan {
     if (file.totals !== undefined) {
       const { text, column, skipFooter } = file.totals;
       const cure = `Give skipFooter: ${skipFooter} to leave it out; or ${typesOption(file.names[column] as string, 'string')} to read it like any other.`;
-      const refusal = `The row ${show(text)} holds totals, and they would be counted again. ${cure}`;
+      const refusal = `The table's last row holds totals, ${show(text)}, and they would be counted again. ${cure}`;
       const extent: CsvRange = { ...file.common, ...columns, bytes: Uint8Array.of(LF), refusal };
       yield { extent, firstLine, isSmall: true, causes };
     }
