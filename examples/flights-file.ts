@@ -5,12 +5,11 @@ export const FLIGHTS_FILE = fileURLToPath(
   new URL('../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url),
 );
 
-/** A row of that file. */
+/** A row of that file, read with `plain`. */
 export interface Flight {
-  /** Milliseconds since 1970. */
-  date: number;
-  delay: bigint;
-  distance: bigint;
+  date: Date;
+  delay: number;
+  distance: number;
   origin: string;
   destination: string;
 }

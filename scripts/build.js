@@ -14,31 +14,38 @@ function readFile(name, folder) {
   return existsSync(path) ? readFileSync(path, 'utf8').replace(/(?<=^ *)\/\/ @inline\b/gm, '@inline') : null;
 }
 
-async function compileKernels(entry, target, file) {
-  const { error, stderr } = await asc.main([entry, '--target', target, '-o', file, ...process.argv.slice(2)], {
+async function compileKernels(entry, file) {
+  const { error, stderr } = await asc.main([entry, '-o', file, ...process.argv.slice(2)], {
     readFile,
   });
   if (error) throw new Error(stderr.toString());
   return readFileSync(file);
 }
 
+/** Bytes as src/wasm/compile.ts reads them. */
+function asText(bytes) {
+  const counts = new Array(256).fill(0);
+  for (const byte of bytes) counts[byte]++;
+  const commonest = [...counts.keys()].sort((a, b) => counts[b] - counts[a]).slice(0, 82);
+  const ranked = [...new Set([...commonest, ...counts.keys()])];
+  const digitsOf = (rank) => (rank < 82 ? [rank] : [82 + Math.floor((rank - 82) / 85), (rank - 82) % 85]);
+  const digits = [...bytes].flatMap((byte) => digitsOf(ranked.indexOf(byte)));
+  return { text: digits.map((digit) => String.fromCharCode(40 + digit)).join(''), commonest };
+}
+
 async function embedKernels(entry, name) {
-  const unshared = await compileKernels(entry, 'unshared', `build/${name}s.wasm`);
-  const shared = await compileKernels(entry, 'shared', `build/${name}s-shared.wasm`);
-  const differences = [...unshared.keys()].filter((i) => unshared[i] !== shared[i]);
-  const [offset] = differences;
-  if (unshared.length !== shared.length || differences.length !== 1 || (unshared[offset] | 2) !== shared[offset]) {
-    throw new Error('The loader expects the shared and the unshared kernels to differ in the memory flag alone.');
-  }
-  const embedded = JSON.stringify({ hex: unshared.toString('hex'), sharedFlagOffset: offset });
+  const bytes = await compileKernels(entry, `build/${name}s.wasm`);
+  // The flags of the imported memory follow its name and its kind. The loader sets the one that makes it shared.
+  const memoryImport = '\x03env\x06memory\x02';
+  const sharedFlagOffset = bytes.indexOf(memoryImport) + memoryImport.length;
+  if (bytes[sharedFlagOffset] !== 1) throw new Error("The kernels' memory is not imported as the loader expects.");
+  const embedded = JSON.stringify({ ...asText(bytes), sharedFlagOffset });
   writeFileSync(`build/${name}-bytes.ts`, `export const EMBEDDED = ${embedded};\n`);
 }
 
-/** The WASM that each of these packages embeds. Workers cannot import a package, but they can be sent a compiled module. */
-const DECOMPRESSORS = { SNAPPY: 'hysnappy/js/uncompress.js', ZSTD: 'zstddec/dist/zstddec.mjs' };
 const BUNDLED_PACKAGES = ['hyparquet', 'hyparquet-compressors', 'hysnappy', 'zstddec', 'fzstd'];
 
-/** A module whose one memory starts with 1,024 pages. src/files/parquet/decompress.ts says why. */
+/** A module whose one memory starts with 1,024 pages. src/files/parquet/zstd.ts says why. */
 function withRoomyMemory(base64) {
   const bytes = Buffer.from(base64, 'base64');
   let at = 8;
@@ -60,16 +67,10 @@ function withRoomyMemory(base64) {
   }
 }
 
-function embedDecompressors() {
-  const entries = Object.entries(DECOMPRESSORS).map(([codec, file]) => [
-    codec,
-    withRoomyMemory(/AGFzbQ[\w+/=]+/.exec(readFileSync(`node_modules/${file}`, 'utf8'))[0]),
-  ]);
-  const text = JSON.stringify(Object.fromEntries(entries));
-  writeFileSync(
-    'build/decompressors.ts',
-    `export const DECOMPRESSORS: Record<string, string | undefined> = ${text};\n`,
-  );
+/** The WASM that zstddec embeds. Workers cannot import a package, but they can be sent a compiled module. */
+function embedZstd() {
+  const [base64] = /AGFzbQ[\w+/=]+/.exec(readFileSync('node_modules/zstddec/dist/zstddec.mjs', 'utf8'));
+  writeFileSync('build/zstd-bytes.ts', `export const ZSTD_BASE64: string = '${withRoomyMemory(base64)}';\n`);
 }
 
 function writeNotices() {
@@ -88,8 +89,8 @@ async function embedWorker() {
     outDir: 'build',
     format: 'iife',
     platform: 'browser',
-    // It keeps its names, as an error on a worker reaches the user with its stack.
-    minify: { compress: true, mangle: false },
+    // Functions and classes keep their names, as an error on a worker reaches the user with its stack.
+    minify: { compress: true, mangle: { keepNames: true } },
     dts: false,
     inputOptions: { resolve: { conditionNames: ['lanefold-worker', 'browser', 'import', 'default'] } },
     outputOptions: { entryFileNames: 'worker.js' },
@@ -154,15 +155,20 @@ function bundle(platform, entries, options) {
 rmSync('dist', { recursive: true, force: true });
 await embedKernels('assembly/index.ts', 'kernel');
 await embedKernels('assembly/files/index.ts', 'file-kernel');
-embedDecompressors();
+await embedKernels('assembly/statistics.ts', 'statistics-kernel');
+await embedKernels('assembly/group-sums.ts', 'group-sum-kernel');
+await embedKernels('assembly/calendar.ts', 'calendar-kernel');
+embedZstd();
 await embedWorker();
 // Node loads a few large files sooner than many small ones. An app's bundler drops whole modules more surely than parts.
-await bundle('node', ['index', 'testing', 'csv', 'parquet', 'bullmq'], {
+await bundle('node', ['index', 'testing', 'csv', 'ndjson', 'parquet', 'bullmq', 'cli'], {
   format: ['esm', 'cjs'],
   dts: true,
   plugins: [bundlerHints, quickToLoad],
 });
-await bundle('browser', ['index', 'testing', 'csv', 'parquet'], {
+// The command shares the library's chunks, and is run in one form only.
+for (const name of ['cli.cjs', 'cli.d.cts', 'cli.d.mts']) rmSync(`dist/node/${name}`);
+await bundle('browser', ['index', 'testing', 'csv', 'ndjson', 'parquet'], {
   format: 'esm',
   dts: false,
   unbundle: true,

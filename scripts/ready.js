@@ -1,5 +1,5 @@
 // Installs and builds whatever is missing or out of date, so that each npm script works alone on a fresh clone.
-// Its arguments are further folders to install. It may import nothing but Node.
+// Its arguments are further folders to install, or --installed where npm has just done that. It may import nothing but Node.
 import { spawnSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -18,7 +18,7 @@ function run(command, cwd) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-for (const folder of ['.', ...process.argv.slice(2)]) {
+for (const folder of process.argv.includes('--installed') ? [] : ['.', ...process.argv.slice(2)]) {
   const installed = changedAt(join(folder, 'node_modules/.package-lock.json'));
   if (installed < changedAt(join(folder, 'package-lock.json'))) run('npm ci --include=dev --ignore-scripts', folder);
 }

@@ -1,26 +1,23 @@
-import { columnOf } from './columns/column.js';
-import type { Series } from './columns/series.js';
 import type { BatchOf, ColumnNameIn } from './columns/types.js';
-import { isAsyncSource, requireCount, requireOneOf, requireOptions, wrongType } from './core/arguments.js';
+import { requireCount, requireOneOf, requireOptions, wrongType } from './core/arguments.js';
 import { failure, show } from './core/errors.js';
-import type { ByteChunks } from './files/csv/byte-stream.js';
 import type { ReaderOptions } from './files/csv/catalog.js';
 import type { CsvType } from './files/csv/cells.js';
+import { decodeCsv } from './files/csv/decode.js';
 import { csvReader } from './files/csv/reader.js';
+import { CSV_FILES } from './files/folders/formats.js';
+import { inFolders } from './files/folders/in-folders.js';
 import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes } from './files/options.js';
-import type { FileLike } from './files/sources.js';
-import { isFileLike, listSources } from './files/sources.js';
-import { decodedFrames } from './run/files/decoded-frames.js';
+import type { TextSource } from './files/text/byte-stream.js';
+import { listTextSources } from './files/text/byte-stream.js';
+import type { Tables } from './run/files/file-source.js';
 import { readable } from './run/files/file-source.js';
-import { EVERYTHING } from './run/files/reader.js';
-import { Scan } from './run/files/scan.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
-import { defaultThreads } from './workers/settings.js';
 
-/** A file's path, an `http:`, `https:` or `file:` URL, its bytes, a `Blob`, or a stream of bytes. It may be gzipped. */
-export type CsvSource = FileLike | ByteChunks;
+/** A file's or a folder's path, an `http:`, `https:` or `file:` URL, its bytes, a `Blob`, or a stream of bytes. It may be gzipped. */
+export type CsvSource = TextSource;
 
 /** Some rows of one column: a typed array, or a `Column` where there is text, a date or a missing value. */
 export type CsvColumn = Iterable<unknown> & { readonly length: number };
@@ -156,28 +153,14 @@ function checked(options: CsvOptions): ReaderOptions {
 }
 
 /**
- * The tables in a CSV file, or in a list of them, read as they are asked for. Give them to `Stream.fromBatches`.
+ * The tables in a CSV file, or in a list or a folder of them, read as they are asked for. Give them to `Stream.fromBatches`.
  * `Row` is the type of the rows, which is not checked against the file, or else the names of the columns.
  */
 export function readCsv<const Row extends string | object = string>(
   source: CsvSource | readonly CsvSource[],
   options?: CsvOptions<ColumnNameIn<Row>>,
-): AsyncIterable<BatchOf<Given<Row>>>;
-export function readCsv(source: unknown, options: CsvOptions = {}): AsyncIterable<unknown> {
-  const isSource = (given: unknown): given is CsvSource => isFileLike(given) || isAsyncSource(given);
-  const sources = listSources(
-    source,
-    'readCsv',
-    'a path, a URL, bytes, a Blob or a stream of bytes',
-    isSource,
-    options,
-  );
-  const reader = csvReader(sources, checked(options));
-  return readable(reader, async function* (signal) {
-    const scan = new Scan(reader);
-    scan.request = { ...EVERYTHING, threads: defaultThreads() };
-    signal.addEventListener('abort', () => void scan.close().catch(() => {}));
-    for await (const { length, names, columns } of decodedFrames(scan))
-      if (length > 0) yield Object.fromEntries(names.map((name, i) => [name, columnOf(columns[i] as Series)]));
-  });
+): Tables<BatchOf<Given<Row>>>;
+export function readCsv(source: unknown, options: CsvOptions = {}): Tables<unknown> {
+  const sources = listTextSources(source, 'readCsv', options);
+  return readable(inFolders({ ...CSV_FILES, decode: decodeCsv, readerOf: csvReader }, sources, checked(options)));
 }

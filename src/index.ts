@@ -39,6 +39,8 @@ export {
 } from './expressions/formulas.js';
 export { binning } from './expressions/operations/binning.js';
 export { datePart, startOf } from './expressions/operations/calendar.js';
+export { exactly } from './expressions/operations/exactly.js';
+export { lookup } from './expressions/operations/lookup.js';
 export {
   and,
   between,
@@ -54,6 +56,7 @@ export {
   not,
   or,
 } from './expressions/predicates.js';
+export { type Accumulator, accumulator } from './live/accumulator.js';
 export { mergeRecords, toRecord } from './records/records.js';
 export type { Explanation } from './run/route.js';
 export type { ParallelOptions } from './run/scheduler.js';

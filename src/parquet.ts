@@ -1,10 +1,15 @@
 import type { BatchOf, ColumnNameIn } from './columns/types.js';
 import { requireOptions, wrongType } from './core/arguments.js';
+import { PARQUET_FILES } from './files/folders/formats.js';
+import { inFolders } from './files/folders/in-folders.js';
 import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes } from './files/options.js';
+import type { ParquetSettings } from './files/parquet/catalog.js';
+import type { ParquetType } from './files/parquet/column-kinds.js';
 import { decodeParquet } from './files/parquet/decode.js';
-import type { FileLike } from './files/sources.js';
+import type { FileLike, NamedSource } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
+import type { Tables } from './run/files/file-source.js';
 import { readable } from './run/files/file-source.js';
 import type { TableReader } from './run/files/reader.js';
 import type { Given } from './selectors/selector.js';
@@ -16,49 +21,60 @@ export interface ParquetOptions<Name extends string = string> {
   columns?: readonly Name[] | undefined;
   /** The numbers of the row groups to read, in this order; by default all. They count on through a list of files. */
   rowGroups?: readonly number[] | undefined;
-  /** By name: `'bigint'` for the stored integers of a timestamp or a decimal, and `'date'` for `Date`s. */
-  types?: Readonly<Record<string, 'bigint' | 'date' | undefined>> | undefined;
+  /** By name: `'bigint'` for the stored integers of a timestamp or a decimal, `'date'` for `Date`s, and `'number'` for 64-bit integers as numbers. */
+  types?: Readonly<Record<string, 'bigint' | 'date' | 'number' | undefined>> | undefined;
+  /** Gives values as a CSV file does: 64-bit integers as numbers, and dates and timestamps as `Date`s. */
+  plain?: boolean | undefined;
   /** The zone of dates, and of timestamps that are not adjusted to UTC; by default `'UTC'`. */
   timeZone?: string | undefined;
   /** What `fetch` is given for a URL, such as headers and credentials. */
   requestInit?: FetchOptions | undefined;
 }
 
-/** A file's path, an `http:`, `https:` or `file:` URL, its bytes, or a `Blob`. */
+/** A file's or a folder's path, an `http:`, `https:` or `file:` URL, its bytes, or a `Blob`. */
 export type ParquetSource = FileLike;
 
 /** One column of one row group. */
 export type ParquetColumn = Iterable<unknown> & { readonly length: number };
 
+function readerOf(sources: readonly NamedSource<FileLike>[], settings: ParquetSettings): TableReader {
+  // A page that bundles this loads the reader only once it reads a file.
+  const load = () => import('./files/parquet/reader.js');
+  return {
+    decode: decodeParquet,
+    async *parts(request, signal) {
+      yield* (await load()).partsOfFiles(sources, settings, request, signal);
+    },
+    async *tables(signal, omitted) {
+      yield* (await load()).tablesOfValues(sources, settings, omitted, signal);
+    },
+    survey: async (signal) => (await load()).schemaOfFiles(sources, settings, signal),
+  };
+}
+
 /**
- * The tables in a Parquet file or a list of them, one for each row group or for each part of a large one, read as they are asked for. Give them to `Stream.fromBatches`.
+ * The tables in a Parquet file, or in a list or a folder of them, one for each row group or for each part of a large one, read as they are asked for. Give them to `Stream.fromBatches`.
  * `Row` is the type of the rows, which is not checked against the file, or else the names of the columns.
  */
 export function readParquet<const Row extends string | object = string>(
   source: ParquetSource | readonly ParquetSource[],
   options?: ParquetOptions<ColumnNameIn<Row>>,
-): AsyncIterable<BatchOf<Given<Row>>>;
-export function readParquet(source: unknown, options: ParquetOptions = {}): AsyncIterable<unknown> {
+): Tables<BatchOf<Given<Row>>>;
+export function readParquet(source: unknown, options: ParquetOptions = {}): Tables<unknown> {
   const sources = listSources(source, 'readParquet', 'a path, a URL, bytes or a Blob', isFileLike, options);
-  requireOptions(options, 'readParquet', ['columns', 'rowGroups', 'types', 'timeZone', 'requestInit']);
-  const { rowGroups, timeZone = 'UTC' } = options;
+  requireOptions(options, 'readParquet', ['columns', 'rowGroups', 'types', 'plain', 'timeZone', 'requestInit']);
+  const { rowGroups, timeZone = 'UTC', plain = false } = options;
+  if (typeof plain !== 'boolean') throw wrongType('the plain of readParquet', 'true or false', plain);
   if (rowGroups !== undefined && !Array.isArray(rowGroups))
     throw wrongType('the rowGroups of readParquet', 'an array', rowGroups);
-  const settings = {
+  const settings: ParquetSettings = {
     columns: checkedTexts(options.columns, 'the columns of readParquet', 1),
     rowGroups: rowGroups && [...rowGroups],
-    types: checkedTypes(options.types, 'readParquet', ['bigint', 'date']),
+    types: checkedTypes<ParquetType>(options.types, 'readParquet', ['bigint', 'date', 'number']),
+    plain,
     timeZone: timeZoneNamed(timeZone, 'readParquet') && timeZone,
   };
-  // A page that bundles this loads the reader only once it reads a file.
-  const load = () => import('./files/parquet/reader.js');
-  const reader: TableReader = {
-    decode: decodeParquet,
-    async *parts(request, signal) {
-      yield* (await load()).partsOfFiles(sources, settings, request, signal);
-    },
-  };
-  return readable(reader, async function* (signal) {
-    yield* (await load()).tablesOfValues(sources, settings, signal);
-  });
+  return readable(
+    inFolders({ ...PARQUET_FILES, decode: decodeParquet, mayHaveBigints: !plain, readerOf }, sources, settings),
+  );
 }

@@ -81,7 +81,7 @@ test('the reference has the signature of every export and every method of a stre
     ...methods.filter((name) => name !== 'constructor'),
   ];
   expect(callable.filter((name) => !new RegExp(`\`(new )?${name}(\\.\\w+)?(<\\w+>)?\\(`).test(reference))).toEqual([]);
-  const entries = ['index', 'csv', 'parquet'].map((name) => textOf(`src/${name}.ts`)).join('\n');
+  const entries = ['index', 'csv', 'ndjson', 'parquet'].map((name) => textOf(`src/${name}.ts`)).join('\n');
   const types = [
     ...entries.matchAll(/^export (?:interface|type) (\w+)|^export type \{(.*)\}|(?<!^import .*)[{,]\s+type (\w+)/gm),
   ];

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const LAYERS =
-  'core exact selectors wasm columns operands expressions engine collectors workers run stream files records cluster laws'.split(
+  'core exact selectors wasm columns operands expressions engine collectors workers run stream files records live cluster laws command'.split(
     ' ',
   );
 const source = new URL('../src/', import.meta.url);
@@ -17,7 +17,8 @@ const imports = new Map(
     file,
     [...readFileSync(new URL(file, source), 'utf8').matchAll(/from '(\.[^']*)\.js'/g)]
       .map(([, path]) => `${posix.join(posix.dirname(file), path)}.ts`)
-      .filter((path) => !path.startsWith('../build/')),
+      // The command is a user of the entry points.
+      .filter((path) => !path.startsWith('../build/') && (path.includes('/') || !file.startsWith('command/'))),
   ]),
 );
 const layerOf = (file) => file.split('/')[0];

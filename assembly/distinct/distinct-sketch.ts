@@ -1,10 +1,12 @@
 // The hash and the marks are those of src/collectors/distinct/distinct-sketch.ts, and part of the record format.
 import { List, MERGED_AT_ONCE, Pool } from '../groups/group-lists';
+import { CACHED_BYTES } from '../groups/read-ahead';
 import { at, highHalves, lowHalves, slotAt } from '../lanes';
 import { splat } from '../tables';
 
+/** Stirs the bits of each lane. */
 // @inline
-function mix(x: v128, firstFactor: v128, secondFactor: v128): v128 {
+export function mix(x: v128, firstFactor: v128, secondFactor: v128): v128 {
   const first = i32x4.mul(v128.xor(x, i32x4.shr_u(x, 16)), firstFactor);
   const second = i32x4.mul(v128.xor(first, i32x4.shr_u(first, 13)), secondFactor);
   return v128.xor(second, i32x4.shr_u(second, 16));
@@ -75,6 +77,20 @@ function raise(pool: Pool, list: List, mark: u32): bool {
   return true;
 }
 
+const READ_AHEAD: u32 = 64;
+
+/** Touches the cells of some marks, if the sketches are too many for the cache. See groups/read-ahead.ts. */
+function readCellsAhead(pool: Pool, lists: usize, ids: usize, marks: usize, count: u32): void {
+  let bits: u32 = 0;
+  for (let i: u32 = 0; pool.used > CACHED_BYTES && i < count; i++) {
+    const list = slotAt<List>(lists, load<u32>(at<u32>(ids, i)));
+    const register = load<u32>(at<u32>(marks, i)) >> 6;
+    const offset = list.capacity === DENSE ? register : 4 * (register & (max(1, list.capacity) - 1));
+    bits |= load<u8>(pool.base + list.start + offset);
+  }
+  if (bits === 0xfe) store<u32>(0, bits);
+}
+
 /** Raises the register of each mark from `start` on, in its row's group. Returns the row at which it stopped. */
 export function raiseRegisters(poolAt: usize, lists: usize, ids: usize, marks: usize, start: u32, count: u32): u32 {
   const pool = changetype<Pool>(poolAt);
@@ -84,6 +100,8 @@ export function raiseRegisters(poolAt: usize, lists: usize, ids: usize, marks: u
     return count;
   }
   for (let i = start; i < count; i++) {
+    if (ids !== 0 && (i - start) % READ_AHEAD === 0)
+      readCellsAhead(pool, lists, at<u32>(ids, i), at<u32>(marks, i), min(READ_AHEAD, count - i));
     const list = slotAt<List>(lists, ids === 0 ? 0 : load<u32>(at<u32>(ids, i)));
     if (!raise(pool, list, load<u32>(at<u32>(marks, i)))) return i;
   }

@@ -1,19 +1,89 @@
 // A group's best rows are a heap with the worst at its root, or else a list of those that tie for first.
 // An entry is a u64 for each word of the order, and last the complement of the row's number, so the
 // greater entry is the better, and no two are equal.
+import { compareTexts, lengthOf, startOf } from '../columns/texts';
 import { List, MERGED_AT_ONCE, Pool } from '../groups/group-lists';
 import { at, slotAt } from '../lanes';
 
-/** Positive if the value that dictionary code `a` stands for in a word is better than that of `b`. */
+/** Positive if the value that code `a` stands for in a word is better than that of `b`. It orders what is no plain text. */
 declare function compareCodes(word: u32, a: u32, b: u32): i32;
 
 @unmanaged
 class Order {
   words: u32;
-  /** A bit for each word that holds a dictionary's code in place of a rank. */
+  /** A bit for each word that holds a code of the list of texts in place of a rank. */
   codes: u32;
+  /** A bit for each of those in which the lesser text is the better. */
+  prefersLess: u32;
   /** How many rows a group keeps, or 0 for all that tie. */
   quota: u32;
+  /** The list of texts; 0 unless all are plain. */
+  bytes: usize;
+  offsets: usize;
+}
+
+/** Raises each group's threshold to the greatest rank among its rows. */
+export function raiseThresholds(thresholds: usize, ids: usize, ranks: usize, count: u32): void {
+  for (let i: u32 = 0; i < count; i++) {
+    const threshold = at<u64>(thresholds, load<u32>(at<u32>(ids, i)));
+    store<u64>(threshold, max(load<u64>(threshold), load<u64>(at<u64>(ranks, i))));
+  }
+}
+
+/** Whether a row that only equals the worst of a full list in its first word has lost, as it came later. */
+// @inline
+function isStrict(order: Order): bool {
+  return order.words === 1 && order.quota > 0;
+}
+
+/**
+ * Marks the rows whose texts, given as codes of another list, reach their groups' thresholds. `losses` has for each of those
+ * codes the last group that turned it away, plus one. Thresholds only rise, so that group need not be asked again.
+ */
+export function maskTextCandidates(
+  orderAt: usize,
+  thresholds: usize,
+  ids: usize,
+  bytes: usize,
+  offsets: usize,
+  codes: usize,
+  losses: usize,
+  count: u32,
+  mask: usize,
+): void {
+  const order = changetype<Order>(orderAt);
+  const direction = (order.prefersLess & 1) === 0 ? 1 : -1;
+  const least = i32(isStrict(order));
+  for (let i: u32 = 0; i < count; i++) {
+    const id = ids === 0 ? 0 : load<u32>(at<u32>(ids, i));
+    const code = load<u32>(at<u32>(codes, i));
+    const worst = load<u32>(at<u64>(thresholds, id));
+    let reaches = load<u32>(at<u32>(losses, code)) !== id + 1;
+    if (reaches && code !== 0 && worst !== 0) {
+      const text = order.bytes + startOf(order.offsets, worst);
+      const sign = compareTexts(
+        bytes + startOf(offsets, code),
+        lengthOf(offsets, code),
+        text,
+        lengthOf(order.offsets, worst),
+      );
+      reaches = direction * sign >= least;
+      store<u32>(at<u32>(losses, code), reaches ? 0 : id + 1);
+    }
+    store<u8>(mask + i, -i32(reaches) as u8);
+  }
+}
+
+function compareCoded(order: Order, word: u32, a: u32, b: u32): i32 {
+  if (order.bytes === 0 || a === 0 || b === 0) return compareCodes(word, a, b);
+  const offsets = order.offsets;
+  const sign = compareTexts(
+    order.bytes + startOf(offsets, a),
+    lengthOf(offsets, a),
+    order.bytes + startOf(offsets, b),
+    lengthOf(offsets, b),
+  );
+  return ((order.prefersLess >> word) & 1) === 0 ? sign : -sign;
 }
 
 /** Marks the rows whose rank reaches their group's threshold, a u64. */
@@ -40,7 +110,7 @@ function compareKeys(order: Order, a: usize, b: usize): i32 {
     const y = load<u64>(at<u64>(b, word));
     if (x === y) continue;
     if (((order.codes >> word) & 1) === 0) return x > y ? 1 : -1;
-    const sign = compareCodes(word, x as u32, y as u32);
+    const sign = compareCoded(order, word, x as u32, y as u32);
     if (sign !== 0) return sign;
   }
   return 0;
@@ -132,8 +202,7 @@ export function offerRows(
   const pool = changetype<Pool>(poolAt);
   const order = changetype<Order>(orderAt);
   const first = firstRow as u64;
-  // With one word, a later row that only equals the worst has lost.
-  const margin = u64(order.words === 1 && order.quota > 0);
+  const margin = u64(isStrict(order) && order.codes === 0);
   for (let i = start; i < count; i++) {
     if (ids !== 0 && (i - start) % READ_AHEAD === 0)
       readListsAhead(pool, lists, at<u32>(ids, i), min(READ_AHEAD, count - i));

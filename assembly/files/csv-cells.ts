@@ -1,6 +1,6 @@
 import { at } from '../lanes';
 import { POWERS_OF_TEN, PREFIX_MASKS, pinned, splat } from '../tables';
-import { Instant, readInstant } from './csv-dates';
+import { Instant, ON_THE_CLOCK, readInstant, readPlainInstants } from './csv-dates';
 import { hasLeadingZero, readAmount, readDouble, readInteger } from './csv-numbers';
 
 /** What cells are read as, numbered as in src/files/csv/column-reader.ts. */
@@ -12,9 +12,6 @@ enum CellKind {
   Utc,
   Zoned,
 }
-
-/** The byte in the mask for a time that names no offset, where that has yet to be taken from a zone. */
-const ON_THE_CLOCK: u8 = 1;
 
 /**
  * Goes on for as long as cells are decimals of up to 16 characters. Each is read whole in one vector, with no
@@ -92,6 +89,18 @@ export function readCells(
   let outcome: u32 = 0;
   for (let row: u32 = 0; row < count; row++) {
     if (kind === CellKind.Double) row = readShortDoubles(text, starts, ends, row, count, point, quote, values);
+    else if (kind >= CellKind.Utc)
+      row = readPlainInstants(
+        text,
+        starts,
+        ends,
+        row,
+        count,
+        quote,
+        kind === CellKind.Zoned ? ON_THE_CLOCK : 0xff,
+        values,
+        present,
+      );
     if (row === count) break;
     let start = text + load<u32>(at<u32>(starts, row));
     let end = text + load<u32>(at<u32>(ends, row));

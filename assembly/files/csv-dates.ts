@@ -1,4 +1,9 @@
 // Reads ISO 8601 dates and times. What this declines, src/files/csv/dates.ts decides.
+import { at } from '../lanes';
+import { PREFIX_MASKS, pinned, splat } from '../tables';
+
+/** The byte in the mask for a time that names no offset, where that has yet to be taken from a zone. */
+export const ON_THE_CLOCK: u8 = 1;
 
 /** What `readInstant` makes of a cell. */
 export enum Instant {
@@ -69,4 +74,71 @@ export function readInstant(start: usize, end: usize, target: usize): Instant {
   }
   store<f64>(target, (days as f64) * 86_400_000 + (time as f64));
   return kind;
+}
+
+/** A bit for each length that a date and a time may have, without a Z: 10, 16, 19, and from 21 on. */
+const WHOLE_LENGTHS: u32 = (1 << 10) | (1 << 16) | (1 << 19) | (u32.MAX_VALUE << 21);
+
+/** How far each of the first `length` bytes lies above a pattern's, and zero for the others. */
+// @inline
+function above(text: usize, length: i32, pattern: v128): v128 {
+  return v128.and(i8x16.sub(v128.load(text), pattern), v128.load(16 - length, PREFIX_MASKS));
+}
+
+/**
+ * Goes on for as long as cells are dates or times with no offset but Z. Each is checked and read in two vectors, with no branch
+ * on its length. `unzoned` is the byte in the mask for one with no Z.
+ */
+export function readPlainInstants(
+  text: usize,
+  starts: usize,
+  ends: usize,
+  row: u32,
+  count: u32,
+  quote: i32,
+  unzoned: u8,
+  values: usize,
+  present: usize,
+): u32 {
+  // 0000-00-00 00:00 and :00.000000000000
+  const headPattern = pinned(i8x16(48, 48, 48, 48, 45, 48, 48, 45, 48, 48, 32, 48, 48, 58, 48, 48));
+  const tailPattern = pinned(i8x16(58, 48, 48, 46, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48));
+  const headLimits = pinned(i8x16(9, 9, 9, 9, 0, 9, 9, 0, 9, 9, 52, 9, 9, 0, 5, 9));
+  const tailLimits = pinned(i8x16(0, 5, 9, 0, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9));
+  const tens = splat<u16>(1 + (10 << 8));
+  const weights = pinned(i16x8(100, 1, 256, 1, 60, 1, 1000, 10));
+  const wrapper = max(quote, 13);
+  for (; row < count; row++) {
+    let start = text + load<u32>(at<u32>(starts, row));
+    let end = text + load<u32>(at<u32>(ends, row));
+    if ((load<u8>(end - 1) as i32) <= wrapper) {
+      if (load<u8>(end - 1) === 13) end--;
+      if ((load<u8>(end - 1) as i32) === quote && (load<u8>(start) as i32) === quote) {
+        start++;
+        end--;
+      }
+    }
+    const hasZ = (load<u8>(end - 1) === 90) as i32;
+    const length = ((end - start) as i32) - hasZ;
+    if ((length as u32) > 31 || (((WHOLE_LENGTHS ^ (hasZ << 10)) >> length) & 1) === 0) break;
+    const head = above(start, min(length, 16), headPattern);
+    const tail = above(start + 16, max(length - 16, 0), tailPattern);
+    if (v128.any_true(v128.or(i8x16.sub_sat_u(head, headLimits), i8x16.sub_sat_u(tail, tailLimits)))) break;
+    const digits = v128.shuffle<u8>(head, tail, 0, 1, 2, 3, 5, 6, 8, 9, 11, 12, 14, 15, 17, 18, 20, 21);
+    // The year; the month and the day; the minutes; and the milliseconds but for their last digit.
+    const parts = i32x4.dot_i16x8_s(i16x8.shr_u(i16x8.mul(digits, tens), 8), weights);
+    const year = i32x4.extract_lane(parts, 0) as u32;
+    const month = i8x16.extract_lane_u(parts, 5) as u32;
+    const day = i8x16.extract_lane_u(parts, 4) as u32;
+    const minutes = i32x4.extract_lane(parts, 2);
+    const gap = i8x16.extract_lane_u(head, 10) as u32;
+    // Between the date and the time stands a space or a T, which is 52 above that.
+    if ((((month - 1) | (12 - month) | (day - 1) | (1439 - minutes) | (gap * (gap - 52))) as i32) < 0) break;
+    const days = daysTo(year, month) + (day as i32) - 1;
+    if (day > 28 && days >= daysTo(year, month + 1)) break;
+    const time = 60_000 * minutes + i32x4.extract_lane(parts, 3) + (i8x16.extract_lane_u(tail, 6) as i32);
+    store<f64>(at<f64>(values, row), ((days as i64) * 86_400_000 + time) as f64);
+    store<u8>(present + row, unzoned | (-hasZ as u8));
+  }
+  return row;
 }

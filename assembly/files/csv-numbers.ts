@@ -1,5 +1,5 @@
 // Reads the plain spellings of numbers. What these decline, src/files/csv/numbers.ts decides.
-import { POWERS_OF_TEN } from '../tables';
+import { POWERS_OF_TEN, PREFIX_MASKS } from '../tables';
 
 const MINUS: u8 = 45;
 
@@ -86,18 +86,32 @@ export function readAmount(start: usize, end: usize, point: u8, unit: u32, targe
   return readDouble(start, end, point, isPercent ? -2 : 0, target);
 }
 
+/** How far each of the last `length` bytes before `end` lies above the digit 0. There are at most 16, and zeros stand before them. */
+// @inline
+function digitsBefore(end: usize, length: u32): v128 {
+  return v128.andnot(i8x16.sub(v128.load(end - 16), i8x16.splat(48)), v128.load(length, PREFIX_MASKS));
+}
+
+/** The numbers that each four digits spell. */
+// @inline
+function foursOf(digits: v128): v128 {
+  const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(1 + (10 << 8))), 8);
+  return i32x4.dot_i16x8_s(pairs, i16x8(100, 1, 100, 1, 100, 1, 100, 1));
+}
+
 /** Reads an integer that fits 63 bits and a sign, which it may have only if `isSigned`. */
 export function readInteger(start: usize, end: usize, isSigned: bool, target: usize): bool {
   const isNegative = isSigned && load<u8>(start) === MINUS;
   start += isNegative as usize;
   const length = (end - start) as u32;
   if (length - 1 >= 19 || hasLeadingZero(start, length) !== 0) return false;
-  let value: i64 = 0;
-  for (; start < end; start++) {
-    const digit = (load<u8>(start) as u32) - 48;
-    if (digit > 9) return false;
-    value = 10 * value + digit;
-  }
+  const last = digitsBefore(end, min(length, 16));
+  const first = digitsBefore(end - 16, max(length, 16) - 16);
+  if (v128.any_true(i8x16.sub_sat_u(i8x16.max_u(first, last), i8x16.splat(9)))) return false;
+  const fours = i16x8.narrow_i32x4_u(foursOf(last), foursOf(first));
+  const eights = i32x4.dot_i16x8_s(fours, i16x8(10_000, 1, 10_000, 1, 10_000, 1, 10_000, 1));
+  const upper = (i32x4.extract_lane(eights, 3) as i64) * 100_000_000 + i32x4.extract_lane(eights, 0);
+  const value = upper * 100_000_000 + i32x4.extract_lane(eights, 1);
   store<i64>(target, isNegative ? -value : value);
   return value >= 0;
 }

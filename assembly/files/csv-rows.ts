@@ -93,7 +93,7 @@ function emitFour(target: usize, offset: u32, bits: u64): u64 {
 /**
  * Writes the offset of each delimiter and line break outside quotes, from the row at `start` on, and returns their
  * number. It stops within 64 of `most` separators or `mostRows` rows. `separators` first gets `start - 1`.
- * A `quoteByte` or an `escaper` of -1 stands for none.
+ * A `quoteByte` or an `escaper` of -1 stands for none. `usual` is 4, 8 or 12: as many separators as 64 bytes seldom exceed.
  */
 export function findSeparators(
   text: usize,
@@ -104,6 +104,7 @@ export function findSeparators(
   escaper: i32,
   most: u32,
   mostRows: u32,
+  usual: u32,
   separators: usize,
   report: usize,
 ): u32 {
@@ -177,8 +178,10 @@ export function findSeparators(
     rows += popcnt(breaks) as u32;
     const next = at<u32>(target, popcnt(bits) as u32);
     // Writing more than there are is quicker than a loop whose length cannot be foreseen.
-    bits = emitFour(target + 32, offset, emitFour(target + 16, offset, emitFour(target, offset, bits)));
-    for (target += 48; bits !== 0; target += 16) bits = emitFour(target, offset, bits);
+    bits = emitFour(target, offset, bits);
+    if (usual > 4) bits = emitFour(target + 16, offset, bits);
+    if (usual > 8) bits = emitFour(target + 32, offset, bits);
+    for (target += 4 * usual; bits !== 0; target += 16) bits = emitFour(target, offset, bits);
     target = next;
   }
   changetype<RowReport>(report).breaks = rows;

@@ -110,24 +110,31 @@ export function readRuns(state: usize, count: u32, target: usize): bool {
   return true;
 }
 
-/** Writes a mask byte for each of the next `count` levels of one bit. Gives how many are set, or -1 if there are fewer levels. */
-export function readPresence(state: usize, count: u32, levels: usize, mask: usize): i32 {
+/**
+ * Writes a mask byte for each of the next `count` levels, which is set from `level` up, and leaves them as bytes in `levels`. That has room
+ * for as many words. Gives how many are set; or -1 if there are fewer levels.
+ */
+export function readPresence(state: usize, count: u32, level: u32, levels: usize, mask: usize): i32 {
   const runs = changetype<Runs>(state);
-  if (advance(runs) && runs.packed === 0 && runs.value !== 0 && runs.left >= count) {
+  if (advance(runs) && runs.packed === 0 && runs.value >= level && runs.left >= count) {
     runs.left -= count;
+    memory.fill(levels, level as u8, count);
     memory.fill(mask, 0xff, count);
     return count;
   }
   if (!readRuns(state, count, levels)) return -1;
-  const zero = splat<i32>(0);
+  const enough = splat<u8>(level as u8);
   let present: i32 = 0;
   for (let i: u32 = 0; i < count; i += 16) {
     const from = at<u32>(levels, i);
     const low = i16x8.narrow_i32x4_s(v128.load(from), v128.load(from, 16));
     const high = i16x8.narrow_i32x4_s(v128.load(from, 32), v128.load(from, 48));
-    const bytes = i8x16.ne(i8x16.narrow_i16x8_s(low, high), zero);
+    const found = i8x16.narrow_i16x8_s(low, high);
+    const bytes = i8x16.ge_u(found, enough);
+    const rows = (1 << min(16, count - i)) - 1;
     v128.store(mask + i, bytes);
-    present += popcnt(i8x16.bitmask(bytes) & ((1 << min(16, count - i)) - 1));
+    present += popcnt(i8x16.bitmask(bytes) & rows);
+    v128.store(levels + i, found);
   }
   return present;
 }

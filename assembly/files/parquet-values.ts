@@ -59,3 +59,15 @@ export function toDateTimes(source: usize, count: u32, target: usize): void {
     v128.store(at<f64>(target, i), v128.bitselect(time, invalid, f64x2.le(f64x2.abs(time), limit)));
   }
 }
+
+/** Writes 64-bit integers as doubles. Gives the position of the first that is past 2^53, or else `count`. */
+export function toSafeDoubles(source: usize, count: u32, isUnsigned: bool, target: usize): u32 {
+  const most = (1 as u64) << 53;
+  const bias = isUnsigned ? 0 : most;
+  for (let i: u32 = 0; i < count; i++) {
+    const value = load<u64>(at<u64>(source, i));
+    if (value + bias > most + bias) return i;
+    store<f64>(at<f64>(target, i), value as i64 as f64);
+  }
+  return count;
+}

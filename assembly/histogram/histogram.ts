@@ -94,3 +94,12 @@ export function lookUpBuckets(data: usize, count: u32, least: i32, span: u32, ta
     store<u32>(target, load<u32>(table + i32x4.extract_lane(cells, 3)), 12);
   }
 }
+
+/** Adds another table's counts to the slots that `ids` names. A slot has a u64 for each of `range` buckets. */
+export function mergeBuckets(slots: usize, range: u32, ids: usize, others: usize, count: u32): void {
+  for (let i: u32 = 0; i < count; i++) {
+    const first = load<u32>(at<u32>(ids, i)) * range;
+    for (let bucket: u32 = 0; bucket < range; bucket++, others += 8)
+      store<u64>(at<u64>(slots, first + bucket), load<u64>(at<u64>(slots, first + bucket)) + load<u64>(others));
+  }
+}

@@ -25,6 +25,19 @@ export function validInstants(source: usize, count: u32, target: usize, mask: us
   return invalid === 0;
 }
 
+/** Whether all are whole milliseconds that a `Date` holds, and none is -0. */
+export function areInstants(source: usize, count: u32): bool {
+  const limit = splat<f64>(8.64e15);
+  const zero = splat<f64>(0);
+  let differences = i64x2.splat(0);
+  for (let i: u32 = 0; i < count; i += 2) {
+    const x = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
+    const valid = v128.and(f64x2.add(f64x2.floor(x), zero), f64x2.le(f64x2.abs(x), limit));
+    differences = v128.or(differences, v128.xor(valid, x));
+  }
+  return !v128.any_true(differences);
+}
+
 /** The floor of `(x * scale + offset) / divisor` for small whole numbers. The half keeps a rounding from crossing one. */
 // @inline
 function ratio(x: v128, scale: f64, offset: f64, divisor: f64): v128 {
@@ -58,8 +71,7 @@ function daysAndCenturies(times: usize, count: u32, target: usize): void {
   }
 }
 
-/** Writes each time's month, counted from January of the year 0, and the time at which that month starts. */
-export function monthsOf(times: usize, count: u32, months: usize, starts: usize): void {
+function eachMonthOf(times: usize, count: u32, months: usize, starts: usize): void {
   daysAndCenturies(times, count, starts);
   // Each factor, addend and shift gives the quotient beside it, for every day of a century or of a year.
   const yearFactor = splat<i32>(91867); // (4 * day + 3) / 1461
@@ -92,6 +104,42 @@ export function monthsOf(times: usize, count: u32, months: usize, starts: usize)
     v128.store(at<f64>(starts, i), f64x2.mul(f64x2.convert_low_i32x4_s(firstDays), day));
     v128.store(at<f64>(starts, i), f64x2.mul(f64x2.convert_low_i32x4_s(swapHalves(firstDays)), day), 16);
   }
+}
+
+/** The least and the greatest of at least two times. */
+function endsOf(times: usize, count: u32): v128 {
+  let least = v128.load(at<f64>(times, count - 2));
+  let greatest = least;
+  for (let i: u32 = 0; i + 4 <= count; i += 4) {
+    const a = v128.load(at<f64>(times, i));
+    const b = v128.load(at<f64>(times, i), 16);
+    least = f64x2.pmin(least, f64x2.pmin(a, b));
+    greatest = f64x2.pmax(greatest, f64x2.pmax(a, b));
+  }
+  const last = v128.load(at<f64>(times, max(count, 4) - 4));
+  least = f64x2.pmin(least, last);
+  greatest = f64x2.pmax(greatest, last);
+  return v128.shuffle<i64>(f64x2.pmin(least, swapHalves(least)), f64x2.pmax(greatest, swapHalves(greatest)), 0, 2);
+}
+
+/** Writes each time's month, counted from January of the year 0, and the time at which that month starts. */
+export function monthsOf(times: usize, count: u32, months: usize, starts: usize): void {
+  // Times mostly come in order, and then a tile seldom has two months.
+  if (count >= 64 && abs(load<f64>(times) - load<f64>(at<f64>(times, count - 1))) < 31 * DAY) {
+    const ends = at<f64>(months, 8);
+    v128.store(ends, endsOf(times, count));
+    eachMonthOf(ends, 2, months, starts);
+    if (load<f64>(months) === load<f64>(months, 8)) {
+      const month = v128.load(months);
+      const start = v128.load(starts);
+      for (let i: u32 = 0; i < count; i += 2) {
+        v128.store(at<f64>(months, i), month);
+        v128.store(at<f64>(starts, i), start);
+      }
+      return;
+    }
+  }
+  eachMonthOf(times, count, months, starts);
 }
 
 /** Writes the time at which each month starts, given its count from January of the year 0. */

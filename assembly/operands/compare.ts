@@ -69,11 +69,6 @@ export function maskMembers(lane: Lane, data: usize, count: u32, members: usize,
   else searchAll<f64, f64>(data, count, members, size, mask);
 }
 
-/** Looks each dictionary code up in a table of mask bytes. */
-export function maskCodes(codes: usize, count: u32, table: usize, mask: usize): void {
-  for (let i: u32 = 0; i < count; i++) store<u8>(mask + i, load<u8>(table + load<u32>(at<u32>(codes, i))));
-}
-
 /** target = a and b. */
 export function maskAnd(a: usize, b: usize, count: u32, target: usize): void {
   for (let i: u32 = 0; i < count; i += 16) v128.store(target + i, v128.and(v128.load(a + i), v128.load(b + i)));

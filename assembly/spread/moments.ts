@@ -75,3 +75,22 @@ export function keepHalf(data: usize, count: u32, high: bool, target: usize): vo
   const mask = splat<i64>(high ? (-1 as i64) << 32 : 0xffffffff);
   for (let i: u32 = 0; i < count; i += 2) v128.store(at<i64>(target, i), v128.and(v128.load(at<i64>(data, i)), mask));
 }
+
+/** Marks the doubles that are zero, or whose sizes lie between two bounds. True if all are. */
+export function maskOrdinary(data: usize, count: u32, least: f64, greatest: f64, mask: usize): bool {
+  const low = splat<f64>(least);
+  const high = splat<f64>(greatest);
+  const zero = splat<f64>(0);
+  let all: i32 = -1;
+  for (let i: u32 = 0; i < count; i += 2) {
+    const size = f64x2.abs(i + 1 < count ? v128.load(at<f64>(data, i)) : v128.load64_zero(at<f64>(data, i)));
+    const marks = v128.and(v128.or(f64x2.gt(size, low), f64x2.eq(size, zero)), f64x2.lt(size, high));
+    const pair = i16x8.extract_lane_s(
+      v128.shuffle<i8>(marks, marks, 0, 8, 0, 8, 0, 8, 0, 8, 0, 8, 0, 8, 0, 8, 0, 8),
+      0,
+    );
+    store<i16>(mask + i, pair);
+    all &= pair;
+  }
+  return all === -1;
+}

@@ -65,3 +65,55 @@ export function unitsOfCodes(codes: usize, count: u32, table: usize, target: usi
   }
   return hasUndecided !== 0;
 }
+
+/**
+ * Writes doubles as whole numbers of `1 / unit`, still as doubles, and NaN for any that is none. Up to 15 digits, a decimal whose
+ * nearest double is the value is the one that the value prints as. It gives how many are NaN.
+ */
+export function toUnits(source: usize, count: u32, unit: f64, target: usize): u32 {
+  const units = splat<f64>(unit);
+  const limit = splat<f64>(1e15);
+  let misfits = i64x2.splat(0);
+  for (let i: u32 = 0; i < count; i += 2) {
+    const x = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
+    const whole = f64x2.nearest(f64x2.mul(x, units));
+    // A set mask is a NaN.
+    const isMisfit = v128.or(f64x2.ne(f64x2.div(whole, units), x), f64x2.ge(f64x2.abs(whole), limit));
+    v128.store(at<f64>(target, i), v128.or(whole, isMisfit));
+    misfits = i64x2.sub(misfits, isMisfit);
+  }
+  return (i64x2.extract_lane(misfits, 0) + i64x2.extract_lane(misfits, 1)) as u32;
+}
+
+/** Replaces by NaN each whole number that is so large that it may have been rounded. */
+export function dropInexact(data: usize, count: u32): void {
+  const limit = splat<f64>(powerOfTwo(52));
+  for (let i: u32 = 0; i < count; i += 2) {
+    const x = v128.load(at<f64>(data, i));
+    v128.store(at<f64>(data, i), v128.or(x, f64x2.ge(f64x2.abs(x), limit)));
+  }
+}
+
+/** Rounds `x * factor / divisor` for whole doubles and powers of ten. Below 2^52, no quotient just under a whole number rounds up to it. */
+export function roundUnits(source: usize, count: u32, factor: f64, divisor: f64, target: usize): bool {
+  const factors = splat<f64>(factor);
+  const divisors = splat<f64>(divisor);
+  const half = splat<f64>(floor(divisor / 2));
+  const host = splat<f64>(powerOfTwo(52));
+  const undecided = splat<i64>(UNDECIDED);
+  let decided = i64x2.splat(-1);
+  for (let i: u32 = 0; i < count; i += 2) {
+    const x = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
+    const size = f64x2.abs(x);
+    const raised = f64x2.add(f64x2.mul(size, factors), half);
+    const magnitude = v128.xor(f64x2.add(f64x2.floor(f64x2.div(raised, divisors)), host), host);
+    const isNegative = f64x2.ne(size, x);
+    const isSmall = f64x2.lt(raised, host);
+    v128.store(
+      at<i64>(target, i),
+      v128.bitselect(i64x2.sub(v128.xor(magnitude, isNegative), isNegative), undecided, isSmall),
+    );
+    decided = v128.and(decided, isSmall);
+  }
+  return !i64x2.all_true(decided);
+}

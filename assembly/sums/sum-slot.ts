@@ -49,6 +49,16 @@ export function mergeSums(slots: usize, ids: usize, others: usize, count: u32, s
   return ((end - spill) >> 4) as u32;
 }
 
+/** Adds the entries of a spill list to other slots. What those cannot hold either is left in the list, whose new length it gives. */
+export function depositSpills(slots: usize, spill: usize, count: u32): u32 {
+  let end = spill;
+  for (let entry = spill; entry < spill + 16 * count; entry += 16) {
+    const id = load<u32>(entry);
+    end = deposit(slotAt<SumSlot>(slots, id), id, load<f64>(entry, 8), end);
+  }
+  return ((end - spill) >> 4) as u32;
+}
+
 /** One field of a slot and of the next. */
 // @inline
 function fieldOfTwo(field: usize): v128 {

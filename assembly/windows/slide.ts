@@ -111,6 +111,18 @@ function slideSum(window: Window, entering: usize, leaving: usize, count: u32, q
   window.sumBound = load<f64>(quotients - 24);
 }
 
+/** Writes the sums that `slideSum` has left, and says whether all are finite. */
+function areFiniteSums(quotients: usize, count: u32, target: usize): bool {
+  const zero = splat<f64>(0);
+  let odd = i64x2.splat(0);
+  for (let i: u32 = 0; i < count; i += 2, quotients += 64) {
+    const sums = v128.load(quotients);
+    odd = v128.or(odd, f64x2.sub(sums, sums));
+    v128.store(at<f64>(target, i), f64x2.add(sums, zero));
+  }
+  return !v128.any_true(odd);
+}
+
 function slideSquares(window: Window, entering: usize, leaving: usize, count: u32, squares: usize): void {
   const splitter = splat<f64>(SPLITTER);
   const rounding = splat<f64>(2.3e-16);
@@ -205,6 +217,8 @@ export function slideWindow(
     shiftValues(leaving, leavingMask, count, window.pivot);
   }
   slideSum(window, entering, leaving, count, room);
+  // Where nothing has been lost, each sum was rounded once as it was stored.
+  if (statistic === Statistic.Sum && window.sumBound === 0 && areFiniteSums(room, count, target)) return count;
   if (isFull || statistic === Statistic.Sum) {
     const divisor = splat<f64>(statistic === Statistic.Sum ? 1 : window.count);
     for (let i: u32 = 0; i < count; i += 2) v128.store(room + 32 * i, divisor, 48);

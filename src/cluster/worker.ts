@@ -91,7 +91,11 @@ export function startClusterWorker<Shard = unknown>(options: ClusterWorkerOption
     }
   }
 
+  let isConnected = false;
+
   async function fold(job: Job<ShardJob>): Promise<ShardResult> {
+    // BullMQ has two connections, and a shard may come over one before the other is ready.
+    isConnected = true;
     const collector = await collectorOf(job);
     const { index, shard, hasStore } = job.data;
     let record: string;
@@ -117,7 +121,6 @@ export function startClusterWorker<Shard = unknown>(options: ClusterWorkerOption
   const watchdog = new Watchdog();
   worker.on('error', watchdog.hear);
   let isClosed = false;
-  let isConnected = false;
   // It may connect long after `ready` has rejected.
   const connecting = worker.waitUntilReady().then(() => {
     isConnected = true;

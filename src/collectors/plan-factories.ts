@@ -5,6 +5,8 @@ import * as formulas from '../expressions/formulas.js';
 import { binning } from '../expressions/operations/binning.js';
 import { datePart, startOf } from '../expressions/operations/calendar.js';
 import { converting } from '../expressions/operations/converting.js';
+import { exactly } from '../expressions/operations/exactly.js';
+import { lookupEntries } from '../expressions/operations/lookup.js';
 import * as predicates from '../expressions/predicates.js';
 import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
@@ -31,6 +33,8 @@ export const FACTORIES: Factories = new Map(
     binning,
     datePart,
     startOf,
+    lookupEntries,
+    exactly,
     ...formulas,
     converting,
     identity: () => identity,

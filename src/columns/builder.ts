@@ -84,7 +84,7 @@ export class ColumnBuilder {
     translations.set(to, codes);
     for (let i = 0; i < theirs.length; i++) {
       const code = theirs[i] as number;
-      codes[code] ??= to.codeOf(from.values[code]);
+      codes[code] ??= to.codeOf(from.valueAt(code));
       values[length + i] = codes[code];
     }
     this.length += theirs.length;

@@ -51,7 +51,7 @@ export function seriesOfClone(value: unknown): Series | undefined {
   if ('digits' in contents) return decimalSeriesOf(contents.digits, contents.scale);
   const { values, present, dates, entries } = contents;
   const storage = storageNamed(typedArrayName(values));
-  const dictionary = entries && new Dictionary(entries);
+  const dictionary = entries && new Dictionary(entries).completed();
   return (
     storage && new StoredSeries({ storage, nullable: present !== undefined, dates, dictionary }, { values, present })
   );

@@ -1,7 +1,17 @@
 import { KeyMap } from '../core/key-map.js';
 import { isAbsent } from '../core/missing.js';
+import type { Machine } from '../wasm/machine.js';
+import type { PackedText } from './packed-text.js';
+import { packText, unpackText } from './packed-text.js';
+import type { TextList } from './text-list.js';
 
 const RECENT_CELLS = 2048;
+
+/** The types that columns hold as codes. A dictionary may hold any other too. */
+export type CodedType = 'string' | 'boolean';
+
+/** Some values of a dictionary, fit to cross threads. */
+export type Entries = PackedText | readonly unknown[];
 
 /** Numbers values in order of first encounter. Code 0 is the missing value, so codes need no mask. */
 export class Dictionary {
@@ -13,18 +23,82 @@ export class Dictionary {
   /** Set where nearly every value has been new, so that remembering them only costs. */
   isFruitless = false;
 
-  /** @param values Given only for a dictionary that is complete, and will be asked for no codes. */
-  constructor(readonly values: unknown[] = [null]) {}
+  /** The type of all its values, now and later, if that is sure. */
+  holds: CodedType | undefined;
+  private shared: PackedText | undefined;
+
+  /** @param known Given only for a dictionary that is complete, and will be asked for no codes. */
+  constructor(protected readonly known: unknown[] = [null]) {}
+
+  /** An empty dictionary that is to be given only values of one type, if that is named. */
+  static of(holds: CodedType | undefined, known?: unknown[]): Dictionary {
+    const dictionary = new Dictionary(known);
+    dictionary.holds = holds;
+    return dictionary;
+  }
+
+  /** An empty dictionary for values like its own. */
+  emptied(): Dictionary {
+    return Dictionary.of(this.holds);
+  }
+
+  /** A dictionary of its values, to which no more will be added. */
+  completed(): Dictionary {
+    const { values } = this;
+    const holdsOnly = (type: CodedType): boolean => values.every((value, code) => code === 0 || typeof value === type);
+    return Dictionary.of(this.holds ?? (['string', 'boolean'] as const).find(holdsOnly), values);
+  }
+
+  /** How many codes it has. */
+  get size(): number {
+    return this.known.length;
+  }
+
+  /** What each code stands for. */
+  get values(): unknown[] {
+    return this.known;
+  }
+
+  valueAt(code: number): unknown {
+    return this.known[code];
+  }
+
+  /** Given where values are made many at a time: a code's value among its neighbours', and the first of their codes. They are not kept. */
+  valuesAround?(code: number): [first: number, values: unknown[]];
 
   /** Whether it is so large that a job that keeps none of its codes should start another. */
   get isSpent(): boolean {
-    return this.isFruitless || this.values.length > 2 ** 16;
+    return this.isFruitless || this.size > 2 ** 16;
+  }
+
+  /** Whether it has its values as bytes, so that JavaScript's are better left unmade. */
+  get isEncoded(): boolean {
+    return false;
+  }
+
+  /** Its entries where they lie in this machine's memory, if they do. */
+  listOn(_machine: Machine): TextList | undefined {
+    return undefined;
+  }
+
+  /** Its entries from code `first` on, as bytes. Those of a large dictionary are packed once, on memory that workers can read. */
+  pack(first = 1): PackedText {
+    if (first > 1 || this.size <= 1024) return packText(this.known.slice(first));
+    if (this.shared?.offsets.length !== this.size)
+      this.shared = packText(this.known.slice(1), (bytes) => new (globalThis.SharedArrayBuffer ?? ArrayBuffer)(bytes));
+    return this.shared;
+  }
+
+  /** Writes its codes for another thread's entries, from position `first` up to `end`. */
+  adopt(entries: Entries, first: number, end: number, codes: Int32Array): void {
+    const values = 'bytes' in entries ? unpackText(entries, first, end) : entries.slice(first, end);
+    for (let i = 0; i < values.length; i++) codes[i] = this.codeOf(values[i]);
   }
 
   /** As `codeOf`. While there are few strings, four characters find most of them, in a third of the time that a `Map` takes. */
   codeOfText(text: string): number {
     const { length } = text;
-    if (length === 0 || this.values.length > RECENT_CELLS / 4) return this.codeOf(text);
+    if (length === 0 || this.known.length > RECENT_CELLS / 4) return this.codeOf(text);
     const sample =
       text.charCodeAt(length - 1) ^
       (text.charCodeAt(Math.max(0, length - 2)) << 7) ^
@@ -33,7 +107,7 @@ export class Dictionary {
     const cell = Math.imul(sample + (length << 27), 0x9e3779b1) >>> 21;
     this.recent ??= new Uint16Array(RECENT_CELLS);
     const guess = this.recent[cell] as number;
-    if (guess !== 0 && (this.values[guess] as string) === text) return guess;
+    if (guess !== 0 && (this.known[guess] as string) === text) return guess;
     this.recent[cell] = this.codeOf(text);
     return this.recent[cell];
   }
@@ -42,7 +116,7 @@ export class Dictionary {
     if (isAbsent(value)) return 0;
     let code = this.codes.get(value);
     if (code === undefined) {
-      code = this.values.push(value === 0 ? 0 : value) - 1;
+      code = this.known.push(value === 0 ? 0 : value) - 1;
       this.codes.add(value, code);
     }
     return code;

@@ -1,12 +1,14 @@
-import { generated } from '#code-generation';
+import { generated, MAY_GENERATE } from '#code-generation';
 import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { namedValueOf } from '../selectors/named-values.js';
 import { identity, type Reader, readerOf } from '../selectors/selector.js';
-import { Dictionary } from './dictionary.js';
+import type { CodedType } from './dictionary.js';
 import { layoutFor } from './encoded-series.js';
 import { Frame, VALUES } from './frame.js';
+import type { Link } from './inner-fields.js';
+import { follow, followerOf, innerNamed } from './inner-fields.js';
 import type { Layout, Series, Slice } from './series.js';
 import { FLOAT64 } from './storage.js';
 import { StoredSeries } from './stored-series.js';
@@ -14,8 +16,8 @@ import { type TileWriter, writerFor } from './tile-writer.js';
 
 /** What is taken from each element for one column. */
 interface Extraction {
-  /** The field, unless it is the element itself or what a function gives. */
-  readonly name?: string;
+  /** The way to its field, which is empty for the element itself. */
+  readonly links?: readonly Link[];
   readonly call?: { readonly compute: Reader; readonly encode: Reader; readonly site: string };
 }
 
@@ -46,19 +48,10 @@ class ElementColumn implements Series {
   }
 
   renewed(): Series {
-    this.layout = { ...this.layout, dictionary: new Dictionary() };
+    this.layout = { ...this.layout, dictionary: this.layout.dictionary?.emptied() };
     this.open();
     return this;
   }
-}
-
-/** Whether reading a field calls a function. */
-export function hasGetter(element: unknown, name: string): boolean {
-  for (let holder = element; typeof holder === 'object' && holder !== null; holder = Object.getPrototypeOf(holder)) {
-    const property = Object.getOwnPropertyDescriptor(holder, name);
-    if (property !== undefined) return property.get !== undefined;
-  }
-  return false;
 }
 
 /**
@@ -66,6 +59,37 @@ export function hasGetter(element: unknown, name: string): boolean {
  * The cursor is left at the element that throws, or that has a value which does not fit its column.
  */
 export type Extractor = (items: readonly unknown[], offset: number, cursor: { index: number }, end: number) => void;
+
+/** The loop is generated whole, so that the processor can fetch the next objects while it works on one. */
+function generatedExtractor(columns: readonly ElementColumn[]): Extractor | undefined {
+  const calls = columns.map(({ extraction }) => extraction.call);
+  const parameters = columns.map((_, i) => `c${i}, f${i}, e${i}`);
+  const writers = columns.map((_, i) => `const w${i} = c${i}.writer, v${i} = w${i}.values;`);
+  const lines = columns.map(({ layout, extraction: { links = [], call } }, i) => {
+    // A number that goes through a call is boxed.
+    const quick =
+      layout.storage === FLOAT64 && !layout.dates ? `if (typeof value === 'number') v${i}[index] = value; else` : '';
+    const put = `${quick} if (!w${i}.put(index, value)) break;`;
+    if (call) return `try { value = e${i}(f${i}(element)); } catch (error) { throw new Thrown(error); } ${put}`;
+    const path = links.map(([name, isOptional]) => `${isOptional ? '?.' : ''}[${JSON.stringify(name)}]`);
+    return `value = element${path.join('')}; ${put}`;
+  });
+  const make = generated<(...parts: unknown[]) => Extractor>(
+    `(Thrown, ${parameters}) => (items, offset, cursor, end) => {
+        ${writers.join(' ')}
+        let { index } = cursor;
+        try {
+          for (; index < end && offset + index < items.length; index++) {
+            const element = items[offset + index];
+            let value;
+            ${lines.join(' ')}
+          }
+        } finally { cursor.index = index; }
+      }`,
+    columns.map(({ layout, extraction }) => `${layout.storage.name} ${extraction.call?.site}`).join(),
+  );
+  return make?.(Thrown, ...columns.flatMap((column, i) => [column, calls[i]?.compute, calls[i]?.encode]));
+}
 
 /**
  * A tile of columns that are taken from JavaScript elements. It has whatever fields a job asks for, with the types
@@ -91,17 +115,19 @@ export class ElementFrame extends Frame {
     const known = this.fields.get(name);
     if (known !== undefined) return known;
     const { sample, isTable } = this;
-    if (isTable && sample.slice(0, 4).some((element) => hasGetter(element, name)))
-      throw new Fallback(`The field '${name}' is a getter, which is called only where the job would call it.`);
-    if (sample.some((element) => namedValueOf(element, name)))
-      throw new Fallback(`The field '${name}' comes from a column that holds more than its rows do.`);
-    const read = isTable ? readerOf(name, '') : identity;
+    const [owner, inner = []] = innerNamed(name) ?? [name];
+    const links = isTable ? [[owner, false] as const, ...inner] : [];
+    const readInner = followerOf(links, sample.slice(0, 4));
+    if (sample.some((element) => namedValueOf(element, owner)))
+      throw new Fallback(`The field '${owner}' comes from a column that holds more than its rows do.`);
+    const read = inner.length > 0 ? readInner : isTable ? readerOf(name, '') : identity;
     const first = read(sample.find((element) => !isAbsent(read(element))));
     const layout = layoutFor(first);
     if (layout.dictionary && typeof first !== 'string' && typeof first !== 'boolean')
       throw new Fallback(`The field '${name}' holds objects, which the kernels do not take.`);
+    if (layout.dictionary) layout.dictionary.holds = typeof first as CodedType;
     const at = (row: number): unknown => read(this.elementAt(row));
-    const column = new ElementColumn(this.length, layout, at, isTable ? { name } : {}, typeof first);
+    const column = new ElementColumn(this.length, layout, at, { links }, typeof first);
     this.fields.set(name, column);
     this.extracted.push(column);
     return column;
@@ -135,38 +161,12 @@ export class ElementFrame extends Frame {
     return this.extracted.length === 1 && !this.isTable ? this.fields.get(VALUES)?.writer : undefined;
   }
 
-  /** The loop is generated whole, so that the processor can fetch the next objects while it works on one. */
   extractor(): Extractor {
     const columns = this.extracted;
-    const calls = columns.map(({ extraction }) => extraction.call);
-    const parameters = columns.map((_, i) => `c${i}, f${i}, e${i}`);
-    const writers = columns.map((_, i) => `const w${i} = c${i}.writer, v${i} = w${i}.values;`);
-    const lines = columns.map(({ layout, extraction: { name, call } }, i) => {
-      // A number that goes through a call is boxed.
-      const quick =
-        layout.storage === FLOAT64 && !layout.dates ? `if (typeof value === 'number') v${i}[index] = value; else` : '';
-      const put = `${quick} if (!w${i}.put(index, value)) break;`;
-      if (call) return `try { value = e${i}(f${i}(element)); } catch (error) { throw new Thrown(error); } ${put}`;
-      return `value = element${name === undefined ? '' : `[${JSON.stringify(name)}]`}; ${put}`;
-    });
-    const make = generated<(...parts: unknown[]) => Extractor>(
-      `(Thrown, ${parameters}) => (items, offset, cursor, end) => {
-        ${writers.join(' ')}
-        let { index } = cursor;
-        try {
-          for (; index < end && offset + index < items.length; index++) {
-            const element = items[offset + index];
-            let value;
-            ${lines.join(' ')}
-          }
-        } finally { cursor.index = index; }
-      }`,
-      columns.map(({ layout, extraction }) => `${layout.storage.name} ${extraction.call?.site}`).join(),
-    );
-    if (make !== undefined)
-      return make(Thrown, ...columns.flatMap((column, i) => [column, calls[i]?.compute, calls[i]?.encode]));
-    const take = ({ name, call }: Extraction, element: unknown): unknown => {
-      if (call === undefined) return name === undefined ? element : (element as Record<string, unknown>)[name];
+    const made = MAY_GENERATE && generatedExtractor(columns);
+    if (made) return made;
+    const take = ({ links = [], call }: Extraction, element: unknown): unknown => {
+      if (call === undefined) return follow(element, links);
       try {
         return call.encode(call.compute(element));
       } catch (error) {

@@ -1,21 +1,29 @@
 import { arenaMachine, privateMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
 import { DecimalSeries, limbNamed } from './decimal-series.js';
-import { DecodingMemory } from './decoding-memory.js';
+import type { DecodingMemory } from './decoding-memory.js';
+import type { CodedType } from './dictionary.js';
 import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
 import { Frame } from './frame.js';
 import { leaseCovering } from './lease.js';
+import { partialObjectsOf } from './partial-objects.js';
 import type { Layout, Series } from './series.js';
 import type { Storage } from './storage.js';
-import { storageNamed } from './storage.js';
+import { FLOAT64, storageNamed } from './storage.js';
+import { TextDictionary } from './text-dictionary.js';
 
 /** A column of an extent, as plain data. */
 export interface ColumnType extends Omit<Layout, 'storage' | 'dictionary'> {
   readonly name: string;
   readonly storage: string;
-  /** Whether it holds codes, which each decoding of the extent numbers anew. */
-  readonly isCoded?: boolean | undefined;
+  /** What its codes stand for, if it holds codes. Each decoding of the extent numbers them anew. */
+  readonly codes?: CodedType | undefined;
+}
+
+/** The type of a column that is 1 where a field within another is there. */
+export function presenceType(name: string, hasUndefined: boolean): ColumnType {
+  return { name, storage: FLOAT64.name, nullable: true, hasUndefined };
 }
 
 /** Whole rows of a file, as bytes that any thread can decode: a row group, or a range of a CSV file. */
@@ -25,8 +33,12 @@ export interface Extent {
   readonly bytes: Uint8Array;
   /** The columns to decode. A decimal one is given as its limbs. */
   readonly columns: readonly ColumnType[];
+  /** The values of its last columns, which are the same in every row and not in its bytes. A date is its milliseconds. */
+  readonly constants?: readonly unknown[];
   /** How many rows it has, if its format tells. */
   readonly rows?: number;
+  /** Given only with `rows`: the positions, in order, of the only ones to decode. */
+  readonly wanted?: Int32Array | undefined;
 }
 
 /** The most rows of so many columns that are decoded at once, fewer if some are JavaScript objects. A few bytes may stand for far more. */
@@ -35,7 +47,7 @@ export function rowsPerFrame(columns: number, hasObjects: boolean): number {
 }
 
 /** Frames of up to a tile of rows, each of which lasts until the next is asked for; and then the lines that they took. */
-export type Tiles = Generator<Frame, number, void>;
+export type Tiles = Pick<Generator<Frame, number, void>, 'next' | 'return'>;
 
 /** A row that a decoder has left out. */
 export interface BadRow {
@@ -48,18 +60,27 @@ export interface BadRow {
 export interface Place {
   readonly firstLine: number;
   onBadRow(row: BadRow): void;
+  /** If given, a format of lines adds an array for each tile, with three numbers a row: its offset, its end, and the lines before it. */
+  readonly spans?: Uint32Array[] | undefined;
 }
 
 /** Decodes an extent of one format. */
 export type Decoder = (extent: Extent, memory: DecodingMemory, place: Place) => Tiles;
 
-/** A new layout for a column of this type. */
-export function layoutOf({ name: _, storage, isCoded, ...traits }: ColumnType): Layout {
-  const dictionary = isCoded ? Object.assign(new Dictionary(), { isLocal: true }) : undefined;
+/** A new layout for a column of this type. Given a machine, text stays in its memory, and the caller frees the dictionary. */
+export function layoutOf(
+  { name: _, storage, codes, ...traits }: ColumnType,
+  machine?: Machine,
+  missing?: readonly string[],
+): Layout {
+  const dictionary =
+    codes === 'string' && machine
+      ? new TextDictionary(machine, missing)
+      : codes && Object.assign(Dictionary.of(codes), { isLocal: true });
   return { ...traits, storage: storageNamed(storage) as Storage, dictionary };
 }
 
-/** The table of some columns, in which limbs have become their decimal columns again. */
+/** The table of some columns, in which limbs have become their decimal columns again, and fields within one have that beside them. */
 export function tableOf(length: number, names: readonly string[], columns: readonly Series[]): Frame {
   const whole = new Map<string, Series>();
   for (const [i, name] of names.entries()) {
@@ -68,15 +89,16 @@ export function tableOf(length: number, names: readonly string[], columns: reado
     const [owner, limb] = (limbCount && limbNamed(name)) || [name, 0];
     if (limb === 0) whole.set(owner, limbCount ? new DecimalSeries(columns.slice(i, i + limbCount)) : series);
   }
+  for (const [name, series] of partialObjectsOf(whole)) whole.set(name, series);
   return new Frame(length, [...whole.keys()], [...whole.values()], true);
 }
 
 /** A frame to compile a job by, with the layouts of an extent and a row that is never read. */
-export function standInFor({ columns }: Extent): Frame {
+export function standInFor({ columns }: Extent, machine?: Machine): Frame {
   return tableOf(
     1,
     columns.map(({ name }) => name),
-    columns.map((type) => new EncodedSeries(1, () => null, layoutOf(type))),
+    columns.map((type) => new EncodedSeries(1, () => null, layoutOf(type, machine))),
   );
 }
 
@@ -89,14 +111,4 @@ export function arenaAddressOf(bytes: Uint8Array): number | undefined {
 export function machineFor(bytes: Uint8Array): Machine | undefined {
   const machine = arenaAddressOf(bytes) === undefined ? privateMachine() : arenaMachine();
   return typeof machine === 'string' ? undefined : machine;
-}
-
-/** The tiles of an extent. Its bytes lie in `machine`'s memory if that is the arena, and are copied there otherwise. */
-export function* tilesOf(decode: Decoder, extent: Extent, machine: Machine | undefined, place: Place): Tiles {
-  const memory = new DecodingMemory(machine, extent.bytes);
-  try {
-    return yield* decode(extent, memory, place);
-  } finally {
-    memory.free();
-  }
 }

@@ -1,4 +1,4 @@
-import { generated } from '#code-generation';
+import { generated, MAY_GENERATE } from '#code-generation';
 import { isIterable } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
@@ -9,7 +9,8 @@ import { seriesOfClone } from './cloned-column.js';
 import { SeriesColumn } from './column.js';
 import { digitsAt, limbNamed } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';
-import { ROWS_WORTH_CODE, rowCode } from './row-code.js';
+import { followerOf, innerNamed } from './inner-fields.js';
+import { arraysOf, directAccessTo, hasRowCode, othersOf, ROWS_WORTH_CODE, rowCode } from './row-code.js';
 import type { Series } from './series.js';
 import { isNamedApart } from './series.js';
 import { FLOAT64, storageNamed, type TypedArray, typedArrayName } from './storage.js';
@@ -35,9 +36,12 @@ export function unknownField(field: string, names: readonly string[], place?: st
 const NOTHING = (): void => {};
 
 function rowBuilder(columns: readonly Series[], names: readonly string[]): ((row: number) => unknown) | undefined {
-  const code = rowCode(columns, names);
-  type Maker = (...columns: readonly unknown[]) => (row: number) => unknown;
-  return code && generated<Maker>(`(${code.parameters}) => (row) => ${code.element}`)?.(...code.columns);
+  if (!MAY_GENERATE || !hasRowCode(columns)) return undefined;
+  const direct = columns.map(directAccessTo);
+  const { element, arrays, others } = rowCode(direct, names, true);
+  type Maker = (...parts: readonly unknown[]) => (row: number) => unknown;
+  const make = generated<Maker>(`(${['start', ...arrays, ...others]}) => (row) => ${element}`);
+  return make?.(0, ...arraysOf(direct), ...othersOf(direct, columns));
 }
 
 /** Columns of one length, whose elements are rows; or one column, whose elements are its values. */
@@ -47,6 +51,7 @@ export class Frame {
   private template: Record<string, unknown> | undefined;
   private rowsBuilt = 0;
   private buildRow: ((row: number) => unknown) | undefined;
+  private innerColumns: Map<string, Series> | undefined;
   private byName: Map<string, Series> | undefined;
 
   constructor(
@@ -63,7 +68,30 @@ export class Frame {
 
   /** The column of this name, if there is one. */
   find(name: string): Series | undefined {
-    return this.named(name) ?? this.limb(name);
+    return this.named(name) ?? this.limb(name) ?? this.inner(name);
+  }
+
+  private inner(name: string): Series | undefined {
+    const [owner, links] = innerNamed(name) ?? [];
+    const outer = owner === undefined ? undefined : this.named(owner);
+    if (outer === undefined || links === undefined || outer.shown || (outer.unsupported && !outer.child))
+      return undefined;
+    this.innerColumns ??= new Map();
+    if (!this.innerColumns.has(name)) {
+      const sample = Array.from({ length: Math.min(4, this.length) }, (_, row) => outer.at(row));
+      const read = followerOf(links, sample);
+      const followed = new EncodedSeries(this.length, (row) => read(outer.at(row)));
+      const child = links.reduce<Series | undefined>((series, [inner]) => series?.child?.(inner), outer);
+      // A row has what the outer column's library gives, which may be of another type than the child holds.
+      const isAlike =
+        child &&
+        !child.shown &&
+        !child.unsupported &&
+        child.layout.storage.big === followed.layout.storage.big &&
+        !followed.layout.dates;
+      this.innerColumns.set(name, isAlike ? child : followed);
+    }
+    return this.innerColumns.get(name);
   }
 
   private limb(name: string): Series | undefined {
@@ -103,6 +131,11 @@ export class Frame {
       found.map((name) => this.find(name) as Series),
       true,
     );
+  }
+
+  /** Says how many rows of this shape will be made, of this frame and others. */
+  expectRows(count: number): void {
+    if (count >= ROWS_WORTH_CODE) this.buildRow ??= rowBuilder(this.columns, this.names);
   }
 
   /** The value or the row at `row`. */

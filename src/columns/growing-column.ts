@@ -1,4 +1,5 @@
 import { Fallback } from '../core/fallback.js';
+import { listBy } from '../core/list-by.js';
 import { isAbsent } from '../core/missing.js';
 import type { Digits } from '../exact/decimal.js';
 import { rescaled } from '../exact/decimal.js';
@@ -58,7 +59,7 @@ export class GrowingColumn {
       portion.segment.append(frame, 0, frame.length, new Map());
     } catch (error) {
       if (!(error instanceof Fallback)) throw error;
-      this.portions.push(Array.from({ length: frame.length }, (_, row) => series.at(row)));
+      this.portions.push(listBy(frame.length, (row) => series.at(row)));
     }
     this.length += frame.length;
   }
@@ -108,7 +109,7 @@ export class GrowingColumn {
         return portion;
       }
       const [series, ...limbs] = portion.segment.frame().columns as [Series, ...Series[]];
-      return Array.from({ length: portion.segment.length }, (_, row) => {
+      return listBy(portion.segment.length, (row) => {
         digits.push(limbs.length > 0 ? digitsAt(limbs, row) : undefined);
         return series.at(row);
       });

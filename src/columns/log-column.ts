@@ -4,7 +4,6 @@ import { inBatches } from '../core/routine.js';
 import { ColumnBuilder } from './builder.js';
 import type { Column } from './column.js';
 import { columnOf, SeriesColumn } from './column.js';
-import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
 import type { Layout, Series } from './series.js';
 import type { Storage, TypedArray } from './storage.js';
@@ -26,7 +25,7 @@ function commonLayout(stretches: readonly Stretch[], kind: Storage | undefined):
   if (dictionary !== undefined) {
     // A formula may choose among numbers too, which belong in a typed array.
     const isText = dictionary.values.every((value) => !isNumeric(value));
-    return isText ? { storage: INT32, nullable: false, dictionary: new Dictionary(dictionary.values) } : undefined;
+    return isText ? { storage: INT32, nullable: false, dictionary: dictionary.completed() } : undefined;
   }
   if (big) return kind === own || own === INT64 ? { storage: kind?.big ? kind : own, nullable: false } : undefined;
   return { storage: dates || kind === undefined || kind.big ? FLOAT64 : kind, nullable: false, dates };

@@ -1,6 +1,5 @@
 import type { Allocator, Translations } from './builder.js';
 import { ColumnBuilder } from './builder.js';
-import { Dictionary } from './dictionary.js';
 import { Frame } from './frame.js';
 import { leaseOf } from './lease.js';
 import type { Layout } from './series.js';
@@ -23,7 +22,7 @@ export class Schema {
     this.isTable = frame.isTable;
     this.layouts = names.map((name) => {
       const { layout } = frame.column(name);
-      return { ...layout, dictionary: layout.dictionary && new Dictionary() };
+      return { ...layout, dictionary: layout.dictionary?.emptied() };
     });
   }
 
@@ -31,7 +30,7 @@ export class Schema {
   renewDictionary(name: string): void {
     const column = this.names.indexOf(name);
     const layout = this.layouts[column] as Layout;
-    if (layout.dictionary?.isSpent) this.layouts[column] = { ...layout, dictionary: new Dictionary() };
+    if (layout.dictionary?.isSpent) this.layouts[column] = { ...layout, dictionary: layout.dictionary.emptied() };
   }
 
   /** Whether a batch's columns can take these layouts. */
@@ -49,6 +48,7 @@ export class Schema {
           layout.limbCount === limbCount &&
           (nullable || !layout.nullable) &&
           !dictionary === !layout.dictionary &&
+          (!dictionary?.holds || dictionary.holds === layout.dictionary?.holds) &&
           !dates === !layout.dates &&
           !hasUndefined === !layout.hasUndefined
         );

@@ -35,14 +35,14 @@ export interface Vector {
 /** Whatever gives values with a layout. */
 export interface Coded {
   readonly layout: Layout;
-  /** The same with an empty dictionary, for a job that keeps none of its codes. */
-  renewed?(): Coded;
+  /** The same with an empty dictionary, for a job that keeps none of its codes. With `mayRepeat`, a value may have several entries in that. */
+  renewed?(mayRepeat?: boolean): Coded;
 }
 
 /** Any column, as the engine reads it. */
 export interface Series extends Coded {
   readonly length: number;
-  renewed?(): Series;
+  renewed?(mayRepeat?: boolean): Series;
   /** The whole column, where it lies in one piece. */
   readonly stored?: Slice | undefined;
   /** Whether `stored` lies in the arena, so that its byte offsets are addresses. */
@@ -53,6 +53,8 @@ export interface Series extends Coded {
   readonly limbs?: readonly Series[] | undefined;
   /** What a row has for it, where that is not its own value. */
   readonly shown?: ((row: number) => unknown) | undefined;
+  /** Of a struct that is never missing: the column of one of its fields. */
+  child?(name: string): Series | undefined;
   at(row: number): unknown;
   /** At most a tile of rows, valid until any column is read again. Throws a `Fallback` for values that do not fit the layout. */
   read(start: number, end: number): Slice;

@@ -2,11 +2,11 @@ import { requireCount, wrongType } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
+import { listBy } from '../core/list-by.js';
 import { allocateShared } from './arena.js';
 import type { Allocator } from './builder.js';
 import { ColumnBuilder } from './builder.js';
 import { type Column, SeriesColumn } from './column.js';
-import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
 import { Frame, frameOf } from './frame.js';
 import { Lease, leaseOf } from './lease.js';
@@ -37,7 +37,7 @@ function leased(series: Series, leases: readonly Lease[]): Column<unknown> {
 
 /** A copy of values that no kernel can read, such as numbers mixed with strings. */
 function copyAsItems(series: Series): Column<unknown> {
-  const items = Array.from({ length: series.length }, (_, row) => series.at(row) ?? null);
+  const items = listBy(series.length, (row) => series.at(row) ?? null);
   const lease = new Lease();
   const copy = new EncodedSeries(items.length, (row) => items[row], undefined, series.unsupported);
   return leased(Object.assign(copy, { hold: (label: string) => lease.hold(label) }), [lease]);
@@ -46,7 +46,7 @@ function copyAsItems(series: Series): Column<unknown> {
 /** The series of some values that have been copied to the arena, and to which no more will be added. */
 export function storedForSharing({ hasUndefined: _, dictionary, ...layout }: Layout, slice: Slice): StoredSeries {
   const nullable = slice.present !== undefined;
-  return new StoredSeries({ ...layout, nullable, dictionary: dictionary && new Dictionary(dictionary.values) }, slice);
+  return new StoredSeries({ ...layout, nullable, dictionary: dictionary?.completed() }, slice);
 }
 
 /** Gives a decimal column its digits. */

@@ -51,7 +51,7 @@ export class StoredSeries implements Series {
     const value = values[row];
     if (value === undefined) requireAttached(values, this.length, 'A column');
     if (dates) return new Date(value as number);
-    return dictionary === undefined ? value : dictionary.values[value as number];
+    return dictionary === undefined ? value : dictionary.valueAt(value as number);
   }
 
   read(start: number, end: number): Slice {

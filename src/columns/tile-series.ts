@@ -1,8 +1,10 @@
 import { type Machine, TILE } from '../wasm/machine.js';
 import type { DecodingMemory, Room } from './decoding-memory.js';
-import { Dictionary } from './dictionary.js';
+import type { ColumnType } from './extent.js';
+import { layoutOf } from './extent.js';
 import type { Layout, Series, Slice, Vector } from './series.js';
 import { UINT8 } from './storage.js';
+import { TextDictionary } from './text-dictionary.js';
 
 /** One column of the tile that a decoder has in hand. The kernels read it where it lies. */
 export class TileSeries implements Series {
@@ -10,15 +12,21 @@ export class TileSeries implements Series {
   hasMissing = false;
   readonly values: Room;
   readonly present: Room<Uint8Array>;
-  /** Given while the decoder can forget the codes that it has handed out. */
-  forgetCodes: (() => void) | undefined;
+  /** Whether the decoder needs none of the codes that it has handed out. */
+  mayForgetCodes = false;
+  layout: Layout;
   private knownCodes = 0;
 
+  /** @param missing The strings that stand for a missing value. */
   constructor(
-    public layout: Layout,
+    type: ColumnType,
     private readonly memory: DecodingMemory,
     capacity: number,
+    missing?: readonly string[],
   ) {
+    const layout = layoutOf(type, memory.machine, missing);
+    this.layout = layout;
+    memory.onFree(() => this.text?.free());
     this.values = memory.room(layout.storage, capacity);
     this.present = memory.room(UINT8, capacity);
   }
@@ -27,14 +35,21 @@ export class TileSeries implements Series {
   noteFilled(): void {
     const { dictionary } = this.layout;
     if (dictionary === undefined) return;
-    dictionary.isFruitless = dictionary.values.length - this.knownCodes > Math.max(4096, (15 / 16) * this.length);
-    this.knownCodes = dictionary.values.length;
+    dictionary.isFruitless = dictionary.size - this.knownCodes > Math.max(4096, (15 / 16) * this.length);
+    this.knownCodes = dictionary.size;
   }
 
-  renewed(): Series {
-    if (this.forgetCodes === undefined) return this;
-    this.forgetCodes();
-    this.layout = { ...this.layout, dictionary: Object.assign(new Dictionary(), { isLocal: true }) };
+  /** Its dictionary, if the kernels fill that. */
+  get text(): TextDictionary | undefined {
+    const { dictionary } = this.layout;
+    return dictionary instanceof TextDictionary ? dictionary : undefined;
+  }
+
+  renewed(mayRepeat = false): Series {
+    const { text } = this;
+    if (!this.mayForgetCodes || text === undefined) return this;
+    text.free();
+    this.layout = { ...this.layout, dictionary: text.emptied(mayRepeat) };
     this.knownCodes = 0;
     return this;
   }
@@ -56,10 +71,11 @@ export class TileSeries implements Series {
   }
 
   at(row: number): unknown {
-    const { dictionary, dates } = this.layout;
-    if (this.hasMissing && this.present.values[row] === 0) return null;
+    const { dictionary, dates, hasUndefined } = this.layout;
     const value = this.values.values[row] as number;
-    return dictionary ? dictionary.values[value] : dates ? new Date(value) : value;
+    if (this.hasMissing && this.present.values[row] === 0)
+      return hasUndefined && Number.isNaN(value) ? undefined : null;
+    return dictionary ? dictionary.valueAt(value) : dates ? new Date(value) : value;
   }
 
   read(start: number, end: number): Slice {

@@ -22,7 +22,7 @@ function valueIn({ values, present, type }: Stretch, index: number): unknown {
   const value = values[index];
   if (type === undefined) return value ?? null;
   if (present?.[index] === 0) return null;
-  if (type.dictionary) return type.dictionary.values[value as number];
+  if (type.dictionary) return type.dictionary.valueAt(value as number);
   if (type.dates) return new Date(value as number);
   return type.big ? BigInt(value as number) : Number(value);
 }
@@ -66,8 +66,14 @@ export class ValueLog {
   private close(): void {
     const { items, filled } = this;
     if (items !== undefined) this.closed.push({ values: items });
+    // A view would keep the whole block, of which a log that is read often fills little.
+    const cut = filled < this.numbers.length / 2 ? 'slice' : 'subarray';
     if (filled > 0)
-      this.closed.push({ values: this.numbers.subarray(0, filled), present: this.present, type: NUMBERS });
+      this.closed.push({
+        values: this.numbers[cut](0, filled),
+        present: this.present?.[cut](0, filled),
+        type: NUMBERS,
+      });
     if (this.numbers.length > 0) this.numbers = new Float64Array();
     this.items = this.present = undefined;
     this.filled = 0;
@@ -89,6 +95,15 @@ export class ValueLog {
     return this;
   }
 
+  /** Adds the values of another log, which may go on, so no result is made of its arrays. */
+  concat(other: ValueLog): void {
+    for (const stretch of [...other.stretches]) {
+      const { length } = stretch.values;
+      if (length >= FIRST_BLOCK) this.append([{ ...stretch, isOwn: false }]);
+      else for (let index = 0; index < length; index++) this.push(valueIn(stretch, index));
+    }
+  }
+
   /** Adds missing values until it has so many. */
   padTo(length: number): void {
     while (this.length < length) this.push(null);
@@ -100,13 +115,14 @@ export class LogCursor {
   private readonly stretches: readonly Stretch[];
   private index = 0;
   /** The position of the current stretch's first value. */
-  private start = 0;
+  start = 0;
 
   constructor(log: ValueLog) {
     this.stretches = log.stretches;
   }
 
-  private seek(position: number): Stretch {
+  /** Moves to the stretch that holds a position. */
+  seek(position: number): Stretch {
     const { stretches } = this;
     while (position < this.start) this.start -= (stretches[--this.index] as Stretch).values.length;
     while (position >= this.start + (stretches[this.index] as Stretch).values.length)
@@ -118,27 +134,27 @@ export class LogCursor {
     const stretch = this.seek(position);
     return valueIn(stretch, position - this.start);
   }
+}
 
-  /** Copies numbers and bigints from a position on, as doubles with a mask. One that no double holds becomes NaN. */
-  readDoubles(position: number, target: Float64Array, mask: Uint8Array): void {
-    for (let done = 0; done < target.length; ) {
-      const stretch = this.seek(position + done);
-      const { values, present } = stretch;
-      const first = position + done - this.start;
-      const count = Math.min(values.length - first, target.length - done);
-      if (stretch.type !== undefined && typeof values[0] === 'number') {
-        target.set((values as Float64Array).subarray(first, first + count), done);
-        if (present === undefined) mask.fill(0xff, done, done + count);
-        else mask.set((present as Uint8Array).subarray(first, first + count), done);
-      } else {
-        for (let i = 0; i < count; i++) {
-          const value = valueIn(stretch, first + i);
-          target[done + i] = typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) ? NaN : Number(value);
-          mask[done + i] = value === null ? 0 : 0xff;
-        }
+/** Copies numbers and bigints from a position on, as doubles with a mask. One that no double holds becomes NaN. */
+export function readDoubles(cursor: LogCursor, position: number, target: Float64Array, mask: Uint8Array): void {
+  for (let done = 0; done < target.length; ) {
+    const stretch = cursor.seek(position + done);
+    const { values, present } = stretch;
+    const first = position + done - cursor.start;
+    const count = Math.min(values.length - first, target.length - done);
+    if (stretch.type !== undefined && typeof values[0] === 'number') {
+      target.set((values as Float64Array).subarray(first, first + count), done);
+      if (present === undefined) mask.fill(0xff, done, done + count);
+      else mask.set((present as Uint8Array).subarray(first, first + count), done);
+    } else {
+      for (let i = 0; i < count; i++) {
+        const value = valueIn(stretch, first + i);
+        target[done + i] = typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) ? NaN : Number(value);
+        mask[done + i] = value === null ? 0 : 0xff;
       }
-      done += count;
     }
+    done += count;
   }
 }
 

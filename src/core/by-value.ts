@@ -2,7 +2,7 @@
 import { KeyMap, ListMap } from './key-map.js';
 import { isDate, isMap, isSet } from './kinds.js';
 
-const firstKeys = new WeakMap<object, KeyMap<unknown, unknown>>();
+const firstKeys = new WeakMap<object, KeyMap<unknown, unknown> | undefined>();
 
 /** The same for the maps whose keys are lists. An index is made when it is first needed. */
 const firstLists = new WeakMap<object, ListMap<readonly unknown[]> | undefined>();
@@ -16,7 +16,7 @@ function findingByValue(name: string, adds: boolean): [string, PropertyDescripto
         ? listKeyIn(this, key, adds)
         : adds
           ? keyIn(this, key)
-          : (firstKeys.get(this)?.get(key) ?? key);
+          : (indexFor(this, key)?.get(key) ?? key);
     return (Object.getPrototypeOf(this)[name] as Method).call(this, known, item);
   };
   return [name, { value, configurable: true, writable: true }];
@@ -45,6 +45,17 @@ function startIndex(collection: object): KeyMap<unknown, unknown> {
 
 function overrideMethods(collection: object): void {
   for (const [name, method] of METHODS) if (name in collection) Reflect.defineProperty(collection, name, method);
+}
+
+function indexFor(collection: object, key: unknown): KeyMap<unknown, unknown> | undefined {
+  return firstKeys.get(collection) ?? (isDate(key) && firstKeys.has(collection) ? startIndex(collection) : undefined);
+}
+
+/** Makes a plain map whose dates all differ find them by value. Its index is made when it is first needed. */
+export function findDatesByValue<M extends object>(map: M): M {
+  firstKeys.set(map, undefined);
+  overrideMethods(map);
+  return map;
 }
 
 /** Makes a plain map find lists by their items. */

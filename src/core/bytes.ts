@@ -18,6 +18,8 @@ export type ColumnKinds = (column: string) => string | undefined;
 export class ByteWriter {
   private view = new DataView(new ArrayBuffer(64));
   private length = 0;
+  /** The oldest format of records that has all that has been written. */
+  format = 1;
 
   /** @param attachments Where values go that travel beside the bytes, by structured clone. */
   constructor(
@@ -89,6 +91,8 @@ export class ByteWriter {
 export class ByteReader {
   private readonly view: DataView;
   private position = 0;
+  /** The format of the record. Bytes from another thread are of the newest. */
+  format = Infinity;
   /** Brings up to date a saved element of the collector whose state is being read. */
   restoreElement: (saved: unknown) => unknown = (saved) => saved;
 

@@ -2,6 +2,9 @@
 // so where no content security policy can object, each gets a copy of its own. A user's text enters
 // the code only as a string literal.
 
+/** Whether this build generates code at all. */
+export const MAY_GENERATE: boolean = true;
+
 const CACHED = 512;
 const cache = new Map<string, unknown>();
 let made = 0;

@@ -3,6 +3,7 @@ import { isDate, isError } from './kinds.js';
 /** What follows `ERR_LANEFOLD_` in an error's `code`. docs/reference/errors.md explains each. */
 export type ErrorCode =
   | 'ARGUMENT'
+  | 'CLOSED'
   | 'CLUSTER'
   | 'COLUMN_LENGTH'
   | 'COLUMN_TYPE'
@@ -13,6 +14,7 @@ export type ErrorCode =
   | 'LIMIT'
   | 'MISSING_PEER'
   | 'MISSING_VALUE'
+  | 'NDJSON'
   | 'NOT_CLONEABLE'
   | 'NOT_COMPARABLE'
   | 'NOT_PORTABLE'
@@ -22,6 +24,7 @@ export type ErrorCode =
   | 'RECORD_MISMATCH'
   | 'RECORD_TRUNCATED'
   | 'RECORD_VERSION'
+  | 'REENTRANT'
   | 'RELEASED'
   | 'SOURCE'
   | 'STREAM_USED'

@@ -1,75 +1,19 @@
-import { generated } from '#code-generation';
 import { Frame } from '../columns/frame.js';
-import { ROWS_WORTH_CODE, rowCode } from '../columns/row-code.js';
 import { FLOAT64, Lane } from '../columns/storage.js';
 import { StoredSeries } from '../columns/stored-series.js';
-import type { TileWriter } from '../columns/tile-writer.js';
 import { locate } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { Operand } from '../operands/operand.js';
 import type { Rows } from '../operands/rows.js';
 import type { Workspace } from '../operands/workspace.js';
-import type { Reader } from '../selectors/selector.js';
-import { TILE } from '../wasm/machine.js';
+import type { Invocation, Run, Sink } from './call-loops.js';
+import { loopBy, loopOver, rowAt } from './call-loops.js';
 import type { Elements } from './elements.js';
 
-/** A function that is called for each row, and what is done with its results. */
-export interface Invocation {
-  readonly compute: Reader;
-  readonly encode: Reader;
-  /** Calls with equal sites run the same code, so they may share a generated loop. */
-  readonly site: string;
-  /** The only fields that it can see of a row, if that is known. */
-  readonly fields: readonly string[] | undefined;
-}
-
-/** Where the results go. */
-export type Sink = Pick<TileWriter, 'put'>;
-
-/** What a loop is given, and the index that it has reached, should it throw. */
-interface Run {
-  readonly positions: Int32Array;
-  readonly start: number;
-  readonly count: number;
-  index: number;
-}
-
-type Loop = (run: Run, compute: Reader, encode: Reader, sink: Sink, ...columns: readonly unknown[]) => void;
-
-let inOrder: Int32Array | undefined;
-
 /** A copy, as the function may start a job that makes WASM memory grow. */
-function positionsOf(rows: Rows, areInOrder: boolean): Int32Array {
-  inOrder ??= Int32Array.from({ length: TILE }, (_, index) => index);
-  if (areInOrder) return inOrder;
+function positionsOf(rows: Rows): Int32Array {
   const first = rows.positions() / 4;
   return rows.machine.i32.slice(first, first + rows.count);
-}
-
-function loopOver(frame: Frame, call: Invocation, run: Run, sink: Sink): void {
-  const code =
-    run.count >= ROWS_WORTH_CODE ? rowCode(frame.columns, frame.isTable ? frame.names : undefined) : undefined;
-  const loop =
-    code &&
-    generated<Loop>(
-      `(run, compute, encode, sink, ${code.parameters}) => {
-        const { positions, start, count } = run;
-        let index = 0;
-        try {
-          for (; index < count; index++) {
-            const row = start + positions[index];
-            if (!sink.put(index, encode(compute(${code.element})))) break;
-          }
-        } finally { run.index = index; }
-      }`,
-      call.site,
-    );
-  if (loop) loop(run, call.compute, call.encode, sink, ...code.columns);
-  else loopBy((index) => frame.elementAt(run.start + (run.positions[index] as number)), call, run, sink);
-}
-
-function loopBy(elementAt: (index: number) => unknown, { compute, encode }: Invocation, run: Run, sink: Sink): void {
-  while (run.index < run.count && sink.put(run.index, encode(compute(elementAt(run.index))))) run.index++;
 }
 
 /** Computed values as a frame, if JavaScript sees them just as their lane has them. */
@@ -96,11 +40,11 @@ export function caller(work: Workspace, elements: Elements, call: Invocation): (
   return (rows, sink) => {
     const { count } = rows;
     const copy = operand && copyOf(rows, operand);
-    const positions = positionsOf(rows, copy !== undefined || rows.isWholeTile);
+    const positions = copy !== undefined || rows.isWholeTile ? undefined : positionsOf(rows);
     const run: Run = { positions, start: copy ? 0 : work.tileStart, count, index: 0 };
     try {
       if (copy || kind === 'rows' || column !== undefined) loopOver(copy ?? frameSeen(), call, run, sink);
-      else if (at !== undefined) loopBy((index) => at(run.start + (positions[index] as number)), call, run, sink);
+      else if (at !== undefined) loopBy((index) => at(rowAt(run, index)), call, run, sink);
       else {
         const valueAt = (index: number): unknown => {
           const value = operand?.valueAt(rows, index) as number | bigint | null;
@@ -109,7 +53,7 @@ export function caller(work: Workspace, elements: Elements, call: Invocation): (
         loopBy(valueAt, call, run, sink);
       }
     } catch (error) {
-      throw locate(error, rows.firstRow + rows.positionOf(run.index));
+      throw locate(error, work.frameStart + work.tileStart + rows.positionOf(run.index));
     }
     if (run.index < count) throw new Fallback('A function gives a value that no typed array holds.');
   };

@@ -8,10 +8,12 @@ import { Fallback } from '../core/fallback.js';
 import { changesDates } from '../expressions/arrows/fields-read.js';
 import type { FunctionReading } from '../expressions/arrows/read-function.js';
 import { readFunction } from '../expressions/arrows/read-function.js';
+import { lookupAdvice } from '../expressions/arrows/spelling.js';
 import { Obstacle } from '../expressions/arrows/tokens.js';
 import type { Compiler, Expression, Operation } from '../expressions/expression.js';
-import { operationOf, selectorOf } from '../expressions/expression.js';
+import { applying, ELEMENT, operationOf, selectorOf } from '../expressions/expression.js';
 import { functionsAmong, visibleAmong } from '../expressions/field-use.js';
+import { LENGTH } from '../expressions/operations/text.js';
 import type { Selecting } from '../expressions/plan.js';
 import { expressionOf, fieldNamedBy } from '../expressions/plan.js';
 import { asBooleans } from '../operands/choices.js';
@@ -22,14 +24,17 @@ import { NotComputable } from '../operands/condition.js';
 import { sharedCondition, truthiness } from '../operands/connectives.js';
 import { constantOperand } from '../operands/constants.js';
 import { asFamily, asMilliseconds } from '../operands/conversions.js';
+import type { EntrySource } from '../operands/mapped-entries.js';
+import { entriesIn, MappedEntries } from '../operands/mapped-entries.js';
 import { Operand } from '../operands/operand.js';
 import type { Workspace } from '../operands/workspace.js';
 import type { Family } from '../selectors/family.js';
 import { numberChecker } from '../selectors/family.js';
 import type { Reader } from '../selectors/selector.js';
-import type { Invocation } from './calls.js';
+import type { Invocation } from './call-loops.js';
 import { caller } from './calls.js';
 import { type Elements, missingKindIn } from './elements.js';
+import { numberedValuesOf } from './groups/numbered-values.js';
 
 /** A double that holds this number or bigint exactly. Any other bigint is left, and fits no column of doubles. */
 function exactDouble(value: unknown): unknown {
@@ -57,11 +62,11 @@ export class ExpressionCompiler implements Compiler {
 
   /** Compiles the formula that a user's function spells. */
   private asFormula<Made>(compute: Reader, compile: (compiler: Compiler, formula: Expression) => Made): Made {
-    const { formula, fields = [] } = readFunction(compute);
+    const { formula, values = [] } = readFunction(compute);
     if (formula instanceof Obstacle) throw new NotComputable(formula.reason);
     const { frame } = this.work;
     try {
-      for (const name of this.elements.kind === 'rows' ? fields : []) {
+      for (const name of this.elements.kind === 'rows' ? values : []) {
         const series = frame.find(name);
         if (series === undefined) throw new NotComputable(`reads '${name}', which is no column`);
         if (series.shown) throw new NotComputable(`reads '${name}', whose values only its Arrow library gives`);
@@ -103,6 +108,11 @@ export class ExpressionCompiler implements Compiler {
       case 'field':
         this.requireUnwritten([expression.name]);
         if (elements.kind === 'rows') return columnOperand(work, expression.name);
+        if (expression.name === 'length' && elements.operand?.().dictionary?.holds === 'string') {
+          // A missing string has no length, which is an error only in a function without ?.
+          work.facts.mayRefuse = true;
+          return this.value(applying(LENGTH, [ELEMENT]));
+        }
         throw new Fallback(
           `The field '${expression.name}' is read from objects, which stay objects even when shared. Give a table, with a column for each field.`,
         );
@@ -160,6 +170,10 @@ export class ExpressionCompiler implements Compiler {
     }
   }
 
+  entriesOf(values: Operand): EntrySource {
+    return values.dictionary ? entriesIn(values) : numberedValuesOf(values);
+  }
+
   lacks(selector: Selecting): boolean {
     const { work, elements } = this;
     const name = fieldNamedBy(selector);
@@ -183,6 +197,10 @@ export class ExpressionCompiler implements Compiler {
       storage,
       nullable: true,
     });
+    if (values instanceof MappedEntries && values.dictionary && !values.dictionary.holds) {
+      this.work.facts.mayRefuse = true;
+      return values.encoded(encode, typeOf({ storage, nullable: true }));
+    }
     return isCalled ? values : asFamily(takesDates ? asMilliseconds(values) : values, family, owner);
   }
 
@@ -232,10 +250,10 @@ export class ExpressionCompiler implements Compiler {
     const own = expression.kind === 'function' ? functions[0] : undefined;
     const spelling = own?.spelling && ` As a formula, which takes a missing operand as missing, it is ${own.spelling}.`;
     if (elements.kind !== 'made' || own !== undefined)
-      work.facts.calls.push({ place, advice: `It ${why.reason}.${spelling ?? ''}` });
+      work.facts.calls.push({ place, advice: `It ${why.reason}.${spelling ?? ''}${own ? lookupAdvice(own) : ''}` });
     work.facts.cost += 20;
-    work.facts.hasChecks = true;
-    return { compute: expression.read, encode, fields, site: `${place} ${own?.source}` };
+    const isPassing = functions.every((reading) => reading.isPassing);
+    return { compute: expression.read, encode, fields, isPassing, site: `${place} ${own?.source}` };
   }
 
   /** The operand of what `encode` makes of the results of calling a selector. */
@@ -257,7 +275,8 @@ export class ExpressionCompiler implements Compiler {
       const use = { series: frame.addCall(call, layout), needsDictionary: false, keepsCodes: true };
       return new Operand(work, type, (rows) => loadColumn(use.series, rows), use);
     }
-    const callFor = caller(work, elements, call);
+    const takesNumbers = layout.storage === FLOAT64 && !layout.dates;
+    const callFor = caller(work, elements, { ...call, takesNumbers });
     return new Operand(work, type, (rows) =>
       withTileBuffers(layout.storage, rows.count, (values, present) => {
         const writer = writerFor(layout, values, present);

@@ -10,11 +10,11 @@ import {
 } from '../core/collector.js';
 import { Fallback } from '../core/fallback.js';
 import { requireDepth } from '../core/nesting.js';
-import { atOnce, complete, type Routine } from '../core/routine.js';
+import { atOnce, complete, listInTimedBatches, type Routine } from '../core/routine.js';
 import { unmodifiable } from '../core/unmodifiable.js';
 import type { FactoryCall } from '../expressions/plan.js';
 import { planOf } from '../expressions/plan.js';
-import type { Machine } from '../wasm/machine.js';
+import type { Workspace } from '../operands/workspace.js';
 import type { Scope } from './scope.js';
 import type { Step } from './step.js';
 import type { Usage } from './usage.js';
@@ -31,13 +31,59 @@ export interface Fold<A> {
   readonly codec: Codec<A>;
   /** Given where the results for a moving window need not be collected afresh. They are those of the whole collector. */
   readonly windows?: Windows | undefined;
+  /** Given where its container holds those of other collectors. */
+  readonly nest?: Nest<A> | undefined;
+  /** Given where two containers may be fine apart, and yet fail to combine. */
+  readonly conflicts?: Conflicts<A> | undefined;
   /** Throws a `Fallback` if the kernels cannot serve it. */
   compile(scope: Scope): Step<A>;
 }
 
+/** What is done with each inner container of the right side, when two outer ones are combined. */
+export interface Join {
+  /** Gives what replaces the left side's container in the same place. */
+  merge(inner: Fold<unknown>, left: unknown, right: unknown): unknown;
+  /** Gives what the left side gets in a place that it lacked. */
+  adopt(inner: Fold<unknown>, right: unknown): unknown;
+}
+
+/** The join of a combiner, which may use up its right side. */
+export const MOVING: Join = { merge: (inner, left, right) => inner.combiner(left, right), adopt: (_, right) => right };
+
+/** How a container holds others. A combiner of any other container keeps nothing of its right side that can change. */
+export interface Nest<A> {
+  readonly inners: readonly Fold<unknown>[];
+  /** The combiner, with another join. */
+  combine(left: A, right: A, join: Join): A;
+  /** Visits each inner container of `right`, with the one that `left` has in its place, if any. It changes neither. */
+  pairs(left: A | undefined, right: A, visit: (inner: Fold<unknown>, left: unknown, right: unknown) => void): void;
+  /** Given where it has a quicker way than copying to a container that has the same result, and may be used up. */
+  snapshot?(container: A): A;
+  /** Given where it keeps only what is recent. */
+  advance?(container: A, instant: number): void;
+}
+
+/** How containers are combined where that may fail, and must then leave them as they were. */
+export interface Conflicts<A> {
+  /** Does all of the combining that may throw, and changes nothing. The function that it gives does the rest. */
+  prepare(left: A, right: A): () => A;
+  /** Given where only keys of different types conflict: the container's key, or `undefined`. */
+  keyIn?(container: A): unknown;
+}
+
+/** The conflicts of a container that is a few fields, and so is cheap to combine as a copy. */
+export function onCopy<A extends object>(combiner: (left: A, right: A) => A): Conflicts<A> {
+  return {
+    prepare(left, right) {
+      const combined = combiner({ ...left }, right);
+      return () => combined;
+    },
+  };
+}
+
 /** Some of a step's groups, whose ids are in a row. A job asks for all its ranges once, in order. */
 export interface GroupRange {
-  readonly machine: Machine;
+  readonly work: Workspace;
   readonly first: number;
   readonly count: number;
   /** How many groups the step has in all. */
@@ -83,6 +129,16 @@ export function finishingBy<A, R>(
   return {
     finisher: (container, kinds) => complete(finish(container, kinds)),
     finishStep: (step, group, kinds) => finish(step.container(group), kinds),
+  };
+}
+
+/** The finishers of a collector that has a group's result straight from its step, with no container. */
+export function finishingGroups<A, R>(
+  finish: (step: Step<A>, group: number) => R,
+): Pick<Definition<A, R>, 'finishStep' | 'finishRange'> {
+  return {
+    finishStep: (step, group) => atOnce(() => finish(step, group)),
+    finishRange: (step, { first, count }) => listInTimedBatches(count, (position) => finish(step, first + position)),
   };
 }
 
@@ -143,6 +199,8 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
     codec: definition.codec,
     compile: definition.compile,
     windows: definition.windows,
+    nest: definition.nest,
+    conflicts: definition.conflicts,
     finisherOnlyReads: definition.finisherOnlyReads,
     takeItems: definition.takeItems,
     finishStep: definition.finishStep,
@@ -172,7 +230,7 @@ export function definitionOf<R>(collector: Collector<never, unknown, R>, role: s
   requireCollector(collector, role);
   return {
     plan: undefined,
-    usage: using({ keepsElements: true, traits: ['foreign container'] }),
+    usage: using({ keepsElements: true, traits: ['foreign container', 'foreign functions'] }),
     codec: anyValue,
     characteristics: collector.characteristics,
     supplier() {
@@ -218,6 +276,22 @@ export function inherited(
   return characteristicsOf(...kept.filter((name) => characteristics.has(name)));
 }
 
+/** The collector that fills `inner`'s container, and gives what `finisher` reads in that instead of its result. */
+export function finishedBy<T, R>(
+  inner: Definition,
+  finisher: (container: unknown, kinds?: ColumnKinds) => R,
+): Collector<T, unknown, R> {
+  return builtIn({
+    ...inner,
+    characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
+    finisher,
+    finisherOnlyReads: true,
+    finishStep: undefined,
+    finishRange: undefined,
+    windows: undefined,
+  });
+}
+
 const NONE = characteristicsOf();
 
 /** A built-in collector that is a fold and a finisher. `factory` and `args` are its plan. */
@@ -228,7 +302,7 @@ export function define<T, A, R>(
   finisher: (container: A) => R,
   characteristics: ReadonlySet<Characteristic> = NONE,
 ): Collector<T, unknown, R> {
-  const { supplier, accumulator, combiner, usage, codec, compile, windows } = fold;
+  const { supplier, accumulator, combiner, usage, codec, compile, windows, nest, conflicts } = fold;
   return builtIn({
     plan: { factory, args },
     supplier,
@@ -238,6 +312,8 @@ export function define<T, A, R>(
     codec,
     compile,
     windows,
+    nest,
+    conflicts,
     finisher,
     characteristics,
   });

@@ -1,6 +1,7 @@
 import { fieldsOf, restoring } from '../expressions/plan.js';
 import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
-import type { Fold } from './definition.js';
+import type { Fold, Nest } from './definition.js';
+import { MOVING } from './definition.js';
 import type { Scope } from './scope.js';
 import { feeding, fork, type Step } from './step.js';
 import { mappedUsage, using } from './usage.js';
@@ -41,12 +42,20 @@ export function mappedFold<A>(selector: AnySelector, place: string, inner: Fold<
 
 /** Folds side by side, whose container is the array of theirs. */
 export function forkedFold(branches: readonly Fold<unknown>[]): Fold<unknown[]> {
+  const nest: Nest<unknown[]> = {
+    inners: branches,
+    combine: (left, right, join) => branches.map((branch, i) => join.merge(branch, left[i], right[i])),
+    pairs(left, right, visit) {
+      for (const [i, branch] of branches.entries()) visit(branch, left?.[i], right[i]);
+    },
+  };
   return {
+    nest,
     supplier: () => branches.map((branch) => branch.supplier()),
     accumulator(containers, element) {
       for (let i = 0; i < branches.length; i++) (branches[i] as Fold<unknown>).accumulator(containers[i], element);
     },
-    combiner: (left, right) => branches.map((branch, i) => branch.combiner(left[i], right[i])),
+    combiner: (left, right) => nest.combine(left, right, MOVING),
     usage: using({ downstreams: branches }),
     codec: {
       write(out, containers) {

@@ -22,6 +22,9 @@ export class TileFallback extends Fallback {
   }
 }
 
+/** Among more strings than this, finding one misses the cache, and takes longer than a kernel does with it. */
+const CACHED_ENTRIES = 4096;
+
 /** One thread's part in a job on the kernels. Making one compiles the collector and takes no WASM memory. */
 export class KernelJob<R> implements Job<R> {
   readonly work: Workspace;
@@ -59,8 +62,11 @@ export class KernelJob<R> implements Job<R> {
         count = Math.min(TILE, end - work.tileStart);
         work.machine.withScratch(foldTile);
         work.forgetters.length = 0;
-        for (const use of this.passingCodes)
-          if (use.series.layout.dictionary?.isSpent) use.series = use.series.renewed?.() ?? use.series;
+        for (const use of this.passingCodes) {
+          const { dictionary } = use.series.layout;
+          const mayRepeat = !use.hasDearEntries && dictionary?.isEncoded === true && dictionary.size > CACHED_ENTRIES;
+          if (mayRepeat || dictionary?.isSpent) use.series = use.series.renewed?.(mayRepeat) ?? use.series;
+        }
       }
     } catch (error) {
       const first = work.frameStart + work.tileStart;

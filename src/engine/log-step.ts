@@ -4,6 +4,8 @@ import { ValueLog } from '../columns/value-log.js';
 import { keepCodes } from '../operands/column-operand.js';
 import { maskWords } from '../operands/masks.js';
 import { Operand } from '../operands/operand.js';
+import type { Workspace } from '../operands/workspace.js';
+import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import type { Scope } from './scope.js';
 import type { Step } from './step.js';
 import { fork, reshaped } from './step.js';
@@ -31,4 +33,19 @@ export function logStep(scope: Scope, operand: Operand): Step<ValueLog> {
     ),
   );
   return { ...step, commutative: false };
+}
+
+/** The number of each row, as states know it. */
+export function rowNumbers(work: Workspace): Operand {
+  return work.once(
+    'row numbers',
+    () =>
+      new Operand(work, { lane: Lane.F64, big: false, nullable: false }, (rows) => {
+        const { machine, count } = rows;
+        const [address, first] = [machine.scratch(8 * count), machine.stage(new Float64Array(8).fill(rows.firstRow))];
+        machine.kernels.toDoubles(Lane.I32, rows.positions(), count, address);
+        machine.kernels.calculate(OPERATOR_CODES.plus, address, 64, first, 0, count, address);
+        return { address, present: 0 };
+      }),
+  );
 }

@@ -51,12 +51,16 @@ export function portablePlan(definition: Definition): PortablePlan | Fallback {
   return planIn(portablePlans, definition, false);
 }
 
-/** The same, with users' functions as their sources, from which a worker reads the same formulas. It holds for columns on which the kernels took them all. */
-export function kernelPlan(definition: Definition): PortablePlan | Fallback {
-  return planIn(kernelPlans, definition, true);
+/** The same, with users' functions as their sources, from which a worker reads the same formulas. It holds for columns on which the kernels took them all. Selectors that have stand-ins go as those. */
+export function kernelPlan(definition: Definition, standIns: ReadonlyMap<unknown, unknown>): PortablePlan | Fallback {
+  return standIns.size > 0 ? encodePlan(definition, true, standIns) : planIn(kernelPlans, definition, true);
 }
 
-function encodePlan(definition: Definition, readsFunctions: boolean): PortablePlan | Fallback {
+function encodePlan(
+  definition: Definition,
+  readsFunctions: boolean,
+  standIns?: ReadonlyMap<unknown, unknown>,
+): PortablePlan | Fallback {
   const localParts: string[] = [];
 
   const call = (plan: FactoryCall & Partial<Plan>, depth: number): PlanData => {
@@ -78,7 +82,7 @@ function encodePlan(definition: Definition, readsFunctions: boolean): PortablePl
     return ['call', factory, ...calls];
   };
   const encode = (part: unknown, place: string, depth: number): unknown => {
-    const plan = planOf(part) ?? builtInDefinition(part)?.plan;
+    const plan = planOf(standIns?.get(part) ?? part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) return call(plan, depth);
     if (typeof part === 'function') {
       const reading = readsFunctions ? readFunction(part as Reader) : undefined;

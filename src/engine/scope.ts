@@ -1,13 +1,16 @@
 import { limbName, limbNamed } from '../columns/decimal-series.js';
 import { Dictionary } from '../columns/dictionary.js';
 import { ElementFrame } from '../columns/element-frame.js';
+import { Lane } from '../columns/storage.js';
 import { Fallback } from '../core/fallback.js';
+import type { Expression } from '../expressions/expression.js';
 import { operationOf } from '../expressions/expression.js';
 import type { Selecting } from '../expressions/plan.js';
 import { expressionOf, fieldNamedBy } from '../expressions/plan.js';
 import { columnOperand } from '../operands/column-operand.js';
-import type { MissingKind } from '../operands/condition.js';
+import type { Condition, MissingKind } from '../operands/condition.js';
 import { NotComputable } from '../operands/condition.js';
+import { MappedEntries } from '../operands/mapped-entries.js';
 import { Operand } from '../operands/operand.js';
 import type { Rows } from '../operands/rows.js';
 import type { Workspace } from '../operands/workspace.js';
@@ -44,13 +47,9 @@ export class Scope extends ExpressionCompiler {
     return operand instanceof Operand ? operand : undefined;
   }
 
-  /** The same, or a `Fallback` that names the selector's place. */
-  requireKernelOperand(selector: AnySelector, place: string): Operand {
-    const operand = this.kernelOperand(selector);
-    if (operand !== undefined) return operand;
-    throw new Fallback(
-      `The selector of ${place} is a function that must be called, and may give anything. Use a field name or a formula.`,
-    );
+  /** The condition for a predicate. Throws `NotComputable` if a function would have to be called. */
+  kernelCondition(predicate: Expression): Condition {
+    return this.pure.condition(predicate, '');
   }
 
   /** The limbs of the decimal column that a selector names, if it names one. */
@@ -75,14 +74,20 @@ export class Scope extends ExpressionCompiler {
   keys(selector: AnySelector, owner: string, signedZero: boolean): Operand {
     const expression = expressionOf(selector);
     const operand = this.attempt(() => this.value(expression));
+    // As keys, -0 and 0 are one; and codes are quicker to group by than any lane.
+    if (
+      operand instanceof MappedEntries &&
+      (operand.dictionary ? !operand.dictionary.holds : operand.lane !== Lane.I32)
+    )
+      return operand.encoded((key) => (key === 0 && !signedZero ? 0 : key), { holds: undefined });
     // Among objects the first date that is met stands for its group, so the very object must be kept.
     const isObject =
       operand instanceof Operand && operand.dates && operand.isColumn && this.work.frame instanceof ElementFrame;
     if (operand instanceof Operand && !isObject) return operand;
-    const dictionary = new Dictionary();
+    const dictionary = Object.assign(new Dictionary(), { isLocal: true });
     const encode = (key: unknown): number => {
       if (signedZero && Object.is(key, -0)) throw new Fallback('A map of your own may tell the key -0 from 0.');
-      return dictionary.codeOf(key);
+      return typeof key === 'string' ? dictionary.codeOfText(key) : dictionary.codeOf(key);
     };
     const why = operand instanceof Operand ? new NotComputable('gives dates that are kept as they are') : operand;
     return this.called(expression, `the classifier of ${owner}`, why, encode, INTS, dictionary);
@@ -113,15 +118,16 @@ export class Scope extends ExpressionCompiler {
         missing,
       };
       // A conversion checks every row, and a function is called for each, whether or not anything reads the result.
-      const isEager = !operand.isColumn && work.facts.hasChecks;
+      const isEager = !operand.isColumn && work.facts.hasEffects;
       return [new Scope(work, values, grouped), (rows) => void (isEager && rows.vector(operand))];
     }
     if (work.frame instanceof ElementFrame) throw new Fallback(`A function is ${place}, and may give anything.`);
     const callFor = caller(work, elements, this.invocation(expression, place, operand, identity));
     const made: unknown[] = [];
     const prepare = (rows: Rows): void => {
+      const { isWholeTile } = rows;
       const put = (index: number, value: unknown): boolean => {
-        made[rows.positionOf(index)] = value;
+        made[isWholeTile ? index : rows.positionOf(index)] = value;
         return true;
       };
       callFor(rows, { put });
@@ -143,19 +149,43 @@ export class Scope extends ExpressionCompiler {
     return frame.names.filter((name) => limbNamed(name) === undefined);
   }
 
+  /** Given if a user's function made the elements: the one for a row of the tile in hand. */
+  madeElements(): ((row: number) => unknown) | undefined {
+    return this.elements.kind === 'made' ? this.elements.at : undefined;
+  }
+
+  /** Whether the elements are the rows of a table. */
+  get hasRows(): boolean {
+    return this.elements.kind === 'rows' && !this.hasObjects;
+  }
+
+  /** Whether the source's elements are JavaScript's own, from which the columns are taken. */
+  get hasObjects(): boolean {
+    return this.work.frame instanceof ElementFrame;
+  }
+
   /** Whether `operand` gives the elements themselves, so that they can be made again from its values. */
   areElements(operand: Operand): boolean {
     const areObjects = operand.dates && this.work.frame instanceof ElementFrame;
     return this.elements.operand?.() === operand && !areObjects;
   }
 
-  /** A function that gives the element in a row of the source, for a container that holds elements. */
-  elementsFor(owner: string): (row: number) => unknown {
+  /** A function that gives the element in a row of the source, for a container that holds elements. `rows` lists those that its state names. */
+  elementsFor(owner: string, rows: () => readonly number[]): (row: number) => unknown {
     const { work } = this;
     const { kind, at } = this.elements;
     if (kind === 'made' || at === undefined) throw new Fallback(`${owner} keeps elements that a function makes.`);
     if (kind === 'rows') this.requireUnwritten();
-    work.facts.holdsElements = true;
+    work.facts.heldRows.push(rows);
     return (row) => at(row - work.frameStart);
   }
+}
+
+/** What a scope's `kernelOperand` gives, or a `Fallback` that names the selector's place. */
+export function requireKernelOperand(scope: Scope, selector: AnySelector, place: string): Operand {
+  const operand = scope.kernelOperand(selector);
+  if (operand !== undefined) return operand;
+  throw new Fallback(
+    `The selector of ${place} is a function that must be called, and may give anything. Use a field name or a formula.`,
+  );
 }

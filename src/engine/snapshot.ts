@@ -1,18 +1,29 @@
-import { ByteReader, ByteWriter } from '../core/bytes.js';
-import type { Definition } from './definition.js';
+// Copies of containers, by which a result is had while the state goes on.
 
-/** A function that gives a collector's result so far, and leaves the container to go on; `undefined` if there can be none. */
-export function snapshotting<R>({
-  usage,
-  finisher,
-  finisherOnlyReads,
-  codec,
-}: Definition<unknown, R>): ((container: unknown) => R) | undefined {
-  if (usage.traits.includes('foreign container')) return undefined;
-  if (finisherOnlyReads) return finisher;
-  return (container) => {
-    const out = new ByteWriter([]);
-    codec.write(out, container);
-    return finisher(codec.read(new ByteReader(out.finish(), out.attachments)));
-  };
+import { failure } from '../core/errors.js';
+import type { Definition, Fold, Join } from './definition.js';
+
+/** The join that leaves its right side as it is, and shares nothing with it that can change. */
+export const COPYING: Join = {
+  merge(fold, left, right) {
+    if (left === right)
+      throw failure(
+        TypeError,
+        'ARGUMENT',
+        'A factory gave the same map or collection twice, so the state cannot be copied. Have it make a new one at each call.',
+      );
+    return fold.nest ? fold.nest.combine(left, right, COPYING) : fold.combiner(left, right);
+  },
+  adopt: (fold, right) => COPYING.merge(fold, fold.supplier(), right),
+};
+
+const SNAPPING: Join = { merge: (fold, _, right) => snapshotOf(fold, right), adopt: snapshotOf };
+
+/** A container that gives the same result, and whose finishing leaves this one to go on. */
+export function snapshotOf(fold: Fold<unknown>, container: unknown): unknown {
+  const { nest, finisherOnlyReads } = fold as Definition;
+  if (finisherOnlyReads) return container;
+  if (nest?.snapshot) return nest.snapshot(container);
+  const empty = fold.supplier();
+  return nest && empty !== container ? nest.combine(empty, container, SNAPPING) : COPYING.merge(fold, empty, container);
 }

@@ -1,7 +1,7 @@
 import type { Compare } from '../expressions/comparators.js';
 import { orderExpression, orderingOf } from '../expressions/comparators.js';
 import type { Expression, FieldUse } from '../expressions/expression.js';
-import { ELEMENT, unite } from '../expressions/expression.js';
+import { ELEMENT, PICKED, unite } from '../expressions/expression.js';
 import type { Selecting } from '../expressions/plan.js';
 import { expressionOf, fieldsOf } from '../expressions/plan.js';
 
@@ -17,13 +17,30 @@ export interface Declaration {
   readonly ranksBy?: unknown;
   /** Whether its container holds elements. */
   readonly keepsElements?: boolean;
+  /** Whether it holds only the elements that win, and needs no more of the others than it declares. */
+  readonly picksElements?: boolean;
+  /** Given if only the first so many by `ranksBy` count, or the last; an element that lacks `carried` is skipped. */
+  readonly takes?: { readonly count: number; readonly greatest: boolean; readonly carried?: Selecting } | undefined;
   readonly traits?: readonly Trait[];
+}
+
+/** A collector's use for only the few elements that have the least or the greatest of some values. */
+export interface Contest {
+  readonly key: Expression;
+  readonly greatest: boolean;
+  readonly count: number;
+  /** Whether keys are compared as the doubles nearest to them. */
+  readonly asDoubles: boolean;
+  /** What an element must have beside its key, to count. */
+  readonly carried: Expression;
 }
 
 /** What is true of a collector if it is true of any collector in it. */
 export type Trait =
-  /** A user's code makes a container, which the library therefore cannot copy. */
+  /** A user's code makes a container. */
   | 'foreign container'
+  /** A user's code fills a container too, which the library therefore cannot copy. */
+  | 'foreign functions'
   /** It holds code that workers import. */
   | 'imported'
   /** Its result may show how many containers were combined. */
@@ -36,6 +53,8 @@ export interface Usage {
   readonly keys: readonly FieldUse[];
   /** It has no use for an element that fails any of these. */
   readonly filters: readonly Expression[];
+  /** If given, it has no use for an element that places in none of these. */
+  readonly contests?: readonly Contest[] | undefined;
   readonly traits: readonly Trait[];
 }
 
@@ -48,6 +67,26 @@ function rankedFields(comparator: unknown): FieldUse[] {
   return [...orderExpression(comparator).fields, ...needs];
 }
 
+function contestsOf(
+  comparator: unknown,
+  { count, greatest, carried }: NonNullable<Declaration['takes']>,
+): Contest[] | undefined {
+  const [first, ...others] = orderingOf(comparator as Compare<unknown>).keys ?? NONE;
+  // Any other key may refuse a value, or be a function that must see every element.
+  const arePlain = [first, ...others].every((key) => key?.family === 'Exact' || key?.family === 'Double');
+  if (first === undefined || first.path.length > 1 || !arePlain) return undefined;
+  const key = first.path[0] ?? ELEMENT;
+  return [
+    {
+      key,
+      greatest: greatest !== first.descending,
+      count,
+      asDoubles: first.family === 'Double',
+      carried: carried === undefined ? key : expressionOf(carried),
+    },
+  ];
+}
+
 /** The usage that follows from a declaration. */
 export function using({
   inputs = NONE,
@@ -55,17 +94,27 @@ export function using({
   downstreams = NONE,
   ranksBy,
   keepsElements,
+  picksElements,
+  takes,
   traits = NONE,
 }: Declaration): Usage {
   let keys = fieldsOf(...own);
   let fields = unite(keys, fieldsOf(...inputs));
   if (ranksBy !== undefined) fields = unite(fields, rankedFields(ranksBy));
+  const isFork =
+    inputs.length + own.length === 0 && downstreams.length > 0 && downstreams.every(({ usage }) => usage.contests);
+  const contests = takes
+    ? contestsOf(ranksBy, takes)
+    : isFork
+      ? downstreams.flatMap(({ usage }) => usage.contests ?? NONE)
+      : undefined;
+  if (picksElements) fields = unite(fields, [PICKED]);
   for (const { usage } of downstreams) {
     fields = unite(fields, usage.fields);
     keys = unite(keys, usage.keys);
     if (usage.traits.length > 0) traits = [...new Set([...traits, ...usage.traits])];
   }
-  return { fields: keepsElements ? unite(fields, ELEMENT.fields) : fields, keys, filters: NONE, traits };
+  return { fields: keepsElements ? unite(fields, ELEMENT.fields) : fields, keys, filters: NONE, contests, traits };
 }
 
 /** The usage of a collector that is given only the elements that pass. */
@@ -76,7 +125,7 @@ export function filteredUsage(predicate: Expression, { fields, keys, filters, tr
 /** The usage of a collector that is given what is made of these fields of each element. */
 export function mappedUsage(
   own: readonly FieldUse[],
-  { fields: later, keys, traits }: Usage,
+  { fields: later, keys, contests, traits }: Usage,
   mapper?: Selecting,
 ): Usage {
   let fields = own;
@@ -88,5 +137,8 @@ export function mappedUsage(
     else if (use.kind === 'need' && use.of.kind === 'element')
       fields = [...fields, { ...use, of: expressionOf(mapper) }];
   }
-  return { fields, keys: keys.length > 0 ? fields : NONE, filters: NONE, traits };
+  const key = mapper === undefined ? undefined : expressionOf(mapper);
+  const areOfValues = key && contests?.every((contest) => contest.key === ELEMENT && contest.carried === ELEMENT);
+  const mapped = areOfValues ? contests?.map((contest) => ({ ...contest, key, carried: key })) : undefined;
+  return { fields, keys: keys.length > 0 ? fields : NONE, filters: NONE, contests: mapped, traits };
 }

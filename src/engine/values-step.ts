@@ -1,8 +1,12 @@
+import type { Entries } from '../columns/dictionary.js';
 import type { Series } from '../columns/series.js';
 import { LANE_STORAGES, type Storage, type TypedArray } from '../columns/storage.js';
+import { adoptEntries, entrySaver } from '../operands/local-codes.js';
 import type { Operand } from '../operands/operand.js';
 import type { Renumbering } from '../operands/slots.js';
 import { Slots } from '../operands/slots.js';
+import type { CodePlaces } from '../operands/text-lists.js';
+import { placesIn } from '../operands/text-lists.js';
 import type { Workspace } from '../operands/workspace.js';
 import type { Scope } from './scope.js';
 import type { Step } from './step.js';
@@ -14,6 +18,12 @@ interface Segment {
   /** For a segment from another thread: its id for each of our groups, plus one. */
   readonly theirIds?: Int32Array | undefined;
 }
+
+/** Values in the order of their rows, and their groups. */
+type Loose = readonly [values: TypedArray, ids: TypedArray];
+
+/** Up to this many groups, each has a long stretch even of a small segment. */
+const FEW_GROUPS = 256;
 
 /** A segment has a part of every group, and each part costs time and an end, so segments grow with the groups. */
 function segmentRows(groups: number): number {
@@ -51,6 +61,8 @@ export interface Places {
 
 /** A step that keeps values, in parts. */
 export interface ValuesStep extends Step<TypedArray[]> {
+  /** The values of all its groups, in no order. It has none where they lie in their column. */
+  everyValue(): unknown[];
   /** Under groups: copies to the arena the segments that were too small to be left there. False if there are too many. */
   moveToArena(): boolean;
   /** After that, the places of up to `groups` groups in a row, until they have `values` values. */
@@ -58,10 +70,6 @@ export interface ValuesStep extends Step<TypedArray[]> {
 }
 
 const MOST_MOVED_BYTES = 2 ** 22;
-
-function recode(codes: Int32Array, ourCodes: readonly number[]): void {
-  for (let i = 0; i < codes.length; i++) codes[i] = ourCodes[codes[i] as number] as number;
-}
 
 /** Rows of the source whose values are left where they are. */
 interface Span {
@@ -89,7 +97,9 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
   const { array, bytes, name } = LANE_STORAGES[operand.lane] as Storage;
   /** In the order of their rows. */
   const parts: (Segment | Span)[] = [];
-  const { dictionary } = operand;
+  const saveEntries = entrySaver(operand);
+  const codesIn = (some: (Segment | Span)[], loose: Loose | undefined): CodePlaces[] =>
+    [...(some as Segment[]).map((part) => part.values), ...(loose ? [loose[0]] : [])].map((codes) => placesIn(codes));
   const [values, ids, sorted, ends] = [bytes, 4, bytes, 4].map((slotBytes) => new Slots(work, slotBytes)) as [
     Slots,
     Slots,
@@ -122,6 +132,18 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
     length = 0;
   };
 
+  /** Takes in values that another thread left unsorted, as if their rows were folded here. */
+  const takeLoose = ([theirValues, theirIds]: Loose, renumbering: Renumbering): void => {
+    const { machine } = work;
+    const count = theirValues.length;
+    machine.write(values.reserve(length + count) + bytes * length, theirValues);
+    const added = ids.reserve(length + count) + 4 * length;
+    machine.write(added, theirIds);
+    machine.kernels.lookUpWords(added, count, renumbering.ids, added);
+    length += count;
+    groups = Math.max(groups, renumbering.groups);
+    if (length >= segmentRows(groups)) seal();
+  };
   return {
     commutative: true,
     fold(rows) {
@@ -145,27 +167,37 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
       if (length >= segmentRows(groups)) seal();
     },
     save() {
-      seal();
-      return { parts, entries: dictionary?.isLocal ? dictionary.values : undefined };
+      // A file has many parts, and finishing would go through a segment of each for every group.
+      const isLoose = grouped && !work.sourceLasts && groups > FEW_GROUPS && length > 0;
+      const loose = isLoose ? ([copyOf(values, array, length), copyOf(ids, Int32Array, length)] as const) : undefined;
+      if (!isLoose) seal();
+      return { parts, loose, entries: saveEntries(() => codesIn(parts, loose)) };
     },
     *absorb(saved, renumbering) {
-      const theirIds = renumbering && inverseOf(work, renumbering);
-      const theirs = saved as { parts: (Segment | Span)[]; entries: unknown[] | undefined };
-      const ourCodes = theirs.entries?.map((value) => dictionary?.codeOf(value) as number);
-      seal();
-      for (const part of theirs.parts) {
-        if (ourCodes !== undefined) recode((part as Segment).values as Int32Array, ourCodes);
-        yield void parts.push({ ...part, theirIds });
-      }
+      const theirs = saved as { parts: (Segment | Span)[]; loose: Loose | undefined; entries: Entries | undefined };
+      if (theirs.entries !== undefined)
+        yield* adoptEntries(operand, theirs.entries, codesIn(theirs.parts, theirs.loose));
+      if (theirs.parts.length > 0) seal();
+      const theirIds = renumbering && theirs.parts.length > 0 ? inverseOf(work, renumbering) : undefined;
+      for (const part of theirs.parts) yield void parts.push({ ...part, theirIds });
+      if (theirs.loose !== undefined) takeLoose(theirs.loose, renumbering as Renumbering);
     },
     container(group) {
       seal();
       const whole = wholeColumnOf(operand)?.stored?.values as TypedArray;
-      return parts
-        .map((part) =>
-          'values' in part ? part.values.subarray(...boundsIn(part, group)) : whole.subarray(part.start, part.end),
-        )
-        .filter((part) => part.length > 0);
+      const found: TypedArray[] = [];
+      for (const part of parts) {
+        const [start, end] = 'values' in part ? boundsIn(part, group) : [part.start, part.end];
+        if (end > start) found.push(('values' in part ? part.values : whole).subarray(start, end));
+      }
+      return found;
+    },
+    everyValue() {
+      const all: unknown[] = [];
+      const unsealed = new array(work.machine.u8.buffer, values.addressOf(0), length);
+      for (const part of [...(parts as Segment[]).map((segment) => segment.values), unsealed])
+        for (const value of part) all.push(value);
+      return all;
     },
     moveToArena() {
       const { machine } = work;

@@ -1,9 +1,4 @@
-import { ColumnBuilder } from '../columns/builder.js';
-import type { Series } from '../columns/series.js';
-import type { ValueLog } from '../columns/value-log.js';
-import { isAbsent } from '../core/missing.js';
-import type { Routine } from '../core/routine.js';
-import { inTimedBatches } from '../core/routine.js';
+import type { Moments } from '../exact/exact-sum.js';
 import type { Family } from '../selectors/family.js';
 import type { AnySelector } from '../selectors/selector.js';
 
@@ -13,50 +8,50 @@ export interface WindowInput {
   /** The numbers that it takes, if it takes only numbers. */
   readonly family: Family | undefined;
   readonly owner: string;
+  /** Whether a date counts as its milliseconds among those numbers. */
+  readonly takesDates?: boolean;
 }
 
-/** The windows to find results for. There is one that ends at each element from `first` on. */
-export interface Sliding {
-  readonly size: number;
-  readonly first: number;
-  /** How many elements there are. */
-  readonly length: number;
-  logOf(input: WindowInput): ValueLog;
+/** What the kernel finds, numbered as in assembly/windows/slide.ts. */
+export const Statistic = { Sum: 0, Mean: 1, SampleVariance: 2, PopulationVariance: 3 } as const;
+
+/** A collector whose result follows from the count, the sum and the sum of squares. */
+export interface SumsWindowed {
+  readonly statistic: (typeof Statistic)[keyof typeof Statistic];
+  /** Its result for a window's exact sums. */
+  finish(moments: Moments): number | bigint;
+  /** Its result for the statistic, if that differs; NaN if only the exact sums can tell. */
+  readonly convert?: (statistic: number) => number;
+  /** Its result for too few values, if that is not NaN. */
+  readonly whenEmpty?: number;
+  readonly givesBigints?: boolean;
 }
 
-/** How a collector finds its results for all the positions of a window, in a time that does not grow with its size. */
-export interface Windows {
-  readonly inputs: readonly WindowInput[];
-  /** A result for each element, which is missing before `first`. */
-  slide(sliding: Sliding): Routine<Series>;
+/** A collector whose result follows from the values at some ranks. */
+export interface QuantileWindows {
+  readonly method: 'quantiles';
+  readonly input: WindowInput;
+  readonly ps: readonly number[];
+  /** Its figure for one `p`, given the values on either side of that position and how far it is between them. */
+  between(lower: number | bigint, upper: number | bigint, weight: number): number;
+  finish(figures: number[]): unknown;
 }
 
-/** A column of whatever `compute` gives for each window in turn. */
-export function* resultsOf({ first, length }: Sliding, compute: (row: number) => unknown): Routine<Series> {
-  const results = new ColumnBuilder(length);
-  yield* inTimedBatches(length, (start, end) => {
-    for (let row = start; row < end; row++) {
-      const result = row < first ? undefined : compute(row);
-      if (isAbsent(result)) results.pushMissing();
-      else results.push(result);
-    }
-  });
-  return results.finish();
-}
+/**
+ * How a collector's results for all the positions of a window can be found in a time that hardly grows with its size.
+ * It only names the method, so a program without `rolling` does not load that.
+ */
+export type Windows =
+  | { readonly method: 'count' }
+  | { readonly method: 'sums'; readonly input: WindowInput; readonly windowed: SumsWindowed }
+  | { readonly method: 'extreme'; readonly input: WindowInput; readonly greatest: boolean }
+  | QuantileWindows
+  | { readonly method: 'merged'; readonly parts: readonly Windows[]; merge(results: unknown[]): unknown };
 
 /** The windows of a collector that merges the results of some others, if all of those have them. */
 export function mergedWindows(
   parts: readonly (Windows | undefined)[],
   merge: (results: unknown[]) => unknown,
 ): Windows | undefined {
-  if (parts.includes(undefined)) return undefined;
-  return {
-    inputs: parts.flatMap((part) => (part as Windows).inputs),
-    *slide(sliding) {
-      const columns: Series[] = [];
-      for (const part of parts) columns.push(yield* (part as Windows).slide(sliding));
-      // Only a least or a greatest value can be missing, and its collector gives undefined.
-      return yield* resultsOf(sliding, (row) => merge(columns.map((column) => column.at(row) ?? undefined)));
-    },
-  };
+  return parts.includes(undefined) ? undefined : { method: 'merged', parts: parts as Windows[], merge };
 }

@@ -167,3 +167,10 @@ export const sumCodec: Codec<ExactSum> = {
     return sum;
   },
 };
+
+/** Over the rows that have every input: their number, and two parts of each term's sum. */
+export interface Moments {
+  count: number;
+  /** A product's rounding errors are far smaller than it is, and two doubles hold their sum only if it is kept apart. */
+  readonly sums: (readonly [main: ExactSum, errors: ExactSum])[];
+}

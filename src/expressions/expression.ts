@@ -1,5 +1,7 @@
+import type { Link } from '../columns/inner-fields.js';
 import { linksOf } from '../core/nesting.js';
 import type { Condition, MissingKind } from '../operands/condition.js';
+import type { EntrySource } from '../operands/mapped-entries.js';
 import type { Operand } from '../operands/operand.js';
 import type { Workspace } from '../operands/workspace.js';
 import type { Family, NumberReader } from '../selectors/family.js';
@@ -11,11 +13,22 @@ import type { ColumnRange } from './column-range.js';
 /** What a value is taken for. Text that looks like numbers would serve each of these wrongly, and in silence. */
 export type Need = 'order' | 'arithmetic' | 'calendar';
 
+/** A field within a field, of which nothing else is read. Unless it is optional, the source must have the outer one. */
+export interface InnerUse {
+  readonly kind: 'inner';
+  readonly name: string;
+  readonly links: readonly Link[];
+  readonly isOptional?: boolean;
+}
+
 /** What is read of an element. A name stands for a field that the source must have. */
 export type FieldUse =
   | string
   | { readonly kind: 'optional'; readonly name: string }
+  | InnerUse
   | { readonly kind: 'element' }
+  /** All of the few elements that end in the result, and nothing of the others. */
+  | { readonly kind: 'picked' }
   /** With `by`, it holds only if that function computes with its element. */
   | { readonly kind: 'need'; readonly need: Need; readonly of: Expression; readonly by?: Reader }
   /** A user's function stands among the fields at its turn, as it may write those that are read after it. */
@@ -44,6 +57,8 @@ export interface Compiler {
   /** `place` names the predicate for `explain`, should it have to be called. */
   condition(expression: Expression, place: string): Condition;
   missingKind(expression: Expression): MissingKind;
+  /** The different values of an operand, of whatever type. */
+  entriesOf(values: Operand): EntrySource;
   /** Whether it names a field that the rows do not have. The job then holds only for frames that lack the field. */
   lacks(expression: Expression): boolean;
 }
@@ -85,6 +100,8 @@ export interface Operation<Operands extends readonly Expression[] = readonly Exp
   readonly test?: (value: unknown) => boolean;
   /** Given if that test is for equality with this constant. */
   readonly equals?: unknown;
+  /** Given if it does no more than follow these from the field that is its operand. */
+  readonly links?: readonly Link[];
   /** Whether it takes a field that the source lacks as missing. */
   readonly takesAbsentFields?: boolean;
   /** What it takes its first operand for. */
@@ -93,6 +110,8 @@ export interface Operation<Operands extends readonly Expression[] = readonly Exp
   readonly isChain?: boolean;
   /** Whether it gives numbers whatever its operand is, so that calling a function in it leaves the job on the kernels. */
   readonly givesNumbers?: boolean;
+  /** Whether it only finds a value, and so rounds nothing. */
+  readonly onlyFinds?: boolean;
   /** Turns what it gave when a record was saved into what it gives now. */
   restore?(saved: unknown): unknown;
 }
@@ -106,6 +125,9 @@ export type Three = readonly [Expression, Expression, Expression];
 
 /** The element itself. */
 export const ELEMENT: Expression = { kind: 'element', read: identity, fields: [{ kind: 'element' }] };
+
+/** The one use of that kind. */
+export const PICKED: FieldUse = { kind: 'picked' };
 
 /** A field of the element. */
 export function fieldExpression(name: string): Expression {
@@ -125,6 +147,11 @@ export function unite(first: readonly FieldUse[], second: readonly FieldUse[]): 
   return more.length === 0 ? first : first.concat(more);
 }
 
+function optionalFieldsOf(operand: Expression): readonly FieldUse[] {
+  if (operand.kind === 'field') return [{ kind: 'optional', name: operand.name }];
+  return operationOf(operand)?.links ? [{ ...(operand.fields[0] as InnerUse), isOptional: true }] : operand.fields;
+}
+
 /** An operation on some operands. */
 export function applying<Operands extends readonly Expression[]>(
   operation: Operation<Operands>,
@@ -132,8 +159,7 @@ export function applying<Operands extends readonly Expression[]>(
 ): Expression {
   let fields: readonly FieldUse[] = [];
   for (const operand of operands) {
-    const isOptional = operation.takesAbsentFields && operand.kind === 'field';
-    fields = unite(fields, isOptional ? [{ kind: 'optional', name: operand.name }] : operand.fields);
+    fields = unite(fields, operation.takesAbsentFields ? optionalFieldsOf(operand) : operand.fields);
   }
   const [of] = operands;
   if (operation.need && of) fields = [...fields, { kind: 'need', need: operation.need, of }];

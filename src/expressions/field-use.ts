@@ -2,7 +2,7 @@ import { fieldsComputedIn, WHOLE } from './arrows/fields-computed.js';
 import type { FunctionReading } from './arrows/read-function.js';
 import { readFunction } from './arrows/read-function.js';
 import type { FieldUse, Need } from './expression.js';
-import { ELEMENT } from './expression.js';
+import { ELEMENT, PICKED } from './expression.js';
 
 const readingOf = (field: FieldUse): FunctionReading | undefined =>
   typeof field !== 'string' && field.kind === 'function' ? readFunction(field.compute) : undefined;
@@ -17,13 +17,18 @@ export function namesAmong(fields: readonly FieldUse[]): string[] {
   const names: string[] = [];
   for (const field of fields)
     if (typeof field === 'string') names.push(field);
-    else if (field.kind === 'optional') names.push(field.name);
+    else if ('name' in field) names.push(field.name);
   return names;
+}
+
+/** The field that a use needs some element to have, if any. */
+export function expectedBy(field: FieldUse): string | undefined {
+  return typeof field === 'string' ? field : field.kind === 'inner' && !field.isOptional ? field.name : undefined;
 }
 
 /** The fields that some element must have, from its source or from a function that writes to it. */
 export function expectedAmong(fields: readonly FieldUse[]): string[] {
-  return fields.filter((field) => typeof field === 'string');
+  return fields.flatMap((field) => expectedBy(field) ?? []);
 }
 
 /** The fields that the source itself must have, as no function before them can write them. */
@@ -35,14 +40,19 @@ export function requiredAmong(fields: readonly FieldUse[]): string[] {
     });
   const mayWrite = fields.some((field) => typeof field !== 'string' && field.kind === 'function');
   return expectedAmong(
-    mayWrite ? fields.filter((field, i) => typeof field === 'string' && !isWrittenBefore(field, i)) : fields,
+    mayWrite ? fields.filter((field, i) => !isWrittenBefore(expectedBy(field) as string, i)) : fields,
   );
 }
 
 /** The only fields that can be seen, by name or by a function; `undefined` if the whole element can. */
 export function visibleAmong(fields: readonly FieldUse[]): string[] | undefined {
   const functions = functionsAmong(fields);
-  if (fields.includes(ELEMENT.fields[0] as FieldUse) || functions.some((reading) => !reading.fields)) return undefined;
+  if (
+    fields.includes(ELEMENT.fields[0] as FieldUse) ||
+    fields.includes(PICKED) ||
+    functions.some((reading) => !reading.fields)
+  )
+    return undefined;
   return [...new Set([...namesAmong(fields), ...functions.flatMap((reading) => reading.fields ?? [])])];
 }
 

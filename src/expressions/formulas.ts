@@ -1,11 +1,13 @@
+import type { Link } from '../columns/inner-fields.js';
 import { wrongType } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import type { Missing } from '../core/missing.js';
-import type { Field, Numeric, Selected, Selector } from '../selectors/selector.js';
+import type { Field, Given, Numeric, Selected, Selector } from '../selectors/selector.js';
 import { applying, constantExpression, fieldExpression } from './expression.js';
 import type { Arithmetic } from './operations/arithmetic.js';
 import { ARITHMETIC } from './operations/arithmetic.js';
 import { COALESCE, WHEN } from './operations/choices.js';
+import { innerField } from './operations/inner-field.js';
 import { expressionOf, operandExpression, planned } from './plan.js';
 import { predicateOf, type Test } from './predicates.js';
 
@@ -76,10 +78,42 @@ export function sqrt<T>(a: Term<T>): Formula<T> {
   return calculating(ARITHMETIC.sqrt, [a]);
 }
 
+/** The type at the end of some names, from a `V` on; `null` where one on the way may be missing. */
+export type Within<V, Names extends readonly string[]> = Names extends readonly [
+  infer Name,
+  ...infer Rest extends string[],
+]
+  ? Within<Selected<V, Name>, Rest>
+  : Exclude<V, undefined> | (undefined extends V ? null : never);
+
+/** The names that may follow one another from a `V` on, given those that were written. */
+export type NamesWithin<V, Names extends readonly string[]> = Names extends readonly [
+  infer Name,
+  ...infer Rest extends string[],
+]
+  ? [Field<V>, ...NamesWithin<Selected<V, Name>, Rest>]
+  : [];
+
+/** A field within a field, or `null` if any on the way is missing. Where its type is not known, it is taken to be the one that is wanted. */
+export function field<
+  T,
+  const F extends Field<T>,
+  const Inner extends readonly [string, ...string[]],
+  Wanted = unknown,
+>(
+  name: F,
+  ...inner: Inner & Given<NamesWithin<Selected<Given<T>, Given<F>>, Inner>>
+): (element: T) => unknown extends Within<Selected<T, F>, Inner> ? Wanted : Given<Within<Selected<T, F>, Inner>>;
 /** A field as a function. As the value of `gt` and its kin, it compares one field with another. */
-export function field<T, const F extends Field<T>>(name: F): (element: T) => Selected<T, F> {
-  if (typeof name !== 'string') throw wrongType('the argument of field', 'a field name', name);
-  return planned('field', [name], fieldExpression(name));
+export function field<T, const F extends Field<T>>(name: F): (element: T) => Selected<T, F>;
+export function field(name: string, ...given: readonly unknown[]): (element: unknown) => unknown {
+  // As the callback of an array's map, it is also given a position and the array.
+  const inner = typeof given[0] === 'number' && Array.isArray(given[1]) ? [] : given;
+  const names = [name, ...inner];
+  for (const part of names)
+    if (typeof part !== 'string') throw wrongType('the argument of field', 'a field name', part);
+  const links = inner.map((part): Link => [part as string, true]);
+  return planned('field', names, links.length === 0 ? fieldExpression(name) : innerField(name, links, true));
 }
 
 /** Gives `value` for every element. A string needs it, as it would otherwise name a field. */

@@ -1,13 +1,12 @@
-import { host } from '#host';
+import { openFile } from '#platform';
 import { joinBytes } from '../core/bytes.js';
-import type { FileFacts, OpenFile } from '../workers/host.js';
 import { changedFile } from './http/download.js';
-import type { OrderedInput, RandomAccess } from './random-access.js';
+import type { FileFacts, OpenFile, OrderedInput, RandomAccess } from './random-access.js';
 
 /** Opens a file on this machine. */
-function openLocal(place: string | URL): Promise<OpenFile> {
+function openLocal(place: string | URL, isOneOfMany = false): Promise<OpenFile> {
   const path = String(place);
-  return host.openFile?.(/^file:/i.test(path) ? new URL(path) : path) as Promise<OpenFile>;
+  return openFile?.(/^file:/i.test(path) ? new URL(path) : path, isOneOfMany) as Promise<OpenFile>;
 }
 
 const SHORTER = 'It got shorter while it was being read. Run the job again once nothing is writing it.';
@@ -19,8 +18,8 @@ function requireSame(before: FileFacts, now: FileFacts): void {
 }
 
 /** Opens a file on this machine for reading at any position. */
-export async function openPath(place: string | URL): Promise<RandomAccess> {
-  const first = await openLocal(place);
+export async function openPath(place: string | URL, isOneOfMany = false): Promise<RandomAccess> {
+  const first = await openLocal(place, isOneOfMany);
   const { size } = first;
   if (size === undefined) {
     await first
@@ -33,7 +32,7 @@ export async function openPath(place: string | URL): Promise<RandomAccess> {
   return {
     size,
     async read(target, position) {
-      opening ??= openLocal(place);
+      opening ??= openLocal(place, isOneOfMany);
       const file = await opening;
       requireSame(first, file);
       for (let filled = 0; filled < target.length; ) {
@@ -61,8 +60,8 @@ const HANDED_DOWN = /^(file:\/\/)?\/(dev\/stdin$|dev\/fd\/|proc\/)/;
 const WITNESS_BYTES = 4096;
 
 /** Opens a file or a pipe on this machine for reading from its start. A file may grow meanwhile, as a log does. */
-export async function openPathInOrder(place: string | URL): Promise<OrderedInput> {
-  const file = await openLocal(place);
+export async function openPathInOrder(place: string | URL, isOneOfMany = false): Promise<OrderedInput> {
+  const file = await openLocal(place, isOneOfMany);
   const close = (): Promise<void> => file.close();
   if (file.size === undefined) {
     if (drainedPipes.has(file.identity)) {

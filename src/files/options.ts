@@ -1,6 +1,7 @@
+import { unknownField } from '../columns/frame.js';
 import { requireOneOf, wrongType } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
-import { failure } from '../core/errors.js';
+import { failure, reworded } from '../core/errors.js';
 import type { FetchOptions } from './http/endpoint.js';
 
 /** A checked copy of an option that lists some text. */
@@ -41,4 +42,14 @@ export function checkedRequestInit(given: unknown, owner: string): FetchOptions 
   } catch {
     throw refuse('valid names, and values with no line break, among the headers in');
   }
+}
+
+/** The error for a field that some files lack. A name with a dot may have been meant as a field within one. */
+export function unknownColumn(name: string, names: readonly string[]): Error {
+  const [error, path] = [unknownField(name, names), name.split('.')];
+  if (path.length === 1 || !names.includes(path[0] as string)) return error;
+  return reworded(
+    error,
+    `${error.message} For a field within a field, write field(${path.map((part) => `'${part}'`).join(', ')}).`,
+  );
 }

@@ -26,3 +26,21 @@ export interface OrderedInput {
   /** What it takes to read it again from its start. */
   readonly reopening: 'cheap' | 'download' | 'impossible';
 }
+
+/** What the system tells of a file. */
+export interface FileFacts {
+  /** `undefined` for a pipe. */
+  readonly size: number | undefined;
+  /** The same for one file, by whatever path it is opened. */
+  readonly identity: string;
+  readonly modified: number;
+}
+
+/** A file that is open for reading, with the facts of when it was opened. */
+export interface OpenFile extends FileFacts {
+  /** Its facts as they are now. */
+  stat(): Promise<FileFacts>;
+  /** Reads some bytes at a position, or else the next ones, and gives their number. */
+  read(target: Uint8Array, position?: number): Promise<number>;
+  close(): Promise<void>;
+}

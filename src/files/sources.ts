@@ -1,4 +1,4 @@
-import { host } from '#host';
+import { openFile, sizeOfFile } from '#platform';
 import { wrongType } from '../core/arguments.js';
 import { failure, messageOf } from '../core/errors.js';
 import { isAbort, isUrl } from '../core/kinds.js';
@@ -44,8 +44,8 @@ const SCHEME = /^([a-z][\w+.-]+):\/\//i;
 const OBJECT_STORES = /^(s3[an]?|gc?s|az|azure|abfss?|wasbs?|r2|hdfs|hf|s?ftp)$/i;
 
 /** Whether a path or a URL is to be fetched. */
-function isRemote(place: string | URL): boolean {
-  return host.openFile === undefined || /^(https?|blob|data):/i.test(String(place));
+export function isRemote(place: string | URL): boolean {
+  return openFile === undefined || /^(https?|blob|data):/i.test(String(place));
 }
 
 /** One of a reader's sources, with what messages call it. */
@@ -54,6 +54,10 @@ export interface NamedSource<Source> {
   readonly name: string;
   /** How to fetch it, if it is on a server. */
   readonly requestInit: FetchOptions;
+  /** Whether there are so many that the cost of opening each counts. */
+  readonly isOneOfMany?: boolean;
+  /** The values that its folders give it. Files with the same values have the very same list. */
+  readonly partition?: readonly unknown[] | undefined;
 }
 
 /** The checked sources of a reader, which is given one or a list. */
@@ -83,7 +87,6 @@ export function listSources<Source>(
 
 const CURES: Readonly<Record<string, string>> = {
   ENOENT: 'There is no such file. Check the path, which counts from the working directory.',
-  EISDIR: 'It is a folder. Give a list of the files in it.',
   ENXIO: 'It is a socket, which cannot be opened by its path. For standard input, give process.stdin.',
   EACCES: 'This process has no permission to read it.',
 };
@@ -92,7 +95,9 @@ const CURES: Readonly<Record<string, string>> = {
 export function unreadable(name: string, cause: unknown): Error {
   const code = `${(cause as { code?: unknown } | undefined)?.code}`;
   if (code.startsWith('ERR_LANEFOLD') || isAbort(cause)) return cause as Error;
-  const why = name.includes('\n') ? 'A string is a path. For text itself, give new Blob([text]).' : CURES[code];
+  const isPattern = code === 'ENOENT' && name.includes('*');
+  const cure = isPattern ? 'A pattern is not expanded. Give the folder, or a list of paths.' : CURES[code];
+  const why = name.includes('\n') ? 'A string is a path. For text itself, give new Blob([text]).' : cure;
   return failure(Error, 'SOURCE', `Cannot read ${name}. ${why ?? messageOf(cause)}`, { cause });
 }
 
@@ -129,6 +134,12 @@ export async function openRandomAccess(named: NamedSource<FileLike>, signal: Abo
   const { source } = named;
   if (!isPlace(source)) return inMemory(bytesOf(source) ?? (source as BlobLike));
   const endpoint = endpointOf({ ...named, source }, signal);
-  const opened = await (endpoint ? openUrl(endpoint) : openPath(source));
+  const opened = await (endpoint ? openUrl(endpoint) : openPath(source, named.isOneOfMany));
   return 'read' in opened ? opened : { ...inMemory(opened), isDownloaded: true };
+}
+
+/** The bytes of a source, if they are known at once; and else 0. */
+export function sizeOf(source: unknown): number {
+  if (isPlace(source)) return isRemote(source) ? 0 : sizeOfFile(String(source));
+  return isBlob(source) ? source.size : (bytesOf(source)?.length ?? 0);
 }

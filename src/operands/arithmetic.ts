@@ -78,3 +78,31 @@ export function coerced(source: Operand, missing: MissingKind, takesDates: boole
       }),
   );
 }
+
+function applyToEach(
+  apply: (...terms: number[]) => number,
+  f64: Float64Array,
+  firsts: number[],
+  count: number,
+  target: number,
+): void {
+  const [a = 0, b = 0] = firsts;
+  if (firsts.length === 1) for (let i = 0; i < count; i++) f64[target + i] = apply(f64[a + i] as number);
+  else if (firsts.length === 2)
+    for (let i = 0; i < count; i++) f64[target + i] = apply(f64[a + i] as number, f64[b + i] as number);
+  else for (let i = 0; i < count; i++) f64[target + i] = apply(...firsts.map((first) => f64[first + i] as number));
+}
+
+/** A function of doubles that are never missing, applied in a loop over the tile. Only the host's own gives the host's bits. */
+export function scripted(name: string, apply: (...terms: number[]) => number, terms: readonly Operand[]): Operand {
+  const { work } = terms[0] as Operand;
+  return work.once(`scripted ${name} ${terms.map(({ id }) => id)}`, () => {
+    work.facts.cost += 15;
+    return new Operand(work, { nullable: false, ...DOUBLES }, (rows) => {
+      const firsts = terms.map((term) => rows.vector(term).address / 8);
+      const address = rows.machine.scratch(8 * rows.count);
+      applyToEach(apply, rows.machine.f64, firsts, rows.count, address / 8);
+      return { address, present: 0 };
+    });
+  });
+}

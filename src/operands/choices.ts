@@ -1,13 +1,13 @@
-import { Dictionary } from '../columns/dictionary.js';
-import type { Coded, Layout, Vector } from '../columns/series.js';
-import { INT32, Lane } from '../columns/storage.js';
+import type { Dictionary } from '../columns/dictionary.js';
+import type { Vector } from '../columns/series.js';
+import { Lane } from '../columns/storage.js';
 import { isAbsent } from '../core/missing.js';
 import { codeTable } from './code-table.js';
+import { computedCodes } from './computed-codes.js';
 import type { Condition } from './condition.js';
 import { NotComputable } from './condition.js';
 import { constantBehind, constantOperand, filledWith } from './constants.js';
 import { asDoubles } from './conversions.js';
-import type { CodeUse } from './facts.js';
 import { blended, constantMask, opposite } from './masks.js';
 import { Operand } from './operand.js';
 import type { Workspace } from './workspace.js';
@@ -17,23 +17,11 @@ const isVoid = (operand: Operand): boolean => {
   return constant !== undefined && isAbsent(constant.value);
 };
 
-/** The dictionary of what some operands give together. It starts anew once it is spent, unless a state keeps its codes. */
-class JointCodes implements Coded {
-  readonly layout: Layout = { storage: INT32, nullable: false, dictionary: new Dictionary() };
-
-  constructor() {
-    (this.layout.dictionary as Dictionary).isLocal = true;
-  }
-
-  renewed(): Coded {
-    return new JointCodes();
-  }
-}
-
 /** Operands of codes, with the codes of one dictionary. */
 export function withJointCodes(operands: readonly Operand[]): Operand[] {
   const { work } = operands[0] as Operand;
-  const use: CodeUse = { series: new JointCodes(), needsDictionary: false, keepsCodes: false };
+  const [holds, ...others] = new Set(operands.flatMap(({ dictionary }) => (dictionary ? [dictionary.holds] : [])));
+  const use = computedCodes(others.length === 0 ? holds : undefined);
   const current = (): Dictionary => use.series.layout.dictionary as Dictionary;
   const dictionary = current();
   // Only a column's entries come in an order that differs between threads.
@@ -85,7 +73,7 @@ export function chosen(condition: Condition, then: Operand, otherwise: Operand, 
   const { work } = then;
   return work.once(`when ${condition.name} ${then.id} ${otherwise.id}`, () => {
     const [a, b] = unified([then, otherwise]) as [Operand, Operand];
-    const isLazy = work.facts.hasChecks;
+    const isLazy = work.facts.hasEffects;
     const nullable = b.nullable || (a.nullable && !isThenPresent);
     const { lane, big, dates, dictionary } = a;
     work.facts.cost += 0.5;

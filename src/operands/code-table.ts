@@ -1,4 +1,5 @@
-import { entriesOf } from './column-operand.js';
+import type { Dictionary } from '../columns/dictionary.js';
+import { dictionaryOf } from './column-operand.js';
 import type { Operand } from './operand.js';
 import { Slots } from './slots.js';
 
@@ -13,18 +14,18 @@ export function codeTable(
   basis?: () => unknown,
 ): () => number {
   const { work } = operand;
-  const currentEntries = entriesOf(operand);
+  const current = dictionaryOf(operand);
   const table = new Slots(work, bytes);
-  let tabled: readonly unknown[] | undefined;
+  let tabled: Dictionary | undefined;
   let tabledFor: unknown;
   return () => {
-    const entries = currentEntries();
+    const entries = current();
     if (entries !== tabled || basis?.() !== tabledFor) table.clear();
     [tabled, tabledFor] = [entries, basis?.()];
     const known = table.size;
-    const address = table.reserve(entries.length);
-    for (let code = known; code < entries.length; code++) {
-      const item = compute(entries[code]);
+    const address = table.reserve(entries.size);
+    for (let code = known; code < entries.size; code++) {
+      const item = compute(entries.valueAt(code));
       const { u8, u32, i64 } = work.machine;
       (bytes === 1 ? u8 : bytes === 4 ? u32 : i64)[address / bytes + code] = item;
     }

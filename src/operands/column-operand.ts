@@ -58,11 +58,15 @@ export function keepCodes(operand: Operand): void {
 }
 
 /**
- * A function that gives what the codes of `operand` stand for, on whichever thread the job runs. The list
- * grows as rows are read; unless a state keeps the codes, a new list may take its place between tiles.
+ * A function that gives the dictionary of `operand`, with its values, on whichever thread the job runs. It grows as
+ * rows are read; unless a state keeps the codes, a new one may take its place between tiles.
+ * @param isDear Whether what is done with an entry takes longer than finding that it has been met before.
  */
-export function entriesOf(operand: Operand): () => readonly unknown[] {
+export function dictionaryOf(operand: Operand, isDear = true): () => Dictionary {
   const use = useOf(operand);
-  if (use !== undefined) use.needsDictionary = true;
-  return () => ((use?.series.layout ?? operand).dictionary as Dictionary).values;
+  if (use !== undefined) {
+    use.needsDictionary = true;
+    use.hasDearEntries ||= isDear;
+  }
+  return () => (use?.series.layout ?? operand).dictionary as Dictionary;
 }

@@ -6,13 +6,16 @@ import { isNumeric } from '../core/order.js';
 import type { Relation } from '../selectors/relations.js';
 import { isOrdering, RELATIONS } from '../selectors/relations.js';
 import { fitDoubles } from './arithmetic.js';
-import { codeTable } from './code-table.js';
 import type { Condition } from './condition.js';
 import { asDoubles } from './conversions.js';
 import { interval, type Limit, members } from './intervals.js';
+import type { EntryKernel } from './mapped-entries.js';
+import { entriesIn, entryMask } from './mapped-entries.js';
 import { constantMask, either, opposite } from './masks.js';
 import type { Operand } from './operand.js';
 import { Slots } from './slots.js';
+import { textSearch } from './text-search.js';
+import type { Workspace } from './workspace.js';
 
 /** Gives the mask of the rows that pass. */
 export type Mask = Condition['mask'];
@@ -83,10 +86,14 @@ export function areNumbers(operand: Operand): Mask {
   return operand.dates ? NEVER : within(operand, NO_LOWER, NO_UPPER);
 }
 
+/** A frame with no rows may not know the types of its columns. */
+export function hasUnknownTypes({ frame }: Workspace): boolean {
+  return frame.columns.every(({ length }) => length === 0);
+}
+
 /** The mask of a test that numbers cannot take. The four functions say what is wrong, if there is any row. */
 export function unfit({ work }: Operand, reason: string): Mask {
-  // A frame with no rows may not know the types of its columns.
-  if (work.frame.columns.every(({ length }) => length === 0)) return NEVER;
+  if (hasUnknownTypes(work)) return NEVER;
   throw new Fallback(reason);
 }
 
@@ -147,26 +154,21 @@ export function related(relation: Relation, a: Operand, b: Operand): Mask {
   };
 }
 
-/** The byte for an entry that a test throws on. */
-const FAILS = 1;
+/** Tests each different value of a coded operand once, and each row by its code. `kernel` may do the same for its bytes. */
+export function lookedUp(operand: Operand, test: (value: unknown) => boolean, kernel?: EntryKernel): Mask {
+  return entryMask(entriesIn(operand, kernel === undefined), test, kernel);
+}
 
-/** Tests each entry of a dictionary once, and each row by its code. */
-export function lookedUp(operand: Operand, test: (value: unknown) => boolean): Mask {
-  let mayFail = false;
-  const table = codeTable(operand, 1, (value) => {
-    try {
-      return test(value) ? 0xff : 0;
-    } catch {
-      mayFail = true;
-      return FAILS;
-    }
-  });
-  return (rows) => {
-    const { machine, count } = rows;
-    const mask = machine.scratch(count);
-    machine.kernels.maskCodes(rows.vector(operand).address, count, table(), mask);
-    if (mayFail && machine.u8.subarray(mask, mask + count).includes(FAILS))
-      throw new Fallback('A predicate cannot compare some of its values.');
-    return mask;
-  };
+/** The same for a test of whether a value is one of some constants. */
+export function lookedUpAmong(
+  operand: Operand,
+  constants: readonly unknown[],
+  test: (value: unknown) => boolean,
+): Mask {
+  const isSearched = operand.dictionary?.holds === 'string' && constants.length <= FEW_MEMBERS / 3;
+  const kernels = isSearched ? constants.map((constant) => textSearch(operand, 'equals', constant)) : [];
+  if (kernels.length === 0 || kernels.includes(undefined) || test(null) || !constants.every(test))
+    return lookedUp(operand, test);
+  const parts = kernels.map((kernel, i) => lookedUp(operand, (value) => value === constants[i], kernel));
+  return (rows) => parts.slice(1).reduce((mask, part) => either(rows, mask, part(rows)), (parts[0] as Mask)(rows));
 }

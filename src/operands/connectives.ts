@@ -49,7 +49,7 @@ export function connected<Part>(
   predicates: readonly Part[],
   compile: (predicate: Part) => Condition,
 ): Condition {
-  const parts = predicates.map((predicate) => ({ ...compile(predicate), isLazy: work.facts.hasChecks }));
+  const parts = predicates.map((predicate) => ({ ...compile(predicate), isLazy: work.facts.hasEffects }));
   const mask = (rows: Rows): number => {
     const { machine, count } = rows;
     const passed = machine.scratch(count);

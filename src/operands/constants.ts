@@ -1,3 +1,4 @@
+import type { CodedType } from '../columns/dictionary.js';
 import { Dictionary } from '../columns/dictionary.js';
 import type { Storage } from '../columns/storage.js';
 import { LANE_STORAGES, Lane } from '../columns/storage.js';
@@ -34,7 +35,7 @@ function constantOf(work: Workspace, value: unknown): Operand {
   if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value)
     return filledWith(work, { lane: Lane.I64, big: true }, value);
   if (typeof value !== 'string' && typeof value !== 'boolean') throw new NotComputable(`gives ${show(value)}`);
-  const dictionary = new Dictionary();
+  const dictionary = Dictionary.of(typeof value as CodedType);
   return filledWith(work, { lane: Lane.I32, big: false, dictionary }, dictionary.codeOf(value));
 }
 

@@ -9,6 +9,8 @@ export interface CodeUse {
   needsDictionary: boolean;
   /** Whether a state holds its codes, so that they must mean the same until the job ends. */
   keepsCodes: boolean;
+  /** Whether it does so much with each entry that a value should have only one. */
+  hasDearEntries?: boolean;
 }
 
 /** A column that a job reads. */
@@ -31,6 +33,12 @@ export interface RowWriter {
   changes(name: string | undefined): boolean;
 }
 
+/** What tells the type of a key's values. */
+export interface KeyType {
+  readonly dictionary?: Dictionary | undefined;
+  readonly dates?: boolean | undefined;
+}
+
 /** What compiling a job has shown of it. The steps note these as they are made, and the planner then goes by them. */
 export class Facts {
   readonly columns = new Map<string, ColumnUse>();
@@ -42,16 +50,22 @@ export class Facts {
   readonly calls: FunctionCall[] = [];
   /** The functions so far that may change the row that they are given. The columns would not show what they write. */
   readonly writers: RowWriter[] = [];
+  /** For each lookup by a function, what makes a table that workers can be sent in its place, if the whole column is at hand. */
+  readonly standIns = new Map<unknown, () => unknown>();
   /** Set if anything else ties it to the calling thread. */
   localReason: string | undefined;
-  /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */
+  /** Whether a kernel so far may refuse a value. */
   hasChecks = false;
   /** Roughly the nanoseconds that a row takes, besides reading it. */
   cost = 0;
   /** The most rows that a step ranks for each group. Workers that divide the rows must each find and then merge so many. */
   rankedPerGroup = 1;
-  /** Whether a container holds elements, which must then be at hand when it is made. */
-  holdsElements = false;
+  /** For each step whose containers hold elements, a function that lists the rows which its state names. */
+  readonly heldRows: (() => readonly number[])[] = [];
+  /** The keys of the collectors that hold only the best one, each after the `conflicts` of its collector. */
+  readonly rankedKeys: (readonly [conflicts: object, key: KeyType | undefined])[] = [];
+  /** For each step that has no use for old groups, a test of whether it holds so many that a new job should take over. */
+  readonly outgrowings: (() => boolean)[] = [];
   /** Whether only finishing may show that the job has to be run again, by the four functions. */
   mayStartOver = false;
   /** Whether a step may refuse a tile in which the four functions would find nothing wrong. */
@@ -62,4 +76,19 @@ export class Facts {
   hasConditions = false;
   /** Whether a step may leave values in their column, and read them again to finish. */
   finishesFromColumns = false;
+
+  /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */
+  get hasEffects(): boolean {
+    return this.hasChecks || this.calls.length > 0;
+  }
+
+  /** Whether its state is mostly of no more use, which only turning it into a container drops. */
+  get isOutgrown(): boolean {
+    return this.outgrowings.some((test) => test());
+  }
+
+  /** Whether a container holds elements, which must then be at hand when it is made. */
+  get holdsElements(): boolean {
+    return this.heldRows.length > 0;
+  }
 }

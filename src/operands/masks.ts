@@ -1,4 +1,4 @@
-import { storageNamed } from '../columns/storage.js';
+import { Lane, storageNamed } from '../columns/storage.js';
 import type { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 
@@ -45,12 +45,16 @@ export function maskWords({ machine, count }: Rows, mask: number): number {
 
 const CODES_IN_USE = /* @__PURE__ */ BigInt64Array.of(1n, 2n ** 31n - 1n);
 
+/** The mask of the rows whose words, which are not negative, are not 0 either. */
+export function nonZero({ machine, count }: Rows, words: number): number {
+  const mask = machine.scratch(count);
+  machine.kernels.maskBetween(Lane.I32, words, count, machine.stage(CODES_IN_USE), mask);
+  return mask;
+}
+
 /** The mask of the rows where a dictionary's operand has a value. It gives a missing one the code 0. */
 export function codesInUse(rows: Rows, operand: Operand): number {
-  const { machine, count } = rows;
-  const mask = machine.scratch(count);
-  machine.kernels.maskBetween(operand.lane, rows.vector(operand).address, count, machine.stage(CODES_IN_USE), mask);
-  return mask;
+  return nonZero(rows, rows.vector(operand).address);
 }
 
 /** The rows where `operand` has a value. */

@@ -68,7 +68,7 @@ export class Operand implements ValueType, VectorSource {
     if (present !== 0 && machine.u8[present + index] === 0) return null;
     const view = [machine.i32, machine.i64, machine.u64, machine.f64][this.lane] as ArrayLike<number | bigint>;
     const value = view[address / this.bytes + index];
-    return this.dictionary ? this.dictionary.values[value as number] : value;
+    return this.dictionary ? this.dictionary.valueAt(value as number) : value;
   }
 
   /** One of its values as JavaScript sees it, whatever the lane makes of it. */

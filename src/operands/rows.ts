@@ -154,9 +154,9 @@ export class Rows {
     return positions;
   }
 
-  /** The number in the whole source of the tile's first row. */
+  /** The number by which states know the tile's first row. Those numbers rise through the source. */
   get firstRow(): number {
-    return this.work.frameStart + this.work.tileStart;
+    return this.work.rowOffset + this.work.frameStart + this.work.tileStart;
   }
 }
 

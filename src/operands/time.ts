@@ -3,6 +3,7 @@ import { Lane } from '../columns/storage.js';
 import type { CalendarUnit, DatePart, StartOptions } from '../selectors/calendar.js';
 import { isRepeatable, LENGTHS, MONTHS_IN, weekOrigin } from '../selectors/calendar.js';
 import { DAY } from '../selectors/time-zone.js';
+import { calendarKernels } from '../wasm/calendar-kernels.js';
 import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import { calculated } from './arithmetic.js';
 import { RELATION_CODES } from './comparisons.js';
@@ -18,8 +19,11 @@ const WHOLE_DOUBLES = { lane: Lane.F64, big: false };
 function valid(source: Operand, dates: boolean): Operand {
   const compute = (rows: Rows): Vector => {
     const { machine, count } = rows;
+    const values = source.cleared(rows);
+    if (calendarKernels(machine).areInstants(values, count))
+      return { address: values, present: rows.vector(source).present };
     const [address, mask] = [machine.scratch(8 * count), machine.scratch(count)];
-    const areValid = machine.kernels.validInstants(source.cleared(rows), count, address, mask);
+    const areValid = calendarKernels(machine).validInstants(values, count, address, mask);
     return { address, present: both(rows, rows.vector(source).present, areValid ? 0 : mask) };
   };
   const { work } = source;
@@ -34,33 +38,33 @@ function wallTimes(instants: Operand, timeZone: string): Operand {
 
 function roundedDown({ machine, count }: Rows, values: number, step: number, origin = 0): number {
   const target = machine.scratch(8 * count);
-  machine.kernels.roundDown(values, count, step, origin, target);
+  calendarKernels(machine).roundDown(values, count, step, origin, target);
   return target;
 }
 
 function monthsAndStarts({ machine, count }: Rows, times: number): [months: number, starts: number] {
   const [months, starts] = [machine.scratch(8 * count), machine.scratch(8 * count)];
-  machine.kernels.monthsOf(times, count, months, starts);
+  calendarKernels(machine).monthsOf(times, count, months, starts);
   return [months, starts];
 }
 
-function startsOnClock(rows: Rows, times: number, unit: CalendarUnit, origin: number): number {
-  if (unit in LENGTHS) return roundedDown(rows, times, LENGTHS[unit as keyof typeof LENGTHS], origin);
+function startsOnClock(rows: Rows, times: number, unit: CalendarUnit, origin: number, step: number): number {
+  if (unit in LENGTHS) return roundedDown(rows, times, step * LENGTHS[unit as keyof typeof LENGTHS], origin);
   const [months, starts] = monthsAndStarts(rows, times);
-  if (unit === 'year' || unit === 'quarter')
-    rows.machine.kernels.startsOfMonths(roundedDown(rows, months, MONTHS_IN[unit]), rows.count, starts);
+  const run = step * MONTHS_IN[unit as keyof typeof MONTHS_IN];
+  if (run > 1) calendarKernels(rows.machine).startsOfMonths(roundedDown(rows, months, run), rows.count, starts);
   return starts;
 }
 
 /** What `startOf` gives for some milliseconds. */
-export function unitStarts(values: Operand, unit: CalendarUnit, options: Required<StartOptions>): Operand {
+export function unitStarts(values: Operand, unit: CalendarUnit, options: StartOptions): Operand {
   const { work } = values;
-  const timeZone = options.timeZone as string;
+  const { timeZone = 'UTC', step = 1 } = options;
   const origin = unit === 'week' ? weekOrigin(options.weekStart) : 0;
   const instants = valid(values, false);
   const times = wallTimes(instants, timeZone);
-  const starts = times.derive(`${unit} ${origin}`, WHOLE_DOUBLES, (rows) =>
-    startsOnClock(rows, rows.vector(times).address, unit, origin),
+  const starts = times.derive(`${step} ${unit} ${origin}`, WHOLE_DOUBLES, (rows) =>
+    startsOnClock(rows, rows.vector(times).address, unit, origin, step),
   );
   const [toWall, toInstants] = [shifting(work, timeZone, true), shifting(work, timeZone, false)];
   work.facts.cost += 2;
@@ -99,7 +103,7 @@ export function dateParts(values: Operand, part: DatePart, timeZone: string): Op
   return times.derive(part, { lane: Lane.I32, big: false }, (rows) => {
     const [counted, starts, step, first] = countingOf(rows, rows.vector(times).address, part);
     const target = rows.machine.scratch(4 * rows.count);
-    rows.machine.kernels.stepsFrom(counted, starts, rows.count, step, first, target);
+    calendarKernels(rows.machine).stepsFrom(counted, starts, rows.count, step, first, target);
     return target;
   });
 }

@@ -13,3 +13,11 @@ export function valueOfWords(lane: Lane, low: number, high: number): number | bi
   halves[1] = high;
   return (lane === Lane.F64 ? doubles[0] : lane === Lane.U64 ? unsigned[0] : signed[0]) as number | bigint;
 }
+
+/** The high word of a key that `splitDoubles` found to be a 32-bit integer. */
+const WHOLE = 0x7ff80001;
+
+/** The value of a key of a 64-bit lane with these two words. */
+export function valueOfKey(lane: Lane, low: number, high: number): number | bigint {
+  return lane === Lane.F64 && high === WHOLE ? low : valueOfWords(lane, low, high);
+}

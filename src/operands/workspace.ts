@@ -32,6 +32,10 @@ export class Workspace {
   tileStart = 0;
   /** The number in the whole source of the frame's first row. */
   frameStart = 0;
+  /** What states add to the number of a row. A file's parts are folded before it is known how many rows lie before them. */
+  rowOffset = 0;
+  /** How many groups of other threads it has merged. */
+  mergedGroups = 0;
   /** The buffers that `copyOut` made. */
   readonly transfers: ArrayBuffer[] = [];
   /** On a worker: the owner of arena pages that the calling thread will free when the job ends. */
@@ -46,6 +50,7 @@ export class Workspace {
   readonly forgetters: (() => void)[] = [];
   private readonly named = new Map<string, unknown>();
   private readonly blocks = new Set<Block>();
+  private readonly releases: (() => void)[] = [];
   private cells: Cells | undefined;
 
   constructor(public frame: Frame) {}
@@ -86,7 +91,13 @@ export class Workspace {
     else if (this.blocks.delete(room)) this.machine.heap.free(room);
   }
 
+  /** Has `release` called when the job is freed. */
+  onFree(release: () => void): void {
+    this.releases.push(release);
+  }
+
   freeAll(): void {
+    for (const release of this.releases.splice(0)) release();
     for (const block of this.blocks) this.free(block);
   }
 

@@ -1,27 +1,28 @@
 // What surrounds the body of a record. docs/maintainers/record-format.md lays it out.
+import { ByteReader } from '../core/bytes.js';
 import { crc32 } from '../core/crc32.js';
 import { failure } from '../core/errors.js';
 
 const MAGIC = [0x4c, 0x46, 0x4c, 0x44];
-/** The format that this release writes. It reads this and every earlier one. */
-const VERSION = 1;
+/** The newest format. This release reads it and every earlier one. */
+const VERSION = 2;
 const HEADER_BYTES = 12;
 const CHECKSUM_BYTES = 4;
 
 /** A body with its header and checksum. */
-export function seal(body: Uint8Array): Uint8Array<ArrayBuffer> {
+export function seal(body: Uint8Array, format: number): Uint8Array<ArrayBuffer> {
   const record = new Uint8Array(HEADER_BYTES + body.length + CHECKSUM_BYTES);
   const view = new DataView(record.buffer);
   record.set(MAGIC);
-  view.setUint32(4, VERSION, true);
+  view.setUint32(4, format, true);
   view.setUint32(8, body.length, true);
   record.set(body, HEADER_BYTES);
   view.setUint32(record.length - CHECKSUM_BYTES, crc32(record.subarray(0, -CHECKSUM_BYTES)), true);
   return record;
 }
 
-/** The body of a record, once all else about it is checked. `name` says which record it is. */
-export function unseal(record: Uint8Array, name: string): Uint8Array {
+/** A reader of the body of a record, once all else about it is checked. `name` says which record it is. */
+export function unseal(record: Uint8Array, name: string): ByteReader {
   const truncated = (needed: number): Error =>
     failure(
       Error,
@@ -53,5 +54,5 @@ export function unseal(record: Uint8Array, name: string): Uint8Array {
   if (version === 0 || view.getUint32(end, true) !== crc32(record.subarray(0, end)))
     throw altered('its checksum does not match');
   if (record.length > end + CHECKSUM_BYTES) throw altered('more bytes follow its end');
-  return record.subarray(HEADER_BYTES, end);
+  return Object.assign(new ByteReader(record.subarray(HEADER_BYTES, end)), { format: version });
 }

@@ -1,33 +1,41 @@
 import { typedArrayName } from '../columns/storage.js';
 import { isIterable, wrongType } from '../core/arguments.js';
-import { ByteReader, ByteWriter, corrupt } from '../core/bytes.js';
+import { ByteWriter, corrupt } from '../core/bytes.js';
 import type { Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import { Combination } from '../engine/combination.js';
-import { builtIn, type Definition, definitionOf, inherited } from '../engine/definition.js';
+import { type Definition, definitionOf, finishedBy } from '../engine/definition.js';
 import { seal, unseal } from './envelope.js';
 import { planBytes, readPlan, showPlan } from './plan-bytes.js';
 
 /** A collector whose result is the unfinished state of `collector`, as bytes to store or send. */
 export function toRecord<T>(collector: Collector<T, unknown, unknown>): Collector<T, unknown, Uint8Array> {
-  const {
-    finishStep: _,
-    finishRange: __,
-    windows: ___,
-    ...inner
-  } = definitionOf(collector, 'the argument of toRecord');
+  const inner = definitionOf(collector, 'the argument of toRecord');
   const plan = planBytes(inner, 'toRecord', false);
-  return builtIn({
-    ...inner,
-    characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
-    finisher(container, kinds) {
-      const out = new ByteWriter(undefined, kinds);
-      out.count(plan.length);
-      out.bytes(plan);
-      inner.codec.write(out, container);
-      return seal(out.finish());
-    },
+  return finishedBy(inner, (container, kinds) => {
+    const out = new ByteWriter(undefined, kinds);
+    out.count(plan.length);
+    out.bytes(plan);
+    inner.codec.write(out, container);
+    return seal(out.finish(), out.format);
   });
+}
+
+/** The container in a record. `plan` is the bytes of its collector's plan, and `name` is what messages call it. */
+export function containerIn(record: Uint8Array, definition: Definition, plan: Uint8Array, name: string): unknown {
+  const input = unseal(record, name);
+  const theirs = input.bytes(input.length());
+  if (theirs.length !== plan.length || theirs.some((byte, i) => byte !== plan[i])) {
+    const [made, wanted] = [theirs, plan].map((bytes) => showPlan(readPlan(bytes)));
+    throw failure(
+      Error,
+      'RECORD_MISMATCH',
+      `${name} is of another collector: ${made}, not ${wanted}. Merge it with the collector that made it.`,
+    );
+  }
+  const container = definition.codec.read(input);
+  if (input.remaining > 0) throw corrupt('its state is shorter than its body');
+  return container;
 }
 
 /** Merges the records of one collector, one at a time. */
@@ -47,19 +55,7 @@ export class RecordMerger<R> {
     const name = `Record ${this.count++}`;
     if (typedArrayName(record) !== 'Uint8Array')
       throw wrongType(`${name.toLowerCase()} of mergeRecords`, 'a Uint8Array', record);
-    const input = new ByteReader(unseal(record as Uint8Array, name));
-    const theirs = input.bytes(input.length());
-    if (theirs.length !== plan.length || theirs.some((byte, i) => byte !== plan[i])) {
-      const [made, wanted] = [theirs, plan].map((bytes) => showPlan(readPlan(bytes)));
-      throw failure(
-        Error,
-        'RECORD_MISMATCH',
-        `${name} is of another collector: ${made}, not ${wanted}. Merge it with the collector that made it.`,
-      );
-    }
-    const container = definition.codec.read(input);
-    if (input.remaining > 0) throw corrupt('its state is shorter than its body');
-    this.merged.append(container);
+    this.merged.append(containerIn(record as Uint8Array, definition, plan, name));
   }
 
   finish(): R {

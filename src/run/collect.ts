@@ -4,12 +4,14 @@ import { withoutRow } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { AsyncRoutine } from '../core/routine.js';
 import { complete } from '../core/routine.js';
+import { bigintDoubts } from '../expressions/arrows/bigint-doubts.js';
 import { drive } from './driver.js';
 import { MergedState } from './merged-state.js';
 import type { Pipeline, Query } from './pipeline.js';
 import { fieldsEntering, frameReaching } from './pipeline.js';
 import { PipelineQuery } from './query.js';
 import type { Explanation, Route } from './route.js';
+import { explanation } from './route.js';
 import { Scheduler } from './scheduler.js';
 import type { Splits } from './split.js';
 import type { Stages } from './stages.js';
@@ -106,5 +108,10 @@ export async function collectInParallel<R>(pipeline: Pipeline, collector: AnyCol
 export function explain(pipeline: Pipeline, collector: AnyCollector): Explanation {
   const query = new PipelineQuery(pipeline, collector);
   holdSource(query)?.();
-  return (stagesOf(query) ?? pipeline.source.route(query)).explain();
+  const { source, operations } = pipeline;
+  const { engine, workers, copies, reason } = (stagesOf(query) ?? source.route(query)).explain();
+  const fields = fieldsEntering(operations, query.terminal.usage.fields);
+  const doubts =
+    source.doubts?.(fields) ?? bigintDoubts(fields, (name) => source.frame?.find(name)?.layout.storage.big && 'holds');
+  return explanation(engine, workers, copies, reason, doubts);
 }

@@ -29,6 +29,10 @@ export interface Source {
   readonly depth?: number;
   /** Starts a traversal. `fields` will be read from the elements, so it is an error if none has them. */
   open(reading: Reading, fields: readonly FieldUse[]): Pull;
+  /** Given where it makes its rows: the same with only the fields that a job can see, which are all that it reads. */
+  seenBy?(fields: readonly FieldUse[]): Source;
+  /** Given where it has no frame to go by: what `explain` should warn of in a job that reads these fields. */
+  doubts?(fields: readonly FieldUse[]): string;
   /** The route of a job, as far as that can be told without reading any element. */
   route<R>(query: Query<R>): Route<R>;
   /** Given where the types of its columns show only once it is read: the same route, planned by those types. */
@@ -108,6 +112,8 @@ export interface Pipeline {
   /** Set for a numeric stream. */
   readonly family?: JavaFamily | undefined;
   readonly isUnordered?: boolean;
+  /** Whether its source may change while the job's container lives on. */
+  readonly isLent?: boolean;
   /** Whether its source can be read only asynchronously. */
   readonly isAsync?: boolean;
   /** Given where its source is the result of earlier operations: the frame whose own elements those gave, if any. */

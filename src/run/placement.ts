@@ -50,6 +50,9 @@ export interface Placement {
   readonly reason?: string | undefined;
 }
 
+const LOCAL_LOOKUP =
+  'The function of lookup is called on the calling thread, once for each different value. A Map or an object in its place goes to workers.';
+
 const here = (reason?: string, plan?: PlanData): Placement => ({ workers: 0, reason, plan });
 
 /** Why a job needs each batch of rows at hand until its state is a container. */
@@ -57,10 +60,10 @@ function needOfRows(
   { holdsElements, mayStartOver, mayRefuse }: Readonly<Facts>,
   reach: Offer['reach'],
 ): string | undefined {
-  if (holdsElements) return 'the collector keeps rows';
   if (mayStartOver) return 'a map of your own may take different keys as equal';
-  // The bytes of a file are kept until their state is merged, and so can be folded again.
-  return mayRefuse && reach === 'copied' ? 'a missing value would have it folded again' : undefined;
+  // The rows of a file can be had again: to fetch those that win, or to fold them another way.
+  if (reach === 'decoded') return undefined;
+  return holdsElements ? 'the collector keeps rows' : mayRefuse ? 'an odd value would have it folded again' : undefined;
 }
 
 /** Why workers that could take a job would not make it quicker. */
@@ -83,7 +86,9 @@ export function placementOf({ facts, definition }: KernelJob<unknown>, offer: Of
   const isIdle = threads === 0 || (facts.columns.size === 0 && reach !== 'decoded');
   const futility = isIdle ? undefined : (futilityOf(facts, offer) ?? workerRefusal());
   if (keepsRows && (isIdle || futility !== undefined)) return here(futility);
-  const plan = kernelPlan(definition);
+  const standIns = new Map([...facts.standIns].map(([built, make]) => [built, keepsRows ? make() : undefined]));
+  if ([...standIns.values()].includes(undefined)) return here(LOCAL_LOOKUP);
+  const plan = kernelPlan(definition, standIns);
   if (plan instanceof Fallback) return here(`Workers cannot be sent ${plan.reason}.`);
   if (isIdle || futility !== undefined) return here(futility, plan.data);
   return { workers: Math.min(threads, Math.ceil(rows / Math.min(TILE, tuning.chunkRows))), plan: plan.data };

@@ -39,7 +39,7 @@ export function stagesOf({ pipeline, terminal }: Query<unknown>): Stages | undef
   const first = new PipelineQuery(before, collector);
   const route = source.route(first);
   // Columns are read again if the kernels give up, and a user's function must not see its elements twice.
-  if (route.facts?.calls.length !== 0) return undefined;
+  if (route.facts === undefined || (route.facts.calls.length > 0 && !isBounded)) return undefined;
   const rest = (result: unknown): Pipeline => ({
     ...pipeline,
     source: sourceOf(result),

@@ -5,6 +5,9 @@ export const LENGTHS = { week: 604_800_000, day: 86_400_000, hour: 3_600_000, mi
 /** The other units, in months. */
 export const MONTHS_IN = { year: 12, quarter: 3, month: 1 } as const;
 
+/** How many of each unit that takes a step there are in the next larger one. */
+export const STEPPED_UNITS: Partial<Record<CalendarUnit, number>> = { month: 12, hour: 24, minute: 60, second: 60 };
+
 /** What `startOf` rounds down to. */
 export type CalendarUnit = keyof typeof MONTHS_IN | keyof typeof LENGTHS;
 
@@ -26,6 +29,8 @@ export interface ZoneOptions {
 export interface StartOptions extends ZoneOptions {
   /** The first day of a week; by default `'monday'`. */
   weekStart?: (typeof WEEKDAYS)[number] | undefined;
+  /** For seconds, minutes, hours and months: how many make one run. It must divide the next larger unit. */
+  step?: number | undefined;
 }
 
 /** A date, or milliseconds since 1970. */
@@ -44,15 +49,15 @@ function inFirstCycle(wallTime: number): Date {
   return new Date(wallTime - Math.floor(wallTime / CYCLE) * CYCLE);
 }
 
-/** The start of the unit that holds a time on the clock. Weeks count from `origin`. */
-export function startOnClock(wallTime: number, unit: CalendarUnit, origin: number): number {
+/** The start of the run of `step` units that holds a time on the clock. Weeks count from `origin`. */
+export function startOnClock(wallTime: number, unit: CalendarUnit, origin: number, step: number): number {
   if (unit in LENGTHS) {
-    const length = LENGTHS[unit as keyof typeof LENGTHS];
+    const length = step * LENGTHS[unit as keyof typeof LENGTHS];
     return Math.floor((wallTime - origin) / length) * length + origin;
   }
   const date = inFirstCycle(wallTime);
   const month = date.getUTCMonth();
-  const first = month - (month % MONTHS_IN[unit as keyof typeof MONTHS_IN]);
+  const first = month - (month % (step * MONTHS_IN[unit as keyof typeof MONTHS_IN]));
   return wallTime - date.getTime() + Date.UTC(date.getUTCFullYear(), first);
 }
 

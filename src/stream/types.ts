@@ -36,7 +36,7 @@ export type NumericStreamIn<M extends Mode, F extends JavaFamily, T = NumberOf<F
 type NumberOf<F extends JavaFamily> = F extends 'Long' ? bigint : number;
 
 /** Only where the project's `lib` knows `Symbol.dispose`, so that the types compile in any. */
-type MaybeDisposable = SymbolConstructor extends { readonly dispose: infer Key extends symbol }
+export type MaybeDisposable = SymbolConstructor extends { readonly dispose: infer Key extends symbol }
   ? Record<Key, () => void>
   : Record<never, never>;
 

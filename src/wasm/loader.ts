@@ -6,7 +6,6 @@ import { Machine } from './machine.js';
 /** The owner of the pages that the calling thread takes. Workers are numbered after it. */
 export const CALLER = 1;
 
-/** The builds for shared and unshared memory differ in one flag, so one is embedded. */
 /**
  * Growing an unshared memory detaches its buffer, and from then on V8 checks every access to any typed array, which
  * slows the application's own loops. So outside browsers it starts at 1 GiB, which takes no real memory until it is

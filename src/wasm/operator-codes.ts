@@ -13,4 +13,11 @@ export const OPERATOR_CODES = {
   trunc: 10,
   sqrt: 11,
   negate: 12,
+  round: 13,
+  and: 14,
+  or: 15,
+  xor: 16,
+  shiftLeft: 17,
+  shiftRight: 18,
+  shiftRightUnsigned: 19,
 } as const;

@@ -1,7 +1,7 @@
 import Module from 'node:module';
 import { cpuQuota } from './cpu-quota.js';
 import { deferredPort } from './deferred-port.js';
-import type { FileFacts, Host, Port, PortListener } from './host.js';
+import type { Host, Port, PortListener } from './host.js';
 
 /** The worker's script is the same everywhere, so it is handed its port. */
 const PRELUDE = "globalThis.lanefoldPort = require('node:worker_threads').parentPort;";
@@ -11,6 +11,8 @@ interface BuiltIns {
   'node:http': typeof import('node:http');
   'node:https': typeof import('node:https');
   'node:zlib': typeof import('node:zlib');
+  'node:path': typeof import('node:path');
+  'node:url': typeof import('node:url');
   'node:os': typeof import('node:os');
   'node:worker_threads': typeof import('node:worker_threads');
 }
@@ -56,24 +58,6 @@ export const host: Host = {
   spawn(url, listener) {
     if (url !== undefined) return start(`import(${JSON.stringify(url)});`, listener);
     return deferredPort((script) => start(script, listener), listener);
-  },
-  async openFile(path) {
-    const file = await builtIn('node:fs').promises.open(path);
-    const stat = async (): Promise<FileFacts> => {
-      const stats = await file.stat();
-      return {
-        size: stats.isFile() ? stats.size : undefined,
-        identity: `${stats.dev} ${stats.ino}`,
-        modified: stats.mtimeMs,
-      };
-    };
-    return {
-      ...(await stat()),
-      stat,
-      read: async (target, position) =>
-        (await file.read(target, 0, Math.min(target.length, 2 ** 30), position ?? null)).bytesRead,
-      close: () => file.close(),
-    };
   },
   coreCount: () => Math.min(builtIn('node:os').availableParallelism(), Math.ceil(cpuQuota(readIfPresent))),
 };

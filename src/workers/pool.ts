@@ -39,6 +39,20 @@ function workerAt(seat: number): PoolWorker {
   }
 }
 
+/** Whether no worker has been started, though one could be. */
+export function isPoolEmpty(): boolean {
+  return refusal === undefined && !workers.some(Boolean);
+}
+
+/** Starts workers ahead of their first tasks, as that takes as long as a short job. */
+export function startWorkers(count: number): void {
+  try {
+    for (let seat = 0; seat < count && refusal === undefined; seat++) workerAt(seat);
+  } catch {
+    // The refusal has been noted, and jobs stay on the calling thread.
+  }
+}
+
 /** A job gives up at this many deaths. Imported code is the likelier killer, so its job goes first, and others that shared its workers live. */
 const DEATHS = { script: 4, kernels: 12 };
 

@@ -1,8 +1,9 @@
-import type { BadRow, Extent } from '../columns/extent.js';
+import type { Extent } from '../columns/extent.js';
 import type { PlanData } from '../engine/portable.js';
 import type { FinishingTask } from '../operands/finishing-tasks.js';
 import type { KeyPartition } from '../operands/workspace.js';
 import type { Space } from '../wasm/machine.js';
+import type { Decoded } from './extent-tasks.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
 import { usesArena } from './wire-frame.js';
@@ -44,6 +45,10 @@ export interface ExtentTask {
   readonly inArena: { readonly address: number; readonly length: number } | undefined;
   /** If given, the kernels fold the rows; if not, the columns are sent back. */
   readonly plan: PlanData | undefined;
+  /** The number by which states know its first row. */
+  readonly firstInStates?: number;
+  /** Whether to tell where each row lies. */
+  readonly wantsSpans?: boolean;
 }
 
 /** Anything that a worker does. */
@@ -72,7 +77,7 @@ export type Request =
 
 /** How a task ended. */
 export type Outcome =
-  | { readonly saved: unknown; readonly rows: number; readonly lines?: number; readonly badRows?: readonly BadRow[] }
+  | ({ readonly saved: unknown; readonly rows: number } & Partial<Decoded<unknown>>)
   | { readonly hasManyGroups: true }
   | { readonly fallback: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };

@@ -1,7 +1,8 @@
 import { SELECTING } from '../collectors/quantiles/group-quantiles.js';
 import { SIFTING } from '../collectors/quantiles/sift.js';
 import type { BadRow, Decoder } from '../columns/extent.js';
-import { tilesOf } from '../columns/extent.js';
+import { tilesOf } from '../columns/extent-tiles.js';
+import type { Frame } from '../columns/frame.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { complete } from '../core/routine.js';
@@ -14,6 +15,7 @@ import { ScriptJob } from '../engine/script-job.js';
 import type { FinishingTask, TaskKind } from '../operands/finishing-tasks.js';
 import { PAGE, pagesFor } from '../wasm/heap.js';
 import { Machine } from '../wasm/machine.js';
+import type { Decoded } from './extent-tasks.js';
 import { foldTiles, gatherTiles, keeping } from './extent-tasks.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
 import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task } from './protocol.js';
@@ -55,6 +57,18 @@ async function foldRun(job: Job<unknown>, { start, end, chunks, groupLimit }: Ta
   }
 }
 
+/** Decoded columns, to be moved to the calling thread. */
+function wired(decoded: Decoded<Frame>): Parcel<Decoded<unknown>> {
+  const arrays = decoded.saved.columns.flatMap(({ stored, layout: { dictionary } }) => {
+    const text = dictionary?.isEncoded ? dictionary.pack() : undefined;
+    return [stored?.values, stored?.present, text?.bytes, text?.offsets];
+  });
+  return [
+    { ...decoded, saved: toWireFrame(decoded.saved) },
+    arrays.flatMap((array) => (array?.buffer as ArrayBuffer) ?? []),
+  ];
+}
+
 /** Makes this thread a worker: it answers each task on `port` with the state of its run of rows. */
 export function serve(port: WorkerPort, factories: Factories, decoders: Readonly<Record<string, Decoder>>): void {
   let setup: Setup;
@@ -75,6 +89,8 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     const frame = fromWireFrame(task.frame, arena);
     const job = task.isScript ? new ScriptJob(definition, frame) : new KernelJob(definition, frame);
     if (job instanceof KernelJob) {
+      if (job.facts.calls.length > 0)
+        throw new Fallback('These rows need a function that only the calling thread has.');
       job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
       job.work.pagesOwner = task.pagesOwner;
       job.work.partition = task.partition;
@@ -91,23 +107,25 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     }
   }
 
-  async function decode({ extent, inArena, plan }: ExtentTask): Promise<Parcel<Outcome>> {
+  async function decode({
+    extent,
+    inArena,
+    plan,
+    firstInStates = 0,
+    wantsSpans,
+  }: ExtentTask): Promise<Parcel<Outcome>> {
     const definition = plan && (builtInDefinition(await revive(plan, factories)) as Definition);
     const machine = inArena ? (arena as Machine) : ownMachine();
     if (inArena) machine.reach(pagesFor(inArena.address + inArena.length));
     const bytes = inArena ? machine.u8.subarray(inArena.address, inArena.address + inArena.length) : extent.bytes;
     const badRows: BadRow[] = [];
-    const tiles = tilesOf(decoders[extent.format] as Decoder, { ...extent, bytes }, machine, keeping(badRows));
-    if (definition !== undefined) {
-      const [decoded, transfers] = complete(foldTiles(definition, tiles, machine));
-      return [{ ...decoded, badRows }, transfers];
-    }
-    const { saved: frame, ...counts } = complete(gatherTiles(extent, tiles));
-    const arrays = frame.columns.flatMap(({ stored }) => [stored?.values, stored?.present]);
-    return [
-      { saved: toWireFrame(frame), ...counts, badRows },
-      arrays.flatMap((array) => (array ? [array.buffer as ArrayBuffer] : [])),
-    ];
+    const spans = wantsSpans ? ([] as Uint32Array[]) : undefined;
+    const tiles = tilesOf(decoders[extent.format] as Decoder, { ...extent, bytes }, machine, keeping(badRows, spans));
+    const [decoded, transfers] =
+      definition === undefined
+        ? wired(complete(gatherTiles(extent, tiles, machine, extent.wanted?.length ?? extent.rows)))
+        : complete(foldTiles(definition, tiles, machine, { firstRow: 0, firstInStates }));
+    return [{ ...decoded, badRows, spans }, transfers.concat(spans?.map(({ buffer }) => buffer as ArrayBuffer) ?? [])];
   }
 
   function finish({ finishing, input, count, arenaBytes }: FinishingTask): Parcel<Outcome> {

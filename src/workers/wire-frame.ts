@@ -1,4 +1,6 @@
+import type { CodedType, Entries } from '../columns/dictionary.js';
 import { Dictionary } from '../columns/dictionary.js';
+import { PackedDictionary } from '../columns/encoded-dictionary.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
 import type { Layout, Series, Slice } from '../columns/series.js';
@@ -13,8 +15,9 @@ interface WireColumn {
   readonly name: string;
   readonly storage: string;
   readonly traits: Omit<Layout, 'storage' | 'dictionary'>;
-  /** Empty where the worker needs the codes alone. */
-  readonly dictionary: readonly unknown[] | undefined;
+  /** Empty where the worker needs the codes alone. Strings go as bytes, which takes no copy. */
+  readonly dictionary: Entries | undefined;
+  readonly holds: CodedType | undefined;
   readonly values: TypedArray | number;
   readonly present: Uint8Array | number | undefined;
 }
@@ -31,7 +34,9 @@ function toWireColumn(name: string, { layout, stored, inArena }: Series, withDic
     name,
     storage: storage.name,
     traits,
-    dictionary: dictionary && (withDictionary ? dictionary.values : []),
+    dictionary:
+      dictionary && (!withDictionary ? [] : dictionary.holds === 'string' ? dictionary.pack() : dictionary.values),
+    holds: dictionary?.holds,
     values: inArena ? values.byteOffset : values,
     present: inArena ? present?.byteOffset : present,
   };
@@ -50,6 +55,10 @@ export function usesArena(frame: WireFrame): boolean {
   return 'columns' in frame && frame.columns.some(({ values }) => typeof values === 'number');
 }
 
+function dictionaryFrom(entries: Entries, holds: CodedType | undefined): Dictionary {
+  return 'bytes' in entries ? new PackedDictionary(entries) : Dictionary.of(holds, entries as unknown[]);
+}
+
 /** The frame as a worker reads it. `arena` is its machine on the arena, if the frame uses that. */
 export function fromWireFrame(frame: WireFrame, arena: Machine | undefined): Frame {
   if ('elements' in frame) return Frame.ofValues(EncodedSeries.of(frame.elements));
@@ -59,14 +68,14 @@ export function fromWireFrame(frame: WireFrame, arena: Machine | undefined): Fra
     arena?.reach(pagesFor(place + frame.length * bytes));
     return new array((arena as Machine).u8.buffer, place, frame.length);
   };
-  const columns = frame.columns.map(({ storage: name, traits, dictionary, values, present }) => {
+  const columns = frame.columns.map(({ storage: name, traits, dictionary, holds, values, present }) => {
     const storage = storageNamed(name) as Storage;
     const slice = {
       values: view(values, storage),
       present: present === undefined ? undefined : (view(present, UINT8) as Uint8Array),
     };
     return new StoredSeries(
-      { storage, ...traits, dictionary: dictionary && new Dictionary(dictionary as unknown[]) },
+      { storage, ...traits, dictionary: dictionary && dictionaryFrom(dictionary, holds) },
       slice,
       typeof values === 'number',
     );

@@ -186,7 +186,7 @@ test.each(
     for (const read of [rowsOf, columnsByHand])
       await read(readParquet(cut)).catch((error) => {
         refused++;
-        expect(error.code, error.stack).toMatch(/^ERR_LANEFOLD_(SOURCE|COLUMN_TYPE)$/);
+        expect(`${error.code}`, error.stack).toMatch(/^ERR_LANEFOLD_(SOURCE|COLUMN_TYPE)$/);
         expect(error.cause).not.toBeInstanceOf(WebAssembly.RuntimeError);
       });
   }

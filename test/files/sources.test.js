@@ -1,6 +1,6 @@
 // What both readers do alike.
 import { once } from 'node:events';
-import { createReadStream, readFileSync } from 'node:fs';
+import { createReadStream, mkdtempSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
@@ -111,7 +111,7 @@ describe.each([
 
   test('a source that cannot be read is given its true cause', async () => {
     await expectError(() => total(join(folder, 'absent')), Error, 'SOURCE', 'absent', 'no such file');
-    await expectError(() => total(folder), Error, 'SOURCE', 'folder');
+    await expectError(() => total(mkdtempSync(join(folder, 'empty'))), Error, 'SOURCE', 'folder');
     const { message } = await errorOf(async () => total(await serving((_, response) => response.writeHead(404).end())));
     expect(message).toContain('404');
     expect(message).not.toContain('secret');

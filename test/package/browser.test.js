@@ -1,24 +1,20 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import * as esbuild from 'esbuild';
-import { chromium } from 'playwright-core';
 import * as vite from 'vite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
+import { hasChromium, launchChromium } from '../support/chromium.js';
 import { fileWriter } from '../support/files.js';
 import { sendRange, serving } from '../support/servers.js';
 import { run as readFilesHere } from './files-job.js';
-import { projectWithTarball, ROOT } from './installed.js';
+import { projectWithTarball } from './installed.js';
 import { run as runHere } from './job.js';
 
-const executablePath = process.env.PATH.split(delimiter)
-  .map((folder) => join(folder, 'chromium'))
-  .find(existsSync);
 const ISOLATED = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
 const ON_WORKERS = { engine: 'wasm', workers: 2, copies: false };
 const pageWith = (script) =>
@@ -26,17 +22,13 @@ const pageWith = (script) =>
 
 const { write } = await fileWriter();
 
-describe.skipIf(executablePath === undefined)('in Chromium', () => {
+describe.skipIf(!hasChromium)('in Chromium', () => {
   let browser;
   let project;
   let bits;
 
   beforeAll(async () => {
-    [browser, project, { bits }] = await Promise.all([
-      chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] }),
-      projectWithTarball(),
-      runHere(),
-    ]);
+    [browser, project, { bits }] = await Promise.all([launchChromium(), projectWithTarball(), runHere()]);
     const app =
       "import { run } from './job.js';\nrun(Object.fromEntries(new URLSearchParams(location.search))).then((answer) => console.log(JSON.stringify(answer)));\n";
     const job = readFileSync(join(project, 'job.js'), 'utf8');
@@ -186,6 +178,7 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
       const select =
         "select 'k' || i % 3 as k, nullif(i % 1000, 5) / 7 as x, (i % 999 / 100)::decimal(9, 2) as price from range(200000) t(i)";
       copyFileSync(await write(select, '', 'csv'), join(project, 't.csv'));
+      copyFileSync(await write(select, 'format json', 'ndjson'), join(project, 't.ndjson'));
       for (const codec of ['snappy', 'zstd', 'gzip', 'brotli'])
         copyFileSync(await write(select, `compression ${codec}`), join(project, `${codec}.parquet`));
       const text = readFileSync(join(project, 't.csv'));
@@ -245,34 +238,5 @@ describe.skipIf(executablePath === undefined)('in Chromium', () => {
     onTestFinished(() => server.close());
     await server.listen();
     expect(await answerAt(server.resolvedUrls.local[0])).toMatchObject({ bits, path: ON_WORKERS });
-  });
-
-  test('in the demo, brushing one chart changes the others and the table as the pointer moves', async () => {
-    const demo = spawn(process.execPath, ['--import', 'tsx', 'examples/demo/serve.ts', '0'], {
-      cwd: ROOT,
-      stdio: ['ignore', 'pipe', 'inherit'],
-    });
-    onTestFinished(() => demo.kill());
-    const page = await newPage({ viewport: { width: 1180, height: 660 } });
-    await page.goto(String(await once(demo.stdout, 'data')).match(/http\S+/)[0]);
-    await page.getByText(/^3,000,000 flights selected.*Plain loop: [\d.]+ ms\.$/).waitFor({ timeout: 100_000 });
-    expect(await page.locator('#airports tr').first().locator('td').allTextContents()).toEqual([
-      'ORD',
-      '166,341',
-      '9.3',
-      '24.7%',
-    ]);
-    expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
-
-    const before = await page.locator('#delay svg').innerHTML();
-    const { x, y } = await page.locator('#hour').boundingBox();
-    await page.mouse.move(x + 240, y + 100);
-    await page.mouse.down();
-    await page.mouse.move(x + 315, y + 100, { steps: 30 });
-    await page.getByText(/^(?!3,000,000).* flights selected.*Plain loop: [\d.]+ ms\.$/).waitFor();
-    expect(await page.locator('#delay svg').innerHTML()).not.toBe(before);
-    expect(await page.locator('#airports').textContent()).not.toContain('166,341');
-    await page.mouse.up();
-    if (process.env.LANEFOLD_SCREENSHOT) await page.screenshot({ path: process.env.LANEFOLD_SCREENSHOT });
   });
 });

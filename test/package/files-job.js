@@ -1,6 +1,7 @@
-// Reads CSV and Parquet files as a page would. It is copied beside the installed package.
+// Reads files of each format as a page would. It is copied beside the installed package.
 import { averagingDouble, combining, configure, groupingBy, Stream, summingDecimal } from 'lanefold';
 import { readCsv } from 'lanefold/csv';
+import { readNdjson } from 'lanefold/ndjson';
 import { readParquet } from 'lanefold/parquet';
 
 export async function run(base) {
@@ -14,6 +15,7 @@ export async function run(base) {
     ['gzip.parquet', readParquet],
     ['brotli.parquet', readParquet],
     ['t.csv.gz', readCsv],
+    ['t.ndjson', readNdjson],
   ]) {
     const url = new URL(name, base);
     const source = name.startsWith('zstd') ? url : new File([await (await fetch(url)).blob()], name);

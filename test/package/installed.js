@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
-import { copyFileSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, mkdtempSync, renameSync, writeFileSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -14,13 +15,19 @@ const env = Object.fromEntries(
   ),
 );
 
+const QUICK_INSTALLS = {
+  npm_config_audit: 'false',
+  npm_config_prefer_offline: 'true',
+  npm_config_update_notifier: 'false',
+};
+
 /** Runs a program to its end, and gives what it printed. */
 export async function run(cwd, file, ...args) {
   try {
     return (
       await promisify(execFile)(file, args, {
         cwd,
-        env: { ...env, NO_COLOR: '1' },
+        env: { ...env, NO_COLOR: '1', ...QUICK_INSTALLS },
         timeout: 280_000,
         maxBuffer: 2 ** 26,
       })
@@ -30,10 +37,12 @@ export async function run(cwd, file, ...args) {
   }
 }
 
+const MANIFEST = '{ "private": true, "type": "module" }';
+
 /** A new project that has `job.js`. */
 export function newProject() {
   const folder = mkdtempSync(join(tmpdir(), 'lanefold-'));
-  writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+  writeFileSync(join(folder, 'package.json'), MANIFEST);
   copyFileSync(new URL('job.js', import.meta.url), join(folder, 'job.js'));
   writeFileSync(
     join(folder, 'print.js'),
@@ -42,13 +51,25 @@ export function newProject() {
   return folder;
 }
 
-/** A new project with the packed tarball installed, which is left there as `lanefold.tgz`. */
-export async function projectWithTarball() {
-  const folder = newProject();
+/** The first test file to need the tarball packs and installs it here. Each run of the tests starts by emptying build/modules. */
+const INSTALLED = join(ROOT, 'build/modules/installed');
+
+async function install() {
+  const folder = mkdtempSync(`${INSTALLED}-`);
+  writeFileSync(join(folder, 'package.json'), MANIFEST);
   const [{ filename }] = JSON.parse(
     await run(ROOT, 'npm', 'pack', '--ignore-scripts', '--json', '--pack-destination', folder),
   );
-  copyFileSync(join(folder, filename), join(folder, 'lanefold.tgz'));
+  renameSync(join(folder, filename), join(folder, 'lanefold.tgz'));
   await run(folder, 'npm', 'install', './lanefold.tgz');
+  // Another test file may have been quicker.
+  await rename(folder, INSTALLED).catch((error) => existsSync(INSTALLED) || Promise.reject(error));
+}
+
+/** A new project with the packed tarball installed, which is left there as `lanefold.tgz`. */
+export async function projectWithTarball() {
+  if (!existsSync(INSTALLED)) await install();
+  const folder = newProject();
+  cpSync(INSTALLED, folder, { recursive: true, verbatimSymlinks: true });
   return folder;
 }

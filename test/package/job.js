@@ -1,5 +1,6 @@
 // The job that every runtime and bundler runs. It is copied beside the installed package.
 import {
+  accumulator,
   combining,
   configure,
   describing,
@@ -7,6 +8,7 @@ import {
   groupingBy,
   gt,
   median,
+  recent,
   Stream,
   share,
   summingDouble,
@@ -40,6 +42,10 @@ export async function run({ workerUrl } = {}) {
   );
   const objects = Array.from({ length: 5000 }, (_, row) => ({ key: `k${row % 3}`, value: table.value[row] }));
   const others = [shared, objects].flatMap((source) => [...Stream.from(source).collect(called)]);
+  const live = accumulator(recent({ by: 'value', span: 1e5, step: 1e3 }, groupingBy('key', describing('value'))));
+  for (const object of objects) live.accept(object);
+  live.add(shared);
+  others.push(...live.result());
   return {
     bits: results.map((result) => JSON.stringify([...result, ...others])),
     path: Stream.from(shared).parallel().explain(collector),

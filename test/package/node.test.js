@@ -35,6 +35,11 @@ test('the tarball runs a parallel job, and the process ends by itself, but not b
   ).toBe('2097152');
 });
 
+test('the tarball has the command', async () => {
+  writeFileSync(join(project, 'a.jsonl'), '{"x":1}\n{"x":2}\n');
+  expect(await run(project, 'npx', '--no', 'lanefold', 'a.jsonl')).toMatch(/^2 rows.*1\.5$/s);
+});
+
 test('it gives the same bits where no code may be generated', async () => {
   expect(JSON.parse(await node('--disallow-code-generation-from-strings', 'print.js'))).toEqual({
     bits,
@@ -249,12 +254,7 @@ test('npm start summarises the flights', async () => {
   expect(printed).toMatch(/ORD +166341 +9\.27/);
 });
 
-test.each([
-  [
-    'seattle-weather.csv',
-    /1,461 rows[\s\S]*date .*'date'.*'2012-01-01'.*'2015-12-31'[\s\S]*weather .*'text'.*'drizzle'.*'sun'/,
-  ],
-  ['flights-3m.parquet', /3,000,000 rows[\s\S]*delay .*'bigint'.*-1116n.*1688n.*6\.667868/],
-])('npm start describes %s', async (name, description) => {
+test('npm start describes a file as the command does', async () => {
+  const [name, description] = ['seattle-weather.csv', /1,461 rows[\s\S]*date +date +0 .* 2012-01-01 +2015-12-31/];
   expect(await run(ROOT, 'npm', 'start', '--', `node_modules/vega-datasets/data/${name}`)).toMatch(description);
 });

@@ -85,7 +85,7 @@ test('bad bytes get an error that says which kind', async () => {
     'RECORD_FOREIGN',
     'not a lanefold record',
   );
-  await expectError(merging(record.with(4, 2)), Error, 'RECORD_VERSION', 'newer');
+  await expectError(merging(record.with(4, 3)), Error, 'RECORD_VERSION', 'newer');
   await expectError(
     merging(recordOf(L.summingInt('id'), ROWS)),
     Error,

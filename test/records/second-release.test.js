@@ -8,7 +8,10 @@ import { addedCollectors, LATER_ROWS, SAVED_ROWS } from './second-release.js';
 const saved = JSON.parse(readFileSync(new URL('format-1-second-release.json', import.meta.url), 'utf8'));
 const collectors = addedCollectors(L);
 
-test.each(Object.keys(saved))('%s opens, merges with a new record, and is still written alike', (name) => {
+/** The records that are now written in format 2. */
+const MIGRATED = ['rolling afresh'];
+
+test.each(Object.keys(saved))('%s opens, merges with a new record, and is written in its own format', (name) => {
   const collector = collectors[name];
   const record = Buffer.from(saved[name], 'base64');
   const recordOf = (rows) => L.Stream.from(rows).collect(L.toRecord(collector));
@@ -17,7 +20,9 @@ test.each(Object.keys(saved))('%s opens, merges with a new record, and is still 
   expect(plain(L.mergeRecords(collector, [record, recordOf(LATER_ROWS)]))).toEqual(
     afresh([...SAVED_ROWS, ...LATER_ROWS]),
   );
-  expect(Buffer.from(recordOf(SAVED_ROWS)).toString('base64')).toBe(saved[name]);
+  const today = MIGRATED.includes(name) ? L.mergeRecords(L.toRecord(collector), [record]) : record;
+  expect(today[4]).toBe(MIGRATED.includes(name) ? 2 : 1);
+  expect(Buffer.from(recordOf(SAVED_ROWS))).toEqual(Buffer.from(today));
 });
 
 test('every collector has its record', () => {

@@ -59,7 +59,7 @@ test.each([
     parallel(shared),
     L.groupingBy(
       'k',
-      L.summingInt((row) => Math.round(row.x)),
+      L.summingInt((row) => Number.parseInt(row.x, 10)),
     ),
     { engine: 'wasm', workers: 0, copies: true, ...because('the selector of summingInt') },
   ],

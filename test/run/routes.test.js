@@ -83,8 +83,7 @@ const outer = { rate: 2 };
 test.each([
   ['a map factory', L.groupingBy('tiny', () => new Map(), L.counting())],
   ['a key that is called', L.groupingBy((row) => Number(row.tiny) * outer.rate, L.counting())],
-  ['a list', L.mapping('price', L.toList())],
-  ['rows that are kept', L.maxBy(L.comparing('price'))],
+  ['a frozen list', L.mapping('tiny', L.toUnmodifiableList())],
 ])('a job with %s runs as it is explained, and says why', async (_, collector) => {
   for (const [name, stream] of Object.entries(SOURCES)) await expectTrueExplanation(stream, collector, name);
   expect(SOURCES['a CSV file']().explain(collector)).toMatchObject({ workers: 0, reason: expect.any(String) });
@@ -93,4 +92,12 @@ test.each([
 test('a stage that runs in JavaScript is in the reason', () => {
   const { reason } = Stream.from(shared.dense).distinct().explain(L.toList());
   expect(reason).toContain('JavaScript');
+});
+
+test.each([
+  ['rows that win', L.maxBy(L.comparing('price'))],
+  ['a list', L.mapping('price', L.toList())],
+])('a job that keeps %s runs as it is explained, which for a file is on workers', async (_, collector) => {
+  for (const [name, stream] of Object.entries(SOURCES)) await expectTrueExplanation(stream, collector, name);
+  expect(SOURCES['a CSV file']().explain(collector).workers).toBeGreaterThan(0);
 });

@@ -36,7 +36,7 @@ const USES = [
     L.mapping(
       f,
       L.groupingBy(
-        (x) => 1 / x,
+        (x) => 1 / Number(x),
         L.summingInt((x) => (x == null ? 1 : 0)),
       ),
     ),
@@ -103,12 +103,46 @@ test.each([
   await expectOnEveryPath(source, collector, view(byHand(collector, elementsOf(source))), { records: false, view });
 });
 
+test.each([
+  (r) => r.h.length <= undefined,
+  (r) => r.h.trim() === undefined,
+  (r) => Number.isNaN(r.h.at(0)),
+  (r) => r.o.in.x > 9 || true,
+])('a value that decides nothing still throws: %s', async (f) => {
+  expect(await outcomeOf(() => L.Stream.from(shared).collect(L.proportion(f)))).toMatch(/^TypeError: Cannot read/);
+});
+
+test.each([
+  (r) => Math.round(r.e / 2) + Math.log2(Math.hypot(r.e, r.i, Math.PI)) ** 2,
+  (r) => ((r.i >>> 3) & ~r.u) | (r.e << 2),
+  (r) => Number(r.big) + Number(r.a) + Number(Number.isInteger(r.e) ? 1 : 0),
+  (r) => r.w.trim().toUpperCase().slice(1).length + r.w.indexOf('b'),
+  (r) => r.h?.at(-1),
+  (r) => /^[a-z/]+$/i.test(r.w) && !r.w.endsWith('b'),
+  (r) => r.o.x * (r.o.in?.x ?? 1),
+  ({ o }) => o.in?.w?.includes('ab'),
+])('%s runs on workers', (f) => {
+  expect(L.Stream.from(shared).parallel().explain(L.groupingBy(f, L.counting())).reason ?? '').not.toContain('called');
+  expect(isInKernels(L.groupingBy(f, L.counting()))).toBe(true);
+});
+
+test('the members of arrays are not taken for those of strings', async () => {
+  const tags = Array.from({ length: 300 }, (_, i) => (i < 200 ? 'ab' : ['ab', 'c', 'd']));
+  const collector = L.groupingBy((r) => (r.tags.includes('a') ? 0 : r.tags.length), L.counting());
+  for (const column of [tags, tags.toReversed()])
+    await expectOnEveryPath({ tags: column }, collector, byHand(collector, elementsOf({ tags: column })), {
+      records: false,
+    });
+});
+
 test('a function is called where its source would mislead', () => {
   const values = L.share(Float64Array.from({ length: 100 }, (_, i) => i - 50.5));
   const functions = [
     compiled('const Math = { abs: (x) => x }; out = (x) => Math.abs(x)'),
     compiled('const Math = { ...globalThis.Math, floor: globalThis.Math.trunc }; out = (x) => Math.floor(x)'),
     compiled('const undefined = 2, Infinity = 3; out = (x) => (x > 0 ? undefined : Infinity)'),
+    compiled('const Number = (x) => 2 * x; out = (x) => Number(x)'),
+    compiled('const Math = { PI: 3 }; out = (x) => x * Math.PI'),
     compiled('out = (x) => { return\nx }'),
     compiled('out = (x) => x + 010'),
     Object.assign((x) => x + 1, { toString: () => '(x) => x' }),
@@ -119,7 +153,7 @@ test('a function is called where its source would mislead', () => {
   ];
   for (const f of functions)
     expect(L.Stream.from(values).collect(L.summingDouble(f)), String(f)).toBe(byHand(L.summingDouble(f), values));
-  expect(functions.map((f) => isInKernels(L.summingDouble(f), values)).indexOf(true)).toBe(5);
+  expect(functions.map((f) => isInKernels(L.summingDouble(f), values)).indexOf(true)).toBe(7);
   expect(isInKernels(L.summingDouble(compiled('out = (x) => Math.abs(x)')), values)).toBe(true);
 });
 
@@ -150,7 +184,9 @@ test('explain says what kept a function, and its spelling runs on workers with t
     expect(isInKernels(L.summingDouble(formula))).toBe(true);
     expect(L.Stream.from(shared).collect(L.summingDouble(formula))).toBe(byHand(L.summingDouble(f), elementsOf(table)));
   }
-  expect(L.Stream.from(shared).explain(L.summingDouble((r) => Math.round(r.e))).reason).toContain('calls Math.round');
+  expect(L.Stream.from(shared).explain(L.summingDouble((r) => Math.random() * r.e)).reason).toContain(
+    'calls Math.random',
+  );
   expect(L.Stream.from(shared).explain(L.summingLong((r) => r.big * 2n)).reason).toContain('bigints');
 });
 

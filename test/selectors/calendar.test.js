@@ -11,6 +11,13 @@ import { dice, seeded } from '../support/random.js';
 useWorkersEagerly(500);
 
 const UNITS = ['year', 'quarter', 'month', 'week', 'day', 'hour', 'minute', 'second'];
+const STEPS = [
+  [6, 'month'],
+  [2, 'hour'],
+  [6, 'hour'],
+  [20, 'minute'],
+  [15, 'second'],
+];
 const PARTS = {
   year: (time) => time.year,
   quarter: (time) => Math.ceil(time.month / 3),
@@ -26,17 +33,17 @@ const ZONES = `UTC America/Chicago America/Sao_Paulo America/St_Johns America/Ha
 
 const zoned = (ms, zone) => Temporal.Instant.fromEpochMilliseconds(ms).toZonedDateTimeISO(zone);
 
-function expectedStart(time, unit) {
+function expectedStart(time, unit, step = 1) {
   const date = time.toPlainDate();
   const firstDay = {
     year: () => date.with({ month: 1, day: 1 }),
     quarter: () => date.with({ month: date.month - ((date.month - 1) % 3), day: 1 }),
-    month: () => date.with({ day: 1 }),
+    month: () => date.with({ month: date.month - ((date.month - 1) % step), day: 1 }),
     week: () => date.subtract({ days: date.dayOfWeek - 1 }),
     day: () => date,
   }[unit];
   if (firstDay) return firstDay().toZonedDateTime(time.timeZoneId).epochMilliseconds;
-  const rounding = { smallestUnit: unit, roundingMode: 'floor' };
+  const rounding = { smallestUnit: unit, roundingMode: 'floor', roundingIncrement: step };
   const start = time.round(rounding);
   // Where the clock skipped the unit's start, the unit begins as the gap ends.
   const wasSkipped = !start.toPlainDateTime().equals(time.toPlainDateTime().round(rounding));
@@ -67,6 +74,11 @@ describe.each(ZONES)('in %s', (timeZone) => {
     const times = instants.map((ms) => zoned(ms, timeZone));
     for (const [selector, expected, name] of [
       ...UNITS.map((unit) => [L.startOf(unit, 'time', { timeZone }), (time) => expectedStart(time, unit), unit]),
+      ...STEPS.map(([step, unit]) => [
+        L.startOf(unit, 'time', { timeZone, step }),
+        (time) => expectedStart(time, unit, step),
+        `${step} ${unit}s`,
+      ]),
       ...Object.entries(PARTS).map(([part, read]) => [L.datePart(part, 'time', { timeZone }), read, part]),
     ]) {
       const wanted = times.map(expected);
@@ -144,4 +156,25 @@ test('bad arguments and values are named', async () => {
   );
   const counting = () => L.Stream.from({ t: [null, '2024-01-01'] }).collect(L.countingDistinct(L.startOf('day', 't')));
   await expectError(counting, TypeError, 'VALUE_TYPE', 'dates', `field 't' holds "2024-01-01" in row 1`);
+});
+
+test('a step must divide the next unit, and one of 1 leaves the plan as it was', async () => {
+  await expectError(() => L.startOf('minute', { step: 7 }), RangeError, 'ARGUMENT', 'divides 60', '12, 15');
+  await expectError(() => L.startOf('month', 't', { step: 0 }), RangeError, 'ARGUMENT', 'divides 12');
+  await expectError(() => L.startOf('day', { step: 2 }), RangeError, 'ARGUMENT', 'binning');
+  const recordBy = (options) =>
+    L.Stream.of(0).collect(L.toRecord(L.groupingBy(L.startOf('hour', options), L.counting())));
+  expect(recordBy({ step: 1 })).toEqual(recordBy({}));
+});
+
+test('times that are nearly all of one month each get their own, wherever the stray one stands', () => {
+  const inMarch = Date.UTC(2024, 2, 10);
+  for (const length of [64, 65, 66, 67])
+    for (let stray = -1; stray < length; stray++) {
+      const times = Float64Array.from({ length }, (_, row) =>
+        row === stray ? Date.UTC(2024, row % 2 ? 3 : 1, 1) : inMarch + row,
+      );
+      const months = L.Stream.from({ times }).collect(L.toTable({ month: L.datePart('month', 'times') })).month;
+      expect([...months]).toEqual([...times].map((time) => new Date(time).getUTCMonth() + 1));
+    }
 });

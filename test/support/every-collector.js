@@ -82,7 +82,33 @@ export const EVERY_COLLECTOR = {
   proportion: L.proportion(L.gt('x', 0.2)),
   toTable: L.toTable({ s: 's', x: 'x', big: 'big', twice: L.times('n', 2) }),
   rolling: L.rolling(3, L.combining({ mean: L.mean('x'), spread: L.variance('n'), last: L.maximum('s') })),
+  recent: L.recent({ by: 'n', span: 3, step: 1 }, L.groupingBy('s', L.mapping('id', L.toList()))),
+  regression: L.regression('n', 'x'),
+  skewness: L.skewness('x'),
+  kurtosis: L.kurtosis('big', { population: true }),
+  lagging: L.lagging('s', -2),
+  ranking: L.ranking(L.comparing('s').thenComparing('x', L.nullsFirst(L.reverseOrder()))),
+  over: L.toTable({ s: 's', share: L.over('s', L.mean('x')), before: L.over(['s', 'n'], L.lagging('big')) }),
+  'with a span': L.over('s', L.rolling({ by: L.constant(1), span: 1 }, L.summingDouble('x'))),
+  'with edges': L.histogram({ edges: [0, 0.2, 7] }, 'x'),
+  'with its own bounds': L.histogram({ bins: 3 }, 'n'),
+  'with exact products': L.summingDecimal(L.exactly(L.times('n', 'big', 1.0853)), 2),
   'with any window': L.rolling(2, L.median('x'), { partial: true }),
   'with several keys': L.groupingBy(['s', L.binning('n', 2)], L.counting()),
+  first: L.combining({ x: L.first('x'), s: L.first('s', { by: 'x' }), row: L.first({ by: 'n' }) }),
+  last: L.combining({ x: L.last('x'), s: L.last('s', { by: 'n' }), big: L.last('big', { by: 's' }) }),
+  mostFrequent: L.mostFrequent(2, 'x'),
+  'with lookups': L.groupingBy(
+    L.lookup('s', { a: 'vowel', b: 'other' }),
+    L.summingDouble(
+      L.lookup(
+        'n',
+        new Map([
+          [1, 0.1],
+          [2n, 7],
+        ]),
+      ),
+    ),
+  ),
   reducing: L.reducing(0, 'n', L.maxOf(L.naturalOrder())),
 };

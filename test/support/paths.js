@@ -65,13 +65,15 @@ function onSharedBuffer(column) {
 
 /** A result with all that equality would not see made plain: the order of maps, and what columns hold. */
 export function plain(result) {
+  if (typeof result !== 'object' || result === null) return result;
+  if (Array.isArray(result)) return result.map(plain);
   if (result instanceof Map) return { map: [...result].map(plain) };
   if (result instanceof Date) return { date: result.getTime() };
-  if (Array.isArray(result)) return result.map(plain);
   if (ArrayBuffer.isView(result)) return { [result.constructor.name]: [...result] };
-  if (typeof result !== 'object' || result === null) return result;
   if (Symbol.iterator in result) return { column: [...result].map(plain) };
-  return Object.fromEntries(Object.entries(result).map(([name, value]) => [name, plain(value)]));
+  const copy = { ...result };
+  for (const name of Object.keys(copy)) if (typeof copy[name] === 'object') copy[name] = plain(copy[name]);
+  return copy;
 }
 
 /** The result by each path, by name. A plain array is taken as a column, which its stream alone would not be. */

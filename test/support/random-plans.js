@@ -101,6 +101,13 @@ export function planner({ int, pick, chance }, withFunctions) {
     () => L[pick(['covariance', 'correlation', 'weightedAveraging'])](number(), number()),
     () => L[pick(['quantiles', 'approximateQuantiles'])]([0, 0.1, 0.75, 1], number()),
     () => L[pick(['countingDistinct', 'approximateCountingDistinct'])](pick([...NUMBERS, 'text', 'flag'])),
+    () => L[pick(['minimum', 'maximum'])](pick([...NUMBERS, 'text', 'flag'])),
+    () => L[pick(['first', 'last'])](pick([...NUMBERS, 'text']), chance(0.5) ? { by: pick([...NUMBERS, 'text']) } : {}),
+    () => L.mostFrequent(pick([1, 5]), pick([...NUMBERS, 'text', 'flag'])),
+    () => L[pick(['mean', 'summingDouble'])]('price'),
+    () => L[pick(['skewness', 'kurtosis'])](number()),
+    () => L.regression(number(), number()),
+    () => L.histogram(pick([{ bins: 4 }, { edges: [-Infinity, -1, 0.1, 500] }]), number()),
     () => L.histogram({ min: -2, max: pick([3, 700]), bins: pick([1, 10]) }, number()),
   ];
   const collector = (depth) => {
@@ -111,6 +118,17 @@ export function planner({ int, pick, chance }, withFunctions) {
       () => L.groupingByConcurrent(key(), inner()),
       () => L.partitioningBy(predicate(), inner()),
       () => L.filtering(predicate(), inner()),
+      () =>
+        L.recent(
+          {
+            by: pick(NUMBERS),
+            ...pick([
+              { span: 6, step: 2 },
+              { span: 0.9, step: 0.1 },
+            ]),
+          },
+          inner(),
+        ),
       () => L.teeing(inner(), inner(), (a, b) => [a, b]),
       () => L.combining({ a: inner(), b: inner() }),
       () => L.collectingAndThen(inner(), (result) => ({ result })),

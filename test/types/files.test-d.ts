@@ -1,5 +1,6 @@
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
+import { readNdjson } from 'lanefold/ndjson';
 import { readParquet } from 'lanefold/parquet';
 import { expectTypeOf, test } from 'vitest';
 
@@ -55,4 +56,30 @@ test('either reader may be chosen, and columns name the fields', async () => {
   expectTypeOf(await L.Stream.fromBatches(read('a')).toArray()).toEqualTypeOf<{ [name: string]: unknown }[]>();
   const rows = await L.Stream.fromBatches(readCsv('a', { columns: ['x', 'y'] })).toArray();
   expectTypeOf(rows).toEqualTypeOf<{ x: unknown; y: unknown }[]>();
+});
+
+test('fields within fields have their types', async () => {
+  type Line = { at: Date; req: { route: string; user?: { id: number } } };
+  const reader = readNdjson<Line>('logs/', { types: { 'req.user.id': 'number' } });
+  const stream = () => L.Stream.fromBatches(reader);
+  expectTypeOf(
+    await stream().collect(L.groupingBy(L.field('req', 'route'), L.mean(L.field('req', 'user', 'id')))),
+  ).toEqualTypeOf<Map<string, number>>();
+  expectTypeOf(
+    await stream()
+      .map(L.field('req', 'user', 'id'))
+      .toArray(),
+  ).toEqualTypeOf<(number | null)[]>();
+  expectTypeOf((await reader.schema())[0]?.name).toEqualTypeOf<string | undefined>();
+  await L.Stream.fromBatches(readNdjson('logs/')).collect(
+    L.groupingBy(L.field('a', 'b'), L.mean(L.field('c', 'd', 'e'))),
+  );
+  const apart = L.mean(L.field('req', 'user', 'id'));
+  expectTypeOf(await stream().collect(apart)).toBeNumber();
+  const routes = L.groupingBy(L.field('req', 'route'), L.filtering(L.gt(L.field('req', 'size'), 5), L.counting()));
+  expectTypeOf((await stream().collect(routes)).size).toBeNumber();
+  // @ts-expect-error: a request has no such field
+  stream().map(L.field('req', 'path'));
+  // @ts-expect-error: a route is no number
+  stream().collect(L.mean(L.field('req', 'route')));
 });

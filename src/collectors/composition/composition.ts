@@ -152,7 +152,8 @@ export function collectingAndThen<T, R, Finished>(
   });
 }
 
-function forking<T, R>(
+/** Collectors side by side, whose results `merge` makes one. */
+export function forking<T, R>(
   factory: string,
   args: readonly unknown[],
   branches: readonly Definition[],
@@ -183,7 +184,11 @@ function forking<T, R>(
         yield void columns.push(
           yield* finishRange(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range),
         );
-      return yield* listInTimedBatches(range.count, (position) => merge(columns.map((column) => column[position])));
+      return yield* listInTimedBatches(range.count, (position) => {
+        const results = new Array<unknown>(columns.length);
+        for (let i = 0; i < columns.length; i++) results[i] = columns[i]?.[position];
+        return merge(results);
+      });
     },
   });
 }
@@ -235,10 +240,11 @@ export function combining<T, Results>(
 ): Collector<T, unknown, Results>;
 export function combining<T, Results>(collectors: Named<T, Results>): Collector<T, unknown, Results> {
   const [names, branches] = namedDefinitions(collectors, 'combining');
-  return forking(
-    'combining',
-    [{ ...collectors }],
-    branches,
-    (results) => Object.fromEntries(names.map((name, i) => [name, results[i]])) as Results,
-  );
+  // Copying a template gives every result one shape, and lets a collector be named __proto__.
+  const template: Record<string, unknown> = Object.fromEntries(names.map((name) => [name, null]));
+  return forking('combining', [{ ...collectors }], branches, (results) => {
+    const named = { ...template };
+    for (let i = 0; i < names.length; i++) named[names[i] as string] = results[i];
+    return named as Results;
+  });
 }

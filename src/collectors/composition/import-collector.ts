@@ -68,7 +68,11 @@ export async function importCollector<T = unknown, R = unknown>(
   const inner = definitionOf(collector, `what '${exportName}' returns`);
   return builtIn({
     ...inner,
-    usage: using({ downstreams: [inner], keepsElements: true, traits: ['foreign container', 'imported'] }),
+    usage: using({
+      downstreams: [inner],
+      keepsElements: true,
+      traits: ['foreign container', 'foreign functions', 'imported'],
+    }),
     windows: undefined,
     codec: (collector as { [CODEC]?: Codec<unknown> })[CODEC] ?? anyValue,
     plan: { factory: 'importCollector', args: [href, exportName, ...travelling.map((arg) => new Verbatim(arg))] },

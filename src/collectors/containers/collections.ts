@@ -9,9 +9,13 @@ import { isAbsent } from '../../core/missing.js';
 import { unmodifiable } from '../../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';
+import type { Scope } from '../../engine/scope.js';
+import type { Step } from '../../engine/step.js';
+import { reshaped } from '../../engine/step.js';
 import type { Declaration } from '../../engine/usage.js';
 import { using } from '../../engine/usage.js';
 import { identity } from '../../selectors/selector.js';
+import { listStep, setStep } from './listing.js';
 
 /** What a collection factory may return. */
 export type Collection<T> = Iterable<T> & ({ add(element: T): unknown } | { push(element: T): unknown });
@@ -24,6 +28,7 @@ function collectionFold<C extends Iterable<unknown>>(
   supplier: () => C,
   add: (collection: C, element: unknown) => void,
   declaration: Declaration = {},
+  elementsStep?: (scope: Scope, owner: string) => Step<unknown[]>,
 ): Fold<C> {
   const addAll = (collection: C, elements: Iterable<unknown>): C => {
     for (const element of elements) add(collection, element);
@@ -33,12 +38,14 @@ function collectionFold<C extends Iterable<unknown>>(
     supplier,
     accumulator: add,
     combiner: addAll,
-    usage: using({ ...declaration, keepsElements: true }),
+    usage: using({ keepsElements: !declaration.picksElements, ...declaration }),
     codec: {
       write: (out, collection) => items.write(out, [...collection]),
       read: (input) => addAll(supplier(), items.read(input).map(input.restoreElement)),
     },
-    compile: noKernel(owner),
+    compile: elementsStep
+      ? (scope) => reshaped(elementsStep(scope, owner), (elements) => addAll(supplier(), elements))
+      : noKernel(owner),
   };
 }
 
@@ -68,8 +75,10 @@ export function toList<T>(): Collector<T, unknown, T[]> {
     'toList',
     (): unknown[] => [],
     (list, element) => void list.push(element),
+    { picksElements: true },
   );
-  return define('toList', [], fold, (list) => list as T[], characteristicsOf('IDENTITY_FINISH'));
+  const compile = (scope: Scope): Step<unknown[]> => listStep(scope, 'toList');
+  return define('toList', [], { ...fold, compile }, (list) => list as T[], characteristicsOf('IDENTITY_FINISH'));
 }
 
 /** A frozen array of the elements, in encounter order. A missing element is a `TypeError`. */
@@ -85,7 +94,7 @@ export function toUnmodifiableList<T>(): Collector<T, unknown, readonly T[]> {
 
 /** A `Set` of the elements. */
 export function toSet<T>(): Collector<T, unknown, Set<T>> {
-  const fold = collectionFold('toSet', () => new Set<unknown>(), addToSet, { keys: [identity] });
+  const fold = collectionFold('toSet', () => new Set<unknown>(), addToSet, { keys: [identity] }, setStep);
   return define('toSet', [], fold, (set) => set as Set<T>, characteristicsOf('UNORDERED', 'IDENTITY_FINISH'));
 }
 
@@ -144,6 +153,8 @@ export function joining(
     'joining',
     (): string[] => [],
     (parts, element) => void parts.push(String(element ?? null)),
+    {},
+    listStep,
   );
   return define('joining', [delimiter, prefix, suffix], fold, (parts) => prefix + parts.join(delimiter) + suffix);
 }

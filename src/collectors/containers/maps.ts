@@ -9,6 +9,7 @@ import { unmodifiable } from '../../core/unmodifiable.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';
 import { using } from '../../engine/usage.js';
+import { planOf } from '../../expressions/plan.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type Given, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import { missingValue } from './collections.js';
@@ -123,10 +124,25 @@ function mapCollector<R>(
       put(map, keyIn(map, entryKey), entryValue);
     },
     combiner: (left, right) => putAll(left, right.entries()),
+    conflicts: {
+      prepare(left, right) {
+        const [keys, changed] = [Array.from(right.entries(), ([key]) => keyIn(left, key)), supplier()];
+        for (const key of keys) if (left.has(key)) changed.set(keyIn(changed, key), left.get(key));
+        putAll(changed, right.entries());
+        return () => {
+          for (const key of keys) {
+            const value = changed.get(keyIn(changed, key));
+            if (value === undefined) left.delete?.(key);
+            else left.set(key, value);
+          }
+          return left;
+        };
+      },
+    },
     usage: using({
       keys: [key as AnySelector],
       inputs: [value as AnySelector],
-      traits: factory ? ['foreign container'] : [],
+      traits: factory ? ['foreign container'] : merger && !planOf(merger) ? ['shows partitions'] : [],
     }),
     codec: mapCodec(supplier, key, anyValue, putAll),
     compile: noKernel(owner),

@@ -1,7 +1,7 @@
 import { requireFunction } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { builtIn, characteristicsOf, type Fold, noKernel } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Fold, noKernel, onCopy } from '../../engine/definition.js';
 import { using } from '../../engine/usage.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
@@ -30,13 +30,15 @@ export function reducing(...args: unknown[]): Collector<unknown, unknown, unknow
     reduction.value = reduction.present ? operator(reduction.value, value) : value;
     reduction.present = true;
   };
+  const combiner = (left: Reduction, right: Reduction): Reduction => {
+    if (right.present) add(left, right.value);
+    return left;
+  };
   const fold: Fold<Reduction> = {
     supplier: () => (args.length > 1 ? { present: true, value: args[0] } : { present: false, value: undefined }),
     accumulator: (reduction, element) => add(reduction, read(element)),
-    combiner(left, right) {
-      if (right.present) add(left, right.value);
-      return left;
-    },
+    combiner,
+    conflicts: onCopy(combiner),
     usage: using({ inputs: [mapper as AnySelector], traits: ['shows partitions'] }),
     codec: {
       write(out, { present, value }) {

@@ -1,8 +1,8 @@
 import { Dictionary } from '../../columns/dictionary.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { atOnce } from '../../core/routine.js';
-import { builtIn, characteristicsOf } from '../../engine/definition.js';
+import { listBy } from '../../core/list-by.js';
+import { builtIn, characteristicsOf, finishingGroups } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { feeding, fork, type Step } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
@@ -46,7 +46,7 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
         const { size, idAt } = step.container(group);
         return addAll(
           new Dictionary(),
-          Array.from({ length: size }, (_, i) => step.keyOf(idAt(i), 0)),
+          listBy(size, (i) => step.keyOf(idAt(i), 0)),
         );
       };
       return {
@@ -56,6 +56,6 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
         countIn: (group) => step.container(group).size,
       };
     },
-    finishStep: (step, group) => atOnce(() => (step as DistinctStep).countIn(group)),
+    ...finishingGroups((step, group) => (step as DistinctStep).countIn(group)),
   });
 }

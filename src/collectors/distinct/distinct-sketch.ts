@@ -9,16 +9,21 @@ import { Fallback } from '../../core/fallback.js';
 import { isDate } from '../../core/kinds.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { isAbsent, type Missing } from '../../core/missing.js';
-import { define, type Fold } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Fold, finishingGroups } from '../../engine/definition.js';
 import { GroupLists } from '../../engine/groups/group-lists.js';
 import type { Scope } from '../../engine/scope.js';
+import { requireKernelOperand } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
-import { codeTable } from '../../operands/code-table.js';
 import { asDoubles } from '../../operands/conversions.js';
+import type { EntryKernel } from '../../operands/mapped-entries.js';
+import { entriesIn, MappedEntries } from '../../operands/mapped-entries.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
+import { onAsciiBytes } from '../../operands/text-search.js';
 import { type AnySelector, identity, originOf, readerOf, type Selector } from '../../selectors/selector.js';
+import { TILE } from '../../wasm/machine.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 
 const NAME = 'approximateCountingDistinct';
 const REGISTERS = 2 ** 14;
@@ -115,11 +120,13 @@ function merge(left: Sketch, right: Sketch): Sketch {
   return left;
 }
 
+/** How many registers have a run of each length. */
+const runs = new Int32Array(LONGEST_RUN + 1);
+
 /** Ertl's estimator (2017), which is unbiased at every size and needs only arithmetic that every host rounds alike. */
-function estimate(sketch: Sketch): number {
-  const marks = marksOf(sketch);
+function estimate(marks: readonly number[]): number {
   if (marks.length === 0) return 0;
-  const runs = new Array<number>(LONGEST_RUN + 1).fill(0);
+  runs.fill(0);
   for (const mark of marks) (runs[mark & 63] as number)++;
   let harmonic = 0;
   for (let run = LONGEST_RUN; run > 0; run--) harmonic = (harmonic + (runs[run] as number)) / 2;
@@ -150,34 +157,68 @@ const codec: Codec<Sketch> = {
   },
 };
 
+/** The kernel that marks strings which are still bytes, if they are ASCII. */
+function markingText(values: Operand): EntryKernel {
+  return onAsciiBytes(values, (list, first, words) => {
+    const { machine } = list;
+    const hashes = machine.scratch(8 * TILE);
+    for (let code = first; code < list.size; code += TILE) {
+      const count = Math.min(TILE, list.size - code);
+      statisticsKernels(machine).textWords(list.bytes, list.offsets + 4 * code, count, 'string'.charCodeAt(1), hashes);
+      statisticsKernels(machine).distinctMarks(hashes, count, SEEDS.other, words + 4 * code);
+    }
+  });
+}
+
 /** A function that gives the address of the marks of some rows that have a value. */
 function marking(values: Operand): (rows: Rows) => number {
-  const table =
-    values.dictionary &&
-    codeTable(values, 4, (value) => {
+  if (values.dictionary) {
+    values.work.facts.hasChecks ||= values.dictionary.holds === undefined;
+    const markOrRefuse = (value: unknown): number => {
       const mark = markOf(value);
       if (mark === undefined) throw new Fallback(`${NAME} is given a value that has no hash.`);
       return mark;
-    });
+    };
+    const type = { lane: Lane.I32, big: false, nullable: false };
+    const marks = new MappedEntries(entriesIn(values), markOrRefuse, type, markingText(values));
+    return (rows) => rows.vector(marks).address;
+  }
   return (rows) => {
     const { machine, count } = rows;
+    const { canonicalDoubles, distinctMarks } = statisticsKernels(machine);
     const marks = machine.scratch(8 * count);
-    if (table !== undefined) machine.kernels.lookUpWords(rows.vector(values).address, count, table(), marks);
-    else if (values.big) machine.kernels.distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
+    if (values.big) distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
     else {
-      machine.kernels.canonicalDoubles(rows.vector(asDoubles(values)).address, count, false, marks);
-      machine.kernels.distinctMarks(marks, count, values.dates ? SEEDS.date : SEEDS.number, marks);
+      canonicalDoubles(rows.vector(asDoubles(values)).address, count, false, marks);
+      distinctMarks(marks, count, values.dates ? SEEDS.date : SEEDS.number, marks);
     }
     return marks;
   };
 }
 
-function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
+interface SketchStep extends Step<Sketch> {
+  /** The marks of a group's registers that are in use, in no order. */
+  marksIn(group: number): number[];
+}
+
+function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
   if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
     throw new Fallback(`${NAME} is given narrow numbers as bigints.`);
   const mark = marking(values);
-  const sketches = new GroupLists(work, (...args) => work.machine.kernels.mergeSketches(...args));
+  const sketches = new GroupLists(work, (...args) => statisticsKernels(work.machine).mergeSketches(...args));
   work.facts.cost += grouped ? 5 : 2;
+  const denseIn = (group: number): Sketch | undefined => {
+    const { address, capacity } = sketches.listOf(group);
+    return 4 * capacity === REGISTERS ? { marks: [], registers: work.machine.read(address, REGISTERS) } : undefined;
+  };
+  const marksIn = (group: number): number[] => {
+    const [{ address, capacity }, { u32 }] = [sketches.listOf(group), work.machine];
+    if (4 * capacity === REGISTERS) return marksOf(denseIn(group) as Sketch);
+    const marks: number[] = [];
+    for (let cell = address / 4; cell < address / 4 + capacity; cell++)
+      if (u32[cell] !== 0) marks.push(u32[cell] as number);
+    return marks;
+  };
   return {
     commutative: true,
     fold(rows) {
@@ -185,20 +226,13 @@ function sketchStep({ work, grouped }: Scope, values: Operand): Step<Sketch> {
       const { machine, ids, count } = kept;
       const marks = mark(kept);
       sketches.fold(kept, (pool, lists, start) =>
-        machine.kernels.raiseRegisters(pool, lists, ids, marks, start, count),
+        statisticsKernels(machine).raiseRegisters(pool, lists, ids, marks, start, count),
       );
     },
     save: () => sketches.save(),
     absorb: (saved, renumbering) => sketches.absorb(saved, renumbering),
-    container(group) {
-      const { machine } = work;
-      const { address, capacity } = sketches.listOf(group);
-      if (4 * capacity === REGISTERS) return { marks: [], registers: machine.read(address, REGISTERS) };
-      const marks: number[] = [];
-      for (let cell = address / 4; cell < address / 4 + capacity; cell++)
-        if (machine.u32[cell] !== 0) marks.push(machine.u32[cell] as number);
-      return { marks: marks.length > 1 ? marks.sort((a, b) => a - b) : marks, registers: undefined };
-    },
+    marksIn,
+    container: (group) => denseIn(group) ?? { marks: marksIn(group).sort((a, b) => a - b), registers: undefined },
   };
 }
 
@@ -225,7 +259,13 @@ export function approximateCountingDistinct<T>(
     combiner: merge,
     usage: using({ keys: [selector as AnySelector] }),
     codec,
-    compile: (scope) => sketchStep(scope, scope.requireKernelOperand(selector as AnySelector, NAME)),
+    compile: (scope) => sketchStep(scope, requireKernelOperand(scope, selector as AnySelector, NAME)),
   };
-  return define(NAME, [selector], fold, estimate);
+  return builtIn<T, Sketch, number>({
+    plan: { factory: NAME, args: [selector] },
+    characteristics: characteristicsOf(),
+    ...fold,
+    finisher: (sketch) => estimate(marksOf(sketch)),
+    ...finishingGroups((step, group) => estimate((step as SketchStep).marksIn(group))),
+  });
 }

@@ -1,11 +1,9 @@
 import { Lane } from '../../columns/storage.js';
-import { corrupt } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
-import { Fallback } from '../../core/fallback.js';
 import { compareNumbers } from '../../core/order.js';
 import type { Fold } from '../../engine/definition.js';
+import { onCopy } from '../../engine/definition.js';
 import type { Scope } from '../../engine/scope.js';
-import { slotStep } from '../../engine/slot-step.js';
 import type { SortColumn } from '../../engine/sort-keys.js';
 import { isSimple, sortColumns } from '../../engine/sort-keys.js';
 import { reshaped, type Step, UngroupedStep } from '../../engine/step.js';
@@ -13,7 +11,6 @@ import { using } from '../../engine/usage.js';
 import type { Compare } from '../../expressions/comparators.js';
 import { orderingOf } from '../../expressions/comparators.js';
 import type { Operand } from '../../operands/operand.js';
-import { ranked } from '../../operands/rank.js';
 import type { Rows } from '../../operands/rows.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
 import { SCAN_NANOS_PER_BYTE } from '../../operands/workspace.js';
@@ -26,7 +23,8 @@ export interface Extreme<Best = unknown> {
   best: Best | undefined;
 }
 
-function empty<Best>(): Extreme<Best> {
+/** The state of no elements. */
+export function noExtreme<Best>(): Extreme<Best> {
   return { seen: 0, position: -1, best: undefined };
 }
 
@@ -45,13 +43,13 @@ function append<Best>(
 }
 
 /** The kernels know the best row by its number in the source. */
-interface BestRow {
+export interface BestRow {
   readonly row: number;
   readonly key?: number | bigint;
 }
 
 /** Finds a tile's best key at the speed of memory, and looks for its row only if it beats the best so far. */
-function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
+export function wholeExtremeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
   const beats = (challenger: number | bigint | undefined, holder: number | bigint | undefined): boolean =>
     compareNumbers(challenger as number, holder as number) * (greatest ? 1 : -1) > 0;
   const foldRows = (state: Extreme<BestRow>, rows: Rows): void => {
@@ -76,36 +74,11 @@ function wholeStep(key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
   };
   key.work.facts.cost += SCAN_NANOS_PER_BYTE * key.bytes;
   return new UngroupedStep(
-    empty<BestRow>(),
+    noExtreme<BestRow>(),
     foldRows,
     (left, right) => append(left, right, (a, b) => beats(a.key, b.key)),
     false,
   );
-}
-
-function groupStep({ work }: Scope, key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
-  const ranks = ranked(key, !greatest);
-  return slotStep(work, {
-    slotBytes: 32,
-    commutative: false,
-    fold(slots, rows) {
-      const { address, present } = rows.vector(ranks);
-      rows.machine.kernels.extremeGroups(
-        slots,
-        rows.ids,
-        address,
-        present,
-        rows.positions(),
-        rows.firstRow,
-        rows.count,
-      );
-    },
-    merge: (slots, ids, others, count) => work.machine.kernels.mergeExtremes(slots, ids, others, count),
-    read(slot) {
-      const field = (i: number): number => work.machine.f64[slot / 8 + i] as number;
-      return { seen: field(1), position: field(2) - 1, best: { row: field(3) } };
-    },
-  });
 }
 
 /** Where only the element matters, a record has nothing else. */
@@ -114,37 +87,31 @@ const ELEMENT_CODEC: Codec<Extreme> = {
     out.byte(Number(position >= 0));
     if (position >= 0) anyValue.write(out, best);
   },
-  read: (input) => (input.flag() ? { seen: 1, position: 0, best: anyValue.read(input) } : empty()),
+  read: (input) => (input.flag() ? { seen: 1, position: 0, best: anyValue.read(input) } : noExtreme()),
 };
 
-const POSITION_CODEC: Codec<Extreme> = {
-  write(out, { seen, position, best }) {
-    out.count(seen);
-    out.count(position + 1);
-    if (position >= 0) anyValue.write(out, best);
-  },
-  read(input) {
-    const seen = input.count();
-    const position = input.count() - 1;
-    if (position >= seen) throw corrupt('a position lies past the last element');
-    return { seen, position, best: position < 0 ? undefined : anyValue.read(input) };
-  },
-};
+/** A step that knows its best rows, with their elements in place of those. Under groups, only an array's elements are fetched so. */
+export function withElements(scope: Scope, step: Step<Extreme<BestRow>>, key: Operand, owner: string): Step<Extreme> {
+  const elementAt = scope.areElements(key)
+    ? undefined
+    : scope.elementsFor(owner, () => [step.container(0).best?.row ?? []].flat());
+  return reshaped(step, ({ seen, position, best }) => ({
+    seen,
+    position,
+    best: position < 0 ? undefined : elementAt ? elementAt(best?.row as number) : key.typed(best?.key as number),
+  }));
+}
 
 /** Keeps the first least, or the first greatest, element. */
-export function extremeFold(
-  comparator: Compare<unknown>,
-  greatest: boolean,
-  owner: string,
-  withPosition: boolean,
-): Fold<Extreme> {
+export function extremeFold(comparator: Compare<unknown>, greatest: boolean, owner: string): Fold<Extreme> {
   const { skips, contest } = orderingOf(comparator);
   // As in Java, the holder is the comparator's first argument.
   const beats = greatest
     ? (challenger: unknown, holder: unknown) => contest(holder, challenger, -1) < 0
     : (challenger: unknown, holder: unknown) => contest(holder, challenger, 1) > 0;
+  const combiner = (left: Extreme, right: Extreme): Extreme => append(left, right, beats);
   return {
-    supplier: empty,
+    supplier: noExtreme,
     accumulator(state, element) {
       if (!skips(element) && (state.position < 0 || beats(element, state.best))) {
         state.position = state.seen;
@@ -152,27 +119,22 @@ export function extremeFold(
       }
       state.seen++;
     },
-    combiner: (left, right) => append(left, right, beats),
-    usage: using({ ranksBy: comparator, keepsElements: true }),
-    codec: withPosition ? POSITION_CODEC : ELEMENT_CODEC,
+    combiner,
+    conflicts: onCopy(combiner),
+    usage: using({
+      ranksBy: comparator,
+      picksElements: true,
+      takes: { count: 1, greatest },
+    }),
+    codec: ELEMENT_CODEC,
     compile(scope) {
       const columns = sortColumns(scope, comparator, owner);
       const { operand, ...key } = columns[0] as SortColumn;
-      if (!isSimple(columns) || (scope.grouped && !withPosition)) {
-        if (withPosition) throw new Fallback(`The kernel of ${owner} takes only numbers.`);
-        return reshaped(bestElementsStep(scope, columns, greatest, 1, owner), (best) =>
-          best.length === 0 ? empty() : { seen: 1, position: 0, best: best[0] },
-        );
-      }
-      const elementAt = scope.elementsFor(owner);
-      const step = scope.grouped
-        ? groupStep(scope, operand, greatest !== key.descending)
-        : wholeStep(operand, greatest !== key.descending);
-      return reshaped(step, ({ seen, position, best }) => ({
-        seen,
-        position,
-        best: position < 0 ? undefined : elementAt((best as BestRow).row),
-      }));
+      if (isSimple(columns) && !scope.grouped)
+        return withElements(scope, wholeExtremeStep(operand, greatest !== key.descending), operand, owner);
+      return reshaped(bestElementsStep(scope, columns, greatest, 1, owner), (best) =>
+        best.length === 0 ? noExtreme() : { seen: 1, position: 0, best: best[0] },
+      );
     },
   };
 }

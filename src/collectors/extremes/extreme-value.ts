@@ -1,58 +1,53 @@
 import type { Collector } from '../../core/collector.js';
-import { Fallback } from '../../core/fallback.js';
+import { locate } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
 import { compareNaturally } from '../../core/order.js';
 import { inBatches } from '../../core/routine.js';
-import { define } from '../../engine/definition.js';
+import type { Conflicts } from '../../engine/definition.js';
+import { define, onCopy } from '../../engine/definition.js';
 import { mappedFold } from '../../engine/folds.js';
 import { ourId } from '../../engine/groups/renumbering.js';
 import type { Scope } from '../../engine/scope.js';
-import type { SortColumn } from '../../engine/sort-keys.js';
 import { sortColumns } from '../../engine/sort-keys.js';
 import type { Step } from '../../engine/step.js';
 import { reshaped } from '../../engine/step.js';
+import type { Windows } from '../../engine/windows.js';
 import { naturalOrder } from '../../expressions/comparators.js';
-import { entriesOf } from '../../operands/column-operand.js';
-import type { Operand } from '../../operands/operand.js';
 import type { AnySelector, Picked, Picker } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
-import { extremeWindows } from '../windows/extreme-windows.js';
 import type { Extreme } from './extreme-fold.js';
 import { extremeFold } from './extreme-fold.js';
 import { bestElementsStep } from './top-k-step.js';
 
-/** The best of some coded values in each group. It keeps values and no codes, so each thread may have its own dictionary. */
-function codedExtremeStep({ work, grouped }: Scope, operand: Operand, direction: number): Step<unknown> {
-  const currentEntries = entriesOf(operand);
+/** The best in each group of what a user's function makes, which may be anything. `madeAt` gives that for a row of the frame. */
+function madeExtremeStep({ work }: Scope, madeAt: (row: number) => unknown, direction: number): Step<unknown[]> {
   const bests: unknown[] = [];
+  /** Those that are numbers, unboxed and turned so that more is better. They turn most values away with one read of memory. */
+  const bars: number[] = [];
   const offer = (group: number, value: unknown): void => {
-    const best = bests[group];
-    if (typeof value === 'object' && value !== null) throw new Fallback('Objects are compared by their own methods.');
-    try {
-      if (!isAbsent(value) && (best === undefined || direction * compareNaturally(best, value) < 0))
-        bests[group] = value;
-    } catch {
-      throw new Fallback('Some values cannot be compared.');
+    while (bests.length <= group) {
+      bests.push(undefined);
+      bars.push(NaN);
     }
+    if (typeof value === 'number' && direction * value < (bars[group] as number)) return;
+    const best = bests[group];
+    if (isAbsent(value) || (best !== undefined && !(direction * compareNaturally(best, value) < 0))) return;
+    bests[group] = value;
+    bars[group] = typeof value === 'number' ? direction * value : NaN;
   };
-  /** For each code, the last group that met it, plus one. */
-  let met = new Int32Array();
-  let metIn: readonly unknown[] | undefined;
-  work.facts.cost += 5;
   return {
     commutative: false,
     fold(rows) {
-      const codes = rows.vector(operand).address / 4;
-      const entries = currentEntries();
-      if (entries !== metIn || met.length < entries.length)
-        [met, metIn] = [new Int32Array(2 * entries.length), entries];
-      const { i32 } = rows.machine;
-      for (let i = 0; i < rows.count; i++) {
-        const code = i32[codes + i] as number;
-        const group = grouped ? (i32[rows.ids / 4 + i] as number) : 0;
-        if (met[code] === group + 1) continue;
-        met[code] = group + 1;
-        offer(group, entries[code]);
+      const { machine, ids, count } = rows;
+      const positions = rows.positions() / 4;
+      let row = 0;
+      try {
+        for (let i = 0; i < count; i++) {
+          row = work.tileStart + (machine.i32[positions + i] as number);
+          offer(ids && (machine.i32[ids / 4 + i] as number), madeAt(row));
+        }
+      } catch (error) {
+        throw locate(error, work.frameStart + row);
       }
     },
     save: () => bests,
@@ -61,7 +56,7 @@ function codedExtremeStep({ work, grouped }: Scope, operand: Operand, direction:
         for (let group = start; group < end; group++)
           offer(ourId(work, renumbering, group), (saved as unknown[])[group]);
       }),
-    container: (group) => bests[group],
+    container: (group) => [bests[group]],
   };
 }
 
@@ -78,19 +73,26 @@ export interface ExtremeValueFactory {
 function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
   return (selector: AnySelector = identity) => {
     const order = naturalOrder();
+    const extreme = extremeFold(order, greatest, owner);
+    const conflicts: Conflicts<Extreme> = { ...onCopy(extreme.combiner), keyIn: ({ best }) => best };
     const compile = (scope: Scope): Step<Extreme> => {
-      const columns = sortColumns(scope, order, owner);
-      const { operand } = columns[0] as SortColumn;
-      const step = operand.dictionary
-        ? codedExtremeStep(scope, operand, greatest ? 1 : -1)
-        : reshaped(bestElementsStep(scope, columns, greatest, 1, owner), ([best]) => best);
-      return reshaped(step, (best) => ({ seen: 1, position: best === undefined ? -1 : 0, best }));
+      const made = scope.madeElements();
+      scope.work.facts.rankedKeys.push([conflicts, made ? undefined : scope.kernelOperand(identity)]);
+      const step = made
+        ? madeExtremeStep(scope, made, greatest ? 1 : -1)
+        : bestElementsStep(scope, sortColumns(scope, order, owner), greatest, 1, owner);
+      return reshaped(step, ([best]) => ({
+        seen: 1,
+        position: best === undefined ? -1 : 0,
+        best,
+      }));
     };
     const fold = mappedFold(selector, `the selector of ${owner}`, {
-      ...extremeFold(order, greatest, owner, false),
+      ...extreme,
+      conflicts,
       compile,
     });
-    const windows = extremeWindows({ selector, family: undefined, owner }, greatest);
+    const windows: Windows = { method: 'extreme', input: { selector, family: undefined, owner }, greatest };
     return define(owner, [selector], Object.assign(fold, { windows }), ({ best }) => best as never);
   };
 }

@@ -12,8 +12,8 @@ export interface TopKList<T> {
 /** Keeps the items that `compare` puts first, stably. */
 export class TopKSelector<T> {
   constructor(
-    private readonly quota: Quota,
-    private readonly compare: Compare<T>,
+    readonly quota: Quota,
+    readonly compare: Compare<T>,
   ) {}
 
   readonly empty = (): TopKList<T> => ({ items: [], settled: 0 });

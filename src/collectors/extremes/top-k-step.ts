@@ -1,67 +1,37 @@
+import type { PackedText } from '../../columns/packed-text.js';
 import { Lane } from '../../columns/storage.js';
+import type { TextList } from '../../columns/text-list.js';
 import { Fallback } from '../../core/fallback.js';
-import { compareNaturally } from '../../core/order.js';
-import { groupBounds } from '../../engine/groups/group-bounds.js';
+import type { Routine } from '../../core/routine.js';
 import { GroupLists } from '../../engine/groups/group-lists.js';
 import type { Scope } from '../../engine/scope.js';
 import type { SortColumn } from '../../engine/sort-keys.js';
-import { isSimple } from '../../engine/sort-keys.js';
 import { reshaped, type Step } from '../../engine/step.js';
-import { entriesOf, keepCodes } from '../../operands/column-operand.js';
-import { opposite, presentRows } from '../../operands/masks.js';
-import { Operand } from '../../operands/operand.js';
-import { ranked, valueOfRank } from '../../operands/rank.js';
+import { presentRows } from '../../operands/masks.js';
+import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
+import type { Renumbering } from '../../operands/slots.js';
 import { Slots } from '../../operands/slots.js';
+import type { CodePlaces } from '../../operands/text-lists.js';
+import { placesIn, textListOf } from '../../operands/text-lists.js';
 import { boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
-import { SCAN_NANOS_PER_BYTE } from '../../operands/workspace.js';
+import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../operands/workspace.js';
+import type { Machine } from '../../wasm/machine.js';
+import type { GroupSums } from '../sums/sum-accumulator.js';
+import { groupSums } from '../sums/sum-accumulator.js';
+import { HeldTexts } from './held-texts.js';
+import type { Word } from './rank-words.js';
+import { wordsOf } from './rank-words.js';
 import type { Quota } from './top-k-list.js';
 
 /** The kernels have a bit for each word. */
 const MAX_WORDS = 32;
+const ORDER_BYTES = 24;
 const BEST_RANK = 2n ** 64n - 1n;
 
-/** One word of an entry of assembly/extremes/top-k.ts. */
-interface Word {
-  readonly values: Operand;
-  /** Given for a dictionary's codes: positive if the first is the better. */
-  readonly compare?: (a: number, b: number) => number;
-}
-
-/** A rank for each row by whether it has a value. */
-function presenceRanks(operand: Operand, missingWins: boolean): Operand {
-  return new Operand(operand.work, { lane: Lane.U64, big: true, nullable: false }, (rows) => {
-    const { machine, count } = rows;
-    const ones = machine.scratch(8 * count);
-    const { present } = rows.vector(operand);
-    machine.kernels.fillBytes(ones, present === 0 && missingWins ? 0 : 0xff, 8 * count);
-    if (present !== 0)
-      machine.kernels.clearMissing(8, ones, missingWins ? opposite(rows, present) : present, count, ones);
-    return { address: ones, present: 0 };
-  });
-}
-
-/** A missing key that the comparator does not place loses. */
-function wordsOf({ operand, descending, missing }: SortColumn, greatest: boolean, mayBeMissing: boolean): Word[] {
-  const missingWins = missing === (greatest ? 'last' : 'first');
-  const direction = greatest === descending ? -1 : 1;
-  if (!operand.dictionary) {
-    const ranks = { values: ranked(operand, direction < 0) };
-    return operand.nullable && mayBeMissing ? [{ values: presenceRanks(operand, missingWins) }, ranks] : [ranks];
-  }
-  keepCodes(operand);
-  if (operand.dictionary.isLocal)
-    operand.work.facts.localReason = 'A comparator orders the text that a formula chooses.';
-  const entries = entriesOf(operand);
-  const compare = (a: number, b: number): number => {
-    if (a === 0 || b === 0) return (a === 0) === missingWins ? 1 : -1;
-    try {
-      return direction * Math.sign(compareNaturally(entries()[a], entries()[b]));
-    } catch {
-      throw new Fallback('A comparator cannot compare some of its keys.');
-    }
-  };
-  return [{ values: ranked(operand, false), compare }];
+interface Saved {
+  readonly texts: PackedText | undefined;
+  readonly lists: ReturnType<GroupLists['save']>;
 }
 
 /** The mask of the rows whose ranks reach `threshold`. */
@@ -97,99 +67,208 @@ function fallsShort(rows: Rows, key: Operand, prefersLess: boolean, threshold: b
   return !hasNaN(machine, report) && (machine.u64[rank / 8] as bigint) < threshold;
 }
 
+/** The row of the entry that ends at an address. It has the complement of the row's number last. */
+function rowIn({ i32 }: Machine, end: number): number {
+  return (~(i32[end / 4 - 2] as number) >>> 0) + ~(i32[end / 4 - 1] as number) * 2 ** 32;
+}
+
 /**
- * Each group's best rows, best first, as what `read` makes of their entries. The first word turns away
- * each row that cannot reach its group's list, which is nearly all, and only the rest have their other keys read.
+ * Each group's best rows, best first, as the addresses of their entries. The first word turns away each row that cannot
+ * reach its group's list, which is nearly all, and only the rest have their other keys read.
  */
-function bestRowsStep<E>(
-  { work, grouped }: Scope,
-  columns: readonly SortColumn[],
-  greatest: boolean,
-  quota: Quota,
-  read: (entry: number, end: number) => E,
-): Step<E[]> {
-  const { operand: key, descending, missing } = columns[0] as SortColumn;
-  const words = columns.flatMap((column, i) => wordsOf(column, greatest, i > 0 || missing !== undefined));
-  if (words.length > MAX_WORDS) throw new Fallback(`A comparator has more than ${MAX_WORDS / 2} keys.`);
-  const first = (words[0] as Word).values;
-  const entryBytes = 8 * words.length + 8;
-  const codes = words.reduce((bits, { compare }, i) => bits | (compare ? 1 << i : 0), 0);
-  const order = Int32Array.of(words.length, codes, quota === 'ties' ? 0 : Math.min(quota, 2 ** 31 - 1));
-  const compareCodes = (word: number, a: number, b: number): number => words[word]?.compare?.(a, b) as number;
+class BestRows implements Step<number[]> {
+  readonly commutative = false;
+  private readonly work: Workspace;
+  private readonly words: readonly Word[];
+  private readonly entryBytes: number;
+  private readonly lists: GroupLists;
+  private readonly thresholds: Slots;
+  private readonly held: HeldTexts;
   /** The order, and after it room for one entry. */
-  const room = new Slots(work, 16 + entryBytes);
+  private readonly room: Slots;
+  private readonly reachingByText: ((rows: Rows) => Rows) | undefined;
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly columns: readonly SortColumn[],
+    private readonly greatest: boolean,
+    private readonly quota: Quota,
+  ) {
+    const { work, grouped } = scope;
+    const { operand: key } = columns[0] as SortColumn;
+    this.work = work;
+    this.held = new HeldTexts(work, () => this.ownCodes());
+    this.words = columns.flatMap((column, i) =>
+      wordsOf(column, greatest, i > 0 || column.missing !== undefined, this.held),
+    );
+    if (this.words.length > MAX_WORDS) throw new Fallback(`A comparator has more than ${MAX_WORDS / 2} keys.`);
+    this.entryBytes = 8 * this.words.length + 8;
+    this.room = new Slots(work, ORDER_BYTES + this.entryBytes);
+    this.lists = new GroupLists(work, (pool, ...rest) =>
+      work.machine.kernels.mergeBestRows(pool, this.order(), ...rest),
+    );
+    this.thresholds = new Slots(work, 8);
+    this.reachingByText = this.words[0]?.coded && this.textFilter(key);
+    work.facts.cost += key.dictionary ? 5 : grouped ? 2 : SCAN_NANOS_PER_BYTE * key.bytes;
+    if (grouped && quota !== 'ties') work.facts.rankedPerGroup = Math.max(work.facts.rankedPerGroup, quota);
+  }
+
+  private readonly compareCodes = (word: number, a: number, b: number): number =>
+    this.words[word]?.coded?.compare(a, b) as number;
+
   /** The address of the order, for a kernel that is about to be called. */
-  const stageOrder = (): number => {
-    work.machine.compareCodes = compareCodes;
-    if (room.size === 0) work.machine.write(room.reserve(1), order);
-    return room.addressOf(0);
-  };
-  const lists = new GroupLists(work, (pool, ...rest) =>
-    work.machine.kernels.mergeBestRows(pool, stageOrder(), ...rest),
-  );
-  const thresholds = new Slots(work, 8);
-  work.facts.cost += key.dictionary ? 30 : grouped ? 2 : SCAN_NANOS_PER_BYTE * key.bytes;
+  private order(): number {
+    const { words, quota, room } = this;
+    const { machine } = this.work;
+    machine.compareCodes = this.compareCodes;
+    if (room.size === 0) {
+      const bitsOf = (test: (word: Word) => unknown): number =>
+        words.reduce((bits, word, i) => bits | (test(word) ? 1 << i : 0), 0);
+      const coded = [bitsOf((word) => word.coded), bitsOf((word) => word.coded?.prefersLess)];
+      machine.write(
+        room.reserve(1),
+        Int32Array.of(words.length, ...coded, quota === 'ties' ? 0 : Math.min(quota, 2 ** 31 - 1)),
+      );
+    }
+    const address = room.addressOf(0);
+    if (machine.u32[address / 4 + 1] !== 0) {
+      const { isPlain, bytes, offsets } = this.held.list;
+      machine.u32.set([isPlain ? bytes : 0, offsets], address / 4 + 4);
+    }
+    return address;
+  }
 
-  if (grouped && quota !== 'ties') work.facts.rankedPerGroup = Math.max(work.facts.rankedPerGroup, quota);
+  /** Where some entries have codes of held texts. */
+  private codesIn(entries: Uint8Array): CodePlaces[] {
+    return this.words.flatMap(({ coded }, i) => (coded ? placesIn(entries, 2 * i, this.entryBytes / 4) : []));
+  }
 
-  const candidatesAmong = (rows: Rows): Rows | undefined => {
-    const { machine, count } = rows;
-    const address = thresholds.reserve(rows.groups);
-    if (key.dictionary) return rows;
-    if (grouped) {
-      const mask = machine.scratch(count);
-      machine.kernels.maskCandidates(address, rows.ids, first.cleared(rows), count, mask);
+  private ownCodes(): CodePlaces[] {
+    const { thresholds } = this;
+    const bars = this.work.machine.u8.subarray(thresholds.addressOf(0), thresholds.addressOf(thresholds.size));
+    return this.codesIn(this.lists.bytes).concat(this.reachingByText ? placesIn(bars, 0, 2) : []);
+  }
+
+  private textFilter(key: Operand): (rows: Rows) => Rows {
+    const [source, losses] = [textListOf(key), new Slots(this.work, 4)];
+    let known: TextList | undefined;
+    return (rows) => {
+      const { machine, ids, count } = rows;
+      const [codes, texts, mask] = [rows.vector(key).address, source(), machine.scratch(count)];
+      if (!texts.isPlain || !this.held.list.isPlain) return rows;
+      if (texts !== known) losses.clear();
+      known = texts;
+      const [lost, bars] = [losses.reserve(texts.size), this.thresholds.addressOf(0)];
+      machine.kernels.maskTextCandidates(this.order(), bars, ids, texts.bytes, texts.offsets, codes, lost, count, mask);
       return rows.keep(mask);
+    };
+  }
+
+  private reachingInGroups(rows: Rows, first: Operand): Rows {
+    const { machine, ids, count } = rows;
+    const mask = machine.scratch(count);
+    machine.kernels.maskCandidates(this.thresholds.addressOf(0), ids, first.cleared(rows), count, mask);
+    return rows.keep(mask);
+  }
+
+  private candidatesAmong(rows: Rows): Rows | undefined {
+    const { machine } = rows;
+    const { operand: key, descending, missing } = this.columns[0] as SortColumn;
+    const [first, places] = [(this.words[0] as Word).values, this.quota === 'ties' ? 1 : this.quota];
+    const address = this.thresholds.reserve(rows.groups);
+    if (this.reachingByText) return this.reachingByText(rows);
+    if (this.scope.grouped) {
+      const kept = this.reachingInGroups(rows, first);
+      if (places > 1 || kept.count < rows.count / 4 || kept.count < rows.groups / 4) return kept;
+      // In sorted data every row beats its group's best, but only one also beats the rest of its tile.
+      machine.kernels.raiseThresholds(address, kept.ids, first.cleared(kept), kept.count);
+      return this.reachingInGroups(kept, first);
     }
     const threshold = machine.u64[address / 8] as bigint;
-    const isRankedByValue = !(missing && key.nullable);
-    if (threshold > 0n && isRankedByValue && fallsShort(rows, key, greatest === descending, threshold))
+    const isRankedByValue = !key.dictionary && !(missing && key.nullable);
+    if (threshold > 0n && isRankedByValue && fallsShort(rows, key, this.greatest === descending, threshold))
       return undefined;
-    return bestOfTile(rows.keep(reaching(rows, first.cleared(rows), threshold)), first, quota === 'ties' ? 1 : quota);
-  };
+    return bestOfTile(rows.keep(reaching(rows, first.cleared(rows), threshold)), first, places);
+  }
 
-  return {
-    commutative: false,
-    fold(all) {
-      // Every key is checked in every row, whichever rows turn out to be compared.
-      for (const { operand } of columns) if (!operand.isColumn) all.vector(operand);
-      const present = missing ? all : presentRows(all, key);
-      const rows = present.count > 0 && quota !== 0 ? candidatesAmong(present) : undefined;
-      if (rows === undefined || rows.count === 0) return;
-      const { machine, ids, firstRow, count } = rows;
-      const vectors = machine.stage(Uint32Array.from(words, ({ values }) => values.cleared(rows)));
-      const [positions, entry, bars] = [rows.positions(), machine.scratch(entryBytes), thresholds.addressOf(0)];
-      lists.fold(rows, (pool, heads, start) =>
-        machine.kernels.offerRows(
-          pool,
-          stageOrder(),
-          heads,
-          bars,
-          ids,
-          vectors,
-          positions,
-          firstRow,
-          start,
-          count,
-          entry,
-        ),
-      );
-    },
-    save: () => lists.save(),
-    absorb: (saved, renumbering) => lists.absorb(saved, renumbering),
-    container(group) {
-      const { machine } = work;
-      const { address, size } = lists.listOf(group);
-      if (quota !== 'ties' && size > 2)
-        machine.kernels.sortBestRows(stageOrder(), address, size, room.addressOf(0) + 16);
-      const best = new Array<E>(size);
-      for (let place = 0; place < size; place++) {
-        const entry = address + entryBytes * (quota === 'ties' ? place : size - 1 - place);
-        best[place] = read(entry, entry + entryBytes);
-      }
-      return best;
-    },
-  };
+  fold(all: Rows): void {
+    const { operand: key, missing } = this.columns[0] as SortColumn;
+    // Every key is checked in every row, whichever rows turn out to be compared.
+    if (this.work.facts.hasEffects) for (const { operand } of this.columns) if (!operand.isColumn) all.vector(operand);
+    const present = missing ? all : presentRows(all, key);
+    const rows = present.count > 0 && this.quota !== 0 ? this.candidatesAmong(present) : undefined;
+    if (rows === undefined || rows.count === 0) return;
+    const { machine, ids, firstRow, count } = rows;
+    const vectors = machine.stage(Uint32Array.from(this.words, ({ values }) => values.cleared(rows)));
+    const [positions, entry, bars] = [rows.positions(), machine.scratch(this.entryBytes), this.thresholds.addressOf(0)];
+    this.lists.fold(rows, (pool, heads, start) =>
+      machine.kernels.offerRows(
+        pool,
+        this.order(),
+        heads,
+        bars,
+        ids,
+        vectors,
+        positions,
+        firstRow,
+        start,
+        count,
+        entry,
+      ),
+    );
+    this.held.tidy();
+  }
+
+  save(): Saved {
+    // The thresholds stay behind, and must keep no text from being dropped.
+    this.thresholds.clear();
+    const texts = this.held.save();
+    return { texts, lists: this.lists.save() };
+  }
+
+  *absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void> {
+    const { texts, lists } = saved as Saved;
+    if (texts !== undefined) this.held.absorb(texts, this.codesIn(lists[1]));
+    yield* this.lists.absorb(lists, renumbering);
+    this.held.tidy();
+  }
+
+  container(group: number): number[] {
+    const { entryBytes, quota } = this;
+    const { address, size } = this.lists.listOf(group);
+    if (quota !== 'ties' && size > 2)
+      this.work.machine.kernels.sortBestRows(this.order(), address, size, this.room.addressOf(0) + ORDER_BYTES);
+    const best = new Array<number>(size);
+    for (let place = 0; place < size; place++)
+      best[place] = address + entryBytes * (quota === 'ties' ? place : size - 1 - place);
+    return best;
+  }
+
+  /** The number of an entry's row. */
+  rowAt(entry: number): number {
+    return rowIn(this.work.machine, entry + this.entryBytes);
+  }
+
+  /** The rows in all its lists. */
+  rows(): number[] {
+    const rows: number[] = [];
+    for (let group = 0; group < this.lists.size; group++) {
+      const { address, size } = this.lists.listOf(group);
+      for (let place = 0; place < size; place++) rows.push(this.rowAt(address + place * this.entryBytes));
+    }
+    return rows;
+  }
+
+  /** The value in one word of an entry. A negative position counts from the last. */
+  keyAt(entry: number, position: number): unknown {
+    const word = position < 0 ? this.words.length + position : position;
+    return this.words[word]?.read?.(entry + 8 * word);
+  }
+}
+
+/** What `read` makes of each group's best rows, best first. */
+function reading<E>(step: BestRows, read: (entry: number) => E): Step<E[]> {
+  return reshaped(step, (entries) => entries.map(read));
 }
 
 /** The best elements, best first. */
@@ -200,26 +279,26 @@ export function bestElementsStep(
   quota: Quota,
   owner: string,
 ): Step<unknown[]> {
-  const { work } = scope;
-  const { operand, descending } = columns[0] as SortColumn;
-  if (!isSimple(columns) || !scope.areElements(operand)) {
-    const elementAt = scope.elementsFor(owner);
-    return bestRowsStep(scope, columns, greatest, quota, (_, end) => {
-      const { i32 } = work.machine;
-      return elementAt((~(i32[end / 4 - 2] as number) >>> 0) + ~(i32[end / 4 - 1] as number) * 2 ** 32);
-    });
-  }
-  // An element that is its own key follows from its rank. Fetching it from the source would miss the cache.
-  const prefersLess = greatest === descending;
-  if (quota === 1 && scope.grouped)
-    return reshaped(groupBounds(operand), (extremes) =>
-      extremes ? [operand.typed(extremes[prefersLess ? 0 : 1])] : [],
+  const [{ operand, descending, missing }, second] = columns as [SortColumn, SortColumn?];
+  const isOwnKey =
+    second === undefined && !(missing && (operand.nullable || operand.dictionary)) && scope.areElements(operand);
+  if (isOwnKey && quota === 1 && scope.grouped && !operand.dictionary)
+    return reshaped((groupSums.get(scope.work) as GroupSums).boundsOf(operand), (extremes) =>
+      extremes ? [operand.typed(extremes[greatest === descending ? 0 : 1])] : [],
     );
-  const flip = -prefersLess;
-  return bestRowsStep(scope, columns, greatest, quota, (entry) => {
-    const { i32 } = work.machine;
-    return operand.typed(
-      valueOfRank(operand.lane, (i32[entry / 4] as number) ^ flip, (i32[entry / 4 + 1] as number) ^ flip),
-    );
-  });
+  const step = new BestRows(scope, columns, greatest, quota);
+  // An element that is its own key follows from its entry. Fetching it from the source would miss the cache.
+  if (isOwnKey) return reading(step, (entry) => step.keyAt(entry, 0));
+  const elementAt = scope.elementsFor(owner, () => step.rows());
+  return reading(step, (entry) => elementAt(step.rowAt(entry)));
+}
+
+/** The first and the last key of each group's best row; `undefined` for a group that has none. */
+export function bestKeysStep(
+  scope: Scope,
+  columns: readonly SortColumn[],
+  greatest: boolean,
+): Step<readonly [first: unknown, last: unknown] | undefined> {
+  const step = new BestRows(scope, columns, greatest, 1);
+  return reshaped(step, ([entry]) => (entry === undefined ? undefined : [step.keyAt(entry, 0), step.keyAt(entry, -1)]));
 }

@@ -18,6 +18,19 @@ const UNDEFINED = {};
 const boxed = (element: unknown): unknown => (element === undefined ? UNDEFINED : element);
 const unboxed = (item: unknown): unknown => (item === UNDEFINED ? undefined : item);
 
+/** Makes every comparison that merging two lists needs, and gives the rest of that work. */
+function preparedMerge<T>(lists: TopKSelector<T>, left: TopKList<T>, right: TopKList<T>): () => TopKList<T> {
+  const { quota } = lists;
+  const [ours, theirs] = [lists.best(left), lists.best(right)];
+  // A list that all must beat is not copied for the many that do not.
+  const bar = quota === 'ties' ? ours.slice(0, 1) : ours.slice(quota - 1);
+  const isBeaten = bar.length === 0 || theirs.some((item) => lists.compare(bar[0] as T, item) > 0);
+  if (!isBeaten) return () => (quota === 'ties' ? lists.merge(left, right) : left);
+  const merged = lists.merge({ ...left, items: [...ours] }, right);
+  lists.best(merged);
+  return () => merged;
+}
+
 function ranking<T>(
   name: string,
   args: readonly unknown[],
@@ -45,7 +58,12 @@ function ranking<T>(
       if (!skips(element)) lists.offer(list, boxed(element));
     },
     combiner: lists.merge,
-    usage: using({ ranksBy: comparator, keepsElements: true }),
+    conflicts: { prepare: (left, right) => preparedMerge(lists, left, right) },
+    usage: using({
+      ranksBy: comparator,
+      picksElements: true,
+      takes: { count: quota === 'ties' ? 1 : quota, greatest },
+    }),
     codec: { write: (out, list) => elements.write(out, best(list)), read: (input) => inOrder(elements.read(input)) },
     compile(scope) {
       const columns = sortColumns(scope, comparator, name);

@@ -1,12 +1,14 @@
 import { wrongType } from '../../core/arguments.js';
-import { findListsByValue, keyIn, listKeyIn } from '../../core/by-value.js';
+import { findDatesByValue, findListsByValue, keyIn, listKeyIn } from '../../core/by-value.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
+import { isDate } from '../../core/kinds.js';
 import type { Routine } from '../../core/routine.js';
-import { builtIn, characteristicsOf, type Definition, definitionOf } from '../../engine/definition.js';
+import type { Join, Nest } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Definition, definitionOf, MOVING } from '../../engine/definition.js';
 import { finishGroups } from '../../engine/groups/group-results.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { LocalPart } from '../../engine/portable.js';
@@ -33,6 +35,7 @@ import {
   type Put,
   puttingEach,
 } from '../containers/map-like.js';
+import { underGroups } from '../sums/grouped-sums.js';
 
 /** The key that some selectors give together. */
 export type KeyList<T, S extends readonly unknown[]> = { readonly [I in keyof S]: Key<Selected<T, S[I]>> };
@@ -99,11 +102,15 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     if (Object(container) === container) firstKeys?.set(container as object, key);
     return container;
   };
-  const put: Put = (map, key, container) => {
-    if (!map.has(key)) return addEntry(map, key, remember(container, key), owner);
+  const put = (map: AnyMap, key: unknown, container: unknown, join: Join = MOVING): void => {
+    if (!map.has(key)) {
+      addEntry(map, key, remember(join.adopt(inner, container), key), owner);
+      return;
+    }
     const earlier = map.get(key);
     const firstKey = firstKeys?.has(earlier as object) ? firstKeys.get(earlier as object) : key;
-    map.set(firstKey, remember(inner.combiner(earlier, container), firstKey));
+    const merged = join.merge(inner, earlier, container);
+    if (merged !== earlier) map.set(firstKey, remember(merged, firstKey));
   };
   const putList: Put = (map, key, container) => {
     if (!Array.isArray(key) || key.length !== selectors.length)
@@ -111,6 +118,17 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     put(map, standIn(map, key), container);
   };
   const putAll = puttingEach(isList ? putList : put);
+
+  const nest: Nest<AnyMap> = {
+    inners: [inner],
+    combine(left, right, join) {
+      for (const [key, container] of right.entries()) put(left, standIn(left, key), container, join);
+      return left;
+    },
+    pairs(left, right, visit) {
+      for (const [key, container] of right.entries()) visit(inner, left?.get(standIn(left, key)), container);
+    },
+  };
 
   const containerOf = (step: GroupStep<unknown>, outer: number): AnyMap => {
     const map = supplier();
@@ -131,11 +149,15 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     const groups = groupStep.container(outer);
     if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
     const map = new Map();
+    let hasDates = false;
     yield* finishGroups(groupStep, groups, inner, groupStep.inner, kinds, (results, first) => {
-      for (let i = 0; i < results.length; i++)
-        map.set(keyIn(map, keyOf(groupStep, groups.idAt(first + i))), results[i]);
+      for (let i = 0; i < results.length; i++) {
+        const key = keyOf(groupStep, groups.idAt(first + i));
+        hasDates ||= typeof key === 'object' && isDate(key);
+        map.set(key, results[i]);
+      }
     });
-    return isList ? findListsByValue(map) : map;
+    return isList ? findListsByValue(map) : hasDates ? findDatesByValue(map) : map;
   }
 
   const definition: Definition<AnyMap, AnyMap> = {
@@ -158,7 +180,8 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
       }
       inner.accumulator(container, element);
     },
-    combiner: (left, right) => putAll(left, right.entries()),
+    combiner: (left, right) => nest.combine(left, right, MOVING),
+    nest,
     finisher: (map, kinds) => finishValues(map, inner, kinds),
     usage: using({ keys: selectors, downstreams: [inner], traits: ownMap ? ['foreign container'] : [] }),
     codec: mapCodec(supplier, classifier, inner.codec, putAll),
@@ -167,7 +190,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
       const groups = new GroupStep(
         scope,
         selectors.map((selector) => scope.keys(selector, owner, ownMap && !isList)),
-        inner.compile(scope.inGroups()),
+        inner.compile(underGroups(scope)),
         ownMap && !isList,
       );
       return {

@@ -1,5 +1,6 @@
 import type { Collector } from '../../core/collector.js';
-import { builtIn, definitionOf, type Fold, finishStep, inherited } from '../../engine/definition.js';
+import type { Nest } from '../../engine/definition.js';
+import { builtIn, definitionOf, type Fold, finishStep, inherited, MOVING } from '../../engine/definition.js';
 import { type Fork, feeding, fork, reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import type { Test } from '../../expressions/predicates.js';
@@ -36,11 +37,19 @@ export function partitioningBy(
   const predicate = predicateOf(test, place);
   const inner = definitionOf(downstream, 'the downstream of partitioningBy');
   const sides = (make: (side: boolean) => unknown): Map<boolean, unknown> =>
-    new Map([false, true].map((side) => [side, make(side)]));
+    new Map<boolean, unknown>().set(false, make(false)).set(true, make(true));
+  const nest: Nest<Map<boolean, unknown>> = {
+    inners: [inner],
+    combine: (left, right, join) => sides((side) => join.merge(inner, left.get(side), right.get(side))),
+    pairs(left, right, visit) {
+      for (const [side, container] of right) visit(inner, left?.get(side), container);
+    },
+  };
   const fold: Fold<Map<boolean, unknown>> = {
+    nest,
     supplier: () => sides(() => inner.supplier()),
     accumulator: (map, element) => inner.accumulator(map.get(Boolean(predicate(element))), element),
-    combiner: (left, right) => sides((side) => inner.combiner(left.get(side), right.get(side))),
+    combiner: (left, right) => nest.combine(left, right, MOVING),
     usage: using({ inputs: [predicate], downstreams: [inner] }),
     codec: {
       write(out, map) {
@@ -51,7 +60,9 @@ export function partitioningBy(
     compile(scope): Fork<Map<boolean, unknown>> {
       const condition = scope.condition(predicate, place);
       const [failing, passing] = [inner.compile(scope), inner.compile(scope)];
-      const step = feeding(fork([failing, passing]), (rows) => {
+      // The sides get different rows, so neither may serve for both, as like branches of a fork do.
+      const states = fork([failing, passing].map((side) => feeding(side, () => {})));
+      const step = feeding(states, (rows) => {
         const mask = condition.mask(rows);
         failing.fold(rows.keep(opposite(rows, mask)));
         passing.fold(rows.keep(mask));

@@ -2,25 +2,22 @@ import { ColumnBuilder } from '../../columns/builder.js';
 import type { Column } from '../../columns/column.js';
 import { columnOf } from '../../columns/column.js';
 import { kindBehind } from '../../columns/source-kinds.js';
-import type { TypedArray } from '../../columns/storage.js';
-import { type Storage, storageNamed } from '../../columns/storage.js';
+import type { Storage, TypedArray } from '../../columns/storage.js';
 import type { ColumnFor } from '../../columns/types.js';
 import { requireOptions, wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
-import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
-import { ListMap } from '../../core/key-map.js';
 import type { Routine } from '../../core/routine.js';
 import { complete } from '../../core/routine.js';
-import { builtIn, characteristicsOf, type Definition, type Fold } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Definition, MOVING } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { keyColumn, resultColumn } from '../../engine/groups/result-columns.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import { namesAmong } from '../../expressions/field-use.js';
-import { expressionOf, restoring } from '../../expressions/plan.js';
+import { expressionOf } from '../../expressions/plan.js';
 import {
   type AnySelector,
   type Field,
@@ -31,7 +28,9 @@ import {
   type Selector,
 } from '../../selectors/selector.js';
 import { type Named, namedDefinitions } from '../composition/composition.js';
+import { underGroups } from '../sums/grouped-sums.js';
 import { sortedByKeys } from '../tables/sorted-table.js';
+import { Groups, groupsCodec, groupsIn, groupsNest } from './key-groups.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */
 export type Tabulation<Keys, Results> = { -readonly [Name in keyof Keys]: ColumnFor<Keys[Name]> } & {
@@ -42,29 +41,6 @@ export type Tabulation<Keys, Results> = { -readonly [Name in keyof Keys]: Column
 export interface TabulatingOptions {
   /** Puts the rows in the natural order of their keys, with missing ones last. */
   sorted?: boolean | undefined;
-}
-
-/** Groups in order of first encounter. */
-class Groups {
-  readonly keys: unknown[][] = [];
-  readonly states: unknown[][] = [];
-  /** The kinds of the key columns, once a record has told them. */
-  kinds: (Storage | undefined)[] | undefined;
-  private readonly index = new ListMap<number>();
-
-  /** The position of the group with these keys. If it is new, that is the end, and its state is yet to be set. */
-  positionOf(keys: unknown[]): number {
-    const known = this.index.get(keys);
-    if (known !== undefined) return known;
-    this.index.add(keys, this.keys.length);
-    return this.keys.push(keys.map((key) => (key === 0 ? 0 : key))) - 1;
-  }
-
-  put(keys: unknown[], state: unknown[], inner: Fold<unknown[]>): void {
-    const position = this.positionOf(keys);
-    const earlier = this.states[position];
-    this.states[position] = earlier === undefined ? state : inner.combiner(earlier, state);
-  }
 }
 
 interface TableStep extends Step<Groups> {
@@ -83,36 +59,6 @@ function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] 
     nameOfKey(selector),
     selector,
   ]);
-}
-
-function groupsCodec(
-  selectors: readonly AnySelector[],
-  inner: Fold<unknown[]>,
-  kindsOf: (groups: Groups, kinds: ColumnKinds | undefined) => (Storage | undefined)[],
-): Codec<Groups> {
-  return {
-    write(out, groups) {
-      for (const kind of kindsOf(groups, out.kinds)) out.string(kind?.name ?? '');
-      out.count(groups.keys.length);
-      for (const [position, keys] of groups.keys.entries()) {
-        for (const key of keys) anyValue.write(out, key);
-        inner.codec.write(out, groups.states[position] as unknown[]);
-      }
-    },
-    read(input) {
-      const groups = new Groups();
-      groups.kinds = selectors.map(() => storageNamed(input.string()));
-      const restorers = selectors.map((selector) => restoring(selector, input));
-      for (let left = input.length(); left > 0; left--) {
-        groups.put(
-          restorers.map((restore) => restore(anyValue.read(input))),
-          inner.codec.read(input),
-          inner,
-        );
-      }
-      return groups;
-    },
-  };
 }
 
 /** A table with a row for each group, in first-encounter order, and a column for each key field and each collector. */
@@ -153,6 +99,7 @@ export function tabulating(
   const selectors = keys.map(([, selector]) => selector);
   const readers = selectors.map((selector) => readerOf(selector, 'a key of tabulating'));
   const inner = forkedFold(branches);
+  const nest = groupsNest(inner);
   const sourceKinds = (kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
     selectors.map((selector) => kindBehind(selector, kinds));
   const kindsOf = (groups: Groups, kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
@@ -178,15 +125,8 @@ export function tabulating(
       groups.states[position] ??= inner.supplier();
       inner.accumulator(groups.states[position], element);
     },
-    combiner(left, right) {
-      for (const [position, groupKeys] of right.keys.entries())
-        left.put(groupKeys, right.states[position] as unknown[], inner);
-      if (right.kinds)
-        left.kinds = right.kinds.map((kind, i) =>
-          left.kinds === undefined || left.kinds[i] === kind ? kind : undefined,
-        );
-      return left;
-    },
+    combiner: (left, right) => nest.combine(left, right, MOVING),
+    nest,
     finisher(groups, kinds) {
       const columns = names.map(() => new ColumnBuilder(groups.keys.length));
       for (const [row, state] of groups.states.entries()) {
@@ -207,19 +147,9 @@ export function tabulating(
       const step = new GroupStep(
         scope,
         selectors.map((selector) => scope.keys(selector, 'tabulating', false)),
-        inner.compile(scope.inGroups()),
+        inner.compile(underGroups(scope)),
       );
-      const container = (outer: number): Groups => {
-        const groups = new Groups();
-        const { size, idAt } = step.container(outer);
-        for (let row = 0; row < size; row++)
-          groups.put(
-            keys.map((_, i) => step.keyOf(idAt(row), i)),
-            step.inner.container(idAt(row)),
-            inner,
-          );
-        return groups;
-      };
+      const container = (outer: number): Groups => groupsIn(step, outer, inner);
       return { groups: step, ...feeding(step, (rows) => step.fold(rows)), container };
     },
     // Column by column, straight from the kernels' tables: no group's container outlives its result.

@@ -1,48 +1,63 @@
-import { GroupStep } from '../../engine/groups/group-step.js';
 import { keepingIds } from '../../engine/groups/renumbering.js';
 import type { Scope } from '../../engine/scope.js';
-import { feeding, type Step } from '../../engine/step.js';
+import { slotStep } from '../../engine/slot-step.js';
+import type { Step } from '../../engine/step.js';
+import { feeding, reshaped } from '../../engine/step.js';
 import type { Operand } from '../../operands/operand.js';
+import type { Rows } from '../../operands/rows.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
+import { countedGroups } from '../distinct/counted-groups.js';
 import { countStep } from '../sums/count.js';
 
-/** Buckets with their counts, in no particular order. */
-export type BucketEntries = Iterable<readonly [bucket: number, count: number]>;
+/** Under groups, each has a count for every bucket while there are no more than this. */
+const MOST_DENSE_BUCKETS = 64;
 
-/** A fine sketch has so many buckets that a list of their entries would outweigh it. */
-function* entries(size: number, entryAt: (position: number) => [number, number]): BucketEntries {
-  for (let position = 0; position < size; position++) yield entryAt(position);
+/** The address of each row's cell, where a group has `range` of them in a row. */
+function cellsOf({ machine, count }: Rows, ids: number, buckets: number, range: number): number {
+  const cells = machine.scratch(4 * count);
+  machine.kernels.copyBytes(cells, ids, 4 * count);
+  machine.kernels.addCellDigit(buckets, count, 0, range, false, cells);
+  return cells;
 }
 
-/**
- * Counts the rows in each bucket of each group, as groups within groups, so that only buckets in use
- * take memory. `range`, if finite, says that buckets run from 0 to below it.
- */
-export function bucketCounts<A>(
-  scope: Scope,
-  buckets: Operand,
-  range: number,
-  build: (entries: BucketEntries) => A,
-): Step<A> {
-  const counts = countStep(scope.inGroups());
-  if (!scope.grouped && range < Infinity) {
-    // The buckets serve as group ids as they are.
-    const fold: Step<A>['fold'] = (rows) => {
-      const kept = rows.having(buckets);
-      counts.fold(kept.grouped(kept.vector(buckets).address, range));
-    };
-    return {
-      ...feeding(counts, fold),
-      absorb: (saved) => counts.absorb(saved, keepingIds(scope.work, range)),
-      container: () => build(entries(range, (bucket) => [bucket, counts.container(bucket).count])),
-    };
-  }
-  const step = new GroupStep(scope, [buckets.wherePresent()], counts);
-  return {
-    ...feeding(step, (rows) => step.fold(rows.having(buckets))),
+function denseCounts({ work }: Scope, buckets: Operand, range: number): Step<number[]> {
+  return slotStep(work, {
+    slotBytes: 8 * range,
     commutative: true,
-    container(group) {
-      const { size, idAt } = step.container(group);
-      return build(entries(size, (i) => [step.keyOf(idAt(i), 0) as number, counts.container(idAt(i)).count]));
+    fold(slots, all) {
+      const rows = all.having(buckets);
+      rows.machine.kernels.countGroups(slots, cellsOf(rows, rows.ids, rows.vector(buckets).address, range), rows.count);
     },
+    merge: (slots, ids, others, count) =>
+      statisticsKernels(work.machine).mergeBuckets(slots, range, ids, others, count),
+    read(slot) {
+      const counts = new Array<number>(range);
+      for (let bucket = 0; bucket < range; bucket++) counts[bucket] = work.machine.countAt(slot + 8 * bucket);
+      return counts;
+    },
+  });
+}
+
+/** Counts the rows in each bucket of each group. Buckets run from 0 to below `range`. */
+export function bucketCounts(scope: Scope, buckets: Operand, range: number): Step<number[]> {
+  if (scope.grouped && range <= MOST_DENSE_BUCKETS) return denseCounts(scope, buckets, range);
+  if (scope.grouped) {
+    const step = reshaped(countedGroups(scope, buckets), ({ size, valueAt, countAt }) => {
+      const counts = new Array<number>(range).fill(0);
+      for (let i = 0; i < size; i++) counts[valueAt(i) as number] = countAt(i);
+      return counts;
+    });
+    return { ...step, commutative: true };
+  }
+  // The buckets serve as group ids as they are.
+  const counts = countStep(scope.inGroups());
+  const fold = (rows: Rows): void => {
+    const kept = rows.having(buckets);
+    counts.fold(kept.grouped(kept.vector(buckets).address, range));
+  };
+  return {
+    ...feeding(counts, fold),
+    absorb: (saved) => counts.absorb(saved, keepingIds(scope.work, range)),
+    container: () => Array.from({ length: range }, (_, bucket) => counts.container(bucket).count),
   };
 }

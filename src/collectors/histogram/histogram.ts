@@ -1,28 +1,37 @@
-import { Lane } from '../../columns/storage.js';
-import { requireCount, requireNumber, requireOptions } from '../../core/arguments.js';
+import { Frame, frameOf } from '../../columns/frame.js';
+import { isIterable, requireCount, requireNumber, requireOptions, wrongType } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
+import { failure, show } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
-import { define, type Fold } from '../../engine/definition.js';
+import { isDate } from '../../core/kinds.js';
+import { inBatches, type Routine } from '../../core/routine.js';
+import { builtIn, characteristicsOf, define, definitionOf, type Fold, finishingBy } from '../../engine/definition.js';
+import { KernelJob } from '../../engine/kernel-job.js';
 import { using } from '../../engine/usage.js';
-import { type Decimals, decimalsMeant } from '../../exact/decimal-digits.js';
-import { dyadic, nextUp } from '../../exact/dyadic.js';
-import { quotient } from '../../exact/rounding.js';
-import { asDoubles } from '../../operands/conversions.js';
-import type { Operand } from '../../operands/operand.js';
-import { Slots } from '../../operands/slots.js';
+import { nextUp } from '../../exact/dyadic.js';
+import type { Instant } from '../../selectors/calendar.js';
 import { numberReader } from '../../selectors/family.js';
-import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { type AnySelector, identity, type Selector } from '../../selectors/selector.js';
+import { privateMachine } from '../../wasm/loader.js';
+import { TILE } from '../../wasm/machine.js';
+import type { Part } from '../quantiles/interpolation.js';
+import { partsOf, type Values, valuesFold } from '../quantiles/kept-values.js';
 import { bucketCounts } from './bucket-counts.js';
+import { bucketed } from './bucketing.js';
+import { bucketOf, type Edges, edgesBetween } from './edges.js';
 
+const NAME = 'histogram';
 /** The most bins of a histogram. */
 const MAX_BINS = 2 ** 20;
 
-/** Bins of one width. */
-export interface Bins {
-  readonly min: number;
-  readonly max: number;
-  readonly bins: number;
-}
+/** An edge of a bin. A date counts as its milliseconds. */
+export type Bound = number | bigint | Date;
+
+/** Bins of one width between two bounds; or between the least and the greatest finite value; or between rising edges. */
+export type Bins =
+  | { readonly min: Bound; readonly max: Bound; readonly bins: number; readonly edges?: undefined }
+  | { readonly bins: number; readonly min?: undefined; readonly max?: undefined; readonly edges?: undefined }
+  | { readonly edges: Iterable<Bound>; readonly bins?: undefined };
 
 /** What `histogram` gives. Bin `i` counts the values from `edges[i]` up to `edges[i + 1]`, which only the last includes. */
 export interface Histogram {
@@ -32,109 +41,20 @@ export interface Histogram {
   above: number;
 }
 
-/** The doubles nearest to the points that cut the span between two decimals evenly. */
-function decimalEdges({ units, scale }: Decimals, bins: number): number[] {
-  const [min, max] = units as [bigint, bigint];
-  const [start, step, divisor] = [min * BigInt(bins), max - min, BigInt(bins) * 10n ** BigInt(scale)];
-  const isSafe = [start, step * BigInt(bins), max * BigInt(bins), divisor].every((part) =>
-    Number.isSafeInteger(Number(part)),
-  );
-  const [a, b, c] = [Number(start), Number(step), Number(divisor)];
-  return Array.from({ length: bins + 1 }, (_, i) =>
-    isSafe ? (a + b * i) / c : quotient(dyadic(start + step * BigInt(i)), dyadic(divisor)),
-  );
-}
-
-function edgesBetween({ min, max, bins }: Bins): number[] {
-  const decimals = decimalsMeant([min, max]);
-  if (decimals !== undefined) return [min, ...decimalEdges(decimals, bins).slice(1, -1), max];
-  // Multiplying first rounds less, but may overflow.
-  const edge = Number.isFinite((max - min) * bins)
-    ? (i: number) => min + ((max - min) * i) / bins
-    : (i: number) => 2 * (min / 2 + (max / 2 - min / 2) * (i / bins));
-  return Array.from({ length: bins + 1 }, (_, i) => (i === 0 ? min : i === bins ? max : Math.min(max, edge(i))));
-}
-
-/** Bucket 0 is below the bins, which follow; then comes above, and then NaN. */
-function bucketOf(edges: readonly number[], value: number | bigint): number {
+function histogramOf(edges: Edges, counts: readonly number[]): Histogram {
   const bins = edges.length - 1;
-  if (!(value <= (edges[bins] as number))) return Number.isNaN(value) ? bins + 2 : bins + 1;
-  let bucket = 0;
-  for (let past = bins + 1; past - bucket > 1; ) {
-    const middle = (bucket + past) >> 1;
-    if ((edges[middle - 1] as number) <= value) bucket = middle;
-    else past = middle;
-  }
-  return bucket;
+  return {
+    edges: edges.map(Number),
+    counts: counts.slice(1, bins + 1),
+    below: counts[0] as number,
+    above: counts[bins + 1] as number,
+  };
 }
 
-/** A table of this many integers' buckets stays in the nearest cache. */
-const MOST_TABLED = 8192;
-
-/** Integers often lie on the edges, where arithmetic cannot tell their buckets, so those of a narrow range are looked up. */
-function tabled(values: Operand, edges: readonly number[], name: string): Operand {
-  const least = Math.floor(edges[0] as number) - 1;
-  const span = Math.ceil(edges.at(-1) as number) + 2 - least;
-  const table = new Slots(values.work, 4);
-  return values.derive(name, { lane: Lane.I32, big: false }, (rows) => {
-    const { machine, count } = rows;
-    if (table.size === 0) {
-      const first = table.reserve(span) / 4;
-      for (let i = 0; i < span; i++) machine.u32[first + i] = bucketOf(edges, least + i);
-    }
-    const buckets = machine.scratch(4 * count);
-    machine.kernels.lookUpBuckets(rows.vector(values).address, count, least, span, table.addressOf(0), buckets);
-    return buckets;
-  });
-}
-
-function bucketed(values: Operand, edges: readonly number[], { min, max, bins }: Bins): Operand {
-  if (values.lane !== Lane.F64 && values.lane !== Lane.I32 && Math.max(-min, max) >= 2 ** 53) {
-    throw new Fallback('The edges of histogram lie past 2^53, where doubles cannot place 64-bit integers.');
-  }
-  const isTabled = values.lane === Lane.I32 && max - min < MOST_TABLED && Math.max(-min, max) < 2 ** 30;
-  if (isTabled) return tabled(values, edges, `tabled buckets ${min} ${max} ${bins}`);
-  const doubles = asDoubles(values);
-  const starts = new Slots(values.work, 8);
-  const scale = bins / (max - min);
-  let isEven = false;
-  return doubles.derive(`buckets ${min} ${max} ${bins}`, { lane: Lane.I32, big: false }, (rows) => {
-    const { machine, count } = rows;
-    if (starts.size === 0) {
-      machine.write(
-        starts.reserve(bins + 3),
-        Float64Array.from([-Infinity, ...edges.slice(0, bins), nextUp(max), Infinity]),
-      );
-      isEven = Boolean(machine.kernels.areEvenStarts(min, scale, starts.addressOf(0), bins + 2));
-    }
-    const buckets = machine.scratch(4 * count);
-    machine.kernels.histogramBuckets(
-      rows.vector(doubles).address,
-      count,
-      min,
-      scale,
-      starts.addressOf(0),
-      bins + 2,
-      isEven,
-      buckets,
-    );
-    return buckets;
-  });
-}
-
-/** Counts the values in each of some bins of one width. NaN and missing values count nowhere. */
-export function histogram(bins: Bins): Collector<Numeric, unknown, Histogram>;
-export function histogram<T>(bins: Bins, selector: Selector<T, Numeric>): Collector<T, unknown, Histogram>;
-export function histogram(layout: Bins, selector: AnySelector = identity): Collector<unknown, unknown, Histogram> {
-  const name = 'histogram';
-  requireOptions(layout, name, ['min', 'max', 'bins']);
-  const { min, max, bins } = layout;
-  requireNumber(min, 'the min of histogram', 'a finite number', Number.isFinite);
-  requireNumber(max, 'the max of histogram', 'a finite number above min', (value) => value > min && value < Infinity);
-  requireCount(bins, 'the bins of histogram', 1, MAX_BINS);
-  const read = numberReader(selector, 'Exact', name);
-  const edges = edgesBetween({ min, max, bins });
-  const empty = (): number[] => new Array<number>(bins + 3).fill(0);
+function countingIn(edges: Edges, layout: object, selector: AnySelector): Collector<unknown, unknown, Histogram> {
+  const read = numberReader(selector, 'Exact', NAME, true);
+  const range = edges.length + 2;
+  const empty = (): number[] => new Array<number>(range).fill(0);
   const fold: Fold<number[]> = {
     supplier: empty,
     accumulator(counts, element) {
@@ -149,22 +69,121 @@ export function histogram(layout: Bins, selector: AnySelector = identity): Colle
       },
       read: (input) => empty().map(() => input.count()),
     },
-    compile: (scope) =>
-      bucketCounts(
-        scope,
-        bucketed(scope.numbers(selector, 'Exact', name), edges, { min, max, bins }),
-        bins + 3,
-        (entries) => {
-          const counts = empty();
-          for (const [bucket, count] of entries) counts[bucket] = count;
-          return counts;
-        },
-      ),
+    compile: (scope) => bucketCounts(scope, bucketed(scope.numbers(selector, 'Exact', NAME, true), edges), range),
   };
-  return define(name, [{ min, max, bins }, selector], fold, (counts) => ({
-    edges: [...edges],
-    counts: counts.slice(1, bins + 1),
-    below: counts[0] as number,
-    above: counts[bins + 1] as number,
-  }));
+  return define(NAME, [layout, selector], fold, (counts) => histogramOf(edges, counts));
+}
+
+/** The nearest double that is not inside a bound: not below it if `direction` is 1, and not above it if that is -1. */
+function outward(bound: unknown, direction: 1 | -1): unknown {
+  if (typeof bound !== 'bigint') return isDate(bound) ? bound.getTime() : bound;
+  const nearest = Number(bound);
+  return (direction > 0 ? nearest < bound : nearest > bound) ? direction * nextUp(direction * nearest) : nearest;
+}
+
+function checkedEdges(given: unknown): Edges {
+  if (!isIterable(given)) throw wrongType(`the edges of ${NAME}`, 'a list of numbers, bigints or dates', given);
+  const edges: (number | bigint)[] = [];
+  for (const each of given) {
+    const edge = typeof each === 'bigint' && outward(each, 1) !== outward(each, -1) ? each : outward(each, 1);
+    if (typeof edge !== 'bigint')
+      requireNumber(edge, `an edge of ${NAME}`, 'a number, a bigint or a date', (x) => !Number.isNaN(x));
+    if (edges.length > 0 && !(edge > (edges.at(-1) as number)))
+      throw failure(
+        RangeError,
+        'ARGUMENT',
+        `The edges of ${NAME} must rise, but ${show(each)} follows ${show(edges.at(-1))}. Sort them, and leave out repeats.`,
+      );
+    if (edges.push(edge) > MAX_BINS + 1) break;
+  }
+  requireCount(edges.length, `the number of edges of ${NAME}`, 2, MAX_BINS + 1);
+  return edges;
+}
+
+/** The least and the greatest finite value, as doubles that hold all between. */
+function* finiteBounds(parts: readonly Part[]): Routine<[min: number, max: number]> {
+  const bounds: [number, number] = [Infinity, -Infinity];
+  for (const part of parts)
+    yield* inBatches(part.length, (start, end) => {
+      let [min, max] = bounds;
+      for (let i = start; i < end; i++) {
+        const value = part[i] as number;
+        if (value < min && value !== -Infinity) min = outward(value, -1) as number;
+        if (value > max && value !== Infinity) max = outward(value, 1) as number;
+      }
+      [bounds[0], bounds[1]] = [min + 0, max + 0];
+    });
+  return bounds;
+}
+
+/** Counts some values that were kept, by the kernels where they are many. */
+function* countsOf(parts: readonly Part[], edges: Edges): Routine<number[]> {
+  const definition = definitionOf(countingIn(edges, {}, identity), '');
+  let counts = definition.supplier();
+  for (const part of parts) {
+    const [frame, machine] = [part.length >= TILE / 4 && frameOf(part), privateMachine()];
+    let job: KernelJob<unknown> | undefined;
+    try {
+      if (frame instanceof Frame && typeof machine !== 'string') job = new KernelJob(definition, frame);
+    } catch (error) {
+      if (!(error instanceof Fallback)) throw error;
+    }
+    if (job === undefined || typeof machine === 'string') {
+      yield* inBatches(part.length, (start, end) => {
+        for (let i = start; i < end; i++) definition.accumulator(counts, part[i]);
+      });
+      continue;
+    }
+    job.work.machine = machine;
+    try {
+      for (let row = 0; row < part.length; row += 16 * TILE)
+        yield job.fold(row, Math.min(part.length, row + 16 * TILE));
+      counts = definition.combiner(counts, job.container);
+    } finally {
+      job.free();
+    }
+  }
+  return counts as number[];
+}
+
+function withinOwnBounds(bins: number, selector: AnySelector): Collector<unknown, unknown, Histogram> {
+  function* finish(values: Values): Routine<Histogram> {
+    const parts = partsOf(values);
+    const [min, max] = yield* finiteBounds(parts);
+    const edges = min < max ? edgesBetween(min, max, bins) : min === max ? [min, max] : [0, 0];
+    const found = histogramOf(edges, yield* countsOf(parts, edges));
+    return min <= max ? found : { ...found, edges: [], counts: [] };
+  }
+  return builtIn({
+    plan: { factory: NAME, args: [{ bins }, selector] },
+    characteristics: characteristicsOf(),
+    ...valuesFold(selector, NAME, true),
+    ...finishingBy(finish),
+  });
+}
+
+/** Counts the numbers, bigints or dates in each of some bins. NaN and missing values count nowhere. */
+export function histogram(bins: Bins): Collector<Instant, unknown, Histogram>;
+export function histogram<T>(bins: Bins, selector: Selector<T, Instant>): Collector<T, unknown, Histogram>;
+export function histogram(layout: Bins, selector: AnySelector = identity): Collector<unknown, unknown, Histogram> {
+  requireOptions(layout, NAME, ['min', 'max', 'bins', 'edges']);
+  const given = layout as Record<keyof Bins | 'min' | 'max', unknown>;
+  const [min, max, { bins }] = [outward(given.min, -1), outward(given.max, 1), given];
+  if (given.edges !== undefined) {
+    if ((min ?? max ?? bins) !== undefined)
+      throw failure(
+        TypeError,
+        'ARGUMENT',
+        `${NAME} takes edges alone, or else bins with or without min and max. Leave one out.`,
+      );
+    const edges = checkedEdges(given.edges);
+    return countingIn(edges, { edges }, selector);
+  }
+  if (min !== undefined || max !== undefined) {
+    requireNumber(min, `the min of ${NAME}`, 'a finite number, a bigint or a date', Number.isFinite);
+    requireNumber(max, `the max of ${NAME}`, 'a finite number above min', (value) => value > min && value < Infinity);
+  }
+  requireCount(bins, `the bins of ${NAME}`, 1, MAX_BINS);
+  if (min === undefined) return withinOwnBounds(bins as number, selector);
+  return countingIn(edgesBetween(min as number, max as number, bins as number), { min, max, bins }, selector);
 }

@@ -7,10 +7,11 @@ import type { Codec } from '../../core/codec.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
+import { listBy } from '../../core/list-by.js';
 import { complete, type Routine } from '../../core/routine.js';
 import type { Fold } from '../../engine/definition.js';
 import { builtIn, characteristicsOf, define, finishingBy } from '../../engine/definition.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
+import { KeyStep } from '../../engine/groups/key-step.js';
 import { logStep } from '../../engine/log-step.js';
 import type { Scope } from '../../engine/scope.js';
 import { sortColumns } from '../../engine/sort-keys.js';
@@ -66,7 +67,7 @@ export function firstSorted(count: number, comparator: Compare<unknown>): Collec
     supplier: lists.empty,
     accumulator: (list, element) => lists.offer(list, [element]),
     combiner: lists.merge,
-    usage: using({ ranksBy: comparator, keepsElements: true }),
+    usage: using({ ranksBy: comparator, picksElements: true, takes: { count, greatest: false } }),
     codec: anyValue as Codec<TopKList<[unknown]>>,
     compile(scope) {
       const columns = sortColumns(scope, comparator, 'sorted');
@@ -148,9 +149,9 @@ export function allDistinct(): Collector<unknown, unknown, unknown[]> {
   const compile = (scope: Scope): Step<Gathered> => {
     const operand = numbersIn(scope, 'distinct');
     // The kernels keep 0 and -0 apart, as whichever comes first must stay.
-    const groups = new GroupStep(scope, [operand], fork([]), true);
+    const groups = new KeyStep(scope, [operand], fork([]), true);
     const step = reshaped(groups, ({ size }): Gathered => {
-      const keys = Array.from({ length: size }, (_, id) => groups.keyOf(id, 0));
+      const keys = listBy(size, (id) => groups.keyOf(id, 0));
       const secondZero = keys.indexOf(0, keys.indexOf(0) + 1);
       if (secondZero > 0) keys.splice(secondZero, 1);
       return [keys];

@@ -3,7 +3,7 @@ import type { Routine } from '../../core/routine.js';
 import type { Places, ValuesStep } from '../../engine/values-step.js';
 import type { Finishing, TaskKind } from '../../operands/finishing-tasks.js';
 import { startTask } from '../../operands/finishing-tasks.js';
-import { quantilesOf } from './interpolation.js';
+import { quantilesOf, quantilesOfFew } from './interpolation.js';
 
 /** A task takes groups until it has about this many values, or this many groups. */
 const TASK_VALUES = 2 ** 18;
@@ -21,7 +21,9 @@ export const SELECTING: TaskKind<readonly [Places, ps: readonly number[]], Float
       const parts: TypedArray[] = [];
       for (let at = group * stride; at < (group + 1) * stride; at += 2)
         if (extents[at + 1] !== 0) parts.push(new array(buffer, extents[at] as number, extents[at + 1] as number));
-      yield results.set(yield* quantilesOf(parts, ps, { machine }), group * ps.length);
+      const quick = quantilesOfFew(parts, ps);
+      results.set(quick ?? (yield* quantilesOf(parts, ps, { machine })), group * ps.length);
+      if (quick === undefined || group % 256 === 0) yield;
     }
     return results;
   },

@@ -4,6 +4,7 @@ import { lowerBound } from '../../core/lower-bound.js';
 import { compareNumbers } from '../../core/order.js';
 import type { Routine } from '../../core/routine.js';
 import { dyadic, minus, plus, times } from '../../exact/dyadic.js';
+import { additionError, productError } from '../../exact/exact-sum.js';
 import { toDouble } from '../../exact/rounding.js';
 import type { Finishing } from '../../operands/finishing-tasks.js';
 import { selectByKernels, UNSETTLED } from './kernel-select.js';
@@ -45,14 +46,61 @@ function exactAt(parts: readonly Part[], rank: number, nearest: number): number 
   return alike.sort(compareNumbers)[rank - below] as number | bigint;
 }
 
-function interpolate(lower: number | bigint, upper: number | bigint, weight: number): number {
+/** The point between two doubles, where the errors of computing it in doubles leave no doubt of how it rounds; else NaN. */
+function provenBetween(lower: number, upper: number, weight: number): number {
+  const span = upper - lower;
+  const step = span * weight;
+  // Within these bounds no product overflows or underflows, so the three errors are exact.
+  if (!(span > 1e-100 && span < 1e100 && weight > 1e-100)) return NaN;
+  const sum = lower + step;
+  const ofSum = additionError(lower, step, sum);
+  const ofStep = productError(span, weight, step);
+  const ofSpan = additionError(upper, -lower, span) * weight;
+  const rest = ofSum + ofStep + ofSpan;
+  const doubt = 2 ** -50 * (Math.abs(ofSum) + Math.abs(ofStep) + Math.abs(ofSpan)) + 1e-300;
+  return sum + (rest - doubt) === sum + (rest + doubt) ? sum + rest : NaN;
+}
+
+/** The number that lies `weight` of the way from one value to another, rounded once. */
+export function interpolate(lower: number | bigint, upper: number | bigint, weight: number): number {
   if (weight === 0 || lower === upper) return Number(lower) + 0;
   // Where the sum rounds, it is large enough for halving to be exact.
   if (weight === 0.5 && typeof lower === 'number' && typeof upper === 'number' && Number.isFinite(lower + upper))
     return (lower + upper) / 2;
+  const proven = typeof lower === 'number' && typeof upper === 'number' ? provenBetween(lower, upper, weight) : NaN;
+  if (!Number.isNaN(proven)) return proven;
   const infinite = [lower, upper].filter((value) => value === Infinity || value === -Infinity) as number[];
   if (infinite.length > 0) return infinite.reduce((a, b) => a + b);
   return toDouble(plus(dyadic(lower), times(minus(dyadic(upper), dyadic(lower)), dyadic(weight))));
+}
+
+/** Up to this many values are sorted sooner by insertion than their ranks are selected. */
+const FEW_VALUES = 64;
+
+const few = new Float64Array(FEW_VALUES);
+
+/** The quantiles of a few numbers, as most groups have when there are many; `undefined` for more, and for bigints. */
+export function quantilesOfFew(parts: readonly Part[], ps: readonly number[]): number[] | undefined {
+  let size = 0;
+  for (const part of parts) size += typeof part[0] === 'number' ? part.length : Infinity;
+  if (size === 0 || size > FEW_VALUES) return undefined;
+  size = 0;
+  for (const part of parts as Float64Array[])
+    for (let i = 0; i < part.length; i++) {
+      const value = part[i] as number;
+      if (Number.isNaN(value)) return ps.map(() => NaN);
+      let place = size++;
+      for (; place > 0 && (few[place - 1] as number) > value; place--) few[place] = few[place - 1] as number;
+      few[place] = value;
+    }
+  return ps.map((p) => {
+    const position = p * (size - 1) + 0;
+    return interpolate(
+      few[Math.floor(position)] as number,
+      few[Math.ceil(position)] as number,
+      position - Math.floor(position),
+    );
+  });
 }
 
 /** The quantiles of the values in some parts, none of which is empty. With `finishing`, the kernels do what they can. */

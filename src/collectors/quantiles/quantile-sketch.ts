@@ -3,21 +3,19 @@
 
 import { Lane } from '../../columns/storage.js';
 import { requireNumber, selectorAndOptions } from '../../core/arguments.js';
-import { corrupt } from '../../core/bytes.js';
-import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { lowerBound } from '../../core/lower-bound.js';
 import { define, type Fold } from '../../engine/definition.js';
+import { reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import { powerOfTwo } from '../../exact/dyadic.js';
 import { asDoubles } from '../../operands/conversions.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { type BucketEntries, bucketCounts } from '../histogram/bucket-counts.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
+import { countedGroups } from '../distinct/counted-groups.js';
+import type { BucketList } from './bucket-list.js';
+import { addToBucket, bucketCodec, bucketsAt, bucketsOf, emptyBuckets, mergeBuckets } from './bucket-list.js';
 import { probabilitiesOf } from './probabilities.js';
-
-/** The count of each bucket in use. Buckets ascend as their values do. */
-type Sketch = Map<number, number>;
 
 const NAN_BUCKET = 2 ** 31 - 1;
 /** Subnormals are lifted by 2^LIFT, so that they have a leading bit like any other value. */
@@ -26,7 +24,7 @@ const LEAST_NORMAL = powerOfTwo(-1022);
 const LEAST_ERROR = 1e-6;
 const bits = new DataView(new ArrayBuffer(8));
 
-/** There are 2^precision buckets to an octave. */
+/** There are 2^precision buckets to an octave, and they ascend as their values do. */
 function bucketOf(value: number, precision: number): number {
   if (Number.isNaN(value)) return NAN_BUCKET;
   const isTiny = Math.abs(value) < LEAST_NORMAL;
@@ -46,51 +44,10 @@ function middleOf(bucket: number, precision: number): number {
   return (1 + ((bucket % steps) + middle) / steps) * powerOfTwo(Math.max(exponent, -1074));
 }
 
-function add(sketch: Sketch, bucket: number, count: number): void {
-  sketch.set(bucket, (sketch.get(bucket) ?? 0) + count);
-}
-
-function addAll(sketch: Sketch, entries: BucketEntries): Sketch {
-  for (const [bucket, count] of entries) add(sketch, bucket, count);
-  return sketch;
-}
-
-function fromEntries(entries: BucketEntries): Sketch {
-  return addAll(new Map(), entries);
-}
-
-function bucketsOf(sketch: Sketch): Int32Array {
-  return Int32Array.from(sketch.keys()).sort();
-}
-
-const codec: Codec<Sketch> = {
-  write(out, sketch) {
-    const buckets = bucketsOf(sketch);
-    out.count(buckets.length);
-    for (const [i, bucket] of buckets.entries()) {
-      out.integer(bucket - (buckets[i - 1] ?? 0));
-      out.count(sketch.get(bucket) as number);
-    }
-  },
-  read(input) {
-    let bucket = 0;
-    return fromEntries(
-      Array.from({ length: input.length() }, () => {
-        bucket += input.integer();
-        if (Math.abs(bucket) > NAN_BUCKET) throw corrupt('a bucket is out of range');
-        return [bucket, input.count()];
-      }),
-    );
-  },
-};
-
-function estimates(sketch: Sketch, ps: readonly number[], precision: number): number[] {
-  const buckets = bucketsOf(sketch);
-  const ends: number[] = [];
-  for (const bucket of buckets) ends.push((ends.at(-1) ?? 0) + (sketch.get(bucket) as number));
-  const total = ends.at(-1) ?? 0;
-  if (total === 0 || sketch.has(NAN_BUCKET)) return ps.map(() => NaN);
-  return ps.map((p) => middleOf(buckets[lowerBound(ends, Math.floor(p * (total - 1)) + 1)] as number, precision));
+function estimates(sketch: BucketList, ps: readonly number[], precision: number): number[] {
+  const buckets = bucketsAt(sketch, ps);
+  if (buckets === undefined || buckets.pop() === NAN_BUCKET) return ps.map(() => NaN);
+  return buckets.map((bucket) => middleOf(bucket, precision));
 }
 
 /** The options of `approximateQuantiles`. */
@@ -132,23 +89,30 @@ export function approximateQuantiles(
   while (powerOfTwo(-precision - 1) >= relativeError) precision++;
   const selector = given as AnySelector;
   const read = numberReader(selector, 'Exact', name);
-  const fold: Fold<Sketch> = {
-    supplier: () => new Map(),
+  const fold: Fold<BucketList> = {
+    supplier: emptyBuckets,
     accumulator(sketch, element) {
       const value = read(element);
-      if (value !== undefined) add(sketch, bucketOf(Number(value), precision), 1);
+      if (value !== undefined) addToBucket(sketch, bucketOf(Number(value), precision));
     },
-    combiner: addAll,
+    combiner: mergeBuckets,
     usage: using({ inputs: [selector] }),
-    codec,
+    codec: bucketCodec,
+    windows: {
+      method: 'quantiles',
+      input: { selector, family: 'Exact', owner: name },
+      ps: probabilities,
+      between: (lower) => middleOf(bucketOf(Number(lower), precision), precision),
+      finish: (figures) => figures,
+    },
     compile(scope) {
       const doubles = asDoubles(scope.numbers(selector, 'Exact', name));
       const buckets = doubles.derive(`log buckets ${precision}`, { lane: Lane.I32, big: false }, (rows) => {
         const target = rows.machine.scratch(4 * rows.count);
-        rows.machine.kernels.logBuckets(rows.vector(doubles).address, rows.count, precision, target);
+        statisticsKernels(rows.machine).logBuckets(rows.vector(doubles).address, rows.count, precision, target);
         return target;
       });
-      return bucketCounts(scope, buckets, Infinity, fromEntries);
+      return { ...reshaped(countedGroups(scope, buckets), bucketsOf), commutative: true };
     },
   };
   return define(name, [probabilities, selector, { relativeError }], fold, (sketch) =>

@@ -1,95 +1,80 @@
-// The finishers of second moments. Each formula is written once, and is tried on estimates before bigints.
-import { type Dyadic, dyadic, minus, plus, times } from '../../exact/dyadic.js';
-import {
-  differenceOf,
-  type Estimate,
-  estimateOf,
-  exactly,
-  productOf,
-  provenQuotient,
-  sumOf,
-} from '../../exact/estimate.js';
+// The figures of second moments.
+
+import type { ExactSum, Moments } from '../../exact/exact-sum.js';
 import { finitePart, specialOf } from '../../exact/exact-sum.js';
-import { quotient, rootOfQuotient } from '../../exact/rounding.js';
-import type { Moments } from './moments.js';
-
-/** What the formulas compute with. A division gives `undefined` if it cannot prove its result. */
-interface Arithmetic<N> {
-  ofCount(count: number): N;
-  ofTerm(parts: Moments['sums'][number]): N;
-  minus(a: N, b: N): N;
-  times(a: N, b: N): N;
-  isNegative(a: N): boolean;
-  quotient(a: N, b: N): number | undefined;
-  rootOfQuotient(a: N, b: N): number | undefined;
-}
-
-const ESTIMATES: Arithmetic<Estimate> = {
-  ofCount: exactly,
-  ofTerm: ([main, errors]) => sumOf(estimateOf(main), estimateOf(errors)),
-  minus: differenceOf,
-  times: productOf,
-  isNegative: ({ high }) => high < 0,
-  quotient: provenQuotient,
-  rootOfQuotient(a, b) {
-    const square = provenQuotient(a, b);
-    return square && Math.sqrt(square);
-  },
-};
-
-const DYADICS: Arithmetic<Dyadic> = {
-  ofCount: dyadic,
-  ofTerm: ([main, errors]) => plus(finitePart(main), finitePart(errors)),
-  minus,
-  times,
-  isNegative: ({ mantissa }) => mantissa < 0n,
-  quotient,
-  rootOfQuotient: (a, b) => (b.mantissa === 0n ? NaN : rootOfQuotient(a, b)),
-};
-
-/** A result from the count and each term's sum. */
-type Formula = <N>(arithmetic: Arithmetic<N>, count: N, sums: readonly N[]) => number | undefined;
-
-function evaluate({ count, sums }: Moments, formula: Formula): number {
-  const estimated = formula(ESTIMATES, exactly(count), sums.map(ESTIMATES.ofTerm));
-  if (estimated !== undefined) return estimated;
-  if (sums.some((parts) => parts.some((sum) => specialOf(sum) !== 0))) return NaN;
-  return formula(DYADICS, dyadic(count), sums.map(DYADICS.ofTerm)) as number;
-}
-
-/** n times the sum of the products of the deviations from the means. */
-function spread<N>(
-  { minus, times }: Arithmetic<N>,
-  count: N,
-  x: N | undefined,
-  y: N | undefined,
-  xy: N | undefined,
-): N {
-  return minus(times(count, xy as N), times(x as N, y as N));
-}
+import { quotient } from '../../exact/rounding.js';
+import { type Arithmetic, type Figure, provenFigure, spread } from './figures.js';
+import { wholeSums } from './moments.js';
 
 /** Whether a quotient is wanted, or its square root. */
 export type Division = 'quotient' | 'rootOfQuotient';
 
 /** The covariance, or its root. The terms are one or two inputs, and last their product. */
-export function covarianceOf(moments: Moments, population: boolean, division: Division): number {
-  const divisor = population ? moments.count : moments.count - 1;
-  if (divisor < 1) return NaN;
-  return evaluate(moments, (arithmetic, count, sums) =>
-    arithmetic[division](
-      spread(arithmetic, count, sums[0], sums.at(-2), sums.at(-1)),
-      arithmetic.times(count, arithmetic.ofCount(divisor)),
-    ),
-  );
+export function covarianceFigure(population: boolean, division: Division): Figure {
+  return {
+    least: population ? 1 : 2,
+    formula: (arithmetic, count, sums) =>
+      arithmetic[division](
+        spread(arithmetic, count, sums[0], sums.at(-2), sums.at(-1)),
+        arithmetic.times(count, population ? count : arithmetic.minus(count, arithmetic.constant(1))),
+      ),
+  };
 }
 
-/** Pearson's correlation. The terms are x, y, their squares and their product. */
-export function correlationOf(moments: Moments): number {
-  if (moments.count < 2) return NaN;
-  return evaluate(moments, (arithmetic, count, [x, y, xx, yy, xy]) => {
-    const joint = spread(arithmetic, count, x, y, xy);
-    const apart = arithmetic.times(spread(arithmetic, count, x, x, xx), spread(arithmetic, count, y, y, yy));
-    const magnitude = arithmetic.rootOfQuotient(arithmetic.times(joint, joint), apart);
-    return magnitude !== undefined && arithmetic.isNegative(joint) ? -magnitude : magnitude;
-  });
+/** How two inputs vary together, and the dividend and the divisor of their squared correlation. The terms are x, y, their squares and their product. */
+function agreement<N>(arithmetic: Arithmetic<N, unknown>, count: N, [x, y, xx, yy, xy]: readonly N[]): [N, N, N] {
+  const joint = spread(arithmetic, count, x, y, xy);
+  const apart = arithmetic.times(spread(arithmetic, count, x, x, xx), spread(arithmetic, count, y, y, yy));
+  return [joint, arithmetic.times(joint, joint), apart];
 }
+
+/** Pearson's correlation. */
+export const CORRELATION: Figure = {
+  least: 2,
+  formula(arithmetic, count, sums) {
+    const [joint, ...squared] = agreement(arithmetic, count, sums);
+    return arithmetic.signed(arithmetic.rootOfQuotient(...squared), joint);
+  },
+};
+
+/** A weighted mean. The terms are the weights, and their products with the values. */
+export const WEIGHTED_MEAN: Figure = {
+  least: 0,
+  formula: (arithmetic, _, [weights, weighted]) => arithmetic.quotient(weighted as never, weights as never),
+};
+
+/** That mean; 0 for no rows. An infinite value makes it infinite. */
+export function weightedMeanOf(moments: Moments): number {
+  const proven = moments.count === 0 ? 0 : provenFigure(moments, WEIGHTED_MEAN);
+  if (proven !== undefined) return proven;
+  const [weights, weighted] = wholeSums(moments) as [ExactSum, ExactSum];
+  const divisor = finitePart(weights);
+  if (specialOf(weights) !== 0 || divisor.mantissa === 0n) return NaN;
+  return specialOf(weighted) === 0
+    ? quotient(finitePart(weighted), divisor)
+    : specialOf(weighted) * (divisor.mantissa < 0n ? -1 : 1);
+}
+
+/** What `regression` gives: the line `y = intercept + slope * x`, and the share of y's variance that it explains. */
+export type Regression = Record<'count' | 'slope' | 'intercept' | 'r2', number>;
+
+/** The slope, the intercept and the r² of the line of least squares. The terms are those of a correlation. */
+export const REGRESSION: readonly Figure[] = [
+  {
+    least: 2,
+    formula: (arithmetic, count, [x, y, xx, , xy]) =>
+      arithmetic.quotient(spread(arithmetic, count, x, y, xy), spread(arithmetic, count, x, x, xx)),
+  },
+  {
+    least: 2,
+    formula: (arithmetic, count, [x, y, xx, , xy]) =>
+      arithmetic.quotient(spread(arithmetic, y as typeof count, x, xy, xx), spread(arithmetic, count, x, x, xx)),
+  },
+  {
+    least: 2,
+    formula(arithmetic, count, sums) {
+      const [, ...squared] = agreement(arithmetic, count, sums);
+      return arithmetic.quotient(...squared);
+    },
+  },
+];

@@ -1,16 +1,72 @@
 import { selectorAndOptions, wrongType } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import { define } from '../../engine/definition.js';
+import { listBy } from '../../core/list-by.js';
+import type { Fold } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
-import { type ExactSum, finitePart, specialOf } from '../../exact/exact-sum.js';
-import { quotient, roundMean, roundSum } from '../../exact/rounding.js';
+import { type Extremes, groupBounds } from '../../engine/groups/group-bounds.js';
+import { fork, reshaped, type Step } from '../../engine/step.js';
+import type { Windows } from '../../engine/windows.js';
+import { Statistic } from '../../engine/windows.js';
+import type { Moments } from '../../exact/exact-sum.js';
+import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { type Summary, summaryFold } from '../sums/summary.js';
-import { Statistic, sumWindows } from '../windows/sum-windows.js';
-import { correlationOf, covarianceOf, type Division } from './covariance.js';
-import { type Moments, momentsFold, type Term, wholeSums } from './moments.js';
+import { type CountedSum, emptyCountedSum, mergeCountedSums } from '../sums/counted-sum.js';
+import type { SumAccumulator } from '../sums/sum-accumulator.js';
+import { type Summary, summaryFold, summaryFrom } from '../sums/summary.js';
+import type { Regression } from './covariance.js';
+import {
+  CORRELATION,
+  covarianceFigure,
+  type Division,
+  REGRESSION,
+  WEIGHTED_MEAN,
+  weightedMeanOf,
+} from './covariance.js';
+import { figureOf } from './figures.js';
+import { defineFigure, defineInBulk, figuresInBulk } from './in-bulk.js';
+import { type MomentsStep, momentsFold, momentsStep, type Term } from './moments.js';
 
 const SQUARES: readonly Term[] = [[0], [0, 0]];
+
+const VARIANCE = covarianceFigure(false, 'quotient');
+const DEVIATION = covarianceFigure(false, 'rootOfQuotient');
+
+/** The step of `describing` under groups. */
+interface DescribingStep extends Step<unknown[]> {
+  readonly moments: MomentsStep;
+  readonly bounds: Step<Extremes | undefined>;
+}
+
+/** A summary and the moments of the same values. Under groups a sum is a pass of its own, so the summary borrows that of the moments. */
+function describingFold(selector: AnySelector, owner: string): Fold<unknown[]> {
+  const both = forkedFold([summaryFold(selector, 'Exact', owner), momentsFold(owner, [selector], SQUARES)]);
+  return {
+    ...both,
+    compile(scope) {
+      if (!scope.grouped) return both.compile(scope);
+      const values = scope.numbers(selector, 'Exact', owner);
+      const [moments, bounds] = [momentsStep(scope, [values], SQUARES), groupBounds(values)];
+      const step = reshaped(fork([moments, bounds]), ([own, extremes]) => [
+        summaryFrom(mergeCountedSums(emptyCountedSum(), own.sums[0]?.[0] as CountedSum), extremes),
+        own,
+      ]);
+      return Object.assign(step, { moments, bounds });
+    },
+  };
+}
+
+function descriptionOf({ total, min, max }: Summary, variance: number, standardDeviation: number): Description {
+  const { count } = total;
+  return {
+    count,
+    sum: roundSum(total),
+    min: Number(min),
+    max: Number(max),
+    average: roundMean(total, count),
+    variance,
+    standardDeviation,
+  };
+}
 
 /** The options of `variance` and `standardDeviation`. */
 export interface SpreadOptions {
@@ -24,27 +80,35 @@ export interface SpreadFactory {
   <T>(selector: Selector<T, Numeric> | undefined, options?: SpreadOptions): Collector<T, unknown, number>;
 }
 
+/** The selector and the option `population` that a factory of this kind is given. */
+export function spreadArguments(name: string, first: unknown, second: unknown): [AnySelector, boolean] {
+  const [selector = identity, { population = false }] = selectorAndOptions<SpreadOptions>(
+    name,
+    ['population'],
+    first,
+    second,
+  );
+  if (typeof population !== 'boolean') throw wrongType(`the population of ${name}`, 'a boolean', population);
+  return [selector as AnySelector, population];
+}
+
 function spreading(name: string, division: Division): SpreadFactory {
   return (first?: unknown, second?: unknown) => {
-    const [selector = identity, { population = false }] = selectorAndOptions<SpreadOptions>(
-      name,
-      ['population'],
-      first,
-      second,
-    );
-    if (typeof population !== 'boolean') throw wrongType(`the population of ${name}`, 'a boolean', population);
-    const finish = (moments: Moments): number => covarianceOf(moments, population, division);
+    const [selector, population] = spreadArguments(name, first, second);
+    const figure = covarianceFigure(population, division);
+    const finish = (moments: Moments): number => figureOf(moments, figure);
     const statistic = population ? Statistic.PopulationVariance : Statistic.SampleVariance;
     // The kernel proves only variances in the ordinary range, where a deviation is their root as Math gives it.
-    const windows = sumWindows(
-      { selector: selector as AnySelector, family: 'Exact', owner: name },
-      { statistic, finish, ...(division === 'rootOfQuotient' && { convert: Math.sqrt }) },
-    );
-    return define(
+    const windows: Windows = {
+      method: 'sums',
+      input: { selector, family: 'Exact', owner: name },
+      windowed: { statistic, finish, ...(division === 'rootOfQuotient' && { convert: Math.sqrt }) },
+    };
+    return defineFigure(
       name,
       [selector, { population }],
-      { windows, ...momentsFold(name, [selector as AnySelector], SQUARES) },
-      finish,
+      { windows, ...momentsFold(name, [selector], SQUARES) },
+      figure,
     );
   };
 }
@@ -66,36 +130,49 @@ export function describing(): Collector<Numeric, unknown, Description>;
 export function describing<T>(selector: Selector<T, Numeric>): Collector<T, unknown, Description>;
 export function describing(selector: AnySelector = identity): Collector<unknown, unknown, Description> {
   const name = 'describing';
-  const fold = forkedFold([summaryFold(selector, 'Exact', name), momentsFold(name, [selector], SQUARES)]);
-  return define(name, [selector], fold, (containers) => {
-    const [{ total, min, max }, moments] = containers as [Summary, Moments];
-    return {
-      count: total.count,
-      sum: roundSum(total),
-      min: Number(min),
-      max: Number(max),
-      average: roundMean(total, total.count),
-      variance: covarianceOf(moments, false, 'quotient'),
-      standardDeviation: covarianceOf(moments, false, 'rootOfQuotient'),
-    };
-  });
+  const finish = ([summary, moments]: unknown[]): Description =>
+    descriptionOf(summary as Summary, figureOf(moments as Moments, VARIANCE), figureOf(moments as Moments, DEVIATION));
+  return defineInBulk(
+    name,
+    [selector],
+    describingFold(selector, name),
+    finish,
+    ({ moments, bounds }: DescribingStep, range) => {
+      const [, variances, deviations] = figuresInBulk(moments, range, [VARIANCE, DEVIATION]);
+      const totals = moments.terms[0]?.[0] as SumAccumulator;
+      return listBy(range.count, (i) => {
+        const summary = summaryFrom(totals.container(range.first + i), bounds.container(range.first + i));
+        return descriptionOf(summary, variances?.[i] as number, deviations?.[i] as number);
+      });
+    },
+  );
 }
 
 /** The exact sample covariance, rounded once, over the rows that have both; NaN with fewer than two. */
 export function covariance<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>): Collector<T, unknown, number> {
-  return define('covariance', [x, y], momentsFold('covariance', [x, y], [[0], [1], [0, 1]]), (moments) =>
-    covarianceOf(moments, false, 'quotient'),
+  return defineFigure('covariance', [x, y], momentsFold('covariance', [x, y], [[0], [1], [0, 1]]), VARIANCE);
+}
+
+const PAIRED: readonly Term[] = [[0], [1], [0, 0], [1, 1], [0, 1]];
+
+/** The line of least squares, over the rows that have both. Each figure is exact and rounded once, or NaN where it is not defined. */
+export function regression<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>): Collector<T, unknown, Regression> {
+  const lineOf = (count = 0, slope = NaN, intercept = NaN, r2 = NaN): Regression => ({ count, slope, intercept, r2 });
+  return defineInBulk(
+    'regression',
+    [x, y],
+    momentsFold('regression', [x, y], PAIRED),
+    (moments) => lineOf(moments.count, ...REGRESSION.map((figure) => figureOf(moments, figure))),
+    (step: MomentsStep, range) => {
+      const [counts, slopes, intercepts, shares] = figuresInBulk(step, range, REGRESSION);
+      return listBy(range.count, (i) => lineOf(counts[i], slopes?.[i], intercepts?.[i], shares?.[i]));
+    },
   );
 }
 
 /** Pearson's correlation, within an ulp, over the rows that have both; NaN if either does not vary. */
 export function correlation<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>): Collector<T, unknown, number> {
-  return define(
-    'correlation',
-    [x, y],
-    momentsFold('correlation', [x, y], [[0], [1], [0, 0], [1, 1], [0, 1]]),
-    correlationOf,
-  );
+  return defineFigure('correlation', [x, y], momentsFold('correlation', [x, y], PAIRED), CORRELATION);
 }
 
 /** The exact weighted mean, rounded once, over the rows that have both; 0 for none, and NaN if the weights add up to 0. */
@@ -103,18 +180,11 @@ export function weightedAveraging<T>(
   value: Selector<T, Numeric>,
   weight: Selector<T, Numeric>,
 ): Collector<T, unknown, number> {
-  return define(
+  return defineFigure(
     'weightedAveraging',
     [value, weight],
     momentsFold('weightedAveraging', [value, weight], [[1], [0, 1]]),
-    (moments) => {
-      if (moments.count === 0) return 0;
-      const [weights, weighted] = wholeSums(moments) as [ExactSum, ExactSum];
-      const divisor = finitePart(weights);
-      if (specialOf(weights) !== 0 || divisor.mantissa === 0n) return NaN;
-      return specialOf(weighted) === 0
-        ? quotient(finitePart(weighted), divisor)
-        : specialOf(weighted) * (divisor.mantissa < 0n ? -1 : 1);
-    },
+    WEIGHTED_MEAN,
+    weightedMeanOf,
   );
 }

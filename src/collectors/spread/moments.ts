@@ -1,7 +1,10 @@
 import { Lane } from '../../columns/storage.js';
 import type { Fold } from '../../engine/definition.js';
+import type { Scope } from '../../engine/scope.js';
+import type { Step } from '../../engine/step.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
+import type { Moments } from '../../exact/exact-sum.js';
 import {
   addNumber,
   addProduct,
@@ -17,6 +20,7 @@ import type { Operand } from '../../operands/operand.js';
 import { Rows } from '../../operands/rows.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import type { CountedSum } from '../sums/counted-sum.js';
 import type { SumAccumulator } from '../sums/sum-accumulator.js';
 import { sumsIn } from '../sums/sum-fold.js';
@@ -24,13 +28,6 @@ import { UngroupedSum } from '../sums/ungrouped-sum.js';
 
 /** What is summed: one input, or the product of two, by position. */
 export type Term = readonly [number] | readonly [number, number];
-
-/** Over the rows that have every input: their number, and two parts of each term's sum. */
-export interface Moments {
-  count: number;
-  /** A product's rounding errors are far smaller than it is, and two doubles hold their sum only if it is kept apart. */
-  readonly sums: (readonly [main: ExactSum, errors: ExactSum])[];
-}
 
 /** A term, and where the kernels add it. */
 interface TermSums {
@@ -56,7 +53,7 @@ function exactParts(rows: Rows, operand: Operand): number[] {
     return [rows.vector(asDoubles(operand)).address];
   return [true, false].map((high) => {
     const part = machine.scratch(8 * count);
-    machine.kernels.keepHalf(address, count, high, part);
+    statisticsKernels(machine).keepHalf(address, count, high, part);
     machine.kernels.toDoubles(lane, part, count, part);
     return part;
   });
@@ -65,7 +62,7 @@ function exactParts(rows: Rows, operand: Operand): number[] {
 function addEachProduct(rows: Rows, first: number, second: number, sum: SumAccumulator, errors: SumAccumulator): void {
   const { machine, count, ids } = rows;
   const [products, rests] = [machine.scratch(8 * count), machine.scratch(8 * count)];
-  if (!machine.kernels.multiplyDoubles(first, second, count, products, rests)) {
+  if (!statisticsKernels(machine).multiplyDoubles(first, second, count, products, rests)) {
     const { f64, u32 } = machine;
     for (let i = 0; i < count; i++) {
       const [a, b] = [f64[first / 8 + i] as number, f64[second / 8 + i] as number];
@@ -94,7 +91,15 @@ function addDoubleProducts(rows: Rows, first: number, second: number, term: Term
   const [lists, room] = [machine.scratch(LISTS.length * LIST_BYTES), machine.scratch(LIMBS_ROOM)];
   const rests = [machine.scratch(8 * count), machine.scratch(8 * count)] as const;
   const withSquares = (takers[FIRST_SQUARED] ?? takers[SECOND_SQUARED]) !== undefined;
-  const left = machine.kernels.sumProducts(first, isSquare ? 0 : second, count, withSquares, lists, room, ...rests);
+  const left = statisticsKernels(machine).sumProducts(
+    first,
+    isSquare ? 0 : second,
+    count,
+    withSquares,
+    lists,
+    room,
+    ...rests,
+  );
   const rest = Rows.ofTile(work, left);
   for (const [list, taker] of takers.entries()) {
     if (taker === undefined) continue;
@@ -121,9 +126,10 @@ function addTerm(rows: Rows, term: TermSums): void {
     const products = machine.scratch(8 * count);
     const other = rows.vector(second).address;
     // Narrow tallies are quicker. A total takes one lane, and integers leave the other total free.
-    if (machine.kernels.multiplyShorts(address, other, count, products)) errors.add(rows, Lane.I32, products);
+    if (statisticsKernels(machine).multiplyShorts(address, other, count, products))
+      errors.add(rows, Lane.I32, products);
     else {
-      machine.kernels.multiplyInts(address, other, count, products);
+      statisticsKernels(machine).multiplyInts(address, other, count, products);
       sum.add(rows, Lane.I64, products);
     }
   } else {
@@ -184,32 +190,46 @@ export function momentsFold(owner: string, selectors: readonly AnySelector[], te
       },
       read: (input) => ({ count: input.count(), sums: terms.map(() => [sumCodec.read(input), emptySum()]) }),
     },
-    compile(scope) {
-      const inputs = selectors.map((selector) => scope.numbers(selector, 'Exact', owner));
-      const totals = terms.map(
-        (term): TermSums => ({
-          factors: term.map((input) => inputs[input] as Operand),
-          sum: sumsIn(scope),
-          errors: sumsIn(scope),
-          listed: [],
-        }),
-      );
-      const states = fork(
-        totals.map(({ sum, errors }) => fork([sum, errors].map((total) => feeding(total, () => {})))),
-      );
-      const toAdd = joinTerms(totals);
-      const step = feeding(states, (rows) => {
-        // Every input is computed for every row, so a function is called, and a value checked, as the accumulator would.
-        for (const input of inputs) rows.vector(input);
-        const kept = inputs.reduce((some, input) => some.having(input), rows);
-        for (const term of toAdd) addTerm(kept, term);
-      });
-      return reshaped(step, (sums) => ({
-        count: sums[0]?.[0]?.count as number,
-        sums: sums as [CountedSum, CountedSum][],
-      }));
-    },
+    compile: (scope) =>
+      momentsStep(
+        scope,
+        selectors.map((selector) => scope.numbers(selector, 'Exact', owner)),
+        terms,
+      ),
   };
+}
+
+/** A step of moments. */
+export interface MomentsStep extends Step<Moments> {
+  /** For each term, the sums that add up to it. The very first also counts the rows. */
+  readonly terms: readonly (readonly SumAccumulator[])[];
+  /** The groups that have rows which those leave out. */
+  readonly outsiders?: ReadonlyMap<number, unknown>;
+}
+
+/** The step that sums some terms of these inputs, over the rows that have them all. */
+export function momentsStep(scope: Scope, inputs: readonly Operand[], terms: readonly Term[]): MomentsStep {
+  const totals = terms.map(
+    (term): TermSums => ({
+      factors: term.map((input) => inputs[input] as Operand),
+      sum: sumsIn(scope),
+      errors: sumsIn(scope),
+      listed: [],
+    }),
+  );
+  const states = fork(totals.map(({ sum, errors }) => fork([sum, errors].map((total) => feeding(total, () => {})))));
+  const toAdd = joinTerms(totals);
+  const step = feeding(states, (rows) => {
+    // Every input is computed for every row, so a function is called, and a value checked, as the accumulator would.
+    for (const input of inputs) rows.vector(input);
+    const kept = inputs.reduce((some, input) => some.having(input), rows);
+    for (const term of toAdd) addTerm(kept, term);
+  });
+  const moments = reshaped(step, (sums) => ({
+    count: sums[0]?.[0]?.count as number,
+    sums: sums as [CountedSum, CountedSum][],
+  }));
+  return Object.assign(moments, { terms: totals.map(({ sum, errors }) => [sum, errors]) });
 }
 
 /** The sum of each term. */

@@ -31,7 +31,7 @@ export function countStep({ grouped, work }: Scope): Step<Count> {
 /** The finisher that gives the count. */
 export const countOf: BulkFinisher<Count> = withBulk(
   (state) => state.count,
-  ({ kernels }, slots, count, target) => kernels.toDoubles(Lane.I64, slots, count, target),
+  ({ machine }, slots, count, target) => machine.kernels.toDoubles(Lane.I64, slots, count, target),
 );
 
 /** Counts elements, missing ones too. */

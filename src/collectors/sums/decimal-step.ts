@@ -5,19 +5,26 @@ import { isAbsent } from '../../core/missing.js';
 import type { Scope } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
-import { rescaled } from '../../exact/decimal.js';
+import type { Digits } from '../../exact/decimal.js';
+import { MAX_SCALE, rescaled } from '../../exact/decimal.js';
 import { addNumber } from '../../exact/exact-sum.js';
+import type { ExactFormula } from '../../expressions/operations/exactly.js';
+import { exactFormulaIn } from '../../expressions/operations/exactly.js';
+import { expressionOf } from '../../expressions/plan.js';
 import { codeTable } from '../../operands/code-table.js';
-import { entriesOf } from '../../operands/column-operand.js';
+import { dictionaryOf } from '../../operands/column-operand.js';
+import { NotComputable } from '../../operands/condition.js';
 import { asDoubles } from '../../operands/conversions.js';
 import { presentRows } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
 import { LONG_MIN } from '../../selectors/family.js';
 import type { AnySelector, Reader } from '../../selectors/selector.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import type { CountedSum } from './counted-sum.js';
 import { emptyCountedSum, longSum } from './counted-sum.js';
 import { unitsAt } from './decimal-units.js';
+import { type ExactOperand, exactOperand, powerOfTen, type Units } from './exact-units.js';
 import { sumStep, sumsIn } from './sum-fold.js';
 
 /** What the kernels write for a value that they leave to JavaScript. */
@@ -61,7 +68,7 @@ function digitsStep(scope: Scope, limbs: readonly Operand[], scale: number): Ste
     rowsWithValues: (rows) => rows.having(low),
     // Dividing by NaN decides nothing.
     quickly: (rows, target) =>
-      rows.machine.kernels.unitsOfDigits(
+      statisticsKernels(rows.machine).unitsOfDigits(
         rows.vector(low).address,
         high ? rows.vector(high).address : 0,
         rows.count,
@@ -73,10 +80,54 @@ function digitsStep(scope: Scope, limbs: readonly Operand[], scale: number): Ste
   });
 }
 
+/** The step of a formula that is computed exactly; `undefined` if that must be called. */
+function formulaStep(scope: Scope, formula: ExactFormula, scale: number): Step<CountedSum> | undefined {
+  let operand: ExactOperand;
+  try {
+    operand = exactOperand(scope, formula);
+  } catch (error) {
+    if (error instanceof NotComputable) return undefined;
+    throw error;
+  }
+  const decimalAt = (rows: Rows, index: number): Digits | null => {
+    try {
+      return operand.decimalAt(rows, index);
+    } catch {
+      throw new Fallback('exactly is given a value that is no decimal.');
+    }
+  };
+  let units: Units;
+  return roundingStep(scope, {
+    rowsWithValues(all) {
+      const { machine, count } = all;
+      units = operand.unitsOf(all);
+      const { address, present } = units;
+      // A bad value is an error even beside a missing one.
+      for (let i = present === 0 ? count : machine.kernels.findNaN(address, count); i < count; i++)
+        if (machine.u8[present + i] === 0 && Number.isNaN(machine.f64[address / 8 + i])) decimalAt(all, i);
+      const rows = all.keep(present);
+      if (rows !== all && rows.count > 0) units = operand.unitsOf(rows);
+      return rows;
+    },
+    quickly: ({ machine, count }, target) =>
+      statisticsKernels(machine).roundUnits(
+        units.address,
+        count,
+        powerOfTen(Math.max(0, scale - units.scale)),
+        units.scale > MAX_SCALE ? NaN : powerOfTen(Math.max(0, units.scale - scale)),
+        target,
+      ),
+    exactly: (rows, index) => rescaled(decimalAt(rows, index) as Digits, scale),
+  });
+}
+
 /** The step that sums and counts what `selector` gives, in units of the last of `scale` places. */
 export function decimalStep(scope: Scope, selector: AnySelector, scale: number, owner: string): Step<CountedSum> {
   const limbs = scope.limbs(selector);
   if (limbs !== undefined) return digitsStep(scope, limbs, scale);
+  const formula = exactFormulaIn(expressionOf(selector));
+  const exact = formula && formulaStep(scope, formula, scale);
+  if (exact !== undefined) return exact;
   const unitsOf = unitsAt(scale, selector, owner);
   const asLong: Reader = (value) => (isAbsent(value) ? undefined : BigInt(unitsOf(value) as number));
   const [values, isCalled] = scope.valuesOrCalls(selector, `the selector of ${owner}`, asLong, {
@@ -99,19 +150,19 @@ export function decimalStep(scope: Scope, selector: AnySelector, scale: number, 
       const units = tryUnits(value) ?? UNDECIDED;
       return BigInt.asIntN(64, units) === units ? units : UNDECIDED;
     });
-  const entries = table && entriesOf(values);
+  const entries = table && dictionaryOf(values);
   const source = table ? values : asDoubles(values);
   return roundingStep(scope, {
     rowsWithValues: (rows) => presentRows(rows, values),
     quickly(rows, target) {
       const { machine, count } = rows;
       const { address } = rows.vector(source);
-      if (table) return machine.kernels.unitsOfCodes(address, count, table(), target);
-      return machine.kernels.unitsOfDoubles(address, count, Number(`1e${scale}`), target);
+      if (table) return statisticsKernels(machine).unitsOfCodes(address, count, table(), target);
+      return statisticsKernels(machine).unitsOfDoubles(address, count, Number(`1e${scale}`), target);
     },
     exactly(rows, index) {
       const code = rows.machine.i32[rows.vector(values).address / 4 + index] as number;
-      const units = tryUnits(entries ? entries()[code] : values.valueAt(rows, index));
+      const units = tryUnits(entries ? entries().valueAt(code) : values.valueAt(rows, index));
       if (units === undefined) throw new Fallback(`${owner} is given a value that is no decimal.`);
       return units;
     },

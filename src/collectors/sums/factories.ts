@@ -2,12 +2,11 @@ import type { Collector } from '../../core/collector.js';
 import { characteristicsOf, define, type Fold } from '../../engine/definition.js';
 import { withBulk } from '../../engine/groups/group-results.js';
 import { reshaped } from '../../engine/step.js';
-import type { ExactSum } from '../../exact/exact-sum.js';
+import type { SumsWindowed } from '../../engine/windows.js';
+import { Statistic } from '../../engine/windows.js';
+import type { ExactSum, Moments } from '../../exact/exact-sum.js';
 import type { Family, JavaFamily } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import type { Moments } from '../spread/moments.js';
-import type { SumsWindowed } from '../windows/sum-windows.js';
-import { COUNT_WINDOWS, Statistic, sumWindows } from '../windows/sum-windows.js';
 import { countFold, countOf } from './count.js';
 import { type CountedSum, longSum } from './counted-sum.js';
 import { doubleSumOf, intSumOf, meanOf } from './sum-finishers.js';
@@ -31,7 +30,7 @@ export interface NumericFactory<R> {
 
 /** Counts the elements, missing ones too. */
 export function counting(): Collector<unknown, unknown, number> {
-  return define('counting', [], { windows: COUNT_WINDOWS, ...countFold }, countOf);
+  return define('counting', [], { windows: { method: 'count' }, ...countFold }, countOf);
 }
 
 /** How a result follows from a window's sum or mean. */
@@ -54,7 +53,7 @@ function totalling<R extends number | bigint>(
     return define(
       name,
       [selector],
-      Object.assign(fold, { windows: sumWindows({ selector, family, owner: name }, windowed) }),
+      Object.assign(fold, { windows: { method: 'sums', input: { selector, family, owner: name }, windowed } as const }),
       finisher,
     );
   };

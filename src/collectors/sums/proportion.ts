@@ -1,12 +1,13 @@
 import type { Collector } from '../../core/collector.js';
-import type { Fold } from '../../engine/definition.js';
-import { define, definitionOf } from '../../engine/definition.js';
+import type { Routine } from '../../core/routine.js';
+import { builtIn, characteristicsOf, definitionOf } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
+import { finishRange } from '../../engine/groups/group-results.js';
+import type { Fork, Step } from '../../engine/step.js';
 import type { Test } from '../../expressions/predicates.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
 import { filteringAs } from '../composition/composition.js';
 import type { Count } from './count.js';
-import { countFold } from './count.js';
 import { counting } from './factories.js';
 
 /** The share of the elements that pass; NaN for none. */
@@ -15,8 +16,18 @@ export function proportion<T>(predicate: Test<Given<T>>): Collector<T, unknown, 
 export function proportion<T>(predicate: Test<T> & IfKnown<T>): Collector<T, unknown, number>;
 export function proportion(predicate: Test<unknown>): Collector<unknown, unknown, number> {
   const passing = definitionOf(filteringAs('proportion', predicate, counting()), '');
-  return define('proportion', [passing.plan?.args[0]], forkedFold([passing, countFold as Fold<unknown>]), (counts) => {
-    const [passed, all] = counts as [Count, Count];
-    return passed.count / all.count;
+  const branches = [passing, definitionOf(counting(), '')];
+  return builtIn({
+    plan: { factory: 'proportion', args: [passing.plan?.args[0]] },
+    characteristics: characteristicsOf(),
+    ...forkedFold(branches),
+    finisher: ([passed, all]) => (passed as Count).count / (all as Count).count,
+    *finishRange(step, range): Routine<Float64Array> {
+      const counts: ArrayLike<unknown>[] = [];
+      for (const [i, branch] of branches.entries())
+        counts.push(yield* finishRange(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range));
+      const [passed, all] = counts as [ArrayLike<number>, ArrayLike<number>];
+      return new Float64Array(passed).map((count, group) => count / (all[group] as number));
+    },
   });
 }

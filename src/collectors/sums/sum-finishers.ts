@@ -1,11 +1,12 @@
 import { type BulkFinisher, withBulk } from '../../engine/groups/group-results.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type CountedSum, intSum } from './counted-sum.js';
+import { groupSums } from './sum-accumulator.js';
 
 /** The sum, rounded once. */
 export const doubleSumOf: BulkFinisher<CountedSum> = withBulk(
   (total) => roundSum(total),
-  ({ kernels }, slots, count, target) => kernels.roundSums(slots, count, target),
+  (work, ...slots) => groupSums.get(work)?.roundSums(work.machine, ...slots),
 );
 
 /** The sum of 32-bit integers. No slot that is finished in bulk comes near 2^53. */
@@ -14,5 +15,5 @@ export const intSumOf: BulkFinisher<CountedSum> = withBulk((total) => intSum(tot
 /** The mean, rounded once. */
 export const meanOf: BulkFinisher<CountedSum> = withBulk(
   (total) => roundMean(total, total.count),
-  (machine, slots, count, target) => machine.kernels.roundMeans(slots, count, machine.scratch(32 * count), target),
+  (work, ...slots) => groupSums.get(work)?.roundMeans(work.machine, ...slots),
 );

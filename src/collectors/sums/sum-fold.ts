@@ -8,13 +8,13 @@ import type { Operand } from '../../operands/operand.js';
 import { type Family, numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type CountedSum, countedSumCodec, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
-import { GroupedSums } from './grouped-sums.js';
-import type { SumAccumulator } from './sum-accumulator.js';
+import type { GroupSums, SumAccumulator } from './sum-accumulator.js';
+import { groupSums } from './sum-accumulator.js';
 import { UngroupedSum } from './ungrouped-sum.js';
 
 /** Sums for the groups of `scope`, of values of this many bytes. */
 export function sumsIn({ work, grouped }: Scope, bytes = 8): SumAccumulator {
-  return grouped ? new GroupedSums(work) : new UngroupedSum(work, bytes);
+  return grouped ? (groupSums.get(work) as GroupSums).accumulatorFor(work) : new UngroupedSum(work, bytes);
 }
 
 /** The step that sums and counts the values of `operand` that are present. */

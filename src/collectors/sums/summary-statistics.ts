@@ -69,7 +69,7 @@ export abstract class SummaryStatistics<N> {
   }
 
   protected constructor(family: JavaFamily) {
-    this.#traits = { Int: INT, Long: LONG, Double: DOUBLE }[family] as Traits<unknown> as Traits<N>;
+    this.#traits = (family === 'Int' ? INT : family === 'Long' ? LONG : DOUBLE) as Traits<unknown> as Traits<N>;
     for (const [name, descriptor] of SummaryStatistics.#figures) Object.defineProperty(this, name, descriptor);
   }
 

@@ -2,7 +2,7 @@ import { corrupt } from '../../core/bytes.js';
 import { anyValue } from '../../core/codec.js';
 import { compareNumbers, isNumeric } from '../../core/order.js';
 import type { Fold } from '../../engine/definition.js';
-import { groupBounds } from '../../engine/groups/group-bounds.js';
+import type { Extremes } from '../../engine/groups/group-bounds.js';
 import type { Scope } from '../../engine/scope.js';
 import { feeding, fork, reshaped, type Step, UngroupedStep } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
@@ -14,6 +14,8 @@ import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.
 import { type Family, numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type CountedSum, countedSumCodec, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
+import type { GroupSums } from './sum-accumulator.js';
+import { groupSums } from './sum-accumulator.js';
 import { sumStep } from './sum-fold.js';
 import { UngroupedSum } from './ungrouped-sum.js';
 
@@ -73,12 +75,14 @@ function wholeStep({ work }: Scope, operand: Operand): Step<Summary> {
   return reshaped(both, ([sum, { min, max }]) => ({ total: sum, min, max }));
 }
 
+/** The summary of a group, from its total and its extremes. */
+export function summaryFrom(total: CountedSum, extremes: Extremes | undefined): Summary {
+  return extremes ? { total, min: extremes[Number.isNaN(extremes[1]) ? 1 : 0], max: extremes[1] } : emptySummary();
+}
+
 function groupStep(scope: Scope, operand: Operand): Step<Summary> {
-  return reshaped(fork([sumStep(scope, operand), groupBounds(operand)]), ([total, extremes]) =>
-    extremes === undefined
-      ? emptySummary()
-      : { total, min: extremes[Number.isNaN(extremes[1]) ? 1 : 0], max: extremes[1] },
-  );
+  const bounds = (groupSums.get(scope.work) as GroupSums).boundsOf(operand);
+  return reshaped(fork([sumStep(scope, operand), bounds]), (parts) => summaryFrom(...parts));
 }
 
 /** Counts, sums and bounds the numbers that `owner` takes. */

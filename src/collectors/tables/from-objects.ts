@@ -1,5 +1,5 @@
 import { generated } from '#code-generation';
-import { hasGetter } from '../../columns/element-frame.js';
+import { hasGetter } from '../../columns/inner-fields.js';
 import type { Stretch } from '../../columns/value-log.js';
 import type { Missing } from '../../core/missing.js';
 import type { Routine } from '../../core/routine.js';

@@ -1,8 +1,9 @@
+import type { Column } from '../../columns/column.js';
 import { columnOfLog } from '../../columns/log-column.js';
 import { kindBehind } from '../../columns/source-kinds.js';
 import type { Storage } from '../../columns/storage.js';
 import { storageNamed } from '../../columns/storage.js';
-import type { TableOf } from '../../columns/types.js';
+import type { ColumnFor, TableOf } from '../../columns/types.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
 import { wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -12,15 +13,18 @@ import type { Collector } from '../../core/collector.js';
 import { elementFailure, show } from '../../core/errors.js';
 import { compareNaturally } from '../../core/order.js';
 import type { Routine } from '../../core/routine.js';
-import { builtIn, characteristicsOf, finishingBy } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, definitionOf, finishingBy } from '../../engine/definition.js';
 import { logStep } from '../../engine/log-step.js';
 import type { Scope } from '../../engine/scope.js';
+import { requireKernelOperand } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
 import { fork, reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import { namedValueOf } from '../../selectors/named-values.js';
-import type { AnySelector, Field, Reader, Selected, Selector } from '../../selectors/selector.js';
+import type { AnySelector, Field, Given, Reader, Selected, Selector } from '../../selectors/selector.js';
 import { identity, readerOf } from '../../selectors/selector.js';
+import { forking } from '../composition/composition.js';
+import { columnCollectors } from '../windows/per-element.js';
 import { stretchesOfObjects } from './from-objects.js';
 
 const isObject = (element: unknown): element is object => typeof element === 'object' && element !== null;
@@ -70,7 +74,7 @@ class TableLog {
   }
 
   append(other: TableLog): this {
-    for (const name of other.names) this.logOf(name).append(other.logOf(name).stretches);
+    for (const name of other.names) this.logOf(name).concat(other.logOf(name));
     for (const [name, kind] of other.kinds ?? []) {
       this.kinds ??= new Map();
       this.kinds.set(name, !this.kinds.has(name) || this.kinds.get(name) === kind ? kind : undefined);
@@ -98,7 +102,7 @@ function chosenBy(columns: unknown): Chosen | undefined {
 function tableStep(scope: Scope, chosen: Chosen | undefined): Step<TableLog> {
   const columns = chosen ?? scope.everyField().map((name) => [name, name] as const);
   const steps = columns.map(([name, selector]) =>
-    logStep(scope, scope.requireKernelOperand(selector, `'${name}' in toTable`)),
+    logStep(scope, requireKernelOperand(scope, selector, `'${name}' in toTable`)),
   );
   // A worker may have the fields in another order.
   const order = [...columns.keys()].sort((a, b) => compareNaturally(columns[a]?.[0], columns[b]?.[0]));
@@ -115,16 +119,48 @@ function tableStep(scope: Scope, chosen: Chosen | undefined): Step<TableLog> {
 
 /** The elements as a table, with a column for each field that any of them has. */
 export function toTable<T>(): Collector<T, unknown, TableOf<T>>;
+/** The elements as a table with a column for each selector, and for each `over`, `rolling`, `lagging` or `ranking`. */
+export function toTable<
+  T,
+  const Columns extends Record<string, Selector<T> | Collector<Given<T>, unknown, Column<unknown>>>,
+>(columns: Columns): Collector<T, unknown, { -readonly [Name in keyof Columns]: ColumnOf<T, Columns[Name]> }>;
 /** The elements as a table of these fields. */
 export function toTable<T, const F extends Field<T>>(
   columns: readonly F[],
 ): Collector<T, unknown, TableOf<{ [Name in F]: Selected<T, Name> }>>;
-/** The elements as a table with a column for each selector. */
-export function toTable<T, const Columns extends Record<string, Selector<T>>>(
-  columns: Columns,
-): Collector<T, unknown, TableOf<{ [Name in keyof Columns]: Selected<T, Columns[Name]> }>>;
 export function toTable(columns?: unknown): Collector<unknown, unknown, unknown> {
   const chosen = chosenBy(columns);
+  return chosen?.some(([, column]) => typeof column === 'object' && column !== null)
+    ? withCollectors(chosen)
+    : ofSelectors(chosen);
+}
+
+/** The column that a selector or a collector gives a table. */
+type ColumnOf<T, Maker> = Maker extends { finisher(container: never): infer R } ? R : ColumnFor<Selected<T, Maker>>;
+
+/** A table of which collectors make some columns, beside the one table that all its selectors make. */
+function withCollectors(chosen: Chosen): Collector<unknown, unknown, unknown> {
+  const made = chosen.filter(([, column]) => typeof column === 'object');
+  for (const [name, column] of made)
+    if (columnCollectors.get(column as object) === undefined)
+      throw wrongType(
+        `'${name}' in toTable`,
+        "a selector, or over, rolling, lagging or ranking (to give each row a collector's result, put that in over)",
+        column,
+      );
+  const selected = ofSelectors(chosen.filter((column) => !made.includes(column)));
+  const branches = [selected, ...made.map(([, column]) => column)].map((part) => definitionOf(part as never, ''));
+  return forking('toTable', [Object.fromEntries(chosen)], branches, ([table, ...columns]) =>
+    Object.fromEntries(
+      chosen.map((column) => [
+        column[0],
+        columns[made.indexOf(column)] ?? (table as Record<string, unknown>)[column[0]],
+      ]),
+    ),
+  );
+}
+
+function ofSelectors(chosen: Chosen | undefined): Collector<unknown, unknown, unknown> {
   const selectors = new Map(chosen);
   const names = [...selectors.keys()];
   const readers = names.map((name) => readerOf(selectors.get(name), `'${name}' in toTable`));
@@ -157,7 +193,8 @@ export function toTable(columns?: unknown): Collector<unknown, unknown, unknown>
       for (let i = 0; i < readers.length; i++) (table.logs[i] as ValueLog).push((readers[i] as Reader)(element));
       table.rows++;
     },
-    takeItems: chosen?.some(([, selector]) => typeof selector !== 'string') ? undefined : takeItems,
+    takeItems:
+      chosen?.length === 0 || chosen?.some(([, selector]) => typeof selector !== 'string') ? undefined : takeItems,
     combiner: (left, right) => left.append(right),
     ...finishingBy(finish),
     usage: using({ inputs: chosen ? [...selectors.values()] : [identity] }),

@@ -1,8 +1,9 @@
 import { LogCursor, type ValueLog } from '../../columns/value-log.js';
 import { isNumeric } from '../../core/order.js';
+import type { Moments } from '../../exact/exact-sum.js';
 import { addDouble, addNumber, addProduct, emptySum } from '../../exact/exact-sum.js';
 import { TILE } from '../../wasm/machine.js';
-import type { Moments } from '../spread/moments.js';
+import { type Sliding, startOfWindow } from './sliding.js';
 
 /** The exact sums of a window. It is moved only when it is asked for, by no more steps than it would take to fill. */
 export class ExactWindow {
@@ -20,7 +21,7 @@ export class ExactWindow {
 
   constructor(
     log: ValueLog,
-    private readonly size: number,
+    private readonly sliding: Sliding,
     private readonly hasSquares: boolean,
   ) {
     [this.entering, this.leaving] = [new LogCursor(log), new LogCursor(log)];
@@ -40,7 +41,7 @@ export class ExactWindow {
 
   /** Makes it the window that ends at a row, which is no earlier than the last. It gives false if it needs another call. */
   moveTo(row: number): boolean {
-    const start = Math.max(0, row + 1 - this.size);
+    const start = startOfWindow(this.sliding, row);
     if (start >= this.end && this.start < start) {
       [this.sum, this.squares, this.squareErrors] = [emptySum(), emptySum(), emptySum()];
       this.specials.fill(0);

@@ -1,20 +1,21 @@
 import { LogCursor } from '../../columns/value-log.js';
 import { compareNaturally } from '../../core/order.js';
-import type { WindowInput, Windows } from '../../engine/windows.js';
-import { resultsOf } from '../../engine/windows.js';
+import type { WindowInput } from '../../engine/windows.js';
+import type { WindowFinder } from './sliding.js';
+import { isWanted, resultsOf, startOfWindow } from './sliding.js';
 
 /** The windows of a least or a greatest value. A queue holds the values that no later one has beaten, the best first. */
-export function extremeWindows(input: WindowInput, greatest: boolean): Windows {
+export function extremeWindows(input: WindowInput, greatest: boolean): WindowFinder {
   const direction = greatest ? 1 : -1;
   return {
     inputs: [input],
     slide(sliding) {
-      const { size, first, length } = sliding;
+      const { size, length, starts } = sliding;
       const cursor = new LogCursor(sliding.logOf(input));
       const [values, rows]: [unknown[], number[]] = [[], []];
       let head = 0;
       const advanceTo = (row: number): unknown => {
-        if (head < rows.length && (rows[head] as number) <= row - size) head++;
+        for (const start = startOfWindow(sliding, row); head < rows.length && (rows[head] as number) < start; ) head++;
         if (head > 1024 && 2 * head > rows.length) {
           values.splice(0, head);
           rows.splice(0, head);
@@ -27,15 +28,15 @@ export function extremeWindows(input: WindowInput, greatest: boolean): Windows {
           rows.pop();
         }
         // Where nothing leaves, nothing but the best is needed.
-        if (size < length || head === rows.length) {
+        if (size < length || starts || head === rows.length) {
           values.push(value);
           rows.push(row);
         }
         return values[head];
       };
-      return resultsOf({ ...sliding, first: 0 }, (row) => {
+      return resultsOf({ ...sliding, first: 0, wanted: undefined }, (row) => {
         const best = advanceTo(row);
-        return row < first ? undefined : best;
+        return isWanted(sliding, row) ? best : undefined;
       });
     },
   };

@@ -1,145 +1,165 @@
 import type { Column } from '../../columns/column.js';
-import { SeriesColumn } from '../../columns/column.js';
-import { LogCursor, logCodec, ValueLog } from '../../columns/value-log.js';
+import type { Series } from '../../columns/series.js';
+import { LogCursor, type ValueLog } from '../../columns/value-log.js';
 import { requireNumber, requireOptions, wrongType } from '../../core/arguments.js';
-import { corrupt } from '../../core/bytes.js';
+import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { Fallback } from '../../core/fallback.js';
 import type { Routine } from '../../core/routine.js';
-import type { Definition } from '../../engine/definition.js';
-import { builtIn, characteristicsOf, definitionOf, finishingBy } from '../../engine/definition.js';
-import { logStep } from '../../engine/log-step.js';
-import type { Scope } from '../../engine/scope.js';
-import { snapshotting } from '../../engine/snapshot.js';
-import { fork, reshaped } from '../../engine/step.js';
+import { definitionOf } from '../../engine/definition.js';
 import { using } from '../../engine/usage.js';
 import type { WindowInput, Windows } from '../../engine/windows.js';
-import { resultsOf } from '../../engine/windows.js';
-import type { Operand } from '../../operands/operand.js';
-import { numberReader } from '../../selectors/family.js';
-import type { Given, IfKnown, Reader } from '../../selectors/selector.js';
-import { identity, readerOf } from '../../selectors/selector.js';
-import { countStep } from '../sums/count.js';
+import type { Instant } from '../../selectors/calendar.js';
+import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
+import { anyWindows } from './any-windows.js';
+import { extremeWindows } from './extreme-windows.js';
+import {
+  columnCollector,
+  eachRun,
+  type KeepingFold,
+  type Kept,
+  keepingFold,
+  keptCodec,
+  type PerElement,
+  type Runs,
+} from './per-element.js';
+import { quantileWindows } from './quantile-windows.js';
+import { resultsOf, type Sliding, type WindowFinder } from './sliding.js';
+import { spanStarts } from './spans.js';
+import { COUNT_WINDOWS, sumWindows } from './sum-windows.js';
 
 /** The options of `rolling`. */
 export interface RollingOptions {
-  /** Gives results for the first windows too, which are not yet full. */
+  /** Gives results for the first windows too, which are not yet full. A window by a span always has one. */
   partial?: boolean | undefined;
 }
 
-/** What has been kept of the elements. */
-interface Kept {
-  length: number;
-  readonly logs: readonly ValueLog[];
+/** A window of the elements whose `by` is greater than the last one's less `span`. */
+export interface Span<T> {
+  /** Gives numbers or instants, which must not fall. */
+  by: Selector<T, Instant>;
+  /** For dates it is in milliseconds. */
+  span: number;
 }
 
-const ELEMENTS: WindowInput = { selector: identity, family: undefined, owner: 'rolling' };
+const NAME = 'rolling';
+const NO_KERNEL =
+  'rolling keeps the elements, as its collector is not a count, a sum, an average, a spread, a quantile, a minimum or a maximum.';
 
-/** The windows of any collector. One that only grows goes on from the last; any other is collected afresh. */
-function afresh(definition: Definition): Windows {
-  const { supplier, accumulator, finisher } = definition;
-  const resultSoFar = snapshotting(definition);
+function finderOf(windows: Windows): WindowFinder {
+  switch (windows.method) {
+    case 'count':
+      return COUNT_WINDOWS;
+    case 'sums':
+      return sumWindows(windows.input, windows.windowed);
+    case 'extreme':
+      return extremeWindows(windows.input, windows.greatest);
+    case 'quantiles':
+      return quantileWindows(windows);
+    case 'merged': {
+      const parts = windows.parts.map(finderOf);
+      return {
+        inputs: parts.flatMap(({ inputs }) => inputs),
+        *slide(sliding) {
+          const columns: Series[] = [];
+          for (const part of parts) columns.push(yield* part.slide(sliding));
+          // Only a least or a greatest value can be missing, and its collector gives undefined.
+          return yield* resultsOf(sliding, (row) =>
+            windows.merge(columns.map((column) => column.at(row) ?? undefined)),
+          );
+        },
+      };
+    }
+  }
+}
+
+function hasQuantiles(windows: Windows | undefined): boolean {
+  return windows?.method === 'merged' ? windows.parts.some(hasQuantiles) : windows?.method === 'quantiles';
+}
+
+/** The codec of a window of quantiles, for which a record of format 1 has the elements in place of the values. */
+function migrating({ codec, supplier, accumulator }: KeepingFold): Codec<Kept> {
   return {
-    inputs: [ELEMENTS],
-    slide(sliding) {
-      const cursor = new LogCursor(sliding.logOf(ELEMENTS));
-      const growing = supplier();
-      let taken = 0;
-      return resultsOf(sliding, (last) => {
-        if (resultSoFar !== undefined && last < sliding.size) {
-          while (taken <= last) accumulator(growing, cursor.at(taken++));
-          return resultSoFar(growing);
-        }
-        const container = supplier();
-        for (let row = Math.max(0, last + 1 - sliding.size); row <= last; row++) accumulator(container, cursor.at(row));
-        return finisher(container);
-      });
+    write(out, kept) {
+      out.format = Math.max(out.format, 2);
+      codec.write(out, kept);
+    },
+    read(input) {
+      if (input.format > 1) return codec.read(input);
+      const [{ length, logs }, kept] = [keptCodec(1).read(input), supplier()];
+      const elements = new LogCursor(logs[0] as ValueLog);
+      for (let row = 0; row < length; row++) accumulator(kept, elements.at(row));
+      return kept;
     },
   };
 }
 
-function operandFor(scope: Scope, { selector, family, owner }: WindowInput): Operand {
-  return family ? scope.numbers(selector, family, owner) : scope.requireKernelOperand(selector, owner);
+function fillStarts(starts: Int32Array, size: number, least: number, from: number, to: number): void {
+  for (let row = from; row < to; row++) starts[row] = Math.max(least, row + 1 - size);
 }
 
-/** A column with an entry for each element: what `collector` gives for the last `size` elements up to that one. */
+/** The windows of the last `size` elements of each group. */
+function* bySize(runs: Runs, size: number, partial: boolean): Routine<Sliding> {
+  const { length, logOf } = runs;
+  const lacking = partial || size === Infinity ? 0 : Math.min(length, size - 1);
+  if (runs.ends.length <= 1) return { length, logOf, size, first: lacking };
+  const [starts, wanted] = [new Int32Array(length), lacking > 0 ? new Uint8Array(length) : undefined];
+  const most = Math.min(size, length);
+  yield* eachRun(runs, (start, _, from, to) => {
+    fillStarts(starts, most, start, from, to);
+    wanted?.fill(0xff, Math.min(to, Math.max(from, start + lacking)), to);
+  });
+  return { length, logOf, size, first: 0, starts, wanted };
+}
+
+function checkedSpan(window: object): { by: AnySelector; span: number } {
+  requireOptions(window, `the window of ${NAME}`, ['by', 'span']);
+  const { by, span } = window as { by: AnySelector; span: unknown };
+  readerOf(by, `the by of ${NAME}`);
+  requireNumber(span, `the span of ${NAME}`, 'a number above 0', (given) => given > 0);
+  return { by, span };
+}
+
+/** A column with an entry for each element: what `collector` gives for the window that ends with it, of `size` elements or of a span. */
 export function rolling<T, R>(
-  size: number,
+  size: number | Span<Given<T>>,
   collector: Collector<Given<T>, unknown, R>,
   options?: RollingOptions,
 ): Collector<T, unknown, Column<NonNullable<R> | null>>;
 /** The same, away from any stream, with the element type taken from the collector. */
 export function rolling<T, R>(
-  size: number,
+  size: number | Span<T>,
   collector: Collector<T, unknown, R> & IfKnown<T>,
   options?: RollingOptions,
 ): Collector<T, unknown, Column<NonNullable<R> | null>>;
 export function rolling(
-  size: number,
+  size: unknown,
   collector: Collector<unknown, unknown, unknown>,
   options: RollingOptions = {},
 ): Collector<unknown, unknown, Column<unknown>> {
-  requireNumber(
-    size,
-    'the size of rolling',
-    'a whole number from 1 up, or Infinity',
-    (given) => given >= 1 && Math.floor(given) === given,
-  );
-  const inner = definitionOf(collector, 'the collector of rolling');
-  requireOptions(options, 'rolling', ['partial']);
+  const window = typeof size === 'object' && size !== null ? checkedSpan(size) : undefined;
+  const isSize = (given: number): boolean => given >= 1 && Math.floor(given) === given;
+  if (!window)
+    requireNumber(size, `the size of ${NAME}`, 'a whole number from 1 up, Infinity, or { by, span }', isSize);
+  const inner = definitionOf(collector, `the collector of ${NAME}`);
+  requireOptions(options, NAME, ['partial']);
   const { partial = false } = options;
-  if (typeof partial !== 'boolean') throw wrongType('the partial of rolling', 'a boolean', partial);
-  const windows = inner.windows ?? afresh(inner);
-  // Collectors that read a field alike share one copy of it.
-  const isSame = (a: WindowInput, b: WindowInput): boolean =>
-    a.selector === b.selector && typeof a.selector === 'string' && a.family === b.family;
-  const positionOf = (input: WindowInput): number =>
-    inputs.findIndex((other) => other === input || isSame(other, input));
-  const inputs = windows.inputs.filter((input, i, all) => !all.slice(0, i).some((earlier) => isSame(earlier, input)));
-  const readers = inputs.map(({ selector, family, owner }) =>
-    family ? numberReader(selector, family, owner) : readerOf(selector, ''),
+  if (typeof partial !== 'boolean') throw wrongType(`the partial of ${NAME}`, 'a boolean', partial);
+  const finder = inner.windows ? finderOf(inner.windows) : anyWindows(inner);
+  const times: WindowInput[] = window ? [{ selector: window.by, family: 'Exact', owner: NAME, takesDates: true }] : [];
+  const perElement: PerElement = {
+    inputs: [...times, ...finder.inputs],
+    usage: using({ inputs: window ? [window.by] : [], downstreams: [inner] }),
+    obstacle: inner.windows ? undefined : NO_KERNEL,
+    *entries(runs) {
+      if (!window) return yield* finder.slide(yield* bySize(runs, size as number, partial));
+      const starts = yield* spanStarts(runs, times[0] as WindowInput, window.span);
+      return yield* finder.slide({ length: runs.length, logOf: runs.logOf, size: Infinity, first: 0, starts });
+    },
+  };
+  const fold = keepingFold(perElement);
+  return columnCollector(
+    { factory: NAME, args: window ? [window, collector] : [size, collector, { partial }] },
+    perElement,
+    !window && hasQuantiles(inner.windows) ? { ...fold, codec: migrating(fold) } : fold,
   );
-
-  function* finish({ length, logs }: Kept): Routine<Column<unknown>> {
-    const first = partial || size === Infinity ? 0 : Math.min(length, size - 1);
-    return new SeriesColumn(
-      yield* windows.slide({ size, first, length, logOf: (input) => logs[positionOf(input)] as ValueLog }),
-    );
-  }
-
-  return builtIn<unknown, Kept, Column<unknown>>({
-    plan: { factory: 'rolling', args: [size, collector, { partial }] },
-    characteristics: characteristicsOf(),
-    supplier: () => ({ length: 0, logs: inputs.map(() => new ValueLog()) }),
-    accumulator(kept, element) {
-      for (let i = 0; i < readers.length; i++) (kept.logs[i] as ValueLog).push((readers[i] as Reader)(element));
-      kept.length++;
-    },
-    combiner(left, right) {
-      for (const [i, log] of left.logs.entries()) log.append((right.logs[i] as ValueLog).stretches);
-      left.length += right.length;
-      return left;
-    },
-    ...finishingBy(finish),
-    usage: using({ downstreams: [inner] }),
-    codec: {
-      write(out, { length, logs }) {
-        out.count(length);
-        for (const log of logs) logCodec.write(out, log);
-      },
-      read(input) {
-        const kept = { length: input.count(), logs: inputs.map(() => logCodec.read(input)) };
-        if (kept.logs.some(({ length }) => length !== kept.length)) throw corrupt("a window's values differ in number");
-        return kept;
-      },
-    },
-    compile(scope) {
-      if (inner.windows === undefined)
-        throw new Fallback(
-          'rolling collects each window afresh, as its collector is not a count, a sum, an average, a spread, a minimum or a maximum.',
-        );
-      const steps = fork([countStep(scope), ...inputs.map((input) => logStep(scope, operandFor(scope, input)))]);
-      return reshaped(steps, ([{ count }, ...logs]) => ({ length: count, logs }));
-    },
-  });
 }

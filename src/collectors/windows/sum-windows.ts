@@ -1,35 +1,21 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
-import type { Series } from '../../columns/series.js';
-import { FLOAT64 } from '../../columns/storage.js';
-import { StoredSeries } from '../../columns/stored-series.js';
-import { LogCursor, type ValueLog } from '../../columns/value-log.js';
+import type { ValueLog } from '../../columns/value-log.js';
 import type { Routine } from '../../core/routine.js';
 import { atOnce } from '../../core/routine.js';
-import type { Sliding, WindowInput, Windows } from '../../engine/windows.js';
+import type { SumsWindowed, WindowInput } from '../../engine/windows.js';
+import { Statistic } from '../../engine/windows.js';
 import { type Dyadic, dyadic, minus, plus, times, ZERO } from '../../exact/dyadic.js';
+import type { Moments } from '../../exact/exact-sum.js';
 import { finitePart } from '../../exact/exact-sum.js';
 import { quotient, toDouble } from '../../exact/rounding.js';
 import { SLACK } from '../../wasm/heap.js';
 import { privateMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
-import type { Moments } from '../spread/moments.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { wholeSums } from '../spread/moments.js';
 import { ExactWindow } from './exact-window.js';
-
-/** What the kernel finds, numbered as in assembly/windows/slide.ts. */
-export const Statistic = { Sum: 0, Mean: 1, SampleVariance: 2, PopulationVariance: 3 } as const;
-
-/** A collector whose result follows from the count, the sum and the sum of squares. */
-export interface SumsWindowed {
-  readonly statistic: (typeof Statistic)[keyof typeof Statistic];
-  /** Its result for a window's exact sums. */
-  finish(moments: Moments): number | bigint;
-  /** Its result for the statistic, if that differs; NaN if only the exact sums can tell. */
-  readonly convert?: (statistic: number) => number;
-  /** Its result for too few values, if that is not NaN. */
-  readonly whenEmpty?: number;
-  readonly givesBigints?: boolean;
-}
+import { evenMoves, type Moves, UnevenMoves } from './moves.js';
+import { isWanted, numbersFrom, type Sliding, startOfWindow, type WindowFinder } from './sliding.js';
 
 /** The rows that are copied for the kernel at once. They and what it makes of them stay in the cache. */
 const STRETCH = 2000;
@@ -63,7 +49,7 @@ class Slider {
   /** The results that no double holds. */
   readonly large = new Map<number, bigint>();
   private readonly exact: ExactWindow;
-  private readonly cursors: readonly [entering: LogCursor, leaving: LogCursor];
+  private readonly moves: Moves;
   private readonly isSpread: boolean;
   /** The kernel's state at the row before `row`; `undefined` while that window is not finite. */
   private state: ArrayLike<number> | undefined = new Float64Array(8);
@@ -78,35 +64,33 @@ class Slider {
   ) {
     this.isSpread = windowed.statistic >= Statistic.SampleVariance;
     this.results = new Float64Array(log.length);
-    this.exact = new ExactWindow(log, sliding.size, this.isSpread);
-    this.cursors = [new LogCursor(log), new LogCursor(log)];
+    this.exact = new ExactWindow(log, sliding, this.isSpread);
+    this.moves = sliding.starts ? new UnevenMoves(log, sliding.starts) : evenMoves(log, sliding.size);
   }
 
   /** Has the kernel do some rows, and tells whether it proved them all. */
   private slideByKernel(machine: Machine, state: ArrayLike<number>): boolean {
-    const { row, results, sliding, windowed } = this;
-    const count = Math.min(this.stretch, results.length - row);
-    const [window, entering, leaving, target] = [72, 8 * count, 8 * count, 8 * count].map((bytes) =>
+    const { row, results, windowed } = this;
+    const room = Math.min(STRETCH, 2 * this.stretch);
+    const [window, entering, leaving, target] = [72, 8 * room, 8 * room, 8 * room].map((bytes) =>
       machine.scratch(bytes),
     ) as [number, number, number, number];
     const masks = machine.scratch(2 * STRIDE);
-    const room = machine.scratch(64 * (count + 2));
+    const quotients = machine.scratch(64 * (room + 2));
     const { f64, u8 } = machine;
-    const doubles = (address: number, from: number, to = count): Float64Array =>
-      f64.subarray(address / 8 + from, address / 8 + to);
-    const early = Math.min(count, Math.max(0, sliding.size - row));
+    const doubles = (address: number, length = room): Float64Array => f64.subarray(address / 8, address / 8 + length);
     f64.set(state, window / 8);
     f64[window / 8 + 8] = windowed.whenEmpty ?? NaN;
-    this.cursors[0].readDoubles(row, doubles(entering, 0), u8.subarray(masks));
-    u8.fill(0, masks + STRIDE, masks + STRIDE + early);
-    this.cursors[1].readDoubles(
-      row + early - sliding.size,
-      doubles(leaving, early),
-      u8.subarray(masks + STRIDE + early),
+    const { count, rows } = this.moves.write(
+      row,
+      Math.min(this.stretch, results.length - row),
+      { values: doubles(entering), present: u8.subarray(masks) },
+      { values: doubles(leaving), present: u8.subarray(masks + STRIDE) },
     );
+    if (rows === 0) return false;
     u8[masks + count] = u8[masks + STRIDE + count] = 0;
 
-    const proven = machine.kernels.slideWindow(
+    const proven = statisticsKernels(machine).slideWindow(
       windowed.statistic,
       window,
       entering,
@@ -114,13 +98,12 @@ class Slider {
       leaving,
       masks + STRIDE,
       count,
-      room,
+      quotients,
       target,
     );
-    results.set(doubles(target, 0, proven), row);
-    this.row = this.converted(row, row + proven);
-    this.state = doubles(window, 0, 8).slice();
-    return this.row === row + count;
+    this.row = this.converted(row, this.moves.read(doubles(target, proven), results, row));
+    this.state = doubles(window, 8).slice();
+    return this.row === row + rows;
   }
 
   /** Gives the first row that cannot be converted, or `end`. */
@@ -138,8 +121,13 @@ class Slider {
   private finishExactly(hasKernel: boolean): void {
     const { exact, row } = this;
     const { moments, special } = exact;
-    const result =
-      row < this.sliding.first ? 0 : special !== 0 ? (this.isSpread ? NaN : special) : this.windowed.finish(moments);
+    const result = !isWanted(this.sliding, row)
+      ? 0
+      : special !== 0
+        ? this.isSpread
+          ? NaN
+          : special
+        : this.windowed.finish(moments);
     this.results[row] = Number(result);
     if (typeof result === 'bigint' && !Number.isSafeInteger(Number(result))) this.large.set(row, result);
     this.state = hasKernel && special === 0 ? stateOf(moments, this.isSpread) : undefined;
@@ -163,35 +151,29 @@ class Slider {
   }
 }
 
-/** The column of a number for each window. */
-function numbersFrom(values: Float64Array, first: number): Series {
-  const present = first > 0 ? new Uint8Array(values.length).fill(0xff, first) : undefined;
-  return new StoredSeries({ storage: FLOAT64, nullable: first > 0 }, { values, present });
-}
-
 /** The windows of a sum, an average or a spread. */
-export function sumWindows(input: WindowInput, windowed: SumsWindowed): Windows {
+export function sumWindows(input: WindowInput, windowed: SumsWindowed): WindowFinder {
   return {
     inputs: [input],
     *slide(sliding) {
       const slider = new Slider(sliding.logOf(input), sliding, windowed);
       const { results, large } = slider;
       yield* slider.run();
-      if (!windowed.givesBigints) return numbersFrom(results, sliding.first);
+      if (!windowed.givesBigints) return numbersFrom(results, sliding);
       return new EncodedSeries(results.length, (row) =>
-        row < sliding.first ? null : (large.get(row) ?? BigInt(results[row] as number)),
+        isWanted(sliding, row) ? (large.get(row) ?? BigInt(results[row] as number)) : null,
       );
     },
   };
 }
 
 /** The windows of a count. */
-export const COUNT_WINDOWS: Windows = {
+export const COUNT_WINDOWS: WindowFinder = {
   inputs: [],
-  slide: ({ size, first, length }) =>
+  slide: (sliding) =>
     atOnce(() => {
-      const counts = new Float64Array(length).fill(size);
-      for (let row = 0; row < Math.min(size, length); row++) counts[row] = row + 1;
-      return numbersFrom(counts, first);
+      const counts = new Float64Array(sliding.length);
+      for (let row = 0; row < counts.length; row++) counts[row] = row + 1 - startOfWindow(sliding, row);
+      return numbersFrom(counts, sliding);
     }),
 };

@@ -152,7 +152,20 @@ export function arrowSeries(vector: ArrowVector): Series {
     const isAsHeld = name !== 'Decimal' && !(series.layout.storage.big && chunks[0] && 'validity' in chunks[0]);
     return isAsHeld ? series : Object.assign(series, { shown: shownBy(vector, series) });
   }
-  if (!SUPPORTED.includes(name)) return new EncodedSeries(length, ownValue, layoutFor(name), name);
+  if (!SUPPORTED.includes(name))
+    return Object.assign(
+      new EncodedSeries(length, ownValue, layoutFor(name), name),
+      name === 'Struct' && {
+        child(inner: string): Series | undefined {
+          const index = type.children?.findIndex((field) => field.name === inner) ?? -1;
+          const parts = chunks.map((chunk) => !chunk.nullCount && chunk.children?.[index]);
+          const Vector = vector.constructor as new (chunks: unknown[]) => ArrowVector;
+          return parts[0] && parts.every((part, i) => part && part.length === chunks[i]?.length)
+            ? arrowSeries(new Vector(parts))
+            : undefined;
+        },
+      },
+    );
 
   if (type.dictionary && chunks.every((chunk) => chunk.dictionary))
     return dictionarySeries(vector, chunks, TEXT.includes(name));

@@ -11,6 +11,8 @@ export interface ArrowType {
   readonly unit?: number;
   /** The type of a dictionary's values. */
   readonly dictionary?: ArrowType;
+  /** The fields of a struct. */
+  readonly children?: readonly { readonly name: string }[] | null;
 }
 
 /** apache-arrow's `Data`, or flechette's `Batch`. */
@@ -31,6 +33,8 @@ export interface ArrowChunk {
   readonly data?: readonly Uint8Array[];
   /** The values that a dictionary-encoded chunk indexes. */
   readonly dictionary?: ArrowVector;
+  /** The chunks of a struct's fields. */
+  readonly children?: readonly ArrowChunk[];
 }
 
 /** apache-arrow's `Vector`, or flechette's `Column`. */

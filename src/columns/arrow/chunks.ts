@@ -102,7 +102,7 @@ export class NumberChunk extends DecodedChunk {
 
 /** The layout of booleans, with the codes that the kernels give them. */
 export function booleanLayout(): Layout {
-  const dictionary = new Dictionary();
+  const dictionary = Dictionary.of('boolean');
   for (const value of [false, true]) dictionary.codeOf(value);
   return { storage: INT32, nullable: false, dictionary };
 }

@@ -1,11 +1,12 @@
 import { GrowingBuffer } from '../../wasm/buffer.js';
 import type { Machine } from '../../wasm/machine.js';
-import { ByteDictionary, type Strings } from '../byte-dictionary.js';
+import { ByteDictionary } from '../byte-dictionary.js';
 import { ChunkedSeries } from '../chunked-series.js';
 import { Dictionary } from '../dictionary.js';
 import type { Layout, Series } from '../series.js';
 import { INT32 } from '../storage.js';
 import { requireAttached } from '../stored-series.js';
+import type { Strings } from '../text-index.js';
 import { decodeUtf8, strictTextOf } from '../utf8.js';
 import type { ArrowChunk } from './arrow-shape.js';
 import { DecodedChunk } from './chunks.js';
@@ -17,7 +18,7 @@ const INLINE_BYTES = 12;
 
 /** What the chunks of one column share. Its WASM memory lasts while a job holds the column. */
 class TextCodes {
-  layout: Layout = { storage: INT32, nullable: false, dictionary: new Dictionary() };
+  layout: Layout = { storage: INT32, nullable: false, dictionary: Dictionary.of('string') };
   private tools: { readonly strings: ByteDictionary; readonly input: GrowingBuffer } | undefined;
   private holders = 0;
 
@@ -25,9 +26,9 @@ class TextCodes {
     this.tools ??= {
       strings: new ByteDictionary(
         machine,
-        (start, end) =>
+        (bytes, start, end) =>
           this.layout.dictionary?.codeOf(
-            strictTextOf(machine.u8, start, end) ?? decodeUtf8(machine.u8.subarray(start, end)),
+            strictTextOf(bytes, start, end) ?? decodeUtf8(bytes.subarray(start, end)),
           ) as number,
       ),
       input: new GrowingBuffer(machine),
@@ -36,7 +37,7 @@ class TextCodes {
   }
 
   renew(): void {
-    this.layout = { ...this.layout, dictionary: new Dictionary() };
+    this.layout = { ...this.layout, dictionary: Dictionary.of('string') };
     this.tools?.strings.clear();
   }
 

@@ -1,6 +1,7 @@
 import { Lane } from '../../columns/storage.js';
 import type { Operand } from '../../operands/operand.js';
 import { ranked, valueOfRank } from '../../operands/rank.js';
+import { groupSumKernels } from '../../wasm/group-sum-kernels.js';
 import { slotStep } from '../slot-step.js';
 import type { Step } from '../step.js';
 
@@ -17,9 +18,10 @@ export function groupBounds(operand: Operand): Step<Extremes | undefined> {
     commutative: true,
     fold(slots, rows) {
       const kept = rows.having(operand);
-      kept.machine.kernels.boundGroups(isNarrow, slots, kept.ids, kept.vector(source).address, kept.count);
+      groupSumKernels(kept.machine).boundGroups(isNarrow, slots, kept.ids, kept.vector(source).address, kept.count);
     },
-    merge: (slots, ids, others, count) => work.machine.kernels.mergeBounds(isNarrow, slots, ids, others, count),
+    merge: (slots, ids, others, count) =>
+      groupSumKernels(work.machine).mergeBounds(isNarrow, slots, ids, others, count),
     read(slot): Extremes | undefined {
       const { i32 } = work.machine;
       const [a, b] = [i32[slot / 4] as number, i32[slot / 4 + 1] as number];

@@ -67,6 +67,17 @@ export class GroupLists {
     for (let row = 0; row < count; ) row = this.run((pool) => kernel(pool, lists, row));
   }
 
+  /** The bytes of all its lists, with the room that they have left behind, until memory next grows. */
+  get bytes(): Uint8Array {
+    const address = this.pool.addressOf(0);
+    return this.work.machine.u8.subarray(address, address + this.used);
+  }
+
+  /** How many groups have had a list. */
+  get size(): number {
+    return this.lists.size;
+  }
+
   save(): [lists: Uint8Array, pool: Uint8Array] {
     return [this.lists.save(), this.pool.save(this.used)];
   }

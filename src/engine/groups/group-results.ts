@@ -1,13 +1,15 @@
 // Finishing the groups of a step: one by one, or a range at a time, with no container for each.
+
 import type { ColumnKinds } from '../../core/bytes.js';
 import { BATCH, listInTimedBatches, type Routine } from '../../core/routine.js';
-import type { Machine } from '../../wasm/machine.js';
+import type { Workspace } from '../../operands/workspace.js';
 import type { Definition, GroupRange } from '../definition.js';
 import type { Step } from '../step.js';
-import type { GroupStep, Groups } from './group-step.js';
+import type { GroupStep } from './group-step.js';
+import type { Groups } from './key-step.js';
 
 /** Finishes the slots that a step's `slotsOf` gave, as doubles at `target`. It may leave NaN for a group, which is then finished by itself. */
-export type FinishSlots = (machine: Machine, slots: number, count: number, target: number) => void;
+export type FinishSlots = (work: Workspace, slots: number, count: number, target: number) => void;
 
 /** A finisher that gives a number, and has a kernel for many groups. */
 export type BulkFinisher<A> = ((container: A) => number) & { readonly inBulk: FinishSlots };
@@ -24,10 +26,11 @@ function byKernel<A>({ finisher }: Definition<A>, step: Step<A>, range: GroupRan
   const { inBulk } = finisher as Partial<BulkFinisher<A>>;
   const { slotsOf } = step;
   if (inBulk === undefined || slotsOf === undefined || range.total < FEW_GROUPS) return undefined;
-  const { machine, first, count } = range;
+  const { work, first, count } = range;
+  const { machine } = work;
   return machine.withScratch(() => {
     const target = machine.scratch(8 * count);
-    inBulk(machine, slotsOf(first, count), count, target);
+    inBulk(work, slotsOf(first, count), count, target);
     const results = new Float64Array(machine.read(target, 8 * count).buffer);
     for (let i = machine.kernels.findNaN(target, count); i < count; i++)
       if (Number.isNaN(results[i])) results[i] = finisher(step.container(first + i)) as number;
@@ -80,7 +83,7 @@ export function* finishGroups<A, R>(
     const count = Math.min(BATCH, total - first);
     const finishing = owner.nested
       ? oneByOne(definition, step, { size: count, idAt: (position) => idAt(first + position) }, total, kinds)
-      : finishRange(definition, step, { machine: owner.work.machine, first, count, total, kinds });
+      : finishRange(definition, step, { work: owner.work, first, count, total, kinds });
     yield take(yield* finishing, first);
   }
 }

@@ -17,6 +17,9 @@ interface Digit {
 const CELLS_A_GROUP = 10;
 /** An index of this many cells stays in the cache, so it is allowed however few the groups. */
 const FREE_CELLS = 2 ** 18;
+/** So many of a tile's first rows tell whether its keys come in runs. */
+const PROBED_ROWS = 128;
+
 const BUCKET_BYTES = 64;
 /** The most groups for each bucket of eight places, on average. */
 const GROUPS_A_BUCKET = 6;
@@ -63,9 +66,47 @@ export class GroupTable {
   assign(words: readonly number[], count: number, allOnes: readonly number[] = []): number {
     const ids = this.machine.scratch(4 * count);
     this.rowsSeen += count;
-    this.keys.reserve(this.size + count);
-    while (!this.tryAssign(words, count, ids, allOnes)) this.rebuild(words, count);
+    const starts = this.bits > 0 && count > PROBED_ROWS ? this.runStarts(words, count) : undefined;
+    if (starts === undefined) {
+      this.keys.reserve(this.size + count);
+      while (!this.tryAssign(words, count, ids, allOnes)) this.rebuild(words, count);
+      return ids;
+    }
+    const { machine } = this;
+    const { mask, picked, runs } = starts;
+    const heads = words.map((word) => {
+      const head = machine.scratch(4 * runs);
+      machine.kernels.gather(4, word, picked, runs, head);
+      return head;
+    });
+    machine.kernels.spreadRuns(mask, this.assign(heads, runs), count, ids);
     return ids;
+  }
+
+  /** The rows that start runs of equal keys, if those are long, as they are for times in order. Only such rows need be looked up. */
+  private runStarts(
+    words: readonly number[],
+    count: number,
+  ): { mask: number; picked: number; runs: number } | undefined {
+    const { machine } = this;
+    const [list, mask, picked] = [
+      machine.stage(Uint32Array.from(words)),
+      machine.scratch(count),
+      machine.scratch(2 * count),
+    ];
+    let runs = 0;
+    for (const rows of [PROBED_ROWS, count]) {
+      machine.kernels.maskRunStarts(list, words.length, rows, mask);
+      runs = machine.kernels.pickRows(mask, rows, picked);
+      if (runs > rows / 2) return undefined;
+    }
+    return { mask, picked, runs };
+  }
+
+  clear(): void {
+    this.keys.clear();
+    this.index.clear();
+    Object.assign(this, { digits: undefined, bits: 0, size: 0 });
   }
 
   save(withIndex: boolean): SavedTable {

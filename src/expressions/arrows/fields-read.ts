@@ -1,5 +1,7 @@
-const NAME = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*`;
-const HEAD = new RegExp(
+/** The name of a variable or a field. */
+export const NAME: string = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*`;
+/** A function's start, with its parameter: a bare name, one in brackets, or a pattern. */
+export const HEAD: RegExp = new RegExp(
   String.raw`^(?:(${NAME})\s*=>|(?:function\s*)?(?:${NAME})?\s*\(\s*(?:(${NAME})|\{([\w\s$,:]*)\})\s*\))`,
   'u',
 );
@@ -13,9 +15,11 @@ const ODD = /\\u|[\u200c\u200d]|\b(?:arguments|eval|with)\b|\[native code\]|<!--
 
 /** A field whose name is in a variable or a string, unless that is called as a method. */
 const COMPUTED = /(?:\?\.)?\[(?:[\w$.]+|'[^'\\]*'|"[^"\\]*")\](?![\s)]*(?:(?:\?\.\s*)?[(`]|\/[*/]))/y;
-const ASSIGNED_AFTER = /[\s)]*(?:\+\+|--|(?:[-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>])|(?:of|in)\b)/y;
-/** A comment may hide an operator, so one counts as an operator. */
-const ASSIGNED_BEFORE = /(?<=(?:\+\+|--|\bdelete|\*\/|\/\/.*[\r\n\u2028\u2029])[\s(]*)/y;
+/** What follows a field that is changed. */
+export const ASSIGNED_AFTER: RegExp =
+  /[\s)]*(?:\+\+|--|(?:[-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>])|(?:of|in)\b)/y;
+/** What goes before one. A comment may hide an operator, so it counts as one. */
+export const ASSIGNED_BEFORE: RegExp = /(?<=(?:\+\+|--|\bdelete|\*\/|\/\/.*[\r\n\u2028\u2029])[\s(]*)/y;
 /** The end of a pattern that is assigned to. Any of the fields may stand in it. */
 const DESTRUCTURING = /[\]}]\s*(?:=(?![=>])|(?:of|in)\b|\/[*/])/;
 
@@ -40,7 +44,8 @@ export function changesDates(source: string): boolean {
   return /\bset(?:UTC)?(?:FullYear|Year|Month|Date|Hours|Minutes|Seconds|Milliseconds|Time)\b/.test(source);
 }
 
-function matchesAt(pattern: RegExp, text: string, position: number): boolean {
+/** Whether a sticky pattern matches at a position. */
+export function matchesAt(pattern: RegExp, text: string, position: number): boolean {
   pattern.lastIndex = position;
   return pattern.test(text);
 }
@@ -72,4 +77,16 @@ export function fieldAccessOf(source: string): FieldAccess {
   const mayWriteAny = changesDates(body) || DESTRUCTURING.test(body);
   if (!isNamed) return mayWriteAny ? FULL_ACCESS : { fields: undefined, written: [...written] };
   return { fields: [...fields], written: [...(mayWriteAny ? fields : written)] };
+}
+
+/** The start of a function within another, or of a method: a bracket before a brace that no keyword of a statement opened. */
+const INNER_FUNCTION =
+  /=>|\b(?:function|class)\b|\)\s*\/[*/]|(?<!\b(?:if|for|while|switch|catch)\s*\((?:[^()'"`/]|\([^()'"`/]*\))*)\)\s*\{/;
+
+/** Whether a function may read its element after it has returned, by a function that it makes. */
+export function mayReadLater(source: string): boolean {
+  const head = HEAD.exec(source)?.[0];
+  return (
+    head === undefined || /^async\b/.test(head) || INNER_FUNCTION.test(source.slice(head.length).replace(/^\s*=>/, ''))
+  );
 }

@@ -1,10 +1,11 @@
+import type { Link } from '../../columns/inner-fields.js';
 import { spelled } from '../operations/spelled.js';
 import { Obstacle, Tokens } from './tokens.js';
 
-/** What the source of a function says. A `global` is `undefined`, `NaN` or `Infinity`, unless a variable of that name hides it. */
+/** What the source of a function says. A `global` is `undefined`, `NaN`, `Infinity` or a constant of `Math`, unless a variable of that name hides it. */
 export type Syntax =
   | { readonly kind: 'element' }
-  | { readonly kind: 'field' | 'outer'; readonly name: string }
+  | { readonly kind: 'field' | 'outer'; readonly name: string; readonly links?: readonly Link[] }
   | { readonly kind: 'literal' | 'global'; readonly value: unknown }
   | { readonly kind: 'operation'; readonly operator: string; readonly operands: readonly Syntax[] };
 
@@ -13,8 +14,21 @@ export const LONGEST_SOURCE = 4000;
 /** Nor is one read whose operations nest deeper than this. */
 const DEEPEST_EXPRESSION = 40;
 
+const MOST_OPTIONAL_LINKS = 4;
+
 /** The binary operators, those that bind least first. */
-const LEVELS = [['??', '||'], ['&&'], ['===', '!==', '==', '!='], ['<', '<=', '>', '>='], ['+', '-'], ['*', '/', '%']];
+const LEVELS = [
+  ['??', '||'],
+  ['&&'],
+  ['|'],
+  ['^'],
+  ['&'],
+  ['===', '!==', '==', '!='],
+  ['<', '<=', '>', '>='],
+  ['<<', '>>', '>>>'],
+  ['+', '-'],
+  ['*', '/', '%'],
+];
 const WORDS = new Map<string, Syntax>([
   ['true', { kind: 'literal', value: true }],
   ['false', { kind: 'literal', value: false }],
@@ -32,6 +46,7 @@ class Parser {
   private readonly unused = new Set<string>();
   private readonly heights = new Map<Syntax, number>();
   private nesting = 0;
+  private optionalLinks = 0;
 
   constructor(source: string) {
     this.tokens = new Tokens(source);
@@ -132,11 +147,20 @@ class Parser {
   }
 
   private unary(): Syntax {
-    if (!['-', '+', '!', 'void'].includes(this.tokens.current.text)) return this.primary();
+    if (!['-', '+', '!', '~', 'void'].includes(this.tokens.current.text)) {
+      const base = this.primary();
+      return this.tokens.skip('**')
+        ? this.operation(
+            '**',
+            base,
+            this.nested(() => this.unary()),
+          )
+        : base;
+    }
     const { text } = this.tokens.next();
     const operand = this.nested(() => this.unary());
     // Minifiers write true as !0, and undefined as void 0.
-    if (operand.kind === 'literal' && text !== '+') {
+    if (operand.kind === 'literal' && text !== '+' && text !== '~') {
       const { value } = operand;
       return { kind: 'literal', value: text === '!' ? !value : text === '-' ? -(value as number) : undefined };
     }
@@ -144,15 +168,85 @@ class Parser {
     return this.operation(`unary ${text}`, operand);
   }
 
-  /** The name in `.name`, `?.name` or `['name']`, if that follows. */
-  private property(): string | undefined {
+  /** The link in `.name`, `?.name` or `['name']`, if that follows. */
+  private link(isOuter = false): Link | undefined {
     const { tokens } = this;
-    const isDotted = tokens.skip('.') || tokens.skip('?.');
-    if (!tokens.skip('[')) return isDotted ? this.name('calls a function') : undefined;
-    if (tokens.current.kind !== 'literal') throw new Obstacle('reads a field whose name it computes');
+    const isOptional = tokens.skip('?.');
+    const isDotted = isOptional || tokens.skip('.');
+    if (!tokens.skip('[')) return isDotted ? [this.name('calls a function'), isOptional] : undefined;
+    if (tokens.current.kind !== 'literal') throw new Obstacle('reads a field whose name it computes', isOuter);
     const name = String(tokens.next().value);
     this.expect(']');
-    return name;
+    return [name, isOptional];
+  }
+
+  /** The arguments of a call of `name`, after its opening bracket. */
+  private argumentsOf(name: string, [least, most]: readonly [number, number]): Syntax[] {
+    const { tokens } = this;
+    const operands: Syntax[] = [];
+    while (tokens.current.text !== ')') {
+      operands.push(this.expression());
+      if (!tokens.skip(',')) break;
+    }
+    this.expect(')');
+    if (operands.length < least || operands.length > most)
+      throw new Obstacle(`gives ${name} an odd number of arguments`);
+    return operands;
+  }
+
+  /** A string's property or method, whose name has been read. */
+  private member(owner: Syntax, name: string): Syntax {
+    const spelling = spelled(`.${name}`);
+    const isCall = this.tokens.skip('(');
+    if (spelling === undefined || isCall !== (spelling.arity !== undefined))
+      throw new Obstacle(isCall ? `calls ${name}` : `reads ${name} of a value that it computes`, isCall);
+    const args = spelling.arity ? this.argumentsOf(name, spelling.arity) : [];
+    if (args.some(({ kind }) => kind !== 'literal'))
+      throw new Obstacle(`gives ${name} an argument that is no literal`, true);
+    return this.operation(spelling.text, owner, ...args);
+  }
+
+  /** A value with the fields, properties and methods that follow it. */
+  private members(owner: Syntax, link = this.link()): Syntax {
+    if (link === undefined) return owner;
+    const [name, isOptional] = link;
+    const isCall = this.tokens.current.text === '(';
+    if (owner.kind === 'element' && !isCall) return this.nested(() => this.members({ kind: 'field', name }));
+    const links = owner.kind === 'field' ? (owner.links ?? []) : undefined;
+    if (owner.kind === 'field' && !isCall && name !== 'length')
+      return this.nested(() => this.members({ ...owner, links: [...(links ?? []), link] }));
+    // The value's field would not tell which of the links before it gave nothing.
+    if (!isOptional && links?.some(([, mayStop]) => mayStop)) throw new Obstacle(`reads ${name} after ?.`);
+    const rest = this.nested(() => this.members(this.member(owner, name)));
+    if (!isOptional) return rest;
+    // Each such link has all that is before it twice.
+    if (owner.kind === 'operation' && ++this.optionalLinks > MOST_OPTIONAL_LINKS)
+      throw new Obstacle('has a long chain of ?.');
+    const isMissing = this.operation('==', owner, { kind: 'literal', value: null });
+    return this.operation('?:', isMissing, { kind: 'literal', value: undefined }, rest);
+  }
+
+  private patternTest(): Syntax {
+    const pattern = this.tokens.pattern();
+    if (pattern.global || pattern.sticky) throw new Obstacle('has a global or sticky pattern');
+    const reason = 'uses a pattern for more than test';
+    if (this.link()?.[0] !== 'test') throw new Obstacle(reason);
+    this.expect('(', reason);
+    return this.operation('pattern test', ...this.argumentsOf('test', [1, 1]), { kind: 'literal', value: pattern });
+  }
+
+  /** A name that the function does not bind, with its fields, and its arguments if it is called. */
+  private outer(first: string): Syntax {
+    const path = [first];
+    for (let link = this.link(true); link !== undefined; link = this.link(true)) path.push(link[0]);
+    const name = path.join('.');
+    if (!this.tokens.skip('('))
+      return /^Math\.[A-Z][A-Z\d_]*$/.test(name) && path.length === 2 && (path[1] as string) in Math
+        ? { kind: 'global', value: Reflect.get(Math, path[1] as string) }
+        : { kind: 'outer', name };
+    const arity = spelled(name)?.arity;
+    if (arity === undefined) throw new Obstacle(`calls ${name}`, true);
+    return this.operation(name, ...this.argumentsOf(name, arity));
   }
 
   private primary(): Syntax {
@@ -161,32 +255,19 @@ class Parser {
     if (tokens.skip('(')) {
       const inner = this.expression();
       this.expect(')');
-      return inner;
+      const link = this.link();
+      // Brackets end what ?. passes over.
+      if (link && inner.kind === 'field' && inner.links)
+        throw new Obstacle(`reads ${link[0]} of a value that it computes`);
+      return this.members(inner, link);
     }
+    if (text === '/') return this.patternTest();
     if (kind === 'sign' || KEYWORDS.includes(text)) throw this.unexpected();
     tokens.next();
     if (kind === 'literal') return { kind, value };
     this.unused.delete(text);
     const known = this.bound.get(text) ?? WORDS.get(text);
-    if (known !== undefined) {
-      const name = known.kind === 'element' ? this.property() : undefined;
-      const further = this.property();
-      if (further === undefined) return name === undefined ? known : { kind: 'field', name };
-      throw new Obstacle(tokens.current.text === '(' ? `calls ${further}` : 'reads a field of a field');
-    }
-    const path = [text];
-    for (let name = this.property(); name !== undefined; name = this.property()) path.push(name);
-    const name = path.join('.');
-    if (!tokens.skip('(')) return { kind: 'outer', name };
-    const [least, most] = spelled(name)?.arity ?? [];
-    if (least === undefined || most === undefined || path.length < 2) throw new Obstacle(`calls ${name}`);
-    const operands: Syntax[] = [];
-    do operands.push(this.expression());
-    while (tokens.skip(',') && tokens.current.text !== ')');
-    this.expect(')');
-    if (operands.length < least || operands.length > most)
-      throw new Obstacle(`gives ${name} an odd number of arguments`);
-    return this.operation(name, ...operands);
+    return known === undefined ? this.outer(text) : this.members(known);
   }
 }
 

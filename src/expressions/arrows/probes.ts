@@ -1,4 +1,4 @@
-// A source does not show whether `Math`, `undefined`, `NaN` or `Infinity` is the global one.
+// A source does not show whether `Math`, `Number`, `undefined`, `NaN` or `Infinity` is the global one.
 // So a function that names any is tried against its formula, on elements that reach each of them.
 
 import type { Reader } from '../../selectors/selector.js';
@@ -28,25 +28,53 @@ const NUMBERS = [
   -Infinity,
   NaN,
 ];
+/** What a probe has for a result where computing that throws. */
+const THROWS = Symbol();
+
+function outcomeOf(compute: Reader, element: unknown): unknown {
+  try {
+    return compute(element);
+  } catch {
+    return THROWS;
+  }
+}
+
 const PROBES = 192;
 /** Each use of a global must be reached this often. */
 const LEAST_USES = 8;
 
 function usesGlobal(part: Syntax): boolean {
-  return part.kind === 'global' || (part.kind === 'operation' && part.operator.startsWith('Math.'));
+  return part.kind === 'global' || (part.kind === 'operation' && /^(Math|Number|is[A-Z])/.test(part.operator));
 }
 
-const nameOf = (part: Syntax): string | undefined => (part.kind === 'field' ? part.name : undefined);
+type Leaf = Extract<Syntax, { kind: 'element' | 'field' | 'outer' }>;
 
-/** The literals that a field, or the element, is compared with. */
-function literalsBeside(parts: readonly Syntax[], name: string | undefined): unknown[] {
+const isLeaf = (part: Syntax): part is Leaf => part.kind === 'element' || part.kind === 'field';
+
+/** The names that lead from the element to a value. */
+const pathOf = (leaf: Leaf): string[] =>
+  leaf.kind === 'element' ? [] : [leaf.name, ...(leaf.links ?? []).map(([name]) => name)];
+
+const isOfText = (part: Syntax): boolean => part.kind === 'operation' && /^(\.|pattern)/.test(part.operator);
+
+/** The values that are most likely to take a leaf down each branch: literals that it is compared with, or strings if it is taken for one. */
+function valuesFor(parts: readonly Syntax[], leaf: Leaf): unknown[] {
+  const isOurs = (part: Syntax): boolean => isLeaf(part) && `${pathOf(part)}` === `${pathOf(leaf)}`;
+  const literalsIn = (some: readonly Syntax[]): unknown[] =>
+    some.flatMap((part) => (part.kind === 'literal' && typeof part.value !== 'bigint' ? [part.value] : []));
   return parts.flatMap((part) => {
-    if (part.kind !== 'operation' || !/^[<>=!]/.test(part.operator)) return [];
-    const isOurs = part.operands.some((side) => (name === undefined ? side.kind === 'element' : nameOf(side) === name));
-    return part.operands.flatMap((side) =>
-      isOurs && side.kind === 'literal' && typeof side.value !== 'bigint' ? [side.value] : [],
-    );
+    if (part.kind !== 'operation' || !part.operands.some(isOurs)) return [];
+    if (!isOfText(part)) return /^[<>=!]/.test(part.operator) ? literalsIn(part.operands) : [];
+    const texts = literalsIn(parts).filter((value) => typeof value === 'string');
+    return ['', '7', '-2.5', '1024 Ab', '12345678901234567890', ...texts, ...texts.map((text) => `3${text}45`)];
   });
+}
+
+/** An element, or a part of one, with a value put at the end of a path. */
+function withValue(holder: unknown, [name, ...inner]: readonly string[], value: unknown): unknown {
+  if (name === undefined) return value;
+  const fields = typeof holder === 'object' ? (holder as Record<string, unknown> | null) : null;
+  return { ...fields, [name]: withValue(fields && Object.hasOwn(fields, name) ? fields[name] : null, inner, value) };
 }
 
 /** The probes for an expression; none if it names no global. Throws an `Obstacle` if some use is not reached. */
@@ -57,12 +85,13 @@ export function probesOf(expression: Syntax): Probes {
   const formula = translate(expression, (part, selector) => {
     if (!uses.has(part)) return selector;
     return (element) => {
+      const result = selector(element);
       uses.set(part, (uses.get(part) as number) + 1);
-      return selector(element);
+      return result;
     };
   });
   const nearLiterals = parts.flatMap((part) =>
-    part.kind === 'literal' && typeof part.value === 'number' ? [part.value - 0.75, part.value + 0.75] : [],
+    'value' in part && typeof part.value === 'number' ? [part.value - 0.75, part.value + 0.75] : [],
   );
   const anyValue = [...NUMBERS, ...nearLiterals, undefined, null];
   let seed = 1;
@@ -70,25 +99,23 @@ export function probesOf(expression: Syntax): Probes {
     seed = (seed * 48_271) % 2_147_483_647;
     return values[seed % values.length] as V;
   };
-  const drawing = (name: string | undefined): (() => unknown) => {
-    const literals = literalsBeside(parts, name);
-    return () => among(literals.length > 0 && among([true, false]) ? literals : anyValue);
-  };
-  const fields = [...new Set(parts.flatMap((part) => nameOf(part) ?? []))].map(
-    (name) => [name, drawing(name)] as const,
+  const leaves = [...new Map(parts.filter(isLeaf).map((leaf) => [`${pathOf(leaf)}`, leaf])).values()]
+    .map((leaf) => [pathOf(leaf), valuesFor(parts, leaf)] as const)
+    .sort(([a], [b]) => a.length - b.length);
+  const draw = (): unknown =>
+    leaves.reduce<unknown>(
+      (element, [path, likely]) =>
+        withValue(element, path, among(likely.length > 0 && among([true, true, false]) ? likely : anyValue)),
+      undefined,
+    );
+  const probes = Array.from({ length: PROBES }, draw).map(
+    (element) => [element, outcomeOf(formula.read, element)] as const,
   );
-  const draw =
-    fields.length === 0 ? drawing(undefined) : () => Object.fromEntries(fields.map(([name, value]) => [name, value()]));
-  const probes = Array.from({ length: PROBES }, draw).map((element) => [element, formula.read(element)] as const);
   if (Math.min(...uses.values()) < LEAST_USES) throw new Obstacle('names a global in a branch that is too rare to try');
   return probes;
 }
 
 /** Whether a function gives what its formula does for every probe. */
 export function passes(compute: Reader, probes: Probes): boolean {
-  try {
-    return probes.every(([element, result]) => Object.is(compute(element), result));
-  } catch {
-    return false;
-  }
+  return probes.every(([element, result]) => Object.is(outcomeOf(compute, element), result));
 }

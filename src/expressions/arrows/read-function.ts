@@ -1,7 +1,7 @@
 import type { Reader } from '../../selectors/selector.js';
 import type { Expression } from '../expression.js';
 import type { FieldAccess } from './fields-read.js';
-import { FULL_ACCESS, fieldAccessOf, isOdd } from './fields-read.js';
+import { FULL_ACCESS, fieldAccessOf, isOdd, mayReadLater } from './fields-read.js';
 import { LONGEST_SOURCE, parse, partsOf, type Syntax } from './parser.js';
 import { type Probes, passes, probesOf } from './probes.js';
 import { spellingOf } from './spelling.js';
@@ -15,6 +15,10 @@ export interface FunctionReading extends FieldAccess {
   readonly formula: Expression | Obstacle;
   /** How to write it with the public formulas, where only an outer variable keeps it from being one. */
   readonly spelling: string | undefined;
+  /** The fields whose own values its formula takes, as against fields within them. */
+  readonly values?: readonly string[] | undefined;
+  /** Whether it is sure to be done with its element when it returns, and to change nothing in it. */
+  readonly isPassing: boolean;
 }
 
 const CACHED = 1024;
@@ -37,6 +41,8 @@ function read(source: string): FunctionReading & { readonly probes: Probes } {
       spelling: undefined,
       fields: fieldsOfParts(partsOf(expression)),
       written: [],
+      values: partsOf(expression).flatMap((part) => (part.kind === 'field' && !part.links ? part.name : [])),
+      isPassing: true,
       probes: probesOf(expression),
     };
   } catch (error) {
@@ -47,7 +53,14 @@ function read(source: string): FunctionReading & { readonly probes: Probes } {
         : source.length > 10 * LONGEST_SOURCE
           ? FULL_ACCESS
           : fieldAccessOf(source);
-    return { source, formula: error, spelling: expression && spellingOf(expression), ...access, probes: [] };
+    return {
+      source,
+      formula: error,
+      spelling: expression && spellingOf(expression),
+      ...access,
+      isPassing: access.written?.length === 0 && !mayReadLater(source),
+      probes: [],
+    };
   }
 }
 

@@ -2,6 +2,7 @@ import { show } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
 import type { Spelling } from '../expression.js';
 import { spelled } from '../operations/spelled.js';
+import type { FieldAccess } from './fields-read.js';
 import type { Syntax } from './parser.js';
 import { Obstacle } from './tokens.js';
 
@@ -25,7 +26,7 @@ function isTest(expression: Syntax): boolean {
 /** As an operand, in which an outer variable is taken to be a number if `isNumber`. */
 function operand(expression: Syntax, isNumber = false): string {
   if (expression.kind === 'element') return 'identity';
-  if (expression.kind === 'field') return literal(expression.name);
+  if (expression.kind === 'field') return expression.links ? refuse() : literal(expression.name);
   if (expression.kind === 'outer') return isNumber ? expression.name : `constant(${expression.name})`;
   if (expression.kind !== 'operation') {
     const value = 'value' in expression ? expression.value : undefined;
@@ -62,4 +63,12 @@ export function spellingOf(expression: Syntax): string | undefined {
     if (error instanceof Obstacle) return undefined;
     throw error;
   }
+}
+
+/** How to have a function called less, if it reads one field and something from outside. It is empty otherwise. */
+export function lookupAdvice({ formula, fields = [], written }: FieldAccess & { readonly formula: unknown }): string {
+  const [name] = fields;
+  if (!(formula instanceof Obstacle && formula.isOuter) || fields.length !== 1 || written?.length !== 0) return '';
+  const call = `lookup(${literal(name)},`;
+  return ` If its result depends on that one field alone, ${call} (value) => …) calls a function once for each different value, and ${call} table) takes a Map or an object to the workers.`;
 }

@@ -1,6 +1,10 @@
 /** Why a function is not the formula that it may seem to be. It completes "it …". */
 export class Obstacle {
-  constructor(readonly reason: string) {}
+  /** @param isOuter Whether it lies in what the function takes from outside, such as a variable or a `Map`. */
+  constructor(
+    readonly reason: string,
+    readonly isOuter = false,
+  ) {}
 }
 
 /** A word, a literal or a sign of a function's source. After the last, `text` is empty. */
@@ -17,10 +21,12 @@ const TOKEN = new RegExp(
     String.raw`(?<name>[\p{ID_Start}$_][\p{ID_Continue}$\u200c\u200d]*)|`,
     String.raw`(?<number>0[xXoObB]\w+|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][+-]?[\d_]+)?n?)|`,
     String.raw`(?<string>(?<quote>["'\x60])(?:\\[^]|(?!\k<quote>)[^\\])*\k<quote>)|`,
-    String.raw`(?<sign>[=!]==?|=>|[<>]=|&&|\|\||\?\?|\?\.(?!\d)|\+\+|--|\*\*|<<|>>|[^]|$))`,
+    String.raw`(?<sign>[=!]==?|=>|[<>]=|&&|\|\||\?\?|\?\.(?!\d)|\+\+|--|\*\*|<<|>>>?|[^]|$))`,
   ].join(''),
   'uy',
 );
+
+const PATTERN = /((?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[])+)\/([a-z]*)/y;
 
 const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v', 0: '\0' };
 const LINE_BREAK = /[\n\r\u2028\u2029]/;
@@ -62,6 +68,17 @@ export class Tokens {
     const { current } = this;
     this.current = this.scan();
     return current;
+  }
+
+  /** Reads the pattern whose first slash is the current token. Only a parser can tell that from a division. */
+  pattern(): RegExp {
+    PATTERN.lastIndex = this.position;
+    const [, source, flags] = PATTERN.exec(this.source) ?? [];
+    // Brackets nest under the flag v, so its end may have been misread.
+    if (source === undefined || flags?.includes('v')) throw new Obstacle('has a pattern that is not read');
+    this.position = PATTERN.lastIndex;
+    this.current = this.scan();
+    return new RegExp(source, flags);
   }
 
   /** Passes the current token if it is this one. */

@@ -108,4 +108,11 @@ export const ARITHMETIC = {
   ceil: arithmetic('ceil', 'Math.ceil', Math.ceil),
   trunc: arithmetic('trunc', 'Math.trunc', Math.trunc),
   sqrt: arithmetic('sqrt', 'Math.sqrt', Math.sqrt, { isPublic: true, nanos: 0.6 }),
+  round: arithmetic('round', 'Math.round', Math.round),
+  and: arithmetic('and', '&', (a, b) => a & b, { nanos: 2 }),
+  or: arithmetic('or', '|', (a, b) => a | b, { nanos: 2 }),
+  xor: arithmetic('xor', '^', (a, b) => a ^ b, { nanos: 2 }),
+  shiftLeft: arithmetic('shiftLeft', '<<', (a, b) => a << b, { nanos: 2 }),
+  shiftRight: arithmetic('shiftRight', '>>', (a, b) => a >> b, { nanos: 2 }),
+  shiftRightUnsigned: arithmetic('shiftRightUnsigned', '>>>', (a, b) => a >>> b, { nanos: 2 }),
 } satisfies Record<string, Arithmetic>;

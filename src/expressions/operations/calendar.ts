@@ -1,4 +1,4 @@
-import { requireOneOf, selectorAndOptions } from '../../core/arguments.js';
+import { requireNumber, requireOneOf, selectorAndOptions } from '../../core/arguments.js';
 import type { Operand } from '../../operands/operand.js';
 import { dateParts, unitStarts } from '../../operands/time.js';
 import type { CalendarUnit, DatePart, Instant, StartOptions, ZoneOptions } from '../../selectors/calendar.js';
@@ -8,6 +8,7 @@ import {
   LENGTHS,
   MONTHS_IN,
   partOnClock,
+  STEPPED_UNITS,
   startOnClock,
   WEEKDAYS,
   weekOrigin,
@@ -41,6 +42,15 @@ function onInstants(
   return applying(operation, [operand]);
 }
 
+function requireStep(step: unknown, unit: CalendarUnit): void {
+  const whole = STEPPED_UNITS[unit];
+  const steps = Array.from({ length: whole ?? 1 }, (_, i) => i + 1).filter((each) => (whole ?? 1) % each === 0);
+  const expected = whole
+    ? `a number that divides ${whole} ${unit}s: ${steps.join(', ')}`
+    : `1 for a ${unit}, as only seconds, minutes, hours and months take a step (for any other length, use binning)`;
+  requireNumber(step, 'the step of startOf', expected, (given) => steps.includes(given));
+}
+
 /** The first instant of the unit that holds the element, as a `Date`; `null` for a missing or invalid one. */
 export function startOf(unit: CalendarUnit, options?: StartOptions): (element: Instant) => Date | null;
 /** The first instant of the unit that holds a value, as a `Date`; `null` for a missing or invalid one. */
@@ -54,18 +64,19 @@ export function startOf(unit: CalendarUnit, first?: unknown, second?: unknown): 
   requireOneOf(unit, `the unit of ${name}`, Object.keys({ ...MONTHS_IN, ...LENGTHS }));
   const [selector = identity, options] = selectorAndOptions<StartOptions>(
     name,
-    ['timeZone', 'weekStart'],
+    ['timeZone', 'weekStart', 'step'],
     first,
     second,
   );
-  const { timeZone = 'UTC', weekStart = 'monday' } = options;
+  const { timeZone = 'UTC', weekStart = 'monday', step = 1 } = options;
+  requireStep(step, unit);
   requireOneOf(weekStart, `the weekStart of ${name}`, WEEKDAYS);
   const zone = timeZoneNamed(timeZone, name);
   const origin = unit === 'week' ? weekOrigin(weekStart) : 0;
   const startAt = (instant: number): number => {
-    if (zone === undefined) return startOnClock(instant, unit, origin);
+    if (zone === undefined) return startOnClock(instant, unit, origin, step);
     const wallTime = zone.wallTimeAt(instant);
-    const start = startOnClock(wallTime, unit, origin);
+    const start = startOnClock(wallTime, unit, origin, step);
     const atSameOffset = instant - (wallTime - start);
     return isRepeatable(unit) && zone.wallTimeAt(atSameOffset) === start ? atSameOffset : zone.firstInstantAt(start);
   };
@@ -73,7 +84,8 @@ export function startOf(unit: CalendarUnit, first?: unknown, second?: unknown): 
     const start = startAt(instant);
     return start < -LAST_INSTANT ? null : new Date(start);
   };
-  const settings = { timeZone, weekStart };
+  // A step of 1 stays out of the plan, so that records which were saved without one still match.
+  const settings = step === 1 ? { timeZone, weekStart } : { timeZone, weekStart, step };
   return planned(
     name,
     [unit, selector, settings],

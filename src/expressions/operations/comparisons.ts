@@ -5,7 +5,7 @@ import { compareNaturally, isNumeric } from '../../core/order.js';
 import { isDigits, nearestNumber } from '../../exact/decimal.js';
 import { withJointCodes } from '../../operands/choices.js';
 import type { Mask } from '../../operands/comparisons.js';
-import { among, areNumbers, comparedWith, inRange, lookedUp, related, unfit } from '../../operands/comparisons.js';
+import { among, areNumbers, comparedWith, inRange, lookedUpAmong, related, unfit } from '../../operands/comparisons.js';
 import { NotComputable, nameOfConstant } from '../../operands/condition.js';
 import { negation, presence, sharedCondition } from '../../operands/connectives.js';
 import { both, codesInUse } from '../../operands/masks.js';
@@ -30,12 +30,14 @@ interface Test {
   readonly mayThrow?: boolean;
   mayHold?(range: ColumnRange | undefined): boolean;
   readonly equals?: unknown;
+  /** Given if only these values pass. */
+  readonly members?: readonly unknown[];
 }
 
 /** An operation that tests the value of its operand. */
-function testing(
+export function testing(
   name: string,
-  { test, mask, constants = [], mayThrow = false, mayHold, equals }: Test,
+  { test, mask, constants = [], mayThrow = false, mayHold, equals, members = [] }: Test,
 ): Operation<One> {
   return {
     name,
@@ -50,7 +52,7 @@ function testing(
       const values = compiler.value(operand);
       work.facts.hasChecks ||= values.dictionary !== undefined && mayThrow;
       return sharedCondition(work, `${name} ${values.id} ${nameOfConstant(work, constants)}`, () => {
-        if (values.dictionary) return lookedUp(values, test);
+        if (values.dictionary) return lookedUpAmong(values, members, test);
         const passing = mask(values);
         return (rows) => both(rows, passing(rows), rows.vector(values).present);
       });
@@ -110,6 +112,7 @@ export function comparingWith(relation: Relation, subject: Expression, constant:
     mayThrow: isOrdering(relation),
     mayHold: (range) => mayHold(range, relation, constant),
     equals: relation === '==' ? constant : undefined,
+    members: relation === '==' ? [constant] : [],
   });
   return applying(operation, [subject]);
 }
@@ -173,6 +176,7 @@ export function membership(list: readonly unknown[]): Operation<One> {
     test: (value) => !isAbsent(value) && has(value),
     mask: (values) => among(values, list),
     constants: [list],
+    members: list,
     mayHold: (range) => list.some((value) => mayHold(range, '==', value)),
   });
 }

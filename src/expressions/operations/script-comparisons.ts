@@ -4,10 +4,11 @@ import { isAbsent, type Missing } from '../../core/missing.js';
 import { isNumeric } from '../../core/order.js';
 import { coerced } from '../../operands/arithmetic.js';
 import { withJointCodes } from '../../operands/choices.js';
-import { comparedWith, lookedUp, NEVER, related } from '../../operands/comparisons.js';
+import type { Mask } from '../../operands/comparisons.js';
+import { comparedWith, lookedUpAmong, NEVER, related } from '../../operands/comparisons.js';
 import type { Condition } from '../../operands/condition.js';
 import { NotComputable, nameOfConstant } from '../../operands/condition.js';
-import { sharedCondition } from '../../operands/connectives.js';
+import { negation, presence, sharedCondition } from '../../operands/connectives.js';
 import { both, either, opposite } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Relation } from '../../selectors/relations.js';
@@ -33,7 +34,8 @@ function withConstantLast(comparison: Comparison, [a, b]: Two): [Comparison, Exp
   return isMirrored ? [{ ...comparison, relation: RELATIONS[comparison.relation].mirrored }, b, a] : [comparison, a, b];
 }
 
-function missingValuesOf(compiler: Compiler, selector: Expression): Missing[] {
+/** What JavaScript may see where a selector's value is missing. */
+export function missingValuesOf(compiler: Compiler, selector: Expression): Missing[] {
   const kind = compiler.missingKind(selector);
   return kind === 'null' ? [null] : kind === 'undefined' ? [undefined] : [null, undefined];
 }
@@ -44,6 +46,11 @@ function agreed(outcomes: readonly boolean[]): boolean {
   return outcomes[0] as boolean;
 }
 
+/** The same mask, with the values computed even if it needs none, as computing one may throw. */
+function computing(values: Operand, mask: Mask): Mask {
+  return (rows) => rows.vector(values) && mask(rows);
+}
+
 function withConstant(compiler: Compiler, comparison: Comparison, selector: Expression, constant: unknown): Condition {
   const { work } = compiler;
   const values = compiler.value(selector);
@@ -52,13 +59,17 @@ function withConstant(compiler: Compiler, comparison: Comparison, selector: Expr
   const name = `script ${relation} ${isStrict} ${compiler.missingKind(selector)} ${values.id} ${nameOfConstant(work, constant)}`;
   if (isOrdering(relation) && !values.dictionary && !values.big && typeof constant !== 'bigint') {
     const numbers = values.nullable || values.dates ? coerced(values, compiler.missingKind(selector), true) : values;
-    return sharedCondition(work, name, () => comparedWith(numbers, relation, Number(constant)));
+    return sharedCondition(work, name, () => computing(numbers, comparedWith(numbers, relation, Number(constant))));
   }
   const ifMissing = (values.nullable || values.dictionary) && agreed(missingValuesOf(compiler, selector).map(holds));
   if (values.dictionary) {
+    if (relation === '==' && isAbsent(constant))
+      return ifMissing ? negation(presence(values)) : sharedCondition(work, name, () => computing(values, NEVER));
     work.facts.hasChecks ||= !isStrict && !isAbsent(constant);
     return sharedCondition(work, name, () =>
-      lookedUp(values, (value) => (value === null ? ifMissing === true : holds(value))),
+      lookedUpAmong(values, relation === '==' ? [constant] : [], (value) =>
+        value === null ? ifMissing === true : holds(value),
+      ),
     );
   }
   const isOtherType = values.dates || typeof constant !== (values.big ? 'bigint' : 'number');

@@ -3,12 +3,16 @@ import { applying } from '../expression.js';
 import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
 import { NULLISH, WHEN } from './choices.js';
 import { LOGICAL, NOT } from './connectives.js';
+import { NUMBER_OPERATIONS } from './numbers.js';
 import { SCRIPT_COMPARISONS } from './script-comparisons.js';
+import { TEXT_OPERATIONS } from './text.js';
 
 /** The operations that a user's function may use and still run as a formula. */
 const OPERATIONS: readonly Operation[] = [
   ...Object.values(ARITHMETIC),
   TO_NUMBER,
+  ...NUMBER_OPERATIONS,
+  ...TEXT_OPERATIONS,
   ...SCRIPT_COMPARISONS,
   ...LOGICAL,
   NOT,

@@ -1,13 +1,15 @@
 import { ByteDictionary } from '../../columns/byte-dictionary.js';
 import type { DecodingMemory } from '../../columns/decoding-memory.js';
-import type { Dictionary } from '../../columns/dictionary.js';
 import type { ColumnType } from '../../columns/extent.js';
-import { layoutOf } from '../../columns/extent.js';
+import type { TextDictionary } from '../../columns/text-dictionary.js';
 import { TileSeries } from '../../columns/tile-series.js';
 import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
-import { fileKernels } from '../kernels.js';
+import { GrowingBuffer } from '../../wasm/buffer.js';
+import { fileKernels } from '../../wasm/file-kernels.js';
+import type { Machine } from '../../wasm/machine.js';
+import { CellKind, ON_THE_CLOCK, placeInZone } from '../text/plain-cells.js';
 import type { CellFormat } from './cells.js';
 import { cellParser, instantFinder, meansMissing } from './cells.js';
 import { timeOfSerial } from './dates.js';
@@ -18,9 +20,6 @@ import type { CsvRange, RangeColumn } from './range.js';
 import type { RowScanner } from './row-scanner.js';
 import { contentOf, wordOf } from './syntax.js';
 
-// In the order of assembly/files/csv-cells.ts.
-const [NOTHING, DOUBLE, SIGNED, UNSIGNED, UTC, ZONED] = [0, 1, 2, 3, 4, 5];
-const ON_THE_CLOCK = 1;
 /** A byte that UTF-8 does not have. */
 const NO_MARK = 0xff;
 
@@ -39,7 +38,10 @@ export class ColumnReader {
   private readonly index: number;
   private readonly name: string;
   private readonly parse: (cell: string) => unknown;
-  private readonly strings: ByteDictionary | undefined;
+  /** Given for a column of booleans, whose few spellings are each read once. */
+  private readonly spellings: ByteDictionary | undefined;
+  /** Room for the text of cells that have escapes. */
+  private unescaped: GrowingBuffer | undefined;
   private hasUnreadable = false;
   /** Dates often come in runs. */
   private last: { readonly written: string; readonly value: unknown } | undefined;
@@ -53,28 +55,27 @@ export class ColumnReader {
     const type = range.columns[position] as ColumnType;
     ({ format: this.format, index: this.index } = range.cells[position] as RangeColumn);
     this.name = type.name;
-    this.series = new TileSeries(layoutOf(type), memory, rows.capacity);
+    this.series = new TileSeries(type, memory, rows.capacity, range.missing ?? ['']);
+    this.series.mayForgetCodes = true;
     this.parse = cellParser(this.format, range);
     const { dictionary } = this.series.layout;
-    if (dictionary && memory.machine) {
-      // Cells are told apart as they are written, with their quotes and spaces, and each spelling is read once.
-      this.strings = new ByteDictionary(memory.machine, (_, __, row) => {
-        const value = this.valueIn(row);
+    if (type.codes === 'boolean' && memory.machine)
+      this.spellings = new ByteDictionary(memory.machine, (bytes, start, end) => {
+        const value = this.valueBetween(bytes, start, end);
         this.hasUnreadable ||= value instanceof Unreadable;
-        return (this.series.layout.dictionary as Dictionary).codeOf(value instanceof Unreadable ? null : value);
+        return dictionary?.codeOf(value instanceof Unreadable ? null : value) as number;
       });
-      this.series.forgetCodes = () => this.strings?.clear();
-      memory.onFree(() => this.strings?.clear());
-    }
+    memory.onFree(() => {
+      this.spellings?.clear();
+      this.unescaped?.free();
+    });
   }
 
-  private valueIn(row: number): unknown {
-    const { rows, name, range } = this;
-    const start = rows.starts.values[row] as number;
-    const end = rows.ends.values[row] as number;
-    const written = strictTextOf(range.bytes, start, end);
+  private valueBetween(bytes: Uint8Array, start: number, end: number): unknown {
+    const { name, range } = this;
+    const written = strictTextOf(bytes, start, end);
     if (written === undefined)
-      return new Unreadable(`${show(decodeUtf8(range.bytes.subarray(start, end)))} is not UTF-8.`, ENCODING_CURE);
+      return new Unreadable(`${show(decodeUtf8(bytes.subarray(start, end)))} is not UTF-8.`, ENCODING_CURE);
     if (written === this.last?.written) return this.last.value;
     const cell = contentOf(written, range.dialect);
     if (cell === undefined) return new Unreadable(badlyQuoted(written));
@@ -93,10 +94,15 @@ export class ColumnReader {
       series.fillWithMissing();
       return;
     }
-    const declined = this.strings ? this.readStrings(this.strings) : this.readPlainCells();
+    const { text } = series;
+    const declined = text
+      ? this.readText(text)
+      : this.spellings
+        ? this.readSpellings(this.spellings)
+        : this.readPlainCells();
     const [values, present] = [series.values.values, series.present.values];
     for (const row of declined) {
-      const value = this.valueIn(row);
+      const value = this.valueBetween(range.bytes, rows.starts.values[row] as number, rows.ends.values[row] as number);
       if (value instanceof Unreadable) {
         onBadCell(row, {
           offset: rows.starts.values[row] as number,
@@ -114,12 +120,45 @@ export class ColumnReader {
     }
     if (dictionary === undefined) return;
     // The empty cell may be text, but one that a row lacks is always missing.
-    if (range.missing !== undefined) for (const row of rows.lacking(this.index)) values[row] = dictionary.codeOf(null);
+    if (range.missing !== undefined) for (const row of rows.lacking(this.index)) values[row] = 0;
     series.noteFilled();
   }
 
+  /** Codes cells of text by their bytes, and gives the rows of those that are badly quoted or are not UTF-8. */
+  private readText(dictionary: TextDictionary): Iterable<number> {
+    const { rows, memory, series } = this;
+    const { count } = rows;
+    const machine = memory.machine as Machine;
+    const { delimiter, quote, escape: escaper } = this.range.dialect;
+    rows.choose(this.index);
+    this.unescaped ??= new GrowingBuffer(machine);
+    const spare = this.unescaped.reserve(machine.kernels.totalLength(rows.starts.address, rows.ends.address, 0, count));
+    const declined = machine.withScratch(() => {
+      const [starts, ends, list] = [machine.scratch(4 * count), machine.scratch(4 * count), machine.scratch(4 * count)];
+      const faults = fileKernels(machine).findContents(
+        memory.address,
+        rows.starts.address,
+        rows.ends.address,
+        count,
+        delimiter,
+        quote,
+        escaper,
+        starts,
+        ends,
+        spare,
+        list,
+      );
+      dictionary.encode({ base: memory.address, starts, ends, present: 0 }, count, series.values.address);
+      return new Set(machine.u32.subarray(list / 4, list / 4 + faults));
+    });
+    const { illFormed } = dictionary;
+    if (illFormed.size === 0) return declined;
+    const { values } = series.values;
+    return [...new Uint8Array(count).keys()].filter((row) => declined.has(row) || illFormed.has(values[row] as number));
+  }
+
   /** Codes the cells by their bytes. If one is unreadable, it gives all the rows, to be read one by one. */
-  private readStrings(strings: ByteDictionary): Iterable<number> {
+  private readSpellings(strings: ByteDictionary): Iterable<number> {
     const { rows, memory } = this;
     rows.choose(this.index);
     this.hasUnreadable = false;
@@ -136,15 +175,15 @@ export class ColumnReader {
     const { machine } = memory;
     const { count } = rows;
     rows.choose(this.index);
-    series.hasMissing = false;
+    [series.length, series.hasMissing] = [count, false];
     if (machine === undefined || series.layout.dictionary) return new Uint8Array(count).keys();
     const { type, decimal, isUnsigned, isDeclared, currency = '%' } = this.format;
     const instantAt = type === 'date' || type === 'excelDate' ? instantFinder(range) : undefined;
     const kinds = {
-      number: DOUBLE,
-      excelDate: DOUBLE,
-      bigint: isUnsigned ? UNSIGNED : SIGNED,
-      date: instantAt ? ZONED : UTC,
+      number: CellKind.DOUBLE,
+      excelDate: CellKind.DOUBLE,
+      bigint: isUnsigned ? CellKind.UNSIGNED : CellKind.SIGNED,
+      date: instantAt ? CellKind.ZONED : CellKind.UTC,
     };
     const kind = type && kinds[type as keyof typeof kinds];
     const unit = new TextEncoder().encode(type === 'number' && isDeclared ? currency : '');
@@ -152,7 +191,7 @@ export class ColumnReader {
     const declined = machine.withScratch(() => {
       const list = machine.scratch(4 * count);
       const outcome = fileKernels(machine).readCells(
-        kind ?? NOTHING,
+        kind ?? CellKind.NOTHING,
         point,
         range.dialect.quote,
         unit.length > 4 ? 0 : wordOf(unit),
@@ -170,7 +209,7 @@ export class ColumnReader {
     });
     const noSerials = type === 'excelDate' ? this.readSerials(declined, instantAt !== undefined) : [];
     const suspects = noSerials.concat(this.rowsLikeMissing());
-    if (instantAt !== undefined) this.placeInZone(instantAt);
+    if (instantAt !== undefined) placeInZone(series, instantAt);
     return suspects.length === 0 ? declined : [...new Set([...declined, ...suspects])].sort((a, b) => a - b);
   }
 
@@ -199,14 +238,5 @@ export class ColumnReader {
     for (const value of lookalikes ?? [])
       for (let row = 0; row < rows.count; row++) if (values[row] === value) found.push(row);
     return found;
-  }
-
-  private placeInZone(instantAt: (wallTime: number) => number): void {
-    const [values, present] = [this.series.values.values, this.series.present.values];
-    for (let row = 0; row < this.rows.count; row++) {
-      if (present[row] !== ON_THE_CLOCK) continue;
-      values[row] = instantAt(values[row] as number);
-      present[row] = 0xff;
-    }
   }
 }

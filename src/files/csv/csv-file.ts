@@ -2,9 +2,9 @@ import type { BadRow } from '../../columns/extent.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
-import { asUtf8 } from './as-utf8.js';
-import type { ByteChunks } from './byte-stream.js';
-import { type ByteStream, openByteStream } from './byte-stream.js';
+import { asUtf8 } from '../text/as-utf8.js';
+import type { ByteChunks } from '../text/byte-stream.js';
+import { type ByteStream, openByteStream } from '../text/byte-stream.js';
 import { csvFailure, overlongRow, WITHOUT_QUOTES } from './errors.js';
 import type { Conventions, Declared, Evidence } from './evidence.js';
 import type { Footer, FooterOptions } from './footer.js';
@@ -47,11 +47,18 @@ function hasUnclosedQuote(bytes: Uint8Array, options: FileOptions): boolean {
   );
 }
 
-async function headerOf(
-  stream: ByteStream,
-  options: FileOptions,
-  name: string,
-): Promise<[Header | undefined, line: number]> {
+/** How a file opens: its header, the line of its first row, and the bytes above that row. */
+export type Opening = readonly [header: Header | undefined, line: number, bytes: Uint8Array];
+
+/** Whether a file starts with the very names that another has, so that its table needs no search. */
+async function startsAs(stream: ByteStream, [header, , bytes]: Opening): Promise<boolean> {
+  const own = bytes.at(-1) === LF && header?.spare === 0 ? await stream.peek(bytes.length) : undefined;
+  if (own?.length !== bytes.length || own.some((byte, i) => byte !== bytes[i])) return false;
+  await stream.read(new Uint8Array(bytes.length));
+  return true;
+}
+
+async function openingOf(stream: ByteStream, options: FileOptions, name: string): Promise<Opening> {
   for (let size = 2 ** 16; ; size *= 16) {
     const head = await stream.peek(size);
     const isAll = head.length < size;
@@ -64,7 +71,7 @@ async function headerOf(
         throw csvFailure(name, 1, `A quote is opened and never closed in the header. ${WITHOUT_QUOTES}`);
       await stream.read(new Uint8Array(header?.end ?? size));
       const whole = header?.spare ? withSpareColumns(header, await stream.peek(tuning.sampleBytes)) : header;
-      return [whole, 1 + linesBetween(bytes, 0, header?.end ?? 0)];
+      return [whole, 1 + linesBetween(bytes, 0, header?.end ?? 0), bytes.slice(0, header?.end ?? 0)];
     }
     if (size >= LONGEST_ROW) throw overlongRow(name, 1);
   }
@@ -74,6 +81,7 @@ async function headerOf(
 export class CsvFile {
   conventions: Conventions;
   readonly names: readonly string[];
+  readonly firstLine: number;
   /** What all its ranges have in common. */
   readonly common: Omit<Rows, 'bytes'>;
   /** How many bytes of its table have been read. The footer's offsets count from the same place. */
@@ -83,10 +91,13 @@ export class CsvFile {
   private constructor(
     readonly name: string,
     readonly stream: ByteStream,
-    header: Header | undefined,
-    readonly firstLine: number,
+    readonly opening: Opening,
     private readonly options: FileOptions,
+    /** Whether it opens as an earlier file does, and is one of so many that it gets only a brief look. */
+    readonly isFamiliar: boolean,
   ) {
+    const [header, firstLine] = opening;
+    this.firstLine = firstLine;
     const { missing, timeZone, fill = false, onBadRow } = options;
     const given = typeof options.header === 'object' ? distinctNames(options.header) : [];
     const {
@@ -105,13 +116,21 @@ export class CsvFile {
     source: NamedSource<FileLike | ByteChunks>,
     options: FileOptions,
     signal: AbortSignal,
+    earlier: Opening | undefined,
   ): Promise<CsvFile> {
     const { name } = source;
     let stream: ByteStream | undefined;
     try {
       stream = await openByteStream(source, signal);
       stream = await asUtf8(stream, options.encoding);
-      return new CsvFile(name, stream, ...(await headerOf(stream, options, name)), options);
+      const isFamiliar = earlier !== undefined && (await startsAs(stream, earlier));
+      return new CsvFile(
+        name,
+        stream,
+        isFamiliar ? earlier : await openingOf(stream, options, name),
+        options,
+        isFamiliar,
+      );
     } catch (error) {
       await stream?.close();
       throw unreadable(name, error);
@@ -135,7 +154,7 @@ export class CsvFile {
     try {
       bytes = this.hasEnded ? undefined : await readRows(stream, size, common);
       if (bytes === undefined) return undefined;
-      this.footer ??= await findFooter(bytes, offset, stream, common, options);
+      this.footer ??= await findFooter(bytes, offset, stream, common, options, this.isFamiliar);
     } catch (error) {
       if (bytes !== undefined) releaseRows(bytes);
       throw unreadable(this.name, error);

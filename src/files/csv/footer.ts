@@ -1,4 +1,4 @@
-import type { ByteStream } from './byte-stream.js';
+import type { ByteStream } from '../text/byte-stream.js';
 import type { CsvType } from './cells.js';
 import { positionOf } from './names.js';
 import type { CsvRange, Trailer } from './range.js';
@@ -7,10 +7,13 @@ import type { Row } from './sample-rows.js';
 import { rowsFrom } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
 import { afterLastRow, LF, LONGEST_ROW } from './syntax.js';
-import { firstNoteAmong, mayFollowTotals, totalsLabelOf } from './table-rules.js';
+import { firstNoteAmong, isOrdinary, mayFollowTotals, totalsLabelOf } from './table-rules.js';
 
 /** How many of a table's last bytes are searched for totals and notes. A table of up to `WHOLE_BYTES` is searched whole. */
 const [JUDGED_BYTES, WHOLE_BYTES] = [2 ** 13, 2 ** 15];
+
+/** In a brief look, a table that ends in more than so many ordinary rows has no footer. */
+const BRIEF_ROWS = 2;
 
 /** The options that bear on where a table ends. */
 export interface FooterOptions {
@@ -51,8 +54,9 @@ function lastRows(
   rest: Uint8Array,
   dialect: Dialect,
   count: number,
+  leastReach: number,
 ): [rows: Row[], offset: number, length: number] {
-  for (let reach = bytes.length + rest.length <= WHOLE_BYTES ? WHOLE_BYTES : JUDGED_BYTES; ; reach *= 4) {
+  for (let reach = Math.max(256, leastReach); ; reach *= 4) {
     const before = bytes.subarray(0, Math.max(0, bytes.length - reach));
     const offset = afterLastRow(before, lastQuoteIn(before, dialect), dialect);
     const text = new Uint8Array(bytes.length - offset + rest.length + 1).fill(LF);
@@ -70,11 +74,19 @@ export async function findFooter(
   stream: ByteStream,
   { dialect, names }: Pick<CsvRange, 'dialect' | 'names'>,
   { skipFooter = 0, types = {} }: FooterOptions,
+  isBrief: boolean,
 ): Promise<Footer | undefined> {
   const [width, isFirst] = [names.length, start === 0];
   const rest = await restOf(stream, dialect, skipFooter, isFirst ? WHOLE_BYTES : JUDGED_BYTES);
   if (rest === undefined) return undefined;
-  const [all, from, length] = lastRows(bytes, rest, dialect, skipFooter);
+  if (
+    isBrief &&
+    skipFooter === 0 &&
+    lastRows(bytes, rest, dialect, BRIEF_ROWS, 0)[0].every((row) => isOrdinary(row, width))
+  )
+    return { end: start + bytes.length + rest.length + 1, notes: undefined, totals: undefined };
+  const reach = bytes.length + rest.length <= WHOLE_BYTES ? WHOLE_BYTES : JUDGED_BYTES;
+  const [all, from, length] = lastRows(bytes, rest, dialect, skipFooter, reach);
   const offset = start + from;
   const rows = all.slice(0, Math.max(0, all.length - skipFooter));
   const end = offset + (all[rows.length]?.start ?? length);

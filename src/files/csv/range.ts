@@ -32,6 +32,8 @@ export interface CsvRange extends Extent, CellRules {
   readonly skipsBadRows: boolean;
   /** Given where the table ends in notes. Their offset may lie outside the range. */
   readonly notes?: Trailer | undefined;
+  /** Given where its rows were picked from a longer range: their spans, with the lines that were before each there. */
+  readonly excerpt?: Uint32Array;
   /** Given in place of rows: why the file cannot be read from this line on. */
   readonly refusal?: string;
   /** One for each of its `columns`. */
@@ -40,7 +42,7 @@ export interface CsvRange extends Extent, CellRules {
 
 /** The column that cells of some format make. */
 export function columnTypeOf(name: string, { type, isUnsigned }: CellFormat): ColumnType {
-  if (type === 'string' || type === 'boolean') return { name, storage: INT32.name, nullable: false, isCoded: true };
+  if (type === 'string' || type === 'boolean') return { name, storage: INT32.name, nullable: false, codes: type };
   const storage = type !== 'bigint' ? FLOAT64 : isUnsigned ? UINT64 : INT64;
   return { name, storage: storage.name, nullable: true, dates: type === 'date' || type === 'excelDate' };
 }

@@ -2,11 +2,12 @@ import { allocateShared } from '../../columns/arena.js';
 import { arenaAddressOf } from '../../columns/extent.js';
 import { leaseCovering } from '../../columns/lease.js';
 import { UINT8 } from '../../columns/storage.js';
+import type { ScanRequest } from '../../run/files/reader.js';
+import { fileKernels } from '../../wasm/file-kernels.js';
 import { arenaMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
-import { fileKernels } from '../kernels.js';
-import type { ByteStream } from './byte-stream.js';
+import type { ByteStream } from '../text/byte-stream.js';
 import type { CsvRange } from './range.js';
 import type { Dialect } from './syntax.js';
 import { afterLastRow, afterLine, isComment, LF, LONGEST_ROW, NO_BYTE, separatorsOfRow } from './syntax.js';
@@ -68,9 +69,11 @@ export async function readRows(
 }
 
 /** How many bytes to give a worker next: few at first, so that all soon have work, and few near the end, so that they end together. */
-export function rangeSize(stream: ByteStream, threads: number): number {
+export function rangeSize(stream: ByteStream, { threads, hasManyGroups }: ScanRequest): number {
   const { position, isDerived, hasEnded } = stream;
   const length = (isDerived && !hasEnded ? undefined : stream.length) ?? Infinity;
   const most = Math.max(2 ** 20, Math.min(2 ** 25 / threads, position / 2, (length - position) / (2 * threads)));
-  return Math.ceil(Math.min(tuning.rangeBytes, most, Math.max(2 ** 12, length - position + 1)));
+  return Math.ceil(
+    Math.min((hasManyGroups?.() ? 4 : 1) * tuning.rangeBytes, most, Math.max(2 ** 12, length - position + 1)),
+  );
 }

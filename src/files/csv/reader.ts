@@ -1,16 +1,18 @@
 import type { BadRow, ColumnType } from '../../columns/extent.js';
 import { unknownField } from '../../columns/frame.js';
 import { failure, show } from '../../core/errors.js';
-import type { FilePart, ScanRequest, TableReader } from '../../run/files/reader.js';
+import type { FilePart, ScanRequest, SurveyedField, TableReader } from '../../run/files/reader.js';
+import { EVERYTHING } from '../../run/files/reader.js';
 import { tuning } from '../../workers/tuning.js';
 import { changedFile } from '../http/download.js';
 import { typesOption } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
-import type { ByteChunks, ByteStream } from './byte-stream.js';
+import type { ByteChunks, ByteStream } from '../text/byte-stream.js';
+import { wholeRowsOf } from '../text/excerpts.js';
 import type { ReaderOptions } from './catalog.js';
 import { Catalog } from './catalog.js';
-import type { FileColumn, Rows } from './csv-file.js';
+import type { FileColumn, Opening, Rows } from './csv-file.js';
 import { CsvFile } from './csv-file.js';
 import { decodeCsv } from './decode.js';
 import { csvFailure } from './errors.js';
@@ -26,6 +28,9 @@ const KEPT_CONNECTIONS = 3;
 /** Downloads that ended while they were inspected are held for their turn, up to this many bytes in all. */
 const KEPT_BYTES = 2 ** 27;
 
+/** After so many files, one that starts as the one before is taken to be written as that is. */
+const STUDIED_FILES = 16;
+
 /** One reading of some CSV files. */
 class CsvScan {
   private readonly catalog: Catalog;
@@ -34,8 +39,10 @@ class CsvScan {
   private readonly conventions: Conventions[] = [];
   private readonly sizes: (number | undefined)[] = [];
   private readonly headers: string[] = [];
+  private readonly openings: Opening[] = [];
   private readonly kept = { bytes: 0, connections: 0 };
   private types: readonly ColumnType[] = [];
+  private keyTypes: readonly ColumnType[] = [];
 
   constructor(
     private readonly sources: readonly NamedSource<FileLike | ByteChunks>[],
@@ -47,9 +54,11 @@ class CsvScan {
   }
 
   private async fileAt(position: number): Promise<CsvFile> {
+    const earlier = position < STUDIED_FILES ? undefined : (this.openings[position] ?? this.openings[position - 1]);
     const file =
       this.open.get(position) ??
-      (await CsvFile.open(this.sources[position] as NamedSource<FileLike>, this.options, this.signal));
+      (await CsvFile.open(this.sources[position] as NamedSource<FileLike>, this.options, this.signal, earlier));
+    this.openings[position] = file.opening;
     this.open.set(position, file);
     if (position < this.headers.length && this.headers[position] !== JSON.stringify(file.names))
       throw unreadable(file.name, changedFile());
@@ -72,6 +81,22 @@ class CsvScan {
     return kept.bytes <= KEPT_BYTES;
   }
 
+  /** For each column that the job may get, its name in the catalog. */
+  private chosen(): Map<string, string> {
+    const { request } = this;
+    return this.catalog.chosenBy({ ...request, isWhole: request.isWhole || request.fetchesLate });
+  }
+
+  /** Those of a range's columns that are read of every row. Where bad rows are left out, any cell may keep its row from winning. */
+  private readAtOnce(all: Pick<CsvRange, 'columns' | 'cells'>): Pick<CsvRange, 'columns' | 'cells'> {
+    if (!this.request.fetchesLate || this.options.onBadRow) return all;
+    const read = this.catalog.chosenBy(this.request);
+    const isRead = (_: unknown, i: number): boolean => read.has(all.columns[i]?.name as string);
+    const types = all.columns.filter(isRead);
+    if (JSON.stringify(types) !== JSON.stringify(this.keyTypes)) this.keyTypes = types;
+    return { columns: this.keyTypes, cells: all.cells.filter(isRead) };
+  }
+
   /** Reads the start of each file, so that every column has one type for them all. */
   private async inspect(): Promise<void> {
     const { catalog, request, options } = this;
@@ -83,8 +108,9 @@ class CsvScan {
         if (positionOf(name, offered) < 0) throw unknownField(name, offered, file.name);
         if (positionOf(name, file.names) < 0) throw unknownField(name, file.names, file.name);
       }
-      await file.lookClosely([...columns.values()]);
-      const chosen = catalog.chosenBy(request);
+      if (file.isFamiliar) file.conventions = this.conventions.at(-1) as Conventions;
+      else await file.lookClosely([...columns.values()]);
+      const chosen = this.chosen();
       const used = new Set(chosen.values());
       await file.sample(
         [...columns].flatMap(([name, column]) => (used.has(name) ? [column] : [])),
@@ -164,7 +190,7 @@ class CsvScan {
 
   private async *partsOf(position: number, chosen: ReadonlyMap<string, string>): AsyncGenerator<FilePart, void, void> {
     const file = await this.fileAt(position);
-    const { stream } = file;
+    const [{ stream }, partition] = [file, this.sources[position]?.partition];
     const own = this.catalog.columnsOf(file);
     const used = [...new Set(chosen.values())].flatMap((name) => own.get(name) ?? []);
     const tell = this.options.onBadRow;
@@ -177,7 +203,7 @@ class CsvScan {
     let firstLine: number | undefined = file.firstLine;
     for (let line = firstLine; ; firstLine = undefined) {
       const empty = used.filter(({ evidence }) => evidence.formatBy(file.conventions).type === undefined);
-      const rows = await file.read(rangeSize(stream, this.request.threads));
+      const rows = await file.read(rangeSize(stream, this.request));
       if (rows === undefined) break;
       try {
         if (empty.length > 0) {
@@ -193,7 +219,12 @@ class CsvScan {
       const shareRead = (before + stream.position) / (before + length + after) || undefined;
       const isSmall =
         firstLine !== undefined && this.sources.length === 1 && (file.hasEnded || stream.position >= length);
-      yield { extent: { ...rows, ...columns }, firstLine, shareRead, isSmall, causes, onBadRow };
+      const part = { extent: { ...rows, ...columns }, firstLine, shareRead, isSmall, causes, onBadRow, partition };
+      const excerptPart = (range: CsvRange): FilePart => ({
+        extent: { ...range, notes: undefined } as CsvRange,
+        isSmall,
+      });
+      yield { ...part, extent: { ...rows, ...this.readAtOnce(columns) }, whole: wholeRowsOf(part, excerptPart) };
     }
     if (file.totals !== undefined) {
       const { text, column, skipFooter } = file.totals;
@@ -206,18 +237,34 @@ class CsvScan {
     await this.closeAt(position);
   }
 
+  private async close(): Promise<void> {
+    await Promise.allSettled([...this.open.keys()].map((position) => this.closeAt(position)));
+  }
+
+  async survey(): Promise<SurveyedField[]> {
+    await this.inspect().finally(() => this.close());
+    return [...this.chosen()].map(([name, own]) => {
+      const { type } = this.catalog.evidenceOf(own).formatBy(this.conventions[0] as Conventions);
+      return { name, type: type === 'excelDate' ? 'date' : type };
+    });
+  }
+
   async *parts(): AsyncGenerator<FilePart, void, void> {
     try {
       await this.inspect();
-      const chosen = this.catalog.chosenBy(this.request);
+      const chosen = this.chosen();
       for (const position of this.sources.keys()) yield* this.partsOf(position, chosen);
     } finally {
-      await Promise.allSettled([...this.open.keys()].map((position) => this.closeAt(position)));
+      await this.close();
     }
   }
 }
 
 /** The reader of some CSV files. */
 export function csvReader(sources: readonly NamedSource<FileLike | ByteChunks>[], options: ReaderOptions): TableReader {
-  return { decode: decodeCsv, parts: (request, signal) => new CsvScan(sources, options, request, signal).parts() };
+  return {
+    decode: decodeCsv,
+    parts: (request, signal) => new CsvScan(sources, options, request, signal).parts(),
+    survey: (signal) => new CsvScan(sources, options, EVERYTHING, signal).survey(),
+  };
 }

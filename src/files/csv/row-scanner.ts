@@ -1,8 +1,8 @@
 import type { DecodingMemory, Room } from '../../columns/decoding-memory.js';
 import type { Storage } from '../../columns/storage.js';
 import { storageNamed } from '../../columns/storage.js';
+import { fileKernels } from '../../wasm/file-kernels.js';
 import type { Machine } from '../../wasm/machine.js';
-import { fileKernels } from '../kernels.js';
 import type { CsvRange } from './range.js';
 import {
   afterLine,
@@ -38,12 +38,16 @@ export class RowScanner {
   /** How many cells each row has, while some are short. */
   private readonly lengths: Room<Uint32Array>;
   private hasShortRows = false;
+  /** The offset after each row, where others may lie between them. */
+  private rowEnds: number[] = [];
   private readonly report: Room<Uint32Array>;
   private readonly mostSeparators: number;
   private readonly width: number;
   /** How many bytes the kernels look ahead. It is few after a quote in a comment has misled them, so that little is scanned twice. */
   private reach = Infinity;
   private offset = 0;
+  /** As many separators as 64 bytes seldom exceed, by the last tile. */
+  private usualSeparators = 12;
   /** An offset, and the lines before it. */
   private counted = { offset: 0, lines: 0 };
 
@@ -81,10 +85,25 @@ export class RowScanner {
     return ((this.separators.values[this.firsts.values[row] as number] as number) + 1) >>> 0;
   }
 
+  /** For each row of the tile: its offset, the offset after it, and the lines before it. */
+  spans(): Uint32Array {
+    const { count, rowEnds, offset } = this;
+    const [spans, separators, firsts] = [new Uint32Array(3 * count), this.separators.values, this.firsts.values];
+    const [first, last] = [this.linesBefore(this.startOf(0)), this.linesBefore(this.startOf(count - 1))];
+    for (let row = count - 1, next = offset; row >= 0; row--) {
+      spans[3 * row + 1] = row < rowEnds.length ? (rowEnds[row] as number) : next;
+      next = ((separators[firsts[row] as number] as number) + 1) >>> 0;
+      spans[3 * row] = next;
+      spans[3 * row + 2] = last - first === count - 1 ? first + row : this.linesBefore(next);
+    }
+    this.linesBefore();
+    return spans;
+  }
+
   /** Moves on to the next rows, unless there are none. They may all be misshapen. */
   next(): boolean {
     const { machine } = this.memory;
-    [this.count, this.misshapen, this.hasShortRows] = [0, [], false];
+    [this.count, this.misshapen, this.hasShortRows, this.rowEnds] = [0, [], false, []];
     if (this.offset >= this.range.bytes.length) return false;
     if (machine === undefined || !this.scanByKernels(machine)) this.scanRowByRow(machine ? 1 : this.capacity);
     return true;
@@ -108,6 +127,7 @@ export class RowScanner {
       escaper,
       this.mostSeparators,
       this.capacity,
+      this.usualSeparators,
       separators.address,
       this.report.address,
     );
@@ -126,6 +146,8 @@ export class RowScanner {
     this.reach = report[USED] === 0 ? SHORT_REACH : 2 * Math.min(this.reach, range.bytes.length);
     if (report[USED] === 0) return false;
     this.offset = (separators.values[report[USED] as number] as number) + 1;
+    const density = (64 * (report[USED] as number)) / (this.offset - offset);
+    this.usualSeparators = density < 1.5 ? 4 : density < 5.5 ? 8 : 12;
     if (!report[HAS_QUOTED_BREAKS] && this.counted.offset === offset)
       this.counted = { offset: this.offset, lines: this.counted.lines + (report[BREAKS] as number) };
     const mayHideRows = Boolean(report[HAS_QUOTED_BREAKS] && report[HAS_TEXT_AFTER_QUOTE]);
@@ -159,23 +181,24 @@ export class RowScanner {
     this.count = 0;
     for (let row = 0; row < count; row++) {
       let length = lengths[row] as number;
+      const end = row + 1 < count ? this.startOf(row + 1) : this.offset;
       if (length !== width || mayHideRows) {
         const start = this.startOf(row);
         if (length >= LIKE_COMMENT && isComment(bytes, start, dialect)) {
-          const end = afterLine(bytes, start);
-          if (!hasQuotedBreaks || separatorsOfRow(bytes.subarray(0, end), start, dialect) !== undefined) continue;
+          const next = afterLine(bytes, start);
+          if (!hasQuotedBreaks || separatorsOfRow(bytes.subarray(0, next), start, dialect) !== undefined) continue;
           // A quote in the comment has misled the kernels about all that follows.
-          [this.offset, this.reach] = [end, SHORT_REACH];
+          [this.offset, this.reach] = [next, SHORT_REACH];
           return;
         }
         length %= LIKE_COMMENT;
-        const end = row + 1 < count ? this.startOf(row + 1) : this.offset;
         if (length > width || (length < width && !fills) || (mayHideRows && this.hidesRows(start, end))) {
           this.misshapen.push(start);
           continue;
         }
         this.hasShortRows ||= length < width;
       }
+      this.rowEnds.push(end);
       firsts[this.count] = firsts[row] as number;
       lengths[this.count++] = length;
     }
@@ -197,6 +220,7 @@ export class RowScanner {
       }
       this.separators.values.set(separators.slice(0, length + 1), used);
       this.hasShortRows ||= length < width;
+      this.rowEnds.push(this.offset);
       this.firsts.values[this.count] = used;
       this.lengths.values[this.count++] = length;
       used += length + 1;

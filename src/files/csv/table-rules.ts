@@ -261,3 +261,10 @@ export function mayFollowTotals({ cells }: Row): boolean {
     !rest.some((cell) => /\d/.test(cell)) || /^(average|avg|mean|median|count|min(imum)?|max(imum)?):?$/i.test(label)
   );
 }
+
+/** Whether a row is plainly neither a note nor totals, nor one that may follow totals. */
+export function isOrdinary(row: Row, width: number): boolean {
+  const { cells, filled, followsBlank } = row;
+  const mayBeTotals = cells[0] === '' || cells.some((cell) => TOTAL_WORD.test(cell) || TOTAL_LABEL.test(cell));
+  return hasWidth(row, width) && filled > 1 && !followsBlank && !mayBeTotals && !mayFollowTotals(row);
+}

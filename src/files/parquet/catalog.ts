@@ -1,11 +1,14 @@
 import { unknownField } from '../../columns/frame.js';
+import type { Way } from '../../columns/inner-fields.js';
+import { innerName, innerNamed, isTested, pathOf, wayTo } from '../../columns/inner-fields.js';
 import { requireCount } from '../../core/arguments.js';
 import { failure } from '../../core/errors.js';
+import { typesOption, unknownColumn } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { Codecs } from './codecs.js';
-import type { ColumnKind, ParquetType, ValueKind } from './column-kinds.js';
+import type { ColumnKind, ColumnOptions, ParquetType, ValueKind } from './column-kinds.js';
 import { kindOf } from './column-kinds.js';
-import { ParquetFile } from './parquet-file.js';
+import { levelOf, ParquetFile } from './parquet-file.js';
 
 /** The checked options of `readParquet`. */
 export interface ParquetSettings {
@@ -14,6 +17,7 @@ export interface ParquetSettings {
   readonly types: Readonly<Record<string, ParquetType | undefined>>;
   /** `undefined` for UTC. */
   readonly timeZone: string | undefined;
+  readonly plain: boolean;
 }
 
 /** A column of the table that some files make. */
@@ -21,6 +25,8 @@ export interface TableColumn {
   readonly name: string;
   /** The type that holds its values in all of them. */
   readonly value: ValueKind;
+  /** How the options have each file read it. */
+  optionsFor(file: ParquetFile): ColumnOptions;
   /** How each file that has it reads it. */
   readonly kinds: ReadonlyMap<ParquetFile, ColumnKind>;
 }
@@ -29,6 +35,11 @@ export interface TableColumn {
 export interface Located {
   readonly file: ParquetFile;
   readonly group: number;
+}
+
+/** Whether the kernels can decode a column in every file that has it. */
+export function isForKernels({ kinds, value }: TableColumn): boolean {
+  return [...kinds.values()].every((kind) => kind.decoded && kind.value === value);
 }
 
 function commonKind(kinds: readonly ColumnKind[]): ValueKind {
@@ -53,7 +64,11 @@ export class ParquetCatalog {
 
   constructor(private readonly settings: ParquetSettings) {}
 
-  async open(sources: readonly NamedSource<FileLike>[], signal: AbortSignal): Promise<void> {
+  async open(
+    sources: readonly NamedSource<FileLike>[],
+    omitted: readonly string[],
+    signal: AbortSignal,
+  ): Promise<void> {
     const codecs = new Codecs();
     const { files } = this;
     let downloaded = 0;
@@ -68,7 +83,7 @@ export class ParquetCatalog {
     const present = new Set(files.flatMap(({ fields }) => [...fields.keys()]));
     for (const name of [...(columns ?? []), ...Object.keys(types)])
       if (!present.has(name)) throw unknownField(name, [...present]);
-    this.names = [...new Set(columns ?? present)];
+    this.names = [...new Set(columns ?? present)].filter((name) => !omitted.includes(name));
     const all = files.flatMap((file) => file.groups.map((_, group) => ({ file, group })));
     for (const group of rowGroups ?? []) requireCount(group, 'a row group of readParquet', 0, all.length - 1);
     this.groups = rowGroups?.map((group) => all[group] as Located) ?? all;
@@ -76,26 +91,41 @@ export class ParquetCatalog {
 
   /** Throws unless every file has a column. */
   requireEverywhere(name: string): void {
-    if (!this.names.includes(name)) throw unknownField(name, this.names);
+    if (!this.names.includes(name)) throw unknownColumn(name, this.names);
     const lacking = this.files.find(({ fields }) => !fields.has(name));
     if (lacking !== undefined) throw unknownField(name, [...lacking.fields.keys()], lacking.name);
   }
 
   column(name: string): TableColumn {
-    const { types } = this.settings;
-    const wanted = Object.hasOwn(types, name) ? types[name] : undefined;
+    const { types, plain, timeZone } = this.settings;
+    const [owner = name] = innerNamed(name) ?? [];
+    const given = Object.hasOwn(types, owner) ? types[owner] : undefined;
+    // For a column with others in it, 'bigint' only keeps its integers from being made numbers.
+    const keepsBigints =
+      plain && given === 'bigint' && this.files.some(({ fields }) => fields.get(owner)?.tree.children.length);
+    const wanted = keepsBigints ? undefined : given;
+    const optionsFor = ({ name: file }: ParquetFile): ColumnOptions => ({
+      wanted,
+      timeZone,
+      isPlain: plain && !keepsBigints,
+      refusal: `Column '${owner}' of ${file} has an integer past 2^53, which no number holds. Give ${typesOption(owner, 'bigint')} to readParquet.`,
+    });
     const kinds = new Map<ParquetFile, ColumnKind>();
     for (const file of this.files) {
-      const field = file.fields.get(name);
+      const field = file.field(name);
       if (field === undefined) continue;
-      const kind = file.decoding(field, () => kindOf(field.tree, wanted, file.timeZone));
+      const kind = file.decoding(field, () => kindOf(name, field.tree, levelOf(field) > 0, optionsFor(file)));
       if (
         wanted !== undefined &&
         kind.value !== wanted &&
         kind.value !== 'null' &&
         !(wanted === 'bigint' && kind.isInteger)
       ) {
-        const takes = wanted === 'date' ? 'dates and timestamps' : 'dates, timestamps, decimals and integers';
+        const takes = {
+          date: 'dates and timestamps',
+          bigint: 'dates, timestamps, decimals and integers',
+          number: 'integers',
+        }[wanted];
         throw failure(
           TypeError,
           'ARGUMENT',
@@ -104,7 +134,27 @@ export class ParquetCatalog {
       }
       kinds.set(file, kind);
     }
-    return { name, kinds, value: wanted ?? commonKind([...kinds.values()]) };
+    return { name, kinds, optionsFor, value: wanted ?? commonKind([...kinds.values()]) };
+  }
+
+  /** The fields within a column that serve some ways, if every file has each as a plain column of one type. */
+  innerColumns(name: string, ways: readonly Way[]): TableColumn[] | undefined {
+    if (Object.hasOwn(this.settings.types, name) && !this.settings.plain) return undefined;
+    const leaves = this.files[0]?.fields
+      .get(name)
+      ?.leaves.map(({ path }) => path.slice(2).map(({ element }) => element.name));
+    const columnAt = (path: readonly string[]): TableColumn | undefined => {
+      const column = path.length > 0 ? this.column(innerName(name, wayTo(path))) : undefined;
+      return column?.kinds.size === this.files.length && isForKernels(column) ? column : undefined;
+    };
+    const read = ways.filter((way) => !isTested(way)).map(pathOf);
+    // Any column within a struct tells where that is there.
+    for (const tested of ways.filter(isTested).map(pathOf)) {
+      const serves = (path: readonly string[]): boolean => tested.every((step, i) => path[i] === step);
+      if (!read.some(serves)) read.push(leaves?.find((path) => serves(path) && columnAt(path)) ?? []);
+    }
+    const columns = read.map(columnAt);
+    return columns.every((column) => column !== undefined) ? columns : undefined;
   }
 
   /** Tells the files which columns of which row groups will be read. */
@@ -114,12 +164,17 @@ export class ParquetCatalog {
     for (const [file, own] of byFile) file.expect(own, names);
   }
 
-  /** Called after some row groups of a file have been read. Only the option `rowGroups` can lead back to it. */
-  leave(file: ParquetFile): Promise<void> {
-    return file.finish(this.settings.rowGroups === undefined);
+  /** A job that fetches rows late may come back to any file. It keeps the last one's download, and makes the others again. */
+  private isLeftForGood(file: ParquetFile, mayComeBack: boolean): boolean {
+    return !mayComeBack || file !== this.files.at(-1);
   }
 
-  async close(): Promise<void> {
-    await Promise.all(this.files.map((file) => file.close(true)));
+  /** Called after some row groups of a file have been read. The option `rowGroups` too can lead back to it. */
+  leave(file: ParquetFile, mayComeBack = false): Promise<void> {
+    return file.finish(this.settings.rowGroups === undefined && this.isLeftForGood(file, mayComeBack));
+  }
+
+  async close(mayComeBack = false): Promise<void> {
+    await Promise.all(this.files.map((file) => file.close(this.isLeftForGood(file, mayComeBack))));
   }
 }

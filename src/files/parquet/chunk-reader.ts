@@ -1,15 +1,16 @@
 import type { DecodingMemory } from '../../columns/decoding-memory.js';
 import { INT32, UINT8 } from '../../columns/storage.js';
 import type { TileSeries } from '../../columns/tile-series.js';
+import { fileKernels } from '../../wasm/file-kernels.js';
 import { SLACK } from '../../wasm/heap.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
-import { fileKernels } from '../kernels.js';
-import { decompress, literalsIn } from './decompress.js';
+import { markPresence } from '../presence.js';
 import { requireIntact } from './errors.js';
 import { PlainReader } from './plain-reader.js';
 import type { Chunk, Page, RowGroup } from './row-group.js';
-import { BAD_CHECKSUM, bodyStartOf, hasIndices } from './row-group.js';
+import { BAD_CHECKSUM, bodyStartOf, hasIndices, NOT_SNAPPY } from './row-group.js';
 import { Runs } from './runs.js';
+import { inflateZstd } from './zstd.js';
 
 /** Decodes the pages of a column chunk, a tile at a time. Only one page is ever decompressed. */
 export class ChunkReader {
@@ -27,12 +28,14 @@ export class ChunkReader {
   /** The rows that the current page still has. */
   private left = 0;
   private isIndexed = false;
+  private skipped = 0;
 
   constructor(
     private readonly group: RowGroup,
     private readonly chunk: Chunk,
     private readonly series: TileSeries,
     private readonly memory: DecodingMemory,
+    private readonly structs: readonly TileSeries[],
   ) {
     this.machine = memory.machine as Machine;
     this.plain = new PlainReader(chunk.conversion, series, memory);
@@ -42,7 +45,7 @@ export class ChunkReader {
       (most, { codec, size }) => (codec === 'UNCOMPRESSED' ? most : Math.max(most, size)),
       8,
     );
-    this.buffer = memory.room(UINT8, largest).address;
+    this.buffer = memory.room(UINT8, largest + SLACK).address;
     if (chunk.conversion.kind !== 'boolean') return;
     const codes = memory.room<Int32Array>(INT32, 2);
     codes.values.set([false, true].map((value) => series.layout.dictionary?.codeOf(value) as number));
@@ -52,21 +55,21 @@ export class ChunkReader {
   /** The address of a page's body, decompressed. */
   private bodyOf(page: Page): number {
     const { codec, end, size } = page;
-    const { bytes, modules } = this.group;
+    const { bytes, zstd } = this.group;
     if (page.checksum !== undefined) {
       const checksum = fileKernels(this.machine).crc32(this.memory.address + page.start, end - page.start);
       requireIntact(checksum >>> 0 === page.checksum, BAD_CHECKSUM);
     }
-    if (codec === 'UNCOMPRESSED') return this.memory.address + bodyStartOf(page);
-    const input = bytes.subarray(bodyStartOf(page), end);
-    const literals = codec === 'SNAPPY' ? literalsIn(input, size) : undefined;
-    if (literals === undefined)
-      this.machine.write(this.buffer, decompress(codec, modules[codec] as WebAssembly.Module, input, size));
-    let target = this.buffer;
-    for (const [start, length] of literals ?? []) {
-      this.machine.kernels.copyBytes(target, this.memory.address + bodyStartOf(page) + start, length);
-      target += length;
-    }
+    const { address } = this.memory;
+    const start = bodyStartOf(page);
+    if (codec === 'UNCOMPRESSED') return address + start;
+    if (codec === 'ZSTD')
+      this.machine.write(this.buffer, inflateZstd(zstd as WebAssembly.Module, bytes.subarray(start, end), size));
+    else
+      requireIntact(
+        Boolean(fileKernels(this.machine).inflateSnappy(address + start, address + end, this.buffer, size)),
+        NOT_SNAPPY,
+      );
     return this.buffer;
   }
 
@@ -81,10 +84,10 @@ export class ChunkReader {
   }
 
   /** Starts on runs that follow their length, and gives the address after them. */
-  private startPrefixed(runs: Runs, start: number, end: number): number {
+  private startPrefixed(runs: Runs, start: number, end: number, width: number): number {
     const after = start + 4 + new DataView(this.machine.u8.buffer).getUint32(start, true);
     requireIntact(after <= end, "a page's runs are longer than it is");
-    runs.start(start + 4, after, 1);
+    runs.start(start + 4, after, width);
     return after;
   }
 
@@ -98,27 +101,28 @@ export class ChunkReader {
       this.readDictionary(page, start);
       return;
     }
+    const levelBits = 32 - Math.clz32(chunk.level);
     if (page.levels !== undefined) {
       const levelsEnd = this.memory.address + bodyStartOf(page);
-      this.levels.start(levelsEnd - page.levels[1], levelsEnd, 1);
-    } else if (chunk.isOptional) start = this.startPrefixed(this.levels, start, end);
+      this.levels.start(levelsEnd - page.levels[1], levelsEnd, levelBits);
+    } else if (levelBits > 0) start = this.startPrefixed(this.levels, start, end, levelBits);
     this.left = page.count;
-    if (this.nextPage > this.indexedPages) this.series.forgetCodes = this.plain.forgetStrings;
+    this.series.mayForgetCodes = this.nextPage > this.indexedPages;
     const isBoolean = chunk.conversion.kind === 'boolean';
     this.isIndexed = isBoolean || hasIndices(page);
     requireIntact(isBoolean || page.encoding !== 'RLE', 'a page has a false encoding');
     if (!this.isIndexed) this.plain.start(start, end);
     else if (start === end) indices.start(end, end, 0);
     else if (hasIndices(page)) indices.start(start + 1, end, machine.u8[start] as number);
-    else if (page.encoding === 'RLE') this.startPrefixed(indices, start, end);
+    else if (page.encoding === 'RLE') this.startPrefixed(indices, start, end, 1);
     else indices.startOnBits(start, end);
   }
 
   /** Writes the next values of the current page, side by side. */
-  private readValues(count: number, target: number): void {
+  private readValues(count: number, target: number, wanted = 0): void {
     const { machine, entries } = this;
     if (!this.isIndexed) {
-      this.plain.read(count, target);
+      this.plain.read(count, target, wanted);
       return;
     }
     const indices = machine.scratch(4 * count);
@@ -132,38 +136,72 @@ export class ChunkReader {
   }
 
   /** Reads the next rows of the current page into the tile, from its row `first`. */
-  private readRows(first: number, count: number): void {
+  private readRows(first: number, count: number, wanted: number): void {
     const { machine, series } = this;
     const { kernels } = machine;
     const { bytes: width } = series.layout.storage;
     const [target, mask] = [series.values.address + first * width, series.present.address + first];
-    const present = this.chunk.isOptional
-      ? fileKernels(machine).readPresence(this.levels.address, count, machine.scratch(4 * count), mask)
-      : count;
+    const { level, holders } = this.chunk;
+    const levels = machine.scratch(4 * count + SLACK);
+    const present =
+      level > 0 ? fileKernels(machine).readPresence(this.levels.address, count, level, levels, mask) : count;
     requireIntact(present >= 0, 'a page has too few levels');
+    for (const holder of holders)
+      markPresence(this.structs[holder.column] as TileSeries, first, count, levels, holder.level, machine);
     if (present === count) {
-      this.readValues(count, target);
+      this.readValues(count, target, wanted && wanted + first);
       return;
     }
     series.hasMissing = series.layout.dictionary === undefined;
     kernels.fillBytes(target, 0, count * width);
     if (present === 0) return;
     const [packed, picked] = [machine.scratch(present * width), machine.scratch(2 * count)];
-    this.readValues(present, packed);
+    const wantedOfPresent = wanted && machine.scratch(present);
     kernels.pickRows(mask, count, picked);
+    if (wanted !== 0) kernels.gather(1, wanted + first, picked, present, wantedOfPresent);
+    this.readValues(present, packed, wantedOfPresent);
     kernels.scatter(width, packed, picked, present, target);
   }
 
-  /** Fills the tile with the next `count` rows. */
-  read(count: number): void {
+  private fill(count: number, wanted: number): void {
     this.series.hasMissing = false;
     for (let first = 0; first < count; ) {
       while (this.left === 0) this.openNextPage();
       const taken = Math.min(this.left, count - first);
-      this.machine.withScratch(() => this.readRows(first, taken));
+      this.machine.withScratch(() => this.readRows(first, taken, wanted));
       this.left -= taken;
       first += taken;
     }
+  }
+
+  /** Passes over the next rows, once a later one is read. A page that has no other is never opened. */
+  skip(count: number): void {
+    this.skipped += count;
+  }
+
+  private catchUp(most: number): void {
+    const { machine, chunk } = this;
+    while (this.skipped > 0) {
+      const page = chunk.pages[this.nextPage] as Page;
+      let passed = this.left;
+      if (passed === 0 && page.isDictionary) this.openNextPage();
+      else if (passed === 0 && page.count <= this.skipped) {
+        this.nextPage++;
+        passed = page.count;
+      } else if (passed === 0) this.openNextPage();
+      else if (passed <= this.skipped) this.left = 0;
+      else {
+        passed = Math.min(this.skipped, most);
+        machine.withScratch(() => this.fill(passed, machine.stage(new Uint8Array(passed))));
+      }
+      this.skipped -= passed;
+    }
+  }
+
+  /** Fills the tile with the next `count` rows. Given the address of a mask, the strings of the other rows are left out. */
+  read(count: number, wanted = 0): void {
+    this.catchUp(count);
+    this.fill(count, wanted);
     this.series.noteFilled();
   }
 }

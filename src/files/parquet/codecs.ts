@@ -1,28 +1,29 @@
 import type { CompressionCodec, Compressors } from 'hyparquet';
 import { gunzipped } from '#platform';
-import { DECOMPRESSORS } from '../../../build/decompressors.js';
+import { ZSTD_BASE64 } from '../../../build/zstd-bytes.js';
 import { joinBytes } from '../../core/bytes.js';
 import { missingPeer } from '../../core/errors.js';
+import { fileKernels } from '../../wasm/file-kernels.js';
 import { privateMachine } from '../../wasm/loader.js';
-import { decompress } from './decompress.js';
+import type { Machine } from '../../wasm/machine.js';
 import { requireIntact } from './errors.js';
 import { decompressPage } from './library.js';
 import type { Page } from './row-group.js';
-import { bodyStartOf, requireChecksum } from './row-group.js';
+import { bodyStartOf, NOT_SNAPPY, requireChecksum } from './row-group.js';
+import { inflateZstd } from './zstd.js';
 
-const compiled = new Map<string, Promise<WebAssembly.Module | undefined>>();
+let compiled: Promise<WebAssembly.Module | undefined> | undefined;
 
-/** The decompressor of a codec that workers read; `undefined` for another, and where WASM is refused. */
-function moduleFor(codec: string): Promise<WebAssembly.Module | undefined> {
-  const compile = async (base64: string): Promise<WebAssembly.Module> =>
-    WebAssembly.compile(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
-  const base64 = DECOMPRESSORS[codec];
-  if (base64 !== undefined && !compiled.has(codec))
-    compiled.set(
-      codec,
-      compile(base64).catch(() => undefined),
-    );
-  return compiled.get(codec) ?? Promise.resolve(undefined);
+/** The decompressor of zstd; `undefined` where WASM is refused. */
+function zstdModule(): Promise<WebAssembly.Module | undefined> {
+  const compile = async (): Promise<WebAssembly.Module> => {
+    const text = atob(ZSTD_BASE64);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+    return WebAssembly.compile(bytes);
+  };
+  compiled ??= compile().catch(() => undefined);
+  return compiled;
 }
 
 async function loadPeer(codec: CompressionCodec): Promise<Compressors> {
@@ -48,23 +49,32 @@ async function peerDecompressor(codec: CompressionCodec): Promise<Compressors[Co
   };
 }
 
+function snappyInflated(machine: Machine, input: Uint8Array, size: number): Uint8Array {
+  const block = machine.allocate(input.length + size);
+  try {
+    const end = block.address + input.length;
+    machine.write(block.address, input);
+    requireIntact(Boolean(fileKernels(machine).inflateSnappy(block.address, end, end, size)), NOT_SNAPPY);
+    return machine.read(end, size);
+  } finally {
+    machine.heap.free(block);
+  }
+}
+
 /** The codecs that some files need. Snappy and zstd run on any thread, and the others on the calling one. */
 export class Codecs {
-  readonly modules: Record<string, WebAssembly.Module | undefined> = {};
+  zstd: WebAssembly.Module | undefined;
   private readonly scripts: Compressors = {};
   private readonly inflated = new WeakMap<Page, Uint8Array>();
 
   async load(codec: CompressionCodec): Promise<void> {
-    if (codec === 'UNCOMPRESSED' || codec === 'GZIP' || codec in this.modules) return;
-    requireIntact(codec in DECOMPRESSORS || /^(BROTLI|LZ4)/.test(codec), `its codec ${codec} is not supported`);
-    const module = await moduleFor(codec);
-    // hyparquet has a Snappy of its own.
-    if (module === undefined && codec === 'ZSTD') {
-      const fzstd = await import('fzstd');
-      this.scripts.ZSTD = (input) => fzstd.decompress(input);
-    } else if (module === undefined && codec !== 'SNAPPY')
-      Object.assign(this.scripts, { [codec]: await peerDecompressor(codec) });
-    this.modules[codec] = module;
+    if (['UNCOMPRESSED', 'GZIP', 'SNAPPY'].includes(codec) || codec in this.scripts) return;
+    requireIntact(/^(ZSTD|BROTLI|LZ4)/.test(codec), `its codec ${codec} is not supported`);
+    if (codec !== 'ZSTD') return void Object.assign(this.scripts, { [codec]: await peerDecompressor(codec) });
+    this.zstd ??= await zstdModule();
+    if (this.zstd !== undefined) return;
+    const fzstd = await import('fzstd');
+    this.scripts.ZSTD = (input) => fzstd.decompress(input);
   }
 
   /** Inflates those of some pages that are in gzip. The platform does that, and only asynchronously. */
@@ -92,7 +102,7 @@ export class Codecs {
 
   /** Whether workers can decompress a page. */
   isPortable({ codec }: Page): boolean {
-    return codec === 'UNCOMPRESSED' || this.modules[codec] !== undefined;
+    return codec === 'UNCOMPRESSED' || codec === 'SNAPPY' || (codec === 'ZSTD' && this.zstd !== undefined);
   }
 
   /** A page's body, decompressed into a buffer of its own, so that nothing can read past it. */
@@ -101,8 +111,9 @@ export class Codecs {
     requireChecksum(page, bytes);
     if (codec === 'GZIP') return this.inflated.get(page) as Uint8Array;
     const input = bytes.subarray(bodyStartOf(page), page.end);
-    const module = this.modules[codec];
-    if (module !== undefined) return decompress(codec, module, input, size).slice();
+    const machine = privateMachine();
+    if (codec === 'ZSTD' && this.zstd !== undefined) return inflateZstd(this.zstd, input, size).slice();
+    if (codec === 'SNAPPY' && typeof machine !== 'string') return snappyInflated(machine, input, size);
     return decompressPage(input.slice(), size, codec as CompressionCodec, this.scripts).slice();
   }
 }

@@ -7,7 +7,7 @@ import { requireIntact } from './errors.js';
 import type { Conversion } from './row-group.js';
 
 /** What the option `types` of `readParquet` can ask for. */
-export type ParquetType = 'bigint' | 'date';
+export type ParquetType = 'bigint' | 'date' | 'number';
 
 /** What a column's values are in JavaScript. */
 export type ValueKind = 'number' | 'bigint' | 'string' | 'boolean' | 'date' | 'object' | 'null';
@@ -57,10 +57,24 @@ export function precisionOf({ logical_type: type, precision = Infinity }: Schema
   return type?.type === 'DECIMAL' ? type.precision : precision;
 }
 
+/** What the options say of one column of one file. */
+export interface ColumnOptions {
+  readonly wanted: ParquetType | undefined;
+  readonly isPlain: boolean;
+  readonly timeZone: string | undefined;
+  /** The message for an integer that no number holds. */
+  readonly refusal: string;
+}
+
 const WIDTHS: Readonly<Record<string, number | undefined>> = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8 };
 
-function decimalKind(name: string, element: SchemaElement, scale: number, asBigint: boolean): ColumnKind {
-  const nullable = element.repetition_type === 'OPTIONAL';
+function decimalKind(
+  name: string,
+  element: SchemaElement,
+  nullable: boolean,
+  scale: number,
+  asBigint: boolean,
+): ColumnKind {
   const isBigEndian = element.type === 'FIXED_LEN_BYTE_ARRAY';
   const width = (isBigEndian ? element.type_length : WIDTHS[`${element.type}`]) ?? 0;
   const count = precisionOf(element) <= 18 ? 1 : Math.ceil(width / 8);
@@ -78,19 +92,19 @@ function decimalKind(name: string, element: SchemaElement, scale: number, asBigi
 function flatKind(
   name: string,
   element: SchemaElement,
-  wanted: ParquetType | undefined,
-  zone: string | undefined,
+  nullable: boolean,
+  { wanted: given, isPlain, timeZone: zone, refusal }: ColumnOptions,
 ): ColumnKind {
   const { type, converted_type: old, logical_type: logical } = element;
-  const nullable = element.repetition_type === 'OPTIONAL';
   const width = WIDTHS[`${type}`];
   const plain = (storage: string, conversion: Conversion, traits?: Partial<ColumnType>): ColumnKind['decoded'] => [
     { type: { name, storage, nullable, ...traits }, conversion },
   ];
   const coded = (kind: 'boolean' | 'text'): ColumnKind['decoded'] =>
-    plain(INT32.name, { kind }, { nullable: false, isCoded: true });
+    plain(INT32.name, { kind }, { nullable: false, codes: kind === 'text' ? 'string' : kind });
   const [unit, scale] = [unitOf(element), scaleOf(element)];
-  if (scale !== undefined) return decimalKind(name, element, scale, wanted === 'bigint');
+  const wanted = given ?? (!isPlain ? undefined : unit === undefined ? 'number' : 'date');
+  if (scale !== undefined) return decimalKind(name, element, nullable, scale, wanted === 'bigint');
   if (unit !== undefined && wanted === 'bigint')
     return {
       value: 'bigint',
@@ -105,6 +119,10 @@ function flatKind(
   }
   if (logical?.type === 'NULL') return { value: 'null' };
   if (type === 'BOOLEAN') return { value: 'boolean', decoded: coded('boolean') };
+  if (type === 'INT64' && wanted === 'number') {
+    const conversion = { kind: 'number', width: 8, isUnsigned: isUnsigned(element), refusal } as const;
+    return { value: 'number', isInteger: true, decoded: plain(FLOAT64.name, conversion) };
+  }
   if (width !== undefined) {
     const isInteger = type === 'INT32' || type === 'INT64';
     const integers = isUnsigned(element) ? ['Uint32Array', UINT64.name] : [INT32.name, INT64.name];
@@ -126,7 +144,7 @@ export function isFlat({ children, element }: SchemaTree): boolean {
   return children.length === 0 && element.repetition_type !== 'REPEATED';
 }
 
-/** How a column is read, given what `types` says of it. */
-export function kindOf(tree: SchemaTree, wanted: ParquetType | undefined, timeZone: string | undefined): ColumnKind {
-  return isFlat(tree) ? flatKind(tree.element.name, tree.element, wanted, timeZone) : { value: 'object' };
+/** How a column is read. */
+export function kindOf(name: string, tree: SchemaTree, nullable: boolean, options: ColumnOptions): ColumnKind {
+  return isFlat(tree) ? flatKind(name, tree.element, nullable, options) : { value: 'object' };
 }

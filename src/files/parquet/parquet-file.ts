@@ -1,4 +1,6 @@
 import type { ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
+import type { Link } from '../../columns/inner-fields.js';
+import { innerNamed } from '../../columns/inner-fields.js';
 import { decodeUtf8 } from '../../columns/utf8.js';
 import { crc32 } from '../../core/crc32.js';
 import { changedFile } from '../http/download.js';
@@ -13,12 +15,14 @@ import { extentOfChunk, listPages } from './pages.js';
 import type { Page } from './row-group.js';
 import { requireWholeStruct } from './thrift.js';
 
-/** A column at the top of a file's schema. */
+/** A column at the top of a file's schema, or a plain one within structs. */
 export interface ParquetField {
   readonly name: string;
   readonly tree: SchemaTree;
   /** For each stored column that it is made of, the path to it and its position in a row group. */
   readonly leaves: readonly { readonly path: SchemaTree[]; readonly index: number }[];
+  /** Given for a field within a struct: the definition level of each struct on the way to it, and then its own. */
+  readonly levels?: readonly number[];
 }
 
 /** A column chunk that has been read. */
@@ -60,10 +64,32 @@ function fieldsOfSchema(root: SchemaTree): Map<string, ParquetField> {
   };
   const fields = new Map<string, ParquetField>();
   for (const tree of root.children) {
+    requireIntact(typeof tree.element.name === 'string', 'a column has no name');
     const field = { name: tree.element.name, tree, leaves: leavesOf([root, tree]) };
     if (!fields.has(field.name)) fields.set(field.name, field);
   }
   return fields;
+}
+
+/** The definition level of a value, in a column that has one or none in each row. */
+export function levelOf({ levels, tree }: ParquetField): number {
+  return levels?.at(-1) ?? Number(tree.element.repetition_type === 'OPTIONAL');
+}
+
+/** The stored column at the end of some links, if nothing but structs lies on the way. */
+function leafWithin(outer: ParquetField | undefined, links: readonly Link[]): ParquetField | undefined {
+  const isAtEnd = ({ path }: ParquetField['leaves'][number]): boolean =>
+    path.length === links.length + 2 && links.every(([name], i) => path[i + 2]?.element.name === name);
+  const leaf = outer?.leaves.find(isAtEnd);
+  if (outer === undefined || leaf === undefined) return undefined;
+  const levels: number[] = [];
+  for (const [i, { element }] of leaf.path.slice(1).entries()) {
+    const link = links[i];
+    if (element.repetition_type === 'REPEATED' || (link && (element.converted_type ?? element.logical_type)))
+      return undefined;
+    levels.push((levels.at(-1) ?? 0) + Number(element.repetition_type === 'OPTIONAL'));
+  }
+  return { name: outer.name, tree: leaf.path.at(-1) as SchemaTree, leaves: [leaf], levels };
 }
 
 /** A Parquet file whose footer has been read. It may be read again after `close`. */
@@ -71,6 +97,7 @@ export class ParquetFile {
   fields: ReadonlyMap<string, ParquetField> = new Map();
   groups: FileMetaData['row_groups'] = [];
   readonly name: string;
+  readonly partition: readonly unknown[] | undefined;
   private access: RandomAccess | undefined;
   private size = 0;
   /** The checksum of its end, for knowing it again in a second download. */
@@ -83,6 +110,7 @@ export class ParquetFile {
     private readonly signal: AbortSignal,
   ) {
     this.name = source.name;
+    this.partition = source.partition;
   }
 
   private async using<Result>(task: (access: RandomAccess) => Result | Promise<Result>): Promise<Result> {
@@ -153,13 +181,19 @@ export class ParquetFile {
     }
   }
 
+  /** The column of this name, which may be that of a field within one. */
+  field(name: string): ParquetField | undefined {
+    const [outer, links] = innerNamed(name) ?? [];
+    return this.fields.get(name) ?? (links && leafWithin(this.fields.get(outer as string), links));
+  }
+
   rowsIn(group: number): number {
     return Number(this.groups[group]?.num_rows);
   }
 
   /** The bytes that a row group says that it has of a flat column. */
   bytesIn(group: number, name: string): number {
-    const leaf = this.fields.get(name)?.leaves[0]?.index ?? -1;
+    const leaf = this.field(name)?.leaves[0]?.index ?? -1;
     return Number(this.groups[group]?.columns[leaf]?.meta_data?.total_compressed_size ?? 0);
   }
 
@@ -180,7 +214,7 @@ export class ParquetFile {
 
   /** Says which columns of which row groups will be read. */
   expect(groups: readonly number[], names: readonly string[]): void {
-    const fields = names.flatMap((name) => this.fields.get(name) ?? []);
+    const fields = names.flatMap((name) => this.field(name) ?? []);
     this.access?.expect?.(
       groups.flatMap((group) =>
         fields.flatMap((field) =>

@@ -94,7 +94,7 @@ export async function readForScript(
   { file, group }: Located,
   names: readonly string[],
 ): Promise<(ReadChunk[] | undefined)[]> {
-  const fields = names.flatMap((name) => file.fields.get(name) ?? []);
+  const fields = names.flatMap((name) => file.field(name) ?? []);
   const chunks = await file.readChunks(
     fields.map((field) => [group, field]),
     (length) => new Uint8Array(length),

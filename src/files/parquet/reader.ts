@@ -1,20 +1,26 @@
 import type { ColumnType } from '../../columns/extent.js';
-import { rowsPerFrame } from '../../columns/extent.js';
+import { presenceType } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
+import { innerName, innerNamed, pathOf, wayTo } from '../../columns/inner-fields.js';
+import { leaseCovering } from '../../columns/lease.js';
+import { lowerBound } from '../../core/lower-bound.js';
 import { statisticsBy } from '../../expressions/statistics.js';
-import type { FilePart, ScanRequest } from '../../run/files/reader.js';
+import type { FilePart, ScanRequest, WholeRows } from '../../run/files/reader.js';
+import { EVERYTHING } from '../../run/files/reader.js';
 import { privateMachine } from '../../wasm/loader.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import type { Located, ParquetSettings, TableColumn } from './catalog.js';
-import { ParquetCatalog } from './catalog.js';
+import { isForKernels, ParquetCatalog } from './catalog.js';
 import type { ColumnKind } from './column-kinds.js';
 import { precisionOf } from './column-kinds.js';
+import { contenders } from './contenders.js';
 import type { ParquetField } from './parquet-file.js';
+import { levelOf } from './parquet-file.js';
 import { readForKernels, readForScript } from './read-group.js';
-import type { RowGroup } from './row-group.js';
+import type { Chunk, RowGroup } from './row-group.js';
+import { picking } from './row-picker.js';
 import { EXACT_DIGITS, ScriptColumn } from './script-columns.js';
-import type { Values } from './script-values.js';
 import { rangeIn } from './statistics.js';
 
 function rowsOf(places: readonly Located[]): number {
@@ -25,7 +31,7 @@ function rowsOf(places: readonly Located[]): number {
 function mayLoseDigits(column: TableColumn, groups: readonly Located[]): boolean {
   return groups.some((place) => {
     const scale = column.kinds.get(place.file)?.scale;
-    if (scale === undefined || precisionOf((place.file.fields.get(column.name) as ParquetField).tree.element) <= 15)
+    if (scale === undefined || precisionOf((place.file.field(column.name) as ParquetField).tree.element) <= 15)
       return false;
     return !rangeIn(place, column)?.bounds?.every((bound) => Math.abs(bound as number) * 10 ** scale < EXACT_DIGITS);
   });
@@ -39,6 +45,7 @@ class ParquetScan {
   private readonly decoded: TableColumn[] = [];
   private readonly scripted: ScriptColumn[] = [];
   private types: readonly ColumnType[] = [];
+  private widened: ParquetScan | undefined;
 
   constructor(
     private readonly catalog: ParquetCatalog,
@@ -46,45 +53,61 @@ class ParquetScan {
   ) {
     for (const name of request.required) catalog.requireEverywhere(name);
     const named = new Set([...request.names, ...request.exactNames]);
-    this.columns = catalog.names
+    const hasKernels = typeof privateMachine() !== 'string';
+    const whole = catalog.names
       .filter((name) => request.isWhole || named.has(name))
       .map((name) => catalog.column(name));
+    const narrow = whole.flatMap((column) => {
+      const ways = request.inner.get(column.name);
+      return (ways && catalog.innerColumns(column.name, ways)) ?? column;
+    });
+    this.columns = hasKernels ? narrow : whole;
     const byName = new Map(this.columns.map((column) => [column.name, column]));
-    this.groups = catalog.groups.filter(
+    const passing = catalog.groups.filter(
       (place) =>
         place.file.rowsIn(place.group) > 0 &&
         statisticsBy((name) =>
           byName.has(name) ? rangeIn(place, byName.get(name) as TableColumn) : undefined,
         ).mayPass(request.filters),
     );
-    const hasKernels = typeof privateMachine() !== 'string';
+    this.groups = request.contests ? contenders(passing, request.contests, byName) : passing;
     for (const column of this.columns) {
       const isKey = request.keys.includes(column.name);
-      const isDecoded = [...column.kinds.values()].every(({ value, decoded }) => decoded && value === column.value);
-      if (hasKernels && isDecoded && !(isKey && mayLoseDigits(column, this.groups))) this.decoded.push(column);
+      if (hasKernels && isForKernels(column) && !(isKey && mayLoseDigits(column, this.groups)))
+        this.decoded.push(column);
       else this.scripted.push(new ScriptColumn(column, isKey));
     }
   }
 
   private async extentOf(places: readonly Located[]): Promise<RowGroup> {
     const { file } = places[0] as Located;
-    const fields = this.decoded.flatMap(({ name }) => file.fields.get(name) ?? []);
+    const fields = this.decoded.flatMap(({ name }) => file.field(name) ?? []);
     const [bytes, pagesOfFields] = await readForKernels(
       file,
       places.map(({ group }) => group),
       fields,
     );
     const types: ColumnType[] = [];
+    const presences: ColumnType[] = [];
     const chunks = this.decoded.flatMap(({ name, kinds }) => {
-      const field = file.fields.get(name);
+      const field = file.field(name);
       const pages = field && pagesOfFields.shift();
-      const isOptional = field?.tree.element.repetition_type === 'OPTIONAL';
       const { decoded = [] } = kinds.get(file) ?? ([...kinds.values()][0] as ColumnKind);
-      return decoded.map(({ type, conversion }) => {
-        types.push(pages || type.isCoded ? type : { ...type, nullable: true });
-        return pages && { name, conversion, isOptional, pages };
+      const [outer, way = []] = innerNamed(name) ?? [name];
+      // The levels of the first column within a struct also tell where that struct is there.
+      const holders = way.flatMap((_, depth): Chunk['holders'] => {
+        const presence = innerName(outer, wayTo(pathOf(way).slice(0, depth), true));
+        if (presences.some((type) => type.name === presence)) return [];
+        return [{ column: presences.push(presenceType(presence, false)) - 1, level: field?.levels?.[depth] as number }];
+      });
+      return decoded.map(({ type, conversion }, limb) => {
+        types.push(pages || type.codes ? type : { ...type, nullable: true });
+        return (
+          pages && { name: field.name, conversion, level: levelOf(field), holders: limb === 0 ? holders : [], pages }
+        );
       });
     });
+    types.push(...presences);
     // Splits tell a change of types by the identity of the list.
     if (JSON.stringify(types) !== JSON.stringify(this.types)) this.types = types;
     return {
@@ -94,7 +117,7 @@ class ParquetScan {
       chunks,
       file: file.name,
       rows: rowsOf(places),
-      modules: file.codecs.modules,
+      zstd: file.codecs.zstd,
     };
   }
 
@@ -106,7 +129,7 @@ class ParquetScan {
     );
     const readers = new Map(this.scripted.map((script, i) => [script.column.name, script.series(place, chunks[i])]));
     return (frame) => {
-      const names = this.columns.map(({ name }) => name);
+      const names = [...new Set([...this.columns.map(({ name }) => name), ...frame.names])];
       return new Frame(
         frame.length,
         names,
@@ -114,6 +137,61 @@ class ParquetScan {
         true,
       );
     };
+  }
+
+  /** The reading of all the columns that the job may want. */
+  private get wide(): ParquetScan {
+    const { request } = this;
+    this.widened ??= request.fetchesLate
+      ? new ParquetScan(this.catalog, {
+          ...request,
+          isWhole: true,
+          inner: EVERYTHING.inner,
+          filters: [],
+          contests: undefined,
+        })
+      : this;
+    return this.widened;
+  }
+
+  /** Some rows of some row groups, by default all, which are read again when they are asked for. */
+  private wholeRows(places: readonly Located[], facts: Omit<FilePart, 'extent'>, positions?: Int32Array): WholeRows {
+    return {
+      takeMemory: false,
+      only: (some) => this.wholeRows(places, facts, positions ? some.map((at) => positions[at] as number) : some),
+      parts: () => this.wide.partsAgain(places, facts, positions),
+    };
+  }
+
+  private async *partsAgain(
+    places: readonly Located[],
+    facts: Omit<FilePart, 'extent'>,
+    positions: Int32Array | undefined,
+  ): AsyncGenerator<FilePart, void, void> {
+    let first = 0;
+    for (const place of places) {
+      const [start, end] = [first, first + rowsOf([place])];
+      const wanted = positions
+        ?.slice(lowerBound(positions, start), lowerBound(positions, end))
+        .map((row) => row - start);
+      first = end;
+      if (wanted?.length === 0) continue;
+      let part: FilePart | undefined;
+      try {
+        const complete = await this.completionOf(place);
+        const extent = await this.extentOf([place]);
+        // The columns that the calling thread makes come for every row.
+        part = complete
+          ? { ...facts, extent, complete: wanted ? picking(complete, wanted) : complete }
+          : { ...facts, extent: { ...extent, wanted } };
+        await place.file.finish(false);
+      } catch (error) {
+        if (part !== undefined) leaseCovering(part.extent.bytes)?.release();
+        await place.file.close(true);
+        throw error;
+      }
+      yield part;
+    }
   }
 
   async *parts(): AsyncGenerator<FilePart, void, void> {
@@ -125,24 +203,28 @@ class ParquetScan {
     );
     const postscript =
       totalRows < rowsOf(catalog.groups)
-        ? 'Row groups that the filter rules out are not read, nor their rows counted.'
+        ? 'Row groups that their statistics rule out are not read, nor their rows counted.'
         : undefined;
     const isSmall = totalRows * this.decoded.length < tuning.smallFileValues;
     for (let start = 0, left = totalRows; start < groups.length; ) {
       const place = groups[start] as Located;
       const places = groups.slice(start, this.endOfPart(start, left));
       const complete = await this.completionOf(place);
-      yield { extent: await this.extentOf(places), complete, totalRows, isSmall, postscript };
+      const facts = { totalRows, isSmall, postscript, partition: place.file.partition };
+      yield { ...facts, extent: await this.extentOf(places), complete, whole: this.wholeRows(places, facts) };
       start += places.length;
       left -= rowsOf(places);
-      if (groups[start]?.file !== place.file) await catalog.leave(place.file);
+      if (groups[start]?.file !== place.file) await catalog.leave(place.file, this.request.fetchesLate);
     }
   }
 
   /** Small row groups go to a worker together, as each task has its cost; but fewer near the end, so that workers end together. */
   private endOfPart(start: number, rowsLeft: number): number {
     const { groups, decoded, scripted, request } = this;
-    const most = Math.min(tuning.partValues / Math.max(1, decoded.length), rowsLeft / (3 * request.threads));
+    // Each part of a job with keys has most of its groups, which the calling thread must merge, so those parts are longer.
+    const hasKeys = request.keys.length > 0;
+    const values = (hasKeys ? 2 : 1) * tuning.partValues;
+    const most = Math.min(values / Math.max(1, decoded.length), rowsLeft / ((hasKeys ? 1.5 : 3) * request.threads));
     const bytesOf = ({ file, group }: Located): number =>
       decoded.reduce((sum, { name }) => sum + file.bytesIn(group, name), 0);
     let end = start + 1;
@@ -154,7 +236,7 @@ class ParquetScan {
       const [last, next] = [groups[end - 1], groups[end]] as [Located, Located];
       rows += next.file.rowsIn(next.group);
       bytes += bytesOf(next);
-      if (rows > most || bytes > 8 * tuning.partValues || next.file !== last.file || next.group <= last.group) break;
+      if (rows > most || bytes > 8 * values || next.file !== last.file || next.group <= last.group) break;
     }
     return end;
   }
@@ -169,41 +251,11 @@ export async function* partsOfFiles(
 ): AsyncGenerator<FilePart, void, void> {
   const catalog = new ParquetCatalog(settings);
   try {
-    await catalog.open(sources, signal);
+    await catalog.open(sources, request.omitted, signal);
     yield* new ParquetScan(catalog, request).parts();
   } finally {
-    await catalog.close();
+    await catalog.close(request.fetchesLate);
   }
 }
 
-/** The row groups of some files as tables of JavaScript values. */
-export async function* tablesOfValues(
-  sources: readonly NamedSource<FileLike>[],
-  settings: ParquetSettings,
-  signal: AbortSignal,
-): AsyncGenerator<Record<string, Values>, void, void> {
-  const catalog = new ParquetCatalog(settings);
-  try {
-    await catalog.open(sources, signal);
-    const { names, groups } = catalog;
-    const columns = names.map((name) => new ScriptColumn(catalog.column(name), false));
-    const most = rowsPerFrame(
-      names.length,
-      columns.some(({ column }) => column.value === 'object'),
-    );
-    catalog.expect(groups, names);
-    for (const [i, place] of groups.entries()) {
-      let left = place.file.rowsIn(place.group);
-      const chunks = await readForScript(place, left > 0 ? names : []);
-      const readers = columns.map((script, at) => script.values(place, chunks[at]));
-      do {
-        const rows = Math.min(left, most);
-        yield Object.fromEntries(readers.map((take, at) => [names[at], take(rows)]));
-        left -= rows;
-      } while (left > 0);
-      if (groups[i + 1]?.file !== place.file) await catalog.leave(place.file);
-    }
-  } finally {
-    await catalog.close();
-  }
-}
+export { schemaOfFiles, tablesOfValues } from './tables.js';

@@ -26,13 +26,17 @@ export interface Page {
 export type Conversion =
   | { readonly kind: 'copy' | 'limb'; readonly width: number; readonly limb?: number; readonly isBigEndian?: boolean }
   | { readonly kind: 'instant'; readonly width: number; readonly unit: TimeUnit; readonly timeZone: string | undefined }
+  | { readonly kind: 'number'; readonly width: number; readonly isUnsigned: boolean; readonly refusal: string }
   | { readonly kind: 'boolean' | 'text' };
 
 /** One column of a row group. */
 export interface Chunk {
   readonly name: string;
   readonly conversion: Conversion;
-  readonly isOptional: boolean;
+  /** The definition level of a value that is present; 0 if all are. */
+  readonly level: number;
+  /** Some structs that it lies in: the level from which each is there, and its column among those that follow the chunks. */
+  readonly holders: readonly { readonly column: number; readonly level: number }[];
   readonly pages: readonly Page[];
 }
 
@@ -40,10 +44,10 @@ export interface Chunk {
 export interface RowGroup extends Extent {
   readonly file: string;
   readonly rows: number;
-  /** One for each of its `columns`; `undefined` where only other files have that. */
+  /** One for each of its `columns` but those of structs; `undefined` where only other files have that. */
   readonly chunks: readonly (Chunk | undefined)[];
-  /** The compiled decompressors of its codecs. */
-  readonly modules: Readonly<Record<string, WebAssembly.Module | undefined>>;
+  /** The compiled decompressor of zstd, if it needs that. */
+  readonly zstd: WebAssembly.Module | undefined;
 }
 
 /** Where the part of a page starts that may be compressed. */
@@ -55,6 +59,9 @@ export function bodyStartOf({ start, levels }: Page): number {
 export function hasIndices({ isDictionary, encoding }: Page): boolean {
   return !isDictionary && encoding.endsWith('_DICTIONARY');
 }
+
+/** What is wrong with a page that the kernels cannot decompress. */
+export const NOT_SNAPPY = 'a page is not valid SNAPPY';
 
 /** What is wrong with a page whose checksum does not match. */
 export const BAD_CHECKSUM = "a page's checksum does not match";

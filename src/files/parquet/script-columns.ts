@@ -55,11 +55,11 @@ export class ScriptColumn {
   /** A function that gives its next values in a row group. `chunks` is `undefined` if the file lacks it. */
   values({ file }: Located, chunks: readonly ReadChunk[] | undefined): (rows: number) => Values {
     const { column } = this;
-    const [kind, field] = [column.kinds.get(file), file.fields.get(column.name)];
+    const [kind, field] = [column.kinds.get(file), file.field(column.name)];
     if (kind === undefined || field === undefined || chunks === undefined) return (rows) => new Array(rows).fill(null);
     const { element } = field.tree;
     const asStored = kind.value === 'bigint' && (scaleOf(element) ?? unitOf(element)) !== undefined;
-    const take = fieldReader(file, field, chunks, asStored);
+    const take = fieldReader(file, field, chunks, asStored, column.optionsFor(file));
     return (rows) => {
       const values = take(rows);
       if (kind.value === 'date') return mapPresent(values, (time: number) => new Date(Math.floor(time)));
@@ -82,7 +82,7 @@ export class ScriptColumn {
       const take = this.values(place, chunks);
       return (rows) => seriesOf(take(rows)) as Series;
     }
-    const take = fieldReader(file, file.fields.get(name) as ParquetField, chunks, true);
+    const take = fieldReader(file, file.field(name) as ParquetField, chunks, true, this.column.optionsFor(file));
     return (rows) => {
       const digits = take(rows) as (bigint | null)[];
       if (this.isKey) for (const unscaled of digits) if (unscaled !== null) this.requireOwnNumber({ unscaled, scale });

@@ -7,7 +7,8 @@ import { losslessTextOf } from '../../columns/utf8.js';
 import { failure } from '../../core/errors.js';
 import { nearestNumber } from '../../exact/decimal.js';
 import { timeZoneNamed } from '../../selectors/time-zone.js';
-import { isOnTheClock, scaleOf, unitOf } from './column-kinds.js';
+import type { ColumnOptions } from './column-kinds.js';
+import { isOnTheClock, isUnsigned, scaleOf, unitOf } from './column-kinds.js';
 import { requireIntact } from './errors.js';
 import { assembleLists, assembleNested, convert, DEFAULT_PARSERS, getMaxDefinitionLevel, PARSERS } from './library.js';
 import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
@@ -37,7 +38,7 @@ function storedInteger(value: unknown): bigint {
 function converterFor(
   path: SchemaTree[],
   asStored: boolean,
-  timeZone: string | undefined,
+  { wanted, isPlain, timeZone, refusal }: ColumnOptions,
 ): (stored: DecodedArray) => DecodedArray {
   const { element } = path.at(-1) as SchemaTree;
   const [scale, unit] = [scaleOf(element), unitOf(element)];
@@ -46,11 +47,21 @@ function converterFor(
   if (asStored && element.type !== 'INT96') return each(storedInteger);
   if (scale !== undefined) return each((value) => nearestNumber({ unscaled: storedInteger(value), scale }));
   const zone = timeZone !== undefined && isOnTheClock(element) ? timeZoneNamed(timeZone, '') : undefined;
+  // The dates at the top of a file are made with their column.
+  const shown = (times: number[]): DecodedArray =>
+    isPlain && path.length > 2 ? times.map((time) => new Date(Math.floor(time))) : times;
+  if (unit === undefined && element.type === 'INT64' && (wanted === 'number' || (isPlain && wanted === undefined)))
+    return (stored) =>
+      Float64Array.from(stored as bigint[], (signed) => {
+        const value = isUnsigned(element) ? BigInt.asUintN(64, signed) : signed;
+        if (value > 2 ** 53 || value < -(2 ** 53)) throw failure(RangeError, 'VALUE_RANGE', refusal);
+        return Number(value);
+      });
   if (unit !== undefined && element.type !== 'INT96')
     return (stored) => {
       const times = Float64Array.from(stored as number[], (value) => millisecondsOf(value, unit));
       zone?.placeAll(times);
-      return Array.from(times);
+      return shown(Array.from(times));
     };
   const parsers = {
     ...DEFAULT_PARSERS,
@@ -58,7 +69,9 @@ function converterFor(
     ...(asStored && { timestampFromNanoseconds: BigInt }),
     stringFromBytes: (bytes: Uint8Array) => bytes && losslessTextOf(bytes),
   };
-  return (stored) => convert(stored, { element, schemaPath: path, parsers } as Decoder);
+  const converted = (stored: DecodedArray): DecodedArray =>
+    convert(stored, { element, schemaPath: path, parsers } as Decoder);
+  return unit === undefined ? converted : (stored) => shown(converted(stored) as number[]);
 }
 
 function joinedPages(parts: readonly DecodedArray[]): Values {
@@ -91,8 +104,9 @@ class LeafReader {
     private readonly chunk: ReadChunk,
     readonly path: SchemaTree[],
     asStored: boolean,
+    options: ColumnOptions,
   ) {
-    this.convert = converterFor(path, asStored, file.timeZone);
+    this.convert = converterFor(path, asStored, options);
     this.deepest = getMaxDefinitionLevel(path);
   }
 
@@ -157,6 +171,7 @@ export function fieldReader(
   field: ParquetField,
   chunks: readonly ReadChunk[],
   asStored: boolean,
+  options: ColumnOptions,
 ): (rows: number) => Values {
   const { tree, leaves, name } = field;
   const unsupported = leaves
@@ -167,7 +182,7 @@ export function fieldReader(
     throw failure(TypeError, 'COLUMN_TYPE', message);
   }
   const readers = file.decoding(field, () =>
-    leaves.map(({ path }, i) => new LeafReader(file, chunks[i] as ReadChunk, path, asStored)),
+    leaves.map(({ path }, i) => new LeafReader(file, chunks[i] as ReadChunk, path, asStored, options)),
   );
   return (rows) =>
     file.decoding(field, () => {

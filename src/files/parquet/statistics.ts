@@ -10,7 +10,10 @@ function boundsOf(file: ParquetFile, group: number, field: ParquetField, kind: C
   const { element } = field.tree;
   // The older pair was found by comparing with signs, which is right only for signed numbers.
   const older = /^(INT32|INT64|FLOAT|DOUBLE)$/.test(`${element.type}`) && !isUnsigned(element) ? statistics : {};
-  const [least, greatest] = [statistics.min_value ?? older.min, statistics.max_value ?? older.max];
+  // An integer that is read as a number is exact, or else an error.
+  const asRead = (bound: unknown): unknown =>
+    typeof bound === 'bigint' && kind.isInteger && kind.value === 'number' ? Number(bound) : bound;
+  const [least, greatest] = [asRead(statistics.min_value ?? older.min), asRead(statistics.max_value ?? older.max)];
   const [scale, unit] = [scaleOf(element), unitOf(element)];
   const type = kind.value === 'date' ? 'number' : kind.value;
   if (typeof least !== type || typeof greatest !== type || !((least as Bound) <= (greatest as Bound))) return undefined;
@@ -31,7 +34,7 @@ function boundsOf(file: ParquetFile, group: number, field: ParquetField, kind: C
 
 /** What the statistics say of a column in a row group; `undefined` if they say nothing. */
 export function rangeIn({ file, group }: Located, { name, kinds, value }: TableColumn): ColumnRange | undefined {
-  const [field, kind] = [file.fields.get(name), kinds.get(file)];
+  const [field, kind] = [file.field(name), kinds.get(file)];
   if (field === undefined || kind?.value !== value || value === 'object') return undefined;
   const missing = file.chunkOf(group, field.leaves[0]?.index as number).statistics?.null_count;
   return {

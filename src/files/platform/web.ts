@@ -2,6 +2,7 @@
 
 import { joinBytes } from '../../core/bytes.js';
 import { nextTurn } from '../../workers/next-turn.js';
+import type { OpenFile } from '../random-access.js';
 
 /** As `fetch`. A browser does not show whether a body that was compressed on the way is whole. */
 export function fetchWhole(url: string, options: RequestInit): Promise<Response> {
@@ -63,4 +64,17 @@ export async function* gunzipped(
   }
   yield* member.inflate(held);
   yield* member.inflate();
+}
+
+/** A browser has no folders. */
+export async function listFolder(_place: string): Promise<{ root: string; paths: readonly string[] } | undefined> {
+  return undefined;
+}
+
+/** Nor has it files, so a path is a relative URL. */
+export const openFile: ((path: string | URL, isOneOfMany: boolean) => Promise<OpenFile>) | undefined = undefined;
+
+/** See `openFile`. */
+export function sizeOfFile(_place: string): number {
+  return 0;
 }

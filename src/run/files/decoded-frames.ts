@@ -1,14 +1,18 @@
-import type { Tiles } from '../../columns/extent.js';
-import { rowsPerFrame, tableOf } from '../../columns/extent.js';
+import { columnOf } from '../../columns/column.js';
+import { machineFor, rowsPerFrame, tableOf } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
+import type { Series } from '../../columns/series.js';
+import { Fallback } from '../../core/fallback.js';
 import type { Decoded } from '../../workers/extent-tasks.js';
 import { gatherTiles } from '../../workers/extent-tasks.js';
 import { WorkerGroup } from '../../workers/pool.js';
+import { defaultThreads } from '../../workers/settings.js';
 import type { WireFrame } from '../../workers/wire-frame.js';
 import { fromWireFrame } from '../../workers/wire-frame.js';
 import { Scheduler } from '../scheduler.js';
-import type { FilePart } from './reader.js';
-import { releasePart, type Scan, sendPart } from './scan.js';
+import type { FilePart, ReadTable, TableReader } from './reader.js';
+import { EVERYTHING } from './reader.js';
+import { releasePart, Scan, sendPart } from './scan.js';
 
 interface Pending {
   readonly part: FilePart;
@@ -21,7 +25,7 @@ async function* decodeHere(scan: Scan, part: FilePart): AsyncGenerator<Decoded<F
   const { extent } = part;
   const tiles = scan.tilesOf(part);
   let hasEnded = false;
-  function* someTiles(): Tiles {
+  function* someTiles(): Generator<Frame, number, void> {
     for (
       let rows = 0;
       rows < rowsPerFrame(extent.columns.length, part.complete !== undefined) || extent.rows === undefined;
@@ -36,13 +40,44 @@ async function* decodeHere(scan: Scan, part: FilePart): AsyncGenerator<Decoded<F
   }
   try {
     while (!hasEnded)
-      yield await new Scheduler({}, () => undefined).run(gatherTiles(extent, someTiles()), () => undefined);
+      yield await new Scheduler({}, () => undefined).run(
+        gatherTiles(extent, someTiles(), machineFor(extent.bytes)),
+        () => undefined,
+      );
   } finally {
     tiles.return(0);
   }
 }
 
-function isBounded({ extent: { rows = 0, columns }, complete }: FilePart): boolean {
+/** The frames of the first unfinished part, which a worker may have decoded. */
+async function* framesOf(
+  scan: Scan,
+  part: FilePart,
+  sent: Decoded<unknown> | undefined,
+): AsyncGenerator<Frame, void, void> {
+  try {
+    const all = sent ? [{ ...sent, saved: fromWireFrame(sent.saved as WireFrame, undefined) }] : decodeHere(scan, part);
+    for await (const decoded of all) {
+      const { length, names, columns } = decoded.saved;
+      const table = length > 0 || part.extent.rows === undefined ? tableOf(length, names, columns) : undefined;
+      const frame = table && (part.complete?.(table) ?? table);
+      scan.finish(part, decoded);
+      if (frame !== undefined) yield frame;
+    }
+  } catch (error) {
+    const tiles = error instanceof Fallback ? scan.tilesByScript(part) : undefined;
+    if (tiles === undefined) throw error;
+    for (let rows = 0; ; ) {
+      const step = tiles.next();
+      if (step.done) return scan.finish(part, { saved: undefined, rows, lines: step.value });
+      rows += step.value.length;
+      yield step.value;
+    }
+  }
+}
+
+/** Whether a part's rows are few enough to be decoded at once. */
+export function isBounded({ extent: { rows = 0, columns }, complete }: FilePart): boolean {
   return rows <= rowsPerFrame(columns.length, complete !== undefined);
 }
 
@@ -53,11 +88,11 @@ export async function* decodedFrames(scan: Scan): AsyncGenerator<Frame, void, vo
   let failure: { readonly error: unknown } | undefined;
   const delegate = (part: FilePart): Pending['answer'] => {
     workers ??= new WorkerGroup(scan.request.threads);
-    return sendPart(part, undefined, workers).catch(() => undefined);
+    return sendPart(part, { plan: undefined }, workers).catch(() => undefined);
   };
   try {
     // The first part is read alone, as it may be all that is wanted.
-    for (let ahead = 1; ; ahead = scan.request.threads + 1) {
+    for (let ahead = scan.request.fetchesLate ? scan.request.threads + 1 : 1; ; ahead = scan.request.threads + 1) {
       while (queue.length < ahead && failure === undefined) {
         // The rows before a failure are still given.
         const part = await scan.next().catch((error: unknown) => {
@@ -71,16 +106,7 @@ export async function* decodedFrames(scan: Scan): AsyncGenerator<Frame, void, vo
       }
       if (queue.length === 0) break;
       const { part, answer } = queue[0] as Pending;
-      const sent = await answer;
-      const frames = sent
-        ? [{ ...sent, saved: fromWireFrame(sent.saved as WireFrame, undefined) }]
-        : decodeHere(scan, part);
-      for await (const decoded of frames) {
-        scan.finish(part, decoded);
-        const { length, names, columns } = decoded.saved;
-        const frame = tableOf(length, names, columns);
-        if (length > 0 || part.extent.rows === undefined) yield part.complete?.(frame) ?? frame;
-      }
+      yield* framesOf(scan, part, await answer);
       queue.shift();
       releasePart(part);
     }
@@ -89,4 +115,14 @@ export async function* decodedFrames(scan: Scan): AsyncGenerator<Frame, void, vo
     for (const { part, answer } of queue) void Promise.resolve(answer).then(() => releasePart(part));
     await scan.close();
   }
+}
+
+/** All the rows of some files, as the tables that a reader's user gets. */
+export async function* tablesOfParts(reader: TableReader, signal: AbortSignal): AsyncGenerator<ReadTable, void, void> {
+  const scan = new Scan(reader);
+  scan.request = { ...EVERYTHING, threads: defaultThreads() };
+  signal.addEventListener('abort', () => void scan.close().catch(() => {}));
+  for await (const { length, names, columns } of decodedFrames(scan))
+    if (length > 0)
+      yield { rows: length, table: Object.fromEntries(names.map((name, i) => [name, columnOf(columns[i] as Series)])) };
 }

@@ -9,17 +9,19 @@ import { compileForBatches } from '../routes/batch-route.js';
 import type { Scan } from './scan.js';
 import { ScanSplits, scanOffer } from './scan-splits.js';
 
-/** The route on which workers fold the parts of some files; `undefined` if the job needs its rows on the calling thread. */
+const ONLY_DECODING = 'Workers only decode the file.';
+
+/** The route on which the kernels fold the parts of some files; `undefined` if the job needs all its rows at hand. */
 export function scanRoute<R>(query: Query<R>, scan: Scan, first?: Frame): Route<R> | undefined {
   const job = unlessFallback(() => compileForBatches(query, first));
-  const placement = job && placementOf(job, scanOffer(query.threads));
-  if (job === undefined || placement?.plan === undefined) return undefined;
+  if (job === undefined || job.facts.mayStartOver) return undefined;
   const { definition, facts } = job;
+  const { workers, plan, reason } = placementOf(job, scanOffer(query.threads));
   return {
     definition,
     facts,
     splits: () => new ScanSplits(scan, definition, query.threads),
-    explain: () => explanation('wasm', placement.workers, false, placement.reason),
+    explain: () => explanation('wasm', workers, plan === undefined, reason, !plan && !workerRefusal() && ONLY_DECODING),
   };
 }
 
@@ -27,13 +29,7 @@ export function scanRoute<R>(query: Query<R>, scan: Scan, first?: Frame): Route<
 export function onDecoded<R>(route: Route<R>): Route<R> {
   const explain = (): Explanation => {
     const { engine, workers, copies, reason } = route.explain();
-    return explanation(
-      engine,
-      workers,
-      copies,
-      reason,
-      workers === 0 && !workerRefusal() && 'Workers only decode the file.',
-    );
+    return explanation(engine, workers, copies, reason, workers === 0 && !workerRefusal() && ONLY_DECODING);
   };
   return { ...route, explain };
 }

@@ -1,18 +1,20 @@
 import { standInFor } from '../../columns/extent.js';
+import { annotation } from '../../core/annotation.js';
 import { reworded } from '../../core/errors.js';
 import { isError } from '../../core/kinds.js';
 import type { AsyncRoutine } from '../../core/routine.js';
 import { awaited } from '../../core/routine.js';
+import { bigintDoubts } from '../../expressions/arrows/bigint-doubts.js';
 import type { FieldUse } from '../../expressions/expression.js';
-import { namesAmong, needsAmong, requiredAmong } from '../../expressions/field-use.js';
+import { functionsAmong, namesAmong, needsAmong, requiredAmong } from '../../expressions/field-use.js';
 import { defaultThreads } from '../../workers/settings.js';
 import type { Query } from '../pipeline.js';
 import type { Pull, Reading } from '../reading.js';
 import type { Route } from '../route.js';
 import { BatchSource, readAs } from '../sources/batch-source.js';
-import { decodedFrames } from './decoded-frames.js';
+import { decodedFrames, tablesOfParts } from './decoded-frames.js';
 import { onDecoded, scanRoute } from './file-route.js';
-import type { TableReader } from './reader.js';
+import type { SchemaField, SurveyedField, TableReader } from './reader.js';
 import { EVERYTHING } from './reader.js';
 import { requestOf } from './request.js';
 import { Scan } from './scan.js';
@@ -22,7 +24,11 @@ const ABOUT_VALUES = /^ERR_LANEFOLD_(VALUE_TYPE|VALUE_RANGE|NOT_COMPARABLE|MISSI
 
 /** The batches of a reader of files. A job on the kernels takes its parts instead, and has workers fold them. */
 class FileSource extends BatchSource {
-  constructor(readonly scan: Scan) {
+  /** @param doubts What `explain` should say of a job that reads some fields. */
+  constructor(
+    readonly scan: Scan,
+    readonly doubts: (fields: readonly FieldUse[]) => string,
+  ) {
     super(decodedFrames(scan));
   }
 
@@ -31,7 +37,7 @@ class FileSource extends BatchSource {
   }
 
   override readWhole(threads: number): void {
-    this.scan.request = { ...EVERYTHING, threads };
+    this.scan.request = { ...EVERYTHING, readsAll: true, threads };
   }
 
   override route<R>(query: Query<R>): Route<R> {
@@ -40,11 +46,14 @@ class FileSource extends BatchSource {
 
   override *prepare<R>(query: Query<R>): AsyncRoutine<Route<R>> {
     const { scan } = this;
-    scan.request = requestOf(query);
+    scan.request = requestOf(query, () => query.isFusable && scanRoute(query, scan) !== undefined);
     const first = query.isFusable ? yield* awaited(scan.peek()) : undefined;
     const frame = first && !first.complete ? standInFor(first.extent) : undefined;
     const route = frame && scanRoute(query, scan, frame);
-    if (route === undefined) return yield* super.prepare(query);
+    if (route === undefined) {
+      scan.widen();
+      return yield* super.prepare(query);
+    }
     this.frame = frame;
     return route;
   }
@@ -77,13 +86,22 @@ class FileSource extends BatchSource {
   }
 }
 
-/** An async iterable of tables that a job can also ask for only what it needs. Ending an iteration aborts `signal`. */
-export function readable<Table>(
-  reader: TableReader,
-  tables: (signal: AbortSignal) => AsyncGenerator<Table, void, void>,
-): AsyncIterable<Table> {
+/** The tables of some files, which are read anew for each job. */
+export interface Tables<Table> extends AsyncIterable<Table> {
+  /** The names and types of the columns. It reads only the start of a file of text, and the footer of a Parquet file. */
+  schema(): Promise<SchemaField[]>;
+}
+
+const readers = /* @__PURE__ */ annotation<TableReader>();
+
+/** The tables of a reader, of which a job can also ask for only what it needs. */
+export function readable(reader: TableReader): Tables<unknown> {
+  let known: readonly SurveyedField[] | undefined;
+  async function* tables(signal: AbortSignal): AsyncGenerator<unknown, void, void> {
+    for await (const { table } of reader.tables?.(signal, []) ?? tablesOfParts(reader, signal)) yield table;
+  }
   const iterable = {
-    [Symbol.asyncIterator](): AsyncGenerator<Table, void, void> {
+    [Symbol.asyncIterator](): AsyncGenerator<unknown, void, void> {
       const aborter = new AbortController();
       const iterator = tables(aborter.signal);
       const finish = iterator.return.bind(iterator);
@@ -94,7 +112,27 @@ export function readable<Table>(
       };
       return iterator;
     },
+    async schema(): Promise<SchemaField[]> {
+      known = await reader.survey(new AbortController().signal, false);
+      return known.map(({ name, type = 'string' }) => ({ name, type }));
+    },
   };
-  readAs(iterable, () => new FileSource(new Scan(reader)));
+  const doubts = (fields: readonly FieldUse[]): string => {
+    const types = known && new Map(known.map(({ name, type }) => [name, type]));
+    if (types === undefined) return reader.mayHaveBigints ? bigintDoubts(fields, () => 'may hold') : '';
+    const read = functionsAmong(fields).flatMap(({ fields: names = [], written }) =>
+      names.filter((name) => !written?.includes(name)),
+    );
+    const lacking = [...new Set(read)].filter((name) => !types.has(name));
+    const absences = lacking.map((name) => `A function reads '${name}', which is no column: schema() lists those.`);
+    return [bigintDoubts(fields, (name) => types.get(name) === 'bigint' && 'holds'), ...absences].join(' ').trim();
+  };
+  readAs(iterable, () => new FileSource(new Scan(reader), doubts));
+  readers.set(iterable, reader);
   return iterable;
+}
+
+/** All the columns of a reader's files, even if that takes reading them whole. */
+export function surveyOf(tables: Tables<unknown>): Promise<SurveyedField[]> {
+  return (readers.get(tables) as TableReader).survey(new AbortController().signal, true);
 }

@@ -1,27 +1,58 @@
-import type { Extent } from '../../columns/extent.js';
-import { machineFor, standInFor } from '../../columns/extent.js';
+import type { Extent, Tiles } from '../../columns/extent.js';
+import { machineFor, standInFor, tableOf } from '../../columns/extent.js';
+import type { Frame } from '../../columns/frame.js';
+import { TextDictionary } from '../../columns/text-dictionary.js';
 import { Fallback } from '../../core/fallback.js';
-import type { Routine } from '../../core/routine.js';
+import type { AsyncRoutine, Routine } from '../../core/routine.js';
 import { atOnce, awaited } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import type { PlanData } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
+import { privateMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
 import type { Decoded } from '../../workers/extent-tasks.js';
 import { foldTiles, visitTiles } from '../../workers/extent-tasks.js';
+import type { WorkerGroup } from '../../workers/pool.js';
+import type { WireFrame } from '../../workers/wire-frame.js';
+import { fromWireFrame } from '../../workers/wire-frame.js';
 import { compileJob, unlessFallback } from '../compile-job.js';
 import { MergedState } from '../merged-state.js';
 import type { Offer } from '../placement.js';
 import { placementOf } from '../placement.js';
 import type { Split, SplitSequence, Splits } from '../split.js';
 import { foldInSlices, SCRIPT_NANOS } from '../split.js';
+import { isBounded } from './decoded-frames.js';
+import { HeldRows } from './held-rows.js';
 import type { FilePart } from './reader.js';
-import { releasePart, type Scan, sendPart } from './scan.js';
+import { releasePart, type Scan, sendPart, wholeParts } from './scan.js';
+
+/** Merging a part with fewer groups than this takes little time beside decoding it. */
+const MANY_GROUPS = 2000;
 
 /** What files offer a job. */
 export function scanOffer(threads: number): Offer {
   return { rows: Infinity, threads, reach: 'decoded', keepsRows: false };
+}
+
+/** How the kernels can fold the columns of some parts. */
+interface Folding {
+  /** Given if any thread can. Otherwise workers only decode them. */
+  readonly plan: PlanData | undefined;
+  readonly holdsRows: boolean;
+}
+
+/** The job that the states of some parts are merged into. */
+interface Merging {
+  readonly columns: Extent['columns'];
+  readonly job: KernelJob<unknown>;
+  readonly held: HeldRows | undefined;
+}
+
+/** A part, and the number by which states know its first row. */
+interface Numbered {
+  readonly part: FilePart;
+  readonly firstInStates: number;
 }
 
 /** The parts of some files. A worker decodes each a tile at a time, and folds each tile while it is in the cache. */
@@ -29,10 +60,11 @@ export class ScanSplits implements Splits {
   readonly inFlight: number;
   done: number | undefined;
   private readonly state: MergedState<unknown>;
-  /** The job that states are merged into, and the columns that it is for. */
-  private current: { readonly columns: Extent['columns']; readonly job: KernelJob<unknown> } | undefined;
-  /** For each list of columns so far, the plan of the job if any thread can fold them. Files may differ in their types. */
-  private readonly plans = new Map<Extent['columns'], PlanData | undefined>();
+  private current: Merging | undefined;
+  /** The jobs' dictionaries, which their containers may read until the result is made. */
+  private readonly dictionaries: TextDictionary[] = [];
+  /** By the list of columns, as files may differ in their types. */
+  private readonly foldings = new Map<Extent['columns'], Folding | undefined>();
 
   constructor(
     private readonly scan: Scan,
@@ -45,46 +77,112 @@ export class ScanSplits implements Splits {
 
   *sequence(): SplitSequence {
     const { scan, state } = this;
-    for (;;) {
-      const next = yield* awaited(scan.next().catch((error: unknown) => ({ error })));
-      if (next === undefined) return;
-      if ('error' in next) {
-        // As a split, it comes after any error in the parts that workers still have.
-        yield { job: state, fold: () => atOnce(() => raise(next.error)) };
+    for (let firstInStates = 0; ; ) {
+      const part = yield* awaited(scan.next().catch((error: unknown) => ({ error })));
+      if (part === undefined || 'error' in part) {
+        // As a split, this comes after all the parts that workers still have, and after any error in those.
+        yield { job: state, fold: () => (part ? atOnce(() => raise(part.error)) : this.endMerging()) };
         return;
       }
-      const plan = this.planFor(next.extent);
-      const split: Split = { job: state, fold: () => this.foldHere(next, plan !== undefined) };
-      if (plan !== undefined && scan.mayDelegate(next)) {
-        const send: Split['send'] = async (workers) => this.absorb(next, await sendPart(next, plan, workers));
-        yield { ...split, send, free: () => releasePart(next) };
+      const [numbered, folding] = [{ part, firstInStates }, part.complete ? undefined : this.foldingOf(part.extent)];
+      firstInStates += part.extent.rows ?? part.extent.bytes.length;
+      const split: Split = { job: state, fold: () => this.foldHere(numbered, folding) };
+      if (folding !== undefined && scan.mayDelegate(part) && (folding.plan !== undefined || isBounded(part))) {
+        yield { ...split, send: (workers) => this.send(numbered, folding, workers), free: () => releasePart(part) };
         continue;
       }
       try {
         yield split;
       } finally {
-        releasePart(next);
+        releasePart(part);
       }
     }
   }
 
-  private planFor(extent: Extent): PlanData | undefined {
-    if (!this.plans.has(extent.columns)) {
+  private foldingOf(extent: Extent): Folding | undefined {
+    if (!this.foldings.has(extent.columns)) {
       const job = unlessFallback(() => compileJob(this.definition, standInFor(extent)));
-      this.plans.set(extent.columns, job && placementOf(job, scanOffer(this.workers)).plan);
+      const plan = job && placementOf(job, scanOffer(this.workers)).plan;
+      this.foldings.set(extent.columns, job && { plan, holdsRows: job.facts.holdsElements });
     }
-    return this.plans.get(extent.columns);
+    return this.foldings.get(extent.columns);
   }
 
-  private *absorb(part: FilePart, decoded: Decoded<unknown>): Routine<void> {
-    const { columns } = part.extent;
+  private async send(
+    numbered: Numbered,
+    { plan, holdsRows }: Folding,
+    workers: WorkerGroup,
+  ): Promise<AsyncRoutine<void>> {
+    const { part, firstInStates } = numbered;
+    const decoded = await sendPart(part, { plan, firstInStates, wantsSpans: holdsRows }, workers);
+    if (plan !== undefined) return this.absorb(numbered, decoded);
+    const { length, names, columns } = fromWireFrame(decoded.saved as WireFrame, undefined);
+    for (const { layout } of columns) if (layout.dictionary) layout.dictionary.isLocal = true;
+    function* tiles(): Generator<Frame, number, void> {
+      if (length > 0) yield tableOf(length, names, columns);
+      return decoded.lines;
+    }
+    return this.fold(numbered, tiles(), privateMachine() as Machine, decoded);
+  }
+
+  private *foldHere(numbered: Numbered, folding: Folding | undefined): AsyncRoutine<void> {
+    const { part } = numbered;
+    if (folding === undefined) return yield* this.foldByFunctions(part);
+    const spans = folding.holdsRows ? [] : undefined;
+    yield* this.fold(numbered, this.scan.tilesOf(part, spans), machineFor(part.extent.bytes) as Machine, { spans });
+  }
+
+  /** Folds a part's tiles on the calling thread, into a state of its own, so that a failure spoils no other. */
+  private *fold(
+    numbered: Numbered,
+    tiles: Tiles,
+    machine: Machine,
+    noted: Partial<Decoded<unknown>>,
+  ): AsyncRoutine<void> {
+    let decoded: Decoded<unknown>;
+    try {
+      [decoded] = yield* foldTiles(this.definition, tiles, machine, { ...numbered, firstRow: this.scan.rows });
+    } catch (error) {
+      if (!(error instanceof Fallback)) throw error;
+      return yield* this.foldByFunctions(numbered.part);
+    }
+    yield* this.absorb(numbered, { ...noted, ...decoded });
+  }
+
+  private *absorb({ part, firstInStates }: Numbered, decoded: Decoded<unknown>): AsyncRoutine<void> {
     if (decoded.rows > 0) {
-      if (this.current?.columns !== columns)
-        this.current = { columns, job: compileJob(this.definition, standInFor(part.extent)) };
-      this.state.enter(this.current.job);
-      yield* this.current.job.absorb(decoded.saved);
+      const { job, held } =
+        this.current?.columns === part.extent.columns ? this.current : yield* this.startMerging(part.extent);
+      const { mergedGroups } = job.work;
+      yield* job.absorb(decoded.saved);
+      this.scan.hasManyGroups ||= job.work.mergedGroups - mergedGroups > Math.max(MANY_GROUPS, decoded.rows / 8);
+      if (held !== undefined) yield* held.add(part, firstInStates, decoded);
+      if (job.facts.isOutgrown) yield* this.endMerging();
     }
     this.finish(part, decoded);
+  }
+
+  private *startMerging(extent: Extent): AsyncRoutine<Merging> {
+    yield* this.endMerging();
+    const frame = standInFor(extent, privateMachine() as Machine);
+    for (const { layout } of frame.columns)
+      if (layout.dictionary instanceof TextDictionary) this.dictionaries.push(layout.dictionary);
+    const job = compileJob(this.definition, frame);
+    this.current = {
+      columns: extent.columns,
+      job,
+      held: job.facts.holdsElements ? new HeldRows(this.scan, job) : undefined,
+    };
+    this.state.enter(job);
+    return this.current;
+  }
+
+  /** Readies the current job to give its containers. */
+  private *endMerging(): AsyncRoutine<void> {
+    const held = this.current?.held;
+    if (held !== undefined) yield* held.fetch();
+    held?.free();
+    this.current = undefined;
   }
 
   private finish(part: FilePart, decoded: Decoded<unknown>): void {
@@ -92,25 +190,31 @@ export class ScanSplits implements Splits {
     this.done = this.scan.rows;
   }
 
-  private *foldHere(part: FilePart, onKernels: boolean): Routine<void> {
-    const { scan, definition } = this;
-    try {
-      if (onKernels) {
-        const [decoded] = yield* foldTiles(definition, scan.tilesOf(part), machineFor(part.extent.bytes) as Machine);
-        return yield* this.absorb(part, decoded);
-      }
-    } catch (error) {
-      if (!(error instanceof Fallback)) throw error;
-    }
-    // The four functions take what the kernels would not, or say what is wrong with it.
-    const job = new ScriptJob(definition);
+  /** The four functions take what the kernels would not, or say what is wrong with it. */
+  private *foldByFunctions(narrow: FilePart): AsyncRoutine<void> {
+    const { scan } = this;
+    yield* this.endMerging();
+    const job = new ScriptJob(this.definition);
     this.state.enter(job);
-    this.current = undefined;
-    const decoded = yield* visitTiles(scan.tilesOf(part), (tile, row) => {
-      job.moveTo(tile, scan.rows + row);
-      return foldInSlices(job, 0, tile.length, SCRIPT_NANOS);
-    });
-    this.finish(part, decoded);
+    const parts = wholeParts(scan.request.fetchesLate ? narrow : { ...narrow, whole: undefined });
+    for (let step = yield* awaited(parts.next()); !step.done; step = yield* awaited(parts.next())) {
+      const part = step.value;
+      const scripted = scan.tilesByScript(part);
+      const fold = (tile: Frame, row: number): Routine<void> => {
+        job.moveTo((!scripted && part.complete?.(tile)) || tile, scan.rows + row);
+        return foldInSlices(job, 0, tile.length, SCRIPT_NANOS);
+      };
+      try {
+        this.finish(part, yield* visitTiles(scripted ?? scan.tilesOf(part), fold, () => undefined));
+      } finally {
+        releasePart(part);
+      }
+    }
+  }
+
+  close(): void {
+    this.current?.held?.free();
+    for (const dictionary of this.dictionaries.splice(0)) dictionary.free();
   }
 }
 

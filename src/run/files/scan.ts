@@ -1,8 +1,8 @@
-import type { BadRow, Tiles } from '../../columns/extent.js';
-import { arenaAddressOf, machineFor, tilesOf } from '../../columns/extent.js';
+import type { BadRow, Place, Tiles } from '../../columns/extent.js';
+import { arenaAddressOf, machineFor } from '../../columns/extent.js';
+import { tilesOf } from '../../columns/extent-tiles.js';
 import { leaseCovering } from '../../columns/lease.js';
 import { Fallback } from '../../core/fallback.js';
-import type { PlanData } from '../../engine/portable.js';
 import type { Decoded } from '../../workers/extent-tasks.js';
 import { type WorkerGroup, workerRefusal } from '../../workers/pool.js';
 import type { ExtentTask } from '../../workers/protocol.js';
@@ -17,17 +17,46 @@ export function releasePart({ extent }: FilePart): void {
 /** Has a worker decode a part. Any failure is a `Fallback`, as only the calling thread knows the rows and lines to name. */
 export async function sendPart(
   { extent }: FilePart,
-  plan: PlanData | undefined,
+  orders: Omit<ExtentTask, 'extent' | 'inArena'>,
   workers: WorkerGroup,
 ): Promise<Decoded<unknown>> {
   const address = arenaAddressOf(extent.bytes);
   const task: ExtentTask =
     address === undefined
-      ? { extent, inArena: undefined, plan }
-      : { extent: { ...extent, bytes: new Uint8Array() }, inArena: { address, length: extent.bytes.length }, plan };
+      ? { extent, inArena: undefined, ...orders }
+      : {
+          extent: { ...extent, bytes: new Uint8Array() },
+          inArena: { address, length: extent.bytes.length },
+          ...orders,
+        };
   const outcome = await workers.perform(workers.idlest(), () => [task, []]);
   if ('saved' in outcome) return outcome as Decoded<unknown>;
   throw new Fallback('A worker could not decode its part of a file.');
+}
+
+/** The parts that give a part's rows whole. It releases that part, unless they have its bytes. */
+export async function* wholeParts(part: FilePart): AsyncGenerator<FilePart, void, void> {
+  let isHandedOn = false;
+  try {
+    for await (const whole of part.whole?.parts() ?? [part]) {
+      isHandedOn ||= whole.extent.bytes === part.extent.bytes;
+      yield whole;
+    }
+  } finally {
+    if (!isHandedOn) releasePart(part);
+  }
+}
+
+async function* widened(
+  first: FilePart | undefined,
+  rest: AsyncGenerator<FilePart, void, void>,
+): AsyncGenerator<FilePart, void, void> {
+  try {
+    if (first !== undefined) yield* wholeParts(first);
+    for await (const part of rest) yield* wholeParts(part);
+  } finally {
+    await rest.return();
+  }
 }
 
 /** One reading of some files: the parts that are to come, and how far the finished ones have got. */
@@ -38,6 +67,8 @@ export class Scan {
   rows = 0;
   /** The rows of all the parts, or an estimate. */
   total: number | undefined;
+  /** As the request tells its reader. */
+  hasManyGroups = false;
   remarks: Pick<FilePart, 'causes' | 'postscript'> = {};
   private line = 1;
   /** The line of the last bad row in the first unfinished part, which may be decoded twice. */
@@ -46,13 +77,13 @@ export class Scan {
   private putBack: FilePart | undefined;
   private readonly aborter = new AbortController();
 
-  constructor(private readonly reader: TableReader) {}
+  constructor(private readonly reader: Pick<TableReader, 'decode' | 'parts'>) {}
 
   async next(): Promise<FilePart | undefined> {
     const { putBack, aborter } = this;
     this.putBack = undefined;
     if (putBack !== undefined || aborter.signal.aborted) return putBack;
-    this.parts ??= this.reader.parts(this.request, aborter.signal);
+    this.parts ??= this.reader.parts({ ...this.request, hasManyGroups: () => this.hasManyGroups }, aborter.signal);
     const { value: part } = await this.parts.next();
     if (!part) return undefined;
     if (aborter.signal.aborted) return void releasePart(part);
@@ -67,19 +98,48 @@ export class Scan {
     return this.putBack;
   }
 
+  /** Has the parts that are to come give whole rows, for a job that cannot fetch them late after all. */
+  widen(): void {
+    const { putBack, parts, request } = this;
+    if (!request.fetchesLate || parts === undefined) return;
+    this.putBack = undefined;
+    this.parts = widened(putBack, parts);
+  }
+
+  /** A scan of other parts of the same files. */
+  scanOf(parts: () => AsyncGenerator<FilePart, void, void>): Scan {
+    const scan = new Scan({ decode: this.reader.decode, parts });
+    scan.request = { ...this.request, fetchesLate: true };
+    return scan;
+  }
+
+  /** The line at which the first unfinished part starts. */
+  lineOf({ firstLine = this.line }: FilePart): number {
+    return firstLine;
+  }
+
   /** Whether workers may be given a part. */
   mayDelegate({ isSmall, extent }: FilePart): boolean {
     return !isSmall && machineFor(extent.bytes) !== undefined && workerRefusal() === undefined;
   }
 
-  /** The tiles of the first unfinished part, decoded on the calling thread. */
-  tilesOf({ extent, firstLine = this.line, onBadRow }: FilePart): Tiles {
+  private placeOf({ firstLine = this.line, onBadRow }: FilePart, spans?: Uint32Array[]): Place {
     const once = (row: BadRow): void => {
       if (row.line <= this.toldLine) return;
       this.toldLine = row.line;
       onBadRow?.(row);
     };
-    return tilesOf(this.reader.decode, extent, machineFor(extent.bytes), { firstLine, onBadRow: once });
+    return { firstLine, onBadRow: once, spans };
+  }
+
+  /** The tiles of the first unfinished part, decoded on the calling thread. */
+  tilesOf(part: FilePart, spans?: Uint32Array[]): Tiles {
+    return tilesOf(this.reader.decode, part.extent, machineFor(part.extent.bytes), this.placeOf(part, spans));
+  }
+
+  /** The same by JavaScript, for a part that offers that. */
+  tilesByScript(part: FilePart): Tiles | undefined {
+    return part.byScript?.(this.placeOf(part));
   }
 
   /** Notes that the next part is done with. */

@@ -1,4 +1,5 @@
 import { ElementFrame } from '../../columns/element-frame.js';
+import { Fallback } from '../../core/fallback.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import { TILE } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
@@ -8,7 +9,7 @@ import type { Query } from '../pipeline.js';
 import type { Route } from '../route.js';
 import { explanation } from '../route.js';
 import { ArraySplits, wholeArraySplits } from '../splits/array-splits.js';
-import { elementRoute, extractingReason, NOT_COLUMNAR } from './script-route.js';
+import { elementRoute, extractingReason, NOT_COLUMNAR, scriptRoute } from './script-route.js';
 
 /** The route of a job on a plain array. */
 export function arrayRoute<R>(query: Query<R>, items: readonly unknown[]): Route<R> {
@@ -36,5 +37,9 @@ export function arrayRoute<R>(query: Query<R>, items: readonly unknown[]): Route
     facts,
     splits: () => new ArraySplits(query, job),
     explain: () => explanation('wasm', 0, true, extractingReason(facts)),
+    instead(error) {
+      if (!(error instanceof Fallback)) throw error;
+      return scriptRoute(query, error.reason);
+    },
   };
 }

@@ -11,9 +11,11 @@ import { tuning } from '../../workers/tuning.js';
 import { unlessFallback } from '../compile-job.js';
 import { compileForElements, SAMPLE_SIZE } from '../extracting-job.js';
 import type { Query } from '../pipeline.js';
+import { fieldsEntering } from '../pipeline.js';
 import { callingReason, scriptPlacementOf, sharingCure } from '../placement.js';
 import type { Explanation, Route } from '../route.js';
 import { explanation } from '../route.js';
+import type { Splits } from '../split.js';
 import { ElementSplits } from '../splits/element-splits.js';
 import { FrameSplits } from '../splits/frame-splits.js';
 
@@ -100,7 +102,11 @@ export function scriptRoute<R>(query: Query<R>, reason: string, mayExtract = fal
     return extracts ? foreseen(query, reasons) : explanation('js', 0, false, ...reasons);
   };
   const inPlace = workers > 0 ? importedInPlace(query, workers) : undefined;
-  return inPlace ?? { definition, explain, splits: () => new ElementSplits(pipeline, definition, placement, extracts) };
+  const splits = (): Splits => {
+    const source = pipeline.source.seenBy?.(fieldsEntering(pipeline.operations, definition.usage.fields));
+    return new ElementSplits(source ? { ...pipeline, source } : pipeline, definition, placement, extracts);
+  };
+  return inPlace ?? { definition, explain, splits };
 }
 
 /** The route of elements that come one by one. */

@@ -45,8 +45,10 @@ export function requireReadable(frame: Frame, fields: readonly FieldUse[]): void
   if (!frame.isTable) frame.column(VALUES);
   if (fields.length === 0 || fields === ELEMENT.fields) return;
   if (frame.isTable) {
-    for (const name of requiredAmong(fields)) frame.column(name);
-    for (const name of namesAmong(fields)) if (frame.find(name)) frame.column(name);
+    for (const name of requiredAmong(fields)) if (!frame.find(name)) frame.column(name);
+    // No job can read a struct but for the fields within it.
+    const whole = fields.filter((use) => typeof use === 'string' || use.kind !== 'inner');
+    for (const name of namesAmong(whole)) if (frame.find(name)) frame.column(name);
   }
   // One number has the fields that all have.
   else

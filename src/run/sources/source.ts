@@ -1,10 +1,12 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame, frameOf } from '../../columns/frame.js';
+import { ROWS_WORTH_CODE } from '../../columns/row-code.js';
 import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../../columns/storage.js';
 import { isIterable, requireNumber, wrongType } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { isMap, isSet } from '../../core/kinds.js';
 import type { FieldUse } from '../../expressions/expression.js';
+import { visibleAmong } from '../../expressions/field-use.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
 import type { Query, Source } from '../pipeline.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from '../reading.js';
@@ -43,6 +45,11 @@ export class FrameSource implements Source, FrameRange {
   narrowed(skip: number, limit: number): FrameSource {
     const start = Math.min(this.end, this.start + skip);
     return new FrameSource(this.frame, start, Math.min(this.end, start + limit));
+  }
+
+  seenBy(fields: readonly FieldUse[]): Source {
+    const names = this.frame.isTable && this.size >= ROWS_WORTH_CODE ? visibleAmong(fields) : undefined;
+    return names ? new FrameSource(this.frame.select(names), this.start, this.end) : this;
   }
 
   get range(): FrameRange {

@@ -2,7 +2,7 @@ import { allocateShared } from '../../columns/arena.js';
 import type { Translations } from '../../columns/builder.js';
 import { allocateOrdinary } from '../../columns/builder.js';
 import type { Frame } from '../../columns/frame.js';
-import { type Schema, Segment } from '../../columns/segment.js';
+import { Schema, Segment } from '../../columns/segment.js';
 import { Fallback } from '../../core/fallback.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
@@ -25,15 +25,22 @@ export function batchOffer(threads: number): Offer {
   return { rows: Infinity, threads, reach: 'copied', keepsRows: false };
 }
 
-function localSegment(schema: Schema): Segment {
+/** The layouts of the columns that a job reads of its frame, which later batches must have to join that one. */
+export function schemaFor({ facts, work: { frame } }: KernelJob<unknown>): Schema {
+  const schema = new Schema([...facts.columns.keys()], [...facts.absent], frame);
+  if (facts.readsEveryColumn) schema.mostColumns = frame.names.length;
+  return schema;
+}
+
+function localSegment(schema: Schema, mostRows: number = Math.min(LOCAL_ROWS, tuning.pieceRows)): Segment {
   const rowBytes = schema.layouts.reduce((bytes, { storage }) => bytes + storage.bytes, 0);
-  const rows = Math.min(LOCAL_ROWS, tuning.pieceRows, Math.ceil(LOCAL_BYTES / rowBytes));
+  const rows = Math.min(mostRows, Math.ceil(LOCAL_BYTES / rowBytes));
   return new Segment(schema, rows, allocateOrdinary);
 }
 
 /** Gathers the rows of batches that have the same layouts into splits for one job on the kernels. */
 export class BatchBuffer {
-  private readonly job: KernelJob<unknown>;
+  readonly job: KernelJob<unknown>;
   private segment: Segment;
   /** The number in the stream of the segment's first row. */
   private segmentStart = 0;
@@ -45,10 +52,12 @@ export class BatchBuffer {
     definition: Definition,
     readonly schema: Schema,
     threads: number,
+    mostRows?: number,
   ) {
     // The first segment is always folded here, so a short stream starts no workers.
-    this.segment = localSegment(schema);
+    this.segment = localSegment(schema, mostRows);
     this.job = compileJob(definition, this.segment.frame());
+    if (threads === 0) return;
     const { workers, plan } = placementOf(this.job, batchOffer(threads));
     if (workers > 0 && plan) this.feeder = new PieceFeeder(this.job, plan);
   }

@@ -1,6 +1,5 @@
 import type { Translations } from '../../columns/builder.js';
 import type { Frame } from '../../columns/frame.js';
-import { Schema } from '../../columns/segment.js';
 import { locate } from '../../core/errors.js';
 import { atOnce, awaited, type Routine } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
@@ -14,7 +13,7 @@ import { placementOf } from '../placement.js';
 import { END, Reading } from '../reading.js';
 import { requireReadable } from '../sources/field-check.js';
 import { foldInSlices, SCRIPT_NANOS, type SplitSequence, type Splits } from '../split.js';
-import { BatchBuffer, batchOffer } from './batch-buffer.js';
+import { BatchBuffer, batchOffer, schemaFor } from './batch-buffer.js';
 
 /** Sources that come one after another. */
 export interface Batches {
@@ -53,6 +52,7 @@ export class BatchSplits implements Splits {
       next = source.next();
       // It is awaited next, unless folding fails first.
       if (next instanceof Promise) next.catch(() => {});
+      if (this.buffer?.job.facts.isOutgrown) yield* this.endBuffer();
       if (this.buffer?.isDue) yield* this.buffer.flush();
       this.done = this.rows;
     }
@@ -104,10 +104,7 @@ export class BatchSplits implements Splits {
     const job = this.placement.plan && unlessFallback(() => compileJob(this.definition, frame));
     // This batch may have other types than the first had.
     if (job === undefined || placementOf(job, batchOffer(0)).plan === undefined) return;
-    const { columns, absent, readsEveryColumn } = job.facts;
-    const schema = new Schema([...columns.keys()], [...absent], frame);
-    if (readsEveryColumn) schema.mostColumns = frame.names.length;
-    this.buffer = unlessFallback(() => new BatchBuffer(this.definition, schema, this.workers));
+    this.buffer = unlessFallback(() => new BatchBuffer(this.definition, schemaFor(job), this.workers));
   }
 
   private *endBuffer(): SplitSequence {

@@ -40,7 +40,7 @@ export class PieceFeeder {
   /** Whether sending rows to workers still pays. */
   get isWorthwhile(): boolean {
     const isLarge = ({ series, needsDictionary }: ColumnUse): boolean =>
-      needsDictionary && (series.layout.dictionary?.values.length ?? 0) > FED_DICTIONARY;
+      needsDictionary && (series.layout.dictionary?.size ?? 0) > FED_DICTIONARY;
     return !this.isFutile && ![...this.job.facts.columns.values()].some(isLarge);
   }
 

@@ -98,3 +98,13 @@ test('with the keys shared out, progress only rises, and an abort ends the job',
   await expect(run({ signal: controller.signal, onProgress })).rejects.toBe('enough');
   L.release(table);
 });
+
+test('the two sides of a partition under groups keep sums of their own', async () => {
+  const table = { key: column(Int32Array, () => int(0, 50)), x, n };
+  for (const side of [L.summingDouble('x'), L.maximum('x')]) {
+    const collector = L.groupingBy('key', L.partitioningBy(L.gt('n', 0), side));
+    const expected = byHand(collector, elementsOf(table));
+    for (const [path, result] of Object.entries(await resultsByPath(table, collector)))
+      expect(result, path).toEqual(expected);
+  }
+});

@@ -1,15 +1,24 @@
-import { wrongType } from '../../core/arguments.js';
+import { isAsyncSource, wrongType } from '../../core/arguments.js';
 import type { Producer } from '../../run/sources/batch-source.js';
 import { producerOf } from '../../run/sources/batch-source.js';
 import { Download } from '../http/download.js';
 import { openPathInOrder } from '../local-file.js';
 import type { OrderedInput } from '../random-access.js';
 import type { FileLike, NamedSource } from '../sources.js';
-import { bytesOf, endpointOf, isFileLike, isPlace, openRandomAccess } from '../sources.js';
+import { bytesOf, endpointOf, isFileLike, isPlace, listSources, openRandomAccess } from '../sources.js';
 
 /** Chunks of bytes, as a Node stream, a web stream or an async generator gives them. */
 export type ByteChunks =
   AsyncIterable<Uint8Array | string> | { getReader(): { read(): Promise<{ value?: Uint8Array | undefined }> } };
+
+/** Whatever a file of text can be read from. */
+export type TextSource = FileLike | ByteChunks;
+
+/** The checked sources of a reader of text. */
+export function listTextSources(given: unknown, owner: string, options: unknown): NamedSource<TextSource>[] {
+  const isSource = (source: unknown): source is TextSource => isFileLike(source) || isAsyncSource(source);
+  return listSources(given, owner, 'a path, a URL, bytes, a Blob or a stream of bytes', isSource, options);
+}
 
 /** Inflating takes a turn of the event loop for each chunk, so they are large. */
 export const CHUNK: number = 2 ** 20;
@@ -22,7 +31,7 @@ function reading(chunks: Producer): OrderedInput['read'] {
       const { done, value } = await chunks.next();
       if (done) return 0;
       const bytes = typeof value === 'string' ? new TextEncoder().encode(value) : bytesOf(value);
-      if (bytes === undefined) throw wrongType('a chunk of the stream that readCsv reads', 'bytes', value);
+      if (bytes === undefined) throw wrongType('a chunk of the stream that is read', 'bytes', value);
       rest = bytes;
     }
     const count = Math.min(rest.length, target.length);
@@ -82,6 +91,9 @@ export class ByteStream {
 
   /** The next `count` bytes, or as many as there are, which stay to be read. */
   async peek(count: number): Promise<Uint8Array> {
+    const next = this.putBack.at(-1);
+    if (next !== undefined && next.length >= count) return next.subarray(0, count);
+    if (this.hasEnded && next === undefined) return new Uint8Array();
     const room = new Uint8Array(count);
     const bytes = room.subarray(0, await this.read(room));
     this.unread(bytes);
@@ -139,7 +151,7 @@ async function openInput(named: NamedSource<FileLike | ByteChunks>, signal: Abor
   if (!isFileLike(source)) return inputOfChunks(source, signal);
   if (isPlace(source)) {
     const endpoint = endpointOf({ ...named, source }, signal);
-    return endpoint ? inputOfDownload(new Download(endpoint)) : openPathInOrder(source);
+    return endpoint ? inputOfDownload(new Download(endpoint)) : openPathInOrder(source, named.isOneOfMany);
   }
   const access = await openRandomAccess({ ...named, source }, signal);
   let position = 0;

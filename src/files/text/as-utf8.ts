@@ -1,10 +1,10 @@
 import { gunzipped } from '#platform';
 import { messageOf } from '../../core/errors.js';
+import { ENCODING_CURE } from '../csv/errors.js';
 import type { ByteStream } from './byte-stream.js';
 import { CHUNK } from './byte-stream.js';
-import { ENCODING_CURE } from './errors.js';
 
-/** The first bytes of files that are taken for CSV by mistake. */
+/** The first bytes of files that are taken for text by mistake. */
 const OTHER_FORMATS: readonly (readonly [start: RegExp, advice: string])[] = [
   [/^PK\cC\cD/, 'It is a zip archive, such as an Excel workbook. Unpack it, or save the sheet as CSV.'],
   [/^\xd0\xcf\cQ\xe0/, 'It is an Excel workbook. Save the sheet as CSV.'],

@@ -1,0 +1,4 @@
+// The kernels of dates and bins. They are a module of their own.
+
+export * from './operands/binning';
+export * from './operands/calendar';

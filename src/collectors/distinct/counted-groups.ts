@@ -1,0 +1,51 @@
+import { Lane } from '../../columns/storage.js';
+import { GroupStep } from '../../engine/groups/group-step.js';
+import type { Scope } from '../../engine/scope.js';
+import type { Step } from '../../engine/step.js';
+import { feeding } from '../../engine/step.js';
+import { presentRows } from '../../operands/masks.js';
+import type { Operand } from '../../operands/operand.js';
+import { countStep } from '../sums/count.js';
+
+/** The different values in one group, in order of first encounter. */
+export interface Counted {
+  readonly size: number;
+  valueAt(position: number): unknown;
+  countAt(position: number): number;
+}
+
+/** Counts each different value in each group, as groups within groups, so that only those in use take memory. Missing ones are skipped. */
+export function countedGroups(scope: Scope, values: Operand): Step<Counted> {
+  const counts = countStep(scope.inGroups());
+  const step = new GroupStep(scope, [values.wherePresent()], counts);
+  const slots = (): number => counts.slotsOf?.(0, step.size) as number;
+  const areWords = values.lane === Lane.I32 && !values.dictionary && !values.big;
+  let sorted: { readonly countAt: (position: number) => number; readonly words: Int32Array | undefined } | undefined;
+  const whole = (): Counted => ({
+    size: step.size,
+    valueAt: (id) => step.keyOf(id, 0),
+    countAt: (id) => scope.work.machine.countAt(slots() + 8 * id),
+  });
+  return {
+    ...feeding(step, (rows) => {
+      sorted = undefined;
+      step.fold(presentRows(rows, values));
+    }),
+    absorb(saved, renumbering) {
+      sorted = undefined;
+      return step.absorb(saved, renumbering);
+    },
+    container(group) {
+      if (!step.nested) return whole();
+      const { byOuter } = step;
+      sorted ??= { countAt: byOuter.counts(slots()), words: areWords ? byOuter.firstWords() : undefined };
+      const [{ countAt, words }, start] = [sorted, byOuter.startOf(group)];
+      return {
+        size: byOuter.startOf(group + 1) - start,
+        valueAt: (position) =>
+          words ? words[start + position] : step.keyOf(byOuter.ids[start + position] as number, 0),
+        countAt: (position) => countAt(start + position),
+      };
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import { Dictionary } from '../../columns/dictionary.js';
+import { requireCount } from '../../core/arguments.js';
+import { anyValue } from '../../core/codec.js';
+import type { Collector } from '../../core/collector.js';
+import { builtIn, characteristicsOf, finishingGroups } from '../../engine/definition.js';
+import type { Step } from '../../engine/step.js';
+import { reshaped } from '../../engine/step.js';
+import { using } from '../../engine/usage.js';
+import type { AnySelector, Picked, Picker } from '../../selectors/selector.js';
+import { identity, readerOf } from '../../selectors/selector.js';
+import { TopKSelector } from '../extremes/top-k-list.js';
+import type { Counted } from './counted-groups.js';
+import { countedGroups } from './counted-groups.js';
+
+/** Each different value, in order of first encounter, and how often it came, by its code. */
+interface Frequencies {
+  readonly seen: Dictionary;
+  readonly counts: number[];
+}
+
+interface FrequencyStep extends Step<Frequencies> {
+  readonly counted: Step<Counted>;
+}
+
+function empty(): Frequencies {
+  return { seen: new Dictionary(), counts: [0] };
+}
+
+function add(frequencies: Frequencies, value: unknown, count: number): Frequencies {
+  const { seen, counts } = frequencies;
+  const code = seen.codeOf(value);
+  counts[code] = (counts[code] ?? 0) + count;
+  return frequencies;
+}
+
+function commonest(n: number, { size, valueAt, countAt }: Counted): [unknown, number][] {
+  const selector = new TopKSelector<number>(n, (a, b) => countAt(b) - countAt(a));
+  const list = selector.empty();
+  for (let position = 0, least = 0; position < size; position++) {
+    if (countAt(position) <= least) continue;
+    selector.offer(list, position);
+    if (n > 0 && list.settled === n) least = countAt(list.items[n - 1] as number);
+  }
+  return selector.best(list).map((position) => [valueAt(position), countAt(position)]);
+}
+
+/** The `n` commonest values with their counts, commonest first, and on a tie the first met. Missing values are skipped. */
+export function mostFrequent<T>(n: number): Collector<T, unknown, [value: NonNullable<T>, count: number][]>;
+/** The same for a field, or for what a function gives. */
+export function mostFrequent<T, F extends string, V = never>(
+  n: number,
+  selector: Picker<T, F, V>,
+): Collector<T, unknown, [value: NonNullable<Picked<T, F, V>>, count: number][]>;
+export function mostFrequent(
+  n: number,
+  selector: AnySelector = identity,
+): Collector<unknown, unknown, [unknown, number][]> {
+  const name = 'mostFrequent';
+  requireCount(n, `the n of ${name}`);
+  const read = readerOf(selector, `the selector of ${name}`);
+  return builtIn<unknown, Frequencies, [unknown, number][]>({
+    plan: { factory: name, args: [n, selector] },
+    characteristics: characteristicsOf(),
+    supplier: empty,
+    accumulator: (frequencies, element) => void add(frequencies, read(element), 1),
+    combiner: (left, { seen, counts }) =>
+      counts.reduce((all, count, code) => add(all, seen.valueAt(code), count), left),
+    finisher: ({ seen, counts }) =>
+      commonest(n, {
+        size: seen.size - 1,
+        valueAt: (position) => seen.valueAt(position + 1),
+        countAt: (position) => counts[position + 1] as number,
+      }),
+    finisherOnlyReads: true,
+    usage: using({ keys: [selector] }),
+    codec: {
+      write(out, { seen, counts }) {
+        out.count(seen.size - 1);
+        for (let code = 1; code < seen.size; code++) {
+          anyValue.write(out, seen.valueAt(code));
+          out.count(counts[code] as number);
+        }
+      },
+      read(input) {
+        const frequencies = empty();
+        for (let left = input.length(); left > 0; left--) add(frequencies, anyValue.read(input), input.count());
+        return frequencies;
+      },
+    },
+    compile(scope): FrequencyStep {
+      const counted = countedGroups(scope, scope.keys(selector, name, false));
+      const step = reshaped(counted, ({ size, valueAt, countAt }) => {
+        const frequencies = empty();
+        for (let i = 0; i < size; i++) add(frequencies, valueAt(i), countAt(i));
+        return frequencies;
+      });
+      return Object.assign(step, { counted });
+    },
+    ...finishingGroups((step, group) => commonest(n, (step as FrequencyStep).counted.container(group))),
+  });
+}

@@ -1,0 +1,100 @@
+// The container of a collector that groups by a list of keys, and gives no map.
+
+import { type Storage, storageNamed } from '../../columns/storage.js';
+import type { ColumnKinds } from '../../core/bytes.js';
+import { anyValue, type Codec } from '../../core/codec.js';
+import { ListMap } from '../../core/key-map.js';
+import { type Fold, type Join, MOVING, type Nest } from '../../engine/definition.js';
+import type { GroupStep } from '../../engine/groups/group-step.js';
+import { restoring } from '../../expressions/plan.js';
+import type { AnySelector } from '../../selectors/selector.js';
+
+/** Groups in order of first encounter. */
+export class Groups {
+  readonly keys: unknown[][] = [];
+  readonly states: unknown[][] = [];
+  /** The kinds of the key columns, once a record has told them. */
+  kinds: (Storage | undefined)[] | undefined;
+  private readonly index = new ListMap<number>();
+
+  /** The position of the group with these keys. If it is new, that is the end, and its state is yet to be set. */
+  positionOf(keys: unknown[]): number {
+    const known = this.index.get(keys);
+    if (known !== undefined) return known;
+    this.index.add(keys, this.keys.length);
+    return this.keys.push(keys.map((key) => (key === 0 ? 0 : key))) - 1;
+  }
+
+  stateOf(keys: unknown[]): unknown[] | undefined {
+    return this.states[this.index.get(keys) ?? this.states.length];
+  }
+
+  put(keys: unknown[], state: unknown[], inner: Fold<unknown[]>, join: Join = MOVING): void {
+    const position = this.positionOf(keys);
+    const earlier = this.states[position];
+    this.states[position] = (earlier ? join.merge(inner, earlier, state) : join.adopt(inner, state)) as unknown[];
+  }
+}
+
+/** How groups hold their states. */
+export function groupsNest(inner: Fold<unknown[]>): Nest<Groups> {
+  return {
+    inners: [inner],
+    combine(left, right, join) {
+      for (const [position, keys] of right.keys.entries())
+        left.put(keys, right.states[position] as unknown[], inner, join);
+      if (right.kinds)
+        left.kinds = right.kinds.map((kind, i) =>
+          left.kinds === undefined || left.kinds[i] === kind ? kind : undefined,
+        );
+      return left;
+    },
+    pairs(left, right, visit) {
+      for (const [position, keys] of right.keys.entries()) visit(inner, left?.stateOf(keys), right.states[position]);
+    },
+  };
+}
+
+/** The kinds of the keys, then each group's keys and state. */
+export function groupsCodec(
+  selectors: readonly AnySelector[],
+  inner: Fold<unknown[]>,
+  kindsOf: (groups: Groups, kinds: ColumnKinds | undefined) => (Storage | undefined)[],
+): Codec<Groups> {
+  return {
+    write(out, groups) {
+      for (const kind of kindsOf(groups, out.kinds)) out.string(kind?.name ?? '');
+      out.count(groups.keys.length);
+      for (const [position, keys] of groups.keys.entries()) {
+        for (const key of keys) anyValue.write(out, key);
+        inner.codec.write(out, groups.states[position] as unknown[]);
+      }
+    },
+    read(input) {
+      const groups = new Groups();
+      groups.kinds = selectors.map(() => storageNamed(input.string()));
+      const restorers = selectors.map((selector) => restoring(selector, input));
+      for (let left = input.length(); left > 0; left--) {
+        groups.put(
+          restorers.map((restore) => restore(anyValue.read(input))),
+          inner.codec.read(input),
+          inner,
+        );
+      }
+      return groups;
+    },
+  };
+}
+
+/** The container of a step's groups within one outer group. */
+export function groupsIn(step: GroupStep<unknown[]>, outer: number, inner: Fold<unknown[]>): Groups {
+  const groups = new Groups();
+  const { size, idAt } = step.container(outer);
+  for (let row = 0; row < size; row++)
+    groups.put(
+      step.keys.map((_, i) => step.keyOf(idAt(row), i)),
+      step.inner.container(idAt(row)),
+      inner,
+    );
+  return groups;
+}

@@ -1,0 +1,130 @@
+// Whole logs and columns, in other orders.
+
+import { EncodedSeries } from '../../columns/encoded-series.js';
+import { seriesOf } from '../../columns/frame.js';
+import { columnOfLog } from '../../columns/log-column.js';
+import type { Series } from '../../columns/series.js';
+import { type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
+import { StoredSeries } from '../../columns/stored-series.js';
+import { LogCursor, readDoubles, type Stretch, ValueLog } from '../../columns/value-log.js';
+import { inBatches, type Routine } from '../../core/routine.js';
+import { gather, gatherMask, scatter, scatterMask } from './moving-values.js';
+
+/** Doubles, and a mask that is zero where one is missing. */
+export interface Doubles {
+  readonly values: Float64Array;
+  readonly present: Uint8Array;
+}
+
+/** A log of numbers as doubles, which must not be changed. A bigint that none holds becomes NaN. */
+export function doublesOf(log: ValueLog): Doubles {
+  const [{ length }, only] = [log, wholeOf(log)];
+  const present = new Uint8Array(length);
+  if (only?.values instanceof Float64Array) {
+    if (only.present === undefined) present.fill(0xff);
+    else present.set((only.present as Uint8Array).subarray(0, length));
+    return { values: only.values, present };
+  }
+  const values = new Float64Array(length);
+  readDoubles(new LogCursor(log), 0, values, present);
+  return { values, present };
+}
+
+/** Whether doubles hold the values of a log, and order them as they are ordered. */
+export function isOfDoubles({ stretches }: ValueLog): boolean {
+  const isSafe = ({ values, present }: Stretch): boolean =>
+    typeof values[0] === 'number' ||
+    (values as BigInt64Array).every((value, i) => present?.[i] === 0 || Number.isSafeInteger(Number(value)));
+  const dates = !stretches[0]?.type?.dates;
+  return stretches.every((each) => each.type && !each.type.dictionary && !each.type.dates === dates && isSafe(each));
+}
+
+/** Rows are moved so many at a time. */
+const PART = 2 ** 16;
+
+/** Calls `visit` for each part of some rows, and pauses between. */
+export function* inParts(length: number, visit: (start: number, end: number) => void): Routine<void> {
+  for (let start = 0; start < length; start += PART) yield visit(start, Math.min(length, start + PART));
+}
+
+/** The one stretch of a log, if it has no gaps in memory. The parts of a shared column that workers have folded lie end to end. */
+function wholeOf({ stretches, length }: ValueLog): Stretch | undefined {
+  const [first] = stretches;
+  if (stretches.length === 1) return first;
+  if (first?.type === undefined) return undefined;
+  const { buffer, byteOffset, BYTES_PER_ELEMENT } = first.values as TypedArray;
+  let end = byteOffset;
+  for (const { values, present, type } of stretches) {
+    const view = values as TypedArray;
+    if (present || type !== first.type || view.buffer !== buffer || view.byteOffset !== end) return undefined;
+    end += BYTES_PER_ELEMENT * view.length;
+  }
+  return {
+    ...first,
+    values: new (storageNamed(typedArrayName(first.values)) as Storage).array(buffer, byteOffset, length),
+  };
+}
+
+/** A log with each value moved to its place. */
+export function* rearranged(log: ValueLog, places: Int32Array): Routine<ValueLog> {
+  const { stretches, length } = log;
+  const [first] = stretches;
+  const storage = storageNamed(typedArrayName(first?.values));
+  const isAlike = ({ type, values }: Stretch): boolean =>
+    typedArrayName(values) === storage?.name &&
+    type?.big === first?.type?.big &&
+    type?.dictionary === first?.type?.dictionary &&
+    !type?.dates === !first?.type?.dates;
+  if (first?.type === undefined || storage === undefined || !stretches.every(isAlike)) {
+    const [items, cursor, moved] = [new Array<unknown>(length), new LogCursor(log), new ValueLog()];
+    yield* inBatches(length, (start, end) => {
+      for (let row = start; row < end; row++) items[places[row] as number] = cursor.at(row);
+    });
+    yield* inBatches(length, (start, end) => {
+      for (let row = start; row < end; row++) moved.push(items[row]);
+    });
+    return moved;
+  }
+  const values = new storage.array(length);
+  const present = stretches.some((stretch) => stretch.present) ? new Uint8Array(length).fill(0xff) : undefined;
+  let start = 0;
+  for (const stretch of stretches) {
+    const own = places.subarray(start, start + stretch.values.length);
+    yield* inParts(own.length, (from, to) =>
+      scatter((stretch.values as TypedArray).subarray(from, to), own.subarray(from, to), values),
+    );
+    if (present && stretch.present) scatterMask(stretch.present, own, present);
+    start += own.length;
+  }
+  return new ValueLog().append([{ values, present, type: first.type, isOwn: true }]);
+}
+
+/** The values of a log as a series that is only to be read, as it may be the log's own or the source's. */
+export function* seriesOfLog(log: ValueLog): Routine<Series> {
+  const whole = wholeOf(log);
+  const joined = whole?.present ? log : new ValueLog().append(whole ? [{ ...whole, isOwn: true }] : log.stretches);
+  return seriesOf(yield* columnOfLog(joined, undefined)) as Series;
+}
+
+/** The values of a series at some positions. With `hasGaps`, one of -1 gives a missing value. */
+export function* picked(series: Series, positions: Int32Array, hasGaps = false): Routine<Series> {
+  const { stored, layout } = series;
+  const { length } = positions;
+  if (stored === undefined) {
+    const items = new Array<unknown>(length);
+    yield* inBatches(length, (start, end) => {
+      for (let i = start; i < end; i++) items[i] = positions[i] === -1 ? null : series.at(positions[i] as number);
+    });
+    return EncodedSeries.of(items);
+  }
+  const values = new layout.storage.array(length);
+  // Codes need no mask, as 0 is the missing value.
+  const mayLack = !layout.dictionary && (stored.present !== undefined || (hasGaps && positions.includes(-1)));
+  const present = mayLack ? new Uint8Array(length) : undefined;
+  yield* inParts(length, (start, end) => {
+    const some = positions.subarray(start, end);
+    gather(stored.values, some, values.subarray(start, end));
+    if (present) gatherMask(stored.present, some, present.subarray(start, end));
+  });
+  return new StoredSeries({ ...layout, nullable: mayLack }, { values, present });
+}

@@ -1,0 +1,100 @@
+// The rest of what a user's function may do with numbers: Math, the conversion by Number, and its tests.
+
+import { Lane } from '../../columns/storage.js';
+import { calculated, coerced, scripted } from '../../operands/arithmetic.js';
+import type { Mask } from '../../operands/comparisons.js';
+import { areNumbers, inRange, NEVER, related } from '../../operands/comparisons.js';
+import { asDoubles, seenAs } from '../../operands/conversions.js';
+import { both, opposite } from '../../operands/masks.js';
+import type { Operand } from '../../operands/operand.js';
+import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
+import type { Expression, One, Operation } from '../expression.js';
+import { applying, constantExpression } from '../expression.js';
+import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
+import { testing } from './comparisons.js';
+import { ofEachText } from './text.js';
+
+/** A function of the host's that has no kernel. `text` is how it is written. */
+function hostFunction(text: string, apply: (...terms: number[]) => number, most = apply.length): Operation {
+  return {
+    name: text,
+    spellings: [{ text, arity: [apply.length, most] }],
+    reader: (operands) => (element) => apply(...(operands.map(({ read }) => read(element)) as number[])),
+    value: (compiler, operands) =>
+      scripted(
+        text,
+        apply,
+        operands.map((operand) => compiler.value(applying(TO_NUMBER, [operand]))),
+      ),
+  };
+}
+
+const MATH_NAMES =
+  'acos acosh asin asinh atan atan2 atanh cbrt clz32 cos cosh exp expm1 f16round fround hypot imul log log10 log1p log2 pow sign sin sinh tan tanh';
+
+const MATH = MATH_NAMES.split(' ').flatMap((name) => {
+  const apply = Reflect.get(Math, name) as ((...terms: number[]) => number) | undefined;
+  return apply ? hostFunction(`Math.${name}`, apply, name === 'hypot' ? Infinity : apply.length) : [];
+});
+
+const COMPLEMENT: Operation<One> = {
+  name: '~',
+  spellings: [{ text: 'unary ~' }],
+  reader:
+    ([{ read }]) =>
+    (element) =>
+      ~(read(element) as number),
+  value: (compiler, [operand]) =>
+    compiler.value(applying(ARITHMETIC.xor, [applying(TO_NUMBER, [operand]), constantExpression(-1)])),
+};
+
+/** Unlike unary plus, it takes bigints; and text is the usual reason to call it. */
+const NUMBER: Operation<One> = {
+  name: 'Number',
+  spellings: [{ text: 'Number', arity: [1, 1] }],
+  reader:
+    ([{ read }]) =>
+    (element) =>
+      Number(read(element)),
+  value(compiler, [operand]) {
+    const values = compiler.value(operand);
+    if (values.dictionary)
+      return ofEachText(compiler, operand, Number, { lane: Lane.F64, big: false, nullable: false });
+    return coerced(values.big ? seenAs(asDoubles(values), false) : values, compiler.missingKind(operand), true);
+  },
+};
+
+const finite = (values: Operand): Mask => inRange(values, -Number.MAX_VALUE, Number.MAX_VALUE);
+
+/** A test that only numbers pass. One that is global too converts its operand first. */
+function numberTest(name: 'isNaN' | 'isFinite' | 'isInteger', mask: (values: Operand) => Mask): Operation<One> {
+  const arity = [1, 1] as const;
+  const test = testing(`Number.${name}`, {
+    test: Number[name],
+    mask: (values) => (values.big || values.dates ? NEVER : mask(values)),
+  });
+  const build = ([operand]: readonly Expression[]): Expression =>
+    applying(test, [applying(TO_NUMBER, [operand as Expression])]);
+  return {
+    ...test,
+    spellings: [{ text: test.name, arity }, ...(name !== 'isInteger' ? [{ text: name, arity, build }] : [])],
+  };
+}
+
+/** These operations. */
+export const NUMBER_OPERATIONS: readonly Operation[] = [
+  ...MATH,
+  hostFunction('**', (a, b) => a ** b),
+  COMPLEMENT,
+  NUMBER,
+  numberTest('isNaN', (values) => {
+    const isNumber = areNumbers(values);
+    return (rows) => opposite(rows, isNumber(rows));
+  }),
+  numberTest('isFinite', finite),
+  numberTest('isInteger', (values) => {
+    const doubles = asDoubles(values);
+    const [isBounded, isWhole] = [finite(doubles), related('==', doubles, calculated(OPERATOR_CODES.floor, [doubles]))];
+    return (rows) => both(rows, isBounded(rows), isWhole(rows));
+  }),
+];

@@ -1,0 +1,153 @@
+// What a user's function may do with strings. Each is computed once for each different string.
+
+import { Lane } from '../../columns/storage.js';
+import { Fallback } from '../../core/fallback.js';
+import { hasUnknownTypes } from '../../operands/comparisons.js';
+import type { Condition } from '../../operands/condition.js';
+import { NotComputable } from '../../operands/condition.js';
+import { sharedCondition } from '../../operands/connectives.js';
+import { constantOperand } from '../../operands/constants.js';
+import type { EntryKernel, EntrySource, ResultType } from '../../operands/mapped-entries.js';
+import { entriesIn, entryMask, MappedEntries } from '../../operands/mapped-entries.js';
+import type { Operand } from '../../operands/operand.js';
+import { isSearch, textSearch, textSlicing } from '../../operands/text-search.js';
+import type { Reader } from '../../selectors/selector.js';
+import type { Compiler, Expression, Operation, Two } from '../expression.js';
+import { missingValuesOf } from './script-comparisons.js';
+
+const INTEGERS: ResultType = { lane: Lane.I32, big: false, nullable: false };
+
+function textOperand(compiler: Compiler, text: Expression): Operand {
+  const values = compiler.value(text);
+  const { work, dictionary, column } = values;
+  if (dictionary === undefined && hasUnknownTypes(work)) return constantOperand(work, '');
+  const type = dictionary && (dictionary.holds ?? typeof (dictionary.valueAt(1) ?? column?.series.at(0) ?? ''));
+  if (dictionary === undefined || type !== 'string')
+    throw new NotComputable('takes values that are not strings for strings');
+  // An array has a length and a slice too, which the four functions then take.
+  work.facts.mayRefuse ||= dictionary.holds !== 'string';
+  return values;
+}
+
+/** What a function makes of a missing value, which may be `null` or `undefined`. */
+function ofMissing(compiler: Compiler, text: Expression, compute: Reader): Reader {
+  const kinds = missingValuesOf(compiler, text);
+  const outcomes = kinds.map((missing) => {
+    try {
+      return compute(missing);
+    } catch {
+      return undefined;
+    }
+  });
+  if (!Object.is(outcomes[0], outcomes.at(-1)))
+    throw new NotComputable('tells null from undefined, which the kernels do not');
+  return () => compute(kinds[0]);
+}
+
+type KernelFor = (values: Operand) => EntryKernel | undefined;
+
+/** The entries of some text, what `compute` makes of one, and the kernel that does the same. */
+function overEntries(
+  compiler: Compiler,
+  text: Expression,
+  compute: Reader,
+  kernelFor?: KernelFor,
+): [EntrySource, Reader, EntryKernel | undefined] {
+  const values = textOperand(compiler, text);
+  const ifMissing = ofMissing(compiler, text, compute);
+  const ofEntry = (value: unknown): unknown => {
+    if (typeof value === 'string') return compute(value);
+    if (value === null) return ifMissing(value);
+    throw new Fallback('A function is given a value that is no string.');
+  };
+  compiler.work.facts.hasChecks = true;
+  const kernel = kernelFor?.(values);
+  return [entriesIn(values, kernel === undefined), ofEntry, kernel];
+}
+
+/** What `compute` gives for each row's string. */
+export function ofEachText(
+  compiler: Compiler,
+  text: Expression,
+  compute: Reader,
+  type: ResultType,
+  kernelFor?: KernelFor,
+): Operand {
+  const [entries, ofEntry, kernel] = overEntries(compiler, text, compute, kernelFor);
+  return new MappedEntries(entries, ofEntry, type, kernel);
+}
+
+function testOfEachText(compiler: Compiler, text: Expression, test: Reader, kernelFor?: KernelFor): Condition {
+  const { work } = compiler;
+  const mask = entryMask(...overEntries(compiler, text, test, kernelFor));
+  return sharedCondition(work, `text ${work.operandCount++}`, () => mask);
+}
+
+function kernelOf(name: string, args: readonly unknown[], values: Operand): EntryKernel | undefined {
+  if (isSearch(name)) return args.length <= 1 ? textSearch(values, name, args[0]) : undefined;
+  const [from = 0, to = Infinity] = args as number[];
+  const areWhole = args.every(Number.isInteger);
+  const isSlice = name === 'slice' || (name === 'substring' && from >= 0 && to >= from);
+  return isSlice && areWhole ? textSlicing(values, from, to) : undefined;
+}
+
+/** A member of strings: a method of up to `most` literal arguments, or without that a property. */
+function member(name: string, gives: 'boolean' | 'integer' | 'string', most?: number): Operation {
+  const computeFor = (args: readonly unknown[]): Reader =>
+    most === undefined
+      ? (text) => (text as Record<string, unknown>)[name]
+      : (text) => ((text as Record<string, unknown>)[name] as (...args: unknown[]) => unknown)(...args);
+  const argsOf = (operands: readonly Expression[]): unknown[] => operands.slice(1).map(({ read }) => read(undefined));
+  const kernelFor =
+    (operands: readonly Expression[]): KernelFor =>
+    (values) =>
+      kernelOf(name, argsOf(operands), values);
+  const condition: Operation['condition'] = (compiler, operands) =>
+    testOfEachText(compiler, operands[0] as Expression, computeFor(argsOf(operands)), kernelFor(operands));
+  const value: Operation['value'] = (compiler, operands) =>
+    ofEachText(
+      compiler,
+      operands[0] as Expression,
+      computeFor(argsOf(operands)),
+      gives === 'string' ? { holds: gives } : INTEGERS,
+      kernelFor(operands),
+    );
+  return {
+    name: `.${name}`,
+    spellings: [most === undefined ? { text: `.${name}` } : { text: `.${name}`, arity: [0, most] }],
+    reader(operands) {
+      const [{ read }, compute] = [operands[0] as Expression, computeFor(argsOf(operands))];
+      return (element) => compute(read(element));
+    },
+    missingKind: () => 'undefined',
+    ...(gives === 'boolean' ? { condition } : { value }),
+  };
+}
+
+/** A string's length. */
+export const LENGTH: Operation = /* @__PURE__ */ member('length', 'integer');
+
+/** The test of a string by a pattern that keeps no position. */
+const MATCHES: Operation<Two> = {
+  name: 'test',
+  spellings: [{ text: 'pattern test' }],
+  reader:
+    ([text, pattern]) =>
+    (element) =>
+      (pattern.read(element) as RegExp).test(text.read(element) as string),
+  condition(compiler, [text, pattern]) {
+    const literal = pattern.read(undefined) as RegExp;
+    return testOfEachText(compiler, text, (value) => literal.test(value as string));
+  },
+};
+
+/** These operations. */
+export const TEXT_OPERATIONS: readonly Operation[] = [
+  LENGTH,
+  MATCHES,
+  ...['startsWith', 'endsWith', 'includes'].map((name) => member(name, 'boolean', 2)),
+  ...['indexOf', 'lastIndexOf'].map((name) => member(name, 'integer', 2)),
+  ...['slice', 'substring'].map((name) => member(name, 'string', 2)),
+  ...['at', 'charAt'].map((name) => member(name, 'string', 1)),
+  ...['trim', 'trimStart', 'trimEnd', 'toLowerCase', 'toUpperCase'].map((name) => member(name, 'string', 0)),
+];

@@ -1,0 +1,57 @@
+// What a reader's user gets of some Parquet files without a job.
+
+import { rowsPerFrame } from '../../columns/extent.js';
+import type { ReadTable, SurveyedField } from '../../run/files/reader.js';
+import type { FileLike, NamedSource } from '../sources.js';
+import { ParquetCatalog, type ParquetSettings } from './catalog.js';
+import { readForScript } from './read-group.js';
+import { ScriptColumn } from './script-columns.js';
+
+/** The row groups of some files as tables of JavaScript values. */
+export async function* tablesOfValues(
+  sources: readonly NamedSource<FileLike>[],
+  settings: ParquetSettings,
+  omitted: readonly string[],
+  signal: AbortSignal,
+): AsyncGenerator<ReadTable, void, void> {
+  const catalog = new ParquetCatalog(settings);
+  try {
+    await catalog.open(sources, omitted, signal);
+    const { names, groups } = catalog;
+    const columns = names.map((name) => new ScriptColumn(catalog.column(name), false));
+    const most = rowsPerFrame(
+      names.length,
+      columns.some(({ column }) => column.value === 'object'),
+    );
+    catalog.expect(groups, names);
+    for (const [i, place] of groups.entries()) {
+      let left = place.file.rowsIn(place.group);
+      const chunks = await readForScript(place, left > 0 ? names : []);
+      const readers = columns.map((script, at) => script.values(place, chunks[at]));
+      do {
+        const rows = Math.min(left, most);
+        const table = Object.fromEntries(readers.map((take, at) => [names[at], take(rows)]));
+        yield { table, rows, partition: place.file.partition };
+        left -= rows;
+      } while (left > 0);
+      if (groups[i + 1]?.file !== place.file) await catalog.leave(place.file);
+    }
+  } finally {
+    await catalog.close();
+  }
+}
+
+/** The columns of some files, from their footers. */
+export async function schemaOfFiles(
+  sources: readonly NamedSource<FileLike>[],
+  settings: ParquetSettings,
+  signal: AbortSignal,
+): Promise<SurveyedField[]> {
+  const catalog = new ParquetCatalog(settings);
+  await catalog.open(sources, [], signal).finally(() => catalog.close());
+  return catalog.names.map((name) => {
+    const { value, kinds } = catalog.column(name);
+    const isDecimal = value === 'number' && [...kinds.values()].every(({ scale }) => scale !== undefined);
+    return { name, type: isDecimal ? 'decimal' : value === 'null' ? undefined : value };
+  });
+}

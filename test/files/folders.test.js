@@ -1,0 +1,183 @@
+import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import * as L from 'lanefold';
+import { readCsv } from 'lanefold/csv';
+import { readNdjson } from 'lanefold/ndjson';
+import { readParquet } from 'lanefold/parquet';
+import { describe, expect, test } from 'vitest';
+import { tuning } from '../../src/workers/tuning.js';
+import { columnsByHand, fileWriter, rowsOf } from '../support/files.js';
+import { byHand, expectError, plain } from '../support/paths.js';
+
+tuning.smallFileValues = 0;
+
+const { folder, query } = await fileWriter();
+let count = 0;
+
+function folderOf(files) {
+  const root = join(folder, `made${count++}`);
+  mkdirSync(root);
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    if (content.target) symlinkSync(content.target, join(root, path));
+    else writeFileSync(join(root, path), content);
+  }
+  return root;
+}
+
+const valuesIn = async (reader) => (await rowsOf(reader)).map(({ x }) => x);
+const SELECT = `select i::int as i, (hash(i) % 999) / 8 as x, date '2025-01-30' + (i % 3)::int as day, ['a/b=c', 'é %', null][1 + (i // 3) % 3] as city, 2023 + i % 2 as year from range(900) t(i)`;
+const READERS = { csv: readCsv, json: readNdjson, parquet: readParquet };
+
+describe.each(Object.keys(READERS))('the %s partitions that DuckDB wrote', (format) => {
+  const read = READERS[format];
+  const written = async (more = '') => {
+    const root = join(folder, `written${count++}`);
+    await query(
+      `copy (${SELECT}) to '${root}' (format ${format === 'json' ? 'parquet' : format}, partition_by (year, day, city) ${more})`,
+    );
+    // DuckDB partitions no JSON, so each of its files is turned into that.
+    for (const path of format === 'json' ? readdirSync(root, { recursive: true }) : [])
+      if (path.endsWith('.parquet'))
+        await query(`copy (from read_parquet('${root}/${path}', hive_partitioning = false)) to '${root}/${path}.json'`);
+    return root;
+  };
+
+  test.each(['', ', write_partition_columns true'])(
+    'give its rows, and all that jobs make of them %s',
+    async (more) => {
+      const reader = read(await written(more));
+      const rows = await rowsOf(reader);
+      const expected = await query(`select i, x, day, city, year::int from (${SELECT}) order by i`);
+      expect(rows.map(({ i, x, day, city, year }) => [i, x, day, city, year]).sort(([a], [b]) => a - b)).toEqual(
+        expected,
+      );
+      expect((await columnsByHand(reader)).day).toEqual(rows.map(({ day }) => day));
+      expect((await reader.schema()).map(({ name, type }) => `${name} ${type}`)).toEqual([
+        'i number',
+        'x number',
+        'year number',
+        'day date',
+        'city string',
+      ]);
+      const least = 20;
+      for (const job of [
+        L.tabulating(['city', 'day'], { sum: L.summingDouble('x'), years: L.summingInt('year') }),
+        L.groupingBy('year', L.counting()),
+        L.groupingBy('city', L.maxBy(L.comparing('x'))),
+        L.filtering(
+          (r) => r.x > least,
+          L.groupingBy((r) => r.city, L.counting()),
+        ),
+        L.filtering(L.eq('year', 1999), L.summingDouble('x')),
+      ])
+        expect(plain(await L.Stream.fromBatches(reader).collect(job))).toEqual(plain(byHand(job, rows)));
+      expect(await rowsOf(read(await written(), { columns: ['year'] }))).toEqual(rows.map(({ year }) => ({ year })));
+    },
+  );
+
+  test('are passed over by a filter on their keys, but never hidden from a function', async () => {
+    const root = await written();
+    mkdirSync(join(root, 'year=2025/day=2026-01-01/city=z'), { recursive: true });
+    writeFileSync(join(root, `year=2025/day=2026-01-01/city=z/bad.${format}`), 'x,"\n1,2,3\n{');
+    const stream = () => L.Stream.fromBatches(read(root));
+    expect(await stream().filter(L.lt('year', 2025)).count()).toBe(900);
+    expect(
+      await stream()
+        .filter(L.and(L.gte('i', 0), L.lt('day', new Date('2025-01-31'))))
+        .count(),
+    ).toBe(300);
+    expect(
+      await stream()
+        .filter((r) => r.city?.startsWith('é'))
+        .count(),
+    ).toBe(300);
+    const seen = [];
+    await expect(
+      stream()
+        .filter((r) => seen.push(r.i))
+        .filter(L.lt('year', 2025))
+        .count(),
+    ).rejects.toThrow('bad.');
+  });
+});
+
+test('files come in the order of their paths, less hidden ones and other formats', async () => {
+  const line = (x) => `{"x":${x}}`;
+  const root = folderOf({
+    'b/2.jsonl': line(3),
+    'a.ndjson': `\ufeff${line(1)}\n`,
+    'b/10.ndjson.gz': gzipSync(line(2)),
+    'c.ndjson': '',
+    'd.json': line(4),
+    '_tmp/a.ndjson': line(0),
+    'b/.a.ndjson': line(0),
+    _SUCCESS: '',
+    'README.md': '#',
+    'e.csv': 'x\n5\n',
+  });
+  expect(await valuesIn(readNdjson(root))).toEqual([1, 2, 3, 4]);
+  expect(await valuesIn(readNdjson([pathToFileURL(join(root, 'b')), `${root}/a.ndjson`]))).toEqual([2, 3, 1]);
+  expect(await valuesIn(readCsv(`${root}/`))).toEqual([5]);
+  await expectError(() => rowsOf(readParquet(root)), Error, 'SOURCE', 'no Parquet files', 'readCsv');
+  await expectError(() => rowsOf(readCsv(folderOf({}))), Error, 'SOURCE', 'no files');
+  await expectError(() => rowsOf(readCsv(folderOf({ 'a.xls': '' }))), Error, 'SOURCE', 'a.xls', 'list');
+  expect(await valuesIn(readNdjson(folderOf({ 'app.log': line(1), 'app.log.1': line(2) })))).toEqual([1, 2]);
+});
+
+test('links are followed, and no file is read twice', async () => {
+  const outside = folderOf({ 'o.csv': 'x\n2\n' });
+  const root = folderOf({
+    'd/a.csv': 'x\n1\n',
+    'd/loop': { target: '..' },
+    'd/up': { target: '../..' },
+    'a-latest': { target: 'd' },
+    'current.csv': { target: 'd/a.csv' },
+    self: { target: 'self' },
+    z: { target: outside },
+  });
+  expect(await valuesIn(readCsv(root))).toEqual([1, 2]);
+});
+
+test('a key is typed as a cell is, unless its type is given', async () => {
+  const root = folderOf({ 'top=1/m=01/a.csv': 'x\n1\n', 'top=1/m=12/a.csv': 'x\n2\n', 'top=1/b.csv': 'x\n3\n' });
+  const months = async (options) => (await rowsOf(readCsv(root, options))).map(({ m }) => m);
+  expect(await months()).toEqual([null, '01', '12']);
+  expect(await months({ types: { m: 'number' } })).toEqual([null, 1, 12]);
+  await expectError(() => months({ types: { m: 'boolean' } }), TypeError, 'VALUE_TYPE', 'm=01');
+  expect(await rowsOf(readCsv(join(root, 'top=1/m=12')))).toEqual([{ x: 2, top: 1, m: 12 }]);
+  expect(await rowsOf(readCsv(join(root, 'top=1/m=12/a.csv')))).toEqual([{ x: 2 }]);
+});
+
+test.each([
+  [readNdjson, 'ndjson', (x) => `{"x":1}\n\n{"x":${x}}`, '', 3],
+  [readCsv, 'csv', (x) => `x,y\n1,1\n1,1\n${x},1`, '1,1', 4],
+])('a bad row among many small files is named by its own file and line', async (read, extension, text, bad, line) => {
+  const root = folderOf(
+    Object.fromEntries(
+      Array.from({ length: 60 }, (_, i) => [`${100 + i}.${extension}`, text(i % 25 === 24 ? bad : 2)]),
+    ),
+  );
+  const sum = (options) => L.Stream.fromBatches(read(root, options)).collect(L.maximum('x'));
+  await expect(sum()).rejects.toThrow(`124.${extension}, line ${line}`);
+  const told = [];
+  expect(await sum({ onBadRow: (row) => told.push([row.file, row.line]) })).toBe(2);
+  expect(told).toEqual([124, 149].map((name) => [`${root}/${name}.${extension}`, line]));
+});
+
+test('among many CSV files, each is still searched for totals, and may have its own header', async () => {
+  const files = Object.fromEntries(
+    Array.from({ length: 40 }, (_, i) => [`${100 + i}.csv`, `k,x\n${'a,1\n'.repeat(200)}`]),
+  );
+  const sum = (more) => L.Stream.fromBatches(readCsv(folderOf({ ...files, ...more }))).collect(L.summingDouble('x'));
+  expect(await sum({ '130.csv': 'x;k\n0,5;a\n' })).toBe(7800.5);
+  await expectError(
+    () => sum({ '130.csv': `${files['130.csv']}Total,200\n` }),
+    TypeError,
+    'CSV',
+    '130.csv',
+    'skipFooter',
+  );
+});
