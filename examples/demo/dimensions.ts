@@ -1,21 +1,36 @@
-/** The columns that have a chart. */
-export type Charted = 'delay' | 'distance' | 'hour';
-/** The numbers of all the flights. */
-export type Numbers = Record<Charted, Int32Array>;
-/** The values from one up to another. */
-export type Range = [from: number, to: number];
-/** What is brushed on each chart. */
-export type Selection = { [Name in Charted]?: Range };
+/** A column of numbers or dates, drawn as a histogram. */
+export interface Scale {
+  title: string;
+  min: number;
+  max: number;
+  bins: number;
+  isTime?: boolean;
+}
 
-/** What a chart shows. */
-export type Dimension = { title: string; min: number; max: number; bins: number };
+/** A column of text or booleans, drawn as a bar for each of these values. */
+export interface Category {
+  title: string;
+  values: readonly (string | boolean)[];
+}
 
-/** The charts. */
-export const DIMENSIONS: Record<Charted, Dimension> = {
+/** What each chart shows, by the name of its column. */
+export type Dimensions = Record<string, Scale | Category>;
+
+/** The numbers from one up to another. */
+export interface Range {
+  from: number;
+  to: number;
+}
+
+/** What is selected on a chart. */
+export type Brush = Range | { among: readonly (string | boolean)[] };
+
+/** The brushes, by the names of their columns. */
+export type Selection = ReadonlyMap<string, Brush>;
+
+/** The charts of the flights. */
+export const FLIGHT_SCALES = {
   delay: { title: 'Arrival delay (minutes)', min: -60, max: 180, bins: 48 },
   distance: { title: 'Distance (miles)', min: 0, max: 3000, bins: 40 },
   hour: { title: 'Hour of departure', min: 0, max: 24, bins: 24 },
-};
-
-/** Their names. */
-export const CHARTED = Object.keys(DIMENSIONS) as Charted[];
+} satisfies Dimensions;

@@ -1,14 +1,17 @@
 // The same question by hand. It has a worker of its own, as WebAssembly that has grown its memory slows the loops beside it.
-import { CHARTED, DIMENSIONS, type Numbers, type Selection } from './dimensions.js';
+import { FLIGHT_SCALES, type Range, type Selection } from './dimensions.js';
 
 /** The flights, with each origin as a number, as lanefold has them. */
-export type CodedFlights = Numbers & { origin: Int32Array; airports: number };
+export type CodedFlights = Record<keyof typeof FLIGHT_SCALES | 'origin', Int32Array> & { airports: number };
 
 function askByLoop({ delay, distance, hour, origin, airports }: CodedFlights, selection: Selection) {
-  const [[delayFrom, delayTo], [distanceFrom, distanceTo], [hourFrom, hourTo]] = CHARTED.map(
-    (name) => selection[name] ?? [-Infinity, Infinity],
+  const [[delayFrom, delayTo], [distanceFrom, distanceTo], [hourFrom, hourTo]] = Object.keys(FLIGHT_SCALES).map(
+    (name) => {
+      const { from = -Infinity, to = Infinity } = (selection.get(name) ?? {}) as Partial<Range>;
+      return [from, to];
+    },
   );
-  const [delays, distances, hours] = CHARTED.map((name) => new Int32Array(DIMENSIONS[name].bins + 1));
+  const [delays, distances, hours] = Object.values(FLIGHT_SCALES).map(({ bins }) => new Int32Array(bins + 1));
   const [flights, minutes, late] = [0, 0, 0].map(() => new Float64Array(airports));
   for (let row = 0; row < origin.length; row++) {
     const d = delay[row];
@@ -17,7 +20,7 @@ function askByLoop({ delay, distance, hour, origin, airports }: CodedFlights, se
     const byDelay = d >= delayFrom && d < delayTo;
     const byDistance = m >= distanceFrom && m < distanceTo;
     const byHour = h >= hourFrom && h < hourTo;
-    // The bins of DIMENSIONS, written out as one would for speed.
+    // The bins of FLIGHT_SCALES, written out as one would for speed.
     if (byDistance && byHour && d >= -60 && d <= 180) delays[((d + 60) / 5) | 0]++;
     if (byDelay && byHour && m <= 3000) distances[(m / 75) | 0]++;
     if (byDelay && byDistance) hours[h]++;
@@ -34,7 +37,7 @@ self.onmessage = ({ data }: MessageEvent<CodedFlights | Selection>) => {
   if ('origin' in data) {
     table = data;
     // A first run would be timed before it is optimised.
-    for (let run = 0; run < 3; run++) askByLoop(table, {});
+    for (let run = 0; run < 3; run++) askByLoop(table, new Map());
     return;
   }
   const start = performance.now();

@@ -1,56 +1,46 @@
-// The question that each brush asks of lanefold.
+// The question that each brush asks of lanefold. The page shows the lines between the marks.
 
-import type { Collector, Column } from 'lanefold';
-import {
-  and,
-  averagingInt,
-  combining,
-  counting,
-  filtering,
-  groupingBy,
-  gt,
-  gte,
-  histogram,
-  lt,
-  Stream,
-} from 'lanefold';
-import { CHARTED, type Charted, DIMENSIONS, type Numbers, type Selection } from './dimensions.js';
+import type { Collector } from 'lanefold';
+import { and, combining, counting, filtering, groupingBy, gte, histogram, isIn, lt, Stream } from 'lanefold';
+import type { Brush, Category, Dimensions, Scale, Selection } from './dimensions.js';
 
+/** A row of any table. */
+export type Row = Record<string, never>;
+/** A table whose columns are not known beforehand. */
+export type Table = Record<string, Iterable<unknown> & { length: number }>;
 /** The counts of a chart's bars. */
-export type Bars = { edges: number[]; counts: number[] };
-/** The figures of the selected flights of each origin. */
-export type Airports = Map<string, { flights: number; delay: number; late: number }>;
-type Flight = Record<Charted, number> & { origin: string };
+export type Bars = { edges: number[]; counts: number[] } | Map<unknown, number>;
 
-/** Each chart shows the flights that the other charts select, and the table those that all do. */
-export function ask(
-  flights: Numbers & { origin: Column<string> },
+type Answer<Summary> = { charts: Record<string, Bars>; selected: Summary };
+
+const passing = (name: string, brush: Brush): ((row: Row) => boolean) =>
+  'among' in brush ? isIn(name, brush.among) : and<Row>(gte(name, brush.from), lt(name, brush.to));
+
+function barsOf(name: string, dimension: Scale | Category): Collector<Row, unknown, Bars> {
+  if ('values' in dimension) return filtering(isIn(name, dimension.values), groupingBy(name, counting()));
+  const { min, max, bins } = dimension;
+  return histogram({ min, max, bins }, name);
+}
+
+/** Each chart shows the rows that the other charts select, and the summary is of those that all do. */
+export function ask<Summary>(
+  table: Table,
+  dimensions: Dimensions,
   selection: Selection,
-): Promise<Record<Charted, Bars> & { airports: Airports }> {
-  const selected = (except?: Charted): ((flight: Flight) => boolean) =>
-    and<Flight>(
-      ...CHARTED.flatMap((name) => {
-        const range = name === except ? undefined : selection[name];
-        return range ? [gte<Flight, number>(name, range[0]), lt<Flight, number>(name, range[1])] : [];
-      }),
-    );
-  const chart = (name: Charted): Collector<Flight, unknown, Bars> => {
-    const { min, max, bins } = DIMENSIONS[name];
-    return filtering(selected(name), histogram({ min, max, bins }, name));
+  summary: Collector<Row, unknown, Summary>,
+): Promise<Answer<Summary>> {
+  // <shown>
+  const passes = (except?: string) => {
+    const others = [...selection].filter(([name]) => name !== except);
+    return and(...others.map(([name, brush]) => passing(name, brush)));
   };
-  const airport = combining({
-    flights: counting(),
-    delay: averagingInt('delay'),
-    late: filtering(gt('delay', 15), counting()),
+  const chartOf = (name: string) => filtering(passes(name), barsOf(name, dimensions[name]));
+  const charts = Object.keys(dimensions).map((n) => [n, chartOf(n)]);
+  // One pass on all cores gives every chart, and the table.
+  const all = combining<Row, Answer<Summary>>({
+    charts: combining(Object.fromEntries(charts)),
+    selected: filtering(passes(), summary),
   });
-  return Stream.from(flights)
-    .parallel()
-    .collect(
-      combining({
-        delay: chart('delay'),
-        distance: chart('distance'),
-        hour: chart('hour'),
-        airports: filtering(selected(), groupingBy('origin', airport)),
-      }),
-    );
+  return Stream.from<Row>(table).parallel().collect(all);
+  // </shown>
 }

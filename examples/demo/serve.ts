@@ -16,16 +16,22 @@ const { outputFiles } = await build({
   format: 'esm',
   write: false,
 });
-const files = new Map<string | undefined, [type: string, content: Uint8Array]>([
+const files = new Map<string, [type: string, content: Uint8Array]>([
   ['/', ['text/html', readFileSync(beside('index.html'))]],
   ['/style.css', ['text/css', readFileSync(beside('style.css'))]],
+  ['/query.ts', ['text/plain', readFileSync(beside('query.ts'))]],
+  ['/live.ts', ['text/plain', readFileSync(beside('live.ts'))]],
   ['/main.js', ['text/javascript', outputFiles[0].contents]],
   ['/plain-loop.js', ['text/javascript', outputFiles[1].contents]],
   ['/flights.parquet', ['application/octet-stream', readFileSync(FLIGHTS_FILE)]],
 ]);
 
-const server = createServer(({ url, headers }, response) => {
-  const [type, content] = files.get(url) ?? [];
+/** These make a page cross-origin isolated, so that its workers share memory. */
+const ISOLATION = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
+
+const server = createServer(({ url = '', headers }, response) => {
+  const [path, query] = url.split('?');
+  const [type, content] = files.get(path) ?? [];
   if (content === undefined) return response.writeHead(404).end();
   const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? '') ?? [];
   const body = content.subarray(Number(first ?? 0), last ? Number(last) + 1 : undefined);
@@ -33,9 +39,7 @@ const server = createServer(({ url, headers }, response) => {
     'content-type': type,
     'content-length': body.length,
     ...(first && { 'content-range': `bytes ${first}-${Number(first) + body.length - 1}/${content.length}` }),
-    // These two make the page cross-origin isolated, so that its workers share memory.
-    'cross-origin-opener-policy': 'same-origin',
-    'cross-origin-embedder-policy': 'require-corp',
+    ...(query !== 'isolated=no' && ISOLATION),
   });
   response.end(body);
 });

@@ -1,0 +1,103 @@
+import * as Plot from '@observablehq/plot';
+import type { Range, Scale } from './dimensions.js';
+import { element } from './page.js';
+
+const MARGINS = { marginLeft: 36, marginRight: 18 };
+
+/** The bars of a histogram. Those outside `selected` are grey. */
+export function plotOf(
+  { edges, counts }: { edges: number[]; counts: number[] },
+  width: number,
+  isTime = false,
+  selected?: Range,
+): Element {
+  const isSelected = (bin: number): boolean => !selected || (edges[bin] >= selected.from && edges[bin] < selected.to);
+  const bars = Plot.rectY(counts, {
+    x1: (_, bin) => edges[bin],
+    x2: (_, bin) => edges[bin + 1],
+    y: (count) => count,
+    fill: (_, bin) => (isSelected(bin) ? '#2f6fde' : '#c3cad4'),
+    insetLeft: 1,
+  });
+  const tickFormat = !isTime && Math.max(-edges[0], edges[counts.length]) >= 1e5 ? '~s' : undefined;
+  return Plot.plot({
+    ...MARGINS,
+    width,
+    height: 170,
+    x: { type: isTime ? 'utc' : 'linear', domain: [edges[0], edges[counts.length]], ticks: 5, tickFormat },
+    y: { tickFormat: '~s', grid: true, ticks: 4, domain: [0, Math.max(1, ...counts)] },
+    marks: [bars],
+  });
+}
+
+/** Makes `area` a histogram that can be brushed. It calls `onBrush` with a range or nothing, and gives the function that draws it. */
+export function brushedHistogram(
+  area: HTMLElement,
+  { bins, isTime, title }: Scale,
+  onBrush: (range: Range | undefined) => void,
+): (bars: { edges: number[]; counts: number[] }, selected: Range | undefined) => void {
+  const brush = element('div', { className: 'brush', hidden: true });
+  Object.assign(area, {
+    className: 'plot',
+    tabIndex: 0,
+    ariaLabel: `${title}. The arrow keys select a range and move it.`,
+  });
+  let edges: number[] = [];
+  /** The positions among the edges of the brush's two ends. */
+  let ends: [number, number] | undefined;
+  let drag: { anchor: number; before: typeof ends; isMoving: boolean } | undefined;
+
+  const binWidth = (): number => (area.clientWidth - MARGINS.marginLeft - MARGINS.marginRight) / bins;
+  const edgeAt = ({ clientX }: PointerEvent): number =>
+    Math.round((clientX - area.getBoundingClientRect().left - MARGINS.marginLeft) / binWidth());
+  const place = (): void => {
+    brush.hidden = ends === undefined;
+    if (ends)
+      brush.style.cssText = `left: ${MARGINS.marginLeft + ends[0] * binWidth()}px; width: ${(ends[1] - ends[0]) * binWidth()}px`;
+  };
+  const select = (next: typeof ends): void => {
+    const wanted = next?.[0] === next?.[1] ? undefined : next;
+    if (`${wanted}` === `${ends}`) return;
+    ends = wanted;
+    place();
+    onBrush(ends && { from: edges[ends[0]], to: edges[ends[1]] });
+  };
+  const moved = ([from, to]: [number, number], by: number): [number, number] => {
+    const allowed = Math.max(-from, Math.min(bins - to, by));
+    return [from + allowed, to + allowed];
+  };
+  const follow = (event: PointerEvent): void => {
+    if (drag === undefined) return;
+    const edge = edgeAt(event);
+    const [from, to] = [drag.anchor, edge].map((end) => Math.max(0, Math.min(bins, end))).sort((a, b) => a - b);
+    select(drag.isMoving && drag.before ? moved(drag.before, edge - drag.anchor) : [from, to]);
+  };
+
+  area.addEventListener('pointerdown', (event) => {
+    area.setPointerCapture(event.pointerId);
+    drag = { anchor: edgeAt(event), before: ends, isMoving: event.target === brush };
+  });
+  area.addEventListener('pointermove', follow);
+  area.addEventListener('pointerup', (event) => {
+    follow(event);
+    drag = undefined;
+  });
+  // The browser has taken the gesture, to scroll the page.
+  area.addEventListener('pointercancel', () => {
+    if (drag) select(drag.before);
+    drag = undefined;
+  });
+  area.addEventListener('keydown', ({ key }) => {
+    if (key === 'Escape') select(undefined);
+    if (key === 'ArrowLeft' || key === 'ArrowRight')
+      select(ends ? moved(ends, key === 'ArrowLeft' ? -1 : 1) : [0, Math.ceil(bins / 4)]);
+  });
+
+  area.append(element('div'), brush);
+  return (bars, selected) => {
+    edges = bars.edges;
+    if (drag === undefined) ends = selected && [edges.indexOf(selected.from), edges.indexOf(selected.to)];
+    area.firstElementChild?.replaceWith(plotOf(bars, area.clientWidth, isTime, selected));
+    place();
+  };
+}

@@ -1,0 +1,29 @@
+// Small helpers for the page. Text is only ever set as text, as some of it comes from a visitor's file.
+
+/** The one element that a selector finds. */
+export const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector(selector) as Found;
+
+/** A new element, with some properties and children. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** A count, with its thousands marked. */
+export const counted = (count: number): string => Math.round(count).toLocaleString('en-US');
+
+/** Fills the body of a table. */
+export function showRows(body: HTMLElement, rows: readonly (readonly string[])[]): void {
+  body.replaceChildren(...rows.map((cells) => element('tr', {}, ...cells.map((cell) => element('td', {}, cell)))));
+}
+
+/** Shows a line of status, or an error's message. */
+export function showStatus(status: HTMLElement, message: string | Error): void {
+  status.classList.toggle('failed', typeof message !== 'string');
+  status.textContent = typeof message === 'string' ? message : message.message;
+}
