@@ -14,8 +14,14 @@ export function compiledUrl(name: string): URL {
   return new URL(`data:text/javascript,${encodeURIComponent(compiled(name))}`);
 }
 
-/** Runs such a module in a process of its own, and gives the JSON that it prints. */
-export function inNewProcess<Printed>(name: string, ...args: (string | number)[]): Printed {
+/** A function that runs such a module in a process of its own, and gives the JSON that it prints. */
+export function processOf<Printed>(name: string, ...args: (string | number)[]): () => Printed {
   const command = ['--input-type=module', '-e', compiled(name), ...args.map(String)];
-  return JSON.parse(execFileSync(process.execPath, command, { cwd: new URL('.', import.meta.url), encoding: 'utf8' }));
+  return () =>
+    JSON.parse(execFileSync(process.execPath, command, { cwd: new URL('.', import.meta.url), encoding: 'utf8' }));
+}
+
+/** Runs such a module once. */
+export function inNewProcess<Printed>(name: string, ...args: (string | number)[]): Printed {
+  return processOf<Printed>(name, ...args)();
 }

@@ -24,13 +24,13 @@ export function checked<R>(run: () => R | Promise<R>, figures: (result: R) => un
 type PlainLabel = `JS ${string}` | `d3${string}` | 'Array methods' | 'simple-statistics' | 'arquero' | 'uDSV';
 
 /** What any other is. */
-type OtherLabel = `lanefold${string}` | 'DuckDB' | 'Polars' | 'JDK' | 'read limit' | 'zlib';
+type OtherLabel = `lanefold${string}` | 'DuckDB' | 'Polars' | 'JDK' | 'read limit' | 'zlib' | 'Perspective';
 
 /** The least ratio of each peer's time to lanefold's that is aimed at. */
 export type Targets = { [Name in PlainLabel | OtherLabel]?: number };
 
 /** The contenders for one job, lanefold's first. Their answers may differ by `tolerance`, relative to its. */
-export type Race = { [Name in OtherLabel]?: Contender | (() => unknown) | undefined } & {
+export type Race = { [Name in OtherLabel]?: Contender | Timer | (() => unknown) | undefined } & {
   [Name in PlainLabel]?: Timer | undefined;
 } & {
   targets?: Targets;

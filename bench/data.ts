@@ -97,3 +97,15 @@ export function repeatedPrices(values: Float64Array): Float64Array {
   for (let start = 0; start < values.length; start += prices.length) values.set(prices, start);
   return values;
 }
+
+/** One reading of a sensor. */
+export interface Reading {
+  sensor: string;
+  value: number;
+}
+
+/** Readings of 100 sensors, as objects. */
+export function readingsOf(rows: number): Reading[] {
+  const [random, names] = [seeded(41), Array.from({ length: 100 }, (_, i) => `sensor ${i}`)];
+  return Array.from({ length: rows }, () => ({ sensor: names[Math.floor(100 * random())], value: 100 * random() }));
+}

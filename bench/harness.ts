@@ -80,7 +80,10 @@ export class Harness {
     this.rows.push(row);
     for (const [label, ms] of Object.entries(times)) {
       const target = targets[label];
-      const verdict = target === undefined ? '' : `  target ${target}x: ${ms / own >= target ? 'met' : 'MISSED'}`;
+      const verdict =
+        target === undefined
+          ? ''
+          : `  target ${Number(target.toPrecision(3))}x: ${ms / own >= target ? 'met' : 'MISSED'}`;
       console.log(`  ${label.padEnd(28)} ${format(ms).padStart(10)} ${(ms / own).toFixed(2).padStart(9)}x${verdict}`);
     }
     if (alone !== undefined && this.expected === undefined)

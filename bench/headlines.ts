@@ -2,6 +2,8 @@
 export const HEADLINES: Readonly<Record<string, string>> = {
   'averages by a string (a CSV file of 4 million rows)': 'Averages by name, from a CSV file of 4 million rows',
   'averages by month (a CSV file with ISO timestamps)': 'Averages by month, from a CSV file of 4 million rows',
+  'averages by route and hour (an NDJSON file of 2 million requests)':
+    'Averages by route and hour, from 2 million lines of JSON',
   'average delay by origin (a Parquet file of 3 million flights, zstd)':
     'Delays by airport, from a Parquet file of 3 million flights',
   'averages by key (a Parquet file of 4 million rows, Snappy)':

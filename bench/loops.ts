@@ -1,5 +1,5 @@
 // Hand-written loops. Each runs in a process of its own, and so sees one kind of array.
-import type { Sale } from './data.js';
+import type { Reading, Sale } from './data.js';
 
 export function sumLoop(values: Float64Array): number {
   let sum = 0;
@@ -136,4 +136,25 @@ export function columnsByLoop(rows: readonly Sale[]) {
     table.units[i] = rows[i].units;
   }
   return table;
+}
+
+/** The sum of the products of two columns and a rate. */
+export function ratedTotalLoop(price: Float64Array, qty: Int32Array, state: { rate: number }): number {
+  let total = 0;
+  for (let row = 0; row < price.length; row++) total += price[row] * qty[row] * state.rate;
+  return total;
+}
+
+export function runningMeansLoop(readings: readonly Reading[], passes: number): Map<string, number> {
+  const totals = new Map<string, { count: number; sum: number }>();
+  for (let pass = 0; pass < passes; pass++)
+    for (const { sensor, value } of readings) {
+      const total = totals.get(sensor);
+      if (total === undefined) totals.set(sensor, { count: 1, sum: value });
+      else {
+        total.count++;
+        total.sum += value;
+      }
+    }
+  return new Map([...totals].map(([sensor, { count, sum }]) => [sensor, sum / count]));
 }

@@ -1,13 +1,34 @@
 // The contenders in plain JavaScript. Nothing here may import lanefold, or a native peer.
-import { readFileSync } from 'node:fs';
+import { createReadStream, readFileSync } from 'node:fs';
 import * as aq from 'arquero';
 import * as d3 from 'd3-array';
 import * as ss from 'simple-statistics';
 import { inferSchema, initParser } from 'udsv';
 import { type Contender, checked } from './contender.js';
-import { DOUBLES, groupByTable, repeatedPrices, salesOf } from './data.js';
+import { DOUBLES, groupByTable, readingsOf, repeatedPrices, salesOf } from './data.js';
 import { binFigures, ends, mapFigures, tableFigures, total } from './figures.js';
 import * as loops from './loops.js';
+
+/** The averages of a log by route and hour. Splitting chunks is quicker than readline, and the hour is cut from its text. */
+async function withJsonParse(path: string): Promise<Map<string, number>> {
+  const totals = new Map<string, { sum: number; count: number }>();
+  let rest = '';
+  for await (const chunk of createReadStream(path, 'utf8')) {
+    const lines = (rest + chunk).split('\n');
+    rest = lines.pop() as string;
+    for (const line of lines) {
+      const { time, req, res } = JSON.parse(line);
+      const key = `${time.slice(0, 13)}${req.route}`;
+      const total = totals.get(key);
+      if (total === undefined) totals.set(key, { sum: res.ms, count: 1 });
+      else {
+        total.sum += res.ms;
+        total.count++;
+      }
+    }
+  }
+  return new Map([...totals].map(([key, { sum, count }]) => [key, sum / count]));
+}
 
 /** uDSV hands each row to a hand-written loop, and keeps none. */
 function withUdsv(path: string): Map<string, number> {
@@ -52,12 +73,14 @@ export const PLAIN_JOBS = {
   meansLoop: mapping(loops.meansLoop),
   revenueLoop: mapping(loops.revenueLoop),
   ratedRevenueLoop: mapping(loops.ratedRevenueLoop),
+  ratedTotalLoop: calling(loops.ratedTotalLoop),
   histogramLoop: (x: Float64Array, min: number, max: number) =>
     checked(() => loops.histogramLoop(x, min, max, 100), binFigures),
   sort: (x: Float64Array) => checked(() => Array.from(x.slice().sort()), ends),
   sweepLoop: (length: number) => calling(loops.summaryLoop)(repeatedPrices(new Float64Array(length)), 0),
   arraySummaryLoop: (length: number) => calling(loops.summaryLoop)([...DOUBLES.prices(length)], 0),
   objectMeansLoop: (rows: number) => mapping(loops.objectMeansLoop)(salesOf(rows)),
+  runningMeansLoop: (rows: number, passes: number) => mapping(loops.runningMeansLoop)(readingsOf(rows), passes),
   columnsLoop(rows: number) {
     const sales = salesOf(rows);
     return checked(
@@ -101,6 +124,7 @@ export const PLAIN_JOBS = {
   ssVariance: calling((x: Float64Array) => ss.sampleVariance(asArray(x))),
   ssSummary: calling((x: ArrayLike<number>) => [x.length, ss.sumSimple(asArray(x)), ...ss.extent(asArray(x))]),
   udsv: mapping(withUdsv),
+  jsonLines: (path: string) => checked(() => withJsonParse(path), mapFigures),
   arqueroRollup(keys: string[], results: Record<string, string>) {
     const frame = aq.table(groupByTable());
     return checked(

@@ -1,7 +1,6 @@
 // The read limit: an inexact SIMD sum over the same bytes, on two threads that do nothing else.
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import asc from 'assemblyscript/asc';
 import { compiledUrl } from './compiled.js';
 import type { Contender } from './contender.js';
 
@@ -20,6 +19,8 @@ const SOURCE = `
 
 /** A contender that reads a copy of `values`. Its sum means something only for doubles, so it has no figures. */
 export async function readLimit(values: ArrayBufferView): Promise<Contender> {
+  // The compiler replaces methods of Array and Math, so it loads only where it is needed.
+  const { default: asc } = await import('assemblyscript/asc');
   const options = {
     optimizeLevel: 3,
     runtime: 'stub',

@@ -3,20 +3,17 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { chartOf, milliseconds } from './chart.js';
 import type { NoteRow, RaceRow } from './contender.js';
 import { CHARTED, HEADLINES } from './headlines.js';
+import { rounded, table, writeParts } from './markdown.js';
 
 const { machine, rows }: { machine: string; rows: (RaceRow | NoteRow)[] } = JSON.parse(
   readFileSync(process.argv[2], 'utf8'),
 );
 const races = rows.filter((row) => 'times' in row);
 const notes = rows.filter((row) => 'figures' in row);
-const docs = (name: string): URL => new URL(`../docs/${name}`, import.meta.url);
 
 const PEERS = ['DuckDB', 'Polars', 'JS loop', 'JDK'];
 const timeOf = ({ times }: RaceRow, peer: string): number | undefined =>
   times[peer] ?? (peer === 'JS loop' ? times['JS Map loop'] : undefined);
-const rounded = (ratio: number): number => Number(ratio.toPrecision(2));
-const table = (header: string[], lines: string[][]): string =>
-  [header, header.map(() => '---'), ...lines].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
 function named(name: string): RaceRow {
   const row = races.find((race) => race.name === name);
@@ -59,6 +56,7 @@ function notesTable(pattern: RegExp): string {
 const leads = races.map((row) => leadOver(row, ['DuckDB', 'Polars'])).filter(Number.isFinite);
 const geometricMean = Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead), 0) / leads.length);
 const isSweep = ({ name }: RaceRow): boolean => name.includes('(sweep');
+const isLive = ({ name }: RaceRow): boolean => name.endsWith('(live)');
 const misses = races.flatMap((row) =>
   Object.entries(row.targets).flatMap(([peer, target = 0]) => {
     const ratio = row.times[peer] / row.times.lanefold;
@@ -70,7 +68,9 @@ const PARTS: Record<string, string> = {
   machine: `${machine}.`,
   headlines: timesTable(Object.keys(HEADLINES).map(named)),
   summary: `In all, ${leads.length} jobs are raced against DuckDB or Polars. Beside the quicker of the two on each, lanefold is ${rounded(geometricMean)} times as fast in the geometric mean.`,
-  lost: timesTable(races.filter((row) => leadOver(row, PEERS) < 1 && !isSweep(row) && !(row.name in HEADLINES))),
+  lost: timesTable(
+    races.filter((row) => leadOver(row, PEERS) < 1 && !isSweep(row) && !isLive(row) && !(row.name in HEADLINES)),
+  ),
   sizes: timesTable(races.filter(({ name }) => /of (10|1000|100000|10000000) \(sweep, ordinary/.test(name))),
   costs: notesTable(/^(first calls|memory) /),
   misses: table(['Job', 'Peer', "Its time over lanefold's", 'Aim'], misses),
@@ -81,17 +81,23 @@ const PARTS: Record<string, string> = {
     ),
   ),
   fixed: notesTable(/before any row|zone/),
+  live: table(
+    ['Job', 'lanefold', 'Beside', 'Which takes', "Its time over lanefold's"],
+    races.filter(isLive).map(({ name, times: { lanefold, ...others } }) => {
+      const [[peer, ms]] = Object.entries(others);
+      return [
+        name.replace(' (live)', ''),
+        milliseconds(lanefold),
+        peer,
+        milliseconds(ms),
+        `${rounded(ms / lanefold)}x`,
+      ];
+    }),
+  ),
   cluster: notesTable(/batches|cluster/),
 };
 
-for (const page of ['performance.md', 'maintainers/profiles.md'].map(docs))
-  writeFileSync(
-    page,
-    readFileSync(page, 'utf8').replace(
-      /<!-- (\w+) -->\n[\s\S]*?<!-- end -->/g,
-      (_, name) => `<!-- ${name} -->\n${PARTS[name]}\n<!-- end -->`,
-    ),
-  );
+writeParts(PARTS);
 
 const charted = CHARTED.map(named).map((row) => {
   const peers = PEERS.slice(0, 3).flatMap((peer) =>
@@ -99,4 +105,4 @@ const charted = CHARTED.map(named).map((row) => {
   );
   return [HEADLINES[row.name], [['lanefold', row.times.lanefold] as const, ...peers]] as const;
 });
-writeFileSync(docs('jobs.svg'), chartOf(charted, machine));
+writeFileSync(new URL('../docs/jobs.svg', import.meta.url), chartOf(charted, machine));

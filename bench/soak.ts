@@ -80,9 +80,9 @@ for (const [name, [limit]] of Object.entries(GROWING)) {
 // 16 million rows of this make a CSV file of a gigabyte.
 const COLUMNS = `${nameAmong(100)} as k, md5(i::text) as id, ${uniform(1)} as x`;
 // Distinct strings add the workers' garbage, which does not grow with the file.
-for (const [name, limit] of Object.entries({ 't.csv': 300, 't.parquet': 350 })) {
+for (const [name, limit] of Object.entries({ 't.csv': 300, 't.ndjson': 300, 't.parquet': 350 })) {
   for (const rows of [1.6e6, 1.6e7]) {
-    const file = await written(name, rows, COLUMNS);
+    const file = await written(name, rows, COLUMNS, name.endsWith('json') ? '(format json)' : '');
     const size = `${name} of ${(statSync(file.path).size / 1e6).toFixed(0)} MB`;
     try {
       for (const job of ['averages', 'distinct strings']) {

@@ -9,6 +9,7 @@ import { type CsvOptions, readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
 import pl from 'nodejs-polars';
 import { alone } from '../alone.js';
+import { processOf } from '../compiled.js';
 import { type Contender, checked, type Race, type Targets } from '../contender.js';
 import { mapFigures } from '../figures.js';
 import { nameAmong, uniform, type Written, written } from '../files.js';
@@ -101,12 +102,17 @@ export default async function files(harness: Harness): Promise<void> {
     return { path: FLIGHTS, duckdb, close: duckdb.close };
   };
   await harness.on('a Parquet file of 3 million flights, zstd', flights, {
-    'average delay by origin': (file) => averages(file, 'origin', 'delay', { Polars: 1, DuckDB: 0.33 }),
+    'average delay by origin': (file) => averages(file, 'origin', 'delay', { Polars: 1, DuckDB: 0.6 }),
+    'the same as a whole new process': () => ({
+      lanefold: processOf('flights-job', 'lanefold', FLIGHTS),
+      DuckDB: processOf('flights-job', 'DuckDB', FLIGHTS),
+      targets: { DuckDB: 1.3 },
+    }),
   });
   await harness.on(
     'a Parquet file of 4 million rows, Snappy',
     () => written('t.parquet', ROWS, `(hash(i) % 100)::int as k, ${uniform(1)} as x`),
-    { 'averages by key': (file) => averages(file, 'k', 'x', { Polars: 1, DuckDB: 0.6 }) },
+    { 'averages by key': (file) => averages(file, 'k', 'x', { Polars: 1, DuckDB: 0.8 }) },
   );
   const key = `${nameAmong(100)} as k`;
   await harness.on('a CSV file of 4 million rows', () => written('t.csv', ROWS, `${key}, ${PRICE}`), {

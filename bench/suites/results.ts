@@ -28,7 +28,7 @@ function moving({ shared, polars }: Prices, statistic: 'mean' | 'variance', targ
 }
 
 const JOBS: Jobs<Prices> = {
-  'a moving average of 100': (data) => moving(data, 'mean', 1),
+  'a moving average of 100': (data) => moving(data, 'mean', 1.2),
   'a moving variance of 100': (data) => moving(data, 'variance', 0.5),
   'sorted, to an array': ({ table, shared }) => ({
     lanefold: checked(() => L.Stream.from(shared.x).parallel().sorted().toArray(), ends),

@@ -1,0 +1,41 @@
+// Writes the everyday figures into the manual, from the saved runs of some seeds: npx tsx bench/everyday/report.ts a.json b.json
+import { readFileSync } from 'node:fs';
+import { milliseconds } from '../chart.js';
+import { rounded, table, writeParts } from '../markdown.js';
+import { type EverydayRow, meanOn, ratioOf } from './race.js';
+import { SOURCES } from './visits.js';
+
+const WORST_SHOWN = 12;
+
+const runs: { seed: number; everyday: EverydayRow[] }[] = process.argv
+  .slice(2)
+  .map((file) => JSON.parse(readFileSync(file, 'utf8')));
+const rows = runs.flatMap(({ everyday }) => everyday).sort((a, b) => ratioOf(a) - ratioOf(b));
+const [shared, parquet, csv] = SOURCES.map((source) => rounded(meanOn(rows, source)));
+const [worst] = rows;
+const count = rows.length / SOURCES.length;
+
+writeParts({
+  everyday: table(
+    ['Source', 'In the geometric mean', 'Questions won', 'The worst', 'The best'],
+    SOURCES.map((source) => {
+      const ratios = rows.filter((row) => row.source === source).map(ratioOf);
+      const [mean, least, most] = [meanOn(rows, source), ratios[0], ratios[ratios.length - 1]].map(rounded);
+      return [source, `${mean}x`, `${ratios.filter((ratio) => ratio > 1).length} of ${count}`, `${least}x`, `${most}x`];
+    }),
+  ),
+  worst: table(
+    ['Question', 'Source', 'lanefold', 'DuckDB', 'Ratio'],
+    rows
+      .slice(0, WORST_SHOWN)
+      .map((row) => [
+        row.question,
+        row.source,
+        milliseconds(row.lanefold),
+        milliseconds(row.duckdb),
+        `${rounded(ratioOf(row))}x`,
+      ]),
+  ),
+  seeds: `The figures above pool the seeds ${runs.map(({ seed }) => seed).join(', ')}.`,
+  brief: `Over ${count} everyday questions that are drawn at random, lanefold has ${shared} times DuckDB's speed on shared columns, ${parquet} on Parquet and ${csv} on CSV, in the geometric mean. The worst of them has ${rounded(ratioOf(worst))} of DuckDB's speed (${worst.source}: ${worst.question}).`,
+});
