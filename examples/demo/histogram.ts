@@ -45,7 +45,7 @@ export function brushedHistogram(
   let edges: number[] = [];
   /** The positions among the edges of the brush's two ends. */
   let ends: [number, number] | undefined;
-  let drag: { anchor: number; before: typeof ends; isMoving: boolean } | undefined;
+  let drag: { start: PointerEvent; before: typeof ends; isMoving: boolean; mayScroll: boolean } | undefined;
 
   const binWidth = (): number => (area.clientWidth - MARGINS.marginLeft - MARGINS.marginRight) / bins;
   const edgeAt = ({ clientX }: PointerEvent): number =>
@@ -68,16 +68,22 @@ export function brushedHistogram(
   };
   const follow = (event: PointerEvent): void => {
     if (drag === undefined) return;
-    const edge = edgeAt(event);
-    const [from, to] = [drag.anchor, edge].map((end) => Math.max(0, Math.min(bins, end))).sort((a, b) => a - b);
-    select(drag.isMoving && drag.before ? moved(drag.before, edge - drag.anchor) : [from, to]);
+    const [anchor, edge] = [edgeAt(drag.start), edgeAt(event)];
+    const [from, to] = [anchor, edge].map((end) => Math.max(0, Math.min(bins, end))).sort((a, b) => a - b);
+    select(drag.isMoving && drag.before ? moved(drag.before, edge - anchor) : [from, to]);
   };
 
   area.addEventListener('pointerdown', (event) => {
     area.setPointerCapture(event.pointerId);
-    drag = { anchor: edgeAt(event), before: ends, isMoving: event.target === brush };
+    drag = { start: event, before: ends, isMoving: event.target === brush, mayScroll: event.pointerType !== 'mouse' };
   });
-  area.addEventListener('pointermove', follow);
+  area.addEventListener('pointermove', (event) => {
+    if (drag === undefined) return;
+    // A finger leaves the brush alone until it has gone more across than up or down.
+    const { clientX, clientY } = drag.start;
+    drag.mayScroll &&= Math.abs(event.clientX - clientX) <= Math.abs(event.clientY - clientY);
+    if (!drag.mayScroll) follow(event);
+  });
   area.addEventListener('pointerup', (event) => {
     follow(event);
     drag = undefined;

@@ -148,12 +148,19 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
     await swipe(120, 0);
     await says(page, '#flights', /^(?!3,000,000).*Plain loop: [\d.]+ ms\.$/);
     const selected = await count(page);
+    await page.evaluate(() => {
+      window.brushChanges = 0;
+      new MutationObserver((changes) => {
+        window.brushChanges += changes.length;
+      }).observe(document.querySelector('#flights .brush'), { attributeFilter: ['hidden'] });
+    });
     await swipe(0, -200);
     await expect.poll(() => page.evaluate(() => scrollY)).toBeGreaterThan(100);
     expect([await count(page), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
       selected,
       375,
     ]);
+    expect(await page.evaluate(() => window.brushChanges)).toBe(0);
     await shoot(page, 'narrow.png', true);
   });
 
