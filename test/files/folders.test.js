@@ -45,6 +45,11 @@ describe.each(Object.keys(READERS))('the %s partitions that DuckDB wrote', (form
     return root;
   };
 
+  test('are among the columns that a misspelt field is told of', async () => {
+    const job = L.Stream.fromBatches(read(await written())).collect(L.mean('yaer'));
+    await expect(job).rejects.toThrow("'x', 'year', 'day', 'city'.");
+  });
+
   test.each(['', ', write_partition_columns true'])(
     'give its rows, and all that jobs make of them %s',
     async (more) => {
@@ -180,4 +185,21 @@ test('among many CSV files, each is still searched for totals, and may have its 
     '130.csv',
     'skipFooter',
   );
+});
+
+test('a file that is given to the wrong reader is refused with the name of the right one', async () => {
+  const lines = '{"x":1,"y":"a"}\n{"x":2,"y":"b"}\n';
+  const root = folderOf({ 'a.log': lines, 'one.log': '{"x":1}', 'a.json': '[\n  {"x": 1}\n]', 'a.csv': 'x,y\n1,a\n' });
+  for (const [read, name, cure] of [
+    [readCsv, 'a.log', 'with readNdjson'],
+    [readCsv, 'one.log', 'with readNdjson'],
+    [readCsv, 'a.json', 'JSON.parse'],
+    [readParquet, 'a.log', 'with readNdjson'],
+    [readParquet, 'a.csv', 'with readCsv'],
+    [readNdjson, 'a.csv', 'with readCsv'],
+  ])
+    await expect(rowsOf(read(join(root, name)))).rejects.toThrow(cure);
+  const asText = readCsv(new Blob([lines]), { header: ['x'], delimiter: '\t', quote: null });
+  expect(await valuesIn(asText)).toEqual(lines.trim().split('\n'));
+  expect(await valuesIn(readCsv(new Blob(['{"rate": 5}\nx,y,z\n1,2,3\n4,5,6\n'])))).toEqual([1, 4]);
 });

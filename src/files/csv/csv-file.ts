@@ -1,4 +1,5 @@
 import type { BadRow } from '../../columns/extent.js';
+import { decodeUtf8 } from '../../columns/utf8.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
@@ -47,6 +48,19 @@ function hasUnclosedQuote(bytes: Uint8Array, options: FileOptions): boolean {
   );
 }
 
+/** Two lines that start JSON objects, or an only one. One such line above a table is a title. */
+const JSON_LINES = /^\s*\{\s*"[^"\n]*"\s*:.*\}\s*(\n\s*\{|$)/;
+const JSON_ARRAY = /^\s*\[\s*\{\s*"[^"\n]*"\s*:/;
+
+/** Refuses JSON, unless the options say how to cut it into cells. */
+function refuseJson(bytes: Uint8Array, { delimiter, quote, header, skip, comment }: FileOptions): void {
+  if ([delimiter, quote, header, skip, comment].some((option) => option !== undefined)) return;
+  if (!/^\s*[[{]/.test(decodeUtf8(bytes.subarray(0, 16)))) return;
+  const text = decodeUtf8(bytes);
+  if (JSON_LINES.test(text)) throw new Error('Its lines are JSON. Read it with readNdjson, from lanefold/ndjson.');
+  if (JSON_ARRAY.test(text)) throw new Error('It is a JSON array. Give Stream.from what JSON.parse makes of it.');
+}
+
 /** How a file opens: its header, the line of its first row, and the bytes above that row. */
 export type Opening = readonly [header: Header | undefined, line: number, bytes: Uint8Array];
 
@@ -64,6 +78,7 @@ async function openingOf(stream: ByteStream, options: FileOptions, name: string)
     const isAll = head.length < size;
     const bytes = new Uint8Array(head.length + Number(isAll)).fill(LF);
     bytes.set(head);
+    refuseJson(head, options);
     const header = findHeader(bytes, options, name, !isAll && size < LONGEST_ROW);
     // A header is judged by the rows after it too.
     if (isAll || (header !== undefined && (header.end < size / 4 || size >= LONGEST_ROW))) {

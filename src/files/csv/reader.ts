@@ -104,7 +104,7 @@ class CsvScan {
       const file = await this.fileAt(position);
       const columns = catalog.columnsOf(file);
       for (const name of file.names.length > 0 ? request.required : []) {
-        const offered = options.columns ?? file.names;
+        const offered = options.columns ?? [...new Set([...file.names, ...request.omitted])];
         if (positionOf(name, offered) < 0) throw unknownField(name, offered, file.name);
         if (positionOf(name, file.names) < 0) throw unknownField(name, file.names, file.name);
       }

@@ -8,6 +8,7 @@ import type { Machine } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
 import { rangeSize, releaseRows } from '../csv/ranges.js';
 import { LF, linesBetween } from '../csv/syntax.js';
+import { CSV_FILES } from '../folders/formats.js';
 import { openingAhead } from '../open-ahead.js';
 import { type NamedSource, unreadable } from '../sources.js';
 import { asUtf8 } from '../text/as-utf8.js';
@@ -40,7 +41,10 @@ async function openLines(source: NamedSource<TextSource>, signal: AbortSignal): 
     const start = await stream.peek(64);
     if (start[0] === OPENING_BRACE && start[1] !== 0) return stream;
     stream = await asUtf8(stream, undefined);
-    if (ONE_ARRAY.test(String.fromCharCode(...(await stream.peek(64)))))
+    const text = String.fromCharCode(...(await stream.peek(64)));
+    if (/^\s*[^\s[{]/.test(text) && CSV_FILES.usual.test(source.name))
+      throw new Error('It is a CSV file. Read it with readCsv, from lanefold/csv.');
+    if (ONE_ARRAY.test(text))
       throw new Error(
         "It is one JSON array, and readNdjson reads an object on each line. Give Stream.from what JSON.parse makes of it, or turn it into lines with jq -c '.[]'.",
       );

@@ -164,7 +164,7 @@ class NdjsonScan {
     if (unseen() === undefined || this.offered === undefined || request.passesOverFiles) return;
     yield this.ending(() => {
       const name = unseen();
-      if (name !== undefined) throw unknownColumn(name, this.offered ?? []);
+      if (name !== undefined) throw unknownColumn(name, [...new Set([...(this.offered ?? []), ...request.omitted])]);
     });
   }
 

@@ -89,9 +89,10 @@ export class ParquetCatalog {
     this.groups = rowGroups?.map((group) => all[group] as Located) ?? all;
   }
 
-  /** Throws unless every file has a column. */
-  requireEverywhere(name: string): void {
-    if (!this.names.includes(name)) throw unknownColumn(name, this.names);
+  /** Throws unless every file has a column. `omitted` are those that the job may have from elsewhere. */
+  requireEverywhere(name: string, omitted: readonly string[]): void {
+    if (!this.names.includes(name))
+      throw unknownColumn(name, [...this.names, ...(this.settings.columns ? [] : omitted)]);
     const lacking = this.files.find(({ fields }) => !fields.has(name));
     if (lacking !== undefined) throw unknownField(name, [...lacking.fields.keys()], lacking.name);
   }

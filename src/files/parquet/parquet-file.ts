@@ -44,6 +44,7 @@ const OTHER_STARTS: readonly (readonly [RegExp, string])[] = [
   [/^$/, 'It is empty, and so no Parquet file.'],
   [/^[^ -~]\x8b|^PK\cC\cD/, 'It is a gzip or zip archive. Unpack it first: Parquet compresses its own pages.'],
   [/^version https:\/\/git-lfs/, 'It is a Git LFS pointer, and not the Parquet file itself. Run git lfs pull.'],
+  [/^\s*\[?\s*\{/, 'It is JSON, and no Parquet file. Read lines of JSON with readNdjson, from lanefold/ndjson.'],
   [/^\s*</, 'It is a web page or XML, and no Parquet file. Check that the URL is that of the raw file.'],
 ];
 

@@ -51,7 +51,7 @@ class ParquetScan {
     private readonly catalog: ParquetCatalog,
     private readonly request: ScanRequest,
   ) {
-    for (const name of request.required) catalog.requireEverywhere(name);
+    for (const name of request.required) catalog.requireEverywhere(name, request.omitted);
     const named = new Set([...request.names, ...request.exactNames]);
     const hasKernels = typeof privateMachine() !== 'string';
     const whole = catalog.names
