@@ -60,7 +60,9 @@ const isLive = ({ name }: RaceRow): boolean => name.endsWith('(live)');
 const misses = races.flatMap((row) =>
   Object.entries(row.targets).flatMap(([peer, target = 0]) => {
     const ratio = row.times[peer] / row.times.lanefold;
-    return ratio < target ? [[row.name, peer, `${Number(ratio.toPrecision(3))}x`, `${target}x`]] : [];
+    return ratio < target
+      ? [[row.name, peer, `${Number(ratio.toPrecision(3))}x`, `${Number(target.toPrecision(3))}x`]]
+      : [];
   }),
 );
 
