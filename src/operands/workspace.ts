@@ -34,8 +34,6 @@ export class Workspace {
   frameStart = 0;
   /** What states add to the number of a row. A file's parts are folded before it is known how many rows lie before them. */
   rowOffset = 0;
-  /** How many groups of other threads it has merged. */
-  mergedGroups = 0;
   /** The buffers that `copyOut` made. */
   readonly transfers: ArrayBuffer[] = [];
   /** On a worker: the owner of arena pages that the calling thread will free when the job ends. */

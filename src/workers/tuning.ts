@@ -18,7 +18,7 @@ export const tuning = {
   chunkRows: 32_768,
   /** The rows that are copied for a worker at once, at eight bytes each. */
   pieceRows: 524_288,
-  /** The most bytes of a file of text that a worker is given at once, unless one row is longer. A job with many groups takes four times as many. */
+  /** The most bytes of a file of text that a worker is given at once, unless one row is longer. A worker that folds its range is given four times as many. */
   rangeBytes: 2 ** 22,
   /** The types of a CSV file's columns are judged by this many of its first bytes. */
   sampleBytes: 2 ** 20,

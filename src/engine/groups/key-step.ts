@@ -153,7 +153,6 @@ export class KeyStep<Inner> implements Step<Groups>, Grouping {
     for (const [position, own] of entries.entries())
       if (own !== undefined) yield* adoptEntries(this.keys[position] as Operand, own, this.codesIn(theirs, position));
     const count = theirs.keys.length / table.keys.slotBytes;
-    work.mergedGroups += count;
     const isSame = table.size === 0 && outer?.isSame !== false;
     const ids = new Slots(work, 4);
     ids.reserveExactly(count);

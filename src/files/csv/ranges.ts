@@ -68,12 +68,14 @@ export async function readRows(
   }
 }
 
-/** How many bytes to give a worker next: few at first, so that all soon have work, and few near the end, so that they end together. */
-export function rangeSize(stream: ByteStream, { threads, hasManyGroups }: ScanRequest): number {
-  const { position, isDerived, hasEnded } = stream;
+/**
+ * How many bytes to give a worker next: few at first, so that all soon have work, and few near the end, so that they end together.
+ * Each range costs a message, a compiled job and a merge, so ranges are long where that takes little memory and delays no progress.
+ */
+export function rangeSize(stream: ByteStream, { threads, foldsOnWorkers }: ScanRequest): number {
+  const { position, isDerived, hasEnded, input } = stream;
   const length = (isDerived && !hasEnded ? undefined : stream.length) ?? Infinity;
   const most = Math.max(2 ** 20, Math.min(2 ** 25 / threads, position / 2, (length - position) / (2 * threads)));
-  return Math.ceil(
-    Math.min((hasManyGroups?.() ? 4 : 1) * tuning.rangeBytes, most, Math.max(2 ** 12, length - position + 1)),
-  );
+  const usual = (foldsOnWorkers?.() && input.reopening !== 'download' ? 4 : 1) * tuning.rangeBytes;
+  return Math.ceil(Math.min(usual, most, Math.max(2 ** 12, length - position + 1)));
 }

@@ -57,7 +57,7 @@ export class RowScanner {
     readonly capacity: number,
   ) {
     this.width = range.names.length;
-    this.mostSeparators = Math.min(range.bytes.length, Math.max(2 ** 16, Math.min(2 ** 20, 512 * this.width))) + 256;
+    this.mostSeparators = Math.min(range.bytes.length, Math.max(2 ** 18, Math.min(2 ** 20, 512 * this.width))) + 256;
     // The kernels write a few more than they find, and read past a short row.
     this.separators = memory.room(U32, this.mostSeparators + this.width + 16);
     const column = (): Room<Uint32Array> => memory.room(U32, capacity);

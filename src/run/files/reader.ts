@@ -34,8 +34,8 @@ export interface ScanRequest {
   readonly contests?: readonly Contest[] | undefined;
   /** Whether it is sure to go through all the rows. */
   readonly readsAll?: boolean;
-  /** Whether its parts so far have had so many groups that merging them takes long. Longer parts then have fewer in all. */
-  readonly hasManyGroups?: () => boolean;
+  /** Whether workers have folded its parts so far. No decoded columns then wait in memory, so parts may be longer. */
+  readonly foldsOnWorkers?: () => boolean;
   /** How many threads share the work. */
   readonly threads: number;
 }

@@ -27,9 +27,6 @@ import { HeldRows } from './held-rows.js';
 import type { FilePart } from './reader.js';
 import { releasePart, type Scan, sendPart, wholeParts } from './scan.js';
 
-/** Merging a part with fewer groups than this takes little time beside decoding it. */
-const MANY_GROUPS = 2000;
-
 /** What files offer a job. */
 export function scanOffer(threads: number): Offer {
   return { rows: Infinity, threads, reach: 'decoded', keepsRows: false };
@@ -115,6 +112,7 @@ export class ScanSplits implements Splits {
   ): Promise<AsyncRoutine<void>> {
     const { part, firstInStates } = numbered;
     const decoded = await sendPart(part, { plan, firstInStates, wantsSpans: holdsRows }, workers);
+    this.scan.foldsOnWorkers = plan !== undefined;
     if (plan !== undefined) return this.absorb(numbered, decoded);
     const { length, names, columns } = fromWireFrame(decoded.saved as WireFrame, undefined);
     for (const { layout } of columns) if (layout.dictionary) layout.dictionary.isLocal = true;
@@ -153,9 +151,7 @@ export class ScanSplits implements Splits {
     if (decoded.rows > 0) {
       const { job, held } =
         this.current?.columns === part.extent.columns ? this.current : yield* this.startMerging(part.extent);
-      const { mergedGroups } = job.work;
       yield* job.absorb(decoded.saved);
-      this.scan.hasManyGroups ||= job.work.mergedGroups - mergedGroups > Math.max(MANY_GROUPS, decoded.rows / 8);
       if (held !== undefined) yield* held.add(part, firstInStates, decoded);
       if (job.facts.isOutgrown) yield* this.endMerging();
     }

@@ -68,7 +68,7 @@ export class Scan {
   /** The rows of all the parts, or an estimate. */
   total: number | undefined;
   /** As the request tells its reader. */
-  hasManyGroups = false;
+  foldsOnWorkers = false;
   remarks: Pick<FilePart, 'causes' | 'postscript'> = {};
   private line = 1;
   /** The line of the last bad row in the first unfinished part, which may be decoded twice. */
@@ -83,7 +83,7 @@ export class Scan {
     const { putBack, aborter } = this;
     this.putBack = undefined;
     if (putBack !== undefined || aborter.signal.aborted) return putBack;
-    this.parts ??= this.reader.parts({ ...this.request, hasManyGroups: () => this.hasManyGroups }, aborter.signal);
+    this.parts ??= this.reader.parts({ ...this.request, foldsOnWorkers: () => this.foldsOnWorkers }, aborter.signal);
     const { value: part } = await this.parts.next();
     if (!part) return undefined;
     if (aborter.signal.aborted) return void releasePart(part);
