@@ -5,6 +5,7 @@ export * from './columns/decode';
 export { internTexts, rehashTexts } from './columns/text-index';
 export { appendTexts, isAscii, totalLength } from './columns/texts';
 export * from './extremes/bounds';
+export * from './extremes/text-candidates';
 export * from './extremes/top-k';
 export * from './groups/direct-index';
 export * from './groups/hash-index';

@@ -4,73 +4,16 @@
 import { compareTexts, lengthOf, startOf } from '../columns/texts';
 import { List, MERGED_AT_ONCE, Pool } from '../groups/group-lists';
 import { at, slotAt } from '../lanes';
+import { isStrict, Order } from './order';
 
 /** Positive if the value that code `a` stands for in a word is better than that of `b`. It orders what is no plain text. */
 declare function compareCodes(word: u32, a: u32, b: u32): i32;
-
-@unmanaged
-class Order {
-  words: u32;
-  /** A bit for each word that holds a code of the list of texts in place of a rank. */
-  codes: u32;
-  /** A bit for each of those in which the lesser text is the better. */
-  prefersLess: u32;
-  /** How many rows a group keeps, or 0 for all that tie. */
-  quota: u32;
-  /** The list of texts; 0 unless all are plain. */
-  bytes: usize;
-  offsets: usize;
-}
 
 /** Raises each group's threshold to the greatest rank among its rows. */
 export function raiseThresholds(thresholds: usize, ids: usize, ranks: usize, count: u32): void {
   for (let i: u32 = 0; i < count; i++) {
     const threshold = at<u64>(thresholds, load<u32>(at<u32>(ids, i)));
     store<u64>(threshold, max(load<u64>(threshold), load<u64>(at<u64>(ranks, i))));
-  }
-}
-
-/** Whether a row that only equals the worst of a full list in its first word has lost, as it came later. */
-// @inline
-function isStrict(order: Order): bool {
-  return order.words === 1 && order.quota > 0;
-}
-
-/**
- * Marks the rows whose texts, given as codes of another list, reach their groups' thresholds. `losses` has for each of those
- * codes the last group that turned it away, plus one. Thresholds only rise, so that group need not be asked again.
- */
-export function maskTextCandidates(
-  orderAt: usize,
-  thresholds: usize,
-  ids: usize,
-  bytes: usize,
-  offsets: usize,
-  codes: usize,
-  losses: usize,
-  count: u32,
-  mask: usize,
-): void {
-  const order = changetype<Order>(orderAt);
-  const direction = (order.prefersLess & 1) === 0 ? 1 : -1;
-  const least = i32(isStrict(order));
-  for (let i: u32 = 0; i < count; i++) {
-    const id = ids === 0 ? 0 : load<u32>(at<u32>(ids, i));
-    const code = load<u32>(at<u32>(codes, i));
-    const worst = load<u32>(at<u64>(thresholds, id));
-    let reaches = load<u32>(at<u32>(losses, code)) !== id + 1;
-    if (reaches && code !== 0 && worst !== 0) {
-      const text = order.bytes + startOf(order.offsets, worst);
-      const sign = compareTexts(
-        bytes + startOf(offsets, code),
-        lengthOf(offsets, code),
-        text,
-        lengthOf(order.offsets, worst),
-      );
-      reaches = direction * sign >= least;
-      store<u32>(at<u32>(losses, code), reaches ? 0 : id + 1);
-    }
-    store<u8>(mask + i, -i32(reaches) as u8);
   }
 }
 

@@ -153,13 +153,24 @@ class BestRows implements Step<number[]> {
     const [source, losses] = [textListOf(key), new Slots(this.work, 4)];
     let known: TextList | undefined;
     return (rows) => {
-      const { machine, ids, count } = rows;
+      const { machine, ids, count, groups } = rows;
       const [codes, texts, mask] = [rows.vector(key).address, source(), machine.scratch(count)];
       if (!texts.isPlain || !this.held.list.isPlain) return rows;
       if (texts !== known) losses.clear();
       known = texts;
       const [lost, bars] = [losses.reserve(texts.size), this.thresholds.addressOf(0)];
-      machine.kernels.maskTextCandidates(this.order(), bars, ids, texts.bytes, texts.offsets, codes, lost, count, mask);
+      machine.kernels.maskTextCandidates(
+        this.order(),
+        bars,
+        ids,
+        groups,
+        texts.bytes,
+        texts.offsets,
+        codes,
+        lost,
+        count,
+        mask,
+      );
       return rows.keep(mask);
     };
   }

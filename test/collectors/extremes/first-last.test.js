@@ -127,3 +127,13 @@ test('bad arguments and keys are errors', async () => {
     'time',
   );
 });
+
+test('a text that has lost in all the groups so far still wins in one that comes later', async () => {
+  const words = Array.from({ length: 500 }, (_, i) => `word ${1000 + i}`);
+  const k = Int32Array.from({ length: 60_000 }, (_, row) => int(0, 2 + Math.floor(row / 7000)));
+  // Each later group has only words that are worse, whichever way they are ranked, than the best of the earlier ones.
+  const s = Array.from(k, (group) => (chance(0.1) ? null : words[int(20 * group, 499 - 20 * group)]));
+  const ends = L.teeing(L.minimum('s'), L.maximum('s'), (...both) => both);
+  const expected = new Map([...new Set(k)].map((group) => [group, [words[20 * group], words[499 - 20 * group]]]));
+  await expectOnEveryPath({ k, s }, L.groupingBy('k', ends), expected, { objects: false });
+});
