@@ -10,6 +10,8 @@ export const tuning = {
   stealNanos: 80_000,
   /** Workers partition the keys, and not the rows, once one of them has this many groups early in its run. */
   manyGroups: 200_000,
+  /** A job without a filter whose rows each take this many nanoseconds has large states, and does so at a tenth as many groups. */
+  heavyRowNanos: 5,
   /** A part of finishing goes to a worker if it has this many values. */
   delegatedValues: 200_000,
   /** Plain arrays and iterables reach the kernels from this many elements on. Fewer do not repay compiling the job. */

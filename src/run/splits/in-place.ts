@@ -25,14 +25,16 @@ function rowOfFailure(outcome: Outcome): number {
 }
 
 /**
- * The number of groups from which it pays to partition the keys. A group that ranks many rows costs as much to merge
- * as so many groups, so fewer such groups are enough. But a partition reads every row, so a long source needs more.
+ * The number of groups from which it pays to partition the keys. A group that ranks many rows, or has many figures, costs as much
+ * to merge as several others, so fewer such groups are enough. But a partition reads and tests every row, so a long source needs more.
  */
 function manyGroupsFor(job: Job<unknown>, rows: number): number {
-  const { manyGroups } = tuning;
+  const { manyGroups, heavyRowNanos } = tuning;
+  if (!(job instanceof KernelJob)) return manyGroups;
+  const { rankedPerGroup, cost, hasConditions } = job.facts;
   // A few groups would not divide evenly, however long their lists.
-  const ranked = job instanceof KernelJob ? Math.min(100, job.facts.rankedPerGroup) : 1;
-  return Math.min(manyGroups, Math.max(manyGroups, rows / 100) / ranked);
+  const weight = Math.max(Math.min(100, rankedPerGroup), cost >= heavyRowNanos && !hasConditions ? 10 : 1);
+  return Math.min(manyGroups, Math.max(manyGroups, rows / 100) / weight);
 }
 
 /** Has a worker do a part of finishing, unless it is too small to repay the message. */
