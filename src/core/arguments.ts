@@ -29,9 +29,12 @@ export function requireCount(
   least = 0,
   most = Number.MAX_SAFE_INTEGER,
 ): asserts value is number {
+  const isCount = (count: number): boolean => Number.isInteger(count) && count >= least && count <= most;
+  // Each Decimal is checked here, and the message takes longer to make than the rest of it.
+  if (isCount(value as number)) return;
   const expected =
     most === Number.MAX_SAFE_INTEGER ? `a whole number from ${least} up` : `a whole number from ${least} to ${most}`;
-  requireNumber(value, role, expected, (count) => Number.isInteger(count) && count >= least && count <= most);
+  requireNumber(value, role, expected, isCount);
 }
 
 /** Throws unless `value` is one of some words. */

@@ -1,4 +1,5 @@
-import { Lane } from '../columns/storage.js';
+import { LANE_STORAGES, Lane, type Storage, type TypedArray } from '../columns/storage.js';
+import { inBatches, type Routine } from '../core/routine.js';
 
 const halves = new Int32Array(2);
 const [doubles, signed, unsigned] = [
@@ -20,4 +21,18 @@ const WHOLE = 0x7ff80001;
 /** The value of a key of a 64-bit lane with these two words. */
 export function valueOfKey(lane: Lane, low: number, high: number): number | bigint {
   return lane === Lane.F64 && high === WHOLE ? low : valueOfWords(lane, low, high);
+}
+
+/** The keys of a 64-bit lane with these words, in an array of that lane. */
+export function* keysOfWords(lane: Lane, lows: Int32Array, highs: Int32Array): Routine<TypedArray> {
+  const keys = new (LANE_STORAGES[lane] as Storage).array(lows.length);
+  const words = new Int32Array(keys.buffer);
+  yield* inBatches(lows.length, (start, end) => {
+    for (let i = start; i < end; i++) {
+      words[2 * i] = lows[i] as number;
+      words[2 * i + 1] = highs[i] as number;
+      if (lane === Lane.F64 && highs[i] === WHOLE) keys[i] = lows[i] as number;
+    }
+  });
+  return keys;
 }

@@ -14,6 +14,7 @@ import { countedSumCodec, emptyCountedSum, longSum, mergeCountedSums } from './c
 import { decimalStep } from './decimal-step.js';
 import type { Amount } from './decimal-units.js';
 import { unitsAt } from './decimal-units.js';
+import { ofLongSum } from './sum-finishers.js';
 
 /** Sums and counts amounts, each rounded to `scale` places, in units of the last. */
 function decimalFold(selector: AnySelector, scale: number, owner: string): Fold<CountedSum> {
@@ -50,7 +51,7 @@ export function summingDecimal(selector: AnySelector, scale: number): AnyCollect
     name,
     [selector, scale],
     decimalFold(selector, scale, name),
-    (total) => new Decimal(longSum(total), scale),
+    ofLongSum((sum) => new Decimal(sum, scale)),
   );
 }
 

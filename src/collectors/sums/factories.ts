@@ -8,8 +8,8 @@ import type { ExactSum, Moments } from '../../exact/exact-sum.js';
 import type { Family, JavaFamily } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { countFold, countOf } from './count.js';
-import { type CountedSum, longSum } from './counted-sum.js';
-import { doubleSumOf, intSumOf, meanOf } from './sum-finishers.js';
+import type { CountedSum } from './counted-sum.js';
+import { doubleSumOf, intSumOf, meanOf, ofLongSum } from './sum-finishers.js';
 import { sumFold } from './sum-fold.js';
 import { mergeSummaries, type Summary, summaryFold } from './summary.js';
 import {
@@ -62,10 +62,15 @@ function totalling<R extends number | bigint>(
 /** The exact sum of 32-bit integers; 0 for none. Past 2^53 it throws a `RangeError`. */
 export const summingInt: NumericFactory<number> = totalling('summingInt', 'Int', intSumOf, INTEGER_SUM);
 /** The exact sum of 64-bit integers, which never wraps; 0n for none. */
-export const summingLong: NumericFactory<bigint> = totalling('summingLong', 'Long', longSum, {
-  ...INTEGER_SUM,
-  givesBigints: true,
-});
+export const summingLong: NumericFactory<bigint> = totalling(
+  'summingLong',
+  'Long',
+  ofLongSum((sum) => sum),
+  {
+    ...INTEGER_SUM,
+    givesBigints: true,
+  },
+);
 /** The exact sum of doubles, rounded once; 0 for none. */
 export const summingDouble: NumericFactory<number> = totalling('summingDouble', 'Double', doubleSumOf, {
   statistic: Statistic.Sum,

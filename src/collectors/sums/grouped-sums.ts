@@ -188,6 +188,8 @@ export class GroupedSums implements SumAccumulator {
     const { f64 } = this.work.machine;
     for (let id = first; id < Math.min(first + count, this.sums.size); id++)
       if (f64[this.sums.addressOf(id) / 8 + 2] !== 0) f64[slots / 8 + 3 * (id - first)] = NaN;
+    for (let i = 0; this.outsiders.size > 0 && i < count; i++)
+      if (this.outsiders.has(first + i)) f64[slots / 8 + 3 * i] = NaN;
     return slots;
   };
 

@@ -1,6 +1,6 @@
 import { type BulkFinisher, withBulk } from '../../engine/groups/group-results.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
-import { type CountedSum, intSum } from './counted-sum.js';
+import { type CountedSum, intSum, longSum } from './counted-sum.js';
 import { groupSums } from './sum-accumulator.js';
 
 /** The sum, rounded once. */
@@ -11,6 +11,15 @@ export const doubleSumOf: BulkFinisher<CountedSum> = withBulk(
 
 /** The sum of 32-bit integers. No slot that is finished in bulk comes near 2^53. */
 export const intSumOf: BulkFinisher<CountedSum> = withBulk((total) => intSum(total, 'summingLong'), doubleSumOf.inBulk);
+
+/** The finisher that gives what `make` makes of a sum of integers. */
+export function ofLongSum<R>(make: (sum: bigint) => R): BulkFinisher<CountedSum, R> {
+  return withBulk(
+    (total) => make(longSum(total)),
+    doubleSumOf.inBulk,
+    (sum) => make(BigInt(sum)),
+  );
+}
 
 /** The mean, rounded once. */
 export const meanOf: BulkFinisher<CountedSum> = withBulk(

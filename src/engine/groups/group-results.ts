@@ -1,6 +1,7 @@
 // Finishing the groups of a step: one by one, or a range at a time, with no container for each.
 
 import type { ColumnKinds } from '../../core/bytes.js';
+import { listBy } from '../../core/list-by.js';
 import { BATCH, listInTimedBatches, type Routine } from '../../core/routine.js';
 import type { Workspace } from '../../operands/workspace.js';
 import type { Definition, GroupRange } from '../definition.js';
@@ -11,19 +12,27 @@ import type { Groups } from './key-step.js';
 /** Finishes the slots that a step's `slotsOf` gave, as doubles at `target`. It may leave NaN for a group, which is then finished by itself. */
 export type FinishSlots = (work: Workspace, slots: number, count: number, target: number) => void;
 
-/** A finisher that gives a number, and has a kernel for many groups. */
-export type BulkFinisher<A> = ((container: A) => number) & { readonly inBulk: FinishSlots };
+/** A finisher that has a kernel for many groups. */
+export type BulkFinisher<A, R = number> = ((container: A) => R) & {
+  readonly inBulk: FinishSlots;
+  /** Given if its result is no number: the result for a safe integer that the kernel gives. */
+  readonly ofInteger?: ((integer: number) => R) | undefined;
+};
 
 /** Puts the two ways to finish together. A collector that wraps the finisher in another thereby drops the second. */
-export function withBulk<A>(finisher: (container: A) => number, inBulk: FinishSlots): BulkFinisher<A> {
-  return Object.assign(finisher, { inBulk });
+export function withBulk<A, R = number>(
+  finisher: (container: A) => R,
+  inBulk: FinishSlots,
+  ofInteger?: (integer: number) => R,
+): BulkFinisher<A, R> {
+  return Object.assign(finisher, { inBulk, ofInteger });
 }
 
 /** Fewer groups than this do not repay an array for the kernel's results. */
 const FEW_GROUPS = 16;
 
-function byKernel<A>({ finisher }: Definition<A>, step: Step<A>, range: GroupRange): Float64Array | undefined {
-  const { inBulk } = finisher as Partial<BulkFinisher<A>>;
+function byKernel<A, R>({ finisher }: Definition<A, R>, step: Step<A>, range: GroupRange): ArrayLike<R> | undefined {
+  const { inBulk, ofInteger } = finisher as Partial<BulkFinisher<A, R>>;
   const { slotsOf } = step;
   if (inBulk === undefined || slotsOf === undefined || range.total < FEW_GROUPS) return undefined;
   const { work, first, count } = range;
@@ -32,9 +41,13 @@ function byKernel<A>({ finisher }: Definition<A>, step: Step<A>, range: GroupRan
     const target = machine.scratch(8 * count);
     inBulk(work, slotsOf(first, count), count, target);
     const results = new Float64Array(machine.read(target, 8 * count).buffer);
+    if (ofInteger !== undefined)
+      return listBy(count, (i) =>
+        Number.isSafeInteger(results[i]) ? ofInteger(results[i] as number) : finisher(step.container(first + i)),
+      );
     for (let i = machine.kernels.findNaN(target, count); i < count; i++)
       if (Number.isNaN(results[i])) results[i] = finisher(step.container(first + i)) as number;
-    return results;
+    return results as ArrayLike<unknown> as ArrayLike<R>;
   });
 }
 
@@ -64,7 +77,7 @@ export function* finishRange<A, R>(
 ): Routine<ArrayLike<R>> {
   const { first, count, total, kinds } = range;
   return (
-    (byKernel(definition, step, range) as ArrayLike<R> | undefined) ??
+    byKernel(definition, step, range) ??
     (definition.finishRange && (yield* definition.finishRange(step, range))) ??
     (yield* oneByOne(definition, step, { size: count, idAt: (position) => first + position }, total, kinds))
   );

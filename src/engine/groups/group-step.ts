@@ -1,3 +1,4 @@
+import { listBy } from '../../core/list-by.js';
 import type { Routine } from '../../core/routine.js';
 import { startTask } from '../../operands/finishing-tasks.js';
 import { type Groups, KeyStep } from './key-step.js';
@@ -8,11 +9,13 @@ import { OuterOrder } from './outer-order.js';
 export class GroupStep<Inner> extends KeyStep<Inner> {
   private outerOrder: OuterOrder | undefined;
 
-  /** Starts on the words of a key of one word, such as a dictionary's codes, for all the groups. */
-  wordsOf(position: number): Routine<Int32Array> {
+  /** Starts on each word of a key, for all the groups. A dictionary's codes are one word. */
+  wordsOf(position: number): Routine<Int32Array>[] {
     const { width, keys, size: count } = this.table;
-    const word = this.firstWords[position] as number;
-    return startTask(this.work, UNPACKING, { address: keys.addressOf(0), width, word, count }, count);
+    const [first = 0, end = width] = this.firstWords.slice(position);
+    return listBy(end - first, (i) =>
+      startTask(this.work, UNPACKING, { address: keys.addressOf(0), width, word: first + i, count }, count),
+    );
   }
 
   /** Its groups by the outer groups that they are in. */

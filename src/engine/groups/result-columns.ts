@@ -1,11 +1,14 @@
 import { ColumnBuilder } from '../../columns/builder.js';
 import { type Column, columnOf, SeriesColumn } from '../../columns/column.js';
 import type { Dictionary } from '../../columns/dictionary.js';
-import { FLOAT64, INT32, Lane, type Storage, type TypedArray } from '../../columns/storage.js';
+import { columnOfLog } from '../../columns/log-column.js';
+import { INT32, type Storage, type TypedArray } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
+import { ValueLog } from '../../columns/value-log.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { inBatches, type Routine } from '../../core/routine.js';
 import type { Operand } from '../../operands/operand.js';
+import { keysOfWords } from '../../operands/words.js';
 import type { Definition } from '../definition.js';
 import type { Step } from '../step.js';
 import { finishGroups } from './group-results.js';
@@ -19,36 +22,32 @@ export function keyColumn(
   position: number,
   kind: Storage | undefined,
 ): Routine<TypedArray | Column<unknown>> {
-  const { lane, nullable, big, dictionary } = step.keys[position] as Operand;
-  // Narrow integers and the codes of strings are the table's words as they are, and need no boxing.
-  const isNarrow = lane === Lane.I32 && !nullable && !big && !dictionary && kind?.lane === Lane.I32;
-  const isText = dictionary && groups.size > 0 && typeof step.keyOf(groups.idAt(0), position) === 'string';
-  const areWords = !step.nested && (isNarrow || (isText && step.work.facts.codeUses.has(dictionary)));
-  if (step.keys[position]?.dates && groups.size > 0) return dateKeys(step, groups, position);
-  return areWords ? columnOfWords(step.wordsOf(position), dictionary, kind) : boxedKeys(step, groups, position, kind);
+  const key = step.keys[position] as Operand;
+  const { dictionary } = key;
+  if (step.nested || groups.size === 0) return boxedKeys(step, groups, position, kind);
+  if (dictionary === undefined) return columnOfNumbers(key, step.wordsOf(position), kind);
+  const isText = typeof step.keyOf(groups.idAt(0), position) === 'string' && step.work.facts.codeUses.has(dictionary);
+  return isText ? columnOfCodes(step.wordsOf(position), dictionary) : boxedKeys(step, groups, position, kind);
 }
 
-function* columnOfWords(
-  unpacking: Routine<Int32Array>,
-  dictionary: Dictionary | undefined,
+function* columnOfCodes([unpacking]: readonly Routine<Int32Array>[], dictionary: Dictionary): Routine<Column<unknown>> {
+  const values = yield* unpacking as Routine<Int32Array>;
+  const layout = { storage: INT32, nullable: false, dictionary: dictionary.completed() };
+  return new SeriesColumn(new StoredSeries(layout, { values }));
+}
+
+/** Numbers, bigints and dates are made of the table's words, and none is boxed. */
+function* columnOfNumbers(
+  { lane, big, dates, nullable }: Operand,
+  unpackings: readonly Routine<Int32Array>[],
   kind: Storage | undefined,
 ): Routine<TypedArray | Column<unknown>> {
-  const words = yield* unpacking;
-  if (!dictionary) return kind === INT32 ? words : (new (kind as Storage).array(words as never) as TypedArray);
-  const layout = { storage: INT32, nullable: false, dictionary: dictionary.completed() };
-  return new SeriesColumn(new StoredSeries(layout, { values: words }));
-}
-
-function* dateKeys(step: GroupStep<unknown>, groups: Groups, position: number): Routine<TypedArray | Column<unknown>> {
-  const column = new ColumnBuilder(groups.size, { storage: FLOAT64, nullable: false, dates: true });
-  yield* inBatches(groups.size, (start, end) => {
-    for (let row = start; row < end; row++) {
-      const date = step.keyOf(groups.idAt(row), position) as Date | null;
-      if (date === null) column.pushMissing();
-      else column.push(date.getTime());
-    }
-  });
-  return columnOf(column.finish());
+  const words: Int32Array[] = [];
+  for (const unpacking of unpackings) words.push(yield* unpacking);
+  const present = nullable ? new Uint8Array(words.pop() as Int32Array) : undefined;
+  const [lows, highs] = words as [Int32Array, Int32Array?];
+  const values = highs ? yield* keysOfWords(lane, lows, highs) : lows;
+  return yield* columnOfLog(new ValueLog().append([{ values, present, type: { big, dates }, isOwn: true }]), kind);
 }
 
 function* boxedKeys(
