@@ -1,5 +1,5 @@
 // Sums over a moving window, each as two doubles and a bound on what those have lost. A result is written only where
-// the bound proves that it is the exact one, rounded once. src/collectors/windows/sum-windows.ts does the other rows.
+// the bound proves that it is the exact one, rounded once. src/collectors/windows/slider.ts does the other rows.
 //
 // Each loop does one thing, so that its vectors stay in registers. They hand on quotients.
 import { productError, SPLITTER, sumError } from '../error-free';
@@ -9,7 +9,7 @@ import { pinned, splat } from '../tables';
 
 const TINY: f64 = 1e-120;
 
-/** Numbered as in sum-windows.ts. */
+/** Numbered as in src/engine/windows.ts. */
 enum Statistic {
   Sum,
   Mean,

@@ -5,8 +5,8 @@ import type { Machine } from '../wasm/machine.js';
 export interface TaskKind<Input, Result> {
   readonly name: string;
   perform(machine: Machine, input: Input): Routine<Result>;
-  /** The buffer that goes back with a result. */
-  bufferOf(result: Result): ArrayBuffer;
+  /** The buffer that goes back with a result, unless that is shared. */
+  bufferOf?(result: Result): ArrayBuffer;
 }
 
 /** Such work, for a worker. */

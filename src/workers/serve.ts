@@ -1,5 +1,6 @@
 import { SELECTING } from '../collectors/quantiles/group-quantiles.js';
 import { SIFTING } from '../collectors/quantiles/sift.js';
+import { SLIDING } from '../collectors/windows/slide-on-workers.js';
 import type { BadRow, Decoder } from '../columns/extent.js';
 import { tilesOf } from '../columns/extent-tiles.js';
 import type { Frame } from '../columns/frame.js';
@@ -23,7 +24,7 @@ import { READY, runsScript } from './protocol.js';
 import { toWireError } from './wire-error.js';
 import { fromWireFrame, toWireFrame, usesArena } from './wire-frame.js';
 
-const TASK_KINDS: readonly TaskKind<never, unknown>[] = [UNPACKING, SIFTING, SELECTING];
+const TASK_KINDS: readonly TaskKind<never, unknown>[] = [UNPACKING, SIFTING, SELECTING, SLIDING];
 
 /** A worker's end of its channel: `self` in a browser, `parentPort` in Node. */
 export interface WorkerPort {
@@ -132,7 +133,7 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     const kind = TASK_KINDS.find(({ name }) => name === finishing) as TaskKind<unknown, unknown>;
     arena?.reach(arenaBytes / PAGE);
     const saved = complete(kind.perform(arena as Machine, input));
-    return [{ saved, rows: count }, [kind.bufferOf(saved)]];
+    return [{ saved, rows: count }, kind.bufferOf ? [kind.bufferOf(saved)] : []];
   }
 
   async function answer(id: number, task: AnyTask): Promise<void> {

@@ -20,10 +20,10 @@ function middleOf(values) {
 }
 
 /** The result on workers, and the kinds of finishing task that they answered. A task that fails is redone without a word. */
-async function onWorkers(collector) {
+async function onWorkers(collector, source = table) {
   const posts = vi.spyOn(Worker.prototype, 'postMessage');
   const events = vi.spyOn(Worker.prototype, 'emit');
-  const shared = L.share(table);
+  const shared = L.share(source);
   const result = await L.Stream.from(shared).parallel({ threads: 3 }).collect(collector);
   L.release(shared);
   const answered = new Set(events.mock.calls.filter(([, reply]) => reply?.outcome?.saved).map(([, { id }]) => id));
@@ -58,4 +58,24 @@ test('workers find the quantiles of many groups, under any collectors, and copy 
   expect([...result.ends]).toEqual(each((values) => [Math.min(...values), Math.max(...values)]));
   expect([...result.shifted]).toEqual(each((values) => values.length - middleOf(values)));
   expect(L.mergeRecords(L.median('x'), [result.saved.at(0)])).toBe(each(middleOf)[0]);
+});
+
+test('workers find moving sums in overlapping parts, and the calling thread those that they cannot prove', async () => {
+  const length = 1_400_000;
+  const odd = [NaN, Infinity, 1e200, 1e-200];
+  const x = Float64Array.from({ length }, () => (random() < 1e-4 ? odd[Math.floor(4 * random())] : random()));
+  const gaps = Array.from(x, (value, row) => (row % 262_144 > 262_000 || row % 7 === 0 ? null : value));
+  const big = BigInt64Array.from({ length }, (_, row) => (row % 262_140 === 0 ? 2n ** 60n : BigInt(row)));
+  for (const [source, size, collector] of [
+    [{ x }, 100, L.mean('x')],
+    [{ x: gaps }, 30, L.standardDeviation('x')],
+    [{ x: big }, 70_000, L.summingLong('x')],
+  ]) {
+    const moving = L.rolling(size, collector);
+    const [column, kinds] = await onWorkers(moving, source);
+    expect(kinds).toEqual(['sliding']);
+    expect(column.toArray()).toEqual(L.Stream.from(source).collect(moving).toArray());
+    for (const end of [size, 2 ** 18, 2 ** 18 + 1, 280_001, 2 ** 20 + 1, length])
+      expect(column.at(end - 1)).toBe(L.Stream.from({ x: source.x.slice(end - size, end) }).collect(collector));
+  }
 });

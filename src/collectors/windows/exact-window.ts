@@ -3,7 +3,7 @@ import { isNumeric } from '../../core/order.js';
 import type { Moments } from '../../exact/exact-sum.js';
 import { addDouble, addNumber, addProduct, emptySum } from '../../exact/exact-sum.js';
 import { TILE } from '../../wasm/machine.js';
-import { type Sliding, startOfWindow } from './sliding.js';
+import { type Reach, startOfWindow } from './sliding.js';
 
 /** The exact sums of a window. It is moved only when it is asked for, by no more steps than it would take to fill. */
 export class ExactWindow {
@@ -21,7 +21,7 @@ export class ExactWindow {
 
   constructor(
     log: ValueLog,
-    private readonly sliding: Sliding,
+    private readonly sliding: Reach,
     private readonly hasSquares: boolean,
   ) {
     [this.entering, this.leaving] = [new LogCursor(log), new LogCursor(log)];

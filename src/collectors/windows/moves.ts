@@ -1,25 +1,61 @@
 // The kernel of moving sums takes moves: in each, at most one value enters the window and one leaves it.
 
 import { LogCursor, readDoubles, type ValueLog } from '../../columns/value-log.js';
+import type { Machine } from '../../wasm/machine.js';
 import { type Doubles, doublesOf } from './logs.js';
 
 /** Turns rows into moves, and the results of moves into those of rows. */
 export interface Moves {
-  /** Writes the moves of up to `most` rows from `row` on, as far as there is room. It gives how many of each it wrote. */
-  write(row: number, most: number, entering: Doubles, leaving: Doubles): { count: number; rows: number };
+  /** Writes the moves of up to `most` rows from `row` on into the machine's memory, as far as there is room. It gives how many of each it wrote. */
+  write(
+    row: number,
+    most: number,
+    entering: Doubles,
+    leaving: Doubles,
+    machine: Machine,
+  ): { count: number; rows: number };
   /** Writes the results of the rows that the first of those moves complete, and gives the row after them. */
   read(ofMoves: Float64Array, results: Float64Array, row: number): number;
+}
+
+/** As `readDoubles`. Within the arena the kernels do it, as JavaScript copies shared memory a word at a time. */
+function stageDoubles(
+  machine: Machine,
+  cursor: LogCursor,
+  position: number,
+  target: Float64Array,
+  mask: Uint8Array,
+): void {
+  const { length } = target;
+  if (length === 0) return;
+  const { values, present } = cursor.seek(position);
+  const first = position - cursor.start;
+  if (
+    present === undefined &&
+    values instanceof Float64Array &&
+    first + length <= values.length &&
+    machine.holds(values)
+  ) {
+    machine.kernels.copyBytes(target.byteOffset, values.byteOffset + 8 * first, 8 * length);
+    machine.kernels.fillBytes(mask.byteOffset, 0xff, length);
+  } else readDoubles(cursor, position, target, mask);
 }
 
 /** The moves of a window of one size, which are its rows. */
 export function evenMoves(log: ValueLog, size: number): Moves {
   const [ahead, behind] = [new LogCursor(log), new LogCursor(log)];
   return {
-    write(row, count, entering, leaving) {
+    write(row, count, entering, leaving, machine) {
       const early = Math.min(count, Math.max(0, size - row));
-      readDoubles(ahead, row, entering.values.subarray(0, count), entering.present);
+      stageDoubles(machine, ahead, row, entering.values.subarray(0, count), entering.present);
       leaving.present.fill(0, 0, early);
-      readDoubles(behind, row + early - size, leaving.values.subarray(early, count), leaving.present.subarray(early));
+      stageDoubles(
+        machine,
+        behind,
+        row + early - size,
+        leaving.values.subarray(early, count),
+        leaving.present.subarray(early),
+      );
       return { count, rows: count };
     },
     read(ofMoves, results, row) {

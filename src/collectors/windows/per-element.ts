@@ -8,14 +8,15 @@ import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
-import type { Routine } from '../../core/routine.js';
-import { builtIn, characteristicsOf, type Fold, finishingBy } from '../../engine/definition.js';
+import { complete, type Routine } from '../../core/routine.js';
+import { builtIn, characteristicsOf, type Fold } from '../../engine/definition.js';
 import { logStep } from '../../engine/log-step.js';
 import { requireKernelOperand } from '../../engine/scope.js';
-import { fork, reshaped } from '../../engine/step.js';
+import { fork, reshaped, type Step } from '../../engine/step.js';
 import type { Usage } from '../../engine/usage.js';
 import type { WindowInput } from '../../engine/windows.js';
 import type { FactoryCall } from '../../expressions/plan.js';
+import type { Finishing } from '../../operands/finishing-tasks.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, type Reader, readerOf } from '../../selectors/selector.js';
 import { countStep } from '../sums/count.js';
@@ -35,6 +36,8 @@ export interface PerElement {
   readonly usage: Usage;
   /** Given if the kernels cannot keep its inputs: the reason. */
   readonly obstacle?: string | undefined;
+  /** Whether workers can share in finding the entries, where all the elements are one group. */
+  readonly finishesOnWorkers?: boolean;
   /** An entry for each element, by the others in its group. */
   entries(runs: Runs): Routine<Series>;
   /** Given where that needs no elements to be moved, and then used for all groups. `ids` has the group of each, and may be overwritten. */
@@ -115,18 +118,39 @@ export function keepingFold({ inputs: all, usage, obstacle }: Omit<PerElement, '
   };
 }
 
+interface KeepingStep extends Step<Kept> {
+  readonly finishing: Finishing;
+}
+
+/** Roughly what an entry takes. Counting it gets workers for a job whose folding alone would not repay them. */
+const FINISHING_NANOS = 3;
+
 /** The collector of a column with an entry for each element. */
 export function columnCollector(
   plan: FactoryCall,
   perElement: PerElement,
   fold: KeepingFold = keepingFold(perElement),
 ): Collector<unknown, unknown, Column<never>> {
-  function* finish(kept: Kept): Routine<Column<never>> {
+  function* finish(kept: Kept, finishing?: Finishing): Routine<Column<never>> {
     const { length } = kept;
-    const runs: Runs = { length, ends: [length], logOf: (input) => fold.logIn(kept, input), rowOf: (row) => row };
-    return new SeriesColumn(yield* perElement.entries(runs));
+    const logOf = (input: WindowInput): ValueLog => fold.logIn(kept, input);
+    return new SeriesColumn(
+      yield* perElement.entries({ length, ends: [length], logOf, finishing, rowOf: (row) => row }),
+    );
   }
-  const collector = builtIn({ plan, characteristics: characteristicsOf(), ...fold, ...finishingBy(finish) });
+  const collector = builtIn<unknown, Kept, Column<never>>({
+    plan,
+    characteristics: characteristicsOf(),
+    ...fold,
+    compile(scope): KeepingStep {
+      const [step, { work }] = [fold.compile(scope), scope];
+      const isShared = [...work.facts.columns.values()].every(({ series }) => series.inArena);
+      if (perElement.finishesOnWorkers && isShared) work.facts.cost += FINISHING_NANOS;
+      return Object.assign(step, { finishing: work });
+    },
+    finisher: (kept) => complete(finish(kept)),
+    finishStep: (step, group) => finish(step.container(group), (step as KeepingStep).finishing),
+  });
   columnCollectors.set(collector, { within: { perElement, keys: [] } });
   return collector;
 }

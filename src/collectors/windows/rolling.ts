@@ -59,6 +59,7 @@ function finderOf(windows: Windows): WindowFinder {
       const parts = windows.parts.map(finderOf);
       return {
         inputs: parts.flatMap(({ inputs }) => inputs),
+        usesWorkers: parts.some(({ usesWorkers }) => usesWorkers),
         *slide(sliding) {
           const columns: Series[] = [];
           for (const part of parts) columns.push(yield* part.slide(sliding));
@@ -99,9 +100,9 @@ function fillStarts(starts: Int32Array, size: number, least: number, from: numbe
 
 /** The windows of the last `size` elements of each group. */
 function* bySize(runs: Runs, size: number, partial: boolean): Routine<Sliding> {
-  const { length, logOf } = runs;
+  const { length, logOf, finishing } = runs;
   const lacking = partial || size === Infinity ? 0 : Math.min(length, size - 1);
-  if (runs.ends.length <= 1) return { length, logOf, size, first: lacking };
+  if (runs.ends.length <= 1) return { length, logOf, finishing, size, first: lacking };
   const [starts, wanted] = [new Int32Array(length), lacking > 0 ? new Uint8Array(length) : undefined];
   const most = Math.min(size, length);
   yield* eachRun(runs, (start, _, from, to) => {
@@ -150,6 +151,7 @@ export function rolling(
     inputs: [...times, ...finder.inputs],
     usage: using({ inputs: window ? [window.by] : [], downstreams: [inner] }),
     obstacle: inner.windows ? undefined : NO_KERNEL,
+    finishesOnWorkers: finder.usesWorkers === true && !window && size !== Infinity,
     *entries(runs) {
       if (!window) return yield* finder.slide(yield* bySize(runs, size as number, partial));
       const starts = yield* spanStarts(runs, times[0] as WindowInput, window.span);

@@ -7,16 +7,19 @@ import { isAbsent } from '../../core/missing.js';
 import type { Routine } from '../../core/routine.js';
 import { inTimedBatches } from '../../core/routine.js';
 import type { WindowInput } from '../../engine/windows.js';
+import type { Finishing } from '../../operands/finishing-tasks.js';
 
 /** What has been kept of some elements. */
 export interface Logged {
   /** How many elements there are. */
   readonly length: number;
   logOf(input: WindowInput): ValueLog;
+  /** Given where the kernels kept them. */
+  readonly finishing?: Finishing | undefined;
 }
 
-/** The windows to find results for. There is one that ends at each element from `first` on. */
-export interface Sliding extends Logged {
+/** How far back some windows reach. There is one that ends at each element from `first` on. */
+export interface Reach {
   /** The most elements that a window has. */
   readonly size: number;
   readonly first: number;
@@ -26,13 +29,16 @@ export interface Sliding extends Logged {
   readonly wanted?: Uint8Array | undefined;
 }
 
+/** The windows to find results for, and their elements. */
+export interface Sliding extends Logged, Reach {}
+
 /** The first element of the window that ends at one. */
-export function startOfWindow({ starts, size }: Sliding, row: number): number {
+export function startOfWindow({ starts, size }: Reach, row: number): number {
   return starts === undefined ? Math.max(0, row + 1 - size) : (starts[row] as number);
 }
 
 /** Whether the window that ends at an element has a result. */
-export function isWanted({ first, wanted }: Sliding, row: number): boolean {
+export function isWanted({ first, wanted }: Reach, row: number): boolean {
   return row >= first && wanted?.[row] !== 0;
 }
 
@@ -45,6 +51,8 @@ export function numbersFrom(values: Float64Array, { first, wanted }: Sliding): S
 /** Finds a collector's results for all the positions of a window. */
 export interface WindowFinder {
   readonly inputs: readonly WindowInput[];
+  /** Whether workers can share in finding windows of one size. */
+  readonly usesWorkers?: boolean;
   /** A result for each element, which is missing where it is not wanted. */
   slide(sliding: Sliding): Routine<Series>;
 }
