@@ -122,6 +122,17 @@ const bundlerHints = {
   },
 };
 
+/** Repeats the one item of a list that starts with the line `// @copies n`. src/engine/call-sites.ts says why. */
+const copiedLoops = {
+  name: 'copied-loops',
+  transform(code, path) {
+    if (!path.endsWith('call-sites.ts')) return undefined;
+    const copied = code.replace(/\/\/ @copies (\d+)\s([\s\S]*?)(?=^\];)/m, (_, count, item) => item.repeat(count));
+    if (copied === code) throw new Error('The loop to be copied is not as the build expects.');
+    return copied;
+  },
+};
+
 /** Node reads a file of ASCII faster than any other. The declarations have the doc comments, so the code need not. */
 const quickToLoad = {
   name: 'quick-to-load',
@@ -172,6 +183,7 @@ await bundle('browser', ['index', 'testing', 'csv', 'ndjson', 'parquet'], {
   format: 'esm',
   dts: false,
   unbundle: true,
+  plugins: [bundlerHints, copiedLoops],
   deps: { alwaysBundle: ['hyparquet-compressors'] },
   treeshake: { moduleSideEffects: false },
   // Some tools leave out any folder that is called node_modules.

@@ -11,6 +11,7 @@ import { copyInto, FLOAT64, UINT8 } from '../columns/storage.js';
 import type { TileWriter } from '../columns/tile-writer.js';
 import type { Reader } from '../selectors/selector.js';
 import { TILE } from '../wasm/machine.js';
+import { loopAt, type RowInHand, type Run } from './call-sites.js';
 
 /** A function that is called for each row, and what is done with its results. */
 export interface Invocation {
@@ -28,15 +29,6 @@ export interface Invocation {
 
 /** Where the results go. */
 export type Sink = Pick<TileWriter, 'put'> & Partial<Pick<TileWriter, 'values'>>;
-
-/** The rows that a loop is given, and the index that it has reached, should it throw. */
-export interface Run {
-  /** Their positions after `start`, unless they are all the rows from there on. */
-  readonly positions: Int32Array | undefined;
-  readonly start: number;
-  readonly count: number;
-  index: number;
-}
 
 type Loop = (run: Run, compute: Reader, encode: Reader, sink: Sink, ...others: readonly unknown[]) => void;
 
@@ -120,11 +112,8 @@ function loopByCode(frame: Frame, copies: Copies | undefined, call: Invocation, 
 
 type Copies = readonly (DirectAccess | undefined)[];
 
-/** One object that stands for each row in turn, where no code can be generated to make rows. */
-interface Cursor {
-  readonly element: object;
-  /** The position in the tile of the row in hand. */
-  readonly place: Int32Array;
+/** A row of getters, for where no code can be generated to make rows. */
+interface Cursor extends RowInHand {
   /** For each field, what differs between jobs. */
   readonly cells: {
     entries?: unknown[] | undefined;
@@ -170,26 +159,18 @@ function cursorFor({ names, columns }: Frame, copies: Copies): Cursor {
 function loopByCursor(
   frame: Frame,
   copies: Copies,
-  { compute, encode, takesNumbers }: Invocation,
+  { compute, encode, takesNumbers, site }: Invocation,
   run: Run,
   sink: Sink,
 ): void {
-  const { element, place, cells } = cursorFor(frame, copies);
-  const { positions, start, count } = run;
+  const cursor = cursorFor(frame, copies);
   const doubles = takesNumbers ? (sink.values as Float64Array) : undefined;
-  for (const [i, cell] of cells.entries())
-    Object.assign(cell, { entries: copies[i]?.entries, series: frame.columns[i], start, madeFor: -1 });
-  let index = 0;
+  for (const [i, cell] of cursor.cells.entries())
+    Object.assign(cell, { entries: copies[i]?.entries, series: frame.columns[i], start: run.start, madeFor: -1 });
   try {
-    for (; index < count; index++) {
-      place[0] = positions === undefined ? index : (positions[index] as number);
-      const value = compute(element);
-      if (doubles !== undefined && typeof value === 'number') doubles[index] = value;
-      else if (!sink.put(index, encode(value))) break;
-    }
+    loopAt(site)(run, cursor, compute, { doubles, encode, sink });
   } finally {
-    run.index = index;
-    for (const cell of cells) cell.entries = cell.series = cell.made = undefined;
+    for (const cell of cursor.cells) cell.entries = cell.series = cell.made = undefined;
   }
 }
 

@@ -6,8 +6,9 @@ import { Fallback } from '../core/fallback.js';
 import type { Operand } from '../operands/operand.js';
 import type { Rows } from '../operands/rows.js';
 import type { Workspace } from '../operands/workspace.js';
-import type { Invocation, Run, Sink } from './call-loops.js';
+import type { Invocation, Sink } from './call-loops.js';
 import { loopBy, loopOver, rowAt } from './call-loops.js';
+import type { Run } from './call-sites.js';
 import type { Elements } from './elements.js';
 
 /** A copy, as the function may start a job that makes WASM memory grow. */

@@ -20,7 +20,7 @@ import { listStep, setStep } from './listing.js';
 /** What a collection factory may return. */
 export type Collection<T> = Iterable<T> & ({ add(element: T): unknown } | { push(element: T): unknown });
 
-const items = listOf(anyValue);
+const items = /* @__PURE__ */ listOf(anyValue);
 
 /** Adds each element to a collection. */
 function collectionFold<C extends Iterable<unknown>>(

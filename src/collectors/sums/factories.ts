@@ -1,6 +1,5 @@
 import type { Collector } from '../../core/collector.js';
 import { characteristicsOf, define, type Fold } from '../../engine/definition.js';
-import { withBulk } from '../../engine/groups/group-results.js';
 import { reshaped } from '../../engine/step.js';
 import type { SumsWindowed } from '../../engine/windows.js';
 import { Statistic } from '../../engine/windows.js';
@@ -9,7 +8,7 @@ import type { Family, JavaFamily } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { countFold, countOf } from './count.js';
 import type { CountedSum } from './counted-sum.js';
-import { doubleSumOf, intSumOf, meanOf, ofLongSum } from './sum-finishers.js';
+import { doubleSumOf, intSumOf, meanOf, meanOrNaN, ofLongSum } from './sum-finishers.js';
 import { sumFold } from './sum-fold.js';
 import { mergeSummaries, type Summary, summaryFold } from './summary.js';
 import {
@@ -38,6 +37,7 @@ type Moving = Omit<SumsWindowed, 'finish'>;
 
 /** Past 2^53, only the exact sum can give an integer's digits, or say that no number holds it. */
 const INTEGER_SUM: Moving = { statistic: Statistic.Sum, convert: (sum) => (Math.abs(sum) < 2 ** 53 ? sum : NaN) };
+const MEAN: Moving = { statistic: Statistic.Mean };
 const AVERAGE: Moving = { statistic: Statistic.Mean, whenEmpty: 0 };
 
 function totalling<R extends number | bigint>(
@@ -77,19 +77,24 @@ export const summingDouble: NumericFactory<number> = totalling('summingDouble', 
 });
 
 /** The exact mean of 32-bit integers, rounded once; 0 for none. */
-export const averagingInt: NumericFactory<number> = totalling('averagingInt', 'Int', meanOf, AVERAGE);
+export const averagingInt: NumericFactory<number> = /* @__PURE__ */ totalling('averagingInt', 'Int', meanOf, AVERAGE);
 /** The exact mean of 64-bit integers, rounded once; 0 for none. */
-export const averagingLong: NumericFactory<number> = totalling('averagingLong', 'Long', meanOf, AVERAGE);
+export const averagingLong: NumericFactory<number> = /* @__PURE__ */ totalling(
+  'averagingLong',
+  'Long',
+  meanOf,
+  AVERAGE,
+);
 /** The exact mean of doubles, rounded once; 0 for none. */
-export const averagingDouble: NumericFactory<number> = totalling('averagingDouble', 'Double', meanOf, AVERAGE);
+export const averagingDouble: NumericFactory<number> = /* @__PURE__ */ totalling(
+  'averagingDouble',
+  'Double',
+  meanOf,
+  AVERAGE,
+);
 
 /** The exact mean of any numbers and bigints, rounded once; NaN for none. */
-export const mean: NumericFactory<number> = totalling(
-  'mean',
-  'Exact',
-  withBulk((total) => (total.count === 0 ? NaN : meanOf(total)), meanOf.inBulk),
-  { statistic: Statistic.Mean },
-);
+export const mean: NumericFactory<number> = /* @__PURE__ */ totalling('mean', 'Exact', meanOrNaN, MEAN);
 
 /** As in Java, the container is the result. */
 function summarizing<S extends SummaryStatistics<unknown>>(

@@ -1,4 +1,4 @@
-import { type BulkFinisher, withBulk } from '../../engine/groups/group-results.js';
+import { type BulkFinisher, type FinishSlots, withBulk } from '../../engine/groups/group-results.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type CountedSum, intSum, longSum } from './counted-sum.js';
 import { groupSums } from './sum-accumulator.js';
@@ -21,8 +21,16 @@ export function ofLongSum<R>(make: (sum: bigint) => R): BulkFinisher<CountedSum,
   );
 }
 
-/** The mean, rounded once. */
-export const meanOf: BulkFinisher<CountedSum> = withBulk(
+const meansInBulk: FinishSlots = (work, ...slots) => groupSums.get(work)?.roundMeans(work.machine, ...slots);
+
+/** The mean, rounded once; 0 for no values. */
+export const meanOf: BulkFinisher<CountedSum> = /* @__PURE__ */ withBulk(
   (total) => roundMean(total, total.count),
-  (work, ...slots) => groupSums.get(work)?.roundMeans(work.machine, ...slots),
+  meansInBulk,
+);
+
+/** The same, but NaN for no values. */
+export const meanOrNaN: BulkFinisher<CountedSum> = /* @__PURE__ */ withBulk(
+  (total) => (total.count === 0 ? NaN : meanOf(total)),
+  meansInBulk,
 );
