@@ -1,8 +1,10 @@
 import { Cells, LARGEST_CELL } from '../wasm/cells.js';
 import type { Block } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
+import type { Extent, Place, Tiles } from './extent.js';
 import type { Storage, TypedArray } from './storage.js';
 import { UINT8 } from './storage.js';
+import { TileLayouts } from './tile-layouts.js';
 
 /** Room for some values: in WASM memory where there is any, and else in an ordinary array. */
 export class Room<Values extends TypedArray = TypedArray> {
@@ -26,15 +28,22 @@ export class Room<Values extends TypedArray = TypedArray> {
 
 /** The memory of one decoding. It outlasts scratch memory, as a decoder pauses between its tiles. */
 export class DecodingMemory {
+  readonly layouts: TileLayouts;
   private readonly owned: (() => void)[] = [];
   private readonly cells: Cells;
   private input: Room<Uint8Array> | undefined;
 
-  /** @param bytes They lie in the machine's memory if that is the arena. */
+  /**
+   * @param source Its bytes, which lie in the machine's memory if that is the arena.
+   * @param shared Layouts that outlast it, in place of its own.
+   */
   constructor(
     readonly machine: Machine | undefined,
     private readonly source: Uint8Array,
+    shared?: TileLayouts,
   ) {
+    this.layouts = shared ?? new TileLayouts(machine);
+    if (shared === undefined) this.onFree(() => this.layouts.free());
     this.cells = new Cells(
       (bytes) => this.block(bytes),
       () => {},
@@ -75,3 +84,6 @@ export class DecodingMemory {
     for (const release of this.owned.splice(0)) release();
   }
 }
+
+/** Decodes an extent of one format. */
+export type Decoder = (extent: Extent, memory: DecodingMemory, place: Place) => Tiles;

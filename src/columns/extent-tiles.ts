@@ -1,7 +1,9 @@
 import { type Machine, TILE } from '../wasm/machine.js';
+import type { Decoder } from './decoding-memory.js';
 import { DecodingMemory } from './decoding-memory.js';
-import type { Decoder, Extent, Place, Tiles } from './extent.js';
+import type { Extent, Place, Tiles } from './extent.js';
 import { Frame } from './frame.js';
+import type { TileLayouts } from './tile-layouts.js';
 import { TileSeries } from './tile-series.js';
 
 /** Decodes an extent that has `constants`. */
@@ -30,10 +32,16 @@ function* withConstants(
 
 /**
  * The tiles of an extent. Its bytes lie in `machine`'s memory if that is the arena, and are copied there otherwise.
- * Their dictionaries outlast the last tile, until `return` is called.
+ * Their dictionaries outlast the last tile, until `return` is called, or for as long as the `layouts` that are given.
  */
-export function tilesOf(decode: Decoder, extent: Extent, machine: Machine | undefined, place: Place): Tiles {
-  const memory = new DecodingMemory(machine, extent.bytes);
+export function tilesOf(
+  decode: Decoder,
+  extent: Extent,
+  machine: Machine | undefined,
+  place: Place,
+  layouts?: TileLayouts,
+): Tiles {
+  const memory = new DecodingMemory(machine, extent.bytes, layouts);
   const tiles = extent.constants ? withConstants(decode, extent, memory, place) : decode(extent, memory, place);
   return {
     next: () => tiles.next(),

@@ -1,7 +1,6 @@
 import { arenaMachine, privateMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
 import { DecimalSeries, limbNamed } from './decimal-series.js';
-import type { DecodingMemory } from './decoding-memory.js';
 import type { CodedType } from './dictionary.js';
 import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
@@ -63,9 +62,6 @@ export interface Place {
   /** If given, a format of lines adds an array for each tile, with three numbers a row: its offset, its end, and the lines before it. */
   readonly spans?: Uint32Array[] | undefined;
 }
-
-/** Decodes an extent of one format. */
-export type Decoder = (extent: Extent, memory: DecodingMemory, place: Place) => Tiles;
 
 /** A new layout for a column of this type. Given a machine, text stays in its memory, and the caller frees the dictionary. */
 export function layoutOf(

@@ -1,7 +1,6 @@
 import { type Machine, TILE } from '../wasm/machine.js';
 import type { DecodingMemory, Room } from './decoding-memory.js';
 import type { ColumnType } from './extent.js';
-import { layoutOf } from './extent.js';
 import type { Layout, Series, Slice, Vector } from './series.js';
 import { UINT8 } from './storage.js';
 import { TextDictionary } from './text-dictionary.js';
@@ -15,18 +14,18 @@ export class TileSeries implements Series {
   /** Whether the decoder needs none of the codes that it has handed out. */
   mayForgetCodes = false;
   layout: Layout;
-  private knownCodes = 0;
+  private knownCodes: number;
 
   /** @param missing The strings that stand for a missing value. */
   constructor(
-    type: ColumnType,
+    private readonly type: ColumnType,
     private readonly memory: DecodingMemory,
     capacity: number,
     missing?: readonly string[],
   ) {
-    const layout = layoutOf(type, memory.machine, missing);
+    const layout = memory.layouts.of(type, missing);
     this.layout = layout;
-    memory.onFree(() => this.text?.free());
+    this.knownCodes = layout.dictionary?.size ?? 0;
     this.values = memory.room(layout.storage, capacity);
     this.present = memory.room(UINT8, capacity);
   }
@@ -46,10 +45,8 @@ export class TileSeries implements Series {
   }
 
   renewed(mayRepeat = false): Series {
-    const { text } = this;
-    if (!this.mayForgetCodes || text === undefined) return this;
-    text.free();
-    this.layout = { ...this.layout, dictionary: text.emptied(mayRepeat) };
+    if (!this.mayForgetCodes || this.text === undefined) return this;
+    this.layout = this.memory.layouts.renew(this.type, mayRepeat);
     this.knownCodes = 0;
     return this;
   }

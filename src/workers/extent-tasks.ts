@@ -1,12 +1,15 @@
 import { ColumnBuilder } from '../columns/builder.js';
+import type { Decoder } from '../columns/decoding-memory.js';
 import type { Dictionary } from '../columns/dictionary.js';
 import { PackedDictionary } from '../columns/encoded-dictionary.js';
 import type { BadRow, Extent, Place, Tiles } from '../columns/extent.js';
 import { layoutOf } from '../columns/extent.js';
+import { tilesOf } from '../columns/extent-tiles.js';
 import { Frame } from '../columns/frame.js';
 import type { Slice } from '../columns/series.js';
 import type { TypedArray } from '../columns/storage.js';
 import { StoredSeries } from '../columns/stored-series.js';
+import { TileLayouts } from '../columns/tile-layouts.js';
 import { Fallback } from '../core/fallback.js';
 import type { Routine } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
@@ -18,22 +21,31 @@ import { TILE } from '../wasm/machine.js';
 
 // What a thread does with an extent. The calling thread does the same where it has no workers.
 
-/** What became of an extent. */
-export interface Decoded<Result> {
-  readonly saved: Result;
+/** How much an extent turned out to have. */
+export interface Counts {
   readonly rows: number;
   readonly lines: number;
   /** The rows that a worker left out, with lines that count from 0. */
   readonly badRows?: readonly BadRow[];
+}
+
+/** What became of an extent. */
+export interface Decoded<Result> extends Counts {
+  readonly saved: Result;
   /** As `Place` has them, if they were asked for. */
   readonly spans?: Uint32Array[] | undefined;
+}
+
+/** What a worker made of the extents of a task, with the counts of each. */
+export interface DecodedTogether extends Decoded<unknown> {
+  readonly each: readonly Counts[];
 }
 
 /** About the most bytes of bad rows that a worker keeps. The calling thread takes an extent with more, and tells of each at once. */
 const KEPT_BYTES = 2 ** 21;
 
 /** The place of an extent on a worker, which keeps the rows that are left out. */
-export function keeping(badRows: BadRow[], spans: Uint32Array[] | undefined): Place {
+function keeping(badRows: BadRow[], spans: Uint32Array[] | undefined): Place {
   let bytes = 0;
   const onBadRow = (row: BadRow): void => {
     bytes += row.text.length + row.reason.length + 64;
@@ -41,6 +53,41 @@ export function keeping(badRows: BadRow[], spans: Uint32Array[] | undefined): Pl
     badRows.push(row);
   };
   return { firstLine: 0, onBadRow, spans };
+}
+
+/** The tiles of some extents in turn, whose codes agree, so that one job can fold them all. Each one's counts are added to `each`. */
+export function tilesInTurn(
+  decode: Decoder,
+  extents: readonly Extent[],
+  machine: Machine,
+  { each, spans }: { each: Counts[]; spans: Uint32Array[] | undefined },
+): Tiles {
+  const layouts = new TileLayouts(machine);
+  function* inTurn(): Generator<Frame, number, void> {
+    for (const extent of extents) {
+      const counts = { rows: 0, lines: 0, badRows: [] };
+      const tiles = tilesOf(decode, extent, machine, keeping(counts.badRows, spans), layouts);
+      try {
+        let step = tiles.next();
+        for (; !step.done; step = tiles.next()) {
+          counts.rows += step.value.length;
+          yield step.value;
+        }
+        each.push({ ...counts, lines: step.value });
+      } finally {
+        tiles.return(0);
+      }
+    }
+    return each.reduce((sum, { lines }) => sum + lines, 0);
+  }
+  const all = inTurn();
+  return {
+    next: () => all.next(),
+    return(lines) {
+      layouts.free();
+      return all.return(lines);
+    },
+  };
 }
 
 /** Gives each tile to `visit`, with the number of its first row, and may pause between them. `end` still has their dictionaries. */

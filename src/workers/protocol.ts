@@ -3,7 +3,7 @@ import type { PlanData } from '../engine/portable.js';
 import type { FinishingTask } from '../operands/finishing-tasks.js';
 import type { KeyPartition } from '../operands/workspace.js';
 import type { Space } from '../wasm/machine.js';
-import type { Decoded } from './extent-tasks.js';
+import type { DecodedTogether } from './extent-tasks.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
 import { usesArena } from './wire-frame.js';
@@ -38,11 +38,17 @@ export interface Task {
   readonly partition?: KeyPartition;
 }
 
-/** An extent for a worker to decode. */
-export interface ExtentTask {
+/** An extent, fit to cross threads. */
+export interface WireExtent {
   /** Without its bytes, if they lie in the arena. */
   readonly extent: Extent;
   readonly inArena: { readonly address: number; readonly length: number } | undefined;
+}
+
+/** Extents for a worker to decode. */
+export interface ExtentTask {
+  /** Several only where they are folded. They then have one format and one list of columns, and all lie in the arena or none does. */
+  readonly extents: readonly WireExtent[];
   /** If given, the kernels fold the rows; if not, the columns are sent back. */
   readonly plan: PlanData | undefined;
   /** The number by which states know its first row. */
@@ -57,7 +63,7 @@ export type AnyTask = Task | ExtentTask | FinishingTask;
 /** Whether a task reads the arena. */
 export function needsArena(task: AnyTask): boolean {
   if ('finishing' in task) return true;
-  return 'extent' in task ? task.inArena !== undefined : usesArena(task.frame);
+  return 'extents' in task ? task.extents[0]?.inArena !== undefined : usesArena(task.frame);
 }
 
 /** Whether a task runs imported code. */
@@ -77,7 +83,7 @@ export type Request =
 
 /** How a task ended. */
 export type Outcome =
-  | ({ readonly saved: unknown; readonly rows: number } & Partial<Decoded<unknown>>)
+  | ({ readonly saved: unknown; readonly rows: number } & Partial<DecodedTogether>)
   | { readonly hasManyGroups: true }
   | { readonly fallback: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };

@@ -1,8 +1,8 @@
 import { SELECTING } from '../collectors/quantiles/group-quantiles.js';
 import { SIFTING } from '../collectors/quantiles/sift.js';
 import { SLIDING } from '../collectors/windows/slide-on-workers.js';
-import type { BadRow, Decoder } from '../columns/extent.js';
-import { tilesOf } from '../columns/extent-tiles.js';
+import type { Decoder } from '../columns/decoding-memory.js';
+import type { Extent } from '../columns/extent.js';
 import type { Frame } from '../columns/frame.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
@@ -17,9 +17,9 @@ import type { FinishingTask, TaskKind } from '../operands/finishing-tasks.js';
 import { PAGE, pagesFor } from '../wasm/heap.js';
 import { Machine } from '../wasm/machine.js';
 import type { Decoded } from './extent-tasks.js';
-import { foldTiles, gatherTiles, keeping } from './extent-tasks.js';
+import { foldTiles, gatherTiles, tilesInTurn } from './extent-tasks.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
-import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task } from './protocol.js';
+import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task, WireExtent } from './protocol.js';
 import { READY, runsScript } from './protocol.js';
 import { toWireError } from './wire-error.js';
 import { fromWireFrame, toWireFrame, usesArena } from './wire-frame.js';
@@ -108,25 +108,24 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     }
   }
 
-  async function decode({
-    extent,
-    inArena,
-    plan,
-    firstInStates = 0,
-    wantsSpans,
-  }: ExtentTask): Promise<Parcel<Outcome>> {
+  function fromWireExtent({ extent, inArena }: WireExtent): Extent {
+    if (inArena === undefined) return extent;
+    const end = inArena.address + inArena.length;
+    arena?.reach(pagesFor(end));
+    return { ...extent, bytes: (arena as Machine).u8.subarray(inArena.address, end) };
+  }
+
+  async function decode({ extents, plan, firstInStates = 0, wantsSpans }: ExtentTask): Promise<Parcel<Outcome>> {
     const definition = plan && (builtInDefinition(await revive(plan, factories)) as Definition);
+    const { extent, inArena } = extents[0] as WireExtent;
     const machine = inArena ? (arena as Machine) : ownMachine();
-    if (inArena) machine.reach(pagesFor(inArena.address + inArena.length));
-    const bytes = inArena ? machine.u8.subarray(inArena.address, inArena.address + inArena.length) : extent.bytes;
-    const badRows: BadRow[] = [];
-    const spans = wantsSpans ? ([] as Uint32Array[]) : undefined;
-    const tiles = tilesOf(decoders[extent.format] as Decoder, { ...extent, bytes }, machine, keeping(badRows, spans));
+    const noted = { each: [], spans: wantsSpans ? ([] as Uint32Array[]) : undefined };
+    const tiles = tilesInTurn(decoders[extent.format] as Decoder, extents.map(fromWireExtent), machine, noted);
     const [decoded, transfers] =
       definition === undefined
         ? wired(complete(gatherTiles(extent, tiles, machine, extent.wanted?.length ?? extent.rows)))
         : complete(foldTiles(definition, tiles, machine, { firstRow: 0, firstInStates }));
-    return [{ ...decoded, badRows, spans }, transfers.concat(spans?.map(({ buffer }) => buffer as ArrayBuffer) ?? [])];
+    return [{ ...decoded, ...noted }, transfers.concat(noted.spans?.map(({ buffer }) => buffer as ArrayBuffer) ?? [])];
   }
 
   function finish({ finishing, input, count, arenaBytes }: FinishingTask): Parcel<Outcome> {
@@ -140,7 +139,7 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     try {
       const [outcome, transfers] = await ('finishing' in task
         ? finish(task)
-        : 'extent' in task
+        : 'extents' in task
           ? decode(task)
           : perform(task));
       try {

@@ -1,12 +1,13 @@
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { Worker } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { readNdjson } from 'lanefold/ndjson';
 import { readParquet } from 'lanefold/parquet';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { tuning } from '../../src/workers/tuning.js';
 import { columnsByHand, fileWriter, rowsOf } from '../support/files.js';
 import { byHand, expectError, plain } from '../support/paths.js';
@@ -185,6 +186,52 @@ test('among many CSV files, each is still searched for totals, and may have its 
     '130.csv',
     'skipFooter',
   );
+});
+
+describe('many small files', () => {
+  const rowsIn = (file) =>
+    Array.from({ length: 150 }, (_, i) => ({ k: `key ${(file * i) % 41}`, id: `${file}/${i}`, x: file + i / 8 }));
+  const files = Array.from({ length: 100 }, (_, file) => rowsIn(file));
+  const nameOf = (file) => `part=${file % 3}-${Math.floor(file / 3)}/${file}.csv`;
+  const inOrder = [...files.keys()].sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1));
+  const csvFolder = (spoil = (text) => text) =>
+    folderOf(
+      Object.fromEntries(
+        files.map((rows, file) => [
+          nameOf(file),
+          spoil(['k,id,x', ...rows.map((row) => Object.values(row).join()), ''].join('\n'), file),
+        ]),
+      ),
+    );
+  const collector = L.groupingBy(
+    'k',
+    L.combining({ total: L.summingDouble('x'), last: L.last('id'), ids: L.countingDistinct('id') }),
+  );
+
+  test('go to workers together, and give what their rows give in order', async () => {
+    const root = csvFolder();
+    await query(`copy (from read_csv('${root}/*/*.csv')) to '${root}-parquet' (format parquet, partition_by (part))`);
+    const posts = vi.spyOn(Worker.prototype, 'postMessage');
+    const expected = byHand(collector, ...inOrder.map((file) => files[file]));
+    for (const reader of [readCsv(root), readParquet(`${root}-parquet`)]) {
+      posts.mockClear();
+      const stream = L.Stream.fromBatches(reader).filter((r) => r.id.includes('/') && r.part !== 'none');
+      expect(plain(await stream.collect(collector))).toEqual(plain(expected));
+      const tasks = posts.mock.calls.flatMap(([{ task }]) => (task ? [task.extents.length] : []));
+      expect([tasks.length < 10, tasks.reduce((sum, length) => sum + length)]).toEqual([true, 100]);
+    }
+    posts.mockRestore();
+  });
+
+  test('each keep their own names and lines for a bad row', async () => {
+    const root = csvFolder((text, file) => (file % 40 === 7 ? text.replace(`,${file}/60,`, ',too,many,') : text));
+    const places = inOrder.filter((file) => file % 40 === 7).map((file) => [join(root, nameOf(file)), 62]);
+    const told = [];
+    const onBadRow = ({ file, line }) => told.push([file, line]);
+    expect(await L.Stream.fromBatches(readCsv(root, { onBadRow })).count()).toBe(100 * 150 - 3);
+    expect(told).toEqual(places);
+    await expect(L.Stream.fromBatches(readCsv(root)).count()).rejects.toThrow(`${places[0][0]}, line 62`);
+  });
 });
 
 test('a file that is given to the wrong reader is refused with the name of the right one', async () => {

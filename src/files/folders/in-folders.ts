@@ -1,5 +1,6 @@
+import type { Decoder } from '../../columns/decoding-memory.js';
 import { EncodedSeries } from '../../columns/encoded-series.js';
-import type { ColumnType, Decoder, Tiles } from '../../columns/extent.js';
+import type { ColumnType, Tiles } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
 import { Obstacle } from '../../expressions/arrows/tokens.js';
 import type { Expression } from '../../expressions/expression.js';

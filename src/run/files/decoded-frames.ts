@@ -3,7 +3,7 @@ import { machineFor, rowsPerFrame, tableOf } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
 import type { Series } from '../../columns/series.js';
 import { Fallback } from '../../core/fallback.js';
-import type { Decoded } from '../../workers/extent-tasks.js';
+import type { Counts, Decoded } from '../../workers/extent-tasks.js';
 import { gatherTiles } from '../../workers/extent-tasks.js';
 import { WorkerGroup } from '../../workers/pool.js';
 import { defaultThreads } from '../../workers/settings.js';
@@ -12,7 +12,7 @@ import { fromWireFrame } from '../../workers/wire-frame.js';
 import { Scheduler } from '../scheduler.js';
 import type { FilePart, ReadTable, TableReader } from './reader.js';
 import { EVERYTHING } from './reader.js';
-import { releasePart, Scan, sendPart } from './scan.js';
+import { releasePart, Scan, sendParts } from './scan.js';
 
 interface Pending {
   readonly part: FilePart;
@@ -69,7 +69,7 @@ async function* framesOf(
     if (tiles === undefined) throw error;
     for (let rows = 0; ; ) {
       const step = tiles.next();
-      if (step.done) return scan.finish(part, { saved: undefined, rows, lines: step.value });
+      if (step.done) return scan.finish(part, { rows, lines: step.value });
       rows += step.value.length;
       yield step.value;
     }
@@ -88,7 +88,10 @@ export async function* decodedFrames(scan: Scan): AsyncGenerator<Frame, void, vo
   let failure: { readonly error: unknown } | undefined;
   const delegate = (part: FilePart): Pending['answer'] => {
     workers ??= new WorkerGroup(scan.request.threads);
-    return sendPart(part, { plan: undefined }, workers).catch(() => undefined);
+    return sendParts([part], { plan: undefined }, workers).then(
+      ({ saved, each: [counts] }) => ({ ...(counts as Counts), saved }),
+      () => undefined,
+    );
   };
   try {
     // The first part is read alone, as it may be all that is wanted.

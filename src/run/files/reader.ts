@@ -1,4 +1,5 @@
-import type { BadRow, Decoder, Extent, Place, Tiles } from '../../columns/extent.js';
+import type { Decoder } from '../../columns/decoding-memory.js';
+import type { BadRow, Extent, Place, Tiles } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
 import type { Way } from '../../columns/inner-fields.js';
 import type { Contest } from '../../engine/usage.js';

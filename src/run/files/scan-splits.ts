@@ -11,7 +11,7 @@ import type { PlanData } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
 import { privateMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
-import type { Decoded } from '../../workers/extent-tasks.js';
+import type { Counts, Decoded } from '../../workers/extent-tasks.js';
 import { foldTiles, visitTiles } from '../../workers/extent-tasks.js';
 import type { WorkerGroup } from '../../workers/pool.js';
 import type { WireFrame } from '../../workers/wire-frame.js';
@@ -22,10 +22,11 @@ import type { Offer } from '../placement.js';
 import { placementOf } from '../placement.js';
 import type { Split, SplitSequence, Splits } from '../split.js';
 import { foldInSlices, SCRIPT_NANOS } from '../split.js';
+import { Bundle, type Numbered } from './bundle.js';
 import { isBounded } from './decoded-frames.js';
 import { HeldRows } from './held-rows.js';
 import type { FilePart } from './reader.js';
-import { releasePart, type Scan, sendPart, wholeParts } from './scan.js';
+import { releasePart, type Scan, sendParts, wholeParts } from './scan.js';
 
 /** What files offer a job. */
 export function scanOffer(threads: number): Offer {
@@ -44,12 +45,6 @@ interface Merging {
   readonly columns: Extent['columns'];
   readonly job: KernelJob<unknown>;
   readonly held: HeldRows | undefined;
-}
-
-/** A part, and the number by which states know its first row. */
-interface Numbered {
-  readonly part: FilePart;
-  readonly firstInStates: number;
 }
 
 /** The parts of some files. A worker decodes each a tile at a time, and folds each tile while it is in the cache. */
@@ -74,26 +69,51 @@ export class ScanSplits implements Splits {
 
   *sequence(): SplitSequence {
     const { scan, state } = this;
-    for (let firstInStates = 0; ; ) {
-      const part = yield* awaited(scan.next().catch((error: unknown) => ({ error })));
-      if (part === undefined || 'error' in part) {
-        // As a split, this comes after all the parts that workers still have, and after any error in those.
-        yield { job: state, fold: () => (part ? atOnce(() => raise(part.error)) : this.endMerging()) };
-        return;
+    const bundle = new Bundle();
+    /** The part in hand, until a split or the bundle has it. */
+    let loose: FilePart | undefined;
+    try {
+      for (let firstInStates = 0; ; ) {
+        const part = yield* awaited(scan.next().catch((error: unknown) => ({ error })));
+        if (part === undefined || 'error' in part) {
+          yield* this.sending(bundle.take());
+          // As a split, this comes after all the parts that workers still have, and after any error in those.
+          yield { job: state, fold: () => (part ? atOnce(() => raise(part.error)) : this.endMerging()) };
+          return;
+        }
+        loose = part;
+        const [numbered, folding] = [{ part, firstInStates }, part.complete ? undefined : this.foldingOf(part.extent)];
+        firstInStates += part.extent.rows ?? part.extent.bytes.length;
+        const isSent =
+          folding !== undefined && scan.mayDelegate(part) && (folding.plan !== undefined || isBounded(part));
+        const mayWait = isSent && folding.plan !== undefined && !folding.holdsRows && Bundle.isFor(part);
+        if (!(mayWait && bundle.matches(part))) yield* this.sending(bundle.take());
+        if (isSent) bundle.add(numbered);
+        else {
+          yield { job: state, fold: () => this.foldHere(numbered, folding) };
+          releasePart(part);
+        }
+        loose = undefined;
+        if (!mayWait || bundle.isFull) yield* this.sending(bundle.take());
       }
-      const [numbered, folding] = [{ part, firstInStates }, part.complete ? undefined : this.foldingOf(part.extent)];
-      firstInStates += part.extent.rows ?? part.extent.bytes.length;
-      const split: Split = { job: state, fold: () => this.foldHere(numbered, folding) };
-      if (folding !== undefined && scan.mayDelegate(part) && (folding.plan !== undefined || isBounded(part))) {
-        yield { ...split, send: (workers) => this.send(numbered, folding, workers), free: () => releasePart(part) };
-        continue;
-      }
-      try {
-        yield split;
-      } finally {
-        releasePart(part);
-      }
+    } finally {
+      for (const { part } of bundle.take()) releasePart(part);
+      if (loose !== undefined) releasePart(loose);
     }
+  }
+
+  /** The split that has one worker decode some parts, if there are any. */
+  private *sending(parts: readonly Numbered[]): Generator<Split, void, void> {
+    if (parts[0] === undefined) return;
+    const folding = this.foldingOf(parts[0].part.extent) as Folding;
+    yield {
+      job: this.state,
+      fold: () => this.foldEachHere(parts, folding),
+      send: (workers) => this.send(parts, folding, workers),
+      free() {
+        for (const { part } of parts) releasePart(part);
+      },
+    };
   }
 
   private foldingOf(extent: Extent): Folding | undefined {
@@ -106,21 +126,30 @@ export class ScanSplits implements Splits {
   }
 
   private async send(
-    numbered: Numbered,
+    parts: readonly Numbered[],
     { plan, holdsRows }: Folding,
     workers: WorkerGroup,
   ): Promise<AsyncRoutine<void>> {
-    const { part, firstInStates } = numbered;
-    const decoded = await sendPart(part, { plan, firstInStates, wantsSpans: holdsRows }, workers);
+    const numbered = parts[0] as Numbered;
+    const orders = { plan, firstInStates: numbered.firstInStates, wantsSpans: holdsRows };
+    const decoded = await sendParts(
+      parts.map(({ part }) => part),
+      orders,
+      workers,
+    );
     this.scan.foldsOnWorkers = plan !== undefined;
-    if (plan !== undefined) return this.absorb(numbered, decoded);
+    if (plan !== undefined) return this.absorb(parts, decoded, decoded.each);
     const { length, names, columns } = fromWireFrame(decoded.saved as WireFrame, undefined);
     for (const { layout } of columns) if (layout.dictionary) layout.dictionary.isLocal = true;
     function* tiles(): Generator<Frame, number, void> {
       if (length > 0) yield tableOf(length, names, columns);
       return decoded.lines;
     }
-    return this.fold(numbered, tiles(), privateMachine() as Machine, decoded);
+    return this.fold(numbered, tiles(), privateMachine() as Machine, { ...decoded, ...decoded.each[0] });
+  }
+
+  private *foldEachHere(parts: readonly Numbered[], folding: Folding): AsyncRoutine<void> {
+    for (const numbered of parts) yield* this.foldHere(numbered, folding);
   }
 
   private *foldHere(numbered: Numbered, folding: Folding | undefined): AsyncRoutine<void> {
@@ -144,10 +173,13 @@ export class ScanSplits implements Splits {
       if (!(error instanceof Fallback)) throw error;
       return yield* this.foldByFunctions(numbered.part);
     }
-    yield* this.absorb(numbered, { ...noted, ...decoded });
+    const whole = { ...noted, ...decoded };
+    yield* this.absorb([numbered], whole, [whole]);
   }
 
-  private *absorb({ part, firstInStates }: Numbered, decoded: Decoded<unknown>): AsyncRoutine<void> {
+  /** Merges in the state of some parts, given the counts of each. */
+  private *absorb(parts: readonly Numbered[], decoded: Decoded<unknown>, each: readonly Counts[]): AsyncRoutine<void> {
+    const { part, firstInStates } = parts[0] as Numbered;
     if (decoded.rows > 0) {
       const { job, held } =
         this.current?.columns === part.extent.columns ? this.current : yield* this.startMerging(part.extent);
@@ -155,7 +187,7 @@ export class ScanSplits implements Splits {
       if (held !== undefined) yield* held.add(part, firstInStates, decoded);
       if (job.facts.isOutgrown) yield* this.endMerging();
     }
-    this.finish(part, decoded);
+    for (const [i, numbered] of parts.entries()) this.finish(numbered.part, each[i] as Counts);
   }
 
   private *startMerging(extent: Extent): AsyncRoutine<Merging> {
@@ -181,8 +213,8 @@ export class ScanSplits implements Splits {
     this.current = undefined;
   }
 
-  private finish(part: FilePart, decoded: Decoded<unknown>): void {
-    this.scan.finish(part, decoded);
+  private finish(part: FilePart, counts: Counts): void {
+    this.scan.finish(part, counts);
     this.done = this.scan.rows;
   }
 

@@ -3,34 +3,34 @@ import { arenaAddressOf, machineFor } from '../../columns/extent.js';
 import { tilesOf } from '../../columns/extent-tiles.js';
 import { leaseCovering } from '../../columns/lease.js';
 import { Fallback } from '../../core/fallback.js';
-import type { Decoded } from '../../workers/extent-tasks.js';
+import type { Counts, DecodedTogether } from '../../workers/extent-tasks.js';
 import { type WorkerGroup, workerRefusal } from '../../workers/pool.js';
-import type { ExtentTask } from '../../workers/protocol.js';
+import type { ExtentTask, WireExtent } from '../../workers/protocol.js';
 import type { FilePart, ScanRequest, TableReader } from './reader.js';
 import { EVERYTHING } from './reader.js';
+
+const NO_BYTES = new Uint8Array();
 
 /** Frees the bytes of a part. */
 export function releasePart({ extent }: FilePart): void {
   leaseCovering(extent.bytes)?.release();
 }
 
-/** Has a worker decode a part. Any failure is a `Fallback`, as only the calling thread knows the rows and lines to name. */
-export async function sendPart(
-  { extent }: FilePart,
-  orders: Omit<ExtentTask, 'extent' | 'inArena'>,
-  workers: WorkerGroup,
-): Promise<Decoded<unknown>> {
+function toWireExtent({ extent }: FilePart): WireExtent {
   const address = arenaAddressOf(extent.bytes);
-  const task: ExtentTask =
-    address === undefined
-      ? { extent, inArena: undefined, ...orders }
-      : {
-          extent: { ...extent, bytes: new Uint8Array() },
-          inArena: { address, length: extent.bytes.length },
-          ...orders,
-        };
+  if (address === undefined) return { extent, inArena: undefined };
+  return { extent: { ...extent, bytes: NO_BYTES }, inArena: { address, length: extent.bytes.length } };
+}
+
+/** Has a worker decode some parts. Any failure is a `Fallback`, as only the calling thread knows the rows and lines to name. */
+export async function sendParts(
+  parts: readonly FilePart[],
+  orders: Omit<ExtentTask, 'extents'>,
+  workers: WorkerGroup,
+): Promise<DecodedTogether> {
+  const task: ExtentTask = { extents: parts.map(toWireExtent), ...orders };
   const outcome = await workers.perform(workers.idlest(), () => [task, []]);
-  if ('saved' in outcome) return outcome as Decoded<unknown>;
+  if ('saved' in outcome) return outcome as DecodedTogether;
   throw new Fallback('A worker could not decode its part of a file.');
 }
 
@@ -145,7 +145,7 @@ export class Scan {
   /** Notes that the next part is done with. */
   finish(
     { firstLine = this.line, totalRows, shareRead, onBadRow }: FilePart,
-    { rows, lines, badRows = [] }: Decoded<unknown>,
+    { rows, lines, badRows = [] }: Counts,
   ): void {
     for (const row of badRows) onBadRow?.({ ...row, line: firstLine + row.line });
     this.toldLine = 0;
