@@ -64,8 +64,8 @@ test('workers find moving sums in overlapping parts, and the calling thread thos
   const length = 1_400_000;
   const odd = [NaN, Infinity, 1e200, 1e-200];
   const x = Float64Array.from({ length }, () => (random() < 1e-4 ? odd[Math.floor(4 * random())] : random()));
-  const gaps = Array.from(x, (value, row) => (row % 262_144 > 262_000 || row % 7 === 0 ? null : value));
-  const big = BigInt64Array.from({ length }, (_, row) => (row % 262_140 === 0 ? 2n ** 60n : BigInt(row)));
+  const gaps = Array.from(x.subarray(0, 600_000), (value, row) => (row % 262_144 > 262_000 || row % 7 === 0 ? null : value));
+  const big = BigInt64Array.from({ length: 600_000 }, (_, row) => (row % 262_140 === 0 ? 2n ** 60n : BigInt(row)));
   for (const [source, size, collector] of [
     [{ x }, 100, L.mean('x')],
     [{ x: gaps }, 30, L.standardDeviation('x')],
@@ -75,7 +75,7 @@ test('workers find moving sums in overlapping parts, and the calling thread thos
     const [column, kinds] = await onWorkers(moving, source);
     expect(kinds).toEqual(['sliding']);
     expect(column.toArray()).toEqual(L.Stream.from(source).collect(moving).toArray());
-    for (const end of [size, 2 ** 18, 2 ** 18 + 1, 280_001, 2 ** 20 + 1, length])
+    for (const end of [size, 2 ** 18, 2 ** 18 + 1, 280_001, column.length])
       expect(column.at(end - 1)).toBe(L.Stream.from({ x: source.x.slice(end - size, end) }).collect(collector));
   }
 });

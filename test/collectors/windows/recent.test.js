@@ -2,6 +2,7 @@ import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { expect, test, vi } from 'vitest';
 import { KernelJob } from '../../../src/engine/kernel-job.js';
+import { tuning } from '../../../src/workers/tuning.js';
 import { expectError, expectOnEveryPath, useWorkersEagerly } from '../../support/paths.js';
 
 useWorkersEagerly(100);
@@ -70,6 +71,8 @@ test('a long history is shed as it is read', async () => {
   const files = batches.map(
     ({ t, x }) => new Blob([`t,x\n${Array.from(t, (time, i) => `${time},${x[i]}\n`).join('')}`]),
   );
+  // Files that are small beside a range would be folded many at a time.
+  tuning.rangeBytes = 2 ** 15;
   for (const source of [batches, readCsv(files)]) {
     const free = vi.spyOn(KernelJob.prototype, 'free');
     expect(await L.Stream.fromBatches(source).collect(recent(600, 1, L.summingDouble('x')))).toBe(500 * 39 + 100 * 38);
