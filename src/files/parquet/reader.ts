@@ -23,6 +23,9 @@ import { picking } from './row-picker.js';
 import { EXACT_DIGITS, ScriptColumn } from './script-columns.js';
 import { rangeIn } from './statistics.js';
 
+/** The most rows in a part of several row groups, of which no column is decoded. */
+const COUNTED_ROWS = 2 ** 24;
+
 function rowsOf(places: readonly Located[]): number {
   return places.reduce((rows, { file, group }) => rows + file.rowsIn(group), 0);
 }
@@ -224,7 +227,9 @@ class ParquetScan {
     // Each part of a job with keys has most of its groups, which the calling thread must merge, so those parts are longer.
     const hasKeys = request.keys.length > 0;
     const values = (hasKeys ? 2 : 1) * tuning.partValues;
-    const most = Math.min(values / Math.max(1, decoded.length), rowsLeft / ((hasKeys ? 1.5 : 3) * request.threads));
+    const share = rowsLeft / ((hasKeys ? 1.5 : 3) * request.threads);
+    // A count decodes nothing, so its parts need not be shared out.
+    const most = decoded.length === 0 ? COUNTED_ROWS : Math.min(values / decoded.length, share);
     const bytesOf = ({ file, group }: Located): number =>
       decoded.reduce((sum, { name }) => sum + file.bytesIn(group, name), 0);
     let end = start + 1;
