@@ -89,6 +89,8 @@ export interface GroupRange {
   /** How many groups the step has in all. */
   readonly total: number;
   readonly kinds: ColumnKinds;
+  /** The results for these groups of a step that `definition` compiled. It comes with them, so a program without groups does not load it. */
+  resultsOf<A, R>(definition: Definition<A, R>, step: Step<A>): Routine<ArrayLike<R>>;
 }
 
 /** The type of a method, whose parameters let a definition of any container stand for one of `unknown`. */

@@ -14,7 +14,6 @@ import {
   noKernel,
 } from '../../engine/definition.js';
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
-import { finishRange } from '../../engine/groups/group-results.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
 import { filteredUsage, mappedUsage } from '../../engine/usage.js';
 import { mergedWindows } from '../../engine/windows.js';
@@ -50,7 +49,7 @@ function relaying<T, R>(
     plan: { factory, args },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
     finishStep: (step, group, kinds) => finishStep(inner, (step as Relay<unknown>).inner, group, kinds),
-    finishRange: (step, range) => finishRange(inner, (step as Relay<unknown>).inner, range),
+    finishRange: (step, range) => range.resultsOf(inner, (step as Relay<unknown>).inner),
   });
 }
 
@@ -146,7 +145,7 @@ export function collectingAndThen<T, R, Finished>(
       return finisher(yield* finishStep(inner, step, group, kinds));
     },
     *finishRange(step, range) {
-      const results = yield* finishRange(inner, step, range);
+      const results = yield* range.resultsOf(inner, step);
       return yield* listInTimedBatches(range.count, (position) => finisher(results[position] as R));
     },
   });
@@ -181,9 +180,7 @@ export function forking<T, R>(
     *finishRange(step, range): Routine<R[]> {
       const columns: ArrayLike<unknown>[] = [];
       for (const [i, branch] of branches.entries())
-        yield void columns.push(
-          yield* finishRange(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range),
-        );
+        yield void columns.push(yield* range.resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>));
       return yield* listInTimedBatches(range.count, (position) => {
         const results = new Array<unknown>(columns.length);
         for (let i = 0; i < columns.length; i++) results[i] = columns[i]?.[position];

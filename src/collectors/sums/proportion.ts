@@ -2,7 +2,6 @@ import type { Collector } from '../../core/collector.js';
 import type { Routine } from '../../core/routine.js';
 import { builtIn, characteristicsOf, definitionOf } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
-import { finishRange } from '../../engine/groups/group-results.js';
 import type { Fork, Step } from '../../engine/step.js';
 import type { Test } from '../../expressions/predicates.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
@@ -25,7 +24,7 @@ export function proportion(predicate: Test<unknown>): Collector<unknown, unknown
     *finishRange(step, range): Routine<Float64Array> {
       const counts: ArrayLike<unknown>[] = [];
       for (const [i, branch] of branches.entries())
-        counts.push(yield* finishRange(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range));
+        counts.push(yield* range.resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>));
       const [passed, all] = counts as [ArrayLike<number>, ArrayLike<number>];
       return new Float64Array(passed).map((count, group) => count / (all[group] as number));
     },

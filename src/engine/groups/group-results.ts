@@ -70,11 +70,7 @@ function* oneByOne<A, R>(
 }
 
 /** The results for a range of the groups of a step that `definition` compiled. */
-export function* finishRange<A, R>(
-  definition: Definition<A, R>,
-  step: Step<A>,
-  range: GroupRange,
-): Routine<ArrayLike<R>> {
+function* finishRange<A, R>(definition: Definition<A, R>, step: Step<A>, range: GroupRange): Routine<ArrayLike<R>> {
   const { first, count, total, kinds } = range;
   return (
     byKernel(definition, step, range) ??
@@ -94,9 +90,17 @@ export function* finishGroups<A, R>(
 ): Routine<void> {
   for (let first = 0; first < total; first += BATCH) {
     const count = Math.min(BATCH, total - first);
+    const range: GroupRange = {
+      work: owner.work,
+      first,
+      count,
+      total,
+      kinds,
+      resultsOf: (inner, innerStep) => finishRange(inner, innerStep, range),
+    };
     const finishing = owner.nested
       ? oneByOne(definition, step, { size: count, idAt: (position) => idAt(first + position) }, total, kinds)
-      : finishRange(definition, step, { work: owner.work, first, count, total, kinds });
+      : range.resultsOf(definition, step);
     yield take(yield* finishing, first);
   }
 }
