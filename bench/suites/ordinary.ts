@@ -40,7 +40,7 @@ function revenuePeers({ table, duckdb, polars }: Loaded<Orders>): Race {
           .collectSync(),
       polarsFigures('price'),
     ),
-    targets: AHEAD,
+    targets: { ...AHEAD, 'JS loop': 1.5 },
   };
 }
 

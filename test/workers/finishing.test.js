@@ -64,7 +64,9 @@ test('workers find moving sums in overlapping parts, and the calling thread thos
   const length = 1_400_000;
   const odd = [NaN, Infinity, 1e200, 1e-200];
   const x = Float64Array.from({ length }, () => (random() < 1e-4 ? odd[Math.floor(4 * random())] : random()));
-  const gaps = Array.from(x.subarray(0, 600_000), (value, row) => (row % 262_144 > 262_000 || row % 7 === 0 ? null : value));
+  const gaps = Array.from(x.subarray(0, 600_000), (value, row) =>
+    row % 262_144 > 262_000 || row % 7 === 0 ? null : value,
+  );
   const big = BigInt64Array.from({ length: 600_000 }, (_, row) => (row % 262_140 === 0 ? 2n ** 60n : BigInt(row)));
   for (const [source, size, collector] of [
     [{ x }, 100, L.mean('x')],
