@@ -10,6 +10,7 @@ import {
   definitionOf,
   type Fold,
   finishStep,
+  type GroupRange,
   inherited,
   noKernel,
 } from '../../engine/definition.js';
@@ -151,6 +152,18 @@ export function collectingAndThen<T, R, Finished>(
   });
 }
 
+/** Each branch's results for a range of groups. `step` is the fork that `branches` compiled to. */
+export function* resultsOfBranches(
+  branches: readonly Definition[],
+  step: Step<unknown[]>,
+  range: GroupRange,
+): Routine<ArrayLike<unknown>[]> {
+  const columns: ArrayLike<unknown>[] = [];
+  for (const [i, branch] of branches.entries())
+    yield void columns.push(yield* range.resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>));
+  return columns;
+}
+
 /** Collectors side by side, whose results `merge` makes one. */
 export function forking<T, R>(
   factory: string,
@@ -178,9 +191,7 @@ export function forking<T, R>(
       return merge(results);
     },
     *finishRange(step, range): Routine<R[]> {
-      const columns: ArrayLike<unknown>[] = [];
-      for (const [i, branch] of branches.entries())
-        yield void columns.push(yield* range.resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>));
+      const columns = yield* resultsOfBranches(branches, step, range);
       return yield* listInTimedBatches(range.count, (position) => {
         const results = new Array<unknown>(columns.length);
         for (let i = 0; i < columns.length; i++) results[i] = columns[i]?.[position];

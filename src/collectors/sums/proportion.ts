@@ -2,10 +2,9 @@ import type { Collector } from '../../core/collector.js';
 import type { Routine } from '../../core/routine.js';
 import { builtIn, characteristicsOf, definitionOf } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
-import type { Fork, Step } from '../../engine/step.js';
 import type { Test } from '../../expressions/predicates.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
-import { filteringAs } from '../composition/composition.js';
+import { filteringAs, resultsOfBranches } from '../composition/composition.js';
 import type { Count } from './count.js';
 import { counting } from './factories.js';
 
@@ -22,9 +21,7 @@ export function proportion(predicate: Test<unknown>): Collector<unknown, unknown
     ...forkedFold(branches),
     finisher: ([passed, all]) => (passed as Count).count / (all as Count).count,
     *finishRange(step, range): Routine<Float64Array> {
-      const counts: ArrayLike<unknown>[] = [];
-      for (const [i, branch] of branches.entries())
-        counts.push(yield* range.resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>));
+      const counts = yield* resultsOfBranches(branches, step, range);
       const [passed, all] = counts as [ArrayLike<number>, ArrayLike<number>];
       return new Float64Array(passed).map((count, group) => count / (all[group] as number));
     },
