@@ -66,6 +66,7 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
       '9.3',
       '24.7%',
     ]);
+    expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
     expect(await page.textContent('#isolation')).toContain('is cross-origin isolated');
     expect(await page.textContent('#flights pre')).toContain('.parallel().collect(');
 
@@ -74,6 +75,7 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
     await drag(page, hours, 240, 300);
     await says(page, '#flights', /^(?!3,000,000)/);
     expect(await delays.innerHTML()).not.toBe(before);
+    expect(await page.textContent('#flights tbody')).not.toContain('166,341');
     await page.mouse.up();
     await says(page, '#flights', SETTLED);
     await shoot(page, 'demo.png');
