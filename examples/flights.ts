@@ -44,7 +44,7 @@ export async function summarizeFlights(): Promise<void> {
   };
   // One pass gives all three answers, and reads only the three columns that they need.
   const [{ delays, months, airports }, time] = await withProgressBar((options) =>
-    Stream.fromBatches(readParquet<Flight>(FLIGHTS_FILE, { plain: true }))
+    Stream.fromBatches(readParquet<Flight>(FLIGHTS_FILE))
       .parallel(options)
       .collect(
         combining({

@@ -1,14 +1,13 @@
+import { csvReader } from '#csv-reader';
 import type { BatchOf, ColumnNameIn } from './columns/types.js';
-import { requireCount, requireOneOf, requireOptions, wrongType } from './core/arguments.js';
+import { argumentsOf, requireCount, requireOneOf, requireOptions, wrongType } from './core/arguments.js';
 import { failure, show } from './core/errors.js';
 import type { ReaderOptions } from './files/csv/catalog.js';
 import type { CsvType } from './files/csv/cells.js';
-import { decodeCsv } from './files/csv/decode.js';
-import { csvReader } from './files/csv/reader.js';
 import { CSV_FILES } from './files/folders/formats.js';
 import { inFolders } from './files/folders/in-folders.js';
 import type { FetchOptions } from './files/http/endpoint.js';
-import { checkedTexts, checkedTypes } from './files/options.js';
+import { checkedTexts, checkedTypes, requireEncoding } from './files/options.js';
 import type { TextSource } from './files/text/byte-stream.js';
 import { listTextSources } from './files/text/byte-stream.js';
 import type { Tables } from './run/files/file-source.js';
@@ -16,7 +15,7 @@ import { readable } from './run/files/file-source.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 
-/** A file's or a folder's path, an `http:`, `https:` or `file:` URL, its bytes, a `Blob`, or a stream of bytes. It may be gzipped. */
+/** A file's or a folder's path, a glob, an `http:`, `https:` or `file:` URL, its bytes, a `Blob`, or a stream of bytes. It may be gzipped. */
 export type CsvSource = TextSource;
 
 /** Some rows of one column: a typed array, or a `Column` where there is text, a date or a missing value. */
@@ -99,15 +98,6 @@ function requireCharacter(value: unknown, option: string, expected: string, allo
   throw failure(typeof value === 'string' ? RangeError : TypeError, 'ARGUMENT', message);
 }
 
-function requireEncoding(label: unknown): void {
-  try {
-    if (label !== undefined) new TextDecoder(label as string);
-  } catch (cause) {
-    const message = `Expected a label such as 'windows-1252' as the encoding of readCsv, but got ${show(label)}.`;
-    throw failure(RangeError, 'ARGUMENT', message, { cause });
-  }
-}
-
 function requireDialect({ delimiter, quote, escape: escaper, comment }: CsvOptions): void {
   const [mark, expected] = [/^(?![\w\s.+-])[!-~]$/, 'one ASCII punctuation mark'];
   requireCharacter(delimiter, 'delimiter', 'one ASCII character other than a line break', /^(?![\r\n])\p{ASCII}$/u);
@@ -134,7 +124,7 @@ function checked(options: CsvOptions): ReaderOptions {
   requireCharacter(decimal, 'decimal', "one character such as '.' or ','", /^[^\w\s"+\-\ud800-\udfff]$/);
   if (dateOrder !== undefined) requireOneOf(dateOrder, 'the dateOrder of readCsv', ['dmy', 'mdy', 'ymd']);
   timeZoneNamed(timeZone, 'readCsv');
-  requireEncoding(encoding);
+  requireEncoding(encoding, 'readCsv');
   return {
     ...options,
     timeZone,
@@ -160,7 +150,8 @@ export function readCsv<const Row extends string | object = string>(
   source: CsvSource | readonly CsvSource[],
   options?: CsvOptions<ColumnNameIn<Row>>,
 ): Tables<BatchOf<Given<Row>>>;
-export function readCsv(source: unknown, options: CsvOptions = {}): Tables<unknown> {
+export function readCsv(...args: unknown[]): Tables<unknown> {
+  const [source, options = {}] = argumentsOf('readCsv', 2, args) as [unknown, CsvOptions?];
   const sources = listTextSources(source, 'readCsv', options);
-  return readable(inFolders({ ...CSV_FILES, decode: decodeCsv, readerOf: csvReader }, sources, checked(options)));
+  return readable(inFolders({ ...CSV_FILES, readerOf: csvReader }, sources, checked(options)));
 }

@@ -8,54 +8,8 @@ export type { Column } from './columns/column.js';
 export { allocate, release } from './columns/share.js';
 export { type Characteristic, Collector } from './core/collector.js';
 export { Decimal } from './exact/decimal.js';
-export {
-  type Comparator,
-  comparing,
-  comparingByKey,
-  comparingByValue,
-  comparingDouble,
-  comparingInt,
-  comparingLong,
-  maxOf,
-  minOf,
-  naturalOrder,
-  nullsFirst,
-  nullsLast,
-  reverseOrder,
-} from './expressions/comparators.js';
-export {
-  abs,
-  coalesce,
-  constant,
-  dividedBy,
-  field,
-  floor,
-  minus,
-  plus,
-  remainder,
-  sqrt,
-  times,
-  when,
-} from './expressions/formulas.js';
-export { binning } from './expressions/operations/binning.js';
-export { datePart, startOf } from './expressions/operations/calendar.js';
-export { exactly } from './expressions/operations/exactly.js';
-export { lookup } from './expressions/operations/lookup.js';
-export {
-  and,
-  between,
-  eq,
-  gt,
-  gte,
-  isIn,
-  isMissing,
-  isNumber,
-  lt,
-  lte,
-  neq,
-  not,
-  or,
-} from './expressions/predicates.js';
+export type { Comparator } from './expressions/comparators.js';
+export * from './expressions/index.js';
 export { type Accumulator, accumulator } from './live/accumulator.js';
 export { mergeRecords, toRecord } from './records/records.js';
 export type { Explanation } from './run/route.js';

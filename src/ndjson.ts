@@ -1,18 +1,17 @@
-import type { BatchOf, ColumnNameIn } from './columns/types.js';
-import { requireOptions, wrongType } from './core/arguments.js';
+import { ndjsonReader } from '#ndjson-reader';
+import type { ColumnNameIn, SparseBatchOf } from './columns/types.js';
+import { argumentsOf, requireOptions, wrongType } from './core/arguments.js';
 import { NDJSON_FILES } from './files/folders/formats.js';
 import { inFolders } from './files/folders/in-folders.js';
 import type { FetchOptions } from './files/http/endpoint.js';
-import { decodeNdjson } from './files/ndjson/decode.js';
 import type { NdjsonType } from './files/ndjson/range.js';
-import { ndjsonReader } from './files/ndjson/reader.js';
-import { checkedTexts, checkedTypes } from './files/options.js';
+import { checkedTexts, checkedTypes, requireEncoding } from './files/options.js';
 import { listTextSources, type TextSource } from './files/text/byte-stream.js';
 import { readable, type Tables } from './run/files/file-source.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 
-/** A file's or a folder's path, an `http:`, `https:` or `file:` URL, bytes, a `Blob`, or a stream of bytes. It may be gzipped. */
+/** A file's or a folder's path, a glob, an `http:`, `https:` or `file:` URL, bytes, a `Blob`, or a stream of bytes. It may be gzipped. */
 export type NdjsonSource = TextSource;
 
 /** A line that cannot be read. */
@@ -36,6 +35,8 @@ export interface NdjsonOptions<Name extends string = string> {
   timeZone?: string | undefined;
   /** It is told, in order, of each line that cannot be read, which is then left out. By default such a line is an error. */
   onBadRow?: ((row: NdjsonBadRow) => void) | undefined;
+  /** A label of `TextDecoder`'s, for a file that has no byte order mark; by default UTF-8. */
+  encoding?: string | undefined;
   /** What `fetch` is given for a URL, such as headers and credentials. */
   requestInit?: FetchOptions | undefined;
 }
@@ -47,12 +48,14 @@ export interface NdjsonOptions<Name extends string = string> {
 export function readNdjson<const Row extends string | object = string>(
   source: NdjsonSource | readonly NdjsonSource[],
   options?: NdjsonOptions<ColumnNameIn<Row>>,
-): Tables<BatchOf<Given<Row>>>;
-export function readNdjson(source: unknown, options: NdjsonOptions = {}): Tables<unknown> {
+): Tables<SparseBatchOf<Given<Row>>>;
+export function readNdjson(...args: unknown[]): Tables<unknown> {
   const owner = 'readNdjson';
+  const [source, options = {}] = argumentsOf(owner, 2, args) as [unknown, NdjsonOptions?];
   const sources = listTextSources(source, owner, options);
-  requireOptions(options, owner, ['columns', 'types', 'timeZone', 'onBadRow', 'requestInit']);
-  const { timeZone = 'UTC', onBadRow } = options;
+  requireOptions(options, owner, ['columns', 'types', 'timeZone', 'onBadRow', 'encoding', 'requestInit']);
+  const { timeZone = 'UTC', onBadRow, encoding } = options;
+  requireEncoding(encoding, owner);
   if (onBadRow !== undefined && typeof onBadRow !== 'function')
     throw wrongType(`the onBadRow of ${owner}`, 'a function', onBadRow);
   timeZoneNamed(timeZone, owner);
@@ -61,6 +64,7 @@ export function readNdjson(source: unknown, options: NdjsonOptions = {}): Tables
     types: checkedTypes<NdjsonType>(options.types, owner, ['bigint', 'string', 'number', 'boolean', 'date']),
     timeZone,
     onBadRow,
+    encoding,
   };
-  return readable(inFolders({ ...NDJSON_FILES, decode: decodeNdjson, readerOf: ndjsonReader }, sources, settings));
+  return readable(inFolders({ ...NDJSON_FILES, readerOf: ndjsonReader }, sources, settings));
 }

@@ -1,12 +1,11 @@
 import type { BatchOf, ColumnNameIn } from './columns/types.js';
-import { requireOptions, wrongType } from './core/arguments.js';
+import { argumentsOf, requireOptions, wrongType } from './core/arguments.js';
 import { PARQUET_FILES } from './files/folders/formats.js';
 import { inFolders } from './files/folders/in-folders.js';
 import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes } from './files/options.js';
 import type { ParquetSettings } from './files/parquet/catalog.js';
 import type { ParquetType } from './files/parquet/column-kinds.js';
-import { decodeParquet } from './files/parquet/decode.js';
 import type { FileLike, NamedSource } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
 import type { Tables } from './run/files/file-source.js';
@@ -21,9 +20,9 @@ export interface ParquetOptions<Name extends string = string> {
   columns?: readonly Name[] | undefined;
   /** The numbers of the row groups to read, in this order; by default all. They count on through a list of files. */
   rowGroups?: readonly number[] | undefined;
-  /** By name: `'bigint'` for the stored integers of a timestamp or a decimal, `'date'` for `Date`s, and `'number'` for 64-bit integers as numbers. */
-  types?: Readonly<Record<string, 'bigint' | 'date' | 'number' | undefined>> | undefined;
-  /** Gives values as a CSV file does: 64-bit integers as numbers, and dates and timestamps as `Date`s. */
+  /** By name: `'bigint'` for integers, or those that a timestamp or a decimal stores; `'date'` for `Date`s; `'number'` for integers as numbers; and `'string'` for a folder's value as text. */
+  types?: Readonly<Record<string, 'bigint' | 'date' | 'number' | 'string' | undefined>> | undefined;
+  /** By default values are as a CSV file gives them. With `false`, 64-bit integers are bigints, and dates and timestamps are milliseconds. */
   plain?: boolean | undefined;
   /** The zone of dates, and of timestamps that are not adjusted to UTC; by default `'UTC'`. */
   timeZone?: string | undefined;
@@ -31,25 +30,15 @@ export interface ParquetOptions<Name extends string = string> {
   requestInit?: FetchOptions | undefined;
 }
 
-/** A file's or a folder's path, an `http:`, `https:` or `file:` URL, its bytes, or a `Blob`. */
+/** A file's or a folder's path, a glob, an `http:`, `https:` or `file:` URL, its bytes, or a `Blob`. */
 export type ParquetSource = FileLike;
 
 /** One column of one row group. */
 export type ParquetColumn = Iterable<unknown> & { readonly length: number };
 
-function readerOf(sources: readonly NamedSource<FileLike>[], settings: ParquetSettings): TableReader {
-  // A page that bundles this loads the reader only once it reads a file.
-  const load = () => import('./files/parquet/reader.js');
-  return {
-    decode: decodeParquet,
-    async *parts(request, signal) {
-      yield* (await load()).partsOfFiles(sources, settings, request, signal);
-    },
-    async *tables(signal, omitted) {
-      yield* (await load()).tablesOfValues(sources, settings, omitted, signal);
-    },
-    survey: async (signal) => (await load()).schemaOfFiles(sources, settings, signal),
-  };
+/** A page that bundles this loads the reader only once it reads a file. */
+async function readerOf(sources: readonly NamedSource<FileLike>[], settings: ParquetSettings): Promise<TableReader> {
+  return (await import('./files/parquet/reader.js')).parquetReader(sources, settings);
 }
 
 /**
@@ -60,21 +49,20 @@ export function readParquet<const Row extends string | object = string>(
   source: ParquetSource | readonly ParquetSource[],
   options?: ParquetOptions<ColumnNameIn<Row>>,
 ): Tables<BatchOf<Given<Row>>>;
-export function readParquet(source: unknown, options: ParquetOptions = {}): Tables<unknown> {
+export function readParquet(...args: unknown[]): Tables<unknown> {
+  const [source, options = {}] = argumentsOf('readParquet', 2, args) as [unknown, ParquetOptions?];
   const sources = listSources(source, 'readParquet', 'a path, a URL, bytes or a Blob', isFileLike, options);
   requireOptions(options, 'readParquet', ['columns', 'rowGroups', 'types', 'plain', 'timeZone', 'requestInit']);
-  const { rowGroups, timeZone = 'UTC', plain = false } = options;
+  const { rowGroups, timeZone = 'UTC', plain = true } = options;
   if (typeof plain !== 'boolean') throw wrongType('the plain of readParquet', 'true or false', plain);
   if (rowGroups !== undefined && !Array.isArray(rowGroups))
     throw wrongType('the rowGroups of readParquet', 'an array', rowGroups);
   const settings: ParquetSettings = {
     columns: checkedTexts(options.columns, 'the columns of readParquet', 1),
     rowGroups: rowGroups && [...rowGroups],
-    types: checkedTypes<ParquetType>(options.types, 'readParquet', ['bigint', 'date', 'number']),
+    types: checkedTypes<ParquetType>(options.types, 'readParquet', ['bigint', 'date', 'number', 'string']),
     plain,
     timeZone: timeZoneNamed(timeZone, 'readParquet') && timeZone,
   };
-  return readable(
-    inFolders({ ...PARQUET_FILES, decode: decodeParquet, mayHaveBigints: !plain, readerOf }, sources, settings),
-  );
+  return readable(inFolders({ ...PARQUET_FILES, readerOf }, sources, settings));
 }

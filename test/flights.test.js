@@ -12,7 +12,9 @@ let duckdb;
 const query = async (sql) => (await duckdb.runAndReadAll(sql)).getRowsJS();
 
 beforeAll(async () => {
-  columns = await columnsByHand(readParquet(FLIGHTS_FILE, { columns: ['delay', 'distance', 'origin', 'destination'] }));
+  columns = await columnsByHand(
+    readParquet(FLIGHTS_FILE, { columns: ['delay', 'distance', 'origin', 'destination'], plain: false }),
+  );
   flights = L.share(columns);
   duckdb = await (await DuckDBInstance.create()).connect();
   await duckdb.run(`create table flights as select * from read_parquet('${FLIGHTS_FILE}', file_row_number = true)`);

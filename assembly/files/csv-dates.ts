@@ -142,3 +142,26 @@ export function readPlainInstants(
   }
   return row;
 }
+
+/**
+ * Adds to each time the digits that its cell has below the millisecond, as a fraction that never rounds up into the next one.
+ * The cells are as `readInstant` takes them, or else their times are read again afterwards.
+ */
+export function addFractions(text: usize, starts: usize, ends: usize, count: u32, values: usize): void {
+  for (let row: u32 = 0; row < count; row++) {
+    let start = text + load<u32>(at<u32>(starts, row));
+    const end = text + load<u32>(at<u32>(ends, row));
+    if (end - start < 24) continue;
+    // Spaces and a quote may come first.
+    while (end - start > 24 && (load<u8>(start) as u32) - 48 > 9) start++;
+    if (load<u8>(start, 19) !== 46) continue;
+    let nanos = 0;
+    let worth = 100_000_000;
+    for (let next = start + 20; next < end && worth > 0 && (load<u8>(next) as u32) - 48 <= 9; next++, worth /= 10)
+      if (worth < 1_000_000) nanos += worth * ((load<u8>(next) as i32) - 48);
+    const time = load<f64>(at<f64>(values, row));
+    const sum = time + (nanos as f64) / 1e6;
+    const below = reinterpret<f64>(reinterpret<i64>(sum) + (sum > 0 ? -1 : 1));
+    store<f64>(at<f64>(values, row), sum === time + 1 ? below : sum);
+  }
+}

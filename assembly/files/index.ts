@@ -3,6 +3,7 @@
 export { appendStrings, markMissing } from '../columns/text-index';
 export * from './checksum';
 export * from './csv-cells';
+export { addFractions } from './csv-dates';
 export * from './csv-rows';
 export * from './csv-texts';
 export * from './json-lines';

@@ -1,4 +1,4 @@
-import { at, greatestLane } from '../lanes';
+import { at, greatestLane, powerOfTwo } from '../lanes';
 import { splat } from '../tables';
 
 // @inline
@@ -50,20 +50,33 @@ export function takeLimbs(source: usize, width: u32, limb: u32, count: u32, targ
     store<i64>(at<i64>(target, i), bswap(load<i64>(first + i * width)) >> (64 - 8 * bytes));
 }
 
-/** Rounds milliseconds down to the times of dates, with NaN where no `Date` holds one. */
-export function toDateTimes(source: usize, count: u32, target: usize): void {
+/** Rounds milliseconds down to the times of dates, unless they are to keep their fractions. False if no `Date` holds one of them. */
+export function toDateTimes(source: usize, count: u32, keepsFractions: bool, target: usize): bool {
   const limit = splat<f64>(8.64e15);
-  const invalid = splat<f64>(NaN);
+  const kept = splat<i64>(keepsFractions ? -1 : 0);
+  let valid = i64x2.splat(-1);
   for (let i: u32 = 0; i < count; i += 2) {
-    const time = f64x2.floor(v128.load(at<f64>(source, i)));
-    v128.store(at<f64>(target, i), v128.bitselect(time, invalid, f64x2.le(f64x2.abs(time), limit)));
+    const time = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
+    v128.store(at<f64>(target, i), v128.bitselect(time, f64x2.floor(time), kept));
+    valid = v128.and(valid, f64x2.le(f64x2.abs(time), limit));
   }
+  return i64x2.all_true(valid);
 }
 
 /** Writes 64-bit integers as doubles. Gives the position of the first that is past 2^53, or else `count`. */
 export function toSafeDoubles(source: usize, count: u32, isUnsigned: bool, target: usize): u32 {
   const most = (1 as u64) << 53;
   const bias = isUnsigned ? 0 : most;
+  // An integer below 2^51 becomes a double by way of the mantissa of `host`. Nearly all tiles have no others.
+  const host = splat<f64>(1.5 * powerOfTwo(52));
+  const half = splat<i64>(isUnsigned ? 0 : 1 << 50);
+  let excess = i64x2.splat(0);
+  for (let i: u32 = 0; i < count; i += 2) {
+    const values = i + 1 < count ? v128.load(at<u64>(source, i)) : v128.load64_zero(at<u64>(source, i));
+    excess = v128.or(excess, i64x2.add(values, half));
+    v128.store(at<f64>(target, i), f64x2.sub(i64x2.add(values, host), host));
+  }
+  if (!v128.any_true(i64x2.shr_u(excess, 51))) return count;
   for (let i: u32 = 0; i < count; i++) {
     const value = load<u64>(at<u64>(source, i));
     if (value + bias > most + bias) return i;

@@ -6,12 +6,15 @@ import { splat } from '../tables';
 const UNDECIDED = I64.MIN_VALUE;
 
 /**
- * The units of the decimals that doubles print as. `unit` is the power of ten, up to 10^22, that has them in a whole.
- * Below 10^14 units a tie has 15 digits at most, so it is how its nearest double prints, and comparing with that double is exact.
+ * The units of doubles, each taken as its nearest decimal of 15 digits. `unit` is the power of ten, up to 10^22, that has them in a whole.
+ * Below 10^14 units a tie has 15 digits at most. Half of its 15th digit is from 5e-16 to 5e-15 of it, so a double within 2^-52 of
+ * the tie counts as the tie, and one that is further below than 6e-15 does not. Those between are left undecided.
  */
 export function unitsOfDoubles(source: usize, count: u32, unit: f64, target: usize): bool {
   const units = splat<f64>(unit);
   const half = splat<f64>(0.5);
+  const surely = splat<f64>(1 - powerOfTwo(-52));
+  const possibly = splat<f64>(1 - 6e-15);
   const limit = splat<f64>(unit > 1e22 ? 0 : 1e14);
   const host = splat<f64>(powerOfTwo(52));
   const undecided = splat<i64>(UNDECIDED);
@@ -20,17 +23,49 @@ export function unitsOfDoubles(source: usize, count: u32, unit: f64, target: usi
     const x = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
     const size = f64x2.abs(x);
     const below = f64x2.floor(f64x2.mul(size, units));
-    const goesUp = f64x2.ge(size, f64x2.div(f64x2.add(below, half), units));
+    const tie = f64x2.div(f64x2.add(below, half), units);
+    const goesUp = f64x2.ge(size, f64x2.mul(tie, surely));
     const magnitude = i64x2.sub(v128.xor(f64x2.add(below, host), host), goesUp);
     const isNegative = f64x2.ne(size, x);
-    const isSmall = f64x2.lt(below, limit);
+    const isClear = v128.and(f64x2.lt(below, limit), v128.or(goesUp, f64x2.lt(size, f64x2.mul(tie, possibly))));
     v128.store(
       at<i64>(target, i),
-      v128.bitselect(i64x2.sub(v128.xor(magnitude, isNegative), isNegative), undecided, isSmall),
+      v128.bitselect(i64x2.sub(v128.xor(magnitude, isNegative), isNegative), undecided, isClear),
     );
-    decided = v128.and(decided, isSmall);
+    decided = v128.and(decided, isClear);
   }
   return !i64x2.all_true(decided);
+}
+
+/**
+ * Decides some of the units that are undecided, from `estimates` that are each off by at most `error` times their entry in `sizes`.
+ * Only one that is near a tie stays undecided.
+ */
+export function decideByEstimates(
+  estimates: usize,
+  sizes: usize,
+  count: u32,
+  unit: f64,
+  error: f64,
+  target: usize,
+): bool {
+  const units = splat<f64>(unit);
+  const margin = splat<f64>(unit * error);
+  const half = splat<f64>(0.5);
+  const host = splat<f64>(1.5 * powerOfTwo(52));
+  const undecided = splat<i64>(UNDECIDED);
+  let left = i64x2.splat(0);
+  for (let i: u32 = 0; i < count; i += 2) {
+    const x = f64x2.mul(v128.load(at<f64>(estimates, i)), units);
+    const whole = f64x2.nearest(x);
+    const reach = f64x2.add(f64x2.abs(f64x2.sub(x, whole)), f64x2.mul(v128.load(at<f64>(sizes, i)), margin));
+    const known = v128.load(at<i64>(target, i));
+    const isDecidedNow = v128.and(i64x2.eq(known, undecided), f64x2.lt(reach, half));
+    const result = v128.bitselect(i64x2.sub(f64x2.add(whole, host), host), known, isDecidedNow);
+    v128.store(at<i64>(target, i), result);
+    left = v128.or(left, i64x2.eq(result, undecided));
+  }
+  return v128.any_true(left);
 }
 
 /** Divides integers by the power of ten `divisor`. They are `lows` alone if `highs` is 0, and else have 128 bits. */

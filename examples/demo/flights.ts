@@ -11,9 +11,7 @@ type Flights = Omit<CodedFlights, 'origin' | 'airports'> & { origin: string[] };
 
 async function load(): Promise<Flights> {
   const bar = find<HTMLProgressElement>('#flights progress');
-  const { delay, distance, hour, origin } = await Stream.fromBatches(
-    readParquet<Flight>('flights.parquet', { plain: true }),
-  )
+  const { delay, distance, hour, origin } = await Stream.fromBatches(readParquet<Flight>('flights.parquet'))
     .parallel({ onProgress: ({ done, total = Infinity }) => (bar.value = done / total) })
     .collect(toTable({ delay: 'delay', distance: 'distance', hour: datePart('hour', 'date'), origin: 'origin' }));
   const narrowed = (column: Iterable<unknown>): Int32Array => new Int32Array(column as Float64Array);

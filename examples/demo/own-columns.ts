@@ -26,7 +26,7 @@ async function readerOf(file: File): Promise<ReturnType<typeof readCsv<string>>>
   if (/\.(ndjson|jsonl?)(\.gz)?$/i.test(file.name) || /^\s*\{/.test(start)) return readNdjson(file);
   if (!/\.parquet$/i.test(file.name) && !start.startsWith('PAR1')) return readCsv(file);
   // With plain, one large id would be an error. So only the dates are asked for.
-  const dates = (await readParquet(file, { plain: true }).schema()).filter(({ type }) => type === 'date');
+  const dates = (await readParquet(file).schema()).filter(({ type }) => type === 'date');
   return readParquet(file, { types: Object.fromEntries(dates.map(({ name }) => [name, 'date'])) });
 }
 

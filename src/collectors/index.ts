@@ -1,5 +1,6 @@
 // The public collector factories. A plan may call any of them by name: see plan-factories.ts.
 
+import { taking } from '../core/arguments.js';
 import * as composition from './composition/composition.js';
 import * as containers from './containers/collections.js';
 import * as maps from './containers/maps.js';
@@ -31,8 +32,6 @@ import * as recency from './windows/recent.js';
 import * as windows from './windows/rolling.js';
 
 export { importCollector } from './composition/import-collector.js';
-export { joining } from './containers/collections.js';
-export { counting } from './sums/factories.js';
 
 /**
  * A factory whose calls are typed late. In `mapping((p) => p.name, toSet())`, TypeScript would type
@@ -41,76 +40,84 @@ export { counting } from './sums/factories.js';
  */
 type Late<Factory> = (<T>(...unmatched: [never, never, never, never, never, never]) => () => T) & Factory;
 
-// Each is documented where it is defined, which is also what an editor shows for a call.
-export const collectingAndThen = composition.collectingAndThen as Late<typeof composition.collectingAndThen>;
-export const combining = composition.combining as Late<typeof composition.combining>;
-export const filtering = composition.filtering as Late<typeof composition.filtering>;
-export const flatMapping = composition.flatMapping as Late<typeof composition.flatMapping>;
-export const mapping = composition.mapping as Late<typeof composition.mapping>;
-export const teeing = composition.teeing as Late<typeof composition.teeing>;
-export const toCollection = containers.toCollection as Late<typeof containers.toCollection>;
-export const toList = containers.toList as Late<typeof containers.toList>;
-export const toSet = containers.toSet as Late<typeof containers.toSet>;
-export const toUnmodifiableList = containers.toUnmodifiableList as Late<typeof containers.toUnmodifiableList>;
-export const toUnmodifiableSet = containers.toUnmodifiableSet as Late<typeof containers.toUnmodifiableSet>;
-export const indexOfMax = positions.indexOfMax as Late<typeof positions.indexOfMax>;
-export const indexOfMin = positions.indexOfMin as Late<typeof positions.indexOfMin>;
-export const maxBy = extremes.maxBy as Late<typeof extremes.maxBy>;
-export const minBy = extremes.minBy as Late<typeof extremes.minBy>;
-export const groupingBy = grouping.groupingBy as Late<typeof grouping.groupingBy>;
-export const groupingByConcurrent = grouping.groupingByConcurrent as Late<typeof grouping.groupingByConcurrent>;
-export const partitioningBy = partitioning.partitioningBy as Late<typeof partitioning.partitioningBy>;
-export const toConcurrentMap = maps.toConcurrentMap as Late<typeof maps.toConcurrentMap>;
-export const toMap = maps.toMap as Late<typeof maps.toMap>;
-export const toUnmodifiableMap = maps.toUnmodifiableMap as Late<typeof maps.toUnmodifiableMap>;
-export const averagingDouble = numeric.averagingDouble as Late<typeof numeric.averagingDouble>;
-export const averagingInt = numeric.averagingInt as Late<typeof numeric.averagingInt>;
-export const averagingLong = numeric.averagingLong as Late<typeof numeric.averagingLong>;
-export const summarizingDouble = numeric.summarizingDouble as Late<typeof numeric.summarizingDouble>;
-export const summarizingInt = numeric.summarizingInt as Late<typeof numeric.summarizingInt>;
-export const summarizingLong = numeric.summarizingLong as Late<typeof numeric.summarizingLong>;
-export const summingDouble = numeric.summingDouble as Late<typeof numeric.summingDouble>;
-export const summingInt = numeric.summingInt as Late<typeof numeric.summingInt>;
-export const summingLong = numeric.summingLong as Late<typeof numeric.summingLong>;
-export const averagingDecimal = decimals.averagingDecimal as Late<typeof decimals.averagingDecimal>;
-export const summingDecimal = decimals.summingDecimal as Late<typeof decimals.summingDecimal>;
-export const reducing = reduction.reducing as Late<typeof reduction.reducing>;
-export const tabulating = tabulation.tabulating as Late<typeof tabulation.tabulating>;
-export const correlation = spread.correlation as Late<typeof spread.correlation>;
-export const covariance = spread.covariance as Late<typeof spread.covariance>;
-export const describing = spread.describing as Late<typeof spread.describing>;
-export const standardDeviation = spread.standardDeviation as Late<typeof spread.standardDeviation>;
-export const variance = spread.variance as Late<typeof spread.variance>;
-export const weightedAveraging = spread.weightedAveraging as Late<typeof spread.weightedAveraging>;
-export const median = selection.median as Late<typeof selection.median>;
-export const quantiles = selection.quantiles as Late<typeof selection.quantiles>;
-export const approximateQuantiles = quantileSketch.approximateQuantiles as Late<
-  typeof quantileSketch.approximateQuantiles
->;
-export const countingDistinct = distinct.countingDistinct as Late<typeof distinct.countingDistinct>;
-export const approximateCountingDistinct = distinctSketch.approximateCountingDistinct as Late<
-  typeof distinctSketch.approximateCountingDistinct
->;
-export const histogram = bins.histogram as Late<typeof bins.histogram>;
-export const greatest = topK.greatest as Late<typeof topK.greatest>;
-export const least = topK.least as Late<typeof topK.least>;
-export const maxAll = topK.maxAll as Late<typeof topK.maxAll>;
-export const minAll = topK.minAll as Late<typeof topK.minAll>;
+const late = taking as <Factory>(most: number, name: string, factory: Factory) => Late<Factory>;
 
-export const maximum = extremeValues.maximum as Late<typeof extremeValues.maximum>;
-export const minimum = extremeValues.minimum as Late<typeof extremeValues.minimum>;
-export const mean = numeric.mean as Late<typeof numeric.mean>;
-export const proportion = shares.proportion as Late<typeof shares.proportion>;
-export const quantile = selection.quantile as Late<typeof selection.quantile>;
-export const toTable = tables.toTable as Late<typeof tables.toTable>;
-export const rolling = windows.rolling as Late<typeof windows.rolling>;
-export const recent = recency.recent as Late<typeof recency.recent>;
-export const first = ends.first as Late<typeof ends.first>;
-export const last = ends.last as Late<typeof ends.last>;
-export const mostFrequent = frequencies.mostFrequent as Late<typeof frequencies.mostFrequent>;
-export const lagging = lags.lagging as Late<typeof lags.lagging>;
-export const over = partitions.over as Late<typeof partitions.over>;
-export const ranking = ranks.ranking as Late<typeof ranks.ranking>;
-export const regression = spread.regression as Late<typeof spread.regression>;
-export const skewness = shapes.skewness as Late<typeof shapes.skewness>;
-export const kurtosis = shapes.kurtosis as Late<typeof shapes.kurtosis>;
+// Each is documented where it is defined, which is also what an editor shows for a call.
+export const collectingAndThen = /* @__PURE__ */ late(2, 'collectingAndThen', composition.collectingAndThen);
+export const combining = /* @__PURE__ */ late(1, 'combining', composition.combining);
+export const filtering = /* @__PURE__ */ late(2, 'filtering', composition.filtering);
+export const flatMapping = /* @__PURE__ */ late(2, 'flatMapping', composition.flatMapping);
+export const mapping = /* @__PURE__ */ late(2, 'mapping', composition.mapping);
+export const teeing = /* @__PURE__ */ late(3, 'teeing', composition.teeing);
+export const toCollection = /* @__PURE__ */ late(1, 'toCollection', containers.toCollection);
+export const toList = /* @__PURE__ */ late(0, 'toList', containers.toList);
+export const toSet = /* @__PURE__ */ late(0, 'toSet', containers.toSet);
+export const toUnmodifiableList = /* @__PURE__ */ late(0, 'toUnmodifiableList', containers.toUnmodifiableList);
+export const toUnmodifiableSet = /* @__PURE__ */ late(0, 'toUnmodifiableSet', containers.toUnmodifiableSet);
+export const indexOfMax = /* @__PURE__ */ late(1, 'indexOfMax', positions.indexOfMax);
+export const indexOfMin = /* @__PURE__ */ late(1, 'indexOfMin', positions.indexOfMin);
+export const maxBy = /* @__PURE__ */ late(1, 'maxBy', extremes.maxBy);
+export const minBy = /* @__PURE__ */ late(1, 'minBy', extremes.minBy);
+export const groupingBy = /* @__PURE__ */ late(3, 'groupingBy', grouping.groupingBy);
+export const groupingByConcurrent = /* @__PURE__ */ late(3, 'groupingByConcurrent', grouping.groupingByConcurrent);
+export const partitioningBy = /* @__PURE__ */ late(2, 'partitioningBy', partitioning.partitioningBy);
+export const toConcurrentMap = /* @__PURE__ */ late(4, 'toConcurrentMap', maps.toConcurrentMap);
+export const toMap = /* @__PURE__ */ late(4, 'toMap', maps.toMap);
+export const toUnmodifiableMap = /* @__PURE__ */ late(3, 'toUnmodifiableMap', maps.toUnmodifiableMap);
+export const averagingDouble = /* @__PURE__ */ late(1, 'averagingDouble', numeric.averagingDouble);
+export const averagingInt = /* @__PURE__ */ late(1, 'averagingInt', numeric.averagingInt);
+export const averagingLong = /* @__PURE__ */ late(1, 'averagingLong', numeric.averagingLong);
+export const summarizingDouble = /* @__PURE__ */ late(1, 'summarizingDouble', numeric.summarizingDouble);
+export const summarizingInt = /* @__PURE__ */ late(1, 'summarizingInt', numeric.summarizingInt);
+export const summarizingLong = /* @__PURE__ */ late(1, 'summarizingLong', numeric.summarizingLong);
+export const summingDouble = /* @__PURE__ */ late(1, 'summingDouble', numeric.summingDouble);
+export const summingInt = /* @__PURE__ */ late(1, 'summingInt', numeric.summingInt);
+export const summingLong = /* @__PURE__ */ late(1, 'summingLong', numeric.summingLong);
+export const averagingDecimal = /* @__PURE__ */ late(2, 'averagingDecimal', decimals.averagingDecimal);
+export const summingDecimal = /* @__PURE__ */ late(2, 'summingDecimal', decimals.summingDecimal);
+export const reducing = /* @__PURE__ */ late(3, 'reducing', reduction.reducing);
+export const tabulating = /* @__PURE__ */ late(3, 'tabulating', tabulation.tabulating);
+export const correlation = /* @__PURE__ */ late(2, 'correlation', spread.correlation);
+export const covariance = /* @__PURE__ */ late(2, 'covariance', spread.covariance);
+export const describing = /* @__PURE__ */ late(1, 'describing', spread.describing);
+export const standardDeviation = /* @__PURE__ */ late(2, 'standardDeviation', spread.standardDeviation);
+export const variance = /* @__PURE__ */ late(2, 'variance', spread.variance);
+export const weightedAveraging = /* @__PURE__ */ late(2, 'weightedAveraging', spread.weightedAveraging);
+export const median = /* @__PURE__ */ late(1, 'median', selection.median);
+export const quantiles = /* @__PURE__ */ late(2, 'quantiles', selection.quantiles);
+export const approximateQuantiles = /* @__PURE__ */ late(
+  3,
+  'approximateQuantiles',
+  quantileSketch.approximateQuantiles,
+);
+export const countingDistinct = /* @__PURE__ */ late(1, 'countingDistinct', distinct.countingDistinct);
+export const approximateCountingDistinct = /* @__PURE__ */ late(
+  1,
+  'approximateCountingDistinct',
+  distinctSketch.approximateCountingDistinct,
+);
+export const histogram = /* @__PURE__ */ late(2, 'histogram', bins.histogram);
+export const greatest = /* @__PURE__ */ late(2, 'greatest', topK.greatest);
+export const least = /* @__PURE__ */ late(2, 'least', topK.least);
+export const maxAll = /* @__PURE__ */ late(1, 'maxAll', topK.maxAll);
+export const minAll = /* @__PURE__ */ late(1, 'minAll', topK.minAll);
+
+export const maximum = /* @__PURE__ */ late(1, 'maximum', extremeValues.maximum);
+export const minimum = /* @__PURE__ */ late(1, 'minimum', extremeValues.minimum);
+export const mean = /* @__PURE__ */ late(1, 'mean', numeric.mean);
+export const proportion = /* @__PURE__ */ late(1, 'proportion', shares.proportion);
+export const quantile = /* @__PURE__ */ late(2, 'quantile', selection.quantile);
+export const toTable = /* @__PURE__ */ late(1, 'toTable', tables.toTable);
+export const rolling = /* @__PURE__ */ late(3, 'rolling', windows.rolling);
+export const recent = /* @__PURE__ */ late(2, 'recent', recency.recent);
+export const first = /* @__PURE__ */ late(2, 'first', ends.first);
+export const last = /* @__PURE__ */ late(2, 'last', ends.last);
+export const mostFrequent = /* @__PURE__ */ late(2, 'mostFrequent', frequencies.mostFrequent);
+export const lagging = /* @__PURE__ */ late(2, 'lagging', lags.lagging);
+export const over = /* @__PURE__ */ late(2, 'over', partitions.over);
+export const ranking = /* @__PURE__ */ late(1, 'ranking', ranks.ranking);
+export const regression = /* @__PURE__ */ late(2, 'regression', spread.regression);
+export const skewness = /* @__PURE__ */ late(2, 'skewness', shapes.skewness);
+export const kurtosis = /* @__PURE__ */ late(2, 'kurtosis', shapes.kurtosis);
+export const counting = /* @__PURE__ */ taking(0, 'counting', numeric.counting);
+export const joining = /* @__PURE__ */ taking(3, 'joining', containers.joining);

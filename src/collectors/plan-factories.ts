@@ -12,7 +12,12 @@ import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
 import { allDistinct, allSorted, firstSorted } from './ordering/ordering.js';
 
-const { orderingOf: _ordering, orderExpression: _order, ...comparatorFactories } = comparators;
+const {
+  orderingOf: _ordering,
+  orderExpression: _order,
+  comparatorOf: _comparator,
+  ...comparatorFactories
+} = comparators;
 const { predicateOf: _predicate, ...predicateFactories } = predicates;
 const { importCollector: _import, groupingBy, groupingByConcurrent, teeing, ...collectorFactories } = collectors;
 

@@ -1,5 +1,6 @@
 import { isPlainObject } from '../core/codec.js';
-import { Decimal, isDigits } from '../exact/decimal.js';
+import { isDigits } from '../core/digits.js';
+import { Decimal } from '../exact/decimal.js';
 import { decimalSeriesOf, digitsAt } from './decimal-series.js';
 import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
@@ -43,10 +44,10 @@ function restored(item: unknown): unknown {
     : item;
 }
 
-/** The column that `value` is a clone of, if it is one. */
+/** The column that `value` is a clone of, if it is one. A column of another copy of the library shows its contents alike. */
 export function seriesOfClone(value: unknown): Series | undefined {
-  if (!isPlainObject(value) || !Object.hasOwn(value, CONTENTS)) return undefined;
-  const contents = value[CONTENTS] as ColumnContents;
+  if (typeof value !== 'object' || value === null || !Object.hasOwn(value, CONTENTS)) return undefined;
+  const contents = Reflect.get(value, CONTENTS) as ColumnContents;
   if ('items' in contents) return EncodedSeries.of(contents.items.map(restored));
   if ('digits' in contents) return decimalSeriesOf(contents.digits, contents.scale);
   const { values, present, dates, entries } = contents;

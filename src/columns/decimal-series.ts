@@ -1,4 +1,4 @@
-import type { Digits } from '../exact/decimal.js';
+import type { Digits } from '../core/digits.js';
 import { nearestNumber } from '../exact/decimal.js';
 import type { Layout, Series, Slice } from './series.js';
 import { FLOAT64, INT64, UINT64 } from './storage.js';
@@ -44,7 +44,7 @@ export class DecimalSeries implements Series {
   constructor(readonly limbs: readonly Series[]) {
     const { length, layout } = limbs[0] as Series;
     this.length = length;
-    this.layout = { storage: FLOAT64, nullable: layout.nullable };
+    this.layout = { storage: FLOAT64, nullable: layout.nullable, isDecoded: layout.isDecoded };
   }
 
   at(row: number): number | null {

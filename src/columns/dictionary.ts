@@ -1,5 +1,7 @@
 import { KeyMap } from '../core/key-map.js';
+import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
+import { isValueKey } from '../core/value-keys.js';
 import type { Machine } from '../wasm/machine.js';
 import type { PackedText } from './packed-text.js';
 import { packText, unpackText } from './packed-text.js';
@@ -15,7 +17,12 @@ export type Entries = PackedText | readonly unknown[];
 
 /** Numbers values in order of first encounter. Code 0 is the missing value, so codes need no mask. */
 export class Dictionary {
-  private readonly codes = new KeyMap<unknown, number>();
+  /** A column keeps equal arrays apart, and decimals of different scales. Only keys are one. */
+  private readonly codes = new KeyMap<unknown, number>((value) => (this.asKey ? isValueKey : isDate)(value));
+  /** Given if its values are keys: what it keeps for the first of each. */
+  asKey: ((key: unknown) => unknown) | undefined;
+  /** Whether different codes may stand for equal keys, as it holds arrays or decimals. */
+  mayRepeatKeys = false;
   private recent: Uint16Array | undefined;
 
   /** Whether each thread fills one of its own, so that a state must take it along to another. */
@@ -37,16 +44,22 @@ export class Dictionary {
     return dictionary;
   }
 
+  /** An empty dictionary in which equal keys have one code. */
+  static ofKeys(asKey: (key: unknown) => unknown = (key) => key): Dictionary {
+    return Object.assign(new Dictionary(), { asKey });
+  }
+
   /** An empty dictionary for values like its own. */
   emptied(): Dictionary {
-    return Dictionary.of(this.holds);
+    return Object.assign(Dictionary.of(this.holds), { mayRepeatKeys: this.mayRepeatKeys });
   }
 
   /** A dictionary of its values, to which no more will be added. */
   completed(): Dictionary {
     const { values } = this;
     const holdsOnly = (type: CodedType): boolean => values.every((value, code) => code === 0 || typeof value === type);
-    return Dictionary.of(this.holds ?? (['string', 'boolean'] as const).find(holdsOnly), values);
+    const holds = this.holds ?? (['string', 'boolean'] as const).find(holdsOnly);
+    return Object.assign(Dictionary.of(holds, values), { mayRepeatKeys: !holds && values.some(isValueKey) });
   }
 
   /** How many codes it has. */
@@ -116,7 +129,8 @@ export class Dictionary {
     if (isAbsent(value)) return 0;
     let code = this.codes.get(value);
     if (code === undefined) {
-      code = this.known.push(value === 0 ? 0 : value) - 1;
+      code = this.known.push(value === 0 ? 0 : this.asKey ? this.asKey(value) : value) - 1;
+      this.mayRepeatKeys ||= !this.asKey && isValueKey(value);
       this.codes.add(value, code);
     }
     return code;

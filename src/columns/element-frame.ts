@@ -98,6 +98,8 @@ function generatedExtractor(columns: readonly ElementColumn[]): Extractor | unde
 export class ElementFrame extends Frame {
   private readonly extracted: ElementColumn[];
   private readonly fields = new Map<string, ElementColumn>();
+  /** Set where the job outlasts the calls that give it elements, so that it must copy the dates and arrays that it keeps as keys. */
+  isLent = false;
 
   /** @param length The rows in a tile. */
   constructor(
@@ -154,6 +156,11 @@ export class ElementFrame extends Frame {
   /** Starts another tile. */
   clear(): void {
     for (const column of this.extracted) column.writer.clear();
+  }
+
+  /** The writer of one of its columns. */
+  writerOf(column: Series): TileWriter {
+    return (column as ElementColumn).writer;
   }
 
   /** The writer of the elements themselves, if nothing else is taken from them. */

@@ -1,7 +1,9 @@
 import { show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
+import { isFine } from '../core/fine-times.js';
 import { isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
+import { isValueKey } from '../core/value-keys.js';
 import { LONG_MAX } from '../selectors/family.js';
 import { Dictionary } from './dictionary.js';
 import type { Layout, Series, Slice } from './series.js';
@@ -14,8 +16,9 @@ export function layoutFor(value: unknown): Layout {
   const hasUndefined = true;
   if (typeof value === 'bigint') return { storage: value > LONG_MAX ? UINT64 : INT64, nullable: true, hasUndefined };
   if (typeof value === 'number' || isAbsent(value)) return { storage: FLOAT64, nullable: true, hasUndefined };
-  if (isPlainDate(value)) return { storage: FLOAT64, nullable: true, hasUndefined, dates: true };
-  return { storage: INT32, nullable: false, hasUndefined, dictionary: new Dictionary() };
+  if (isPlainDate(value)) return { storage: FLOAT64, nullable: true, hasUndefined, dates: true, isFine: isFine(value) };
+  const dictionary = Object.assign(new Dictionary(), { mayRepeatKeys: isValueKey(value) });
+  return { storage: INT32, nullable: false, hasUndefined, dictionary };
 }
 
 /** A column of JavaScript values, laid out for the kernels a tile at a time. */
@@ -37,6 +40,11 @@ export class EncodedSeries implements Series {
     return series;
   }
 
+  /** Whether its values may be of several types, as nothing but the first has chosen its layout. */
+  get holdsItems(): boolean {
+    return this.chosenLayout?.hasUndefined ?? this.chosenLayout === undefined;
+  }
+
   get layout(): Layout {
     if (this.chosenLayout === undefined) {
       let first: unknown;
@@ -48,7 +56,10 @@ export class EncodedSeries implements Series {
 
   /** Other jobs may read this series, so it is left as it is. */
   renewed(): Series {
-    const series = new EncodedSeries(this.length, this.at, { ...this.layout, dictionary: new Dictionary() });
+    const series = new EncodedSeries(this.length, this.at, {
+      ...this.layout,
+      dictionary: this.layout.dictionary?.emptied(),
+    });
     series.items = this.items;
     return series;
   }

@@ -5,9 +5,11 @@ import type { CodedType } from './dictionary.js';
 import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
 import { Frame } from './frame.js';
+import { innerNamed } from './inner-fields.js';
 import { leaseCovering } from './lease.js';
 import { partialObjectsOf } from './partial-objects.js';
 import type { Layout, Series } from './series.js';
+import { absenceName, absenceNamed, SparseSeries } from './sparse-series.js';
 import type { Storage } from './storage.js';
 import { FLOAT64, storageNamed } from './storage.js';
 import { TextDictionary } from './text-dictionary.js';
@@ -73,7 +75,7 @@ export function layoutOf(
     codes === 'string' && machine
       ? new TextDictionary(machine, missing)
       : codes && Object.assign(Dictionary.of(codes), { isLocal: true });
-  return { ...traits, storage: storageNamed(storage) as Storage, dictionary };
+  return { ...traits, isDecoded: true, storage: storageNamed(storage) as Storage, dictionary };
 }
 
 /** The table of some columns, in which limbs have become their decimal columns again, and fields within one have that beside them. */
@@ -83,7 +85,10 @@ export function tableOf(length: number, names: readonly string[], columns: reado
     const series = columns[i] as Series;
     const { limbCount } = series.layout;
     const [owner, limb] = (limbCount && limbNamed(name)) || [name, 0];
-    if (limb === 0) whole.set(owner, limbCount ? new DecimalSeries(columns.slice(i, i + limbCount)) : series);
+    if (limb !== 0 || absenceNamed(name) !== undefined) continue;
+    if (limbCount) whole.set(owner, new DecimalSeries(columns.slice(i, i + limbCount)));
+    else if (!series.layout.hasUndefined || innerNamed(name)) whole.set(name, series);
+    else whole.set(name, new SparseSeries(series, names[i + 1] === absenceName(name) ? columns[i + 1] : undefined));
   }
   for (const [name, series] of partialObjectsOf(whole)) whole.set(name, series);
   return new Frame(length, [...whole.keys()], [...whole.values()], true);

@@ -13,24 +13,38 @@ import { followerOf, innerNamed } from './inner-fields.js';
 import { arraysOf, directAccessTo, hasRowCode, othersOf, ROWS_WORTH_CODE, rowCode } from './row-code.js';
 import type { Series } from './series.js';
 import { isNamedApart } from './series.js';
+import { absenceNamed } from './sparse-series.js';
 import { FLOAT64, storageNamed, type TypedArray, typedArrayName } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 
 /** The name under which a frame of values keeps its one column. */
 export const VALUES = '';
 
-/** The error for a field that the elements do not have. `place` names a part of the source, where others may have it. */
-export function unknownField(field: string, names: readonly string[], place?: string): Error {
-  const shown =
+function listed(names: readonly string[]): string {
+  return (
     names
       .slice(0, 50)
       .map((name) => `'${name}'`)
-      .join(', ') + (names.length > 50 ? ', …' : '');
+      .join(', ') + (names.length > 50 ? ', …' : '')
+  );
+}
+
+/** The error for a field that the elements do not have. `place` names a part of the source, where others may have it. */
+export function unknownField(field: string, names: readonly string[], place?: string): Error {
   const known =
-    names.length > 0 ? `The fields are ${shown}.` : 'The elements have no fields: leave the name out, or use identity.';
+    names.length > 0
+      ? `The fields are ${listed(names)}.`
+      : 'The elements have no fields: leave the name out, or use identity.';
   const lacking = place === undefined ? '' : ` in ${place}`;
   const cure = place === undefined ? '' : ` Where it may be absent, read it as coalesce('${field}', …).`;
   return failure(TypeError, 'UNKNOWN_FIELD', `There is no field '${field}'${lacking}. ${known}${cure}`);
+}
+
+/** The same for a field within a field, given the names that lead to it and the fields that are there in its place. */
+export function unknownInnerField(path: readonly string[], names: readonly string[]): Error {
+  const known = names.length > 0 ? `The fields there are ${listed(names)}.` : 'Its values have no fields.';
+  const message = `There is no field '${path.at(-1)}' within '${path.slice(0, -1).join('.')}'. ${known} Where it may be absent, read it with coalesce.`;
+  return failure(TypeError, 'UNKNOWN_FIELD', message);
 }
 
 const NOTHING = (): void => {};
@@ -48,6 +62,8 @@ function rowBuilder(columns: readonly Series[], names: readonly string[]): ((row
 export class Frame {
   /** What messages call it, if it is one part of a source. */
   place: string | undefined;
+  /** Whether its rows may lack some of its fields. */
+  readonly isSparse: boolean;
   private template: Record<string, unknown> | undefined;
   private rowsBuilt = 0;
   private buildRow: ((row: number) => unknown) | undefined;
@@ -59,7 +75,9 @@ export class Frame {
     readonly names: readonly string[],
     readonly columns: readonly Series[],
     readonly isTable: boolean,
-  ) {}
+  ) {
+    this.isSparse = columns.some((series) => series.isSparse);
+  }
 
   /** The frame of one column's values. */
   static ofValues(series: Series): Frame {
@@ -68,7 +86,7 @@ export class Frame {
 
   /** The column of this name, if there is one. */
   find(name: string): Series | undefined {
-    return this.named(name) ?? this.limb(name) ?? this.inner(name);
+    return this.named(name) ?? this.limb(name) ?? this.absence(name) ?? this.inner(name);
   }
 
   private inner(name: string): Series | undefined {
@@ -76,6 +94,8 @@ export class Frame {
     const outer = owner === undefined ? undefined : this.named(owner);
     if (outer === undefined || links === undefined || outer.shown || (outer.unsupported && !outer.child))
       return undefined;
+    // Such a column takes its type from its values. Every part of a file must compile alike, so its columns have none.
+    if (outer.layout.isDecoded) return undefined;
     this.innerColumns ??= new Map();
     if (!this.innerColumns.has(name)) {
       const sample = Array.from({ length: Math.min(4, this.length) }, (_, row) => outer.at(row));
@@ -92,6 +112,11 @@ export class Frame {
       this.innerColumns.set(name, isAlike ? child : followed);
     }
     return this.innerColumns.get(name);
+  }
+
+  private absence(name: string): Series | undefined {
+    const owner = absenceNamed(name);
+    return owner === undefined ? undefined : this.named(owner)?.absence;
   }
 
   private limb(name: string): Series | undefined {
@@ -142,6 +167,7 @@ export class Frame {
   elementAt(row: number): unknown {
     const { names, columns } = this;
     if (!this.isTable) return (columns[0] as Series).at(row);
+    if (this.isSparse) return this.sparseRow(row);
     if (this.buildRow !== undefined) return this.buildRow(row);
     if (++this.rowsBuilt === ROWS_WORTH_CODE) this.buildRow = rowBuilder(columns, names);
     // Copying a template gives every row one shape, and lets a column be named __proto__.
@@ -157,6 +183,18 @@ export class Frame {
           value,
           digits: series.limbs && digitsAt(series.limbs, row),
         });
+    }
+    return element;
+  }
+
+  private sparseRow(row: number): unknown {
+    const { names, columns } = this;
+    let element: Record<string, unknown> = {};
+    for (let i = 0; i < names.length; i++) {
+      const [name, value] = [names[i] as string, (columns[i] as Series).at(row)];
+      // Only a computed key makes a field named __proto__.
+      if (value !== undefined && name === '__proto__') element = { ...element, [name]: value };
+      else if (value !== undefined) element[name] = value;
     }
     return element;
   }

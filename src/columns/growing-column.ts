@@ -1,7 +1,7 @@
+import type { Digits } from '../core/digits.js';
 import { Fallback } from '../core/fallback.js';
 import { listBy } from '../core/list-by.js';
 import { isAbsent } from '../core/missing.js';
-import type { Digits } from '../exact/decimal.js';
 import { rescaled } from '../exact/decimal.js';
 import type { Allocator } from './builder.js';
 import type { Column } from './column.js';

@@ -40,7 +40,7 @@ export class Schema {
       frame.names.length <= this.mostColumns &&
       this.absent.every((name) => !frame.find(name)) &&
       this.names.every((name) => frame.find(name)) &&
-      this.layouts.every(({ storage, nullable, dates, hasUndefined, dictionary, scale, limbCount }, i) => {
+      this.layouts.every(({ storage, nullable, dates, isFine, hasUndefined, dictionary, scale, limbCount }, i) => {
         const { layout } = frame.column(this.names[i] as string);
         return (
           layout.storage === storage &&
@@ -49,7 +49,9 @@ export class Schema {
           (nullable || !layout.nullable) &&
           !dictionary === !layout.dictionary &&
           (!dictionary?.holds || dictionary.holds === layout.dictionary?.holds) &&
+          (dictionary?.mayRepeatKeys || !layout.dictionary?.mayRepeatKeys) &&
           !dates === !layout.dates &&
+          !isFine === !layout.isFine &&
           !hasUndefined === !layout.hasUndefined
         );
       })

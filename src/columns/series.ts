@@ -1,3 +1,4 @@
+import { fineDate } from '../core/fine-times.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Dictionary } from './dictionary.js';
 import type { Storage, TypedArray } from './storage.js';
@@ -9,8 +10,12 @@ export interface Layout {
   readonly nullable: boolean;
   /** Whether its values are dates, held as their milliseconds. */
   readonly dates?: boolean | undefined;
+  /** Whether those milliseconds may have a fraction, which counts only for their order. */
+  readonly isFine?: boolean | undefined;
   /** Whether a missing value may be `undefined`. Under a missing double then lies what `Number` makes of it. */
   readonly hasUndefined?: boolean | undefined;
+  /** Whether it is decoded from a file, and so holds no objects. */
+  readonly isDecoded?: boolean | undefined;
   /** Given for the limbs of a decimal column: the scale of its digits, and how many limbs they have. */
   readonly scale?: number | undefined;
   readonly limbCount?: number | undefined;
@@ -51,6 +56,10 @@ export interface Series extends Coded {
   readonly unsupported?: string | undefined;
   /** Of a decimal column, whose own values are the nearest numbers: its digits in 64-bit parts, the lowest first and the last signed. */
   readonly limbs?: readonly Series[] | undefined;
+  /** Whether a row goes without the field where its value is `undefined`. */
+  readonly isSparse?: boolean | undefined;
+  /** Given where another column tells which missing values are `undefined`. */
+  readonly absence?: Series | undefined;
   /** What a row has for it, where that is not its own value. */
   readonly shown?: ((row: number) => unknown) | undefined;
   /** Of a struct that is never missing: the column of one of its fields. */
@@ -67,4 +76,9 @@ export interface Series extends Coded {
 /** Whether a job gets more by a column's name than a row has for it. */
 export function isNamedApart({ shown, limbs }: Series): boolean {
   return shown !== undefined || limbs !== undefined;
+}
+
+/** The date that a column of dates has for some milliseconds. */
+export function dateIn({ isFine }: Pick<Layout, 'isFine'>, time: number): Date {
+  return isFine ? fineDate(time) : new Date(time);
 }

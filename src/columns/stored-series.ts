@@ -1,6 +1,7 @@
 import { failure } from '../core/errors.js';
 import { type Lease, leaseCovering } from './lease.js';
 import type { Layout, Series, Slice } from './series.js';
+import { dateIn } from './series.js';
 import type { TypedArray } from './storage.js';
 
 /** Node 20 has no `ArrayBuffer.prototype.detached`, but no view can be made of a detached buffer. */
@@ -50,7 +51,7 @@ export class StoredSeries implements Series {
     if (present?.[row] === 0) return this.layout.hasUndefined && Number.isNaN(values[row]) ? undefined : null;
     const value = values[row];
     if (value === undefined) requireAttached(values, this.length, 'A column');
-    if (dates) return new Date(value as number);
+    if (dates) return dateIn(this.layout, value as number);
     return dictionary === undefined ? value : dictionary.valueAt(value as number);
   }
 

@@ -2,6 +2,7 @@ import { type Machine, TILE } from '../wasm/machine.js';
 import type { DecodingMemory, Room } from './decoding-memory.js';
 import type { ColumnType } from './extent.js';
 import type { Layout, Series, Slice, Vector } from './series.js';
+import { dateIn } from './series.js';
 import { UINT8 } from './storage.js';
 import { TextDictionary } from './text-dictionary.js';
 
@@ -72,7 +73,7 @@ export class TileSeries implements Series {
     const value = this.values.values[row] as number;
     if (this.hasMissing && this.present.values[row] === 0)
       return hasUndefined && Number.isNaN(value) ? undefined : null;
-    return dictionary ? dictionary.valueAt(value) : dates ? new Date(value) : value;
+    return dictionary ? dictionary.valueAt(value) : dates ? dateIn(this.layout, value) : value;
   }
 
   read(start: number, end: number): Slice {

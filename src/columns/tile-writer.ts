@@ -1,6 +1,8 @@
+import { fineTimeOf } from '../core/fine-times.js';
 import { isDate, isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
+import { isValueKey } from '../core/value-keys.js';
 import type { Dictionary } from './dictionary.js';
 import type { Layout, Slice } from './series.js';
 import type { TypedArray } from './storage.js';
@@ -92,6 +94,14 @@ class DateWriter extends TileWriter {
   }
 }
 
+class FineDateWriter extends TileWriter {
+  put(index: number, value: unknown): boolean {
+    if (!isPlainDate(value)) return this.putMissing(index, value);
+    this.values[index] = fineTimeOf(value);
+    return true;
+  }
+}
+
 class CodeWriter extends TileWriter {
   /** @param only The one type that it takes, if it is not to take all but numbers and dates. */
   constructor(
@@ -109,7 +119,10 @@ class CodeWriter extends TileWriter {
       (this.values as Int32Array)[index] = this.dictionary.codeOfText(value);
       return true;
     }
-    const fits = only === undefined ? !isNumeric(value) && !isDate(value) : typeof value === only || isAbsent(value);
+    // A job has been compiled for whether codes may stand for equal keys.
+    const isUnforeseen = this.dictionary.mayRepeatKeys ? isDate : isValueKey;
+    const fits =
+      only === undefined ? !isNumeric(value) && !isUnforeseen(value) : typeof value === only || isAbsent(value);
     if (fits) (this.values as Int32Array)[index] = this.dictionary.codeOf(value);
     return fits;
   }
@@ -117,11 +130,14 @@ class CodeWriter extends TileWriter {
 
 /** The writer for a layout. One of codes may be kept to the values of `only` one type. */
 export function writerFor(
-  { storage, dates, dictionary }: Layout,
+  { storage, dates, isFine, dictionary }: Layout,
   values: TypedArray,
   present: Uint8Array,
   only?: string,
 ): TileWriter {
   if (dictionary !== undefined) return new CodeWriter(values, present, dictionary, only);
-  return new (storage.big ? BigIntWriter : dates ? DateWriter : NumberWriter)(values, present);
+  return new (storage.big ? BigIntWriter : isFine ? FineDateWriter : dates ? DateWriter : NumberWriter)(
+    values,
+    present,
+  );
 }

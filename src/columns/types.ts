@@ -65,5 +65,10 @@ export type BatchOf<Row> = [Row] extends [string]
       > & { readonly length: number };
     };
 
+/** The same for a reader whose rows go without the fields that they lack, and so have the very type that is named. */
+export type SparseBatchOf<Row> = [Row] extends [string]
+  ? Record<Row, ColumnLike>
+  : { -readonly [Name in keyof Row]: Iterable<Required<Row>[Name]> & { readonly length: number } };
+
 /** `Source`, but only in a call that names `Row`. */
 export type IfNamed<Row, Source> = [Row] extends [never] ? never : Source;

@@ -3,10 +3,6 @@ import { isOnSharedBuffer } from '../core/kinds.js';
 let lenient: TextDecoder | undefined;
 let strict: TextDecoder | undefined;
 
-/** A decoder takes longer to call than ASCII of fewer bytes does to copy. */
-const SHORT = 100;
-const unitsByLength: number[][] = [];
-
 /** The text of some UTF-8, with any byte order mark kept. */
 export function decodeUtf8(bytes: Uint8Array): string {
   lenient ??= new TextDecoder('utf-8', { ignoreBOM: true });
@@ -16,17 +12,6 @@ export function decodeUtf8(bytes: Uint8Array): string {
 
 /** The text of some bytes; `undefined` if they are not UTF-8. */
 export function strictTextOf(bytes: Uint8Array, start: number, end: number): string | undefined {
-  const length = end - start;
-  if (length < SHORT) {
-    unitsByLength[length] ??= new Array<number>(length).fill(0);
-    const units = unitsByLength[length];
-    let seen = 0;
-    for (let i = 0; i < length; i++) {
-      units[i] = bytes[start + i] as number;
-      seen |= units[i] as number;
-    }
-    if (seen < 0x80) return String.fromCharCode.apply(undefined, units);
-  }
   strict ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
   try {
     return strict.decode(bytes.slice(start, end));

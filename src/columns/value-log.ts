@@ -1,7 +1,10 @@
 import type { Codec } from '../core/codec.js';
 import { anyValue } from '../core/codec.js';
+import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
+import { ownValue } from '../core/value-keys.js';
 import type { Layout } from './series.js';
+import { dateIn } from './series.js';
 import type { TypedArray } from './storage.js';
 
 /** Some values in order: in a typed array, with how to read it; or as they are. */
@@ -11,7 +14,7 @@ export interface Stretch {
   readonly present?: ArrayLike<number> | undefined;
   /** Whether nothing else has its arrays, so that a result may be made of them. */
   readonly isOwn?: boolean;
-  readonly type?: Pick<Layout, 'dates' | 'dictionary'> & { readonly big: boolean };
+  readonly type?: Pick<Layout, 'dates' | 'isFine' | 'dictionary'> & { readonly big: boolean };
 }
 
 const NUMBERS = { big: false };
@@ -23,7 +26,7 @@ function valueIn({ values, present, type }: Stretch, index: number): unknown {
   if (type === undefined) return value ?? null;
   if (present?.[index] === 0) return null;
   if (type.dictionary) return type.dictionary.valueAt(value as number);
-  if (type.dates) return new Date(value as number);
+  if (type.dates) return dateIn(type, value as number);
   return type.big ? BigInt(value as number) : Number(value);
 }
 
@@ -99,8 +102,9 @@ export class ValueLog {
   concat(other: ValueLog): void {
     for (const stretch of [...other.stretches]) {
       const { length } = stretch.values;
-      if (length >= FIRST_BLOCK) this.append([{ ...stretch, isOwn: false }]);
-      else for (let index = 0; index < length; index++) this.push(valueIn(stretch, index));
+      const hasDates = stretch.type === undefined && (stretch.values as unknown[]).some(isDate);
+      if (length >= FIRST_BLOCK && !hasDates) this.append([{ ...stretch, isOwn: false }]);
+      else for (let index = 0; index < length; index++) this.push(ownValue(valueIn(stretch, index)));
     }
   }
 

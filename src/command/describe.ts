@@ -67,16 +67,12 @@ export async function describeFiles(
   const options = given.onBadRow ? { ...given, onBadRow: () => badRows++ } : given;
   const read = (more: Row): Tables<AnyTable> => READERS[format](files, { ...options, ...more });
   const surveyed = await surveyOf(read({}));
-  // Parquet gives dates as numbers unless it is asked. A CSV file refuses the bounds of text that looks like numbers, unless it is told.
-  const [settled, declared] =
-    format === 'parquet'
-      ? [await read({ plain: true }).schema(), 'date']
-      : [format === 'csv' ? surveyed : [], 'string'];
+  // A file of text refuses the bounds of text that looks like numbers, unless it is told.
   const types = {
-    ...Object.fromEntries(settled.flatMap(({ name, type }) => (type === declared ? [[name, type]] : []))),
+    ...Object.fromEntries(surveyed.flatMap(({ name, type }) => (type === 'string' ? [[name, type]] : []))),
     ...(given.types as Row),
   };
-  let fields = format === 'parquet' ? await surveyOf(read({ types })) : surveyed;
+  let fields = surveyed;
   for (;;) {
     badRows = 0;
     const describers = Object.fromEntries(fields.map((field, i) => [i, describerOf(field, areSeveral)]));

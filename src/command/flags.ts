@@ -8,6 +8,8 @@ export type Format = 'csv' | 'ndjson' | 'parquet';
 interface Flag {
   /** What it takes, for the help; nothing if it is a switch. */
   readonly takes?: string;
+  /** Whether it is a switch that is on by default, which `no-` before its name turns off. */
+  readonly isOn?: boolean;
   readonly help: string;
   readonly formats?: readonly Format[];
   /** Turns the values of all its uses into that of the option. By default the last is taken as it is. */
@@ -59,8 +61,8 @@ const FLAGS: Readonly<Record<string, Flag>> = {
   decimal: { takes: 'CHARACTER', formats: CSV, help: 'The decimal mark.' },
   dateOrder: { takes: 'dmy|mdy|ymd', formats: CSV, help: 'What comes first in a date such as 01/02/24.' },
   missing: { takes: 'A,B', formats: CSV, help: 'The cells that mean no value.', value: list },
-  encoding: { takes: 'LABEL', formats: CSV, help: 'The encoding, such as windows-1252.' },
-  plain: { formats: PARQUET, help: 'Read 64-bit integers as numbers.' },
+  encoding: { takes: 'LABEL', formats: TEXT, help: 'The encoding, such as windows-1252.' },
+  plain: { isOn: true, formats: PARQUET, help: 'Read numbers and dates, or with no-, the values that are stored.' },
   rowGroups: {
     takes: '0,1',
     formats: PARQUET,
@@ -78,7 +80,7 @@ const OWN_FLAGS: Readonly<Record<string, Flag>> = {
 const dashed = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 
 function helpOn(title: string, flags: [string, Flag][]): string {
-  return `\n${title}\n${flags.map(([name, { takes = '', help }]) => `  ${`--${dashed(name)} ${takes}`.padEnd(29)}${help}\n`).join('')}`;
+  return `\n${title}\n${flags.map(([name, { takes = '', isOn, help }]) => `  ${`--${isOn ? '[no-]' : ''}${dashed(name)} ${takes}`.padEnd(29)}${help}\n`).join('')}`;
 }
 
 const flagsFor = (formats: Flag['formats']): [string, Flag][] =>
@@ -108,8 +110,8 @@ export interface Invocation {
 /** Reads the command's arguments. A flag may also be spelled as its option is, since the readers' messages name those. */
 export function invocationOf(args: readonly string[]): Invocation {
   const all = Object.entries({ ...OWN_FLAGS, ...FLAGS });
-  const options = all.flatMap(([name, { takes }]) =>
-    [name, dashed(name)].map((spelling) => [
+  const options = all.flatMap(([name, { takes, isOn }]) =>
+    [name, dashed(name), ...(isOn ? [`no-${dashed(name)}`] : [])].map((spelling) => [
       spelling,
       { type: takes ? 'string' : 'boolean', multiple: true, ...(name === 'help' && { short: 'h' }) },
     ]),
@@ -129,6 +131,7 @@ export function invocationOf(args: readonly string[]): Invocation {
   for (const [name, { value = (texts: unknown[]) => texts.at(-1) }] of all) {
     const texts = parsed.values[dashed(name)] ?? parsed.values[name];
     if (texts !== undefined) given.set(name, value(texts as string[]));
+    if (parsed.values[`no-${dashed(name)}`]) given.set(name, false);
   }
   const format = given.get('format') as Format | undefined;
   if (format !== undefined && !['csv', 'ndjson', 'parquet'].includes(format))

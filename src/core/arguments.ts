@@ -74,7 +74,42 @@ export function selectorAndOptions<Options extends object>(
   first: unknown,
   second: unknown,
 ): [selector: unknown, options: Partial<Options>] {
-  const [selector, options = {}] = typeof first === 'object' && first !== null ? [undefined, first] : [first, second];
+  const isOptions = typeof first === 'object' && first !== null;
+  if (isOptions && second !== undefined)
+    throw wrongType(`the selector of ${owner}`, 'a field name or a function', first);
+  const [selector, options = {}] = isOptions ? [undefined, first] : [first, second];
   requireOptions(options, owner, known);
   return [selector, options as Partial<Options>];
+}
+
+/** Whether the last arguments are the position and the list that an array's `map` or `reduce` adds to an item. */
+function endsAsCallback(args: readonly unknown[]): boolean {
+  const [item, position, list] = args.slice(-3);
+  return typeof position === 'number' && Array.isArray(list) && position in list && Object.is(list[position], item);
+}
+
+/** The arguments of a function that takes at most so many. It may still be an array's callback, as in `names.map(mean)`. */
+export function argumentsOf(name: string, most: number, args: unknown[]): unknown[] {
+  if (args.length > 2 && endsAsCallback(args)) args.length -= 2;
+  for (let i = most; i < args.length; i++) {
+    if (args[i] === undefined) continue;
+    const takes = most === 0 ? 'no argument' : `at most ${most} ${most === 1 ? 'argument' : 'arguments'}`;
+    throw failure(TypeError, 'ARGUMENT', `${name} takes ${takes}, but also got ${show(args[i])}. Leave that out.`);
+  }
+  return args;
+}
+
+/** The same function, which refuses more than `most` arguments. */
+export function taking<Factory>(most: number, name: string, factory: Factory): Factory {
+  function checked(this: unknown, ...args: unknown[]): unknown {
+    return (factory as (...args: unknown[]) => unknown).apply(this, argumentsOf(name, most, args));
+  }
+  return Object.defineProperty(checked, 'name', { value: name }) as Factory;
+}
+
+/** Has each of some methods refuse more arguments than its number, as `taking` does. */
+export function limitArguments<Owner extends object>(owner: Owner, most: { [Name in keyof Owner]?: number }): Owner {
+  for (const name of Object.keys(most) as (keyof Owner & string)[])
+    owner[name] = taking(most[name] as number, name, owner[name]);
+  return owner;
 }

@@ -1,22 +1,15 @@
-// Maps and sets tell dates apart by identity, so each collection is given only the first date of each time.
-import { KeyMap, ListMap } from './key-map.js';
-import { isDate, isMap, isSet } from './kinds.js';
+// Maps and sets tell objects apart by identity, so each collection is given only the first key of each value.
+import { KeyMap } from './key-map.js';
+import { isMap, isSet } from './kinds.js';
+import { isValueKey } from './value-keys.js';
 
-const firstKeys = new WeakMap<object, KeyMap<unknown, unknown> | undefined>();
-
-/** The same for the maps whose keys are lists. An index is made when it is first needed. */
-const firstLists = new WeakMap<object, ListMap<readonly unknown[]> | undefined>();
+const firstKeys = new WeakMap<object, KeyMap<unknown, unknown>>();
 
 type Method = (this: object, key: unknown, value?: unknown) => unknown;
 
 function findingByValue(name: string, adds: boolean): [string, PropertyDescriptor] {
   const value: Method = function (key, item) {
-    const known =
-      Array.isArray(key) && firstLists.has(this)
-        ? listKeyIn(this, key, adds)
-        : adds
-          ? keyIn(this, key)
-          : (indexFor(this, key)?.get(key) ?? key);
+    const known = adds ? keyIn(this, key) : isValueKey(key) ? (indexOf(this).get(key) ?? key) : key;
     return (Object.getPrototypeOf(this)[name] as Method).call(this, known, item);
   };
   return [name, { value, configurable: true, writable: true }];
@@ -33,65 +26,35 @@ function isNative(collection: object): collection is Map<unknown, unknown> | Set
   );
 }
 
-/** The methods are not enumerable, so the collection still equals, prints and clones as a plain one. */
-function startIndex(collection: object): KeyMap<unknown, unknown> {
-  const index = new KeyMap<unknown, unknown>();
+function indexOf(collection: object): KeyMap<unknown, unknown> {
+  let index = firstKeys.get(collection);
+  if (index !== undefined) return index;
+  index = new KeyMap();
   firstKeys.set(collection, index);
-  if (!isNative(collection)) return index;
-  for (const key of collection.keys()) keyIn(collection, key);
-  overrideMethods(collection);
+  if (isNative(collection)) for (const key of findKeysByValue(collection).keys()) keyIn(collection, key);
   return index;
 }
 
-function overrideMethods(collection: object): void {
+/** Makes a plain map or set find its keys by value. The methods are not enumerable, so it still equals, prints and clones as a plain one. */
+export function findKeysByValue<Collection extends object>(collection: Collection): Collection {
   for (const [name, method] of METHODS) if (name in collection) Reflect.defineProperty(collection, name, method);
+  return collection;
 }
 
-function indexFor(collection: object, key: unknown): KeyMap<unknown, unknown> | undefined {
-  return firstKeys.get(collection) ?? (isDate(key) && firstKeys.has(collection) ? startIndex(collection) : undefined);
-}
-
-/** Makes a plain map whose dates all differ find them by value. Its index is made when it is first needed. */
-export function findDatesByValue<M extends object>(map: M): M {
-  firstKeys.set(map, undefined);
-  overrideMethods(map);
-  return map;
-}
-
-/** Makes a plain map find lists by their items. */
-export function findListsByValue<M extends object>(map: M): M {
-  if (firstLists.has(map)) return map;
-  firstLists.set(map, undefined);
-  if (isNative(map)) overrideMethods(map);
-  return map;
-}
-
-/** The frozen list that stands for some keys in such a map. Unless it `adds` one, it gives `keys` where there is none. */
-export function listKeyIn(map: object, keys: readonly unknown[], adds = true): readonly unknown[] {
-  let index = firstLists.get(map);
-  if (index === undefined) {
-    index = new ListMap();
-    firstLists.set(map, index);
-    for (const key of isNative(map) ? map.keys() : []) if (Array.isArray(key)) index.add(key, key);
+/** The key that stands for `key` in a map or a set: the first of its value, or else what `made` gives for it. */
+export function keyIn(collection: object, key: unknown, made?: (key: never) => unknown): unknown {
+  if (!isValueKey(key)) return key;
+  const index = indexOf(collection);
+  let first = index.get(key);
+  if (first === undefined) {
+    first = made ? made(key as never) : key;
+    index.add(first, first);
   }
-  const known = index.get(keys);
-  if (known !== undefined || !adds) return known ?? keys;
-  const list = Object.freeze(keys.map((key) => (key === 0 ? 0 : (key ?? null))));
-  index.add(list, list);
-  return list;
+  return first;
 }
 
-/** The key that stands for `key` in a map or a set. From its first date on, a plain one finds dates by value. */
-export function keyIn(collection: object, key: unknown): unknown {
-  if (!isDate(key)) return key;
-  const index = firstKeys.get(collection) ?? startIndex(collection);
-  const first = index.get(key);
-  if (first === undefined) index.add(key, key);
-  return first ?? key;
-}
-
-/** Sets a key as it is, even beside an equal date. */
+/** Sets a key as it is, even beside an equal one. `keyIn` must have seen it. */
 export function setApart(map: { set(key: unknown, value: unknown): unknown }, key: unknown, value: unknown): void {
-  if (keyIn(map, key) !== key && isNative(map)) Map.prototype.set.call(map, key, value);
+  if (isValueKey(key) && isNative(map)) Map.prototype.set.call(map, key, value);
   else map.set(key, value);
 }

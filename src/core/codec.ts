@@ -1,5 +1,6 @@
 import { type ByteReader, type ByteWriter, corrupt } from './bytes.js';
 import { failure, show } from './errors.js';
+import { fineDate, fineTimeOf } from './fine-times.js';
 import { isDate } from './kinds.js';
 
 /** Writes a container as bytes and reads it back. */
@@ -69,7 +70,7 @@ function writeValue(out: ByteWriter, value: unknown, depth: number): void {
     }
   } else if (isDate(value)) {
     out.byte(TAG.date);
-    out.double(value.getTime());
+    out.double(fineTimeOf(value));
   } else {
     const cure = 'Map it to numbers, bigints, strings, booleans, dates, arrays and plain objects first.';
     throw failure(
@@ -87,7 +88,10 @@ function readValue(input: ByteReader, depth: number): unknown {
   if (tag === TAG.number) return input.double();
   if (tag === TAG.bigint) return input.bigint();
   if (tag === TAG.string) return input.string();
-  if (tag === TAG.date) return new Date(input.double());
+  if (tag === TAG.date) {
+    const time = input.double();
+    return time % 1 ? fineDate(time) : new Date(time);
+  }
   if (tag !== TAG.array && tag !== TAG.object) throw corrupt(`a value has the unknown tag ${tag}`);
   const items: unknown[] = [];
   for (let left = input.length(); left > 0; left--) {

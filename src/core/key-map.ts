@@ -1,5 +1,6 @@
 import { failure } from './errors.js';
 import { isDate } from './kinds.js';
+import { isValueKey, signatureOf } from './value-keys.js';
 
 /** The most entries that V8 lets a `Map` or a `Set` hold. */
 export const MAP_CAPACITY: number = 2 ** 24;
@@ -14,14 +15,28 @@ export function tooManyKeys(owner: string): Error {
   );
 }
 
-/** A map of any size with `Map`'s idea of equal keys, but for dates, which go by their time. Values are never `undefined`. */
+/** A map of any size with `Map`'s idea of equal keys, but for those that go by their values. Values are never `undefined`. */
 export class KeyMap<K, V> {
   private current = new Map<K, V>();
   private readonly full: Map<K, V>[] = [];
-  private byTime: KeyMap<number, V> | undefined;
+  /** By the time of a date, or the signature of any other. */
+  private byValue: KeyMap<number | string, V> | undefined;
+  private ids: Map<unknown, number> | undefined;
+
+  /** @param goesByValue Which keys do. */
+  constructor(private readonly goesByValue: (key: unknown) => boolean = isValueKey) {}
+
+  private standInFor(key: unknown, adds: boolean): number | string {
+    if (!Array.isArray(key) && isDate(key)) return key.getTime();
+    return signatureOf(key, (item) => {
+      this.ids ??= new Map();
+      if (adds && !this.ids.has(item)) this.ids.set(item, this.ids.size);
+      return this.ids.get(item);
+    });
+  }
 
   get(key: K): V | undefined {
-    if (this.byTime !== undefined && isDate(key)) return this.byTime.get(key.getTime());
+    if (this.byValue !== undefined && this.goesByValue(key)) return this.byValue.get(this.standInFor(key, false));
     const value = this.current.get(key);
     if (value !== undefined || this.full.length === 0) return value;
     return this.full.find((map) => map.has(key))?.get(key);
@@ -29,9 +44,9 @@ export class KeyMap<K, V> {
 
   /** Adds a key that `get` did not find. */
   add(key: K, value: V): void {
-    if (isDate(key)) {
-      this.byTime ??= new KeyMap();
-      this.byTime.add(key.getTime(), value);
+    if (typeof key === 'object' && this.goesByValue(key)) {
+      this.byValue ??= new KeyMap();
+      this.byValue.add(this.standInFor(key, true), value);
       return;
     }
     if (this.current.size === MAP_CAPACITY) {

@@ -1,4 +1,5 @@
 import { elementFailure, show } from './errors.js';
+import { fineTimeOf } from './fine-times.js';
 import { isDate } from './kinds.js';
 import { isAbsent } from './missing.js';
 
@@ -30,7 +31,8 @@ export function compareNaturally(a: unknown, b: unknown): number {
   if (isAbsent(a) || isAbsent(b)) throw missingKey('a missing value');
   const comparable = a as { compareTo?: (other: unknown) => number };
   if (typeof comparable.compareTo === 'function') return comparable.compareTo(b);
-  if (isDate(a) && isDate(b)) return compareNumbers(a.getTime(), b.getTime());
+  if (isDate(a) && isDate(b))
+    return compareNumbers(a.getTime(), b.getTime()) || compareNumbers(fineTimeOf(a), fineTimeOf(b));
   const cure = 'Nothing is coerced: give values of one type, or a comparator of your own.';
   throw elementFailure(
     TypeError,

@@ -176,7 +176,7 @@ function loopByCursor(
 
 /** Calls a function on some elements of a frame. */
 export function loopOver(frame: Frame, call: Invocation, run: Run, sink: Sink): void {
-  if (run.count >= ROWS_WORTH_CODE && hasRowCode(frame.columns)) {
+  if (run.count >= ROWS_WORTH_CODE && hasRowCode(frame.columns) && (call.fields || !frame.isSparse)) {
     const wereLent = areLent;
     const copies =
       wereLent || frame.columns.length > MOST_COPIED

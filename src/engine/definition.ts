@@ -35,6 +35,8 @@ export interface Fold<A> {
   readonly nest?: Nest<A> | undefined;
   /** Given where two containers may be fine apart, and yet fail to combine. */
   readonly conflicts?: Conflicts<A> | undefined;
+  /** Given where its container may hold a caller's dates or keys: a like container that has copies of those. */
+  readonly detached?: Method<[container: A], A> | undefined;
   /** Throws a `Fallback` if the kernels cannot serve it. */
   compile(scope: Scope): Step<A>;
 }
@@ -45,6 +47,8 @@ export interface Join {
   merge(inner: Fold<unknown>, left: unknown, right: unknown): unknown;
   /** Gives what the left side gets in a place that it lacked. */
   adopt(inner: Fold<unknown>, right: unknown): unknown;
+  /** Given where the key of such a place must be copied too. */
+  readonly key?: <Key>(key: Key) => Key;
 }
 
 /** The join of a combiner, which may use up its right side. */
@@ -59,6 +63,17 @@ export interface Nest<A> {
   pairs(left: A | undefined, right: A, visit: (inner: Fold<unknown>, left: unknown, right: unknown) => void): void;
   /** Given where it has a quicker way than copying to a container that has the same result, and may be used up. */
   snapshot?(container: A): A;
+  /**
+   * Given where finishing combines inner containers that combining leaves apart. It visits pairs of those, which must not conflict,
+   * and changes neither.
+   */
+  neighbours?(
+    left: A | undefined,
+    right: A,
+    visit: (inner: Fold<unknown>, left: unknown, right: unknown) => void,
+  ): void;
+  /** Given where finishing sorts its keys: the conflicts of each, whose `prepare` only checks. */
+  readonly sortedKeys?: readonly Conflicts<A>[] | undefined;
   /** Given where it keeps only what is recent. */
   advance?(container: A, instant: number): void;
 }
@@ -69,6 +84,8 @@ export interface Conflicts<A> {
   prepare(left: A, right: A): () => A;
   /** Given where only keys of different types conflict: the container's key, or `undefined`. */
   keyIn?(container: A): unknown;
+  /** Whether containers may conflict though their keys are of one type. */
+  readonly isBetweenEquals?: boolean;
 }
 
 /** The conflicts of a container that is a few fields, and so is cheap to combine as a copy. */
@@ -203,6 +220,7 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
     windows: definition.windows,
     nest: definition.nest,
     conflicts: definition.conflicts,
+    detached: definition.detached,
     finisherOnlyReads: definition.finisherOnlyReads,
     takeItems: definition.takeItems,
     finishStep: definition.finishStep,
@@ -304,7 +322,7 @@ export function define<T, A, R>(
   finisher: (container: A) => R,
   characteristics: ReadonlySet<Characteristic> = NONE,
 ): Collector<T, unknown, R> {
-  const { supplier, accumulator, combiner, usage, codec, compile, windows, nest, conflicts } = fold;
+  const { supplier, accumulator, combiner, usage, codec, compile, windows, nest, conflicts, detached } = fold;
   return builtIn({
     plan: { factory, args },
     supplier,
@@ -316,6 +334,7 @@ export function define<T, A, R>(
     windows,
     nest,
     conflicts,
+    detached,
     finisher,
     characteristics,
   });

@@ -1,5 +1,6 @@
 import type { Frame } from '../columns/frame.js';
 import type { ColumnKinds } from '../core/bytes.js';
+import { failure } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { Routine } from '../core/routine.js';
 import type { CodeUse, Facts } from '../operands/facts.js';
@@ -78,12 +79,33 @@ export class KernelJob<R> implements Job<R> {
     this.work.moveTo(frame, frameStart);
   }
 
+  /** The types that it was compiled for. States of other types would be read as garbage. */
+  private get signature(): string {
+    const types = [...this.facts.columns].map(([name, { series }]) => {
+      const { storage, dates, dictionary } = series.layout;
+      return `${name} ${dictionary ? 'codes' : dates ? 'dates' : storage.name}`;
+    });
+    return types.join();
+  }
+
   save(): Parcel<unknown> {
-    return [this.step.save(), this.work.transfers];
+    return [[this.signature, this.step.save()], this.work.transfers];
   }
 
   absorb(saved: unknown): Routine<void> {
-    return this.step.absorb(saved, undefined);
+    const [signature, state] = saved as [string, unknown];
+    if (signature !== this.signature)
+      throw failure(
+        Error,
+        'WORKER',
+        'Two parts of a job were compiled for different types. This is a fault of lanefold, and worth reporting.',
+      );
+    return this.step.absorb(state, undefined);
+  }
+
+  /** Takes in what a like job saved for each partition of the keys. */
+  absorbPartitions(saved: readonly unknown[]): Routine<void> {
+    return (this.grouping as Grouping).absorbPartitions(saved.map((each) => (each as [string, unknown])[1]));
   }
 
   finish(kinds: ColumnKinds): Routine<R> {

@@ -21,11 +21,11 @@ function presenceOf(operand: Operand): Operand {
 
 /** The step that keeps every value of `operand` in order, missing ones too. */
 export function logStep(scope: Scope, operand: Operand): Step<ValueLog> {
-  const { big, dates, dictionary, nullable } = operand;
+  const { big, dates, isFine, dictionary, nullable } = operand;
   keepCodes(operand);
   const values = valuesStep(scope, nullable ? operand.wherePresent() : operand);
   const both = fork<TypedArray[][]>(nullable ? [values, valuesStep(scope, presenceOf(operand))] : [values]);
-  const type = { big, dates, dictionary };
+  const type = { big, dates, isFine, dictionary };
   // Both steps get the same rows, and so cut them into the same parts.
   const step = reshaped(both, ([parts = [], masks]) =>
     new ValueLog().append(

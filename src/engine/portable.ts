@@ -37,43 +37,53 @@ const ORDINALS = ['first', 'second', 'third', 'fourth'];
 
 type Plans = WeakMap<Definition, PortablePlan | Fallback>;
 
-function planIn(plans: Plans, definition: Definition, readsFunctions: boolean): PortablePlan | Fallback {
-  const plan = plans.get(definition) ?? encodePlan(definition, readsFunctions);
+/** Who a plan is for. Only the kernels take users' functions, and only a record leaves options out. */
+type Purpose = 'travel' | 'kernels' | 'record';
+
+function planIn(plans: Plans, definition: Definition, purpose: Purpose): PortablePlan | Fallback {
+  const plan = plans.get(definition) ?? encodePlan(definition, purpose);
   plans.set(definition, plan);
   return plan;
 }
 
 const portablePlans: Plans = new WeakMap();
 const kernelPlans: Plans = new WeakMap();
+const recordedPlans: Plans = new WeakMap();
 
 /** The plan of a collector as data, or a `Fallback` whose reason is the place of a part that is not the library's. */
 export function portablePlan(definition: Definition): PortablePlan | Fallback {
-  return planIn(portablePlans, definition, false);
+  return planIn(portablePlans, definition, 'travel');
+}
+
+/** The same as a record has it. */
+export function recordedPlan(definition: Definition): PortablePlan | Fallback {
+  return planIn(recordedPlans, definition, 'record');
 }
 
 /** The same, with users' functions as their sources, from which a worker reads the same formulas. It holds for columns on which the kernels took them all. Selectors that have stand-ins go as those. */
 export function kernelPlan(definition: Definition, standIns: ReadonlyMap<unknown, unknown>): PortablePlan | Fallback {
-  return standIns.size > 0 ? encodePlan(definition, true, standIns) : planIn(kernelPlans, definition, true);
+  return standIns.size > 0 ? encodePlan(definition, 'kernels', standIns) : planIn(kernelPlans, definition, 'kernels');
 }
 
 function encodePlan(
   definition: Definition,
-  readsFunctions: boolean,
+  purpose: Purpose,
   standIns?: ReadonlyMap<unknown, unknown>,
 ): PortablePlan | Fallback {
   const localParts: string[] = [];
 
   const call = (plan: FactoryCall & Partial<Plan>, depth: number): PlanData => {
     const { factory } = plan;
+    const given = (purpose === 'record' && plan.recordedArgs) || plan.args;
     // A chain goes as it was written wherever it can, as records match by their plans' bytes.
     const operation = plan.expression && operationOf(plan.expression);
     const isTooDeep = depth + (plan.height ?? 0) > MAX_DEPTH / 2 + 1;
-    const args = isTooDeep && operation?.isChain ? chainedArguments(operation, plan.args) : plan.args;
+    const args = isTooDeep && operation?.isChain ? chainedArguments(operation, given) : given;
     if (depth > MAX_DEPTH / 2) throw new Fallback(`a plan that nests more than ${MAX_DEPTH / 2} deep`);
     const placeOf = (i: number): string =>
       args.length === 1 ? `the argument of ${factory}` : `the ${ORDINALS[i] ?? 'last'} argument of ${factory}`;
     const parts = args.map((arg, i) => encode(arg, placeOf(i), depth + 1));
-    if (args === plan.args || parts.length <= MOST_ARGUMENTS) return ['call', factory, ...parts];
+    if (args === given || parts.length <= MOST_ARGUMENTS) return ['call', factory, ...parts];
     const calls = Array.from({ length: Math.ceil(parts.length / MOST_ARGUMENTS) }, (_, i) => [
       'call',
       factory,
@@ -85,7 +95,7 @@ function encodePlan(
     const plan = planOf(standIns?.get(part) ?? part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) return call(plan, depth);
     if (typeof part === 'function') {
-      const reading = readsFunctions ? readFunction(part as Reader) : undefined;
+      const reading = purpose === 'kernels' ? readFunction(part as Reader) : undefined;
       if (reading === undefined || reading.formula instanceof Obstacle)
         throw new Fallback(`the function that is ${place}`);
       return ['call', 'arrow', reading.source];

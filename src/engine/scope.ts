@@ -3,6 +3,7 @@ import { Dictionary } from '../columns/dictionary.js';
 import { ElementFrame } from '../columns/element-frame.js';
 import { Lane } from '../columns/storage.js';
 import { Fallback } from '../core/fallback.js';
+import { keptKey, ownKey } from '../core/value-keys.js';
 import type { Expression } from '../expressions/expression.js';
 import { operationOf } from '../expressions/expression.js';
 import type { Selecting } from '../expressions/plan.js';
@@ -10,7 +11,7 @@ import { expressionOf, fieldNamedBy } from '../expressions/plan.js';
 import { columnOperand } from '../operands/column-operand.js';
 import type { Condition, MissingKind } from '../operands/condition.js';
 import { NotComputable } from '../operands/condition.js';
-import { MappedEntries } from '../operands/mapped-entries.js';
+import { entriesIn, MappedEntries } from '../operands/mapped-entries.js';
 import { Operand } from '../operands/operand.js';
 import type { Rows } from '../operands/rows.js';
 import type { Workspace } from '../operands/workspace.js';
@@ -79,12 +80,26 @@ export class Scope extends ExpressionCompiler {
       operand instanceof MappedEntries &&
       (operand.dictionary ? !operand.dictionary.holds : operand.lane !== Lane.I32)
     )
-      return operand.encoded((key) => (key === 0 && !signedZero ? 0 : key), { holds: undefined });
+      return operand.encoded((key) => (key === 0 && !signedZero ? 0 : key), { holds: undefined, areKeys: true });
+    const { facts, frame } = this.work;
+    const mayRepeat =
+      operand instanceof Operand &&
+      operand.dictionary &&
+      !operand.dictionary.holds &&
+      (operand.isColumn ? [operand.dictionary] : [...facts.codeUses.keys()]).some(({ mayRepeatKeys }) => mayRepeatKeys);
+    if (mayRepeat) {
+      facts.localReason = `The keys of ${owner} are arrays or decimals, of which a worker would have only copies.`;
+      return new MappedEntries(entriesIn(operand), identity, { holds: undefined, areKeys: true });
+    }
     // Among objects the first date that is met stands for its group, so the very object must be kept.
     const isObject =
-      operand instanceof Operand && operand.dates && operand.isColumn && this.work.frame instanceof ElementFrame;
+      operand instanceof Operand &&
+      operand.dates &&
+      (operand.finer ?? operand).isColumn &&
+      frame instanceof ElementFrame;
     if (operand instanceof Operand && !isObject) return operand;
-    const dictionary = Object.assign(new Dictionary(), { isLocal: true });
+    const isLent = frame instanceof ElementFrame && frame.isLent;
+    const dictionary = Object.assign(Dictionary.ofKeys(isLent ? ownKey : keptKey), { isLocal: true });
     const encode = (key: unknown): number => {
       if (signedZero && Object.is(key, -0)) throw new Fallback('A map of your own may tell the key -0 from 0.');
       return typeof key === 'string' ? dictionary.codeOfText(key) : dictionary.codeOf(key);
@@ -167,7 +182,8 @@ export class Scope extends ExpressionCompiler {
   /** Whether `operand` gives the elements themselves, so that they can be made again from its values. */
   areElements(operand: Operand): boolean {
     const areObjects = operand.dates && this.work.frame instanceof ElementFrame;
-    return this.elements.operand?.() === operand && !areObjects;
+    const own = this.elements.operand?.();
+    return (own === operand || own?.finer === operand) && !areObjects;
   }
 
   /** A function that gives the element in a row of the source, for a container that holds elements. `rows` lists those that its state names. */

@@ -1,7 +1,9 @@
 import { Fallback } from '../core/fallback.js';
 import type { Compare, SortKey } from '../expressions/comparators.js';
 import { orderingOf } from '../expressions/comparators.js';
+import type { Expression } from '../expressions/expression.js';
 import { ELEMENT } from '../expressions/expression.js';
+import { functionsAmong } from '../expressions/field-use.js';
 import type { Operand } from '../operands/operand.js';
 import type { Scope } from './scope.js';
 
@@ -15,7 +17,7 @@ function keyOperand(scope: Scope, { path, family }: SortKey, owner: string): Ope
   if (further.length > 0) throw new Fallback(`The comparator of ${owner} reads a key of a key.`);
   const operand =
     family === 'Exact' ? scope.kernelOperand(selector) : scope.numbers(selector, family, `comparing${family}`);
-  if (operand !== undefined) return operand;
+  if (operand !== undefined) return operand.finer ?? operand;
   throw new Fallback(
     `The key of ${owner}'s comparator is a function that must be called, and may give anything. Use a field name, a formula, or comparingDouble.`,
   );
@@ -41,4 +43,17 @@ export function isSimple([first, second]: readonly SortColumn[]): boolean {
     !first.operand.dictionary &&
     !(first.missing && first.operand.nullable)
   );
+}
+
+/** The keys that an element has under a comparator, by whose types it may conflict with another. A user's own function is not called again. */
+export function keyTypesOf(comparator: Compare<unknown>, element: unknown): unknown[] {
+  const isPure = ({ fields }: Expression): boolean => functionsAmong(fields).every(({ formula }) => 'kind' in formula);
+  return (orderingOf(comparator).keys ?? []).flatMap(({ path }) => {
+    try {
+      return path.every(isPure) ? [path.reduce((value, { read }) => read(value), element)] : [];
+    } catch {
+      // A key that only breaks ties need not be readable.
+      return [];
+    }
+  });
 }

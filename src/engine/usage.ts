@@ -1,7 +1,7 @@
 import type { Compare } from '../expressions/comparators.js';
 import { orderExpression, orderingOf } from '../expressions/comparators.js';
 import type { Expression, FieldUse } from '../expressions/expression.js';
-import { ELEMENT, PICKED, unite } from '../expressions/expression.js';
+import { ELEMENT, mappedFields, PICKED, unite } from '../expressions/expression.js';
 import type { Selecting } from '../expressions/plan.js';
 import { expressionOf, fieldsOf } from '../expressions/plan.js';
 
@@ -11,6 +11,8 @@ export interface Declaration {
   readonly inputs?: readonly Selecting[];
   /** The selectors whose values it tells apart, as a map does its keys. They are read before the inputs. */
   readonly keys?: readonly Selecting[];
+  /** Whether it puts those keys in their natural order. */
+  readonly sortsKeys?: boolean;
   /** The collectors that it gives the same elements to. */
   readonly downstreams?: readonly { readonly usage: Usage }[];
   /** The comparator by which it picks extremes. */
@@ -60,11 +62,15 @@ export interface Usage {
 
 const NONE: readonly never[] = [];
 
+const ordering = (of: readonly Expression[]): FieldUse => ({
+  kind: 'demand',
+  of,
+  demand: { kind: 'need', need: 'order' },
+});
+
 function rankedFields(comparator: unknown): FieldUse[] {
-  const needs = (orderingOf(comparator as Compare<unknown>).keys ?? NONE).flatMap(
-    ({ path: [of = ELEMENT, more] }): FieldUse[] => (more ? [] : [{ kind: 'need', need: 'order', of }]),
-  );
-  return [...orderExpression(comparator).fields, ...needs];
+  const keys = orderingOf(comparator as Compare<unknown>).keys ?? NONE;
+  return [...orderExpression(comparator).fields, ...keys.map(({ path }) => ordering(path))];
 }
 
 function contestsOf(
@@ -91,6 +97,7 @@ function contestsOf(
 export function using({
   inputs = NONE,
   keys: own = NONE,
+  sortsKeys,
   downstreams = NONE,
   ranksBy,
   keepsElements,
@@ -100,6 +107,7 @@ export function using({
 }: Declaration): Usage {
   let keys = fieldsOf(...own);
   let fields = unite(keys, fieldsOf(...inputs));
+  if (sortsKeys) fields = [...fields, ...own.map((key) => ordering([expressionOf(key)]))];
   if (ranksBy !== undefined) fields = unite(fields, rankedFields(ranksBy));
   const isFork =
     inputs.length + own.length === 0 && downstreams.length > 0 && downstreams.every(({ usage }) => usage.contests);
@@ -128,16 +136,8 @@ export function mappedUsage(
   { fields: later, keys, contests, traits }: Usage,
   mapper?: Selecting,
 ): Usage {
-  let fields = own;
-  // What the element is taken for afterwards, the mapper's value is.
-  for (const use of later) {
-    if (mapper === undefined || typeof use === 'string') continue;
-    if (use.kind === 'function')
-      fields = [...fields, { kind: 'need', need: 'arithmetic', of: expressionOf(mapper), by: use.compute }];
-    else if (use.kind === 'need' && use.of.kind === 'element')
-      fields = [...fields, { ...use, of: expressionOf(mapper) }];
-  }
   const key = mapper === undefined ? undefined : expressionOf(mapper);
+  const fields = key ? mappedFields(own, later, key) : own;
   const areOfValues = key && contests?.every((contest) => contest.key === ELEMENT && contest.carried === ELEMENT);
   const mapped = areOfValues ? contests?.map((contest) => ({ ...contest, key, carried: key })) : undefined;
   return { fields, keys: keys.length > 0 ? fields : NONE, filters: NONE, contests: mapped, traits };

@@ -10,6 +10,8 @@ export interface WindowInput {
   readonly owner: string;
   /** Whether a date counts as its milliseconds among those numbers. */
   readonly takesDates?: boolean;
+  /** Whether its values are only put in order. */
+  readonly isOrdered?: boolean;
 }
 
 /** What the kernel finds, numbered as in assembly/windows/slide.ts. */

@@ -1,5 +1,4 @@
-/** A double holds any decimal of this many digits closely enough to print it again. */
-const MEANT_DIGITS = 15;
+import { MEANT_DIGITS } from './decimal.js';
 
 /** Numbers as the decimals that they print as: each is its `units` over 10^`scale`. */
 export interface Decimals {

@@ -1,19 +1,6 @@
 import { requireCount, wrongType } from '../core/arguments.js';
-
-/** The most places that a decimal may have. */
-export const MAX_SCALE = 100;
-
-/** The exact number `unscaled / 10^scale`. A `Decimal` that was cloned, or is of another copy of the library, is one too. */
-export interface Digits {
-  readonly unscaled: bigint;
-  readonly scale: number;
-}
-
-/** Whether `value` has the digits of a `Decimal`. */
-export function isDigits(value: unknown): value is Digits {
-  const { unscaled, scale } = (value ?? {}) as Partial<Digits>;
-  return typeof unscaled === 'bigint' && Number.isInteger(scale) && Math.abs(scale as number) <= MAX_SCALE;
-}
+import type { Digits } from '../core/digits.js';
+import { isDigits, MAX_SCALE } from '../core/digits.js';
 
 /** `a / b` for a positive `b`, with a half rounded away from zero. */
 export function divideHalfUp(a: bigint, b: bigint): bigint {
@@ -31,6 +18,18 @@ export function parseDigits(text: string): Digits | undefined {
   const [, sign, whole, places = '', exponent = 0] = /^([-+]?)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,3}))?$/i.exec(text) ?? [];
   if (!whole && !places) return undefined;
   return { unscaled: BigInt(`${sign}${whole}${places}`), scale: places.length - Number(exponent) };
+}
+
+/** A double holds any decimal of this many digits closely enough to print it again. */
+export const MEANT_DIGITS = 15;
+
+/** How many digits an integer has. */
+export const lengthOf = (unscaled: bigint): number => String(unscaled < 0n ? -unscaled : unscaled).length;
+
+/** The digits that a double was meant to have. One that prints with more than 15 was computed, and the last are noise, unless `scale` needs them. */
+export function meantDigits(printed: Digits, scale: number): Digits {
+  const places = printed.scale - (lengthOf(printed.unscaled) - MEANT_DIGITS);
+  return places >= printed.scale || places < scale ? printed : { unscaled: rescaled(printed, places), scale: places };
 }
 
 /** The double nearest to some digits. */

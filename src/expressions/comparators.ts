@@ -1,5 +1,5 @@
 import { annotation } from '../core/annotation.js';
-import { requireFunction } from '../core/arguments.js';
+import { limitArguments, wrongType } from '../core/arguments.js';
 import { isAbsent, type Missing } from '../core/missing.js';
 import { compareNaturally, compareNumbers, missingKey } from '../core/order.js';
 import type { Family, JavaFamily } from '../selectors/family.js';
@@ -17,11 +17,17 @@ import type {
 } from '../selectors/selector.js';
 import { identity, readerOf } from '../selectors/selector.js';
 import type { Expression, Operation } from './expression.js';
-import { applying, ELEMENT } from './expression.js';
+import { applying, ELEMENT, mappedFields } from './expression.js';
 import { chainedArguments, expressionOf, planned, planOf } from './plan.js';
 
 /** Any comparison function, as `Array.prototype.sort` takes. */
 export type Compare<T> = (a: T, b: T) => number;
+
+/** What stands where an order is wanted: a comparison function; or a key, which is a field name or a function of one parameter. */
+export type Order<T> = Compare<T> | Given<Field<T>> | KeyFunction<T>;
+
+// The first signature is a comparison's, so that TypeScript finds the types of an arrow's parameters. The second admits only one.
+type KeyFunction<T> = ((a: T, b: T) => unknown) & ((element: T) => unknown);
 
 /** A comparison function with Java's methods for building on it. */
 export interface Comparator<in T> {
@@ -33,7 +39,7 @@ export interface Comparator<in T> {
   /** Breaks ties by a key in the given order. */
   thenComparing<F extends string, V, U extends T = T>(
     key: Picker<U, F, V>,
-    order: Compare<Given<Picked<U, F, V>>>,
+    order: Order<Given<Picked<U, F, V>>>,
   ): Comparator<U>;
   /** Breaks ties by a 32-bit integer key. */
   thenComparingInt<U extends T = T>(key: Selector<U, Numeric>): Comparator<U>;
@@ -84,15 +90,26 @@ export function orderingOf(comparator: Compare<never>): Ordering {
 
 type AnyComparator = Comparator<unknown>;
 
-const methods = {
+const isKey = (order: unknown): order is AnySelector =>
+  typeof order === 'string' || (typeof order === 'function' && order.length === 1);
+
+/** An order as a comparison function. `role` names the argument in the error for anything else. */
+export function comparatorOf(order: unknown, role: string): Compare<unknown> {
+  if (isKey(order)) return comparingKey(order, naturalOrder());
+  if (typeof order !== 'function') throw wrongType(role, 'a comparator, a field name or a function', order);
+  return order as Compare<unknown>;
+}
+
+const METHODS = {
   reversed(this: AnyComparator) {
     return reverseOrder(this);
   },
-  thenComparing(this: AnyComparator, next: AnySelector | Compare<unknown>, order?: Compare<unknown>) {
-    const isKey = order !== undefined || typeof next !== 'function' || next.length === 1;
+  thenComparing(this: AnyComparator, next: AnySelector | Compare<unknown>, order?: unknown) {
     return chaining(
       this,
-      isKey ? comparingKey(next as AnySelector, order ?? naturalOrder()) : (next as Compare<unknown>),
+      order === undefined
+        ? comparatorOf(next, 'the argument of thenComparing')
+        : comparingKey(next as AnySelector, order),
     );
   },
   thenComparingInt(this: AnyComparator, key: AnySelector) {
@@ -105,6 +122,14 @@ const methods = {
     return chaining(this, comparingNumber(key, 'Double'));
   },
 };
+
+const methods = /* @__PURE__ */ limitArguments(METHODS, {
+  reversed: 0,
+  thenComparing: 2,
+  thenComparingInt: 1,
+  thenComparingLong: 1,
+  thenComparingDouble: 1,
+});
 
 /** A comparator as an expression has its keys as operands. It compares two elements, so it has no value for one. */
 const ORDER: Operation = { name: 'a comparator', reader: () => identity };
@@ -174,11 +199,11 @@ function comparingNumber(selector: AnySelector, family: JavaFamily): AnyComparat
   });
 }
 
-function comparingKey(selector: AnySelector, order: Compare<unknown>): AnyComparator {
+function comparingKey(selector: AnySelector, given: unknown): AnyComparator {
   const read = readerOf(selector, 'the key of comparing');
-  requireFunction(order, 'the order of comparing');
+  const order = comparatorOf(given, 'the order of comparing');
   const { skips, contest, keys } = orderingOf(order);
-  const isNatural = keys === NATURAL_KEYS;
+  const [key, isNatural] = [expressionOf(selector), keys === NATURAL_KEYS];
   const compare = (a: unknown, b: unknown): number => {
     const first = read(a);
     const second = read(b);
@@ -189,7 +214,11 @@ function comparingKey(selector: AnySelector, order: Compare<unknown>): AnyCompar
     compare,
     'comparing',
     [selector, order],
-    [selector === identity ? orderExpression(order) : expressionOf(selector)],
+    [
+      selector === identity
+        ? orderExpression(order)
+        : { ...key, fields: mappedFields(key.fields, orderExpression(order).fields, key) },
+    ],
     {
       skips: (element) => skips(read(element)),
       contest: (a, b, end) => contest(read(a), read(b), end),
@@ -203,9 +232,9 @@ export function comparing<T>(key?: Selector<T>): Comparator<T>;
 /** Orders by a key, in the given order. */
 export function comparing<T, F extends string, V>(
   key: Picker<T, F, V>,
-  order: Compare<Given<Picked<T, F, V>>>,
+  order: Order<Given<Picked<T, F, V>>>,
 ): Comparator<T>;
-export function comparing(key: AnySelector = identity, order: Compare<unknown> = naturalOrder()): AnyComparator {
+export function comparing(key: AnySelector = identity, order: unknown = naturalOrder()): AnyComparator {
   return comparingKey(key, order);
 }
 
@@ -241,20 +270,25 @@ export function naturalOrder<T>(): Comparator<T> {
 const OTHER_END = { first: 'last', last: 'first' } as const;
 
 /** The reverse of the natural order, or of `order`. */
-export function reverseOrder<T>(order: Compare<T> = naturalOrder()): Comparator<T> {
-  requireFunction(order, 'the order of reverseOrder');
+export function reverseOrder<T>(given: Order<T> = naturalOrder<T>()): Comparator<T> {
+  const order = comparatorOf(given, 'the order of reverseOrder');
   const { skips, contest, keys } = orderingOf(order);
-  return build((a, b) => order(b as T, a as T), 'reverseOrder', [order], [orderExpression(order)], {
+  return build((a, b) => order(b, a), 'reverseOrder', [order], [orderExpression(order)], {
     skips,
     contest: (a, b, end) => contest(b, a, -end),
     keys: keys?.map((key) => ({ ...key, descending: !key.descending, missing: key.missing && OTHER_END[key.missing] })),
   });
 }
 
-function placingNulls(missing: 'first' | 'last', order: Compare<never> | Missing): AnyComparator {
+function placingNulls(missing: 'first' | 'last', given: unknown): AnyComparator {
   const factory = missing === 'first' ? 'nullsFirst' : 'nullsLast';
-  if (!isAbsent(order)) requireFunction(order, `the order of ${factory}`);
-  const present = (order ?? (() => 0)) as Compare<unknown>;
+  // Whoever gives a key means the missing values of that key too.
+  const order = isKey(given)
+    ? comparingKey(given, placingNulls(missing, naturalOrder()))
+    : isAbsent(given)
+      ? undefined
+      : comparatorOf(given, `the order of ${factory}`);
+  const present = order ?? (() => 0);
   const { skips, contest, keys } = orderingOf(present);
   const direction = missing === 'first' ? 1 : -1;
   const compare = (a: unknown, b: unknown): number => {
@@ -272,23 +306,23 @@ function placingNulls(missing: 'first' | 'last', order: Compare<never> | Missing
 }
 
 /** Puts missing values first and orders the rest by `order`; without one they are all equal. */
-export function nullsFirst<T>(order?: Compare<NonNullable<T>> | null): Comparator<T | Missing> {
+export function nullsFirst<T>(order?: Order<NonNullable<T>> | null): Comparator<T | Missing> {
   return placingNulls('first', order);
 }
 
 /** Puts missing values last and orders the rest by `order`; without one they are all equal. */
-export function nullsLast<T>(order?: Compare<NonNullable<T>> | null): Comparator<T | Missing> {
+export function nullsLast<T>(order?: Order<NonNullable<T>> | null): Comparator<T | Missing> {
   return placingNulls('last', order);
 }
 
 /** Orders the `[key, value]` entries of a map by key. */
-export function comparingByKey<K, V = unknown>(order: Compare<K> = naturalOrder()): Comparator<readonly [K, V]> {
-  return comparingKey('0', order as Compare<unknown>);
+export function comparingByKey<K, V = unknown>(order: Order<K> = naturalOrder<K>()): Comparator<readonly [K, V]> {
+  return comparingKey('0', order);
 }
 
 /** Orders the `[key, value]` entries of a map by value. */
-export function comparingByValue<V, K = unknown>(order: Compare<V> = naturalOrder()): Comparator<readonly [K, V]> {
-  return comparingKey('1', order as Compare<unknown>);
+export function comparingByValue<V, K = unknown>(order: Order<V> = naturalOrder<V>()): Comparator<readonly [K, V]> {
+  return comparingKey('1', order);
 }
 
 /** An operator that gives one of its two arguments. */
@@ -299,16 +333,16 @@ export interface Picking<T> {
 }
 
 /** An operator that gives the lesser of two values, and the first on a tie. */
-export function minOf<T>(comparator: Compare<T>): Picking<T> {
-  requireFunction(comparator, 'the comparator of minOf');
+export function minOf<T>(order: Order<T>): Picking<T> {
+  const comparator = comparatorOf(order, 'the comparator of minOf');
   return planned('minOf', [comparator], applying(ORDER, []), <U extends T>(a: U, b: U) =>
     comparator(a, b) <= 0 ? a : b,
   );
 }
 
 /** An operator that gives the greater of two values, and the first on a tie. */
-export function maxOf<T>(comparator: Compare<T>): Picking<T> {
-  requireFunction(comparator, 'the comparator of maxOf');
+export function maxOf<T>(order: Order<T>): Picking<T> {
+  const comparator = comparatorOf(order, 'the comparator of maxOf');
   return planned('maxOf', [comparator], applying(ORDER, []), <U extends T>(a: U, b: U) =>
     comparator(a, b) >= 0 ? a : b,
   );

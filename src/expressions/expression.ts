@@ -4,6 +4,8 @@ import type { Condition, MissingKind } from '../operands/condition.js';
 import type { EntrySource } from '../operands/mapped-entries.js';
 import type { Operand } from '../operands/operand.js';
 import type { Workspace } from '../operands/workspace.js';
+import type { ComparedType, Comparison, Rules } from '../selectors/comparable.js';
+import { comparisonWith } from '../selectors/comparable.js';
 import type { Family, NumberReader } from '../selectors/family.js';
 import { numberChecker } from '../selectors/family.js';
 import type { AnySelector, Reader } from '../selectors/selector.js';
@@ -11,7 +13,26 @@ import { identity, readerOf } from '../selectors/selector.js';
 import type { ColumnRange } from './column-range.js';
 
 /** What a value is taken for. Text that looks like numbers would serve each of these wrongly, and in silence. */
-export type Need = 'order' | 'arithmetic' | 'calendar';
+export type Need = 'order' | 'arithmetic' | 'calendar' | 'clock';
+
+/** What a job takes for granted of some values, or does with them. */
+export type Demand =
+  /** For the calendar and the clock, `timeZone` is the zone that they are read in. */
+  | { readonly kind: 'need'; readonly need: Need; readonly timeZone?: string }
+  /** With `against`, the other side is no constant. */
+  | { readonly kind: 'comparison'; readonly comparison: Comparison; readonly against?: Expression }
+  /** Some element has the field. */
+  | { readonly kind: 'presence' }
+  | { readonly kind: 'type test' }
+  /** They are given to a user's function, whose source may show its demands. */
+  | { readonly kind: 'function'; readonly compute: Reader };
+
+/** A demand on the values that some selectors give, one after the other. */
+export interface DemandUse {
+  readonly kind: 'demand';
+  readonly of: readonly Expression[];
+  readonly demand: Demand;
+}
 
 /** A field within a field, of which nothing else is read. Unless it is optional, the source must have the outer one. */
 export interface InnerUse {
@@ -29,8 +50,7 @@ export type FieldUse =
   | { readonly kind: 'element' }
   /** All of the few elements that end in the result, and nothing of the others. */
   | { readonly kind: 'picked' }
-  /** With `by`, it holds only if that function computes with its element. */
-  | { readonly kind: 'need'; readonly need: Need; readonly of: Expression; readonly by?: Reader }
+  | DemandUse
   /** A user's function stands among the fields at its turn, as it may write those that are read after it. */
   | { readonly kind: 'function'; readonly compute: Reader };
 
@@ -104,8 +124,12 @@ export interface Operation<Operands extends readonly Expression[] = readonly Exp
   readonly links?: readonly Link[];
   /** Whether it takes a field that the source lacks as missing. */
   readonly takesAbsentFields?: boolean;
-  /** What it takes its first operand for. */
-  readonly need?: Need | undefined;
+  /** What it demands of one of its operands. */
+  demands?(operands: Operands): readonly [of: Expression, demand: Demand | undefined];
+  /** The type of its results, if that is the same for any operands. */
+  readonly gives?: ComparedType | undefined;
+  /** Given for a `lookup`: the same, but with a key that its table lacks as an error of `owner`. */
+  requiringKeys?(owner: string): Operation;
   /** Whether `f(f(a, b), c)` is `f(a, b, c)`, so that a chain of any length counts as one level. */
   readonly isChain?: boolean;
   /** Whether it gives numbers whatever its operand is, so that calling a function in it leaves the job on the kernels. */
@@ -147,6 +171,67 @@ export function unite(first: readonly FieldUse[], second: readonly FieldUse[]): 
   return more.length === 0 ? first : first.concat(more);
 }
 
+/** The demand of a comparison, unless it is no more than a test for a missing value. */
+export function comparingDemand(owner: string, rules: Rules, constants: readonly unknown[]): Demand | undefined {
+  const comparison = comparisonWith(owner, rules, constants);
+  return comparison && { kind: 'comparison', comparison };
+}
+
+/** The demand of a comparison with another operand. */
+export function relatingDemand(owner: string, rules: Rules, against: Expression): Demand {
+  return { kind: 'comparison', comparison: { owner, rules, constant: undefined, admits: [] }, against };
+}
+
+function equalityIn(use: FieldUse): Comparison | undefined {
+  const demand = typeof use === 'object' && use.kind === 'demand' ? use.demand : undefined;
+  return demand?.kind === 'comparison' && !demand.against && demand.comparison.rules !== 'order'
+    ? demand.comparison
+    : undefined;
+}
+
+function isSameSubject({ of: [a] }: DemandUse, { of: [b] }: DemandUse): boolean {
+  const nameOf = (subject: Expression | undefined): unknown =>
+    subject?.kind === 'field'
+      ? subject.name
+      : subject && operationOf(subject)?.links
+        ? JSON.stringify(subject.fields[0])
+        : subject?.read;
+  return nameOf(a) === nameOf(b);
+}
+
+/** As `unite`. Within one expression, the tests of a value for equality count as one list, of which any item may match. */
+function withAlternatives(first: readonly FieldUse[], second: readonly FieldUse[]): readonly FieldUse[] {
+  let [earlier, later] = [first, second];
+  for (const use of first.length === 0 ? [] : second) {
+    const own = equalityIn(use);
+    const twin =
+      own && earlier.find((other) => equalityIn(other) && isSameSubject(use as DemandUse, other as DemandUse));
+    if (own === undefined || twin === undefined) continue;
+    const known = equalityIn(twin) as Comparison;
+    const comparison = { ...known, admits: [...new Set([...known.admits, ...own.admits])] };
+    earlier = earlier.map((other) =>
+      other === twin ? { ...(twin as DemandUse), demand: { kind: 'comparison', comparison } } : other,
+    );
+    later = later.filter((other) => other !== use);
+  }
+  return unite(earlier, later);
+}
+
+/** What is read to give `mapper`'s value to whatever reads `later`: its own fields, and the later demands on that value. */
+export function mappedFields(
+  own: readonly FieldUse[],
+  later: readonly FieldUse[],
+  mapper: Expression,
+): readonly FieldUse[] {
+  const demands = later.flatMap((use): DemandUse | [] => {
+    if (typeof use === 'string')
+      return { kind: 'demand', of: [mapper, fieldExpression(use)], demand: { kind: 'presence' } };
+    if (use.kind === 'function') return { kind: 'demand', of: [mapper], demand: use };
+    return use.kind === 'demand' ? { ...use, of: [mapper, ...use.of] } : [];
+  });
+  return demands.length === 0 ? own : [...own, ...demands];
+}
+
 function optionalFieldsOf(operand: Expression): readonly FieldUse[] {
   if (operand.kind === 'field') return [{ kind: 'optional', name: operand.name }];
   return operationOf(operand)?.links ? [{ ...(operand.fields[0] as InnerUse), isOptional: true }] : operand.fields;
@@ -159,10 +244,10 @@ export function applying<Operands extends readonly Expression[]>(
 ): Expression {
   let fields: readonly FieldUse[] = [];
   for (const operand of operands) {
-    fields = unite(fields, operation.takesAbsentFields ? optionalFieldsOf(operand) : operand.fields);
+    fields = withAlternatives(fields, operation.takesAbsentFields ? optionalFieldsOf(operand) : operand.fields);
   }
-  const [of] = operands;
-  if (operation.need && of) fields = [...fields, { kind: 'need', need: operation.need, of }];
+  const [of, demand] = operation.demands?.(operands) ?? [];
+  if (of && demand) fields = [...fields, { kind: 'demand', of: [of], demand }];
   return { kind: 'operation', operation, operands, read: operation.reader(operands), fields };
 }
 

@@ -1,7 +1,6 @@
-import { fieldsComputedIn, WHOLE } from './arrows/fields-computed.js';
 import type { FunctionReading } from './arrows/read-function.js';
 import { readFunction } from './arrows/read-function.js';
-import type { FieldUse, Need } from './expression.js';
+import type { FieldUse } from './expression.js';
 import { ELEMENT, PICKED } from './expression.js';
 
 const readingOf = (field: FieldUse): FunctionReading | undefined =>
@@ -54,19 +53,4 @@ export function visibleAmong(fields: readonly FieldUse[]): string[] | undefined 
   )
     return undefined;
   return [...new Set([...namesAmong(fields), ...functions.flatMap((reading) => reading.fields ?? [])])];
-}
-
-/** What the fields of the source are taken for, less those that a function may write. */
-export function needsAmong(fields: readonly FieldUse[]): { name: string; need: Need }[] {
-  const functions = functionsAmong(fields);
-  const computed = functions.flatMap(({ source }) => fieldsComputedIn(source));
-  const declared = fields.flatMap((field) => {
-    if (typeof field === 'string' || field.kind !== 'need') return [];
-    if (field.by && !fieldsComputedIn(readFunction(field.by).source).includes(WHOLE)) return [];
-    const of = field.of.kind === 'function' ? readFunction(field.of.read).formula : field.of;
-    return 'kind' in of && of.kind === 'field' ? { name: of.name, need: field.need } : [];
-  });
-  return [...declared, ...computed.map((name) => ({ name, need: 'arithmetic' as const }))].filter(
-    ({ name }) => !functions.some(({ written }) => written?.includes(name)),
-  );
 }

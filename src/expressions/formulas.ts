@@ -106,9 +106,7 @@ export function field<
 ): (element: T) => unknown extends Within<Selected<T, F>, Inner> ? Wanted : Given<Within<Selected<T, F>, Inner>>;
 /** A field as a function. As the value of `gt` and its kin, it compares one field with another. */
 export function field<T, const F extends Field<T>>(name: F): (element: T) => Selected<T, F>;
-export function field(name: string, ...given: readonly unknown[]): (element: unknown) => unknown {
-  // As the callback of an array's map, it is also given a position and the array.
-  const inner = typeof given[0] === 'number' && Array.isArray(given[1]) ? [] : given;
+export function field(name: string, ...inner: readonly unknown[]): (element: unknown) => unknown {
   const names = [name, ...inner];
   for (const part of names)
     if (typeof part !== 'string') throw wrongType('the argument of field', 'a field name', part);

@@ -11,6 +11,8 @@ import { constantExpression, ELEMENT, fieldExpression, operationOf, unite } from
 export interface FactoryCall {
   readonly factory: string;
   readonly args: readonly unknown[];
+  /** Given where a record leaves some options out, so that it opens with or without them. */
+  readonly recordedArgs?: readonly unknown[];
 }
 
 /** What is known of a function that the library built. */
@@ -65,7 +67,8 @@ export function expressionOf(selector: unknown, role?: string): Expression {
 /** The expression of an operand of `owner`, which may also be a number. */
 export function operandExpression(operand: unknown, owner: string, expected: string): Expression {
   if (typeof operand === 'number') return constantExpression(operand);
-  if (typeof operand === 'string' || typeof operand === 'function') return expressionOf(operand);
+  if (typeof operand === 'string' || typeof operand === 'function')
+    return expressionOf(operand, `an operand of ${owner}`);
   throw wrongType(`an operand of ${owner}`, expected, operand);
 }
 

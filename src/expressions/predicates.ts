@@ -4,7 +4,7 @@ import type { Decimal } from '../exact/decimal.js';
 import type { Relation } from '../selectors/relations.js';
 import { RELATIONS } from '../selectors/relations.js';
 import type { Field, Given, Selector } from '../selectors/selector.js';
-import { identity } from '../selectors/selector.js';
+import { identity, readerOf } from '../selectors/selector.js';
 import type { Operation } from './expression.js';
 import { applying } from './expression.js';
 import {
@@ -64,7 +64,7 @@ export function isTrue(name: string): Predicate<unknown> {
 export function predicateOf(test: unknown, role: string): Predicate<unknown> {
   if (typeof test === 'string') return isTrue(test);
   if (typeof test !== 'function') throw wrongType(role, 'a function or the name of a boolean field', test);
-  return test as Predicate<unknown>;
+  return readerOf(test, role) as Predicate<unknown>;
 }
 
 function comparison(relation: Relation): Comparison {

@@ -1,5 +1,4 @@
 import { openFile } from '#platform';
-import { joinBytes } from '../core/bytes.js';
 import { changedFile } from './http/download.js';
 import type { FileFacts, OpenFile, OrderedInput, RandomAccess } from './random-access.js';
 
@@ -56,12 +55,19 @@ export async function openPath(place: string | URL, isOneOfMany = false): Promis
 const drainedPipes = new Set<string>();
 const HANDED_DOWN = /^(file:\/\/)?\/(dev\/stdin$|dev\/fd\/|proc\/)/;
 
-/** So many of a file's first bytes tell one that was added to from one that was written anew. */
-const WITNESS_BYTES = 4096;
+/** So many bytes at the start of a file, and at each end of each read, tell one that was added to from one that was written anew. */
+const [FIRST_WITNESS, WITNESS_BYTES] = [4096, 256];
+const LF = 10;
+
+/** The facts of the files that a job has opened before, by their sources. */
+const firstFacts = new WeakMap<object, FileFacts>();
 
 /** Opens a file or a pipe on this machine for reading from its start. A file may grow meanwhile, as a log does. */
-export async function openPathInOrder(place: string | URL, isOneOfMany = false): Promise<OrderedInput> {
-  const file = await openLocal(place, isOneOfMany);
+export async function openPathInOrder(
+  place: string | URL,
+  source: { readonly isOneOfMany?: boolean },
+): Promise<OrderedInput> {
+  const file = await openLocal(place, source.isOneOfMany);
   const close = (): Promise<void> => file.close();
   if (file.size === undefined) {
     if (drainedPipes.has(file.identity)) {
@@ -73,24 +79,42 @@ export async function openPathInOrder(place: string | URL, isOneOfMany = false):
     if (HANDED_DOWN.test(String(place))) drainedPipes.add(file.identity);
     return { read: (target) => file.read(target), size: () => undefined, close, reopening: 'impossible' };
   }
-  let witness: Uint8Array | undefined;
+  const before = firstFacts.get(source);
+  if (before === undefined) firstFacts.set(source, file);
+  // The files of /proc have no size, and seem to be written whenever they are looked at.
+  const settled = (before?.identity === file.identity ? before.size : file.size) || Infinity;
+  const witnesses: [position: number, bytes: Uint8Array][] = [];
   let position = 0;
+
   const requireOnlyGrown = async (): Promise<void> => {
     const now = await file.stat();
-    // The files of /proc have no size, and seem to be written whenever they are looked at.
     if (file.size === 0 && now.size === 0) return;
-    if ((now.size as number) <= (file.size as number)) return requireSame(file, now);
+    if ((now.size as number) <= (file.size as number)) requireSame(file, now);
     if ((now.size as number) < position) throw new Error(SHORTER);
-    const start = new Uint8Array(WITNESS_BYTES);
-    await file.read(start, 0);
-    if (witness?.some((byte, i) => byte !== start[i])) throw changedFile();
+    if ((now.size as number) <= Math.min(settled, file.size as number)) return;
+    for (const [start, bytes] of witnesses) {
+      const again = new Uint8Array(bytes.length);
+      await file.read(again, start);
+      if (again.some((byte, i) => byte !== bytes[i])) throw changedFile();
+    }
+    if (hasLines() && witnesses.at(-1)?.[1].at(-1) !== LF)
+      throw new Error('Its last line is still being written. Run the job again.');
   };
+  const hasLines = (): boolean => settled < Infinity && witnesses[0]?.[1][0] !== 0x1f;
   const read = async (target: Uint8Array): Promise<number> => {
-    const count = await file.read(target, position);
-    if (position < WITNESS_BYTES)
-      witness = joinBytes([witness ?? new Uint8Array(), target.subarray(0, Math.min(count, WITNESS_BYTES - position))]);
-    position += count;
+    let count = await file.read(target, position);
+    // Of what a writer has added since the job began, a last line with no end may be only half written.
+    if (count < target.length && position + count > settled && hasLines())
+      count = Math.max(settled - position, target.subarray(0, count).lastIndexOf(LF) + 1);
     if (count === 0) await requireOnlyGrown();
+    else {
+      const [head, tail] = [
+        Math.min(count, position < FIRST_WITNESS ? FIRST_WITNESS : WITNESS_BYTES),
+        Math.max(0, count - WITNESS_BYTES),
+      ];
+      witnesses.push([position, target.slice(0, head)], [position + tail, target.slice(tail, count)]);
+    }
+    position += count;
     return count;
   };
   return { read, size: () => file.size, close, reopening: 'cheap' };

@@ -1,7 +1,7 @@
 import { unknownField } from '../columns/frame.js';
 import { requireOneOf, wrongType } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
-import { failure, reworded } from '../core/errors.js';
+import { failure, reworded, show } from '../core/errors.js';
 import type { FetchOptions } from './http/endpoint.js';
 
 /** A checked copy of an option that lists some text. */
@@ -26,9 +26,22 @@ export function checkedTypes<Type extends string>(
   return Object.fromEntries(entries) as Record<string, Type>;
 }
 
-/** The option that declares a column's type, as code. */
-export function typesOption(name: string, type: string): string {
-  return `types: { ${/^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name)}: '${type}' }`;
+/** Throws unless the option `encoding` is absent, or a label that `TextDecoder` knows. */
+export function requireEncoding(label: unknown, owner: string): void {
+  try {
+    if (label !== undefined) new TextDecoder(label as string);
+  } catch (cause) {
+    const message = `Expected a label such as 'windows-1252' as the encoding of ${owner}, but got ${show(label)}.`;
+    throw failure(RangeError, 'ARGUMENT', message, { cause });
+  }
+}
+
+/** The option that declares the type of a column, or of several, as code. */
+export function typesOption(names: string | readonly string[], type: string): string {
+  const entries = [names]
+    .flat()
+    .map((name) => `${/^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name)}: '${type}'`);
+  return `types: { ${entries.join(', ')} }`;
 }
 
 /** A checked copy of the option `requestInit`. Its errors show no value, as a header may be a secret. */

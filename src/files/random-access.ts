@@ -44,3 +44,14 @@ export interface OpenFile extends FileFacts {
   read(target: Uint8Array, position?: number): Promise<number>;
   close(): Promise<void>;
 }
+
+/** The files in a folder, at any depth, or those that a glob finds. */
+export interface Folder {
+  readonly root: string;
+  /** Their paths from the root, with slashes. */
+  readonly paths: readonly string[];
+  /** Given for a glob: whether it matches a file itself, and not only a folder above that. */
+  readonly matches: ((path: string) => boolean) | undefined;
+  /** Given if some of them belong to a table whose log says which files count. */
+  readonly tableFormat: string | undefined;
+}

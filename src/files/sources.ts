@@ -2,6 +2,7 @@ import { openFile, sizeOfFile } from '#platform';
 import { wrongType } from '../core/arguments.js';
 import { failure, messageOf } from '../core/errors.js';
 import { isAbort, isUrl } from '../core/kinds.js';
+import type { Partition } from '../run/files/reader.js';
 import type { FetchOptions } from './http/endpoint.js';
 import { Endpoint, withoutSecrets } from './http/endpoint.js';
 import { openUrl } from './http/remote-file.js';
@@ -56,8 +57,7 @@ export interface NamedSource<Source> {
   readonly requestInit: FetchOptions;
   /** Whether there are so many that the cost of opening each counts. */
   readonly isOneOfMany?: boolean;
-  /** The values that its folders give it. Files with the same values have the very same list. */
-  readonly partition?: readonly unknown[] | undefined;
+  readonly partition?: Partition | undefined;
 }
 
 /** The checked sources of a reader, which is given one or a list. */
@@ -95,9 +95,8 @@ const CURES: Readonly<Record<string, string>> = {
 export function unreadable(name: string, cause: unknown): Error {
   const code = `${(cause as { code?: unknown } | undefined)?.code}`;
   if (code.startsWith('ERR_LANEFOLD') || isAbort(cause)) return cause as Error;
-  const isPattern = code === 'ENOENT' && name.includes('*');
-  const cure = isPattern ? 'A pattern is not expanded. Give the folder, or a list of paths.' : CURES[code];
-  const why = name.includes('\n') ? 'A string is a path. For text itself, give new Blob([text]).' : cure;
+
+  const why = name.includes('\n') ? 'A string is a path. For text itself, give new Blob([text]).' : CURES[code];
   return failure(Error, 'SOURCE', `Cannot read ${name}. ${why ?? messageOf(cause)}`, { cause });
 }
 

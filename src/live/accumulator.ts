@@ -1,11 +1,11 @@
 import { typedArrayName } from '../columns/storage.js';
 import type { AnyTable, ArrowTableLike } from '../columns/types.js';
-import { requireOptions, wrongType } from '../core/arguments.js';
+import { argumentsOf, requireOptions, wrongType } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
 import { failure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { type Definition, definitionOf, finishedBy } from '../engine/definition.js';
-import { expectedBy } from '../expressions/field-use.js';
+import { Present } from '../engine/present.js';
 import { planBytes } from '../records/plan-bytes.js';
 import { containerIn, toRecord } from '../records/records.js';
 import { collectSequentially } from '../run/collect.js';
@@ -61,17 +61,21 @@ interface Parts<R> {
 class LiveSummary<T, R> {
   readonly #collector: Collector<T, unknown, R>;
   #parts: Parts<R> | undefined;
+  /** The present of whatever made the call in progress. */
+  #outer: Present | undefined;
 
   constructor(collector: Collector<T, unknown, R>, definition: Definition<unknown, R>, from: Uint8Array | undefined) {
     const state = new LiveState(definition);
     if (from !== undefined)
-      state.append(containerIn(from, definition, planBytes(definition, 'accumulator', false), 'The record'));
+      state.present.during(() =>
+        state.append(containerIn(from, definition, planBytes(definition, 'accumulator', false), 'The record')),
+      );
     this.#collector = collector;
     // A record does not say which fields its elements had.
     this.#parts = { state, intake: new Intake(state), notes: new SourceNotes(from ? [] : definition.usage.fields) };
   }
 
-  /** Starts a call. Whoever does so must end it, by clearing the intake's `isBusy`. */
+  /** Starts a call. Whoever does so must end it, by `#leave`. */
   #enter(method: string): Parts<R> {
     const parts = this.#parts;
     if (parts === undefined)
@@ -83,7 +87,14 @@ class LiveSummary<T, R> {
         `${method} was called from inside another call of the same accumulator, as by its own selector. Call it after that has returned.`,
       );
     parts.intake.isBusy = true;
+    this.#outer = Present.current;
+    Present.current = parts.state.present;
     return parts;
+  }
+
+  #leave(intake: Intake): void {
+    intake.isBusy = false;
+    Present.current = this.#outer;
   }
 
   /** Runs a call that needs the state to have every row. */
@@ -93,7 +104,7 @@ class LiveSummary<T, R> {
       parts.intake.settle();
       return run(parts);
     } finally {
-      parts.intake.isBusy = false;
+      this.#leave(parts.intake);
     }
   }
 
@@ -108,7 +119,7 @@ class LiveSummary<T, R> {
       }
       notes.noteElement(element);
     } finally {
-      intake.isBusy = false;
+      this.#leave(intake);
     }
   }
 
@@ -123,7 +134,7 @@ class LiveSummary<T, R> {
       }
       if (pipeline.source.size !== 0) parts.notes.noteSource(frameReaching(pipeline));
     } finally {
-      parts.intake.isBusy = false;
+      this.#leave(parts.intake);
     }
   }
 
@@ -153,7 +164,9 @@ class LiveSummary<T, R> {
 
   close(): void {
     if (this.#parts === undefined) return;
-    this.#enter('close').intake.discard();
+    const { intake } = this.#enter('close');
+    this.#leave(intake);
+    intake.discard();
     this.#parts = undefined;
   }
 
@@ -171,7 +184,7 @@ function joinsOpenJob({ state, intake, notes }: Parts<unknown>, { source, operat
     return intake.takeItems(items);
   }
   if (range === undefined || range.size !== range.frame.length) return false;
-  const letGo = source.hold?.(state.definition.usage.fields);
+  const letGo = source.hold?.(notes.expectedOf(state.definition.usage.fields, true));
   try {
     return intake.takeBatch(range.frame);
   } finally {
@@ -182,22 +195,18 @@ function joinsOpenJob({ state, intake, notes }: Parts<unknown>, { source, operat
 /** The container that a job of its own makes of a source. */
 function containerOf({ state: { definition }, notes }: Parts<unknown>, pipeline: Pipeline): unknown {
   const { usage } = definition;
-  // Objects may lack a field that earlier ones had, whereas a table may not.
-  const fields = frameReaching(pipeline)
-    ? usage.fields
-    : usage.fields.map((field) => {
-        const name = expectedBy(field);
-        return name === undefined || notes.unseen.includes(name) ? field : ({ kind: 'optional', name } as const);
-      });
+  const fields = notes.expectedOf(usage.fields, frameReaching(pipeline) !== undefined);
   const unfinished = finishedBy({ ...definition, usage: { ...usage, fields } }, (container) => container);
   return collectSequentially({ ...pipeline, isLent: true }, unfinished);
 }
 
 /** Holds the state of a built-in collector for as long as you like, and gives its exact result at any time. */
-export function accumulator<T, R>(
-  collector: Collector<T, unknown, R>,
-  options: AccumulatorOptions = {},
-): Accumulator<T, R> {
+export function accumulator<T, R>(collector: Collector<T, unknown, R>, options?: AccumulatorOptions): Accumulator<T, R>;
+export function accumulator<T, R>(...args: unknown[]): Accumulator<T, R> {
+  const [collector, options = {}] = argumentsOf('accumulator', 2, args) as [
+    Collector<T, unknown, R>,
+    AccumulatorOptions?,
+  ];
   const definition = definitionOf(collector, 'the collector of accumulator');
   requireOptions(options, 'accumulator', ['from']);
   const { from } = options;

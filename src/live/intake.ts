@@ -125,7 +125,8 @@ export class Intake {
     const { job } = this;
     if (job === undefined) return;
     try {
-      if (job.rows > 0) this.state.append(job.container());
+      // Another accumulator's call may end this job.
+      if (job.rows > 0) this.state.present.during(() => this.state.append(job.container()));
     } finally {
       this.discard();
     }

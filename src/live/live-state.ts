@@ -3,15 +3,18 @@ import type { ColumnKinds } from '../core/bytes.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
+import { ownKey } from '../core/value-keys.js';
 import type { Conflicts, Definition, Fold, Join } from '../engine/definition.js';
-import { COPYING, snapshotOf } from '../engine/snapshot.js';
+import { Present } from '../engine/present.js';
+import { COPYING, detachedFrom, snapshotOf } from '../engine/snapshot.js';
 import type { Facts, KeyType } from '../operands/facts.js';
 
 function conflictsIn({ nest, conflicts }: Fold<unknown>): Conflicts<unknown>[] {
-  return conflicts ? [conflicts] : (nest?.inners.flatMap(conflictsIn) ?? []);
+  return conflicts ? [conflicts] : [...(nest?.sortedKeys ?? []), ...(nest?.inners.flatMap(conflictsIn) ?? [])];
 }
 
-const typeOfKey = (key: unknown): string => (isNumeric(key) ? 'number' : isDate(key) ? 'date' : typeof key);
+const typeOfKey = (key: unknown): string =>
+  Array.isArray(key) ? key.map(typeOfKey).join() : isNumeric(key) ? 'number' : isDate(key) ? 'date' : typeof key;
 
 const typeOfOperand = (key: KeyType | undefined): string | undefined =>
   key && (key.dictionary ? key.dictionary.holds : key.dates ? 'date' : 'number');
@@ -24,12 +27,26 @@ function advanceIn(fold: Fold<unknown>, container: unknown, instant: number): vo
     nest.pairs(undefined, container, (inner, _, own) => advanceIn(inner, own, instant));
 }
 
+/** Throws if two containers would conflict, and changes neither. */
+function tryPair(fold: Fold<unknown>, left: unknown, right: unknown): void {
+  if (left === undefined) return;
+  for (const own of fold.conflicts ? [fold.conflicts] : (fold.nest?.sortedKeys ?? [])) own.prepare(left, right);
+  fold.nest?.pairs(left, right, tryPair);
+}
+
+/** Throws if finishing the combination of two containers would meet a conflict, as between the steps of a window. */
+function tryNeighbours({ nest }: Fold<unknown>, left: unknown, right: unknown): void {
+  nest?.neighbours?.(left, right, tryPair);
+  nest?.pairs(left, right, tryNeighbours);
+}
+
 /** The container of all that an accumulator has taken in. It gains the whole of another container, or none of it. */
 export class LiveState<R> {
   container: unknown;
+  readonly present: Present = new Present();
   private readonly conflicts: readonly Conflicts<unknown>[];
   /** For each collector that ranks keys, the types of those that it has had. */
-  private keyTypes: Map<object, Set<string>> | undefined;
+  private keyTypes: Map<object, readonly string[]> | undefined;
 
   constructor(readonly definition: Definition<unknown, R>) {
     this.container = definition.supplier();
@@ -45,20 +62,26 @@ export class LiveState<R> {
   /** Does all of a merge that may fail, and gives the join that does the rest. */
   private prepared(container: unknown): Join {
     const commits = new Map<unknown, () => unknown>();
-    const keys: [conflicts: object, key: unknown][] = [];
+    const keyTypes = new Map(this.keyTypes);
+    const noteKey = (conflicts: Conflicts<unknown>, right: unknown): void => {
+      const key = conflicts.keyIn?.(right);
+      const known = keyTypes.get(conflicts) ?? [];
+      if (!isAbsent(key) && !known.includes(typeOfKey(key))) keyTypes.set(conflicts, [...known, typeOfKey(key)]);
+    };
     const prepare = (fold: Fold<unknown>, left: unknown, right: unknown): void => {
       const { nest, conflicts } = fold;
       nest?.pairs(left, right, prepare);
-      if (conflicts === undefined) return;
-      commits.set(right, conflicts.prepare(left ?? fold.supplier(), right));
-      keys.push([conflicts, conflicts.keyIn?.(right)]);
+      if (conflicts) commits.set(right, conflicts.prepare(left ?? fold.supplier(), detachedFrom(fold, right)));
+      for (const own of nest?.sortedKeys ?? []) own.prepare(left ?? fold.supplier(), right);
+      for (const own of conflicts ? [conflicts] : (nest?.sortedKeys ?? [])) noteKey(own, right);
     };
     prepare(this.definition, this.container, container);
-    this.keyTypes ??= new Map();
-    for (const [conflicts, key] of keys)
-      if (!isAbsent(key))
-        this.keyTypes.set(conflicts, (this.keyTypes.get(conflicts) ?? new Set<string>()).add(typeOfKey(key)));
+    // Trying the containers that only finishing brings together takes long, and is needless while all keys are of one type.
+    if (this.conflicts.some((own) => own.isBetweenEquals || (keyTypes.get(own)?.length ?? 0) > 1))
+      tryNeighbours(this.definition, this.container, container);
+    this.keyTypes = keyTypes;
     const join: Join = {
+      key: ownKey,
       merge: (fold, left, right) =>
         fold.nest?.combine(left, right, join) ?? commits.get(right)?.() ?? COPYING.merge(fold, left, right),
       adopt: (fold, right) => join.merge(fold, fold.supplier(), right),
@@ -77,6 +100,7 @@ export class LiveState<R> {
 
   /** Moves every window on to an instant. */
   advance(instant: number): void {
+    this.present.advance(instant);
     advanceIn(this.definition, this.container, instant);
   }
 

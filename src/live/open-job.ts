@@ -3,11 +3,12 @@
 
 import { ElementFrame, type Extractor, Thrown } from '../columns/element-frame.js';
 import type { Frame } from '../columns/frame.js';
+import type { Slice } from '../columns/series.js';
 import { complete } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
 import type { KernelJob } from '../engine/kernel-job.js';
-import type { Facts } from '../operands/facts.js';
-import { compileJob } from '../run/compile-job.js';
+import type { Ceiling, ColumnUse, Facts } from '../operands/facts.js';
+import { compileJob, unlessFallback } from '../run/compile-job.js';
 import { drive } from '../run/driver.js';
 import { compileForElements } from '../run/extracting-job.js';
 import { MergedState } from '../run/merged-state.js';
@@ -39,6 +40,12 @@ function isSettled({ holdsElements, mayRefuse, mayStartOver, standIns }: Readonl
   return !holdsElements && !mayRefuse && !mayStartOver && standIns.size === 0;
 }
 
+/** Whether any of some rows of a column has a time that a window may refuse. */
+function isTooFarAhead({ values }: Pick<Slice, 'values'>, start: number, end: number, ceiling: Ceiling): boolean {
+  for (let row = start; row < end; row++) if (ceiling.refuses(Number(values[row]))) return true;
+  return false;
+}
+
 /** Takes what the job reads of JavaScript's elements into a tile. Functions are called at once. */
 export class OpenElements implements OpenJob {
   private readonly frame: ElementFrame;
@@ -55,6 +62,7 @@ export class OpenElements implements OpenJob {
   /** Throws a `Fallback` if the kernels cannot run the job. */
   constructor(definition: Definition, sample: readonly unknown[]) {
     this.frame = new ElementFrame(MOST_ROWS, sample, () => undefined);
+    this.frame.isLent = true;
     this.job = compileForElements(definition, this.frame, false);
     this.hasChecks = this.job.facts.hasChecks;
     this.frame.open();
@@ -82,7 +90,10 @@ export class OpenElements implements OpenJob {
     try {
       if (this.hasChecks) this.check(items);
       this.extract(items, -first, cursor, first + items.length);
-      if (cursor.index === first + items.length) return true;
+      if (cursor.index === first + items.length) {
+        if (this.isBelowCeilings(first)) return true;
+        cursor.index = first;
+      }
     } catch (error) {
       if (error instanceof Thrown) {
         this.takeBack(first);
@@ -92,6 +103,12 @@ export class OpenElements implements OpenJob {
     this.misfit = items[cursor.index - first];
     this.takeBack(first);
     return false;
+  }
+
+  private isBelowCeilings(first: number): boolean {
+    for (const ceiling of this.job.facts.ceilings)
+      if (isTooFarAhead(this.frame.writerOf(ceiling.column.series), first, this.cursor.index, ceiling)) return false;
+    return true;
   }
 
   private check(items: readonly unknown[]): void {
@@ -150,11 +167,22 @@ export class OpenBatches implements OpenJob {
   /** Takes all of a batch, or none of it. */
   take(frame: Frame): boolean {
     const { buffer } = this;
-    if (!buffer.schema.admits(frame)) return false;
+    if (!buffer.schema.admits(frame) || !this.isBelowCeilings(frame)) return false;
     if (!buffer.hasRoomFor(frame.length)) this.foldBuffer();
     if (!buffer.hasRoomFor(frame.length) || buffer.append(frame, 0, this.rows, new Map()) === undefined) return false;
     this.rows += frame.length;
     return true;
+  }
+
+  private isBelowCeilings(frame: Frame): boolean {
+    const { ceilings, columns } = this.facts;
+    return ceilings.every((ceiling) => {
+      const [name] = [...columns].find(([, use]) => use === ceiling.column) as [string, ColumnUse];
+      return (
+        unlessFallback(() => isTooFarAhead(frame.column(name).read(0, frame.length), 0, frame.length, ceiling)) ===
+        false
+      );
+    });
   }
 
   private foldBuffer(): void {

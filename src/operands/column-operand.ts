@@ -2,6 +2,7 @@ import type { Dictionary } from '../columns/dictionary.js';
 import type { Layout, Series, Slice, Vector } from '../columns/series.js';
 import { Lane } from '../columns/storage.js';
 import type { Machine } from '../wasm/machine.js';
+import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import type { CodeUse, ColumnUse } from './facts.js';
 import { Operand, type ValueType } from './operand.js';
 import type { Rows } from './rows.js';
@@ -36,6 +37,15 @@ export function loadColumn(series: Series, { machine, work, count }: Rows): Vect
   return { address: widened, present: vector.present };
 }
 
+/** The times of a column's dates, without the fractions that only an order sees. */
+function wholeMilliseconds(column: Operand, type: ValueType): Operand {
+  return new Operand(column.work, type, (rows) => {
+    const [{ address, present }, target] = [rows.vector(column), rows.machine.scratch(8 * rows.count)];
+    rows.machine.kernels.calculate(OPERATOR_CODES.floor, address, 64, address, 64, rows.count, target);
+    return { address: target, present };
+  });
+}
+
 /** The operand that reads a column of the job's frame. */
 export function columnOperand(work: Workspace, name: string): Operand {
   return work.once(`column ${name}`, () => {
@@ -43,7 +53,9 @@ export function columnOperand(work: Workspace, name: string): Operand {
     work.facts.columns.set(name, use);
     const type = typeOf(use.series.layout);
     if (type.dictionary !== undefined) work.facts.codeUses.set(type.dictionary, use);
-    return new Operand(work, type, (rows) => loadColumn(use.series, rows), use);
+    const { isFine } = use.series.layout;
+    const column = new Operand(work, { ...type, isFine }, (rows) => loadColumn(use.series, rows), use);
+    return isFine ? Object.assign(wholeMilliseconds(column, type), { finer: column }) : column;
   });
 }
 

@@ -1,6 +1,7 @@
 import { type CodedType, Dictionary } from '../columns/dictionary.js';
 import type { Coded } from '../columns/series.js';
 import { INT32 } from '../columns/storage.js';
+import { identity } from '../selectors/selector.js';
 import type { CodeUse } from './facts.js';
 
 /** A dictionary in which -0 is not 0, as its values need not be keys. */
@@ -14,12 +15,20 @@ class SignedDictionary extends Dictionary {
   }
 }
 
-function codesFor(holds: CodedType | undefined, signedZero: boolean): Coded {
-  const dictionary = Object.assign(signedZero ? new SignedDictionary() : new Dictionary(), { holds, isLocal: true });
-  return { layout: { storage: INT32, nullable: false, dictionary }, renewed: () => codesFor(holds, signedZero) };
+function codesFor(holds: CodedType | undefined, signedZero: boolean, areKeys: boolean): Coded {
+  const asKey = areKeys ? identity : undefined;
+  const dictionary = Object.assign(signedZero ? new SignedDictionary() : new Dictionary(), {
+    holds,
+    asKey,
+    isLocal: true,
+  });
+  return {
+    layout: { storage: INT32, nullable: false, dictionary },
+    renewed: () => codesFor(holds, signedZero, areKeys),
+  };
 }
 
 /** The use of a dictionary of values that each thread computes. It starts anew once it is spent, unless a state keeps its codes. */
-export function computedCodes(holds: CodedType | undefined, signedZero = false): CodeUse {
-  return { series: codesFor(holds, signedZero), needsDictionary: false, keepsCodes: false };
+export function computedCodes(holds: CodedType | undefined, signedZero = false, areKeys = false): CodeUse {
+  return { series: codesFor(holds, signedZero, areKeys), needsDictionary: false, keepsCodes: false };
 }

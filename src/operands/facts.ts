@@ -39,6 +39,12 @@ export interface KeyType {
   readonly dates?: boolean | undefined;
 }
 
+/** A column of which a step refuses the values that are too great. */
+export interface Ceiling {
+  readonly column: ColumnUse;
+  refuses(value: number): boolean;
+}
+
 /** What compiling a job has shown of it. The steps note these as they are made, and the planner then goes by them. */
 export class Facts {
   readonly columns = new Map<string, ColumnUse>();
@@ -66,6 +72,8 @@ export class Facts {
   readonly rankedKeys: (readonly [conflicts: object, key: KeyType | undefined])[] = [];
   /** For each step that has no use for old groups, a test of whether it holds so many that a new job should take over. */
   readonly outgrowings: (() => boolean)[] = [];
+  /** Whoever must be sure that a row will be taken can test these, which is quicker than the trial that `hasChecks` calls for. */
+  readonly ceilings: Ceiling[] = [];
   /** Whether only finishing may show that the job has to be run again, by the four functions. */
   mayStartOver = false;
   /** Whether a step may refuse a tile in which the four functions would find nothing wrong. */

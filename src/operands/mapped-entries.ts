@@ -30,7 +30,13 @@ export interface EntrySource {
 }
 
 /** What is made of each entry: numbers, bigints or dates in a lane, or else values with codes of their own. */
-export type ResultType = Omit<ValueType, 'dictionary'> | { readonly holds: CodedType | undefined };
+export type ResultType = Omit<ValueType, 'dictionary'> | CodedResults;
+
+/** Results that have codes of their own. Where they `areKeys`, equal ones have one code. */
+interface CodedResults {
+  readonly holds: CodedType | undefined;
+  readonly areKeys?: boolean;
+}
 
 /** Writes the words of the entries from code `first`, which is not 0, to the last, where that needs no JavaScript values. */
 export type EntryKernel = (first: number, words: number, results: () => Dictionary) => void;
@@ -137,10 +143,10 @@ function attempt(compute: Reader, value: unknown): unknown {
 function coded(
   source: EntrySource,
   compute: Reader,
-  holds: CodedType | undefined,
+  { holds, areKeys }: CodedResults,
   kernel?: EntryKernel,
 ): [ValueType, Operand['compute']] {
-  const use = computedCodes(holds, true);
+  const use = computedCodes(holds, true, areKeys);
   const results = (): Dictionary => use.series.layout.dictionary as Dictionary;
   const table = new EntryTable(source, (value) => results().codeOf(attempt(compute, value)), results, kernel);
   source.work.facts.codeUses.set(results(), use);
@@ -191,7 +197,7 @@ export class MappedEntries extends Operand {
   ) {
     super(
       source.work,
-      ...('lane' in type ? inLanes(source, mapper, type, kernel) : coded(source, mapper, type.holds, kernel)),
+      ...('lane' in type ? inLanes(source, mapper, type, kernel) : coded(source, mapper, type, kernel)),
     );
     source.work.facts.cost += 1;
   }
@@ -206,6 +212,18 @@ export class MappedEntries extends Operand {
     const { source } = this;
     const table = new EntryTable(source, () => UNKNOWN, undefined, undefined);
     return (rows) => table.wordsOr(rows, source.codesOf(rows), compute);
+  }
+
+  /** The same results, with NaN for a value that it refuses. */
+  orNaN(): Operand {
+    const mapper: Reader = (value) => {
+      try {
+        return this.mapper(value);
+      } catch {
+        return NaN;
+      }
+    };
+    return new MappedEntries(this.source, mapper, this.lane === Lane.F64 && !this.dates ? this : { holds: undefined });
   }
 
   /** What `encode` makes of its results. */

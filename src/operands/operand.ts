@@ -1,5 +1,6 @@
 import type { Dictionary } from '../columns/dictionary.js';
 import type { Vector } from '../columns/series.js';
+import { dateIn } from '../columns/series.js';
 import { Lane } from '../columns/storage.js';
 import type { ColumnUse } from './facts.js';
 import type { Rows, VectorSource } from './rows.js';
@@ -13,6 +14,8 @@ export interface ValueType {
   readonly nullable: boolean;
   /** Whether JavaScript sees them as dates. */
   readonly dates?: boolean | undefined;
+  /** Whether those have fractions of a millisecond. Only an order takes such an operand. */
+  readonly isFine?: boolean | undefined;
   readonly dictionary?: Dictionary | undefined;
 }
 
@@ -24,6 +27,9 @@ export class Operand implements ValueType, VectorSource {
   readonly nullable: boolean;
   readonly dictionary: Dictionary | undefined;
   readonly dates: boolean;
+  readonly isFine: boolean;
+  /** What an order goes by, where that tells more values apart. */
+  finer: Operand | undefined;
   readonly bytes: number;
   readonly isColumn: boolean;
 
@@ -41,6 +47,7 @@ export class Operand implements ValueType, VectorSource {
     this.nullable = type.nullable;
     this.dictionary = type.dictionary;
     this.dates = type.dates === true;
+    this.isFine = type.isFine === true;
     this.bytes = type.lane === Lane.I32 ? 4 : 8;
   }
 
@@ -54,8 +61,8 @@ export class Operand implements ValueType, VectorSource {
 
   /** The same values, for rows that are known to have them. */
   wherePresent(): Operand {
-    const { lane, big, dates, dictionary } = this;
-    return new Operand(this.work, { lane, big, dates, dictionary, nullable: false }, (rows) => ({
+    const { lane, big, dates, isFine, dictionary } = this;
+    return new Operand(this.work, { lane, big, dates, isFine, dictionary, nullable: false }, (rows) => ({
       address: rows.vector(this).address,
       present: 0,
     }));
@@ -73,7 +80,7 @@ export class Operand implements ValueType, VectorSource {
 
   /** One of its values as JavaScript sees it, whatever the lane makes of it. */
   typed(value: number | bigint): number | bigint | Date {
-    if (this.dates) return new Date(value as number);
+    if (this.dates) return dateIn(this, value as number);
     return this.big ? BigInt(value) : Number(value);
   }
 

@@ -1,13 +1,13 @@
 import type { Vector } from '../columns/series.js';
 import { Lane } from '../columns/storage.js';
 import type { CalendarUnit, DatePart, StartOptions } from '../selectors/calendar.js';
-import { isRepeatable, LENGTHS, MONTHS_IN, weekOrigin } from '../selectors/calendar.js';
-import { DAY } from '../selectors/time-zone.js';
+import { isRepeatable, LENGTHS, MONTHS_IN, startInZone, weekOrigin } from '../selectors/calendar.js';
+import { DAY, timeZoneNamed } from '../selectors/time-zone.js';
 import { calendarKernels } from '../wasm/calendar-kernels.js';
 import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import { calculated } from './arithmetic.js';
 import { RELATION_CODES } from './comparisons.js';
-import { blended, both } from './masks.js';
+import { both } from './masks.js';
 import { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 import { shifting } from './zone-table.js';
@@ -69,6 +69,7 @@ export function unitStarts(values: Operand, unit: CalendarUnit, options: StartOp
   const [toWall, toInstants] = [shifting(work, timeZone, true), shifting(work, timeZone, false)];
   work.facts.cost += 2;
   if (toWall === undefined || toInstants === undefined) return valid(starts, true);
+  const zone = timeZoneNamed(timeZone, '');
   const atSameOffset = isRepeatable(unit) && calculated(MINUS, [instants, calculated(MINUS, [times, starts])]);
   const firstInstants = starts.derive('first instants', WHOLE_DOUBLES, (rows) => {
     const { machine, count } = rows;
@@ -76,8 +77,13 @@ export function unitStarts(values: Operand, unit: CalendarUnit, options: StartOp
     if (!atSameOffset) return toInstants(rows, address);
     const [guesses, areRight] = [rows.vector(atSameOffset).address, machine.scratch(count)];
     machine.kernels.maskRelation(RELATION_CODES['=='], toWall(rows, guesses), address, count, areRight);
-    const isAnyWrong = machine.u8.subarray(areRight, areRight + count).includes(0);
-    return isAnyWrong ? blended(rows, 8, areRight, guesses, toInstants(rows, address)) : guesses;
+    const target = machine.scratch(8 * count);
+    machine.kernels.copyBytes(target, guesses, 8 * count);
+    // The guess is wrong only in the few runs that hold a change of offset.
+    const [own, marks] = [rows.vector(instants).address / 8, machine.u8.subarray(areRight, areRight + count)];
+    for (let row = marks.indexOf(0); row >= 0; row = marks.indexOf(0, row + 1))
+      machine.f64[target / 8 + row] = startInZone(machine.f64[own + row] as number, zone, unit, origin, step);
+    return target;
   });
   return valid(firstInstants, true);
 }

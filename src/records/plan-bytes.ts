@@ -3,7 +3,7 @@ import { anyValue } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { Definition } from '../engine/definition.js';
-import { portablePlan } from '../engine/portable.js';
+import { portablePlan, recordedPlan } from '../engine/portable.js';
 
 /**
  * A collector's plan as bytes. Throws, naming the part, unless it is all the library's. Where the
@@ -15,7 +15,7 @@ export function planBytes(definition: Definition, owner: string, mustTravel: boo
       "Use field names and the library's own predicates, comparators and collectors; finishers may be any function.";
     return failure(TypeError, 'NOT_PORTABLE', `${owner} cannot describe ${part} as data. ${cure}`);
   };
-  const plan = portablePlan(definition);
+  const plan = mustTravel ? portablePlan(definition) : recordedPlan(definition);
   if (plan instanceof Fallback) throw refuse(plan.reason);
   if (definition.usage.traits.includes('imported')) throw refuse('the code that importCollector loads');
   if (mustTravel && plan.localParts.length > 0) throw refuse(plan.localParts[0]);

@@ -1,15 +1,18 @@
 import { typedArrayName } from '../columns/storage.js';
-import { isIterable, wrongType } from '../core/arguments.js';
+import { argumentsOf, isIterable, wrongType } from '../core/arguments.js';
 import { ByteWriter, corrupt } from '../core/bytes.js';
-import type { Collector } from '../core/collector.js';
+import type { AnyCollector, Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import { Combination } from '../engine/combination.js';
 import { type Definition, definitionOf, finishedBy } from '../engine/definition.js';
+import { Present } from '../engine/present.js';
 import { seal, unseal } from './envelope.js';
 import { planBytes, readPlan, showPlan } from './plan-bytes.js';
 
 /** A collector whose result is the unfinished state of `collector`, as bytes to store or send. */
-export function toRecord<T>(collector: Collector<T, unknown, unknown>): Collector<T, unknown, Uint8Array> {
+export function toRecord<T>(collector: Collector<T, unknown, unknown>): Collector<T, unknown, Uint8Array>;
+export function toRecord<T>(...args: unknown[]): Collector<T, unknown, Uint8Array> {
+  const [collector] = argumentsOf('toRecord', 1, args) as [AnyCollector];
   const inner = definitionOf(collector, 'the argument of toRecord');
   const plan = planBytes(inner, 'toRecord', false);
   return finishedBy(inner, (container, kinds) => {
@@ -42,6 +45,7 @@ export function containerIn(record: Uint8Array, definition: Definition, plan: Ui
 export class RecordMerger<R> {
   private readonly plan: Uint8Array;
   private readonly merged: Combination;
+  private readonly present = new Present();
   private count = 0;
 
   constructor(private readonly definition: Definition<unknown, R>) {
@@ -55,16 +59,18 @@ export class RecordMerger<R> {
     const name = `Record ${this.count++}`;
     if (typedArrayName(record) !== 'Uint8Array')
       throw wrongType(`${name.toLowerCase()} of mergeRecords`, 'a Uint8Array', record);
-    this.merged.append(containerIn(record as Uint8Array, definition, plan, name));
+    this.present.during(() => this.merged.append(containerIn(record as Uint8Array, definition, plan, name)));
   }
 
   finish(): R {
-    return this.definition.finisher(this.merged.container);
+    return this.present.during(() => this.definition.finisher(this.merged.container));
   }
 }
 
 /** What `collector` gives for the inputs of these records, end to end. To get a record again, give it `toRecord(collector)`. */
-export function mergeRecords<R, T = never>(collector: Collector<T, unknown, R>, records: Iterable<Uint8Array>): R {
+export function mergeRecords<R, T = never>(collector: Collector<T, unknown, R>, records: Iterable<Uint8Array>): R;
+export function mergeRecords<R>(...args: unknown[]): R {
+  const [collector, records] = argumentsOf('mergeRecords', 2, args) as [AnyCollector<R>, unknown];
   const merger = new RecordMerger(definitionOf(collector, 'the collector of mergeRecords'));
   if (!isIterable(records) || typedArrayName(records))
     throw wrongType('the records of mergeRecords', 'an array of records, even for one', records);

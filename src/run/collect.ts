@@ -4,7 +4,6 @@ import { withoutRow } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { AsyncRoutine } from '../core/routine.js';
 import { complete } from '../core/routine.js';
-import { bigintDoubts } from '../expressions/arrows/bigint-doubts.js';
 import { drive } from './driver.js';
 import { MergedState } from './merged-state.js';
 import type { Pipeline, Query } from './pipeline.js';
@@ -111,7 +110,5 @@ export function explain(pipeline: Pipeline, collector: AnyCollector): Explanatio
   const { source, operations } = pipeline;
   const { engine, workers, copies, reason } = (stagesOf(query) ?? source.route(query)).explain();
   const fields = fieldsEntering(operations, query.terminal.usage.fields);
-  const doubts =
-    source.doubts?.(fields) ?? bigintDoubts(fields, (name) => source.frame?.find(name)?.layout.storage.big && 'holds');
-  return explanation(engine, workers, copies, reason, doubts);
+  return explanation(engine, workers, copies, reason, source.doubts?.(fields));
 }

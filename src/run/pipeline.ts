@@ -3,6 +3,8 @@ import type { AnyCollector } from '../core/collector.js';
 import type { AsyncRoutine } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
 import type { FieldUse } from '../expressions/expression.js';
+import { mappedFields } from '../expressions/expression.js';
+import { expressionOf } from '../expressions/plan.js';
 import type { Predicate } from '../expressions/predicates.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { AnySelector } from '../selectors/selector.js';
@@ -31,7 +33,7 @@ export interface Source {
   open(reading: Reading, fields: readonly FieldUse[]): Pull;
   /** Given where it makes its rows: the same with only the fields that a job can see, which are all that it reads. */
   seenBy?(fields: readonly FieldUse[]): Source;
-  /** Given where it has no frame to go by: what `explain` should warn of in a job that reads these fields. */
+  /** What `explain` should warn of in a job that reads these fields. */
   doubts?(fields: readonly FieldUse[]): string;
   /** The route of a job, as far as that can be told without reading any element. */
   route<R>(query: Query<R>): Route<R>;
@@ -142,7 +144,10 @@ export function frameReaching({ source, operations, origin = { frame: source.fra
 
 /** The fields that are read from the elements that enter these operations, and then a terminal that reads `last`. */
 export function fieldsEntering(operations: readonly StreamOperation[], last: readonly FieldUse[]): readonly FieldUse[] {
-  return operations.reduceRight((later, { fields, transforms }) => (transforms ? fields : fields.concat(later)), last);
+  return operations.reduceRight((later, { fields, transforms, mapper }) => {
+    if (!transforms) return fields.concat(later);
+    return mapper === undefined ? fields : mappedFields(fields, later, expressionOf(mapper));
+  }, last);
 }
 
 /** Starts a traversal whose terminal reads `fields`. */

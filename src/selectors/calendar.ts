@@ -1,4 +1,5 @@
 import type { Numeric } from './selector.js';
+import type { Span, TimeZone } from './time-zone.js';
 
 /** The units of one length on the clock, in milliseconds. */
 export const LENGTHS = { week: 604_800_000, day: 86_400_000, hour: 3_600_000, minute: 60_000, second: 1000 } as const;
@@ -73,4 +74,23 @@ export function partOnClock(wallTime: number, part: DatePart): number {
 /** Whether the clock can repeat a unit, which is then two. A day is one however its hours go. */
 export function isRepeatable(unit: CalendarUnit): boolean {
   return unit === 'hour' || unit === 'minute' || unit === 'second';
+}
+
+/** The first instant of the run of `step` units that holds an instant, in a zone or else in UTC. */
+export function startInZone(
+  instant: number,
+  zone: TimeZone | undefined,
+  unit: CalendarUnit,
+  origin: number,
+  step: number,
+): number {
+  if (zone === undefined) return startOnClock(instant, unit, origin, step);
+  const wallTime = zone.wallTimeAt(instant);
+  const start = startOnClock(wallTime, unit, origin, step);
+  if (!isRepeatable(unit)) return zone.firstInstantAt(start);
+  const atSameOffset = instant - (wallTime - start);
+  if (zone.wallTimeAt(atSameOffset) === start) return atSameOffset;
+  // The offset has changed since the run began. If the clock went back into a run that had ended, a new one starts at the change.
+  const change = (zone.spansBetween(atSameOffset, instant).at(-1) as Span).start;
+  return startOnClock(zone.wallTimeAt(change - 1), unit, origin, step) > start ? change : zone.firstInstantAt(start);
 }

@@ -1,5 +1,7 @@
+import type { Digits } from '../core/digits.js';
+import { isDigits } from '../core/digits.js';
 import { type ErrorCode, elementFailure, show } from '../core/errors.js';
-import { type Digits, isDigits, parseDigits } from '../exact/decimal.js';
+import { parseDigits } from '../exact/decimal.js';
 import { type AnySelector, originOf } from './selector.js';
 
 /** The most characters of decimal text. */

@@ -1,7 +1,8 @@
+import { isDigits } from '../core/digits.js';
 import { elementFailure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
-import { isDigits, nearestNumber } from '../exact/decimal.js';
+import { nearestNumber } from '../exact/decimal.js';
 import { type AnySelector, identity, originOf, type Reader, readerOf } from './selector.js';
 
 /** Which numbers something takes: Java's three, or every number and bigint at its exact value. */

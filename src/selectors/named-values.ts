@@ -1,4 +1,4 @@
-import type { Digits } from '../exact/decimal.js';
+import type { Digits } from '../core/digits.js';
 
 // In a row, an Arrow decimal or duration is whatever its library gives, which may have lost digits or its scale.
 // A job that names the field must get what the column holds, so that is noted beside the row.

@@ -2,6 +2,7 @@ import { wrongType } from '../core/arguments.js';
 import type { Missing } from '../core/missing.js';
 import type { Decimal } from '../exact/decimal.js';
 import { namedValueOf } from './named-values.js';
+import { requireOneParameter } from './parameters.js';
 
 /** `T`, but no place to infer it from. Unlike `NoInfer`, it leaves no trace in the types of nested calls. */
 export type Given<T> = [T][T extends unknown ? 0 : never];
@@ -73,7 +74,10 @@ export const identity: Identity = ((element: unknown) => element) as Identity;
 
 /** A selector as a function. `role` names the argument in the error for anything else. */
 export function readerOf(selector: unknown, role: string): Reader {
-  if (typeof selector === 'function') return selector as Reader;
+  if (typeof selector === 'function') {
+    if (role !== '') requireOneParameter(selector, role);
+    return selector as Reader;
+  }
   if (typeof selector !== 'string') throw wrongType(role, 'a field name or a function', selector);
   return (element) =>
     namedValueOf(element, selector)?.value ?? (element as Record<string, unknown> | Missing)?.[selector];

@@ -3,13 +3,14 @@ import { allDistinct, allSorted, firstSorted, sortAll } from '../collectors/orde
 import { requireFunction } from '../core/arguments.js';
 import { flatten } from '../core/flatten.js';
 import { KeyMap } from '../core/key-map.js';
-import type { Compare } from '../expressions/comparators.js';
-import { orderExpression } from '../expressions/comparators.js';
+import { using } from '../engine/usage.js';
+import { comparatorOf } from '../expressions/comparators.js';
 import { fieldsOf } from '../expressions/plan.js';
 import type { Predicate } from '../expressions/predicates.js';
 import { predicateOf } from '../expressions/predicates.js';
 import type { StreamOperation } from '../run/pipeline.js';
 import { END, IteratorCursor, isSignal, PAUSE, type Pull } from '../run/reading.js';
+import { requireOneParameter } from '../selectors/parameters.js';
 import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 
 function keeping(upstream: Pull, keeps: Predicate<unknown>): Pull {
@@ -62,7 +63,7 @@ export function dropWhile(test: unknown): StreamOperation {
   });
 }
 
-/** Keeps the first of the elements that are one `Map` key, or dates of one time. */
+/** Keeps the first of the elements that would be one key of groups. */
 export function distinct(): StreamOperation {
   return {
     name: 'distinct',
@@ -83,6 +84,7 @@ export function distinct(): StreamOperation {
 /** Shows each element to `action` as it passes. */
 export function peek(action: (element: unknown) => unknown): StreamOperation {
   requireFunction(action, 'the action of peek');
+  requireOneParameter(action, 'the action of peek');
   const passes = (element: unknown): boolean => {
     action(element);
     return true;
@@ -165,11 +167,11 @@ export function mapMulti(mapper: (element: unknown, consumer: (item: unknown) =>
 const MOST_KEPT = 2 ** 16;
 
 /** Gives the elements in order, stably, once all have come. */
-export function sorted(comparator: Compare<unknown>): StreamOperation {
-  requireFunction(comparator, 'the comparator of sorted');
+export function sorted(order: unknown): StreamOperation {
+  const comparator = comparatorOf(order, 'the comparator of sorted');
   return {
     name: 'sorted',
-    fields: orderExpression(comparator).fields,
+    fields: using({ ranksBy: comparator }).fields,
     gather: (most) =>
       most <= MOST_KEPT
         ? { collector: firstSorted(most, comparator), isBounded: true }

@@ -1,5 +1,5 @@
 import { collectingAndThen, counting, maxBy, minBy, reducing, toList } from '../collectors/index.js';
-import { requireFunction, requireNumber, wrongType } from '../core/arguments.js';
+import { limitArguments, requireFunction, requireNumber, wrongType } from '../core/arguments.js';
 import type { AnyCollector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import { DRAIN } from '../core/flatten.js';
@@ -178,6 +178,12 @@ export abstract class Stage {
   }
 
   collect(...args: [AnyCollector] | [() => unknown, Binary, Binary]): unknown {
+    if (args.length !== 3 && args.slice(1).some((arg) => arg !== undefined))
+      throw wrongType(
+        'the arguments of collect',
+        'one collector (join several with combining), or three functions',
+        args.at(1),
+      );
     const collector = args.length === 3 ? terminals.mutating(...args) : args[0];
     const pipeline = Stage.take(this);
 
@@ -281,6 +287,13 @@ export abstract class Stage {
     }
   }
 }
+
+// Every stream has these methods. An argument that one does not take, as in distinct(key), would be ignored in silence.
+for (const [most, names] of [
+  'asLongStream asDoubleStream boxed distinct unordered count sum average summaryStatistics findFirst findAny toArray toList',
+  'filter map mapToObj mapToInt mapToLong mapToDouble flatMap flatMapToInt flatMapToLong flatMapToDouble mapMulti sorted peek limit skip takeWhile dropWhile parallel min max anyMatch allMatch noneMatch forEach forEachOrdered',
+].entries())
+  limitArguments(Stage.prototype, Object.fromEntries(names.split(' ').map((name) => [name, most])));
 
 function requireSize(count: unknown, owner: string): void {
   requireNumber(

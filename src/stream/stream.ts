@@ -1,6 +1,6 @@
 import type { BigIntArray, NumberArray } from '../columns/storage.js';
 import type { AnyTable, ArrowTableLike, IfNamed, RowOf, TableLike } from '../columns/types.js';
-import { requireFunction, wrongType } from '../core/arguments.js';
+import { requireFunction, taking, wrongType } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import { isAbsent } from '../core/missing.js';
 import type { Source } from '../run/pipeline.js';
@@ -180,15 +180,15 @@ function ranging(owner: 'range' | 'rangeClosed'): (start: unknown, end: unknown)
 
 /** Starts streams. */
 export const Stream = Object.freeze({
-  from: (source: unknown) => streamOn(sourceOf(source), familyOf(source)),
-  fromBatches,
+  from: taking(1, 'Stream.from', (source: unknown) => streamOn(sourceOf(source), familyOf(source))),
+  fromBatches: taking(1, 'Stream.fromBatches', fromBatches),
   of: (...elements: unknown[]) => streamOn(new ArraySource(elements)),
   ofNullable: (element: unknown) => streamOn(new ArraySource(isAbsent(element) ? [] : [element])),
   builder,
   empty: () => streamOn(new ArraySource([])),
-  concat,
-  iterate,
-  generate,
-  range: ranging('range'),
-  rangeClosed: ranging('rangeClosed'),
+  concat: taking(2, 'Stream.concat', concat),
+  iterate: taking(3, 'Stream.iterate', iterate),
+  generate: taking(1, 'Stream.generate', generate),
+  range: taking(2, 'Stream.range', ranging('range')),
+  rangeClosed: taking(2, 'Stream.rangeClosed', ranging('rangeClosed')),
 }) as unknown as StreamFactory;

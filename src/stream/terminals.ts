@@ -13,6 +13,7 @@ import { requireFunction } from '../core/arguments.js';
 import { type AnyCollector, Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
 import type { JavaFamily } from '../selectors/family.js';
+import { requireOneParameter } from '../selectors/parameters.js';
 
 type Binary = (a: unknown, b: unknown) => unknown;
 
@@ -42,6 +43,7 @@ export function folding(identity: unknown, accumulator: Binary, combiner: Binary
 /** Calls `action` for each element. It runs on the calling thread, and so always in encounter order. */
 export function visiting(action: (element: unknown) => unknown, owner: string): AnyCollector {
   requireFunction(action, `the action of ${owner}`);
+  requireOneParameter(action, `the action of ${owner}`);
   const nothing = (): undefined => undefined;
   return Collector.of(nothing, (_, element) => void action(element), nothing, 'CONCURRENT', 'UNORDERED');
 }

@@ -6,7 +6,7 @@ import type {
 } from '../collectors/sums/summary-statistics.js';
 import type { Collector } from '../core/collector.js';
 import type { Flattenable } from '../core/flatten.js';
-import type { Compare } from '../expressions/comparators.js';
+import type { Order } from '../expressions/comparators.js';
 import type { Test } from '../expressions/predicates.js';
 import type { Explanation } from '../run/route.js';
 import type { ParallelOptions } from '../run/scheduler.js';
@@ -71,7 +71,7 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   /** Keeps the first of the elements that are one `Map` key. */
   distinct(): this;
   /** Sorts stably; by default in the natural order. */
-  sorted(comparator?: Compare<T>): this;
+  sorted(order?: Order<T>): this;
   /** Shows each element to `action` as it passes. */
   peek(action: (element: T) => unknown): this;
   /** Keeps at most `count` elements. */
@@ -135,9 +135,9 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
 /** The extremes of a stream that is not numeric. */
 export interface Extremes<T, M extends Mode> {
   /** The first least element, or `undefined`. */
-  min(comparator: Compare<T>): Outcome<M, T | undefined>;
+  min(order: Order<T>): Outcome<M, T | undefined>;
   /** The first greatest element, or `undefined`. */
-  max(comparator: Compare<T>): Outcome<M, T | undefined>;
+  max(order: Order<T>): Outcome<M, T | undefined>;
 }
 
 /** What a numeric stream adds. Missing values are skipped. */
@@ -160,11 +160,11 @@ export interface NumericOperations<F extends JavaFamily, T, M extends Mode> {
   /** The least value; NaN if any is, and `undefined` for none. */
   min(): Outcome<M, NumberOf<F> | undefined>;
   /** The first least element, or `undefined`. */
-  min(comparator: Compare<T>): Outcome<M, T | undefined>;
+  min(order: Order<T>): Outcome<M, T | undefined>;
   /** The greatest value; NaN if any is, and `undefined` for none. */
   max(): Outcome<M, NumberOf<F> | undefined>;
   /** The first greatest element, or `undefined`. */
-  max(comparator: Compare<T>): Outcome<M, T | undefined>;
+  max(order: Order<T>): Outcome<M, T | undefined>;
 }
 
 /** A lazy, single-use sequence of elements. */

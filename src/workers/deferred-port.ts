@@ -1,14 +1,18 @@
 import type { Port, PortListener } from './host.js';
 
-/**
- * The port of a worker that starts from the embedded script. That is a chunk of its own, so that a program loads it only when
- * it first needs a worker; until then the messages wait.
- */
-export function deferredPort(start: (script: string) => Port, listener: PortListener): Port {
+/** The embedded script. It is a chunk of its own, so that a program loads it only when it first needs a worker. */
+export const embeddedScript = (): Promise<{ WORKER_SOURCE: string }> => import('../../build/worker-source.js');
+
+/** The port of a worker that starts once its script has loaded. Until then the messages wait. */
+export function deferredPort(
+  loading: ReturnType<typeof embeddedScript>,
+  start: (script: string) => Port,
+  listener: PortListener,
+): Port {
   let port: Port | undefined;
   let waiting: unknown[] | undefined = [];
   let isBusy = false;
-  import('../../build/worker-source.js')
+  loading
     .then(({ WORKER_SOURCE }) => {
       if (waiting === undefined) return;
       port = start(WORKER_SOURCE);

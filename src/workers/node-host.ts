@@ -1,6 +1,6 @@
 import Module from 'node:module';
 import { cpuQuota } from './cpu-quota.js';
-import { deferredPort } from './deferred-port.js';
+import { deferredPort, embeddedScript } from './deferred-port.js';
 import type { Host, Port, PortListener } from './host.js';
 
 /** The worker's script is the same everywhere, so it is handed its port. */
@@ -53,11 +53,25 @@ function start(script: string, listener: PortListener): Port {
   };
 }
 
+let attempt = 0;
+
+/** Node remembers that an import failed, even for want of a file descriptor, but tries anew under another query. */
+async function importAgain(error: NodeJS.ErrnoException): ReturnType<typeof embeddedScript> {
+  if (error.path === undefined) throw error;
+  const url = `${builtIn('node:url').pathToFileURL(error.path)}?${attempt}`;
+  try {
+    return await import(/* @vite-ignore */ url);
+  } catch (again) {
+    attempt++;
+    throw again;
+  }
+}
+
 /** Node, Bun and Deno. */
 export const host: Host = {
   spawn(url, listener) {
     if (url !== undefined) return start(`import(${JSON.stringify(url)});`, listener);
-    return deferredPort((script) => start(script, listener), listener);
+    return deferredPort(embeddedScript().catch(importAgain), (script) => start(script, listener), listener);
   },
   coreCount: () => Math.min(builtIn('node:os').availableParallelism(), Math.ceil(cpuQuota(readIfPresent))),
 };

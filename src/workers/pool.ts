@@ -1,6 +1,7 @@
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { Parcel } from '../engine/job.js';
+import { privateMachine } from '../wasm/loader.js';
 import { Loss, PoolWorker } from './pool-worker.js';
 import type { AnyTask, Outcome } from './protocol.js';
 import { runsScript } from './protocol.js';
@@ -21,7 +22,12 @@ export function workerRefusal(): string | undefined {
   return refusal;
 }
 
+/** The codes with which a system says that it is short of descriptors, threads or memory for now. */
+const SHORTAGE = /^(E[MN]FILE|EAGAIN|ENOMEM|ERR_WORKER_INIT_FAILED)$/;
+
 function refuse(cause: unknown): NoWorkers {
+  if (SHORTAGE.test((cause as { code?: string } | undefined)?.code ?? ''))
+    return new NoWorkers(`Workers cannot start just now (${messageOf(cause)}).`);
   refusal = `Workers cannot start (${messageOf(cause)}). Serve lanefold/worker.js and give its address to configure({ workerUrl }).`;
   return new NoWorkers(refusal);
 }
@@ -46,10 +52,12 @@ export function isPoolEmpty(): boolean {
 
 /** Starts workers ahead of their first tasks, as that takes as long as a short job. */
 export function startWorkers(count: number): void {
+  // Without WASM they would get no task; and where address space is that short, a new thread aborts the process.
+  if (typeof privateMachine() === 'string') return;
   try {
     for (let seat = 0; seat < count && refusal === undefined; seat++) workerAt(seat);
   } catch {
-    // The refusal has been noted, and jobs stay on the calling thread.
+    // The job finds out for itself, and stays on the calling thread.
   }
 }
 

@@ -1,4 +1,4 @@
-import { deferredPort } from './deferred-port.js';
+import { deferredPort, embeddedScript } from './deferred-port.js';
 import type { Host, Port, PortListener } from './host.js';
 
 /** Browsers do not say when a terminated worker has stopped. Chromium forces it after two seconds. */
@@ -29,10 +29,14 @@ export const host: Host = {
   spawn(url, listener) {
     if (typeof Worker !== 'function') throw new Error('there are no Web Workers here');
     if (url !== undefined) return start(url, listener);
-    return deferredPort((script) => {
-      blobUrl ??= URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
-      return start(blobUrl, listener);
-    }, listener);
+    return deferredPort(
+      embeddedScript(),
+      (script) => {
+        blobUrl ??= URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
+        return start(blobUrl, listener);
+      },
+      listener,
+    );
   },
   coreCount: () => globalThis.navigator?.hardwareConcurrency ?? 1,
 };

@@ -44,7 +44,7 @@ test('the first date met stands for its equals, from any realm, and other object
   const dates = [foreign(FIRST), at(FIRST), at(NaN), at(NaN)];
   const distinct = L.Stream.from(dates).distinct().toArray();
   expect(distinct.map((date) => dates.indexOf(date))).toEqual([0, 2]);
-  expect(L.Stream.of([1], [1], 1, 1n, FIRST, at(FIRST)).collect(L.countingDistinct())).toBe(6);
+  expect(L.Stream.of({}, {}, 1, 1n, FIRST, at(FIRST)).collect(L.countingDistinct())).toBe(6);
 });
 
 test('maps and sets find dates by value, and still equal plain ones', () => {

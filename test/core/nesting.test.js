@@ -22,7 +22,7 @@ test('a chain of any length works', async () => {
 const NESTINGS = {
   not: (levels) =>
     L.Stream.from(values)
-      .filter(grown(levels, L.gt(2), L.not))
+      .filter(grown(levels, L.gt(2), (inner) => L.not(inner)))
       .count(),
   groupingBy: (levels) =>
     L.Stream.from(values.subarray(0, 2)).collect(

@@ -1,5 +1,5 @@
-import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
@@ -14,19 +14,8 @@ import { byHand, expectError, plain } from '../support/paths.js';
 
 tuning.smallFileValues = 0;
 
-const { folder, query } = await fileWriter();
+const { folder, query, folderOf } = await fileWriter();
 let count = 0;
-
-function folderOf(files) {
-  const root = join(folder, `made${count++}`);
-  mkdirSync(root);
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    if (content.target) symlinkSync(content.target, join(root, path));
-    else writeFileSync(join(root, path), content);
-  }
-  return root;
-}
 
 const valuesIn = async (reader) => (await rowsOf(reader)).map(({ x }) => x);
 const SELECT = `select i::int as i, (hash(i) % 999) / 8 as x, date '2025-01-30' + (i % 3)::int as day, ['a/b=c', 'é %', null][1 + (i // 3) % 3] as city, 2023 + i % 2 as year from range(900) t(i)`;
@@ -110,12 +99,12 @@ describe.each(Object.keys(READERS))('the %s partitions that DuckDB wrote', (form
   });
 });
 
-test('files come in the order of their paths, less hidden ones and other formats', async () => {
+test('files come in the natural order of their paths, less hidden ones and other formats', async () => {
   const line = (x) => `{"x":${x}}`;
   const root = folderOf({
-    'b/2.jsonl': line(3),
+    'b/2.jsonl': line(2),
     'a.ndjson': `\ufeff${line(1)}\n`,
-    'b/10.ndjson.gz': gzipSync(line(2)),
+    'b/10.ndjson.gz': gzipSync(line(3)),
     'c.ndjson': '',
     'd.json': line(4),
     '_tmp/a.ndjson': line(0),
@@ -130,7 +119,7 @@ test('files come in the order of their paths, less hidden ones and other formats
   await expectError(() => rowsOf(readParquet(root)), Error, 'SOURCE', 'no Parquet files', 'readCsv');
   await expectError(() => rowsOf(readCsv(folderOf({}))), Error, 'SOURCE', 'no files');
   await expectError(() => rowsOf(readCsv(folderOf({ 'a.xls': '' }))), Error, 'SOURCE', 'a.xls', 'list');
-  expect(await valuesIn(readNdjson(folderOf({ 'app.log': line(1), 'app.log.1': line(2) })))).toEqual([1, 2]);
+  expect(await valuesIn(readNdjson(folderOf({ 'app.log': line(2), 'app.log.1': line(1) })))).toEqual([1, 2]);
 });
 
 test('links are followed, and no file is read twice', async () => {
@@ -150,8 +139,8 @@ test('links are followed, and no file is read twice', async () => {
 test('a key is typed as a cell is, unless its type is given', async () => {
   const root = folderOf({ 'top=1/m=01/a.csv': 'x\n1\n', 'top=1/m=12/a.csv': 'x\n2\n', 'top=1/b.csv': 'x\n3\n' });
   const months = async (options) => (await rowsOf(readCsv(root, options))).map(({ m }) => m);
-  expect(await months()).toEqual([null, '01', '12']);
-  expect(await months({ types: { m: 'number' } })).toEqual([null, 1, 12]);
+  expect(await months()).toEqual([null, 1, 12]);
+  expect(await months({ types: { m: 'string' } })).toEqual([null, '01', '12']);
   await expectError(() => months({ types: { m: 'boolean' } }), TypeError, 'VALUE_TYPE', 'm=01');
   expect(await rowsOf(readCsv(join(root, 'top=1/m=12')))).toEqual([{ x: 2, top: 1, m: 12 }]);
   expect(await rowsOf(readCsv(join(root, 'top=1/m=12/a.csv')))).toEqual([{ x: 2 }]);
@@ -193,7 +182,7 @@ describe('many small files', () => {
     Array.from({ length: 150 }, (_, i) => ({ k: `key ${(file * i) % 41}`, id: `${file}/${i}`, x: file + i / 8 }));
   const files = Array.from({ length: 100 }, (_, file) => rowsIn(file));
   const nameOf = (file) => `part=${file % 3}-${Math.floor(file / 3)}/${file}.csv`;
-  const inOrder = [...files.keys()].sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1));
+  const inOrder = [...files.keys()].sort((a, b) => nameOf(a).localeCompare(nameOf(b), 'en', { numeric: true }));
   const csvFolder = (spoil = (text) => text) =>
     folderOf(
       Object.fromEntries(

@@ -57,10 +57,16 @@ describe.each([
     expect(await L.Stream.from(source).parallel().collect(JOBS[name])).toEqual(byHand(JOBS[name], ROWS));
   });
 
-  test('the outer field must be there, unless it may be absent', async () => {
+  test('a field must be there, unless it may be absent', async () => {
     await expectError(() => L.Stream.from(make()).collect(L.mean(field('t', 'x'))), TypeError, 'UNKNOWN_FIELD', "'t'");
     expect(L.Stream.from(make()).collect(L.summingInt(L.coalesce(field('t', 'x'), 1)))).toBe(3000);
-    expect(L.Stream.from(make()).collect(L.summingInt(field('s', 'none')))).toBe(0);
+    await expectError(
+      () => L.Stream.from(make()).collect(L.mean(field('s', 'none'))),
+      TypeError,
+      'UNKNOWN_FIELD',
+      "'none'",
+    );
+    expect(L.Stream.from(make()).collect(L.summingInt(L.coalesce(field('s', 'none'), 1)))).toBe(3000);
   });
 });
 
@@ -118,7 +124,7 @@ describe('plain', async () => {
   const [path, csv] = [await write(select, 'row_group_size 2048'), await write(select, '', 'csv')];
 
   test('gives the values of a CSV file', async () => {
-    const [reader, expected] = [readParquet(path, { plain: true }), readCsv(csv)];
+    const [reader, expected] = [readParquet(path), readCsv(csv)];
     expect(await rowsOf(reader)).toEqual(await rowsOf(expected));
     expect(await columnsByHand(reader)).toEqual(await columnsByHand(expected));
     expect(await reader.schema()).toEqual(await expected.schema());
@@ -127,41 +133,39 @@ describe('plain', async () => {
         .filter((r) => r.n === 4000)
         .count(),
     ).toBe(1);
-    expect(await L.Stream.fromBatches(readParquet(path, { types: { n: 'number' } })).findFirst()).toMatchObject({
+    expect(
+      await L.Stream.fromBatches(readParquet(path, { plain: false, types: { n: 'number' } })).findFirst(),
+    ).toMatchObject({
       n: -2,
       u: 0n,
     });
   });
 
-  test('refuses an integer past 2^53, and names the cure', async () => {
+  test('gives bigints where the statistics pass 2^53, and refuses to round them', async () => {
     const large = await write('select 9007199254740992 + i as id, {id: -9007199254740992 - i} as s from range(2) t(i)');
     for (const [name, selector] of [
       ['id', 'id'],
       ['s', field('s', 'id')],
     ]) {
-      const reader = (types) => readParquet(large, { plain: true, columns: [name], types });
-      const cure = `types: { ${name}: 'bigint' }`;
-      await expectError(
-        () => L.Stream.fromBatches(reader()).collect(L.maximum(selector)),
-        RangeError,
-        'VALUE_RANGE',
-        cure,
-      );
-      await expectError(() => columnsByHand(reader()), RangeError, 'VALUE_RANGE', cure);
-      expect(await L.Stream.fromBatches(reader({ [name]: 'bigint' })).collect(L.last(selector))).toBeTypeOf('bigint');
+      const reader = (types) => readParquet(large, { columns: [name], types });
+      const greatest = (types) => L.Stream.fromBatches(reader(types)).collect(L.maximum(selector));
+      expect(await greatest()).toBe(name === 'id' ? 2n ** 53n + 1n : -(2n ** 53n));
     }
+    await expectError(
+      () => rowsOf(readParquet(large, { types: { id: 'number' } })),
+      RangeError,
+      'VALUE_RANGE',
+      "types: { id: 'bigint' }",
+    );
   });
 
-  test('is what explain points to, where a bigint meets === and a number', async () => {
-    const reasonOf = (stream, test = (r) => r.n === 0) => stream.filter(test).explain(L.counting()).reason ?? '';
-    const reader = readParquet(path);
-    expect(reasonOf(L.Stream.fromBatches(reader))).toMatch(/'n' may hold bigints.*plain: true/);
-    expect(reasonOf(L.Stream.fromBatches(readParquet(path, { plain: true })))).toBe('');
-    await reader.schema();
-    expect(reasonOf(L.Stream.fromBatches(reader))).toContain("'n' holds bigints");
-    expect(reasonOf(L.Stream.fromBatches(reader), (r) => r.day === 0)).toBe('');
-    expect(reasonOf(L.Stream.fromBatches(reader), (r) => r.dya > 0)).toContain("'dya', which is no column");
-    expect(reasonOf(L.Stream.from({ n: BigInt64Array.of(0n) }), (r) => !(0 !== r.n))).toContain('plain: true');
-    expect(reasonOf(L.Stream.from({ n: BigInt64Array.of(0n) }), (r) => r.n === 0n)).not.toContain('plain');
+  test('and without it, a bigint that meets === and a number is an error', async () => {
+    const count = (test) =>
+      L.Stream.fromBatches(readParquet(path, { plain: false }))
+        .filter(test)
+        .count();
+    await expectError(() => count((r) => r.n === 0), TypeError, 'VALUE_TYPE', "'n'", '0n');
+    await expectError(() => count((r) => !(0 !== r.n)), TypeError, 'VALUE_TYPE', "'n'", '0n');
+    expect([await count((r) => r.n === 0n), await count(L.eq('n', 0)), await count((r) => r.n < 0)]).toEqual([1, 1, 2]);
   });
 });

@@ -150,9 +150,9 @@ test('files of different types give their winners one after the other', async ()
   ];
   const best = await L.Stream.fromBatches(readParquet(files)).collect(L.least(3, byX));
   expect(best).toEqual([
-    { x: 0, id: 0n },
-    { x: 0.5, id: 0n },
-    { x: 1, id: 1n },
+    { x: 0, id: 0 },
+    { x: 0.5, id: 0 },
+    { x: 1, id: 1 },
   ]);
 });
 

@@ -197,13 +197,13 @@ describe('Parquet', () => {
       const placed = (time) =>
         Temporal.PlainDateTime.from(new Date(time).toISOString().slice(0, -1)).toZonedDateTime(timeZone)
           .epochMilliseconds;
-      const expected = (await rowsOf(readParquet(path))).map(({ day, local, instant }) => ({
+      const expected = (await rowsOf(readParquet(path, { plain: false }))).map(({ day, local, instant }) => ({
         day: placed(day),
         local: placed(local),
         list: [placed(local)],
         instant,
       }));
-      const reader = readParquet(path, { timeZone });
+      const reader = readParquet(path, { timeZone, plain: false });
       expect(await rowsOf(reader)).toEqual(expected);
       expect((await columnsByHand(reader)).day).toEqual(expected.map(({ day }) => day));
       for (const { local } of [expected[2047], expected[2048]])

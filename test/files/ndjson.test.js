@@ -52,15 +52,16 @@ describe('beside JSON.parse', () => {
         const random = chance(seed);
         const lines = Array.from({ length: 300 }, (_, i) => {
           const line = lineOf(random, oddness);
-          return i > 0 && random.next() < 0.3 ? damaged(random, line) : random.next() < 0.02 ? ' ' : line;
+          const odd = i > 0 && random.next() < 0.3 ? damaged(random, line) : random.next() < 0.02 ? ' ' : line;
+          // JSON.parse rounds an integer past 2^53, so it is no oracle for one.
+          return /(?<![\d.])\d{16,}(?![\d.e])/.test(odd) ? line : odd;
         });
         Object.assign(tuning, { rangeBytes: 200 + random.below(30_000), sampleBytes: 1 + random.below(9000) });
         const { objects, bad } = parsed(lines);
         const told = [];
         const onBadRow = ({ line, text }) => told.push(text === lines[line - 1].replace(/\r$/, '') && line);
         const found = await rows(lines, { onBadRow });
-        const present = (row) => Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null));
-        expect(found.map(present), `seed ${seed}`).toEqual(objects.map(present));
+        expect(found, `seed ${seed}`).toEqual(objects);
         expect(told.splice(0)).toEqual(bad);
         const names = [...FIELDS, 'o'];
         const table = objects.map((object) => Object.fromEntries(names.map((name) => [name, own(object, name)])));
@@ -194,7 +195,7 @@ describe('types', () => {
     ];
     expect(await rows(lines, { timeZone: 'Europe/Oslo' })).toEqual([
       { ...lines[0], a: new Date('2024-01-30T23:00Z'), o: { at: new Date('2024-06-01T10:00:00.500Z') } },
-      { a: new Date('2024-06-01T10:00Z'), b: 'soon', c: null, d: null, o: null, l: null },
+      { a: new Date('2024-06-01T10:00Z'), b: 'soon' },
     ]);
     expect(await collect(lines, L.maximum(L.field('o', 'at')))).toEqual(new Date('2024-06-01T10:00:00.500Z'));
   });
@@ -277,7 +278,7 @@ describe('a field that comes late', () => {
     expect((await rows(lines)).slice(-3).map(({ i, level }) => [i, level])).toEqual([
       [2999, undefined],
       [1, 'error'],
-      ['2', null],
+      ['2', undefined],
     ]);
     const table = await L.share(readNdjson(blobOf(lines.slice(0, -1))));
     expect([table.level.length, table.level.at(-1)]).toEqual([3001, 'error']);
@@ -353,7 +354,7 @@ describe('bad input', () => {
   test('the names of a prototype are just names', async () => {
     const lines = ['{"__proto__":{"x":1},"constructor":2,"o":{"__proto__":3}}', '{"o":{}}'];
     const [first, second] = await rows(lines);
-    expect([Object.getPrototypeOf(first), first.x, own(first, '__proto__'), second.constructor]).toEqual([
+    expect([Object.getPrototypeOf(first), first.x, own(first, '__proto__'), own(second, 'constructor')]).toEqual([
       Object.prototype,
       undefined,
       { x: 1 },

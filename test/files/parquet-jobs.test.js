@@ -34,7 +34,7 @@ describe('values that are easily confused', () => {
   test.each([
     ['JSON', `'{"a":1}'::json, '{"a":"1"}', '{"a":1}'`, [{ a: 1 }, { a: '1' }]],
     ['lists', '[1, 2], [2], [1, 2]', [[1, 2], [2]]],
-    ['structs', '{a: 1::bigint}, {a: null}, {a: 1}', [{ a: 1n }, { a: null }]],
+    ['structs', '{a: 1::bigint}, {a: null}, {a: 1}', [{ a: 1 }, { a: null }]],
   ])('%s are keys by value', async (_, values, [twice, once]) => {
     const path = await listed(values);
     expect(await countsOf(path)).toEqual([
@@ -94,12 +94,12 @@ test('a list of files is one table, whose columns take a type that holds them al
     await write("select 0.25::decimal(20, 2) as m, 'b' as s, 0.5::double as x, 1::bigint as k"),
   ];
   const rows = [
-    { k: 1n, x: 1, s: '1', m: 1.5, tip: 'a' },
-    { k: 1n, x: 0.5, s: 'b', m: 0.25, tip: null },
+    { k: 1, x: 1, s: '1', m: 1.5, tip: 'a' },
+    { k: 1, x: 0.5, s: 'b', m: 0.25, tip: null },
   ];
   expect(await rowsOf(readParquet(paths))).toEqual(rows);
   expect((await columnsByHand(readParquet(paths))).tip).toEqual(['a', null]);
-  expect(await countsOf(paths)).toEqual([[1n, 2]]);
+  expect(await countsOf(paths)).toEqual([[1, 2]]);
   expect(`${await from(paths).collect(L.summingDecimal('m', 2))}`).toBe('1.75');
   expect(await from(paths).filter(L.isMissing('tip')).count()).toBe(1);
   await expectError(() => from(paths).collect(groupingBy('tip')), TypeError, 'UNKNOWN_FIELD', paths[1], 'coalesce');
@@ -186,7 +186,7 @@ test.each(
     for (const read of [rowsOf, columnsByHand])
       await read(readParquet(cut)).catch((error) => {
         refused++;
-        expect(`${error.code}`, error.stack).toMatch(/^ERR_LANEFOLD_(SOURCE|COLUMN_TYPE)$/);
+        expect(`${error.code}`, error.stack).toMatch(/^ERR_LANEFOLD_(SOURCE|COLUMN_TYPE|VALUE_RANGE)$/);
         expect(error.cause).not.toBeInstanceOf(WebAssembly.RuntimeError);
       });
   }

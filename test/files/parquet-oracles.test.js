@@ -42,14 +42,20 @@ async function expectAsDuckDB(path) {
   const columns = Object.keys(expected);
   if (columns.length === 0) return;
   const [rows, byHand] = [
-    await rowsOf(readParquet(path, { columns })),
-    await columnsByHand(readParquet(path, { columns })),
+    await rowsOf(readParquet(path, { columns, plain: false })),
+    await columnsByHand(readParquet(path, { columns, plain: false })),
   ];
   for (const [name, values] of Object.entries(expected)) {
     const isBlob = values.some((value) => value instanceof Uint8Array);
     const view = (list) => (isBlob ? list.map((value) => (value === null ? null : asHex(value))) : list);
     expect(view(rows.map((row) => row[name])), `${name}, in a job`).toEqual(view(values));
     expect(view(byHand[name] ?? []), `${name}, by hand`).toEqual(view(values));
+    if (!values.some((value) => typeof value === 'bigint')) continue;
+    const fits = values.every((value) => value === null || Number.isSafeInteger(Number(value)));
+    const found = await columnsByHand(readParquet(path, { columns: [name] }));
+    expect(found[name], `${name}, by default`).toEqual(
+      values.map((value) => (fits && value !== null ? Number(value) : value)),
+    );
   }
 }
 
@@ -65,7 +71,9 @@ describe.skipIf(!hasReferenceData)("the Parquet project's files", () => {
     const dates = (_, value) => (typeof value === 'bigint' ? `${value}n` : value);
     if (/alltypes|^binary|repeated_no/.test(name)) return expect(isRefused).toBe(false);
     const objects = await parquetReadObjects({ file, compressors });
-    expect(JSON.stringify(await rowsOf(readParquet(path)), dates)).toBe(JSON.stringify(objects, dates));
+    expect(JSON.stringify(await rowsOf(readParquet(path, { plain: false })), dates)).toBe(
+      JSON.stringify(objects, dates),
+    );
   });
 });
 

@@ -59,17 +59,17 @@ test('only the columns and row groups asked for are read, a group at a time', as
   for await (const table of readParquet(fileOf('zstd'), { columns: ['id'], rowGroups: [2, 0] }))
     tables.push([Object.keys(table), table.id[0], table.id.length]);
   expect(tables).toEqual([
-    [['id'], 8192n, 1808],
-    [['id'], 0n, 4096],
+    [['id'], 8192, 1808],
+    [['id'], 0, 4096],
   ]);
   expect(await Stream.fromBatches(readParquet(fileOf('gzip'))).findFirst()).toEqual({
-    id: 0n,
+    id: 0,
     n: null,
     text: null,
     x: 0,
     flag: true,
-    day: 864e5,
-    time: 1000.5,
+    day: new Date(864e5),
+    time: new Date(1000),
   });
 });
 

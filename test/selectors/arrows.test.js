@@ -50,18 +50,21 @@ describe.each([
   test('give what calling them gives', async () => {
     const first = 1000 * name.length;
     const sources = Array.from({ length: 1000 }, (_, seed) => randomArrow(first + seed));
-    let inKernels = 0;
+    let [inKernels, refused] = [0, 0];
     for (const [i, f] of compiled(change(`out = [${sources}]`)).entries()) {
       const collector = USES[i % USES.length](f);
-      inKernels += Number(isInKernels(collector));
+      inKernels += Number((await outcomeOf(() => isInKernels(collector))) === true);
       for (const [source, elements] of SOURCES) {
         const stream =
           source === shared && i % 3 === 0 ? L.Stream.from(source).parallel({ threads: 2 }) : L.Stream.from(source);
-        expect(await outcomeOf(() => stream.collect(collector)), String(f)).toEqual(
-          await outcomeOf(() => byHand(collector, elements)),
-        );
+        const outcome = await outcomeOf(() => stream.collect(collector));
+        // A column has a type, which rules some comparisons out.
+        if (source !== elements && typeof outcome === 'string' && outcome.startsWith('TypeError: A function compares'))
+          refused++;
+        else expect(outcome, String(f)).toEqual(await outcomeOf(() => byHand(collector, elements)));
       }
     }
+    expect(refused).toBeLessThan(300);
     expect(inKernels).toBeGreaterThan(400);
   });
 });

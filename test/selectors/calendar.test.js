@@ -47,7 +47,14 @@ function expectedStart(time, unit, step = 1) {
   const start = time.round(rounding);
   // Where the clock skipped the unit's start, the unit begins as the gap ends.
   const wasSkipped = !start.toPlainDateTime().equals(time.toPlainDateTime().round(rounding));
-  return (wasSkipped ? time.add({ nanoseconds: 1 }).getTimeZoneTransition('previous') : start).epochMilliseconds;
+  const change = time.add({ nanoseconds: 1 }).getTimeZoneTransition('previous');
+  if (wasSkipped) return change.epochMilliseconds;
+  // A later time never has an earlier start: where the clock went back into a unit that had ended, a new one begins.
+  const reopens =
+    change !== null &&
+    start.epochMilliseconds < change.epochMilliseconds &&
+    start.epochMilliseconds < expectedStart(change.subtract({ milliseconds: 1 }), unit, step);
+  return (reopens ? change : start).epochMilliseconds;
 }
 
 function instantsAround(zone) {

@@ -47,9 +47,10 @@ test.each(Object.keys(HOLDS))('%s is mathematically right for fractions and valu
   for (const column of COLUMNS) {
     for (const constant of CONSTANTS) {
       const expected = [...column].filter((value) => HOLDS[name](subtract(fraction(value), fraction(constant))[0]));
-      expect(L.Stream.from(column).filter(L[name](constant)).count(), `${column.constructor.name} ${constant}`).toBe(
-        expected.length,
-      );
+      const count = () => L.Stream.from(column).filter(L[name](constant)).count();
+      if (column instanceof Float32Array && /eq/.test(name) && Math.fround(Number(constant)) !== Number(constant))
+        expect(count).toThrow('Math.fround');
+      else expect(count(), `${column.constructor.name} ${constant}`).toBe(expected.length);
       expect([...column].filter(L[name](constant))).toEqual(expected);
     }
   }

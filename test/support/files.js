@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { Stream } from 'lanefold';
 import { afterAll } from 'vitest';
@@ -19,6 +19,17 @@ export async function fileWriter() {
       await duckdb.run(`copy (${select}) to '${path}' ${options && `(${options})`}`);
       return path;
     },
+    /** A new folder with these files, by path. A link is given as `{ target }`. */
+    folderOf(files) {
+      const root = join(folder, `made${count++}`);
+      mkdirSync(root);
+      for (const [path, content] of Object.entries(files)) {
+        mkdirSync(dirname(join(root, path)), { recursive: true });
+        if (content.target) symlinkSync(content.target, join(root, path));
+        else writeFileSync(join(root, path), content);
+      }
+      return root;
+    },
   };
 }
 
@@ -32,3 +43,6 @@ export async function columnsByHand(reader) {
     for (const [name, values] of Object.entries(table)) columns[name] = (columns[name] ?? []).concat([...values]);
   return columns;
 }
+
+/** A file in memory, in which `|` stands for a line break. */
+export const blobOf = (text) => new Blob([text.replaceAll('|', '\n')]);

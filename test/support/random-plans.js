@@ -121,7 +121,8 @@ export function planner({ int, pick, chance }, withFunctions) {
       () =>
         L.recent(
           {
-            by: pick(NUMBERS),
+            // Only the small numbers are times before the present.
+            ...((by) => ({ by, clock: INTS.includes(by) }))(pick(NUMBERS)),
             ...pick([
               { span: 6, step: 2 },
               { span: 0.9, step: 0.1 },

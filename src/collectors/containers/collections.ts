@@ -7,6 +7,7 @@ import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isDate, isSet } from '../../core/kinds.js';
 import { isAbsent } from '../../core/missing.js';
 import { unmodifiable } from '../../core/unmodifiable.js';
+import { isValueKey, ownKey, ownValue } from '../../core/value-keys.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';
 import type { Scope } from '../../engine/scope.js';
@@ -38,6 +39,12 @@ function collectionFold<C extends Iterable<unknown>>(
     supplier,
     accumulator: add,
     combiner: addAll,
+    detached(collection) {
+      const [own, isChangeable] = declaration.keys && isSet(collection) ? [ownKey, isValueKey] : [ownValue, isDate];
+      for (const element of collection)
+        if (isChangeable(element)) return addAll(supplier(), Array.from(collection, own));
+      return collection;
+    },
     usage: using({ keepsElements: !declaration.picksElements, ...declaration }),
     codec: {
       write: (out, collection) => items.write(out, [...collection]),
@@ -131,7 +138,7 @@ export function toCollection(factory: () => unknown): Collector<unknown, unknown
     supplier,
     (collection, element) => {
       if (collection.add === undefined) collection.push?.(element);
-      else collection.add(isDate(element) && isSet(collection) ? keyIn(collection, element) : element);
+      else collection.add(isValueKey(element) && isSet(collection) ? keyIn(collection, element) : element);
     },
     { keys: [identity], traits: ['foreign container'] },
   );

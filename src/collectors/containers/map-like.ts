@@ -83,7 +83,7 @@ export function finishValues(map: AnyMap, inner: Definition, kinds: ColumnKinds 
   // Only a Map is known to allow changes while it is iterated.
   for (const [key, container] of isMap(map) ? map : [...map.entries()]) {
     const result = inner.finisher(container, kinds);
-    if (result !== container) map.set(key, result);
+    if (result !== container) setApart(map, key, result);
   }
   return map;
 }

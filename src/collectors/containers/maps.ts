@@ -6,6 +6,7 @@ import { elementFailure, failure, show } from '../../core/errors.js';
 import { isDate } from '../../core/kinds.js';
 import { isAbsent, type Missing } from '../../core/missing.js';
 import { unmodifiable } from '../../core/unmodifiable.js';
+import { isValueKey, keptKey, ownKey, ownValue } from '../../core/value-keys.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../engine/definition.js';
 import { LocalPart } from '../../engine/portable.js';
 import { using } from '../../engine/usage.js';
@@ -83,16 +84,16 @@ function putting(owner: string, merger: Merger<unknown> | undefined): Put {
   };
 }
 
-/** A record may hold equal dates as different keys. With no merger to join them, each keeps its entry. */
+/** A record may hold equal dates or arrays as different keys. With no merger to join them, each keeps its entry. */
 function puttingNew(owner: string): PutAll {
   return (map, entries) => {
     const all = [...entries];
     for (const [key, value] of all) {
-      const known = keyIn(map, key);
+      const known = keyIn(map, key, keptKey);
       if (map.has(known)) throw duplicateKey(owner, key, map.get(known), value);
     }
     for (const [key, value] of all) {
-      if (!isDate(key) && map.has(key)) throw duplicateKey(owner, key, map.get(key), value);
+      if (!isValueKey(key) && map.has(key)) throw duplicateKey(owner, key, map.get(key), value);
       addEntry(map, key, value, owner);
     }
     return map;
@@ -124,11 +125,23 @@ function mapCollector<R>(
       put(map, keyIn(map, entryKey), entryValue);
     },
     combiner: (left, right) => putAll(left, right.entries()),
+    detached(map) {
+      const entries = [...map.entries()];
+      const isChangeable = entries.some(([key, value]) => isValueKey(key) || isDate(value));
+      return isChangeable
+        ? putAll(
+            supplier(),
+            entries.map(([key, value]) => [ownKey(key), ownValue(value)]),
+          )
+        : map;
+    },
     conflicts: {
+      isBetweenEquals: merger === undefined,
       prepare(left, right) {
         const [keys, changed] = [Array.from(right.entries(), ([key]) => keyIn(left, key)), supplier()];
         for (const key of keys) if (left.has(key)) changed.set(keyIn(changed, key), left.get(key));
         putAll(changed, right.entries());
+        if (merger === undefined) return () => putAll(left, right.entries());
         return () => {
           for (const key of keys) {
             const value = changed.get(keyIn(changed, key));

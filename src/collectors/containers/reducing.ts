@@ -1,6 +1,7 @@
 import { requireFunction } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
+import { ownValue } from '../../core/value-keys.js';
 import { builtIn, characteristicsOf, type Fold, noKernel, onCopy } from '../../engine/definition.js';
 import { using } from '../../engine/usage.js';
 import type { AnySelector } from '../../selectors/selector.js';
@@ -39,6 +40,7 @@ export function reducing(...args: unknown[]): Collector<unknown, unknown, unknow
     accumulator: (reduction, element) => add(reduction, read(element)),
     combiner,
     conflicts: onCopy(combiner),
+    detached: ({ present, value }) => ({ present, value: ownValue(value) }),
     usage: using({ inputs: [mapper as AnySelector], traits: ['shows partitions'] }),
     codec: {
       write(out, { present, value }) {

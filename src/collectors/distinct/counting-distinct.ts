@@ -2,6 +2,7 @@ import { Dictionary } from '../../columns/dictionary.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
+import { ownKey } from '../../core/value-keys.js';
 import { builtIn, characteristicsOf, finishingGroups } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { feeding, fork, type Step } from '../../engine/step.js';
@@ -21,14 +22,14 @@ function addAll(seen: Dictionary, values: readonly unknown[]): Dictionary {
   return seen;
 }
 
-/** The exact number of values that are different `Map` keys, or dates of different times. Missing values are skipped. */
+/** The exact number of values that would be different keys of groups. Missing values are skipped. */
 export function countingDistinct<T>(selector: Selector<T> = identity): Collector<T, unknown, number> {
   const name = 'countingDistinct';
   const read = readerOf(selector, `the selector of ${name}`);
   return builtIn<T, Dictionary, number>({
     plan: { factory: name, args: [selector] },
     characteristics: characteristicsOf(),
-    supplier: () => new Dictionary(),
+    supplier: () => Dictionary.ofKeys(ownKey),
     accumulator: (seen, element) => void seen.codeOf(read(element)),
     combiner: (left, right) => addAll(left, right.values),
     finisher: (seen) => seen.values.length - 1,
@@ -36,7 +37,7 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
     usage: using({ keys: [selector as AnySelector] }),
     codec: {
       write: (out, seen) => items.write(out, seen.values.slice(1)),
-      read: (input) => addAll(new Dictionary(), items.read(input).map(restoring(selector, input))),
+      read: (input) => addAll(Dictionary.ofKeys(ownKey), items.read(input).map(restoring(selector, input))),
     },
     // Each value is a group with nothing in it.
     compile(scope): DistinctStep {
@@ -45,7 +46,7 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
       const container = (group: number): Dictionary => {
         const { size, idAt } = step.container(group);
         return addAll(
-          new Dictionary(),
+          Dictionary.ofKeys(ownKey),
           listBy(size, (i) => step.keyOf(idAt(i), 0)),
         );
       };

@@ -2,6 +2,7 @@ import { Dictionary } from '../../columns/dictionary.js';
 import { requireCount } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
+import { ownKey } from '../../core/value-keys.js';
 import { builtIn, characteristicsOf, finishingGroups } from '../../engine/definition.js';
 import type { Step } from '../../engine/step.js';
 import { reshaped } from '../../engine/step.js';
@@ -23,7 +24,7 @@ interface FrequencyStep extends Step<Frequencies> {
 }
 
 function empty(): Frequencies {
-  return { seen: new Dictionary(), counts: [0] };
+  return { seen: Dictionary.ofKeys(ownKey), counts: [0] };
 }
 
 function add(frequencies: Frequencies, value: unknown, count: number): Frequencies {
@@ -68,7 +69,7 @@ export function mostFrequent(
     finisher: ({ seen, counts }) =>
       commonest(n, {
         size: seen.size - 1,
-        valueAt: (position) => seen.valueAt(position + 1),
+        valueAt: (position) => ownKey(seen.valueAt(position + 1)),
         countAt: (position) => counts[position + 1] as number,
       }),
     finisherOnlyReads: true,

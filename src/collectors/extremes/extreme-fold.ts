@@ -1,11 +1,13 @@
 import { Lane } from '../../columns/storage.js';
 import { anyValue, type Codec } from '../../core/codec.js';
+import { isDate } from '../../core/kinds.js';
 import { compareNumbers } from '../../core/order.js';
+import { ownValue } from '../../core/value-keys.js';
 import type { Fold } from '../../engine/definition.js';
 import { onCopy } from '../../engine/definition.js';
 import type { Scope } from '../../engine/scope.js';
 import type { SortColumn } from '../../engine/sort-keys.js';
-import { isSimple, sortColumns } from '../../engine/sort-keys.js';
+import { isSimple, keyTypesOf, sortColumns } from '../../engine/sort-keys.js';
 import { reshaped, type Step, UngroupedStep } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import type { Compare } from '../../expressions/comparators.js';
@@ -120,7 +122,11 @@ export function extremeFold(comparator: Compare<unknown>, greatest: boolean, own
       state.seen++;
     },
     combiner,
-    conflicts: onCopy(combiner),
+    conflicts: {
+      ...onCopy(combiner),
+      keyIn: ({ best, position }) => (position < 0 ? undefined : keyTypesOf(comparator, best)),
+    },
+    detached: (state) => (isDate(state.best) ? { ...state, best: ownValue(state.best) } : state),
     usage: using({
       ranksBy: comparator,
       picksElements: true,

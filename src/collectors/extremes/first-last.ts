@@ -3,6 +3,7 @@ import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { isAbsent } from '../../core/missing.js';
 import { compareNaturally } from '../../core/order.js';
+import { ownValue } from '../../core/value-keys.js';
 import type { Fold } from '../../engine/definition.js';
 import { define, onCopy } from '../../engine/definition.js';
 import { rowNumbers } from '../../engine/log-step.js';
@@ -52,7 +53,10 @@ function endStep(
   owner: string,
 ): Step<End> {
   const keys = by === undefined ? [] : [requireKernelOperand(scope, by, `the by of ${owner}`)];
-  const order = [...keys, rowNumbers(scope.work)].map((operand) => ({ operand, descending: false }));
+  const order = [...keys, rowNumbers(scope.work)].map((operand) => ({
+    operand: operand.finer ?? operand,
+    descending: false,
+  }));
   if (selector === identity && scope.hasRows) {
     const readKey = by === undefined ? () => undefined : readerOf(by, '');
     return reshaped(bestElementsStep(scope, order, isLast, 1, owner), ([value]) => ({
@@ -64,7 +68,7 @@ function endStep(
   const step = bestKeysStep(scope, [...order, { operand: values.wherePresent(), descending: false }], isLast);
   const fold = (rows: Rows): void => {
     // A key is checked in every row, as the four functions read it in every one.
-    for (const key of keys) if (!key.isColumn) rows.vector(key);
+    for (const key of keys) if (!(key.finer ?? key).isColumn) rows.vector(key);
     step.fold(presentRows(rows, values));
   };
   return reshaped(feeding(step, fold), (best) => ({ value: best?.[1], key: by === undefined ? undefined : best?.[0] }));
@@ -93,6 +97,7 @@ function ending(owner: string, isLast: boolean): EndFactory {
       accumulator: (end, element) => void offer(end, read(element), readKey?.(element)),
       combiner,
       conflicts,
+      detached: ({ value, key }) => ({ value: ownValue(value), key: ownValue(key) }),
       usage: using({
         inputs: selector === identity ? [] : [selector],
         ranksBy: by === undefined ? undefined : comparing(by as Reader),

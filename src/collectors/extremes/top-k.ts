@@ -1,12 +1,14 @@
-import { requireCount, requireFunction } from '../../core/arguments.js';
+import { requireCount } from '../../core/arguments.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
+import { isDate } from '../../core/kinds.js';
+import { ownValue } from '../../core/value-keys.js';
 import { define, type Fold } from '../../engine/definition.js';
-import { sortColumns } from '../../engine/sort-keys.js';
+import { keyTypesOf, sortColumns } from '../../engine/sort-keys.js';
 import { reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
-import type { Compare } from '../../expressions/comparators.js';
-import { orderingOf } from '../../expressions/comparators.js';
+import type { Order } from '../../expressions/comparators.js';
+import { comparatorOf, orderingOf } from '../../expressions/comparators.js';
 import type { Given } from '../../selectors/selector.js';
 import { type Quota, type TopKList, TopKSelector } from './top-k-list.js';
 import { bestElementsStep } from './top-k-step.js';
@@ -31,14 +33,8 @@ function preparedMerge<T>(lists: TopKSelector<T>, left: TopKList<T>, right: TopK
   return () => merged;
 }
 
-function ranking<T>(
-  name: string,
-  args: readonly unknown[],
-  greatest: boolean,
-  quota: Quota,
-): Collector<T, unknown, T[]> {
-  const comparator = args.at(-1) as Compare<unknown>;
-  requireFunction(comparator, `the comparator of ${name}`);
+function ranking<T>(name: string, order: unknown, greatest: boolean, quota: Quota): Collector<T, unknown, T[]> {
+  const comparator = comparatorOf(order, `the comparator of ${name}`);
   const { skips, contest } = orderingOf(comparator);
   const lists = new TopKSelector<unknown>(
     quota,
@@ -58,7 +54,11 @@ function ranking<T>(
       if (!skips(element)) lists.offer(list, boxed(element));
     },
     combiner: lists.merge,
-    conflicts: { prepare: (left, right) => preparedMerge(lists, left, right) },
+    conflicts: {
+      prepare: (left, right) => preparedMerge(lists, left, right),
+      keyIn: ({ items }) => (items.length === 0 ? undefined : keyTypesOf(comparator, unboxed(items[0]))),
+    },
+    detached: (list) => (list.items.some(isDate) ? { ...list, items: list.items.map(ownValue) } : list),
     usage: using({
       ranksBy: comparator,
       picksElements: true,
@@ -70,20 +70,20 @@ function ranking<T>(
       return reshaped(bestElementsStep(scope, columns, greatest, quota, name), inOrder);
     },
   };
-  return define(name, args, fold, best);
+  return define(name, quota === 'ties' ? [comparator] : [quota, comparator], fold, best);
 }
 
 /** A factory of collectors of the n extreme elements, best first, and the earlier first on a tie. */
 export interface TopFactory {
   // The first form takes the element type from the stream, the second from the comparator.
-  <T>(n: number, comparator: Compare<Given<T>>): Collector<T, unknown, T[]>;
-  <T>(n: number, comparator: Compare<T>): Collector<T, unknown, T[]>;
+  <T>(n: number, order: Order<Given<T>>): Collector<T, unknown, T[]>;
+  <T>(n: number, order: Order<T>): Collector<T, unknown, T[]>;
 }
 
 function top(name: string, greatest: boolean): TopFactory {
   return (n: number, comparator: unknown) => {
     requireCount(n, `the n of ${name}`);
-    return ranking<never>(name, [n, comparator], greatest, n) as Collector<unknown, unknown, never[]>;
+    return ranking<never>(name, comparator, greatest, n) as Collector<unknown, unknown, never[]>;
   };
 }
 
@@ -94,11 +94,11 @@ export const greatest: TopFactory = top('greatest', true);
 
 /** A factory of collectors of every element that ties for the extreme, in encounter order. */
 export interface TiesFactory {
-  <T>(comparator: Compare<Given<T>>): Collector<T, unknown, T[]>;
-  <T>(comparator: Compare<T>): Collector<T, unknown, T[]>;
+  <T>(order: Order<Given<T>>): Collector<T, unknown, T[]>;
+  <T>(order: Order<T>): Collector<T, unknown, T[]>;
 }
 
 /** Every least element. An element whose first key is missing is skipped. */
-export const minAll: TiesFactory = <T>(comparator: Compare<T>) => ranking<T>('minAll', [comparator], false, 'ties');
+export const minAll: TiesFactory = <T>(order: Order<T>) => ranking<T>('minAll', order, false, 'ties');
 /** Every greatest element. An element whose first key is missing is skipped. */
-export const maxAll: TiesFactory = <T>(comparator: Compare<T>) => ranking<T>('maxAll', [comparator], true, 'ties');
+export const maxAll: TiesFactory = <T>(order: Order<T>) => ranking<T>('maxAll', order, true, 'ties');

@@ -1,12 +1,12 @@
 import { wrongType } from '../../core/arguments.js';
-import { findDatesByValue, findListsByValue, keyIn, listKeyIn } from '../../core/by-value.js';
+import { findKeysByValue, keyIn } from '../../core/by-value.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
-import { isDate } from '../../core/kinds.js';
 import type { Routine } from '../../core/routine.js';
+import { isValueKey, keptKey, ownKey } from '../../core/value-keys.js';
 import type { Join, Nest } from '../../engine/definition.js';
 import { builtIn, characteristicsOf, type Definition, definitionOf, MOVING } from '../../engine/definition.js';
 import { finishGroups } from '../../engine/groups/group-results.js';
@@ -24,6 +24,7 @@ import {
   readerOf,
 } from '../../selectors/selector.js';
 import { toList } from '../containers/collections.js';
+import type { PutAll } from '../containers/map-like.js';
 import {
   type AnyMap,
   addEntry,
@@ -32,8 +33,6 @@ import {
   type MapLike,
   mapCodec,
   mapSupplier,
-  type Put,
-  puttingEach,
 } from '../containers/map-like.js';
 import { underGroups } from '../sums/grouped-sums.js';
 
@@ -80,6 +79,9 @@ interface MapStep extends Step<AnyMap> {
   readonly groups: GroupStep<unknown>;
 }
 
+const frozenList = (keys: readonly unknown[]): unknown =>
+  Object.freeze(keys.map((key) => (key === 0 ? 0 : (key ?? null))));
+
 function grouping(owner: string, concurrent: boolean, args: readonly unknown[]): Collector<unknown, unknown, never> {
   const isList = Array.isArray(args[0]);
   const selectors = (isList ? [...(args[0] as unknown[])] : [args[0]]) as AnySelector[];
@@ -89,9 +91,9 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
   const downstream = (args.length > 1 ? args.at(-1) : toList()) as Collector<never, unknown, unknown>;
   const readers = selectors.map((selector) => readerOf(selector, `the classifier of ${owner}`));
   const classify: Reader = isList ? (element) => readers.map((read) => read(element)) : (readers[0] as Reader);
-  const makeMap = mapSupplier(owner, factory);
-  const supplier = isList ? () => findListsByValue(makeMap()) : makeMap;
-  const standIn = (isList ? listKeyIn : keyIn) as typeof keyIn;
+  const supplier = mapSupplier(owner, factory);
+  const standIn = (map: AnyMap, key: unknown, join?: Join): unknown =>
+    keyIn(map, key, join?.key ?? (isList ? frozenList : keptKey));
   const keyOf = (step: GroupStep<unknown>, id: number): unknown =>
     isList ? Object.freeze(selectors.map((_, i) => step.keyOf(id, i))) : step.keyOf(id, 0);
   const inner = definitionOf(downstream, `the downstream of ${owner}`);
@@ -112,21 +114,24 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     const merged = join.merge(inner, earlier, container);
     if (merged !== earlier) map.set(firstKey, remember(merged, firstKey));
   };
-  const putList: Put = (map, key, container) => {
-    if (!Array.isArray(key) || key.length !== selectors.length)
-      throw corrupt('a key is not a list of the right length');
-    put(map, standIn(map, key), container);
+
+  const putAll: PutAll = (map, entries) => {
+    for (const [key, container] of entries) {
+      if (isList && (!Array.isArray(key) || key.length !== selectors.length))
+        throw corrupt('a key is not a list of the right length');
+      put(map, standIn(map, key), container);
+    }
+    return map;
   };
-  const putAll = puttingEach(isList ? putList : put);
 
   const nest: Nest<AnyMap> = {
     inners: [inner],
     combine(left, right, join) {
-      for (const [key, container] of right.entries()) put(left, standIn(left, key), container, join);
+      for (const [key, container] of right.entries()) put(left, standIn(left, key, join), container, join);
       return left;
     },
     pairs(left, right, visit) {
-      for (const [key, container] of right.entries()) visit(inner, left?.get(standIn(left, key)), container);
+      for (const [key, container] of right.entries()) visit(inner, left?.get(keyIn(left, key, ownKey)), container);
     },
   };
 
@@ -149,15 +154,15 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     const groups = groupStep.container(outer);
     if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
     const map = new Map();
-    let hasDates = false;
+    let hasValueKeys = false;
     yield* finishGroups(groupStep, groups, inner, groupStep.inner, kinds, (results, first) => {
       for (let i = 0; i < results.length; i++) {
         const key = keyOf(groupStep, groups.idAt(first + i));
-        hasDates ||= typeof key === 'object' && isDate(key);
+        hasValueKeys ||= isValueKey(key);
         map.set(key, results[i]);
       }
     });
-    return isList ? findListsByValue(map) : hasDates ? findDatesByValue(map) : map;
+    return hasValueKeys ? findKeysByValue(map) : map;
   }
 
   const definition: Definition<AnyMap, AnyMap> = {

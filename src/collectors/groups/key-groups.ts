@@ -4,6 +4,7 @@ import { type Storage, storageNamed } from '../../columns/storage.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import { ListMap } from '../../core/key-map.js';
+import { keptKey } from '../../core/value-keys.js';
 import { type Fold, type Join, MOVING, type Nest } from '../../engine/definition.js';
 import type { GroupStep } from '../../engine/groups/group-step.js';
 import { restoring } from '../../expressions/plan.js';
@@ -15,24 +16,27 @@ export class Groups {
   readonly states: unknown[][] = [];
   /** The kinds of the key columns, once a record has told them. */
   kinds: (Storage | undefined)[] | undefined;
+  /** Given if it was read from a record: the position of each group there. Keys that were saved apart may be equal now. */
+  savedPositions: number[] | undefined;
   private readonly index = new ListMap<number>();
 
   /** The position of the group with these keys. If it is new, that is the end, and its state is yet to be set. */
-  positionOf(keys: unknown[]): number {
+  positionOf(keys: unknown[], join?: Join): number {
     const known = this.index.get(keys);
     if (known !== undefined) return known;
     this.index.add(keys, this.keys.length);
-    return this.keys.push(keys.map((key) => (key === 0 ? 0 : key))) - 1;
+    return this.keys.push(keys.map((key) => (key === 0 ? 0 : (join?.key ?? keptKey)(key)))) - 1;
   }
 
   stateOf(keys: unknown[]): unknown[] | undefined {
     return this.states[this.index.get(keys) ?? this.states.length];
   }
 
-  put(keys: unknown[], state: unknown[], inner: Fold<unknown[]>, join: Join = MOVING): void {
-    const position = this.positionOf(keys);
+  put(keys: unknown[], state: unknown[], inner: Fold<unknown[]>, join: Join = MOVING): number {
+    const position = this.positionOf(keys, join);
     const earlier = this.states[position];
     this.states[position] = (earlier ? join.merge(inner, earlier, state) : join.adopt(inner, state)) as unknown[];
+    return position;
   }
 }
 
@@ -74,13 +78,10 @@ export function groupsCodec(
       const groups = new Groups();
       groups.kinds = selectors.map(() => storageNamed(input.string()));
       const restorers = selectors.map((selector) => restoring(selector, input));
-      for (let left = input.length(); left > 0; left--) {
-        groups.put(
-          restorers.map((restore) => restore(anyValue.read(input))),
-          inner.codec.read(input),
-          inner,
-        );
-      }
+      const keysOf = (): unknown[] => restorers.map((restore) => restore(anyValue.read(input)));
+      groups.savedPositions = Array.from({ length: input.length() }, () =>
+        groups.put(keysOf(), inner.codec.read(input), inner),
+      );
       return groups;
     },
   };

@@ -8,8 +8,10 @@ import { requireOptions, wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
+import { compareNaturally } from '../../core/order.js';
 import type { Routine } from '../../core/routine.js';
 import { complete } from '../../core/routine.js';
+import type { Conflicts } from '../../engine/definition.js';
 import { builtIn, characteristicsOf, type Definition, MOVING } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
@@ -61,6 +63,19 @@ function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] 
   ]);
 }
 
+/** The conflicts of one of the keys that a table is sorted by. Keys that have no order together would spoil every later result. */
+function sortedKey(position: number): Conflicts<Groups> {
+  const keyIn = ({ keys }: Groups): unknown => keys.find((key) => key[position] !== null)?.[position];
+  return {
+    keyIn,
+    prepare(left, right) {
+      const first = keyIn(left) ?? keyIn(right);
+      for (const { [position]: key } of right.keys) if (key !== null && key !== first) compareNaturally(first, key);
+      return () => left;
+    },
+  };
+}
+
 /** A table with a row for each group, in first-encounter order, and a column for each key field and each collector. */
 export function tabulating<T, const F extends Field<T>, Results>(
   keyFields: F | readonly F[],
@@ -99,7 +114,8 @@ export function tabulating(
   const selectors = keys.map(([, selector]) => selector);
   const readers = selectors.map((selector) => readerOf(selector, 'a key of tabulating'));
   const inner = forkedFold(branches);
-  const nest = groupsNest(inner);
+  const sortedKeys = sorted ? selectors.map((_, position) => sortedKey(position)) : [];
+  const nest = { ...groupsNest(inner), sortedKeys };
   const sourceKinds = (kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
     selectors.map((selector) => kindBehind(selector, kinds));
   const kindsOf = (groups: Groups, kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
@@ -141,7 +157,7 @@ export function tabulating(
         table(columns.map((column, i) => (i < keys.length ? column.finishAs(ofKeys[i]) : columnOf(column.finish())))),
       );
     },
-    usage: using({ keys: selectors, downstreams: [inner] }),
+    usage: using({ keys: selectors, downstreams: [inner], sortsKeys: sorted }),
     codec: groupsCodec(selectors, inner, kindsOf),
     compile(scope): TableStep {
       const step = new GroupStep(
@@ -149,6 +165,8 @@ export function tabulating(
         selectors.map((selector) => scope.keys(selector, 'tabulating', false)),
         inner.compile(underGroups(scope)),
       );
+      for (const [i, conflicts] of sortedKeys.entries())
+        scope.work.facts.rankedKeys.push([conflicts, scope.kernelOperand(selectors[i] as AnySelector)]);
       const container = (outer: number): Groups => groupsIn(step, outer, inner);
       return { groups: step, ...feeding(step, (rows) => step.fold(rows)), container };
     },

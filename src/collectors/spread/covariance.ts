@@ -43,9 +43,9 @@ export const WEIGHTED_MEAN: Figure = {
   formula: (arithmetic, _, [weights, weighted]) => arithmetic.quotient(weighted as never, weights as never),
 };
 
-/** That mean; 0 for no rows. An infinite value makes it infinite. */
+/** That mean; NaN for no rows. An infinite value makes it infinite. */
 export function weightedMeanOf(moments: Moments): number {
-  const proven = moments.count === 0 ? 0 : provenFigure(moments, WEIGHTED_MEAN);
+  const proven = moments.count === 0 ? NaN : provenFigure(moments, WEIGHTED_MEAN);
   if (proven !== undefined) return proven;
   const [weights, weighted] = wholeSums(moments) as [ExactSum, ExactSum];
   const divisor = finitePart(weights);

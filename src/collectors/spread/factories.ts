@@ -62,7 +62,7 @@ function descriptionOf({ total, min, max }: Summary, variance: number, standardD
     sum: roundSum(total),
     min: Number(min),
     max: Number(max),
-    average: roundMean(total, count),
+    average: count === 0 ? NaN : roundMean(total, count),
     variance,
     standardDeviation,
   };
@@ -175,7 +175,7 @@ export function correlation<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>)
   return defineFigure('correlation', [x, y], momentsFold('correlation', [x, y], PAIRED), CORRELATION);
 }
 
-/** The exact weighted mean, rounded once, over the rows that have both; 0 for none, and NaN if the weights add up to 0. */
+/** The exact weighted mean, rounded once, over the rows that have both; NaN for none, or if the weights add up to 0. */
 export function weightedAveraging<T>(
   value: Selector<T, Numeric>,
   weight: Selector<T, Numeric>,

@@ -1,16 +1,17 @@
 import { joinLimbs } from '../../columns/decimal-series.js';
 import { INT64, Lane } from '../../columns/storage.js';
+import { MAX_SCALE } from '../../core/digits.js';
 import { Fallback } from '../../core/fallback.js';
 import { isAbsent } from '../../core/missing.js';
 import type { Scope } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
-import type { Digits } from '../../exact/decimal.js';
-import { MAX_SCALE, rescaled } from '../../exact/decimal.js';
+import { rescaled } from '../../exact/decimal.js';
 import { addNumber } from '../../exact/exact-sum.js';
+import type { Expression } from '../../expressions/expression.js';
+import { applying, selectorOf } from '../../expressions/expression.js';
 import type { ExactFormula } from '../../expressions/operations/exactly.js';
-import { exactFormulaIn } from '../../expressions/operations/exactly.js';
-import { expressionOf } from '../../expressions/plan.js';
+import { inputsOf, unitsOfFormula } from '../../expressions/operations/exactly.js';
 import { codeTable } from '../../operands/code-table.js';
 import { dictionaryOf } from '../../operands/column-operand.js';
 import { NotComputable } from '../../operands/condition.js';
@@ -19,11 +20,13 @@ import { presentRows } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
 import { LONG_MIN } from '../../selectors/family.js';
-import type { AnySelector, Reader } from '../../selectors/selector.js';
+import type { Reader } from '../../selectors/selector.js';
+import { identity } from '../../selectors/selector.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import type { CountedSum } from './counted-sum.js';
 import { emptyCountedSum, longSum } from './counted-sum.js';
 import { unitsAt } from './decimal-units.js';
+import { estimateOf } from './estimates.js';
 import { type ExactOperand, exactOperand, powerOfTen, type Units } from './exact-units.js';
 import { sumStep, sumsIn } from './sum-fold.js';
 
@@ -89,13 +92,14 @@ function formulaStep(scope: Scope, formula: ExactFormula, scale: number): Step<C
     if (error instanceof NotComputable) return undefined;
     throw error;
   }
-  const decimalAt = (rows: Rows, index: number): Digits | null => {
+  const unitsAtRow = (rows: Rows, index: number): bigint | undefined => {
     try {
-      return operand.decimalAt(rows, index);
+      return unitsOfFormula(formula, operand.inputsAt(rows, index), scale);
     } catch {
-      throw new Fallback('exactly is given a value that is no decimal.');
+      throw new Fallback('A formula is given a value that is no decimal.');
     }
   };
+  const estimate = estimateOf(scope, formula);
   let units: Units;
   return roundingStep(scope, {
     rowsWithValues(all) {
@@ -104,36 +108,61 @@ function formulaStep(scope: Scope, formula: ExactFormula, scale: number): Step<C
       const { address, present } = units;
       // A bad value is an error even beside a missing one.
       for (let i = present === 0 ? count : machine.kernels.findNaN(address, count); i < count; i++)
-        if (machine.u8[present + i] === 0 && Number.isNaN(machine.f64[address / 8 + i])) decimalAt(all, i);
+        if (machine.u8[present + i] === 0 && Number.isNaN(machine.f64[address / 8 + i])) unitsAtRow(all, i);
       const rows = all.keep(present);
       if (rows !== all && rows.count > 0) units = operand.unitsOf(rows);
       return rows;
     },
-    quickly: ({ machine, count }, target) =>
-      statisticsKernels(machine).roundUnits(
+    quickly(rows, target) {
+      const [kernels, { count }] = [statisticsKernels(rows.machine), rows];
+      const divisor = units.scale > MAX_SCALE ? NaN : powerOfTen(Math.max(0, units.scale - scale));
+      const isAnyLeft = kernels.roundUnits(
         units.address,
         count,
         powerOfTen(Math.max(0, scale - units.scale)),
-        units.scale > MAX_SCALE ? NaN : powerOfTen(Math.max(0, units.scale - scale)),
+        divisor,
         target,
-      ),
-    exactly: (rows, index) => rescaled(decimalAt(rows, index) as Digits, scale),
+      );
+      if (!isAnyLeft || estimate === undefined) return isAnyLeft;
+      const [values, sizes] = [rows.vector(estimate.values).address, rows.vector(estimate.sizes).address];
+      return kernels.decideByEstimates(values, sizes, count, powerOfTen(scale), estimate.error, target);
+    },
+    exactly: (rows, index) => unitsAtRow(rows, index) as bigint,
   });
 }
 
-/** The step that sums and counts what `selector` gives, in units of the last of `scale` places. */
-export function decimalStep(scope: Scope, selector: AnySelector, scale: number, owner: string): Step<CountedSum> {
+/** What a decimal collector adds up. */
+export interface Amounts {
+  readonly amount: Expression;
+  /** Given if that is computed without rounding. */
+  readonly formula: ExactFormula | undefined;
+  readonly scale: number;
+  readonly owner: string;
+}
+
+/** The step that sums and counts some amounts, in units of the last of their places. */
+export function decimalStep(scope: Scope, { amount, formula, scale, owner }: Amounts): Step<CountedSum> {
+  const selector = selectorOf(amount);
   const limbs = scope.limbs(selector);
   if (limbs !== undefined) return digitsStep(scope, limbs, scale);
-  const formula = exactFormulaIn(expressionOf(selector));
   const exact = formula && formulaStep(scope, formula, scale);
   if (exact !== undefined) return exact;
+
   const unitsOf = unitsAt(scale, selector, owner);
   const asLong: Reader = (value) => (isAbsent(value) ? undefined : BigInt(unitsOf(value) as number));
-  const [values, isCalled] = scope.valuesOrCalls(selector, `the selector of ${owner}`, asLong, {
-    storage: INT64,
-    nullable: true,
-  });
+  // The kernels would compute such a formula on doubles, so it is called.
+  const called =
+    formula &&
+    applying(
+      { name: 'a formula on decimals', reader: () => (element) => unitsOfFormula(formula, inputsOf(element), scale) },
+      [amount],
+    );
+  const [values, isCalled] = scope.valuesOrCalls(
+    called ?? amount,
+    `the selector of ${owner}`,
+    called ? identity : asLong,
+    { storage: INT64, nullable: true },
+  );
   if (isCalled) return sumStep(scope, values);
   if (values.dates) throw new Fallback(`${owner} is given dates.`);
   scope.work.facts.hasChecks = true;

@@ -1,14 +1,18 @@
 import { requireCount } from '../../core/arguments.js';
 import type { AnyCollector, Collector } from '../../core/collector.js';
+import { MAX_SCALE } from '../../core/digits.js';
 import type { Fold } from '../../engine/definition.js';
 import { define } from '../../engine/definition.js';
 import { using } from '../../engine/usage.js';
-import { Decimal, divideHalfUp, MAX_SCALE, rescaled } from '../../exact/decimal.js';
+import { Decimal, divideHalfUp, rescaled } from '../../exact/decimal.js';
 import { addNumber } from '../../exact/exact-sum.js';
-import { fieldNamedBy } from '../../expressions/plan.js';
+import type { Expression } from '../../expressions/expression.js';
+import type { ExactFormula } from '../../expressions/operations/exactly.js';
+import { exactFormulaOf, inputsOf, unitsOfFormula } from '../../expressions/operations/exactly.js';
+import { requiringKeys } from '../../expressions/operations/lookup.js';
+import { expressionOf, fieldNamedBy } from '../../expressions/plan.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { AnySelector, Identity, Selector } from '../../selectors/selector.js';
-import { readerOf } from '../../selectors/selector.js';
 import type { CountedSum } from './counted-sum.js';
 import { countedSumCodec, emptyCountedSum, longSum, mergeCountedSums } from './counted-sum.js';
 import { decimalStep } from './decimal-step.js';
@@ -16,17 +20,34 @@ import type { Amount } from './decimal-units.js';
 import { unitsAt } from './decimal-units.js';
 import { ofLongSum } from './sum-finishers.js';
 
+/** The formula that computes an amount without rounding, unless it only reads a value or has a part that must round. */
+function exactFormulaIn(amount: Expression, owner: string): ExactFormula | undefined {
+  try {
+    const formula = amount.kind === 'operation' ? exactFormulaOf(amount, owner) : undefined;
+    return formula?.kind === 'value' && !formula.keepsNoise ? undefined : formula;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Sums and counts amounts, each rounded to `scale` places, in units of the last. */
 function decimalFold(selector: AnySelector, scale: number, owner: string): Fold<CountedSum> {
-  const read = readerOf(selector, `the selector of ${owner}`);
+  const amount = requiringKeys(expressionOf(selector, `the selector of ${owner}`), owner);
   requireCount(scale, `the scale of ${owner}`, 0, MAX_SCALE);
-  const unitsOf = unitsAt(scale, selector, owner);
-  const name = fieldNamedBy(selector);
+  const [unitsOf, name, formula] = [
+    unitsAt(scale, selector, owner),
+    fieldNamedBy(selector),
+    exactFormulaIn(amount, owner),
+  ];
   return {
     supplier: emptyCountedSum,
     accumulator(total, element) {
       const digits = name === undefined ? undefined : namedValueOf(element, name)?.digits;
-      const units = digits ? rescaled(digits, scale) : unitsOf(read(element));
+      const units = formula
+        ? unitsOfFormula(formula, inputsOf(element), scale)
+        : digits
+          ? rescaled(digits, scale)
+          : unitsOf(amount.read(element));
       if (units === undefined) return;
       total.count++;
       addNumber(total, units);
@@ -34,7 +55,7 @@ function decimalFold(selector: AnySelector, scale: number, owner: string): Fold<
     combiner: mergeCountedSums,
     usage: using({ inputs: [selector] }),
     codec: countedSumCodec('Long'),
-    compile: (scope) => decimalStep(scope, selector, scale, owner),
+    compile: (scope) => decimalStep(scope, { amount, formula, scale, owner }),
   };
 }
 

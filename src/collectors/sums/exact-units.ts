@@ -3,13 +3,14 @@
 
 import { joinLimbs } from '../../columns/decimal-series.js';
 import { Lane } from '../../columns/storage.js';
+import type { Digits } from '../../core/digits.js';
 import type { Scope } from '../../engine/scope.js';
-import { type Decimal, type Digits, nearestNumber, parseDigits } from '../../exact/decimal.js';
+import { nearestNumber, parseDigits } from '../../exact/decimal.js';
 import { type Expression, selectorOf } from '../../expressions/expression.js';
-import { decimalOf, type ExactFormula } from '../../expressions/operations/exactly.js';
+import type { ExactFormula, ExactInputs } from '../../expressions/operations/exactly.js';
 import { dictionaryOf } from '../../operands/column-operand.js';
 import { type Condition, NotComputable } from '../../operands/condition.js';
-import { asDoubles } from '../../operands/conversions.js';
+import { asDoubles, asMilliseconds } from '../../operands/conversions.js';
 import { entriesIn, MappedEntries } from '../../operands/mapped-entries.js';
 import { blended, both, constantMask, either, opposite } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
@@ -28,8 +29,8 @@ export interface Units {
 /** A formula compiled for the kernels. */
 export interface ExactOperand {
   unitsOf(rows: Rows): Units;
-  /** The result for one row, by bigints. It throws as the formula does. */
-  decimalAt(rows: Rows, index: number): Decimal | null;
+  /** What the formula reads of one row, to compute that with bigints. */
+  inputsAt(rows: Rows, index: number): ExactInputs;
 }
 
 type Leaf = ExactFormula & { kind: 'value' };
@@ -119,7 +120,10 @@ function compileLeaf(scope: Scope, leaf: Leaf): CompiledLeaf {
     };
   const limbs = expression.kind === 'field' ? scope.limbs(selectorOf(expression)) : undefined;
   if (limbs !== undefined) return storedDigits(limbs);
-  const values = scope.kernelOperand(expression);
+  const found = scope.kernelOperand(expression);
+  // Both sides of a choice are computed, so a key that a lookup lacks must fail only in a row that comes to use it.
+  const given = found instanceof MappedEntries ? found.orNaN() : found;
+  const values = given && !leaf.keepsNoise ? asMilliseconds(given) : given;
   if (values === undefined || values.dates) throw new NotComputable('reads what the kernels cannot take as decimals');
   if (!values.dictionary)
     return { unitsOf: unitsOfDoubles(asDoubles(values)), valueAt: (rows, i) => values.valueAt(rows, i) };
@@ -197,14 +201,13 @@ export function exactOperand(scope: Scope, whole: ExactFormula): ExactOperand {
   facts.cost += 2 * leaves.size;
   return {
     unitsOf,
-    decimalAt: (rows, index) =>
-      decimalOf(whole, {
-        valueOf: (leaf) => leaves.get(leaf)?.valueAt(rows, index),
-        passes(test) {
-          const mask = (conditions.get(test) as Condition).mask(rows);
-          return mask === 0 || rows.machine.u8[mask + index] !== 0;
-        },
-      }),
+    inputsAt: (rows, index) => ({
+      valueOf: (leaf) => leaves.get(leaf)?.valueAt(rows, index),
+      passes(test) {
+        const mask = (conditions.get(test) as Condition).mask(rows);
+        return mask === 0 || rows.machine.u8[mask + index] !== 0;
+      },
+    }),
   };
 }
 

@@ -85,10 +85,11 @@ function overFold(keys: readonly AnySelector[], states: Fold<unknown[]>, keeping
       },
       read(input) {
         const [groups, ids, kept] = [ofGroups.read(input), logCodec.read(input), keeping.codec.read(input)];
-        const isPosition = (id: unknown): boolean => Number.isInteger(id) && (id as number) in groups.states;
+        const positions = groups.savedPositions as number[];
+        const isPosition = (id: unknown): boolean => Number.isInteger(id) && (id as number) in positions;
         if (ids.length !== kept.length || !ids.stretches.every(({ values }) => (values as unknown[]).every(isPosition)))
           throw corrupt('an element is in no group');
-        return { groups, ids, kept };
+        return { groups, ids: logOfIds([idsIn(ids).map((id) => positions[id] as number)]), kept };
       },
     },
     compile(scope): OverStep {

@@ -107,12 +107,12 @@ export function keepingFold({ inputs: all, usage, obstacle }: Omit<PerElement, '
     codec: keptCodec(inputs.length),
     compile(scope) {
       if (obstacle !== undefined) throw new Fallback(obstacle);
-      const logs = inputs.map(({ selector, family, owner, takesDates }) =>
-        logStep(
-          scope,
-          family ? scope.numbers(selector, family, owner, takesDates) : requireKernelOperand(scope, selector, owner),
-        ),
-      );
+      const logs = inputs.map(({ selector, family, owner, takesDates, isOrdered }) => {
+        const operand = family
+          ? scope.numbers(selector, family, owner, takesDates)
+          : requireKernelOperand(scope, selector, owner);
+        return logStep(scope, (isOrdered && operand.finer) || operand);
+      });
       return reshaped(fork([countStep(scope), ...logs]), ([{ count }, ...kept]) => ({ length: count, logs: kept }));
     },
   };

@@ -3,16 +3,18 @@ import type { Series } from '../../columns/series.js';
 import { FLOAT64 } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { LogCursor, type ValueLog } from '../../columns/value-log.js';
-import { requireFunction } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import { locate } from '../../core/errors.js';
+import { fineTimeOf, isFine } from '../../core/fine-times.js';
 import { KeyMap } from '../../core/key-map.js';
+import { isDate } from '../../core/kinds.js';
 import { listBy } from '../../core/list-by.js';
 import { compareNaturally, missingKey } from '../../core/order.js';
 import { inBatches, type Routine } from '../../core/routine.js';
 import { using } from '../../engine/usage.js';
 import type { WindowInput } from '../../engine/windows.js';
-import { type Compare, orderingOf, type SortKey } from '../../expressions/comparators.js';
+import type { Order } from '../../expressions/comparators.js';
+import { type Compare, comparatorOf, orderingOf, type SortKey } from '../../expressions/comparators.js';
 import { selectorOf } from '../../expressions/expression.js';
 import { type Given, identity } from '../../selectors/selector.js';
 import { ELEMENTS } from './any-windows.js';
@@ -30,7 +32,8 @@ function* placesOf(log: ValueLog): Routine<Doubles> {
   const [values, present] = [new Float64Array(log.length), new Uint8Array(log.length)];
   const codeAt = (row: number): number => {
     const value = cursor.at(row);
-    const key = Object.is(value, -0) ? NEGATIVE_ZERO : value;
+    // Dates of one millisecond are one key, and may yet have an order.
+    const key = Object.is(value, -0) ? NEGATIVE_ZERO : isDate(value) && isFine(value) ? [fineTimeOf(value)] : value;
     const code = value === null ? -1 : codes.get(key);
     if (code === undefined) codes.add(key, different.push(value) - 1);
     return code ?? different.length - 1;
@@ -114,11 +117,11 @@ function ranksByCalls({ length, logOf }: Logged, { ids }: RowGroups, order: Comp
 }
 
 /** A column with each element's rank: one more than the number of elements that come strictly before it in `order`. */
-export function ranking<T>(order: Compare<Given<T>>): Collector<T, unknown, Column<number>>;
+export function ranking<T>(order: Order<Given<T>>): Collector<T, unknown, Column<number>>;
 /** The same, away from any stream, with the element type taken from the comparator. */
-export function ranking<T>(order: Compare<T>): Collector<T, unknown, Column<number>>;
-export function ranking(order: Compare<unknown>): Collector<unknown, unknown, Column<number>> {
-  requireFunction(order, `the comparator of ${NAME}`);
+export function ranking<T>(order: Order<T>): Collector<T, unknown, Column<number>>;
+export function ranking(given: unknown): Collector<unknown, unknown, Column<number>> {
+  const order = comparatorOf(given, `the comparator of ${NAME}`);
   const known = orderingOf(order).keys;
   const keys = known?.every(({ path }) => path.length <= 1) ? known : undefined;
   const inputs = keys?.map(
@@ -126,6 +129,7 @@ export function ranking(order: Compare<unknown>): Collector<unknown, unknown, Co
       selector: key ? selectorOf(key) : identity,
       family: family === 'Exact' ? undefined : family,
       owner: family === 'Exact' ? NAME : `comparing${family}`,
+      isOrdered: true,
     }),
   ) ?? [ELEMENTS];
   function* entriesInPlace(logged: Logged, ids: Int32Array | undefined, groups: number): Routine<Series> {

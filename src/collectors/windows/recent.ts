@@ -1,23 +1,35 @@
-import { requireNumber, requireOptions } from '../../core/arguments.js';
+import { Lane } from '../../columns/storage.js';
+import { requireNumber, requireOptions, wrongType } from '../../core/arguments.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
-import { failure } from '../../core/errors.js';
+import { elementFailure, failure, show } from '../../core/errors.js';
+import { Fallback } from '../../core/fallback.js';
 import { listBy } from '../../core/list-by.js';
 import { Combination } from '../../engine/combination.js';
 import { builtIn, characteristicsOf, definitionOf, MOVING, type Nest } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
+import { Present } from '../../engine/present.js';
 import type { Scope } from '../../engine/scope.js';
+import { COPYING } from '../../engine/snapshot.js';
 import { feeding, type Step } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import { comparedWith } from '../../operands/comparisons.js';
-import { binned } from '../../operands/conversions.js';
+import { asDoubles, binned } from '../../operands/conversions.js';
 import { both } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
+import { boundAt, boundsOf, MAX } from '../../operands/tile-report.js';
 import { BinEdges } from '../../selectors/bin-edges.js';
 import type { Instant } from '../../selectors/calendar.js';
 import { numberReader } from '../../selectors/family.js';
-import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
+import {
+  type AnySelector,
+  type Given,
+  type IfKnown,
+  originOf,
+  readerOf,
+  type Selector,
+} from '../../selectors/selector.js';
 import { underGroups } from '../sums/grouped-sums.js';
 import { hasWindows, StepWindow, type WindowShape } from './step-window.js';
 
@@ -29,6 +41,8 @@ export interface RecentOptions<T> {
   span: number;
   /** The length by which the window moves. */
   step: number;
+  /** With `false`, the window goes by its data alone, and may end after the present. That is for simulated time, and for other units. */
+  clock?: boolean | undefined;
 }
 
 const NAME = 'recent';
@@ -51,6 +65,29 @@ function stepsIn(span: unknown, step: unknown): number {
   return count;
 }
 
+/** Tests whether a time is more than a span ahead of the present. It looks at the clock only for one that was at the last look. */
+function aheadTest(span: number): (time: number) => boolean {
+  let limit = -Infinity;
+  return (time) => {
+    if (!(time > limit && time < Infinity)) return false;
+    limit = Present.now() + span;
+    return time > limit;
+  };
+}
+
+function strayTime(by: AnySelector, time: number): Error {
+  const [date, cure] = [
+    new Date(time),
+    'Leave out what has a wrong clock; or give clock: false, if the times are simulated or are not milliseconds since 1970.',
+  ];
+  const found = `${originOf(by)} ${show(Number.isNaN(date.getTime()) ? time : date)}`;
+  return elementFailure(
+    RangeError,
+    'VALUE_RANGE',
+    (where) => `${NAME} takes times up to a span ahead of the present, but ${found}${where}. ${cure}`,
+  );
+}
+
 function windowNest(shape: WindowShape, edges: BinEdges): Nest<StepWindow> {
   const { inner } = shape;
   return {
@@ -67,10 +104,20 @@ function windowNest(shape: WindowShape, edges: BinEdges): Nest<StepWindow> {
       return left;
     },
     pairs(left, right, visit) {
-      for (const [i, start] of right.starts.entries()) {
-        const isKept = left === undefined || left.reaches(start, Math.max(left.latest, right.latest));
-        visit(inner, isKept ? left?.containers[left.find(start)] : undefined, right.containers[i]);
+      const end = left?.endWith(right.latest);
+      for (const [i, start] of right.starts.entries())
+        visit(inner, left?.reaches(start, end) ? left.containers[left.find(start)] : undefined, right.containers[i]);
+    },
+    neighbours(left, right, visit) {
+      const end = (left ?? right).endWith(right.latest);
+      const keptOf = (window: StepWindow): unknown[] =>
+        window.containers.filter((_, i) => window.reaches(window.starts[i] as number, end));
+      let added = inner.supplier();
+      for (const container of keptOf(right)) {
+        visit(inner, added, container);
+        added = COPYING.merge(inner, added, container);
       }
+      for (const container of left ? keptOf(left) : []) visit(inner, container, added);
     },
     snapshot(window) {
       const whole = new StepWindow(shape);
@@ -85,11 +132,12 @@ function windowNest(shape: WindowShape, edges: BinEdges): Nest<StepWindow> {
   };
 }
 
-function windowCodec(shape: WindowShape): Codec<StepWindow> {
+function windowCodec(shape: WindowShape, edges: BinEdges): Codec<StepWindow> {
   const { codec } = shape.inner;
   return {
-    write(out, { latest, starts, containers }) {
-      out.double(latest);
+    write(out, { latest, end, starts, containers }) {
+      // Only `advance` puts the end past the clock. A time within that step, and not at its start, tells this from a stray element's.
+      out.double(end > Date.now() && shape.presentStep() < Infinity ? end + shape.step / 4 : latest);
       out.count(starts.length);
       for (const [i, start] of starts.entries()) {
         out.double(start);
@@ -98,14 +146,19 @@ function windowCodec(shape: WindowShape): Codec<StepWindow> {
     },
     read(input) {
       const window = new StepWindow(shape);
-      const latest = input.double();
-      if (!(latest < Infinity)) throw corrupt('a window has no end');
+      const time = input.double();
+      if (!(time < Infinity)) throw corrupt('a window has no end');
+      const latest = edges.below(time) + 0;
+      if (time > latest) Present.current?.advance(latest);
       window.advance(latest);
-      for (let left = input.length(); left > 0; left--) {
+      for (let [left, previous] = [input.length(), -Infinity]; left > 0; left--) {
         const start = input.double();
-        if (!(start > (window.starts.at(-1) ?? -Infinity) && start <= latest && window.reaches(start)))
+        if (!(start > previous && start < Infinity && (start <= latest || time > latest)))
           throw corrupt('a step is out of place');
-        window.insert(start, codec.read(input));
+        const container = codec.read(input);
+        window.advance(start);
+        if (window.reaches(start)) window.insert(start, container);
+        previous = start;
       }
       return window;
     },
@@ -113,7 +166,13 @@ function windowCodec(shape: WindowShape): Codec<StepWindow> {
 }
 
 /** Each step is a group. Those that have left the window are dropped when a container is made. */
-function windowStep(scope: Scope, starts: Operand, shape: WindowShape): Step<StepWindow> {
+function windowStep(
+  scope: Scope,
+  times: Operand,
+  starts: Operand,
+  shape: WindowShape,
+  isStray: ((time: number) => boolean) | undefined,
+): Step<StepWindow> {
   const { facts } = scope.work;
   facts.hasConditions = true;
   const [isAbove, isBelow] = [comparedWith(starts, '>', -Infinity), comparedWith(starts, '<', Infinity)];
@@ -124,7 +183,14 @@ function windowStep(scope: Scope, starts: Operand, shape: WindowShape): Step<Ste
     ...feeding(groups, (all) => {
       const rows = all.having(starts);
       windows = rows.groups;
-      groups.fold(rows.keep(both(rows, isAbove(rows), isBelow(rows))));
+      const timed = rows.keep(both(rows, isAbove(rows), isBelow(rows)));
+      if (isStray && timed.count > 0) {
+        const { machine, count } = timed;
+        const report = boundsOf(machine, Lane.F64, timed.vector(times).address, count);
+        if (isStray(boundAt(machine, Lane.F64, report + MAX) as number))
+          throw new Fallback('A time is too far ahead of the present.');
+      }
+      groups.fold(timed);
     }),
     absorb(saved, renumbering) {
       windows = renumbering?.groups ?? 1;
@@ -144,7 +210,7 @@ function windowStep(scope: Scope, starts: Operand, shape: WindowShape): Step<Ste
   };
 }
 
-/** What `collector` gives for the elements of the last `span`, which ends with the step that holds the greatest `by` so far. */
+/** What `collector` gives for the elements of the last `span`, which ends with the step that holds the greatest `by` so far, but no later than the present. */
 export function recent<T, R>(
   options: RecentOptions<Given<T>>,
   collector: Collector<Given<T>, unknown, R>,
@@ -155,24 +221,32 @@ export function recent<T, R>(
   collector: Collector<T, unknown, R> & IfKnown<T>,
 ): Collector<T, unknown, R>;
 export function recent(
-  options: { by: AnySelector; span: number; step: number },
+  options: Omit<RecentOptions<unknown>, 'by'> & { by: AnySelector },
   collector: Collector<unknown, unknown, unknown>,
 ): Collector<unknown, unknown, unknown> {
-  requireOptions(options, NAME, ['by', 'span', 'step']);
-  const { by, span, step } = options;
+  requireOptions(options, NAME, ['by', 'span', 'step', 'clock']);
+  const { by, span, step, clock = true } = options;
+  if (typeof clock !== 'boolean') throw wrongType(`the clock of ${NAME}`, 'true or false', clock);
   readerOf(by, `the by of ${NAME}`);
   const count = stepsIn(span, step);
   const inner = definitionOf(collector, `the collector of ${NAME}`);
-  const [shape, edges] = [{ inner, step, count }, new BinEdges(step, 0)];
+  const edges = new BinEdges(step, 0);
+  const shape = { inner, step, count, presentStep: () => (clock ? edges.below(Present.now()) : Infinity) };
   const read = numberReader(by, 'Double', NAME, true);
   const nest = windowNest(shape, edges);
   return builtIn<unknown, StepWindow, unknown>({
-    plan: { factory: NAME, args: [{ by, span, step }, collector] },
+    plan: {
+      factory: NAME,
+      args: [{ by, span, step, clock }, collector],
+      recordedArgs: [{ by, span, step }, collector],
+    },
     characteristics: characteristicsOf(),
     supplier: () => new StepWindow(shape),
     accumulator(window, element) {
-      const start = edges.below((read(element) as number | undefined) ?? NaN) + 0;
+      const time = (read(element) as number | undefined) ?? NaN;
+      const start = edges.below(time) + 0;
       if (!Number.isFinite(start)) return;
+      if (clock && start > window.end && time > Present.now() + span) throw strayTime(by, time);
       window.advance(start);
       const position = window.find(start);
       // An element that is too old is checked all the same, as it would be had it come sooner.
@@ -183,13 +257,21 @@ export function recent(
     },
     combiner: (left, right) => nest.combine(left, right, MOVING),
     nest,
-    finisher({ containers }, kinds) {
+    finisher(window, kinds) {
       const all = new Combination(inner);
-      for (const container of containers) all.append(container);
+      for (const container of window.current()) all.append(container);
       return inner.finisher(all.container, kinds);
     },
     usage: using({ inputs: [by], downstreams: [inner] }),
-    codec: windowCodec(shape),
-    compile: (scope) => windowStep(scope, binned(scope.numbers(by, 'Double', NAME, true), edges), shape),
+    codec: windowCodec(shape, edges),
+    compile(scope) {
+      const { facts } = scope.work;
+      const times = scope.numbers(by, 'Double', NAME, true);
+      const column = times.column ?? scope.kernelOperand(by)?.column;
+      const refuses = clock ? aheadTest(span) : undefined;
+      if (refuses && column) facts.ceilings.push({ column, refuses });
+      else facts.hasChecks ||= clock;
+      return windowStep(scope, asDoubles(times), binned(times, edges), shape, refuses);
+    },
   });
 }

@@ -9,6 +9,8 @@ export interface WindowShape {
   readonly step: number;
   /** How many steps a window has. */
   readonly count: number;
+  /** The start of the step that holds the present, past which no window ends. */
+  presentStep(): number;
 }
 
 /** Whether a collector, or any in it, keeps only what is recent. */
@@ -26,26 +28,35 @@ const FAN_OUT = 8;
 export class StepWindow {
   /** The start of the step that holds the greatest instant seen. */
   latest = -Infinity;
-  /** The starts of the steps that have elements, in order. */
+  /** The start of its last step: the latest, or that of the present if that is earlier. */
+  end = -Infinity;
+  /** The starts of the steps that have elements, in order. Those after its end are waiting for their time. */
   readonly starts: number[] = [];
   readonly containers: unknown[] = [];
   /** For each level from the smallest blocks up, their combinations by their numbers. */
   private blocks: Map<number, unknown>[] = [];
-  /** The combination of all the steps before the latest, once it has been needed. */
+  /** The combination of all the steps before its end, once it has been needed. */
   private earlier: unknown;
 
   constructor(private readonly shape: WindowShape) {}
 
-  /** Whether a step that is not after the latest is in the window. */
-  reaches(start: number, latest: number = this.latest): boolean {
-    return Math.round((latest - start) / this.shape.step) < this.shape.count;
+  /** Whether a step is late enough to be kept. */
+  reaches(start: number, end: number = this.end): boolean {
+    return Math.round((end - start) / this.shape.step) < this.shape.count;
   }
 
-  /** Moves on to a step, unless it is further already. */
-  advance(start: number): void {
-    if (!(start > this.latest)) return;
-    const { starts } = this;
-    this.latest = start;
+  /** Where it would end, once it had seen a step. */
+  endWith(start: number): number {
+    const latest = Math.max(this.latest, start);
+    return latest > this.end ? Math.max(this.end, Math.min(latest, this.shape.presentStep())) : this.end;
+  }
+
+  /** Moves on to a step, as far as the present allows. Without one, it only catches up with the present. */
+  advance(start = -Infinity): void {
+    const [{ starts }, end] = [this, this.endWith(start)];
+    this.latest = Math.max(this.latest, start);
+    if (end === this.end) return;
+    this.end = end;
     this.earlier = undefined;
     let gone = 0;
     while (gone < starts.length && !this.reaches(starts[gone] as number)) this.touch(starts[gone++] as number);
@@ -70,7 +81,7 @@ export class StepWindow {
 
   /** Says that a step's container has changed. */
   touch(start: number): void {
-    if (start === this.latest) return;
+    if (start >= this.end) return;
     this.earlier = undefined;
     for (let level = 0; level < this.blocks.length; level++) this.blocks[level]?.delete(this.blockOf(start, level));
   }
@@ -84,15 +95,20 @@ export class StepWindow {
     return Math.floor(Math.round(start / this.shape.step) / FAN_OUT ** (level + 1));
   }
 
-  /** A new container of all its elements, step by step. */
+  /** The containers of the steps that are in it now. */
+  current(): unknown[] {
+    this.advance();
+    return this.containers.filter((_, i) => (this.starts[i] as number) <= this.end);
+  }
+
+  /** A new container of all the elements that are in it now, step by step. */
   combined(): unknown {
     const { inner, count } = this.shape;
-    const { starts, containers } = this;
-    const end = starts.at(-1) === this.latest ? starts.length - 1 : starts.length;
+    this.advance();
     const top = Math.ceil(Math.log(count) / Math.log(FAN_OUT)) - 2;
-    this.earlier ??= this.withSteps(inner.supplier(), 0, end, top);
-    const all = COPYING.adopt(inner, this.earlier);
-    return end === starts.length ? all : COPYING.merge(inner, all, containers[end]);
+    this.earlier ??= this.withSteps(inner.supplier(), 0, lowerBound(this.starts, this.end), top);
+    const [all, last] = [COPYING.adopt(inner, this.earlier), this.find(this.end)];
+    return last < 0 ? all : COPYING.merge(inner, all, this.containers[last]);
   }
 
   /** Adds the steps at some positions to `container`, by blocks of `level` and below. */
@@ -104,7 +120,7 @@ export class StepWindow {
       const block = this.blockOf(starts[first] as number, level);
       while (level >= 0 && end < to && this.blockOf(starts[end] as number, level) === block) end++;
       // A block at either end of the window is about to change, and is not worth keeping.
-      const isInside = [this.latest, this.latest - count * step].every((edge) => this.blockOf(edge, level) !== block);
+      const isInside = [this.end, this.end - count * step].every((edge) => this.blockOf(edge, level) !== block);
       if (end === first + 1) all = COPYING.merge(inner, all, this.containers[first]);
       else if (!isInside) all = this.withSteps(all, first, end, level - 1);
       else {

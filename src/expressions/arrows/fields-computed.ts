@@ -37,16 +37,23 @@ function readsIn(tokens: readonly Token[]): [name: string, before: number, after
   });
 }
 
-/**
- * The fields that a function computes with as they are. One that it converts, or compares with a string, is left out, as
- * its writer knows it for text. So is one under + in a function that has a string, which may be joining them.
- */
-export function fieldsComputedIn(source: string): string[] {
+/** What a function's text does with the fields of its element. */
+export interface FieldUses {
+  /** Those that it computes with as they are. Under + in a function that has a string, it may be joining them instead. */
+  readonly computed: readonly string[];
+  /** Those of them that it only adds, which joins them if they are text. */
+  readonly added: readonly string[];
+  /** Those whose type it tests, or that it compares with a string. Its writer knows that they may be text. */
+  readonly tested: readonly string[];
+}
+
+/** What a function with this source does with its fields. */
+export function fieldUsesIn(source: string): FieldUses {
   const tokens = source.length > LONGEST_SOURCE ? [] : tokensOf(source);
   const textAt = (i: number): string => tokens[i]?.text ?? '';
   const isString = (i: number): boolean => typeof tokens[i]?.value === 'string' && textAt(i - 1) !== '[';
   const operators = tokens.some((_, i) => isString(i)) ? ARITHMETIC : [...ARITHMETIC, '+'];
-  const [computed, known] = [new Set<string>(), new Set<string>()];
+  const [computed, converted, known] = [new Set<string>(), new Set<string>(), new Set<string>()];
   for (const [name, before, after] of readsIn(tokens)) {
     const [left, right] = [textAt(before), textAt(after)];
     const followsValue =
@@ -58,6 +65,11 @@ export function fieldsComputedIn(source: string): string[] {
     if (isConverted || ['.', '?.', '[', '('].includes(right)) continue;
     const isArgumentOfMath = left === '(' && textAt(before - 3) === 'Math';
     if (operators.includes(left) || operators.includes(right) || isArgumentOfMath) computed.add(name);
+    if (ARITHMETIC.includes(left) || ARITHMETIC.includes(right) || isArgumentOfMath) converted.add(name);
   }
-  return [...computed].filter((name) => !known.has(name));
+  return {
+    computed: [...computed].filter((name) => !known.has(name)),
+    added: [...computed].filter((name) => !converted.has(name)),
+    tested: [...known],
+  };
 }

@@ -1,5 +1,7 @@
 import type { Reader } from '../../selectors/selector.js';
-import type { Expression } from '../expression.js';
+import type { DemandUse, Expression } from '../expression.js';
+import type { FieldUses } from './fields-computed.js';
+import { fieldUsesIn } from './fields-computed.js';
 import type { FieldAccess } from './fields-read.js';
 import { FULL_ACCESS, fieldAccessOf, isOdd, mayReadLater } from './fields-read.js';
 import { LONGEST_SOURCE, parse, partsOf, type Syntax } from './parser.js';
@@ -17,6 +19,10 @@ export interface FunctionReading extends FieldAccess {
   readonly spelling: string | undefined;
   /** The fields whose own values its formula takes, as against fields within them. */
   readonly values?: readonly string[] | undefined;
+  /** What it takes for granted of its element's fields, as far as it can be parsed. */
+  readonly demands: readonly DemandUse[];
+  /** The fields that its text computes with, and those whose type it tests. */
+  readonly uses: () => FieldUses;
   /** Whether it is sure to be done with its element when it returns, and to change nothing in it. */
   readonly isPassing: boolean;
 }
@@ -26,8 +32,20 @@ const CACHED = 1024;
 const bySource = new Map<string, FunctionReading & { readonly probes: Probes }>();
 const byFunction = new WeakMap<object, FunctionReading>();
 
+/** The demands of the largest parts of a function that are formulas. */
+function demandsIn(syntax: Syntax): DemandUse[] {
+  try {
+    return translate(syntax).fields.filter((use) => typeof use === 'object' && use.kind === 'demand');
+  } catch (error) {
+    if (!(error instanceof Obstacle)) throw error;
+    return syntax.kind === 'operation' ? syntax.operands.flatMap(demandsIn) : [];
+  }
+}
+
 function read(source: string): FunctionReading & { readonly probes: Probes } {
   let expression: Syntax | undefined;
+  let known: FieldUses | undefined;
+  const uses = (): FieldUses => (known ??= fieldUsesIn(source));
   const fieldsOfParts = (parts: readonly Syntax[]): string[] | undefined =>
     parts.some(({ kind }) => kind === 'element')
       ? undefined
@@ -42,6 +60,8 @@ function read(source: string): FunctionReading & { readonly probes: Probes } {
       fields: fieldsOfParts(partsOf(expression)),
       written: [],
       values: partsOf(expression).flatMap((part) => (part.kind === 'field' && !part.links ? part.name : [])),
+      demands: demandsIn(expression),
+      uses,
       isPassing: true,
       probes: probesOf(expression),
     };
@@ -58,6 +78,8 @@ function read(source: string): FunctionReading & { readonly probes: Probes } {
       formula: error,
       spelling: expression && spellingOf(expression),
       ...access,
+      demands: expression && !isOdd(source) ? demandsIn(expression) : [],
+      uses,
       isPassing: access.written?.length === 0 && !mayReadLater(source),
       probes: [],
     };
@@ -90,7 +112,7 @@ export function readFunction(compute: Reader): FunctionReading {
   if (known.probes.length === 0) return known;
   reading = passes(compute, known.probes)
     ? known
-    : { ...known, formula: new Obstacle('names a Math or an undefined of its own') };
+    : { ...known, demands: [], formula: new Obstacle('names a Math or an undefined of its own') };
   byFunction.set(compute, reading);
   return reading;
 }

@@ -5,7 +5,7 @@ import type { Reader } from '../../selectors/selector.js';
 import { originOf } from '../../selectors/selector.js';
 import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
 import type { Expression, One, Operation } from '../expression.js';
-import { applying, instantOrNumberReader, selectorOf } from '../expression.js';
+import { applying, instantOrNumberReader, operationOf, selectorOf } from '../expression.js';
 
 function termReader(term: Expression, owner: string): Reader<number | undefined> {
   const read = instantOrNumberReader(term, 'Exact', owner);
@@ -38,6 +38,11 @@ function toNumber(takesDates: boolean): Operation<One> {
 /** JavaScript's unary plus. */
 export const TO_NUMBER: Operation<One> = { ...toNumber(true), spellings: [{ text: 'unary +' }] };
 const TO_ADDEND = toNumber(false);
+/** Unlike unary plus, other arithmetic on text is seldom meant to convert it. fields-computed.ts finds this for plain fields. */
+const TO_TERM: Operation<One> = {
+  ...toNumber(true),
+  demands: ([term]) => [term, operationOf(term)?.links && { kind: 'need', need: 'arithmetic' }],
+};
 
 /** What sets one arithmetic operation apart. */
 interface Traits {
@@ -60,7 +65,7 @@ function arithmetic(
   { isVariadic, isPublic, nanos }: Traits = {},
 ): Arithmetic {
   const arity = [apply.length, isVariadic ? Infinity : apply.length] as const;
-  const coercion = text === '+' ? TO_ADDEND : TO_NUMBER;
+  const coercion = text === '+' ? TO_ADDEND : TO_TERM;
   const build = (operands: readonly Expression[]): Expression =>
     applying(
       operation,

@@ -4,15 +4,15 @@ import { dateParts, unitStarts } from '../../operands/time.js';
 import type { CalendarUnit, DatePart, Instant, StartOptions, ZoneOptions } from '../../selectors/calendar.js';
 import {
   DATE_PARTS,
-  isRepeatable,
   LENGTHS,
   MONTHS_IN,
   partOnClock,
   STEPPED_UNITS,
-  startOnClock,
+  startInZone,
   WEEKDAYS,
   weekOrigin,
 } from '../../selectors/calendar.js';
+import type { ComparedType } from '../../selectors/comparable.js';
 import type { Selector } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
 import { LAST_INSTANT, timeZoneNamed } from '../../selectors/time-zone.js';
@@ -25,6 +25,8 @@ function onInstants(
   name: string,
   selector: unknown,
   unit: CalendarUnit | DatePart,
+  timeZone: string,
+  gives: ComparedType,
   compute: (instant: number) => unknown,
   compile: (instants: Operand) => Operand,
 ): Expression {
@@ -32,7 +34,11 @@ function onInstants(
   const read = instantOrNumberReader(operand, 'Double', name);
   const operation: Operation<One> = {
     name,
-    need: unit === 'hour' || unit === 'minute' || unit === 'second' ? undefined : 'calendar',
+    gives,
+    demands: () => [
+      operand,
+      { kind: 'need', need: unit === 'minute' || unit === 'second' ? 'clock' : 'calendar', timeZone },
+    ],
     reader: () => (element) => {
       const instant = Math.floor(read(element) as number);
       return Math.abs(instant) <= LAST_INSTANT ? compute(instant) : null;
@@ -73,15 +79,8 @@ export function startOf(unit: CalendarUnit, first?: unknown, second?: unknown): 
   requireOneOf(weekStart, `the weekStart of ${name}`, WEEKDAYS);
   const zone = timeZoneNamed(timeZone, name);
   const origin = unit === 'week' ? weekOrigin(weekStart) : 0;
-  const startAt = (instant: number): number => {
-    if (zone === undefined) return startOnClock(instant, unit, origin, step);
-    const wallTime = zone.wallTimeAt(instant);
-    const start = startOnClock(wallTime, unit, origin, step);
-    const atSameOffset = instant - (wallTime - start);
-    return isRepeatable(unit) && zone.wallTimeAt(atSameOffset) === start ? atSameOffset : zone.firstInstantAt(start);
-  };
   const dateAt = (instant: number): Date | null => {
-    const start = startAt(instant);
+    const start = startInZone(instant, zone, unit, origin, step);
     return start < -LAST_INSTANT ? null : new Date(start);
   };
   // A step of 1 stays out of the plan, so that records which were saved without one still match.
@@ -89,7 +88,7 @@ export function startOf(unit: CalendarUnit, first?: unknown, second?: unknown): 
   return planned(
     name,
     [unit, selector, settings],
-    onInstants(name, selector, unit, dateAt, (instants) => unitStarts(instants, unit, settings)),
+    onInstants(name, selector, unit, timeZone, 'date', dateAt, (instants) => unitStarts(instants, unit, settings)),
   );
 }
 
@@ -115,6 +114,6 @@ export function datePart(part: DatePart, first?: unknown, second?: unknown): (el
   return planned(
     name,
     [part, selector, { timeZone }],
-    onInstants(name, selector, part, partAt, (instants) => dateParts(instants, part, timeZone)),
+    onInstants(name, selector, part, timeZone, 'number', partAt, (instants) => dateParts(instants, part, timeZone)),
   );
 }

@@ -1,8 +1,9 @@
+import { isDigits, plainestText } from '../../core/digits.js';
 import { elementFailure, show } from '../../core/errors.js';
 import { isDate } from '../../core/kinds.js';
 import { isAbsent } from '../../core/missing.js';
 import { compareNaturally, isNumeric } from '../../core/order.js';
-import { isDigits, nearestNumber } from '../../exact/decimal.js';
+import { nearestNumber } from '../../exact/decimal.js';
 import { withJointCodes } from '../../operands/choices.js';
 import type { Mask } from '../../operands/comparisons.js';
 import { among, areNumbers, comparedWith, inRange, lookedUpAmong, related, unfit } from '../../operands/comparisons.js';
@@ -11,13 +12,14 @@ import { negation, presence, sharedCondition } from '../../operands/connectives.
 import { both, codesInUse } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
+import { comparingCure } from '../../selectors/comparable.js';
 import type { Relation } from '../../selectors/relations.js';
 import { isOrdering, RELATIONS } from '../../selectors/relations.js';
 import { originOf } from '../../selectors/selector.js';
 import type { ColumnRange } from '../column-range.js';
 import { mayHold } from '../column-range.js';
-import type { Expression, One, Operation, Two } from '../expression.js';
-import { applying, selectorOf } from '../expression.js';
+import type { Demand, Expression, One, Operation, Two } from '../expression.js';
+import { applying, comparingDemand, relatingDemand, selectorOf } from '../expression.js';
 
 /** What sets one test of a value apart. */
 interface Test {
@@ -32,17 +34,19 @@ interface Test {
   readonly equals?: unknown;
   /** Given if only these values pass. */
   readonly members?: readonly unknown[];
+  readonly demand?: Demand | undefined;
 }
 
 /** An operation that tests the value of its operand. */
 export function testing(
   name: string,
-  { test, mask, constants = [], mayThrow = false, mayHold, equals, members = [] }: Test,
+  { test, mask, constants = [], mayThrow = false, mayHold, equals, members = [], demand }: Test,
 ): Operation<One> {
   return {
     name,
     test,
     equals,
+    demands: ([operand]) => [operand, demand],
     reader:
       ([{ read }]) =>
       (element) =>
@@ -76,7 +80,7 @@ function sign(value: unknown, constant: unknown, owner: string, subject: Express
   if (isAbsent(value) || isAbsent(constant)) return NaN;
   if (typeof value === typeof constant) return compareNaturally(value, constant);
   const found = `${originOf(selectorOf(subject))} ${show(value)}`;
-  const cure = 'Nothing is coerced: compare values of one type.';
+  const cure = isDate(value) ? comparingCure('date', constant) : 'Nothing is coerced: compare values of one type.';
   throw elementFailure(
     TypeError,
     'VALUE_TYPE',
@@ -84,8 +88,9 @@ function sign(value: unknown, constant: unknown, owner: string, subject: Express
   );
 }
 
-/** One form for a bigint and the number that equals it. */
+/** One form for a bigint and the number that equals it, and for `Decimal`s that are equal. */
 function equalityKey(value: unknown): unknown {
+  if (typeof value === 'object' && isDigits(value)) return `\0${plainestText(value)}`;
   return typeof value === 'bigint' && Number.isFinite(Number(value)) && BigInt(Number(value)) === value
     ? Number(value)
     : value;
@@ -113,6 +118,8 @@ export function comparingWith(relation: Relation, subject: Expression, constant:
     mayHold: (range) => mayHold(range, relation, constant),
     equals: relation === '==' ? constant : undefined,
     members: relation === '==' ? [constant] : [],
+    // An order between values of different types is an error of its own, which names the row.
+    demand: isOrdering(relation) ? undefined : comparingDemand(RELATIONS[relation].name, 'exact', [constant]),
   });
   return applying(operation, [subject]);
 }
@@ -122,6 +129,14 @@ export function relating(relation: Relation): Operation<Two> {
   const { name } = RELATIONS[relation];
   return {
     name,
+    demands: ([subject, other]) => [
+      subject,
+      isOrdering(relation)
+        ? undefined
+        : other.kind === 'constant'
+          ? comparingDemand(name, 'exact', [other.value])
+          : relatingDemand(name, 'exact', other),
+    ],
     reader([subject, other]) {
       const holds = holding(relation, subject);
       return (element) => {
@@ -177,6 +192,7 @@ export function membership(list: readonly unknown[]): Operation<One> {
     mask: (values) => among(values, list),
     constants: [list],
     members: list,
+    demand: comparingDemand('isIn', 'exact', list),
     mayHold: (range) => list.some((value) => mayHold(range, '==', value)),
   });
 }
@@ -204,6 +220,7 @@ export function truthOf(name: string): Operation<One> {
 export const IS_NUMBER: Operation<One> = /* @__PURE__ */ testing('isNumber', {
   test: (value) => (isNumeric(value) && !Number.isNaN(value)) || isDigits(value),
   mask: areNumbers,
+  demand: { kind: 'type test' },
 });
 
 /** The test that a value is missing. */

@@ -17,6 +17,7 @@ export function converting(selector: AnySelector, family: JavaFamily): NumberRea
   const operation: Operation<One> = {
     name,
     givesNumbers: true,
+    gives: family === 'Long' ? 'bigint' : 'number',
     reader: () => (family === 'Long' ? readLong : read),
     value: (compiler, [operand]) => seenAs(compiler.numbers(operand, family, name), family === 'Long'),
     missingKind: () => 'undefined',

@@ -1,12 +1,15 @@
 import { wrongType } from '../../core/arguments.js';
+import type { Digits } from '../../core/digits.js';
+import { isDigits, MAX_SCALE } from '../../core/digits.js';
 import { elementFailure, failure } from '../../core/errors.js';
+import { isDate } from '../../core/kinds.js';
 import { isAbsent } from '../../core/missing.js';
-import { Decimal, type Digits, MAX_SCALE, rescaled } from '../../exact/decimal.js';
+import { Decimal, lengthOf, MEANT_DIGITS, meantDigits, rescaled } from '../../exact/decimal.js';
 import { digitsReader } from '../../selectors/digits.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { Selector } from '../../selectors/selector.js';
 import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
-import { applying, type Expression, type One, type Operation, selectorOf } from '../expression.js';
+import { applying, type Expression, type One, type Operation, operationOf, selectorOf } from '../expression.js';
 import { expressionOf, planned } from '../plan.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { COALESCE, WHEN } from './choices.js';
@@ -31,8 +34,19 @@ const EXACT = /* @__PURE__ */ new Map<Operation, ExactArithmetic>([
 
 /** A formula that is computed without rounding. */
 export type ExactFormula =
-  | { readonly kind: 'value'; readonly expression: Expression; digitsOf(value: unknown): Digits }
-  | { readonly kind: 'arithmetic'; readonly arithmetic: ExactArithmetic; readonly operands: readonly ExactFormula[] }
+  | {
+      readonly kind: 'value';
+      readonly expression: Expression;
+      /** Whether a number counts with all the digits that it prints, as under `exactly`. */
+      readonly keepsNoise: boolean;
+      digitsOf(value: unknown): Digits;
+    }
+  | {
+      readonly kind: 'arithmetic';
+      readonly operation: Operation;
+      readonly arithmetic: ExactArithmetic;
+      readonly operands: readonly ExactFormula[];
+    }
   | { readonly kind: 'when'; readonly test: Expression; readonly operands: readonly [ExactFormula, ExactFormula] }
   | { readonly kind: 'coalesce'; readonly operands: readonly ExactFormula[] };
 
@@ -40,30 +54,35 @@ export type ExactFormula =
 const EXACTLY: Operation<One> = {
   name: NAME,
   reader([operand]) {
-    const formula = exactFormulaOf(operand);
-    return (element) =>
-      decimalOf(formula, {
-        valueOf: ({ expression }) =>
-          (expression.kind === 'field' && namedValueOf(element, expression.name)?.digits) || expression.read(element),
-        passes: (test) => Boolean(test.read(element)),
-      });
+    const formula = exactFormulaOf(operand, NAME);
+    return (element) => decimalOf(digitsOf(formula, inputsOf(element)));
   },
 };
 
-function exactFormulaOf(expression: Expression): ExactFormula {
-  const operation = expression.kind === 'operation' ? expression.operation : undefined;
+/** A formula as `owner` computes it without rounding. It throws for one that cannot be. */
+export function exactFormulaOf(expression: Expression, owner: string): ExactFormula {
+  const operation = operationOf(expression);
   if (expression.kind === 'operation' && !operation?.onlyFinds && !operation?.links) {
+    const formulasOf = (operands: readonly Expression[]): ExactFormula[] =>
+      operands.map((operand) => exactFormulaOf(operand, owner));
     const { operands } = expression;
     const arithmetic = EXACT.get(expression.operation);
-    if (arithmetic) return { kind: 'arithmetic', arithmetic, operands: operands.map(exactFormulaOf) };
-    if (operation === COALESCE) return { kind: 'coalesce', operands: operands.map(exactFormulaOf) };
-    if (operation === EXACTLY) return exactFormulaOf(operands[0] as Expression);
-    const [test, then, otherwise] = operands as [Expression, Expression, Expression];
-    if (operation === WHEN) return { kind: 'when', test, operands: [exactFormulaOf(then), exactFormulaOf(otherwise)] };
+    if (arithmetic)
+      return { kind: 'arithmetic', operation: expression.operation, arithmetic, operands: formulasOf(operands) };
+    if (operation === COALESCE) return { kind: 'coalesce', operands: formulasOf(operands) };
+    if (operation === EXACTLY) return exactFormulaOf(operands[0] as Expression, NAME);
+    if (operation === WHEN)
+      return {
+        kind: 'when',
+        test: operands[0] as Expression,
+        operands: formulasOf(operands.slice(1)) as [ExactFormula, ExactFormula],
+      };
   } else if (expression.kind !== 'function') {
-    const digitsOf = digitsReader(selectorOf(expression), NAME);
+    const read = digitsReader(selectorOf(expression), owner);
+    // To any other formula, a date is its milliseconds.
+    const digitsOf = owner === NAME ? read : (value: unknown) => read(isDate(value) ? value.getTime() : value);
     if (expression.kind === 'constant' && !isAbsent(expression.value)) digitsOf(expression.value);
-    return { kind: 'value', expression, digitsOf };
+    return { kind: 'value', expression, digitsOf, keepsNoise: owner === NAME };
   }
   throw failure(
     TypeError,
@@ -76,6 +95,15 @@ function exactFormulaOf(expression: Expression): ExactFormula {
 export interface ExactInputs {
   valueOf(leaf: ExactFormula & { kind: 'value' }): unknown;
   passes(test: Expression): boolean;
+}
+
+/** The inputs that an element gives. */
+export function inputsOf(element: unknown): ExactInputs {
+  return {
+    valueOf: ({ expression }) =>
+      (expression.kind === 'field' && namedValueOf(element, expression.name)?.digits) || expression.read(element),
+    passes: (test) => Boolean(test.read(element)),
+  };
 }
 
 function digitsOf(formula: ExactFormula, inputs: ExactInputs): Digits | undefined {
@@ -104,9 +132,25 @@ function digitsOf(formula: ExactFormula, inputs: ExactInputs): Digits | undefine
   }
 }
 
-/** A formula's result for one element; `null` if it is missing. */
-export function decimalOf(formula: ExactFormula, inputs: ExactInputs): Decimal | null {
-  const digits = digitsOf(formula, inputs);
+/** A formula's result in units of the last of `scale` places. An operand counts as its nearest of 15 digits, unless the result needs more. */
+export function unitsOfFormula(formula: ExactFormula, inputs: ExactInputs, scale: number): bigint | undefined {
+  let hasNoise = false;
+  const meantOf: ExactInputs['valueOf'] = (leaf) => {
+    const value = inputs.valueOf(leaf);
+    if (typeof value !== 'number' || leaf.keepsNoise) return value;
+    const printed = leaf.digitsOf(value);
+    const meant = meantDigits(printed, scale);
+    hasNoise ||= meant !== printed;
+    return isDigits(meant) ? meant : value;
+  };
+  const digits = digitsOf(formula, { passes: inputs.passes, valueOf: meantOf });
+  const units = digits && rescaled(digits, scale);
+  return hasNoise && units !== undefined && lengthOf(units) >= MEANT_DIGITS
+    ? rescaled(digitsOf(formula, inputs) as Digits, scale)
+    : units;
+}
+
+function decimalOf(digits: Digits | undefined): Decimal | null {
   if (digits === undefined) return null;
   if (digits.scale <= MAX_SCALE) return new Decimal(digits.unscaled, digits.scale);
   throw elementFailure(
@@ -115,11 +159,6 @@ export function decimalOf(formula: ExactFormula, inputs: ExactInputs): Decimal |
     (where) =>
       `${NAME} gives ${digits.scale} places${where}, and a Decimal has at most ${MAX_SCALE}. Filter tiny values out.`,
   );
-}
-
-/** The formula within a selector that `exactly` made. */
-export function exactFormulaIn(expression: Expression): ExactFormula | undefined {
-  return expression.kind === 'operation' && expression.operation === EXACTLY ? exactFormulaOf(expression) : undefined;
 }
 
 /**

@@ -55,5 +55,12 @@ export function innerField(name: string, links: readonly Link[], givesNull = fal
       return kind === 'null' && links.some(([, isOptional]) => isOptional) ? 'either' : (kind ?? 'null');
     },
   };
-  return { ...applying(operation, [fieldExpression(name)]), fields: [{ kind: 'inner', name, links }] };
+  const inner: Expression = {
+    ...applying(operation, [fieldExpression(name)]),
+    fields: [{ kind: 'inner', name, links }],
+  };
+  // In a user's function, a field that no element has is undefined, as JavaScript has it.
+  return givesNull
+    ? { ...inner, fields: [...inner.fields, { kind: 'demand', of: [inner], demand: { kind: 'presence' } }] }
+    : inner;
 }

@@ -1,6 +1,7 @@
 import { Lane } from '../../columns/storage.js';
 import { wrongType } from '../../core/arguments.js';
 import { isPlainObject } from '../../core/codec.js';
+import { elementFailure, show } from '../../core/errors.js';
 import { KeyMap } from '../../core/key-map.js';
 import { isMap, isPlainDate, isSet } from '../../core/kinds.js';
 import type { Missing } from '../../core/missing.js';
@@ -8,8 +9,9 @@ import { isAbsent } from '../../core/missing.js';
 import type { EntrySource, NumberedValues, ResultType } from '../../operands/mapped-entries.js';
 import { MappedEntries } from '../../operands/mapped-entries.js';
 import type { Given, Picked, Picker, Reader, Selector } from '../../selectors/selector.js';
-import type { Expression, One, Operation } from '../expression.js';
-import { applying } from '../expression.js';
+import { readerOf } from '../../selectors/selector.js';
+import type { Demand, Expression, One, Operation } from '../expression.js';
+import { applying, chained, comparingDemand } from '../expression.js';
 import { expressionOf, planned } from '../plan.js';
 
 /** The lane or the kind of code that holds all of some values. */
@@ -27,22 +29,57 @@ function typeHolding(values: readonly unknown[]): ResultType {
 /** A function of a column with up to this many values is worth turning into a table for workers. */
 const MOST_TABLED = 4096;
 
-/** @param note Says what keeps the job on the calling thread, given the entries that are looked up. */
-function finding(selector: unknown, find: Reader, type: ResultType, note: (entries: EntrySource) => void): Expression {
-  const operation: Operation<One> = {
+/** A table, or a function that stands for one. */
+interface Table {
+  /** The entry for a value; `undefined` if there is none. */
+  readonly find: Reader;
+  readonly type: ResultType;
+  readonly demand?: Demand | undefined;
+  /** Says what keeps the job on the calling thread, given the entries that are looked up. */
+  note(entries: EntrySource): void;
+}
+
+/** @param requiredBy Given if a key that the table lacks is an error: whose. */
+function finding(table: Table, requiredBy?: string): Operation<One> {
+  const find = (key: unknown): unknown => {
+    const entry = table.find(key);
+    if (entry !== undefined || requiredBy === undefined || isAbsent(key)) return entry ?? null;
+    const cure = 'Add it to the table; or wrap the lookup in coalesce, with the value that such a key is to have.';
+    throw elementFailure(
+      RangeError,
+      'MISSING_VALUE',
+      (where) => `A lookup in ${requiredBy} has no entry for ${show(key)}${where}. ${cure}`,
+    );
+  };
+  return {
     name: 'lookup',
     onlyFinds: true,
+    demands: ([key]) => [key, table.demand],
+    requiringKeys: (owner) => finding(table, owner),
     reader:
       ([{ read }]) =>
       (element) =>
         find(read(element)),
     value(compiler, [operand]) {
       const entries = compiler.entriesOf(compiler.value(operand));
-      note(entries);
-      return new MappedEntries(entries, find, type);
+      table.note(entries);
+      compiler.work.facts.hasChecks ||= requiredBy !== undefined;
+      return new MappedEntries(entries, find, table.type);
     },
   };
-  return applying(operation, [expressionOf(selector, 'the selector of lookup')]);
+}
+
+const lookingUp = (selector: unknown, table: Table): Expression =>
+  applying(finding(table), [expressionOf(selector, 'the selector of lookup')]);
+
+/** The same formula, in which a key that a lookup lacks is an error of `owner`, but where a missing value is provided for. */
+export function requiringKeys(formula: Expression, owner: string): Expression {
+  if (formula.kind !== 'operation' || formula.operation.takesAbsentFields) return formula;
+  const { operation } = formula;
+  const given = operation.isChain ? chained(operation, formula.operands) : formula.operands;
+  const operands = given.map((operand) => requiringKeys(operand, owner));
+  const isSame = !operation.requiringKeys && operands.every((operand, i) => operand === given[i]);
+  return isSame ? formula : applying(operation.requiringKeys?.(owner) ?? operation, operands);
 }
 
 /** The number that equals a bigint, or the bigint that equals a number; `undefined` if there is none. */
@@ -89,7 +126,8 @@ export function lookupEntries(
   const find = (value: unknown): unknown => {
     positionOf ??= ofMap ? mapFinder(keys) : propertyFinder(keys);
     const position = positionOf(value);
-    return position === undefined ? null : (values[position] ?? null);
+    // A function that gives nothing has no entry.
+    return position === undefined ? undefined : (values[position] ?? (isUntyped ? undefined : null));
   };
   const isPortable = keys.every(isData) && values.every(isData);
   const note = ({ work }: EntrySource): void => {
@@ -99,7 +137,12 @@ export function lookupEntries(
   return planned(
     'lookupEntries',
     [selector, ofMap, keys, values, isUntyped],
-    finding(selector, find, isUntyped ? { holds: undefined } : typeHolding(values), note),
+    lookingUp(selector, {
+      find,
+      note,
+      type: isUntyped ? { holds: undefined } : typeHolding(values),
+      demand: comparingDemand('lookup', ofMap ? 'key' : 'property', keys),
+    }),
   );
 }
 
@@ -115,13 +158,17 @@ function tabled(selector: unknown, find: Reader, entries: NumberedValues): Reade
 }
 
 function lookupBy(selector: unknown, compute: Reader): Reader {
-  const find = (value: unknown): unknown => (isAbsent(value) ? null : (compute(value) ?? null));
+  const find = (value: unknown): unknown => (isAbsent(value) ? undefined : (compute(value) ?? undefined));
   const note = ({ work: { facts }, isFixed, current }: EntrySource): void => {
     const isTabled = isFixed && typeof selector === 'string' && current().size <= MOST_TABLED;
     facts.hasChecks = true;
     facts.standIns.set(built, () => (isTabled ? tabled(selector, find, current()) : undefined));
   };
-  const built: Reader = planned('lookup', [selector, compute], finding(selector, find, { holds: undefined }, note));
+  const built: Reader = planned(
+    'lookup',
+    [selector, compute],
+    lookingUp(selector, { find, note, type: { holds: undefined } }),
+  );
   return built;
 }
 
@@ -146,7 +193,7 @@ export function lookup<T, Table extends object>(
   table: Table & { readonly [Symbol.iterator]?: never; readonly call?: string | number | boolean | null },
 ): (element: T) => NonNullable<Table[keyof Table]> | null;
 export function lookup(selector: unknown, table: unknown): Reader {
-  if (typeof table === 'function') return lookupBy(selector, table as Reader);
+  if (typeof table === 'function') return lookupBy(selector, readerOf(table, 'the table of lookup'));
   if (isMap(table)) return lookupEntries(selector, true, [...table.keys()], [...table.values()]);
   if (isPlainObject(table)) return lookupEntries(selector, false, Object.keys(table), Object.values(table));
   const expected = `a Map, a plain object or a function${isSet(table) || Array.isArray(table) ? ' (to test for membership, use isIn)' : ''}`;

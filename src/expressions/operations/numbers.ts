@@ -71,6 +71,7 @@ function numberTest(name: 'isNaN' | 'isFinite' | 'isInteger', mask: (values: Ope
   const arity = [1, 1] as const;
   const test = testing(`Number.${name}`, {
     test: Number[name],
+    demand: { kind: 'type test' },
     mask: (values) => (values.big || values.dates ? NEVER : mask(values)),
   });
   const build = ([operand]: readonly Expression[]): Expression =>

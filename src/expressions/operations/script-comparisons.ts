@@ -15,7 +15,7 @@ import type { Relation } from '../../selectors/relations.js';
 import { isOrdering, RELATIONS } from '../../selectors/relations.js';
 import { mayHold } from '../column-range.js';
 import type { Compiler, Expression, Operation, Spelling, Two } from '../expression.js';
-import { applying } from '../expression.js';
+import { applying, comparingDemand, relatingDemand } from '../expression.js';
 import { NOT } from './connectives.js';
 
 /** One of JavaScript's comparisons: a relation, which for equality may be strict. */
@@ -129,6 +129,16 @@ function scriptComparison(text: string, relation: Relation, isStrict = false): O
       ([a, b]) =>
       (element) =>
         holds(a.read(element), b.read(element)),
+    demands(operands) {
+      const [, a, b] = withConstantLast(comparison, operands);
+      const rules = isOrdering(relation) ? 'order' : isStrict ? 'strict' : 'loose';
+      return [
+        a,
+        b.kind === 'constant'
+          ? comparingDemand('A function', rules, [b.value])
+          : relatingDemand('A function', rules, b),
+      ];
+    },
     condition(compiler, operands) {
       const [turned, a, b] = withConstantLast(comparison, operands);
       return b.kind === 'constant' ? withConstant(compiler, turned, a, b.value) : ofTwo(compiler, turned, a, b);

@@ -114,6 +114,8 @@ function member(name: string, gives: 'boolean' | 'integer' | 'string', most?: nu
     );
   return {
     name: `.${name}`,
+    // An array has a length too, but its slice is no string.
+    gives: gives === 'integer' ? 'number' : undefined,
     spellings: [most === undefined ? { text: `.${name}` } : { text: `.${name}`, arity: [0, most] }],
     reader(operands) {
       const [{ read }, compute] = [operands[0] as Expression, computeFor(argsOf(operands))];

@@ -36,13 +36,17 @@ export class Catalog {
   }
 
   /** For each column of the table that a job gets, its name here. */
-  chosenBy({ names, exactNames, callsOnWhole, isWhole, omitted }: ScanRequest): Map<string, string> {
+  chosenBy({ names, exactNames, callsOnWhole, isWhole, folders }: ScanRequest): Map<string, string> {
+    // A folder's column yields only to one of its very name.
     const resolve = (wanted: readonly string[], among: readonly string[]): [string, string][] =>
-      wanted.flatMap((name) => (positionOf(name, among) < 0 ? [] : [[name, among[positionOf(name, among)] as string]]));
+      wanted.flatMap((name) => {
+        const position = folders.names.includes(name) ? among.indexOf(name) : positionOf(name, among);
+        return position < 0 ? [] : [[name, among[position] as string]];
+      });
     const offered = new Map(
       this.options.columns ? resolve(this.options.columns, this.names) : this.names.map((name) => [name, name]),
     );
-    for (const name of omitted) offered.delete(name);
+
     const named = resolve(names, [...offered.keys()]);
     // A whole row has a column under the spelling that the job uses.
     const whole = [...(isWhole ? offered.keys() : [])].map(

@@ -1,6 +1,6 @@
 import { timeZoneNamed } from '../../selectors/time-zone.js';
 import type { DateOrder } from './dates.js';
-import { periodIn, timeOfSerial, timestampIn } from './dates.js';
+import { periodIn, timeOfSerial, timestampIn, withFraction } from './dates.js';
 import type { Numeral } from './numbers.js';
 import { amountIn, isLargeInteger, isOverflowingCode, numeralIn } from './numbers.js';
 
@@ -21,6 +21,8 @@ export interface CellFormat {
   /** The one sign that its amounts may have. */
   readonly currency?: string | undefined;
   readonly dateOrder?: DateOrder | undefined;
+  /** Whether a time keeps its digits below the millisecond, as a fraction. */
+  readonly isFine?: boolean | undefined;
 }
 
 /** What holds for the cells of all columns. */
@@ -62,7 +64,7 @@ export function instantFinder({ timeZone }: CellRules): ((wallTime: number) => n
 
 /** A function that gives a cell's value, with a date as its milliseconds; `null` if it has none, and `undefined` if it does not fit. */
 export function cellParser(format: CellFormat, rules: CellRules): (cell: string) => unknown {
-  const { type, isDeclared, currency, roundsIntegers, isUnsigned, dateOrder } = format;
+  const { type, isDeclared, currency, roundsIntegers, isUnsigned, dateOrder, isFine } = format;
   if (type === 'string') return (cell) => ((rules.missing?.includes(cell) ?? cell === '') ? null : cell);
   const instantAt = instantFinder(rules);
   return (written) => {
@@ -71,7 +73,9 @@ export function cellParser(format: CellFormat, rules: CellRules): (cell: string)
     if (type === 'boolean') return booleanIn(cell) ?? (isDeclared && /^[01]$/.test(cell) ? cell === '1' : undefined);
     if (type === 'date') {
       const stamp = timestampIn(cell, dateOrder) ?? (isDeclared ? periodIn(cell) : undefined);
-      return stamp && instantAt && !stamp.hasOffset ? instantAt(stamp.time) : stamp?.time;
+      if (stamp === undefined || (stamp.isFarAhead && !isDeclared)) return undefined;
+      const time = instantAt && !stamp.hasOffset ? instantAt(stamp.time) : stamp.time;
+      return isFine ? withFraction(time, cell) : time;
     }
     const numeral = type && numeralUnder(cell, format);
     if (numeral === undefined || (numeral.currency ?? currency) !== currency) return undefined;

@@ -210,6 +210,14 @@ export class ColumnReader {
     const noSerials = type === 'excelDate' ? this.readSerials(declined, instantAt !== undefined) : [];
     const suspects = noSerials.concat(this.rowsLikeMissing());
     if (instantAt !== undefined) placeInZone(series, instantAt);
+    if (this.format.isFine)
+      fileKernels(machine).addFractions(
+        memory.address,
+        rows.starts.address,
+        rows.ends.address,
+        count,
+        series.values.address,
+      );
     return suspects.length === 0 ? declined : [...new Set([...declined, ...suspects])].sort((a, b) => a - b);
   }
 

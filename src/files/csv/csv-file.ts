@@ -5,7 +5,7 @@ import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
 import { asUtf8 } from '../text/as-utf8.js';
 import type { ByteChunks } from '../text/byte-stream.js';
-import { type ByteStream, openByteStream } from '../text/byte-stream.js';
+import { ByteStream, openByteStream } from '../text/byte-stream.js';
 import { csvFailure, overlongRow, WITHOUT_QUOTES } from './errors.js';
 import type { Conventions, Declared, Evidence } from './evidence.js';
 import type { Footer, FooterOptions } from './footer.js';
@@ -19,7 +19,7 @@ import type { CsvRange } from './range.js';
 import { readRows, releaseRows } from './ranges.js';
 import { habitsOf, sampleFrom } from './sample-rows.js';
 import { survey } from './survey.js';
-import { LF, LONGEST_ROW, linesBetween } from './syntax.js';
+import { CR, LF, LONGEST_ROW, linesBetween } from './syntax.js';
 
 /** Every cell in this many of a file's first bytes is looked at, in every column. */
 const CLOSE_LOOK_BYTES = 2 ** 12;
@@ -59,6 +59,17 @@ function refuseJson(bytes: Uint8Array, { delimiter, quote, header, skip, comment
   const text = decodeUtf8(bytes);
   if (JSON_LINES.test(text)) throw new Error('Its lines are JSON. Read it with readNdjson, from lanefold/ndjson.');
   if (JSON_ARRAY.test(text)) throw new Error('It is a JSON array. Give Stream.from what JSON.parse makes of it.');
+}
+
+const CTRL_Z = 26;
+
+/** The same text without the Ctrl-Z with which DOS programs end a file. */
+function withoutEndMark(text: ByteStream): ByteStream {
+  const read = async (target: Uint8Array): Promise<number> => {
+    const count = await text.read(target);
+    return target[count - 1] === CTRL_Z && (await text.peek(1)).length === 0 ? count - 1 : count;
+  };
+  return new ByteStream({ ...text.input, read, size: () => text.length }, text.isDerived);
 }
 
 /** How a file opens: its header, the line of its first row, and the bytes above that row. */
@@ -101,6 +112,7 @@ export class CsvFile {
   readonly common: Omit<Rows, 'bytes'>;
   /** How many bytes of its table have been read. The footer's offsets count from the same place. */
   private offset = 0;
+  private followsCr = false;
   private footer: Footer | undefined;
 
   private constructor(
@@ -137,7 +149,7 @@ export class CsvFile {
     let stream: ByteStream | undefined;
     try {
       stream = await openByteStream(source, signal);
-      stream = await asUtf8(stream, options.encoding);
+      stream = withoutEndMark(await asUtf8(stream, options.encoding));
       const isFamiliar = earlier !== undefined && (await startsAs(stream, earlier));
       return new CsvFile(
         name,
@@ -164,7 +176,7 @@ export class CsvFile {
 
   /** The next rows of its table, which take about `size` bytes. Whoever gets them releases them. */
   async read(size: number): Promise<Rows | undefined> {
-    const { stream, common, offset, options } = this;
+    const { stream, common, offset, followsCr, options } = this;
     let bytes: Uint8Array | undefined;
     try {
       bytes = this.hasEnded ? undefined : await readRows(stream, size, common);
@@ -179,13 +191,19 @@ export class CsvFile {
     stream.unread(bytes.slice(length));
     this.offset += length;
     if (length === 0) return void releaseRows(bytes);
-    return { ...common, bytes: bytes.subarray(0, length), notes: notes && { ...notes, start: notes.start - offset } };
+    this.followsCr = bytes[length - 1] === CR;
+    return {
+      ...common,
+      followsCr,
+      bytes: bytes.subarray(0, length),
+      notes: notes && { ...notes, start: notes.start - offset },
+    };
   }
 
   /** Has `look` see the next rows for as long as it asks for more, and leaves them to be read. */
   private async lookAhead(size: number, look: (rows: Rows, seen: number) => boolean): Promise<void> {
     const copies: Uint8Array[] = [];
-    const { offset } = this;
+    const { offset, followsCr } = this;
     for (let wantsMore = true; wantsMore; ) {
       const rows = await this.read(size);
       if (rows === undefined) break;
@@ -198,6 +216,7 @@ export class CsvFile {
     }
     for (const copy of copies.reverse()) this.stream.unread(copy);
     this.offset = offset;
+    this.followsCr = followsCr;
   }
 
   /** Looks at every cell of some columns, in about `size` bytes. */

@@ -1,3 +1,5 @@
+import { nextUp } from '../../exact/dyadic.js';
+
 /** Whether the day, the month or the year comes first in a date such as 01/02/24. */
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
@@ -19,7 +21,11 @@ export interface Timestamp {
   /** Milliseconds since 1970, by the clock on the wall unless it has an offset. */
   readonly time: number;
   readonly hasOffset: boolean;
+  /** Whether its year has two digits, and falls decades ahead. It may well be a century earlier. */
+  readonly isFarAhead?: boolean;
 }
+
+const TWO_DECADES = 20 * 365 * 86_400_000;
 
 function timeOfDay(text: string): Timestamp | undefined {
   if (text === '') return { time: 0, hasOffset: false };
@@ -54,7 +60,17 @@ export function timestampIn(cell: string, order: DateOrder | undefined): Timesta
   date.setUTCFullYear(year.length === 4 ? Number(year) : 1969 + ((Number(year) + 31) % 100), month, day);
   const clock = timeOfDay(text.slice(match[0].length));
   if (clock === undefined || date.getUTCMonth() !== month || date.getUTCDate() !== day) return undefined;
-  return { time: date.getTime() + clock.time, hasOffset: clock.hasOffset };
+  return {
+    time: date.getTime() + clock.time,
+    hasOffset: clock.hasOffset,
+    isFarAhead: year.length === 2 && date.getTime() > Date.now() + TWO_DECADES,
+  };
+}
+
+/** A cell's time with its digits below the millisecond as a fraction. addFractions in assembly/files/csv-dates.ts gives the same bits. */
+export function withFraction(time: number, cell: string): number {
+  const sum = time + Number(/:\d\d[.,]\d{3}(\d{1,6})/.exec(cell)?.[1]?.padEnd(6, '0') ?? 0) / 1e6;
+  return sum === time + 1 ? -nextUp(-sum) : sum;
 }
 
 /** The spellings that are dates only where a column is declared to hold them, each with the same as a plain date. */

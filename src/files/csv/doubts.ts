@@ -2,6 +2,7 @@
 
 import { show } from '../../core/errors.js';
 import type { Need } from '../../expressions/expression.js';
+import type { Remark } from '../guards.js';
 import { typesOption } from '../options.js';
 import type { CellRules } from './cells.js';
 import { isValue } from './cells.js';
@@ -13,16 +14,10 @@ import { amountIn } from './numbers.js';
 export interface Sighting {
   readonly cell: string;
   readonly file: string;
+  /** 0 for the name of a folder above the file. */
   readonly line: number;
   /** Given for a cell among the notes under a table: the option that leaves them out. */
   readonly skipFooter?: number | undefined;
-}
-
-/** Why a column may not be what a job takes it for, and the cure. */
-export interface Remark {
-  readonly message: string;
-  /** What a job would get a wrong answer to, with no error of its own. */
-  readonly bars: readonly Need[];
 }
 
 /** Cells of one sort. */
@@ -70,17 +65,18 @@ export class TextCauses {
     if (currency !== undefined) this.currencies.add(currency);
   }
 
-  private cureOfStrays({ skipFooter }: Sighting, placeholder: string | undefined): string {
+  private cureOfStrays({ skipFooter, line }: Sighting, placeholder: string | undefined): string {
     const { name, strays, type = 'number' } = this;
     if (skipFooter !== undefined) return leaveOutNotes(skipFooter);
     const asText = keepAsText(name);
+    if (line === 0) return asText;
     if (strays.size > MOST_MARKS || [...strays].some((cell) => /\d/.test(cell) || cell === name))
       return `To leave out the rows that have no ${type} there, give ${typesOption(name, type)} and onBadRow. ${asText}`;
     return `If that means no value, give ${missingOption(this.rules, [...strays, ...(placeholder ? [placeholder] : [])])}. ${asText}`;
   }
 
-  /** `hasMisfit` is false where all cells spell numbers, but in a way that may mean something else. */
-  remark(hasMisfit: boolean, placeholder: string | undefined): Remark | undefined {
+  /** `hasMisfit` is false where all cells spell numbers, but in a way that may mean something else. Where they `areAmounts`, that is unlikely. */
+  remark(hasMisfit: boolean, areAmounts: boolean, placeholder: string | undefined): Remark | undefined {
     const { name, tallies } = this;
     const countOf = (sort: Sort): number => tallies.get(sort)?.count ?? 0;
     const figures = (['value', 'padded', 'amount', 'period', 'year first'] as const).reduce(
@@ -91,11 +87,13 @@ export class TextCauses {
     const because = (sort: Sort, cure: string, ...bars: Need[]): Remark => {
       const { cell, file, line } = (tallies.get(sort) as Tally).first;
       return {
-        message: `Column '${name}' is read as text because ${file} has ${show(cell)} in line ${line}. ${cure}`,
+        message: `Column '${name}' is read as text because ${file} has ${show(cell)} in ${line === 0 ? 'its path' : `line ${line}`}. ${cure}`,
         bars,
       };
     };
     const declare = (type: string): string => `To read such cells as ${type}s, give ${typesOption(name, type)}.`;
+    if (!hasMisfit && areAmounts)
+      return because('value', `${declare('number')} ${keepAsText(name)}`, 'order', 'arithmetic');
     if (!hasMisfit) return because('value', declare('number'));
     if (this.currencies.size > 1) {
       const cure = `Its amounts are in several currencies, so give ${typesOption(name, 'string')} and convert them in a function.`;
@@ -112,47 +110,6 @@ export class TextCauses {
     return (
       sort && because(sort, this.cureOfStrays(tallies.get(sort)?.first as Sighting, placeholder), 'order', 'arithmetic')
     );
-  }
-}
-
-/** Numbers that stand for days from 1980 to 2050 in some way. As milliseconds they would all fall in January 1970. */
-const DISGUISED_DATES: readonly (readonly [
-  least: number,
-  greatest: number,
-  what: string,
-  cure: (name: string) => string,
-])[] = [
-  [29_221, 55_153, "a spreadsheet's day numbers", (name) => `Give ${typesOption(name, 'excelDate')}`],
-  [
-    315_532_800,
-    2_556_144_000,
-    'Unix seconds',
-    (name) => `Select times(${JSON.stringify(name).replace(/^"([\w ]*)"$/, "'$1'")}, 1000) in its place`,
-  ],
-  [19_000_101, 20_501_231, 'dates with no marks', (name) => `Give ${typesOption(name, 'date')}`],
-];
-
-/** The least and the greatest of a column's numbers. */
-export class NumberSpan {
-  private least = Infinity;
-  private greatest = -Infinity;
-  private first = '';
-
-  see(cell: string, value: number): void {
-    this.first ||= cell;
-    if (value < this.least) this.least = value;
-    if (value > this.greatest) this.greatest = value;
-  }
-
-  remark(name: string): Remark | undefined {
-    const [, , what, cure] =
-      DISGUISED_DATES.find(([least, most]) => this.least >= least && this.greatest <= most && this.least <= most) ?? [];
-    if (cure === undefined) return undefined;
-    const cause = `Column '${name}' holds numbers such as ${this.first}, which look like ${what}; as milliseconds they fall in January 1970.`;
-    return {
-      message: `${cause} ${cure(name)}; or give ${typesOption(name, 'number')} if they are milliseconds.`,
-      bars: ['calendar'],
-    };
   }
 }
 

@@ -87,6 +87,12 @@ export function misfit(
       return [`${shown} has another decimal mark than the numbers before it.`, `${asText} ${ON_BAD_ROW}`];
   }
   if (type === 'date') {
+    const stamp = timestampIn(cell, dateOrder);
+    if (stamp?.isFarAhead)
+      return [
+        `${shown} has a year of two digits, which would be ${new Date(stamp.time).getUTCFullYear()}.`,
+        `If that is meant, give ${typesOption(name, 'date')}. If not, write the years in full; or give ${typesOption(name, 'string')}, and convert them in a function.`,
+      ];
     const orders = (['dmy', 'mdy', 'ymd'] as const).filter((order) => order !== dateOrder && timestampIn(cell, order));
     if (orders.length > 0)
       return [

@@ -1,10 +1,12 @@
 import { show } from '../../core/errors.js';
+import type { ColumnFacts, Remark } from '../guards.js';
+import { NumberSpan, remarkOnNumbers } from '../guards.js';
 import type { CellFormat, CellRules, CsvType } from './cells.js';
 import { booleanIn, meansMissing } from './cells.js';
 import type { DateOrder } from './dates.js';
 import { periodIn, timestampIn } from './dates.js';
-import type { Remark, Sighting } from './doubts.js';
-import { NumberSpan, TextCauses, YearDoubt } from './doubts.js';
+import type { Sighting } from './doubts.js';
+import { TextCauses, YearDoubt } from './doubts.js';
 import { csvFailure } from './errors.js';
 import type { Numeral } from './numbers.js';
 import { amountIn, isLargeInteger, isOverflowingCode, LEDGER_NEGATIVE, numeralIn } from './numbers.js';
@@ -44,6 +46,7 @@ export class Evidence {
   private isAllCoded = true;
   private hasLongCode = false;
   private currency: string | undefined;
+  private hasTime = false;
   private hasFraction = false;
   private hasDecimalMark = false;
   private hasLargeInteger = false;
@@ -104,6 +107,7 @@ export class Evidence {
     if (other !== meaning) this.doubtful ??= locate(cell);
     if (first?.type === 'number') this.seeNumber(cell, first.decimal);
     if (first?.type === 'date') this.year.see(cell, locate);
+    if (first?.type === 'date') this.hasTime ||= /:|\d{9}|T\d/.test(cell);
   }
 
   private seeNumber(cell: string, decimal: string): void {
@@ -115,7 +119,7 @@ export class Evidence {
     this.hasDecimalMark ||= cell.includes(decimal);
     this.hasLargeInteger ||= isLargeInteger(numeral);
     this.currency ??= numeral.currency;
-    this.span.see(cell, Number(numeral.text));
+    this.span.see(Number(numeral.text), cell);
     if (!numeral.isInteger) return;
     const value = BigInt(numeral.text);
     if (value < this.least) this.least = value;
@@ -190,10 +194,23 @@ export class Evidence {
     );
   }
 
-  /** Why its type may not be what a job takes it for. */
-  remarkOn({ type }: CellFormat): Remark | undefined {
+  private remarkOn({ type }: CellFormat): Remark | undefined {
     if (this.type !== undefined) return undefined;
-    if (type === 'string') return this.causes.remark(this.isText, this.placeholder?.cell);
-    return type === 'number' ? this.span.remark(this.name) : undefined;
+    if (type === 'string') return this.causes.remark(this.isText, this.hasDecimalMark, this.placeholder?.cell);
+    return type === 'number' || type === 'bigint'
+      ? remarkOnNumbers([this.name], this.span, ['excelDate', 'date'])
+      : undefined;
+  }
+
+  /** What is known of the column that has this format. */
+  factsBy(format: CellFormat): ColumnFacts {
+    const { type } = format;
+    const hasOnlyDays =
+      this.values > 0 && (type === 'date' ? !this.hasTime : type === 'excelDate' && !this.hasFraction);
+    return {
+      type: type === 'excelDate' ? 'date' : type,
+      remark: this.remarkOn(format),
+      midnightsIn: hasOnlyDays ? this.declared.timeZone : undefined,
+    };
   }
 }

@@ -8,7 +8,7 @@ import type { CsvRange } from './range.js';
 import type { Row } from './sample-rows.js';
 import { hasWidth, rowsFrom, sampleFrom } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
-import { COMMA, contentOf, LONGEST_ROW, NO_BYTE, QUOTE, SEMICOLON } from './syntax.js';
+import { COMMA, CR, contentOf, LONGEST_ROW, NO_BYTE, QUOTE, SEMICOLON } from './syntax.js';
 
 /** A row that cannot be read. */
 export interface Fault {
@@ -84,7 +84,14 @@ function cureOfLongRow({ names, spare, habits, linesAbove, fills }: CsvRange, ro
 }
 
 function cureOf(range: CsvRange, { start, cell }: Fault, row: Row, text: string): string {
-  const { notes, dialect, names } = range;
+  const { notes, dialect, names, bytes, habits } = range;
+  if (
+    cell === undefined &&
+    !habits.endsLinesInCr &&
+    row.cells.length < names.length &&
+    [start, row.end].some((end) => (end === 0 ? range.followsCr : bytes[end - 1] === CR))
+  )
+    return 'A lone carriage return (CR) breaks it off, though the other lines end in line feeds. Take the CR out, or put its cell in quotes.';
   const [mark] = dialect.comment.length === 0 ? (/^(#|\/\/)(?!N\/A|[A-Z/0]+[!?])/.exec(text) ?? []) : [];
   const isUnderTable = notes !== undefined && start >= notes.start;
   if (mark !== undefined && !isUnderTable && (cell === undefined || cell.offset === start || row.filled === 1))

@@ -98,7 +98,7 @@ export async function findFooter(
   let totals: Footer['totals'];
   for (let i = rows.length - 1; i >= judged; i--) {
     const row = rows[i] as Row;
-    const column = totalsLabelOf(row, isWhole ? rows.slice(0, i) : undefined);
+    const column = totalsLabelOf(row, rows.slice(0, i), isWhole);
     const text = row.written.join(String.fromCharCode(dialect.delimiter)).trim();
     // Declaring the type of the label says that the row is meant.
     if (Object.keys(types).some((name) => positionOf(name, names) === column)) break;

@@ -68,7 +68,7 @@ export function findHeader(
         (isSearched(options) ? questionOfTop(found, options, linesAbove) : undefined));
   if (question !== undefined) throw csvFailure(file, 1 + linesAbove(question[0]), question[1]);
   const { header } = options;
-  const habits = habitsOf(row, found.rows.slice(found.top + Number(hasNames(options))));
+  const habits = habitsOf(row, found.rows.slice(found.top + Number(hasNames(options))), bytes);
   if (typeof header === 'object') return { dialect, habits, names: distinctNames(header), spare: 0, end: start };
   return {
     dialect,

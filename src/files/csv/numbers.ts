@@ -46,7 +46,7 @@ export function numeralIn(written: string, decimal: string): Numeral | undefined
 }
 
 /** Whether a numeral is an integer past 2^53, from which on a double would not keep every digit. */
-export function isLargeInteger({ text, isInteger }: Numeral): boolean {
+export function isLargeInteger({ text, isInteger }: Pick<Numeral, 'text' | 'isInteger'>): boolean {
   return isInteger && text.length > 15 && (BigInt(text) > 2n ** 53n || BigInt(text) < -(2n ** 53n));
 }
 

@@ -26,6 +26,8 @@ export interface CsvRange extends Extent, CellRules {
   readonly names: readonly string[];
   readonly spare: number;
   readonly habits: Habits;
+  /** Whether the row before its first ends in a carriage return alone. */
+  readonly followsCr?: boolean;
   /** How many lines of the file are above its first row. */
   readonly linesAbove: number;
   readonly fills: boolean;
@@ -41,8 +43,8 @@ export interface CsvRange extends Extent, CellRules {
 }
 
 /** The column that cells of some format make. */
-export function columnTypeOf(name: string, { type, isUnsigned }: CellFormat): ColumnType {
+export function columnTypeOf(name: string, { type, isUnsigned, isFine }: CellFormat): ColumnType {
   if (type === 'string' || type === 'boolean') return { name, storage: INT32.name, nullable: false, codes: type };
   const storage = type !== 'bigint' ? FLOAT64 : isUnsigned ? UINT64 : INT64;
-  return { name, storage: storage.name, nullable: true, dates: type === 'date' || type === 'excelDate' };
+  return { name, storage: storage.name, nullable: true, dates: type === 'date' || type === 'excelDate', isFine };
 }

@@ -1,9 +1,13 @@
 import type { BadRow, ColumnType } from '../../columns/extent.js';
 import { unknownField } from '../../columns/frame.js';
-import { failure, show } from '../../core/errors.js';
+import { show } from '../../core/errors.js';
+import { isAbort } from '../../core/kinds.js';
+import type { Path } from '../../expressions/demands.js';
 import type { FilePart, ScanRequest, SurveyedField, TableReader } from '../../run/files/reader.js';
-import { EVERYTHING } from '../../run/files/reader.js';
+import { EVERYTHING, ordersBy } from '../../run/files/reader.js';
 import { tuning } from '../../workers/tuning.js';
+import type { ColumnFacts } from '../guards.js';
+import { objectionTo, requireDemands } from '../guards.js';
 import { changedFile } from '../http/download.js';
 import { typesOption } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
@@ -39,7 +43,9 @@ class CsvScan {
   private readonly conventions: Conventions[] = [];
   private readonly sizes: (number | undefined)[] = [];
   private readonly headers: string[] = [];
-  private readonly openings: Opening[] = [];
+  private readonly openings: (Opening | undefined)[] = [];
+  /** The files that the job's filters rule out by their folders. They only help to judge the types. */
+  private readonly ruledOut = new Set<number>();
   private readonly kept = { bytes: 0, connections: 0 };
   private types: readonly ColumnType[] = [];
   private keyTypes: readonly ColumnType[] = [];
@@ -60,7 +66,7 @@ class CsvScan {
       (await CsvFile.open(this.sources[position] as NamedSource<FileLike>, this.options, this.signal, earlier));
     this.openings[position] = file.opening;
     this.open.set(position, file);
-    if (position < this.headers.length && this.headers[position] !== JSON.stringify(file.names))
+    if (this.headers[position] !== undefined && this.headers[position] !== JSON.stringify(file.names))
       throw unreadable(file.name, changedFile());
     file.conventions = this.conventions[position] ?? file.conventions;
     return file;
@@ -97,65 +103,88 @@ class CsvScan {
     return { columns: this.keyTypes, cells: all.cells.filter(isRead) };
   }
 
-  /** Reads the start of each file, so that every column has one type for them all. */
-  private async inspect(): Promise<void> {
+  /** Reads the start of a file, and adds what that shows to the evidence of its columns. */
+  private async study(position: number): Promise<void> {
     const { catalog, request, options } = this;
-    for (const position of this.sources.keys()) {
-      const file = await this.fileAt(position);
-      const columns = catalog.columnsOf(file);
-      for (const name of file.names.length > 0 ? request.required : []) {
-        const offered = options.columns ?? [...new Set([...file.names, ...request.omitted])];
-        if (positionOf(name, offered) < 0) throw unknownField(name, offered, file.name);
-        if (positionOf(name, file.names) < 0) throw unknownField(name, file.names, file.name);
-      }
-      if (file.isFamiliar) file.conventions = this.conventions.at(-1) as Conventions;
-      else await file.lookClosely([...columns.values()]);
-      const chosen = this.chosen();
-      const used = new Set(chosen.values());
-      await file.sample(
-        [...columns].flatMap(([name, column]) => (used.has(name) ? [column] : [])),
-        file.firstLine,
-      );
-      await this.refuseMistakenTypes(file, columns, chosen);
-      this.conventions.push(file.conventions);
-      this.sizes.push(file.stream.length);
-      this.headers.push(JSON.stringify(file.names));
-      if (position > 0 && !this.keepsOpen(file.stream)) await this.closeAt(position);
+    const { folders } = request;
+    const file = await this.fileAt(position);
+    const columns = catalog.columnsOf(file);
+    const mayPass = folders.mayPass(
+      this.sources[position]?.partition,
+      (name) => file.names.length === 0 || file.names.includes(name),
+    );
+    if (mayPass) this.ruledOut.delete(position);
+    for (const name of mayPass && file.names.length > 0 ? request.required : []) {
+      const offered = options.columns ?? [...new Set([...file.names, ...folders.names])];
+      if (positionOf(name, offered) < 0) throw unknownField(name, offered, file.name);
+      if (positionOf(name, file.names) < 0 && !folders.names.includes(name))
+        throw unknownField(name, file.names, file.name);
     }
-    const wanted = [...(options.columns ?? []), ...Object.keys(options.types ?? {}), ...request.required];
-    const unknown = wanted.find((name) => positionOf(name, catalog.names) < 0);
-    if (unknown !== undefined && catalog.names.length > 0) throw unknownField(unknown, catalog.names);
+    if (file.isFamiliar) file.conventions = this.conventions.at(-1) as Conventions;
+    else await file.lookClosely([...columns.values()]);
+    const used = new Set(this.chosen().values());
+    await file.sample(
+      [...columns].flatMap(([name, column]) => (used.has(name) ? [column] : [])),
+      file.firstLine,
+    );
+    await this.clearDoubts(file, columns);
+    this.conventions[position] = file.conventions;
+    this.sizes[position] = mayPass ? file.stream.length : 0;
+    this.headers[position] = JSON.stringify(file.names);
   }
 
-  /** Refuses a job that would take a column for what it is not, and so be wrong in silence. */
-  private async refuseMistakenTypes(
-    file: CsvFile,
-    columns: ReadonlyMap<string, FileColumn>,
-    chosen: ReadonlyMap<string, string>,
-  ): Promise<void> {
-    for (const { name, need } of this.request.needs) {
-      const column = columns.get(chosen.get(name) as string);
-      const objection = (): string | undefined => {
-        const remark = column?.evidence.remarkOn(column.evidence.formatBy(file.conventions));
-        return remark?.bars.includes(need) ? remark.message : undefined;
-      };
-      // The kernels have passed over most numbers, and any one of them could clear the doubt.
-      if (need === 'calendar' && objection()) await file.lookAtAll([column as FileColumn], tuning.sampleBytes);
-      const message = objection();
-      if (message !== undefined) throw failure(TypeError, 'VALUE_TYPE', message);
+  /** Studies every file, so that each column has one type for them all, whatever the job's filters. */
+  private async inspect(): Promise<void> {
+    const { catalog, request, options, ruledOut } = this;
+    for (const [position, { partition }] of this.sources.entries()) {
+      if (!request.folders.mayPass(partition)) ruledOut.add(position);
+      await this.study(position).catch((error) => {
+        // A damaged file does no harm to a job that has no use for it.
+        if (!ruledOut.has(position) || isAbort(error) || error.code === 'ERR_LANEFOLD_VALUE_TYPE') throw error;
+        [this.sizes[position], this.openings[position]] = [0, undefined];
+      });
+      const file = this.open.get(position);
+      if (file && (ruledOut.has(position) || (position > 0 && !this.keepsOpen(file.stream))))
+        await this.closeAt(position);
+    }
+    const wanted = [...(options.columns ?? []), ...Object.keys(options.types ?? {}), ...request.required];
+    const known = [...new Set([...catalog.names, ...request.folders.names])];
+    const unknown = wanted.find((name) => positionOf(name, known) < 0);
+    if (unknown !== undefined && catalog.names.length > 0) throw unknownField(unknown, known);
+  }
+
+  /** What is known of the column at a path, as one file reads it. */
+  private factsIn(file: CsvFile, [name, inner]: Path, chosen: ReadonlyMap<string, string>): ColumnFacts | undefined {
+    const own = inner === undefined ? chosen.get(name as string) : undefined;
+    const evidence = own === undefined ? undefined : this.catalog.evidenceOf(own);
+    return evidence?.factsBy(evidence.formatBy(file.conventions));
+  }
+
+  /** The kernels pass over most numbers and dates, and any one of them could clear a doubt about a column of times. */
+  private async clearDoubts(file: CsvFile, columns: ReadonlyMap<string, FileColumn>): Promise<void> {
+    const chosen = this.chosen();
+    for (const needed of this.request.demands.needs) {
+      const [facts, column] = [
+        this.factsIn(file, needed.path, chosen),
+        columns.get(chosen.get(needed.path[0] as string) as string),
+      ];
+      if (column && facts && facts.type !== 'string' && objectionTo(needed, facts))
+        await file.lookAtAll([column], tuning.sampleBytes);
     }
   }
 
   /** The columns of the next range. Splits tell a change of types by the identity of the list. */
   private columnsFor(file: CsvFile, chosen: ReadonlyMap<string, string>): Pick<CsvRange, 'columns' | 'cells'> {
     const columns = this.catalog.columnsOf(file);
-    const cells = [...chosen.values()].map((name) => {
+    const cells = [...chosen].map(([given, name]) => {
       const evidence = this.catalog.evidenceOf(name);
       const format = evidence.formatBy(file.conventions);
       const ambiguity = evidence.ambiguityIn(format);
       if (ambiguity !== undefined) throw ambiguity;
-      return { index: columns.get(name)?.index ?? -1, format };
+      const isFine = format.type === 'date' && ordersBy(this.request, [given]);
+      return { index: columns.get(name)?.index ?? -1, format: isFine ? { ...format, isFine } : format };
     });
+    requireDemands(this.request.demands, (path) => this.factsIn(file, path, chosen));
     const types = [...chosen.keys()].map((name, i) => columnTypeOf(name, (cells[i] as RangeColumn).format));
     if (JSON.stringify(types) !== JSON.stringify(this.types)) this.types = types;
     return { columns: this.types, cells };
@@ -179,19 +208,20 @@ class CsvScan {
   /** Why the columns of text that a job reads are not numbers or dates, by the names that it has for them. */
   private causesIn(file: CsvFile, chosen: ReadonlyMap<string, string>): Map<string, string> {
     const causes = new Map<string, string>();
-    for (const [name, own] of chosen) {
-      const evidence = this.catalog.evidenceOf(own);
-      const format = evidence.formatBy(file.conventions);
-      const remark = format.type === 'string' ? evidence.remarkOn(format) : undefined;
-      if (remark !== undefined) causes.set(name, remark.message);
+    for (const name of chosen.keys()) {
+      const { type, remark } = this.factsIn(file, [name], chosen) as ColumnFacts;
+      if (type === 'string' && remark !== undefined) causes.set(name, remark.message);
     }
     return causes;
   }
 
-  private async *partsOf(position: number, chosen: ReadonlyMap<string, string>): AsyncGenerator<FilePart, void, void> {
+  private async *partsOf(position: number, all: ReadonlyMap<string, string>): AsyncGenerator<FilePart, void, void> {
     const file = await this.fileAt(position);
     const [{ stream }, partition] = [file, this.sources[position]?.partition];
     const own = this.catalog.columnsOf(file);
+    const chosen = new Map(
+      [...all].filter(([name]) => !this.request.folders.names.includes(name) || file.names.includes(name)),
+    );
     const used = [...new Set(chosen.values())].flatMap((name) => own.get(name) ?? []);
     const tell = this.options.onBadRow;
     const onBadRow = tell && ((row: BadRow) => tell({ file: file.name, ...row }));
@@ -208,7 +238,7 @@ class CsvScan {
       try {
         if (empty.length > 0) {
           line += await this.watchEmpty(file, rows, empty, line);
-          await this.refuseMistakenTypes(file, own, chosen);
+          await this.clearDoubts(file, own);
           [columns, causes] = [this.columnsFor(file, chosen), this.causesIn(file, chosen)];
         }
       } catch (error) {
@@ -253,7 +283,8 @@ class CsvScan {
     try {
       await this.inspect();
       const chosen = this.chosen();
-      for (const position of this.sources.keys()) yield* this.partsOf(position, chosen);
+      for (const position of this.sources.keys())
+        if (!this.ruledOut.has(position)) yield* this.partsOf(position, chosen);
     } finally {
       await this.close();
     }
@@ -265,6 +296,7 @@ export function csvReader(sources: readonly NamedSource<FileLike | ByteChunks>[]
   return {
     decode: decodeCsv,
     parts: (request, signal) => new CsvScan(sources, options, request, signal).parts(),
-    survey: (signal) => new CsvScan(sources, options, EVERYTHING, signal).survey(),
+    survey: (signal, _, folders = EVERYTHING.folders) =>
+      new CsvScan(sources, options, { ...EVERYTHING, folders }, signal).survey(),
   };
 }

@@ -1,5 +1,5 @@
 import type { Dialect } from './syntax.js';
-import { afterLine, contentOf, isComment, MOST_COLUMNS, separatorsOfRow, writtenBetween } from './syntax.js';
+import { afterLine, CR, contentOf, isComment, MOST_COLUMNS, separatorsOfRow, writtenBetween } from './syntax.js';
 
 /** A row with content, as the rules that recognise a table see it. */
 export interface Row {
@@ -57,6 +57,8 @@ export function hasWidth({ cells, filled }: Row, width: number): boolean {
 /** What the first rows of a table are like. A cure goes by these, so that it is the same however the file is cut. */
 export interface Habits {
   readonly quotesCells: boolean;
+  /** Whether its first line ends in a carriage return alone. */
+  readonly endsLinesInCr: boolean;
   /** The fewest cells in a row, the most that are filled, and the fewest that most rows fill. */
   readonly shortest: number;
   readonly widest: number;
@@ -64,12 +66,13 @@ export interface Habits {
 }
 
 /** The habits of a table with this header, if any, and these rows. */
-export function habitsOf(header: Row | undefined, rows: readonly Row[]): Habits {
+export function habitsOf(header: Row | undefined, rows: readonly Row[], bytes?: Uint8Array): Habits {
   const isQuoted = (row: Row | undefined): boolean =>
     row?.isBadlyQuoted === false && row.written.some((cell) => /^\s*"[^\n\r]*"\s*$/.test(cell));
   const filled = rows.map((row) => row.filled).sort((a, b) => a - b);
   return {
     quotesCells: [header, ...rows].some(isQuoted),
+    endsLinesInCr: bytes?.[(header?.end ?? 0) - 1] === CR,
     shortest: Math.min(...rows.map(({ cells }) => cells.length)),
     widest: filled.at(-1) ?? 0,
     usual: filled[(filled.length - 1) >> 1] ?? 0,

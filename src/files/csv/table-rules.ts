@@ -70,6 +70,10 @@ function isScale(row: Row, columns: readonly number[]): boolean {
 function areHeadings(row: Row, columns: readonly number[], below: readonly Row[]): boolean {
   const holdsYears = (column: number): boolean => most(below, ({ cells }) => isYear(cells[column]));
   if (columns.every((column) => isYear(row.cells[column])) && !columns.every(holdsYears)) return true;
+  // The labels of a wide table stand before its scale. Text after the numbers, above other text, is a value.
+  const isText = (column: number): boolean =>
+    lookOf(row.cells[column]) === 'text' && lookOfColumn(below, column) === 'text';
+  if (columns[0] === 0 && [...row.cells.keys()].some(isText)) return false;
   // pandas calls a lone column 0.
   if (row.cells.length === 1)
     return row.cells[0] === '0' && !below.every(({ cells }) => /^-?\d+$/.test(cells[0] ?? ''));
@@ -152,8 +156,11 @@ export function topOf(rows: readonly Row[]): Top {
     return { top: full, rival: row.cells.filter(isValue).length < 2 ? earlier : undefined };
   }
   if (role === 'names') {
-    const hasRival =
-      resembleRows && fitting.length > 1 && namesAnyColumn(rows[earlier] as Row, rows.slice(earlier + 1));
+    const namesOthers = namesAnyColumn(rows[earlier] as Row, rows.slice(earlier + 1));
+    // A row just above that names a column which this one leaves bare is half of the header.
+    const isHalf =
+      earlier === full - 1 && row.cells.some((cell, column) => cell === '' && rows[earlier]?.cells[column]);
+    const hasRival = fitting.length > 0 && (isHalf || (resembleRows && fitting.length > 1 && namesOthers));
     return { top: full, rival: hasRival && fullest > 1 ? earlier : undefined };
   }
   if (resembleRows && (fitting.length > 1 || fullest > 1)) return { top: earlier };
@@ -199,30 +206,47 @@ const TOTAL_WORD = new RegExp(`(^|\\s)(${TOTAL}|sum)([\\s:]|$)`, 'iu');
 const numberIn = (cell = ''): number =>
   Number((amountIn(cell, '.') ?? amountIn(cell, ','))?.text ?? (lookOf(cell) === 'nothing' ? 0 : NaN));
 
-/** Whether some number in a row is the sum of its column. Shares and averages beside a sum may be anything. */
-function addsUp(row: Row, above: readonly Row[]): boolean {
+/**
+ * Whether some number in a row is the sum of its column. Shares and averages beside a sum may be anything. Where `above` is only
+ * the end of a long table, a number counts that is at least the sum of those, as no ordinary row's would be.
+ */
+function addsUp(row: Row, above: readonly Row[], isWhole: boolean): boolean {
   return row.cells.some((cell, column) => {
     const [total, terms] = [numberIn(cell), above.map(({ cells }) => numberIn(cells[column]))];
     const sum = terms.reduce((a, b) => a + b, 0);
-    return terms.filter(Boolean).length > 1 && total !== 0 && Math.abs(sum - total) <= 1e-9 * Math.abs(total);
+    const mayBeSum = isWhole
+      ? Math.abs(sum - total) <= 1e-9 * Math.abs(total)
+      : Math.abs(total) >= Math.abs(sum) && terms.every((term) => 2 * Math.abs(term) < Math.abs(total));
+    return terms.filter(Boolean).length > 1 && total !== 0 && mayBeSum;
   });
 }
 
 /**
  * The column that labels a row as totals, if one does and all else in it is figures. A label that only hints at totals, or
- * is left empty, counts if the figures add up; `above` is given for that where it is the whole table.
+ * is left empty, counts if the figures add up. So does a hint in a row that leaves a cell empty which all the others fill.
  */
-export function totalsLabelOf(row: Row, above: readonly Row[] | undefined): number | undefined {
+export function totalsLabelOf(row: Row, above: readonly Row[], isWhole: boolean): number | undefined {
   const filled = row.cells.filter((cell) => lookOf(cell) !== 'nothing');
   const isFigure = (cell: string): boolean => isValue(cell) || !Number.isNaN(numberIn(cell));
   const [label = '', ...figures] = filled;
+  const gaps = (): number =>
+    row.cells.filter(
+      (cell, column) => cell === '' && above.length > 0 && above.every(({ cells }) => cells[column] !== ''),
+    ).length;
   if (figures.length > 0 && !isFigure(label)) {
     const isPlain = TOTAL_LABEL.test(label) && figures.every((cell) => isFigure(cell) || /^\d/.test(cell));
-    const isTotal = isPlain || (TOTAL_WORD.test(label) && above !== undefined && addsUp(row, above));
+    const isTotal =
+      isPlain || (TOTAL_WORD.test(label) && ((figures.every(isFigure) && gaps() > 0) || addsUp(row, above, isWhole)));
     return isTotal ? row.cells.indexOf(label) : undefined;
   }
-  if (above === undefined || above.length < 3 || row.cells[0] !== '' || !filled.every(isFigure)) return undefined;
-  return above.every(({ cells }) => cells[0] !== '') && addsUp(row, above) ? 0 : undefined;
+  if (above.length < 3 || row.cells[0] !== '' || !filled.every(isFigure)) return undefined;
+  // Amounts of both signs may cancel out, so that only the empty cells show the total of a long table.
+  const mayCancel = (): boolean =>
+    row.cells.some((cell, column) => cell !== '' && above.some(({ cells }) => numberIn(cells[column]) < 0));
+  return above.every(({ cells }) => cells[0] !== '') &&
+    (addsUp(row, above, isWhole) || (!isWhole && gaps() > 1 && mayCancel()))
+    ? 0
+    : undefined;
 }
 
 /** A note is prose with no value in a cell of its own, or whatever does not fit the table and stands apart from it. */

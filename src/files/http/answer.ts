@@ -12,6 +12,8 @@ export interface Answer {
   /** What tells one version of the file from another. */
   readonly tag: string | undefined;
   readonly modified: string | undefined;
+  /** Which of those, if either, changes with every byte of the file, so that parts of it may be joined (RFC 9110, 8.8). */
+  readonly strong: 'tag' | 'modified' | undefined;
   /** The next bytes of the body; `undefined` at its end. */
   next(): Promise<Uint8Array | undefined>;
   close(): void;
@@ -24,6 +26,9 @@ export function answerOf({ status, headers, body }: Response, isEmpty: boolean, 
   const [, start, total] = /^bytes (\d+)-\d+\/(\d+|\*)$/i.exec(headers.get('content-range') ?? '') ?? [];
   const isPartial = status === 206;
   const isEncoded = (headers.get('content-encoding') ?? 'identity') !== 'identity';
+  const [tag, modified] = [headers.get('etag'), headers.get('last-modified')];
+  // A file may change twice within a second, so its date tells only once that second is past.
+  const isDateStrong = Date.parse(headers.get('date') ?? '') - Date.parse(modified ?? '') >= 1000;
   const reader = isEmpty ? undefined : body?.getReader();
   return {
     isPartial,
@@ -32,8 +37,9 @@ export function answerOf({ status, headers, body }: Response, isEmpty: boolean, 
     length: isEncoded || isEmpty ? undefined : numberIn(headers.get('content-length')),
     isEncoded,
     // Servers mark the tag of what they compress on the way.
-    tag: headers.get('etag')?.replace(/^W\/|-(gzip|br)(?="$)/g, ''),
-    modified: headers.get('last-modified') ?? undefined,
+    tag: tag?.replace(/^W\/|-(gzip|br)(?="$)/g, ''),
+    modified: modified ?? undefined,
+    strong: tag === null ? (isDateStrong ? 'modified' : undefined) : tag.startsWith('W/') ? undefined : 'tag',
     next: async () => (await reader?.read())?.value,
     close,
   };
@@ -41,7 +47,8 @@ export function answerOf({ status, headers, body }: Response, isEmpty: boolean, 
 
 /** Whether two answers show that they are of different versions of a file. */
 export function differInVersion(a: Answer, b: Answer): boolean {
-  return (['tag', 'modified', 'total'] as const).some(
-    (mark) => a[mark] !== undefined && b[mark] !== undefined && a[mark] !== b[mark],
-  );
+  // Replicas agree on a strong tag, though each may have got the file at another time.
+  const marks =
+    a.strong === 'tag' && b.strong === 'tag' ? (['tag', 'total'] as const) : (['tag', 'modified', 'total'] as const);
+  return marks.some((mark) => a[mark] !== undefined && b[mark] !== undefined && a[mark] !== b[mark]);
 }

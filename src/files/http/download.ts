@@ -16,6 +16,8 @@ export class Download {
   private askedAt = 0;
   /** The failures since it last got well on. */
   private failures = 0;
+  /** Set once a whole download has broken off, so that only the same version may go on with it. */
+  private wasBrokenOff = false;
 
   /**
    * @param end Where to stop; by default, at the end of the file.
@@ -29,13 +31,17 @@ export class Download {
   ) {}
 
   /** Goes on with an answer that has not been read. */
-  adopt(answer: Answer): this {
+  adopt(answer: Answer, from: number = this.position): this {
     const { position } = this;
     this.first ??= answer;
     this.answer = answer;
     this.askedAt = position;
-    this.arriving = answer.start ?? position;
+    this.arriving = answer.start ?? from;
     if (differInVersion(this.first, answer)) throw changedFile();
+    if (this.wasBrokenOff && (answer.strong === undefined || answer[this.first.strong as 'tag'] === undefined))
+      throw new Refusal(
+        'The download broke off, and the server does not show that the rest is of the same version. Run the job again.',
+      );
     if (this.arriving > position || (answer.isPartial && answer.isEncoded && position > 0))
       throw new Refusal('The server sent other bytes than were asked for. Download the file, and read the copy.');
     return this;
@@ -45,12 +51,17 @@ export class Download {
     const { endpoint, end } = this;
     while (this.position < end) {
       const { position } = this;
-      if (this.answer === undefined)
+      if (this.answer === undefined) {
+        // A body of unknown length may break off after its last byte, and a server refuses a range with nothing in it.
+        const from =
+          this.wasBrokenOff && (this.first?.total ?? this.first?.length) === undefined ? position - 1 : position;
         this.adopt(
           await endpoint.ask(
-            position === 0 && end === Infinity ? undefined : `${position}-${end === Infinity ? '' : end - 1}`,
+            position === 0 && end === Infinity ? undefined : `${from}-${end === Infinity ? '' : end - 1}`,
           ),
+          from,
         );
+      }
       const answer = this.answer as Answer;
       const bytes = await answer.next().catch((error: unknown) => Promise.reject(endpoint.brokenOff(error)));
       if (bytes !== undefined) {
@@ -80,9 +91,9 @@ export class Download {
         return await this.take();
       } catch (error) {
         this.close();
-        // What follows could be of another version, unless the server names them.
-        const { tag, modified } = this.first ?? {};
-        if (this.position > 0 && this.end === Infinity && (tag ?? modified) === undefined) throw error;
+        // What follows could be of another version, unless the server has a strong validator.
+        this.wasBrokenOff = this.position > 0 && this.end === Infinity;
+        if (this.wasBrokenOff && this.first?.strong === undefined) throw error;
         this.failures = this.position > this.askedAt + 2 ** 16 ? 1 : this.failures + 1;
         this.askedAt = this.position;
         await this.endpoint.recover(error, this.failures);

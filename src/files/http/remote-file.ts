@@ -105,9 +105,9 @@ class RemoteFile implements RandomAccess {
     await this.read(target.subarray(count), position + count);
   }
 
-  /** Each answer's tag has been compared. A date tells nothing of changes within its second. */
+  /** Each answer's tag has been compared. A weak one may hide a change, as may a date within its second. */
   async requireUnchanged(): Promise<void> {
-    if (this.first.tag !== undefined || this.witness === undefined) return;
+    if (this.first.strong === 'tag' || this.witness === undefined) return;
     const { position, bytes } = this.witness;
     const now = await this.fetch(new Uint8Array(bytes.length), position);
     if (now.some((byte, i) => byte !== bytes[i])) throw changedFile();

@@ -5,6 +5,7 @@ import type { TextDictionary } from '../../columns/text-dictionary.js';
 import { TileSeries } from '../../columns/tile-series.js';
 import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { Fallback } from '../../core/fallback.js';
+import { fineTimeOf } from '../../core/fine-times.js';
 import { LONG_MAX } from '../../selectors/family.js';
 import { GrowingBuffer } from '../../wasm/buffer.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
@@ -107,6 +108,7 @@ class FieldReader {
       return machine.u32.slice(list / 4, list / 4 + (outcome >> 1));
     });
     if (instantAt !== undefined) placeInZone(series, instantAt);
+    if (column.isFine) kernels.addFractions(this.memory.address, cells.starts, cells.ends, count, values);
     // As a cell, the empty string is missing. It is no ISO date, though.
     if (series.hasMissing && column.type === 'date' && !column.isDeclared)
       for (let row = 0; row < count; row++)
@@ -128,7 +130,7 @@ class FieldReader {
       );
       if (value === undefined || (typeof value === 'bigint' && (value > LONG_MAX || value < ~LONG_MAX))) giveUp();
       series.values.values[row] = (
-        value instanceof Date ? value.getTime() : (value ?? (series.layout.storage.big ? 0n : 0))
+        value instanceof Date ? fineTimeOf(value) : (value ?? (series.layout.storage.big ? 0n : 0))
       ) as number;
       series.present.values[row] = value === null ? 0 : 0xff;
       series.hasMissing ||= value === null;

@@ -2,7 +2,9 @@
 
 import { failure, messageOf, show } from '../../core/errors.js';
 import { ON_BAD_ROW } from '../csv/errors.js';
+import { typesOption } from '../options.js';
 import { DEEPEST, LONGEST_LINE } from './range.js';
+import { withNonFinite } from './values.js';
 
 /** Why a line cannot be read. */
 export class LineFault {
@@ -60,12 +62,42 @@ function refusalOf(text: string, cause: unknown): LineFault {
 }
 
 /** A line without the byte order mark that it may start with. */
-export function withoutMark(text: string): string {
+function withoutMark(text: string): string {
   return text.includes('\ufeff') ? text.replace(/^[ \t\r]*\ufeff/, '') : text;
 }
 
+/** The names of the fields that hold a bare NaN or infinity, if nothing else is wrong with a line, and none stands in a list. */
+function nonFiniteFieldsIn(text: string): string[] | undefined {
+  const mark = '\0not finite';
+  const namesIn = (value: unknown, path: readonly string[]): (string | undefined)[] => {
+    if (typeof value !== 'object' || value === null) return value === mark ? [path.join('.')] : [];
+    const names = Object.entries(value).flatMap(([name, inner]) => namesIn(inner, [...path, name]));
+    return Array.isArray(value) ? names.map(() => undefined) : names;
+  };
+  const marked = withNonFinite(text, () => JSON.stringify(mark));
+  const object = marked === text ? undefined : objectIn(marked);
+  const names = object === undefined || object instanceof LineFault ? [undefined] : namesIn(object, []);
+  return names.includes(undefined) ? undefined : (names as string[]);
+}
+
+/** A line's JSON with its object; or its fault; or `undefined` if it is blank. A field that is declared a number may hold a bare NaN or infinity. */
+export function parsedLine(
+  text: string,
+  types: Readonly<Record<string, string>>,
+): [json: string, object: Record<string, unknown>] | LineFault | undefined {
+  const json = withoutMark(text);
+  const object = objectIn(json);
+  if (!(object instanceof LineFault)) return object && [json, object];
+  const names = nonFiniteFieldsIn(json);
+  if (names === undefined) return object;
+  const undeclared = names.filter((name) => types[name] !== 'number');
+  if (undeclared.length === 0) return parsedLine(withNonFinite(json, JSON.stringify), types);
+  const cure = `Give ${typesOption(undeclared, 'number')} to read it as that number. ${ON_BAD_ROW}`;
+  return new LineFault(`It is not valid JSON (field ${show(undeclared[0])} has a bare NaN or infinity).`, cure);
+}
+
 /** The object on a line, or its fault; `undefined` if it is blank. */
-export function objectIn(text: string): Record<string, unknown> | LineFault | undefined {
+function objectIn(text: string): Record<string, unknown> | LineFault | undefined {
   if (text[0] !== '{' && /^[ \t\r]*$/.test(text)) return undefined;
   if (text.length > DEEPEST && depthsOf(text).most > DEEPEST)
     return new LineFault(`A line may nest ${DEEPEST} levels deep, and this nests deeper.`, ON_BAD_ROW, true);
@@ -78,8 +110,8 @@ export function objectIn(text: string): Record<string, unknown> | LineFault | un
   }
 }
 
-/** The fault of a line, if it has one. */
+/** The fault of a line, if it has one whatever the types are. */
 export function faultIn(text: string): LineFault | undefined {
-  const found = objectIn(withoutMark(text));
+  const found = withNonFinite(text, () => '0') === text ? objectIn(withoutMark(text)) : undefined;
   return found instanceof LineFault ? found : undefined;
 }

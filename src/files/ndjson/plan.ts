@@ -1,6 +1,9 @@
 import type { ColumnType } from '../../columns/extent.js';
 import { presenceType } from '../../columns/extent.js';
 import { innerName, isTested, pathOf, type Way, wayTo } from '../../columns/inner-fields.js';
+import { absenceName } from '../../columns/sparse-series.js';
+import { FLOAT64 } from '../../columns/storage.js';
+import type { Path } from '../../expressions/demands.js';
 import { columnTypeOf } from '../csv/range.js';
 import { ANY_KIND, type JsonColumn, Kind, MISSING, type NdjsonRange, type WantedField } from './range.js';
 import type { Shape } from './shape.js';
@@ -11,8 +14,8 @@ export interface Selection {
   readonly names: readonly string[] | undefined;
   /** Those of them of which only some fields within are read, with the ways to those. */
   readonly inner: ReadonlyMap<string, readonly Way[]>;
-  /** Those that are left out even of whole rows. */
-  readonly omitted: readonly string[];
+  /** Those that a line has from its folders, unless it has them itself. */
+  readonly supplied: readonly string[];
 }
 
 /** How the kernels take a selection from lines of some shape. */
@@ -26,7 +29,7 @@ function kindsIn({ type, isDeclared }: JsonColumn): number {
   if (type === 'object') return ANY_KIND;
   if (type === 'boolean') return MISSING | Kind.BOOLEAN;
   if (isDeclared) return type === 'string' ? SCALARS | Kind.BOOLEAN : SCALARS;
-  return MISSING | (type === 'number' ? Kind.NUMBER : Kind.STRING);
+  return MISSING | (type === 'number' || type === 'bigint' ? Kind.NUMBER : Kind.STRING);
 }
 
 /** The kinds that a way can lead through. */
@@ -63,8 +66,13 @@ function partsOf(outer: Shape, ways: readonly Way[]): Map<string, [Way, Shape]> 
   return parts;
 }
 
-/** The plan for a selection. With `takesInner`, the fields within a field stand in its place wherever they can. */
-export function planOf(lines: Shape, { names, inner, omitted }: Selection, takesInner: boolean): ScanPlan {
+/** The plan for a selection. With `takesInner`, the fields within a field stand in its place wherever they can. A range that has a field at one of the `awaited` paths is left to `JSON.parse`. */
+export function planOf(
+  lines: Shape,
+  { names, inner, supplied }: Selection,
+  takesInner: boolean,
+  awaited: readonly Path[],
+): ScanPlan {
   const [columns, cells, wantedFields]: [ColumnType[], JsonColumn[], WantedField[]] = [[], [], []];
   let isForScript = false;
   const want = (among: WantedField[], name: string, kinds: number, isNew = false): WantedField => {
@@ -75,16 +83,25 @@ export function planOf(lines: Shape, { names, inner, omitted }: Selection, takes
     isForScript ||= /\p{Surrogate}/u.test(name);
     return field;
   };
-  const add = (name: string, { column }: Shape): void => {
-    const type = columnTypeOf(name, { type: column.type === 'object' ? 'string' : column.type });
-    columns.push(column.path.length > 1 ? { ...type, hasUndefined: true } : type);
-    cells.push(column);
+  const addTest = (name: string, { column: { path } }: Shape, hasUndefined: boolean): void => {
+    columns.push(presenceType(name, hasUndefined));
+    cells.push({ path, type: undefined, isDeclared: false, isTested: true });
   };
-  for (const name of names ?? new Set([...lines.fields.keys(), ...omitted])) {
+  const add = (name: string, shape: Shape): void => {
+    const { column, mayBeAbsent } = shape;
+    const type = columnTypeOf(name, { ...column, type: column.type === 'object' ? 'string' : column.type });
+    columns.push(column.path.length > 1 || mayBeAbsent ? { ...type, hasUndefined: true } : type);
+    cells.push(column);
+    // Only a missing double says by itself whether it is null.
+    if (column.path.length === 1 && mayBeAbsent && type.storage !== FLOAT64.name)
+      addTest(absenceName(name), shape, true);
+  };
+  for (const name of names ?? new Set([...lines.fields.keys(), ...supplied])) {
     const shape = lines.field(name);
     // The first line that has a field is left to JSON.parse, which notes that there is one.
-    const top = want(wantedFields, name, shape.isSeen || omitted.includes(name) ? ANY_KIND : Kind.ABSENT, true);
-    if (omitted.includes(name)) continue;
+    const kinds = !shape.isSeen ? Kind.ABSENT : shape.mayBeAbsent ? ANY_KIND : ANY_KIND & ~Kind.ABSENT;
+    const top = want(wantedFields, name, kinds, true);
+    if (!shape.isSeen && supplied.includes(name)) continue;
     const ways = takesInner ? inner.get(name) : undefined;
     const parts = ways && partsOf(shape, ways);
     if (parts === undefined) {
@@ -94,11 +111,15 @@ export function planOf(lines: Shape, { names, inner, omitted }: Selection, takes
     for (const [way, end] of parts?.values() ?? []) {
       const field = pathOf(way).reduce((holder, step) => want(holder.inner, step, ANY_KIND), top);
       field.kinds &= isTested(way) && holdsFields(end) ? HOLDING : kindsIn(end.column);
-      if (isTested(way)) {
-        columns.push(presenceType(innerName(name, way), field !== top));
-        cells.push({ path: end.column.path, type: undefined, isDeclared: false, isTested: true });
-      } else add(innerName(name, way), end);
+      if (isTested(way)) addTest(innerName(name, way), end, field !== top || shape.mayBeAbsent);
+      else add(innerName(name, way), end);
     }
+  }
+  for (const [first, ...rest] of awaited) {
+    // In whole rows, any field that is not wanted yet is left to JSON.parse.
+    if (names === undefined && !lines.fields.has(first as string)) continue;
+    const top = want(wantedFields, first as string, ANY_KIND);
+    rest.reduce((holder, step) => want(holder.inner, step, ANY_KIND), top).kinds &= Kind.ABSENT;
   }
   return { columns, cells, wantedFields, otherKinds: names ? ANY_KIND : Kind.ABSENT, isForScript };
 }

@@ -29,6 +29,10 @@ export interface JsonColumn {
   /** A column of `'object'` holds the JSON of each value, as text. One with no type has had no value yet. */
   readonly type: NdjsonType | 'object' | undefined;
   readonly isDeclared: boolean;
+  /** Whether an integer past 2^53 is read as the nearest double, as it is among fractions. */
+  readonly roundsIntegers?: boolean;
+  /** Whether a time keeps its digits below the millisecond. */
+  readonly isFine?: boolean;
   /** Whether it only tells where the field is there. */
   readonly isTested?: boolean;
 }

@@ -1,6 +1,7 @@
 import { allocateShared } from '../../columns/arena.js';
 import { arenaAddressOf } from '../../columns/extent.js';
 import { UINT8 } from '../../columns/storage.js';
+import { decodeUtf8 } from '../../columns/utf8.js';
 import type { ScanRequest } from '../../run/files/reader.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import { arenaMachine } from '../../wasm/loader.js';
@@ -20,6 +21,8 @@ export interface Lines {
   readonly bytes: Uint8Array;
   /** Each file, and the number that its first line has when they are counted on through all. */
   readonly files: readonly { readonly source: NamedSource<unknown>; readonly firstLine: number }[];
+  /** Whether the job's filters rule them out by their folders, so that they only help to judge the types. */
+  readonly isRuledOut: boolean;
   /** Whether they start with a file's first line. */
   readonly isFirst: boolean;
   /** About what share of the input has been read with them. */
@@ -34,13 +37,48 @@ const SPARE = 24;
 const OPENING_BRACE = 123;
 const ONE_ARRAY = /^\s*\[(?:\s*[{\]]|[ \t\r]*\n)/;
 
-async function openLines(source: NamedSource<TextSource>, signal: AbortSignal): Promise<ByteStream> {
+/** So many of a file's first bytes show whether its lines have a field that its folders give too. */
+const SHOWN_BYTES = 2 ** 13;
+
+/** How one job reads the lines of its files. */
+export interface LineReading {
+  readonly request: ScanRequest;
+  readonly encoding: string | undefined;
+  readonly signal: AbortSignal;
+  /** Whether lines are still wanted to judge the types by. */
+  isSampling(): boolean;
+  /** Told of each file whose lines the job does not get. */
+  passOver(source: NamedSource<TextSource>): void;
+}
+
+/** A file's lines, and whether the job's filters rule them out; nothing for a damaged file that they rule out. */
+async function openFor(
+  source: NamedSource<TextSource>,
+  reading: LineReading,
+): Promise<[ByteStream, isRuledOut: boolean] | undefined> {
+  const { folders } = reading.request;
+  let stream: ByteStream | undefined;
+  try {
+    stream = await openLines(source, reading);
+    if (!source.partition?.size) return [stream, false];
+    const start = decodeUtf8(await stream.peek(SHOWN_BYTES));
+    const has = (name: string): boolean => start === '' || start.includes(JSON.stringify(name));
+    return [stream, !folders.mayPass(source.partition, has)];
+  } catch (error) {
+    await stream?.close();
+    if (folders.mayPass(source.partition) || (error as { code?: string }).code === 'ERR_LANEFOLD_VALUE_TYPE')
+      throw unreadable(source.name, error);
+    return undefined;
+  }
+}
+
+async function openLines(source: NamedSource<TextSource>, { signal, encoding }: LineReading): Promise<ByteStream> {
   let stream: ByteStream | undefined;
   try {
     stream = await openByteStream(source, signal);
     const start = await stream.peek(64);
-    if (start[0] === OPENING_BRACE && start[1] !== 0) return stream;
-    stream = await asUtf8(stream, undefined);
+    if (start[0] === OPENING_BRACE && start[1] !== 0 && encoding === undefined) return stream;
+    stream = await asUtf8(stream, encoding);
     const text = String.fromCharCode(...(await stream.peek(64)));
     if (/^\s*[^\s[{]/.test(text) && CSV_FILES.usual.test(source.name))
       throw new Error('It is a CSV file. Read it with readCsv, from lanefold/csv.');
@@ -118,6 +156,7 @@ class Bundle {
     const lines = {
       bytes: (this.room as Uint8Array).subarray(0, this.end),
       files: this.files,
+      isRuledOut: false,
       isFirst: true,
       shareRead,
       isLast,
@@ -134,29 +173,38 @@ class Bundle {
 /** The lines of some files, in ranges that suit a job. */
 export async function* rangesOf(
   sources: readonly NamedSource<TextSource>[],
-  request: ScanRequest,
-  signal: AbortSignal,
+  reading: LineReading,
 ): AsyncGenerator<Lines, void, void> {
   const { length: count } = sources;
   const bundle = new Bundle();
   const opened = openingAhead(
     sources,
-    (source) => openLines(source, signal),
-    (stream) => stream.close(),
+    (source) => openFor(source, reading),
+    (file) => file?.[0].close(),
   );
   let done = 0;
   try {
-    for await (const [source, stream] of opened) {
+    for await (const [source, file] of opened) {
+      const [stream, isRuledOut = true] = file ?? [];
+      if (isRuledOut) reading.passOver(source);
+      if (stream === undefined || (isRuledOut && !reading.isSampling())) {
+        done++;
+        continue;
+      }
       const refuse = (error: unknown): Promise<never> => Promise.reject(unreadable(source.name, error));
-      if (!bundle.isEmpty && !bundle.mayTake(source, stream)) yield bundle.take(done / count, false);
-      const isBundled = count > 1 && bundle.mayTake(source, stream) && (await bundle.add(source, stream).catch(refuse));
+      if (!bundle.isEmpty && (isRuledOut || !bundle.mayTake(source, stream))) yield bundle.take(done / count, false);
+      const isBundled =
+        count > 1 && !isRuledOut && bundle.mayTake(source, stream) && (await bundle.add(source, stream).catch(refuse));
       if (!isBundled && !bundle.isEmpty) yield bundle.take(done / count, false);
-      for (let isFirst = true; !isBundled; isFirst = false) {
-        const bytes = await readLines(stream, rangeSize(stream, request)).catch(refuse);
+      for (let isFirst = true; !isBundled && (!isRuledOut || reading.isSampling()); isFirst = false) {
+        const size = isRuledOut ? tuning.sampleBytes : Infinity;
+        const bytes = await readLines(stream, Math.min(size, rangeSize(stream, reading.request))).catch(
+          isRuledOut ? () => undefined : refuse,
+        );
         if (bytes === undefined) break;
         const share = stream.position / (stream.length ?? NaN);
         const [shareRead, isLast] = [(done + share) / count || undefined, done === count - 1 && share >= 1];
-        yield { bytes, files: [{ source, firstLine: 1 }], isFirst, shareRead, isLast };
+        yield { bytes, files: [{ source, firstLine: 1 }], isRuledOut, isFirst, shareRead, isLast };
       }
       done++;
     }

@@ -1,6 +1,7 @@
 import type { BadRow, ColumnType } from '../../columns/extent.js';
-import { unknownField } from '../../columns/frame.js';
+import { unknownField, unknownInnerField } from '../../columns/frame.js';
 import { decodeUtf8 } from '../../columns/utf8.js';
+import type { ComparedPath, Path } from '../../expressions/demands.js';
 import { decodedFrames } from '../../run/files/decoded-frames.js';
 import type { SurveyedField } from '../../run/files/reader.js';
 import { EVERYTHING, type FilePart, type ScanRequest, type TableReader } from '../../run/files/reader.js';
@@ -9,23 +10,29 @@ import { defaultThreads } from '../../workers/settings.js';
 import { tuning } from '../../workers/tuning.js';
 import { releaseRows } from '../csv/ranges.js';
 import { LF } from '../csv/syntax.js';
+import { requireDemands } from '../guards.js';
 import { unknownColumn } from '../options.js';
 import type { NamedSource } from '../sources.js';
 import type { TextSource } from '../text/byte-stream.js';
 import { wholeRowsOf } from '../text/excerpts.js';
+import type { AwaitedField } from './awaited-fields.js';
+import { AwaitedFields } from './awaited-fields.js';
 import { decodeNdjson } from './decode.js';
-import { LineFault, objectIn, withoutMark } from './lines.js';
+import { declaringCure } from './evidence.js';
+import { LineFault, parsedLine } from './lines.js';
 import { planOf, type ScanPlan, type Selection } from './plan.js';
-import { Kind, LONGEST_LINE, type NdjsonRange, type NdjsonType } from './range.js';
+import { Kind, LONGEST_LINE, MISSING, type NdjsonRange, type NdjsonType } from './range.js';
 import { type Lines, placeOfLine, rangesOf } from './ranges.js';
 import { RowMaker } from './script-rows.js';
 import { MOST_FIELDS, Shape, TOO_MANY_FIELDS } from './shape.js';
+import { mayHaveLargeIntegers, parseAsWritten } from './values.js';
 
 /** The checked options of `readNdjson`. */
 export interface NdjsonSettings {
   readonly columns: readonly string[] | undefined;
   readonly types: Readonly<Record<string, NdjsonType>>;
   readonly timeZone: string;
+  readonly encoding: string | undefined;
   readonly onBadRow: ((row: BadRow & { file: string }) => void) | undefined;
 }
 
@@ -47,6 +54,10 @@ class NdjsonScan {
   /** The names in the first line, for a message. */
   private offered: readonly string[] | undefined;
   private readonly sampled = { lines: 0, bytes: 1 };
+  private readonly awaited: AwaitedFields;
+  /** The files that the job's filters rule out by their folders. */
+  private readonly passedOver: NamedSource<TextSource>[] = [];
+  private isSampling = true;
   private isAtStart = true;
   private onlyChecks = false;
 
@@ -54,21 +65,82 @@ class NdjsonScan {
     sources: readonly NamedSource<TextSource>[],
     private readonly settings: NdjsonSettings,
     private readonly request: ScanRequest,
-    signal: AbortSignal,
+    private readonly signal: AbortSignal,
+    awaited?: AwaitedFields,
   ) {
-    const { columns, types, timeZone } = settings;
-    const { names, exactNames, required, isWhole, fetchesLate, inner, omitted, keys } = request;
+    const { columns, types, timeZone, encoding } = settings;
+    const { names, exactNames, required, isWhole, fetchesLate, inner, folders, demands } = request;
     const unknown = required.find((name) => columns?.includes(name) === false);
     if (unknown !== undefined) throw unknownField(unknown, columns ?? []);
-    this.shape = Shape.ofLines(types, timeZone);
-    this.ranges = rangesOf(sources, request, signal);
-    const needsDigits = Object.values(types).some((type) => type === 'bigint' || type === 'string');
-    const makerOf = (selection: Selection): RowMaker => new RowMaker(this.shape, selection, keys, needsDigits);
-    const whole = (): RowMaker => makerOf({ names: columns && [...new Set(columns)], inner: new Map(), omitted });
+    this.shape = Shape.ofLines(types, timeZone, demands.needs);
+    this.awaited = awaited ?? new AwaitedFields(this.expectedFields());
+    this.ranges = rangesOf(sources, {
+      request,
+      encoding,
+      signal,
+      isSampling: () => this.isSampling,
+      passOver: (source) => this.passedOver.push(source),
+    });
+    const supplied = folders.names;
+    const makerOf = (selection: Selection): RowMaker =>
+      new RowMaker(this.shape, selection, { types, request, awaited: this.awaited });
+    const whole = (): RowMaker => makerOf({ names: columns && [...new Set(columns)], inner: new Map(), supplied });
     const named = [...new Set([...names, ...exactNames])].filter((name) => columns?.includes(name) ?? true);
-    this.narrow = isWhole ? whole() : makerOf({ names: named, inner, omitted });
+    this.narrow = isWhole ? whole() : makerOf({ names: named, inner, supplied });
     this.wide = fetchesLate ? whole() : this.narrow;
   }
+
+  /** The fields that the job or the options name, and that some line must therefore have. */
+  private expectedFields(): AwaitedField[] {
+    const { settings, request, shape } = this;
+    const { required, isWhole, folders, demands } = request;
+    const awaiting = (name: string, ...paths: Path[]): AwaitedField[] =>
+      folders.names.includes(name)
+        ? []
+        : [
+            {
+              paths,
+              refusal: () => this.offered && unknownColumn(name, [...new Set([...this.offered, ...folders.names])]),
+            },
+          ];
+    const within = (path: Path): AwaitedField => ({
+      paths: [path],
+      refusal() {
+        // The kernels see no fields in a list or a string, which have some all the same.
+        const holder = shape.at(path.slice(0, -1));
+        const others = [...(holder?.fields ?? [])].flatMap(([name, { isSeen }]) => (isSeen ? name : []));
+        return holder && (holder.kinds & ~MISSING) === Kind.OBJECT ? unknownInnerField(path, others) : undefined;
+      },
+    });
+    return [
+      ...[...required, ...(isWhole ? (settings.columns ?? []) : [])].flatMap((name) => awaiting(name, [name])),
+      ...Object.keys(settings.types).flatMap((name) => awaiting(name, [name], name.split('.'))),
+      ...demands.within.map(within),
+    ];
+  }
+
+  /** Throws unless the fields can serve the job. Until `isFinal`, a later line may yet bring a field values of another type. */
+  private requireDemands(isFinal: boolean): void {
+    const { demands } = this.request;
+    const isSettled = ({ path }: ComparedPath): boolean => {
+      const { type, isDeclared } = this.shape.at(path)?.column ?? {};
+      return isFinal || isDeclared === true || type === 'date';
+    };
+    const comparisons = demands.comparisons.filter((compared) => isSettled(compared) && (isFinal || !compared.other));
+    requireDemands({ ...demands, comparisons, within: isFinal ? demands.within : [] }, (path) =>
+      path.length > 0 ? this.shape.at(path)?.facts : undefined,
+    );
+  }
+
+  /** What to add to an error about a value, where a field that the job reads has text in place of numbers. */
+  private readonly postscript = (): string | undefined => {
+    const pathsIn = (shape: Shape): Path[] =>
+      shape.hasTextForNumbers ? [shape.column.path] : [...shape.fields.values()].flatMap(pathsIn);
+    const [path] = [...this.request.names, ...this.request.exactNames].flatMap((name) =>
+      pathsIn(this.shape.field(name)),
+    );
+    return path && `Field '${path.join('.')}' has text. ${declaringCure(path, 'number')}`;
+  };
 
   /** Reads the first lines, which settle the types. They are the same however the files are cut into ranges. */
   async sample(): Promise<void> {
@@ -79,19 +151,23 @@ class NdjsonScan {
         return { value: undefined };
       });
       if (!lines) break;
-      waiting.push(lines);
+      if (!lines.isRuledOut) waiting.push(lines);
       const { bytes } = lines;
       const end = bytes.indexOf(LF, Math.min(left, bytes.length) - 1);
       for (const text of decodeUtf8(bytes.subarray(0, end)).split('\n')) {
-        const object = text.length > LONGEST_LINE ? undefined : objectIn(withoutMark(text));
-        if (object === undefined || object instanceof LineFault) continue;
+        const parsed = text.length > LONGEST_LINE ? undefined : parsedLine(text, this.settings.types);
+        if (parsed === undefined || parsed instanceof LineFault) continue;
+        const [json, object] = parsed;
+        this.awaited.see(object);
         this.offered ??= Object.keys(object);
         this.sampled.lines++;
         this.sampled.bytes += text.length;
-        shape.sample(object, this.wide.selection.names);
+        shape.sample(object, mayHaveLargeIntegers(json) ? parseAsWritten(json) : undefined, this.wide.selection.names);
       }
       left -= bytes.length;
+      if (lines.isRuledOut) releaseRows(bytes);
     }
+    this.isSampling = false;
     if (this.wide.selection.names === undefined && shape.fields.size > MOST_FIELDS)
       throw TOO_MANY_FIELDS.errorIn(waiting[0]?.files[0]?.source.name as string);
     for (const name of this.request.names) shape.field(name);
@@ -99,7 +175,12 @@ class NdjsonScan {
   }
 
   private planned(maker: RowMaker, takesInner: boolean): ScanPlan {
-    const plan = planOf(this.shape, maker.selection, takesInner);
+    const plan = planOf(
+      this.shape,
+      maker.selection,
+      takesInner,
+      this.awaited.unseen.flatMap(({ paths }) => paths),
+    );
     if (this.onlyChecks) return { ...plan, columns: [], cells: [] };
     const key = JSON.stringify(plan.columns);
     if (!this.types.has(key)) this.types.set(key, plan.columns);
@@ -111,11 +192,18 @@ class NdjsonScan {
     const range = values > MOST_VALUES ? { ...planned, isForScript: true } : planned;
     const { files, isFirst, isLast, shareRead } = lines;
     const tell = this.settings.onBadRow;
-    const needsCompleting = maker.selection.names === undefined || range.cells.some(({ type }) => type === 'object');
+    // A line that lacks a field of its folders' takes their value.
+    const isFilledIn = ({ name, hasUndefined }: ColumnType): boolean =>
+      hasUndefined === true && maker.selection.supplied.includes(name);
+    const needsCompleting =
+      maker.selection.names === undefined ||
+      range.cells.some(({ type }) => type === 'object') ||
+      range.columns.some(isFilledIn);
     return {
       extent: range,
       firstLine: isFirst ? 1 : undefined,
       partition: files[0]?.source.partition,
+      postscript: this.postscript,
       shareRead,
       isSmall: range.isForScript || (isFirst && isLast && this.isAtStart && range.bytes.length <= 2 ** 20),
       complete: needsCompleting && !this.onlyChecks ? (frame) => maker.completed(frame, range) : undefined,
@@ -144,14 +232,19 @@ class NdjsonScan {
   }
 
   async *parts(): AsyncGenerator<FilePart, void, void> {
-    const { settings, request, shape, narrow, wide } = this;
+    const { settings, request, narrow, wide, awaited, passedOver } = this;
     const common = { format: 'ndjson', timeZone: settings.timeZone, skipsBadRows: settings.onBadRow !== undefined };
     await this.sample();
+    this.requireDemands(false);
     for (; ; this.isAtStart = false) {
       if (this.waiting.length === 0 && this.failure) throw this.failure.error;
       const next = this.waiting.shift() ?? (await this.ranges.next()).value;
       if (!next) break;
       const { bytes, ...lines } = next;
+      if (lines.isRuledOut) {
+        releaseRows(bytes);
+        continue;
+      }
       const part = this.partOf(lines, { ...common, bytes, ...this.planned(narrow, true) }, narrow);
       const whole = request.fetchesLate
         ? this.partOf(lines, { ...common, bytes, ...this.planned(wide, false) }, wide)
@@ -159,13 +252,24 @@ class NdjsonScan {
       const excerptPart = (range: NdjsonRange): FilePart => this.partOf(lines, { ...range, isForScript: true }, wide);
       yield { ...part, whole: wholeRowsOf(whole, excerptPart) };
     }
-    const expected = [...request.required, ...(request.isWhole ? (settings.columns ?? []) : [])];
-    const unseen = (): string | undefined => expected.find((name) => !shape.field(name).isSeen);
-    if (unseen() === undefined || this.offered === undefined || request.passesOverFiles) return;
+    if (awaited.unseen.length > 0 && passedOver.length > 0) await this.searchPassedOver();
+    if (awaited.unseen.length === 0 && Object.values(request.demands).every(({ length }) => length === 0)) return;
     yield this.ending(() => {
-      const name = unseen();
-      if (name !== undefined) throw unknownColumn(name, [...new Set([...(this.offered ?? []), ...request.omitted])]);
+      if (!this.onlyChecks) awaited.conclude();
+      this.requireDemands(true);
     });
+  }
+
+  /** Looks for the awaited fields in the files that were passed over, which may be the only ones that have them. */
+  private async searchPassedOver(): Promise<void> {
+    const settings = { ...this.settings, columns: undefined, onBadRow() {} };
+    const request = { ...EVERYTHING, isWhole: false, threads: this.request.threads };
+    const scan = new NdjsonScan(this.passedOver, settings, request, this.signal, this.awaited);
+    // A damaged file does no harm to a job that has no use for it.
+    await scan
+      .checkAll()
+      .catch(() => {})
+      .finally(() => scan.close());
   }
 
   /** Goes through all the lines for their shape alone. Only a range that has something new is parsed. */
@@ -209,9 +313,9 @@ export function ndjsonReader(sources: readonly NamedSource<TextSource>[], settin
         await scan.close();
       }
     },
-    async survey(signal, isThorough) {
+    async survey(signal, isThorough, folders = EVERYTHING.folders) {
       const quiet = { ...settings, onBadRow: settings.onBadRow && (() => {}) };
-      const scan = new NdjsonScan(sources, quiet, { ...EVERYTHING, threads: defaultThreads() }, signal);
+      const scan = new NdjsonScan(sources, quiet, { ...EVERYTHING, folders, threads: defaultThreads() }, signal);
       try {
         await (isThorough ? scan.checkAll() : scan.sample());
         return scan.fields;

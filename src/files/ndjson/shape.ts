@@ -1,9 +1,13 @@
 import { show } from '../../core/errors.js';
+import type { NeededPath, Path } from '../../expressions/demands.js';
+import { startsWith } from '../../expressions/demands.js';
 import { ON_BAD_ROW } from '../csv/errors.js';
+import type { ColumnFacts } from '../guards.js';
 import { typesOption } from '../options.js';
+import { FieldEvidence } from './evidence.js';
 import { LineFault } from './lines.js';
 import { type JsonColumn, Kind, MISSING, type NdjsonType } from './range.js';
-import { type Converter, converterFor, isIsoDate } from './values.js';
+import { type Converter, converterFor, isWrittenLarge, MILLISECONDS } from './values.js';
 
 /** The most fields of a line that are kept track of. Where names are data, such as ids, there is no end of them. */
 export const MOST_FIELDS = 16_384;
@@ -24,7 +28,18 @@ interface Rules {
   /** By the names on the way to a field, with dots between. */
   readonly types: ReadonlyMap<string, NdjsonType>;
   readonly timeZone: string;
+  /** What the job takes some fields for. */
+  readonly needs: readonly NeededPath[];
   innerFields: number;
+}
+
+/** The same list, with each integer past 2^53 in it as a bigint. */
+function withLargeIntegers(value: unknown, written: unknown): unknown {
+  if (typeof value === 'number') return isWrittenLarge(value, written) ? BigInt(written as string) : value;
+  if (typeof value === 'object' && value !== null)
+    for (const [name, item] of Object.entries(value))
+      (value as Fields)[name] = withLargeIntegers(item, ownField(written, name));
+  return value;
 }
 
 function kindOf(value: unknown): number {
@@ -42,15 +57,44 @@ export function ownField(holder: unknown, name: string): unknown {
     : undefined;
 }
 
+/** What is wrong with a value that does not fit the type which the first lines gave its field, and the cure. */
+const MISFITS = {
+  date: (name: string) => [
+    'is no ISO date, unlike the strings before it',
+    `To keep the field as text, give ${typesOption(name, 'string')}.`,
+  ],
+  number: (name: string) => [
+    'is past 2^53, unlike the numbers before it',
+    `Give ${typesOption(name, 'bigint')}, or 'number' to round it.`,
+  ],
+  bigint: (name: string) => [
+    'is no integer, unlike the numbers before it',
+    `Give ${typesOption(name, 'number')}, or 'string' to keep every digit.`,
+  ],
+};
+
+/** The same for a declared type. */
+function misfitOfDeclared(value: unknown, type: NdjsonType): string[] {
+  const isTooFine = type === 'date' && typeof value === 'number' && value > MILLISECONDS.greatest;
+  return [
+    `is not a ${type}`,
+    `Leave the field out of types${isTooFine ? ', and divide it into milliseconds: it may count a finer unit' : ''}.`,
+  ];
+}
+
 /** What the lines so far have shown of one field, and of those within it. */
 export class Shape {
   /** The kinds of its values, as bits. */
   kinds = 0;
   readonly fields = new Map<string, Shape>();
   private readonly declared: NdjsonType | undefined;
-  /** Whether its strings are dates. The first lines settle that, or else its first string. */
-  private areDates: boolean | undefined;
-  private convert: Converter | undefined;
+  /** It has the values of the first lines; or, where those have no string or no number, the first that comes. */
+  private readonly evidence = new FieldEvidence();
+  private seenKinds = 0;
+  /** Whether the job orders by it; and whether it computes with it, and does not look out for text. */
+  private readonly isOrdered: boolean;
+  readonly isComputedWith: boolean;
+  private readonly converters = new Map<NdjsonType, Converter>();
   /** In the first lines, how many values it has had, and how many of those were objects. */
   private sampled = 0;
   private objects = 0;
@@ -60,11 +104,16 @@ export class Shape {
     private readonly path: readonly string[],
   ) {
     this.declared = path.length > 0 ? rules.types.get(path.join('.')) : undefined;
+    const needs = rules.needs.filter((needed) => needed.path.length === path.length && startsWith(path, needed.path));
+    this.isOrdered = needs.some(({ need }) => need === 'order');
+    this.isComputedWith =
+      this.declared === undefined &&
+      needs.some(({ need, isTested, mayJoin }) => need === 'arithmetic' && !isTested && !mayJoin);
   }
 
   /** The shape of lines of which none has been seen. */
-  static ofLines(types: Readonly<Record<string, NdjsonType>>, timeZone: string): Shape {
-    return new Shape({ types: new Map(Object.entries(types)), timeZone, innerFields: 0 }, []);
+  static ofLines(types: Readonly<Record<string, NdjsonType>>, timeZone: string, needs: readonly NeededPath[]): Shape {
+    return new Shape({ types: new Map(Object.entries(types)), timeZone, needs, innerFields: 0 }, []);
   }
 
   /** Whether any line has had it, if only as `null`. */
@@ -72,17 +121,66 @@ export class Shape {
     return this.kinds > Kind.ABSENT;
   }
 
-  /** The column that stands for its values so far. */
-  get column(): JsonColumn {
-    const kinds = this.kinds & ~MISSING;
-    const types: Record<number, JsonColumn['type']> = {
-      0: undefined,
-      [Kind.NUMBER]: 'number',
-      [Kind.BOOLEAN]: 'boolean',
-      [Kind.STRING]: this.areDates ? 'date' : 'string',
+  /** Whether some line may lack it. */
+  get mayBeAbsent(): boolean {
+    return !this.isSeen || (this.kinds & Kind.ABSENT) !== 0;
+  }
+
+  /** The type that its values of some kinds have. */
+  private typeOf(kinds: number): JsonColumn['type'] {
+    const { areDates, hasLargeInteger, hasFraction } = this.evidence;
+    if (this.declared !== undefined || kinds === 0) return this.declared;
+    if (kinds === Kind.NUMBER) return hasLargeInteger && !hasFraction ? 'bigint' : 'number';
+    return kinds === Kind.STRING ? (areDates ? 'date' : 'string') : kinds === Kind.BOOLEAN ? 'boolean' : 'object';
+  }
+
+  private columnOf(type: JsonColumn['type']): JsonColumn {
+    const { path, declared, evidence, isOrdered } = this;
+    return {
+      path,
+      type,
+      isDeclared: declared !== undefined,
+      roundsIntegers: evidence.hasFraction,
+      isFine: type === 'date' && isOrdered,
     };
-    const type = this.declared ?? (kinds in types ? types[kinds] : 'object');
-    return { path: this.path, type, isDeclared: this.declared !== undefined };
+  }
+
+  /** The column that stands for its values so far. Text that a job computes with is looked at row by row, as objects are. */
+  get column(): JsonColumn {
+    const type = this.typeOf(this.kinds & ~MISSING);
+    return this.columnOf(type === 'string' && this.isComputedWith ? 'object' : type);
+  }
+
+  /** What is known of its values so far. */
+  get facts(): ColumnFacts {
+    const { evidence, declared, path, seenKinds } = this;
+    const type = this.typeOf(this.kinds & ~MISSING);
+    const hasOnlyDays = type === 'date' && seenKinds === Kind.STRING && evidence.areDates && !evidence.hasTime;
+    return {
+      type,
+      remark: declared ? undefined : evidence.remarkOn(path, type),
+      midnightsIn: hasOnlyDays ? this.rules.timeZone : undefined,
+    };
+  }
+
+  /** Whether it has text beside numbers, or text that spells numbers. */
+  get hasTextForNumbers(): boolean {
+    return (
+      !this.declared &&
+      (this.kinds & Kind.STRING) !== 0 &&
+      ((this.kinds & Kind.NUMBER) !== 0 || this.evidence.hasNumerals)
+    );
+  }
+
+  /** The shape at the end of a path, if that is kept track of. */
+  at(path: Path): Shape | undefined {
+    return path.reduce<Shape | undefined>((shape, name) => shape?.fields.get(name), this);
+  }
+
+  private see(value: unknown, kind: number, written: unknown): void {
+    this.seenKinds |= kind;
+    if (kind === Kind.STRING) this.evidence.seeText(value as string);
+    if (kind === Kind.NUMBER) this.evidence.seeNumber(value as number, isWrittenLarge(value as number, written));
   }
 
   field(name: string): Shape {
@@ -103,15 +201,16 @@ export class Shape {
   }
 
   /** Takes a value of the first lines into account; of an object, only the fields in `names` if that is given. */
-  sample(value: unknown, names?: readonly string[]): void {
+  sample(value: unknown, written: unknown, names?: readonly string[]): void {
     const kind = kindOf(value);
     if (kind === Kind.ABSENT) return;
     this.kinds |= kind;
     this.sampled++;
-    if (kind === Kind.STRING && this.areDates !== false) this.areDates = isIsoDate(value as string);
+    if (kind !== Kind.NULL) this.see(value, kind, written);
     if (kind !== Kind.OBJECT) return;
     this.objects++;
-    for (const name of names ?? Object.keys(value as Fields)) this.tracked(name)?.sample(ownField(value, name));
+    for (const name of names ?? Object.keys(value as Fields))
+      this.tracked(name)?.sample(ownField(value, name), written && ownField(written, name));
   }
 
   /** Notes which fields some of the first lines lack. */
@@ -124,16 +223,23 @@ export class Shape {
 
   /**
    * What stands for a value that `JSON.parse` gave, with any objects changed in place. It throws a `LineFault` for one that does not fit.
-   * @param written The same value with its numbers as text, where a declared type needs their digits.
+   * @param written The same value with its numbers as text, where their digits may count.
    * @param only If given, the ways to the only fields within it that are read.
    */
   revive(value: unknown, written: unknown, only?: Ways): unknown {
     const kind = kindOf(value);
     this.kinds |= kind;
     if (kind & MISSING) return value;
-    if (kind === Kind.STRING) this.areDates ??= isIsoDate(value as string);
-    if (this.declared !== undefined || (kind === Kind.STRING && this.areDates)) return this.converted(value, written);
-    if (kind !== Kind.OBJECT) return value;
+    if ((this.seenKinds & kind) === 0) this.see(value, kind, written);
+    const type = this.typeOf(kind);
+    const isConverted =
+      this.declared !== undefined ||
+      type === 'date' ||
+      type === 'bigint' ||
+      (type === 'number' && written !== undefined);
+    if (isConverted) return this.converted(value, written, type as NdjsonType);
+    if (kind !== Kind.OBJECT)
+      return kind === Kind.LIST && written !== undefined ? withLargeIntegers(value, written) : value;
     const fields = value as Fields;
     if (only === undefined || only.some(({ length }) => length === 0))
       for (const name in fields)
@@ -158,18 +264,14 @@ export class Shape {
     if (revived !== undefined && revived !== given) fields[name] = revived;
   }
 
-  private converted(value: unknown, written: unknown): unknown {
-    const { declared, rules } = this;
-    this.convert ??= converterFor({ type: declared ?? 'date', isDeclared: declared !== undefined }, rules.timeZone);
-    const converted = this.convert(value, written as string | undefined);
+  private converted(value: unknown, written: unknown, type: NdjsonType): unknown {
+    const { converters } = this;
+    if (!converters.has(type)) converters.set(type, converterFor(this.columnOf(type), this.rules.timeZone));
+    const converted = converters.get(type)?.(value, written as string | undefined);
     if (converted !== undefined) return converted;
     const name = this.path.join('.');
-    if (declared === undefined)
-      throw new LineFault(
-        `In field ${show(name)}, ${show(value)} is no ISO date, unlike the strings before it.`,
-        `To keep the field as text, give ${typesOption(name, 'string')}. ${ON_BAD_ROW}`,
-      );
-    const cure = `Leave the field out of types. ${ON_BAD_ROW}`;
-    throw new LineFault(`In field ${show(name)}, ${show(value)} is not a ${declared}.`, cure);
+    const [reason, cure] = this.declared ? misfitOfDeclared(value, type) : MISFITS[type as keyof typeof MISFITS](name);
+    const shown = type === 'number' && typeof value === 'number' ? written : show(value);
+    throw new LineFault(`In field ${show(name)}, ${shown} ${reason}.`, `${cure} ${ON_BAD_ROW}`);
   }
 }

@@ -1,14 +1,23 @@
-import { unknownField } from '../../columns/frame.js';
+import type { SchemaTree } from 'hyparquet';
+import { unknownField, unknownInnerField } from '../../columns/frame.js';
 import type { Way } from '../../columns/inner-fields.js';
 import { innerName, innerNamed, isTested, pathOf, wayTo } from '../../columns/inner-fields.js';
 import { requireCount } from '../../core/arguments.js';
 import { failure } from '../../core/errors.js';
+import { isAbort } from '../../core/kinds.js';
+import type { Path } from '../../expressions/demands.js';
+import type { ScanRequest } from '../../run/files/reader.js';
+import type { ColumnFacts } from '../guards.js';
+import { type NumberSpan, remarkOnNumbers, requireDemands } from '../guards.js';
 import { typesOption, unknownColumn } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { Codecs } from './codecs.js';
 import type { ColumnKind, ColumnOptions, ParquetType, ValueKind } from './column-kinds.js';
 import { kindOf } from './column-kinds.js';
+import type { ParquetField } from './parquet-file.js';
 import { levelOf, ParquetFile } from './parquet-file.js';
+import { integerSpanOf } from './statistics.js';
+import type { Located, TableColumn } from './table-column.js';
 
 /** The checked options of `readParquet`. */
 export interface ParquetSettings {
@@ -18,23 +27,6 @@ export interface ParquetSettings {
   /** `undefined` for UTC. */
   readonly timeZone: string | undefined;
   readonly plain: boolean;
-}
-
-/** A column of the table that some files make. */
-export interface TableColumn {
-  readonly name: string;
-  /** The type that holds its values in all of them. */
-  readonly value: ValueKind;
-  /** How the options have each file read it. */
-  optionsFor(file: ParquetFile): ColumnOptions;
-  /** How each file that has it reads it. */
-  readonly kinds: ReadonlyMap<ParquetFile, ColumnKind>;
-}
-
-/** A row group, and the file that has it. */
-export interface Located {
-  readonly file: ParquetFile;
-  readonly group: number;
 }
 
 /** Whether the kernels can decode a column in every file that has it. */
@@ -62,39 +54,107 @@ export class ParquetCatalog {
   /** The row groups to read, in order. */
   groups: readonly Located[] = [];
 
-  constructor(private readonly settings: ParquetSettings) {}
+  /** The files that the job's filters do not rule out by their folders. All the files have a say in the types. */
+  private readonly passing = new Set<ParquetFile>();
+  private readonly spans = new Map<string, NumberSpan>();
 
-  async open(
-    sources: readonly NamedSource<FileLike>[],
-    omitted: readonly string[],
-    signal: AbortSignal,
-  ): Promise<void> {
+  constructor(
+    private readonly settings: ParquetSettings,
+    private readonly request: ScanRequest,
+  ) {}
+
+  async open(sources: readonly NamedSource<FileLike>[], signal: AbortSignal): Promise<void> {
     const codecs = new Codecs();
-    const { files } = this;
+    const { files, passing } = this;
+    const { folders } = this.request;
+    const { columns, rowGroups, types } = this.settings;
     let downloaded = 0;
     for (const source of sources) {
       const file = new ParquetFile(source, codecs, this.settings.timeZone, signal);
       files.push(file);
-      await file.readFooter();
+      try {
+        await file.readFooter();
+      } catch (error) {
+        // A damaged file does no harm to a job that has no use for it.
+        if (rowGroups || isAbort(error) || folders.mayPass(file.partition)) throw error;
+        await files.pop()?.close(true);
+        continue;
+      }
+      if (folders.mayPass(file.partition, (name) => file.fields.has(name))) passing.add(file);
       downloaded += file.downloadedBytes;
       if (files.length > 1) await file.close(downloaded > HELD_DOWNLOADS);
     }
-    const { columns, rowGroups, types } = this.settings;
     const present = new Set(files.flatMap(({ fields }) => [...fields.keys()]));
-    for (const name of [...(columns ?? []), ...Object.keys(types)])
-      if (!present.has(name)) throw unknownField(name, [...present]);
-    this.names = [...new Set(columns ?? present)].filter((name) => !omitted.includes(name));
+    for (const name of files.length > 0 ? [...(columns ?? []), ...Object.keys(types)] : [])
+      if (!present.has(name) && !folders.names.includes(name))
+        throw unknownField(name, [...new Set([...present, ...folders.names])]);
+    this.names = [...new Set(columns ?? present)].filter((name) => present.has(name));
     const all = files.flatMap((file) => file.groups.map((_, group) => ({ file, group })));
     for (const group of rowGroups ?? []) requireCount(group, 'a row group of readParquet', 0, all.length - 1);
-    this.groups = rowGroups?.map((group) => all[group] as Located) ?? all;
+    this.groups = (rowGroups?.map((group) => all[group] as Located) ?? all).filter(({ file }) => passing.has(file));
   }
 
-  /** Throws unless every file has a column. `omitted` are those that the job may have from elsewhere. */
-  requireEverywhere(name: string, omitted: readonly string[]): void {
-    if (!this.names.includes(name))
-      throw unknownColumn(name, [...this.names, ...(this.settings.columns ? [] : omitted)]);
-    const lacking = this.files.find(({ fields }) => !fields.has(name));
-    if (lacking !== undefined) throw unknownField(name, [...lacking.fields.keys()], lacking.name);
+  /** Whether a file has no column of this name, and takes that of its folders. */
+  takesFromFolders(file: ParquetFile, name: string): boolean {
+    return !file.field(name) && this.request.folders.names.includes(name);
+  }
+
+  private integerSpanOf(path: Path): NumberSpan {
+    const key = JSON.stringify(path);
+    if (!this.spans.has(key)) this.spans.set(key, integerSpanOf(this.files, path));
+    return this.spans.get(key) as NumberSpan;
+  }
+
+  /** What is known of a column, or of a field within structs. */
+  private factsOf(path: Path): ColumnFacts | undefined {
+    const [name, ...inner] = path;
+    if (name === undefined || !this.names.includes(name)) return undefined;
+    const whole = inner.length === 0 ? name : innerName(name, wayTo(inner));
+    const { value, kinds } = this.column(whole);
+    const elements = [...kinds.keys()].map((file) => (file.field(whole) as ParquetField).tree.element);
+    const isNumeric = (value === 'number' || value === 'bigint') && !Object.hasOwn(this.settings.types, name);
+    return {
+      type:
+        value === 'null'
+          ? undefined
+          : value === 'number' && elements.every(({ type }) => type === 'FLOAT')
+            ? 'float32'
+            : value,
+      remark: isNumeric ? remarkOnNumbers(path, this.integerSpanOf(path), []) : undefined,
+      midnightsIn: [...kinds.values()].some(({ unit }) => unit === 'day')
+        ? (this.settings.timeZone ?? 'UTC')
+        : undefined,
+    };
+  }
+
+  /** Throws if a path leads into a struct that has no such field in any file. */
+  private requireWithin(path: Path): void {
+    const childOf = (tree: SchemaTree | undefined, name: string): SchemaTree | undefined =>
+      tree?.children.find(({ element }) => element.name === name);
+    const isStruct = ({ children, element }: SchemaTree): boolean =>
+      children.length > 0 &&
+      element.repetition_type !== 'REPEATED' &&
+      !(element.converted_type ?? element.logical_type);
+    const holders = this.files.flatMap(
+      ({ fields }) => path.slice(1, -1).reduce(childOf, fields.get(path[0] as string)?.tree) ?? [],
+    );
+    const names = new Set(holders.flatMap(({ children }) => children.map(({ element }) => element.name)));
+    if (holders.length > 0 && holders.every(isStruct) && !names.has(path.at(-1) as string))
+      throw unknownInnerField(path, [...names]);
+  }
+
+  /** Throws unless the files have the columns that the job names, with types that serve it. */
+  requireColumns(): void {
+    const { required, folders, demands } = this.request;
+    const supplied = folders.names.filter((name) => this.settings.columns?.includes(name) ?? true);
+    for (const name of this.files.length > 0 ? required : []) {
+      if (supplied.includes(name)) continue;
+      if (!this.names.includes(name)) throw unknownColumn(name, [...new Set([...this.names, ...supplied])]);
+      const lacking = [...this.passing].find(({ fields }) => !fields.has(name));
+      if (lacking !== undefined) throw unknownField(name, [...lacking.fields.keys()], lacking.name);
+    }
+    for (const path of demands.within) this.requireWithin(path);
+    requireDemands(demands, (path) => this.factsOf(path));
   }
 
   column(name: string): TableColumn {
@@ -108,8 +168,16 @@ export class ParquetCatalog {
     const optionsFor = ({ name: file }: ParquetFile): ColumnOptions => ({
       wanted,
       timeZone,
-      isPlain: plain && !keepsBigints,
-      refusal: `Column '${owner}' of ${file} has an integer past 2^53, which no number holds. Give ${typesOption(owner, 'bigint')} to readParquet.`,
+      isPlain: plain,
+      isFine: this.request.demands.needs.some(({ need, path }) => need === 'order' && path[0] === owner),
+      hasLargeIntegers: ({ element, path }) => {
+        const span = element.type === 'INT64' && !keepsBigints ? this.integerSpanOf(path) : undefined;
+        return span === undefined ? keepsBigints : Math.max(span.greatest, -span.least) > 2 ** 53;
+      },
+      refusal: (type) =>
+        type === 'number'
+          ? `Column '${owner}' of ${file} has an integer past 2^53, which no number holds. Give ${typesOption(owner, 'bigint')} to readParquet.`
+          : `Column '${owner}' of ${file} has a time that no Date holds, such as infinity. Give plain: false to readParquet, and no type for it, to read its times as milliseconds.`,
     });
     const kinds = new Map<ParquetFile, ColumnKind>();
     for (const file of this.files) {
@@ -126,6 +194,7 @@ export class ParquetCatalog {
           date: 'dates and timestamps',
           bigint: 'dates, timestamps, decimals and integers',
           number: 'integers',
+          string: 'text',
         }[wanted];
         throw failure(
           TypeError,

@@ -10,17 +10,19 @@ import { requireIntact } from './errors.js';
 import { decompressPage } from './library.js';
 import type { Page } from './row-group.js';
 import { bodyStartOf, NOT_SNAPPY, requireChecksum } from './row-group.js';
-import { inflateZstd } from './zstd.js';
+import { inflateZstd, zstdLibrary } from './zstd.js';
 
 let compiled: Promise<WebAssembly.Module | undefined> | undefined;
 
-/** The decompressor of zstd; `undefined` where WASM is refused. */
+/** The decompressor of zstd; `undefined` where WASM, or the memory for it, is refused. */
 function zstdModule(): Promise<WebAssembly.Module | undefined> {
   const compile = async (): Promise<WebAssembly.Module> => {
     const text = atob(ZSTD_BASE64);
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
-    return WebAssembly.compile(bytes);
+    const module = await WebAssembly.compile(bytes);
+    zstdLibrary(module);
+    return module;
   };
   compiled ??= compile().catch(() => undefined);
   return compiled;

@@ -7,7 +7,7 @@ import { requireIntact } from './errors.js';
 import type { Conversion } from './row-group.js';
 
 /** What the option `types` of `readParquet` can ask for. */
-export type ParquetType = 'bigint' | 'date' | 'number';
+export type ParquetType = 'bigint' | 'date' | 'number' | 'string';
 
 /** What a column's values are in JavaScript. */
 export type ValueKind = 'number' | 'bigint' | 'string' | 'boolean' | 'date' | 'object' | 'null';
@@ -62,8 +62,12 @@ export interface ColumnOptions {
   readonly wanted: ParquetType | undefined;
   readonly isPlain: boolean;
   readonly timeZone: string | undefined;
-  /** The message for an integer that no number holds. */
-  readonly refusal: string;
+  /** Whether the statistics show integers past 2^53 in a stored column, which then has bigints. */
+  hasLargeIntegers(leaf: SchemaTree): boolean;
+  /** Whether a time keeps its digits below the millisecond. */
+  readonly isFine: boolean;
+  /** The message for an integer that no number holds, or a time that no `Date` does. */
+  refusal(type: 'number' | 'date'): string;
 }
 
 const WIDTHS: Readonly<Record<string, number | undefined>> = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8 };
@@ -89,12 +93,17 @@ function decimalKind(
   return asBigint ? { value: 'bigint', isInteger: true, decoded } : { value: 'number', scale, decoded };
 }
 
-function flatKind(
-  name: string,
-  element: SchemaElement,
-  nullable: boolean,
-  { wanted: given, isPlain, timeZone: zone, refusal }: ColumnOptions,
-): ColumnKind {
+/** The type that the options ask a stored column to be read as, if it can be. */
+export function wantedOf(
+  leaf: SchemaTree,
+  { wanted, isPlain, hasLargeIntegers }: ColumnOptions,
+): ParquetType | undefined {
+  if (wanted !== undefined || !isPlain) return wanted;
+  return unitOf(leaf.element) !== undefined ? 'date' : hasLargeIntegers(leaf) ? undefined : 'number';
+}
+
+function flatKind(name: string, tree: SchemaTree, nullable: boolean, options: ColumnOptions): ColumnKind {
+  const [{ element }, { timeZone: zone, refusal }] = [tree, options];
   const { type, converted_type: old, logical_type: logical } = element;
   const width = WIDTHS[`${type}`];
   const plain = (storage: string, conversion: Conversion, traits?: Partial<ColumnType>): ColumnKind['decoded'] => [
@@ -103,7 +112,7 @@ function flatKind(
   const coded = (kind: 'boolean' | 'text'): ColumnKind['decoded'] =>
     plain(INT32.name, { kind }, { nullable: false, codes: kind === 'text' ? 'string' : kind });
   const [unit, scale] = [unitOf(element), scaleOf(element)];
-  const wanted = given ?? (!isPlain ? undefined : unit === undefined ? 'number' : 'date');
+  const wanted = wantedOf(tree, options);
   if (scale !== undefined) return decimalKind(name, element, nullable, scale, wanted === 'bigint');
   if (unit !== undefined && wanted === 'bigint')
     return {
@@ -114,13 +123,24 @@ function flatKind(
   if (unit !== undefined) {
     const dates = wanted === 'date';
     const timeZone = isOnTheClock(element) ? zone : undefined;
-    const decoded = width ? plain(FLOAT64.name, { kind: 'instant', width, unit, timeZone }, { dates }) : undefined;
+    const decoded = width
+      ? plain(
+          FLOAT64.name,
+          { kind: 'instant', width, unit, timeZone, refusal: refusal('date') },
+          { dates, isFine: dates && options.isFine && /^(micro|nano)/.test(unit) },
+        )
+      : undefined;
     return { value: dates ? 'date' : 'number', unit, decoded };
   }
   if (logical?.type === 'NULL') return { value: 'null' };
   if (type === 'BOOLEAN') return { value: 'boolean', decoded: coded('boolean') };
   if (type === 'INT64' && wanted === 'number') {
-    const conversion = { kind: 'number', width: 8, isUnsigned: isUnsigned(element), refusal } as const;
+    const conversion = {
+      kind: 'number',
+      width: 8,
+      isUnsigned: isUnsigned(element),
+      refusal: refusal('number'),
+    } as const;
     return { value: 'number', isInteger: true, decoded: plain(FLOAT64.name, conversion) };
   }
   if (width !== undefined) {
@@ -146,5 +166,5 @@ export function isFlat({ children, element }: SchemaTree): boolean {
 
 /** How a column is read. */
 export function kindOf(name: string, tree: SchemaTree, nullable: boolean, options: ColumnOptions): ColumnKind {
-  return isFlat(tree) ? flatKind(name, tree.element, nullable, options) : { value: 'object' };
+  return isFlat(tree) ? flatKind(name, tree, nullable, options) : { value: 'object' };
 }

@@ -3,8 +3,8 @@ import { readFunction } from '../../expressions/arrows/read-function.js';
 import type { Bound } from '../../expressions/column-range.js';
 import type { Expression } from '../../expressions/expression.js';
 import { LAST_INSTANT } from '../../selectors/time-zone.js';
-import type { Located, TableColumn } from './catalog.js';
 import { rangeIn } from './statistics.js';
+import type { Located, TableColumn } from './table-column.js';
 
 function fieldIn(expression: Expression): string | undefined {
   const formula = expression.kind === 'function' ? readFunction(expression.read).formula : expression;

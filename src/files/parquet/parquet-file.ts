@@ -3,6 +3,7 @@ import type { Link } from '../../columns/inner-fields.js';
 import { innerNamed } from '../../columns/inner-fields.js';
 import { decodeUtf8 } from '../../columns/utf8.js';
 import { crc32 } from '../../core/crc32.js';
+import type { Partition } from '../../run/files/reader.js';
 import { changedFile } from '../http/download.js';
 import type { RandomAccess } from '../random-access.js';
 import type { FileLike, NamedSource } from '../sources.js';
@@ -98,7 +99,7 @@ export class ParquetFile {
   fields: ReadonlyMap<string, ParquetField> = new Map();
   groups: FileMetaData['row_groups'] = [];
   readonly name: string;
-  readonly partition: readonly unknown[] | undefined;
+  readonly partition: Partition | undefined;
   private access: RandomAccess | undefined;
   private size = 0;
   /** The checksum of its end, for knowing it again in a second download. */

@@ -44,8 +44,10 @@ export class PlainReader {
       const times = asMillisecondVector(machine, next, count, conversion.unit);
       if (conversion.timeZone !== undefined)
         timeZoneNamed(conversion.timeZone, '')?.placeAll(machine.f64.subarray(times / 8, times / 8 + count));
-      if (this.series.layout.dates) fileKernels(machine).toDateTimes(times, count, target);
-      else kernels.copyBytes(target, times, 8 * count);
+      const { dates, isFine = false } = this.series.layout;
+      if (!dates) kernels.copyBytes(target, times, 8 * count);
+      else if (!fileKernels(machine).toDateTimes(times, count, isFine, target))
+        throw failure(RangeError, 'VALUE_RANGE', conversion.refusal);
     } else if (conversion.kind === 'number') {
       const fitting = fileKernels(machine).toSafeDoubles(next, count, conversion.isUnsigned, target);
       if (fitting < count) throw failure(RangeError, 'VALUE_RANGE', conversion.refusal);

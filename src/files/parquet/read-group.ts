@@ -1,12 +1,12 @@
 import { allocateShared } from '../../columns/arena.js';
 import { leaseCovering } from '../../columns/lease.js';
 import { UINT8 } from '../../columns/storage.js';
-import type { Located } from './catalog.js';
 import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
 import type { Page } from './row-group.js';
 import { bodyStartOf, hasIndices } from './row-group.js';
 import { openPage, plainBytesOf } from './script-pages.js';
 import type { RunReader } from './script-runs.js';
+import type { Located } from './table-column.js';
 
 /** The encodings that the kernels read, besides dictionary indices. RLE is for booleans. */
 const isCommon = (page: Page): boolean => hasIndices(page) || page.encoding === 'PLAIN' || page.encoding === 'RLE';

@@ -5,16 +5,17 @@ import { innerName, innerNamed, pathOf, wayTo } from '../../columns/inner-fields
 import { leaseCovering } from '../../columns/lease.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { statisticsBy } from '../../expressions/statistics.js';
-import type { FilePart, ScanRequest, WholeRows } from '../../run/files/reader.js';
+import type { FilePart, ScanRequest, TableReader, WholeRows } from '../../run/files/reader.js';
 import { EVERYTHING } from '../../run/files/reader.js';
 import { privateMachine } from '../../wasm/loader.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
-import type { Located, ParquetSettings, TableColumn } from './catalog.js';
+import type { ParquetSettings } from './catalog.js';
 import { isForKernels, ParquetCatalog } from './catalog.js';
 import type { ColumnKind } from './column-kinds.js';
 import { precisionOf } from './column-kinds.js';
 import { contenders } from './contenders.js';
+import { decodeParquet } from './decode.js';
 import type { ParquetField } from './parquet-file.js';
 import { levelOf } from './parquet-file.js';
 import { readForKernels, readForScript } from './read-group.js';
@@ -22,6 +23,8 @@ import type { Chunk, RowGroup } from './row-group.js';
 import { picking } from './row-picker.js';
 import { EXACT_DIGITS, ScriptColumn } from './script-columns.js';
 import { rangeIn } from './statistics.js';
+import type { Located, TableColumn } from './table-column.js';
+import { schemaOfFiles, tablesOfValues } from './tables.js';
 
 /** The most rows in a part of several row groups, of which no column is decoded. */
 const COUNTED_ROWS = 2 ** 24;
@@ -54,7 +57,6 @@ class ParquetScan {
     private readonly catalog: ParquetCatalog,
     private readonly request: ScanRequest,
   ) {
-    for (const name of request.required) catalog.requireEverywhere(name, request.omitted);
     const named = new Set([...request.names, ...request.exactNames]);
     const hasKernels = typeof privateMachine() !== 'string';
     const whole = catalog.names
@@ -84,7 +86,8 @@ class ParquetScan {
 
   private async extentOf(places: readonly Located[]): Promise<RowGroup> {
     const { file } = places[0] as Located;
-    const fields = this.decoded.flatMap(({ name }) => file.field(name) ?? []);
+    const own = this.decoded.filter(({ name }) => !this.catalog.takesFromFolders(file, name));
+    const fields = own.flatMap(({ name }) => file.field(name) ?? []);
     const [bytes, pagesOfFields] = await readForKernels(
       file,
       places.map(({ group }) => group),
@@ -92,7 +95,7 @@ class ParquetScan {
     );
     const types: ColumnType[] = [];
     const presences: ColumnType[] = [];
-    const chunks = this.decoded.flatMap(({ name, kinds }) => {
+    const chunks = own.flatMap(({ name, kinds }) => {
       const field = file.field(name);
       const pages = field && pagesOfFields.shift();
       const { decoded = [] } = kinds.get(file) ?? ([...kinds.values()][0] as ColumnKind);
@@ -125,14 +128,16 @@ class ParquetScan {
   }
 
   private async completionOf(place: Located): Promise<FilePart['complete']> {
+    const isOwn = (name: string): boolean => !this.catalog.takesFromFolders(place.file, name);
+    const scripted = this.scripted.filter(({ column }) => isOwn(column.name));
     if (this.scripted.length === 0) return undefined;
     const chunks = await readForScript(
       place,
-      this.scripted.map(({ column }) => column.name),
+      scripted.map(({ column }) => column.name),
     );
-    const readers = new Map(this.scripted.map((script, i) => [script.column.name, script.series(place, chunks[i])]));
+    const readers = new Map(scripted.map((script, i) => [script.column.name, script.series(place, chunks[i])]));
     return (frame) => {
-      const names = [...new Set([...this.columns.map(({ name }) => name), ...frame.names])];
+      const names = [...new Set([...this.columns.map(({ name }) => name).filter(isOwn), ...frame.names])];
       return new Frame(
         frame.length,
         names,
@@ -204,7 +209,7 @@ class ParquetScan {
       groups,
       this.columns.map(({ name }) => name),
     );
-    const postscript =
+    const postscript = (): string | undefined =>
       totalRows < rowsOf(catalog.groups)
         ? 'Row groups that their statistics rule out are not read, nor their rows counted.'
         : undefined;
@@ -248,19 +253,30 @@ class ParquetScan {
 }
 
 /** The parts of some files that a job wants. */
-export async function* partsOfFiles(
+async function* partsOfFiles(
   sources: readonly NamedSource<FileLike>[],
   settings: ParquetSettings,
   request: ScanRequest,
   signal: AbortSignal,
 ): AsyncGenerator<FilePart, void, void> {
-  const catalog = new ParquetCatalog(settings);
+  const catalog = new ParquetCatalog(settings, request);
   try {
-    await catalog.open(sources, request.omitted, signal);
+    await catalog.open(sources, signal);
+    catalog.requireColumns();
     yield* new ParquetScan(catalog, request).parts();
   } finally {
     await catalog.close(request.fetchesLate);
   }
 }
 
-export { schemaOfFiles, tablesOfValues } from './tables.js';
+/** The reader of some Parquet files. */
+export function parquetReader(sources: readonly NamedSource<FileLike>[], settings: ParquetSettings): TableReader {
+  return {
+    decode: decodeParquet,
+    parts: (request, signal) => partsOfFiles(sources, settings, request, signal),
+    tables: (signal, folders = EVERYTHING.folders) =>
+      tablesOfValues(sources, settings, { ...EVERYTHING, folders }, signal),
+    survey: (signal, _, folders = EVERYTHING.folders) =>
+      schemaOfFiles(sources, settings, { ...EVERYTHING, folders }, signal),
+  };
+}

@@ -25,7 +25,13 @@ export interface Page {
 /** How the kernels turn a column's stored values into those of a tile. */
 export type Conversion =
   | { readonly kind: 'copy' | 'limb'; readonly width: number; readonly limb?: number; readonly isBigEndian?: boolean }
-  | { readonly kind: 'instant'; readonly width: number; readonly unit: TimeUnit; readonly timeZone: string | undefined }
+  | {
+      readonly kind: 'instant';
+      readonly width: number;
+      readonly unit: TimeUnit;
+      readonly timeZone: string | undefined;
+      readonly refusal: string;
+    }
   | { readonly kind: 'number'; readonly width: number; readonly isUnsigned: boolean; readonly refusal: string }
   | { readonly kind: 'boolean' | 'text' };
 

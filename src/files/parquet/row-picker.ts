@@ -50,7 +50,7 @@ export class RowPicker {
 }
 
 /** Some rows of a frame, for their elements alone. */
-class PickedFrame extends Frame {
+export class PickedFrame extends Frame {
   constructor(
     private readonly all: Frame,
     private readonly positions: Int32Array,

@@ -1,18 +1,18 @@
 import { decimalSeriesOf } from '../../columns/decimal-series.js';
 import { seriesOf } from '../../columns/frame.js';
 import type { Series } from '../../columns/series.js';
+import type { Digits } from '../../core/digits.js';
 import { failure, show } from '../../core/errors.js';
 import { KeyMap } from '../../core/key-map.js';
 import { isAbsent } from '../../core/missing.js';
-import type { Digits } from '../../exact/decimal.js';
 import { nearestNumber, rescaled } from '../../exact/decimal.js';
 import { typesOption } from '../options.js';
-import type { Located, TableColumn } from './catalog.js';
 import type { ValueKind } from './column-kinds.js';
 import { scaleOf, unitOf } from './column-kinds.js';
 import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
 import type { Values } from './script-values.js';
-import { fieldReader } from './script-values.js';
+import { dateOf, fieldReader } from './script-values.js';
+import type { Located, TableColumn } from './table-column.js';
 
 /** What stands for a value where values are told apart. */
 function signatureOf(value: unknown): string {
@@ -59,10 +59,11 @@ export class ScriptColumn {
     if (kind === undefined || field === undefined || chunks === undefined) return (rows) => new Array(rows).fill(null);
     const { element } = field.tree;
     const asStored = kind.value === 'bigint' && (scaleOf(element) ?? unitOf(element)) !== undefined;
-    const take = fieldReader(file, field, chunks, asStored, column.optionsFor(file));
+    const options = column.optionsFor(file);
+    const take = fieldReader(file, field, chunks, asStored, options);
     return (rows) => {
       const values = take(rows);
-      if (kind.value === 'date') return mapPresent(values, (time: number) => new Date(Math.floor(time)));
+      if (kind.value === 'date') return mapPresent(values, (time: number) => dateOf(time, options));
       if (column.value === 'object' && this.isKey)
         return mapPresent(values, (value) =>
           typeof value === 'object' ? this.firstFor(signatureOf(value), value) : value,

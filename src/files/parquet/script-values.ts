@@ -5,10 +5,11 @@ import type { TypedArray } from '../../columns/storage.js';
 import { storageNamed, typedArrayName } from '../../columns/storage.js';
 import { losslessTextOf } from '../../columns/utf8.js';
 import { failure } from '../../core/errors.js';
+import { fineDate } from '../../core/fine-times.js';
 import { nearestNumber } from '../../exact/decimal.js';
-import { timeZoneNamed } from '../../selectors/time-zone.js';
+import { LAST_INSTANT, timeZoneNamed } from '../../selectors/time-zone.js';
 import type { ColumnOptions } from './column-kinds.js';
-import { isOnTheClock, isUnsigned, scaleOf, unitOf } from './column-kinds.js';
+import { isOnTheClock, isUnsigned, scaleOf, unitOf, wantedOf } from './column-kinds.js';
 import { requireIntact } from './errors.js';
 import { assembleLists, assembleNested, convert, DEFAULT_PARSERS, getMaxDefinitionLevel, PARSERS } from './library.js';
 import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
@@ -35,11 +36,18 @@ function storedInteger(value: unknown): bigint {
   );
 }
 
+/** The date of some milliseconds. Databases write infinity as a time that no `Date` holds. */
+export function dateOf(time: number, options: ColumnOptions): Date {
+  if (Math.abs(time) > LAST_INSTANT) throw failure(RangeError, 'VALUE_RANGE', options.refusal('date'));
+  return options.isFine ? fineDate(time) : new Date(Math.floor(time));
+}
+
 function converterFor(
   path: SchemaTree[],
   asStored: boolean,
-  { wanted, isPlain, timeZone, refusal }: ColumnOptions,
+  options: ColumnOptions,
 ): (stored: DecodedArray) => DecodedArray {
+  const { isPlain, timeZone, refusal } = options;
   const { element } = path.at(-1) as SchemaTree;
   const [scale, unit] = [scaleOf(element), unitOf(element)];
   const each = (convert: (value: unknown) => unknown) => (stored: DecodedArray) =>
@@ -49,12 +57,12 @@ function converterFor(
   const zone = timeZone !== undefined && isOnTheClock(element) ? timeZoneNamed(timeZone, '') : undefined;
   // The dates at the top of a file are made with their column.
   const shown = (times: number[]): DecodedArray =>
-    isPlain && path.length > 2 ? times.map((time) => new Date(Math.floor(time))) : times;
-  if (unit === undefined && element.type === 'INT64' && (wanted === 'number' || (isPlain && wanted === undefined)))
+    isPlain && path.length > 2 ? times.map((time) => dateOf(time, options)) : times;
+  if (unit === undefined && element.type === 'INT64' && wantedOf(path.at(-1) as SchemaTree, options) === 'number')
     return (stored) =>
       Float64Array.from(stored as bigint[], (signed) => {
         const value = isUnsigned(element) ? BigInt.asUintN(64, signed) : signed;
-        if (value > 2 ** 53 || value < -(2 ** 53)) throw failure(RangeError, 'VALUE_RANGE', refusal);
+        if (value > 2 ** 53 || value < -(2 ** 53)) throw failure(RangeError, 'VALUE_RANGE', refusal('number'));
         return Number(value);
       });
   if (unit !== undefined && element.type !== 'INT96')

@@ -1,9 +1,11 @@
+import { isNumeric } from '../../core/order.js';
 import type { Bound, ColumnRange } from '../../expressions/column-range.js';
 import { DAY } from '../../selectors/time-zone.js';
-import type { Located, TableColumn } from './catalog.js';
+import { NumberSpan } from '../guards.js';
 import type { ColumnKind } from './column-kinds.js';
 import { isOnTheClock, isUnsigned, scaleOf, unitOf } from './column-kinds.js';
 import type { ParquetField, ParquetFile } from './parquet-file.js';
+import type { Located, TableColumn } from './table-column.js';
 
 function boundsOf(file: ParquetFile, group: number, field: ParquetField, kind: ColumnKind): ColumnRange['bounds'] {
   const { statistics = {} } = file.chunkOf(group, field.leaves[0]?.index as number);
@@ -42,4 +44,34 @@ export function rangeIn({ file, group }: Located, { name, kinds, value }: TableC
     mayBeMissing: missing !== 0n && field.tree.element.repetition_type !== 'REQUIRED',
     mayBePresent: Number(missing) !== file.rowsIn(group),
   };
+}
+
+/** The least and the greatest integer that the statistics of some files give for a stored column. Times and decimals are none. */
+export function integerSpanOf(files: readonly ParquetFile[], [name, ...inner]: readonly string[]): NumberSpan {
+  const span = new NumberSpan();
+  for (const file of files) {
+    const leaf = file.fields
+      .get(name as string)
+      ?.leaves.find(({ path }) => `${path.at(-1)?.path.slice(1)}` === `${inner}`);
+    const element = leaf?.path.at(-1)?.element;
+    if (
+      leaf === undefined ||
+      element === undefined ||
+      !/^INT(32|64)$/.test(`${element.type}`) ||
+      (unitOf(element) ?? scaleOf(element)) !== undefined
+    )
+      continue;
+    for (const { columns } of file.groups) {
+      const { min, max, min_value = min, max_value = max } = columns[leaf.index]?.meta_data?.statistics ?? {};
+      for (const stored of [min_value, max_value]) {
+        if (!isNumeric(stored)) continue;
+        const bound = isUnsigned(element)
+          ? BigInt.asUintN(element.type === 'INT32' ? 32 : 64, BigInt(stored))
+          : BigInt(stored);
+        // The first integer past 2^53 would round to it.
+        span.see(Number(bound) + (bound > 2 ** 53 ? 2 : bound < -(2 ** 53) ? -2 : 0), String(bound));
+      }
+    }
+  }
+  return span;
 }

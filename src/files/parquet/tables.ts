@@ -1,7 +1,7 @@
 // What a reader's user gets of some Parquet files without a job.
 
 import { rowsPerFrame } from '../../columns/extent.js';
-import type { ReadTable, SurveyedField } from '../../run/files/reader.js';
+import type { ReadTable, ScanRequest, SurveyedField } from '../../run/files/reader.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { ParquetCatalog, type ParquetSettings } from './catalog.js';
 import { readForScript } from './read-group.js';
@@ -11,12 +11,12 @@ import { ScriptColumn } from './script-columns.js';
 export async function* tablesOfValues(
   sources: readonly NamedSource<FileLike>[],
   settings: ParquetSettings,
-  omitted: readonly string[],
+  request: ScanRequest,
   signal: AbortSignal,
 ): AsyncGenerator<ReadTable, void, void> {
-  const catalog = new ParquetCatalog(settings);
+  const catalog = new ParquetCatalog(settings, request);
   try {
-    await catalog.open(sources, omitted, signal);
+    await catalog.open(sources, signal);
     const { names, groups } = catalog;
     const columns = names.map((name) => new ScriptColumn(catalog.column(name), false));
     const most = rowsPerFrame(
@@ -30,7 +30,11 @@ export async function* tablesOfValues(
       const readers = columns.map((script, at) => script.values(place, chunks[at]));
       do {
         const rows = Math.min(left, most);
-        const table = Object.fromEntries(readers.map((take, at) => [names[at], take(rows)]));
+        const table = Object.fromEntries(
+          names.flatMap((name, at) =>
+            catalog.takesFromFolders(place.file, name) ? [] : [[name, readers[at]?.(rows)]],
+          ),
+        );
         yield { table, rows, partition: place.file.partition };
         left -= rows;
       } while (left > 0);
@@ -45,10 +49,11 @@ export async function* tablesOfValues(
 export async function schemaOfFiles(
   sources: readonly NamedSource<FileLike>[],
   settings: ParquetSettings,
+  request: ScanRequest,
   signal: AbortSignal,
 ): Promise<SurveyedField[]> {
-  const catalog = new ParquetCatalog(settings);
-  await catalog.open(sources, [], signal).finally(() => catalog.close());
+  const catalog = new ParquetCatalog(settings, request);
+  await catalog.open(sources, signal).finally(() => catalog.close());
   return catalog.names.map((name) => {
     const { value, kinds } = catalog.column(name);
     const isDecimal = value === 'number' && [...kinds.values()].every(({ scale }) => scale !== undefined);

@@ -1,3 +1,5 @@
+import { messageOf } from '../../core/errors.js';
+import { Fallback } from '../../core/fallback.js';
 import { requireIntact } from './errors.js';
 
 // zstddec has a WASM memory of its own, so damaged data can harm nothing but that.
@@ -18,10 +20,20 @@ const MEMORY_BYTES = 2 ** 26;
 /** An instance, with the room that its last page took from `malloc`. */
 let kept: { readonly library: Exports; readonly room: number } | undefined;
 
+/** The instance that is kept, or a new one. It throws a `Fallback` if there is no address space for its memory. */
+export function zstdLibrary(module: WebAssembly.Module): Exports {
+  const imports = { env: { emscripten_notify_memory_growth() {} } };
+  try {
+    kept ??= { library: new WebAssembly.Instance(module, imports).exports as unknown as Exports, room: 0 };
+    return kept.library;
+  } catch (error) {
+    throw new Fallback(`The decompressor of zstd cannot start (${messageOf(error)}).`);
+  }
+}
+
 /** Decompresses a page of zstd. The result lasts until the next call. */
 export function inflateZstd(module: WebAssembly.Module, input: Uint8Array, size: number): Uint8Array {
-  const imports = { env: { emscripten_notify_memory_growth() {} } };
-  const library = kept?.library ?? (new WebAssembly.Instance(module, imports).exports as unknown as Exports);
+  const library = zstdLibrary(module);
   library.free(kept?.room ?? 0);
   // One that fails may be left in any state, so it is kept only afterwards.
   kept = undefined;

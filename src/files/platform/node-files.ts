@@ -1,4 +1,4 @@
-// The files and folders of this machine.
+// The files of this machine.
 import type { Stats } from 'node:fs';
 import { nextTurn, SLICE_MS } from '../../workers/next-turn.js';
 import { builtIn } from '../../workers/node-host.js';
@@ -77,47 +77,4 @@ export function sizeOfFile(place: string): number {
   } catch {
     return 0;
   }
-}
-
-/** The files in a folder, at any depth. */
-export interface Folder {
-  readonly root: string;
-  /** Their paths from the root, with slashes, in order. */
-  readonly paths: readonly string[];
-}
-
-/**
- * The files in a folder, less those with a part that starts with a dot or an underscore; `undefined` if the path is no folder.
- * Links are followed, but nothing is listed twice, and a file goes by its own path if that is in the folder.
- */
-export async function listFolder(place: string): Promise<Folder | undefined> {
-  const { readdir, realpath, stat } = builtIn('node:fs').promises;
-  const { join, sep } = builtIn('node:path');
-  const facts = await stat(/^file:/i.test(place) ? new URL(place) : place).catch(() => undefined);
-  if (!facts?.isDirectory()) return undefined;
-  const root = /^file:/i.test(place) ? builtIn('node:url').fileURLToPath(place) : place;
-  const [paths, links, seen, realRoot] = [[] as string[], [] as string[], new Set<string>(), await realpath(root)];
-  const visit = async (path: string, real: string, isFolder: boolean): Promise<void> => {
-    if (seen.has(real)) return;
-    seen.add(real);
-    if (!isFolder) return void paths.push(path);
-    const entries = (await readdir(real, { withFileTypes: true })).filter(({ name }) => !/^[._]/.test(name));
-    await Promise.all(
-      entries.map((entry) => {
-        const inner = path === '' ? entry.name : `${path}/${entry.name}`;
-        if (entry.isSymbolicLink()) return links.push(inner);
-        return (entry.isFile() || entry.isDirectory()) && visit(inner, join(real, entry.name), entry.isDirectory());
-      }),
-    );
-  };
-  await visit('', realRoot, true);
-  while (links.length > 0)
-    for (const link of links.splice(0).sort()) {
-      const real = await realpath(join(root, link)).catch(() => undefined);
-      // A link that leads nowhere is listed, so that reading it fails if it is named like the others.
-      if (real === undefined) paths.push(link);
-      else if (!`${realRoot}${sep}`.startsWith(join(real, sep)))
-        await visit(link, real, (await stat(real)).isDirectory());
-    }
-  return { root, paths: paths.sort() };
 }

@@ -3,7 +3,8 @@ import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { builtIn } from '../../workers/node-host.js';
 
-export { listFolder, openFile, sizeOfFile } from './node-files.js';
+export { openFile, sizeOfFile } from './node-files.js';
+export { listFolder } from './node-folders.js';
 
 /** How many chunks zlib may be ahead of their reader. */
 const CHUNKS_AHEAD = 8;

@@ -2,7 +2,7 @@
 
 import { joinBytes } from '../../core/bytes.js';
 import { nextTurn } from '../../workers/next-turn.js';
-import type { OpenFile } from '../random-access.js';
+import type { Folder, OpenFile } from '../random-access.js';
 
 /** As `fetch`. A browser does not show whether a body that was compressed on the way is whole. */
 export function fetchWhole(url: string, options: RequestInit): Promise<Response> {
@@ -67,7 +67,7 @@ export async function* gunzipped(
 }
 
 /** A browser has no folders. */
-export async function listFolder(_place: string): Promise<{ root: string; paths: readonly string[] } | undefined> {
+export async function listFolder(_place: string): Promise<Folder | undefined> {
   return undefined;
 }
 

@@ -34,17 +34,11 @@ async function* inflated(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uin
   }
 }
 
-/** The characters of the bytes from 0x80 to 0x9f in Windows-1252, which some releases of Node decode as Latin-1. */
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
-
 async function* transcoded(chunks: AsyncIterable<Uint8Array>, encoding: string): AsyncGenerator<string, void, void> {
   const decoder = new TextDecoder(encoding, { fatal: true });
   const decode = (chunk?: Uint8Array): string => {
     try {
-      const text = decoder.decode(chunk, { stream: chunk !== undefined });
-      return encoding === 'windows-1252'
-        ? text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80] as string)
-        : text;
+      return decoder.decode(chunk, { stream: chunk !== undefined });
     } catch (cause) {
       throw new Error(`Its bytes are not ${encoding}. ${ENCODING_CURE}`, { cause });
     }
@@ -53,12 +47,8 @@ async function* transcoded(chunks: AsyncIterable<Uint8Array>, encoding: string):
   yield decode();
 }
 
-/** The encoding that a byte order mark names, or that the zeros in UTF-16 give away. */
-function encodingShownBy(start: string): string | undefined {
-  if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
-  if (/^(\xff\xfe|[^\0]\0[^\0]\0)/.test(start)) return 'utf-16le';
-  return /^(\xfe\xff|\0[^\0]\0[^\0])/.test(start) ? 'utf-16be' : undefined;
-}
+/** The byte order marks, with their encodings. */
+const MARKS = { '\xef\xbb\xbf': 'utf-8', '\xff\xfe': 'utf-16le', '\xfe\xff': 'utf-16be' };
 
 const startOf = async (stream: ByteStream): Promise<string> => String.fromCharCode(...(await stream.peek(8)));
 
@@ -68,7 +58,12 @@ export async function asUtf8(raw: ByteStream, label: string | undefined): Promis
   const start = await startOf(plain);
   const other = OTHER_FORMATS.find(([magic]) => magic.test(start));
   if (other !== undefined) throw new Error(other[1]);
-  const encoding = encodingShownBy(start) ?? new TextDecoder(label).encoding;
+  const [, marked] = Object.entries(MARKS).find(([mark]) => start.startsWith(mark)) ?? [];
+  const { encoding } = new TextDecoder(marked ?? label);
+  if (!encoding.startsWith('utf-16') && /^([^\0]\0[^\0]\0|\0[^\0]\0[^\0])/.test(start))
+    throw new Error(
+      `Its text has zero bytes, and no byte order mark. Name its encoding, as in { encoding: 'utf-16${start[0] === '\0' ? 'be' : 'le'}' }.`,
+    );
   if (encoding !== 'utf-8') return plain.through((chunks) => transcoded(chunks, encoding));
   if (start.startsWith('\xef\xbb\xbf')) await plain.read(new Uint8Array(3));
   return plain;

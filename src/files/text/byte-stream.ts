@@ -151,7 +151,7 @@ async function openInput(named: NamedSource<FileLike | ByteChunks>, signal: Abor
   if (!isFileLike(source)) return inputOfChunks(source, signal);
   if (isPlace(source)) {
     const endpoint = endpointOf({ ...named, source }, signal);
-    return endpoint ? inputOfDownload(new Download(endpoint)) : openPathInOrder(source, named.isOneOfMany);
+    return endpoint ? inputOfDownload(new Download(endpoint)) : openPathInOrder(source, named);
   }
   const access = await openRandomAccess({ ...named, source }, signal);
   let position = 0;

@@ -4,14 +4,15 @@ import { reworded } from '../../core/errors.js';
 import { isError } from '../../core/kinds.js';
 import type { AsyncRoutine } from '../../core/routine.js';
 import { awaited } from '../../core/routine.js';
-import { bigintDoubts } from '../../expressions/arrows/bigint-doubts.js';
+import { demandsAmong, NO_DEMANDS } from '../../expressions/demands.js';
 import type { FieldUse } from '../../expressions/expression.js';
-import { functionsAmong, namesAmong, needsAmong, requiredAmong } from '../../expressions/field-use.js';
+import { functionsAmong, namesAmong, requiredAmong } from '../../expressions/field-use.js';
 import { defaultThreads } from '../../workers/settings.js';
 import type { Query } from '../pipeline.js';
 import type { Pull, Reading } from '../reading.js';
 import type { Route } from '../route.js';
 import { BatchSource, readAs } from '../sources/batch-source.js';
+import { DemandCheck } from '../sources/demand-check.js';
 import { decodedFrames, tablesOfParts } from './decoded-frames.js';
 import { onDecoded, scanRoute } from './file-route.js';
 import type { SchemaField, SurveyedField, TableReader } from './reader.js';
@@ -40,6 +41,11 @@ class FileSource extends BatchSource {
     this.scan.request = { ...EVERYTHING, readsAll: true, threads };
   }
 
+  /** A reader knows the types of its columns, even where it passes over their values. */
+  override checkOf(): DemandCheck {
+    return new DemandCheck(NO_DEMANDS);
+  }
+
   override route<R>(query: Query<R>): Route<R> {
     return scanRoute(query, this.scan) ?? onDecoded(super.route(query));
   }
@@ -64,7 +70,7 @@ class FileSource extends BatchSource {
         ...EVERYTHING,
         names: namesAmong(fields),
         required: requiredAmong(fields),
-        needs: needsAmong(fields),
+        demands: demandsAmong(fields),
         threads: defaultThreads(),
       };
     return super.open(reading, fields);
@@ -82,7 +88,7 @@ class FileSource extends BatchSource {
     const [, field] = /\bfield '(.*?)' holds/s.exec(error.message) ?? [];
     const parts =
       field === undefined ? [...new Set(causes.values()), error.message] : [causes.get(field) ?? error.message];
-    return reworded(error, [...parts, postscript].filter(Boolean).join(' '));
+    return reworded(error, [...parts, postscript?.()].filter(Boolean).join(' '));
   }
 }
 
@@ -98,7 +104,7 @@ const readers = /* @__PURE__ */ annotation<TableReader>();
 export function readable(reader: TableReader): Tables<unknown> {
   let known: readonly SurveyedField[] | undefined;
   async function* tables(signal: AbortSignal): AsyncGenerator<unknown, void, void> {
-    for await (const { table } of reader.tables?.(signal, []) ?? tablesOfParts(reader, signal)) yield table;
+    for await (const { table } of reader.tables?.(signal) ?? tablesOfParts(reader, signal)) yield table;
   }
   const iterable = {
     [Symbol.asyncIterator](): AsyncGenerator<unknown, void, void> {
@@ -118,14 +124,11 @@ export function readable(reader: TableReader): Tables<unknown> {
     },
   };
   const doubts = (fields: readonly FieldUse[]): string => {
-    const types = known && new Map(known.map(({ name, type }) => [name, type]));
-    if (types === undefined) return reader.mayHaveBigints ? bigintDoubts(fields, () => 'may hold') : '';
     const read = functionsAmong(fields).flatMap(({ fields: names = [], written }) =>
       names.filter((name) => !written?.includes(name)),
     );
-    const lacking = [...new Set(read)].filter((name) => !types.has(name));
-    const absences = lacking.map((name) => `A function reads '${name}', which is no column: schema() lists those.`);
-    return [bigintDoubts(fields, (name) => types.get(name) === 'bigint' && 'holds'), ...absences].join(' ').trim();
+    const lacking = [...new Set(read)].filter((name) => known?.every((field) => field.name !== name));
+    return lacking.map((name) => `A function reads '${name}', which is no column: schema() lists those.`).join(' ');
   };
   readAs(iterable, () => new FileSource(new Scan(reader), doubts));
   readers.set(iterable, reader);

@@ -3,7 +3,19 @@ import type { BadRow, Extent, Place, Tiles } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
 import type { Way } from '../../columns/inner-fields.js';
 import type { Contest } from '../../engine/usage.js';
-import type { Expression, Need } from '../../expressions/expression.js';
+import type { Demands, Path } from '../../expressions/demands.js';
+import { NO_DEMANDS, startsWith } from '../../expressions/demands.js';
+import type { Expression } from '../../expressions/expression.js';
+
+/** The columns that the names of folders give to the files in them. A file's own column of such a name wins. */
+export interface FolderColumns {
+  readonly names: readonly string[];
+  /** Whether any row of a file may pass the job's filters, given which columns it has of its own, if it can be read at all. */
+  mayPass(partition: Partition | undefined, has?: (name: string) => boolean): boolean;
+}
+
+/** The values that its folders give a file, by name. Files with the same values have the very same map. */
+export type Partition = ReadonlyMap<string, unknown>;
 
 /** What a job wants of some files. */
 export interface ScanRequest {
@@ -21,14 +33,11 @@ export interface ScanRequest {
   readonly fetchesLate: boolean;
   /** The fields that it only looks into or tests, with the ways to what it reads there. A reader may give those parts in their place. */
   readonly inner: ReadonlyMap<string, readonly Way[]>;
-  /** The columns that it has from elsewhere, which even a whole row goes without. */
-  readonly omitted: readonly string[];
-  /** Whether its filters have ruled out some files, which may be the only ones with a field. */
-  readonly passesOverFiles?: boolean;
+  /** A reader leaves such a column out where a file lacks it. It judges types by all the files, but reads only those that may pass. */
+  readonly folders: FolderColumns;
   /** The names of the columns whose values it may tell apart, as keys. */
   readonly keys: readonly string[];
-  /** What it takes some columns for. */
-  readonly needs: readonly { readonly name: string; readonly need: Need }[];
+  readonly demands: Demands;
   /** It has no use for a row that fails any of these. */
   readonly filters: readonly Expression[];
   /** If given, nor has it for a row that places in none of these. */
@@ -50,9 +59,9 @@ export const EVERYTHING: ScanRequest = {
   isWhole: true,
   fetchesLate: false,
   inner: new Map(),
-  omitted: [],
+  folders: { names: [], mayPass: () => true },
   keys: [],
-  needs: [],
+  demands: NO_DEMANDS,
   filters: [],
   threads: 1,
 };
@@ -91,11 +100,11 @@ export interface FilePart {
   /** Given if its decoder, or `complete`, may throw a `Fallback`: its rows by JavaScript, with whatever columns they turn out to have. */
   readonly byScript?: ((place: Place) => Tiles) | undefined;
   /** As the source that it is of has it. */
-  readonly partition?: readonly unknown[] | undefined;
+  readonly partition?: Partition | undefined;
   /** For some columns, the true cause of an error about their values. */
   readonly causes?: ReadonlyMap<string, string> | undefined;
   /** What to add to any error about a value. */
-  readonly postscript?: string | undefined;
+  readonly postscript?: (() => string | undefined) | undefined;
   readonly onBadRow?: ((row: BadRow) => void) | undefined;
 }
 
@@ -116,17 +125,23 @@ export interface SurveyedField {
 export interface ReadTable {
   readonly table: Record<string, unknown>;
   readonly rows: number;
-  readonly partition?: readonly unknown[] | undefined;
+  readonly partition?: Partition | undefined;
 }
 
 /** What stands behind `readCsv` and its kin. Each call reads the files anew, and an abort ends whatever it is waiting for. */
 export interface TableReader {
   readonly decode: Decoder;
-  /** Whether a column of ordinary integers may be bigints. */
-  readonly mayHaveBigints?: boolean | undefined;
+
   parts(request: ScanRequest, signal: AbortSignal): AsyncGenerator<FilePart, void, void>;
   /** Its columns. With `isThorough`, a format whose later rows may bring others is read to its end. */
-  survey(signal: AbortSignal, isThorough: boolean): Promise<SurveyedField[]>;
+  survey(signal: AbortSignal, isThorough: boolean, folders?: FolderColumns): Promise<SurveyedField[]>;
   /** Given where its user gets other tables than its parts make. */
-  tables?(signal: AbortSignal, omitted: readonly string[]): AsyncGenerator<ReadTable, void, void>;
+  tables?(signal: AbortSignal, folders?: FolderColumns): AsyncGenerator<ReadTable, void, void>;
+}
+
+/** Whether a job orders by the values at a path. Their digits below the millisecond then count, if they are times. */
+export function ordersBy({ demands }: ScanRequest, path: Path): boolean {
+  return demands.needs.some(
+    (needed) => needed.need === 'order' && needed.path.length === path.length && startsWith(needed.path, path),
+  );
 }

@@ -3,9 +3,10 @@ import type { Usage } from '../../engine/usage.js';
 import { filteredUsage, mappedUsage } from '../../engine/usage.js';
 import { Obstacle } from '../../expressions/arrows/tokens.js';
 import { waysReadBy } from '../../expressions/arrows/ways-read.js';
+import { demandsAmong } from '../../expressions/demands.js';
 import type { Expression, FieldUse } from '../../expressions/expression.js';
 import { ELEMENT, PICKED, unite } from '../../expressions/expression.js';
-import { functionsAmong, namesAmong, needsAmong, requiredAmong, visibleAmong } from '../../expressions/field-use.js';
+import { functionsAmong, namesAmong, requiredAmong, visibleAmong } from '../../expressions/field-use.js';
 import { expressionOf } from '../../expressions/plan.js';
 import type { Query, StreamOperation } from '../pipeline.js';
 import type { ScanRequest } from './reader.js';
@@ -66,9 +67,10 @@ export function requestOf(
     isWhole: isWhole && !fetchesLate,
     fetchesLate,
     inner: isWhole && !fetchesLate ? EVERYTHING.inner : innerAmong(fields, filters),
-    omitted: [],
+
+    folders: EVERYTHING.folders,
     keys: [...namesAmong(keys), ...readByFunctions(keys)],
-    needs: needsAmong(fields),
+    demands: demandsAmong(fields),
     filters,
     // A function that does more than compute must see every row.
     contests: functionsAmong(fields).some(({ formula }) => formula instanceof Obstacle) ? undefined : contests,

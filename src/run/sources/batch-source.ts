@@ -2,6 +2,7 @@ import type { Frame } from '../../columns/frame.js';
 import { isIterable } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { type AsyncRoutine, awaited } from '../../core/routine.js';
+import { demandsAmong } from '../../expressions/demands.js';
 import type { FieldUse } from '../../expressions/expression.js';
 import { requiredAmong } from '../../expressions/field-use.js';
 import type { Query, Source } from '../pipeline.js';
@@ -9,6 +10,7 @@ import { END, PAUSE, type Pull, Reading } from '../reading.js';
 import type { Route } from '../route.js';
 import { batchRoute } from '../routes/batch-route.js';
 import { elementRoute } from '../routes/script-route.js';
+import { DemandCheck } from './demand-check.js';
 import { watchingFields } from './field-check.js';
 import { FrameSource, sourceOf } from './source.js';
 
@@ -67,6 +69,11 @@ export class BatchSource implements Source {
 
   /** Says that all the columns are wanted, and how many threads may read them. */
   readWhole(_threads: number): void {}
+
+  /** The check of a job's demands. Batches may differ in their types, so it concludes only after the last. */
+  checkOf(fields: readonly FieldUse[]): DemandCheck {
+    return new DemandCheck(demandsAmong(fields));
+  }
 
   route<R>(query: Query<R>): Route<R> {
     return batchRoute(query, this);
@@ -133,6 +140,7 @@ export class BatchSource implements Source {
     let pull: Pull = () => END;
     let arrived: { batch: Source | undefined } | undefined;
     let row = 0;
+    const check = this.checkOf(fields);
     reading.onEnd(() => this.close());
     reading.onEnd(() => inner?.end());
     const next = (): unknown => {
@@ -159,9 +167,10 @@ export class BatchSource implements Source {
         if (batch === undefined) return END;
         inner = new Reading();
         pull = batch.open(inner, batch instanceof FrameSource ? requiredAmong(fields) : []);
+        if (batch instanceof FrameSource) check.seeFrame(batch.frame);
       }
     };
-    return watchingFields(next, fields);
+    return watchingFields(next, fields, check);
   }
 }
 

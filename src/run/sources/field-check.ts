@@ -1,9 +1,11 @@
 import { type Frame, unknownField, VALUES } from '../../columns/frame.js';
 import { isAbsent } from '../../core/missing.js';
+import { demandsAmong } from '../../expressions/demands.js';
 import type { FieldUse } from '../../expressions/expression.js';
 import { ELEMENT } from '../../expressions/expression.js';
 import { expectedAmong, namesAmong, requiredAmong } from '../../expressions/field-use.js';
 import { END, PAUSE, type Pull } from '../reading.js';
+import { DemandCheck } from './demand-check.js';
 
 /** The names in an error come from this many elements. */
 const SAMPLED = 100;
@@ -38,6 +40,9 @@ export function requireFieldsIn(length: number, at: (row: number) => unknown, fi
   const search = new FieldSearch(requiredAmong(fields));
   for (let row = 0; row < length && !search.isDone; row++) search.see(at(row));
   search.conclude();
+  const check = new DemandCheck(demandsAmong(fields, false));
+  for (let row = 0; row < length && !check.isDone; row++) check.see(at(row));
+  check.conclude();
 }
 
 /** Throws unless a job that reads these fields can start on a frame. */
@@ -55,14 +60,21 @@ export function requireReadable(frame: Frame, fields: readonly FieldUse[]): void
     requireFieldsIn(
       frame.columns[0]?.layout.dictionary ? frame.length : Math.min(1, frame.length),
       (row) => frame.elementAt(row),
-      fields,
+      requiredAmong(fields),
     );
 }
 
 /** The same elements, with an error at their end if a field was in none. Each is looked at once the job is done with it. */
-export function watchingFields(upstream: Pull, fields: readonly FieldUse[]): Pull {
-  const search = new FieldSearch(expectedAmong(fields));
-  if (search.isDone) return upstream;
+export function watchingFields(
+  upstream: Pull,
+  fields: readonly FieldUse[],
+  check: DemandCheck = new DemandCheck(demandsAmong(fields, false)),
+): Pull {
+  const searches = [new FieldSearch(expectedAmong(fields)), check].filter(({ isDone }) => !isDone);
+  return searches.reduce(watching, upstream);
+}
+
+function watching(upstream: Pull, search: FieldSearch | DemandCheck): Pull {
   let last = PAUSE;
   return () => {
     if (!search.isDone && last !== PAUSE) search.see(last);

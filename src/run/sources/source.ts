@@ -5,6 +5,7 @@ import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../..
 import { isIterable, requireNumber, wrongType } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { isMap, isSet } from '../../core/kinds.js';
+import { demandsAmong } from '../../expressions/demands.js';
 import type { FieldUse } from '../../expressions/expression.js';
 import { visibleAmong } from '../../expressions/field-use.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
@@ -15,6 +16,7 @@ import { arrayRoute } from '../routes/array-route.js';
 import { frameRoute } from '../routes/frame-route.js';
 import { elementRoute } from '../routes/script-route.js';
 import type { FrameRange } from '../split.js';
+import { DemandCheck } from './demand-check.js';
 import { requireFieldsIn, requireReadable, watchingFields, watchingWrittenFields } from './field-check.js';
 
 /** Elements by position, from `start` up to what `end` gives, which may grow as an array's length does. */
@@ -64,6 +66,7 @@ export class FrameSource implements Source, FrameRange {
     const letGo = this.frame.hold();
     try {
       requireReadable(this.frame, fields);
+      new DemandCheck(demandsAmong(fields)).seeFrame(this.frame).conclude();
       return letGo;
     } catch (error) {
       letGo();

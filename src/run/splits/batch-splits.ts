@@ -5,12 +5,14 @@ import { atOnce, awaited, type Routine } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import { ScriptJob } from '../../engine/script-job.js';
+import type { FieldUse } from '../../expressions/expression.js';
 import { compileJob, unlessFallback } from '../compile-job.js';
 import { diagnose } from '../diagnose.js';
 import type { Source } from '../pipeline.js';
 import type { Placement } from '../placement.js';
 import { placementOf } from '../placement.js';
 import { END, Reading } from '../reading.js';
+import type { DemandCheck } from '../sources/demand-check.js';
 import { requireReadable } from '../sources/field-check.js';
 import { foldInSlices, SCRIPT_NANOS, type SplitSequence, type Splits } from '../split.js';
 import { BatchBuffer, batchOffer, schemaFor } from './batch-buffer.js';
@@ -19,6 +21,7 @@ import { BatchBuffer, batchOffer, schemaFor } from './batch-buffer.js';
 export interface Batches {
   /** The next, or `undefined` after the last. */
   next(): Source | undefined | Promise<Source | undefined>;
+  checkOf(fields: readonly FieldUse[]): DemandCheck;
 }
 
 /** A batch shorter than this is not worth compiling a job of its own for. */
@@ -30,6 +33,7 @@ export class BatchSplits implements Splits {
   private rows = 0;
   private buffer: BatchBuffer | undefined;
   readonly workers: number;
+  private readonly check: DemandCheck;
 
   /** @param placement Without a plan, each batch is a job of its own, whose rows are at hand until it has a container. */
   constructor(
@@ -38,6 +42,7 @@ export class BatchSplits implements Splits {
     private readonly placement: Placement,
   ) {
     this.workers = placement.workers;
+    this.check = source.checkOf(definition.usage.fields);
   }
 
   *sequence(): SplitSequence {
@@ -49,6 +54,7 @@ export class BatchSplits implements Splits {
       if (batch === undefined) break;
       if (batch.range === undefined) yield* this.alone((job) => atOnce(() => this.foldElements(job, batch)));
       else if (!this.joinsBuffer(batch.range.frame)) yield* this.splitsOfFrame(batch.range.frame, isAsync);
+      if (batch.range !== undefined && !this.check.isDone) this.check.seeFrame(batch.range.frame);
       next = source.next();
       // It is awaited next, unless folding fails first.
       if (next instanceof Promise) next.catch(() => {});
@@ -57,6 +63,7 @@ export class BatchSplits implements Splits {
       this.done = this.rows;
     }
     yield* this.endBuffer();
+    this.check.conclude();
   }
 
   /** Copies a short batch that fits the buffer as it is. A generator could cost more than its rows. */
@@ -143,7 +150,10 @@ export class BatchSplits implements Splits {
     const reading = new Reading();
     try {
       const pull = batch.open(reading, []);
-      for (let element = pull(); element !== END; element = pull(), this.rows++) accumulator(container, element);
+      for (let element = pull(); element !== END; element = pull(), this.rows++) {
+        accumulator(container, element);
+        if (!this.check.isDone) this.check.see(element);
+      }
     } catch (error) {
       reading.abandon();
       throw locate(error, this.rows);

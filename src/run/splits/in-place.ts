@@ -3,7 +3,6 @@ import { awaited } from '../../core/routine.js';
 import type { Job } from '../../engine/job.js';
 import { KernelJob } from '../../engine/kernel-job.js';
 import type { PlanData } from '../../engine/portable.js';
-import type { Grouping } from '../../engine/step.js';
 import type { FinishingTask } from '../../operands/finishing-tasks.js';
 import { TILE } from '../../wasm/machine.js';
 import type { JobPages } from '../../workers/job-pages.js';
@@ -138,7 +137,7 @@ export class InPlaceSplit implements Split {
     const { job } = this;
     // It is asked for at each of the many pauses that follow.
     this.settledRows = this.rowsDone;
-    if (byKeys) yield* (job.grouping as Grouping).absorbPartitions(outcomes.map(savedBy));
+    if (byKeys) yield* (job as KernelJob<unknown>).absorbPartitions(outcomes.map(savedBy));
     else for (const outcome of outcomes) yield* job.absorb(savedBy(outcome));
     this.settledRows = rows;
   }

@@ -119,7 +119,7 @@ describe('moments', () => {
     [
       doubles(),
       L.describing(),
-      { count: 0, sum: 0, min: Infinity, max: -Infinity, average: 0, variance: NaN, standardDeviation: NaN },
+      { count: 0, sum: 0, min: Infinity, max: -Infinity, average: NaN, variance: NaN, standardDeviation: NaN },
     ],
     [
       { x: [1, 2, null, 3, 9], y: [2, 4, 100, 6, null] },

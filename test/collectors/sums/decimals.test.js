@@ -18,7 +18,8 @@ const digits = (count) => Array.from({ length: count }, () => int(0, 9)).join(''
 const sign = () => pick(['', '-']);
 
 function onJdk(cases) {
-  const input = cases.map(({ scale, amounts }) => [scale, ...amounts].join(' ')).join('\n');
+  const written = (amount) => (typeof amount === 'number' ? `${amount}d` : amount);
+  const input = cases.map(({ scale, amounts }) => [scale, ...amounts.map(written)].join(' ')).join('\n');
   const program = fileURLToPath(new URL('Money.java', import.meta.url));
   return spawnSync('java', [program], { input, encoding: 'utf8' }).stdout.trim().split(/\r?\n/);
 }
@@ -120,7 +121,7 @@ test('sums of a formula by key are those of DuckDB', async () => {
   );
   const read = async (sql) => (await connection.runAndReadAll(sql)).getColumnsObjectJS();
   const { sum } = await read(
-    'select sum((price * n)::varchar::decimal(18, 2))::varchar as sum from t group by k order by k',
+    'select sum((price::decimal(9, 3) * n)::decimal(18, 2))::varchar as sum from t group by k order by k',
   );
   const shared = L.share(await read('from t'));
   const table = await L.Stream.from(shared)

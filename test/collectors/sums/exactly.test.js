@@ -16,7 +16,7 @@ const expectSum = (table, formula, sum) => expectOnEveryPath(table, cents(formul
 test('a tie is rounded as on paper', async () => {
   const table = { p: [102.5], q: [60], r: [1.0853] };
   await expectSum(table, L.times('p', 'q', 'r'), '6674.60');
-  expect(String(L.Stream.from(table).collect(L.summingDecimal(L.times('p', 'q', 'r'), 2)))).toBe('6674.59');
+  expect(String(L.Stream.from(table).collect(L.summingDecimal(L.times('p', 'q', 'r'), 2)))).toBe('6674.60');
   expect(L.Stream.from(table).explain(cents(L.times('p', 'q', 'r'))).reason).not.toContain('called');
 });
 
@@ -66,7 +66,7 @@ test('choices, lookups and missing values give what the functions give', async (
     q: column(() => int(1, 9)),
     k: column(() => pick(['a', 'b', 'c'])),
   };
-  const rate = L.lookup('k', { a: 1.0853, b: 0.125 });
+  const rate = L.coalesce(L.lookup('k', { a: 1.0853, b: 0.125 }), 'absent', L.constant(null));
   for (const formula of [
     L.times('p', 'q', rate),
     L.times('p', L.coalesce('absent', L.times('q', 0.005), rate, 1)),
@@ -96,6 +96,7 @@ test('what would be rounded is refused by the call, and a bad value by the job',
   const of = (a, formula) => () => L.Stream.from({ a, b: [1, null] }).collect(cents(formula));
   await expectError(of([1, NaN], L.times('a', 'b')), RangeError, 'VALUE_RANGE', "field 'a' holds NaN in row 1");
   await expectError(of([1, NaN], L.coalesce(L.times('a', 'b'), 1)), RangeError, 'VALUE_RANGE', 'in row 1');
-  await expectError(of([1, 1e-200], 'a'), RangeError, 'LIMIT', '200 places in row 1');
+  await expectError(() => L.exactly('a')({ a: 1e-200 }), RangeError, 'LIMIT', '200 places');
+  expect(String(of([1, 1e-200], 'a')())).toBe('1.00');
   expect(String(of([1, NaN], L.when(L.isMissing('b'), 2, 'a'))())).toBe('3.00');
 });

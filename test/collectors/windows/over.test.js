@@ -186,7 +186,7 @@ test('bad input names its row and its cure', async () => {
   await expectError(of([1, 'a', 3, 4], L.ranking(L.comparing('t'))), TypeError, 'NOT_COMPARABLE');
   await expectError(() => L.rolling({ by: 't', span: 0 }, L.counting()), RangeError, 'ARGUMENT', 'span');
   await expectError(() => L.lagging('t', 0.5), RangeError, 'ARGUMENT', 'offset');
-  await expectError(() => L.ranking('t'), TypeError, 'ARGUMENT', 'comparator');
+  await expectError(() => L.ranking(5), TypeError, 'ARGUMENT', 'comparator');
 });
 
 test.each([3, 900, 9000])('large groups with %d different keys are ranked as sorting ranks them', (keys) => {

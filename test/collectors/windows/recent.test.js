@@ -44,8 +44,8 @@ test('a huge value or a NaN leaves no trace once its step has gone', () => {
   expect(live.result()).toEqual(L.Stream.from(kept).collect(L.describing('x')));
 });
 
-test('a leap in time only empties the window', () => {
-  const live = L.accumulator(recent(100_000, 1));
+test('without the clock, a leap in time only empties the window', () => {
+  const live = L.accumulator(L.recent({ by: 't', span: 100_000, step: 1, clock: false }, L.mapping('x', L.toList())));
   for (const [x, t] of [0, 1, 1e15, 1e300, 5].entries()) live.accept({ t, x });
   expect(live.result()).toEqual([3]);
 });
