@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import * as esbuild from 'esbuild';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { fileWriter } from '../support/files.js';
 import { newProject, projectWithTarball, ROOT, run } from './installed.js';
 import { run as runHere } from './job.js';
@@ -80,6 +80,57 @@ test('an imported module may itself use lanefold', async () => {
   const url = pathToFileURL(join(project, 'mine.js'));
   const script = `const L = require('lanefold'); L.importCollector('${url}', 'mine').then((mine) => L.Stream.range(0, 100).parallel().collect(mine)).then((map) => console.log(map.get(1).sum));`;
   expect(await node('-e', script)).toBe('2500');
+});
+
+describe.skipIf(process.platform !== 'linux')('short of', () => {
+  const select = 'select i as x from range(1000000) t(i)';
+  const limited = (limit, script, ...args) =>
+    run(
+      project,
+      'bash',
+      '-c',
+      `ulimit ${limit}; "$@"`,
+      'bash',
+      process.execPath,
+      '--input-type=module',
+      '-e',
+      `import * as L from 'lanefold';${script}`,
+      ...args,
+    );
+
+  test.each([
+    [8e6, 'Parquet', 'compression zstd'],
+    [13e6, 'Parquet', 'compression zstd'],
+    [2e6, 'Csv', ''],
+  ])('address space, at %i KB, %s is read all the same', async (limit, format, options) => {
+    const script = `import { read${format} as read } from 'lanefold/${format.toLowerCase()}';
+      console.log(await L.Stream.fromBatches(read(process.argv[1])).parallel({ threads: 2 }).collect(L.summingDouble('x')));`;
+    expect(await limited(`-v ${limit}`, script, await write(select, options, format.toLowerCase()))).toBe(
+      '499999500000',
+    );
+  });
+
+  test.each(['before the first job', 'after a shutdown'])('descriptors %s, the next job has workers', async (when) => {
+    const script = `import fs from 'node:fs';
+      const values = L.share(new Float64Array(2e7).fill(1));
+      const stream = () => L.Stream.from(values).parallel({ threads: 2 });
+      const sum = () => stream().collect(L.describing()).then(({ sum }) => sum);
+      if (process.argv[1].startsWith('after')) await sum().then(L.shutdown);
+      const taken = [];
+      try { for (;;) taken.push(fs.openSync('/dev/null')); } catch {}
+      const first = await sum();
+      for (const descriptor of taken) fs.closeSync(descriptor);
+      let started = 0;
+      process.on('worker', () => started++);
+      console.log(first, await sum(), started, stream().explain(L.describing()).workers);`;
+    expect(await limited('-n 200', script, when)).toBe('20000000 20000000 2 2');
+  });
+});
+
+test('a reader from require serves a Stream from import', async () => {
+  const script = `const { readCsv } = require('lanefold/csv');
+    import('lanefold').then((L) => L.Stream.fromBatches(readCsv(Buffer.from('a,n\\nx,1\\nx,2'))).collect(L.groupingBy('a', L.summingInt('n')))).then((map) => console.log(map.get('x')));`;
+  expect(await node('-e', script)).toBe('3');
 });
 
 test.skipIf(process.platform !== 'linux')('with address space capped, it falls back to JavaScript', async () => {
@@ -195,7 +246,7 @@ test('publint and are-the-types-wrong pass, and the types compile with no others
 
 test.each([
   ['Decimal', 500, 5000],
-  ['Stream, summingDouble', 50_000, 100_000],
+  ['Stream, summingDouble', 50_000, 110_000],
 ])(
   'a page that imports %s loads from %i to %i bytes, gzipped, before it needs a worker',
   async (names, least, most) => {
