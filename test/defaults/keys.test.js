@@ -1,0 +1,69 @@
+import * as L from 'lanefold';
+import { expect, test } from 'vitest';
+import { elementsOf, expectError, expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
+
+useWorkersEagerly(2);
+
+const flights = { from: ['a', 'a', 'b', 'a'], to: ['b', 'b', 'a', null], p: [1.5, 1.5, 2, 1.5] };
+const route = (f) => [f.from, f.to];
+
+test('arrays with equal items are one key', async () => {
+  const collector = L.combining({
+    distinct: L.countingDistinct(route),
+    groups: L.groupingBy(route, L.counting()),
+    set: L.mapping(route, L.toSet()),
+    commonest: L.collectingAndThen(L.mostFrequent(1, route), (top) => [...top]),
+    share: L.collectingAndThen(L.over(route, L.counting()), (counts) => [...counts]),
+  });
+  const routes = [
+    ['a', 'b'],
+    ['b', 'a'],
+    ['a', null],
+  ];
+  await expectOnEveryPath(
+    flights,
+    collector,
+    {
+      distinct: 3,
+      groups: new Map(routes.map((key, i) => [key, i ? 1 : 2])),
+      set: new Set(routes),
+      commonest: [[routes[0], 2]],
+      share: [2, 2, 1, 1],
+    },
+    { records: false },
+  );
+  expect(L.Stream.from(flights).map(route).distinct().toArray()).toEqual(routes);
+  expect(L.Stream.from(flights).collect(L.groupingBy(route, L.counting())).get(['a', 'b'])).toBe(2);
+  await expectError(() => L.Stream.from(flights).collect(L.toMap(route, 'p')), Error, 'DUPLICATE_KEY');
+});
+
+test('items are equal as keys are, and no others', () => {
+  const count = (...keys) => L.Stream.from(keys).collect(L.countingDistinct());
+  expect(count([[1, new Date(5)], NaN], [[1, new Date(5)], NaN])).toBe(1);
+  expect(count([1], ['1'], [1n], [[1]], [1, null], ['1,2'], [1, 2], [], [{}], [{}], 1, '[1]')).toBe(12);
+});
+
+test('an array that the caller uses again is taken as it was', () => {
+  const key = [];
+  const counts = L.Stream.of(1, 2, 1).collect(L.groupingBy((n) => Object.assign(key, [n]), L.counting()));
+  expect([...counts]).toEqual([
+    [[1], 2],
+    [[2], 1],
+  ]);
+});
+
+test('equal decimals are one key', async () => {
+  const view = (groups) => [...groups].map(([key, count]) => [Number(String(key)), count]);
+  const collector = L.groupingBy(L.exactly(L.times('p', 2)), L.counting());
+  await expectOnEveryPath(
+    flights,
+    collector,
+    [
+      [3, 3],
+      [4, 1],
+    ],
+    { view, records: false },
+  );
+  expect(L.Stream.of(new L.Decimal(15n, 1), new L.Decimal(150n, 2)).distinct().count()).toBe(1);
+  expect(L.Stream.from(elementsOf(flights)).collect(L.countingDistinct(L.exactly('p')))).toBe(2);
+});
