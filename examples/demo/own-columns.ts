@@ -24,10 +24,7 @@ export const MOST_CHARTS = 12;
 async function readerOf(file: File): Promise<ReturnType<typeof readCsv<string>>> {
   const start = await file.slice(0, 64).text();
   if (/\.(ndjson|jsonl?)(\.gz)?$/i.test(file.name) || /^\s*\{/.test(start)) return readNdjson(file);
-  if (!/\.parquet$/i.test(file.name) && !start.startsWith('PAR1')) return readCsv(file);
-  // With plain, one large id would be an error. So only the dates are asked for.
-  const dates = (await readParquet(file).schema()).filter(({ type }) => type === 'date');
-  return readParquet(file, { types: Object.fromEntries(dates.map(({ name }) => [name, 'date'])) });
+  return /\.parquet$/i.test(file.name) || start.startsWith('PAR1') ? readParquet(file) : readCsv(file);
 }
 
 /** The ways to the plain values in a row, through any objects in it. */
