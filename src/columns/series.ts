@@ -12,6 +12,8 @@ export interface Layout {
   readonly dates?: boolean | undefined;
   /** Whether those milliseconds may have a fraction, which counts only for their order. */
   readonly isFine?: boolean | undefined;
+  /** Whether its values are dates with no time, each as its midnight in UTC. */
+  readonly holdsDays?: boolean | undefined;
   /** Whether a missing value may be `undefined`. Under a missing double then lies what `Number` makes of it. */
   readonly hasUndefined?: boolean | undefined;
   /** Whether it is decoded from a file, and so holds no objects. */

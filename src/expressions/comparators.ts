@@ -26,8 +26,11 @@ export type Compare<T> = (a: T, b: T) => number;
 /** What stands where an order is wanted: a comparison function; or a key, which is a field name or a function of one parameter. */
 export type Order<T> = Compare<T> | Given<Field<T>> | KeyFunction<T>;
 
-// The first signature is a comparison's, so that TypeScript finds the types of an arrow's parameters. The second admits only one.
-type KeyFunction<T> = ((a: T, b: T) => unknown) & ((element: T) => unknown);
+// TypeScript gives an arrow's parameters no types if the members of a union disagree. It passes over one whose overloads it cannot join.
+interface KeyFunction<T> {
+  (element: T): unknown;
+  <_Unused>(element: T): unknown;
+}
 
 /** A comparison function with Java's methods for building on it. */
 export interface Comparator<in T> {

@@ -1,6 +1,7 @@
 // What a job takes for granted of its source's values. Where a source shows that one of these is untrue, the job would be wrong in silence.
 
 import { reworded } from '../core/errors.js';
+import { isDate } from '../core/kinds.js';
 import { type ComparedType, type Comparison, comparisonWith, neverHolds, SPECIMENS } from '../selectors/comparable.js';
 import { WHOLE } from './arrows/fields-computed.js';
 import { type FunctionReading, readFunction } from './arrows/read-function.js';
@@ -136,6 +137,8 @@ class DemandList {
     if (path === undefined || this.isWritten(path, true)) return;
     if (against && (other === undefined || this.isWritten(other, true) || `${other}` === `${path}`)) return;
     if (!comparison.admits.includes('number')) this.tested.push(path);
+    // To be compared with a date, a number must be milliseconds.
+    if (isDate(comparison.constant)) this.needs.push({ path, need: 'clock' });
     this.comparisons.push({ path, comparison, other });
   }
 

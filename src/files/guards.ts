@@ -4,7 +4,7 @@ import { failure } from '../core/errors.js';
 import { type Demands, type NeededPath, type Path, refutation, requireComparable } from '../expressions/demands.js';
 import type { Need } from '../expressions/expression.js';
 import { type ComparedType, SPECIMENS } from '../selectors/comparable.js';
-import { timeZoneNamed } from '../selectors/time-zone.js';
+import { fallsOnDayBefore } from '../selectors/time-zone.js';
 import { typesOption } from './options.js';
 
 /** Why a column may not be what a job takes it for, and the cure. */
@@ -82,14 +82,6 @@ export function remarkOnNumbers(
     // Smaller numbers may well be elapsed milliseconds, which have their seconds and minutes.
     bars: perSecond ? ['calendar', 'clock'] : ['calendar'],
   };
-}
-
-/** Whether midnight in one zone is still the day before in another, in winter or in summer. */
-function fallsOnDayBefore(midnightsIn: string, timeZone: string): boolean {
-  const clockIn = (zone: string, instant: number): number => timeZoneNamed(zone, '')?.wallTimeAt(instant) ?? instant;
-  return [Date.UTC(2024, 0), Date.UTC(2024, 6)].some(
-    (instant) => clockIn(timeZone, instant) < clockIn(midnightsIn, instant),
-  );
 }
 
 /** Why a column cannot serve a need, with the cure. */

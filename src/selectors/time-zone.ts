@@ -145,3 +145,11 @@ export function timeZoneNamed(name: unknown, owner: string): TimeZone | undefine
     throw failure(RangeError, 'ARGUMENT', message, { cause });
   }
 }
+
+/** Whether midnight in one zone is still the day before in another, in winter or in summer. */
+export function fallsOnDayBefore(midnightsIn: string, timeZone: string): boolean {
+  const clockIn = (zone: string, instant: number): number => timeZoneNamed(zone, '')?.wallTimeAt(instant) ?? instant;
+  return [Date.UTC(2024, 0), Date.UTC(2024, 6)].some(
+    (instant) => clockIn(timeZone, instant) < clockIn(midnightsIn, instant),
+  );
+}

@@ -1,4 +1,5 @@
 // A comparison that a column's type rules out is an error. Its neighbours are not.
+import { DateDay, Table, vectorFromArray } from 'apache-arrow';
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { readNdjson } from 'lanefold/ndjson';
@@ -129,5 +130,14 @@ test('a misspelt field within another is unknown', async () => {
   ]) {
     await expectError(() => stream().collect(sum('msec')), TypeError, 'UNKNOWN_FIELD', "'msec'");
     expect(await stream().collect(sum('ms'))).toBeGreaterThan(0);
+  }
+});
+
+test("Arrow's dates with no time stay in their month", async () => {
+  const days = new Table({ day: vectorFromArray([new Date('2024-03-01')], new DateDay()) });
+  const month = (stream, timeZone) => stream.collect(L.maximum(L.datePart('month', 'day', { timeZone })));
+  for (const stream of [() => L.Stream.from(days), () => L.Stream.fromBatches(days.batches)]) {
+    await expectError(() => month(stream(), 'America/New_York'), TypeError, 'VALUE_TYPE', 'timeZone');
+    expect([await month(stream()), await month(stream(), 'Europe/Oslo')]).toEqual([3, 3]);
   }
 });

@@ -43,6 +43,8 @@ describe.each([
       await expectRefusal(keys(readerOf([1709283600]), L.startOf(unit, 't')), 'seconds', '1000');
     await expectRefusal(keys(readerOf([1709283600250000]), L.datePart('year', 't')), 'microseconds');
     const march = [new Date('2024-03-01')];
+    await expectRefusal(keys(readerOf([1709283600]), L.gte('t', march[0])), 'seconds');
+    expect(await keys(readerOf([1709283600000]), L.gte('t', march[0]))).toEqual([true]);
     expect(await keys(readerOf([1709283600]), L.startOf('day', L.times('t', 1000)))).toEqual(march);
     expect(await keys(readerOf([1709283600000]), L.startOf('day', 't'))).toEqual(march);
   });

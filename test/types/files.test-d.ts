@@ -83,3 +83,37 @@ test('fields within fields have their types', async () => {
   // @ts-expect-error: a route is no number
   stream().collect(L.mean(L.field('req', 'route')));
 });
+
+test("a log's rows have the user's own type, optional fields included", async () => {
+  interface Line {
+    ms: number;
+    err?: string;
+  }
+  const lines = () => L.Stream.fromBatches(readNdjson<Line>('a.log'));
+  expectTypeOf(await lines().toArray()).toEqualTypeOf<Line[]>();
+  expectTypeOf(
+    await lines()
+      .filter((l) => l.err !== undefined)
+      .collect(L.maxBy('ms')),
+  ).toEqualTypeOf<Line | undefined>();
+});
+
+test('a key stands for an order', () => {
+  const stream = () => L.Stream.from(sales);
+  expectTypeOf(stream().collect(L.maxBy((s) => s.price))).toEqualTypeOf<Sale | undefined>();
+  expectTypeOf(stream().collect(L.groupingBy('city', L.minBy('day')))).toEqualTypeOf<Map<string, Sale | undefined>>();
+  expectTypeOf(stream().collect(L.greatest(3, (s) => s.city))).toEqualTypeOf<Sale[]>();
+  expectTypeOf(
+    stream()
+      .sorted((s) => s.day)
+      .sorted('city')
+      .sorted((a, b) => a.price - b.price)
+      .max('price'),
+  ).toEqualTypeOf<Sale | undefined>();
+  expectTypeOf(stream().sorted(L.reverseOrder('price')).toArray()).toEqualTypeOf<Sale[]>();
+  stream().collect(L.recent({ by: 'day', span: 2, step: 1, clock: false }, L.ranking(L.times('price', 'quantity'))));
+  // @ts-expect-error: there is no such field
+  stream().collect(L.maxBy('prise'));
+  // @ts-expect-error: a comparison gives a number
+  stream().sorted((a, b) => a.price > b.price);
+});

@@ -177,9 +177,9 @@ export function arrowSeries(vector: ArrowVector): Series {
     return decoded(layout, (chunk) => new BooleanChunk(layout, chunk));
   }
   if (!type.dictionary && (name === 'Date' || name === 'Timestamp')) {
-    const layout = storedLayout(chunks, FLOAT64);
     const unit =
       name === 'Timestamp' ? (TIME_UNITS[type.unit as number] as TimeUnit) : type.unit === 0 ? 'day' : 'millisecond';
+    const layout = { ...storedLayout(chunks, FLOAT64), holdsDays: unit === 'day' };
     return decoded(layout, (chunk) => new InstantChunk(layout, chunk, unit));
   }
   const isRaw = !type.dictionary && (name === 'Int' || (name === 'Float' && type.precision !== 0));

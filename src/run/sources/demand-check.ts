@@ -2,15 +2,19 @@ import { EncodedSeries } from '../../columns/encoded-series.js';
 import { type Frame, unknownInnerField, VALUES } from '../../columns/frame.js';
 import { hasGetter } from '../../columns/inner-fields.js';
 import type { Series } from '../../columns/series.js';
+import { failure } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
+import type { NeededPath } from '../../expressions/demands.js';
 import {
   type ComparedPath,
   type Demands,
+  describePath,
   type Path,
   refutation,
   requireComparable,
 } from '../../expressions/demands.js';
 import { type ComparedType, comparedTypeOf } from '../../selectors/comparable.js';
+import { fallsOnDayBefore } from '../../selectors/time-zone.js';
 
 /** Stands for a value that only a user's getter knows. The check calls no such function. */
 const UNKNOWN = new Proxy({}, { has: () => true, get: (_, __, self) => self });
@@ -93,7 +97,10 @@ export class DemandCheck {
   private open: readonly Search[];
   private areColumns = false;
 
-  constructor({ within, comparisons }: Demands) {
+  private readonly calendars: readonly NeededPath[];
+
+  constructor({ within, needs, comparisons }: Demands) {
+    this.calendars = needs.filter(({ need }) => need === 'calendar');
     this.open = [...within.map(fieldSearch), ...comparisons.map(matchSearch)];
   }
 
@@ -108,6 +115,7 @@ export class DemandCheck {
 
   seeFrame(frame: Frame): this {
     this.areColumns = true;
+    for (const need of this.calendars) requireSameDays(frame, need);
     for (const search of this.open) for (const each of search.sightings) seeColumn(frame, each, search);
     this.open = this.open.filter((search) => !search.isMet());
     return this;
@@ -117,6 +125,13 @@ export class DemandCheck {
   conclude(): void {
     for (const search of this.open) search.conclude(this.areColumns);
   }
+}
+
+function requireSameDays(frame: Frame, { path, timeZone = 'UTC' }: NeededPath): void {
+  const [name] = frame.isTable ? path : [VALUES];
+  if (name === undefined || !frame.find(name)?.layout.holdsDays || !fallsOnDayBefore('UTC', timeZone)) return;
+  const message = `The dates of ${describePath(path)} have no time, and each counts as its midnight in UTC, which is the day before in ${timeZone}. Leave the timeZone out.`;
+  throw failure(TypeError, 'VALUE_TYPE', message);
 }
 
 function seeColumn(frame: Frame, sightings: Sightings, search: Search): void {

@@ -54,7 +54,7 @@ export class BatchSplits implements Splits {
       if (batch === undefined) break;
       if (batch.range === undefined) yield* this.alone((job) => atOnce(() => this.foldElements(job, batch)));
       else if (!this.joinsBuffer(batch.range.frame)) yield* this.splitsOfFrame(batch.range.frame, isAsync);
-      if (batch.range !== undefined && !this.check.isDone) this.check.seeFrame(batch.range.frame);
+      if (batch.range !== undefined) this.check.seeFrame(batch.range.frame);
       next = source.next();
       // It is awaited next, unless folding fails first.
       if (next instanceof Promise) next.catch(() => {});
