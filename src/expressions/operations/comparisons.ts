@@ -119,7 +119,11 @@ export function comparingWith(relation: Relation, subject: Expression, constant:
     equals: relation === '==' ? constant : undefined,
     members: relation === '==' ? [constant] : [],
     // An order between values of different types is an error of its own, which names the row.
-    demand: isOrdering(relation) ? undefined : comparingDemand(RELATIONS[relation].name, 'exact', [constant]),
+    demand: !isOrdering(relation)
+      ? comparingDemand(RELATIONS[relation].name, 'exact', [constant])
+      : isDate(constant)
+        ? { kind: 'need', need: 'clock' }
+        : undefined,
   });
   return applying(operation, [subject]);
 }
