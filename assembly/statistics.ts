@@ -7,9 +7,7 @@ export { canonicalDoubles } from './groups/keys';
 export * from './histogram/histogram';
 export * from './quantiles/quantile-sketch';
 export { placeRank, siftBetween } from './quantiles/quantiles';
-export * from './spread/estimates';
-export * from './spread/moments';
-export * from './spread/sum-products';
+
 export * from './sums/decimal-units';
 export * from './windows/ranks';
 export * from './windows/slide';

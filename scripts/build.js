@@ -167,7 +167,7 @@ rmSync('dist', { recursive: true, force: true });
 await embedKernels('assembly/index.ts', 'kernel');
 await embedKernels('assembly/files/index.ts', 'file-kernel');
 await embedKernels('assembly/statistics.ts', 'statistics-kernel');
-await embedKernels('assembly/group-sums.ts', 'group-sum-kernel');
+await embedKernels('assembly/aggregate/index.ts', 'aggregate-kernel');
 await embedKernels('assembly/calendar.ts', 'calendar-kernel');
 embedZstd();
 await embedWorker();

@@ -47,6 +47,7 @@ export function* inTimedBatches(size: number, visit: (start: number, end: number
 
 /** What `make` gives for each position, which may take long, as a user's function does. */
 export function* listInTimedBatches<R>(size: number, make: (position: number) => R): Routine<R[]> {
+  if (size === 1) return [make(0)];
   const items: R[] = [];
   yield* inTimedBatches(size, (start, end) => {
     for (let position = start; position < end; position++) items.push(make(position));

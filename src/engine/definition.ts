@@ -10,11 +10,10 @@ import {
 } from '../core/collector.js';
 import { Fallback } from '../core/fallback.js';
 import { requireDepth } from '../core/nesting.js';
-import { atOnce, complete, listInTimedBatches, type Routine } from '../core/routine.js';
+import { BATCH, complete, listInTimedBatches, type Routine } from '../core/routine.js';
 import { unmodifiable } from '../core/unmodifiable.js';
 import type { FactoryCall } from '../expressions/plan.js';
 import { planOf } from '../expressions/plan.js';
-import type { Workspace } from '../operands/workspace.js';
 import type { Scope } from './scope.js';
 import type { Step } from './step.js';
 import type { Usage } from './usage.js';
@@ -98,16 +97,12 @@ export function onCopy<A extends object>(combiner: (left: A, right: A) => A): Co
   };
 }
 
-/** Some of a step's groups, whose ids are in a row. A job asks for all its ranges once, in order. */
+/** Some of a step's groups, which are to be finished. Without groups there is only group 0. */
 export interface GroupRange {
-  readonly work: Workspace;
-  readonly first: number;
-  readonly count: number;
+  readonly ids: Int32Array;
   /** How many groups the step has in all. */
   readonly total: number;
   readonly kinds: ColumnKinds;
-  /** The results for these groups of a step that `definition` compiled. It comes with them, so a program without groups does not load it. */
-  resultsOf<A, R>(definition: Definition<A, R>, step: Step<A>): Routine<ArrayLike<R>>;
 }
 
 /** The type of a method, whose parameters let a definition of any container stand for one of `unknown`. */
@@ -125,39 +120,42 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   finisher(container: A, kinds?: ColumnKinds): R;
   /** Whether the finisher leaves the container as it is, and gives a result that later elements cannot change. */
   readonly finisherOnlyReads?: boolean | undefined;
-  /** The result for one group of its own step, where going through the container would be slow. */
-  finishStep?: Method<[step: Step<A>, group: number, kinds: ColumnKinds], Routine<R>> | undefined;
-  /** The results for many groups of its own step, where one by one would be slow; or `undefined` to have them so after all. */
-  finishRange?: Method<[step: Step<A>, range: GroupRange], Routine<ArrayLike<R> | undefined>> | undefined;
+  /** The results for some groups of its own step, where their containers would be slow; or `undefined` to use those after all. */
+  finishGroups?: Method<[step: Step<A>, range: GroupRange], Routine<ArrayLike<R>> | undefined> | undefined;
 }
 
-/** The result for one group of a step that `definition` compiled. */
-export function finishStep<A, R>(
-  definition: Definition<A, R>,
-  step: Step<A>,
-  group: number,
-  kinds: ColumnKinds,
-): Routine<R> {
-  return definition.finishStep?.(step, group, kinds) ?? atOnce(() => definition.finisher(step.container(group), kinds));
+/** The results for some groups of a step that `definition` compiled. */
+export function resultsOf<A, R>(definition: Definition<A, R>, step: Step<A>, range: GroupRange): Routine<ArrayLike<R>> {
+  return (
+    definition.finishGroups?.(step, range) ??
+    eachResult(range, (group) => definition.finisher(step.container(group), range.kinds))
+  );
+}
+
+/** What `finish` gives for each group of a range. */
+export function eachResult<R>({ ids }: GroupRange, finish: (group: number) => R): Routine<R[]> {
+  return listInTimedBatches(ids.length, (position) => finish(ids[position] as number));
+}
+
+/** The `finishGroups` of a collector for which one group may be long work. Many groups are short, and go by their containers. */
+export function finishingEach<A, R>(
+  finish: (step: Step<A>, group: number, kinds: ColumnKinds) => Routine<R>,
+): NonNullable<Definition<A, R>['finishGroups']> {
+  function* finishAll(step: Step<A>, { ids, kinds }: GroupRange): Routine<R[]> {
+    const results: R[] = [];
+    for (const group of ids) yield void results.push(yield* finish(step, group, kinds));
+    return results;
+  }
+  return (step, range) => (range.total > BATCH ? undefined : finishAll(step, range));
 }
 
 /** The two finishers of a collector whose finishing is long work: one that does it at once, and one that may pause. */
 export function finishingBy<A, R>(
   finish: (container: A, kinds?: ColumnKinds) => Routine<R>,
-): Pick<Definition<A, R>, 'finisher' | 'finishStep'> {
+): Pick<Definition<A, R>, 'finisher' | 'finishGroups'> {
   return {
     finisher: (container, kinds) => complete(finish(container, kinds)),
-    finishStep: (step, group, kinds) => finish(step.container(group), kinds),
-  };
-}
-
-/** The finishers of a collector that has a group's result straight from its step, with no container. */
-export function finishingGroups<A, R>(
-  finish: (step: Step<A>, group: number) => R,
-): Pick<Definition<A, R>, 'finishStep' | 'finishRange'> {
-  return {
-    finishStep: (step, group) => atOnce(() => finish(step, group)),
-    finishRange: (step, { first, count }) => listInTimedBatches(count, (position) => finish(step, first + position)),
+    finishGroups: finishingEach((step, group, kinds) => finish(step.container(group), kinds)),
   };
 }
 
@@ -223,8 +221,7 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
     detached: definition.detached,
     finisherOnlyReads: definition.finisherOnlyReads,
     takeItems: definition.takeItems,
-    finishStep: definition.finishStep,
-    finishRange: definition.finishRange,
+    finishGroups: definition.finishGroups,
   };
   return new BuiltIn(whole);
 }
@@ -306,8 +303,7 @@ export function finishedBy<T, R>(
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
     finisher,
     finisherOnlyReads: true,
-    finishStep: undefined,
-    finishRange: undefined,
+    finishGroups: undefined,
     windows: undefined,
   });
 }
@@ -321,6 +317,7 @@ export function define<T, A, R>(
   fold: Fold<A>,
   finisher: (container: A) => R,
   characteristics: ReadonlySet<Characteristic> = NONE,
+  finishGroups?: Definition<A, R>['finishGroups'],
 ): Collector<T, unknown, R> {
   const { supplier, accumulator, combiner, usage, codec, compile, windows, nest, conflicts, detached } = fold;
   return builtIn({
@@ -337,5 +334,6 @@ export function define<T, A, R>(
     detached,
     finisher,
     characteristics,
+    finishGroups,
   });
 }

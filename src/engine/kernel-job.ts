@@ -7,7 +7,8 @@ import type { CodeUse, Facts } from '../operands/facts.js';
 import { Rows } from '../operands/rows.js';
 import { Workspace } from '../operands/workspace.js';
 import { TILE } from '../wasm/machine.js';
-import { type Definition, finishStep } from './definition.js';
+import type { Definition } from './definition.js';
+import { resultsOf } from './definition.js';
 import type { Job, Parcel } from './job.js';
 import { Scope } from './scope.js';
 import type { Grouping, Step } from './step.js';
@@ -25,6 +26,8 @@ export class TileFallback extends Fallback {
 
 /** Among more strings than this, finding one misses the cache, and takes longer than a kernel does with it. */
 const CACHED_ENTRIES = 4096;
+
+const ONLY_GROUP = /* @__PURE__ */ Int32Array.of(0);
 
 /** One thread's part in a job on the kernels. Making one compiles the collector and takes no WASM memory. */
 export class KernelJob<R> implements Job<R> {
@@ -85,7 +88,7 @@ export class KernelJob<R> implements Job<R> {
       const { storage, dates, dictionary } = series.layout;
       return `${name} ${dictionary ? 'codes' : dates ? 'dates' : storage.name}`;
     });
-    return types.join();
+    return `${types} ${this.facts.primitives}`;
   }
 
   save(): Parcel<unknown> {
@@ -108,8 +111,8 @@ export class KernelJob<R> implements Job<R> {
     return (this.grouping as Grouping).absorbPartitions(saved.map((each) => (each as [string, unknown])[1]));
   }
 
-  finish(kinds: ColumnKinds): Routine<R> {
-    return finishStep(this.definition, this.step, 0, kinds);
+  *finish(kinds: ColumnKinds): Routine<R> {
+    return (yield* resultsOf(this.definition, this.step, { ids: ONLY_GROUP, total: 1, kinds }))[0] as R;
   }
 
   free(): void {

@@ -71,6 +71,7 @@ function encodePlan(
   standIns?: ReadonlyMap<unknown, unknown>,
 ): PortablePlan | Fallback {
   const localParts: string[] = [];
+  const encoded = new Map<unknown, PlanData>();
 
   const call = (plan: FactoryCall & Partial<Plan>, depth: number): PlanData => {
     const { factory } = plan;
@@ -93,7 +94,12 @@ function encodePlan(
   };
   const encode = (part: unknown, place: string, depth: number): unknown => {
     const plan = planOf(standIns?.get(part) ?? part) ?? builtInDefinition(part)?.plan;
-    if (plan !== undefined) return call(plan, depth);
+    if (plan !== undefined) {
+      // A worker's job must share what this one does, so a part that is used twice is one part there too.
+      const data = (purpose === 'kernels' && encoded.get(part)) || call(plan, depth);
+      encoded.set(part, data);
+      return data;
+    }
     if (typeof part === 'function') {
       const reading = purpose === 'kernels' ? readFunction(part as Reader) : undefined;
       if (reading === undefined || reading.formula instanceof Obstacle)
@@ -126,12 +132,19 @@ function encodePlan(
 export type Factories = ReadonlyMap<string, (...args: never[]) => unknown>;
 
 /** Builds what a plan describes. Each factory checks its own arguments, so a plan from outside is checked as a user's call is. */
-export async function revive(data: unknown, factories: Factories): Promise<unknown> {
+export async function revive(
+  data: unknown,
+  factories: Factories,
+  built = new Map<unknown, unknown>(),
+): Promise<unknown> {
   if (!Array.isArray(data)) return data;
   const [tag, ...rest] = data as unknown[];
   if (tag === 'data') return rest[0];
   const parts: unknown[] = [];
-  for (const part of rest) parts.push(Array.isArray(part) ? await revive(part, factories) : part);
+  for (const part of rest) {
+    if (Array.isArray(part) && !built.has(part)) built.set(part, await revive(part, factories, built));
+    parts.push(Array.isArray(part) ? built.get(part) : part);
+  }
   if (tag === 'list') return parts;
   if (tag === 'record')
     return Object.fromEntries(parts.flatMap((name, i) => (i % 2 === 0 ? [[String(name), parts[i + 1]]] : [])));

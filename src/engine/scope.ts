@@ -1,3 +1,4 @@
+import { Aggregate } from '../aggregate/aggregate.js';
 import { limbName, limbNamed } from '../columns/decimal-series.js';
 import { Dictionary } from '../columns/dictionary.js';
 import { ElementFrame } from '../columns/element-frame.js';
@@ -20,6 +21,14 @@ import { identity } from '../selectors/selector.js';
 import { caller } from './calls.js';
 import { ExpressionCompiler, INTS } from './compiler.js';
 import { type Elements, elementsOf } from './elements.js';
+import { PlannedStep } from './step.js';
+
+/** What the collectors have in common that get the same rows. */
+interface Audience {
+  aggregate?: Aggregate;
+  /** Those that get the rows which pass a condition, by its name. */
+  filtered?: Map<string, Audience>;
+}
 
 /** What a collector compiles itself in: its elements, and whether they come in groups. */
 export class Scope extends ExpressionCompiler {
@@ -28,6 +37,7 @@ export class Scope extends ExpressionCompiler {
     work: Workspace,
     elements: Elements,
     readonly grouped: boolean,
+    private readonly audience: Audience = {},
   ) {
     super(work, elements);
   }
@@ -40,6 +50,26 @@ export class Scope extends ExpressionCompiler {
   /** The scope of a collector under groups. */
   inGroups(): Scope {
     return new Scope(this.work, this.elements, true);
+  }
+
+  /** The scope of a collector that gets only some of these rows: those that pass a condition, if one is given. */
+  where(condition?: Condition): Scope {
+    const audience = (condition && this.audience.filtered?.get(condition.name)) ?? {};
+    if (condition) this.audience.filtered = (this.audience.filtered ?? new Map()).set(condition.name, audience);
+    return new Scope(this.work, this.elements, this.grouped, audience);
+  }
+
+  /** The step of a figure, which declares its primitives and reads its containers from those. Its operands must have been compiled. */
+  planned<A, Parts>(
+    declare: (aggregate: Aggregate) => Parts,
+    read: (parts: Parts, group: number) => A,
+  ): PlannedStep<A, Parts> {
+    const { work, audience } = this;
+    const known = audience.aggregate;
+    // An aggregate is folded at its first figure's turn, which would be too early for a function that has been compiled since.
+    const isShared = known !== undefined && !known.isFull && known.calls === work.facts.calls.length;
+    audience.aggregate = isShared ? known : new Aggregate(work, this.grouped);
+    return new PlannedStep(declare(audience.aggregate), read, isShared ? undefined : audience.aggregate);
   }
 
   /** The operand for a selector that the kernels can compute without calling any function. */
@@ -134,7 +164,7 @@ export class Scope extends ExpressionCompiler {
       };
       // A conversion checks every row, and a function is called for each, whether or not anything reads the result.
       const isEager = !operand.isColumn && work.facts.hasEffects;
-      return [new Scope(work, values, grouped), (rows) => void (isEager && rows.vector(operand))];
+      return [new Scope(work, values, grouped, this.audience), (rows) => void (isEager && rows.vector(operand))];
     }
     if (work.frame instanceof ElementFrame) throw new Fallback(`A function is ${place}, and may give anything.`);
     const callFor = caller(work, elements, this.invocation(expression, place, operand, identity));
@@ -147,7 +177,10 @@ export class Scope extends ExpressionCompiler {
       };
       callFor(rows, { put });
     };
-    return [new Scope(work, { at: (row) => made[row - work.tileStart], kind: 'made' }, grouped), prepare];
+    return [
+      new Scope(work, { at: (row) => made[row - work.tileStart], kind: 'made' }, grouped, this.audience),
+      prepare,
+    ];
   }
 
   /** The names of all the fields of the elements, if they are the rows of a table whose columns the kernels read. */

@@ -17,15 +17,14 @@ export interface SlotKernels<State> {
 /** A step that keeps a slot for each group. */
 export function slotStep<State>(work: Workspace, kernels: SlotKernels<State>): Step<State> {
   const slots = new Slots(work, kernels.slotBytes);
-  // A filter may have kept every row of the last groups from this step.
-  const slotsOf = (first: number, count: number): number => slots.reserve(first + count) + first * kernels.slotBytes;
+
   work.facts.cost += 1;
   return {
     commutative: kernels.commutative,
     fold: (rows) => kernels.fold(slots.reserve(rows.groups), rows),
     save: () => slots.save(),
     absorb: (saved, renumbering) => slots.absorb(saved as Uint8Array, renumbering as Renumbering, kernels.merge),
-    container: (group) => kernels.read(slotsOf(group, 1)),
-    slotsOf,
+    // A filter may have kept every row of the last groups from this step.
+    container: (group) => kernels.read(slots.reserve(group + 1) + group * kernels.slotBytes),
   };
 }

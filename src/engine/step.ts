@@ -1,3 +1,4 @@
+import type { Aggregate } from '../aggregate/aggregate.js';
 import type { Routine } from '../core/routine.js';
 import type { Rows } from '../operands/rows.js';
 import type { Renumbering } from '../operands/slots.js';
@@ -14,8 +15,7 @@ export interface Grouping {
 export interface Step<A> {
   /** Whether the order of its rows makes no difference. */
   readonly commutative: boolean;
-  /** Steps of one name make the same state of the same rows, and a new container each time, so side by side one serves for all. */
-  readonly name?: string | undefined;
+
   fold(rows: Rows): void;
   /** Its state as plain data, for another thread. */
   save(): unknown;
@@ -23,8 +23,7 @@ export interface Step<A> {
   absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void>;
   /** The container that the collector's four functions would have made of one group's rows. */
   container(group: number): A;
-  /** The address of a slot for each of some groups in a row, for a finisher that can do without containers. */
-  readonly slotsOf?: ((first: number, count: number) => number) | undefined;
+
   readonly grouping?: Grouping | undefined;
 }
 
@@ -32,12 +31,12 @@ export interface Step<A> {
 export function feeding<A>(step: Omit<Step<A>, 'fold'>, fold: (rows: Rows) => void): Step<A> {
   return {
     commutative: step.commutative,
-    name: undefined,
+
     fold,
     save: () => step.save(),
     absorb: (saved, renumbering) => step.absorb(saved, renumbering),
     container: (group) => step.container(group),
-    slotsOf: step.slotsOf,
+
     grouping: step.grouping,
   };
 }
@@ -54,19 +53,44 @@ export interface Fork<A> extends Step<A> {
 
 /** Puts steps side by side. The container is the array of theirs. Each gets the same rows, so a tile is read from memory once. */
 export function fork<const A extends readonly unknown[]>(steps: { readonly [K in keyof A]: Step<A[K]> }): Fork<A> {
-  const byName = new Map(steps.map((step) => [step.name ?? step, step]));
-  const branches = steps.map((step) => byName.get(step.name ?? step) as Step<unknown>);
-  const distinct = [...byName.values()];
+  const branches = steps as readonly Step<unknown>[];
   return {
     branches,
-    commutative: distinct.every((branch) => branch.commutative),
-    fold: (rows) => rows.inTurn(distinct, (branch) => branch.fold(rows)),
-    save: () => distinct.map((branch) => branch.save()),
+    commutative: branches.every((branch) => branch.commutative),
+    fold: (rows) => rows.inTurn(branches, (branch) => branch.fold(rows)),
+    save: () => branches.map((branch) => branch.save()),
     *absorb(saved, renumbering) {
-      for (const [i, branch] of distinct.entries()) yield yield* branch.absorb((saved as unknown[])[i], renumbering);
+      for (const [i, branch] of branches.entries()) yield yield* branch.absorb((saved as unknown[])[i], renumbering);
     },
     container: (group) => branches.map((branch) => branch.container(group)) as unknown as A,
   };
+}
+
+/** A step whose containers are read from the primitives of an aggregate. The first such step folds and saves that for them all. */
+export class PlannedStep<A, Parts = unknown> implements Step<A> {
+  readonly commutative = true;
+
+  constructor(
+    readonly parts: Parts,
+    private readonly read: (parts: Parts, group: number) => A,
+    private readonly owned: Aggregate | undefined,
+  ) {}
+
+  fold(rows: Rows): void {
+    this.owned?.fold(rows);
+  }
+
+  save(): unknown {
+    return this.owned?.save();
+  }
+
+  *absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void> {
+    if (this.owned) yield* this.owned.absorb(saved, renumbering);
+  }
+
+  container(group: number): A {
+    return this.read(this.parts, group);
+  }
 }
 
 /** A step without groups, whose state is one plain object that `fold` changes. */

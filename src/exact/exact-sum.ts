@@ -68,7 +68,7 @@ function spill(sum: ExactSum, value: number): void {
   }
 }
 
-/** Adds any double. assembly/sums/sum-slot.ts does the same to a group's slot. */
+/** Adds any double. */
 export function addDouble(sum: ExactSum, value: number): void {
   const { high, low } = sum;
   const total = high + value;
@@ -97,8 +97,8 @@ export function addNumber(sum: ExactSum, value: number | bigint): void {
   else addDyadic(sum, dyadic(value));
 }
 
-/** Whether the product of two such factors, and its rounding error, are both doubles. assembly/spread/moments.ts has the same range. */
-export function isSafeFactor(value: number | bigint): boolean {
+/** Whether the product of two such factors, and its rounding error, are both doubles. */
+function isSafeFactor(value: number | bigint): boolean {
   return (
     typeof value === 'number' &&
     (value === 0 || (Math.abs(value) >= LEAST_FACTOR && Math.abs(value) <= 1 / LEAST_FACTOR))
@@ -173,4 +173,21 @@ export interface Moments {
   count: number;
   /** A product's rounding errors are far smaller than it is, and two doubles hold their sum only if it is kept apart. */
   readonly sums: (readonly [main: ExactSum, errors: ExactSum])[];
+}
+
+/** The exact sum of some values, and their number. */
+export interface CountedSum extends ExactSum {
+  count: number;
+}
+
+/** The total of nothing. */
+export function emptyCountedSum(): CountedSum {
+  return { high: 0, low: 0, overflow: undefined, count: 0 };
+}
+
+/** Adds `right` to `left`. */
+export function mergeCountedSums(left: CountedSum, right: CountedSum): CountedSum {
+  addSum(left, right);
+  left.count += right.count;
+  return left;
 }

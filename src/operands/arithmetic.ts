@@ -14,7 +14,7 @@ export const GREATEST_TERM: number = 2 ** 53;
 const DOUBLES = { lane: Lane.F64, big: false };
 
 /** Whether 64-bit integers all lie where a double holds each exactly. */
-export function fitDoubles({ machine, count }: Rows, lane: Lane, values: number): boolean {
+export function fitDoubles({ machine, count }: Pick<Rows, 'machine' | 'count'>, lane: Lane, values: number): boolean {
   if (count === 0) return true;
   const report = boundsOf(machine, lane, values, count);
   return (

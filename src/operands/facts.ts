@@ -64,6 +64,8 @@ export class Facts {
   hasChecks = false;
   /** Roughly the nanoseconds that a row takes, besides reading it. */
   cost = 0;
+  /** How many counts, sums and bounds it keeps for a group. */
+  primitives = 0;
   /** The most rows that a step ranks for each group. Workers that divide the rows must each find and then merge so many. */
   rankedPerGroup = 1;
   /** For each step whose containers hold elements, a function that lists the rows which its state names. */

@@ -114,7 +114,8 @@ export class Rows {
   inTurn<Item>(items: readonly Item[], visit: (item: Item) => void): void {
     const { machine } = this;
     const { forgetters } = this.work;
-    const [top, noted] = [machine.scratchTop, forgetters.length];
+    const top = machine.scratchTop;
+    const noted = forgetters.length;
     for (const item of items) {
       visit(item);
       if (machine.scratchTop - top < SHARED_SCRATCH) continue;
@@ -160,7 +161,8 @@ export class Rows {
   }
 }
 
-function gather(machine: Machine, bytes: number, source: number, picked: number, count: number): number {
+/** The address of the picked values of 1, 4 or 8 bytes, side by side. */
+export function gather(machine: Machine, bytes: number, source: number, picked: number, count: number): number {
   const target = machine.scratch(bytes * count);
   machine.kernels.gather(bytes, source, picked, count, target);
   return target;

@@ -1,12 +1,6 @@
 import { Lane } from '../columns/storage.js';
 import type { Machine } from '../wasm/machine.js';
 
-/** The least and the greatest value: both NaN if any is, and the infinities, crossed, if there is none. */
-export interface Bounds {
-  min: number | bigint;
-  max: number | bigint;
-}
-
 // The layout of assembly/tile-report.ts.
 /** The size of a kernel's report on a tile, with the room that it works in. */
 export const REPORT_BYTES = 2304;

@@ -9,10 +9,10 @@ import {
   type Definition,
   definitionOf,
   type Fold,
-  finishStep,
   type GroupRange,
   inherited,
   noKernel,
+  resultsOf,
 } from '../../engine/definition.js';
 import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
 import { type Fork, feeding, type Step } from '../../engine/step.js';
@@ -49,8 +49,7 @@ function relaying<T, R>(
     takeItems: undefined,
     plan: { factory, args },
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED', 'IDENTITY_FINISH'),
-    finishStep: (step, group, kinds) => finishStep(inner, (step as Relay<unknown>).inner, group, kinds),
-    finishRange: (step, range) => range.resultsOf(inner, (step as Relay<unknown>).inner),
+    finishGroups: (step, range) => resultsOf(inner, (step as Relay<unknown>).inner, range),
   });
 }
 
@@ -88,7 +87,7 @@ export function filteringAs<T, R>(
     usage: filteredUsage(expressionOf(predicate), inner.usage),
     compile(scope): Relay<unknown> {
       const condition = scope.condition(predicate, place);
-      const step = inner.compile(scope);
+      const step = inner.compile(scope.where(condition));
       return Object.assign(
         feeding(step, (rows) => step.fold(rows.keep(condition.mask(rows)))),
         { inner: step },
@@ -142,12 +141,9 @@ export function collectingAndThen<T, R, Finished>(
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
     finisher: (container, kinds) => finisher(inner.finisher(container, kinds)),
     windows: inner.windows && mergedWindows([inner.windows], ([result]) => finisher(result as R)),
-    *finishStep(step, group, kinds) {
-      return finisher(yield* finishStep(inner, step, group, kinds));
-    },
-    *finishRange(step, range) {
-      const results = yield* range.resultsOf(inner, step);
-      return yield* listInTimedBatches(range.count, (position) => finisher(results[position] as R));
+    *finishGroups(step, range) {
+      const results = yield* resultsOf(inner, step, range);
+      return yield* listInTimedBatches(results.length, (position) => finisher(results[position] as R));
     },
   });
 }
@@ -160,7 +156,7 @@ export function* resultsOfBranches(
 ): Routine<ArrayLike<unknown>[]> {
   const columns: ArrayLike<unknown>[] = [];
   for (const [i, branch] of branches.entries())
-    yield void columns.push(yield* range.resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>));
+    yield void columns.push(yield* resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range));
   return columns;
 }
 
@@ -182,17 +178,9 @@ export function forking<T, R>(
       merge,
     ),
     finisher: (containers, kinds) => merge(branches.map((branch, i) => branch.finisher(containers[i], kinds))),
-    *finishStep(step, group, kinds): Routine<R> {
-      const results: unknown[] = [];
-      for (const [i, branch] of branches.entries())
-        yield void results.push(
-          yield* finishStep(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, group, kinds),
-        );
-      return merge(results);
-    },
-    *finishRange(step, range): Routine<R[]> {
+    *finishGroups(step, range): Routine<R[]> {
       const columns = yield* resultsOfBranches(branches, step, range);
-      return yield* listInTimedBatches(range.count, (position) => {
+      return yield* listInTimedBatches(range.ids.length, (position) => {
         const results = new Array<unknown>(columns.length);
         for (let i = 0; i < columns.length; i++) results[i] = columns[i]?.[position];
         return merge(results);

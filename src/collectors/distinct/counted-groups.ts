@@ -18,13 +18,18 @@ export interface Counted {
 export function countedGroups(scope: Scope, values: Operand): Step<Counted> {
   const counts = countStep(scope.inGroups());
   const step = new GroupStep(scope, [values.wherePresent()], counts);
-  const slots = (): number => counts.slotsOf?.(0, step.size) as number;
+
   const areWords = values.lane === Lane.I32 && !values.dictionary && !values.big;
-  let sorted: { readonly countAt: (position: number) => number; readonly words: Int32Array | undefined } | undefined;
+  let sorted: { readonly counts: Float64Array; readonly words: Int32Array | undefined } | undefined;
+  const countsOf = (ids: Int32Array): Float64Array => {
+    const all = new Float64Array(ids.length);
+    for (let i = 0; i < ids.length; i++) all[i] = counts.parts.of(ids[i] as number);
+    return all;
+  };
   const whole = (): Counted => ({
     size: step.size,
     valueAt: (id) => step.keyOf(id, 0),
-    countAt: (id) => scope.work.machine.countAt(slots() + 8 * id),
+    countAt: (id) => counts.parts.of(id),
   });
   return {
     ...feeding(step, (rows) => {
@@ -38,13 +43,13 @@ export function countedGroups(scope: Scope, values: Operand): Step<Counted> {
     container(group) {
       if (!step.nested) return whole();
       const { byOuter } = step;
-      sorted ??= { countAt: byOuter.counts(slots()), words: areWords ? byOuter.firstWords() : undefined };
-      const [{ countAt, words }, start] = [sorted, byOuter.startOf(group)];
+      sorted ??= { counts: countsOf(byOuter.ids), words: areWords ? byOuter.firstWords() : undefined };
+      const [{ counts: inOrder, words }, start] = [sorted, byOuter.startOf(group)];
       return {
         size: byOuter.startOf(group + 1) - start,
         valueAt: (position) =>
           words ? words[start + position] : step.keyOf(byOuter.ids[start + position] as number, 0),
-        countAt: (position) => countAt(start + position),
+        countAt: (position) => inOrder[start + position] as number,
       };
     },
   };

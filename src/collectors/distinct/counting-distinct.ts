@@ -3,7 +3,7 @@ import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
 import { ownKey } from '../../core/value-keys.js';
-import { builtIn, characteristicsOf, finishingGroups } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, eachResult } from '../../engine/definition.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { feeding, fork, type Step } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
@@ -57,6 +57,6 @@ export function countingDistinct<T>(selector: Selector<T> = identity): Collector
         countIn: (group) => step.container(group).size,
       };
     },
-    ...finishingGroups((step, group) => (step as DistinctStep).countIn(group)),
+    finishGroups: (step, range) => eachResult(range, (step as DistinctStep).countIn),
   });
 }

@@ -9,7 +9,7 @@ import { Fallback } from '../../core/fallback.js';
 import { isDate } from '../../core/kinds.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { isAbsent, type Missing } from '../../core/missing.js';
-import { builtIn, characteristicsOf, type Fold, finishingGroups } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, eachResult, type Fold } from '../../engine/definition.js';
 import { GroupLists } from '../../engine/groups/group-lists.js';
 import type { Scope } from '../../engine/scope.js';
 import { requireKernelOperand } from '../../engine/scope.js';
@@ -266,6 +266,6 @@ export function approximateCountingDistinct<T>(
     characteristics: characteristicsOf(),
     ...fold,
     finisher: (sketch) => estimate(marksOf(sketch)),
-    ...finishingGroups((step, group) => estimate((step as SketchStep).marksIn(group))),
+    finishGroups: (step, range) => eachResult(range, (group) => estimate((step as SketchStep).marksIn(group))),
   });
 }

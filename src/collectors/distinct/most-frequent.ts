@@ -3,7 +3,7 @@ import { requireCount } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { ownKey } from '../../core/value-keys.js';
-import { builtIn, characteristicsOf, finishingGroups } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, eachResult } from '../../engine/definition.js';
 import type { Step } from '../../engine/step.js';
 import { reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
@@ -97,6 +97,7 @@ export function mostFrequent(
       });
       return Object.assign(step, { counted });
     },
-    ...finishingGroups((step, group) => commonest(n, (step as FrequencyStep).counted.container(group))),
+    finishGroups: (step, range) =>
+      eachResult(range, (group) => commonest(n, (step as FrequencyStep).counted.container(group))),
   });
 }

@@ -1,18 +1,20 @@
 import type { Collector } from '../../core/collector.js';
 import { locate } from '../../core/errors.js';
+import { listBy } from '../../core/list-by.js';
 import { isAbsent } from '../../core/missing.js';
 import { compareNaturally } from '../../core/order.js';
-import { inBatches } from '../../core/routine.js';
+import { atOnce, inBatches } from '../../core/routine.js';
 import type { Conflicts } from '../../engine/definition.js';
 import { define, onCopy } from '../../engine/definition.js';
+import type { Relay } from '../../engine/folds.js';
 import { mappedFold } from '../../engine/folds.js';
-import { ourId } from '../../engine/groups/renumbering.js';
 import type { Scope } from '../../engine/scope.js';
 import { sortColumns } from '../../engine/sort-keys.js';
 import type { Step } from '../../engine/step.js';
 import { reshaped } from '../../engine/step.js';
 import type { Windows } from '../../engine/windows.js';
 import { naturalOrder } from '../../expressions/comparators.js';
+import { ourId } from '../../operands/slots.js';
 import type { AnySelector, Picked, Picker } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
 import type { Extreme } from './extreme-fold.js';
@@ -60,6 +62,10 @@ function madeExtremeStep({ work }: Scope, madeAt: (row: number) => unknown, dire
   };
 }
 
+interface ValueStep extends Step<Extreme> {
+  readonly bests: Step<unknown[]>;
+}
+
 /** A factory of collectors of the least or the greatest value. */
 export interface ExtremeValueFactory {
   /** Takes the elements themselves. */
@@ -75,17 +81,14 @@ function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
     const order = naturalOrder();
     const extreme = extremeFold(order, greatest, owner);
     const conflicts: Conflicts<Extreme> = { ...onCopy(extreme.combiner), keyIn: ({ best }) => best };
-    const compile = (scope: Scope): Step<Extreme> => {
+    const compile = (scope: Scope): ValueStep => {
       const made = scope.madeElements();
       scope.work.facts.rankedKeys.push([conflicts, made ? undefined : scope.kernelOperand(identity)]);
-      const step = made
+      const bests = made
         ? madeExtremeStep(scope, made, greatest ? 1 : -1)
         : bestElementsStep(scope, sortColumns(scope, order, owner), greatest, 1, owner);
-      return reshaped(step, ([best]) => ({
-        seen: 1,
-        position: best === undefined ? -1 : 0,
-        best,
-      }));
+      const step = reshaped(bests, ([best]) => ({ seen: 1, position: best === undefined ? -1 : 0, best }));
+      return Object.assign(step, { bests });
     };
     const fold = mappedFold(selector, `the selector of ${owner}`, {
       ...extreme,
@@ -93,7 +96,17 @@ function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
       compile,
     });
     const windows: Windows = { method: 'extreme', input: { selector, family: undefined, owner }, greatest };
-    return define(owner, [selector], Object.assign(fold, { windows }), ({ best }) => best as never);
+    return define(
+      owner,
+      [selector],
+      Object.assign(fold, { windows }),
+      ({ best }) => best as never,
+      undefined,
+      (step, { ids }) => {
+        const { bests } = (step as Relay<Extreme>).inner as ValueStep;
+        return atOnce(() => listBy(ids.length, (i) => bests.container(ids[i] as number)[0] as never));
+      },
+    );
   };
 }
 

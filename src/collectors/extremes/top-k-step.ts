@@ -17,8 +17,6 @@ import { placesIn, textListOf } from '../../operands/text-lists.js';
 import { boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
 import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../operands/workspace.js';
 import type { Machine } from '../../wasm/machine.js';
-import type { GroupSums } from '../sums/sum-accumulator.js';
-import { groupSums } from '../sums/sum-accumulator.js';
 import { HeldTexts } from './held-texts.js';
 import type { Word } from './rank-words.js';
 import { wordsOf } from './rank-words.js';
@@ -293,9 +291,13 @@ export function bestElementsStep(
   const [{ operand, descending, missing }, second] = columns as [SortColumn, SortColumn?];
   const isOwnKey =
     second === undefined && !(missing && (operand.nullable || operand.dictionary)) && scope.areElements(operand);
-  if (isOwnKey && quota === 1 && scope.grouped && !operand.dictionary)
-    return reshaped((groupSums.get(scope.work) as GroupSums).boundsOf(operand), (extremes) =>
-      extremes ? [operand.typed(extremes[greatest === descending ? 0 : 1])] : [],
+  if (isOwnKey && quota === 1 && !operand.dictionary)
+    return scope.planned(
+      (aggregate) => aggregate.bounds(operand),
+      (bounds, group) => {
+        const best = bounds.of(group)?.[greatest === descending ? 0 : 1];
+        return best === undefined ? [] : [operand.typed(best)];
+      },
     );
   const step = new BestRows(scope, columns, greatest, quota);
   // An element that is its own key follows from its entry. Fetching it from the source would miss the cache.

@@ -1,13 +1,13 @@
 import { wrongType } from '../../core/arguments.js';
 import { findKeysByValue, keyIn } from '../../core/by-value.js';
-import type { ColumnKinds } from '../../core/bytes.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
+import { listBy } from '../../core/list-by.js';
 import type { Routine } from '../../core/routine.js';
 import { isValueKey, keptKey, ownKey } from '../../core/value-keys.js';
-import type { Join, Nest } from '../../engine/definition.js';
+import type { GroupRange, Join, Nest } from '../../engine/definition.js';
 import { builtIn, characteristicsOf, type Definition, definitionOf, MOVING } from '../../engine/definition.js';
 import { finishGroups } from '../../engine/groups/group-results.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
@@ -34,7 +34,6 @@ import {
   mapCodec,
   mapSupplier,
 } from '../containers/map-like.js';
-import { underGroups } from '../sums/grouped-sums.js';
 
 /** The key that some selectors give together. */
 export type KeyList<T, S extends readonly unknown[]> = { readonly [I in keyof S]: Key<Selected<T, S[I]>> };
@@ -149,20 +148,18 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     return map;
   };
 
-  function* finishMap(step: Step<AnyMap>, outer: number, kinds: ColumnKinds): Routine<AnyMap> {
-    const { groups: groupStep } = step as MapStep;
-    const groups = groupStep.container(outer);
-    if (groups.size > MAP_CAPACITY) throw tooManyKeys(owner);
-    const map = new Map();
-    let hasValueKeys = false;
-    yield* finishGroups(groupStep, groups, inner, groupStep.inner, kinds, (results, first) => {
-      for (let i = 0; i < results.length; i++) {
-        const key = keyOf(groupStep, groups.idAt(first + i));
-        hasValueKeys ||= isValueKey(key);
+  function* finishMaps(step: Step<AnyMap>, { ids: outers, kinds }: GroupRange): Routine<AnyMap[]> {
+    const { groups } = step as MapStep;
+    if (outers.some((outer) => groups.container(outer).size > MAP_CAPACITY)) throw tooManyKeys(owner);
+    const [maps, withValueKeys] = [listBy(outers.length, () => new Map()), new Set<Map<unknown, unknown>>()];
+    yield* finishGroups(groups, outers, inner, groups.inner, kinds, (results, ids, places) => {
+      for (let i = 0; i < ids.length; i++) {
+        const [map, key] = [maps[places[i] as number] as Map<unknown, unknown>, keyOf(groups, ids[i] as number)];
+        if (isValueKey(key)) withValueKeys.add(map);
         map.set(key, results[i]);
       }
     });
-    return hasValueKeys ? findKeysByValue(map) : map;
+    return maps.map((map) => (withValueKeys.has(map) ? findKeysByValue(map) : map));
   }
 
   const definition: Definition<AnyMap, AnyMap> = {
@@ -195,7 +192,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
       const groups = new GroupStep(
         scope,
         selectors.map((selector) => scope.keys(selector, owner, ownMap && !isList)),
-        inner.compile(underGroups(scope)),
+        inner.compile(scope.inGroups()),
         ownMap && !isList,
       );
       return {
@@ -204,7 +201,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
         container: (outer) => containerOf(groups, outer),
       };
     },
-    finishStep: ownMap ? undefined : finishMap,
+    finishGroups: ownMap ? undefined : finishMaps,
   };
   return builtIn(definition) as Collector<unknown, unknown, never>;
 }

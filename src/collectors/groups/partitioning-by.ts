@@ -1,12 +1,16 @@
 import type { Collector } from '../../core/collector.js';
+import { listBy } from '../../core/list-by.js';
 import type { Nest } from '../../engine/definition.js';
-import { builtIn, definitionOf, type Fold, finishStep, inherited, MOVING } from '../../engine/definition.js';
+import { builtIn, definitionOf, type Fold, inherited, MOVING } from '../../engine/definition.js';
+import type { Step } from '../../engine/step.js';
 import { type Fork, feeding, fork, reshaped } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 import type { Test } from '../../expressions/predicates.js';
 import { predicateOf } from '../../expressions/predicates.js';
+import { negation } from '../../operands/connectives.js';
 import { opposite } from '../../operands/masks.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
+import { resultsOfBranches } from '../composition/composition.js';
 import { toList } from '../containers/collections.js';
 import { finishValues } from '../containers/map-like.js';
 
@@ -59,10 +63,11 @@ export function partitioningBy(
     },
     compile(scope): Fork<Map<boolean, unknown>> {
       const condition = scope.condition(predicate, place);
-      const [failing, passing] = [inner.compile(scope), inner.compile(scope)];
-      // The sides get different rows, so neither may serve for both, as like branches of a fork do.
-      const states = fork([failing, passing].map((side) => feeding(side, () => {})));
-      const step = feeding(states, (rows) => {
+      const [failing, passing] = [
+        inner.compile(scope.where(negation(condition))),
+        inner.compile(scope.where(condition)),
+      ];
+      const step = feeding(fork([failing, passing]), (rows) => {
         const mask = condition.mask(rows);
         failing.fold(rows.keep(opposite(rows, mask)));
         passing.fold(rows.keep(mask));
@@ -78,10 +83,9 @@ export function partitioningBy(
     ...fold,
     characteristics: inherited(inner, 'IDENTITY_FINISH'),
     finisher: (map, kinds) => finishValues(map, inner, kinds),
-    *finishStep(step, group, kinds) {
-      const results: unknown[] = [];
-      for (const side of (step as Fork<unknown>).branches) results.push(yield* finishStep(inner, side, group, kinds));
-      return sides((side) => results[Number(side)]);
+    *finishGroups(step, range) {
+      const results = yield* resultsOfBranches([inner, inner], step as Step<never>, range);
+      return listBy(range.ids.length, (position) => sides((side) => results[Number(side)]?.[position]));
     },
   });
 }

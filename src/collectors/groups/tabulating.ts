@@ -12,7 +12,7 @@ import { compareNaturally } from '../../core/order.js';
 import type { Routine } from '../../core/routine.js';
 import { complete } from '../../core/routine.js';
 import type { Conflicts } from '../../engine/definition.js';
-import { builtIn, characteristicsOf, type Definition, MOVING } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Definition, finishingEach, MOVING } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
 import { GroupStep } from '../../engine/groups/group-step.js';
 import { keyColumn, resultColumn } from '../../engine/groups/result-columns.js';
@@ -30,7 +30,6 @@ import {
   type Selector,
 } from '../../selectors/selector.js';
 import { type Named, namedDefinitions } from '../composition/composition.js';
-import { underGroups } from '../sums/grouped-sums.js';
 import { sortedByKeys } from '../tables/sorted-table.js';
 import { Groups, groupsCodec, groupsIn, groupsNest } from './key-groups.js';
 
@@ -163,7 +162,7 @@ export function tabulating(
       const step = new GroupStep(
         scope,
         selectors.map((selector) => scope.keys(selector, 'tabulating', false)),
-        inner.compile(underGroups(scope)),
+        inner.compile(scope.inGroups()),
       );
       for (const [i, conflicts] of sortedKeys.entries())
         scope.work.facts.rankedKeys.push([conflicts, scope.kernelOperand(selectors[i] as AnySelector)]);
@@ -171,7 +170,7 @@ export function tabulating(
       return { groups: step, ...feeding(step, (rows) => step.fold(rows)), container };
     },
     // Column by column, straight from the kernels' tables: no group's container outlives its result.
-    *finishStep(tableStep, outer, kinds): Routine<unknown> {
+    finishGroups: finishingEach(function* (tableStep, outer, kinds): Routine<unknown> {
       const step = (tableStep as TableStep).groups;
       const groups = step.container(outer);
       const columns: (TypedArray | Column<unknown>)[] = [];
@@ -179,17 +178,11 @@ export function tabulating(
       const ofKeys = sourceKinds(kinds).map((kind, i) => keyColumn(step, groups, i, kind));
       for (const [i, branch] of branches.entries())
         columns.push(
-          yield* resultColumn(
-            step,
-            groups,
-            branch,
-            (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>,
-            kinds,
-          ),
+          yield* resultColumn(step, outer, branch, (step.inner as Fork<unknown[]>).branches[i] as Step<unknown>, kinds),
         );
       for (const [i, making] of ofKeys.entries()) columns.splice(i, 0, yield* making);
       return yield* table(columns);
-    },
+    }),
   };
   return builtIn(definition);
 }

@@ -1,10 +1,10 @@
-import { keepingIds } from '../../engine/groups/renumbering.js';
 import type { Scope } from '../../engine/scope.js';
 import { slotStep } from '../../engine/slot-step.js';
 import type { Step } from '../../engine/step.js';
 import { feeding, reshaped } from '../../engine/step.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
+import { keepingIds } from '../../operands/slots.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import { countStep } from '../sums/count.js';

@@ -30,43 +30,21 @@ export const SELECTING: TaskKind<readonly [Places, ps: readonly number[]], Float
   bufferOf: ({ buffer }) => buffer,
 };
 
-/** The quantiles of all the groups of a step, which workers find while the calling thread takes them in order. */
-export class GroupQuantiles {
-  private readonly tasks: Routine<Float64Array>[] = [];
-  private found: Float64Array = new Float64Array();
-  private taken = 0;
-
-  private constructor(private readonly width: number) {}
-
-  /** Starts on them, unless no worker could read the values. */
-  static *start(
-    finishing: Finishing,
-    step: ValuesStep,
-    groups: number,
-    ps: readonly number[],
-  ): Routine<GroupQuantiles | undefined> {
-    if (finishing.delegate === undefined || ps.length === 0 || !step.moveToArena()) return undefined;
-    const all = new GroupQuantiles(ps.length);
-    for (let first = 0; first < groups; yield) {
-      const places = step.placesOf(first, Math.min(TASK_GROUPS, groups - first), TASK_VALUES);
-      // A group costs about as much as a hundred values do.
-      all.tasks.push(startTask(finishing, SELECTING, [places, ps], places.values + 100 * places.groups));
-      first += places.groups;
-    }
-    all.tasks.reverse();
-    return all;
+/** The quantiles of all the groups of a step whose values lie in the arena, group by group. Workers find them. */
+export function* quantilesOfGroups(
+  finishing: Finishing,
+  step: ValuesStep,
+  groups: number,
+  ps: readonly number[],
+): Routine<Float64Array> {
+  const tasks: [first: number, task: Routine<Float64Array>][] = [];
+  for (let first = 0; first < groups; yield) {
+    const places = step.placesOf(first, Math.min(TASK_GROUPS, groups - first), TASK_VALUES);
+    // A group costs about as much as a hundred values do.
+    tasks.push([first, startTask(finishing, SELECTING, [places, ps], places.values + 100 * places.groups)]);
+    first += places.groups;
   }
-
-  /** What `finish` makes of the quantiles of each of the next `count` groups. */
-  *next<R>(count: number, finish: (quantiles: number[]) => R): Routine<R[]> {
-    const results: R[] = [];
-    while (results.length < count) {
-      if (this.taken === this.found.length)
-        [this.found, this.taken] = [yield* this.tasks.pop() as Routine<Float64Array>, 0];
-      const quantiles: number[] = [];
-      while (quantiles.length < this.width) quantiles.push(this.found[this.taken++] as number);
-      results.push(finish(quantiles));
-    }
-    return results;
-  }
+  const all = new Float64Array(groups * ps.length);
+  for (const [first, task] of tasks) all.set(yield* task, first * ps.length);
+  return all;
 }

@@ -1,18 +1,20 @@
 import { requireNumber } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
+import { listBy } from '../../core/list-by.js';
 import { complete, type Routine } from '../../core/routine.js';
-import { builtIn, characteristicsOf } from '../../engine/definition.js';
+import type { GroupRange } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, finishingEach } from '../../engine/definition.js';
 import { reshaped, type Step } from '../../engine/step.js';
 import { valuesStep } from '../../engine/values-step.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { GroupQuantiles } from './group-quantiles.js';
+import { quantilesOfGroups } from './group-quantiles.js';
 import { interpolate, quantilesOf, quantilesOfFew } from './interpolation.js';
 import { partsOf, type Values, valuesFold } from './kept-values.js';
 import { probabilitiesOf } from './probabilities.js';
 
 interface SelectingStep extends Step<Values> {
-  /** Starts on the quantiles of all the groups, the first time that it is asked. */
-  allGroups(groups: number): Routine<GroupQuantiles | undefined>;
+  /** The quantiles of all the groups, if workers can find them. They do that the first time that it is asked. */
+  allGroups(groups: number): Routine<Float64Array> | undefined;
 }
 
 function selecting<T, R>(
@@ -22,6 +24,16 @@ function selecting<T, R>(
   ps: readonly number[],
   finish: (results: number[]) => R,
 ): Collector<T, unknown, R> {
+  const finishEach = finishingEach(function* (step: Step<Values>, group) {
+    const values = step.container(group);
+    return finish(yield* quantilesOf(partsOf(values), ps, values.finishing));
+  });
+  function* finishAll(finding: Routine<Float64Array>, { ids }: GroupRange): Routine<R[]> {
+    const all = yield* finding;
+    return listBy(ids.length, (i) =>
+      finish(listBy(ps.length, (p) => all[(ids[i] as number) * ps.length + p] as number)),
+    );
+  }
   return builtIn<T, Values, R>({
     plan: { factory: name, args },
     characteristics: characteristicsOf(),
@@ -41,22 +53,20 @@ function selecting<T, R>(
     },
     compile(scope): SelectingStep {
       const step = valuesStep(scope, scope.numbers(selector, 'Exact', name));
-      let started: { readonly all: GroupQuantiles | undefined } | undefined;
+      let all: Float64Array | undefined;
+      function* found(groups: number): Routine<Float64Array> {
+        all ??= yield* quantilesOfGroups(scope.work, step, groups, ps);
+        return all;
+      }
       return {
         ...reshaped(step, (parts) => ({ doubles: [], integers: [], parts, finishing: scope.work })),
-        *allGroups(groups) {
-          started ??= { all: yield* GroupQuantiles.start(scope.work, step, groups, ps) };
-          return started.all;
-        },
+        allGroups: (groups) =>
+          all || (scope.grouped && scope.work.delegate && step.moveToArena()) ? found(groups) : undefined,
       };
     },
-    *finishRange(step, { count, total }) {
-      const all = yield* (step as SelectingStep).allGroups(total);
-      return all && (yield* all.next(count, finish));
-    },
-    *finishStep(step, group) {
-      const values = step.container(group);
-      return finish(yield* quantilesOf(partsOf(values), ps, values.finishing));
+    finishGroups(step, range) {
+      const finding = (step as SelectingStep).allGroups(range.total);
+      return finding ? finishAll(finding, range) : finishEach(step, range);
     },
   });
 }

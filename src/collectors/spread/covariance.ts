@@ -2,8 +2,9 @@
 
 import type { ExactSum, Moments } from '../../exact/exact-sum.js';
 import { finitePart, specialOf } from '../../exact/exact-sum.js';
+import type { Arithmetic } from '../../exact/figures.js';
+import { type Figure, provenFigure, spread } from '../../exact/figures.js';
 import { quotient } from '../../exact/rounding.js';
-import { type Arithmetic, type Figure, provenFigure, spread } from './figures.js';
 import { wholeSums } from './moments.js';
 
 /** Whether a quotient is wanted, or its square root. */

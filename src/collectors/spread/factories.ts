@@ -1,17 +1,18 @@
+import type { SumOf } from '../../aggregate/figures-in-bulk.js';
+import type { Bounds } from '../../aggregate/primitives.js';
 import { selectorAndOptions, wrongType } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
 import type { Fold } from '../../engine/definition.js';
 import { forkedFold } from '../../engine/folds.js';
-import { type Extremes, groupBounds } from '../../engine/groups/group-bounds.js';
-import { fork, reshaped, type Step } from '../../engine/step.js';
 import type { Windows } from '../../engine/windows.js';
 import { Statistic } from '../../engine/windows.js';
-import type { Moments } from '../../exact/exact-sum.js';
+import type { ExactSum, Moments } from '../../exact/exact-sum.js';
+import type { Figure } from '../../exact/figures.js';
+import { figureOf } from '../../exact/figures.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { type CountedSum, emptyCountedSum, mergeCountedSums } from '../sums/counted-sum.js';
-import type { SumAccumulator } from '../sums/sum-accumulator.js';
+import { MEAN, SUM } from '../sums/sum-fold.js';
 import { type Summary, summaryFold, summaryFrom } from '../sums/summary.js';
 import type { Regression } from './covariance.js';
 import {
@@ -22,40 +23,35 @@ import {
   WEIGHTED_MEAN,
   weightedMeanOf,
 } from './covariance.js';
-import { figureOf } from './figures.js';
-import { defineFigure, defineInBulk, figuresInBulk } from './in-bulk.js';
-import { type MomentsStep, momentsFold, momentsStep, type Term } from './moments.js';
+import { declared, defineFigure, defineInBulk, figuresOf, momentsFold, momentsOf, type Term } from './moments.js';
 
 const SQUARES: readonly Term[] = [[0], [0, 0]];
 
 const VARIANCE = covarianceFigure(false, 'quotient');
 const DEVIATION = covarianceFigure(false, 'rootOfQuotient');
 
-/** The step of `describing` under groups. */
-interface DescribingStep extends Step<unknown[]> {
-  readonly moments: MomentsStep;
-  readonly bounds: Step<Extremes | undefined>;
-}
+/** The primitives of `describing`. */
+type Described = readonly [terms: SumOf[], bounds: Bounds];
 
-/** A summary and the moments of the same values. Under groups a sum is a pass of its own, so the summary borrows that of the moments. */
+/** A summary and the moments of the same values. */
 function describingFold(selector: AnySelector, owner: string): Fold<unknown[]> {
-  const both = forkedFold([summaryFold(selector, 'Exact', owner), momentsFold(owner, [selector], SQUARES)]);
   return {
-    ...both,
+    ...forkedFold([summaryFold(selector, 'Exact', owner), momentsFold(owner, [selector], SQUARES)]),
     compile(scope) {
-      if (!scope.grouped) return both.compile(scope);
       const values = scope.numbers(selector, 'Exact', owner);
-      const [moments, bounds] = [momentsStep(scope, [values], SQUARES), groupBounds(values)];
-      const step = reshaped(fork([moments, bounds]), ([own, extremes]) => [
-        summaryFrom(mergeCountedSums(emptyCountedSum(), own.sums[0]?.[0] as CountedSum), extremes),
-        own,
-      ]);
-      return Object.assign(step, { moments, bounds });
+      return scope.planned(
+        (aggregate): Described => [declared(aggregate, [values], SQUARES), aggregate.bounds(values)],
+        ([terms, bounds], group) => [
+          summaryFrom((terms[0] as SumOf)[0].of(group), bounds.of(group)),
+          momentsOf(terms, group),
+        ],
+      );
     },
   };
 }
 
-function descriptionOf({ total, min, max }: Summary, variance: number, standardDeviation: number): Description {
+function descriptionOf([summary, moments]: unknown[]): Description {
+  const { total, min, max } = summary as Summary;
   const { count } = total;
   return {
     count,
@@ -63,9 +59,33 @@ function descriptionOf({ total, min, max }: Summary, variance: number, standardD
     min: Number(min),
     max: Number(max),
     average: count === 0 ? NaN : roundMean(total, count),
-    variance,
-    standardDeviation,
+    variance: figureOf(moments as Moments, VARIANCE),
+    standardDeviation: figureOf(moments as Moments, DEVIATION),
   };
+}
+
+function descriptionsOf([terms, bounds]: Described, ids: Int32Array): Description[] {
+  const exactly = (moments: Moments, figure: Figure): number => {
+    const total = moments.sums[0]?.[0] as ExactSum;
+    return figure === SUM
+      ? roundSum(total)
+      : figure === MEAN
+        ? roundMean(total, moments.count)
+        : figureOf(moments, figure);
+  };
+  const [counts, sums, means, variances, deviations] = figuresOf(terms, ids, [SUM, MEAN, VARIANCE, DEVIATION], exactly);
+  return listBy(ids.length, (i) => {
+    const [least = Infinity, max = -Infinity] = bounds.of(ids[i] as number) ?? [];
+    return {
+      count: counts[i] as number,
+      sum: sums?.[i] as number,
+      min: Number.isNaN(max) ? NaN : Number(least),
+      max: Number(max),
+      average: means?.[i] as number,
+      variance: variances?.[i] as number,
+      standardDeviation: deviations?.[i] as number,
+    };
+  });
 }
 
 /** The options of `variance` and `standardDeviation`. */
@@ -130,22 +150,7 @@ export function describing(): Collector<Numeric, unknown, Description>;
 export function describing<T>(selector: Selector<T, Numeric>): Collector<T, unknown, Description>;
 export function describing(selector: AnySelector = identity): Collector<unknown, unknown, Description> {
   const name = 'describing';
-  const finish = ([summary, moments]: unknown[]): Description =>
-    descriptionOf(summary as Summary, figureOf(moments as Moments, VARIANCE), figureOf(moments as Moments, DEVIATION));
-  return defineInBulk(
-    name,
-    [selector],
-    describingFold(selector, name),
-    finish,
-    ({ moments, bounds }: DescribingStep, range) => {
-      const [, variances, deviations] = figuresInBulk(moments, range, [VARIANCE, DEVIATION]);
-      const totals = moments.terms[0]?.[0] as SumAccumulator;
-      return listBy(range.count, (i) => {
-        const summary = summaryFrom(totals.container(range.first + i), bounds.container(range.first + i));
-        return descriptionOf(summary, variances?.[i] as number, deviations?.[i] as number);
-      });
-    },
-  );
+  return defineInBulk(name, [selector], describingFold(selector, name), descriptionOf, descriptionsOf);
 }
 
 /** The exact sample covariance, rounded once, over the rows that have both; NaN with fewer than two. */
@@ -163,9 +168,9 @@ export function regression<T>(x: Selector<T, Numeric>, y: Selector<T, Numeric>):
     [x, y],
     momentsFold('regression', [x, y], PAIRED),
     (moments) => lineOf(moments.count, ...REGRESSION.map((figure) => figureOf(moments, figure))),
-    (step: MomentsStep, range) => {
-      const [counts, slopes, intercepts, shares] = figuresInBulk(step, range, REGRESSION);
-      return listBy(range.count, (i) => lineOf(counts[i], slopes?.[i], intercepts?.[i], shares?.[i]));
+    (terms: SumOf[], ids) => {
+      const [counts, slopes, intercepts, shares] = figuresOf(terms, ids, REGRESSION);
+      return listBy(ids.length, (i) => lineOf(counts[i], slopes?.[i], intercepts?.[i], shares?.[i]));
     },
   );
 }

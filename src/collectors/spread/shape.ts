@@ -1,44 +1,20 @@
 // Skewness and kurtosis. A square is exactly two doubles, so every power up to the fourth is a sum of exact products of two.
 
-import { Lane } from '../../columns/storage.js';
+import type { SumOf } from '../../aggregate/figures-in-bulk.js';
 import type { Fold } from '../../engine/definition.js';
-import { ourId } from '../../engine/groups/renumbering.js';
-import type { Scope } from '../../engine/scope.js';
-import { feeding, fork, reshaped, type Step } from '../../engine/step.js';
 import { dyadic, times } from '../../exact/dyadic.js';
-import {
-  addDouble,
-  addDyadic,
-  addProduct,
-  addSum,
-  type ExactSum,
-  type Moments,
-  productError,
-} from '../../exact/exact-sum.js';
-import { asDoubles } from '../../operands/conversions.js';
-import { opposite } from '../../operands/masks.js';
-import { Operand } from '../../operands/operand.js';
+import { addDouble, addDyadic, addProduct, type Moments, productError } from '../../exact/exact-sum.js';
+import type { Arithmetic } from '../../exact/figures.js';
+import { type Figure, spread } from '../../exact/figures.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { type SpreadFactory, spreadArguments } from './factories.js';
-import { type Arithmetic, type Figure, spread } from './figures.js';
-import { defineFigure } from './in-bulk.js';
-import { type MomentsStep, momentsFold, momentsStep, type Term } from './moments.js';
+import { declared, defineFigure, momentsFold, momentsOf, type Term } from './moments.js';
 
 /** Within this range of sizes, neither part of a square overflows or underflows. */
 const [LEAST, GREATEST] = [1e-100, 1e100];
 
-/** Products of a value, its rounded square and the rest of that square; each with the power whose sum it is in, and how often. */
-const TERMS: readonly (readonly [term: Term, power: number, times: number])[] = [
-  [[0], 1, 1],
-  [[0, 0], 2, 1],
-  [[1, 1], 4, 1],
-  [[2, 2], 4, 1],
-  [[0, 2], 3, 1],
-  [[1, 2], 4, 2],
-  [[0, 1], 3, 1],
-];
+const POWERS: readonly Term[] = [[0], [0, 0], [0, 0, 0], [0, 0, 0, 0]];
 
 type Parts = Moments['sums'][number];
 
@@ -70,97 +46,28 @@ function addPowers(moments: Moments, value: number | bigint): void {
   }
 }
 
-/** The rows whose values are outside that range, or are integers that no double holds, go one by one. */
-function oddRowsStep(
-  { work }: Scope,
-  values: Operand,
-  { supplier, combiner }: Fold<Moments>,
-  groups: Map<number, Moments>,
-): Step<Moments> {
-  const stateOf = (group: number): Moments =>
-    groups.get(group) ?? (groups.set(group, supplier()).get(group) as Moments);
-  return {
-    commutative: true,
-    fold(rows) {
-      for (let i = 0; i < rows.count; i++)
-        addPowers(
-          stateOf(rows.ids && (rows.machine.u32[rows.ids / 4 + i] as number)),
-          values.valueAt(rows, i) as number,
-        );
-    },
-    save: () => groups,
-    *absorb(saved, renumbering) {
-      for (const [group, moments] of saved as typeof groups)
-        yield void combiner(stateOf(ourId(work, renumbering, group)), moments);
-    },
-    container: (group) => combiner(supplier(), groups.get(group) ?? supplier()),
-  };
-}
-
-function powersStep(scope: Scope, values: Operand, fold: Fold<Moments>, highest: number): MomentsStep {
-  const { work } = scope;
-  const [terms, outsiders] = [TERMS.filter(([, power]) => power <= highest), new Map<number, Moments>()];
-  const x = asDoubles(values).wherePresent();
-  const type = { lane: Lane.F64, big: false, nullable: false };
-  const high = new Operand(work, type, (rows) => {
-    const [{ machine, count }, { address }] = [rows, rows.vector(x)];
-    const both = machine.scratch(16 * count + 64);
-    statisticsKernels(machine).multiplyDoubles(address, address, count, both, both + 8 * count + 64);
-    return { address: both, present: 0 };
-  });
-  const low = new Operand(work, type, (rows) => ({
-    address: rows.vector(high).address + 8 * rows.count + 64,
-    present: 0,
-  }));
-  const [ordinary, odd] = [
-    momentsStep(
-      scope,
-      [x, high, low],
-      terms.map(([term]) => term),
-    ),
-    oddRowsStep(scope, values, fold, outsiders),
-  ];
-  const greatest = values.lane === Lane.F64 ? GREATEST : 2 ** 53;
-  work.facts.cost += 10;
-  const step = feeding(fork([ordinary, odd]), (all) => {
-    const rows = all.having(values);
-    const { machine, count } = rows;
-    const mask = machine.scratch(count);
-    if (statisticsKernels(machine).maskOrdinary(rows.vector(x).address, count, LEAST, greatest, mask))
-      ordinary.fold(rows);
-    else {
-      ordinary.fold(rows.keep(mask));
-      odd.fold(rows.keep(opposite(rows, mask)));
-    }
-  });
-  const termsOf = Array.from({ length: highest }, (_, i) =>
-    terms.flatMap(([, power, times], term) => (power === i + 1 ? Array<number>(times).fill(term) : [])),
-  );
-  const powers = reshaped(step, ([{ count, sums }, moments]) => {
-    moments.count += count;
-    for (const [i, own] of termsOf.entries())
-      for (const term of own)
-        for (const part of [0, 1]) addSum(moments.sums[i]?.[part] as ExactSum, sums[term]?.[part] as ExactSum);
-    return moments;
-  });
-  return Object.assign(powers, {
-    terms: termsOf.map((own) => own.flatMap((term) => ordinary.terms[term] ?? [])),
-    outsiders,
-  });
+/** The moments of a group. A value that is not finite makes the first sum NaN, and leaves the others. */
+function powersOf(terms: readonly SumOf[], group: number): Moments {
+  const moments = momentsOf(terms, group);
+  for (const [i, [{ overflow }]] of moments.sums.entries())
+    if (overflow !== undefined && overflow.special !== 0) overflow.special = i === 0 ? NaN : 0;
+  return moments;
 }
 
 /** The exact sums of the powers up to the third or the fourth. */
 function powersFold(owner: string, selector: AnySelector, highest: number): Fold<Moments> {
-  const read = numberReader(selector, 'Exact', owner);
-  const fold: Fold<Moments> = {
-    ...momentsFold(owner, [selector], Array<Term>(highest).fill([0])),
+  const [read, terms] = [numberReader(selector, 'Exact', owner), POWERS.slice(0, highest)];
+  return {
+    ...momentsFold(owner, [selector], terms),
     accumulator(moments, element) {
       const value = read(element);
       if (value !== undefined) addPowers(moments, value);
     },
-    compile: (scope) => powersStep(scope, scope.numbers(selector, 'Exact', owner), fold, highest),
+    compile(scope) {
+      const inputs = [scope.numbers(selector, 'Exact', owner)];
+      return scope.planned((aggregate) => declared(aggregate, inputs, terms), powersOf);
+    },
   };
-  return fold;
 }
 
 /** Shorthands for a formula in the count `n`: a product, a multiple, and `n` plus a constant. */

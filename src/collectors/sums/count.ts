@@ -1,9 +1,9 @@
-import { Lane } from '../../columns/storage.js';
-import type { Fold } from '../../engine/definition.js';
-import { type BulkFinisher, withBulk } from '../../engine/groups/group-results.js';
+import type { Count as RowCount } from '../../aggregate/primitives.js';
+import type { Routine } from '../../core/routine.js';
+import { atOnce } from '../../core/routine.js';
+import type { Fold, GroupRange } from '../../engine/definition.js';
 import type { Scope } from '../../engine/scope.js';
-import { slotStep } from '../../engine/slot-step.js';
-import { type Step, UngroupedStep } from '../../engine/step.js';
+import type { PlannedStep, Step } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
 
 /** How many elements there were. */
@@ -17,22 +17,19 @@ function merge(left: Count, right: Count): Count {
 }
 
 /** The step that counts rows. */
-export function countStep({ grouped, work }: Scope): Step<Count> {
-  if (!grouped) return new UngroupedStep({ count: 0 }, (state, rows) => merge(state, rows), merge, true);
-  return slotStep(work, {
-    slotBytes: 8,
-    commutative: true,
-    fold: (slots, { machine, ids, count }) => machine.kernels.countGroups(slots, ids, count),
-    merge: (slots, ids, others, count) => work.machine.kernels.mergeCounts(slots, ids, others, count),
-    read: (slot) => ({ count: work.machine.countAt(slot) }),
-  });
+export function countStep(scope: Scope): PlannedStep<Count, RowCount> {
+  return scope.planned(
+    (aggregate) => aggregate.count(),
+    (count, group) => ({ count: count.of(group) }),
+  );
 }
 
-/** The finisher that gives the count. */
-export const countOf: BulkFinisher<Count> = withBulk(
-  (state) => state.count,
-  ({ machine }, slots, count, target) => machine.kernels.toDoubles(Lane.I64, slots, count, target),
-);
+/** The counts of some groups of that step. */
+export function countsIn(step: Step<Count>, { ids }: GroupRange): Routine<Float64Array> {
+  const [{ parts }, counts] = [step as PlannedStep<Count, RowCount>, new Float64Array(ids.length)];
+  for (let i = 0; i < ids.length; i++) counts[i] = parts.of(ids[i] as number);
+  return atOnce(() => counts);
+}
 
 /** Counts elements, missing ones too. */
 export const countFold: Fold<Count> = {

@@ -2,26 +2,10 @@ import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import { failure } from '../../core/errors.js';
 import { reduced, toBigInt } from '../../exact/dyadic.js';
-import { addSum, type ExactSum, finitePart, specialOf, sumCodec } from '../../exact/exact-sum.js';
+import type { CountedSum } from '../../exact/exact-sum.js';
+import { addSum, emptyCountedSum, finitePart, specialOf, sumCodec } from '../../exact/exact-sum.js';
 import { roundSum } from '../../exact/rounding.js';
 import type { Family } from '../../selectors/family.js';
-
-/** The exact sum of some values, and their number. */
-export interface CountedSum extends ExactSum {
-  count: number;
-}
-
-/** The total of nothing. */
-export function emptyCountedSum(): CountedSum {
-  return { high: 0, low: 0, overflow: undefined, count: 0 };
-}
-
-/** Adds `right` to `left`. */
-export function mergeCountedSums(left: CountedSum, right: CountedSum): CountedSum {
-  addSum(left, right);
-  left.count += right.count;
-  return left;
-}
 
 /** The codec for totals of a family's values. */
 export function countedSumCodec(family: Family): Codec<CountedSum> {

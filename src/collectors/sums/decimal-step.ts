@@ -7,7 +7,8 @@ import type { Scope } from '../../engine/scope.js';
 import type { Step } from '../../engine/step.js';
 import { feeding, fork, reshaped } from '../../engine/step.js';
 import { rescaled } from '../../exact/decimal.js';
-import { addNumber } from '../../exact/exact-sum.js';
+import type { CountedSum } from '../../exact/exact-sum.js';
+import { addNumber, emptyCountedSum } from '../../exact/exact-sum.js';
 import type { Expression } from '../../expressions/expression.js';
 import { applying, selectorOf } from '../../expressions/expression.js';
 import type { ExactFormula } from '../../expressions/operations/exactly.js';
@@ -17,18 +18,17 @@ import { dictionaryOf } from '../../operands/column-operand.js';
 import { NotComputable } from '../../operands/condition.js';
 import { asDoubles } from '../../operands/conversions.js';
 import { presentRows } from '../../operands/masks.js';
-import type { Operand } from '../../operands/operand.js';
+import { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
 import { LONG_MIN } from '../../selectors/family.js';
 import type { Reader } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
-import type { CountedSum } from './counted-sum.js';
-import { emptyCountedSum, longSum } from './counted-sum.js';
+import { longSum } from './counted-sum.js';
 import { unitsAt } from './decimal-units.js';
 import { estimateOf } from './estimates.js';
 import { type ExactOperand, exactOperand, powerOfTen, type Units } from './exact-units.js';
-import { sumStep, sumsIn } from './sum-fold.js';
+import { sumStep } from './sum-fold.js';
 
 /** What the kernels write for a value that they leave to JavaScript. */
 const UNDECIDED = LONG_MIN;
@@ -41,20 +41,27 @@ interface Rounding {
 }
 
 function roundingStep(scope: Scope, { rowsWithValues, quickly, exactly }: Rounding): Step<CountedSum> {
-  const totals = sumsIn(scope);
-  scope.work.facts.cost += 1;
-  return feeding(totals, (all) => {
-    const rows = rowsWithValues(all);
+  const rounded = new Operand(scope.work, { lane: Lane.I64, big: true, nullable: false }, (rows) => {
     const { machine, count, ids } = rows;
-    if (count === 0) return;
     const units = machine.scratch(8 * count);
     for (let i = quickly(rows, units) ? 0 : count; i < count; i++) {
       if (machine.i32[units / 4 + 2 * i + 1] !== -(2 ** 31) || machine.i32[units / 4 + 2 * i] !== 0) continue;
-      addNumber(totals.extra(ids && (machine.u32[ids / 4 + i] as number)), exactly(rows, i));
-      machine.i64[units / 8 + i] = 0n;
+      const exact = exactly(rows, i);
+      const fits = BigInt.asIntN(64, exact) === exact;
+      if (!fits) addNumber(step.parts.totalOf(ids && (machine.u32[ids / 4 + i] as number)), exact);
+      machine.i64[units / 8 + i] = fits ? exact : 0n;
     }
-    totals.add(rows, Lane.I64, units);
+    return { address: units, present: 0 };
   });
+  const step = sumStep(scope.where(), rounded);
+  scope.work.facts.cost += 1;
+  const fed = feeding(step, (all) => {
+    const rows = rowsWithValues(all);
+    // Rounding adds to the totals, so it must be done once and no more.
+    if (rows.count > 0) rows.vector(rounded);
+    step.fold(rows);
+  });
+  return Object.assign(fed, { parts: step.parts });
 }
 
 /** Digits that lose no place are summed as they are, a limb at a time. */

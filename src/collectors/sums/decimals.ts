@@ -5,7 +5,8 @@ import type { Fold } from '../../engine/definition.js';
 import { define } from '../../engine/definition.js';
 import { using } from '../../engine/usage.js';
 import { Decimal, divideHalfUp, rescaled } from '../../exact/decimal.js';
-import { addNumber } from '../../exact/exact-sum.js';
+import type { CountedSum } from '../../exact/exact-sum.js';
+import { addNumber, emptyCountedSum, mergeCountedSums } from '../../exact/exact-sum.js';
 import type { Expression } from '../../expressions/expression.js';
 import type { ExactFormula } from '../../expressions/operations/exactly.js';
 import { exactFormulaOf, inputsOf, unitsOfFormula } from '../../expressions/operations/exactly.js';
@@ -13,12 +14,11 @@ import { requiringKeys } from '../../expressions/operations/lookup.js';
 import { expressionOf, fieldNamedBy } from '../../expressions/plan.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { AnySelector, Identity, Selector } from '../../selectors/selector.js';
-import type { CountedSum } from './counted-sum.js';
-import { countedSumCodec, emptyCountedSum, longSum, mergeCountedSums } from './counted-sum.js';
+import { countedSumCodec, longSum } from './counted-sum.js';
 import { decimalStep } from './decimal-step.js';
 import type { Amount } from './decimal-units.js';
 import { unitsAt } from './decimal-units.js';
-import { ofLongSum } from './sum-finishers.js';
+import { defineTotal, ofLongSum } from './sum-fold.js';
 
 /** The formula that computes an amount without rounding, unless it only reads a value or has a part that must round. */
 function exactFormulaIn(amount: Expression, owner: string): ExactFormula | undefined {
@@ -68,7 +68,7 @@ export function summingDecimal<T>(
 ): Collector<T, unknown, Decimal>;
 export function summingDecimal(selector: AnySelector, scale: number): AnyCollector<Decimal> {
   const name = 'summingDecimal';
-  return define(
+  return defineTotal(
     name,
     [selector, scale],
     decimalFold(selector, scale, name),

@@ -4,12 +4,13 @@ import { reshaped } from '../../engine/step.js';
 import type { SumsWindowed } from '../../engine/windows.js';
 import { Statistic } from '../../engine/windows.js';
 import type { ExactSum, Moments } from '../../exact/exact-sum.js';
+import { roundMean, roundSum } from '../../exact/rounding.js';
 import type { Family, JavaFamily } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { countFold, countOf } from './count.js';
-import type { CountedSum } from './counted-sum.js';
-import { doubleSumOf, intSumOf, meanOf, meanOrNaN, ofLongSum } from './sum-finishers.js';
-import { sumFold } from './sum-fold.js';
+import { countFold, countsIn } from './count.js';
+import { intSum } from './counted-sum.js';
+import type { Totalling } from './sum-fold.js';
+import { defineTotal, MEAN, ofLongSum, SUM, sumFold } from './sum-fold.js';
 import { mergeSummaries, type Summary, summaryFold } from './summary.js';
 import {
   DoubleSummaryStatistics,
@@ -29,7 +30,14 @@ export interface NumericFactory<R> {
 
 /** Counts the elements, missing ones too. */
 export function counting(): Collector<unknown, unknown, number> {
-  return define('counting', [], { windows: { method: 'count' }, ...countFold }, countOf);
+  return define(
+    'counting',
+    [],
+    { windows: { method: 'count' }, ...countFold },
+    ({ count }) => count,
+    undefined,
+    countsIn,
+  );
 }
 
 /** How a result follows from a window's sum or mean. */
@@ -37,30 +45,37 @@ type Moving = Omit<SumsWindowed, 'finish'>;
 
 /** Past 2^53, only the exact sum can give an integer's digits, or say that no number holds it. */
 const INTEGER_SUM: Moving = { statistic: Statistic.Sum, convert: (sum) => (Math.abs(sum) < 2 ** 53 ? sum : NaN) };
-const MEAN: Moving = { statistic: Statistic.Mean };
+const MOVING_MEAN: Moving = { statistic: Statistic.Mean };
 const AVERAGE: Moving = { statistic: Statistic.Mean, whenEmpty: 0 };
+
+const AVERAGING: Totalling<number> = { finisher: (total) => roundMean(total, total.count), figure: MEAN };
 
 function totalling<R extends number | bigint>(
   name: string,
   family: Family,
-  finisher: (total: CountedSum) => R,
+  finishing: Totalling<R>,
   moving: Moving,
 ): NumericFactory<R> {
-  const finish = ({ count, sums }: Moments): R => finisher({ ...(sums[0]?.[0] as ExactSum), count });
+  const finish = ({ count, sums }: Moments): R => finishing.finisher({ ...(sums[0]?.[0] as ExactSum), count });
   const windowed = { ...moving, finish };
   return (selector: AnySelector = identity) => {
     const fold = sumFold(selector, family, name);
-    return define(
+    return defineTotal(
       name,
       [selector],
       Object.assign(fold, { windows: { method: 'sums', input: { selector, family, owner: name }, windowed } as const }),
-      finisher,
+      finishing,
     );
   };
 }
 
 /** The exact sum of 32-bit integers; 0 for none. Past 2^53 it throws a `RangeError`. */
-export const summingInt: NumericFactory<number> = totalling('summingInt', 'Int', intSumOf, INTEGER_SUM);
+export const summingInt: NumericFactory<number> = totalling(
+  'summingInt',
+  'Int',
+  { finisher: (total) => intSum(total, 'summingLong'), figure: SUM, ofInteger: (sum) => sum },
+  INTEGER_SUM,
+);
 /** The exact sum of 64-bit integers, which never wraps; 0n for none. */
 export const summingLong: NumericFactory<bigint> = totalling(
   'summingLong',
@@ -72,29 +87,44 @@ export const summingLong: NumericFactory<bigint> = totalling(
   },
 );
 /** The exact sum of doubles, rounded once; 0 for none. */
-export const summingDouble: NumericFactory<number> = totalling('summingDouble', 'Double', doubleSumOf, {
-  statistic: Statistic.Sum,
-});
+export const summingDouble: NumericFactory<number> = totalling(
+  'summingDouble',
+  'Double',
+  { finisher: roundSum, figure: SUM },
+  {
+    statistic: Statistic.Sum,
+  },
+);
 
 /** The exact mean of 32-bit integers, rounded once; 0 for none. */
-export const averagingInt: NumericFactory<number> = /* @__PURE__ */ totalling('averagingInt', 'Int', meanOf, AVERAGE);
+export const averagingInt: NumericFactory<number> = /* @__PURE__ */ totalling(
+  'averagingInt',
+  'Int',
+  AVERAGING,
+  AVERAGE,
+);
 /** The exact mean of 64-bit integers, rounded once; 0 for none. */
 export const averagingLong: NumericFactory<number> = /* @__PURE__ */ totalling(
   'averagingLong',
   'Long',
-  meanOf,
+  AVERAGING,
   AVERAGE,
 );
 /** The exact mean of doubles, rounded once; 0 for none. */
 export const averagingDouble: NumericFactory<number> = /* @__PURE__ */ totalling(
   'averagingDouble',
   'Double',
-  meanOf,
+  AVERAGING,
   AVERAGE,
 );
 
 /** The exact mean of any numbers and bigints, rounded once; NaN for none. */
-export const mean: NumericFactory<number> = /* @__PURE__ */ totalling('mean', 'Exact', meanOrNaN, MEAN);
+export const mean: NumericFactory<number> = /* @__PURE__ */ totalling(
+  'mean',
+  'Exact',
+  { finisher: (total) => (total.count === 0 ? NaN : roundMean(total, total.count)), figure: MEAN },
+  MOVING_MEAN,
+);
 
 /** As in Java, the container is the result. */
 function summarizing<S extends SummaryStatistics<unknown>>(

@@ -20,7 +20,7 @@ export function proportion(predicate: Test<unknown>): Collector<unknown, unknown
     characteristics: characteristicsOf(),
     ...forkedFold(branches),
     finisher: ([passed, all]) => (passed as Count).count / (all as Count).count,
-    *finishRange(step, range): Routine<Float64Array> {
+    *finishGroups(step, range): Routine<Float64Array> {
       const counts = yield* resultsOfBranches(branches, step, range);
       const [passed, all] = counts as [ArrayLike<number>, ArrayLike<number>];
       return new Float64Array(passed).map((count, group) => count / (all[group] as number));

@@ -1,33 +1,72 @@
-import { Lane } from '../../columns/storage.js';
+import { FEW_GROUPS, figuresInBulk } from '../../aggregate/figures-in-bulk.js';
+import type { Sums } from '../../aggregate/primitives.js';
+import type { Collector } from '../../core/collector.js';
+import { listBy } from '../../core/list-by.js';
+import { atOnce } from '../../core/routine.js';
 import type { Fold } from '../../engine/definition.js';
+import { define } from '../../engine/definition.js';
 import type { Scope } from '../../engine/scope.js';
-import { feeding, type Step } from '../../engine/step.js';
+import type { PlannedStep, Step } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
-import { addNumber } from '../../exact/exact-sum.js';
+import { addNumber, type CountedSum, emptyCountedSum, mergeCountedSums } from '../../exact/exact-sum.js';
+import type { Figure } from '../../exact/figures.js';
 import type { Operand } from '../../operands/operand.js';
 import { type Family, numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
-import { type CountedSum, countedSumCodec, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
-import type { GroupSums, SumAccumulator } from './sum-accumulator.js';
-import { groupSums } from './sum-accumulator.js';
-import { UngroupedSum } from './ungrouped-sum.js';
-
-/** Sums for the groups of `scope`, of values of this many bytes. */
-export function sumsIn({ work, grouped }: Scope, bytes = 8): SumAccumulator {
-  return grouped ? (groupSums.get(work) as GroupSums).accumulatorFor(work) : new UngroupedSum(work, bytes);
-}
+import { countedSumCodec, longSum } from './counted-sum.js';
 
 /** The step that sums and counts the values of `operand` that are present. */
-export function sumStep(scope: Scope, operand: Operand): Step<CountedSum> {
-  const totals = sumsIn(scope, operand.bytes);
-  const step = feeding(totals, (rows) => {
-    const vector = rows.vector(operand);
-    if (vector.present !== 0 && operand.lane === Lane.F64 && totals instanceof UngroupedSum)
-      return totals.addWithGaps(rows, vector);
-    const kept = rows.having(operand);
-    totals.add(kept, operand.lane, kept.vector(operand).address);
+export function sumStep(scope: Scope, operand: Operand): PlannedStep<CountedSum, Sums> {
+  return scope.planned(
+    (aggregate) => aggregate.sums([operand]),
+    (sums, group) => sums.of(group),
+  );
+}
+
+/** The sum, rounded once. */
+export const SUM: Figure = {
+  least: 0,
+  formula: ({ perCount, constant }, _, [sum]) => perCount(sum as never, constant(1)),
+};
+
+/** The mean, rounded once. */
+export const MEAN: Figure = { least: 1, formula: ({ perCount }, count, [sum]) => perCount(sum as never, count) };
+
+/** How a collector's result follows from its total. */
+export interface Totalling<R> {
+  finisher(total: CountedSum): R;
+  /** What the kernels find for many groups at once. */
+  readonly figure: Figure;
+  /** Given unless that is the result: the result for a figure that is a safe integer. */
+  readonly ofInteger?: (integer: number) => R;
+}
+
+/** The finishing of a sum of integers, whose result is what `make` makes of it. */
+export function ofLongSum<R>(make: (sum: bigint) => R): Totalling<R> {
+  return { finisher: (total) => make(longSum(total)), figure: SUM, ofInteger: (sum) => make(BigInt(sum)) };
+}
+
+/** A collector whose container is a total. */
+export function defineTotal<T, R>(
+  factory: string,
+  args: readonly unknown[],
+  fold: Fold<CountedSum>,
+  { finisher, figure, ofInteger }: Totalling<R>,
+): Collector<T, unknown, R> {
+  const finishInBulk = (step: Step<CountedSum>, sums: Sums, ids: Int32Array): ArrayLike<R> => {
+    const exactly = (position: number): R => finisher(step.container(ids[position] as number));
+    const [, figures] = figuresInBulk([[sums, 0]], ids, [figure]) as [unknown, Float64Array];
+    if (ofInteger)
+      return listBy(ids.length, (i) =>
+        Number.isSafeInteger(figures[i]) ? ofInteger(figures[i] as number) : exactly(i),
+      );
+    for (let i = 0; i < ids.length; i++) if (Number.isNaN(figures[i])) figures[i] = exactly(i) as number;
+    return figures as ArrayLike<unknown> as ArrayLike<R>;
+  };
+  return define(factory, args, fold, finisher, undefined, (step, { ids }) => {
+    const { parts } = step as { parts?: Sums };
+    return parts && ids.length >= FEW_GROUPS ? atOnce(() => finishInBulk(step, parts, ids)) : undefined;
   });
-  return { ...step, name: scope.grouped ? `sum ${operand.id}` : undefined };
 }
 
 /** Sums and counts the numbers that `owner` takes. */

@@ -1,8 +1,9 @@
 import { wrongType } from '../../core/arguments.js';
+import type { CountedSum } from '../../exact/exact-sum.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN, type NumberReader, numberReader } from '../../selectors/family.js';
 import { identity, type Numeric } from '../../selectors/selector.js';
-import { type CountedSum, intSum, longSum } from './counted-sum.js';
+import { intSum, longSum } from './counted-sum.js';
 import { formatFixed } from './java-format.js';
 import { addToSummary, emptySummary, mergeSummaries, type Summary } from './summary.js';
 

@@ -3,7 +3,7 @@ import type { Definition } from '../../engine/definition.js';
 import { COPYING, snapshotOf } from '../../engine/snapshot.js';
 import type { WindowInput } from '../../engine/windows.js';
 import { identity } from '../../selectors/selector.js';
-import { resultsOf, startOfWindow, type WindowFinder } from './sliding.js';
+import { entriesOf, startOfWindow, type WindowFinder } from './sliding.js';
 
 /** The elements themselves. */
 export const ELEMENTS: WindowInput = { selector: identity, family: undefined, owner: 'rolling' };
@@ -45,7 +45,7 @@ export function anyWindows(definition: Definition): WindowFinder {
       };
       let growing = { start: 0, end: 0, container: supplier() };
       let dropped = 0;
-      return resultsOf(sliding, (last) => {
+      return entriesOf(sliding, (last) => {
         const start = startOfWindow(sliding, last);
         if (canBeCopied && start === last && start > growing.start)
           growing = { start, end: start, container: supplier() };

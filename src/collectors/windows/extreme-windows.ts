@@ -2,7 +2,7 @@ import { LogCursor } from '../../columns/value-log.js';
 import { compareNaturally } from '../../core/order.js';
 import type { WindowInput } from '../../engine/windows.js';
 import type { WindowFinder } from './sliding.js';
-import { isWanted, resultsOf, startOfWindow } from './sliding.js';
+import { entriesOf, isWanted, startOfWindow } from './sliding.js';
 
 /** The windows of a least or a greatest value. A queue holds the values that no later one has beaten, the best first. */
 export function extremeWindows(input: WindowInput, greatest: boolean): WindowFinder {
@@ -34,7 +34,7 @@ export function extremeWindows(input: WindowInput, greatest: boolean): WindowFin
         }
         return values[head];
       };
-      return resultsOf({ ...sliding, first: 0, wanted: undefined }, (row) => {
+      return entriesOf({ ...sliding, first: 0, wanted: undefined }, (row) => {
         const best = advanceTo(row);
         return isWanted(sliding, row) ? best : undefined;
       });

@@ -25,7 +25,6 @@ import type { WindowInput } from '../../engine/windows.js';
 import { constant } from '../../expressions/formulas.js';
 import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
 import { Groups, groupsCodec, groupsIn, groupsNest } from '../groups/key-groups.js';
-import { underGroups } from '../sums/grouped-sums.js';
 import { type IdLogStep, idLogStep, idsIn, logOfIds } from './id-log.js';
 import { inParts, picked, rearranged } from './logs.js';
 import { countIds, takePlaces } from './moving-values.js';
@@ -95,7 +94,7 @@ function overFold(keys: readonly AnySelector[], states: Fold<unknown[]>, keeping
     compile(scope): OverStep {
       if (scope.grouped) throw new Fallback(`${NAME} has no kernel under other groups. Give it their keys instead.`);
       const operands = keys.map((key) => scope.keys(key, NAME, false));
-      const [inner, ids] = [states.compile(underGroups(scope)) as Fork<unknown[]>, idLogStep(scope.work)];
+      const [inner, ids] = [states.compile(scope.inGroups()) as Fork<unknown[]>, idLogStep(scope.work)];
       const both = fork([inner, ids]);
       const groups = new GroupStep(scope, operands, { ...both, container: (group) => inner.container(group) });
       const kept = keeping.compile(scope);
@@ -147,18 +146,23 @@ function pushResult(column: ColumnBuilder, result: unknown): void {
   else column.push(result);
 }
 
+/** How the entries are found: from a container, or straight from the step. */
+interface Finishers {
+  finisher(container: Grouped, kinds?: ColumnKinds): Series;
+  finishStep(step: OverStep, kinds: ColumnKinds): Routine<Series>;
+}
+
 /** The finishers of a collector that gives each element its group's result. */
-function spreading(inner: Definition): Pick<Definition<Grouped, Series>, 'finisher' | 'finishStep'> {
+function spreading(inner: Definition): Finishers {
   return {
     finisher({ groups, ids }, kinds) {
       const results = new ColumnBuilder(groups.states.length);
       for (const [container] of groups.states) pushResult(results, inner.finisher(container, kinds));
       return complete(picked(results.finish(), idsIn(ids)));
     },
-    *finishStep(step, _, kinds) {
-      const { groups, states, ids } = step as OverStep;
+    *finishStep({ groups, states, ids }, kinds) {
       const results = new ColumnBuilder(groups.size);
-      yield* finishGroups(groups, groups.container(0), inner, states.branches[0] as Step<unknown>, kinds, (some) => {
+      yield* finishGroups(groups, [0], inner, states.branches[0] as Step<unknown>, kinds, (some) => {
         for (let i = 0; i < some.length; i++) pushResult(results, some[i]);
       });
       return yield* picked(results.finish(), ids.ids());
@@ -167,14 +171,11 @@ function spreading(inner: Definition): Pick<Definition<Grouped, Series>, 'finish
 }
 
 /** The finishers of a collector that gives each element its entry within its group. */
-function partitioning(perElement: PerElement, keeping: KeepingFold): ReturnType<typeof spreading> {
+function partitioning(perElement: PerElement, keeping: KeepingFold): Finishers {
   return {
     finisher: ({ groups, ids, kept }) =>
       complete(withinGroups(perElement, keeping, kept, idsIn(ids), groups.states.length)),
-    finishStep(step) {
-      const { groups, ids, kept } = step as OverStep;
-      return withinGroups(perElement, keeping, kept.container(0), ids.ids(), groups.size);
-    },
+    finishStep: ({ groups, ids, kept }) => withinGroups(perElement, keeping, kept.container(0), ids.ids(), groups.size),
   };
 }
 
@@ -211,8 +212,8 @@ export function over(
     characteristics: characteristicsOf(),
     ...overFold(keys.length > 0 ? keys : [constant(0)], forkedFold(within ? [] : [inner]), keeping),
     finisher: (container, kinds) => new SeriesColumn(finisher(container, kinds)),
-    *finishStep(step, group, kinds: ColumnKinds) {
-      return new SeriesColumn(yield* (finishStep as NonNullable<typeof finishStep>)(step, group, kinds));
+    *finishGroups(step, { kinds }) {
+      return [new SeriesColumn(yield* finishStep(step as OverStep, kinds))];
     },
   });
   columnCollectors.set(built, { within: within && { ...within, keys } });

@@ -9,7 +9,7 @@ import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { complete, type Routine } from '../../core/routine.js';
-import { builtIn, characteristicsOf, type Fold } from '../../engine/definition.js';
+import { builtIn, characteristicsOf, type Fold, finishingEach } from '../../engine/definition.js';
 import { logStep } from '../../engine/log-step.js';
 import { requireKernelOperand } from '../../engine/scope.js';
 import { fork, reshaped, type Step } from '../../engine/step.js';
@@ -149,7 +149,7 @@ export function columnCollector(
       return Object.assign(step, { finishing: work });
     },
     finisher: (kept) => complete(finish(kept)),
-    finishStep: (step, group) => finish(step.container(group), (step as KeepingStep).finishing),
+    finishGroups: finishingEach((step, group) => finish(step.container(group), (step as KeepingStep).finishing)),
   });
   columnCollectors.set(collector, { within: { perElement, keys: [] } });
   return collector;

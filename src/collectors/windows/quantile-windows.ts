@@ -2,7 +2,7 @@ import { LogCursor, type ValueLog } from '../../columns/value-log.js';
 import { compareNumbers } from '../../core/order.js';
 import type { QuantileWindows } from '../../engine/windows.js';
 import { type Doubles, doublesOf, isOfDoubles } from './logs.js';
-import { isWanted, resultsOf, type Sliding, startOfWindow, type WindowFinder } from './sliding.js';
+import { entriesOf, isWanted, type Sliding, startOfWindow, type WindowFinder } from './sliding.js';
 
 /** A heap of rows with the least key on top, from which any row can be taken. */
 class RowHeap {
@@ -133,7 +133,7 @@ export function quantileWindows({ input, ps, between, finish }: QuantileWindows)
         const upper = position > rank ? (cut.upper.keys[0] as number) : lower;
         return between(sorted?.[lower] ?? lower, sorted?.[upper] ?? upper, position - rank);
       };
-      return resultsOf({ ...sliding, first: 0, wanted: undefined }, (row) => {
+      return entriesOf({ ...sliding, first: 0, wanted: undefined }, (row) => {
         for (const next = startOfWindow(sliding, row); start < next; ) change(start++, -1);
         change(row, 1);
         return isWanted(sliding, row) ? finish(cuts.map(figureOf)) : undefined;

@@ -30,7 +30,6 @@ import {
   readerOf,
   type Selector,
 } from '../../selectors/selector.js';
-import { underGroups } from '../sums/grouped-sums.js';
 import { hasWindows, StepWindow, type WindowShape } from './step-window.js';
 
 /** The options of `recent`. */
@@ -176,7 +175,7 @@ function windowStep(
   const { facts } = scope.work;
   facts.hasConditions = true;
   const [isAbove, isBelow] = [comparedWith(starts, '>', -Infinity), comparedWith(starts, '<', Infinity)];
-  const groups = new GroupStep(scope, [starts.wherePresent()], shape.inner.compile(underGroups(scope)));
+  const groups = new GroupStep(scope, [starts.wherePresent()], shape.inner.compile(scope.inGroups()));
   let windows = 1;
   facts.outgrowings.push(() => groups.size > 64 + 2 * windows * (shape.count + 1));
   return {

@@ -23,7 +23,7 @@ import {
   type Runs,
 } from './per-element.js';
 import { quantileWindows } from './quantile-windows.js';
-import { resultsOf, type Sliding, type WindowFinder } from './sliding.js';
+import { entriesOf, type Sliding, type WindowFinder } from './sliding.js';
 import { spanStarts } from './spans.js';
 import { COUNT_WINDOWS, sumWindows } from './sum-windows.js';
 
@@ -64,7 +64,7 @@ function finderOf(windows: Windows): WindowFinder {
           const columns: Series[] = [];
           for (const part of parts) columns.push(yield* part.slide(sliding));
           // Only a least or a greatest value can be missing, and its collector gives undefined.
-          return yield* resultsOf(sliding, (row) =>
+          return yield* entriesOf(sliding, (row) =>
             windows.merge(columns.map((column) => column.at(row) ?? undefined)),
           );
         },

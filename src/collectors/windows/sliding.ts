@@ -58,7 +58,7 @@ export interface WindowFinder {
 }
 
 /** A column of whatever `compute` gives for each window in turn. */
-export function* resultsOf(sliding: Sliding, compute: (row: number) => unknown): Routine<Series> {
+export function* entriesOf(sliding: Sliding, compute: (row: number) => unknown): Routine<Series> {
   const { length } = sliding;
   const results = new ColumnBuilder(length);
   yield* inTimedBatches(length, (start, end) => {

@@ -1,9 +1,8 @@
 import { BATCH, type Routine } from '../../core/routine.js';
 import type { Rows } from '../../operands/rows.js';
 import type { Renumbering } from '../../operands/slots.js';
-import { Slots } from '../../operands/slots.js';
+import { keepingIds, Slots } from '../../operands/slots.js';
 import type { Workspace } from '../../operands/workspace.js';
-import { keepingIds } from './renumbering.js';
 
 // The layouts of assembly/groups/group-lists.ts.
 const LIST_BYTES = 12;

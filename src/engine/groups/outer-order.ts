@@ -46,21 +46,14 @@ export class OuterOrder {
     return words;
   }
 
-  /** A copy of the value of 4 or 8 bytes that each group has at an address, in this order. */
-  private sorted(bytes: 4 | 8, values: number): ArrayBuffer {
-    const { work, size, ends } = this;
-    const [target, places] = [new Slots(work, bytes), new Slots(work, 4)];
-    const [to, room] = [target.reserveExactly(size), places.reserveExactly(ends.length)];
-    work.machine.kernels.sortByGroup(bytes, values, this.outers.addressOf(0), size, room, ends.length, to);
-    const { buffer } = work.machine.read(to, bytes * size);
-    target.clear();
-    places.clear();
-    return buffer;
-  }
-
+  /** A copy in this order of a word for each group. It frees those. */
   private sortedWords(words: Slots): Int32Array {
-    const sorted = new Int32Array(this.sorted(4, words.addressOf(0)));
-    words.clear();
+    const { work, size, ends } = this;
+    const [target, places] = [new Slots(work, 4), new Slots(work, 4)];
+    const [to, room] = [target.reserveExactly(size), places.reserveExactly(ends.length)];
+    work.machine.kernels.sortByGroup(4, words.addressOf(0), this.outers.addressOf(0), size, room, ends.length, to);
+    const sorted = new Int32Array(work.machine.read(to, 4 * size).buffer);
+    for (const slots of [target, places, words]) slots.clear();
     return sorted;
   }
 
@@ -77,11 +70,5 @@ export class OuterOrder {
   /** The first word of each group's own key. */
   firstWords(): Int32Array {
     return this.sortedWords(this.unpacked(1));
-  }
-
-  /** A function that gives the count at a position, given the address of the groups' counts. */
-  counts(slots: number): (position: number) => number {
-    const halves = new Uint32Array(this.sorted(8, slots));
-    return (position) => (halves[2 * position] as number) + (halves[2 * position + 1] as number) * 2 ** 32;
   }
 }

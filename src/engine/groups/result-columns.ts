@@ -63,15 +63,15 @@ function* boxedKeys(
   return column.finishAs(kind);
 }
 
-/** The results of some groups of `owner` as a column. `step` is what `definition` compiled under them. */
+/** The results of the groups within an outer one as a column. `step` is what `definition` compiled under those of `owner`. */
 export function* resultColumn(
   owner: GroupStep<unknown>,
-  groups: Groups,
+  outer: number,
   definition: Definition,
   step: Step<unknown>,
   kinds: ColumnKinds,
 ): Routine<TypedArray | Column<unknown>> {
-  const column = new ColumnBuilder(groups.size);
-  yield* finishGroups(owner, groups, definition, step, kinds, (results) => column.pushAll(results));
+  const column = new ColumnBuilder(owner.container(outer).size);
+  yield* finishGroups(owner, [outer], definition, step, kinds, (results) => column.pushAll(results));
   return columnOf(column.finish());
 }

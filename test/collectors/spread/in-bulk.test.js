@@ -1,7 +1,7 @@
 // The figures of many groups, which the kernels prove from estimates. The oracle is each group by itself, which other tests hold to fractions.
 import * as L from 'lanefold';
 import { expect, test, vi } from 'vitest';
-import { GroupedSums } from '../../../src/collectors/sums/grouped-sums.js';
+import { Sums } from '../../../src/aggregate/primitives.js';
 import { byHand, useWorkersEagerly } from '../../support/paths.js';
 import { dice, seeded } from '../../support/random.js';
 
@@ -44,7 +44,7 @@ test.each(Object.keys(KINDS))('of %s, they have the bits of each group by itself
 
 test('ordinary groups need no container', () => {
   const table = tableOf(rowsOf(KINDS.prices, 200));
-  const containers = vi.spyOn(GroupedSums.prototype, 'container');
+  const containers = vi.spyOn(Sums.prototype, 'of');
   for (const figure of [L.skewness('x'), L.correlation('x', 'y')])
     L.Stream.from(table).collect(L.groupingBy('key', figure));
   expect(containers.mock.calls.length).toBeLessThan(100);

@@ -1,4 +1,4 @@
-// Exact sums of products without groups. Each factor is cut into three limbs on its block's scale,
+// Exact sums of products for a run of rows with one group. Each factor is cut into three limbs on its block's scale,
 // so short that 128 products of limbs add up in a double.
 import { addLanes, at, powerOfTwo } from '../lanes';
 import { greatestExponent, leastExponent, magnitudesOf, withoutZeros } from '../sums/magnitudes';
@@ -219,7 +219,7 @@ function cutBlock(block: usize, factor: Factor, isPair: bool, withSquares: bool)
 /**
  * Lists doubles that add up to the sums of x, x^2, y, y^2 and xy, in five lists of `LIST_BYTES` from `lists` on. With
  * no `second` it makes only the first two, and with one it makes the squares only if asked. A list is a u32 and, from
- * byte 16 on, that many doubles. It leaves out the rows that it copies to the rests, and returns their number. `room`
+ * byte 16 on, that many doubles. It leaves out the blocks whose first rows it writes to `skipped`, and returns their number. `room`
  * has 12,416 bytes.
  */
 export function sumProducts(
@@ -229,8 +229,7 @@ export function sumProducts(
   withSquares: bool,
   lists: usize,
   room: usize,
-  firstRest: usize,
-  secondRest: usize,
+  skipped: usize,
 ): u32 {
   const x = Factor.at(room, lists);
   const y = Factor.at(x.limbs + LIMBS_BYTES, lists + 2 * LIST_BYTES);
@@ -249,9 +248,7 @@ export function sumProducts(
       x.values.length = y.values.length;
       x.squares.length = y.squares.length;
     }
-    memory.copy(at<f64>(firstRest, left), at<f64>(first, row), 8 * length);
-    if (isPair) memory.copy(at<f64>(secondRest, left), at<f64>(second, row), 8 * length);
-    left += length;
+    store<u32>(at<u32>(skipped, left++), row);
   }
   return left;
 }

@@ -1,18 +1,10 @@
 // A figure of some moments is a formula that is written once. It is tried on estimates, and computed with bigints only where those leave doubt.
 
-import { type Dyadic, dyadic, minus, plus, times } from '../../exact/dyadic.js';
-import {
-  differenceOf,
-  type Estimate,
-  estimateOf,
-  exactly,
-  productOf,
-  provenQuotient,
-  sumOf,
-} from '../../exact/estimate.js';
-import { finitePart, type Moments, specialOf } from '../../exact/exact-sum.js';
-import { nearestRoot } from '../../exact/root.js';
-import { quotient, rootOfQuotient } from '../../exact/rounding.js';
+import { type Dyadic, dyadic, minus, plus, times } from './dyadic.js';
+import { differenceOf, type Estimate, estimateOf, exactly, productOf, provenQuotient, sumOf } from './estimate.js';
+import { finitePart, type Moments, specialOf } from './exact-sum.js';
+import { nearestRoot } from './root.js';
+import { quotient, rootOfQuotient } from './rounding.js';
 
 /** What the formulas compute with. Its values are of type `N`, and a division makes a result of type `R`. */
 export interface Arithmetic<N, R> {
@@ -21,6 +13,8 @@ export interface Arithmetic<N, R> {
   minus(a: N, b: N): N;
   times(a: N, b: N): N;
   quotient(a: N, b: N): R;
+  /** The quotient by a count, which is quicker to round. */
+  perCount(a: N, count: N): R;
   /** The square root of the rounded quotient. */
   rootOfQuotient(a: N, b: N): R;
   /** The square root of the exact quotient, rounded once. */
@@ -43,6 +37,7 @@ const ESTIMATES: Arithmetic<Estimate, number | undefined> = {
   minus: differenceOf,
   times: productOf,
   quotient: provenQuotient,
+  perCount: provenQuotient,
   rootOfQuotient(a, b) {
     const square = provenQuotient(a, b);
     return square && Math.sqrt(square);
@@ -57,6 +52,7 @@ const DYADICS: Arithmetic<Dyadic, number> = {
   minus,
   times,
   quotient: (a, b) => (b.mantissa === 0n ? NaN : quotient(a, b)),
+  perCount: quotient,
   rootOfQuotient: (a, b) => (b.mantissa === 0n ? NaN : rootOfQuotient(a, b)),
   nearestRoot: (a, b) => (b.mantissa > 0n ? nearestRoot(a, b) : NaN),
   signed: (size, { mantissa }) => (mantissa < 0n ? -size : size),

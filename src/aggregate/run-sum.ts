@@ -1,15 +1,9 @@
-import type { Vector } from '../../columns/series.js';
-import { Lane } from '../../columns/storage.js';
-import type { Routine } from '../../core/routine.js';
-import { addDouble, addDyadic, addProduct, type ExactSum } from '../../exact/exact-sum.js';
-import { Rows } from '../../operands/rows.js';
-import { Slots } from '../../operands/slots.js';
-import type { Bounds } from '../../operands/tile-report.js';
-import { MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../../operands/tile-report.js';
-import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../operands/workspace.js';
-import { TILE } from '../../wasm/machine.js';
-import { type CountedSum, emptyCountedSum, mergeCountedSums } from './counted-sum.js';
-import type { SumAccumulator } from './sum-accumulator.js';
+import { Lane } from '../columns/storage.js';
+import { addDouble, addDyadic, addProduct, type CountedSum, emptyCountedSum } from '../exact/exact-sum.js';
+import { Slots } from '../operands/slots.js';
+import { MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../operands/tile-report.js';
+import type { Workspace } from '../operands/workspace.js';
+import { TILE } from '../wasm/machine.js';
 
 const BINS = 4096;
 /** See assembly/sums/sum-bins.ts. */
@@ -17,38 +11,40 @@ const BIN_CAPACITY = 2 ** 24 - TILE;
 /** After this many tiles in a row have needed the bins, only one in this many tries the quick kernel first. */
 const PATIENCE = 8;
 
-/** The total of a job without groups. */
-export class UngroupedSum implements SumAccumulator {
-  readonly commutative = true;
-  private readonly total = emptyCountedSum();
+/** Adds runs of values to an exact sum. */
+export class RunSum {
+  private total = emptyCountedSum();
   private readonly bins: Slots;
   private binned = 0;
   private failures = 0;
   /** The kernel's guess at the next tile's scale. */
   private scale = 24;
 
-  /** @param bytes The size of the values that it will get. */
-  constructor(
-    private readonly work: Workspace,
-    bytes: number,
-  ) {
+  constructor(private readonly work: Workspace) {
     this.bins = new Slots(work, 16);
-    work.facts.cost += SCAN_NANOS_PER_BYTE * bytes;
+  }
+
+  /** Has what follows added to this total. */
+  into(total: CountedSum): this {
+    if (total !== this.total) this.flush();
+    this.total = total;
+    return this;
   }
 
   /**
-   * Gives the address of the kernel's report, or 0 if there is none. Given the `bounds` so far, the
-   * report has those of the tile, or wider ones within these.
+   * Gives the address of the kernel's report, or 0 if there is none.
+   * Given the `bounds` so far, the report has those of the values, or wider ones within these.
    */
-  add({ machine, count }: Rows, lane: Lane, values: number, bounds?: Bounds): number {
+  add(lane: Lane, values: number, count: number, bounds?: readonly (number | bigint)[]): number {
+    const { machine } = this.work;
     this.total.count += count;
     if (this.failures < PATIENCE || this.failures % PATIENCE === 0 || lane !== Lane.F64) {
       const report = machine.scratch(REPORT_BYTES);
       const { i32, f64 } = machine;
       i32[(report + SCALE) / 4] = this.scale;
       if (bounds !== undefined && lane === Lane.F64) {
-        f64[(report + MIN) / 8] = bounds.min as number;
-        f64[(report + MAX) / 8] = bounds.max as number;
+        f64[(report + MIN) / 8] = bounds[0] as number;
+        f64[(report + MAX) / 8] = bounds[1] as number;
       }
       const isExact = machine.kernels.sumTile(lane, values, count, bounds !== undefined, report);
       this.scale = i32[(report + SCALE) / 4] as number;
@@ -62,7 +58,7 @@ export class UngroupedSum implements SumAccumulator {
     this.failures++;
     machine.kernels.binTile(values, count, this.bins.reserve(BINS));
     this.binned += count;
-    if (this.binned > BIN_CAPACITY) this.drainBins();
+    if (this.binned > BIN_CAPACITY) this.flush();
     return 0;
   }
 
@@ -70,27 +66,28 @@ export class UngroupedSum implements SumAccumulator {
    * Adds doubles of which some are missing. Packing the others would take longer than summing them, and a zero would
    * spoil the quickest method, so one of the values stands in for the missing ones and is then taken out again.
    */
-  addWithGaps(rows: Rows, { address, present }: Vector): void {
-    const { machine, count } = rows;
+  addWithGaps(address: number, present: number, count: number): void {
+    const { machine } = this.work;
     const first = machine.u8.subarray(present, present + count).indexOf(0xff);
     if (first < 0) return;
     const value = machine.f64[address / 8 + first] as number;
     const filler = Number.isFinite(value) ? value : 0;
     const filled = machine.scratch(8 * count);
     const missing = machine.kernels.fillMissing(address, present, count, filler, filled);
-    this.add(rows, Lane.F64, filled);
+    this.add(Lane.F64, filled, count);
     addProduct(this.total, this.total, filler, -missing);
     this.total.count -= missing;
   }
 
-  /** Adds a list of doubles that stand for `count` values. See assembly/spread/sum-products.ts. */
+  /** Adds a list of doubles that stand for `count` values. See assembly/aggregate/sum-products.ts. */
   addList(list: number, count: number): void {
     const length = this.work.machine.u32[list / 4] as number;
-    this.add(Rows.ofTile(this.work, length), Lane.F64, list + 16);
+    this.add(Lane.F64, list + 16, length);
     this.total.count += count - length;
   }
 
-  private drainBins(): void {
+  /** Moves what the bins hold to the total. */
+  flush(): void {
     if (this.bins.size === 0) return;
     const { kernels, u64 } = this.work.machine;
     const bins = this.bins.addressOf(0);
@@ -107,23 +104,5 @@ export class UngroupedSum implements SumAccumulator {
     }
     this.bins.clear();
     this.binned = 0;
-  }
-
-  extra(): ExactSum {
-    return this.total;
-  }
-
-  save(): CountedSum {
-    return this.container();
-  }
-
-  *absorb(saved: unknown): Routine<void> {
-    mergeCountedSums(this.total, saved as CountedSum);
-    yield;
-  }
-
-  container(): CountedSum {
-    this.drainBins();
-    return this.total;
   }
 }

@@ -28,13 +28,10 @@ function safeHighs(pair: usize): v128 {
   return v128.or(high, v128.not(isSafe));
 }
 
-/** Writes estimates that are exact: each the sum of a double at `highs` and one at `lows`, which are `stride` bytes from the next. */
-export function estimateSums(highs: usize, lows: usize, stride: usize, count: u32, target: usize): void {
-  for (let i: u32 = 0; i < count; i += 2, highs += 2 * stride, lows += 2 * stride, target += PAIR) {
-    const high = v128.load64_lane(highs + stride, v128.load64_zero(highs), 1);
-    const low = lows === highs ? f64x2.splat(0) : v128.load64_lane(lows + stride, v128.load64_zero(lows), 1);
-    storeEstimates(target, high, low, f64x2.splat(0));
-  }
+/** Writes estimates that are all exactly `value`. */
+export function estimateConstant(value: f64, count: u32, target: usize): void {
+  for (let i: u32 = 0; i < count; i += 2, target += PAIR)
+    storeEstimates(target, f64x2.splat(value), f64x2.splat(0), f64x2.splat(0));
 }
 
 /** Writes `a + sign * b`, where the sign is 1 or -1. */

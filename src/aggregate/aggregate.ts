@@ -1,0 +1,176 @@
+// Figures declare the primitives that they need, and those that get the same rows share them.
+import { Lane } from '../columns/storage.js';
+import type { Routine } from '../core/routine.js';
+import type { Operand } from '../operands/operand.js';
+import type { Rows } from '../operands/rows.js';
+import { keepingIds, ourId, type Renumbering } from '../operands/slots.js';
+import { SCAN_NANOS_PER_BYTE, type Workspace } from '../operands/workspace.js';
+import { aggregateKernels } from '../wasm/aggregate-kernels.js';
+import { Bounds, Count, type Primitive, Sums } from './primitives.js';
+import { RowTable } from './row-table.js';
+import { Run } from './run.js';
+import { foldProducts } from './run-products.js';
+
+/** The inputs of all its primitives are in scratch memory at once, so a figure after so many starts another aggregate. */
+const MOST_PRIMITIVES = 12;
+/** So many neighbouring rows of one group repay the kernels for runs. */
+const LONG_RUN = 2048;
+
+interface Saved {
+  readonly table: ReturnType<RowTable['save']>;
+  readonly totals: readonly ReadonlyMap<number, unknown>[];
+}
+
+const areSame = (a: readonly Operand[], b: readonly Operand[]): boolean =>
+  a.length === b.length && a.every((operand, i) => operand === b[i]);
+
+/** The primitives of all the figures that get the same rows. */
+export class Aggregate {
+  /** How many functions the job called when this was made. */
+  readonly calls: number;
+  private readonly table: RowTable;
+  private readonly primitives: Primitive[] = [];
+  private passes: ((run: Run) => void)[] | undefined;
+
+  constructor(
+    private readonly work: Workspace,
+    readonly isGrouped: boolean,
+  ) {
+    this.table = new RowTable(work);
+    this.calls = work.facts.calls.length;
+  }
+
+  get isFull(): boolean {
+    return this.primitives.length >= MOST_PRIMITIVES;
+  }
+
+  private add<Added extends Primitive>(primitive: Added): Added {
+    const bytes = primitive.inputs[0]?.bytes ?? 0;
+    this.work.facts.cost += this.isGrouped ? 1 : SCAN_NANOS_PER_BYTE * bytes;
+    this.work.facts.primitives++;
+    this.primitives.push(primitive);
+    return primitive;
+  }
+
+  private known<Found extends Primitive>(
+    Type: abstract new (...args: never[]) => Found,
+    test: (found: Found) => boolean,
+  ): Found | undefined {
+    return this.primitives.find((primitive): primitive is Found => primitive instanceof Type && test(primitive));
+  }
+
+  count(): Count {
+    return this.known(Count, () => true) ?? this.add(new Count(this.table));
+  }
+
+  bounds(values: Operand): Bounds {
+    return this.known(Bounds, (known) => known.values === values) ?? this.add(new Bounds(this.table, values));
+  }
+
+  /** The sums of the products of two inputs, or of the powers of one up to a degree, over the rows that have all of `having`. */
+  sums(inputs: readonly Operand[], degree = 1, having: readonly Operand[] = inputs): Sums {
+    const required = [...new Set(having)].filter(({ nullable }) => nullable).sort((a, b) => a.id - b.id);
+    const sums =
+      this.known(Sums, (known) => areSame(known.inputs, inputs) && areSame(known.required, required)) ??
+      this.add(new Sums(this.table, inputs, required));
+    this.work.facts.cost +=
+      (this.isGrouped ? 1 : 0.5) * (Math.max(0, degree ** 2 - sums.degree ** 2) + inputs.length - 1);
+    sums.raiseTo(degree);
+    return sums;
+  }
+
+  /** The passes over a run. One pass finds products with their factors' sums and squares, and another a sum with its bounds. */
+  private planPasses(): ((run: Run) => void)[] {
+    const left = new Set(this.primitives);
+    const take = <Found extends Primitive>(found: Found | undefined): Found | undefined =>
+      found && left.delete(found) ? found : undefined;
+    const passes: ((run: Run) => void)[] = [];
+    const all = this.primitives.filter((primitive) => primitive instanceof Sums);
+    for (const product of all.filter(({ inputs }) => inputs.length > 1)) {
+      const isOf = (input: Operand) => (sums: Sums) =>
+        sums.degree <= 2 && areSame(sums.inputs, [input]) && areSame(sums.required, product.required);
+      const pass = { product: take(product), powers: product.inputs.map((input) => take(all.find(isOf(input)))) };
+      passes.push((run) => foldProducts(run, pass));
+    }
+    for (const sums of all) {
+      if (!take(sums)) continue;
+      const [values] = sums.inputs as [Operand];
+      const isAlone = sums.degree === 1 && sums.required.every((operand) => operand === values);
+      const bounds = isAlone ? take(this.known(Bounds, (known) => known.values === values)) : undefined;
+      passes.push((run) =>
+        sums.degree === 2 ? foldProducts(run, { product: undefined, powers: [sums] }) : foldPowers(run, sums, bounds),
+      );
+    }
+    for (const other of left)
+      passes.push((run) => (other instanceof Bounds ? other.foldRun(run) : other.add(run.group, run.count)));
+    return passes;
+  }
+
+  private foldRun(run: Run): void {
+    this.passes ??= this.planPasses();
+    // What a pass packs is not needed after it.
+    run.rows.inTurn(this.passes, (pass) => pass(run));
+  }
+
+  private foldIntoRows(rows: Rows, start: number, end: number): void {
+    if (start === end) return;
+    for (const primitive of this.primitives) primitive.prepare(rows);
+    this.table.fold(this.table.fields, rows.ids, rows.groups, start, end);
+  }
+
+  fold(rows: Rows): void {
+    if (rows.count === 0) return;
+    // A function is called, and a value is checked, in the order of the collectors and for every row.
+    if (this.work.facts.hasEffects)
+      for (const { inputs } of this.primitives) for (const input of inputs) rows.vector(input);
+    if (this.isGrouped) this.foldGroups(rows);
+    else this.foldRun(new Run(rows, 0));
+  }
+
+  private foldGroups(rows: Rows): void {
+    const { machine, ids, count } = rows;
+    let folded = 0;
+    for (let start = 0; start + LONG_RUN <= count; ) {
+      const group = machine.u32[ids / 4 + start] as number;
+      const mayRun = machine.u32[ids / 4 + start + LONG_RUN - 1] === group;
+      const end = mayRun ? aggregateKernels(machine).endOfRun(ids, start, count) : start;
+      if (end - start >= LONG_RUN) {
+        this.foldIntoRows(rows, folded, start);
+        this.foldRun(new Run(rows, group, start, end - start));
+        start = folded = end;
+      } else start += LONG_RUN / 2;
+    }
+    this.foldIntoRows(rows, folded, count);
+  }
+
+  save(): Saved {
+    for (const primitive of this.primitives) primitive.flush();
+    return { table: this.table.save(), totals: this.primitives.map(({ totals }) => totals) };
+  }
+
+  *absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void> {
+    const { table, totals } = saved as Saved;
+    if (table !== undefined) yield* this.table.absorb(table, renumbering ?? keepingIds(this.work, 1));
+    for (const [i, primitive] of this.primitives.entries())
+      for (const [group, total] of totals[i] ?? []) primitive.add(ourId(this.work, renumbering, group), total);
+  }
+}
+
+/** Folds a run into plain sums, with their bounds if those are given; or into sums of cubes, which have no quicker way than their row. */
+function foldPowers(run: Run, sums: Sums, bounds: Bounds | undefined): void {
+  const { inputs, required, degree } = sums;
+  const input = inputs[0] as Operand;
+  const mask = degree === 1 && bounds === undefined && input.lane === Lane.F64 ? run.maskOf(required) : 0;
+  if (mask !== 0) {
+    sums.summer(run.group).addWithGaps(run.valuesOf(input), mask, run.count);
+    return;
+  }
+  const packed = run.packed(inputs, required);
+  if (degree > 1) run.foldIntoRow(sums, packed.values, 0, packed.count);
+  else {
+    const report = sums
+      .summer(run.group)
+      .add(input.lane, packed.values[0] as number, packed.count, bounds?.soFar(run.group));
+    bounds?.foldRun(run, packed, report);
+  }
+}

@@ -1,0 +1,103 @@
+// The figures of many groups at once. The kernels compute a formula on the estimates of them all, so that only a group in doubt needs a container.
+import type { Arithmetic, Figure } from '../exact/figures.js';
+import { aggregateKernels } from '../wasm/aggregate-kernels.js';
+import type { Machine } from '../wasm/machine.js';
+import type { Sums } from './primitives.js';
+
+/** So many groups' estimates stay in the cache through a whole formula. */
+const AT_ONCE = 512;
+/** As assembly/aggregate/estimates.ts lays them out. */
+const PAIR_BYTES = 48;
+
+/** One of the sums of a primitive. */
+export type SumOf = readonly [sums: Sums, term: number];
+
+/** The high part of the estimate at a position. */
+function highAt({ f64 }: Machine, estimates: number, i: number): number {
+  return f64[(estimates + PAIR_BYTES * (i >> 1)) / 8 + (i & 1)] as number;
+}
+
+/** A value is the address of an estimate for each of `count` groups, in scratch memory. A result has NaN where it is in doubt. */
+function arithmeticOn(machine: Machine, count: number): Arithmetic<number, Float64Array> {
+  const kernels = aggregateKernels(machine);
+  const made = (fill: (target: number) => void): number => {
+    const target = machine.scratch((PAIR_BYTES / 2) * count);
+    fill(target);
+    return target;
+  };
+  const read = (results: number): Float64Array => machine.f64.slice(results / 8, results / 8 + count);
+  const plus = (a: number, b: number): number => made((target) => kernels.addEstimates(a, b, 1, count, target));
+  const minus = (a: number, b: number): number => made((target) => kernels.addEstimates(a, b, -1, count, target));
+  const times = (a: number, b: number): number => made((target) => kernels.multiplyEstimates(a, b, count, target));
+  const divide = (a: number, b: number, takesRoot: boolean): Float64Array => {
+    const guess = made((target) => kernels.guessQuotients(a, b, takesRoot, count, target));
+    // One of Newton's steps corrects the guess.
+    const factor = takesRoot ? times(guess, b) : b;
+    const [remainder, slope] = [minus(a, times(guess, factor)), takesRoot ? plus(factor, factor) : b];
+    return read(made((target) => kernels.correctGuesses(guess, remainder, slope, count, target)));
+  };
+  return {
+    constant: (value) => made((target) => kernels.estimateConstant(value, count, target)),
+    plus,
+    minus,
+    times,
+    quotient: (a, b) => divide(a, b, false),
+    perCount: (a, b) =>
+      read(made((target) => kernels.divideByCounts(a, b, count, machine.scratch(32 * count), target))),
+    rootOfQuotient: (a, b) => divide(a, b, false).map(Math.sqrt),
+    nearestRoot: (a, b) => divide(a, b, true),
+    signed: (sizes, signs) => sizes.map((size, i) => (highAt(machine, signs, i) < 0 ? -size : size)),
+  };
+}
+
+/** The estimates of a primitive for some groups: of their counts, and then of each of its first terms. */
+function estimatesOf({ table, field }: Sums, terms: number, ids: Int32Array): number[] {
+  const { machine } = table.work;
+  const stride = PAIR_BYTES * Math.ceil(ids.length / 2);
+  const [staged, first] = [machine.stage(ids), machine.scratch((terms + 1) * stride)];
+  aggregateKernels(machine).estimateTotals(table.describe(), field.index, terms, staged, ids.length, first, stride);
+  return Array.from({ length: terms + 1 }, (_, i) => first + i * stride);
+}
+
+function readHighs(machine: Machine, estimates: number, highs: Float64Array): void {
+  for (let i = 0; i < highs.length; i++) highs[i] = highAt(machine, estimates, i);
+}
+
+function dropBelow(least: number, counts: Float64Array, figures: Float64Array): void {
+  for (let i = 0; i < counts.length; i++) if (!((counts[i] as number) >= least)) figures[i] = NaN;
+}
+
+/** Fewer groups than this are quicker to finish by their containers. */
+export const FEW_GROUPS = 16;
+
+/**
+ * For some groups, the number of values in the first term, and each figure of the terms.
+ * A figure is NaN where it is in doubt, as it is for too few values. So is the number, for a group whose row does not tell it.
+ */
+export function figuresInBulk(
+  terms: readonly SumOf[],
+  ids: Int32Array,
+  figures: readonly Figure[],
+): [counts: Float64Array, ...figures: Float64Array[]] {
+  const [counts, ...columns] = [0, ...figures].map(() => new Float64Array(ids.length)) as [
+    Float64Array,
+    ...Float64Array[],
+  ];
+  const primitives = [...new Set(terms.map(([sums]) => sums))];
+  const { machine } = (primitives[0] as Sums).table.work;
+  for (let start = 0; start < ids.length; start += AT_ONCE)
+    machine.withScratch(() => {
+      const some = ids.subarray(start, start + AT_ONCE);
+      const estimates = primitives.map((sums) =>
+        estimatesOf(sums, 1 + Math.max(...terms.map(([own, term]) => (own === sums ? term : 0))), some),
+      );
+      const [rows, arithmetic] = [estimates[0]?.[0] as number, arithmeticOn(machine, some.length)];
+      const values = terms.map(([sums, term]) => estimates[primitives.indexOf(sums)]?.[term + 1] as number);
+      readHighs(machine, rows, counts.subarray(start, start + AT_ONCE));
+      for (const [i, { formula }] of figures.entries()) columns[i]?.set(formula(arithmetic, rows, values), start);
+    });
+  for (const { totals } of primitives)
+    for (let i = 0; totals.size > 0 && i < ids.length; i++) if (totals.has(ids[i] as number)) counts[i] = NaN;
+  for (const [i, column] of columns.entries()) dropBelow((figures[i] as Figure).least, counts, column);
+  return [counts, ...columns];
+}

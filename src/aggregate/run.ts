@@ -1,0 +1,70 @@
+import { both } from '../operands/masks.js';
+import type { Operand } from '../operands/operand.js';
+import type { Rows } from '../operands/rows.js';
+import { gather } from '../operands/rows.js';
+import { aggregateKernels } from '../wasm/aggregate-kernels.js';
+import type { Machine } from '../wasm/machine.js';
+import type { Field, RowTable } from './row-table.js';
+
+/** The values of some operands in the rows that count, side by side. */
+export interface Packed {
+  readonly count: number;
+  readonly values: readonly number[];
+}
+
+/** The mask of the rows that have all of some operands, or 0 if all do. */
+export function maskOfAll(rows: Rows, required: readonly Operand[]): number {
+  let mask = 0;
+  for (const operand of required) mask = both(rows, mask, rows.vector(operand).present);
+  return mask;
+}
+
+/** Neighbouring rows of one group, which the kernels can fold as if there were no groups. */
+export class Run {
+  readonly machine: Machine;
+
+  constructor(
+    readonly rows: Rows,
+    readonly group: number,
+    readonly start = 0,
+    readonly count = rows.count,
+  ) {
+    this.machine = rows.machine;
+  }
+
+  /** The address of an operand's values. */
+  valuesOf(operand: Operand): number {
+    return this.rows.vector(operand).address + operand.bytes * this.start;
+  }
+
+  /** The mask of its rows that have all of some operands, or 0 if all do. */
+  maskOf(required: readonly Operand[]): number {
+    const mask = maskOfAll(this.rows, required);
+    return mask && mask + this.start;
+  }
+
+  packed(inputs: readonly Operand[], required: readonly Operand[]): Packed {
+    const { machine } = this;
+    const mask = this.maskOf(required);
+    const picked = mask && machine.scratch(2 * this.count);
+    const count = mask === 0 ? this.count : machine.kernels.pickRows(mask, this.count, picked);
+    const pack = (input: Operand): number =>
+      count === this.count ? this.valuesOf(input) : gather(machine, input.bytes, this.valuesOf(input), picked, count);
+    return { count, values: inputs.map(pack) };
+  }
+
+  /** Folds packed values from `start` up to `end` into the group's row after all. */
+  foldIntoRow(
+    { table, field }: { table: RowTable; field: Field },
+    values: readonly number[],
+    start: number,
+    end: number,
+  ): void {
+    const ids = this.machine.scratch(4 * (end - start));
+    aggregateKernels(this.machine).fillIds(this.group, end - start, ids);
+    field.first = values[0] as number;
+    field.second = values[1] ?? 0;
+    field.present = 0;
+    table.fold([field], ids - 4 * start, this.group + 1, start, end);
+  }
+}
