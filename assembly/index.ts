@@ -20,6 +20,8 @@ export * from './operands/rank';
 export * from './operands/select';
 export * from './operands/text-search';
 export { sortByGroup } from './quantiles/quantiles';
+export * from './sort/keys';
+export * from './sort/sort';
 export * from './sums/count';
 export * from './sums/sum';
 export * from './sums/sum-bins';

@@ -9,5 +9,4 @@ export * from './quantiles/quantile-sketch';
 export { placeRank, siftBetween } from './quantiles/quantiles';
 
 export * from './sums/decimal-units';
-export * from './windows/ranks';
 export * from './windows/slide';

@@ -10,7 +10,8 @@ import { lookupEntries } from '../expressions/operations/lookup.js';
 import * as predicates from '../expressions/predicates.js';
 import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
-import { allDistinct, allSorted, firstSorted } from './ordering/ordering.js';
+import { allRowNumbers, allRows, allValues } from './ordering/gathering.js';
+import { allDistinct, firstSorted } from './ordering/ordering.js';
 
 const {
   orderingOf: _ordering,
@@ -27,7 +28,9 @@ function withPlainMap(factory: (...args: never[]) => unknown): (...args: unknown
 }
 
 /** What the plans of users' functions and of stream operations call beside the public factories. Only workers are sent them. */
-export const WORKER_FACTORIES: Factories = new Map(Object.entries({ allDistinct, allSorted, firstSorted, arrow }));
+export const WORKER_FACTORIES: Factories = new Map(
+  Object.entries({ allDistinct, allRowNumbers, allRows, allValues, firstSorted, arrow }),
+);
 
 /** All that a plan may call, but for `importCollector`, which runs code from outside. */
 export const FACTORIES: Factories = new Map(

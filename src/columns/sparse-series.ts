@@ -17,7 +17,7 @@ export class SparseSeries implements Series {
 
   /** @param absence Given unless the values tell by themselves, as doubles do: a column that is missing in the same manner. */
   constructor(
-    private readonly values: Series,
+    readonly values: Series,
     readonly absence?: Series,
   ) {
     this.stored = absence ? undefined : values.stored;

@@ -54,3 +54,11 @@ export function* listInTimedBatches<R>(size: number, make: (position: number) =>
   });
   return items;
 }
+
+/** Work that takes a few nanoseconds a row pauses after so many. */
+const PART = 2 ** 16;
+
+/** Calls `visit` for each part of some rows, and pauses between. */
+export function* inParts(length: number, visit: (start: number, end: number) => void): Routine<void> {
+  for (let start = 0; start < length; start += PART) yield visit(start, Math.min(length, start + PART));
+}

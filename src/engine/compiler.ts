@@ -81,7 +81,7 @@ export class ExpressionCompiler implements Compiler {
   }
 
   /** Leaves the job to the four functions, which give all one row, if a function may have changed these fields or any. */
-  protected requireUnwritten(names: readonly (string | undefined)[] = [undefined]): void {
+  requireUnwritten(names: readonly (string | undefined)[] = [undefined]): void {
     const writer = this.work.facts.writers.find(({ changes }) => names.some(changes));
     if (writer !== undefined) throw writingFallback(writer.place);
   }

@@ -5,12 +5,8 @@ import type { Expression } from '../expressions/expression.js';
 import { ELEMENT } from '../expressions/expression.js';
 import { functionsAmong } from '../expressions/field-use.js';
 import type { Operand } from '../operands/operand.js';
+import type { SortColumn } from '../sort/keys.js';
 import type { Scope } from './scope.js';
-
-/** One key of a comparator, compiled. */
-export interface SortColumn extends Pick<SortKey, 'descending' | 'missing'> {
-  readonly operand: Operand;
-}
 
 function keyOperand(scope: Scope, { path, family }: SortKey, owner: string): Operand {
   const [selector = ELEMENT, ...further] = path;

@@ -13,8 +13,8 @@ import type { Explanation, Route } from './route.js';
 import { explanation } from './route.js';
 import { Scheduler } from './scheduler.js';
 import type { Splits } from './split.js';
-import type { Stages } from './stages.js';
-import { stagesOf } from './stages.js';
+import type { FirstStage } from './stages.js';
+import { stageOf } from './stages.js';
 
 /** Checks that a job can start, and keeps its data from being freed until the result is called. */
 function holdSource({ pipeline: { source, operations }, terminal }: Query<unknown>): (() => void) | undefined {
@@ -35,25 +35,26 @@ class Execution {
   *run<R>(query: Query<R>): AsyncRoutine<R> {
     const letGo = holdSource(query);
     try {
-      const stages = query.isFusable ? undefined : stagesOf(query);
-      return yield* stages ? this.inStages(query, stages) : this.inOneStage(query);
+      const stage = query.isFusable ? undefined : stageOf(query);
+      return yield* stage ? this.inStages(query, stage) : this.inOneStage(query);
     } finally {
       letGo?.();
     }
   }
 
-  private *inStages<R>(query: Query<R>, { first, route, rest }: Stages): AsyncRoutine<R> {
-    let result: unknown;
+  private *inStages<R>(query: Query<R>, stage: FirstStage): AsyncRoutine<R> {
+    const { range } = query.pipeline.source;
+    let rest: Pipeline;
     try {
-      result = yield* first.pipeline.source.range ? this.follow(first, route) : this.inOneStage(first);
+      rest = yield* stage.run((first, route) => (range ? this.follow(first, route) : this.inOneStage(first)));
     } catch (error) {
       // The operations themselves say what is wrong with a value.
       if (!(error instanceof Fallback)) throw error;
       return yield* this.inOneStage(query);
     }
-    this.read ??= this.splits?.done;
+    this.read ??= range?.size ?? this.splits?.done;
     try {
-      return yield* this.run(new PipelineQuery(rest(result), query.collector));
+      return yield* this.run(new PipelineQuery(rest, query.collector));
     } catch (error) {
       throw withoutRow(error);
     }
@@ -108,7 +109,7 @@ export function explain(pipeline: Pipeline, collector: AnyCollector): Explanatio
   const query = new PipelineQuery(pipeline, collector);
   holdSource(query)?.();
   const { source, operations } = pipeline;
-  const { engine, workers, copies, reason } = (stagesOf(query) ?? source.route(query)).explain();
+  const { engine, workers, copies, reason } = (stageOf(query) ?? source.route(query)).explain();
   const fields = fieldsEntering(operations, query.terminal.usage.fields);
   return explanation(engine, workers, copies, reason, source.doubts?.(fields));
 }

@@ -1,6 +1,6 @@
 import type { Frame } from '../columns/frame.js';
 import type { AnyCollector } from '../core/collector.js';
-import type { AsyncRoutine } from '../core/routine.js';
+import type { AsyncRoutine, Routine } from '../core/routine.js';
 import type { Definition } from '../engine/definition.js';
 import type { FieldUse } from '../expressions/expression.js';
 import { mappedFields } from '../expressions/expression.js';
@@ -25,6 +25,8 @@ export interface Source {
   readonly frame?: Frame | undefined;
   /** Given where it is some rows of one frame, and so can be read again. */
   readonly range?: FrameRange;
+  /** Whether its rows are decoded from files. */
+  readonly isFile?: boolean;
   /** Given for a plain array. */
   readonly items?: readonly unknown[];
   /** How deep the operations of the streams that it is made of nest. */
@@ -61,12 +63,24 @@ export interface Query<R> {
   readonly fused: Definition<unknown, R>;
 }
 
-/** How the kernels can do an operation on all its elements at once. */
+/** What lies on both sides of an operation. */
+export interface Reach {
+  readonly before: Pipeline;
+  readonly later: readonly StreamOperation[];
+  /** How many of its elements are taken at most, and what is read of them. */
+  readonly most: number;
+  readonly fields: readonly FieldUse[];
+}
+
+/** How the kernels can do an operation on all its elements at once. The result is a source of elements. */
 export interface Gathering {
-  /** It gives a source of the elements that the operation gives. */
-  readonly collector: AnyCollector;
-  /** What takes most of its time in JavaScript, if anything does. */
-  readonly scriptPart?: string;
+  /** What takes the elements that reach the operation, unless `finish` reads the source by itself. */
+  readonly collector?: AnyCollector | undefined;
+  readonly finish?: ((collected: unknown) => Routine<unknown>) | undefined;
+  /** Given if the result is only those elements as a frame: the operation, which is still to be done. */
+  readonly repeated?: readonly StreamOperation[];
+  /** What `explain` should add. */
+  readonly reason?: string;
   /** Whether it gives so few elements that the rest of the job takes no time. */
   readonly isBounded?: boolean;
 }
@@ -91,8 +105,8 @@ export interface StreamOperation {
   /** Whether it may end before its input does. */
   readonly mayStop?: boolean;
   apply(upstream: Pull, reading: Reading): Pull;
-  /** How to give its elements all at once, or at least the first `most` of them. */
-  gather?(most: number): Gathering;
+  /** How to give its elements all at once, if the kernels can. */
+  readonly gather?: ((reach: Reach) => Gathering | undefined) | undefined;
   /** The collector that does this and then what `downstream` does, if the kernels can run one. */
   fuse?<R>(downstream: AnyCollector<R>): AnyCollector<R>;
 }

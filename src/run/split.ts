@@ -71,4 +71,6 @@ export interface FrameRange {
   readonly start: number;
   readonly end: number;
   readonly size: number;
+  /** Whether an earlier stage of the job made the frame, so that nothing else can change it. */
+  readonly isOwn: boolean;
 }

@@ -1,16 +1,16 @@
+import { Frame } from '../columns/frame.js';
+import type { AsyncRoutine } from '../core/routine.js';
 import type { Pipeline, Query, StreamOperation } from './pipeline.js';
-import { frameReaching } from './pipeline.js';
+import { fieldsEntering, frameReaching } from './pipeline.js';
 import { PipelineQuery } from './query.js';
-import type { Explanation, Route } from './route.js';
-import { explanation } from './route.js';
-import { sourceOf } from './sources/source.js';
+import { type Explanation, explanation, type Route } from './route.js';
+import { FrameSource, sourceOf } from './sources/source.js';
 
-/** A job in two parts: the operations up to a `sorted` or a `distinct` as a job on the kernels, and the rest on its result. */
-export interface Stages {
-  readonly first: Query<unknown>;
-  readonly route: Route<unknown>;
+/** The part of a job up to a `sorted` or a `distinct`, where the kernels can run it. Its result is the source of the rest. */
+export interface FirstStage {
+  /** `collect` runs a query by a route that has been planned for it. It throws a `Fallback` if the operations must run one by one after all. */
+  run(collect: (query: Query<unknown>, route: Route<unknown>) => AsyncRoutine<unknown>): AsyncRoutine<Pipeline>;
   explain(): Explanation;
-  rest(result: unknown): Pipeline;
 }
 
 /** How many elements these operations take at most, if the first of them tell. */
@@ -24,36 +24,43 @@ function mostTakenBy(operations: readonly StreamOperation[]): number {
   return Infinity;
 }
 
-/** The stages of a query, if it has such an operation and the kernels can run it. */
-export function stagesOf({ pipeline, terminal }: Query<unknown>): Stages | undefined {
+/** The first stage of a query, if it has such an operation and the kernels can run it. */
+export function stageOf({ pipeline, terminal }: Query<unknown>): FirstStage | undefined {
   const { source, operations } = pipeline;
   const position = operations.findIndex(({ fuse }) => fuse === undefined);
-  const { name, gather, tellsApart } = operations[position] ?? {};
   const later = operations.slice(position + 1);
   const most = mostTakenBy(later);
-  if (gather === undefined || most === 0) return undefined;
-  // distinct holds little of a long source, and reads no further than it must.
-  if (tellsApart && !(source.range && later.every(({ mayStop }) => !mayStop))) return undefined;
   const before = { ...pipeline, operations: operations.slice(0, position) };
-  const { collector, scriptPart, isBounded } = gather(most);
-  const first = new PipelineQuery(before, collector);
-  const route = source.route(first);
+  const fields = fieldsEntering(later, terminal.usage.fields);
+  const gathering = most === 0 ? undefined : operations[position]?.gather?.({ before, later, most, fields });
+  if (gathering === undefined) return undefined;
+  const { collector, finish, isBounded, repeated = [] } = gathering;
+  const first = collector && new PipelineQuery(before, collector);
+  const route = first && source.route(first);
   // Columns are read again if the kernels give up, and a user's function must not see its elements twice.
-  if (route.facts === undefined || (route.facts.calls.length > 0 && !isBounded)) return undefined;
-  const rest = (result: unknown): Pipeline => ({
-    ...pipeline,
-    source: sourceOf(result),
-    operations: later,
-    isAsync: false,
-    origin: { frame: frameReaching(before) },
-  });
-  const explain = (): Explanation => {
-    const { engine, workers, copies, reason } = route.explain();
-    const isRestTrivial = isBounded || (later.length === 0 && terminal.usage.fields.length === 0);
-    const restReason =
-      !isRestTrivial &&
-      `What follows ${name} is a job of its own on the result, which the calling thread makes in JavaScript.`;
-    return explanation(scriptPart ? 'js' : engine, workers, copies, scriptPart, reason, restReason);
+  if (route && (route.facts === undefined || (route.facts.calls.length > 0 && !isBounded))) return undefined;
+  return {
+    *run(collect) {
+      const found = route && (yield* collect(first, route));
+      const result = finish ? yield* finish(found) : found;
+      const isOwn = result instanceof Frame;
+      return {
+        ...pipeline,
+        source: isOwn ? new FrameSource(result, 0, result.length, true) : sourceOf(result),
+        // Elements that no frame holds are sorted one by one.
+        operations: [
+          ...repeated.map((operation) => (isOwn ? operation : { ...operation, gather: undefined })),
+          ...later,
+        ],
+        isAsync: false,
+        origin: { frame: frameReaching(before) },
+      };
+    },
+    explain() {
+      const { engine = 'wasm', workers = 0, copies = true, reason } = route?.explain() ?? {};
+      const isRestTrivial = isBounded || (later.length === 0 && terminal.usage.fields.length === 0);
+      const rest = `What follows ${operations[position]?.name} is a job of its own on the result.`;
+      return explanation(engine, workers, copies, reason, gathering.reason, !isRestTrivial && rest);
+    },
   };
-  return { first, route, rest, explain };
 }

@@ -1,10 +1,8 @@
 import { filteringAs, mappingAs } from '../collectors/composition/composition.js';
-import { allDistinct, allSorted, firstSorted, sortAll } from '../collectors/ordering/ordering.js';
+import { allDistinct } from '../collectors/ordering/ordering.js';
 import { requireFunction } from '../core/arguments.js';
 import { flatten } from '../core/flatten.js';
 import { KeyMap } from '../core/key-map.js';
-import { using } from '../engine/usage.js';
-import { comparatorOf } from '../expressions/comparators.js';
 import { fieldsOf } from '../expressions/plan.js';
 import type { Predicate } from '../expressions/predicates.js';
 import { predicateOf } from '../expressions/predicates.js';
@@ -68,7 +66,9 @@ export function distinct(): StreamOperation {
   return {
     name: 'distinct',
     tellsApart: true,
-    gather: () => ({ collector: allDistinct() }),
+    // One by one it holds little of a long source, and reads no further than it must.
+    gather: ({ before, later }) =>
+      before.source.range && later.every(({ mayStop }) => !mayStop) ? { collector: allDistinct() } : undefined,
     fields: [],
     apply(upstream) {
       const seen = new KeyMap<unknown, true>();
@@ -161,42 +161,4 @@ export function mapMulti(mapper: (element: unknown, consumer: (item: unknown) =>
     return items;
   };
   return flatMap(expand, 'mapMulti');
-}
-
-/** Keeping more of the best than this takes longer than sorting them all. */
-const MOST_KEPT = 2 ** 16;
-
-/** Gives the elements in order, stably, once all have come. */
-export function sorted(order: unknown): StreamOperation {
-  const comparator = comparatorOf(order, 'the comparator of sorted');
-  return {
-    name: 'sorted',
-    fields: using({ ranksBy: comparator }).fields,
-    gather: (most) =>
-      most <= MOST_KEPT
-        ? { collector: firstSorted(most, comparator), isBounded: true }
-        : {
-            collector: allSorted(comparator),
-            scriptPart:
-              'The operation sorted orders its elements in JavaScript, on the calling thread, unless a limit follows.',
-          },
-    apply(upstream, reading) {
-      let elements: unknown[] = [];
-      let position = -1;
-      return () => {
-        while (position < 0) {
-          const element = upstream();
-          if (element === PAUSE) return PAUSE;
-          if (element !== END) elements.push(element);
-          else {
-            reading.row = undefined;
-            elements = sortAll(elements, comparator);
-            position = 0;
-          }
-        }
-        if (position === elements.length) return END;
-        return reading.isAtBorder() ? PAUSE : elements[position++];
-      };
-    },
-  };
 }

@@ -19,6 +19,7 @@ import { appended, sliced } from './chaining.js';
 import { closeLifetime } from './close-lifetime.js';
 import { iterate, iterateAsync } from './iterate.js';
 import * as operations from './operations.js';
+import { sorted } from './sorted.js';
 import * as terminals from './terminals.js';
 
 type Binary = (a: unknown, b: unknown) => unknown;
@@ -137,7 +138,7 @@ export abstract class Stage {
   }
 
   sorted(comparator: Compare<unknown> = naturalOrder()): Stage {
-    return this.#then(operations.sorted(comparator), { isUnordered: false });
+    return this.#then(sorted(comparator), { isUnordered: false });
   }
 
   peek(action: Action): Stage {

@@ -3,6 +3,7 @@ import { keyIn } from '../../core/by-value.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { elementFailure } from '../../core/errors.js';
+import { watchHeap } from '../../core/heap-guard.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isDate, isSet } from '../../core/kinds.js';
 import { isAbsent } from '../../core/missing.js';
@@ -81,7 +82,7 @@ export function toList<T>(): Collector<T, unknown, T[]> {
   const fold = collectionFold(
     'toList',
     (): unknown[] => [],
-    (list, element) => void list.push(element),
+    (list, element) => watchHeap(list.push(element), 'toList'),
     { picksElements: true },
   );
   const compile = (scope: Scope): Step<unknown[]> => listStep(scope, 'toList');

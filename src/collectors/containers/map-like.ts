@@ -2,6 +2,7 @@ import { requireFunction, wrongType } from '../../core/arguments.js';
 import { keyIn, setApart } from '../../core/by-value.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
+import { watchHeap } from '../../core/heap-guard.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isMap } from '../../core/kinds.js';
 import type { Missing } from '../../core/missing.js';
@@ -37,6 +38,7 @@ export function mapSupplier(owner: string, factory?: unknown): () => AnyMap {
 /** Adds a key that the map does not have. */
 export function addEntry(map: AnyMap, key: unknown, value: unknown, owner: string): void {
   if (isMap(map) && map.size === MAP_CAPACITY) throw tooManyKeys(owner);
+  if (isMap(map)) watchHeap(map.size, owner);
   setApart(map, key, value);
 }
 

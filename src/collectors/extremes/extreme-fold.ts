@@ -6,7 +6,6 @@ import { ownValue } from '../../core/value-keys.js';
 import type { Fold } from '../../engine/definition.js';
 import { onCopy } from '../../engine/definition.js';
 import type { Scope } from '../../engine/scope.js';
-import type { SortColumn } from '../../engine/sort-keys.js';
 import { isSimple, keyTypesOf, sortColumns } from '../../engine/sort-keys.js';
 import { reshaped, type Step, UngroupedStep } from '../../engine/step.js';
 import { using } from '../../engine/usage.js';
@@ -16,6 +15,7 @@ import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
 import { SCAN_NANOS_PER_BYTE } from '../../operands/workspace.js';
+import type { SortColumn } from '../../sort/keys.js';
 import { bestElementsStep } from './top-k-step.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */

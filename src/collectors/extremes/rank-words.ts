@@ -3,11 +3,11 @@
 import { Lane } from '../../columns/storage.js';
 import { Fallback } from '../../core/fallback.js';
 import { compareNaturally } from '../../core/order.js';
-import type { SortColumn } from '../../engine/sort-keys.js';
 import { codeTable } from '../../operands/code-table.js';
 import { opposite } from '../../operands/masks.js';
 import { Operand } from '../../operands/operand.js';
 import { ranked, valueOfRank } from '../../operands/rank.js';
+import type { SortColumn } from '../../sort/keys.js';
 import type { HeldTexts } from './held-texts.js';
 
 /** One word of an entry. */

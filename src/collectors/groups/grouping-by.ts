@@ -3,6 +3,7 @@ import { findKeysByValue, keyIn } from '../../core/by-value.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
+import { watchHeap } from '../../core/heap-guard.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { listBy } from '../../core/list-by.js';
 import type { Routine } from '../../core/routine.js';
@@ -152,10 +153,12 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     const { groups } = step as MapStep;
     if (outers.some((outer) => groups.container(outer).size > MAP_CAPACITY)) throw tooManyKeys(owner);
     const [maps, withValueKeys] = [listBy(outers.length, () => new Map()), new Set<Map<unknown, unknown>>()];
+    let entries = 0;
     yield* finishGroups(groups, outers, inner, groups.inner, kinds, (results, ids, places) => {
       for (let i = 0; i < ids.length; i++) {
         const [map, key] = [maps[places[i] as number] as Map<unknown, unknown>, keyOf(groups, ids[i] as number)];
         if (isValueKey(key)) withValueKeys.add(map);
+        watchHeap(++entries, owner);
         map.set(key, results[i]);
       }
     });

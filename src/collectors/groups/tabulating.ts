@@ -1,9 +1,12 @@
 import { ColumnBuilder } from '../../columns/builder.js';
 import type { Column } from '../../columns/column.js';
 import { columnOf } from '../../columns/column.js';
+import { seriesOf } from '../../columns/frame.js';
+import { Picks, picked } from '../../columns/picked.js';
+import type { Series } from '../../columns/series.js';
 import { kindBehind } from '../../columns/source-kinds.js';
 import type { Storage, TypedArray } from '../../columns/storage.js';
-import type { ColumnFor } from '../../columns/types.js';
+import type { ColumnFor, ColumnLike } from '../../columns/types.js';
 import { requireOptions, wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
@@ -29,8 +32,8 @@ import {
   type Selected,
   type Selector,
 } from '../../selectors/selector.js';
+import { orderOf } from '../../sort/sort-columns.js';
 import { type Named, namedDefinitions } from '../composition/composition.js';
-import { sortedByKeys } from '../tables/sorted-table.js';
 import { Groups, groupsCodec, groupsIn, groupsNest } from './key-groups.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */
@@ -73,6 +76,15 @@ function sortedKey(position: number): Conflicts<Groups> {
       return () => left;
     },
   };
+}
+
+/** Some columns with their rows in the natural order of the first `keys` of them, missing values last. */
+function* sortedByKeys(columns: readonly ColumnLike[], keys: number): Routine<ColumnLike[]> {
+  const all = columns.map((column) => seriesOf(column) as Series);
+  const order = yield* orderOf(all.slice(0, keys).map((series) => ({ series, descending: false, missing: 'last' })));
+  const [sorted, picks] = [[] as ColumnLike[], new Picks(order)];
+  for (const series of all) sorted.push(columnOf(yield* picked(series, picks)));
+  return sorted;
 }
 
 /** A table with a row for each group, in first-encounter order, and a column for each key field and each collector. */

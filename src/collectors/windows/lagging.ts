@@ -1,13 +1,15 @@
 import type { Column } from '../../columns/column.js';
+import { linkIds } from '../../columns/moving-values.js';
+import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { requireNumber } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import type { Routine } from '../../core/routine.js';
+import { inParts } from '../../core/routine.js';
 import { using } from '../../engine/usage.js';
 import type { WindowInput } from '../../engine/windows.js';
 import { type AnySelector, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
-import { inParts, picked, seriesOfLog } from './logs.js';
-import { linkIds } from './moving-values.js';
+import { seriesOfLog } from './logs.js';
 import { columnCollector, eachRun } from './per-element.js';
 import type { Logged } from './sliding.js';
 
@@ -30,7 +32,7 @@ export function lagging(selector: AnySelector, offset = 1): Collector<unknown, u
     yield* inParts(length, (start, end) =>
       offset > 0 ? linkIds(ids, start, end, last) : linkIds(ids, length - 1 - start, length - 1 - end, last),
     );
-    return yield* picked(yield* seriesOfLog(logOf(input)), ids, true);
+    return yield* picked(yield* seriesOfLog(logOf(input)), new Picks(ids, true));
   }
   return columnCollector(
     { factory: owner, args: [selector, offset + 0] },
@@ -41,7 +43,7 @@ export function lagging(selector: AnySelector, offset = 1): Collector<unknown, u
       *entries(runs) {
         const sources = new Int32Array(runs.length);
         yield* eachRun(runs, (...run) => shift(sources, offset, ...run));
-        return yield* picked(yield* seriesOfLog(runs.logOf(input)), sources, true);
+        return yield* picked(yield* seriesOfLog(runs.logOf(input)), new Picks(sources, true));
       },
     },
   );

@@ -1,14 +1,12 @@
 // Whole logs and columns, in other orders.
 
-import { EncodedSeries } from '../../columns/encoded-series.js';
 import { seriesOf } from '../../columns/frame.js';
 import { columnOfLog } from '../../columns/log-column.js';
+import { countIds, scatter, scatterMask } from '../../columns/moving-values.js';
 import type { Series } from '../../columns/series.js';
 import { type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
-import { StoredSeries } from '../../columns/stored-series.js';
 import { LogCursor, readDoubles, type Stretch, ValueLog } from '../../columns/value-log.js';
-import { inBatches, type Routine } from '../../core/routine.js';
-import { gather, gatherMask, scatter, scatterMask } from './moving-values.js';
+import { inBatches, inParts, type Routine } from '../../core/routine.js';
 
 /** Doubles, and a mask that is zero where one is missing. */
 export interface Doubles {
@@ -37,14 +35,6 @@ export function isOfDoubles({ stretches }: ValueLog): boolean {
     (values as BigInt64Array).every((value, i) => present?.[i] === 0 || Number.isSafeInteger(Number(value)));
   const dates = !stretches[0]?.type?.dates;
   return stretches.every((each) => each.type && !each.type.dictionary && !each.type.dates === dates && isSafe(each));
-}
-
-/** Rows are moved so many at a time. */
-const PART = 2 ** 16;
-
-/** Calls `visit` for each part of some rows, and pauses between. */
-export function* inParts(length: number, visit: (start: number, end: number) => void): Routine<void> {
-  for (let start = 0; start < length; start += PART) yield visit(start, Math.min(length, start + PART));
 }
 
 /** The one stretch of a log, if it has no gaps in memory. The parts of a shared column that workers have folded lie end to end. */
@@ -106,25 +96,10 @@ export function* seriesOfLog(log: ValueLog): Routine<Series> {
   return seriesOf(yield* columnOfLog(joined, undefined)) as Series;
 }
 
-/** The values of a series at some positions. With `hasGaps`, one of -1 gives a missing value. */
-export function* picked(series: Series, positions: Int32Array, hasGaps = false): Routine<Series> {
-  const { stored, layout } = series;
-  const { length } = positions;
-  if (stored === undefined) {
-    const items = new Array<unknown>(length);
-    yield* inBatches(length, (start, end) => {
-      for (let i = start; i < end; i++) items[i] = positions[i] === -1 ? null : series.at(positions[i] as number);
-    });
-    return EncodedSeries.of(items);
-  }
-  const values = new layout.storage.array(length);
-  // Codes need no mask, as 0 is the missing value.
-  const mayLack = !layout.dictionary && (stored.present !== undefined || (hasGaps && positions.includes(-1)));
-  const present = mayLack ? new Uint8Array(length) : undefined;
-  yield* inParts(length, (start, end) => {
-    const some = positions.subarray(start, end);
-    gather(stored.values, some, values.subarray(start, end));
-    if (present) gatherMask(stored.present, some, present.subarray(start, end));
-  });
-  return new StoredSeries({ ...layout, nullable: mayLack }, { values, present });
+/** Where each of so many groups starts, once the rows with these ids lie group by group. */
+export function* startsOf(ids: Int32Array, groups: number): Routine<Int32Array> {
+  const starts = new Int32Array(groups + 1);
+  yield* inParts(ids.length, (start, end) => countIds(ids.subarray(start, end), starts));
+  for (let group = 1; group < groups; group++) (starts[group] as number) += starts[group - 1] as number;
+  return starts.subarray(0, groups);
 }

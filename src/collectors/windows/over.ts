@@ -1,12 +1,14 @@
 import { ColumnBuilder } from '../../columns/builder.js';
 import { type Column, SeriesColumn } from '../../columns/column.js';
+import { takePlaces } from '../../columns/moving-values.js';
+import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
 import { type ColumnKinds, corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { isAbsent } from '../../core/missing.js';
-import { complete, type Routine } from '../../core/routine.js';
+import { complete, inParts, type Routine } from '../../core/routine.js';
 import {
   builtIn,
   characteristicsOf,
@@ -26,8 +28,7 @@ import { constant } from '../../expressions/formulas.js';
 import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
 import { Groups, groupsCodec, groupsIn, groupsNest } from '../groups/key-groups.js';
 import { type IdLogStep, idLogStep, idsIn, logOfIds } from './id-log.js';
-import { inParts, picked, rearranged } from './logs.js';
-import { countIds, takePlaces } from './moving-values.js';
+import { rearranged, startsOf } from './logs.js';
 import { columnCollectors, type KeepingFold, type Kept, keepingFold, type PerElement } from './per-element.js';
 
 const NAME = 'over';
@@ -111,15 +112,6 @@ function overFold(keys: readonly AnySelector[], states: Fold<unknown[]>, keeping
   };
 }
 
-/** Turns each element's id into its place once they lie group by group, and gives where the groups end. */
-function* placeByGroup(ids: Int32Array, groups: number): Routine<Int32Array> {
-  const ends = new Int32Array(groups + 1);
-  yield* inParts(ids.length, (start, end) => countIds(ids.subarray(start, end), ends));
-  for (let group = 1; group < groups; group++) (ends[group] as number) += ends[group - 1] as number;
-  yield* inParts(ids.length, (start, end) => takePlaces(ids.subarray(start, end), ends));
-  return ends.subarray(0, groups);
-}
-
 function* withinGroups(
   perElement: PerElement,
   keeping: KeepingFold,
@@ -129,7 +121,9 @@ function* withinGroups(
 ): Routine<Series> {
   const logOf = (input: WindowInput): ValueLog => keeping.logIn({ length, logs }, input);
   if (perElement.entriesInPlace) return yield* perElement.entriesInPlace({ length, logOf }, places, groups);
-  const ends = yield* placeByGroup(places, groups);
+  // Each id becomes its element's place, and each group's start its end.
+  const ends = yield* startsOf(places, groups);
+  yield* inParts(length, (start, end) => takePlaces(places.subarray(start, end), ends));
   const moved: ValueLog[] = [];
   for (const log of logs) moved.push(yield* rearranged(log, places));
   const entries = yield* perElement.entries({
@@ -138,7 +132,7 @@ function* withinGroups(
     logOf: (input) => keeping.logIn({ length, logs: moved }, input),
     rowOf: (position) => places.indexOf(position),
   });
-  return yield* picked(entries, places);
+  return yield* picked(entries, new Picks(places));
 }
 
 function pushResult(column: ColumnBuilder, result: unknown): void {
@@ -158,14 +152,14 @@ function spreading(inner: Definition): Finishers {
     finisher({ groups, ids }, kinds) {
       const results = new ColumnBuilder(groups.states.length);
       for (const [container] of groups.states) pushResult(results, inner.finisher(container, kinds));
-      return complete(picked(results.finish(), idsIn(ids)));
+      return complete(picked(results.finish(), new Picks(idsIn(ids))));
     },
     *finishStep({ groups, states, ids }, kinds) {
       const results = new ColumnBuilder(groups.size);
       yield* finishGroups(groups, [0], inner, states.branches[0] as Step<unknown>, kinds, (some) => {
         for (let i = 0; i < some.length; i++) pushResult(results, some[i]);
       });
-      return yield* picked(results.finish(), ids.ids());
+      return yield* picked(results.finish(), new Picks(ids.ids()));
     },
   };
 }

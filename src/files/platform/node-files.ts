@@ -1,7 +1,7 @@
 // The files of this machine.
 import type { Stats } from 'node:fs';
+import { builtIn } from '../../core/node-modules.js';
 import { nextTurn, SLICE_MS } from '../../workers/next-turn.js';
-import { builtIn } from '../../workers/node-host.js';
 import type { FileFacts, OpenFile } from '../random-access.js';
 
 function factsOf(stats: Stats): FileFacts {

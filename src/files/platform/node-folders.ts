@@ -1,5 +1,5 @@
 // The folders of this machine.
-import { builtIn } from '../../workers/node-host.js';
+import { builtIn } from '../../core/node-modules.js';
 import type { Folder } from '../random-access.js';
 
 /** Which entries of a folder are listed. Their paths count from its root. */

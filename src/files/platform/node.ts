@@ -1,7 +1,7 @@
 // What the readers take from Node. web.ts has the same for browsers, and the build puts one behind `#platform`.
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
-import { builtIn } from '../../workers/node-host.js';
+import { builtIn } from '../../core/node-modules.js';
 
 export { openFile, sizeOfFile } from './node-files.js';
 export { listFolder } from './node-folders.js';

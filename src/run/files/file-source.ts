@@ -25,6 +25,7 @@ const ABOUT_VALUES = /^ERR_LANEFOLD_(VALUE_TYPE|VALUE_RANGE|NOT_COMPARABLE|MISSI
 
 /** The batches of a reader of files. A job on the kernels takes its parts instead, and has workers fold them. */
 class FileSource extends BatchSource {
+  readonly isFile = true;
   /** @param doubts What `explain` should say of a job that reads some fields. */
   constructor(
     readonly scan: Scan,

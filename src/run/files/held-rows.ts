@@ -1,13 +1,14 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
-import { Frame } from '../../columns/frame.js';
+import { Frame, seriesOf } from '../../columns/frame.js';
 import { leaseCovering } from '../../columns/lease.js';
+import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
-import { sortNumbers } from '../../columns/sort-numbers.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import type { AsyncRoutine, Routine } from '../../core/routine.js';
 import { awaited, inBatches } from '../../core/routine.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import { readerOf } from '../../selectors/selector.js';
+import { orderOf } from '../../sort/sort-columns.js';
 import type { Decoded } from '../../workers/extent-tasks.js';
 import { decodedFrames } from './decoded-frames.js';
 import type { FilePart, Whereabouts, WholeRows } from './reader.js';
@@ -89,7 +90,9 @@ export class HeldRows {
   /** Keeps only the rows that the state names, and gives their numbers in order. */
   private *sift(): Routine<Float64Array> {
     const lists = this.job.facts.heldRows.map((list) => list());
-    const numbers = dropRepeats(yield* sortNumbers(new Float64Array(([] as number[]).concat(...lists))));
+    const series = seriesOf(new Float64Array(([] as number[]).concat(...lists))) as Series;
+    const sorted = yield* picked(series, new Picks(yield* orderOf([{ series, descending: false }])));
+    const numbers = dropRepeats(sorted.stored?.values as Float64Array);
     const kept: Piece[] = [];
     for (const piece of this.pieces) {
       const wanted = numbers.slice(lowerBound(numbers, piece.first), lowerBound(numbers, piece.end));

@@ -28,7 +28,7 @@ function kernelRoute<R>(query: Query<R>, range: FrameRange): Route<R> {
     facts,
     splits() {
       // A buffer that is not shared can be detached whenever a parallel job pauses.
-      job.work.sourceLasts = !pipeline.isLent && (inPlace || pipeline.parallel === undefined);
+      job.work.sourceLasts = range.isOwn || (!pipeline.isLent && (inPlace || pipeline.parallel === undefined));
       // With workers, the calling thread only merges and finishes, for which it seldom needs the columns.
       if ((workers === 0 || facts.finishesFromColumns) && columns.some((series) => series.inArena))
         job.work.machine = arenaMachine() as Machine;

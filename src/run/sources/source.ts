@@ -37,6 +37,7 @@ export class FrameSource implements Source, FrameRange {
     readonly frame: Frame,
     readonly start = 0,
     readonly end: number = frame.length,
+    readonly isOwn = false,
   ) {}
 
   get size(): number {
@@ -46,7 +47,7 @@ export class FrameSource implements Source, FrameRange {
   /** At most `limit` of its rows, after the first `skip`. */
   narrowed(skip: number, limit: number): FrameSource {
     const start = Math.min(this.end, this.start + skip);
-    return new FrameSource(this.frame, start, Math.min(this.end, start + limit));
+    return new FrameSource(this.frame, start, Math.min(this.end, start + limit), this.isOwn);
   }
 
   seenBy(fields: readonly FieldUse[]): Source {

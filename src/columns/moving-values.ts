@@ -1,7 +1,7 @@
 // The loops that move values between positions. Each is a function of its own and sees one kind of array, as V8 runs a loop
 // several times as slowly where it reads its arrays from a closure.
 
-import type { TypedArray } from '../../columns/storage.js';
+import type { TypedArray } from './storage.js';
 
 /** Bigints move as words, which boxes none. */
 function wordsOf({ buffer, byteOffset, byteLength }: TypedArray): Int32Array {
@@ -32,28 +32,56 @@ function gatherDoubles(from: Float64Array, positions: Int32Array, to: Float64Arr
   }
 }
 
-function gatherWords(from: Int32Array, positions: Int32Array, to: Int32Array, width: number): void {
+function gatherLongs(from: Int32Array, positions: Int32Array, to: Int32Array): void {
   for (let i = 0; i < positions.length; i++) {
-    const position = positions[i] as number;
-    if (position >= 0)
-      for (let word = 0; word < width; word++) to[width * i + word] = from[width * position + word] as number;
+    const word = 2 * Math.max(0, positions[i] as number);
+    to[2 * i] = from[word] as number;
+    to[2 * i + 1] = from[word + 1] as number;
   }
 }
 
-/** Reads the values of 4 or 8 bytes at some positions. A word at -1 stays zero. */
-export function gather(from: TypedArray, positions: Int32Array, to: TypedArray): void {
-  if (from instanceof Float64Array) gatherDoubles(from, positions, to as Float64Array);
-  else gatherWords(wordsOf(from), positions, wordsOf(to), from.BYTES_PER_ELEMENT / 4);
+function gatherInts(from: Int32Array, positions: Int32Array, to: Int32Array): void {
+  for (let i = 0; i < positions.length; i++)
+    to[i] = (positions[i] as number) < 0 ? 0 : (from[positions[i] as number] as number);
 }
 
-/** The same for a mask, which is set everywhere if there is none. */
-export function gatherMask(from: Uint8Array | undefined, positions: Int32Array, to: Uint8Array): void {
-  if (from === undefined) for (let i = 0; i < positions.length; i++) to[i] = ~((positions[i] as number) >> 31);
-  else
-    for (let i = 0; i < positions.length; i++) {
-      const position = positions[i] as number;
-      to[i] = position < 0 ? 0 : (from[position] as number);
-    }
+function gatherNarrow(from: Uint16Array, positions: Int32Array, to: Uint16Array): void {
+  for (let i = 0; i < positions.length; i++) to[i] = from[Math.max(0, positions[i] as number)] as number;
+}
+
+/** Reads the values at some positions. One of 32 bits, such as a code, is zero at -1. */
+export function gather(from: TypedArray, positions: Int32Array, to: TypedArray): void {
+  if (from instanceof Float64Array) gatherDoubles(from, positions, to as Float64Array);
+  else if (from.BYTES_PER_ELEMENT < 4) gatherNarrow(from as Uint16Array, positions, to as Uint16Array);
+  else (from.BYTES_PER_ELEMENT === 4 ? gatherInts : gatherLongs)(wordsOf(from), positions, wordsOf(to));
+}
+
+/** The same for a mask, which is clear at -1. */
+export function gatherMask(from: Uint8Array, positions: Int32Array, to: Uint8Array): void {
+  for (let i = 0; i < positions.length; i++) {
+    const position = positions[i] as number;
+    to[i] = position < 0 ? 0 : (from[position] as number);
+  }
+}
+
+/** Counts the positions in each block of 2^shift, one place on. */
+export function countBlocks(positions: Int32Array, shift: number, counts: Int32Array): void {
+  for (let i = 0; i < positions.length; i++) (counts[(Math.max(0, positions[i] as number) >> shift) + 1] as number)++;
+}
+
+/** Writes each position at the next free place of its block in `dealt`, and that place in `places`. */
+export function dealToBlocks(
+  positions: Int32Array,
+  shift: number,
+  next: Int32Array,
+  dealt: Int32Array,
+  places: Int32Array,
+): void {
+  for (let i = 0; i < positions.length; i++) {
+    const place = (next[Math.max(0, positions[i] as number) >> shift] as number)++;
+    dealt[place] = positions[i] as number;
+    places[i] = place;
+  }
 }
 
 /** Clears a mask at the places of the values that are missing. */
