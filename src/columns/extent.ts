@@ -47,6 +47,11 @@ export function rowsPerFrame(columns: number, hasObjects: boolean): number {
   return hasObjects ? 2 ** 17 : Math.max(2 ** 17, Math.min(2 ** 20, Math.floor(2 ** 24 / columns)));
 }
 
+/** Whether an extent's rows are few enough to be decoded at once. */
+export function isBounded({ rows = 0, columns }: Extent, hasObjects: boolean): boolean {
+  return rows <= rowsPerFrame(columns.length, hasObjects);
+}
+
 /** Frames of up to a tile of rows, each of which lasts until the next is asked for; and then the lines that they took. */
 export type Tiles = Pick<Generator<Frame, number, void>, 'next' | 'return'>;
 

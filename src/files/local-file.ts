@@ -3,9 +3,9 @@ import { changedFile } from './http/download.js';
 import type { FileFacts, OpenFile, OrderedInput, RandomAccess } from './random-access.js';
 
 /** Opens a file on this machine. */
-function openLocal(place: string | URL, isOneOfMany = false): Promise<OpenFile> {
+function openLocal(place: string | URL, isOrdinary = false): Promise<OpenFile> {
   const path = String(place);
-  return openFile?.(/^file:/i.test(path) ? new URL(path) : path, isOneOfMany) as Promise<OpenFile>;
+  return openFile?.(/^file:/i.test(path) ? new URL(path) : path, isOrdinary) as Promise<OpenFile>;
 }
 
 const SHORTER = 'It got shorter while it was being read. Run the job again once nothing is writing it.';
@@ -17,8 +17,8 @@ function requireSame(before: FileFacts, now: FileFacts): void {
 }
 
 /** Opens a file on this machine for reading at any position. */
-export async function openPath(place: string | URL, isOneOfMany = false): Promise<RandomAccess> {
-  const first = await openLocal(place, isOneOfMany);
+export async function openPath(place: string | URL): Promise<RandomAccess> {
+  const first = await openLocal(place);
   const { size } = first;
   if (size === undefined) {
     await first
@@ -31,7 +31,7 @@ export async function openPath(place: string | URL, isOneOfMany = false): Promis
   return {
     size,
     async read(target, position) {
-      opening ??= openLocal(place, isOneOfMany);
+      opening ??= openLocal(place, true);
       const file = await opening;
       requireSame(first, file);
       for (let filled = 0; filled < target.length; ) {
@@ -63,11 +63,8 @@ const LF = 10;
 const firstFacts = new WeakMap<object, FileFacts>();
 
 /** Opens a file or a pipe on this machine for reading from its start. A file may grow meanwhile, as a log does. */
-export async function openPathInOrder(
-  place: string | URL,
-  source: { readonly isOneOfMany?: boolean },
-): Promise<OrderedInput> {
-  const file = await openLocal(place, source.isOneOfMany);
+export async function openPathInOrder(place: string | URL, source: object): Promise<OrderedInput> {
+  const file = await openLocal(place);
   const close = (): Promise<void> => file.close();
   if (file.size === undefined) {
     if (drainedPipes.has(file.identity)) {

@@ -55,8 +55,7 @@ export interface NamedSource<Source> {
   readonly name: string;
   /** How to fetch it, if it is on a server. */
   readonly requestInit: FetchOptions;
-  /** Whether there are so many that the cost of opening each counts. */
-  readonly isOneOfMany?: boolean;
+
   readonly partition?: Partition | undefined;
 }
 
@@ -133,7 +132,7 @@ export async function openRandomAccess(named: NamedSource<FileLike>, signal: Abo
   const { source } = named;
   if (!isPlace(source)) return inMemory(bytesOf(source) ?? (source as BlobLike));
   const endpoint = endpointOf({ ...named, source }, signal);
-  const opened = await (endpoint ? openUrl(endpoint) : openPath(source, named.isOneOfMany));
+  const opened = await (endpoint ? openUrl(endpoint) : openPath(source));
   return 'read' in opened ? opened : { ...inMemory(opened), isDownloaded: true };
 }
 

@@ -22,11 +22,11 @@ function awaiting(split: Split, sending: Promise<AsyncRoutine<void>>): Sent {
 }
 
 /** Merges the oldest of the sent splits, until only `kept` are left. */
-function* receive(queue: Sent[], kept: number, state: MergedState<unknown>): AsyncRoutine<void> {
+function* receive(queue: Sent[], kept: number, state: MergedState<unknown> | undefined): AsyncRoutine<void> {
   while (queue.length > kept) {
     const { split, answer } = queue[0] as Sent;
     const merging = yield* awaited(answer);
-    state.enter(split.job);
+    state?.enter(split.job);
     yield* merging ?? split.fold();
     queue.shift();
     split.free?.();
@@ -43,7 +43,7 @@ function abandon({ split, answer }: Sent): void {
  * and frees that, and closes the splits after it, as the state may lie in their memory.
  * A few more splits are out than there are workers, so none waits, and memory stays bounded.
  */
-export function* drive(splits: Splits, state: MergedState<unknown>): AsyncRoutine<void> {
+export function* drive(splits: Splits, state: MergedState<unknown> | undefined): AsyncRoutine<void> {
   const queue: Sent[] = [];
   let workers: WorkerGroup | undefined;
   try {
@@ -51,7 +51,7 @@ export function* drive(splits: Splits, state: MergedState<unknown>): AsyncRoutin
       if (split === undefined || split instanceof Promise) yield split;
       else if (split.send === undefined) {
         if (queue.length > 0) yield* receive(queue, 0, state);
-        state.enter(split.job);
+        state?.enter(split.job);
         yield* split.fold();
       } else {
         workers ??= new WorkerGroup(splits.workers);

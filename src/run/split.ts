@@ -9,8 +9,8 @@ export type JobState = Pick<Job<unknown>, 'container' | 'finish' | 'free'>;
 
 /** A stretch of a source that one thread can fold by itself. */
 export interface Split {
-  /** The job on the calling thread that takes its rows, or the state that a worker made of them. */
-  readonly job: JobState;
+  /** The job on the calling thread that takes its rows, or the state that a worker made of them. Rows that are only decoded have none. */
+  readonly job: JobState | undefined;
   /** Folds it on the calling thread. */
   fold(): AsyncRoutine<void>;
   /**

@@ -27,17 +27,19 @@ export interface Counts {
   readonly lines: number;
   /** The rows that a worker left out, with lines that count from 0. */
   readonly badRows?: readonly BadRow[];
-}
-
-/** What became of an extent. */
-export interface Decoded<Result> extends Counts {
-  readonly saved: Result;
   /** As `Place` has them, if they were asked for. */
   readonly spans?: Uint32Array[] | undefined;
 }
 
-/** What a worker made of the extents of a task, with the counts of each. */
-export interface DecodedTogether extends Decoded<unknown> {
+/** What became of some tiles. */
+export interface Visited<Result> extends Counts {
+  readonly saved: Result;
+}
+
+/** What became of a run of extents, with the counts of each. */
+export interface Decoded<Result> {
+  readonly saved: Result;
+  readonly rows: number;
   readonly each: readonly Counts[];
 }
 
@@ -60,13 +62,14 @@ export function tilesInTurn(
   decode: Decoder,
   extents: readonly Extent[],
   machine: Machine,
-  { each, spans }: { each: Counts[]; spans: Uint32Array[] | undefined },
+  each: Counts[],
+  wantsSpans: boolean,
 ): Tiles {
   const layouts = new TileLayouts(machine);
   function* inTurn(): Generator<Frame, number, void> {
     for (const extent of extents) {
-      const counts = { rows: 0, lines: 0, badRows: [] };
-      const tiles = tilesOf(decode, extent, machine, keeping(counts.badRows, spans), layouts);
+      const counts = { rows: 0, lines: 0, badRows: [], spans: wantsSpans ? [] : undefined };
+      const tiles = tilesOf(decode, extent, machine, keeping(counts.badRows, counts.spans), layouts);
       try {
         let step = tiles.next();
         for (; !step.done; step = tiles.next()) {
@@ -78,7 +81,7 @@ export function tilesInTurn(
         tiles.return(0);
       }
     }
-    return each.reduce((sum, { lines }) => sum + lines, 0);
+    return 0;
   }
   const all = inTurn();
   return {
@@ -95,7 +98,7 @@ export function* visitTiles<Result>(
   tiles: Tiles,
   visit: (tile: Frame, row: number) => Routine<void> | undefined,
   end: (rows: number) => Result,
-): Routine<Decoded<Result>> {
+): Routine<Visited<Result>> {
   try {
     for (let rows = 0; ; yield) {
       const step = tiles.next();
@@ -120,7 +123,7 @@ export function* foldTiles(
   tiles: Tiles,
   machine: Machine,
   { firstRow, firstInStates }: Numbering,
-): Routine<Parcel<Decoded<unknown>>> {
+): Routine<Parcel<Visited<unknown>>> {
   let job: KernelJob<unknown> | undefined;
   function* fold(tile: Frame, row: number): Routine<void> {
     job ??= new KernelJob(definition, tile);
@@ -153,7 +156,7 @@ export function gatherTiles(
   tiles: Tiles,
   machine: Machine | undefined,
   rows?: number,
-): Routine<Decoded<Frame>> {
+): Routine<Visited<Frame>> {
   const names = extent.columns.map(({ name }) => name);
   let layouts = extent.columns.map((type) => layoutOf(type));
   const builders = rows === undefined ? undefined : layouts.map((layout) => new ColumnBuilder(rows, layout));

@@ -3,7 +3,7 @@ import type { PlanData } from '../engine/portable.js';
 import type { FinishingTask } from '../operands/finishing-tasks.js';
 import type { KeyPartition } from '../operands/workspace.js';
 import type { Space } from '../wasm/machine.js';
-import type { DecodedTogether } from './extent-tasks.js';
+import type { Decoded } from './extent-tasks.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
 import { usesArena } from './wire-frame.js';
@@ -45,14 +45,14 @@ export interface WireExtent {
   readonly inArena: { readonly address: number; readonly length: number } | undefined;
 }
 
-/** Extents for a worker to decode. */
+/** A run of neighbouring extents for a worker to decode. */
 export interface ExtentTask {
-  /** Several only where they are folded. They then have one format and one list of columns, and all lie in the arena or none does. */
+  /** They have one format and one list of columns, and all lie in the arena or none does. */
   readonly extents: readonly WireExtent[];
   /** If given, the kernels fold the rows; if not, the columns are sent back. */
   readonly plan: PlanData | undefined;
   /** The number by which states know its first row. */
-  readonly firstInStates?: number;
+  readonly firstInStates: number;
   /** Whether to tell where each row lies. */
   readonly wantsSpans?: boolean;
 }
@@ -83,7 +83,7 @@ export type Request =
 
 /** How a task ended. */
 export type Outcome =
-  | ({ readonly saved: unknown; readonly rows: number } & Partial<DecodedTogether>)
+  | ({ readonly saved: unknown; readonly rows: number } & Partial<Decoded<unknown>>)
   | { readonly hasManyGroups: true }
   | { readonly fallback: { readonly reason: string; readonly start?: number; readonly end?: number } }
   | { readonly error: WireError };

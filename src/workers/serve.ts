@@ -16,7 +16,7 @@ import { ScriptJob } from '../engine/script-job.js';
 import type { FinishingTask, TaskKind } from '../operands/finishing-tasks.js';
 import { PAGE, pagesFor } from '../wasm/heap.js';
 import { Machine } from '../wasm/machine.js';
-import type { Decoded } from './extent-tasks.js';
+import type { Counts, Visited } from './extent-tasks.js';
 import { foldTiles, gatherTiles, tilesInTurn } from './extent-tasks.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
 import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task, WireExtent } from './protocol.js';
@@ -59,7 +59,7 @@ async function foldRun(job: Job<unknown>, { start, end, chunks, groupLimit }: Ta
 }
 
 /** Decoded columns, to be moved to the calling thread. */
-function wired(decoded: Decoded<Frame>): Parcel<Decoded<unknown>> {
+function wired(decoded: Visited<Frame>): Parcel<Visited<unknown>> {
   const arrays = decoded.saved.columns.flatMap(({ stored, layout: { dictionary } }) => {
     const text = dictionary?.isEncoded ? dictionary.pack() : undefined;
     return [stored?.values, stored?.present, text?.bytes, text?.offsets];
@@ -115,17 +115,19 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     return { ...extent, bytes: (arena as Machine).u8.subarray(inArena.address, end) };
   }
 
-  async function decode({ extents, plan, firstInStates = 0, wantsSpans }: ExtentTask): Promise<Parcel<Outcome>> {
+  async function decode({ extents, plan, firstInStates, wantsSpans = false }: ExtentTask): Promise<Parcel<Outcome>> {
     const definition = plan && (builtInDefinition(await revive(plan, factories)) as Definition);
     const { extent, inArena } = extents[0] as WireExtent;
     const machine = inArena ? (arena as Machine) : ownMachine();
-    const noted = { each: [], spans: wantsSpans ? ([] as Uint32Array[]) : undefined };
-    const tiles = tilesInTurn(decoders[extent.format] as Decoder, extents.map(fromWireExtent), machine, noted);
-    const [decoded, transfers] =
+    const [all, each] = [extents.map(fromWireExtent), [] as Counts[]];
+    const tiles = tilesInTurn(decoders[extent.format] as Decoder, all, machine, each, wantsSpans);
+    const known = all.reduce((sum, { wanted, rows = NaN }) => sum + (wanted?.length ?? rows), 0);
+    const [{ saved, rows }, transfers] =
       definition === undefined
-        ? wired(complete(gatherTiles(extent, tiles, machine, extent.wanted?.length ?? extent.rows)))
+        ? wired(complete(gatherTiles(extent, tiles, machine, Number.isNaN(known) ? undefined : known)))
         : complete(foldTiles(definition, tiles, machine, { firstRow: 0, firstInStates }));
-    return [{ ...decoded, ...noted }, transfers.concat(noted.spans?.map(({ buffer }) => buffer as ArrayBuffer) ?? [])];
+    const spans = each.flatMap((counts) => counts.spans ?? []).map(({ buffer }) => buffer as ArrayBuffer);
+    return [{ saved, rows, each }, [...transfers, ...spans]];
   }
 
   function finish({ finishing, input, count, arenaBytes }: FinishingTask): Parcel<Outcome> {

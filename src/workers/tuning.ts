@@ -20,13 +20,13 @@ export const tuning = {
   chunkRows: 32_768,
   /** The rows that are copied for a worker at once, at eight bytes each. */
   pieceRows: 524_288,
-  /** The most bytes of a file of text that a worker is given at once, unless one row is longer. A worker that folds its range is given four times as many. */
+  /** The most bytes of a file of text in one range, unless one row is longer. A run of parts that a worker folds has up to four times as many. */
   rangeBytes: 2 ** 22,
   /** The types of a CSV file's columns are judged by this many of its first bytes. */
   sampleBytes: 2 ** 20,
   /** Parquet files of which a job reads fewer values than this are decoded on the calling thread. */
   smallFileValues: 2 ** 17,
-  /** A worker is given several row groups at once, up to this many values in all, and eight bytes for each. */
+  /** Several row groups are read at once, up to this many values in all, and eight bytes for each. */
   partValues: 2 ** 20,
   /** A script at `workerUrl` that has not answered after this many milliseconds is taken for some other. */
   startMs: 5000,

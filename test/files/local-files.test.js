@@ -60,7 +60,8 @@ describe.skipIf(process.platform !== 'linux')('pipes', () => {
 });
 
 describe('a file that changes while it is read', () => {
-  const ROWS = 8e6;
+  // Longer than the runs that are read before the first is folded, so that progress is told while it is being read.
+  const ROWS = 2e7;
   const changing = (reader, change) => {
     let isDone = false;
     const onProgress = () => {

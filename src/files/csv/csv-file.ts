@@ -6,6 +6,8 @@ import { unreadable } from '../sources.js';
 import { asUtf8 } from '../text/as-utf8.js';
 import type { ByteChunks } from '../text/byte-stream.js';
 import { ByteStream, openByteStream } from '../text/byte-stream.js';
+import { CR, LF, linesBetween } from '../text/lines.js';
+import { LONGEST_ROW, readRange, releaseRange } from '../text/ranges.js';
 import { csvFailure, overlongRow, WITHOUT_QUOTES } from './errors.js';
 import type { Conventions, Declared, Evidence } from './evidence.js';
 import type { Footer, FooterOptions } from './footer.js';
@@ -16,10 +18,9 @@ import type { Header } from './header.js';
 import { findHeader, withSpareColumns } from './header.js';
 import { distinctNames } from './names.js';
 import type { CsvRange } from './range.js';
-import { readRows, releaseRows } from './ranges.js';
+import { rowEndsOf } from './ranges.js';
 import { habitsOf, sampleFrom } from './sample-rows.js';
 import { survey } from './survey.js';
-import { CR, LF, LONGEST_ROW, linesBetween } from './syntax.js';
 
 /** Every cell in this many of a file's first bytes is looked at, in every column. */
 const CLOSE_LOOK_BYTES = 2 ** 12;
@@ -179,18 +180,18 @@ export class CsvFile {
     const { stream, common, offset, followsCr, options } = this;
     let bytes: Uint8Array | undefined;
     try {
-      bytes = this.hasEnded ? undefined : await readRows(stream, size, common);
+      bytes = this.hasEnded ? undefined : await readRange(stream, size, rowEndsOf(common));
       if (bytes === undefined) return undefined;
       this.footer ??= await findFooter(bytes, offset, stream, common, options, this.isFamiliar);
     } catch (error) {
-      if (bytes !== undefined) releaseRows(bytes);
+      if (bytes !== undefined) releaseRange(bytes);
       throw unreadable(this.name, error);
     }
     const { totals, notes, end = Infinity } = this.footer ?? {};
     const length = Math.min(bytes.length, (totals?.start ?? end) - offset);
     stream.unread(bytes.slice(length));
     this.offset += length;
-    if (length === 0) return void releaseRows(bytes);
+    if (length === 0) return void releaseRange(bytes);
     this.followsCr = bytes[length - 1] === CR;
     return {
       ...common,
@@ -211,7 +212,7 @@ export class CsvFile {
         copies.push(rows.bytes.slice());
         wantsMore = look(rows, this.offset - offset);
       } finally {
-        releaseRows(rows.bytes);
+        releaseRange(rows.bytes);
       }
     }
     for (const copy of copies.reverse()) this.stream.unread(copy);

@@ -3,13 +3,13 @@ import type { Extent, Place } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
 import { tileRowsFor } from '../../columns/tile-series.js';
 import { linesInExcerpt } from '../text/excerpts.js';
+import { LONGEST_ROW } from '../text/ranges.js';
 import { ColumnReader } from './column-reader.js';
 import { csvFailure } from './errors.js';
 import type { BadCell, Fault } from './faults.js';
 import { described, faultError } from './faults.js';
 import type { CsvRange } from './range.js';
 import { RowScanner } from './row-scanner.js';
-import { LONGEST_ROW } from './syntax.js';
 
 /** Decodes a range of a CSV file. */
 export function* decodeCsv(

@@ -1,9 +1,9 @@
 import { failure, show } from '../../core/errors.js';
 import { typesOption } from '../options.js';
+import { LONGEST_ROW } from '../text/ranges.js';
 import type { CellFormat, CellRules } from './cells.js';
 import { periodIn, timeOfSerial, timestampIn } from './dates.js';
 import { amountIn, isLargeInteger, isOverflowingCode, numeralIn } from './numbers.js';
-import { LONGEST_ROW } from './syntax.js';
 
 /** The error for something in a CSV file, at a line. */
 export function csvFailure(file: string, line: number, message: string, column?: string): Error {

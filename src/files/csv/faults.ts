@@ -2,13 +2,15 @@
 
 import { decodeUtf8 } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
+import { CR } from '../text/lines.js';
+import { LONGEST_ROW } from '../text/ranges.js';
 import { csvFailure, leaveOutNotes, ON_BAD_ROW, overlongRow, WITHOUT_QUOTES } from './errors.js';
 import { distinctNames } from './names.js';
 import type { CsvRange } from './range.js';
 import type { Row } from './sample-rows.js';
 import { hasWidth, rowsFrom, sampleFrom } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
-import { COMMA, CR, contentOf, LONGEST_ROW, NO_BYTE, QUOTE, SEMICOLON } from './syntax.js';
+import { COMMA, contentOf, NO_BYTE, QUOTE, SEMICOLON } from './syntax.js';
 
 /** A row that cannot be read. */
 export interface Fault {

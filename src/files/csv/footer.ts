@@ -1,4 +1,6 @@
 import type { ByteStream } from '../text/byte-stream.js';
+import { LF } from '../text/lines.js';
+import { LONGEST_ROW } from '../text/ranges.js';
 import type { CsvType } from './cells.js';
 import { positionOf } from './names.js';
 import type { CsvRange, Trailer } from './range.js';
@@ -6,7 +8,7 @@ import { lastQuoteIn } from './ranges.js';
 import type { Row } from './sample-rows.js';
 import { rowsFrom } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
-import { afterLastRow, LF, LONGEST_ROW } from './syntax.js';
+import { afterLastRow } from './syntax.js';
 import { firstNoteAmong, isOrdinary, mayFollowTotals, totalsLabelOf } from './table-rules.js';
 
 /** How many of a table's last bytes are searched for totals and notes. A table of up to `WHOLE_BYTES` is searched whole. */

@@ -1,9 +1,10 @@
 import { decodeUtf8 } from '../../columns/utf8.js';
+import { afterLine } from '../text/lines.js';
 import { isValue } from './cells.js';
 import type { Row } from './sample-rows.js';
 import { hasWidth, sampleFrom } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
-import { afterLine, NO_BYTE, QUOTE } from './syntax.js';
+import { NO_BYTE, QUOTE } from './syntax.js';
 import type { Top } from './table-rules.js';
 import { isMarkedHeader, topOf, usualShape } from './table-rules.js';
 

@@ -1,5 +1,6 @@
 import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { failure, show } from '../../core/errors.js';
+import { afterLine, linesBetween } from '../text/lines.js';
 import { csvFailure, ENCODING_CURE } from './errors.js';
 import type { HeaderOptions } from './guess.js';
 import { hasNames, isSearched, markedLines, tableFrom } from './guess.js';
@@ -9,15 +10,7 @@ import { questionOfDelimiter, questionOfQuotes, questionOfTop } from './question
 import type { Habits, Row } from './sample-rows.js';
 import { habitsOf } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
-import {
-  afterLine,
-  contentOf,
-  isComment,
-  linesBetween,
-  MOST_COLUMNS,
-  separatorsOfRow,
-  writtenBetween,
-} from './syntax.js';
+import { contentOf, isComment, MOST_COLUMNS, separatorsOfRow, writtenBetween } from './syntax.js';
 
 /** How a file's table is written, and where it starts. */
 export interface Header {

@@ -14,6 +14,8 @@ import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
 import type { ByteChunks, ByteStream } from '../text/byte-stream.js';
 import { wholeRowsOf } from '../text/excerpts.js';
+import { LF } from '../text/lines.js';
+import { rangeSize, releaseRange } from '../text/ranges.js';
 import type { ReaderOptions } from './catalog.js';
 import { Catalog } from './catalog.js';
 import type { FileColumn, Opening, Rows } from './csv-file.js';
@@ -24,8 +26,6 @@ import type { Conventions } from './evidence.js';
 import { positionOf } from './names.js';
 import type { CsvRange, RangeColumn } from './range.js';
 import { columnTypeOf } from './range.js';
-import { rangeSize, releaseRows } from './ranges.js';
-import { LF } from './syntax.js';
 
 /** A browser opens six connections to a host, and the page needs some of them. */
 const KEPT_CONNECTIONS = 3;
@@ -233,7 +233,7 @@ class CsvScan {
     let firstLine: number | undefined = file.firstLine;
     for (let line = firstLine; ; firstLine = undefined) {
       const empty = used.filter(({ evidence }) => evidence.formatBy(file.conventions).type === undefined);
-      const rows = await file.read(rangeSize(stream, this.request));
+      const rows = await file.read(rangeSize(stream, this.request.threads));
       if (rows === undefined) break;
       try {
         if (empty.length > 0) {
@@ -242,7 +242,7 @@ class CsvScan {
           [columns, causes] = [this.columnsFor(file, chosen), this.causesIn(file, chosen)];
         }
       } catch (error) {
-        releaseRows(rows.bytes);
+        releaseRange(rows.bytes);
         throw error;
       }
       const length = stream.length ?? NaN;

@@ -3,17 +3,9 @@ import type { Storage } from '../../columns/storage.js';
 import { storageNamed } from '../../columns/storage.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import type { Machine } from '../../wasm/machine.js';
+import { afterLine, CR, linesBetween } from '../text/lines.js';
 import type { CsvRange } from './range.js';
-import {
-  afterLine,
-  CR,
-  contentOf,
-  isComment,
-  linesBetween,
-  separatorsOfRow,
-  wordOf,
-  writtenBetween,
-} from './syntax.js';
+import { contentOf, isComment, separatorsOfRow, wordOf, writtenBetween } from './syntax.js';
 
 // The words of the report in assembly/files/csv-rows.ts.
 const [BREAKS, HAS_QUOTED_BREAKS, HAS_TEXT_AFTER_QUOTE, USED, HAS_ODD_ROWS] = [0, 1, 2, 3, 4];

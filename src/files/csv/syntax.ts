@@ -1,4 +1,5 @@
 import { decodeUtf8 } from '../../columns/utf8.js';
+import { afterLine, CR, endsLine, LF } from '../text/lines.js';
 
 // The syntax of CSV, byte by byte. assembly/files/csv-rows.ts follows the same rules in SIMD.
 //
@@ -25,27 +26,10 @@ export const COMMA = 44;
 export const SEMICOLON = 59;
 /** A tab. */
 export const TAB = 9;
-/** A line feed. */
-export const LF = 10;
-/** A carriage return. */
-export const CR = 13;
 const SPACE = 32;
 
-/** The most bytes that a row may have. */
-export const LONGEST_ROW: number = 2 ** 24;
 /** The most columns that a file may have. */
 export const MOST_COLUMNS = 16_384;
-
-function endsLine(bytes: Uint8Array, at: number): boolean {
-  return bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF);
-}
-
-/** The offset after the line that holds `start`; the length of the text if that has no end. */
-export function afterLine(bytes: Uint8Array, start: number): number {
-  let at = start;
-  while (at < bytes.length && !endsLine(bytes, at)) at++;
-  return Math.min(bytes.length, at + 1);
-}
 
 /** Whether the line at `start` is a comment. */
 export function isComment(bytes: Uint8Array, start: number, { comment }: Dialect): boolean {
@@ -112,13 +96,6 @@ export function writtenBetween(bytes: Uint8Array, separators: readonly number[])
   const between = (from: number, to: number): string =>
     row.length === end - start ? row.slice(from - start, to - start) : decodeUtf8(bytes.subarray(from, to));
   return separators.slice(1).map((to, i) => between((separators[i] as number) + 1, to));
-}
-
-/** How many lines end between two offsets. */
-export function linesBetween(bytes: Uint8Array, start: number, end: number): number {
-  let lines = 0;
-  for (let at = start; at < end; at++) if ((bytes[at] as number) <= CR && endsLine(bytes, at)) lines++;
-  return lines;
 }
 
 function isInComment(bytes: Uint8Array, at: number, dialect: Dialect): boolean {

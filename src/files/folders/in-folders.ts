@@ -32,7 +32,6 @@ interface Format<Source, Own> extends FileNames {
   readerOf(sources: readonly NamedSource<Source>[], settings: Own): TableReader | Promise<TableReader>;
 }
 
-const FEW_FILES = 16;
 /** A job on a file of more bytes than this will need workers, so they start while it is being opened. */
 const LARGE_FILE = 2 ** 22;
 
@@ -98,7 +97,7 @@ export function inFolders<Source, Own extends Settings>(
     const all = files.map(({ named }, file) => {
       const text = JSON.stringify(keys.map(({ values }) => values[file] !== null && String(values[file])));
       if (!partitions.has(text)) partitions.set(text, new Map(keys.map(({ name, values }) => [name, values[file]])));
-      return { ...named, partition: partitions.get(text), isOneOfMany: files.length > FEW_FILES };
+      return { ...named, partition: partitions.get(text) };
     });
     const reader = await format.readerOf(all, settings);
     decode = reader.decode;

@@ -14,9 +14,10 @@ import type { Machine } from '../../wasm/machine.js';
 import { instantFinder } from '../csv/cells.js';
 import { markPresence } from '../presence.js';
 import { CellKind, placeInZone } from '../text/plain-cells.js';
+import { LONGEST_ROW } from '../text/ranges.js';
 import { type FieldCells, LineScanner } from './line-scanner.js';
 import { faultIn } from './lines.js';
-import { type JsonColumn, Kind, LONGEST_LINE, MISSING, type NdjsonRange } from './range.js';
+import { type JsonColumn, Kind, MISSING, type NdjsonRange } from './range.js';
 import { converterFor } from './values.js';
 
 const [POINT, QUOTE] = [46, 34];
@@ -154,7 +155,7 @@ export function* decodeNdjson(
   // They are told last, as `JSON.parse` may yet find others before them.
   const badLines: number[] = [];
   const onBadLine = (start: number, end: number): void => {
-    if (!range.skipsBadRows || end - start > LONGEST_LINE) giveUp();
+    if (!range.skipsBadRows || end - start > LONGEST_ROW) giveUp();
     badLines.push(start, end, lines.lines);
   };
   while (lines.next(onBadLine)) {

@@ -4,8 +4,9 @@ import { tileRowsFor } from '../../columns/tile-series.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import { SLACK } from '../../wasm/heap.js';
 import type { Machine } from '../../wasm/machine.js';
-import { LF } from '../csv/syntax.js';
-import { ANY_KIND, DEEPEST, Kind, LONGEST_LINE, type NdjsonRange, type WantedField } from './range.js';
+import { LF } from '../text/lines.js';
+import { LONGEST_ROW } from '../text/ranges.js';
+import { ANY_KIND, DEEPEST, Kind, type NdjsonRange, type WantedField } from './range.js';
 
 /** Where the values of one field lie in a tile: the addresses of their offsets, of their ends and of their kinds. */
 export interface FieldCells {
@@ -96,7 +97,7 @@ export class LineScanner {
     this.state.values.set([
       ...[0, 0, text, table.address, slots.address, slotCount - 1],
       ...[this.starts.address, this.ends.address, this.kinds.address, this.capacity, this.linesBefore.address],
-      ...[stack.address, DEEPEST, spare.address, longestName, LONGEST_LINE, recent.address],
+      ...[stack.address, DEEPEST, spare.address, longestName, LONGEST_ROW, recent.address],
     ]);
     fileKernels(this.machine).indexJsonFields(this.state.address, fields.length);
   }

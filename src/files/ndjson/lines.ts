@@ -3,7 +3,8 @@
 import { failure, messageOf, show } from '../../core/errors.js';
 import { ON_BAD_ROW } from '../csv/errors.js';
 import { typesOption } from '../options.js';
-import { DEEPEST, LONGEST_LINE } from './range.js';
+import { LONGEST_ROW } from '../text/ranges.js';
+import { DEEPEST } from './range.js';
 import { withNonFinite } from './values.js';
 
 /** Why a line cannot be read. */
@@ -27,7 +28,7 @@ export class LineFault {
 
 /** The fault of a line that is past the limit on length. No option passes over one, as its end is not looked for. */
 export const TOO_LONG: LineFault = new LineFault(
-  `A line may have ${LONGEST_LINE / 2 ** 20} MB, and this has more.`,
+  `A line may have ${LONGEST_ROW / 2 ** 20} MB, and this has more.`,
   'Check that a line feed follows each object.',
   true,
 );

@@ -7,9 +7,7 @@ export const MISSING: number = Kind.ABSENT | Kind.NULL;
 /** Every kind. */
 export const ANY_KIND = 0xff;
 
-/** The most bytes of a line, and the most objects and lists that may be open in it. */
-export const LONGEST_LINE: number = 2 ** 24;
-/** See `LONGEST_LINE`. */
+/** The most objects and lists that may be open in a line. */
 export const DEEPEST = 512;
 
 /** What a field can be declared as. */

@@ -1,26 +1,18 @@
-import { allocateShared } from '../../columns/arena.js';
-import { arenaAddressOf } from '../../columns/extent.js';
-import { UINT8 } from '../../columns/storage.js';
 import { decodeUtf8 } from '../../columns/utf8.js';
 import type { ScanRequest } from '../../run/files/reader.js';
-import { fileKernels } from '../../wasm/file-kernels.js';
-import { arenaMachine } from '../../wasm/loader.js';
-import type { Machine } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
-import { rangeSize, releaseRows } from '../csv/ranges.js';
-import { LF, linesBetween } from '../csv/syntax.js';
 import { CSV_FILES } from '../folders/formats.js';
 import { openingAhead } from '../open-ahead.js';
 import { type NamedSource, unreadable } from '../sources.js';
 import { asUtf8 } from '../text/as-utf8.js';
 import { type ByteStream, openByteStream, type TextSource } from '../text/byte-stream.js';
-import { LONGEST_LINE } from './range.js';
+import { LF } from '../text/lines.js';
+import { type RowEnds, rangeSize, readRange } from '../text/ranges.js';
 
-/** Whole lines of one file, or all those of several, in memory that workers read in place. Whoever gets them releases them. */
+/** Whole lines of one file, in memory that workers read in place. Whoever gets them releases them. */
 export interface Lines {
   readonly bytes: Uint8Array;
-  /** Each file, and the number that its first line has when they are counted on through all. */
-  readonly files: readonly { readonly source: NamedSource<unknown>; readonly firstLine: number }[];
+  readonly source: NamedSource<unknown>;
   /** Whether the job's filters rule them out by their folders, so that they only help to judge the types. */
   readonly isRuledOut: boolean;
   /** Whether they start with a file's first line. */
@@ -30,9 +22,6 @@ export interface Lines {
   /** Whether they are known to be the last. */
   readonly isLast: boolean;
 }
-
-/** Room after a range, for the line break that a last line may lack and for what the kernels read past it. */
-const SPARE = 24;
 
 const OPENING_BRACE = 123;
 const ONE_ARRAY = /^\s*\[(?:\s*[{\]]|[ \t\r]*\n)/;
@@ -93,82 +82,7 @@ async function openLines(source: NamedSource<TextSource>, { signal, encoding }: 
   }
 }
 
-/** About `size` bytes of whole lines; `undefined` at the end. A line past the limit is given in part, for its decoder to refuse. */
-async function readLines(stream: ByteStream, size: number): Promise<Uint8Array | undefined> {
-  for (let wanted = size; ; wanted = Math.min(4 * wanted, LONGEST_LINE + 2)) {
-    const room = allocateShared(UINT8, wanted + SPARE, false) as Uint8Array;
-    let length = 0;
-    try {
-      const count = await stream.read(room.subarray(0, wanted));
-      length = room.subarray(0, count).lastIndexOf(LF) + 1;
-      if (length < count && (count < wanted || (length === 0 && count > LONGEST_LINE))) {
-        room[count] = LF;
-        length = count + 1;
-      }
-      stream.unread(room.slice(length, Math.max(length, count)));
-      if (length > 0 || count === 0) return count === 0 ? undefined : room.subarray(0, length);
-    } finally {
-      if (length === 0) releaseRows(room);
-    }
-  }
-}
-
-function lineCountOf(bytes: Uint8Array): number {
-  const address = arenaAddressOf(bytes);
-  if (address === undefined) return linesBetween(bytes, 0, bytes.length);
-  return fileKernels(arenaMachine() as Machine).countLines(address, bytes.length);
-}
-
-/** Small files that go to a worker together, as each task has its cost. */
-class Bundle {
-  private room: Uint8Array | undefined;
-  private files: Lines['files'][number][] = [];
-  private end = 0;
-  private lines = 0;
-
-  get isEmpty(): boolean {
-    return this.files.length === 0;
-  }
-
-  /** Whether a file seems to fit, and has the same values from its folders as the others. */
-  mayTake({ partition }: NamedSource<unknown>, { length = Infinity }: ByteStream): boolean {
-    return this.end + length < tuning.rangeBytes && (this.isEmpty || this.files[0]?.source.partition === partition);
-  }
-
-  /** Reads a whole file. If that turns out too long, it is left unread. */
-  async add(source: NamedSource<unknown>, stream: ByteStream): Promise<boolean> {
-    this.room ??= allocateShared(UINT8, tuning.rangeBytes + SPARE, false) as Uint8Array;
-    const free = this.room.subarray(this.end, tuning.rangeBytes);
-    let count = await stream.read(free);
-    if (count === free.length) {
-      stream.unread(free.slice());
-      return false;
-    }
-    if (free[count - 1] !== LF) free[count++] = LF;
-    this.files.push({ source, firstLine: this.lines + 1 });
-    this.end += count;
-    this.lines += lineCountOf(free.subarray(0, count));
-    return true;
-  }
-
-  /** The lines of its files, end to end. It is empty afterwards. */
-  take(shareRead: number, isLast: boolean): Lines {
-    const lines = {
-      bytes: (this.room as Uint8Array).subarray(0, this.end),
-      files: this.files,
-      isRuledOut: false,
-      isFirst: true,
-      shareRead,
-      isLast,
-    };
-    [this.room, this.files, this.end, this.lines] = [undefined, [], 0, 0];
-    return lines;
-  }
-
-  free(): void {
-    if (this.room !== undefined) releaseRows(this.room);
-  }
-}
+const LINE_ENDS: RowEnds = { ofSome: (bytes) => bytes.lastIndexOf(LF) + 1, ofOverlong: ({ length }) => length };
 
 /** The lines of some files, in ranges that suit a job. */
 export async function* rangesOf(
@@ -176,50 +90,24 @@ export async function* rangesOf(
   reading: LineReading,
 ): AsyncGenerator<Lines, void, void> {
   const { length: count } = sources;
-  const bundle = new Bundle();
   const opened = openingAhead(
     sources,
     (source) => openFor(source, reading),
     (file) => file?.[0].close(),
   );
   let done = 0;
-  try {
-    for await (const [source, file] of opened) {
-      const [stream, isRuledOut = true] = file ?? [];
-      if (isRuledOut) reading.passOver(source);
-      if (stream === undefined || (isRuledOut && !reading.isSampling())) {
-        done++;
-        continue;
-      }
-      const refuse = (error: unknown): Promise<never> => Promise.reject(unreadable(source.name, error));
-      if (!bundle.isEmpty && (isRuledOut || !bundle.mayTake(source, stream))) yield bundle.take(done / count, false);
-      const isBundled =
-        count > 1 && !isRuledOut && bundle.mayTake(source, stream) && (await bundle.add(source, stream).catch(refuse));
-      if (!isBundled && !bundle.isEmpty) yield bundle.take(done / count, false);
-      for (let isFirst = true; !isBundled && (!isRuledOut || reading.isSampling()); isFirst = false) {
-        const size = isRuledOut ? tuning.sampleBytes : Infinity;
-        const bytes = await readLines(stream, Math.min(size, rangeSize(stream, reading.request))).catch(
-          isRuledOut ? () => undefined : refuse,
-        );
-        if (bytes === undefined) break;
-        const share = stream.position / (stream.length ?? NaN);
-        const [shareRead, isLast] = [(done + share) / count || undefined, done === count - 1 && share >= 1];
-        yield { bytes, files: [{ source, firstLine: 1 }], isRuledOut, isFirst, shareRead, isLast };
-      }
-      done++;
+  for await (const [source, file] of opened) {
+    const [stream, isRuledOut = true] = file ?? [];
+    if (isRuledOut) reading.passOver(source);
+    const refuse = (error: unknown): Promise<never> => Promise.reject(unreadable(source.name, error));
+    for (let isFirst = true; stream !== undefined && (!isRuledOut || reading.isSampling()); isFirst = false) {
+      const size = Math.min(isRuledOut ? tuning.sampleBytes : Infinity, rangeSize(stream, reading.request.threads));
+      const bytes = await readRange(stream, size, LINE_ENDS).catch(isRuledOut ? () => undefined : refuse);
+      if (bytes === undefined) break;
+      const share = stream.position / (stream.length ?? NaN);
+      const [shareRead, isLast] = [(done + share) / count || undefined, done === count - 1 && share >= 1];
+      yield { bytes, source, isRuledOut, isFirst, shareRead, isLast };
     }
-    if (!bundle.isEmpty) yield bundle.take(1, true);
-  } catch (error) {
-    // The files before a failure are still given.
-    if (!bundle.isEmpty) yield bundle.take(done / count, true);
-    throw error;
-  } finally {
-    bundle.free();
+    done++;
   }
-}
-
-/** The file that a line of some ranges is in, and its number there. */
-export function placeOfLine({ files }: Pick<Lines, 'files'>, line: number): { file: string; line: number } {
-  const { source, firstLine } = files.findLast((file) => file.firstLine <= line) as Lines['files'][number];
-  return { file: source.name, line: line - firstLine + 1 };
 }

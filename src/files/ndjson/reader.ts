@@ -8,21 +8,21 @@ import { EVERYTHING, type FilePart, type ScanRequest, type TableReader } from '.
 import { Scan } from '../../run/files/scan.js';
 import { defaultThreads } from '../../workers/settings.js';
 import { tuning } from '../../workers/tuning.js';
-import { releaseRows } from '../csv/ranges.js';
-import { LF } from '../csv/syntax.js';
 import { requireDemands } from '../guards.js';
 import { unknownColumn } from '../options.js';
 import type { NamedSource } from '../sources.js';
 import type { TextSource } from '../text/byte-stream.js';
 import { wholeRowsOf } from '../text/excerpts.js';
+import { LF } from '../text/lines.js';
+import { LONGEST_ROW, releaseRange } from '../text/ranges.js';
 import type { AwaitedField } from './awaited-fields.js';
 import { AwaitedFields } from './awaited-fields.js';
 import { decodeNdjson } from './decode.js';
 import { declaringCure } from './evidence.js';
 import { LineFault, parsedLine } from './lines.js';
 import { planOf, type ScanPlan, type Selection } from './plan.js';
-import { Kind, LONGEST_LINE, MISSING, type NdjsonRange, type NdjsonType } from './range.js';
-import { type Lines, placeOfLine, rangesOf } from './ranges.js';
+import { Kind, MISSING, type NdjsonRange, type NdjsonType } from './range.js';
+import { type Lines, rangesOf } from './ranges.js';
 import { RowMaker } from './script-rows.js';
 import { MOST_FIELDS, Shape, TOO_MANY_FIELDS } from './shape.js';
 import { mayHaveLargeIntegers, parseAsWritten } from './values.js';
@@ -155,7 +155,7 @@ class NdjsonScan {
       const { bytes } = lines;
       const end = bytes.indexOf(LF, Math.min(left, bytes.length) - 1);
       for (const text of decodeUtf8(bytes.subarray(0, end)).split('\n')) {
-        const parsed = text.length > LONGEST_LINE ? undefined : parsedLine(text, this.settings.types);
+        const parsed = text.length > LONGEST_ROW ? undefined : parsedLine(text, this.settings.types);
         if (parsed === undefined || parsed instanceof LineFault) continue;
         const [json, object] = parsed;
         this.awaited.see(object);
@@ -165,11 +165,11 @@ class NdjsonScan {
         shape.sample(object, mayHaveLargeIntegers(json) ? parseAsWritten(json) : undefined, this.wide.selection.names);
       }
       left -= bytes.length;
-      if (lines.isRuledOut) releaseRows(bytes);
+      if (lines.isRuledOut) releaseRange(bytes);
     }
     this.isSampling = false;
     if (this.wide.selection.names === undefined && shape.fields.size > MOST_FIELDS)
-      throw TOO_MANY_FIELDS.errorIn(waiting[0]?.files[0]?.source.name as string);
+      throw TOO_MANY_FIELDS.errorIn(waiting[0]?.source.name as string);
     for (const name of this.request.names) shape.field(name);
     shape.endSample();
   }
@@ -190,7 +190,7 @@ class NdjsonScan {
   private partOf(lines: Omit<Lines, 'bytes'>, planned: NdjsonRange, maker: RowMaker): FilePart {
     const values = (planned.columns.length * planned.bytes.length * this.sampled.lines) / this.sampled.bytes;
     const range = values > MOST_VALUES ? { ...planned, isForScript: true } : planned;
-    const { files, isFirst, isLast, shareRead } = lines;
+    const { source, isFirst, isLast, shareRead } = lines;
     const tell = this.settings.onBadRow;
     // A line that lacks a field of its folders' takes their value.
     const isFilledIn = ({ name, hasUndefined }: ColumnType): boolean =>
@@ -202,13 +202,13 @@ class NdjsonScan {
     return {
       extent: range,
       firstLine: isFirst ? 1 : undefined,
-      partition: files[0]?.source.partition,
+      partition: source.partition,
       postscript: this.postscript,
       shareRead,
       isSmall: range.isForScript || (isFirst && isLast && this.isAtStart && range.bytes.length <= 2 ** 20),
       complete: needsCompleting && !this.onlyChecks ? (frame) => maker.completed(frame, range) : undefined,
-      byScript: (place) => maker.tiles(range, place, (line) => placeOfLine({ files }, line)),
-      onBadRow: tell && ((row) => tell({ ...row, ...placeOfLine({ files }, row.line) })),
+      byScript: (place) => maker.tiles(range, place, source.name),
+      onBadRow: tell && ((row) => tell({ ...row, file: source.name })),
     };
   }
 
@@ -242,7 +242,7 @@ class NdjsonScan {
       if (!next) break;
       const { bytes, ...lines } = next;
       if (lines.isRuledOut) {
-        releaseRows(bytes);
+        releaseRange(bytes);
         continue;
       }
       const part = this.partOf(lines, { ...common, bytes, ...this.planned(narrow, true) }, narrow);
@@ -281,7 +281,7 @@ class NdjsonScan {
   }
 
   async close(): Promise<void> {
-    for (const { bytes } of this.waiting.splice(0)) releaseRows(bytes);
+    for (const { bytes } of this.waiting.splice(0)) releaseRange(bytes);
     await this.ranges.return();
   }
 
@@ -291,7 +291,7 @@ class NdjsonScan {
     const [first] = waiting;
     if ((shape.kinds & Kind.OBJECT) === 0 && first !== undefined) {
       const range = { bytes: first.bytes, skipsBadRows: settings.onBadRow !== undefined } as NdjsonRange;
-      this.narrow.tiles(range, { firstLine: 1, onBadRow() {} }, (line) => placeOfLine(first, line)).next();
+      this.narrow.tiles(range, { firstLine: 1, onBadRow() {} }, first.source.name).next();
     }
     if (this.failure) throw this.failure.error;
     return (settings.columns ?? [...shape.fields.keys()]).map((name) => ({

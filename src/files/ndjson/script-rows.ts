@@ -12,14 +12,15 @@ import { Obstacle } from '../../expressions/arrows/tokens.js';
 import type { Path } from '../../expressions/demands.js';
 import { functionsAmong, visibleAmong } from '../../expressions/field-use.js';
 import type { ScanRequest } from '../../run/files/reader.js';
-import { LF } from '../csv/syntax.js';
 import { linesInExcerpt } from '../text/excerpts.js';
+import { LF } from '../text/lines.js';
+import { LONGEST_ROW } from '../text/ranges.js';
 import type { AwaitedFields } from './awaited-fields.js';
 import { declaringCure, isNoNumber } from './evidence.js';
 import { LineFault, parsedLine, TOO_LONG } from './lines.js';
 import type { Selection } from './plan.js';
 import type { NdjsonType } from './range.js';
-import { Kind, LONGEST_LINE, type NdjsonRange } from './range.js';
+import { Kind, type NdjsonRange } from './range.js';
 import { MOST_FIELDS, ownField, type Shape, TOO_MANY_FIELDS } from './shape.js';
 import { mayHaveLargeIntegers, parseAsWritten } from './values.js';
 
@@ -155,11 +156,11 @@ export class RowMaker {
     }
   }
 
-  /** The rows of a range. `placeOf` gives the file of a line and its number there. */
+  /** The rows of a range of some file. */
   *tiles(
     { bytes, excerpt, skipsBadRows }: NdjsonRange,
     { firstLine, onBadRow }: Place,
-    placeOf: (line: number) => { file: string; line: number },
+    file: string,
   ): Generator<Frame, number, void> {
     const { lines: shape, selection } = this;
     let [names, rows, lines, size] = [this.names, [] as unknown[][], 0, 0];
@@ -172,7 +173,7 @@ export class RowMaker {
       end = bytes.indexOf(LF, start);
       const strict = strictTextOf(bytes, start, end);
       const text = strict ?? decodeUtf8(bytes.subarray(start, end));
-      const parsed = end - start > LONGEST_LINE ? TOO_LONG : parsedLine(text, this.rules.types);
+      const parsed = end - start > LONGEST_ROW ? TOO_LONG : parsedLine(text, this.rules.types);
       if (parsed === undefined) continue;
       let [json, object] = parsed instanceof LineFault ? [text, parsed] : (parsed as [string, object]);
       const fresh =
@@ -194,7 +195,7 @@ export class RowMaker {
           continue;
         }
         yield* flush();
-        throw row.errorAt(placeOf(line));
+        throw row.errorAt({ file, line });
       }
       rows.push(row);
       size += row.length + end - start;

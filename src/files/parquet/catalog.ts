@@ -14,7 +14,7 @@ import type { FileLike, NamedSource } from '../sources.js';
 import { Codecs } from './codecs.js';
 import type { ColumnKind, ColumnOptions, ParquetType, ValueKind } from './column-kinds.js';
 import { kindOf } from './column-kinds.js';
-import type { ParquetField } from './parquet-file.js';
+import type { ParquetField } from './footer.js';
 import { levelOf, ParquetFile } from './parquet-file.js';
 import { integerSpanOf } from './statistics.js';
 import type { Located, TableColumn } from './table-column.js';
@@ -73,7 +73,7 @@ export class ParquetCatalog {
       const file = new ParquetFile(source, codecs, this.settings.timeZone, signal);
       files.push(file);
       try {
-        await file.readFooter();
+        await file.readFooter(files.at(-2));
       } catch (error) {
         // A damaged file does no harm to a job that has no use for it.
         if (rowGroups || isAbort(error) || folders.mayPass(file.partition)) throw error;
@@ -84,12 +84,12 @@ export class ParquetCatalog {
       downloaded += file.downloadedBytes;
       if (files.length > 1) await file.close(downloaded > HELD_DOWNLOADS);
     }
-    const present = new Set(files.flatMap(({ fields }) => [...fields.keys()]));
+    const present = new Set([...new Set(files.map(({ fields }) => fields))].flatMap((fields) => [...fields.keys()]));
     for (const name of files.length > 0 ? [...(columns ?? []), ...Object.keys(types)] : [])
       if (!present.has(name) && !folders.names.includes(name))
         throw unknownField(name, [...new Set([...present, ...folders.names])]);
     this.names = [...new Set(columns ?? present)].filter((name) => present.has(name));
-    const all = files.flatMap((file) => file.groups.map((_, group) => ({ file, group })));
+    const all = files.flatMap((file) => Array.from({ length: file.groupCount }, (_, group) => ({ file, group })));
     for (const group of rowGroups ?? []) requireCount(group, 'a row group of readParquet', 0, all.length - 1);
     this.groups = (rowGroups?.map((group) => all[group] as Located) ?? all).filter(({ file }) => passing.has(file));
   }

@@ -10,35 +10,68 @@ import { damaged } from './errors.js';
 import type { RowGroup } from './row-group.js';
 import { RowPicker } from './row-picker.js';
 
+/** The tile of a row group that is in hand. */
+class GroupReader {
+  private readonly names: readonly string[];
+  private readonly columns: readonly TileSeries[];
+  private readonly readers: readonly (ChunkReader | undefined)[];
+  private readonly picker: RowPicker | undefined;
+  private readonly capacity: number;
+  private readonly rows: number;
+  private done = 0;
+  private table: Frame | undefined;
+
+  constructor(
+    private readonly group: RowGroup,
+    memory: DecodingMemory,
+  ) {
+    const { columns: types, chunks, rows, wanted } = group;
+    this.rows = rows;
+    this.names = types.map(({ name }) => name);
+    this.capacity = Math.min(rows, tileRowsFor(types.length));
+    // A page may end within a tile, and the kernels then write a little past the rows that they were given.
+    const columns = types.map((type) => new TileSeries(type, memory, this.capacity + SLACK));
+    const structs = columns.slice(chunks.length);
+    this.columns = columns;
+    this.readers = chunks.map(
+      (chunk, i) => chunk && new ChunkReader(group, chunk, columns[i] as TileSeries, memory, structs),
+    );
+    this.picker = wanted && new RowPicker(wanted, memory, this.capacity);
+  }
+
+  private readColumn(column: number, count: number): void {
+    const series = this.columns[column] as TileSeries;
+    const reader = this.readers[column];
+    try {
+      if (reader === undefined) series.fillWithMissing();
+      else if (series.length === 0) reader.skip(count);
+      else reader.read(count, this.picker?.mask);
+    } catch (error) {
+      throw error instanceof Fallback ? error : damaged(this.group.file, error, this.group.chunks[column]?.name);
+    }
+    this.picker?.pack(series);
+  }
+
+  /** The next tile that has rows. */
+  next(): Frame | undefined {
+    const { picker, columns } = this;
+    while (this.done < this.rows && !picker?.isDone) {
+      const count = Math.min(this.capacity, this.rows - this.done);
+      const length = picker?.moveTo(this.done, count) ?? count;
+      this.done += count;
+      for (let i = 0; i < columns.length; i++) (columns[i] as TileSeries).length = length;
+      for (let i = 0; i < this.readers.length; i++) this.readColumn(i, count);
+      if (length === 0) continue;
+      if (this.table?.length !== length) this.table = tableOf(length, this.names, columns);
+      return this.table;
+    }
+    return undefined;
+  }
+}
+
 /** Decodes the flat columns of a row group. */
 export function* decodeParquet(extent: Extent, memory: DecodingMemory): Generator<Frame, number, void> {
-  const group = extent as RowGroup;
-  const names = group.columns.map(({ name }) => name);
-  const capacity = Math.min(group.rows, tileRowsFor(names.length));
-  // A page may end within a tile, and the kernels then write a little past the rows that they were given.
-  const columns = group.columns.map((type) => new TileSeries(type, memory, capacity + SLACK));
-  const structs = columns.slice(group.chunks.length);
-  const readers = group.chunks.map(
-    (chunk, i) => chunk && new ChunkReader(group, chunk, columns[i] as TileSeries, memory, structs),
-  );
-  const { wanted } = group;
-  const picker = wanted && new RowPicker(wanted, memory, capacity);
-  for (let done = 0; done < group.rows && !picker?.isDone; done += capacity) {
-    const count = Math.min(capacity, group.rows - done);
-    const length = picker?.moveTo(done, count) ?? count;
-    for (const series of columns) series.length = length;
-    for (const [i, reader] of readers.entries()) {
-      const series = columns[i] as TileSeries;
-      try {
-        if (reader === undefined) series.fillWithMissing();
-        else if (length === 0) reader.skip(count);
-        else reader.read(count, picker?.mask);
-      } catch (error) {
-        throw error instanceof Fallback ? error : damaged(group.file, error, group.chunks[i]?.name);
-      }
-      picker?.pack(series);
-    }
-    if (length > 0) yield tableOf(length, names, columns);
-  }
+  const reader = new GroupReader(extent as RowGroup, memory);
+  for (let tile = reader.next(); tile !== undefined; tile = reader.next()) yield tile;
   return 0;
 }

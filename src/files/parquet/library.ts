@@ -3,12 +3,13 @@ import { millisecondsOf } from '../../columns/instants.js';
 
 export { assembleLists, assembleNested } from 'hyparquet/src/assemble.js';
 export { parquetHeader } from 'hyparquet/src/column.js';
+export { CompressionCodecs, ParquetTypes } from 'hyparquet/src/constants.js';
 export { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 export { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
 export { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
-export { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
+export { convertMetadata, parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
 export { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
-export { deserializeTCompactProtocol, readVarInt } from 'hyparquet/src/thrift.js';
+export { deserializeTCompactProtocol, readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
 
 /** A position in some bytes, as hyparquet's functions take it. */
 export function cursorOn({ buffer, byteOffset, length }: Uint8Array): { view: DataView; offset: number } {

@@ -1,11 +1,11 @@
-import type { ColumnMetaData } from 'hyparquet';
 import { requireIntact } from './errors.js';
+import type { ChunkFacts } from './footer.js';
 import { cursorOn, parquetHeader } from './library.js';
 import type { Page } from './row-group.js';
-import { requireWholeStruct } from './thrift.js';
+import { skip, Type } from './thrift.js';
 
 /** Where a column chunk lies in its file. */
-export function extentOfChunk(chunk: ColumnMetaData, fileSize: number): [start: number, length: number] {
+export function extentOfChunk(chunk: ChunkFacts, fileSize: number): [start: number, length: number] {
   const [first, dictionary] = [Number(chunk.data_page_offset), Number(chunk.dictionary_page_offset ?? 0)];
   const start = dictionary > 0 && (dictionary < first || first === 0) ? dictionary : first;
   const length = Number(chunk.total_compressed_size);
@@ -16,11 +16,11 @@ export function extentOfChunk(chunk: ColumnMetaData, fileSize: number): [start: 
 const isCount = (count: number): boolean => Number.isInteger(count) && count >= 0;
 
 /** The pages in the bytes of a column chunk. Every length is checked here, before anything is allocated by it. */
-export function listPages(bytes: Uint8Array, chunk: ColumnMetaData): Page[] {
+export function listPages(bytes: Uint8Array, chunk: ChunkFacts): Page[] {
   const cursor = cursorOn(bytes);
   const pages: Page[] = [];
   for (let left = Number(chunk.num_values); left !== 0; ) {
-    requireWholeStruct(cursor);
+    skip({ ...cursor }, Type.Struct);
     const header = parquetHeader(cursor);
     const { type, compressed_page_size: stored, uncompressed_page_size: unpacked } = header;
     const start = cursor.offset;

@@ -1,30 +1,19 @@
-import type { ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
+import type { SchemaTree } from 'hyparquet';
 import type { Link } from '../../columns/inner-fields.js';
 import { innerNamed } from '../../columns/inner-fields.js';
-import { decodeUtf8 } from '../../columns/utf8.js';
 import { crc32 } from '../../core/crc32.js';
 import type { Partition } from '../../run/files/reader.js';
 import { changedFile } from '../http/download.js';
 import type { RandomAccess } from '../random-access.js';
 import type { FileLike, NamedSource } from '../sources.js';
-import { openRandomAccess, unreadable } from '../sources.js';
+import { isPlace, isRemote, openRandomAccess, unreadable } from '../sources.js';
 import type { Codecs } from './codecs.js';
 import { isFlat } from './column-kinds.js';
 import { damaged, encrypted, requireIntact } from './errors.js';
-import { cursorOn, deserializeTCompactProtocol, PARSERS, parquetMetadata, parquetSchema } from './library.js';
+import { type ChunkFacts, Footer, type ParquetField } from './footer.js';
+import { cursorOn } from './library.js';
 import { extentOfChunk, listPages } from './pages.js';
 import type { Page } from './row-group.js';
-import { requireWholeStruct } from './thrift.js';
-
-/** A column at the top of a file's schema, or a plain one within structs. */
-export interface ParquetField {
-  readonly name: string;
-  readonly tree: SchemaTree;
-  /** For each stored column that it is made of, the path to it and its position in a row group. */
-  readonly leaves: readonly { readonly path: SchemaTree[]; readonly index: number }[];
-  /** Given for a field within a struct: the definition level of each struct on the way to it, and then its own. */
-  readonly levels?: readonly number[];
-}
 
 /** A column chunk that has been read. */
 export interface ReadChunk {
@@ -32,9 +21,8 @@ export interface ReadChunk {
   readonly pages: readonly Page[];
 }
 
-/** The order of other strings is not the same in UTF-8 as in JavaScript, so only ASCII ones serve as statistics. */
-const asciiOnly = (bytes: Uint8Array): string | undefined =>
-  bytes.every((byte) => byte < 0x80) ? decodeUtf8(bytes) : undefined;
+/** So many of a file's last bytes mostly hold its footer. One more read costs little, unless it waits for a server. */
+const [LOCAL_TAIL, REMOTE_TAIL] = [2 ** 12, 2 ** 16];
 
 /** Why a file does not end in PAR1, by how it starts. */
 const OTHER_STARTS: readonly (readonly [RegExp, string])[] = [
@@ -48,30 +36,6 @@ const OTHER_STARTS: readonly (readonly [RegExp, string])[] = [
   [/^\s*\[?\s*\{/, 'It is JSON, and no Parquet file. Read lines of JSON with readNdjson, from lanefold/ndjson.'],
   [/^\s*</, 'It is a web page or XML, and no Parquet file. Check that the URL is that of the raw file.'],
 ];
-
-/** hyparquet takes U+FEFF at the start of a name for a byte order mark, and drops it. */
-function restoreMarks({ schema }: FileMetaData, footer: Uint8Array): void {
-  let at = footer.indexOf(0xef);
-  while (at >= 0 && (footer[at + 1] !== 0xbb || footer[at + 2] !== 0xbf)) at = footer.indexOf(0xef, at + 1);
-  if (at < 0) return;
-  const stored: { field_4: Uint8Array }[] = deserializeTCompactProtocol(cursorOn(footer)).field_2;
-  for (const [i, element] of schema.entries()) element.name = decodeUtf8(stored[i]?.field_4 as Uint8Array);
-}
-
-function fieldsOfSchema(root: SchemaTree): Map<string, ParquetField> {
-  let count = 0;
-  const leavesOf = (path: SchemaTree[]): ParquetField['leaves'] => {
-    const { children } = path.at(-1) as SchemaTree;
-    return children.length === 0 ? [{ path, index: count++ }] : children.flatMap((child) => leavesOf([...path, child]));
-  };
-  const fields = new Map<string, ParquetField>();
-  for (const tree of root.children) {
-    requireIntact(typeof tree.element.name === 'string', 'a column has no name');
-    const field = { name: tree.element.name, tree, leaves: leavesOf([root, tree]) };
-    if (!fields.has(field.name)) fields.set(field.name, field);
-  }
-  return fields;
-}
 
 /** The definition level of a value, in a column that has one or none in each row. */
 export function levelOf({ levels, tree }: ParquetField): number {
@@ -97,7 +61,10 @@ function leafWithin(outer: ParquetField | undefined, links: readonly Link[]): Pa
 /** A Parquet file whose footer has been read. It may be read again after `close`. */
 export class ParquetFile {
   fields: ReadonlyMap<string, ParquetField> = new Map();
-  groups: FileMetaData['row_groups'] = [];
+  groupCount = 0;
+  /** Whether each read waits for a server. */
+  readonly isRemote: boolean;
+  private footer!: Footer;
   readonly name: string;
   readonly partition: Partition | undefined;
   private access: RandomAccess | undefined;
@@ -112,6 +79,7 @@ export class ParquetFile {
     private readonly signal: AbortSignal,
   ) {
     this.name = source.name;
+    this.isRemote = isPlace(source.source) && isRemote(source.source);
     this.partition = source.partition;
   }
 
@@ -144,43 +112,38 @@ export class ParquetFile {
     return unreadable(this.name, new Error(why));
   }
 
-  /** The footer, with its length and the magic word that follow it. */
-  private async footer(): Promise<Uint8Array<ArrayBuffer>> {
-    const guess = await this.lastBytes(Math.min(this.size, 2 ** 16));
-    const magic = guess.length >= 8 ? asciiOnly(guess.subarray(-4)) : undefined;
+  private async footerBytes(): Promise<Uint8Array> {
+    const tail = await this.lastBytes(Math.min(this.size, this.isRemote ? REMOTE_TAIL : LOCAL_TAIL));
+    const magic = tail.length >= 8 ? String.fromCharCode(...tail.subarray(-4)) : undefined;
     if (magic === 'PARE') throw encrypted(this.name, 'Decrypt it with the program that wrote it.');
     if (magic !== 'PAR1') throw await this.misfit();
-    if (this.access?.isDownloaded) this.mark = [guess.length, crc32(guess)];
-    const length = cursorOn(guess).view.getUint32(guess.length - 8, true) + 8;
+    if (this.access?.isDownloaded) this.mark = [tail.length, crc32(tail)];
+    const length = cursorOn(tail).view.getUint32(tail.length - 8, true) + 8;
     requireIntact(length <= this.size, 'its footer is longer than it is');
-    const footer = (length > guess.length ? await this.lastBytes(length) : guess).slice(-length);
-    requireWholeStruct(cursorOn(footer));
-    return footer;
+    return (length > tail.length ? await this.lastBytes(length) : tail).subarray(-length, -8);
   }
 
-  async readFooter(): Promise<void> {
+  /** @param earlier A file that may well have the same schema. */
+  async readFooter(earlier: ParquetFile | undefined): Promise<void> {
     this.size = await this.using(({ size }) => size);
     try {
-      const parsers = { ...PARSERS, stringFromBytes: asciiOnly };
-      const footer = await this.footer();
-      const metadata = parquetMetadata(footer.buffer, { parsers });
-      restoreMarks(metadata, footer);
-      this.fields = fieldsOfSchema(parquetSchema(metadata));
-      this.groups = metadata.row_groups;
-      for (const group of this.groups.keys()) {
-        const rows = this.rowsIn(group);
-        requireIntact(rows >= 0 && rows < 2 ** 31, 'a row group has a false number of rows');
-        // A job may read no column at all, and the rows of a group would then be believed unseen.
-        for (const { tree, leaves } of this.fields.values())
-          if (isFlat(tree))
-            requireIntact(
-              Number(this.chunkOf(group, leaves[0]?.index as number).num_values) === rows,
-              'its columns differ in length',
-            );
+      this.footer = new Footer(await this.footerBytes(), earlier?.footer);
+      this.fields = this.footer.schema.fields;
+      this.groupCount = this.footer.groups.length;
+      // A job may read no column at all, and the rows of a group would then be believed unseen.
+      for (const field of this.fields.values()) {
+        if (!isFlat(field.tree)) continue;
+        for (let group = 0; group < this.groupCount; group++) this.requireLength(group, field);
+        break;
       }
     } catch (error) {
       throw damaged(this.name, error);
     }
+  }
+
+  private requireLength(group: number, { leaves }: ParquetField): void {
+    const values = Number(this.chunkOf(group, leaves[0]?.index as number).num_values);
+    requireIntact(values === this.rowsIn(group), 'its columns differ in length');
   }
 
   /** The column of this name, which may be that of a field within one. */
@@ -190,18 +153,26 @@ export class ParquetFile {
   }
 
   rowsIn(group: number): number {
-    return Number(this.groups[group]?.num_rows);
+    return this.footer.groups[group]?.rows as number;
   }
 
   /** The bytes that a row group says that it has of a flat column. */
   bytesIn(group: number, name: string): number {
     const leaf = this.field(name)?.leaves[0]?.index ?? -1;
-    return Number(this.groups[group]?.columns[leaf]?.meta_data?.total_compressed_size ?? 0);
+    return Number(this.chunkIfHere(group, leaf)?.total_compressed_size ?? 0);
   }
 
-  chunkOf(group: number, leaf: number): ColumnMetaData {
-    const { meta_data: chunk, file_path: elsewhere } = this.groups[group]?.columns[leaf] ?? {};
-    requireIntact(chunk !== undefined && !elsewhere, 'a column is absent or in another file');
+  chunkIfHere(group: number, leaf: number): ChunkFacts | undefined {
+    try {
+      return this.footer.chunkOf(group, leaf);
+    } catch (error) {
+      throw damaged(this.name, error);
+    }
+  }
+
+  chunkOf(group: number, leaf: number): ChunkFacts {
+    const chunk = this.chunkIfHere(group, leaf);
+    if (chunk === undefined) throw damaged(this.name, new Error('a column is absent or in another file'));
     return chunk;
   }
 
@@ -237,9 +208,10 @@ export class ParquetFile {
     let total = 0;
     const placed = wanted.map(([group, field]) =>
       field.leaves.map(({ index }) => {
-        if (this.groups[group]?.columns[index]?.crypto_metadata)
+        const chunk = this.chunkOf(group, index);
+        if (chunk.isEncrypted)
           throw encrypted(`column '${field.name}' of ${this.name}`, 'Name the others in the option columns.');
-        const chunk = this.decoding(field, () => this.chunkOf(group, index));
+        if (isFlat(field.tree)) this.decoding(field, () => this.requireLength(group, field));
         const [start, length] = this.decoding(field, () => extentOfChunk(chunk, this.size));
         const last = reads.at(-1);
         if (last !== undefined && last.start + last.length === start) last.length += length;

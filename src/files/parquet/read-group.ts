@@ -1,7 +1,8 @@
 import { allocateShared } from '../../columns/arena.js';
 import { leaseCovering } from '../../columns/lease.js';
 import { UINT8 } from '../../columns/storage.js';
-import type { ParquetField, ParquetFile, ReadChunk } from './parquet-file.js';
+import type { ParquetField } from './footer.js';
+import type { ParquetFile, ReadChunk } from './parquet-file.js';
 import type { Page } from './row-group.js';
 import { bodyStartOf, hasIndices } from './row-group.js';
 import { openPage, plainBytesOf } from './script-pages.js';

@@ -16,7 +16,7 @@ import type { ColumnKind } from './column-kinds.js';
 import { precisionOf } from './column-kinds.js';
 import { contenders } from './contenders.js';
 import { decodeParquet } from './decode.js';
-import type { ParquetField } from './parquet-file.js';
+import type { ParquetField } from './footer.js';
 import { levelOf } from './parquet-file.js';
 import { readForKernels, readForScript } from './read-group.js';
 import type { Chunk, RowGroup } from './row-group.js';
@@ -214,25 +214,30 @@ class ParquetScan {
         ? 'Row groups that their statistics rule out are not read, nor their rows counted.'
         : undefined;
     const isSmall = totalRows * this.decoded.length < tuning.smallFileValues;
-    for (let start = 0, left = totalRows; start < groups.length; ) {
+    for (let start = 0, read = 0; start < groups.length; ) {
       const place = groups[start] as Located;
-      const places = groups.slice(start, this.endOfPart(start, left));
+      const places = groups.slice(start, this.endOfPart(start, totalRows));
       const complete = await this.completionOf(place);
       const facts = { totalRows, isSmall, postscript, partition: place.file.partition };
-      yield { ...facts, extent: await this.extentOf(places), complete, whole: this.wholeRows(places, facts) };
+      read += rowsOf(places);
+      yield {
+        ...facts,
+        shareRead: read / totalRows,
+        extent: await this.extentOf(places),
+        complete,
+        whole: this.wholeRows(places, facts),
+      };
       start += places.length;
-      left -= rowsOf(places);
+
       if (groups[start]?.file !== place.file) await catalog.leave(place.file, this.request.fetchesLate);
     }
   }
 
-  /** Small row groups go to a worker together, as each task has its cost; but fewer near the end, so that workers end together. */
-  private endOfPart(start: number, rowsLeft: number): number {
+  /** Small row groups are read at once, above all where each read waits for a server; but so that every worker gets some. */
+  private endOfPart(start: number, totalRows: number): number {
     const { groups, decoded, scripted, request } = this;
-    // Each part of a job with keys has most of its groups, which the calling thread must merge, so those parts are longer.
-    const hasKeys = request.keys.length > 0;
-    const values = (hasKeys ? 2 : 1) * tuning.partValues;
-    const share = rowsLeft / ((hasKeys ? 1.5 : 3) * request.threads);
+    const values = tuning.partValues;
+    const share = totalRows / ((groups[start]?.file.isRemote ? 2 : 8) * request.threads);
     // A count decodes nothing, so its parts need not be shared out.
     const most = decoded.length === 0 ? COUNTED_ROWS : Math.min(values / decoded.length, share);
     const bytesOf = ({ file, group }: Located): number =>

@@ -4,7 +4,8 @@ import { DAY } from '../../selectors/time-zone.js';
 import { NumberSpan } from '../guards.js';
 import type { ColumnKind } from './column-kinds.js';
 import { isOnTheClock, isUnsigned, scaleOf, unitOf } from './column-kinds.js';
-import type { ParquetField, ParquetFile } from './parquet-file.js';
+import type { ParquetField } from './footer.js';
+import type { ParquetFile } from './parquet-file.js';
 import type { Located, TableColumn } from './table-column.js';
 
 function boundsOf(file: ParquetFile, group: number, field: ParquetField, kind: ColumnKind): ColumnRange['bounds'] {
@@ -61,8 +62,8 @@ export function integerSpanOf(files: readonly ParquetFile[], [name, ...inner]: r
       (unitOf(element) ?? scaleOf(element)) !== undefined
     )
       continue;
-    for (const { columns } of file.groups) {
-      const { min, max, min_value = min, max_value = max } = columns[leaf.index]?.meta_data?.statistics ?? {};
+    for (let group = 0; group < file.groupCount; group++) {
+      const { min, max, min_value = min, max_value = max } = file.chunkIfHere(group, leaf.index)?.statistics ?? {};
       for (const stored of [min_value, max_value]) {
         if (!isNumeric(stored)) continue;
         const bound = isUnsigned(element)

@@ -12,8 +12,8 @@ function factsOf(stats: Stats): FileFacts {
   };
 }
 
-/** A call on the system takes several times as long by way of Node's threads, which counts where there are many small files. */
-const SMALL_FILE = 2 ** 20;
+/** A call on the system takes several times as long by way of Node's threads, so one for up to this many bytes blocks the thread. */
+const BLOCKING_BYTES = 2 ** 20;
 /** Where calls take longer than this on average, as on a network, they are left to those threads for a while. */
 const [SLOW_MS, PAUSE_MS] = [1, 5000];
 const blocking = { sliceStart: 0, recentMs: 0, pausedUntil: 0 };
@@ -27,46 +27,45 @@ function timed<Result>(call: () => Result): Result {
   return result;
 }
 
-/** Opens a small file, whose calls then block the thread; `undefined` for any other. */
-async function openSmall(path: string | URL): Promise<OpenFile | undefined> {
-  const { closeSync, fstatSync, openSync, readSync, statSync } = builtIn('node:fs');
-  if (performance.now() < blocking.pausedUntil) return undefined;
+const mayBlock = (): boolean => performance.now() >= blocking.pausedUntil;
+
+/** Opens a file or a pipe for reading. `isOrdinary` if it has been seen to be a file. */
+export const openFile: ((path: string | URL, isOrdinary: boolean) => Promise<OpenFile>) | undefined = async (
+  path,
+  isOrdinary,
+) => {
+  const fs = builtIn('node:fs');
   if (performance.now() > blocking.sliceStart + SLICE_MS) {
     await nextTurn();
     blocking.sliceStart = performance.now();
   }
   // Opening a pipe would wait for its writer.
-  const facts = factsOf(timed(() => statSync(path)));
-  if (!facts.size || facts.size > SMALL_FILE) return undefined;
-  let descriptor = timed(() => openSync(path, 'r'));
+  const seen = isOrdinary || !mayBlock() ? undefined : timed(() => fs.statSync(path));
+  const handle = mayBlock() && (isOrdinary || seen?.isFile()) ? undefined : await fs.promises.open(path);
+  let descriptor = handle?.fd ?? timed(() => fs.openSync(path, 'r'));
+  const stat = async (): Promise<FileFacts> => factsOf(await (handle?.stat() ?? fs.fstatSync(descriptor)));
+  let reading: Promise<unknown> | undefined;
   return {
-    ...factsOf(fstatSync(descriptor)),
-    stat: async () => factsOf(fstatSync(descriptor)),
-    read: async (target, position) =>
-      timed(() => readSync(descriptor, target, 0, Math.min(target.length, 2 ** 30), position ?? null)),
+    ...(seen?.isFile() ? factsOf(seen) : await stat()),
+    stat,
+    async read(target, position) {
+      const place = [target, 0, Math.min(target.length, 2 ** 30), position ?? null] as const;
+      if (handle !== undefined) return (await handle.read(...place)).bytesRead;
+      if (target.length <= BLOCKING_BYTES && mayBlock()) return timed(() => fs.readSync(descriptor, ...place));
+      const read = new Promise<number>((resolve, reject) =>
+        fs.read(descriptor, ...place, (error, count) => (error ? reject(error) : resolve(count))),
+      );
+      reading = Promise.allSettled([reading, read]).then(() => {});
+      return read;
+    },
     async close() {
       // Its number may soon be another file's.
-      if (descriptor >= 0) closeSync(descriptor);
+      const closing = descriptor;
       descriptor = -1;
+      if (reading !== undefined) await reading;
+      if (handle !== undefined) await handle.close();
+      else if (closing >= 0) fs.closeSync(closing);
     },
-  };
-}
-
-/** Opens a file or a pipe for reading. */
-export const openFile: ((path: string | URL, isOneOfMany: boolean) => Promise<OpenFile>) | undefined = async (
-  path,
-  isOneOfMany,
-) => {
-  const small = isOneOfMany ? await openSmall(path) : undefined;
-  if (small !== undefined) return small;
-  const file = await builtIn('node:fs').promises.open(path);
-  const stat = async (): Promise<FileFacts> => factsOf(await file.stat());
-  return {
-    ...(await stat()),
-    stat,
-    read: async (target, position) =>
-      (await file.read(target, 0, Math.min(target.length, 2 ** 30), position ?? null)).bytesRead,
-    close: () => file.close(),
   };
 };
 

@@ -72,7 +72,7 @@ export async function listFolder(_place: string): Promise<Folder | undefined> {
 }
 
 /** Nor has it files, so a path is a relative URL. */
-export const openFile: ((path: string | URL, isOneOfMany: boolean) => Promise<OpenFile>) | undefined = undefined;
+export const openFile: ((path: string | URL, isOrdinary: boolean) => Promise<OpenFile>) | undefined = undefined;
 
 /** See `openFile`. */
 export function sizeOfFile(_place: string): number {

@@ -2,7 +2,7 @@
 
 import type { Extent } from '../../columns/extent.js';
 import type { FilePart, Whereabouts, WholeRows } from '../../run/files/reader.js';
-import { linesBetween } from '../csv/syntax.js';
+import { linesBetween } from './lines.js';
 
 /** Whole rows of a file of text. */
 interface TextRange extends Extent {

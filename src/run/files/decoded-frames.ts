@@ -1,121 +1,108 @@
 import { columnOf } from '../../columns/column.js';
-import { machineFor, rowsPerFrame, tableOf } from '../../columns/extent.js';
+import { isBounded, machineFor, rowsPerFrame, tableOf } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
 import type { Series } from '../../columns/series.js';
 import { Fallback } from '../../core/fallback.js';
+import type { AsyncRoutine, Routine } from '../../core/routine.js';
 import type { Counts, Decoded } from '../../workers/extent-tasks.js';
-import { gatherTiles } from '../../workers/extent-tasks.js';
-import { WorkerGroup } from '../../workers/pool.js';
+import { gatherTiles, visitTiles } from '../../workers/extent-tasks.js';
 import { defaultThreads } from '../../workers/settings.js';
-import type { WireFrame } from '../../workers/wire-frame.js';
-import { fromWireFrame } from '../../workers/wire-frame.js';
+import { drive } from '../driver.js';
 import { Scheduler } from '../scheduler.js';
+import type { PartRun } from './part-run.js';
+import { type Orders, PartSplits, tablesIn } from './part-splits.js';
 import type { FilePart, ReadTable, TableReader } from './reader.js';
 import { EVERYTHING } from './reader.js';
-import { releasePart, Scan, sendParts } from './scan.js';
+import { Scan } from './scan.js';
 
-interface Pending {
-  readonly part: FilePart;
-  /** `undefined` where no worker decoded it. */
-  readonly answer: Promise<Decoded<unknown> | undefined> | undefined;
-}
+/** The parts of some files, decoded into frames. It pauses after each, which must then be taken. */
+class DecodingSplits extends PartSplits {
+  readonly inFlight = this.workers + 1;
+  protected readonly job = undefined;
+  ready: Frame | undefined;
+  /** The first part is read alone, as it may be all that is wanted. */
+  private readsAhead = this.scan.request.fetchesLate;
 
-/** Decodes a part on the calling thread, in frames of bounded size. */
-async function* decodeHere(scan: Scan, part: FilePart): AsyncGenerator<Decoded<Frame>, void, void> {
-  const { extent } = part;
-  const tiles = scan.tilesOf(part);
-  let hasEnded = false;
-  function* someTiles(): Generator<Frame, number, void> {
-    for (
-      let rows = 0;
-      rows < rowsPerFrame(extent.columns.length, part.complete !== undefined) || extent.rows === undefined;
-    ) {
-      const step = tiles.next();
-      hasEnded = step.done === true;
-      if (step.done) return step.value;
-      rows += step.value.length;
-      yield step.value;
-    }
-    return 0;
+  protected ordersFor({ extent, complete }: FilePart): Orders | undefined {
+    return this.readsAhead && isBounded(extent, complete !== undefined) ? { plan: undefined } : undefined;
   }
-  try {
-    while (!hasEnded)
-      yield await new Scheduler({}, () => undefined).run(
-        gatherTiles(extent, someTiles(), machineFor(extent.bytes)),
-        () => undefined,
-      );
-  } finally {
-    tiles.return(0);
-  }
-}
 
-/** The frames of the first unfinished part, which a worker may have decoded. */
-async function* framesOf(
-  scan: Scan,
-  part: FilePart,
-  sent: Decoded<unknown> | undefined,
-): AsyncGenerator<Frame, void, void> {
-  try {
-    const all = sent ? [{ ...sent, saved: fromWireFrame(sent.saved as WireFrame, undefined) }] : decodeHere(scan, part);
-    for await (const decoded of all) {
-      const { length, names, columns } = decoded.saved;
-      const table = length > 0 || part.extent.rows === undefined ? tableOf(length, names, columns) : undefined;
-      const frame = table && (part.complete?.(table) ?? table);
-      scan.finish(part, decoded);
-      if (frame !== undefined) yield frame;
-    }
-  } catch (error) {
-    const tiles = error instanceof Fallback ? scan.tilesByScript(part) : undefined;
-    if (tiles === undefined) throw error;
-    for (let rows = 0; ; ) {
-      const step = tiles.next();
-      if (step.done) return scan.finish(part, { rows, lines: step.value });
-      rows += step.value.length;
-      yield step.value;
+  protected *takeDecoded({ parts }: PartRun, decoded: Decoded<unknown>): AsyncRoutine<void> {
+    for (const [i, table] of tablesIn(decoded).entries()) {
+      const part = parts[i] as FilePart;
+      yield* this.orByScript(part, this.give(part, table, decoded.each[i] as Counts));
     }
   }
-}
 
-/** Whether a part's rows are few enough to be decoded at once. */
-export function isBounded({ extent: { rows = 0, columns }, complete }: FilePart): boolean {
-  return rows <= rowsPerFrame(columns.length, complete !== undefined);
+  protected *takeHere({ parts }: PartRun): AsyncRoutine<void> {
+    this.readsAhead = true;
+    for (const part of parts) yield* this.orByScript(part, this.decode(part));
+  }
+
+  private *give(part: FilePart, table: Frame, counts: Counts): Routine<void> {
+    const frame = table.length > 0 || part.extent.rows === undefined ? (part.complete?.(table) ?? table) : undefined;
+    this.scan.finish(part, counts);
+    yield* this.offer(frame);
+  }
+
+  private *offer(frame: Frame | undefined): Routine<void> {
+    this.ready = frame;
+    yield;
+  }
+
+  /** Decodes a part in frames of bounded size. */
+  private *decode(part: FilePart): Routine<void> {
+    const { extent } = part;
+    const tiles = this.scan.tilesOf(part);
+    const most =
+      extent.rows === undefined ? Infinity : rowsPerFrame(extent.columns.length, part.complete !== undefined);
+    let hasEnded = false;
+    function* someTiles(): Generator<Frame, number, void> {
+      for (let rows = 0; rows < most; ) {
+        const step = tiles.next();
+        hasEnded = step.done === true;
+        if (step.done) return step.value;
+        rows += step.value.length;
+        yield step.value;
+      }
+      return 0;
+    }
+    try {
+      while (!hasEnded) {
+        const { saved, ...counts } = yield* gatherTiles(extent, someTiles(), machineFor(extent.bytes));
+        yield* this.give(part, tableOf(saved.length, saved.names, saved.columns), counts);
+      }
+    } finally {
+      tiles.return(0);
+    }
+  }
+
+  private *orByScript(part: FilePart, byKernels: Routine<void>): Routine<void> {
+    try {
+      yield* byKernels;
+    } catch (error) {
+      const tiles = error instanceof Fallback ? this.scan.tilesByScript(part) : undefined;
+      if (tiles === undefined) throw error;
+      const offer = (tile: Frame): Routine<void> => this.offer(tile);
+      this.scan.finish(part, yield* visitTiles(tiles, offer, () => undefined));
+    }
+  }
 }
 
 /** The parts of a scan as frames, for whatever needs their rows on the calling thread. Workers decode a few ahead. */
 export async function* decodedFrames(scan: Scan): AsyncGenerator<Frame, void, void> {
-  const queue: Pending[] = [];
-  let workers: WorkerGroup | undefined;
-  let failure: { readonly error: unknown } | undefined;
-  const delegate = (part: FilePart): Pending['answer'] => {
-    workers ??= new WorkerGroup(scan.request.threads);
-    return sendParts([part], { plan: undefined }, workers).then(
-      ({ saved, each: [counts] }) => ({ ...(counts as Counts), saved }),
-      () => undefined,
-    );
-  };
+  const splits = new DecodingSplits(scan, scan.request.threads);
+  const driving = drive(splits, undefined);
+  function* nextFrame(): AsyncRoutine<Frame | undefined> {
+    splits.ready = undefined;
+    for (let step = driving.next(); !step.done && splits.ready === undefined; step = driving.next()) yield step.value;
+    return splits.ready;
+  }
+  const next = (): Promise<Frame | undefined> => new Scheduler({}, () => undefined).run(nextFrame(), () => undefined);
   try {
-    // The first part is read alone, as it may be all that is wanted.
-    for (let ahead = scan.request.fetchesLate ? scan.request.threads + 1 : 1; ; ahead = scan.request.threads + 1) {
-      while (queue.length < ahead && failure === undefined) {
-        // The rows before a failure are still given.
-        const part = await scan.next().catch((error: unknown) => {
-          failure = { error };
-        });
-        if (part === undefined) break;
-        queue.push({
-          part,
-          answer: ahead > 1 && scan.mayDelegate(part) && isBounded(part) ? delegate(part) : undefined,
-        });
-      }
-      if (queue.length === 0) break;
-      const { part, answer } = queue[0] as Pending;
-      yield* framesOf(scan, part, await answer);
-      queue.shift();
-      releasePart(part);
-    }
-    if (failure !== undefined) throw failure.error;
+    for (let frame = await next(); frame !== undefined; frame = await next()) yield frame;
   } finally {
-    for (const { part, answer } of queue) void Promise.resolve(answer).then(() => releasePart(part));
+    driving.return();
     await scan.close();
   }
 }

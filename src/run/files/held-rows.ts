@@ -9,7 +9,7 @@ import { awaited, inBatches } from '../../core/routine.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
 import { readerOf } from '../../selectors/selector.js';
 import { orderOf } from '../../sort/sort-columns.js';
-import type { Decoded } from '../../workers/extent-tasks.js';
+import type { Counts } from '../../workers/extent-tasks.js';
 import { decodedFrames } from './decoded-frames.js';
 import type { FilePart, Whereabouts, WholeRows } from './reader.js';
 import type { Scan } from './scan.js';
@@ -78,17 +78,21 @@ export class HeldRows {
   ) {}
 
   /** Holds the rows of the first unfinished part, which the job has just taken in. */
-  *add(part: FilePart, first: number, { rows, spans = [] }: Decoded<unknown>): Routine<void> {
+  add(part: FilePart, first: number, { rows, spans = [] }: Counts): void {
     const whole = part.whole as WholeRows;
     const letGo = whole.takeMemory ? leaseCovering(part.extent.bytes)?.hold('A part of a file') : undefined;
     const whereabouts = { spans, firstLine: this.scan.lineOf(part) };
     this.pieces.push({ whole, whereabouts, first, end: first + rows, letGo });
     if (whole.takeMemory) this.unsifted += rows;
-    if (this.unsifted > SPARE_ROWS * this.named) yield* this.sift();
+  }
+
+  /** Whether it holds so many rows that have lost that it should be sifted. */
+  get hasManySpare(): boolean {
+    return this.unsifted > SPARE_ROWS * this.named;
   }
 
   /** Keeps only the rows that the state names, and gives their numbers in order. */
-  private *sift(): Routine<Float64Array> {
+  *sift(): Routine<Float64Array> {
     const lists = this.job.facts.heldRows.map((list) => list());
     const series = seriesOf(new Float64Array(([] as number[]).concat(...lists))) as Series;
     const sorted = yield* picked(series, new Picks(yield* orderOf([{ series, descending: false }])));

@@ -44,8 +44,7 @@ export interface ScanRequest {
   readonly contests?: readonly Contest[] | undefined;
   /** Whether it is sure to go through all the rows. */
   readonly readsAll?: boolean;
-  /** Whether workers have folded its parts so far. No decoded columns then wait in memory, so parts may be longer. */
-  readonly foldsOnWorkers?: () => boolean;
+
   /** How many threads share the work. */
   readonly threads: number;
 }

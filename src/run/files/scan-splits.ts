@@ -1,43 +1,31 @@
 import type { Extent, Tiles } from '../../columns/extent.js';
-import { machineFor, standInFor, tableOf } from '../../columns/extent.js';
+import { isBounded, machineFor, standInFor } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
 import { TextDictionary } from '../../columns/text-dictionary.js';
 import { Fallback } from '../../core/fallback.js';
 import type { AsyncRoutine, Routine } from '../../core/routine.js';
-import { atOnce, awaited } from '../../core/routine.js';
+import { awaited } from '../../core/routine.js';
 import type { Definition } from '../../engine/definition.js';
 import type { KernelJob } from '../../engine/kernel-job.js';
-import type { PlanData } from '../../engine/portable.js';
 import { ScriptJob } from '../../engine/script-job.js';
 import { privateMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
 import type { Counts, Decoded } from '../../workers/extent-tasks.js';
 import { foldTiles, visitTiles } from '../../workers/extent-tasks.js';
-import type { WorkerGroup } from '../../workers/pool.js';
-import type { WireFrame } from '../../workers/wire-frame.js';
-import { fromWireFrame } from '../../workers/wire-frame.js';
 import { compileJob, unlessFallback } from '../compile-job.js';
 import { MergedState } from '../merged-state.js';
 import type { Offer } from '../placement.js';
 import { placementOf } from '../placement.js';
-import type { Split, SplitSequence, Splits } from '../split.js';
 import { foldInSlices, SCRIPT_NANOS } from '../split.js';
-import { Bundle, type Numbered } from './bundle.js';
-import { isBounded } from './decoded-frames.js';
 import { HeldRows } from './held-rows.js';
+import { PartRun } from './part-run.js';
+import { type Orders, PartSplits, tablesIn } from './part-splits.js';
 import type { FilePart } from './reader.js';
-import { releasePart, type Scan, sendParts, wholeParts } from './scan.js';
+import { releasePart, type Scan, wholeParts } from './scan.js';
 
 /** What files offer a job. */
 export function scanOffer(threads: number): Offer {
   return { rows: Infinity, threads, reach: 'decoded', keepsRows: false };
-}
-
-/** How the kernels can fold the columns of some parts. */
-interface Folding {
-  /** Given if any thread can. Otherwise workers only decode them. */
-  readonly plan: PlanData | undefined;
-  readonly holdsRows: boolean;
 }
 
 /** The job that the states of some parts are merged into. */
@@ -47,183 +35,128 @@ interface Merging {
   readonly held: HeldRows | undefined;
 }
 
-/** The parts of some files. A worker decodes each a tile at a time, and folds each tile while it is in the cache. */
-export class ScanSplits implements Splits {
+/** The parts of some files, for the kernels. A worker decodes its run a tile at a time, and folds each tile while it is in the cache. */
+export class ScanSplits extends PartSplits {
   readonly inFlight: number;
-  done: number | undefined;
-  private readonly state: MergedState<unknown>;
+  protected readonly job: MergedState<unknown>;
   private current: Merging | undefined;
   /** The jobs' dictionaries, which their containers may read until the result is made. */
   private readonly dictionaries: TextDictionary[] = [];
-  /** By the list of columns, as files may differ in their types. */
-  private readonly foldings = new Map<Extent['columns'], Folding | undefined>();
+  /** By the list of columns, as files may differ in their types. There are none for columns that the kernels cannot fold. */
+  private readonly orders = new Map<Extent['columns'], Orders | undefined>();
 
   constructor(
-    private readonly scan: Scan,
+    scan: Scan,
     private readonly definition: Definition,
-    readonly workers: number,
+    workers: number,
   ) {
-    this.state = new MergedState(definition);
+    super(scan, workers);
+    this.job = new MergedState(definition);
     this.inFlight = 2 * workers;
   }
 
-  *sequence(): SplitSequence {
-    const { scan, state } = this;
-    const bundle = new Bundle();
-    /** The part in hand, until a split or the bundle has it. */
-    let loose: FilePart | undefined;
-    try {
-      for (let firstInStates = 0; ; ) {
-        const part = yield* awaited(scan.next().catch((error: unknown) => ({ error })));
-        if (part === undefined || 'error' in part) {
-          yield* this.sending(bundle.take());
-          // As a split, this comes after all the parts that workers still have, and after any error in those.
-          yield { job: state, fold: () => (part ? atOnce(() => raise(part.error)) : this.endMerging()) };
-          return;
-        }
-        loose = part;
-        const [numbered, folding] = [{ part, firstInStates }, part.complete ? undefined : this.foldingOf(part.extent)];
-        firstInStates += part.extent.rows ?? part.extent.bytes.length;
-        const isSent =
-          folding !== undefined && scan.mayDelegate(part) && (folding.plan !== undefined || isBounded(part));
-        const mayWait = isSent && folding.plan !== undefined && !folding.holdsRows && Bundle.isFor(part);
-        if (!(mayWait && bundle.matches(part))) yield* this.sending(bundle.take());
-        if (isSent) bundle.add(numbered);
-        else {
-          yield { job: state, fold: () => this.foldHere(numbered, folding) };
-          releasePart(part);
-        }
-        loose = undefined;
-        if (!mayWait || bundle.isFull) yield* this.sending(bundle.take());
-      }
-    } finally {
-      for (const { part } of bundle.take()) releasePart(part);
-      if (loose !== undefined) releasePart(loose);
-    }
-  }
-
-  /** The split that has one worker decode some parts, if there are any. */
-  private *sending(parts: readonly Numbered[]): Generator<Split, void, void> {
-    if (parts[0] === undefined) return;
-    const folding = this.foldingOf(parts[0].part.extent) as Folding;
-    yield {
-      job: this.state,
-      fold: () => this.foldEachHere(parts, folding),
-      send: (workers) => this.send(parts, folding, workers),
-      free() {
-        for (const { part } of parts) releasePart(part);
-      },
-    };
-  }
-
-  private foldingOf(extent: Extent): Folding | undefined {
-    if (!this.foldings.has(extent.columns)) {
+  private kernelOrdersFor({ extent, complete }: FilePart): Orders | undefined {
+    if (complete) return undefined;
+    if (!this.orders.has(extent.columns)) {
       const job = unlessFallback(() => compileJob(this.definition, standInFor(extent)));
       const plan = job && placementOf(job, scanOffer(this.workers)).plan;
-      this.foldings.set(extent.columns, job && { plan, holdsRows: job.facts.holdsElements });
+      this.orders.set(extent.columns, job && { plan, wantsSpans: job.facts.holdsElements });
     }
-    return this.foldings.get(extent.columns);
+    return this.orders.get(extent.columns);
   }
 
-  private async send(
-    parts: readonly Numbered[],
-    { plan, holdsRows }: Folding,
-    workers: WorkerGroup,
-  ): Promise<AsyncRoutine<void>> {
-    const numbered = parts[0] as Numbered;
-    const orders = { plan, firstInStates: numbered.firstInStates, wantsSpans: holdsRows };
-    const decoded = await sendParts(
-      parts.map(({ part }) => part),
-      orders,
-      workers,
-    );
-    this.scan.foldsOnWorkers = plan !== undefined;
-    if (plan !== undefined) return this.absorb(parts, decoded, decoded.each);
-    const { length, names, columns } = fromWireFrame(decoded.saved as WireFrame, undefined);
-    for (const { layout } of columns) if (layout.dictionary) layout.dictionary.isLocal = true;
+  protected ordersFor(part: FilePart): Orders | undefined {
+    const orders = this.kernelOrdersFor(part);
+    return orders?.plan || isBounded(part.extent, false) ? orders : undefined;
+  }
+
+  protected *takeDecoded(run: PartRun, decoded: Decoded<unknown>): AsyncRoutine<void> {
+    if (this.kernelOrdersFor(run.first)?.plan) return yield* this.absorb(run, decoded);
+    const tables = tablesIn(decoded).filter(({ length }) => length > 0);
+    for (const { layout } of tables[0]?.columns ?? []) if (layout.dictionary) layout.dictionary.isLocal = true;
     function* tiles(): Generator<Frame, number, void> {
-      if (length > 0) yield tableOf(length, names, columns);
-      return decoded.lines;
+      yield* tables;
+      return 0;
     }
-    return this.fold(numbered, tiles(), privateMachine() as Machine, { ...decoded, ...decoded.each[0] });
+    yield* this.fold(run, tiles(), privateMachine() as Machine, () => decoded.each);
   }
 
-  private *foldEachHere(parts: readonly Numbered[], folding: Folding): AsyncRoutine<void> {
-    for (const numbered of parts) yield* this.foldHere(numbered, folding);
+  protected *takeHere({ parts, firstInStates }: PartRun): AsyncRoutine<void> {
+    let run = new PartRun(firstInStates);
+    for (const part of parts) {
+      run.add(part);
+      const orders = this.kernelOrdersFor(part);
+      const spans = orders?.wantsSpans ? [] : undefined;
+      if (orders === undefined) yield* this.foldByFunctions(part);
+      else {
+        const machine = machineFor(part.extent.bytes) as Machine;
+        yield* this.fold(run, this.scan.tilesOf(part, spans), machine, (counts) => [{ ...counts, spans }]);
+      }
+      run = run.next();
+    }
   }
 
-  private *foldHere(numbered: Numbered, folding: Folding | undefined): AsyncRoutine<void> {
-    const { part } = numbered;
-    if (folding === undefined) return yield* this.foldByFunctions(part);
-    const spans = folding.holdsRows ? [] : undefined;
-    yield* this.fold(numbered, this.scan.tilesOf(part, spans), machineFor(part.extent.bytes) as Machine, { spans });
-  }
-
-  /** Folds a part's tiles on the calling thread, into a state of its own, so that a failure spoils no other. */
+  /** Folds a run's tiles on the calling thread, into a state of its own, so that a failure spoils no other. */
   private *fold(
-    numbered: Numbered,
+    run: PartRun,
     tiles: Tiles,
     machine: Machine,
-    noted: Partial<Decoded<unknown>>,
+    countsOf: (all: Counts) => readonly Counts[],
   ): AsyncRoutine<void> {
     let decoded: Decoded<unknown>;
     try {
-      [decoded] = yield* foldTiles(this.definition, tiles, machine, { ...numbered, firstRow: this.scan.rows });
+      const numbering = { firstInStates: run.firstInStates, firstRow: this.scan.rows };
+      const [{ saved, ...counts }] = yield* foldTiles(this.definition, tiles, machine, numbering);
+      decoded = { saved, rows: counts.rows, each: countsOf(counts) };
     } catch (error) {
       if (!(error instanceof Fallback)) throw error;
-      return yield* this.foldByFunctions(numbered.part);
+      for (const part of run.parts) yield* this.foldByFunctions(part);
+      return;
     }
-    const whole = { ...noted, ...decoded };
-    yield* this.absorb([numbered], whole, [whole]);
+    yield* this.absorb(run, decoded);
   }
 
-  /** Merges in the state of some parts, given the counts of each. */
-  private *absorb(parts: readonly Numbered[], decoded: Decoded<unknown>, each: readonly Counts[]): AsyncRoutine<void> {
-    const { part, firstInStates } = parts[0] as Numbered;
-    if (decoded.rows > 0) {
-      const { job, held } =
-        this.current?.columns === part.extent.columns ? this.current : yield* this.startMerging(part.extent);
-      yield* job.absorb(decoded.saved);
-      if (held !== undefined) yield* held.add(part, firstInStates, decoded);
-      if (job.facts.isOutgrown) yield* this.endMerging();
+  private *absorb(run: PartRun, { saved, rows, each }: Decoded<unknown>): AsyncRoutine<void> {
+    const { extent } = run.first;
+    if (rows > 0 && this.current?.columns !== extent.columns) yield* this.startMerging(extent);
+    const merging = rows > 0 ? this.current : undefined;
+    if (merging) yield* merging.job.absorb(saved);
+    let first = run.firstInStates;
+    for (const [i, part] of run.parts.entries()) {
+      const counts = each[i] as Counts;
+      merging?.held?.add(part, first, counts);
+      first += counts.rows;
+      this.scan.finish(part, counts);
     }
-    for (const [i, numbered] of parts.entries()) this.finish(numbered.part, each[i] as Counts);
+    if (merging?.held?.hasManySpare) yield* merging.held.sift();
+    if (merging?.job.facts.isOutgrown) yield* this.end();
   }
 
-  private *startMerging(extent: Extent): AsyncRoutine<Merging> {
-    yield* this.endMerging();
+  private *startMerging(extent: Extent): AsyncRoutine<void> {
+    yield* this.end();
     const frame = standInFor(extent, privateMachine() as Machine);
     for (const { layout } of frame.columns)
       if (layout.dictionary instanceof TextDictionary) this.dictionaries.push(layout.dictionary);
     const job = compileJob(this.definition, frame);
-    this.current = {
-      columns: extent.columns,
-      job,
-      held: job.facts.holdsElements ? new HeldRows(this.scan, job) : undefined,
-    };
-    this.state.enter(job);
-    return this.current;
+    const held = job.facts.holdsElements ? new HeldRows(this.scan, job) : undefined;
+    this.current = { columns: extent.columns, job, held };
+    this.job.enter(job);
   }
 
   /** Readies the current job to give its containers. */
-  private *endMerging(): AsyncRoutine<void> {
+  protected override *end(): AsyncRoutine<void> {
     const held = this.current?.held;
     if (held !== undefined) yield* held.fetch();
     held?.free();
     this.current = undefined;
   }
 
-  private finish(part: FilePart, counts: Counts): void {
-    this.scan.finish(part, counts);
-    this.done = this.scan.rows;
-  }
-
   /** The four functions take what the kernels would not, or say what is wrong with it. */
   private *foldByFunctions(narrow: FilePart): AsyncRoutine<void> {
     const { scan } = this;
-    yield* this.endMerging();
+    yield* this.end();
     const job = new ScriptJob(this.definition);
-    this.state.enter(job);
+    this.job.enter(job);
     const parts = wholeParts(scan.request.fetchesLate ? narrow : { ...narrow, whole: undefined });
     for (let step = yield* awaited(parts.next()); !step.done; step = yield* awaited(parts.next())) {
       const part = step.value;
@@ -233,7 +166,7 @@ export class ScanSplits implements Splits {
         return foldInSlices(job, 0, tile.length, SCRIPT_NANOS);
       };
       try {
-        this.finish(part, yield* visitTiles(scripted ?? scan.tilesOf(part), fold, () => undefined));
+        scan.finish(part, yield* visitTiles(scripted ?? scan.tilesOf(part), fold, () => undefined));
       } finally {
         releasePart(part);
       }
@@ -244,8 +177,4 @@ export class ScanSplits implements Splits {
     this.current?.held?.free();
     for (const dictionary of this.dictionaries.splice(0)) dictionary.free();
   }
-}
-
-function raise(error: unknown): never {
-  throw error;
 }

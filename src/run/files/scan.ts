@@ -1,37 +1,14 @@
 import type { BadRow, Place, Tiles } from '../../columns/extent.js';
-import { arenaAddressOf, machineFor } from '../../columns/extent.js';
+import { machineFor } from '../../columns/extent.js';
 import { tilesOf } from '../../columns/extent-tiles.js';
 import { leaseCovering } from '../../columns/lease.js';
-import { Fallback } from '../../core/fallback.js';
-import type { Counts, DecodedTogether } from '../../workers/extent-tasks.js';
-import { type WorkerGroup, workerRefusal } from '../../workers/pool.js';
-import type { ExtentTask, WireExtent } from '../../workers/protocol.js';
+import type { Counts } from '../../workers/extent-tasks.js';
 import type { FilePart, ScanRequest, TableReader } from './reader.js';
 import { EVERYTHING } from './reader.js';
-
-const NO_BYTES = new Uint8Array();
 
 /** Frees the bytes of a part. */
 export function releasePart({ extent }: FilePart): void {
   leaseCovering(extent.bytes)?.release();
-}
-
-function toWireExtent({ extent }: FilePart): WireExtent {
-  const address = arenaAddressOf(extent.bytes);
-  if (address === undefined) return { extent, inArena: undefined };
-  return { extent: { ...extent, bytes: NO_BYTES }, inArena: { address, length: extent.bytes.length } };
-}
-
-/** Has a worker decode some parts. Any failure is a `Fallback`, as only the calling thread knows the rows and lines to name. */
-export async function sendParts(
-  parts: readonly FilePart[],
-  orders: Omit<ExtentTask, 'extents'>,
-  workers: WorkerGroup,
-): Promise<DecodedTogether> {
-  const task: ExtentTask = { extents: parts.map(toWireExtent), ...orders };
-  const outcome = await workers.perform(workers.idlest(), () => [task, []]);
-  if ('saved' in outcome) return outcome as DecodedTogether;
-  throw new Fallback('A worker could not decode its part of a file.');
 }
 
 /** The parts that give a part's rows whole. It releases that part, unless they have its bytes. */
@@ -67,8 +44,7 @@ export class Scan {
   rows = 0;
   /** The rows of all the parts, or an estimate. */
   total: number | undefined;
-  /** As the request tells its reader. */
-  foldsOnWorkers = false;
+
   remarks: Pick<FilePart, 'causes' | 'postscript'> = {};
   private line = 1;
   /** The line of the last bad row in the first unfinished part, which may be decoded twice. */
@@ -83,7 +59,7 @@ export class Scan {
     const { putBack, aborter } = this;
     this.putBack = undefined;
     if (putBack !== undefined || aborter.signal.aborted) return putBack;
-    this.parts ??= this.reader.parts({ ...this.request, foldsOnWorkers: () => this.foldsOnWorkers }, aborter.signal);
+    this.parts ??= this.reader.parts(this.request, aborter.signal);
     const { value: part } = await this.parts.next();
     if (!part) return undefined;
     if (aborter.signal.aborted) return void releasePart(part);
@@ -116,11 +92,6 @@ export class Scan {
   /** The line at which the first unfinished part starts. */
   lineOf({ firstLine = this.line }: FilePart): number {
     return firstLine;
-  }
-
-  /** Whether workers may be given a part. */
-  mayDelegate({ isSmall, extent }: FilePart): boolean {
-    return !isSmall && machineFor(extent.bytes) !== undefined && workerRefusal() === undefined;
   }
 
   private placeOf({ firstLine = this.line, onBadRow }: FilePart, spans?: Uint32Array[]): Place {
