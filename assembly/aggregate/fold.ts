@@ -6,7 +6,7 @@ import { pinned, splat } from '../tables';
 import { cut, sumDoubles } from './digits';
 import { spill, takeMisfits } from './overflow';
 import { addToRows } from './powers';
-import { BLOCK, Field, FULL, idAt, Kind, ONE_ROW, Table } from './table';
+import { addTo, BLOCK, Field, FULL, idAt, isFull, Kind, ONE_ROW, Table } from './table';
 
 export { unitFor } from './digits';
 
@@ -146,6 +146,14 @@ export function foldRows(address: usize, ids: usize, start: u32, end: u32): u32 
   return end;
 }
 
+/** True if a field is then full. */
+function mergeSums(offset: u32, places: usize, others: usize, rowBytes: u32, count: u32): bool {
+  let seen = i64x2.splat(0);
+  for (const end = at<u32>(places, count); places < end; places += 4, others += rowBytes)
+    seen = v128.or(seen, addTo(load<usize>(places) + offset, v128.load(others + offset)));
+  return isFull(seen);
+}
+
 /** As `foldRows`, for the rows of a table with the same units. */
 export function mergeRows(address: usize, ids: usize, start: u32, end: u32, others: usize): u32 {
   const table = changetype<Table>(address);
@@ -157,6 +165,11 @@ export function mergeRows(address: usize, ids: usize, start: u32, end: u32, othe
     for (let index: u32 = 0; index < table.fieldCount; index++) {
       const field = table.field(index);
       const kind = field.kind;
+      if (kind === Kind.Idle) continue;
+      if (kind === Kind.Sum) {
+        if (mergeSums(field.offset, table.places, others + start * rowBytes, rowBytes, count)) seen = FULL;
+        continue;
+      }
       const bytes: u32 = field.holdsSums ? 8 * field.words : 8;
       const offset = field.offset;
       const counter = field.holdsSums ? field.counterOffset - offset : 0;

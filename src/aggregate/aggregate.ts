@@ -49,6 +49,8 @@ export class Aggregate {
     this.work.facts.cost += this.isGrouped ? 1 : SCAN_NANOS_PER_BYTE * bytes;
     this.work.facts.primitives++;
     this.primitives.push(primitive);
+    const lender = this.known(Sums, ({ required }) => required.length === 0);
+    if (lender && this.isGrouped) this.known(Count, () => true)?.borrowFrom(lender);
     return primitive;
   }
 

@@ -5,7 +5,7 @@ import type { Machine } from '../wasm/machine.js';
 import type { Sums } from './primitives.js';
 
 /** So many groups' estimates stay in the cache through a whole formula. */
-const AT_ONCE = 512;
+const AT_ONCE = 1024;
 /** As assembly/aggregate/estimates.ts lays them out. */
 const PAIR_BYTES = 48;
 
@@ -85,12 +85,11 @@ export function figuresInBulk(
   ];
   const primitives = [...new Set(terms.map(([sums]) => sums))];
   const { machine } = (primitives[0] as Sums).table.work;
+  const degrees = primitives.map((sums) => 1 + Math.max(...terms.map(([own, term]) => (own === sums ? term : 0))));
   for (let start = 0; start < ids.length; start += AT_ONCE)
     machine.withScratch(() => {
       const some = ids.subarray(start, start + AT_ONCE);
-      const estimates = primitives.map((sums) =>
-        estimatesOf(sums, 1 + Math.max(...terms.map(([own, term]) => (own === sums ? term : 0))), some),
-      );
+      const estimates = primitives.map((sums, i) => estimatesOf(sums, degrees[i] as number, some));
       const [rows, arithmetic] = [estimates[0]?.[0] as number, arithmeticOn(machine, some.length)];
       const values = terms.map(([sums, term]) => estimates[primitives.indexOf(sums)]?.[term + 1] as number);
       readHighs(machine, rows, counts.subarray(start, start + AT_ONCE));

@@ -55,8 +55,15 @@ export abstract class Primitive<Total = unknown> {
 
 /** The number of rows. */
 export class Count extends Primitive<number> {
+  /** Sums that take every row count them too. Its own field is then left out, which keeps a group's row short. */
+  lender: Sums | undefined;
   constructor(table: RowTable) {
     super(table, Kind.Count, [], []);
+  }
+
+  borrowFrom(sums: Sums): void {
+    this.lender ??= sums;
+    this.field.kind = Kind.Idle;
   }
 
   add(group: number, count: number): void {
@@ -64,6 +71,7 @@ export class Count extends Primitive<number> {
   }
 
   of(group: number): number {
+    if (this.lender !== undefined) return this.lender.countOf(group);
     const address = this.table.addressOf(this.field, group);
     const inRuns = this.totals.size === 0 ? 0 : (this.totals.get(group) ?? 0);
     return inRuns + (address && this.table.work.machine.countAt(address));
@@ -168,6 +176,10 @@ export class Sums extends Primitive<CountedSum[]> {
 
   override flush(): void {
     for (const summer of this.summers) summer?.flush();
+  }
+
+  countOf(group: number): number {
+    return this.table.countOf(this.field, group) + (this.totals.get(group)?.[0]?.count ?? 0);
   }
 
   /** A new copy of one term of a group, with the number of its values. Given `fine`, the lowest digits are added to that instead. */

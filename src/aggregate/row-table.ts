@@ -35,11 +35,11 @@ export class Field {
   ) {}
 
   get words(): number {
-    return (WORDS[this.kind] as number[]).reduce((sum, words) => sum + words);
+    return (WORDS[this.kind] as number[]).reduce((sum, words) => sum + words, 0);
   }
 
   get holdsSums(): boolean {
-    return this.kind <= Kind.IntSum;
+    return this.kind !== Kind.Idle && this.kind <= Kind.IntSum;
   }
 }
 
@@ -239,6 +239,21 @@ export class RowTable {
       from = this.overflowing(stop - from + this.bytesOfEntries, (table) => mergeEntries(table, from, stop, ids)) >>> 0;
     }
     theirs.clear();
+  }
+
+  /** The number of values in a group's field of sums. */
+  countOf(field: Field, group: number): number {
+    const { i32, u32 } = this.work.machine;
+    const address = this.addressOf(field, group);
+    if (address === 0) return 0;
+    // The counter is the last word of the first sum. Its digit has a sign, so the count is rounded.
+    let count = ((i32[address / 4 + 2 * (WORDS[field.kind]?.[0] as number) - 1] as number) + 2 ** 18) >>> 19;
+    for (let next = group < this.heads.size ? (u32[this.heads.addressOf(group) / 4] as number) : 0; next !== 0; ) {
+      const entry = this.entries.addressOf(next);
+      if (u32[entry / 4 + 2] === field.index) count += this.work.machine.countAt(entry + 16);
+      next = u32[entry / 4] as number;
+    }
+    return count;
   }
 
   /** Shows one sum of a group to a visitor, and gives the number of its values. The terms of a field of powers count from 0. */
