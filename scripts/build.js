@@ -22,24 +22,13 @@ async function compileKernels(entry, file) {
   return readFileSync(file);
 }
 
-/** Bytes as src/wasm/compile.ts reads them. */
-function asText(bytes) {
-  const counts = new Array(256).fill(0);
-  for (const byte of bytes) counts[byte]++;
-  const commonest = [...counts.keys()].sort((a, b) => counts[b] - counts[a]).slice(0, 82);
-  const ranked = [...new Set([...commonest, ...counts.keys()])];
-  const digitsOf = (rank) => (rank < 82 ? [rank] : [82 + Math.floor((rank - 82) / 85), (rank - 82) % 85]);
-  const digits = [...bytes].flatMap((byte) => digitsOf(ranked.indexOf(byte)));
-  return { text: digits.map((digit) => String.fromCharCode(40 + digit)).join(''), commonest };
-}
-
 async function embedKernels(entry, name) {
   const bytes = await compileKernels(entry, `build/${name}s.wasm`);
   // The flags of the imported memory follow its name and its kind. The loader sets the one that makes it shared.
   const memoryImport = '\x03env\x06memory\x02';
   const sharedFlagOffset = bytes.indexOf(memoryImport) + memoryImport.length;
   if (bytes[sharedFlagOffset] !== 1) throw new Error("The kernels' memory is not imported as the loader expects.");
-  const embedded = JSON.stringify({ ...asText(bytes), sharedFlagOffset });
+  const embedded = JSON.stringify({ hex: bytes.toString('hex'), sharedFlagOffset });
   writeFileSync(`build/${name}-bytes.ts`, `export const EMBEDDED = ${embedded};\n`);
 }
 
@@ -57,11 +46,7 @@ function withRoomyMemory(base64) {
       const [count, limits, pages] = [number(), number(), number()];
       if (count !== 1 || pages > 1024) throw new Error("A decompressor's memory is not as the build expects.");
       const section = [count, limits, 0x80, 0x08, ...bytes.subarray(at, end)];
-      return Buffer.concat([
-        bytes.subarray(0, start),
-        Buffer.of(id, section.length, ...section),
-        bytes.subarray(end),
-      ]).toString('base64');
+      return Buffer.concat([bytes.subarray(0, start), Buffer.of(id, section.length, ...section), bytes.subarray(end)]);
     }
     at = end;
   }
@@ -70,7 +55,10 @@ function withRoomyMemory(base64) {
 /** The WASM that zstddec embeds. Workers cannot import a package, but they can be sent a compiled module. */
 function embedZstd() {
   const [base64] = /AGFzbQ[\w+/=]+/.exec(readFileSync('node_modules/zstddec/dist/zstddec.mjs', 'utf8'));
-  writeFileSync('build/zstd-bytes.ts', `export const ZSTD_BASE64: string = '${withRoomyMemory(base64)}';\n`);
+  writeFileSync(
+    'build/zstd-bytes.ts',
+    `export const ZSTD_HEX: string = '${withRoomyMemory(base64).toString('hex')}';\n`,
+  );
 }
 
 function writeNotices() {
@@ -166,9 +154,6 @@ function bundle(platform, entries, options) {
 rmSync('dist', { recursive: true, force: true });
 await embedKernels('assembly/index.ts', 'kernel');
 await embedKernels('assembly/files/index.ts', 'file-kernel');
-await embedKernels('assembly/statistics.ts', 'statistics-kernel');
-await embedKernels('assembly/aggregate/index.ts', 'aggregate-kernel');
-await embedKernels('assembly/calendar.ts', 'calendar-kernel');
 embedZstd();
 await embedWorker();
 // Node loads a few large files sooner than many small ones. An app's bundler drops whole modules more surely than parts.

@@ -1,6 +1,5 @@
 // The kernels that read files are a module of their own, so that a page which reads none does not load them.
 
-export { appendStrings, markMissing } from '../columns/text-index';
 export * from './checksum';
 export * from './csv-cells';
 export { addFractions } from './csv-dates';

@@ -5,7 +5,6 @@ import type { Operand } from '../operands/operand.js';
 import type { Rows } from '../operands/rows.js';
 import { keepingIds, ourId, type Renumbering } from '../operands/slots.js';
 import { SCAN_NANOS_PER_BYTE, type Workspace } from '../operands/workspace.js';
-import { aggregateKernels } from '../wasm/aggregate-kernels.js';
 import { Bounds, Count, type Primitive, Sums } from './primitives.js';
 import { RowTable } from './row-table.js';
 import { Run } from './run.js';
@@ -135,7 +134,7 @@ export class Aggregate {
     for (let start = 0; start + LONG_RUN <= count; ) {
       const group = machine.u32[ids / 4 + start] as number;
       const mayRun = machine.u32[ids / 4 + start + LONG_RUN - 1] === group;
-      const end = mayRun ? aggregateKernels(machine).endOfRun(ids, start, count) : start;
+      const end = mayRun ? machine.kernels.endOfRun(ids, start, count) : start;
       if (end - start >= LONG_RUN) {
         this.foldIntoRows(rows, folded, start);
         this.foldRun(new Run(rows, group, start, end - start));

@@ -1,6 +1,5 @@
 // The figures of many groups at once. The kernels compute a formula on the estimates of them all, so that only a group in doubt needs a container.
 import type { Arithmetic, Figure } from '../exact/figures.js';
-import { aggregateKernels } from '../wasm/aggregate-kernels.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Sums } from './primitives.js';
 
@@ -19,7 +18,7 @@ function highAt({ f64 }: Machine, estimates: number, i: number): number {
 
 /** A value is the address of an estimate for each of `count` groups, in scratch memory. A result has NaN where it is in doubt. */
 function arithmeticOn(machine: Machine, count: number): Arithmetic<number, Float64Array> {
-  const kernels = aggregateKernels(machine);
+  const kernels = machine.kernels;
   const made = (fill: (target: number) => void): number => {
     const target = machine.scratch((PAIR_BYTES / 2) * count);
     fill(target);
@@ -55,7 +54,7 @@ function estimatesOf({ table, field }: Sums, terms: number, ids: Int32Array): nu
   const { machine } = table.work;
   const stride = PAIR_BYTES * Math.ceil(ids.length / 2);
   const [staged, first] = [machine.stage(ids), machine.scratch((terms + 1) * stride)];
-  aggregateKernels(machine).estimateTotals(table.describe(), field.index, terms, staged, ids.length, first, stride);
+  machine.kernels.estimateTotals(table.describe(), field.index, terms, staged, ids.length, first, stride);
   return Array.from({ length: terms + 1 }, (_, i) => first + i * stride);
 }
 

@@ -3,7 +3,6 @@ import { Lane } from '../columns/storage.js';
 import { BATCH, type Routine } from '../core/routine.js';
 import { eachSaved, type Renumbering, Slots } from '../operands/slots.js';
 import type { Workspace } from '../operands/workspace.js';
-import { aggregateKernels } from '../wasm/aggregate-kernels.js';
 
 /** What a field holds, numbered as in assembly/aggregate/table.ts. The kind of the sums of some powers is the highest of those. */
 export const Kind = { Idle: 0, Sum: 1, Fourths: 4, Product: 5, IntSum: 6, Count: 7, Bounds: 8, IntBounds: 9 } as const;
@@ -160,14 +159,14 @@ export class RowTable {
     hasValues: boolean,
     kernel: (start: number) => number,
   ): void {
-    const { settle } = aggregateKernels(this.work.machine);
+    const { settle } = this.work.machine.kernels;
     for (let row = kernel(start); row < end; row = kernel(row + BLOCK))
       this.overflowing(2 * BLOCK * this.bytesOfEntries, (table) => settle(table, ids, row, end, hasValues));
   }
 
   /** Moves a field of some rows, here or from another thread, to the entries of the groups that `ids` names. */
   private spill(field: Field, unit: number, rows: number, ids: number, count: number): void {
-    const { spillRows } = aggregateKernels(this.work.machine);
+    const { spillRows } = this.work.machine.kernels;
     this.describe();
     this.overflowing(count * this.bytesOfEntries, (table) => spillRows(table, field.index, unit, rows, ids, count));
   }
@@ -177,9 +176,7 @@ export class RowTable {
     const { rows, work } = this;
     const [{ machine }, values] = [work, [field.first, field.second]];
     const units = field.lanes.map((lane, i) =>
-      lane === Lane.F64
-        ? aggregateKernels(machine).unitFor(field.kind, values[i] as number, field.present, start, end)
-        : 0,
+      lane === Lane.F64 ? machine.kernels.unitFor(field.kind, values[i] as number, field.present, start, end) : 0,
     );
     const isChanged = field.units?.some((unit, i) => unit !== units[i]);
     for (let first = 0; isChanged && first < rows.size; first += BATCH)
@@ -200,7 +197,7 @@ export class RowTable {
       if (field.holdsSums && (field.units === undefined || field.misfits > this.rows.size))
         this.chooseUnits(field, start, end);
     const table = this.describe(active);
-    const { foldRows } = aggregateKernels(machine);
+    const { foldRows } = machine.kernels;
     this.settling(ids, start, end, true, (row) => foldRows(table, ids, row, end));
     for (const field of active) {
       const misfits = machine.u32[table / 4 + TABLE_WORDS + FIELD_WORDS * field.index + MISFITS] as number;
@@ -217,7 +214,7 @@ export class RowTable {
   /** Merges in the table that another thread saved. */
   *absorb(saved: Saved, { ids, groups, isSame }: Renumbering): Routine<void> {
     const { work, rows, fields } = this;
-    const { mergeRows, mergeEntries } = aggregateKernels(work.machine);
+    const { mergeRows, mergeEntries } = work.machine.kernels;
     for (const field of fields) field.units ??= saved.units[field.index];
     const unlike = fields.filter(({ index, units }) => saved.units[index]?.some((unit, i) => unit !== units?.[i]));
     if (isSame && rows.size === 0) rows.adopt(saved.rows);
@@ -265,7 +262,7 @@ export class RowTable {
     for (let i = 0; i < term; i++) before += (words[i] as number) + 1;
     const integerAt = (at: number): number => (machine.u32[at] as number) + (machine.i32[at + 1] as number) * 2 ** 32;
     let count = 0;
-    for (let entry = aggregateKernels(machine).readTotal(this.describe(), index, group) >>> 2; ; ) {
+    for (let entry = machine.kernels.readTotal(this.describe(), index, group) >>> 2; ; ) {
       const next = machine.u32[entry] as number;
       const unit = machine.i32[entry + 3] as number;
       if (machine.u32[entry + 2] === index) {

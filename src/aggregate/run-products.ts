@@ -1,7 +1,6 @@
 // The sums of squares and of products over a run of rows with one group.
 import { Lane } from '../columns/storage.js';
 import { fitDoubles } from '../operands/arithmetic.js';
-import { aggregateKernels } from '../wasm/aggregate-kernels.js';
 import type { Sums } from './primitives.js';
 import type { Packed, Run } from './run.js';
 
@@ -16,7 +15,7 @@ export interface ProductPass {
 }
 
 function foldIntegers({ machine, group }: Run, { count, values }: Packed, { product, powers }: ProductPass): void {
-  const kernels = aggregateKernels(machine);
+  const kernels = machine.kernels;
   const products = machine.scratch(8 * count);
   const addProducts = (sums: Sums, term: number, x: number, y: number): void => {
     const areShort = kernels.multiplyShorts(x, y, count, products);
@@ -56,7 +55,7 @@ function foldDoubles(run: Run, { count, values }: Packed, { product, powers }: P
   const lists = machine.scratch(LISTS * LIST_BYTES + LIMBS_ROOM);
   const skipped = machine.scratch(BLOCK);
   const withSquares = powers.some((sums) => sums?.degree === 2);
-  const skips = aggregateKernels(machine).sumProducts(
+  const skips = machine.kernels.sumProducts(
     doubles[0] as number,
     doubles[1] ?? 0,
     count,

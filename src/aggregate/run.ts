@@ -2,7 +2,6 @@ import { both } from '../operands/masks.js';
 import type { Operand } from '../operands/operand.js';
 import type { Rows } from '../operands/rows.js';
 import { gather } from '../operands/rows.js';
-import { aggregateKernels } from '../wasm/aggregate-kernels.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Field, RowTable } from './row-table.js';
 
@@ -61,7 +60,7 @@ export class Run {
     end: number,
   ): void {
     const ids = this.machine.scratch(4 * (end - start));
-    aggregateKernels(this.machine).fillIds(this.group, end - start, ids);
+    this.machine.kernels.fillIds(this.group, end - start, ids);
     field.first = values[0] as number;
     field.second = values[1] ?? 0;
     field.present = 0;

@@ -2,10 +2,10 @@ import { isAbsent } from '../core/missing.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Entries } from './dictionary.js';
 import { EncodedDictionary } from './encoded-dictionary.js';
-import { FileTextIndex } from './file-text-index.js';
 import type { PackedText } from './packed-text.js';
 import { packText, SEPARATOR, unpackText } from './packed-text.js';
 import type { Strings } from './text-index.js';
+import { TextIndex } from './text-index.js';
 import type { TextList } from './text-list.js';
 import { strictTextOf } from './utf8.js';
 
@@ -14,7 +14,7 @@ export class TextDictionary extends EncodedDictionary {
   override isLocal = true;
   /** The codes of the entries that are not UTF-8. */
   readonly illFormed = new Set<number>();
-  private index: FileTextIndex | undefined;
+  private index: TextIndex | undefined;
 
   /**
    * @param missing The strings that stand for a missing value.
@@ -28,9 +28,9 @@ export class TextDictionary extends EncodedDictionary {
     super();
   }
 
-  private get list(): FileTextIndex {
+  private get list(): TextIndex {
     if (this.index === undefined) {
-      this.index = new FileTextIndex(this.machine);
+      this.index = new TextIndex(this.machine);
       const spellable = this.missing.filter((text) => packText([text]).isPlain);
       if (spellable.length === 0) return this.index;
       this.index.internPacked(packText(spellable), 0, spellable.length);

@@ -2,7 +2,6 @@ import { Lane } from '../columns/storage.js';
 import { Fallback } from '../core/fallback.js';
 import type { BinEdges } from '../selectors/bin-edges.js';
 import type { Family } from '../selectors/family.js';
-import { calendarKernels } from '../wasm/calendar-kernels.js';
 import type { Operand } from './operand.js';
 import type { Rows } from './rows.js';
 
@@ -70,7 +69,7 @@ export function binned(values: Operand, edges: BinEdges): Operand {
     `bins ${edges.width} ${edges.origin}`,
     Lane.F64,
     ({ machine, count }, from, to) => {
-      if (calendarKernels(machine).binEdges(from, count, start, step, divisor, reach, to)) return;
+      if (machine.kernels.binEdges(from, count, start, step, divisor, reach, to)) return;
       for (let i = 0; i < count; i++) machine.f64[to / 8 + i] = edges.below(machine.f64[from / 8 + i] as number);
     },
   );

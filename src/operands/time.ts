@@ -3,7 +3,6 @@ import { Lane } from '../columns/storage.js';
 import type { CalendarUnit, DatePart, StartOptions } from '../selectors/calendar.js';
 import { isRepeatable, LENGTHS, MONTHS_IN, startInZone, weekOrigin } from '../selectors/calendar.js';
 import { DAY, timeZoneNamed } from '../selectors/time-zone.js';
-import { calendarKernels } from '../wasm/calendar-kernels.js';
 import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import { calculated } from './arithmetic.js';
 import { RELATION_CODES } from './comparisons.js';
@@ -20,10 +19,9 @@ function valid(source: Operand, dates: boolean): Operand {
   const compute = (rows: Rows): Vector => {
     const { machine, count } = rows;
     const values = source.cleared(rows);
-    if (calendarKernels(machine).areInstants(values, count))
-      return { address: values, present: rows.vector(source).present };
+    if (machine.kernels.areInstants(values, count)) return { address: values, present: rows.vector(source).present };
     const [address, mask] = [machine.scratch(8 * count), machine.scratch(count)];
-    const areValid = calendarKernels(machine).validInstants(values, count, address, mask);
+    const areValid = machine.kernels.validInstants(values, count, address, mask);
     return { address, present: both(rows, rows.vector(source).present, areValid ? 0 : mask) };
   };
   const { work } = source;
@@ -38,13 +36,13 @@ function wallTimes(instants: Operand, timeZone: string): Operand {
 
 function roundedDown({ machine, count }: Rows, values: number, step: number, origin = 0): number {
   const target = machine.scratch(8 * count);
-  calendarKernels(machine).roundDown(values, count, step, origin, target);
+  machine.kernels.roundDown(values, count, step, origin, target);
   return target;
 }
 
 function monthsAndStarts({ machine, count }: Rows, times: number): [months: number, starts: number] {
   const [months, starts] = [machine.scratch(8 * count), machine.scratch(8 * count)];
-  calendarKernels(machine).monthsOf(times, count, months, starts);
+  machine.kernels.monthsOf(times, count, months, starts);
   return [months, starts];
 }
 
@@ -52,7 +50,7 @@ function startsOnClock(rows: Rows, times: number, unit: CalendarUnit, origin: nu
   if (unit in LENGTHS) return roundedDown(rows, times, step * LENGTHS[unit as keyof typeof LENGTHS], origin);
   const [months, starts] = monthsAndStarts(rows, times);
   const run = step * MONTHS_IN[unit as keyof typeof MONTHS_IN];
-  if (run > 1) calendarKernels(rows.machine).startsOfMonths(roundedDown(rows, months, run), rows.count, starts);
+  if (run > 1) rows.machine.kernels.startsOfMonths(roundedDown(rows, months, run), rows.count, starts);
   return starts;
 }
 
@@ -109,7 +107,7 @@ export function dateParts(values: Operand, part: DatePart, timeZone: string): Op
   return times.derive(part, { lane: Lane.I32, big: false }, (rows) => {
     const [counted, starts, step, first] = countingOf(rows, rows.vector(times).address, part);
     const target = rows.machine.scratch(4 * rows.count);
-    calendarKernels(rows.machine).stepsFrom(counted, starts, rows.count, step, first, target);
+    rows.machine.kernels.stepsFrom(counted, starts, rows.count, step, first, target);
     return target;
   });
 }

@@ -1,6 +1,5 @@
 import type { Span } from '../selectors/time-zone.js';
 import { DAY, PERIOD, type TimeZone, timeZoneNamed } from '../selectors/time-zone.js';
-import { calendarKernels } from '../wasm/calendar-kernels.js';
 import type { Rows } from './rows.js';
 import { Slots } from './slots.js';
 import type { Workspace } from './workspace.js';
@@ -34,7 +33,7 @@ class ZoneTable {
     if (this.entries.size === 0) machine.write(this.entries.reserve(PERIODS), this.known);
     const [table, target] = [this.entries.reserve(PERIODS), machine.scratch(8 * count)];
     for (let row = 0; ; row++) {
-      row = calendarKernels(machine).shiftTimes(toWall, table, times, row, count, target);
+      row = machine.kernels.shiftTimes(toWall, table, times, row, count, target);
       if (row === count) return target;
       const time = machine.f64[times / 8 + row] as number;
       machine.f64[target / 8 + row] = toWall ? zone.wallTimeAt(time) : zone.firstInstantAt(time);

@@ -23,7 +23,6 @@ import type { Rows } from '../../operands/rows.js';
 import { onAsciiBytes } from '../../operands/text-search.js';
 import { type AnySelector, identity, originOf, readerOf, type Selector } from '../../selectors/selector.js';
 import { TILE } from '../../wasm/machine.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 
 const NAME = 'approximateCountingDistinct';
 const REGISTERS = 2 ** 14;
@@ -164,8 +163,8 @@ function markingText(values: Operand): EntryKernel {
     const hashes = machine.scratch(8 * TILE);
     for (let code = first; code < list.size; code += TILE) {
       const count = Math.min(TILE, list.size - code);
-      statisticsKernels(machine).textWords(list.bytes, list.offsets + 4 * code, count, 'string'.charCodeAt(1), hashes);
-      statisticsKernels(machine).distinctMarks(hashes, count, SEEDS.other, words + 4 * code);
+      machine.kernels.textWords(list.bytes, list.offsets + 4 * code, count, 'string'.charCodeAt(1), hashes);
+      machine.kernels.distinctMarks(hashes, count, SEEDS.other, words + 4 * code);
     }
   });
 }
@@ -185,7 +184,7 @@ function marking(values: Operand): (rows: Rows) => number {
   }
   return (rows) => {
     const { machine, count } = rows;
-    const { canonicalDoubles, distinctMarks } = statisticsKernels(machine);
+    const { canonicalDoubles, distinctMarks } = machine.kernels;
     const marks = machine.scratch(8 * count);
     if (values.big) distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
     else {
@@ -205,7 +204,7 @@ function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
   if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
     throw new Fallback(`${NAME} is given narrow numbers as bigints.`);
   const mark = marking(values);
-  const sketches = new GroupLists(work, (...args) => statisticsKernels(work.machine).mergeSketches(...args));
+  const sketches = new GroupLists(work, (...args) => work.machine.kernels.mergeSketches(...args));
   work.facts.cost += grouped ? 5 : 2;
   const denseIn = (group: number): Sketch | undefined => {
     const { address, capacity } = sketches.listOf(group);
@@ -226,7 +225,7 @@ function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
       const { machine, ids, count } = kept;
       const marks = mark(kept);
       sketches.fold(kept, (pool, lists, start) =>
-        statisticsKernels(machine).raiseRegisters(pool, lists, ids, marks, start, count),
+        machine.kernels.raiseRegisters(pool, lists, ids, marks, start, count),
       );
     },
     save: () => sketches.save(),

@@ -17,7 +17,6 @@ import { ranked, valueOfRank } from '../../operands/rank.js';
 import type { AnySelector, Selector } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
 import type { SortColumn } from '../../sort/keys.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import type { BestRow, Extreme } from './extreme-fold.js';
 import { extremeFold, wholeExtremeStep, withElements } from './extreme-fold.js';
 
@@ -28,7 +27,7 @@ function groupStep({ work }: Scope, key: Operand, greatest: boolean): Step<Extre
     commutative: false,
     fold(slots, rows) {
       const { address, present } = rows.vector(ranks);
-      statisticsKernels(rows.machine).extremeGroups(
+      rows.machine.kernels.extremeGroups(
         slots,
         rows.ids,
         address,
@@ -38,7 +37,7 @@ function groupStep({ work }: Scope, key: Operand, greatest: boolean): Step<Extre
         rows.count,
       );
     },
-    merge: (slots, ids, others, count) => statisticsKernels(work.machine).mergeExtremes(slots, ids, others, count),
+    merge: (slots, ids, others, count) => work.machine.kernels.mergeExtremes(slots, ids, others, count),
     read(slot) {
       const field = (i: number): number => work.machine.f64[slot / 8 + i] as number;
       const [low, high] = [0, 1].map((half) => (work.machine.i32[slot / 4 + half] as number) ^ -!greatest);

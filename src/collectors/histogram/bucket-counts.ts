@@ -5,7 +5,6 @@ import { feeding, reshaped } from '../../engine/step.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
 import { keepingIds } from '../../operands/slots.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import { countStep } from '../sums/count.js';
 
@@ -28,8 +27,7 @@ function denseCounts({ work }: Scope, buckets: Operand, range: number): Step<num
       const rows = all.having(buckets);
       rows.machine.kernels.countGroups(slots, cellsOf(rows, rows.ids, rows.vector(buckets).address, range), rows.count);
     },
-    merge: (slots, ids, others, count) =>
-      statisticsKernels(work.machine).mergeBuckets(slots, range, ids, others, count),
+    merge: (slots, ids, others, count) => work.machine.kernels.mergeBuckets(slots, range, ids, others, count),
     read(slot) {
       const counts = new Array<number>(range);
       for (let bucket = 0; bucket < range; bucket++) counts[bucket] = work.machine.countAt(slot + 8 * bucket);

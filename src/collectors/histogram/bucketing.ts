@@ -5,7 +5,6 @@ import { nameOfConstant } from '../../operands/condition.js';
 import { asDoubles } from '../../operands/conversions.js';
 import type { Operand } from '../../operands/operand.js';
 import { Slots } from '../../operands/slots.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { bucketOf, type Edges } from './edges.js';
 
 /** A table of this many integers' buckets stays in the nearest cache. */
@@ -23,14 +22,7 @@ function tabled(values: Operand, edges: readonly number[], name: string): Operan
       for (let i = 0; i < span; i++) machine.u32[first + i] = bucketOf(edges, least + i);
     }
     const buckets = machine.scratch(4 * count);
-    statisticsKernels(machine).lookUpBuckets(
-      rows.vector(values).address,
-      count,
-      least,
-      span,
-      table.addressOf(0),
-      buckets,
-    );
+    machine.kernels.lookUpBuckets(rows.vector(values).address, count, least, span, table.addressOf(0), buckets);
     return buckets;
   });
 }
@@ -62,10 +54,10 @@ export function bucketed(values: Operand, given: Edges): Operand {
         starts.reserve(bins + 3),
         Float64Array.from([-Infinity, ...edges.slice(0, bins), nextUp(max), Infinity]),
       );
-      isEven = Boolean(statisticsKernels(machine).areEvenStarts(min, scale, starts.addressOf(0), bins + 2));
+      isEven = Boolean(machine.kernels.areEvenStarts(min, scale, starts.addressOf(0), bins + 2));
     }
     const buckets = machine.scratch(4 * count);
-    statisticsKernels(machine).histogramBuckets(
+    machine.kernels.histogramBuckets(
       rows.vector(doubles).address,
       count,
       min,

@@ -6,7 +6,7 @@ import { Fallback } from '../../core/fallback.js';
 import { listBy } from '../../core/list-by.js';
 import type { Definition, Fold } from '../../engine/definition.js';
 import { define, definitionOf } from '../../engine/definition.js';
-import { KeyStep } from '../../engine/groups/key-step.js';
+import { GroupStep } from '../../engine/groups/group-step.js';
 import type { Scope } from '../../engine/scope.js';
 import { sortColumns } from '../../engine/sort-keys.js';
 import type { Step } from '../../engine/step.js';
@@ -77,7 +77,7 @@ export function allDistinct(): Collector<unknown, unknown, unknown[]> {
     if (operand === undefined || operand.dictionary || operand.dates)
       throw new Fallback('distinct is given elements that are not numbers.');
     // The kernels keep 0 and -0 apart, as whichever comes first must stay.
-    const groups = new KeyStep(scope, [operand], fork([]), true);
+    const groups = new GroupStep(scope, [operand], fork([]), true);
     const step = reshaped(groups, ({ size }) => {
       const keys = listBy(size, (id) => groups.keyOf(id, 0));
       const secondZero = keys.indexOf(0, keys.indexOf(0) + 1);

@@ -11,7 +11,6 @@ import { powerOfTwo } from '../../exact/dyadic.js';
 import { asDoubles } from '../../operands/conversions.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import type { BucketList } from './bucket-list.js';
 import { addToBucket, bucketCodec, bucketsAt, bucketsOf, emptyBuckets, mergeBuckets } from './bucket-list.js';
@@ -109,7 +108,7 @@ export function approximateQuantiles(
       const doubles = asDoubles(scope.numbers(selector, 'Exact', name));
       const buckets = doubles.derive(`log buckets ${precision}`, { lane: Lane.I32, big: false }, (rows) => {
         const target = rows.machine.scratch(4 * rows.count);
-        statisticsKernels(rows.machine).logBuckets(rows.vector(doubles).address, rows.count, precision, target);
+        rows.machine.kernels.logBuckets(rows.vector(doubles).address, rows.count, precision, target);
         return target;
       });
       return { ...reshaped(countedGroups(scope, buckets), bucketsOf), commutative: true };

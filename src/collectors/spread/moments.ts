@@ -15,7 +15,6 @@ import { figureOf } from '../../exact/figures.js';
 import type { Operand } from '../../operands/operand.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
-import { aggregateKernels } from '../../wasm/aggregate-kernels.js';
 
 /** What is summed: the product of some inputs, by position. Only a power has more than two. */
 export type Term = readonly [number, ...number[]];
@@ -65,7 +64,7 @@ function integerProduct(x: Operand, y: Operand): Operand {
       rows.vector(y).address,
       rows.machine.scratch(8 * rows.count),
     ];
-    aggregateKernels(rows.machine).multiplyInts(first, second, rows.count, products);
+    rows.machine.kernels.multiplyInts(first, second, rows.count, products);
     return products;
   });
 }

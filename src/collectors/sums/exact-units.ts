@@ -16,7 +16,6 @@ import { blended, both, constantMask, either, opposite } from '../../operands/ma
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../operands/rows.js';
 import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 
 /** The values of some rows. A missing one has no units. */
 export interface Units {
@@ -52,8 +51,7 @@ function unitsOfDoubles(doubles: Operand): CompiledLeaf['unitsOf'] {
   return (rows) => {
     const { machine, count } = rows;
     const [source, address] = [doubles.cleared(rows), machine.scratch(8 * count)];
-    const misfitsAt = (places: number): number =>
-      statisticsKernels(machine).toUnits(source, count, powerOfTen(places), address);
+    const misfitsAt = (places: number): number => machine.kernels.toUnits(source, count, powerOfTen(places), address);
     let misfits = misfitsAt(scale);
     for (let tries = 0; misfits > count >> 8 && tries < MOST_PLACES; tries++) {
       let [places, sampled] = [scale, 0];
@@ -93,15 +91,9 @@ function storedDigits(limbs: readonly Operand[]): CompiledLeaf {
     unitsOf(rows) {
       const { machine, count } = rows;
       const address = machine.scratch(8 * count);
-      statisticsKernels(machine).unitsOfDigits(
-        low.cleared(rows),
-        high?.cleared(rows) ?? 0,
-        count,
-        wider ? NaN : 1,
-        address,
-      );
+      machine.kernels.unitsOfDigits(low.cleared(rows), high?.cleared(rows) ?? 0, count, wider ? NaN : 1, address);
       machine.kernels.toDoubles(Lane.I64, address, count, address);
-      statisticsKernels(machine).dropInexact(address, count);
+      machine.kernels.dropInexact(address, count);
       return { address, present: rows.vector(low).present, scale };
     },
     valueAt: (rows, index): Digits | null =>
@@ -143,7 +135,7 @@ function zeros({ machine, count }: Rows): number {
 function calculate({ machine, count }: Rows, code: number, a: number, b: number, step = 64): number {
   const target = machine.scratch(8 * count);
   machine.kernels.calculate(code, a, 64, b, step, count, target);
-  statisticsKernels(machine).dropInexact(target, count);
+  machine.kernels.dropInexact(target, count);
   return target;
 }
 

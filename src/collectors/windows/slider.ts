@@ -8,7 +8,6 @@ import { finitePart } from '../../exact/exact-sum.js';
 import { quotient, toDouble } from '../../exact/rounding.js';
 import { SLACK } from '../../wasm/heap.js';
 import type { Machine } from '../../wasm/machine.js';
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { wholeSums } from '../spread/moments.js';
 import { ExactWindow } from './exact-window.js';
 import { evenMoves, type Moves, UnevenMoves } from './moves.js';
@@ -96,7 +95,7 @@ export class Slider {
     if (rows === 0) return false;
     u8[masks + count] = u8[masks + STRIDE + count] = 0;
 
-    const proven = statisticsKernels(machine).slideWindow(
+    const proven = machine.kernels.slideWindow(
       windowed.statistic,
       window,
       entering,

@@ -2,8 +2,7 @@ import type { ColumnKinds } from '../../core/bytes.js';
 import { BATCH, type Routine } from '../../core/routine.js';
 import { type Definition, resultsOf } from '../definition.js';
 import type { Step } from '../step.js';
-import type { GroupStep } from './group-step.js';
-import type { Groups } from './key-step.js';
+import type { GroupStep, Groups } from './group-step.js';
 
 /** The results of some groups, with their ids, and for each the position of its outer group among those that were asked for. */
 export type TakeResults<R> = (results: ArrayLike<R>, ids: Int32Array, outers: Int32Array) => void;

@@ -1,7 +1,7 @@
 import type { EntrySource, NumberedValues } from '../../operands/mapped-entries.js';
 import type { Operand } from '../../operands/operand.js';
 import { fork } from '../step.js';
-import { KeyStep } from './key-step.js';
+import { GroupStep } from './group-step.js';
 
 /** Past this many different values, they are numbered anew. */
 const MOST_VALUES = 2 ** 19;
@@ -9,7 +9,7 @@ const MOST_VALUES = 2 ** 19;
 /** Numbers the different values of an operand that has no dictionary, as if each were a group. */
 export function numberedValuesOf(operand: Operand): EntrySource {
   const { work } = operand;
-  const groups = new KeyStep({ work, grouped: false }, [operand], fork([]), true);
+  const groups = new GroupStep({ work, grouped: false }, [operand], fork([]), true);
   const numbering = (): NumberedValues => ({
     get size() {
       return groups.size;

@@ -12,8 +12,7 @@ import { keysOfWords } from '../../operands/words.js';
 import type { Definition } from '../definition.js';
 import type { Step } from '../step.js';
 import { finishGroups } from './group-results.js';
-import type { GroupStep } from './group-step.js';
-import type { Groups } from './key-step.js';
+import type { GroupStep, Groups } from './group-step.js';
 
 /** Starts on one key of some groups as a column. `kind` is the kind of typed array that its source has. */
 export function keyColumn(
