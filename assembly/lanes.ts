@@ -1,4 +1,4 @@
-/** The element types, numbered as in src/columns/storage.ts. Kernels compute on the first four. */
+/** The element types, numbered as in src/memory/storage.ts. Kernels compute on the first four. */
 export enum Lane {
   I32,
   I64,

@@ -1,4 +1,4 @@
-/** What a kernel reports about one tile. src/engine/tile-report.ts reads it. */
+/** What a kernel reports about one tile. src/runtime/tile-report.ts reads it. */
 @unmanaged
 export class TileReport {
   /** The bounds, NaN left out: doubles for I32 and F64, else the 64-bit integers themselves. */

@@ -110,7 +110,7 @@ const bundlerHints = {
   },
 };
 
-/** Repeats the one item of a list that starts with the line `// @copies n`. src/engine/call-sites.ts says why. */
+/** Repeats the one item of a list that starts with the line `// @copies n`. src/objects/call-sites.ts says why. */
 const copiedLoops = {
   name: 'copied-loops',
   transform(code, path) {

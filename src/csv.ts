@@ -3,15 +3,15 @@ import type { BatchOf, ColumnNameIn } from './columns/types.js';
 import { argumentsOf, requireCount, requireOneOf, requireOptions, wrongType } from './core/arguments.js';
 import { failure, show } from './core/errors.js';
 import type { ReaderOptions } from './files/csv/catalog.js';
-import type { CsvType } from './files/csv/cells.js';
 import { CSV_FILES } from './files/folders/formats.js';
 import { inFolders } from './files/folders/in-folders.js';
 import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes, requireEncoding } from './files/options.js';
 import type { TextSource } from './files/text/byte-stream.js';
 import { listTextSources } from './files/text/byte-stream.js';
-import type { Tables } from './run/files/file-source.js';
-import { readable } from './run/files/file-source.js';
+import type { CsvType } from './files/text/cells.js';
+import type { Tables } from './scan/file-source.js';
+import { readable } from './scan/file-source.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 

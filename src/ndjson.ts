@@ -7,7 +7,7 @@ import type { FetchOptions } from './files/http/endpoint.js';
 import type { NdjsonType } from './files/ndjson/range.js';
 import { checkedTexts, checkedTypes, requireEncoding } from './files/options.js';
 import { listTextSources, type TextSource } from './files/text/byte-stream.js';
-import { readable, type Tables } from './run/files/file-source.js';
+import { readable, type Tables } from './scan/file-source.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 

@@ -8,9 +8,9 @@ import type { ParquetSettings } from './files/parquet/catalog.js';
 import type { ParquetType } from './files/parquet/column-kinds.js';
 import type { FileLike, NamedSource } from './files/sources.js';
 import { isFileLike, listSources } from './files/sources.js';
-import type { Tables } from './run/files/file-source.js';
-import { readable } from './run/files/file-source.js';
-import type { TableReader } from './run/files/reader.js';
+import type { Tables } from './scan/file-source.js';
+import { readable } from './scan/file-source.js';
+import type { TableReader } from './scan/reader.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 

@@ -1,9 +1,9 @@
 import { isIterable, wrongType } from './core/arguments.js';
 import { type AnyCollector, type Collector, requireCollector } from './core/collector.js';
 import { messageOf } from './core/errors.js';
-import { builtInDefinition } from './engine/definition.js';
 import { areEquivalent, describe } from './laws/equivalence.js';
 import { cuts, type Split, samples, shrink } from './laws/splits.js';
+import { builtInDefinition } from './plan/definition.js';
 
 /** A law that a collector breaks. */
 export interface Violation {

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const LAYERS =
-  'core exact selectors wasm columns operands aggregate sort expressions engine collectors workers run stream files records live cluster laws command'.split(
+  'core exact selectors wasm memory text columns objects runtime operands aggregate sort expressions steps plan jobs extents collectors workers run scan stream files records live cluster laws command'.split(
     ' ',
   );
 const source = new URL('../src/', import.meta.url);

@@ -1,7 +1,8 @@
 // The hash of a string is that of src/collectors/distinct/distinct-sketch.ts, and part of the record format.
-import { GAP } from '../columns/texts';
+
 import { at } from '../lanes';
 import { splat } from '../tables';
+import { GAP } from '../text/texts';
 import { mix } from './distinct-sketch';
 
 // @inline

@@ -1,7 +1,8 @@
 // Turns away the rows whose texts cannot place in their groups. A group's threshold is the code of its worst held text, or 0 while
 // its list has room. Thresholds only rise, so each text's last loss is remembered: `id + 1` for one group, or `-n` for the first n.
-import { compareTexts, lengthOf, startOf } from '../columns/texts';
+
 import { at } from '../lanes';
+import { compareTexts, lengthOf, startOf } from '../text/texts';
 import { isStrict, Order } from './order';
 
 /** Rows are compared this many at a time, so that their cache misses overlap. See groups/read-ahead.ts. */

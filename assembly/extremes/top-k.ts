@@ -1,9 +1,10 @@
 // A group's best rows are a heap with the worst at its root, or else a list of those that tie for first.
 // An entry is a u64 for each word of the order, and last the complement of the row's number, so the
 // greater entry is the better, and no two are equal.
-import { compareTexts, lengthOf, startOf } from '../columns/texts';
+
 import { List, MERGED_AT_ONCE, Pool } from '../groups/group-lists';
 import { at, slotAt } from '../lanes';
+import { compareTexts, lengthOf, startOf } from '../text/texts';
 import { isStrict, Order } from './order';
 
 /** Positive if the value that code `a` stands for in a word is better than that of `b`. It orders what is no plain text. */

@@ -1,4 +1,4 @@
-// Reads ISO 8601 dates and times. What this declines, src/files/csv/dates.ts decides.
+// Reads ISO 8601 dates and times. What this declines, src/files/text/dates.ts decides.
 import { at } from '../lanes';
 import { PREFIX_MASKS, pinned, splat } from '../tables';
 

@@ -1,4 +1,4 @@
-// Reads the plain spellings of numbers. What these decline, src/files/csv/numbers.ts decides.
+// Reads the plain spellings of numbers. What these decline, src/files/text/numbers.ts decides.
 import { POWERS_OF_TEN, PREFIX_MASKS } from '../tables';
 
 const MINUS: u8 = 45;

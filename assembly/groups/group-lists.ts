@@ -1,5 +1,5 @@
 // Groups whose states differ in size each have a list in one pool. A list that outgrows its room moves
-// to the pool's end. src/engine/groups/group-lists.ts grows the pool, and calls the kernel again.
+// to the pool's end. src/steps/groups/group-lists.ts grows the pool, and calls the kernel again.
 
 @unmanaged
 export class List {

@@ -175,7 +175,7 @@ export function stepsFrom(source: usize, starts: usize, count: u32, step: f64, f
   }
 }
 
-// The layout of src/engine/operands/zone-table.ts.
+// The layout of src/operands/zone-table.ts.
 const PERIOD_BITS = 29;
 const PERIODS = 1 << 14;
 const TAG_BIAS = 1 << 30;

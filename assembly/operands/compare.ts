@@ -84,7 +84,7 @@ export function maskNot(a: usize, count: u32, target: usize): void {
   for (let i: u32 = 0; i < count; i += 16) v128.store(target + i, v128.not(v128.load(a + i)));
 }
 
-/** Numbered as in src/engine/operands/comparisons.ts. */
+/** Numbered as in src/operands/comparisons.ts. */
 enum Relation {
   Less,
   AtMost,

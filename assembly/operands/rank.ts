@@ -1,5 +1,5 @@
 // A rank is a u64 that orders as its value does in Java: -0 below +0, and NaN above all.
-// One kernel on ranks thus serves every element type. src/engine/operands/rank.ts turns them back.
+// One kernel on ranks thus serves every element type. src/operands/rank.ts turns them back.
 import { at, Lane } from '../lanes';
 import { splat } from '../tables';
 

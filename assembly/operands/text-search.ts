@@ -1,5 +1,5 @@
-import { lengthOf, prefixOf, startOf } from '../columns/texts';
 import { at } from '../lanes';
+import { lengthOf, prefixOf, startOf } from '../text/texts';
 
 /** Numbered as in src/operands/text-search.ts. */
 enum Search {

@@ -1,6 +1,7 @@
-// How entries get their keys, and what is read from them once they are sorted. src/sort/sorting.ts drives these.
-import { lengthOf, prefixOf, startOf } from '../columns/texts';
+// How entries get their keys, and what is read from them once they are sorted. src/sort/permutation.ts drives these.
+
 import { at } from '../lanes';
+import { lengthOf, prefixOf, startOf } from '../text/texts';
 import { ENTRY, isTied, rowOf, TIED } from './entries';
 
 /**

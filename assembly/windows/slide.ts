@@ -9,7 +9,7 @@ import { pinned, splat } from '../tables';
 
 const TINY: f64 = 1e-120;
 
-/** Numbered as in src/engine/windows.ts. */
+/** Numbered as in src/plan/windows.ts. */
 enum Statistic {
   Sum,
   Mean,

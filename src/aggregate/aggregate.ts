@@ -1,10 +1,11 @@
 // Figures declare the primitives that they need, and those that get the same rows share them.
-import { Lane } from '../columns/storage.js';
+
 import type { Routine } from '../core/routine.js';
+import { Lane } from '../memory/storage.js';
 import type { Operand } from '../operands/operand.js';
-import type { Rows } from '../operands/rows.js';
-import { keepingIds, ourId, type Renumbering } from '../operands/slots.js';
-import { SCAN_NANOS_PER_BYTE, type Workspace } from '../operands/workspace.js';
+import type { Rows } from '../runtime/rows.js';
+import { keepingIds, ourId, type Renumbering } from '../runtime/slots.js';
+import { SCAN_NANOS_PER_BYTE, type Workspace } from '../runtime/workspace.js';
 import { Bounds, Count, type Primitive, Sums } from './primitives.js';
 import { RowTable } from './row-table.js';
 import { Run } from './run.js';

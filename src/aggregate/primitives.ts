@@ -1,5 +1,5 @@
 // What figures are made of. Each primitive has a field in the rows of groups, and a quicker way for a run of rows with one group.
-import { Lane } from '../columns/storage.js';
+
 import { compareNumbers } from '../core/order.js';
 import { powerOfTwo } from '../exact/dyadic.js';
 import {
@@ -10,10 +10,11 @@ import {
   emptyCountedSum,
   mergeCountedSums,
 } from '../exact/exact-sum.js';
+import { Lane } from '../memory/storage.js';
 import type { Operand } from '../operands/operand.js';
 import { ranked, valueOfRank } from '../operands/rank.js';
-import type { Rows } from '../operands/rows.js';
-import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../operands/tile-report.js';
+import type { Rows } from '../runtime/rows.js';
+import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../runtime/tile-report.js';
 import { type Field, Kind, type RowTable } from './row-table.js';
 import type { Packed, Run } from './run.js';
 import { maskOfAll } from './run.js';

@@ -1,8 +1,9 @@
 // The table of assembly/aggregate/, in which a group is one row of memory, and the sparse table of what overflows it.
-import { Lane } from '../columns/storage.js';
+
 import { BATCH, type Routine } from '../core/routine.js';
-import { eachSaved, type Renumbering, Slots } from '../operands/slots.js';
-import type { Workspace } from '../operands/workspace.js';
+import { Lane } from '../memory/storage.js';
+import { eachSaved, type Renumbering, Slots } from '../runtime/slots.js';
+import type { Workspace } from '../runtime/workspace.js';
 
 /** What a field holds, numbered as in assembly/aggregate/table.ts. The kind of the sums of some powers is the highest of those. */
 export const Kind = { Idle: 0, Sum: 1, Fourths: 4, Product: 5, IntSum: 6, Count: 7, Bounds: 8, IntBounds: 9 } as const;

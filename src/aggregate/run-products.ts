@@ -1,5 +1,5 @@
 // The sums of squares and of products over a run of rows with one group.
-import { Lane } from '../columns/storage.js';
+import { Lane } from '../memory/storage.js';
 import { fitDoubles } from '../operands/arithmetic.js';
 import type { Sums } from './primitives.js';
 import type { Packed, Run } from './run.js';

@@ -1,8 +1,8 @@
-import { Lane } from '../columns/storage.js';
 import { addDouble, addDyadic, addProduct, type CountedSum, emptyCountedSum } from '../exact/exact-sum.js';
-import { Slots } from '../operands/slots.js';
-import { MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../operands/tile-report.js';
-import type { Workspace } from '../operands/workspace.js';
+import { Lane } from '../memory/storage.js';
+import { Slots } from '../runtime/slots.js';
+import { MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../runtime/tile-report.js';
+import type { Workspace } from '../runtime/workspace.js';
 import { TILE } from '../wasm/machine.js';
 
 const BINS = 4096;

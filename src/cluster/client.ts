@@ -4,7 +4,7 @@ import type { ConnectionOptions, FlowJob, Job, Queue } from 'bullmq';
 import { isIterable, requireOptions, wrongType } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
 import { failure, show } from '../core/errors.js';
-import { definitionOf } from '../engine/definition.js';
+import { definitionOf } from '../plan/definition.js';
 import { planBytes } from '../records/plan-bytes.js';
 import { RecordMerger } from '../records/records.js';
 import { checkedOptions, type ParallelOptions, Scheduler } from '../run/scheduler.js';

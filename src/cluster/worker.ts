@@ -5,7 +5,7 @@ import { isAsyncSource, isIterable, requireCount, requireFunction, requireOption
 import type { Collector } from '../core/collector.js';
 import { messageOf, show } from '../core/errors.js';
 import { isError } from '../core/kinds.js';
-import { revive } from '../engine/portable.js';
+import { revive } from '../plan/portable.js';
 import { readPlan } from '../records/plan-bytes.js';
 import { toRecord } from '../records/records.js';
 import { Stream } from '../stream/stream.js';

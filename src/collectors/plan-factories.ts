@@ -1,4 +1,3 @@
-import type { Factories } from '../engine/portable.js';
 import { arrow } from '../expressions/arrows/read-function.js';
 import * as comparators from '../expressions/comparators.js';
 import * as formulas from '../expressions/formulas.js';
@@ -8,6 +7,7 @@ import { converting } from '../expressions/operations/converting.js';
 import { exactly } from '../expressions/operations/exactly.js';
 import { lookupEntries } from '../expressions/operations/lookup.js';
 import * as predicates from '../expressions/predicates.js';
+import type { Factories } from '../plan/portable.js';
 import { identity } from '../selectors/selector.js';
 import * as collectors from './index.js';
 import { allRowNumbers, allRows, allValues } from './ordering/gathering.js';

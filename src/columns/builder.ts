@@ -1,9 +1,9 @@
+import { copyInto, FLOAT64, INT64, type Storage, type TypedArray, UINT8, UINT64 } from '../memory/storage.js';
+import type { Dictionary } from '../text/dictionary.js';
 import { TILE } from '../wasm/machine.js';
 import { type Column, columnOf } from './column.js';
-import type { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
 import type { Layout, Series, Slice } from './series.js';
-import { copyInto, FLOAT64, INT64, type Storage, type TypedArray, UINT8, UINT64 } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 
 function tryTyped(storage: Storage, items: ArrayLike<unknown>): TypedArray | undefined {

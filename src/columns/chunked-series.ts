@@ -1,7 +1,7 @@
+import { copyInto } from '../memory/storage.js';
+import { withTileBuffers } from '../memory/tile-buffers.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Layout, Series, Slice, Vector } from './series.js';
-import { copyInto } from './storage.js';
-import { withTileBuffers } from './tile-buffers.js';
 
 /** Columns of one layout, end to end. */
 export class ChunkedSeries implements Series {

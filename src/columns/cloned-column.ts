@@ -1,11 +1,11 @@
 import { isPlainObject } from '../core/codec.js';
 import { isDigits } from '../core/digits.js';
 import { Decimal } from '../exact/decimal.js';
+import { storageNamed, typedArrayName } from '../memory/storage.js';
+import { Dictionary } from '../text/dictionary.js';
 import { decimalSeriesOf, digitsAt } from './decimal-series.js';
-import { Dictionary } from './dictionary.js';
 import { EncodedSeries } from './encoded-series.js';
 import type { Series, Slice } from './series.js';
-import { storageNamed, typedArrayName } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 
 /** The property in which a clone of a `Column` has its values. */

@@ -1,7 +1,7 @@
+import type { TypedArray } from '../memory/storage.js';
 import { CONTENTS, contentsOf } from './cloned-column.js';
 import type { Series } from './series.js';
 import { isNamedApart } from './series.js';
-import type { TypedArray } from './storage.js';
 
 /** A read-only column that no typed array can hold. It is a valid source, and a valid column of a table. */
 export interface Column<T> extends Iterable<T> {

@@ -1,9 +1,9 @@
 import type { Digits } from '../core/digits.js';
 import { nearestNumber } from '../exact/decimal.js';
+import { FLOAT64, INT64, UINT64 } from '../memory/storage.js';
+import { withTileBuffers } from '../memory/tile-buffers.js';
 import type { Layout, Series, Slice } from './series.js';
-import { FLOAT64, INT64, UINT64 } from './storage.js';
 import { StoredSeries } from './stored-series.js';
-import { withTileBuffers } from './tile-buffers.js';
 
 const LIMB = '\0limb ';
 

@@ -4,11 +4,11 @@ import { isFine } from '../core/fine-times.js';
 import { isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isValueKey } from '../core/value-keys.js';
+import { FLOAT64, INT32, INT64, UINT64 } from '../memory/storage.js';
+import { withTileBuffers } from '../memory/tile-buffers.js';
 import { LONG_MAX } from '../selectors/family.js';
-import { Dictionary } from './dictionary.js';
+import { Dictionary } from '../text/dictionary.js';
 import type { Layout, Series, Slice } from './series.js';
-import { FLOAT64, INT32, INT64, UINT64 } from './storage.js';
-import { withTileBuffers } from './tile-buffers.js';
 import { writerFor } from './tile-writer.js';
 
 /** The layout for JavaScript values of which this is the first that is present. */

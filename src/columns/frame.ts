@@ -2,6 +2,7 @@ import { generated, MAY_GENERATE } from '#code-generation';
 import { isIterable } from '../core/arguments.js';
 import { isPlainObject } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
+import { FLOAT64, storageNamed, type TypedArray, typedArrayName } from '../memory/storage.js';
 import { noteNamedValue } from '../selectors/named-values.js';
 import { arrowSeries } from './arrow/arrow-series.js';
 import { isArrowTable, isArrowVector } from './arrow/arrow-shape.js';
@@ -14,7 +15,6 @@ import { arraysOf, directAccessTo, hasRowCode, othersOf, ROWS_WORTH_CODE, rowCod
 import type { Series } from './series.js';
 import { isNamedApart } from './series.js';
 import { absenceNamed } from './sparse-series.js';
-import { FLOAT64, storageNamed, type TypedArray, typedArrayName } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 
 /** The name under which a frame of values keeps its one column. */

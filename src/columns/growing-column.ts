@@ -3,16 +3,16 @@ import { Fallback } from '../core/fallback.js';
 import { listBy } from '../core/list-by.js';
 import { isAbsent } from '../core/missing.js';
 import { rescaled } from '../exact/decimal.js';
+import { type Lease, leaseOf, leaseOut } from '../memory/lease.js';
+import type { TypedArray } from '../memory/storage.js';
 import type { Allocator } from './builder.js';
 import type { Column } from './column.js';
 import { decimalSeriesOf, digitsAt, limbName } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';
 import type { Frame } from './frame.js';
-import { type Lease, leaseOf, leaseOut } from './lease.js';
 import { Schema, Segment } from './segment.js';
 import type { Series, Slice } from './series.js';
 import { allocateOrExplain, sharedColumnOf, shareSeries, storedForSharing, withLimbs } from './share.js';
-import type { TypedArray } from './storage.js';
 import type { StoredSeries } from './stored-series.js';
 
 /** Some of a column's rows: copied into the arena if one typed array holds them, and else as values. */

@@ -1,7 +1,7 @@
 import { nextUp } from '../exact/dyadic.js';
+import { Lane } from '../memory/storage.js';
 import type { Machine } from '../wasm/machine.js';
 import { OPERATOR_CODES } from '../wasm/operator-codes.js';
-import { Lane } from './storage.js';
 
 /** What a stored instant counts since 1970. Days are 32-bit integers, and the others 64-bit ones. */
 export type TimeUnit = 'day' | 'second' | 'millisecond' | 'microsecond' | 'nanosecond';

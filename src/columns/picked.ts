@@ -1,15 +1,15 @@
 // Columns and frames with their rows in another order, or with only some of them.
 
 import { inBatches, inParts, type Routine } from '../core/routine.js';
+import { countBlocks, dealToBlocks, gather, gatherMask } from '../memory/moving-values.js';
+import type { Storage, TypedArray } from '../memory/storage.js';
+import { storageNamed, typedArrayName } from '../memory/storage.js';
 import { ColumnBuilder } from './builder.js';
 import { DecimalSeries } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';
 import { Frame } from './frame.js';
-import { countBlocks, dealToBlocks, gather, gatherMask } from './moving-values.js';
 import type { Series } from './series.js';
 import { SparseSeries } from './sparse-series.js';
-import type { Storage, TypedArray } from './storage.js';
-import { storageNamed, typedArrayName } from './storage.js';
 import { requireAttached, StoredSeries } from './stored-series.js';
 
 /** Values that lie further apart than so many rows are on different pages of memory. */

@@ -1,9 +1,9 @@
+import { leaseOf } from '../memory/lease.js';
+import type { TypedArray } from '../memory/storage.js';
 import type { Allocator, Translations } from './builder.js';
 import { ColumnBuilder } from './builder.js';
 import { Frame } from './frame.js';
-import { leaseOf } from './lease.js';
 import type { Layout } from './series.js';
-import type { TypedArray } from './storage.js';
 import { StoredSeries } from './stored-series.js';
 
 /** The layouts that some columns keep over many batches. Each batch has dictionaries of its own, so these have one for all. */

@@ -1,7 +1,7 @@
 import { fineDate } from '../core/fine-times.js';
+import type { Storage, TypedArray } from '../memory/storage.js';
+import type { Dictionary } from '../text/dictionary.js';
 import type { Machine } from '../wasm/machine.js';
-import type { Dictionary } from './dictionary.js';
-import type { Storage, TypedArray } from './storage.js';
 
 /** How a column's values are laid out for the kernels. */
 export interface Layout {

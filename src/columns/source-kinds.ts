@@ -1,9 +1,9 @@
 import type { ColumnKinds } from '../core/bytes.js';
+import type { Storage } from '../memory/storage.js';
+import { storageNamed } from '../memory/storage.js';
 import { identity } from '../selectors/selector.js';
 import { EncodedSeries } from './encoded-series.js';
 import { type Frame, VALUES } from './frame.js';
-import type { Storage } from './storage.js';
-import { storageNamed } from './storage.js';
 
 /** The kinds of a frame's typed columns. */
 export function kindsIn(frame: Frame | undefined): ColumnKinds {

@@ -1,8 +1,8 @@
 import { failure } from '../core/errors.js';
-import { type Lease, leaseCovering } from './lease.js';
+import { type Lease, leaseCovering } from '../memory/lease.js';
+import type { TypedArray } from '../memory/storage.js';
 import type { Layout, Series, Slice } from './series.js';
 import { dateIn } from './series.js';
-import type { TypedArray } from './storage.js';
 
 /** Node 20 has no `ArrayBuffer.prototype.detached`, but no view can be made of a detached buffer. */
 function isDetached(values: TypedArray): boolean {

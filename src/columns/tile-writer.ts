@@ -3,9 +3,9 @@ import { isDate, isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
 import { isValueKey } from '../core/value-keys.js';
-import type { Dictionary } from './dictionary.js';
+import type { TypedArray } from '../memory/storage.js';
+import type { Dictionary } from '../text/dictionary.js';
 import type { Layout, Slice } from './series.js';
-import type { TypedArray } from './storage.js';
 
 /** Lays JavaScript values out for the kernels, one at a time. */
 export abstract class TileWriter {

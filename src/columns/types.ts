@@ -1,6 +1,6 @@
 import type { Missing } from '../core/missing.js';
+import type { BigIntArray, NumberArray, TypedArray } from '../memory/storage.js';
 import type { Column } from './column.js';
-import type { BigIntArray, NumberArray, TypedArray } from './storage.js';
 
 /** Anything that can be a column of a table: a typed array, a plain array, a `Column` or an Arrow vector. */
 export type ColumnLike = Iterable<unknown> & { readonly length: number };

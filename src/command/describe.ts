@@ -8,8 +8,8 @@ import { readCsv } from '../csv.js';
 import { coalesce, isMissing, type ParallelOptions, Stream } from '../index.js';
 import { readNdjson } from '../ndjson.js';
 import { readParquet } from '../parquet.js';
-import { surveyOf, type Tables } from '../run/files/file-source.js';
-import type { SchemaField, SurveyedField } from '../run/files/reader.js';
+import { surveyOf, type Tables } from '../scan/file-source.js';
+import type { SchemaField, SurveyedField } from '../scan/reader.js';
 import type { Format } from './flags.js';
 
 /** The figures of one column. Those that its type does not have are absent. */

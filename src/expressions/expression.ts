@@ -3,7 +3,7 @@ import { linksOf } from '../core/nesting.js';
 import type { Condition, MissingKind } from '../operands/condition.js';
 import type { EntrySource } from '../operands/mapped-entries.js';
 import type { Operand } from '../operands/operand.js';
-import type { Workspace } from '../operands/workspace.js';
+import type { Workspace } from '../runtime/workspace.js';
 import type { ComparedType, Comparison, Rules } from '../selectors/comparable.js';
 import { comparisonWith } from '../selectors/comparable.js';
 import type { Family, NumberReader } from '../selectors/family.js';

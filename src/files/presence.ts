@@ -1,4 +1,4 @@
-import type { TileSeries } from '../columns/tile-series.js';
+import type { TileSeries } from '../extents/tile-series.js';
 import { fileKernels } from '../wasm/file-kernels.js';
 import type { Machine } from '../wasm/machine.js';
 

@@ -2,7 +2,7 @@ import { openFile, sizeOfFile } from '#platform';
 import { wrongType } from '../core/arguments.js';
 import { failure, messageOf } from '../core/errors.js';
 import { isAbort, isUrl } from '../core/kinds.js';
-import type { Partition } from '../run/files/reader.js';
+import type { Partition } from '../scan/reader.js';
 import type { FetchOptions } from './http/endpoint.js';
 import { Endpoint, withoutSecrets } from './http/endpoint.js';
 import { openUrl } from './http/remote-file.js';

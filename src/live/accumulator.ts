@@ -1,11 +1,11 @@
-import { typedArrayName } from '../columns/storage.js';
 import type { AnyTable, ArrowTableLike } from '../columns/types.js';
 import { argumentsOf, requireOptions, wrongType } from '../core/arguments.js';
 import type { Collector } from '../core/collector.js';
 import { failure, show } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
-import { type Definition, definitionOf, finishedBy } from '../engine/definition.js';
-import { Present } from '../engine/present.js';
+import { typedArrayName } from '../memory/storage.js';
+import { type Definition, definitionOf, finishedBy } from '../plan/definition.js';
+import { Present } from '../plan/present.js';
 import { planBytes } from '../records/plan-bytes.js';
 import { containerIn, toRecord } from '../records/records.js';
 import { collectSequentially } from '../run/collect.js';

@@ -4,10 +4,10 @@ import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
 import { ownKey } from '../core/value-keys.js';
-import type { Conflicts, Definition, Fold, Join } from '../engine/definition.js';
-import { Present } from '../engine/present.js';
-import { COPYING, detachedFrom, snapshotOf } from '../engine/snapshot.js';
-import type { Facts, KeyType } from '../operands/facts.js';
+import type { Conflicts, Definition, Fold, Join } from '../plan/definition.js';
+import { Present } from '../plan/present.js';
+import { COPYING, detachedFrom, snapshotOf } from '../plan/snapshot.js';
+import type { Facts, KeyType } from '../runtime/facts.js';
 
 function conflictsIn({ nest, conflicts }: Fold<unknown>): Conflicts<unknown>[] {
   return conflicts ? [conflicts] : [...(nest?.sortedKeys ?? []), ...(nest?.inners.flatMap(conflictsIn) ?? [])];

@@ -1,18 +1,18 @@
 // A job on the kernels that stays open from one call of an accumulator to the next. Rows that it has taken cannot be taken
 // back, so it takes only those that are sure to be folded without an error.
 
-import { ElementFrame, type Extractor, Thrown } from '../columns/element-frame.js';
 import type { Frame } from '../columns/frame.js';
 import type { Slice } from '../columns/series.js';
 import { complete } from '../core/routine.js';
-import type { Definition } from '../engine/definition.js';
-import type { KernelJob } from '../engine/kernel-job.js';
-import type { Ceiling, ColumnUse, Facts } from '../operands/facts.js';
+import type { KernelJob } from '../jobs/kernel-job.js';
+import { ElementFrame, type Extractor, Thrown } from '../objects/element-frame.js';
+import type { Definition } from '../plan/definition.js';
 import { compileJob, unlessFallback } from '../run/compile-job.js';
 import { drive } from '../run/driver.js';
 import { compileForElements } from '../run/extracting-job.js';
 import { MergedState } from '../run/merged-state.js';
 import { BatchBuffer, schemaFor } from '../run/splits/batch-buffer.js';
+import type { Ceiling, ColumnUse, Facts } from '../runtime/facts.js';
 import { TILE } from '../wasm/machine.js';
 
 /** The most rows that an open job takes at once. More repay a job of their own. */

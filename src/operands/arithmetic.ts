@@ -1,13 +1,13 @@
-import { Lane } from '../columns/storage.js';
 import { Fallback } from '../core/fallback.js';
+import { Lane } from '../memory/storage.js';
+import type { Rows } from '../runtime/rows.js';
+import { boundAt, boundsOf, MAX, MIN } from '../runtime/tile-report.js';
 import type { MissingKind } from './condition.js';
 import { NotComputable } from './condition.js';
 import { constantBehind, constantOperand } from './constants.js';
 import { asDoubles, asMilliseconds, seenAs } from './conversions.js';
 import { blended, both } from './masks.js';
 import { Operand } from './operand.js';
-import type { Rows } from './rows.js';
-import { boundAt, boundsOf, MAX, MIN } from './tile-report.js';
 
 /** The greatest bigint that arithmetic takes. */
 export const GREATEST_TERM: number = 2 ** 53;

@@ -1,7 +1,8 @@
-import type { Dictionary } from '../columns/dictionary.js';
 import type { Vector } from '../columns/series.js';
-import { Lane } from '../columns/storage.js';
 import { isAbsent } from '../core/missing.js';
+import { Lane } from '../memory/storage.js';
+import type { Workspace } from '../runtime/workspace.js';
+import type { Dictionary } from '../text/dictionary.js';
 import { codeTable } from './code-table.js';
 import { computedCodes } from './computed-codes.js';
 import type { Condition } from './condition.js';
@@ -10,7 +11,6 @@ import { constantBehind, constantOperand, filledWith } from './constants.js';
 import { asDoubles } from './conversions.js';
 import { blended, constantMask, opposite } from './masks.js';
 import { Operand } from './operand.js';
-import type { Workspace } from './workspace.js';
 
 const isVoid = (operand: Operand): boolean => {
   const constant = constantBehind(operand);

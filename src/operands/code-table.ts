@@ -1,7 +1,7 @@
-import type { Dictionary } from '../columns/dictionary.js';
+import { Slots } from '../runtime/slots.js';
+import type { Dictionary } from '../text/dictionary.js';
 import { dictionaryOf } from './column-operand.js';
 import type { Operand } from './operand.js';
-import { Slots } from './slots.js';
 
 /**
  * A function that gives the address of a table with what `compute` makes of each entry of a dictionary,

@@ -1,12 +1,12 @@
-import type { Dictionary } from '../columns/dictionary.js';
 import type { Layout, Series, Slice, Vector } from '../columns/series.js';
-import { Lane } from '../columns/storage.js';
+import { Lane } from '../memory/storage.js';
+import type { CodeUse, ColumnUse } from '../runtime/facts.js';
+import type { Rows } from '../runtime/rows.js';
+import type { Workspace } from '../runtime/workspace.js';
+import type { Dictionary } from '../text/dictionary.js';
 import type { Machine } from '../wasm/machine.js';
 import { OPERATOR_CODES } from '../wasm/operator-codes.js';
-import type { CodeUse, ColumnUse } from './facts.js';
 import { Operand, type ValueType } from './operand.js';
-import type { Rows } from './rows.js';
-import type { Workspace } from './workspace.js';
 
 /** What the kernels see of a column with this layout. */
 export function typeOf({ storage, nullable, dates, dictionary }: Layout): ValueType {

@@ -1,8 +1,10 @@
-import { Lane } from '../columns/storage.js';
 import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
+import { Lane } from '../memory/storage.js';
+import { Slots } from '../runtime/slots.js';
+import type { Workspace } from '../runtime/workspace.js';
 import type { Relation } from '../selectors/relations.js';
 import { isOrdering, RELATIONS } from '../selectors/relations.js';
 import { fitDoubles } from './arithmetic.js';
@@ -13,9 +15,7 @@ import type { EntryKernel } from './mapped-entries.js';
 import { entriesIn, entryMask } from './mapped-entries.js';
 import { constantMask, either, opposite } from './masks.js';
 import type { Operand } from './operand.js';
-import { Slots } from './slots.js';
 import { textSearch } from './text-search.js';
-import type { Workspace } from './workspace.js';
 
 /** Gives the mask of the rows that pass. */
 export type Mask = Condition['mask'];

@@ -1,8 +1,8 @@
-import { type CodedType, Dictionary } from '../columns/dictionary.js';
 import type { Coded } from '../columns/series.js';
-import { INT32 } from '../columns/storage.js';
+import { INT32 } from '../memory/storage.js';
+import type { CodeUse } from '../runtime/facts.js';
 import { identity } from '../selectors/selector.js';
-import type { CodeUse } from './facts.js';
+import { type CodedType, Dictionary } from '../text/dictionary.js';
 
 /** A dictionary in which -0 is not 0, as its values need not be keys. */
 class SignedDictionary extends Dictionary {

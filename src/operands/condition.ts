@@ -1,6 +1,6 @@
 import { isDate } from '../core/kinds.js';
-import type { Rows } from './rows.js';
-import type { Workspace } from './workspace.js';
+import type { Rows } from '../runtime/rows.js';
+import type { Workspace } from '../runtime/workspace.js';
 
 /** A predicate compiled for the kernels. */
 export interface Condition {

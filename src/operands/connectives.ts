@@ -1,10 +1,10 @@
 import type { Vector } from '../columns/series.js';
+import type { Rows } from '../runtime/rows.js';
+import type { Workspace } from '../runtime/workspace.js';
 import { areNumbers, comparedWith, lookedUp } from './comparisons.js';
 import type { Condition } from './condition.js';
 import { both, codesInUse, constantMask, opposite } from './masks.js';
 import type { Operand } from './operand.js';
-import type { Rows } from './rows.js';
-import type { Workspace } from './workspace.js';
 
 /** A condition whose mask is computed once for some rows, however many steps ask for it. `make` never gives address 0. */
 export function sharedCondition(work: Workspace, name: string, make: () => Condition['mask']): Condition {

@@ -1,15 +1,15 @@
-import type { CodedType } from '../columns/dictionary.js';
-import { Dictionary } from '../columns/dictionary.js';
-import type { Storage } from '../columns/storage.js';
-import { LANE_STORAGES, Lane } from '../columns/storage.js';
 import { annotation } from '../core/annotation.js';
 import { show } from '../core/errors.js';
 import { isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
+import type { Storage } from '../memory/storage.js';
+import { LANE_STORAGES, Lane } from '../memory/storage.js';
+import type { Workspace } from '../runtime/workspace.js';
+import type { CodedType } from '../text/dictionary.js';
+import { Dictionary } from '../text/dictionary.js';
 import { NotComputable, nameOfConstant } from './condition.js';
 import { constantMask } from './masks.js';
 import { Operand, type ValueType } from './operand.js';
-import type { Workspace } from './workspace.js';
 
 /** An operand that is one value in every row, or missing in all. */
 export function filledWith(

@@ -1,9 +1,9 @@
-import { Lane } from '../columns/storage.js';
 import { Fallback } from '../core/fallback.js';
+import { Lane } from '../memory/storage.js';
+import type { Rows } from '../runtime/rows.js';
 import type { BinEdges } from '../selectors/bin-edges.js';
 import type { Family } from '../selectors/family.js';
 import type { Operand } from './operand.js';
-import type { Rows } from './rows.js';
 
 /** Values of `lane` that `convert` writes. Where it refuses one, the plain functions find it and say what is wrong. */
 function converted(

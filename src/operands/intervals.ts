@@ -1,5 +1,5 @@
-import { Lane } from '../columns/storage.js';
 import { nextUp } from '../exact/dyadic.js';
+import { Lane } from '../memory/storage.js';
 import { LONG_MAX, LONG_MIN, UNSIGNED_MAX } from '../selectors/family.js';
 
 type Constant = number | bigint;

@@ -1,8 +1,8 @@
 // Where each thread fills a dictionary of its own, a saved state takes along the entries that it uses, and no others.
 
-import type { Entries } from '../columns/dictionary.js';
 import type { Routine } from '../core/routine.js';
 import { inBatches } from '../core/routine.js';
+import type { Entries } from '../text/dictionary.js';
 import type { Operand } from './operand.js';
 import type { CodePlaces } from './text-lists.js';
 import { packCodes, renumberCodes, textListOf } from './text-lists.js';

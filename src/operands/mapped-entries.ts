@@ -1,19 +1,19 @@
-import type { CodedType, Dictionary } from '../columns/dictionary.js';
 import type { Vector } from '../columns/series.js';
-import type { Storage } from '../columns/storage.js';
-import { LANE_STORAGES, Lane } from '../columns/storage.js';
 import { writerFor } from '../columns/tile-writer.js';
 import { Fallback } from '../core/fallback.js';
 import { isAbsent } from '../core/missing.js';
+import type { Storage } from '../memory/storage.js';
+import { LANE_STORAGES, Lane } from '../memory/storage.js';
+import type { Rows } from '../runtime/rows.js';
+import { Slots } from '../runtime/slots.js';
+import type { Workspace } from '../runtime/workspace.js';
 import type { Reader } from '../selectors/selector.js';
+import type { CodedType, Dictionary } from '../text/dictionary.js';
 import type { Machine } from '../wasm/machine.js';
 import { TILE } from '../wasm/machine.js';
 import { dictionaryOf } from './column-operand.js';
 import { computedCodes } from './computed-codes.js';
 import { Operand, type ValueType } from './operand.js';
-import type { Rows } from './rows.js';
-import { Slots } from './slots.js';
-import type { Workspace } from './workspace.js';
 
 /** Numbered values. */
 export type NumberedValues = Pick<Dictionary, 'size' | 'valueAt' | 'valuesAround'>;

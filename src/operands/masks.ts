@@ -1,6 +1,6 @@
-import { Lane, storageNamed } from '../columns/storage.js';
+import { Lane, storageNamed } from '../memory/storage.js';
+import type { Rows } from '../runtime/rows.js';
 import type { Operand } from './operand.js';
-import type { Rows } from './rows.js';
 
 /** A mask with this byte in every row. */
 export function constantMask({ machine, count }: Rows, byte: number): number {

@@ -1,10 +1,10 @@
-import type { Dictionary } from '../columns/dictionary.js';
 import type { Vector } from '../columns/series.js';
 import { dateIn } from '../columns/series.js';
-import { Lane } from '../columns/storage.js';
-import type { ColumnUse } from './facts.js';
-import type { Rows, VectorSource } from './rows.js';
-import type { Workspace } from './workspace.js';
+import { Lane } from '../memory/storage.js';
+import type { ColumnUse } from '../runtime/facts.js';
+import type { Rows, VectorSource } from '../runtime/rows.js';
+import type { Workspace } from '../runtime/workspace.js';
+import type { Dictionary } from '../text/dictionary.js';
 
 /** What an operand's values are. */
 export interface ValueType {

@@ -1,4 +1,4 @@
-import { Lane } from '../columns/storage.js';
+import { Lane } from '../memory/storage.js';
 import type { Operand } from './operand.js';
 import { valueOfWords } from './words.js';
 

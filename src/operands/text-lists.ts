@@ -1,6 +1,6 @@
-import type { Dictionary } from '../columns/dictionary.js';
-import type { PackedText } from '../columns/packed-text.js';
-import { TextList } from '../columns/text-list.js';
+import type { Dictionary } from '../text/dictionary.js';
+import type { PackedText } from '../text/packed-text.js';
+import { TextList } from '../text/text-list.js';
 import { TILE } from '../wasm/machine.js';
 import { dictionaryOf } from './column-operand.js';
 import type { Operand } from './operand.js';

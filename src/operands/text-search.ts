@@ -1,10 +1,10 @@
 // What the kernels find in strings that are still bytes, where making JavaScript's would take twenty times as long.
 
-import { ByteDictionary } from '../columns/byte-dictionary.js';
-import type { Dictionary } from '../columns/dictionary.js';
-import { GAP, packText } from '../columns/packed-text.js';
-import type { TextList } from '../columns/text-list.js';
-import { strictTextOf } from '../columns/utf8.js';
+import { ByteDictionary } from '../text/byte-dictionary.js';
+import type { Dictionary } from '../text/dictionary.js';
+import { GAP, packText } from '../text/packed-text.js';
+import type { TextList } from '../text/text-list.js';
+import { strictTextOf } from '../text/utf8.js';
 import { TILE } from '../wasm/machine.js';
 import { dictionaryOf } from './column-operand.js';
 import type { EntryKernel } from './mapped-entries.js';

@@ -1,5 +1,6 @@
 import type { Vector } from '../columns/series.js';
-import { Lane } from '../columns/storage.js';
+import { Lane } from '../memory/storage.js';
+import type { Rows } from '../runtime/rows.js';
 import type { CalendarUnit, DatePart, StartOptions } from '../selectors/calendar.js';
 import { isRepeatable, LENGTHS, MONTHS_IN, startInZone, weekOrigin } from '../selectors/calendar.js';
 import { DAY, timeZoneNamed } from '../selectors/time-zone.js';
@@ -8,7 +9,6 @@ import { calculated } from './arithmetic.js';
 import { RELATION_CODES } from './comparisons.js';
 import { both } from './masks.js';
 import { Operand } from './operand.js';
-import type { Rows } from './rows.js';
 import { shifting } from './zone-table.js';
 
 const MINUS = OPERATOR_CODES.minus;

@@ -1,5 +1,5 @@
-import { LANE_STORAGES, Lane, type Storage, type TypedArray } from '../columns/storage.js';
 import { inBatches, type Routine } from '../core/routine.js';
+import { LANE_STORAGES, Lane, type Storage, type TypedArray } from '../memory/storage.js';
 
 const halves = new Int32Array(2);
 const [doubles, signed, unsigned] = [

@@ -1,8 +1,8 @@
+import type { Rows } from '../runtime/rows.js';
+import { Slots } from '../runtime/slots.js';
+import type { Workspace } from '../runtime/workspace.js';
 import type { Span } from '../selectors/time-zone.js';
 import { DAY, PERIOD, type TimeZone, timeZoneNamed } from '../selectors/time-zone.js';
-import type { Rows } from './rows.js';
-import { Slots } from './slots.js';
-import type { Workspace } from './workspace.js';
 
 // The layout of assembly/operands/calendar.ts.
 const PERIOD_BYTES = 16;

@@ -2,8 +2,8 @@ import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { anyValue } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
-import type { Definition } from '../engine/definition.js';
-import { portablePlan, recordedPlan } from '../engine/portable.js';
+import type { Definition } from '../plan/definition.js';
+import { portablePlan, recordedPlan } from '../plan/portable.js';
 
 /**
  * A collector's plan as bytes. Throws, naming the part, unless it is all the library's. Where the

@@ -1,11 +1,11 @@
-import { typedArrayName } from '../columns/storage.js';
 import { argumentsOf, isIterable, wrongType } from '../core/arguments.js';
 import { ByteWriter, corrupt } from '../core/bytes.js';
 import type { AnyCollector, Collector } from '../core/collector.js';
 import { failure } from '../core/errors.js';
-import { Combination } from '../engine/combination.js';
-import { type Definition, definitionOf, finishedBy } from '../engine/definition.js';
-import { Present } from '../engine/present.js';
+import { typedArrayName } from '../memory/storage.js';
+import { Combination } from '../plan/combination.js';
+import { type Definition, definitionOf, finishedBy } from '../plan/definition.js';
+import { Present } from '../plan/present.js';
 import { seal, unseal } from './envelope.js';
 import { planBytes, readPlan, showPlan } from './plan-bytes.js';
 

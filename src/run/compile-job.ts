@@ -1,7 +1,7 @@
 import type { Frame } from '../columns/frame.js';
 import { Fallback } from '../core/fallback.js';
-import type { Definition } from '../engine/definition.js';
-import { KernelJob } from '../engine/kernel-job.js';
+import { KernelJob } from '../jobs/kernel-job.js';
+import type { Definition } from '../plan/definition.js';
 import { privateMachine } from '../wasm/loader.js';
 
 /** Compiles a job for the calling thread. Throws a `Fallback` if the kernels cannot run it. */

@@ -2,9 +2,9 @@ import type { Frame } from '../columns/frame.js';
 import { failure } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { Routine } from '../core/routine.js';
-import type { Definition } from '../engine/definition.js';
-import { type KernelJob, TileFallback } from '../engine/kernel-job.js';
-import { ScriptJob } from '../engine/script-job.js';
+import { type KernelJob, TileFallback } from '../jobs/kernel-job.js';
+import { ScriptJob } from '../jobs/script-job.js';
+import type { Definition } from '../plan/definition.js';
 import { foldInSlices } from './split.js';
 
 /**

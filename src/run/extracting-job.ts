@@ -1,11 +1,11 @@
-import { type ElementFrame, type Extractor, Thrown } from '../columns/element-frame.js';
 import type { ColumnKinds } from '../core/bytes.js';
 import { failure, locate } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { atOnce, type Routine } from '../core/routine.js';
-import type { Definition } from '../engine/definition.js';
-import type { KernelJob } from '../engine/kernel-job.js';
-import { ScriptJob } from '../engine/script-job.js';
+import type { KernelJob } from '../jobs/kernel-job.js';
+import { ScriptJob } from '../jobs/script-job.js';
+import { type ElementFrame, type Extractor, Thrown } from '../objects/element-frame.js';
+import type { Definition } from '../plan/definition.js';
 import { compileJob } from './compile-job.js';
 import type { JobState } from './split.js';
 

@@ -1,7 +1,7 @@
 import type { ColumnKinds } from '../core/bytes.js';
 import { atOnce, type Routine } from '../core/routine.js';
-import { Combination } from '../engine/combination.js';
-import type { Definition } from '../engine/definition.js';
+import { Combination } from '../plan/combination.js';
+import type { Definition } from '../plan/definition.js';
 import type { JobState } from './split.js';
 
 /** The state of all the splits so far. Most sources have one job; where the job changes, the containers are combined. */

@@ -1,11 +1,11 @@
 import type { Frame } from '../columns/frame.js';
 import type { AnyCollector } from '../core/collector.js';
 import type { AsyncRoutine, Routine } from '../core/routine.js';
-import type { Definition } from '../engine/definition.js';
 import type { FieldUse } from '../expressions/expression.js';
 import { mappedFields } from '../expressions/expression.js';
 import { expressionOf } from '../expressions/plan.js';
 import type { Predicate } from '../expressions/predicates.js';
+import type { Definition } from '../plan/definition.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { AnySelector } from '../selectors/selector.js';
 import { defaultThreads } from '../workers/settings.js';

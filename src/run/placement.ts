@@ -1,9 +1,9 @@
 import { Fallback } from '../core/fallback.js';
-import type { Definition } from '../engine/definition.js';
-import type { KernelJob } from '../engine/kernel-job.js';
-import type { PlanData } from '../engine/portable.js';
-import { kernelPlan, portablePlan } from '../engine/portable.js';
-import type { Facts, FunctionCall } from '../operands/facts.js';
+import type { KernelJob } from '../jobs/kernel-job.js';
+import type { Definition } from '../plan/definition.js';
+import type { PlanData } from '../plan/portable.js';
+import { kernelPlan, portablePlan } from '../plan/portable.js';
+import type { Facts, FunctionCall } from '../runtime/facts.js';
 import { TILE } from '../wasm/machine.js';
 import { workerRefusal } from '../workers/pool.js';
 import { tuning } from '../workers/tuning.js';

@@ -1,6 +1,6 @@
 import type { AnyCollector } from '../core/collector.js';
 import { Fallback } from '../core/fallback.js';
-import { type Definition, definitionOf } from '../engine/definition.js';
+import { type Definition, definitionOf } from '../plan/definition.js';
 import type { Query } from './pipeline.js';
 import { type Pipeline, type StreamOperation, threadsOf } from './pipeline.js';
 

@@ -1,5 +1,5 @@
-import type { Definition } from '../engine/definition.js';
-import type { Facts } from '../operands/facts.js';
+import type { Definition } from '../plan/definition.js';
+import type { Facts } from '../runtime/facts.js';
 import type { Splits } from './split.js';
 
 /** How a job will run. */

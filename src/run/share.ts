@@ -1,13 +1,13 @@
 import type { Column } from '../columns/column.js';
 import { GrowingColumn } from '../columns/growing-column.js';
-import type { Lease } from '../columns/lease.js';
 import { shareAtOnce } from '../columns/share.js';
-import type { TypedArray } from '../columns/storage.js';
 import type { AnyTable, ArrowTableLike, ColumnLike, SharedColumn, TableLike, TableOf } from '../columns/types.js';
 import { isAsyncSource } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import type { AsyncRoutine } from '../core/routine.js';
 import { awaited } from '../core/routine.js';
+import type { Lease } from '../memory/lease.js';
+import type { TypedArray } from '../memory/storage.js';
 import { defaultThreads } from '../workers/settings.js';
 import type { Source } from './pipeline.js';
 import type { ParallelOptions } from './scheduler.js';

@@ -1,6 +1,6 @@
 import type { Frame } from '../columns/frame.js';
 import type { AsyncRoutine, Routine } from '../core/routine.js';
-import type { Job } from '../engine/job.js';
+import type { Job } from '../jobs/job.js';
 import { TILE } from '../wasm/machine.js';
 import type { WorkerGroup } from '../workers/pool.js';
 

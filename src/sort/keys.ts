@@ -1,17 +1,18 @@
 // How operands become the keys of a sort.
-import type { Dictionary } from '../columns/dictionary.js';
-import { Lane } from '../columns/storage.js';
+
 import { Fallback } from '../core/fallback.js';
 import { listBy } from '../core/list-by.js';
 import { compareNaturally } from '../core/order.js';
 import type { Routine } from '../core/routine.js';
+import { Lane } from '../memory/storage.js';
 import { dictionaryOf } from '../operands/column-operand.js';
 import { maskWords } from '../operands/masks.js';
 import type { Operand } from '../operands/operand.js';
-import { Rows } from '../operands/rows.js';
 import { textListOf } from '../operands/text-lists.js';
-import { boundAt, boundsOf, MIN } from '../operands/tile-report.js';
-import type { Workspace } from '../operands/workspace.js';
+import { Rows } from '../runtime/rows.js';
+import { boundAt, boundsOf, MIN } from '../runtime/tile-report.js';
+import type { Workspace } from '../runtime/workspace.js';
+import type { Dictionary } from '../text/dictionary.js';
 import { TILE } from '../wasm/machine.js';
 import { Permutation, type RowGroups } from './permutation.js';
 

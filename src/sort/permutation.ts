@@ -1,6 +1,6 @@
 import { failure } from '../core/errors.js';
 import type { Routine } from '../core/routine.js';
-import type { Workspace } from '../operands/workspace.js';
+import type { Workspace } from '../runtime/workspace.js';
 import { TILE } from '../wasm/machine.js';
 
 // As assembly/sort/ has them: the sizes of an entry, of the record of a deal, and of the room for all its levels.

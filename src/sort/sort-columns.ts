@@ -8,7 +8,7 @@ import { isAbsent } from '../core/missing.js';
 import { compareNaturally } from '../core/order.js';
 import { inParts, type Routine } from '../core/routine.js';
 import { columnOperand } from '../operands/column-operand.js';
-import { Workspace } from '../operands/workspace.js';
+import { Workspace } from '../runtime/workspace.js';
 import { privateMachine } from '../wasm/loader.js';
 import { type Direction, sortedRows } from './keys.js';
 import type { Permutation, RowGroups } from './permutation.js';

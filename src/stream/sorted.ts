@@ -6,22 +6,22 @@ import type { Frame } from '../columns/frame.js';
 import { pickedFrame } from '../columns/picked.js';
 import { watchHeap } from '../core/heap-guard.js';
 import type { Routine } from '../core/routine.js';
-import { Scope } from '../engine/scope.js';
-import { sortColumns } from '../engine/sort-keys.js';
-import { using } from '../engine/usage.js';
 import type { Compare } from '../expressions/comparators.js';
 import { comparatorOf, orderingOf } from '../expressions/comparators.js';
 import type { FieldUse } from '../expressions/expression.js';
 import { unite } from '../expressions/expression.js';
 import { visibleAmong } from '../expressions/field-use.js';
-import { Workspace } from '../operands/workspace.js';
+import { using } from '../plan/usage.js';
 import { unlessFallback } from '../run/compile-job.js';
 import type { Gathering, Reach, StreamOperation } from '../run/pipeline.js';
 import { END, PAUSE } from '../run/reading.js';
 import type { FrameRange } from '../run/split.js';
+import { Workspace } from '../runtime/workspace.js';
 import type { SortColumn } from '../sort/keys.js';
 import { sortedRows } from '../sort/keys.js';
 import { noRoomToSort } from '../sort/permutation.js';
+import { Scope } from '../steps/scope.js';
+import { sortColumns } from '../steps/sort-keys.js';
 import { arenaMachine, privateMachine } from '../wasm/loader.js';
 
 /** Keeping more of the best than this takes longer than sorting them all. */

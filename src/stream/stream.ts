@@ -1,8 +1,8 @@
-import type { BigIntArray, NumberArray } from '../columns/storage.js';
 import type { AnyTable, ArrowTableLike, IfNamed, RowOf, TableLike } from '../columns/types.js';
 import { requireFunction, taking, wrongType } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import { isAbsent } from '../core/missing.js';
+import type { BigIntArray, NumberArray } from '../memory/storage.js';
 import type { Source } from '../run/pipeline.js';
 import { pipelineOn } from '../run/pipeline.js';
 import { END } from '../run/reading.js';

@@ -1,5 +1,5 @@
 import { Fallback } from '../core/fallback.js';
-import { TileFallback } from '../engine/kernel-job.js';
+import { TileFallback } from '../jobs/kernel-job.js';
 import type { Outcome } from './protocol.js';
 import { fromWireError } from './wire-error.js';
 

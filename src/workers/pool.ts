@@ -1,6 +1,6 @@
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
-import type { Parcel } from '../engine/job.js';
+import type { Parcel } from '../jobs/job.js';
 import { privateMachine } from '../wasm/loader.js';
 import { Loss, PoolWorker } from './pool-worker.js';
 import type { AnyTask, Outcome } from './protocol.js';

@@ -1,9 +1,9 @@
-import type { Extent } from '../columns/extent.js';
-import type { PlanData } from '../engine/portable.js';
-import type { FinishingTask } from '../operands/finishing-tasks.js';
-import type { KeyPartition } from '../operands/workspace.js';
+import type { Extent } from '../extents/extent.js';
+import type { Decoded } from '../extents/extent-tasks.js';
+import type { PlanData } from '../plan/portable.js';
+import type { FinishingTask } from '../runtime/finishing-tasks.js';
+import type { KeyPartition } from '../runtime/workspace.js';
 import type { Space } from '../wasm/machine.js';
-import type { Decoded } from './extent-tasks.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
 import { usesArena } from './wire-frame.js';

@@ -1,12 +1,12 @@
-import type { CodedType, Entries } from '../columns/dictionary.js';
-import { Dictionary } from '../columns/dictionary.js';
-import { PackedDictionary } from '../columns/encoded-dictionary.js';
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
 import type { Layout, Series, Slice } from '../columns/series.js';
-import { type Storage, storageNamed, type TypedArray, UINT8 } from '../columns/storage.js';
 import { StoredSeries } from '../columns/stored-series.js';
-import type { ColumnUse } from '../operands/facts.js';
+import { type Storage, storageNamed, type TypedArray, UINT8 } from '../memory/storage.js';
+import type { ColumnUse } from '../runtime/facts.js';
+import type { CodedType, Entries } from '../text/dictionary.js';
+import { Dictionary } from '../text/dictionary.js';
+import { PackedDictionary } from '../text/encoded-dictionary.js';
 import { pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
 

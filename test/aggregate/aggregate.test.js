@@ -3,8 +3,8 @@ import * as L from 'lanefold';
 import { expect, test, vi } from 'vitest';
 import { RowTable } from '../../src/aggregate/row-table.js';
 import { frameOf } from '../../src/columns/frame.js';
-import { definitionOf } from '../../src/engine/definition.js';
-import { KernelJob } from '../../src/engine/kernel-job.js';
+import { KernelJob } from '../../src/jobs/kernel-job.js';
+import { definitionOf } from '../../src/plan/definition.js';
 import { byHand, elementsOf, expectOnEveryPath, useWorkersEagerly } from '../support/paths.js';
 import { dice, seeded } from '../support/random.js';
 

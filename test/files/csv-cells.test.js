@@ -1,7 +1,7 @@
 // The kernels' dates and integers, beside the plain functions that decide whatever the kernels decline.
 import { readCsv } from 'lanefold/csv';
 import { expect, test } from 'vitest';
-import { cellParser } from '../../src/files/csv/cells.js';
+import { cellParser } from '../../src/files/text/cells.js';
 import { rowsOf } from '../support/files.js';
 import { dice, seeded } from '../support/random.js';
 

@@ -5,7 +5,7 @@ import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
 import { expect, test, vi } from 'vitest';
-import { KernelJob } from '../../src/engine/kernel-job.js';
+import { KernelJob } from '../../src/jobs/kernel-job.js';
 import { WorkerGroup } from '../../src/workers/pool.js';
 import { tuning } from '../../src/workers/tuning.js';
 import { fileWriter } from '../support/files.js';

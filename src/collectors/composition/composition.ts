@@ -3,6 +3,9 @@ import { isPlainObject } from '../../core/codec.js';
 import type { Characteristic, Collector } from '../../core/collector.js';
 import { type Flattenable, flatten } from '../../core/flatten.js';
 import { listInTimedBatches, type Routine } from '../../core/routine.js';
+import { expressionOf, fieldsOf } from '../../expressions/plan.js';
+import type { Test } from '../../expressions/predicates.js';
+import { predicateOf } from '../../expressions/predicates.js';
 import {
   builtIn,
   characteristicsOf,
@@ -13,14 +16,10 @@ import {
   inherited,
   noKernel,
   resultsOf,
-} from '../../engine/definition.js';
-import { forkedFold, mappedFold, type Relay } from '../../engine/folds.js';
-import { type Fork, feeding, type Step } from '../../engine/step.js';
-import { filteredUsage, mappedUsage } from '../../engine/usage.js';
-import { mergedWindows } from '../../engine/windows.js';
-import { expressionOf, fieldsOf } from '../../expressions/plan.js';
-import type { Test } from '../../expressions/predicates.js';
-import { predicateOf } from '../../expressions/predicates.js';
+} from '../../plan/definition.js';
+import { forkedFold, mappedFold, type Relay } from '../../plan/folds.js';
+import { filteredUsage, mappedUsage } from '../../plan/usage.js';
+import { mergedWindows } from '../../plan/windows.js';
 import {
   type AnySelector,
   type Given,
@@ -29,6 +28,7 @@ import {
   type Picker,
   readerOf,
 } from '../../selectors/selector.js';
+import { type Fork, feeding, type Step } from '../../steps/step.js';
 
 type Feed<A> = Pick<Fold<A>, 'accumulator' | 'usage' | 'compile'> & Partial<Pick<Fold<A>, 'codec'>>;
 

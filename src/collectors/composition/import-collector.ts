@@ -3,9 +3,9 @@ import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { failure, messageOf } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
-import { builtIn, CODEC, definitionOf, inherited } from '../../engine/definition.js';
-import { Verbatim } from '../../engine/portable.js';
-import { using } from '../../engine/usage.js';
+import { builtIn, CODEC, definitionOf, inherited } from '../../plan/definition.js';
+import { Verbatim } from '../../plan/portable.js';
+import { using } from '../../plan/usage.js';
 
 function absoluteUrl(url: unknown): string {
   try {

@@ -2,17 +2,17 @@
 
 import { LogCursor } from '../../columns/value-log.js';
 import { listBy } from '../../core/list-by.js';
-import { noKernel } from '../../engine/definition.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import { logStep, rowNumbers } from '../../engine/log-step.js';
-import type { Scope } from '../../engine/scope.js';
-import type { Step } from '../../engine/step.js';
-import { fork, reshaped } from '../../engine/step.js';
-import { valuesStep } from '../../engine/values-step.js';
 import { ELEMENT } from '../../expressions/expression.js';
 import { hasUnknownTypes } from '../../operands/comparisons.js';
 import type { Operand } from '../../operands/operand.js';
+import { noKernel } from '../../plan/definition.js';
 import { identity } from '../../selectors/selector.js';
+import { GroupStep } from '../../steps/groups/group-step.js';
+import { logStep, rowNumbers } from '../../steps/log-step.js';
+import type { Scope } from '../../steps/scope.js';
+import type { Step } from '../../steps/step.js';
+import { fork, reshaped } from '../../steps/step.js';
+import { valuesStep } from '../../steps/values-step.js';
 
 /** The operand of elements that are fields of a table's rows, or are computed from those, if it tells them as JavaScript sees them. */
 function valuesIn(scope: Scope): Operand | undefined {

@@ -6,8 +6,8 @@ import { watchHeap } from '../../core/heap-guard.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { isMap } from '../../core/kinds.js';
 import type { Missing } from '../../core/missing.js';
-import type { Definition } from '../../engine/definition.js';
 import { restoring } from '../../expressions/plan.js';
+import type { Definition } from '../../plan/definition.js';
 
 /** What a map factory may return. Its own idea of equal keys holds. */
 export interface MapLike<K, V> {

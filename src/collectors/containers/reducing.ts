@@ -2,8 +2,8 @@ import { requireFunction } from '../../core/arguments.js';
 import { anyValue } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { ownValue } from '../../core/value-keys.js';
-import { builtIn, characteristicsOf, type Fold, noKernel, onCopy } from '../../engine/definition.js';
-import { using } from '../../engine/usage.js';
+import { builtIn, characteristicsOf, type Fold, noKernel, onCopy } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
 

@@ -1,10 +1,10 @@
-import { Lane } from '../../columns/storage.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import type { Scope } from '../../engine/scope.js';
-import type { Step } from '../../engine/step.js';
-import { feeding } from '../../engine/step.js';
+import { Lane } from '../../memory/storage.js';
 import { presentRows } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
+import { GroupStep } from '../../steps/groups/group-step.js';
+import type { Scope } from '../../steps/scope.js';
+import type { Step } from '../../steps/step.js';
+import { feeding } from '../../steps/step.js';
 import { countStep } from '../sums/count.js';
 
 /** The different values in one group, in order of first encounter. */

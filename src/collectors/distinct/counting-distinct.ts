@@ -1,15 +1,15 @@
-import { Dictionary } from '../../columns/dictionary.js';
 import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
 import { ownKey } from '../../core/value-keys.js';
-import { builtIn, characteristicsOf, eachResult } from '../../engine/definition.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import { feeding, fork, type Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import { restoring } from '../../expressions/plan.js';
 import { presentRows } from '../../operands/masks.js';
+import { builtIn, characteristicsOf, eachResult } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
 import { type AnySelector, identity, readerOf, type Selector } from '../../selectors/selector.js';
+import { GroupStep } from '../../steps/groups/group-step.js';
+import { feeding, fork, type Step } from '../../steps/step.js';
+import { Dictionary } from '../../text/dictionary.js';
 
 interface DistinctStep extends Step<Dictionary> {
   countIn(group: number): number;

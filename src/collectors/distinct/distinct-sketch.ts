@@ -1,6 +1,5 @@
 // HyperLogLog with 2^14 registers, for a standard error of 0.81%. The hash is part of the record format.
 
-import { Lane } from '../../columns/storage.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
@@ -9,19 +8,20 @@ import { Fallback } from '../../core/fallback.js';
 import { isDate } from '../../core/kinds.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { isAbsent, type Missing } from '../../core/missing.js';
-import { builtIn, characteristicsOf, eachResult, type Fold } from '../../engine/definition.js';
-import { GroupLists } from '../../engine/groups/group-lists.js';
-import type { Scope } from '../../engine/scope.js';
-import { requireKernelOperand } from '../../engine/scope.js';
-import type { Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
+import { Lane } from '../../memory/storage.js';
 import { asDoubles } from '../../operands/conversions.js';
 import type { EntryKernel } from '../../operands/mapped-entries.js';
 import { entriesIn, MappedEntries } from '../../operands/mapped-entries.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Rows } from '../../operands/rows.js';
 import { onAsciiBytes } from '../../operands/text-search.js';
+import { builtIn, characteristicsOf, eachResult, type Fold } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
+import type { Rows } from '../../runtime/rows.js';
 import { type AnySelector, identity, originOf, readerOf, type Selector } from '../../selectors/selector.js';
+import { GroupLists } from '../../steps/groups/group-lists.js';
+import type { Scope } from '../../steps/scope.js';
+import { requireKernelOperand } from '../../steps/scope.js';
+import type { Step } from '../../steps/step.js';
 import { TILE } from '../../wasm/machine.js';
 
 const NAME = 'approximateCountingDistinct';

@@ -1,21 +1,21 @@
-import { Lane } from '../../columns/storage.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import { isDate } from '../../core/kinds.js';
 import { compareNumbers } from '../../core/order.js';
 import { ownValue } from '../../core/value-keys.js';
-import type { Fold } from '../../engine/definition.js';
-import { onCopy } from '../../engine/definition.js';
-import type { Scope } from '../../engine/scope.js';
-import { isSimple, keyTypesOf, sortColumns } from '../../engine/sort-keys.js';
-import { reshaped, type Step, UngroupedStep } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import type { Compare } from '../../expressions/comparators.js';
 import { orderingOf } from '../../expressions/comparators.js';
+import { Lane } from '../../memory/storage.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Rows } from '../../operands/rows.js';
-import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../operands/tile-report.js';
-import { SCAN_NANOS_PER_BYTE } from '../../operands/workspace.js';
+import type { Fold } from '../../plan/definition.js';
+import { onCopy } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
+import type { Rows } from '../../runtime/rows.js';
+import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../../runtime/tile-report.js';
+import { SCAN_NANOS_PER_BYTE } from '../../runtime/workspace.js';
 import type { SortColumn } from '../../sort/keys.js';
+import type { Scope } from '../../steps/scope.js';
+import { isSimple, keyTypesOf, sortColumns } from '../../steps/sort-keys.js';
+import { reshaped, type Step, UngroupedStep } from '../../steps/step.js';
 import { bestElementsStep } from './top-k-step.js';
 
 /** The first best element, and its position among all that were seen; -1 while there is none. */

@@ -4,19 +4,19 @@ import type { Collector } from '../../core/collector.js';
 import { isAbsent } from '../../core/missing.js';
 import { compareNaturally } from '../../core/order.js';
 import { ownValue } from '../../core/value-keys.js';
-import type { Fold } from '../../engine/definition.js';
-import { define, onCopy } from '../../engine/definition.js';
-import { rowNumbers } from '../../engine/log-step.js';
-import type { Scope } from '../../engine/scope.js';
-import { requireKernelOperand } from '../../engine/scope.js';
-import type { Step } from '../../engine/step.js';
-import { feeding, reshaped } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import { comparing } from '../../expressions/comparators.js';
 import { presentRows } from '../../operands/masks.js';
-import type { Rows } from '../../operands/rows.js';
+import type { Fold } from '../../plan/definition.js';
+import { define, onCopy } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
+import type { Rows } from '../../runtime/rows.js';
 import type { AnySelector, Given, Picked, Picker, Reader, Selector } from '../../selectors/selector.js';
 import { identity, readerOf } from '../../selectors/selector.js';
+import { rowNumbers } from '../../steps/log-step.js';
+import type { Scope } from '../../steps/scope.js';
+import { requireKernelOperand } from '../../steps/scope.js';
+import type { Step } from '../../steps/step.js';
+import { feeding, reshaped } from '../../steps/step.js';
 import { bestElementsStep, bestKeysStep } from './top-k-step.js';
 
 /** The value that is first or last so far, and its key; `undefined` while there is none. */

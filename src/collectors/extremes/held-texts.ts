@@ -1,14 +1,14 @@
-import type { Dictionary } from '../../columns/dictionary.js';
-import { PackedDictionary } from '../../columns/encoded-dictionary.js';
-import type { PackedText } from '../../columns/packed-text.js';
-import { unpackText } from '../../columns/packed-text.js';
-import { Lane } from '../../columns/storage.js';
-import { TextList } from '../../columns/text-list.js';
 import { Fallback } from '../../core/fallback.js';
+import { Lane } from '../../memory/storage.js';
 import { Operand } from '../../operands/operand.js';
 import type { CodePlaces } from '../../operands/text-lists.js';
 import { listOfCodes, packCodes, renumberCodes, textListOf } from '../../operands/text-lists.js';
-import type { Workspace } from '../../operands/workspace.js';
+import type { Workspace } from '../../runtime/workspace.js';
+import type { Dictionary } from '../../text/dictionary.js';
+import { PackedDictionary } from '../../text/encoded-dictionary.js';
+import type { PackedText } from '../../text/packed-text.js';
+import { unpackText } from '../../text/packed-text.js';
+import { TextList } from '../../text/text-list.js';
 
 /** Texts that no state names any more are dropped once they take this many bytes, and as many as the others. */
 const SPARE_BYTES = 2 ** 22;

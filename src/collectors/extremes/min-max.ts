@@ -1,7 +1,7 @@
 import type { Collector } from '../../core/collector.js';
-import { define } from '../../engine/definition.js';
 import type { Order } from '../../expressions/comparators.js';
 import { comparatorOf } from '../../expressions/comparators.js';
+import { define } from '../../plan/definition.js';
 import type { Given } from '../../selectors/selector.js';
 import { extremeFold } from './extreme-fold.js';
 

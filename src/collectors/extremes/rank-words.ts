@@ -1,8 +1,8 @@
 // How the keys of an order become the words of an entry in assembly/extremes/top-k.ts.
 
-import { Lane } from '../../columns/storage.js';
 import { Fallback } from '../../core/fallback.js';
 import { compareNaturally } from '../../core/order.js';
+import { Lane } from '../../memory/storage.js';
 import { codeTable } from '../../operands/code-table.js';
 import { opposite } from '../../operands/masks.js';
 import { Operand } from '../../operands/operand.js';

@@ -3,13 +3,13 @@ import { anyValue, listOf } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { isDate } from '../../core/kinds.js';
 import { ownValue } from '../../core/value-keys.js';
-import { define, type Fold } from '../../engine/definition.js';
-import { keyTypesOf, sortColumns } from '../../engine/sort-keys.js';
-import { reshaped } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import type { Order } from '../../expressions/comparators.js';
 import { comparatorOf, orderingOf } from '../../expressions/comparators.js';
+import { define, type Fold } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
 import type { Given } from '../../selectors/selector.js';
+import { keyTypesOf, sortColumns } from '../../steps/sort-keys.js';
+import { reshaped } from '../../steps/step.js';
 import { type Quota, type TopKList, TopKSelector } from './top-k-list.js';
 import { bestElementsStep } from './top-k-step.js';
 

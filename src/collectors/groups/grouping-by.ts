@@ -8,13 +8,11 @@ import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { listBy } from '../../core/list-by.js';
 import type { Routine } from '../../core/routine.js';
 import { isValueKey, keptKey, ownKey } from '../../core/value-keys.js';
-import type { GroupRange, Join, Nest } from '../../engine/definition.js';
-import { builtIn, characteristicsOf, type Definition, definitionOf, MOVING } from '../../engine/definition.js';
-import { finishGroups } from '../../engine/groups/group-results.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import { LocalPart } from '../../engine/portable.js';
-import { feeding, type Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
+import type { GroupRange, Join, Nest } from '../../plan/definition.js';
+import { builtIn, characteristicsOf, type Definition, definitionOf, MOVING } from '../../plan/definition.js';
+import { finishGroups } from '../../plan/group-results.js';
+import { LocalPart } from '../../plan/portable.js';
+import { using } from '../../plan/usage.js';
 import type { Reader, Selected, Selector } from '../../selectors/selector.js';
 import {
   type AnySelector,
@@ -24,6 +22,8 @@ import {
   type Picker,
   readerOf,
 } from '../../selectors/selector.js';
+import { GroupStep } from '../../steps/groups/group-step.js';
+import { feeding, type Step } from '../../steps/step.js';
 import { toList } from '../containers/collections.js';
 import type { PutAll } from '../containers/map-like.js';
 import {

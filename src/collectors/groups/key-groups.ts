@@ -1,17 +1,17 @@
 // The container of a collector that groups by a list of keys, and gives no map.
 
-import { type Storage, storageNamed } from '../../columns/storage.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { anyValue, type Codec } from '../../core/codec.js';
 import { ListMap } from '../../core/key-map.js';
 import { keptKey } from '../../core/value-keys.js';
-import { type Fold, type Join, MOVING, type Nest } from '../../engine/definition.js';
-import type { GroupStep } from '../../engine/groups/group-step.js';
 import { restoring } from '../../expressions/plan.js';
+import { type Storage, storageNamed } from '../../memory/storage.js';
+import { type Fold, type Join, MOVING, type Nest } from '../../plan/definition.js';
 import type { AnySelector } from '../../selectors/selector.js';
+import type { GroupStep } from '../../steps/groups/group-step.js';
 
 /** Groups in order of first encounter. */
-export class Groups {
+export class KeyGroups {
   readonly keys: unknown[][] = [];
   readonly states: unknown[][] = [];
   /** The kinds of the key columns, once a record has told them. */
@@ -41,7 +41,7 @@ export class Groups {
 }
 
 /** How groups hold their states. */
-export function groupsNest(inner: Fold<unknown[]>): Nest<Groups> {
+export function groupsNest(inner: Fold<unknown[]>): Nest<KeyGroups> {
   return {
     inners: [inner],
     combine(left, right, join) {
@@ -63,8 +63,8 @@ export function groupsNest(inner: Fold<unknown[]>): Nest<Groups> {
 export function groupsCodec(
   selectors: readonly AnySelector[],
   inner: Fold<unknown[]>,
-  kindsOf: (groups: Groups, kinds: ColumnKinds | undefined) => (Storage | undefined)[],
-): Codec<Groups> {
+  kindsOf: (groups: KeyGroups, kinds: ColumnKinds | undefined) => (Storage | undefined)[],
+): Codec<KeyGroups> {
   return {
     write(out, groups) {
       for (const kind of kindsOf(groups, out.kinds)) out.string(kind?.name ?? '');
@@ -75,7 +75,7 @@ export function groupsCodec(
       }
     },
     read(input) {
-      const groups = new Groups();
+      const groups = new KeyGroups();
       groups.kinds = selectors.map(() => storageNamed(input.string()));
       const restorers = selectors.map((selector) => restoring(selector, input));
       const keysOf = (): unknown[] => restorers.map((restore) => restore(anyValue.read(input)));
@@ -88,8 +88,8 @@ export function groupsCodec(
 }
 
 /** The container of a step's groups within one outer group. */
-export function groupsIn(step: GroupStep<unknown[]>, outer: number, inner: Fold<unknown[]>): Groups {
-  const groups = new Groups();
+export function groupsIn(step: GroupStep<unknown[]>, outer: number, inner: Fold<unknown[]>): KeyGroups {
+  const groups = new KeyGroups();
   const { size, idAt } = step.container(outer);
   for (let row = 0; row < size; row++)
     groups.put(

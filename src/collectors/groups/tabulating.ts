@@ -5,7 +5,6 @@ import { seriesOf } from '../../columns/frame.js';
 import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { kindBehind } from '../../columns/source-kinds.js';
-import type { Storage, TypedArray } from '../../columns/storage.js';
 import type { ColumnFor, ColumnLike } from '../../columns/types.js';
 import { requireOptions, wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -14,15 +13,14 @@ import { failure } from '../../core/errors.js';
 import { compareNaturally } from '../../core/order.js';
 import type { Routine } from '../../core/routine.js';
 import { complete } from '../../core/routine.js';
-import type { Conflicts } from '../../engine/definition.js';
-import { builtIn, characteristicsOf, type Definition, finishingEach, MOVING } from '../../engine/definition.js';
-import { forkedFold } from '../../engine/folds.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import { keyColumn, resultColumn } from '../../engine/groups/result-columns.js';
-import { type Fork, feeding, type Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import { namesAmong } from '../../expressions/field-use.js';
 import { expressionOf } from '../../expressions/plan.js';
+import type { Storage, TypedArray } from '../../memory/storage.js';
+import type { Conflicts } from '../../plan/definition.js';
+import { builtIn, characteristicsOf, type Definition, finishingEach, MOVING } from '../../plan/definition.js';
+import { forkedFold } from '../../plan/folds.js';
+import { keyColumn, resultColumn } from '../../plan/result-columns.js';
+import { using } from '../../plan/usage.js';
 import {
   type AnySelector,
   type Field,
@@ -33,8 +31,10 @@ import {
   type Selector,
 } from '../../selectors/selector.js';
 import { orderOf } from '../../sort/sort-columns.js';
+import { GroupStep } from '../../steps/groups/group-step.js';
+import { type Fork, feeding, type Step } from '../../steps/step.js';
 import { type Named, namedDefinitions } from '../composition/composition.js';
-import { Groups, groupsCodec, groupsIn, groupsNest } from './key-groups.js';
+import { groupsCodec, groupsIn, groupsNest, KeyGroups } from './key-groups.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */
 export type Tabulation<Keys, Results> = { -readonly [Name in keyof Keys]: ColumnFor<Keys[Name]> } & {
@@ -47,7 +47,7 @@ export interface TabulatingOptions {
   sorted?: boolean | undefined;
 }
 
-interface TableStep extends Step<Groups> {
+interface TableStep extends Step<KeyGroups> {
   readonly groups: GroupStep<unknown[]>;
 }
 
@@ -66,8 +66,8 @@ function namedKeys(keyFields: unknown): [name: string, selector: AnySelector][] 
 }
 
 /** The conflicts of one of the keys that a table is sorted by. Keys that have no order together would spoil every later result. */
-function sortedKey(position: number): Conflicts<Groups> {
-  const keyIn = ({ keys }: Groups): unknown => keys.find((key) => key[position] !== null)?.[position];
+function sortedKey(position: number): Conflicts<KeyGroups> {
+  const keyIn = ({ keys }: KeyGroups): unknown => keys.find((key) => key[position] !== null)?.[position];
   return {
     keyIn,
     prepare(left, right) {
@@ -129,7 +129,7 @@ export function tabulating(
   const nest = { ...groupsNest(inner), sortedKeys };
   const sourceKinds = (kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
     selectors.map((selector) => kindBehind(selector, kinds));
-  const kindsOf = (groups: Groups, kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
+  const kindsOf = (groups: KeyGroups, kinds: ColumnKinds | undefined): (Storage | undefined)[] =>
     groups.kinds ?? sourceKinds(kinds);
   // The order is the finisher's concern alone, so it is not in the plan, and a record opens with or without it.
   function* table(columns: readonly (TypedArray | Column<unknown>)[]): Routine<unknown> {
@@ -137,7 +137,7 @@ export function tabulating(
     return Object.fromEntries(ordered.map((column, i) => [names[i], column]));
   }
 
-  const definition: Definition<Groups> = {
+  const definition: Definition<KeyGroups> = {
     plan: {
       factory: 'tabulating',
       args: [
@@ -146,7 +146,7 @@ export function tabulating(
       ],
     },
     characteristics: characteristicsOf(),
-    supplier: () => new Groups(),
+    supplier: () => new KeyGroups(),
     accumulator(groups, element) {
       const position = groups.positionOf(readers.map((read: Reader) => read(element) ?? null));
       groups.states[position] ??= inner.supplier();
@@ -178,7 +178,7 @@ export function tabulating(
       );
       for (const [i, conflicts] of sortedKeys.entries())
         scope.work.facts.rankedKeys.push([conflicts, scope.kernelOperand(selectors[i] as AnySelector)]);
-      const container = (outer: number): Groups => groupsIn(step, outer, inner);
+      const container = (outer: number): KeyGroups => groupsIn(step, outer, inner);
       return { groups: step, ...feeding(step, (rows) => step.fold(rows)), container };
     },
     // Column by column, straight from the kernels' tables: no group's container outlives its result.

@@ -1,10 +1,10 @@
-import type { Scope } from '../../engine/scope.js';
-import { slotStep } from '../../engine/slot-step.js';
-import type { Step } from '../../engine/step.js';
-import { feeding, reshaped } from '../../engine/step.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Rows } from '../../operands/rows.js';
-import { keepingIds } from '../../operands/slots.js';
+import type { Rows } from '../../runtime/rows.js';
+import { keepingIds } from '../../runtime/slots.js';
+import type { Scope } from '../../steps/scope.js';
+import { slotStep } from '../../steps/slot-step.js';
+import type { Step } from '../../steps/step.js';
+import { feeding, reshaped } from '../../steps/step.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import { countStep } from '../sums/count.js';
 

@@ -1,10 +1,10 @@
-import { Lane } from '../../columns/storage.js';
 import { Fallback } from '../../core/fallback.js';
 import { nextUp } from '../../exact/dyadic.js';
+import { Lane } from '../../memory/storage.js';
 import { nameOfConstant } from '../../operands/condition.js';
 import { asDoubles } from '../../operands/conversions.js';
 import type { Operand } from '../../operands/operand.js';
-import { Slots } from '../../operands/slots.js';
+import { Slots } from '../../runtime/slots.js';
 import { bucketOf, type Edges } from './edges.js';
 
 /** A table of this many integers' buckets stays in the nearest cache. */

@@ -1,8 +1,8 @@
-import { type Storage, storageNamed, type TypedArray } from '../../columns/storage.js';
 import type { Routine } from '../../core/routine.js';
-import type { Places, ValuesStep } from '../../engine/values-step.js';
-import type { Finishing, TaskKind } from '../../operands/finishing-tasks.js';
-import { startTask } from '../../operands/finishing-tasks.js';
+import { type Storage, storageNamed, type TypedArray } from '../../memory/storage.js';
+import type { Finishing, TaskKind } from '../../runtime/finishing-tasks.js';
+import { startTask } from '../../runtime/finishing-tasks.js';
+import type { Places, ValuesStep } from '../../steps/values-step.js';
 import { quantilesOf, quantilesOfFew } from './interpolation.js';
 
 /** A task takes groups until it has about this many values, or this many groups. */

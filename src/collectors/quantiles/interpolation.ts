@@ -1,12 +1,12 @@
-import type { TypedArray } from '../../columns/storage.js';
-import { typedArrayName } from '../../columns/storage.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { compareNumbers } from '../../core/order.js';
 import type { Routine } from '../../core/routine.js';
 import { dyadic, minus, plus, times } from '../../exact/dyadic.js';
 import { additionError, productError } from '../../exact/exact-sum.js';
 import { toDouble } from '../../exact/rounding.js';
-import type { Finishing } from '../../operands/finishing-tasks.js';
+import type { TypedArray } from '../../memory/storage.js';
+import { typedArrayName } from '../../memory/storage.js';
+import type { Finishing } from '../../runtime/finishing-tasks.js';
 import { selectByKernels, UNSETTLED } from './kernel-select.js';
 import { select } from './radix-select.js';
 

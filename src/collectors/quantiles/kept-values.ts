@@ -1,11 +1,11 @@
 import type { Codec } from '../../core/codec.js';
-import type { Fold } from '../../engine/definition.js';
-import { reshaped } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
-import { valuesStep } from '../../engine/values-step.js';
-import type { Finishing } from '../../operands/finishing-tasks.js';
+import type { Fold } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
+import type { Finishing } from '../../runtime/finishing-tasks.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
+import { reshaped } from '../../steps/step.js';
+import { valuesStep } from '../../steps/values-step.js';
 import type { Part } from './interpolation.js';
 
 /** Every value, in no order: those that came one by one, and parts that came whole. */

@@ -1,6 +1,6 @@
-import type { TypedArray } from '../../columns/storage.js';
 import type { Routine } from '../../core/routine.js';
-import type { Finishing } from '../../operands/finishing-tasks.js';
+import type { TypedArray } from '../../memory/storage.js';
+import type { Finishing } from '../../runtime/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 import { doublesAt, startSifting } from './sift.js';
 

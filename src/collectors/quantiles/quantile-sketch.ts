@@ -1,16 +1,16 @@
 // A DDSketch whose buckets come from the bits of a double: its exponent and first few fraction
 // bits. They are logarithmic to within a factor of two, and no host's Math.log is involved.
 
-import { Lane } from '../../columns/storage.js';
 import { requireNumber, selectorAndOptions } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import { define, type Fold } from '../../engine/definition.js';
-import { reshaped } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import { powerOfTwo } from '../../exact/dyadic.js';
+import { Lane } from '../../memory/storage.js';
 import { asDoubles } from '../../operands/conversions.js';
+import { define, type Fold } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { reshaped } from '../../steps/step.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import type { BucketList } from './bucket-list.js';
 import { addToBucket, bucketCodec, bucketsAt, bucketsOf, emptyBuckets, mergeBuckets } from './bucket-list.js';

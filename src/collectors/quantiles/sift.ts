@@ -1,7 +1,7 @@
-import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
 import type { Routine } from '../../core/routine.js';
-import type { Finishing, TaskKind } from '../../operands/finishing-tasks.js';
-import { startTask } from '../../operands/finishing-tasks.js';
+import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../../memory/storage.js';
+import type { Finishing, TaskKind } from '../../runtime/finishing-tasks.js';
+import { startTask } from '../../runtime/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 
 /** How some values lie to the two ends of an interval. */

@@ -1,20 +1,20 @@
 import type { Aggregate } from '../../aggregate/aggregate.js';
 import type { SumOf } from '../../aggregate/figures-in-bulk.js';
 import { FEW_GROUPS, figuresInBulk } from '../../aggregate/figures-in-bulk.js';
-import { Lane } from '../../columns/storage.js';
 import type { Collector } from '../../core/collector.js';
 import { atOnce } from '../../core/routine.js';
-import type { Fold } from '../../engine/definition.js';
-import { define } from '../../engine/definition.js';
-import type { PlannedStep } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import type { Moments } from '../../exact/exact-sum.js';
 import { addNumber, addProduct, addSum, type ExactSum, emptySum, sumCodec } from '../../exact/exact-sum.js';
 import type { Figure } from '../../exact/figures.js';
 import { figureOf } from '../../exact/figures.js';
+import { Lane } from '../../memory/storage.js';
 import type { Operand } from '../../operands/operand.js';
+import type { Fold } from '../../plan/definition.js';
+import { define } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
+import type { PlannedStep } from '../../steps/step.js';
 
 /** What is summed: the product of some inputs, by position. Only a power has more than two. */
 export type Term = readonly [number, ...number[]];

@@ -1,11 +1,11 @@
 // Skewness and kurtosis. A square is exactly two doubles, so every power up to the fourth is a sum of exact products of two.
 
 import type { SumOf } from '../../aggregate/figures-in-bulk.js';
-import type { Fold } from '../../engine/definition.js';
 import { dyadic, times } from '../../exact/dyadic.js';
 import { addDouble, addDyadic, addProduct, type Moments, productError } from '../../exact/exact-sum.js';
 import type { Arithmetic } from '../../exact/figures.js';
 import { type Figure, spread } from '../../exact/figures.js';
+import type { Fold } from '../../plan/definition.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import { type SpreadFactory, spreadArguments } from './factories.js';

@@ -1,10 +1,10 @@
 import type { Count as RowCount } from '../../aggregate/primitives.js';
 import type { Routine } from '../../core/routine.js';
 import { atOnce } from '../../core/routine.js';
-import type { Fold, GroupRange } from '../../engine/definition.js';
-import type { Scope } from '../../engine/scope.js';
-import type { PlannedStep, Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
+import type { Fold, GroupRange } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
+import type { Scope } from '../../steps/scope.js';
+import type { PlannedStep, Step } from '../../steps/step.js';
 
 /** How many elements there were. */
 export interface Count {

@@ -1,12 +1,12 @@
 // Operands of 16 or 17 digits fit no whole units. Computing on doubles is then close enough to round nearly every row.
 import { Fallback } from '../../core/fallback.js';
-import type { Scope } from '../../engine/scope.js';
 import { applying, constantExpression, type Expression, type Operation } from '../../expressions/expression.js';
 import { ARITHMETIC } from '../../expressions/operations/arithmetic.js';
 import { COALESCE, WHEN } from '../../expressions/operations/choices.js';
 import type { ExactFormula } from '../../expressions/operations/exactly.js';
 import { asDoubles } from '../../operands/conversions.js';
 import type { Operand } from '../../operands/operand.js';
+import type { Scope } from '../../steps/scope.js';
 
 /** A formula on doubles, whose result is off by at most `error` times its size. */
 export interface Estimate {

@@ -2,19 +2,19 @@
 // it is below 2^52. A row whose digits do not fit becomes NaN, and is computed with bigints.
 
 import { joinLimbs } from '../../columns/decimal-series.js';
-import { Lane } from '../../columns/storage.js';
 import type { Digits } from '../../core/digits.js';
-import type { Scope } from '../../engine/scope.js';
 import { nearestNumber, parseDigits } from '../../exact/decimal.js';
 import { type Expression, selectorOf } from '../../expressions/expression.js';
 import type { ExactFormula, ExactInputs } from '../../expressions/operations/exactly.js';
+import { Lane } from '../../memory/storage.js';
 import { dictionaryOf } from '../../operands/column-operand.js';
 import { type Condition, NotComputable } from '../../operands/condition.js';
 import { asDoubles, asMilliseconds } from '../../operands/conversions.js';
 import { entriesIn, MappedEntries } from '../../operands/mapped-entries.js';
 import { blended, both, constantMask, either, opposite } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Rows } from '../../operands/rows.js';
+import type { Rows } from '../../runtime/rows.js';
+import type { Scope } from '../../steps/scope.js';
 import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
 
 /** The values of some rows. A missing one has no units. */

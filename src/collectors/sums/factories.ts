@@ -1,12 +1,12 @@
 import type { Collector } from '../../core/collector.js';
-import { characteristicsOf, define, type Fold } from '../../engine/definition.js';
-import { reshaped } from '../../engine/step.js';
-import type { SumsWindowed } from '../../engine/windows.js';
-import { Statistic } from '../../engine/windows.js';
 import type { ExactSum, Moments } from '../../exact/exact-sum.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
+import { characteristicsOf, define, type Fold } from '../../plan/definition.js';
+import type { SumsWindowed } from '../../plan/windows.js';
+import { Statistic } from '../../plan/windows.js';
 import type { Family, JavaFamily } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { reshaped } from '../../steps/step.js';
 import { countFold, countsIn } from './count.js';
 import { intSum } from './counted-sum.js';
 import type { Totalling } from './sum-fold.js';

@@ -1,8 +1,8 @@
 import type { Collector } from '../../core/collector.js';
 import type { Routine } from '../../core/routine.js';
-import { builtIn, characteristicsOf, definitionOf } from '../../engine/definition.js';
-import { forkedFold } from '../../engine/folds.js';
 import type { Test } from '../../expressions/predicates.js';
+import { builtIn, characteristicsOf, definitionOf } from '../../plan/definition.js';
+import { forkedFold } from '../../plan/folds.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
 import { filteringAs, resultsOfBranches } from '../composition/composition.js';
 import type { Count } from './count.js';

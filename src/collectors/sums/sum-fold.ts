@@ -3,16 +3,16 @@ import type { Sums } from '../../aggregate/primitives.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
 import { atOnce } from '../../core/routine.js';
-import type { Fold } from '../../engine/definition.js';
-import { define } from '../../engine/definition.js';
-import type { Scope } from '../../engine/scope.js';
-import type { PlannedStep, Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
 import { addNumber, type CountedSum, emptyCountedSum, mergeCountedSums } from '../../exact/exact-sum.js';
 import type { Figure } from '../../exact/figures.js';
 import type { Operand } from '../../operands/operand.js';
+import type { Fold } from '../../plan/definition.js';
+import { define } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
 import { type Family, numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
+import type { Scope } from '../../steps/scope.js';
+import type { PlannedStep, Step } from '../../steps/step.js';
 import { countedSumCodec, longSum } from './counted-sum.js';
 
 /** The step that sums and counts the values of `operand` that are present. */

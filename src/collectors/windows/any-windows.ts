@@ -1,7 +1,7 @@
 import { LogCursor } from '../../columns/value-log.js';
-import type { Definition } from '../../engine/definition.js';
-import { COPYING, snapshotOf } from '../../engine/snapshot.js';
-import type { WindowInput } from '../../engine/windows.js';
+import type { Definition } from '../../plan/definition.js';
+import { COPYING, snapshotOf } from '../../plan/snapshot.js';
+import type { WindowInput } from '../../plan/windows.js';
 import { identity } from '../../selectors/selector.js';
 import { entriesOf, startOfWindow, type WindowFinder } from './sliding.js';
 

@@ -1,6 +1,6 @@
 import { LogCursor } from '../../columns/value-log.js';
 import { compareNaturally } from '../../core/order.js';
-import type { WindowInput } from '../../engine/windows.js';
+import type { WindowInput } from '../../plan/windows.js';
 import type { WindowFinder } from './sliding.js';
 import { entriesOf, isWanted, startOfWindow } from './sliding.js';
 

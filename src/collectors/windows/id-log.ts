@@ -1,7 +1,7 @@
 import { LogCursor, ValueLog } from '../../columns/value-log.js';
-import type { Step } from '../../engine/step.js';
-import { eachSaved, type Renumbering, Slots } from '../../operands/slots.js';
-import type { Workspace } from '../../operands/workspace.js';
+import { eachSaved, type Renumbering, Slots } from '../../runtime/slots.js';
+import type { Workspace } from '../../runtime/workspace.js';
+import type { Step } from '../../steps/step.js';
 
 const NUMBERS = { big: false };
 

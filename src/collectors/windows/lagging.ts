@@ -1,13 +1,13 @@
 import type { Column } from '../../columns/column.js';
-import { linkIds } from '../../columns/moving-values.js';
 import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { requireNumber } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import type { Routine } from '../../core/routine.js';
 import { inParts } from '../../core/routine.js';
-import { using } from '../../engine/usage.js';
-import type { WindowInput } from '../../engine/windows.js';
+import { linkIds } from '../../memory/moving-values.js';
+import { using } from '../../plan/usage.js';
+import type { WindowInput } from '../../plan/windows.js';
 import { type AnySelector, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import { seriesOfLog } from './logs.js';
 import { columnCollector, eachRun } from './per-element.js';

@@ -2,11 +2,11 @@
 
 import { seriesOf } from '../../columns/frame.js';
 import { columnOfLog } from '../../columns/log-column.js';
-import { countIds, scatter, scatterMask } from '../../columns/moving-values.js';
 import type { Series } from '../../columns/series.js';
-import { type Storage, storageNamed, type TypedArray, typedArrayName } from '../../columns/storage.js';
 import { LogCursor, readDoubles, type Stretch, ValueLog } from '../../columns/value-log.js';
 import { inBatches, inParts, type Routine } from '../../core/routine.js';
+import { countIds, scatter, scatterMask } from '../../memory/moving-values.js';
+import { type Storage, storageNamed, type TypedArray, typedArrayName } from '../../memory/storage.js';
 
 /** Doubles, and a mask that is zero where one is missing. */
 export interface Doubles {

@@ -1,6 +1,5 @@
 import { ColumnBuilder } from '../../columns/builder.js';
 import { type Column, SeriesColumn } from '../../columns/column.js';
-import { takePlaces } from '../../columns/moving-values.js';
 import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
@@ -9,6 +8,8 @@ import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { isAbsent } from '../../core/missing.js';
 import { complete, inParts, type Routine } from '../../core/routine.js';
+import { constant } from '../../expressions/formulas.js';
+import { takePlaces } from '../../memory/moving-values.js';
 import {
   builtIn,
   characteristicsOf,
@@ -17,16 +18,15 @@ import {
   type Fold,
   MOVING,
   type Nest,
-} from '../../engine/definition.js';
-import { forkedFold } from '../../engine/folds.js';
-import { finishGroups } from '../../engine/groups/group-results.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import { type Fork, feeding, fork, type Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
-import type { WindowInput } from '../../engine/windows.js';
-import { constant } from '../../expressions/formulas.js';
+} from '../../plan/definition.js';
+import { forkedFold } from '../../plan/folds.js';
+import { finishGroups } from '../../plan/group-results.js';
+import { using } from '../../plan/usage.js';
+import type { WindowInput } from '../../plan/windows.js';
 import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
-import { Groups, groupsCodec, groupsIn, groupsNest } from '../groups/key-groups.js';
+import { GroupStep } from '../../steps/groups/group-step.js';
+import { type Fork, feeding, fork, type Step } from '../../steps/step.js';
+import { groupsCodec, groupsIn, groupsNest, KeyGroups } from '../groups/key-groups.js';
 import { type IdLogStep, idLogStep, idsIn, logOfIds } from './id-log.js';
 import { rearranged, startsOf } from './logs.js';
 import { columnCollectors, type KeepingFold, type Kept, keepingFold, type PerElement } from './per-element.js';
@@ -35,7 +35,7 @@ const NAME = 'over';
 
 /** The groups, each element's position among them, and what is kept of the elements in their order. */
 interface Grouped {
-  readonly groups: Groups;
+  readonly groups: KeyGroups;
   readonly ids: ValueLog;
   readonly kept: Kept;
 }
@@ -66,7 +66,7 @@ function overFold(keys: readonly AnySelector[], states: Fold<unknown[]>, keeping
   const readers = keys.map((key) => readerOf(key, `a key of ${NAME}`));
   const [nest, ofGroups] = [overNest(states, keeping), groupsCodec(keys, states, () => keys.map(() => undefined))];
   return {
-    supplier: () => ({ groups: new Groups(), ids: new ValueLog(), kept: keeping.supplier() }),
+    supplier: () => ({ groups: new KeyGroups(), ids: new ValueLog(), kept: keeping.supplier() }),
     accumulator({ groups, ids, kept }, element) {
       const position = groups.positionOf(readers.map((read) => read(element) ?? null));
       groups.states[position] ??= states.supplier();

@@ -1,6 +1,6 @@
 import { LogCursor, type ValueLog } from '../../columns/value-log.js';
 import { compareNumbers } from '../../core/order.js';
-import type { QuantileWindows } from '../../engine/windows.js';
+import type { QuantileWindows } from '../../plan/windows.js';
 import { type Doubles, doublesOf, isOfDoubles } from './logs.js';
 import { entriesOf, isWanted, type Sliding, startOfWindow, type WindowFinder } from './sliding.js';
 

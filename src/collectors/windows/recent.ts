@@ -1,4 +1,3 @@
-import { Lane } from '../../columns/storage.js';
 import { requireNumber, requireOptions, wrongType } from '../../core/arguments.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
@@ -6,19 +5,17 @@ import type { Collector } from '../../core/collector.js';
 import { elementFailure, failure, show } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
 import { listBy } from '../../core/list-by.js';
-import { Combination } from '../../engine/combination.js';
-import { builtIn, characteristicsOf, definitionOf, MOVING, type Nest } from '../../engine/definition.js';
-import { GroupStep } from '../../engine/groups/group-step.js';
-import { Present } from '../../engine/present.js';
-import type { Scope } from '../../engine/scope.js';
-import { COPYING } from '../../engine/snapshot.js';
-import { feeding, type Step } from '../../engine/step.js';
-import { using } from '../../engine/usage.js';
+import { Lane } from '../../memory/storage.js';
 import { comparedWith } from '../../operands/comparisons.js';
 import { asDoubles, binned } from '../../operands/conversions.js';
 import { both } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import { boundAt, boundsOf, MAX } from '../../operands/tile-report.js';
+import { Combination } from '../../plan/combination.js';
+import { builtIn, characteristicsOf, definitionOf, MOVING, type Nest } from '../../plan/definition.js';
+import { Present } from '../../plan/present.js';
+import { COPYING } from '../../plan/snapshot.js';
+import { using } from '../../plan/usage.js';
+import { boundAt, boundsOf, MAX } from '../../runtime/tile-report.js';
 import { BinEdges } from '../../selectors/bin-edges.js';
 import type { Instant } from '../../selectors/calendar.js';
 import { numberReader } from '../../selectors/family.js';
@@ -30,6 +27,9 @@ import {
   readerOf,
   type Selector,
 } from '../../selectors/selector.js';
+import { GroupStep } from '../../steps/groups/group-step.js';
+import type { Scope } from '../../steps/scope.js';
+import { feeding, type Step } from '../../steps/step.js';
 import { hasWindows, StepWindow, type WindowShape } from './step-window.js';
 
 /** The options of `recent`. */

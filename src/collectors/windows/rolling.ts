@@ -5,9 +5,9 @@ import { requireNumber, requireOptions, wrongType } from '../../core/arguments.j
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import type { Routine } from '../../core/routine.js';
-import { definitionOf } from '../../engine/definition.js';
-import { using } from '../../engine/usage.js';
-import type { WindowInput, Windows } from '../../engine/windows.js';
+import { definitionOf } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
+import type { WindowInput, Windows } from '../../plan/windows.js';
 import type { Instant } from '../../selectors/calendar.js';
 import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
 import { anyWindows } from './any-windows.js';

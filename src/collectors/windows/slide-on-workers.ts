@@ -1,12 +1,12 @@
 // Windows of one size are cut into overlapping parts for workers. The calling thread copies each part's statistics into the result
 // while the next are found, which hides the faults on the result's fresh pages.
 
-import type { TypedArray } from '../../columns/storage.js';
 import { LogCursor, type Stretch, ValueLog } from '../../columns/value-log.js';
 import { isOnSharedBuffer } from '../../core/kinds.js';
 import type { Routine } from '../../core/routine.js';
-import type { SumsWindowed } from '../../engine/windows.js';
-import { type Finishing, startTask, type TaskKind } from '../../operands/finishing-tasks.js';
+import type { TypedArray } from '../../memory/storage.js';
+import type { SumsWindowed } from '../../plan/windows.js';
+import { type Finishing, startTask, type TaskKind } from '../../runtime/finishing-tasks.js';
 import { Slider } from './slider.js';
 import type { Sliding } from './sliding.js';
 

@@ -1,11 +1,11 @@
 import type { ValueLog } from '../../columns/value-log.js';
 import type { Routine } from '../../core/routine.js';
-import type { SumsWindowed } from '../../engine/windows.js';
-import { Statistic } from '../../engine/windows.js';
 import { type Dyadic, dyadic, minus, plus, times, ZERO } from '../../exact/dyadic.js';
 import type { Moments } from '../../exact/exact-sum.js';
 import { finitePart } from '../../exact/exact-sum.js';
 import { quotient, toDouble } from '../../exact/rounding.js';
+import type { SumsWindowed } from '../../plan/windows.js';
+import { Statistic } from '../../plan/windows.js';
 import { SLACK } from '../../wasm/heap.js';
 import type { Machine } from '../../wasm/machine.js';
 import { wholeSums } from '../spread/moments.js';

@@ -1,13 +1,13 @@
 import { ColumnBuilder } from '../../columns/builder.js';
 import type { Series } from '../../columns/series.js';
-import { FLOAT64 } from '../../columns/storage.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import type { ValueLog } from '../../columns/value-log.js';
 import { isAbsent } from '../../core/missing.js';
 import type { Routine } from '../../core/routine.js';
 import { inTimedBatches } from '../../core/routine.js';
-import type { WindowInput } from '../../engine/windows.js';
-import type { Finishing } from '../../operands/finishing-tasks.js';
+import { FLOAT64 } from '../../memory/storage.js';
+import type { WindowInput } from '../../plan/windows.js';
+import type { Finishing } from '../../runtime/finishing-tasks.js';
 
 /** What has been kept of some elements. */
 export interface Logged {

@@ -1,6 +1,6 @@
 import { lowerBound } from '../../core/lower-bound.js';
-import type { Fold } from '../../engine/definition.js';
-import { COPYING } from '../../engine/snapshot.js';
+import type { Fold } from '../../plan/definition.js';
+import { COPYING } from '../../plan/snapshot.js';
 
 /** What all the windows of one collector have in common. */
 export interface WindowShape {

@@ -1,6 +1,6 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { atOnce } from '../../core/routine.js';
-import type { SumsWindowed, WindowInput } from '../../engine/windows.js';
+import type { SumsWindowed, WindowInput } from '../../plan/windows.js';
 import { privateMachine } from '../../wasm/loader.js';
 import { slideOnWorkers } from './slide-on-workers.js';
 import { Slider } from './slider.js';

@@ -1,11 +1,11 @@
+import { FLOAT64, INT32, type Storage, storageNamed, typedArrayName } from '../../memory/storage.js';
+import { withTileBuffers } from '../../memory/tile-buffers.js';
+import { Dictionary } from '../../text/dictionary.js';
 import { ChunkedSeries } from '../chunked-series.js';
-import { Dictionary } from '../dictionary.js';
 import { EncodedSeries, layoutFor } from '../encoded-series.js';
 import type { TimeUnit } from '../instants.js';
 import type { Layout, Series } from '../series.js';
-import { FLOAT64, INT32, type Storage, storageNamed, typedArrayName } from '../storage.js';
 import { requireAttached, StoredSeries } from '../stored-series.js';
-import { withTileBuffers } from '../tile-buffers.js';
 import type { ArrowChunk, ArrowType, ArrowVector } from './arrow-shape.js';
 import { BooleanChunk, bitmapOf, booleanLayout, InstantChunk, NumberChunk } from './chunks.js';
 import { arrowDecimals } from './decimals.js';

@@ -1,5 +1,5 @@
 // What apache-arrow and flechette have in common. Neither is imported: both are known by shape.
-import type { TypedArray } from '../storage.js';
+import type { TypedArray } from '../../memory/storage.js';
 
 /** An Arrow data type. `typeId` is the number that Arrow's Schema.fbs gives it. */
 export interface ArrowType {

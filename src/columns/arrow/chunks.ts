@@ -1,12 +1,12 @@
+import { copyInto, INT32 } from '../../memory/storage.js';
+import { withTileBuffers } from '../../memory/tile-buffers.js';
+import { Dictionary } from '../../text/dictionary.js';
 import { privateMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
-import { Dictionary } from '../dictionary.js';
 import { EncodedSeries } from '../encoded-series.js';
 import { asMillisecondVector, millisecondsOf, type TimeUnit } from '../instants.js';
 import type { Layout, Series, Slice, Vector } from '../series.js';
-import { copyInto, INT32 } from '../storage.js';
 import { requireAttached } from '../stored-series.js';
-import { withTileBuffers } from '../tile-buffers.js';
 import type { ArrowChunk } from './arrow-shape.js';
 
 /** The validity bitmap of a chunk that has missing values. */

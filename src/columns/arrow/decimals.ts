@@ -1,8 +1,8 @@
+import { UINT64 } from '../../memory/storage.js';
 import type { Machine } from '../../wasm/machine.js';
 import { ChunkedSeries } from '../chunked-series.js';
 import { DecimalSeries, limbLayout } from '../decimal-series.js';
 import type { Layout, Series } from '../series.js';
-import { UINT64 } from '../storage.js';
 import { requireAttached } from '../stored-series.js';
 import type { ArrowChunk, ArrowType } from './arrow-shape.js';
 import { bitmapOf, DecodedChunk } from './chunks.js';

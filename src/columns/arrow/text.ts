@@ -1,13 +1,13 @@
+import { INT32 } from '../../memory/storage.js';
+import { ByteDictionary } from '../../text/byte-dictionary.js';
+import { Dictionary } from '../../text/dictionary.js';
+import type { Strings } from '../../text/text-index.js';
+import { decodeUtf8, strictTextOf } from '../../text/utf8.js';
 import { GrowingBuffer } from '../../wasm/buffer.js';
 import type { Machine } from '../../wasm/machine.js';
-import { ByteDictionary } from '../byte-dictionary.js';
 import { ChunkedSeries } from '../chunked-series.js';
-import { Dictionary } from '../dictionary.js';
 import type { Layout, Series } from '../series.js';
-import { INT32 } from '../storage.js';
 import { requireAttached } from '../stored-series.js';
-import type { Strings } from '../text-index.js';
-import { decodeUtf8, strictTextOf } from '../utf8.js';
 import type { ArrowChunk } from './arrow-shape.js';
 import { DecodedChunk } from './chunks.js';
 

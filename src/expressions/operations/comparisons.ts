@@ -11,7 +11,7 @@ import { NotComputable, nameOfConstant } from '../../operands/condition.js';
 import { negation, presence, sharedCondition } from '../../operands/connectives.js';
 import { both, codesInUse } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Rows } from '../../operands/rows.js';
+import type { Rows } from '../../runtime/rows.js';
 import { comparingCure } from '../../selectors/comparable.js';
 import type { Relation } from '../../selectors/relations.js';
 import { isOrdering, RELATIONS } from '../../selectors/relations.js';

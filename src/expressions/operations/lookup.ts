@@ -1,4 +1,3 @@
-import { Lane } from '../../columns/storage.js';
 import { wrongType } from '../../core/arguments.js';
 import { isPlainObject } from '../../core/codec.js';
 import { elementFailure, show } from '../../core/errors.js';
@@ -6,6 +5,7 @@ import { KeyMap } from '../../core/key-map.js';
 import { isMap, isPlainDate, isSet } from '../../core/kinds.js';
 import type { Missing } from '../../core/missing.js';
 import { isAbsent } from '../../core/missing.js';
+import { Lane } from '../../memory/storage.js';
 import type { EntrySource, NumberedValues, ResultType } from '../../operands/mapped-entries.js';
 import { MappedEntries } from '../../operands/mapped-entries.js';
 import type { Given, Picked, Picker, Reader, Selector } from '../../selectors/selector.js';

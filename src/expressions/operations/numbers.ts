@@ -1,6 +1,6 @@
 // The rest of what a user's function may do with numbers: Math, the conversion by Number, and its tests.
 
-import { Lane } from '../../columns/storage.js';
+import { Lane } from '../../memory/storage.js';
 import { calculated, coerced, scripted } from '../../operands/arithmetic.js';
 import type { Mask } from '../../operands/comparisons.js';
 import { areNumbers, inRange, NEVER, related } from '../../operands/comparisons.js';

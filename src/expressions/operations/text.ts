@@ -1,7 +1,7 @@
 // What a user's function may do with strings. Each is computed once for each different string.
 
-import { Lane } from '../../columns/storage.js';
 import { Fallback } from '../../core/fallback.js';
+import { Lane } from '../../memory/storage.js';
 import { hasUnknownTypes } from '../../operands/comparisons.js';
 import type { Condition } from '../../operands/condition.js';
 import { NotComputable } from '../../operands/condition.js';

@@ -1,7 +1,7 @@
-import type { ScanRequest } from '../../run/files/reader.js';
-import type { CsvType } from './cells.js';
+import type { ScanRequest } from '../../scan/reader.js';
+import type { CsvType } from '../text/cells.js';
+import { Evidence } from '../text/evidence.js';
 import type { CsvFile, FileColumn, FileOptions } from './csv-file.js';
-import { Evidence } from './evidence.js';
 import { positionOf } from './names.js';
 
 /** The checked options of `readCsv`. */

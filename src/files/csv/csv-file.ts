@@ -1,15 +1,15 @@
-import type { BadRow } from '../../columns/extent.js';
-import { decodeUtf8 } from '../../columns/utf8.js';
+import type { BadRow } from '../../extents/extent.js';
+import { decodeUtf8 } from '../../text/utf8.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
 import { asUtf8 } from '../text/as-utf8.js';
 import type { ByteChunks } from '../text/byte-stream.js';
 import { ByteStream, openByteStream } from '../text/byte-stream.js';
+import { csvFailure, overlongRow, WITHOUT_QUOTES } from '../text/cell-errors.js';
+import type { Conventions, Declared, Evidence } from '../text/evidence.js';
 import { CR, LF, linesBetween } from '../text/lines.js';
 import { LONGEST_ROW, readRange, releaseRange } from '../text/ranges.js';
-import { csvFailure, overlongRow, WITHOUT_QUOTES } from './errors.js';
-import type { Conventions, Declared, Evidence } from './evidence.js';
 import type { Footer, FooterOptions } from './footer.js';
 import { findFooter } from './footer.js';
 import type { HeaderOptions } from './guess.js';
@@ -34,7 +34,7 @@ export interface FileOptions extends HeaderOptions, FooterOptions, Declared {
 }
 
 /** Some rows of a file, with what decoding them takes but for the columns. */
-export type Rows = Omit<CsvRange, 'columns' | 'cells'>;
+export type CsvRows = Omit<CsvRange, 'columns' | 'cells'>;
 
 /** A column of a file, and what is known of its type. */
 export interface FileColumn {
@@ -110,7 +110,7 @@ export class CsvFile {
   readonly names: readonly string[];
   readonly firstLine: number;
   /** What all its ranges have in common. */
-  readonly common: Omit<Rows, 'bytes'>;
+  readonly common: Omit<CsvRows, 'bytes'>;
   /** How many bytes of its table have been read. The footer's offsets count from the same place. */
   private offset = 0;
   private followsCr = false;
@@ -176,7 +176,7 @@ export class CsvFile {
   }
 
   /** The next rows of its table, which take about `size` bytes. Whoever gets them releases them. */
-  async read(size: number): Promise<Rows | undefined> {
+  async read(size: number): Promise<CsvRows | undefined> {
     const { stream, common, offset, followsCr, options } = this;
     let bytes: Uint8Array | undefined;
     try {
@@ -202,7 +202,7 @@ export class CsvFile {
   }
 
   /** Has `look` see the next rows for as long as it asks for more, and leaves them to be read. */
-  private async lookAhead(size: number, look: (rows: Rows, seen: number) => boolean): Promise<void> {
+  private async lookAhead(size: number, look: (rows: CsvRows, seen: number) => boolean): Promise<void> {
     const copies: Uint8Array[] = [];
     const { offset, followsCr } = this;
     for (let wantsMore = true; wantsMore; ) {
@@ -249,7 +249,7 @@ export class CsvFile {
   }
 
   /** Surveys some rows until the formats of these columns stand, and gives their lines. */
-  surveyRows(rows: Rows, columns: readonly FileColumn[], firstLine: number): number {
+  surveyRows(rows: CsvRows, columns: readonly FileColumn[], firstLine: number): number {
     for (let lines = 0, unsettled = columns; ; ) {
       const surveyed = unsettled.flatMap((column) => {
         const format = column.evidence.formatBy(this.conventions);

@@ -1,11 +1,11 @@
-import type { DecodingMemory } from '../../columns/decoding-memory.js';
-import type { Extent, Place } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
-import { tileRowsFor } from '../../columns/tile-series.js';
+import type { DecodingMemory } from '../../extents/decoding-memory.js';
+import type { Extent, Place } from '../../extents/extent.js';
+import { tileRowsFor } from '../../extents/tile-series.js';
+import { csvFailure } from '../text/cell-errors.js';
 import { linesInExcerpt } from '../text/excerpts.js';
 import { LONGEST_ROW } from '../text/ranges.js';
 import { ColumnReader } from './column-reader.js';
-import { csvFailure } from './errors.js';
 import type { BadCell, Fault } from './faults.js';
 import { described, faultError } from './faults.js';
 import type { CsvRange } from './range.js';

@@ -1,7 +1,7 @@
 import type { ByteStream } from '../text/byte-stream.js';
+import type { CsvType } from '../text/cells.js';
 import { LF } from '../text/lines.js';
 import { LONGEST_ROW } from '../text/ranges.js';
-import type { CsvType } from './cells.js';
 import { positionOf } from './names.js';
 import type { CsvRange, Trailer } from './range.js';
 import { lastQuoteIn } from './ranges.js';

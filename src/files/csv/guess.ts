@@ -1,6 +1,6 @@
-import { decodeUtf8 } from '../../columns/utf8.js';
+import { decodeUtf8 } from '../../text/utf8.js';
+import { isValue } from '../text/cells.js';
 import { afterLine } from '../text/lines.js';
-import { isValue } from './cells.js';
 import type { Row } from './sample-rows.js';
 import { hasWidth, sampleFrom } from './sample-rows.js';
 import type { Dialect } from './syntax.js';

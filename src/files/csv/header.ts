@@ -1,7 +1,7 @@
-import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { failure, show } from '../../core/errors.js';
+import { decodeUtf8, strictTextOf } from '../../text/utf8.js';
+import { csvFailure, ENCODING_CURE } from '../text/cell-errors.js';
 import { afterLine, linesBetween } from '../text/lines.js';
-import { csvFailure, ENCODING_CURE } from './errors.js';
 import type { HeaderOptions } from './guess.js';
 import { hasNames, isSearched, markedLines, tableFrom } from './guess.js';
 import { distinctNames } from './names.js';

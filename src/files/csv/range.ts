@@ -1,6 +1,5 @@
-import type { ColumnType, Extent } from '../../columns/extent.js';
-import { FLOAT64, INT32, INT64, UINT64 } from '../../columns/storage.js';
-import type { CellFormat, CellRules } from './cells.js';
+import type { Extent } from '../../extents/extent.js';
+import type { CellFormat, CellRules } from '../text/cells.js';
 import type { Habits } from './sample-rows.js';
 import type { Dialect } from './syntax.js';
 
@@ -40,11 +39,4 @@ export interface CsvRange extends Extent, CellRules {
   readonly refusal?: string;
   /** One for each of its `columns`. */
   readonly cells: readonly RangeColumn[];
-}
-
-/** The column that cells of some format make. */
-export function columnTypeOf(name: string, { type, isUnsigned, isFine }: CellFormat): ColumnType {
-  if (type === 'string' || type === 'boolean') return { name, storage: INT32.name, nullable: false, codes: type };
-  const storage = type !== 'bigint' ? FLOAT64 : isUnsigned ? UINT64 : INT64;
-  return { name, storage: storage.name, nullable: true, dates: type === 'date' || type === 'excelDate', isFine };
 }

@@ -1,4 +1,4 @@
-import { arenaAddressOf } from '../../columns/extent.js';
+import { arenaAddressOf } from '../../extents/extent.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import { arenaMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';

@@ -1,10 +1,10 @@
-import type { BadRow, ColumnType } from '../../columns/extent.js';
 import { unknownField } from '../../columns/frame.js';
 import { show } from '../../core/errors.js';
 import { isAbort } from '../../core/kinds.js';
 import type { Path } from '../../expressions/demands.js';
-import type { FilePart, ScanRequest, SurveyedField, TableReader } from '../../run/files/reader.js';
-import { EVERYTHING, ordersBy } from '../../run/files/reader.js';
+import type { BadRow, ColumnType } from '../../extents/extent.js';
+import type { FilePart, ScanRequest, SurveyedField, TableReader } from '../../scan/reader.js';
+import { EVERYTHING, ordersBy } from '../../scan/reader.js';
 import { tuning } from '../../workers/tuning.js';
 import type { ColumnFacts } from '../guards.js';
 import { objectionTo, requireDemands } from '../guards.js';
@@ -13,19 +13,19 @@ import { typesOption } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { unreadable } from '../sources.js';
 import type { ByteChunks, ByteStream } from '../text/byte-stream.js';
+import { csvFailure } from '../text/cell-errors.js';
+import { columnTypeOf } from '../text/cells.js';
+import type { Conventions } from '../text/evidence.js';
 import { wholeRowsOf } from '../text/excerpts.js';
 import { LF } from '../text/lines.js';
 import { rangeSize, releaseRange } from '../text/ranges.js';
 import type { ReaderOptions } from './catalog.js';
 import { Catalog } from './catalog.js';
-import type { FileColumn, Opening, Rows } from './csv-file.js';
+import type { CsvRows, FileColumn, Opening } from './csv-file.js';
 import { CsvFile } from './csv-file.js';
 import { decodeCsv } from './decode.js';
-import { csvFailure } from './errors.js';
-import type { Conventions } from './evidence.js';
 import { positionOf } from './names.js';
 import type { CsvRange, RangeColumn } from './range.js';
-import { columnTypeOf } from './range.js';
 
 /** A browser opens six connections to a host, and the page needs some of them. */
 const KEPT_CONNECTIONS = 3;
@@ -191,7 +191,7 @@ class CsvScan {
   }
 
   /** Surveys the next rows for the columns that have had no value yet, and gives the lines of those rows. */
-  private async watchEmpty(file: CsvFile, rows: Rows, empty: readonly FileColumn[], line: number): Promise<number> {
+  private async watchEmpty(file: CsvFile, rows: CsvRows, empty: readonly FileColumn[], line: number): Promise<number> {
     const earlier = empty.map(({ evidence }) => evidence.placeholder);
     const lines = file.surveyRows(rows, empty, line);
     const filled = empty.filter(({ evidence }) => evidence.formatBy(file.conventions).type !== undefined);

@@ -1,12 +1,12 @@
-import { DecodingMemory } from '../../columns/decoding-memory.js';
-import { machineFor } from '../../columns/extent.js';
-import { tileRowsFor } from '../../columns/tile-series.js';
-import { strictTextOf } from '../../columns/utf8.js';
-import type { CellFormat } from './cells.js';
+import { DecodingMemory } from '../../extents/decoding-memory.js';
+import { machineFor } from '../../extents/extent.js';
+import { tileRowsFor } from '../../extents/tile-series.js';
+import { strictTextOf } from '../../text/utf8.js';
+import type { CellFormat } from '../text/cells.js';
+import { columnTypeOf } from '../text/cells.js';
+import type { Evidence } from '../text/evidence.js';
 import { ColumnReader } from './column-reader.js';
-import type { Evidence } from './evidence.js';
 import type { CsvRange } from './range.js';
-import { columnTypeOf } from './range.js';
 import { RowScanner } from './row-scanner.js';
 import { contentOf } from './syntax.js';
 

@@ -1,4 +1,4 @@
-import { decodeUtf8 } from '../../columns/utf8.js';
+import { decodeUtf8 } from '../../text/utf8.js';
 import { afterLine, CR, endsLine, LF } from '../text/lines.js';
 
 // The syntax of CSV, byte by byte. assembly/files/csv-rows.ts follows the same rules in SIMD.
@@ -20,12 +20,7 @@ export interface Dialect {
 export const NO_BYTE = -1;
 /** A double quote. */
 export const QUOTE = 34;
-/** A comma. */
-export const COMMA = 44;
-/** A semicolon. */
-export const SEMICOLON = 59;
-/** A tab. */
-export const TAB = 9;
+
 const SPACE = 32;
 
 /** The most columns that a file may have. */

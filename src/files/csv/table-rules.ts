@@ -1,6 +1,6 @@
 // The rules by which a table is told from what stands above and below it. Each has its name and its reason.
-import { booleanIn, isValue } from './cells.js';
-import { amountIn, numeralIn } from './numbers.js';
+import { booleanIn, isValue } from '../text/cells.js';
+import { amountIn, numeralIn } from '../text/numbers.js';
 import type { Row } from './sample-rows.js';
 import { hasWidth } from './sample-rows.js';
 

@@ -1,7 +1,7 @@
 // Which of a folder's files a reader takes, and in what order.
 import { openFile } from '#platform';
-import { decodeUtf8 } from '../../columns/utf8.js';
 import { compareNaturally } from '../../core/order.js';
+import { decodeUtf8 } from '../../text/utf8.js';
 import type { Folder } from '../random-access.js';
 import { COMPRESSED, type FileNames, FORMATS, ROTATION } from './formats.js';
 

@@ -1,20 +1,20 @@
-import type { Decoder } from '../../columns/decoding-memory.js';
 import { Obstacle } from '../../expressions/arrows/tokens.js';
 import type { Expression } from '../../expressions/expression.js';
 import { functionsAmong, visibleAmong } from '../../expressions/field-use.js';
 import { statisticsBy } from '../../expressions/statistics.js';
-import { tablesOfParts } from '../../run/files/decoded-frames.js';
+import type { Decoder } from '../../extents/decoding-memory.js';
+import { tablesOfParts } from '../../scan/decoded-frames.js';
 import {
   EVERYTHING,
   type FolderColumns,
   type Partition,
   type ScanRequest,
   type TableReader,
-} from '../../run/files/reader.js';
+} from '../../scan/reader.js';
 import { isPoolEmpty, startWorkers } from '../../workers/pool.js';
-import type { CsvType } from '../csv/cells.js';
 import { requireDemands } from '../guards.js';
 import { type NamedSource, sizeOf } from '../sources.js';
+import type { CsvType } from '../text/cells.js';
 import type { FileNames } from './formats.js';
 import { listFiles } from './listing.js';
 import { Partitioning } from './partitioning.js';

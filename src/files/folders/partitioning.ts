@@ -1,10 +1,10 @@
 import { limbNamed } from '../../columns/decimal-series.js';
 import { EncodedSeries } from '../../columns/encoded-series.js';
-import type { ColumnType, Extent, Tiles } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
 import { innerNamed } from '../../columns/inner-fields.js';
 import type { Series } from '../../columns/series.js';
-import type { FilePart, Partition, WholeRows } from '../../run/files/reader.js';
+import type { ColumnType, Extent, Tiles } from '../../extents/extent.js';
+import type { FilePart, Partition, WholeRows } from '../../scan/reader.js';
 import { PickedFrame } from '../parquet/row-picker.js';
 import { type PartitionColumn, shownValue } from './partitions.js';
 

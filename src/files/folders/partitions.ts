@@ -1,13 +1,12 @@
-import type { ColumnType } from '../../columns/extent.js';
 import { failure, show } from '../../core/errors.js';
 import type { ColumnRange } from '../../expressions/column-range.js';
-import type { Partition, SchemaField } from '../../run/files/reader.js';
-import { type CsvType, cellParser } from '../csv/cells.js';
-import { Evidence } from '../csv/evidence.js';
-import { columnTypeOf } from '../csv/range.js';
-import { COMMA } from '../csv/syntax.js';
+import type { ColumnType } from '../../extents/extent.js';
+import type { Partition, SchemaField } from '../../scan/reader.js';
 import type { ColumnFacts, Remark } from '../guards.js';
 import { typesOption } from '../options.js';
+import { type CsvType, cellParser, columnTypeOf } from '../text/cells.js';
+import { Evidence } from '../text/evidence.js';
+import { COMMA } from '../text/lines.js';
 import type { Listed } from './listing.js';
 
 /** What Hive, Spark and DuckDB call the folder of a missing value. */

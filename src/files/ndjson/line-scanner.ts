@@ -1,6 +1,6 @@
-import type { DecodingMemory, Room } from '../../columns/decoding-memory.js';
-import { INT32, UINT8 } from '../../columns/storage.js';
-import { tileRowsFor } from '../../columns/tile-series.js';
+import type { DecodingMemory, Room } from '../../extents/decoding-memory.js';
+import { tileRowsFor } from '../../extents/tile-series.js';
+import { INT32, UINT8 } from '../../memory/storage.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import { SLACK } from '../../wasm/heap.js';
 import type { Machine } from '../../wasm/machine.js';

@@ -1,8 +1,8 @@
 // What is wrong with a line, in words.
 
 import { failure, messageOf, show } from '../../core/errors.js';
-import { ON_BAD_ROW } from '../csv/errors.js';
 import { typesOption } from '../options.js';
+import { ON_BAD_ROW } from '../text/cell-errors.js';
 import { LONGEST_ROW } from '../text/ranges.js';
 import { DEEPEST } from './range.js';
 import { withNonFinite } from './values.js';

@@ -1,10 +1,10 @@
-import type { ColumnType } from '../../columns/extent.js';
-import { presenceType } from '../../columns/extent.js';
 import { innerName, isTested, pathOf, type Way, wayTo } from '../../columns/inner-fields.js';
 import { absenceName } from '../../columns/sparse-series.js';
-import { FLOAT64 } from '../../columns/storage.js';
 import type { Path } from '../../expressions/demands.js';
-import { columnTypeOf } from '../csv/range.js';
+import type { ColumnType } from '../../extents/extent.js';
+import { presenceType } from '../../extents/extent.js';
+import { FLOAT64 } from '../../memory/storage.js';
+import { columnTypeOf } from '../text/cells.js';
 import { ANY_KIND, type JsonColumn, Kind, MISSING, type NdjsonRange, type WantedField } from './range.js';
 import type { Shape } from './shape.js';
 

@@ -1,4 +1,4 @@
-import type { Extent } from '../../columns/extent.js';
+import type { Extent } from '../../extents/extent.js';
 
 /** What a line has for a field, as bits. assembly/files/json-text.ts has the same. */
 export const Kind = { ABSENT: 1, NULL: 2, NUMBER: 4, STRING: 8 | 16, BOOLEAN: 32, OBJECT: 64, LIST: 128 } as const;

@@ -1,5 +1,5 @@
-import { decodeUtf8 } from '../../columns/utf8.js';
-import type { ScanRequest } from '../../run/files/reader.js';
+import type { ScanRequest } from '../../scan/reader.js';
+import { decodeUtf8 } from '../../text/utf8.js';
 import { tuning } from '../../workers/tuning.js';
 import { CSV_FILES } from '../folders/formats.js';
 import { openingAhead } from '../open-ahead.js';

@@ -1,11 +1,11 @@
-import type { BadRow, ColumnType } from '../../columns/extent.js';
 import { unknownField, unknownInnerField } from '../../columns/frame.js';
-import { decodeUtf8 } from '../../columns/utf8.js';
 import type { ComparedPath, Path } from '../../expressions/demands.js';
-import { decodedFrames } from '../../run/files/decoded-frames.js';
-import type { SurveyedField } from '../../run/files/reader.js';
-import { EVERYTHING, type FilePart, type ScanRequest, type TableReader } from '../../run/files/reader.js';
-import { Scan } from '../../run/files/scan.js';
+import type { BadRow, ColumnType } from '../../extents/extent.js';
+import { decodedFrames } from '../../scan/decoded-frames.js';
+import type { SurveyedField } from '../../scan/reader.js';
+import { EVERYTHING, type FilePart, type ScanRequest, type TableReader } from '../../scan/reader.js';
+import { Scan } from '../../scan/scan.js';
+import { decodeUtf8 } from '../../text/utf8.js';
 import { defaultThreads } from '../../workers/settings.js';
 import { tuning } from '../../workers/tuning.js';
 import { requireDemands } from '../guards.js';

@@ -1,17 +1,17 @@
 // The rows of a range by JSON.parse: for what the kernels do not read, and where WASM is refused.
 
-import type { Place } from '../../columns/extent.js';
 import { Frame, seriesOf } from '../../columns/frame.js';
 import { innerNamed, pathOf } from '../../columns/inner-fields.js';
 import type { Series } from '../../columns/series.js';
-import { decodeUtf8, strictTextOf } from '../../columns/utf8.js';
 import { show } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
 import { listBy } from '../../core/list-by.js';
 import { Obstacle } from '../../expressions/arrows/tokens.js';
 import type { Path } from '../../expressions/demands.js';
 import { functionsAmong, visibleAmong } from '../../expressions/field-use.js';
-import type { ScanRequest } from '../../run/files/reader.js';
+import type { Place } from '../../extents/extent.js';
+import type { ScanRequest } from '../../scan/reader.js';
+import { decodeUtf8, strictTextOf } from '../../text/utf8.js';
 import { linesInExcerpt } from '../text/excerpts.js';
 import { LF } from '../text/lines.js';
 import { LONGEST_ROW } from '../text/ranges.js';

@@ -1,9 +1,9 @@
 import { show } from '../../core/errors.js';
 import type { NeededPath, Path } from '../../expressions/demands.js';
 import { startsWith } from '../../expressions/demands.js';
-import { ON_BAD_ROW } from '../csv/errors.js';
 import type { ColumnFacts } from '../guards.js';
 import { typesOption } from '../options.js';
+import { ON_BAD_ROW } from '../text/cell-errors.js';
 import { FieldEvidence } from './evidence.js';
 import { LineFault } from './lines.js';
 import { type JsonColumn, Kind, MISSING, type NdjsonType } from './range.js';

@@ -1,9 +1,9 @@
 // What becomes of the values that JSON.parse gives, in a field of dates or of a declared type.
 
 import { dateIn } from '../../columns/series.js';
-import { cellParser } from '../csv/cells.js';
-import { timestampIn } from '../csv/dates.js';
-import { isLargeInteger } from '../csv/numbers.js';
+import { cellParser } from '../text/cells.js';
+import { timestampIn } from '../text/dates.js';
+import { isLargeInteger } from '../text/numbers.js';
 import type { JsonColumn } from './range.js';
 
 const ISO_DATE = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d(?::?\d\d)?)?)?$/;

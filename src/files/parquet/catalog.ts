@@ -6,7 +6,7 @@ import { requireCount } from '../../core/arguments.js';
 import { failure } from '../../core/errors.js';
 import { isAbort } from '../../core/kinds.js';
 import type { Path } from '../../expressions/demands.js';
-import type { ScanRequest } from '../../run/files/reader.js';
+import type { ScanRequest } from '../../scan/reader.js';
 import type { ColumnFacts } from '../guards.js';
 import { type NumberSpan, remarkOnNumbers, requireDemands } from '../guards.js';
 import { typesOption, unknownColumn } from '../options.js';

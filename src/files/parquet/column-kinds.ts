@@ -1,8 +1,8 @@
 import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { limbLayout, limbName } from '../../columns/decimal-series.js';
-import type { ColumnType } from '../../columns/extent.js';
 import type { TimeUnit } from '../../columns/instants.js';
-import { FLOAT64, INT32, INT64, UINT64 } from '../../columns/storage.js';
+import type { ColumnType } from '../../extents/extent.js';
+import { FLOAT64, INT32, INT64, UINT64 } from '../../memory/storage.js';
 import { requireIntact } from './errors.js';
 import type { Conversion } from './row-group.js';
 

@@ -1,7 +1,7 @@
-import type { Contest } from '../../engine/usage.js';
 import { readFunction } from '../../expressions/arrows/read-function.js';
 import type { Bound } from '../../expressions/column-range.js';
 import type { Expression } from '../../expressions/expression.js';
+import type { Contest } from '../../plan/usage.js';
 import { LAST_INSTANT } from '../../selectors/time-zone.js';
 import { rangeIn } from './statistics.js';
 import type { Located, TableColumn } from './table-column.js';

@@ -1,9 +1,9 @@
-import type { DecodingMemory } from '../../columns/decoding-memory.js';
-import type { Extent } from '../../columns/extent.js';
-import { tableOf } from '../../columns/extent.js';
 import type { Frame } from '../../columns/frame.js';
-import { TileSeries, tileRowsFor } from '../../columns/tile-series.js';
 import { Fallback } from '../../core/fallback.js';
+import type { DecodingMemory } from '../../extents/decoding-memory.js';
+import type { Extent } from '../../extents/extent.js';
+import { tableOf } from '../../extents/extent.js';
+import { TileSeries, tileRowsFor } from '../../extents/tile-series.js';
 import { SLACK } from '../../wasm/heap.js';
 import { ChunkReader } from './chunk-reader.js';
 import { damaged } from './errors.js';

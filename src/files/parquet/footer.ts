@@ -2,8 +2,8 @@
 // So a chunk's description is parsed when it is asked for, and a schema only if it differs from that of the file before.
 
 import type { ColumnMetaData, SchemaElement, SchemaTree } from 'hyparquet';
-import { decodeUtf8 } from '../../columns/utf8.js';
 import { joinBytes } from '../../core/bytes.js';
+import { decodeUtf8 } from '../../text/utf8.js';
 import { requireIntact } from './errors.js';
 import {
   CompressionCodecs,

@@ -2,7 +2,7 @@ import type { SchemaTree } from 'hyparquet';
 import type { Link } from '../../columns/inner-fields.js';
 import { innerNamed } from '../../columns/inner-fields.js';
 import { crc32 } from '../../core/crc32.js';
-import type { Partition } from '../../run/files/reader.js';
+import type { Partition } from '../../scan/reader.js';
 import { changedFile } from '../http/download.js';
 import type { RandomAccess } from '../random-access.js';
 import type { FileLike, NamedSource } from '../sources.js';

@@ -1,7 +1,7 @@
-import type { DecodingMemory } from '../../columns/decoding-memory.js';
 import { asMillisecondVector } from '../../columns/instants.js';
-import type { TileSeries } from '../../columns/tile-series.js';
 import { failure } from '../../core/errors.js';
+import type { DecodingMemory } from '../../extents/decoding-memory.js';
+import type { TileSeries } from '../../extents/tile-series.js';
 import { timeZoneNamed } from '../../selectors/time-zone.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import type { Machine } from '../../wasm/machine.js';

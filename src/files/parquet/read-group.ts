@@ -1,6 +1,6 @@
-import { allocateShared } from '../../columns/arena.js';
-import { leaseCovering } from '../../columns/lease.js';
-import { UINT8 } from '../../columns/storage.js';
+import { allocateShared } from '../../memory/arena.js';
+import { leaseCovering } from '../../memory/lease.js';
+import { UINT8 } from '../../memory/storage.js';
 import type { ParquetField } from './footer.js';
 import type { ParquetFile, ReadChunk } from './parquet-file.js';
 import type { Page } from './row-group.js';

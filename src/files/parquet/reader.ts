@@ -1,12 +1,12 @@
-import type { ColumnType } from '../../columns/extent.js';
-import { presenceType } from '../../columns/extent.js';
 import { Frame } from '../../columns/frame.js';
 import { innerName, innerNamed, pathOf, wayTo } from '../../columns/inner-fields.js';
-import { leaseCovering } from '../../columns/lease.js';
 import { lowerBound } from '../../core/lower-bound.js';
 import { statisticsBy } from '../../expressions/statistics.js';
-import type { FilePart, ScanRequest, TableReader, WholeRows } from '../../run/files/reader.js';
-import { EVERYTHING } from '../../run/files/reader.js';
+import type { ColumnType } from '../../extents/extent.js';
+import { presenceType } from '../../extents/extent.js';
+import { leaseCovering } from '../../memory/lease.js';
+import type { FilePart, ScanRequest, TableReader, WholeRows } from '../../scan/reader.js';
+import { EVERYTHING } from '../../scan/reader.js';
 import { privateMachine } from '../../wasm/loader.js';
 import { tuning } from '../../workers/tuning.js';
 import type { FileLike, NamedSource } from '../sources.js';

@@ -1,6 +1,6 @@
-import type { Extent } from '../../columns/extent.js';
 import type { TimeUnit } from '../../columns/instants.js';
 import { crc32 } from '../../core/crc32.js';
+import type { Extent } from '../../extents/extent.js';
 import { requireIntact } from './errors.js';
 
 /** A page of a column chunk, as plain data. */

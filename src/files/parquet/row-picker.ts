@@ -1,8 +1,8 @@
-import type { DecodingMemory, Room } from '../../columns/decoding-memory.js';
 import { Frame } from '../../columns/frame.js';
-import { UINT8 } from '../../columns/storage.js';
-import type { TileSeries } from '../../columns/tile-series.js';
 import { lowerBound } from '../../core/lower-bound.js';
+import type { DecodingMemory, Room } from '../../extents/decoding-memory.js';
+import type { TileSeries } from '../../extents/tile-series.js';
+import { UINT8 } from '../../memory/storage.js';
 
 /** Goes through the few rows that are wanted of a row group, a tile at a time. */
 export class RowPicker {

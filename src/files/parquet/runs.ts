@@ -1,5 +1,5 @@
-import type { DecodingMemory, Room } from '../../columns/decoding-memory.js';
-import { INT32 } from '../../columns/storage.js';
+import type { DecodingMemory, Room } from '../../extents/decoding-memory.js';
+import { INT32 } from '../../memory/storage.js';
 import { requireIntact } from './errors.js';
 
 /** The state of reading some runs of repeated or bit-packed values, as assembly/files/parquet-runs.ts has it. */

@@ -1,13 +1,13 @@
 import type { DecodedArray, SchemaTree } from 'hyparquet';
 import { ColumnBuilder } from '../../columns/builder.js';
 import { millisecondsOf } from '../../columns/instants.js';
-import type { TypedArray } from '../../columns/storage.js';
-import { storageNamed, typedArrayName } from '../../columns/storage.js';
-import { losslessTextOf } from '../../columns/utf8.js';
 import { failure } from '../../core/errors.js';
 import { fineDate } from '../../core/fine-times.js';
 import { nearestNumber } from '../../exact/decimal.js';
+import type { TypedArray } from '../../memory/storage.js';
+import { storageNamed, typedArrayName } from '../../memory/storage.js';
 import { LAST_INSTANT, timeZoneNamed } from '../../selectors/time-zone.js';
+import { losslessTextOf } from '../../text/utf8.js';
 import type { ColumnOptions } from './column-kinds.js';
 import { isOnTheClock, isUnsigned, scaleOf, unitOf, wantedOf } from './column-kinds.js';
 import { requireIntact } from './errors.js';

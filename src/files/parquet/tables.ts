@@ -1,7 +1,7 @@
 // What a reader's user gets of some Parquet files without a job.
 
-import { rowsPerFrame } from '../../columns/extent.js';
-import type { ReadTable, ScanRequest, SurveyedField } from '../../run/files/reader.js';
+import { rowsPerFrame } from '../../extents/extent.js';
+import type { ReadTable, ScanRequest, SurveyedField } from '../../scan/reader.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { ParquetCatalog, type ParquetSettings } from './catalog.js';
 import { readForScript } from './read-group.js';

@@ -1,6 +1,6 @@
 // A page loads a reader of text only once it reads a file. Node imports them at once, as it never retries an import that has failed.
 
-import type { TableReader } from '../../run/files/reader.js';
+import type { TableReader } from '../../scan/reader.js';
 import type * as Csv from '../csv/reader.js';
 import type * as Ndjson from '../ndjson/reader.js';
 

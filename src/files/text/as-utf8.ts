@@ -1,8 +1,8 @@
 import { gunzipped } from '#platform';
 import { messageOf } from '../../core/errors.js';
-import { ENCODING_CURE } from '../csv/errors.js';
 import type { ByteStream } from './byte-stream.js';
 import { CHUNK } from './byte-stream.js';
+import { ENCODING_CURE } from './cell-errors.js';
 
 /** The first bytes of files that are taken for text by mistake. */
 const OTHER_FORMATS: readonly (readonly [start: RegExp, advice: string])[] = [

@@ -1,7 +1,7 @@
 // A row that may win is held as its own bytes, so a file that can be read only once is fetched from like any other.
 
-import type { Extent } from '../../columns/extent.js';
-import type { FilePart, Whereabouts, WholeRows } from '../../run/files/reader.js';
+import type { Extent } from '../../extents/extent.js';
+import type { FilePart, Whereabouts, WholeRows } from '../../scan/reader.js';
 import { linesBetween } from './lines.js';
 
 /** Whole rows of a file of text. */

@@ -4,6 +4,12 @@
 export const LF = 10;
 /** A carriage return. */
 export const CR = 13;
+/** A comma. */
+export const COMMA = 44;
+/** A semicolon. */
+export const SEMICOLON = 59;
+/** A tab. */
+export const TAB = 9;
 
 /** Whether a line ends with the byte at an offset. */
 export function endsLine(bytes: Uint8Array, at: number): boolean {

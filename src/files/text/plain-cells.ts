@@ -1,4 +1,4 @@
-import type { TileSeries } from '../../columns/tile-series.js';
+import type { TileSeries } from '../../extents/tile-series.js';
 
 /** What the kernels read cells as, in the order of assembly/files/csv-cells.ts. */
 export const CellKind = { NOTHING: 0, DOUBLE: 1, SIGNED: 2, UNSIGNED: 3, UTC: 4, ZONED: 5 } as const;

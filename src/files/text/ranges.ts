@@ -1,8 +1,8 @@
 // A file of text is cut into ranges of whole rows, in memory that workers read in place.
 
-import { allocateShared } from '../../columns/arena.js';
-import { leaseCovering } from '../../columns/lease.js';
-import { UINT8 } from '../../columns/storage.js';
+import { allocateShared } from '../../memory/arena.js';
+import { leaseCovering } from '../../memory/lease.js';
+import { UINT8 } from '../../memory/storage.js';
 import { tuning } from '../../workers/tuning.js';
 import type { ByteStream } from './byte-stream.js';
 import { LF } from './lines.js';

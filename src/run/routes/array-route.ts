@@ -1,6 +1,6 @@
-import { ElementFrame } from '../../columns/element-frame.js';
 import { Fallback } from '../../core/fallback.js';
-import type { KernelJob } from '../../engine/kernel-job.js';
+import type { KernelJob } from '../../jobs/kernel-job.js';
+import { ElementFrame } from '../../objects/element-frame.js';
 import { TILE } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
 import { unlessFallback } from '../compile-job.js';

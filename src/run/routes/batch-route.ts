@@ -1,7 +1,7 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame } from '../../columns/frame.js';
 import type { Series } from '../../columns/series.js';
-import type { KernelJob } from '../../engine/kernel-job.js';
+import type { KernelJob } from '../../jobs/kernel-job.js';
 import { compileJob } from '../compile-job.js';
 import type { Query } from '../pipeline.js';
 import { placementOf } from '../placement.js';

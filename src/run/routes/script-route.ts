@@ -1,12 +1,12 @@
-import { ElementFrame } from '../../columns/element-frame.js';
 import type { Series } from '../../columns/series.js';
 import { isNamedApart } from '../../columns/series.js';
 import { Fallback } from '../../core/fallback.js';
 import { isOnSharedBuffer } from '../../core/kinds.js';
-import type { KernelJob } from '../../engine/kernel-job.js';
-import { portablePlan } from '../../engine/portable.js';
-import { ScriptJob } from '../../engine/script-job.js';
-import type { Facts } from '../../operands/facts.js';
+import type { KernelJob } from '../../jobs/kernel-job.js';
+import { ScriptJob } from '../../jobs/script-job.js';
+import { ElementFrame } from '../../objects/element-frame.js';
+import { portablePlan } from '../../plan/portable.js';
+import type { Facts } from '../../runtime/facts.js';
 import { tuning } from '../../workers/tuning.js';
 import { unlessFallback } from '../compile-job.js';
 import { compileForElements, SAMPLE_SIZE } from '../extracting-job.js';

@@ -1,13 +1,13 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame, frameOf } from '../../columns/frame.js';
 import { ROWS_WORTH_CODE } from '../../columns/row-code.js';
-import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../../columns/storage.js';
 import { isIterable, requireNumber, wrongType } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { isMap, isSet } from '../../core/kinds.js';
 import { demandsAmong } from '../../expressions/demands.js';
 import type { FieldUse } from '../../expressions/expression.js';
 import { visibleAmong } from '../../expressions/field-use.js';
+import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../../memory/storage.js';
 import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
 import type { Query, Source } from '../pipeline.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from '../reading.js';

@@ -1,11 +1,11 @@
-import { allocateShared } from '../../columns/arena.js';
 import type { Translations } from '../../columns/builder.js';
 import { allocateOrdinary } from '../../columns/builder.js';
 import type { Frame } from '../../columns/frame.js';
 import { Schema, Segment } from '../../columns/segment.js';
 import { Fallback } from '../../core/fallback.js';
-import type { Definition } from '../../engine/definition.js';
-import type { KernelJob } from '../../engine/kernel-job.js';
+import type { KernelJob } from '../../jobs/kernel-job.js';
+import { allocateShared } from '../../memory/arena.js';
+import type { Definition } from '../../plan/definition.js';
 import { TILE } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
 import { compileJob } from '../compile-job.js';

@@ -1,11 +1,11 @@
-import { ElementFrame } from '../../columns/element-frame.js';
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame } from '../../columns/frame.js';
 import { Fallback } from '../../core/fallback.js';
 import { atOnce } from '../../core/routine.js';
-import type { Definition } from '../../engine/definition.js';
-import { type PlanData, portablePlan } from '../../engine/portable.js';
-import { ScriptJob } from '../../engine/script-job.js';
+import { ScriptJob } from '../../jobs/script-job.js';
+import { ElementFrame } from '../../objects/element-frame.js';
+import type { Definition } from '../../plan/definition.js';
+import { type PlanData, portablePlan } from '../../plan/portable.js';
 import { TILE } from '../../wasm/machine.js';
 import { savedBy } from '../../workers/outcome.js';
 import { tuning } from '../../workers/tuning.js';

@@ -1,7 +1,7 @@
 import type { Routine } from '../../core/routine.js';
-import type { Job } from '../../engine/job.js';
-import { KernelJob } from '../../engine/kernel-job.js';
-import type { PlanData } from '../../engine/portable.js';
+import type { Job } from '../../jobs/job.js';
+import { KernelJob } from '../../jobs/kernel-job.js';
+import type { PlanData } from '../../plan/portable.js';
 import { JobPages } from '../../workers/job-pages.js';
 import type { Placement } from '../placement.js';
 import type { FrameRange } from '../split.js';

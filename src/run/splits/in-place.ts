@@ -1,9 +1,9 @@
 import type { Routine } from '../../core/routine.js';
 import { awaited } from '../../core/routine.js';
-import type { Job } from '../../engine/job.js';
-import { KernelJob } from '../../engine/kernel-job.js';
-import type { PlanData } from '../../engine/portable.js';
-import type { FinishingTask } from '../../operands/finishing-tasks.js';
+import type { Job } from '../../jobs/job.js';
+import { KernelJob } from '../../jobs/kernel-job.js';
+import type { PlanData } from '../../plan/portable.js';
+import type { FinishingTask } from '../../runtime/finishing-tasks.js';
 import { TILE } from '../../wasm/machine.js';
 import type { JobPages } from '../../workers/job-pages.js';
 import { savedBy } from '../../workers/outcome.js';

@@ -1,7 +1,7 @@
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
 import { expect, test, vi } from 'vitest';
-import { KernelJob } from '../../../src/engine/kernel-job.js';
+import { KernelJob } from '../../../src/jobs/kernel-job.js';
 import { tuning } from '../../../src/workers/tuning.js';
 import { expectError, expectOnEveryPath, useWorkersEagerly } from '../../support/paths.js';
 

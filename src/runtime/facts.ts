@@ -1,0 +1,104 @@
+import type { Coded, Series } from '../columns/series.js';
+import type { Dictionary } from '../text/dictionary.js';
+
+/** What a job does with the codes of a dictionary. */
+export interface CodeUse {
+  /** What has the dictionary that is in use now. */
+  series: Coded;
+  /** Whether a worker needs what the codes stand for, and not only the codes. */
+  needsDictionary: boolean;
+  /** Whether a state holds its codes, so that they must mean the same until the job ends. */
+  keepsCodes: boolean;
+  /** Whether it does so much with each entry that a value should have only one. */
+  hasDearEntries?: boolean;
+}
+
+/** A column that a job reads. */
+export interface ColumnUse extends CodeUse {
+  series: Series;
+}
+
+/** A function that the kernels cannot run as a formula. */
+export interface FunctionCall {
+  /** It reads as in "the mapper of map". */
+  readonly place: string;
+  /** What keeps it from being a formula, and how to write one. */
+  readonly advice: string;
+}
+
+/** A function that may change its row. */
+export interface RowWriter {
+  readonly place: string;
+  /** Whether it may change a field that is read after it; without a name, any field. */
+  changes(name: string | undefined): boolean;
+}
+
+/** What tells the type of a key's values. */
+export interface KeyType {
+  readonly dictionary?: Dictionary | undefined;
+  readonly dates?: boolean | undefined;
+}
+
+/** A column of which a step refuses the values that are too great. */
+export interface Ceiling {
+  readonly column: ColumnUse;
+  refuses(value: number): boolean;
+}
+
+/** What compiling a job has shown of it. The steps note these as they are made, and the planner then goes by them. */
+export class Facts {
+  readonly columns = new Map<string, ColumnUse>();
+  /** Its uses of codes, by the dictionary that each had when the job was compiled. */
+  readonly codeUses = new Map<Dictionary, CodeUse>();
+  /** The fields that it takes as missing throughout, because the frame has no such column. */
+  readonly absent = new Set<string>();
+  /** The functions that it calls for each row, which tie it to the calling thread. */
+  readonly calls: FunctionCall[] = [];
+  /** The functions so far that may change the row that they are given. The columns would not show what they write. */
+  readonly writers: RowWriter[] = [];
+  /** For each lookup by a function, what makes a table that workers can be sent in its place, if the whole column is at hand. */
+  readonly standIns = new Map<unknown, () => unknown>();
+  /** Set if anything else ties it to the calling thread. */
+  localReason: string | undefined;
+  /** Whether a kernel so far may refuse a value. */
+  hasChecks = false;
+  /** Roughly the nanoseconds that a row takes, besides reading it. */
+  cost = 0;
+  /** How many counts, sums and bounds it keeps for a group. */
+  primitives = 0;
+  /** The most rows that a step ranks for each group. Workers that divide the rows must each find and then merge so many. */
+  rankedPerGroup = 1;
+  /** For each step whose containers hold elements, a function that lists the rows which its state names. */
+  readonly heldRows: (() => readonly number[])[] = [];
+  /** The keys of the collectors that hold only the best one, each after the `conflicts` of its collector. */
+  readonly rankedKeys: (readonly [conflicts: object, key: KeyType | undefined])[] = [];
+  /** For each step that has no use for old groups, a test of whether it holds so many that a new job should take over. */
+  readonly outgrowings: (() => boolean)[] = [];
+  /** Whoever must be sure that a row will be taken can test these, which is quicker than the trial that `hasChecks` calls for. */
+  readonly ceilings: Ceiling[] = [];
+  /** Whether only finishing may show that the job has to be run again, by the four functions. */
+  mayStartOver = false;
+  /** Whether a step may refuse a tile in which the four functions would find nothing wrong. */
+  mayRefuse = false;
+  /** Whether it reads whatever columns the frame has, so that a batch with others needs another job. */
+  readsEveryColumn = false;
+  /** Whether a predicate has been compiled, so that the steps after it may get only some rows. */
+  hasConditions = false;
+  /** Whether a step may leave values in their column, and read them again to finish. */
+  finishesFromColumns = false;
+
+  /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */
+  get hasEffects(): boolean {
+    return this.hasChecks || this.calls.length > 0;
+  }
+
+  /** Whether its state is mostly of no more use, which only turning it into a container drops. */
+  get isOutgrown(): boolean {
+    return this.outgrowings.some((test) => test());
+  }
+
+  /** Whether a container holds elements, which must then be at hand when it is made. */
+  get holdsElements(): boolean {
+    return this.heldRows.length > 0;
+  }
+}

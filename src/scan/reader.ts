@@ -1,0 +1,146 @@
+import type { Frame } from '../columns/frame.js';
+import type { Way } from '../columns/inner-fields.js';
+import type { Demands, Path } from '../expressions/demands.js';
+import { NO_DEMANDS, startsWith } from '../expressions/demands.js';
+import type { Expression } from '../expressions/expression.js';
+import type { Decoder } from '../extents/decoding-memory.js';
+import type { BadRow, Extent, Place, Tiles } from '../extents/extent.js';
+import type { Contest } from '../plan/usage.js';
+
+/** The columns that the names of folders give to the files in them. A file's own column of such a name wins. */
+export interface FolderColumns {
+  readonly names: readonly string[];
+  /** Whether any row of a file may pass the job's filters, given which columns it has of its own, if it can be read at all. */
+  mayPass(partition: Partition | undefined, has?: (name: string) => boolean): boolean;
+}
+
+/** The values that its folders give a file, by name. Files with the same values have the very same map. */
+export type Partition = ReadonlyMap<string, unknown>;
+
+/** What a job wants of some files. */
+export interface ScanRequest {
+  /** The fields that it names, which need not all be columns. */
+  readonly names: readonly string[];
+  /** The fields that its functions read. A function gets a row as it is, so these mean a column only by its very name. */
+  readonly exactNames: readonly string[];
+  /** Whether a function may read any field. */
+  readonly callsOnWhole: boolean;
+  /** Those that every file must have. */
+  readonly required: readonly string[];
+  /** Whether it sees whole rows, and so every column. */
+  readonly isWhole: boolean;
+  /** Whether it wants every column of the few rows that it picks, once it knows them. */
+  readonly fetchesLate: boolean;
+  /** The fields that it only looks into or tests, with the ways to what it reads there. A reader may give those parts in their place. */
+  readonly inner: ReadonlyMap<string, readonly Way[]>;
+  /** A reader leaves such a column out where a file lacks it. It judges types by all the files, but reads only those that may pass. */
+  readonly folders: FolderColumns;
+  /** The names of the columns whose values it may tell apart, as keys. */
+  readonly keys: readonly string[];
+  readonly demands: Demands;
+  /** It has no use for a row that fails any of these. */
+  readonly filters: readonly Expression[];
+  /** If given, nor has it for a row that places in none of these. */
+  readonly contests?: readonly Contest[] | undefined;
+  /** Whether it is sure to go through all the rows. */
+  readonly readsAll?: boolean;
+
+  /** How many threads share the work. */
+  readonly threads: number;
+}
+
+/** The request for all that the files have. */
+export const EVERYTHING: ScanRequest = {
+  names: [],
+  exactNames: [],
+  callsOnWhole: false,
+  required: [],
+  isWhole: true,
+  fetchesLate: false,
+  inner: new Map(),
+  folders: { names: [], mayPass: () => true },
+  keys: [],
+  demands: NO_DEMANDS,
+  filters: [],
+  threads: 1,
+};
+
+/** What decoding a part has shown of where its rows lie. */
+export interface Whereabouts {
+  readonly spans: readonly Uint32Array[];
+  readonly firstLine: number;
+}
+
+/** Some rows of a part, which can be had again with all the columns that the job may want. */
+export interface WholeRows {
+  /** Whether they take memory, so that those that have lost should be let go. */
+  readonly takeMemory: boolean;
+  /** Those at some positions, in order. Unlike these, they need the part's bytes no more. */
+  only(positions: Int32Array, whereabouts: Whereabouts): WholeRows;
+  /** Parts that give just these rows. */
+  parts(): AsyncGenerator<FilePart, void, void>;
+}
+
+/** An extent, with what the calling thread knows of it. Whoever takes one releases its bytes. */
+export interface FilePart {
+  readonly extent: Extent;
+  /** Its rows, for a job that fetches them late. The parts that give those have none. */
+  readonly whole?: WholeRows | undefined;
+  /** The number of its first line, if it is the first of its file. */
+  readonly firstLine?: number | undefined;
+  /** The rows of all the parts, if the files tell. */
+  readonly totalRows?: number | undefined;
+  /** About what share of the input has been read with it, if the size of that is known. */
+  readonly shareRead?: number | undefined;
+  /** Whether the whole input is too little to start a worker for. */
+  readonly isSmall: boolean;
+  /** Adds the columns that only the calling thread can make to the next rows of the extent. */
+  readonly complete?: ((decoded: Frame) => Frame) | undefined;
+  /** Given if its decoder, or `complete`, may throw a `Fallback`: its rows by JavaScript, with whatever columns they turn out to have. */
+  readonly byScript?: ((place: Place) => Tiles) | undefined;
+  /** As the source that it is of has it. */
+  readonly partition?: Partition | undefined;
+  /** For some columns, the true cause of an error about their values. */
+  readonly causes?: ReadonlyMap<string, string> | undefined;
+  /** What to add to any error about a value. */
+  readonly postscript?: (() => string | undefined) | undefined;
+  readonly onBadRow?: ((row: BadRow) => void) | undefined;
+}
+
+/** A column of some files. */
+export interface SchemaField {
+  readonly name: string;
+  /** `'object'` is for lists, for fields within, and for values of several types. */
+  readonly type: 'number' | 'bigint' | 'decimal' | 'string' | 'boolean' | 'date' | 'object';
+}
+
+/** The same, with no type while it has had no value. */
+export interface SurveyedField {
+  readonly name: string;
+  readonly type: SchemaField['type'] | undefined;
+}
+
+/** Some rows as a reader's user gets them. */
+export interface ReadTable {
+  readonly table: Record<string, unknown>;
+  readonly rows: number;
+  readonly partition?: Partition | undefined;
+}
+
+/** What stands behind `readCsv` and its kin. Each call reads the files anew, and an abort ends whatever it is waiting for. */
+export interface TableReader {
+  readonly decode: Decoder;
+
+  parts(request: ScanRequest, signal: AbortSignal): AsyncGenerator<FilePart, void, void>;
+  /** Its columns. With `isThorough`, a format whose later rows may bring others is read to its end. */
+  survey(signal: AbortSignal, isThorough: boolean, folders?: FolderColumns): Promise<SurveyedField[]>;
+  /** Given where its user gets other tables than its parts make. */
+  tables?(signal: AbortSignal, folders?: FolderColumns): AsyncGenerator<ReadTable, void, void>;
+}
+
+/** Whether a job orders by the values at a path. Their digits below the millisecond then count, if they are times. */
+export function ordersBy({ demands }: ScanRequest, path: Path): boolean {
+  return demands.needs.some(
+    (needed) => needed.need === 'order' && needed.path.length === path.length && startsWith(needed.path, path),
+  );
+}
