@@ -49,7 +49,8 @@ export class Aggregate {
     this.work.facts.cost += this.isGrouped ? 1 : SCAN_NANOS_PER_BYTE * bytes;
     this.work.facts.primitives++;
     this.primitives.push(primitive);
-    const lender = this.known(Sums, ({ required }) => required.length === 0);
+    // The counter of a product only tells when its field is full: a row whose second factor does not fit is counted twice there.
+    const lender = this.known(Sums, ({ inputs, required }) => inputs.length === 1 && required.length === 0);
     if (lender && this.isGrouped) this.known(Count, () => true)?.borrowFrom(lender);
     return primitive;
   }

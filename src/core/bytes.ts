@@ -181,11 +181,3 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer>
   }
   return joined;
 }
-
-/** The bytes that some hexadecimal digits stand for. The build embeds WASM this way, as it gzips a fifth smaller than base 64. */
-export function bytesOfHex(hex: string): Uint8Array<ArrayBuffer> {
-  const digit = (at: number): number => (hex.charCodeAt(at) & 15) + 9 * (hex.charCodeAt(at) >> 6);
-  const bytes = new Uint8Array(hex.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
-  return bytes;
-}

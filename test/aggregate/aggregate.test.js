@@ -64,6 +64,32 @@ test.each(Object.keys(VALUES).flatMap((values) => Object.keys(KEYS).map((keys) =
   },
 );
 
+test.each(Object.keys(KEYS))('a count beside sums of any kind counts every row, in %s', (keys) => {
+  const table = {
+    key: Int32Array.from(column(KEYS[keys])),
+    x: VALUES.prices(),
+    y: VALUES['every size'](),
+    z: VALUES.gaps(),
+  };
+  const expected = new Map();
+  for (const key of table.key) expected.set(key, (expected.get(key) ?? 0) + 1);
+  for (const other of [
+    L.correlation('x', 'y'),
+    L.kurtosis('y'),
+    L.summingDecimal('x', 2),
+    L.mean('z'),
+    L.mean('key'),
+  ]) {
+    const counts = L.Stream.from(table).collect(
+      L.groupingBy(
+        'key',
+        L.teeing(other, L.counting(), (_, n) => n),
+      ),
+    );
+    expect(counts).toEqual(expected);
+  }
+});
+
 const small = { key: Int32Array.of(0, 1, 0), x: Float64Array.of(1, 2, 4), y: Float64Array.of(3, 5, 9) };
 const primitivesOf = (collector) => new KernelJob(definitionOf(collector, ''), frameOf(small)).facts.primitives;
 

@@ -1,7 +1,7 @@
 import type { CompressionCodec, Compressors } from 'hyparquet';
 import { gunzipped } from '#platform';
-import { ZSTD_HEX } from '../../../build/zstd-bytes.js';
-import { bytesOfHex, joinBytes } from '../../core/bytes.js';
+import { ZSTD_BASE64 } from '../../../build/zstd-bytes.js';
+import { joinBytes } from '../../core/bytes.js';
 import { missingPeer } from '../../core/errors.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import { privateMachine } from '../../wasm/loader.js';
@@ -17,7 +17,10 @@ let compiled: Promise<WebAssembly.Module | undefined> | undefined;
 /** The decompressor of zstd; `undefined` where WASM, or the memory for it, is refused. */
 function zstdModule(): Promise<WebAssembly.Module | undefined> {
   const compile = async (): Promise<WebAssembly.Module> => {
-    const module = await WebAssembly.compile(bytesOfHex(ZSTD_HEX));
+    const text = atob(ZSTD_BASE64);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+    const module = await WebAssembly.compile(bytes);
     zstdLibrary(module);
     return module;
   };
