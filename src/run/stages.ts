@@ -59,7 +59,8 @@ export function stageOf({ pipeline, terminal }: Query<unknown>): FirstStage | un
     explain() {
       const { engine = 'wasm', workers = 0, copies = true, reason } = route?.explain() ?? {};
       const isRestTrivial = isBounded || (later.length === 0 && terminal.usage.fields.length === 0);
-      const rest = `What follows ${operations[position]?.name} is a job of its own on the result.`;
+      const madeBy = finish ? '' : ', which the calling thread makes in JavaScript';
+      const rest = `What follows ${operations[position]?.name} is a job of its own on the result${madeBy}.`;
       return explanation(engine, workers, copies, reason, gathering.reason, !isRestTrivial && rest);
     },
   };

@@ -15,7 +15,7 @@ function strike() {
 WebAssembly.Instance = class {
   constructor(...args) {
     const { exports } = new Instance(...args);
-    this.exports = { ...exports, countGroups: (...operands) => strike() ?? exports.countGroups(...operands) };
+    this.exports = { ...exports, foldRows: (...operands) => strike() ?? exports.foldRows(...operands) };
   }
 };
 await import('../../dist/worker.js');
