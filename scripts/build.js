@@ -22,13 +22,24 @@ async function compileKernels(entry, file) {
   return readFileSync(file);
 }
 
+/** Bytes as src/wasm/compile.ts reads them. */
+function asText(bytes) {
+  const counts = new Array(256).fill(0);
+  for (const byte of bytes) counts[byte]++;
+  const commonest = [...counts.keys()].sort((a, b) => counts[b] - counts[a]).slice(0, 82);
+  const ranked = [...new Set([...commonest, ...counts.keys()])];
+  const digitsOf = (rank) => (rank < 82 ? [rank] : [82 + Math.floor((rank - 82) / 85), (rank - 82) % 85]);
+  const digits = [...bytes].flatMap((byte) => digitsOf(ranked.indexOf(byte)));
+  return { text: digits.map((digit) => String.fromCharCode(40 + digit)).join(''), commonest };
+}
+
 async function embedKernels(entry, name) {
   const bytes = await compileKernels(entry, `build/${name}s.wasm`);
   // The flags of the imported memory follow its name and its kind. The loader sets the one that makes it shared.
   const memoryImport = '\x03env\x06memory\x02';
   const sharedFlagOffset = bytes.indexOf(memoryImport) + memoryImport.length;
   if (bytes[sharedFlagOffset] !== 1) throw new Error("The kernels' memory is not imported as the loader expects.");
-  const embedded = JSON.stringify({ hex: bytes.toString('hex'), sharedFlagOffset });
+  const embedded = JSON.stringify({ ...asText(bytes), sharedFlagOffset });
   writeFileSync(`build/${name}-bytes.ts`, `export const EMBEDDED = ${embedded};\n`);
 }
 
@@ -46,7 +57,11 @@ function withRoomyMemory(base64) {
       const [count, limits, pages] = [number(), number(), number()];
       if (count !== 1 || pages > 1024) throw new Error("A decompressor's memory is not as the build expects.");
       const section = [count, limits, 0x80, 0x08, ...bytes.subarray(at, end)];
-      return Buffer.concat([bytes.subarray(0, start), Buffer.of(id, section.length, ...section), bytes.subarray(end)]);
+      return Buffer.concat([
+        bytes.subarray(0, start),
+        Buffer.of(id, section.length, ...section),
+        bytes.subarray(end),
+      ]).toString('base64');
     }
     at = end;
   }
@@ -55,10 +70,7 @@ function withRoomyMemory(base64) {
 /** The WASM that zstddec embeds. Workers cannot import a package, but they can be sent a compiled module. */
 function embedZstd() {
   const [base64] = /AGFzbQ[\w+/=]+/.exec(readFileSync('node_modules/zstddec/dist/zstddec.mjs', 'utf8'));
-  writeFileSync(
-    'build/zstd-bytes.ts',
-    `export const ZSTD_HEX: string = '${withRoomyMemory(base64).toString('hex')}';\n`,
-  );
+  writeFileSync('build/zstd-bytes.ts', `export const ZSTD_BASE64: string = '${withRoomyMemory(base64)}';\n`);
 }
 
 function writeNotices() {
