@@ -7,6 +7,7 @@ import { raceEveryday } from './everyday/race.js';
 import { Harness } from './harness.js';
 import { HEADLINES } from './headlines.js';
 import { hasJdk } from './peers.js';
+import aggregates from './suites/aggregates.js';
 import batches from './suites/batches.js';
 import files from './suites/files.js';
 import functions from './suites/functions.js';
@@ -56,6 +57,7 @@ async function listedJobs(): Promise<object> {
     pairsAndGaps,
     objects,
     groups,
+    aggregates,
     series,
     batches,
     live,

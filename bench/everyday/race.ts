@@ -21,7 +21,7 @@ export interface Sample {
 }
 
 /** The least ratios that are aimed at: in the geometric mean for each source, and for any one job. */
-export const AIMS = { shared: 1.5, Parquet: 0.7, CSV: 2, job: 1 / 3, calling: 1 / 6 };
+export const AIMS = { shared: 1.5, Parquet: 0.85, CSV: 2, job: 1 / 3, calling: 1 / 6 };
 
 /** DuckDB's time over lanefold's. */
 export const ratioOf = (row: EverydayRow): number => row.duckdb / row.lanefold;

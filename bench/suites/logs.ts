@@ -61,6 +61,20 @@ const besideOneFile = (many: Contender, one: Contender): Race => ({
   targets: { 'lanefold, from one file': 0.5 },
 });
 
+/** Races the averages of a folder's files against those of one file with the same rows, and against DuckDB on the folder. */
+function ofFolder(
+  { path, duckdb }: Written,
+  read: (path: string) => ReturnType<typeof readCsv<string>>,
+  folder: string,
+  files: string,
+): Race {
+  return {
+    ...besideOneFile(averages(read(folder)), averages(read(path))),
+    DuckDB: duckdb.rows(`select k, avg(x) as mean from '${folder}/${files}' group by k`, 'sum(mean)'),
+    targets: { 'lanefold, from one file': 0.5, DuckDB: 0.7 },
+  };
+}
+
 export default async function logs(harness: Harness): Promise<void> {
   await harness.on('an NDJSON file of 2 million requests', () => written('t.ndjson', ROWS, REQUESTS, '(format json)'), {
     'averages by route and hour': ({ path, duckdb }) => ({
@@ -76,8 +90,7 @@ export default async function logs(harness: Harness): Promise<void> {
       besideOneFile(byRouteAndHour(cutUp(file, 'ndjson', 0)), byRouteAndHour(file.path)),
   });
   await harness.on('a CSV file of 2 million rows', () => written('t.csv', ROWS, FLAT), {
-    'averages from a thousand files': (file) =>
-      besideOneFile(averages(readCsv(cutUp(file, 'csv', 1))), averages(readCsv(file.path))),
+    'averages from a thousand files': (file) => ofFolder(file, readCsv, cutUp(file, 'csv', 1), '*.csv'),
   });
   await harness.on(
     'a Parquet file of 2 million rows',
@@ -88,11 +101,12 @@ export default async function logs(harness: Harness): Promise<void> {
         'lanefold, of a flat column': averages(readParquet(path)),
         targets: { 'lanefold, of a flat column': 0.9 },
       }),
-      'averages from a thousand files': async ({ path, duckdb }) => {
+      'averages from a thousand files': async (file) => {
+        const { path, duckdb } = file;
         await duckdb.run(
           `copy (select k, x, id, part from '${path}') to '${path}-parts' (format parquet, partition_by part)`,
         );
-        return besideOneFile(averages(readParquet(`${path}-parts`)), averages(readParquet(path)));
+        return ofFolder(file, readParquet, `${path}-parts`, '*/*.parquet');
       },
     },
   );

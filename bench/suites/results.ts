@@ -3,7 +3,7 @@
 import * as L from 'lanefold';
 import { alone } from '../alone.js';
 import { checked, type Jobs, type Race } from '../contender.js';
-import { DOUBLES, salesOf } from '../data.js';
+import { DOUBLES, integers, salesOf } from '../data.js';
 import { ends } from '../figures.js';
 import type { Harness } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
@@ -44,10 +44,29 @@ const JOBS: Jobs<Prices> = {
   }),
 };
 
+const unsorted = () => ({
+  price: DOUBLES.prices(3e6),
+  item: integers(1, 0, 100_000, 3e6),
+  weight: DOUBLES.normal(3e6),
+});
+
 const lastPrice = ({ price }: { price: ArrayLike<number> }): number[] => ends(price);
 
 export default async function results(harness: Harness): Promise<void> {
   await onLoaded(harness, '4 million prices', () => ({ x: DOUBLES.prices(ROWS) }), JOBS);
+  await onLoaded(harness, '3 million rows', unsorted, {
+    'sorted by a number, into a table': ({ shared, polars }) => ({
+      lanefold: checked(
+        () => L.Stream.from(shared).parallel().sorted(L.comparing('price')).collect(L.toTable()),
+        lastPrice,
+      ),
+      Polars: checked(
+        () => polars.sort('price'),
+        (frame) => ends(frame.getColumn('price').toTypedArray() as Float64Array),
+      ),
+      targets: { Polars: 0.7 },
+    }),
+  });
   await harness.on('a million objects', () => ({ rows: salesOf(1e6) }), {
     toTable: ({ rows }) => ({
       lanefold: checked(() => L.Stream.from(rows).collect(L.toTable()), lastPrice),
