@@ -2,11 +2,11 @@
 // the two side by side. A row that is missing, or that the digits cannot hold, has two zeros.
 import { at, Lane, powerOfTwo } from '../lanes';
 import { splat } from '../tables';
-import { addTo, DIGIT_BITS, Input, isFull, Kind, ONE_ROW } from './table';
+import { DIGIT_BITS, Input, Kind, ONE_ROW } from './table';
 
 /** The bits in the size of a high digit. Products of two digits need more room than their sums do. */
 // @inline
-function highBitsOf(kind: Kind): i32 {
+export function highBitsOf(kind: Kind): i32 {
   return kind === Kind.Sum ? 37 : 24;
 }
 
@@ -18,13 +18,13 @@ function storePair(target: usize, low: v128, high: v128): void {
 
 /** Adding this rounds a double to whole units of 2^unit, and leaves their number in the mantissa. */
 // @inline
-function hostOf(unit: i32): v128 {
+export function hostOf(unit: i32): v128 {
   return splat<f64>(1.5 * powerOfTwo(unit + 52));
 }
 
 /** What a value has beside its high digit. */
 // @inline
-function restOf(x: v128, highHost: v128): v128 {
+export function restOf(x: v128, highHost: v128): v128 {
   return f64x2.sub(x, f64x2.sub(f64x2.add(x, highHost), highHost));
 }
 
@@ -50,39 +50,31 @@ function cutDoubles(from: usize, end: usize, unit: i32, bits: i32, target: usize
   return i64x2.all_true(allFit);
 }
 
-/**
- * Cuts an even number of doubles and adds their digits to the rows at `places`, in one loop, as plain sums are the commonest.
- * True if one does not fit, or a row is then full.
- */
-export function sumDoubles(from: usize, count: u32, unit: i32, places: usize, offset: u32): bool {
-  const lowHost = hostOf(unit);
-  const highHost = hostOf(unit + DIGIT_BITS);
-  const counted = i64x2.sub(highHost, i64x2.splat(ONE_ROW));
-  const limit = splat<f64>(powerOfTwo(unit + DIGIT_BITS + highBitsOf(Kind.Sum)));
-  let allFit = i64x2.splat(-1);
-  let seen = i64x2.splat(0);
-  for (const end = at<f64>(from, count); from < end; from += 16, places += 8) {
-    const first = load<usize>(places) + offset;
-    const second = load<usize>(places, 4) + offset;
-    const x = v128.load(from);
-    const fits = fitOf(x, highHost, lowHost, limit);
-    const low = v128.and(i64x2.sub(f64x2.add(restOf(x, highHost), lowHost), lowHost), fits);
-    const high = v128.and(i64x2.sub(f64x2.add(x, highHost), counted), fits);
-    allFit = v128.and(allFit, fits);
-    seen = v128.or(seen, addTo(first, v128.shuffle<i64>(low, high, 0, 2)));
-    seen = v128.or(seen, addTo(second, v128.shuffle<i64>(low, high, 1, 3)));
-  }
-  return isFull(seen) || !i64x2.all_true(allFit);
+/** What makes an integer positive, as only an unsigned shift of 64 bits is cheap. */
+// @inline
+export function flipOf(lane: Lane): i64 {
+  return lane === Lane.U64 ? 0 : I64.MIN_VALUE;
+}
+
+/** What undoes that in a high digit, and counts its row. */
+// @inline
+export function countedOf(lane: Lane): i64 {
+  return ONE_ROW - (lane === Lane.U64 ? 0 : 1 << (63 - DIGIT_BITS));
+}
+
+/** The high digits of two unsigned integers, rounded to nearest. */
+// @inline
+export function highDigitOf(x: v128, one: v128): v128 {
+  return i64x2.shr_u(i64x2.add(i64x2.shr_u(x, DIGIT_BITS - 1), one), 1);
 }
 
 function cutIntegers(lane: Lane, from: usize, count: u32, target: usize): void {
-  // Only an unsigned shift of 64 bits is cheap, so a signed value is first made positive.
-  const flip = splat<i64>(lane === Lane.U64 ? 0 : I64.MIN_VALUE);
-  const counted = splat<i64>(ONE_ROW - (lane === Lane.U64 ? 0 : 1 << (63 - DIGIT_BITS)));
+  const flip = splat<i64>(flipOf(lane));
+  const counted = splat<i64>(countedOf(lane));
   const one = splat<i64>(1);
   for (let i: u32 = 0; i < count; i += 2, target += 32) {
     const x = v128.xor(lane === Lane.I32 ? v128.load32x2_s(at<i32>(from, i)) : v128.load(at<i64>(from, i)), flip);
-    const high = i64x2.shr_u(i64x2.add(i64x2.shr_u(x, DIGIT_BITS - 1), one), 1);
+    const high = highDigitOf(x, one);
     storePair(target, i64x2.sub(x, i64x2.shl(high, DIGIT_BITS)), i64x2.add(high, counted));
   }
 }

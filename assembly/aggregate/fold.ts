@@ -2,9 +2,11 @@
 // a value did not fit or a field became full, so that the caller can make room for entries and call `settle`.
 import { CACHED_BYTES } from '../groups/read-ahead';
 import { at, Lane } from '../lanes';
+import { countGroups } from '../sums/count';
 import { pinned, splat } from '../tables';
-import { cut, sumDoubles } from './digits';
+import { cut } from './digits';
 import { spill, takeMisfits } from './overflow';
+import { Added, sumDoubles, sumLongs } from './plain-sums';
 import { addToRows } from './powers';
 import { addTo, BLOCK, Field, FULL, idAt, isFull, Kind, ONE_ROW, Table } from './table';
 
@@ -103,8 +105,15 @@ function foldField(table: Table, field: Field, start: u32, count: u32): bool {
     return false;
   }
   const places = table.places;
-  if (kind === Kind.Sum && field.lane === Lane.F64 && field.present === 0 && count % 2 === 0)
-    return sumDoubles(at<f64>(field.values, start), count, field.unit, places, field.offset);
+  // After one value of a tile that did not fit, more are likely.
+  if (kind === Kind.Sum && field.present === 0 && field.misfits === 0 && count % 2 === 0) {
+    const from = at<f64>(field.values, start);
+    const added =
+      field.lane === Lane.F64
+        ? sumDoubles(from, count, field.unit, places, field.offset)
+        : sumLongs(from, count, field.lane, places, field.offset);
+    if (added !== Added.None) return added === Added.AllToFullRow;
+  }
   let allFit = cut(field.first, field.kind, field.present, start, count, table.digits(false));
   if (field.kind === Kind.Product && !cut(field.second, field.kind, field.present, start, count, table.digits(true)))
     allFit = false;
@@ -135,6 +144,11 @@ function findPlaces(table: Table, ids: usize, count: u32): void {
 /** Folds the rows from `start` up to `end`. It gives the start of a block that must be settled, after which it has stopped; or else `end`. */
 export function foldRows(address: usize, ids: usize, start: u32, end: u32): u32 {
   const table = changetype<Table>(address);
+  // A count never fills up, so alone it needs no blocks.
+  if (table.rowBytes === 8 && table.field(0).kind === Kind.Count) {
+    countGroups(table.rows, at<u32>(ids, start), end - start);
+    return end;
+  }
   for (; start < end; start += BLOCK) {
     const count = min(BLOCK, end - start);
     findPlaces(table, at<u32>(ids, start), count);
