@@ -17,6 +17,8 @@ const PAGE_BITS = 9;
 /** A shorter column stays in the cache. */
 const LONG_COLUMN = 2 ** 19;
 const PROBED = 1024;
+/** Places that are left empty after each block. Blocks that start a power of two apart would compete for the same lines of the cache. */
+const GAP = 136;
 
 /**
  * The rows to pick. Reading a long column at random misses the cache for each, so such rows are moved twice:
@@ -24,6 +26,8 @@ const PROBED = 1024;
  */
 export class Picks {
   private moves: readonly Int32Array[] | undefined;
+  /** Where each column lies between two moves. Faulting in new memory takes longer than a move. */
+  private between: ArrayBuffer | undefined;
 
   /** With `hasGaps`, a position of -1 gives a missing value. */
   constructor(
@@ -38,8 +42,8 @@ export class Picks {
     const pages = new Set(positions.slice(length >> 1, (length >> 1) + PROBED).map((row) => row >> PAGE_BITS));
     if (pages.size < PROBED / 2) return [positions];
     const shift = Math.max(15, 24 - Math.clz32(rows));
-    const [sources, places] = [new Int32Array(length), new Int32Array(length)];
-    const starts = new Int32Array((rows >> shift) + 2);
+    const starts = new Int32Array((rows >> shift) + 2).fill(GAP, 1);
+    const [sources, places] = [new Int32Array(length + GAP * starts.length), new Int32Array(length)];
     yield* inParts(length, (start, end) => countBlocks(positions.subarray(start, end), shift, starts));
     for (let block = 1; block < starts.length; block++) (starts[block] as number) += starts[block - 1] as number;
     yield* inParts(length, (start, end) =>
@@ -59,7 +63,11 @@ export class Picks {
     let moved = values;
     for (const positions of this.moves) {
       const from = moved;
-      const to = new array(positions.length) as unknown as Values;
+      const isLast = positions === this.moves.at(-1);
+      if (!isLast) this.between ??= new ArrayBuffer(8 * positions.length);
+      const to = (isLast
+        ? new array(positions.length)
+        : new array(this.between as ArrayBuffer, 0, positions.length)) as unknown as Values;
       yield* inParts(positions.length, (start, end) => {
         requireAttached(values, length, 'A column');
         move(from, positions.subarray(start, end), to.subarray(start, end) as Values);
