@@ -1,4 +1,5 @@
 import type { Coded, Series } from '../columns/series.js';
+import type { TypedArray } from '../memory/storage.js';
 import type { Dictionary } from '../text/dictionary.js';
 
 /** What a job does with the codes of a dictionary. */
@@ -86,6 +87,8 @@ export class Facts {
   hasConditions = false;
   /** Whether a step may leave values in their column, and read them again to finish. */
   finishesFromColumns = false;
+  /** For each step that keeps the values of a column as they are, the column's array. */
+  readonly keptArrays: TypedArray[] = [];
 
   /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */
   get hasEffects(): boolean {

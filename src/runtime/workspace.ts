@@ -28,6 +28,8 @@ export class Workspace {
   machine!: Machine;
   /** Whether the frame's columns stay as they are until the job has finished, unlike a batch's or a piece's. */
   sourceLasts = false;
+  /** Whether an earlier stage made the frame for this job alone. */
+  ownsSource = false;
   /** The first row of the tile, within the frame. */
   tileStart = 0;
   /** The number in the whole source of the frame's first row. */

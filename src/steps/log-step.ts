@@ -19,6 +19,12 @@ function presenceOf(operand: Operand): Operand {
   }));
 }
 
+/** Whether some values are a whole column that was made for this job, and that nothing else in it will read again. */
+function mayGiveAway({ ownsSource, facts }: Workspace, { buffer, byteLength }: TypedArray): boolean {
+  const keepers = facts.keptArrays.filter((array) => array.buffer === buffer).length;
+  return ownsSource && !facts.holdsElements && keepers === 1 && byteLength === buffer.byteLength;
+}
+
 /** The step that keeps every value of `operand` in order, missing ones too. */
 export function logStep(scope: Scope, operand: Operand): Step<ValueLog> {
   const { big, dates, isFine, dictionary, nullable } = operand;
@@ -29,7 +35,12 @@ export function logStep(scope: Scope, operand: Operand): Step<ValueLog> {
   // Both steps get the same rows, and so cut them into the same parts.
   const step = reshaped(both, ([parts = [], masks]) =>
     new ValueLog().append(
-      parts.map((part, i) => ({ values: part, present: masks?.[i] as Int32Array | undefined, type })),
+      parts.map((part, i) => ({
+        values: part,
+        present: masks?.[i] as Int32Array | undefined,
+        type,
+        isOwn: mayGiveAway(scope.work, part),
+      })),
     ),
   );
   return { ...step, commutative: false };

@@ -111,7 +111,9 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
   let length = 0;
   let groups = 0;
 
-  const isWhole = !grouped && !work.facts.hasConditions && wholeColumnOf(operand) !== undefined;
+  const kept = wholeColumnOf(operand)?.stored?.values;
+  if (kept !== undefined) work.facts.keptArrays.push(kept);
+  const isWhole = !grouped && !work.facts.hasConditions && kept !== undefined;
   work.facts.finishesFromColumns ||= isWhole;
   // Then nearly all the work is in finishing.
   work.facts.cost += isWhole ? 0.2 : 2;
@@ -156,16 +158,16 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
         (parts.at(-1) as Span).end += rows.count;
         return;
       }
-      const kept = rows.having(operand);
-      const { machine, count } = kept;
+      const present = rows.having(operand);
+      const { machine, count } = present;
       machine.kernels.copyBytes(
         values.reserve(length + count) + bytes * length,
-        kept.vector(operand).address,
+        present.vector(operand).address,
         bytes * count,
       );
-      if (grouped) machine.kernels.copyBytes(ids.reserve(length + count) + 4 * length, kept.ids, 4 * count);
+      if (grouped) machine.kernels.copyBytes(ids.reserve(length + count) + 4 * length, present.ids, 4 * count);
       length += count;
-      groups = kept.groups;
+      groups = present.groups;
       if (length >= segmentRows(groups)) seal();
     },
     save() {

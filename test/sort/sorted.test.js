@@ -168,3 +168,15 @@ test('a full heap is an error, and the next job works', () => {
     '100000',
   ]);
 });
+
+test('a table takes over the sorted columns, yet no two results share an array', () => {
+  const source = { x: Float64Array.from({ length: 50_000 }, (_, row) => (row * 7919) % 50_000) };
+  const sorted = () => L.Stream.from(source).sorted(L.comparing('x'));
+  const zeroing = L.collectingAndThen(L.toTable(), ({ x }) => x.fill(0));
+  const { a, b } = sorted().collect(L.toTable({ a: 'x', b: 'x' }));
+  expect(a.buffer).not.toBe(b.buffer);
+  expect(sorted().collect(L.teeing(zeroing, L.median('x'), (_, median) => median))).toBe(24_999.5);
+  expect(sorted().collect(L.teeing(zeroing, L.maxBy(L.comparing('x')), (_, last) => last))).toEqual({ x: 49_999 });
+  expect(sorted().collect(zeroing).length).toBe(50_000);
+  expect(source.x[1]).toBe(7919);
+});

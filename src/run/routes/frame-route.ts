@@ -27,6 +27,7 @@ function kernelRoute<R>(query: Query<R>, range: FrameRange): Route<R> {
     definition,
     facts,
     splits() {
+      job.work.ownsSource = Boolean(range.isOwn);
       // A buffer that is not shared can be detached whenever a parallel job pauses.
       job.work.sourceLasts = range.isOwn || (!pipeline.isLent && (inPlace || pipeline.parallel === undefined));
       // With workers, the calling thread only merges and finishes, for which it seldom needs the columns.
