@@ -1,4 +1,4 @@
-// Figures declare the primitives that they need, and those that get the same rows share them.
+// Figures declare the primitives that they need. Figures that get the same rows share each primitive.
 
 import type { Routine } from '../core/routine.js';
 import { Lane } from '../memory/storage.js';
@@ -70,7 +70,7 @@ export class Aggregate {
     return this.known(Bounds, (known) => known.values === values) ?? this.add(new Bounds(this.table, values));
   }
 
-  /** The sums of the products of two inputs, or of the powers of one up to a degree, over the rows that have all of `having`. */
+  /** The sums of the products of two inputs, or of one input's powers up to `degree`. A row counts only if no operand in `having` is missing. */
   sums(inputs: readonly Operand[], degree = 1, having: readonly Operand[] = inputs): Sums {
     const required = [...new Set(having)].filter(({ nullable }) => nullable).sort((a, b) => a.id - b.id);
     const sums =

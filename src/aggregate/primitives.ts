@@ -39,7 +39,7 @@ export abstract class Primitive<Total = unknown> {
     );
   }
 
-  /** Points its field at what that takes of some rows. */
+  /** Gives the field the addresses of its inputs and its mask for some rows. */
   prepare(rows: Rows, inputs: readonly Operand[] = this.inputs): void {
     const { field } = this;
     field.first = inputs[0] ? rows.vector(inputs[0]).address : 0;
@@ -56,7 +56,7 @@ export abstract class Primitive<Total = unknown> {
 
 /** The number of rows. */
 export class Count extends Primitive<number> {
-  /** Sums that take every row count them too. Its own field is then left out, which keeps a group's row short. */
+  /** A sum that takes every row also counts the rows. The count then needs no field, which keeps a group's row short. */
   lender: Sums | undefined;
   constructor(table: RowTable) {
     super(table, Kind.Count, [], []);
@@ -183,7 +183,7 @@ export class Sums extends Primitive<CountedSum[]> {
     return this.table.countOf(this.field, group) + (this.totals.get(group)?.[0]?.count ?? 0);
   }
 
-  /** A new copy of one term of a group, with the number of its values. Given `fine`, the lowest digits are added to that instead. */
+  /** A copy of one term of a group, with the number of its values. Given `fine`, the two lowest digits go into `fine` instead. */
   of(group: number, term = 0, fine?: ExactSum): CountedSum {
     const total = emptyCountedSum();
     total.count = this.table.visitSum(this.field, term, group, {

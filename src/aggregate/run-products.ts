@@ -7,7 +7,7 @@ import type { Packed, Run } from './run.js';
 // As assembly/aggregate/sum-products.ts has them. Its lists are those of x, x², y, y² and xy.
 const [LISTS, LIST_BYTES, LIMBS_ROOM, BLOCK] = [5, 10_240, 12_416, 256];
 
-/** One pass over a run: the sums of the squares of one input or of the products of two, and those of powers that come with them. */
+/** One pass over a run, which sums the squares of one input or the products of two. It can find each input's sum and squares on the way. */
 export interface ProductPass {
   readonly product: Sums | undefined;
   /** For each input, its sums up to the second degree, if this pass is to find them. */

@@ -36,7 +36,7 @@ export class Run {
     return this.rows.vector(operand).address + operand.bytes * this.start;
   }
 
-  /** The mask of its rows that have all of some operands, or 0 if all do. */
+  /** The mask of the run's rows in which no required operand is missing, or 0 if that is all of them. */
   maskOf(required: readonly Operand[]): number {
     const mask = maskOfAll(this.rows, required);
     return mask && mask + this.start;

@@ -93,7 +93,7 @@ export function tilesInTurn(
   };
 }
 
-/** Gives each tile to `visit`, with the number of its first row, and may pause between them. `end` still has their dictionaries. */
+/** Gives each tile to `visit`, with the number of its first row, pausing between tiles. The dictionaries are freed only after `end`. */
 export function* visitTiles<Result>(
   tiles: Tiles,
   visit: (tile: Frame, row: number) => Routine<void> | undefined,
@@ -141,7 +141,7 @@ export function* foldTiles(
   }
 }
 
-/** A dictionary for some codes that needs no decoder. If it has more entries than they can use, they are renumbered. */
+/** A dictionary for some codes that outlasts the decoder. If it has more entries than there are codes, the unused ones are dropped. */
 function dictionaryFor(codes: TypedArray, dictionary: Dictionary, machine: Machine | undefined): Dictionary {
   const list = machine && dictionary.listOn(machine);
   if (list === undefined) return dictionary.completed();

@@ -52,7 +52,7 @@ export function isBounded({ rows = 0, columns }: Extent, hasObjects: boolean): b
   return rows <= rowsPerFrame(columns.length, hasObjects);
 }
 
-/** Frames of up to a tile of rows, each of which lasts until the next is asked for; and then the lines that they took. */
+/** Yields frames of up to a tile of rows, each valid until the next is asked for. Returns the number of lines that they took. */
 export type Tiles = Pick<Generator<Frame, number, void>, 'next' | 'return'>;
 
 /** A row that a decoder has left out. */
@@ -83,7 +83,7 @@ export function layoutOf(
   return { ...traits, isDecoded: true, storage: storageNamed(storage) as Storage, dictionary };
 }
 
-/** The table of some columns, in which limbs have become their decimal columns again, and fields within one have that beside them. */
+/** The table of some decoded columns. Limbs are joined into decimal columns, and inner fields are joined by a column of their objects. */
 export function tableOf(length: number, names: readonly string[], columns: readonly Series[]): Frame {
   const whole = new Map<string, Series>();
   for (const [i, name] of names.entries()) {

@@ -25,7 +25,7 @@ function readerOf({ value, presence, inner }: Branch): (row: number) => unknown 
   };
 }
 
-/** A column of such objects. The kernels get its column of presence, as a job does no more with an object than test it. */
+/** A column of partial objects. The kernels see only its column of presence, as a job only tests whether such an object is there. */
 function seriesOf(branch: Branch): Series {
   const { presence } = branch;
   if (presence === undefined) throw new Fallback('Only some fields within this one have been read.');

@@ -31,7 +31,7 @@ export class TileSeries implements Series {
     this.present = memory.room(UINT8, capacity);
   }
 
-  /** Notes that the tile has been filled. Strings that a job forgets after one tile die young, and so take little memory. */
+  /** Notes that the tile has been filled. If nearly all its strings were new, the dictionary is marked as not worth keeping. */
   noteFilled(): void {
     const { dictionary } = this.layout;
     if (dictionary === undefined) return;

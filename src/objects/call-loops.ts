@@ -21,7 +21,7 @@ export interface Invocation {
   readonly site: string;
   /** The only fields that it can see of a row, if that is known. */
   readonly fields: readonly string[] | undefined;
-  /** Whether it only reads those, and is done with them when it returns, so that one object can stand for every row. */
+  /** Whether the function only reads those fields and keeps no row, so that one object can stand for every row. */
   readonly isPassing: boolean;
   /** Whether `encode` leaves numbers as they are, and they go among doubles. */
   readonly takesNumbers?: boolean;

@@ -142,7 +142,7 @@ export class ElementFrame extends Frame {
     return column;
   }
 
-  /** Tells the fields that would miss what a function writes now: those taken already, and those of no known type. */
+  /** Makes a test for the fields whose columns would not show what a function writes now: those already read, and those of unknown type. */
   staleFields(): (name: string) => boolean {
     const taken = new Set(this.fields.keys());
     return (name) => taken.has(name) || !this.sample.some((element) => name in Object(element));

@@ -28,13 +28,13 @@ export interface Fold<A> {
   /** What it does with its elements. */
   readonly usage: Usage;
   readonly codec: Codec<A>;
-  /** Given where the results for a moving window need not be collected afresh. They are those of the whole collector. */
+  /** Given if a moving window's results can be updated from row to row. They are results of the whole collector, finisher included. */
   readonly windows?: Windows | undefined;
-  /** Given where its container holds those of other collectors. */
+  /** Given if the container holds the containers of other collectors. */
   readonly nest?: Nest<A> | undefined;
   /** Given where two containers may be fine apart, and yet fail to combine. */
   readonly conflicts?: Conflicts<A> | undefined;
-  /** Given where its container may hold a caller's dates or keys: a like container that has copies of those. */
+  /** Given if the container may hold a caller's dates or keys. Returns an equal container with copies of them. */
   readonly detached?: Method<[container: A], A> | undefined;
   /** Throws a `Fallback` if the kernels cannot serve it. */
   compile(scope: Scope): Step<A>;
@@ -44,7 +44,7 @@ export interface Fold<A> {
 export interface Join {
   /** Gives what replaces the left side's container in the same place. */
   merge(inner: Fold<unknown>, left: unknown, right: unknown): unknown;
-  /** Gives what the left side gets in a place that it lacked. */
+  /** Returns the inner container that the left side gets for a key which only the right side has. */
   adopt(inner: Fold<unknown>, right: unknown): unknown;
   /** Given where the key of such a place must be copied too. */
   readonly key?: <Key>(key: Key) => Key;
@@ -58,9 +58,9 @@ export interface Nest<A> {
   readonly inners: readonly Fold<unknown>[];
   /** The combiner, with another join. */
   combine(left: A, right: A, join: Join): A;
-  /** Visits each inner container of `right`, with the one that `left` has in its place, if any. It changes neither. */
+  /** Visits each inner container of `right`, with the corresponding container of `left` if there is one. Neither side is changed. */
   pairs(left: A | undefined, right: A, visit: (inner: Fold<unknown>, left: unknown, right: unknown) => void): void;
-  /** Given where it has a quicker way than copying to a container that has the same result, and may be used up. */
+  /** Given if there is a quicker way than a deep copy to get a container that may be finished while the original goes on. */
   snapshot?(container: A): A;
   /**
    * Given where finishing combines inner containers that combining leaves apart. It visits pairs of those, which must not conflict,
@@ -79,7 +79,7 @@ export interface Nest<A> {
 
 /** How containers are combined where that may fail, and must then leave them as they were. */
 export interface Conflicts<A> {
-  /** Does all of the combining that may throw, and changes nothing. The function that it gives does the rest. */
+  /** Does the part of combining that may throw, without changing either side. The returned function does the rest. */
   prepare(left: A, right: A): () => A;
   /** Given where only keys of different types conflict: the container's key, or `undefined`. */
   keyIn?(container: A): unknown;
@@ -120,7 +120,7 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   finisher(container: A, kinds?: ColumnKinds): R;
   /** Whether the finisher leaves the container as it is, and gives a result that later elements cannot change. */
   readonly finisherOnlyReads?: boolean | undefined;
-  /** The results for some groups of its own step, where their containers would be slow; or `undefined` to use those after all. */
+  /** Finishes many groups of the collector's step without making their containers. It may return `undefined` to use containers after all. */
   finishGroups?: Method<[step: Step<A>, range: GroupRange], Routine<ArrayLike<R>> | undefined> | undefined;
 }
 
@@ -205,7 +205,7 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
   // Every property is there, even if undefined: V8 takes microseconds to add one to an object that was made by spreading.
   const whole: Required<Definition<A, R>> = {
     plan,
-    // A definition that is spread from another has that one's depth.
+    // A definition that was made by spreading another inherits the other's depth.
     depth: requireDepth(1 + Math.max(depth, depthAmong(plan?.args ?? [], true))),
     characteristics: definition.characteristics,
     supplier: definition.supplier,
@@ -293,7 +293,7 @@ export function inherited(
   return characteristicsOf(...kept.filter((name) => characteristics.has(name)));
 }
 
-/** The collector that fills `inner`'s container, and gives what `finisher` reads in that instead of its result. */
+/** A collector that fills `inner`'s container, but finishes it with `finisher`, which must only read it. */
 export function finishedBy<T, R>(
   inner: Definition,
   finisher: (container: unknown, kinds?: ColumnKinds) => R,

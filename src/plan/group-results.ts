@@ -4,7 +4,7 @@ import type { GroupStep, Groups } from '../steps/groups/group-step.js';
 import type { Step } from '../steps/step.js';
 import { type Definition, resultsOf } from './definition.js';
 
-/** The results of some groups, with their ids, and for each the position of its outer group among those that were asked for. */
+/** Takes the results of some groups, with their ids and the position of each one's outer group in the range being finished. */
 export type TakeResults<R> = (results: ArrayLike<R>, ids: Int32Array, outers: Int32Array) => void;
 
 /** Finishes the groups within some outer groups of `owner`, in order. `step` is what `definition` compiled under them. */

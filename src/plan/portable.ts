@@ -26,7 +26,7 @@ export class LocalPart {
 /** A collector's plan, ready to travel. */
 export interface PortablePlan {
   readonly data: PlanData;
-  /** The places of its `LocalPart`s. Only the kernels give the right answer without them. */
+  /** Where the plan has `LocalPart`s, which stay on the calling thread. A job without them is right only on the kernels. */
   readonly localParts: readonly string[];
 }
 
@@ -55,12 +55,12 @@ export function portablePlan(definition: Definition): PortablePlan | Fallback {
   return planIn(portablePlans, definition, 'travel');
 }
 
-/** The same as a record has it. */
+/** A collector's plan as a record stores it. */
 export function recordedPlan(definition: Definition): PortablePlan | Fallback {
   return planIn(recordedPlans, definition, 'record');
 }
 
-/** The same, with users' functions as their sources, from which a worker reads the same formulas. It holds for columns on which the kernels took them all. Selectors that have stand-ins go as those. */
+/** The plan for workers. Users' functions go as their source text, which a worker reads into the same formulas, and lookups as their stand-in tables. */
 export function kernelPlan(definition: Definition, standIns: ReadonlyMap<unknown, unknown>): PortablePlan | Fallback {
   return standIns.size > 0 ? encodePlan(definition, 'kernels', standIns) : planIn(kernelPlans, definition, 'kernels');
 }
@@ -76,7 +76,7 @@ function encodePlan(
   const call = (plan: FactoryCall & Partial<Plan>, depth: number): PlanData => {
     const { factory } = plan;
     const given = (purpose === 'record' && plan.recordedArgs) || plan.args;
-    // A chain goes as it was written wherever it can, as records match by their plans' bytes.
+    // A chain of calls is encoded as it was written where possible, as records are matched by the bytes of their plans.
     const operation = plan.expression && operationOf(plan.expression);
     const isTooDeep = depth + (plan.height ?? 0) > MAX_DEPTH / 2 + 1;
     const args = isTooDeep && operation?.isChain ? chainedArguments(operation, given) : given;
@@ -95,7 +95,7 @@ function encodePlan(
   const encode = (part: unknown, place: string, depth: number): unknown => {
     const plan = planOf(standIns?.get(part) ?? part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) {
-      // A worker's job must share what this one does, so a part that is used twice is one part there too.
+      // A selector that is used twice must be one object on the worker too, so that the worker's job shares the same primitives.
       const data = (purpose === 'kernels' && encoded.get(part)) || call(plan, depth);
       encoded.set(part, data);
       return data;

@@ -1,6 +1,6 @@
 /** The time that the windows of one state take for now: the machine's clock, or the latest `advance` if that is later. */
 export class Present {
-  /** That of the call in progress. Containers are made afresh for each call, so they cannot hold it themselves. */
+  /** The present of the accumulator whose call is in progress. Containers are made afresh for each call, so they cannot hold it. */
   static current: Present | undefined;
 
   private advanced = -Infinity;

@@ -14,7 +14,7 @@ import type { Dictionary } from '../text/dictionary.js';
 import type { Definition } from './definition.js';
 import { finishGroups } from './group-results.js';
 
-/** Starts on one key of some groups as a column. `kind` is the kind of typed array that its source has. */
+/** Starts making the column of one key of some groups. `kind` is the kind of typed array that the key was read from. */
 export function keyColumn(
   step: GroupStep<unknown>,
   groups: Groups,
@@ -62,7 +62,7 @@ function* boxedKeys(
   return column.finishAs(kind);
 }
 
-/** The results of the groups within an outer one as a column. `step` is what `definition` compiled under those of `owner`. */
+/** The column of results for the groups within one outer group. `step` is `definition`, compiled under the groups of `owner`. */
 export function* resultColumn(
   owner: GroupStep<unknown>,
   outer: number,

@@ -19,7 +19,7 @@ export interface Declaration {
   readonly ranksBy?: unknown;
   /** Whether its container holds elements. */
   readonly keepsElements?: boolean;
-  /** Whether it holds only the elements that win, and needs no more of the others than it declares. */
+  /** Whether it keeps only the elements that win, and reads only its declared fields of the rest. */
   readonly picksElements?: boolean;
   /** Given if only the first so many by `ranksBy` count, or the last; an element that lacks `carried` is skipped. */
   readonly takes?: { readonly count: number; readonly greatest: boolean; readonly carried?: Selecting } | undefined;
@@ -51,11 +51,11 @@ export type Trait =
 /** What a collector, with all those in it, does with its elements. The planner and the readers go by this alone. */
 export interface Usage {
   readonly fields: readonly FieldUse[];
-  /** What the values stem from that it tells apart. */
+  /** The fields from which its keys are computed. */
   readonly keys: readonly FieldUse[];
-  /** It has no use for an element that fails any of these. */
+  /** An element that fails any of these filters cannot affect the result. */
   readonly filters: readonly Expression[];
-  /** If given, it has no use for an element that places in none of these. */
+  /** If given, an element that is among the best in none of these contests cannot affect the result. */
   readonly contests?: readonly Contest[] | undefined;
   readonly traits: readonly Trait[];
 }

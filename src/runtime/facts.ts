@@ -57,7 +57,7 @@ export class Facts {
   readonly calls: FunctionCall[] = [];
   /** The functions so far that may change the row that they are given. The columns would not show what they write. */
   readonly writers: RowWriter[] = [];
-  /** For each lookup by a function, what makes a table that workers can be sent in its place, if the whole column is at hand. */
+  /** For each lookup by a function: makes a table of its results that workers can be sent instead, if the whole column is at hand. */
   readonly standIns = new Map<unknown, () => unknown>();
   /** Set if anything else ties it to the calling thread. */
   localReason: string | undefined;
@@ -71,17 +71,17 @@ export class Facts {
   rankedPerGroup = 1;
   /** For each step whose containers hold elements, a function that lists the rows which its state names. */
   readonly heldRows: (() => readonly number[])[] = [];
-  /** The keys of the collectors that hold only the best one, each after the `conflicts` of its collector. */
+  /** The key type of each collector that keeps only its best element, paired with that collector's `conflicts`. */
   readonly rankedKeys: (readonly [conflicts: object, key: KeyType | undefined])[] = [];
-  /** For each step that has no use for old groups, a test of whether it holds so many that a new job should take over. */
+  /** For each step that drops old groups: a test of whether it holds so many that a new job should take over. */
   readonly outgrowings: (() => boolean)[] = [];
-  /** Whoever must be sure that a row will be taken can test these, which is quicker than the trial that `hasChecks` calls for. */
+  /** Limits on times that a window would refuse. An accumulator tests rows against them, which is quicker than a trial run. */
   readonly ceilings: Ceiling[] = [];
   /** Whether only finishing may show that the job has to be run again, by the four functions. */
   mayStartOver = false;
   /** Whether a step may refuse a tile in which the four functions would find nothing wrong. */
   mayRefuse = false;
-  /** Whether it reads whatever columns the frame has, so that a batch with others needs another job. */
+  /** Whether the job reads every column of the frame, so that a batch with more columns needs another job. */
   readsEveryColumn = false;
   /** Whether a predicate has been compiled, so that the steps after it may get only some rows. */
   hasConditions = false;
@@ -95,7 +95,7 @@ export class Facts {
     return this.hasChecks || this.calls.length > 0;
   }
 
-  /** Whether its state is mostly of no more use, which only turning it into a container drops. */
+  /** Whether most of the state is groups that have left their window. Only making a container drops them. */
   get isOutgrown(): boolean {
     return this.outgrowings.some((test) => test());
   }

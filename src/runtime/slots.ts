@@ -130,7 +130,7 @@ export interface Renumbering {
   readonly count: number;
   /** How many groups there are here, with its own. */
   readonly groups: number;
-  /** Whether each of them keeps its id, as those of the first run do. */
+  /** Whether every group keeps its id, as the groups of the first state to be merged do. */
   readonly isSame: boolean;
 }
 

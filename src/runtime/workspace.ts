@@ -34,7 +34,7 @@ export class Workspace {
   tileStart = 0;
   /** The number in the whole source of the frame's first row. */
   frameStart = 0;
-  /** What states add to the number of a row. A file's parts are folded before it is known how many rows lie before them. */
+  /** Added to a row's number in states. A file's parts are folded before it is known how many rows come before them. */
   rowOffset = 0;
   /** The buffers that `copyOut` made. */
   readonly transfers: ArrayBuffer[] = [];

@@ -78,7 +78,7 @@ class FileSource extends BatchSource {
   }
 
   override close(): unknown {
-    // Whatever is pending ends by the abort, and no one is left to hear of it.
+    // The abort ends any pending read, and the job is over, so no one could be told of an error.
     this.scan.close().catch(() => {});
     return super.close();
   }
@@ -112,7 +112,7 @@ export function readable(reader: TableReader): Tables<unknown> {
       const aborter = new AbortController();
       const iterator = tables(aborter.signal);
       const finish = iterator.return.bind(iterator);
-      // A generator that is waiting would hear of its end only afterwards.
+      // An async generator that is waiting would see `return` only after the wait.
       iterator.return = () => {
         aborter.abort();
         return finish();

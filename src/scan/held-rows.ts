@@ -14,17 +14,17 @@ import { decodedFrames } from './decoded-frames.js';
 import type { FilePart, Whereabouts, WholeRows } from './reader.js';
 import type { Scan } from './scan.js';
 
-/** Parts are held whole until they have this many times as many rows as the state names. Then only those are kept. */
+/** Parts are kept whole until they have this many times the rows that the state refers to. They are then cut down to those rows. */
 const SPARE_ROWS = 4;
 
 /** Some rows of one part. */
 interface Piece {
   readonly whole: WholeRows;
   readonly whereabouts: Whereabouts;
-  /** The number by which states know the part's first row, and the one after its last. */
+  /** The numbers that states give to the part's first row, and to the row after its last. */
   readonly first: number;
   readonly end: number;
-  /** The numbers of its rows, once it has not all. */
+  /** The numbers of the rows that are left, once the part has been cut down. */
   readonly numbers?: Float64Array;
   /** Lets go of the part's bytes. */
   letGo: (() => void) | undefined;
@@ -86,7 +86,7 @@ export class HeldRows {
     if (whole.takeMemory) this.unsifted += rows;
   }
 
-  /** Whether it holds so many rows that have lost that it should be sifted. */
+  /** Whether so many of the held rows have lost that it is time to drop them. */
   get hasManySpare(): boolean {
     return this.unsifted > SPARE_ROWS * this.named;
   }

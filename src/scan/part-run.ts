@@ -4,7 +4,7 @@ import type { FilePart } from './reader.js';
 
 /** Files are not reported as progress until all of their run is folded, so it has at most so many parts. */
 const MOST_PARTS = 64;
-/** Once a run has waited this long for its parts, the workers are not kept waiting with it. */
+/** Once a run has waited this long for its parts, it is sent as it is, so that workers do not idle behind a slow source. */
 const PATIENCE_MS = 8;
 
 /** Roughly how much work a part is, as bytes of text. A few compressed bytes may stand for many values. */
@@ -35,7 +35,7 @@ export class PartRun {
     return this.parts[0] as FilePart;
   }
 
-  /** Whether one job can take a part with those that it has. */
+  /** Whether a part can be folded by the same compiled job as the run's other parts. */
   admits({ extent, complete }: FilePart): boolean {
     const isShared = (bytes: Uint8Array): boolean => arenaAddressOf(bytes) !== undefined;
     return (

@@ -76,7 +76,7 @@ export abstract class PartSplits implements Splits {
         if (part === undefined || 'error' in part) {
           if (run.workBefore === 0 && run.parts.length > 1 && run.work < 2 * tuning.smallFileValues) orders = undefined;
           yield* closeRun();
-          // As a split, this comes after all the parts that workers still have, and after any error in those.
+          // A read error is raised by a split of its own, so that an error in an earlier part, which a worker still has, comes first.
           yield { job, fold: () => (part ? atOnce(() => raise(part.error)) : this.end()) };
           return;
         }

@@ -10,7 +10,7 @@ import type { Contest } from '../plan/usage.js';
 /** The columns that the names of folders give to the files in them. A file's own column of such a name wins. */
 export interface FolderColumns {
   readonly names: readonly string[];
-  /** Whether any row of a file may pass the job's filters, given which columns it has of its own, if it can be read at all. */
+  /** Whether any row of a file may pass the job's filters. `has` tells which columns the file itself has, if it could be read. */
   mayPass(partition: Partition | undefined, has?: (name: string) => boolean): boolean;
 }
 
@@ -25,22 +25,22 @@ export interface ScanRequest {
   readonly exactNames: readonly string[];
   /** Whether a function may read any field. */
   readonly callsOnWhole: boolean;
-  /** Those that every file must have. */
+  /** The columns that every file must have. */
   readonly required: readonly string[];
   /** Whether it sees whole rows, and so every column. */
   readonly isWhole: boolean;
-  /** Whether it wants every column of the few rows that it picks, once it knows them. */
+  /** Whether the job picks a few rows, and fetches all their columns once it knows which they are. */
   readonly fetchesLate: boolean;
-  /** The fields that it only looks into or tests, with the ways to what it reads there. A reader may give those parts in their place. */
+  /** The struct fields of which the job reads only parts, with the paths to those parts. A reader may give just the parts as columns. */
   readonly inner: ReadonlyMap<string, readonly Way[]>;
   /** A reader leaves such a column out where a file lacks it. It judges types by all the files, but reads only those that may pass. */
   readonly folders: FolderColumns;
   /** The names of the columns whose values it may tell apart, as keys. */
   readonly keys: readonly string[];
   readonly demands: Demands;
-  /** It has no use for a row that fails any of these. */
+  /** A row that fails any of these filters cannot affect the result. */
   readonly filters: readonly Expression[];
-  /** If given, nor has it for a row that places in none of these. */
+  /** If given, a row that is among the best in none of these contests cannot affect the result. */
   readonly contests?: readonly Contest[] | undefined;
   /** Whether it is sure to go through all the rows. */
   readonly readsAll?: boolean;
@@ -73,9 +73,9 @@ export interface Whereabouts {
 
 /** Some rows of a part, which can be had again with all the columns that the job may want. */
 export interface WholeRows {
-  /** Whether they take memory, so that those that have lost should be let go. */
+  /** Whether keeping the rows takes memory, so that the rows which have lost should be dropped. */
   readonly takeMemory: boolean;
-  /** Those at some positions, in order. Unlike these, they need the part's bytes no more. */
+  /** The rows at some positions, in order. The result does not need the part's bytes. */
   only(positions: Int32Array, whereabouts: Whereabouts): WholeRows;
   /** Parts that give just these rows. */
   parts(): AsyncGenerator<FilePart, void, void>;
@@ -84,21 +84,21 @@ export interface WholeRows {
 /** An extent, with what the calling thread knows of it. Whoever takes one releases its bytes. */
 export interface FilePart {
   readonly extent: Extent;
-  /** Its rows, for a job that fetches them late. The parts that give those have none. */
+  /** The way back to its whole rows, for a job that fetches the winners late. A part that is such a fetch has none. */
   readonly whole?: WholeRows | undefined;
   /** The number of its first line, if it is the first of its file. */
   readonly firstLine?: number | undefined;
   /** The rows of all the parts, if the files tell. */
   readonly totalRows?: number | undefined;
-  /** About what share of the input has been read with it, if the size of that is known. */
+  /** About what share of the input has been read once this part has, if the input's size is known. */
   readonly shareRead?: number | undefined;
   /** Whether the whole input is too little to start a worker for. */
   readonly isSmall: boolean;
   /** Adds the columns that only the calling thread can make to the next rows of the extent. */
   readonly complete?: ((decoded: Frame) => Frame) | undefined;
-  /** Given if its decoder, or `complete`, may throw a `Fallback`: its rows by JavaScript, with whatever columns they turn out to have. */
+  /** Given if the decoder or `complete` may throw a `Fallback`. Decodes the rows in JavaScript, with whatever columns they have. */
   readonly byScript?: ((place: Place) => Tiles) | undefined;
-  /** As the source that it is of has it. */
+  /** The values that its file gets from the names of folders. */
   readonly partition?: Partition | undefined;
   /** For some columns, the true cause of an error about their values. */
   readonly causes?: ReadonlyMap<string, string> | undefined;
@@ -114,7 +114,7 @@ export interface SchemaField {
   readonly type: 'number' | 'bigint' | 'decimal' | 'string' | 'boolean' | 'date' | 'object';
 }
 
-/** The same, with no type while it has had no value. */
+/** A column as a survey reports it. It has no type until it has had a value. */
 export interface SurveyedField {
   readonly name: string;
   readonly type: SchemaField['type'] | undefined;
@@ -134,7 +134,7 @@ export interface TableReader {
   parts(request: ScanRequest, signal: AbortSignal): AsyncGenerator<FilePart, void, void>;
   /** Its columns. With `isThorough`, a format whose later rows may bring others is read to its end. */
   survey(signal: AbortSignal, isThorough: boolean, folders?: FolderColumns): Promise<SurveyedField[]>;
-  /** Given where its user gets other tables than its parts make. */
+  /** Given if the tables that a user iterates over differ from the decoded parts. */
   tables?(signal: AbortSignal, folders?: FolderColumns): AsyncGenerator<ReadTable, void, void>;
 }
 

@@ -23,7 +23,7 @@ function usageEntering({ fields, transforms, mapper, predicate, tellsApart }: St
 const readByFunctions = (fields: readonly FieldUse[]): string[] =>
   functionsAmong(fields).flatMap((reading) => reading.fields ?? []);
 
-/** The fields of which nothing is read but some fields within, or whether they are there, with the ways to those. */
+/** The fields of which a job reads only inner fields, or only tests the presence, with the paths to what it reads. */
 function innerAmong(fields: readonly FieldUse[], filters: readonly Expression[]): ScanRequest['inner'] {
   const ways = new Map<string, Map<string, Way>>();
   const whole = new Set<string>();

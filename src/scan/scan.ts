@@ -11,7 +11,7 @@ export function releasePart({ extent }: FilePart): void {
   leaseCovering(extent.bytes)?.release();
 }
 
-/** The parts that give a part's rows whole. It releases that part, unless they have its bytes. */
+/** Reads a part again with all its columns. The given part is released, unless a new part shares its bytes. */
 export async function* wholeParts(part: FilePart): AsyncGenerator<FilePart, void, void> {
   let isHandedOn = false;
   try {
@@ -108,7 +108,7 @@ export class Scan {
     return tilesOf(this.reader.decode, part.extent, machineFor(part.extent.bytes), this.placeOf(part, spans));
   }
 
-  /** The same by JavaScript, for a part that offers that. */
+  /** The tiles of the first unfinished part, decoded in JavaScript, if the part offers that. */
   tilesByScript(part: FilePart): Tiles | undefined {
     return part.byScript?.(this.placeOf(part));
   }

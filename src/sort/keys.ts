@@ -32,7 +32,7 @@ export interface SortColumn extends Direction {
 const [TEXT_KEY_BYTES, LONGEST_PREFIX] = [7, 448];
 const UNPLACED = 'A value to be ordered is missing.';
 
-/** The address of the place of each of a dictionary's values but the first, which is the missing one; if they are plain text. */
+/** The address of each dictionary entry's rank, leaving out code 0, which is the missing value; `undefined` unless all are valid text. */
 function* placesOfTexts(operand: Operand): Routine<number | undefined> {
   const { work } = operand;
   const { machine } = work;

@@ -75,7 +75,7 @@ export class Permutation {
     yield* this.sortRuns();
   }
 
-  /** Sorts by the keys that `take` gives to those of some entries that tie. It tells whether `take` said that another key must follow. */
+  /** Sorts tied entries by the keys that `take` writes into them. Returns whether `take` said that yet another key must follow. */
   *refineBy(take: (entries: number, count: number) => unknown): Routine<boolean> {
     let goesOn = false;
     yield* this.inTiles((first, count) => {
@@ -98,7 +98,7 @@ export class Permutation {
     }
   }
 
-  /** Deals a run into shorter ones, with pauses. It gives where to go on: at that run, or after it if all its keys are equal. */
+  /** Splits a long run of ties into shorter runs by one radix pass. Returns the run's start, or its end if all its keys are equal. */
   private *dealLongRun(start: number): Routine<number> {
     const { entries, spare, room, length } = this;
     const { kernels } = this.work.machine;
@@ -140,7 +140,7 @@ export class Permutation {
     return rows;
   }
 
-  /** The address of a u32 for each row: how many come strictly before it. Those last until the next sort. */
+  /** The address of a u32 for each row: how many rows come strictly before it. It is valid until the next sort. */
   *places(): Routine<number> {
     let place = 0;
     yield* this.inTiles((first, count) => {

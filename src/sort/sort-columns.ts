@@ -1,4 +1,4 @@
-// The order and the ranks of rows whose keys lie in columns. JavaScript compares those that are few, or that the kernels cannot.
+// Sorts and ranks rows whose keys lie in columns. JavaScript takes short columns, and keys that the kernels cannot compare.
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
 import type { Series } from '../columns/series.js';
@@ -78,7 +78,7 @@ export function comparingRows(keys: readonly KeyColumn[]): CompareRows {
   };
 }
 
-/** The rows in the order of some keys, of which there is at least one. Those that tie keep their own. */
+/** The rows in the order of one or more keys. Rows that tie keep their order. */
 export function* orderOf(keys: readonly KeyColumn[]): Routine<Int32Array> {
   const rows = yield* byKernels(keys, undefined, (sorted) => sorted.rows());
   return rows ?? Int32Array.from(listBy(keys[0]?.series.length ?? 0, (row) => row).sort(comparingRows(keys)));

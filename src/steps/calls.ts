@@ -25,7 +25,7 @@ function copyOf(rows: Rows, operand: Operand): Frame | undefined {
   return Frame.ofValues(new StoredSeries({ storage: FLOAT64, nullable: false }, { values }));
 }
 
-/** A function that makes a call for each of some rows. Rows have only the fields that the function can see. */
+/** Makes the function that calls a user's function on each of some rows. A row has only the fields that the function's text names. */
 export function caller(work: Workspace, elements: Elements, call: Invocation): (rows: Rows, sink: Sink) => void {
   const { kind, at, column } = elements;
   const operand = kind === 'values' && column === undefined ? elements.operand?.() : undefined;

@@ -36,7 +36,7 @@ import { caller } from './calls.js';
 import { type Elements, missingKindIn } from './elements.js';
 import { numberedValuesOf } from './groups/numbered-values.js';
 
-/** A double that holds this number or bigint exactly. Any other bigint is left, and fits no column of doubles. */
+/** The double that equals a number or a bigint. A bigint that no double equals is returned unchanged, and so fits no column of doubles. */
 function exactDouble(value: unknown): unknown {
   return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
@@ -80,7 +80,7 @@ export class ExpressionCompiler implements Compiler {
     }
   }
 
-  /** Leaves the job to the four functions, which give all one row, if a function may have changed these fields or any. */
+  /** Throws a `Fallback` if an earlier function may have written these fields of its row. Only the four functions pass one row object to all. */
   requireUnwritten(names: readonly (string | undefined)[] = [undefined]): void {
     const writer = this.work.facts.writers.find(({ changes }) => names.some(changes));
     if (writer !== undefined) throw writingFallback(writer.place);
@@ -227,7 +227,7 @@ export class ExpressionCompiler implements Compiler {
       return own || truthiness(this.value(expression));
     });
     if (!(condition instanceof NotComputable)) return condition;
-    // A function whose value is only tested is called as it is, so that its loop is its own.
+    // A function that is only tested for truth is called directly, not through a wrapper, so that V8 can inline it in its loop.
     const test = operationOf(expression)?.test;
     const called = (test && expression.kind === 'operation' && expression.operands[0]) || expression;
     const flags = this.called(

@@ -17,7 +17,7 @@ export interface Elements {
   /** Given for values. */
   readonly operand?: () => Operand;
   readonly missing?: () => MissingKind;
-  /** The name of the column whose very values they are, if there is one. */
+  /** The name of the column, where the elements are one column's values unchanged. */
   readonly column?: string | undefined;
 }
 

@@ -23,10 +23,10 @@ import { ExpressionCompiler, INTS } from './compiler.js';
 import { type Elements, elementsOf } from './elements.js';
 import { PlannedStep } from './step.js';
 
-/** What the collectors have in common that get the same rows. */
+/** What is shared by the collectors that get the same rows. */
 interface Audience {
   aggregate?: Aggregate;
-  /** Those that get the rows which pass a condition, by its name. */
+  /** The audiences under filters, by the name of each filter's condition. */
   filtered?: Map<string, Audience>;
 }
 
@@ -59,14 +59,14 @@ export class Scope extends ExpressionCompiler {
     return new Scope(this.work, this.elements, this.grouped, audience);
   }
 
-  /** The step of a figure, which declares its primitives and reads its containers from those. Its operands must have been compiled. */
+  /** The step of a figure. `declare` asks the aggregate for primitives, and `read` makes a container of them. Compile the operands first. */
   planned<A, Parts>(
     declare: (aggregate: Aggregate) => Parts,
     read: (parts: Parts, group: number) => A,
   ): PlannedStep<A, Parts> {
     const { work, audience } = this;
     const known = audience.aggregate;
-    // An aggregate is folded at its first figure's turn, which would be too early for a function that has been compiled since.
+    // An aggregate is folded when its first figure is. A function that was compiled after that figure would then be called out of order.
     const isShared = known !== undefined && !known.isFull && known.calls === work.facts.calls.length;
     audience.aggregate = isShared ? known : new Aggregate(work, this.grouped);
     return new PlannedStep(declare(audience.aggregate), read, isShared ? undefined : audience.aggregate);
@@ -121,7 +121,7 @@ export class Scope extends ExpressionCompiler {
       facts.localReason = `The keys of ${owner} are arrays or decimals, of which a worker would have only copies.`;
       return new MappedEntries(entriesIn(operand), identity, { holds: undefined, areKeys: true });
     }
-    // Among objects the first date that is met stands for its group, so the very object must be kept.
+    // Where the elements are objects, a group's key is the first `Date` object that was met, so that object must be kept.
     const isObject =
       operand instanceof Operand &&
       operand.dates &&
@@ -138,7 +138,7 @@ export class Scope extends ExpressionCompiler {
     return this.called(expression, `the classifier of ${owner}`, why, encode, INTS, dictionary);
   }
 
-  /** The scope of a collector that gets what `selector` picks, and what to do to some rows before it gets them. */
+  /** The scope of a collector that gets what `selector` picks, with a function that prepares the rows for that collector. */
   mapped(selector: AnySelector, place: string): [scope: Scope, prepare: (rows: Rows) => void] {
     const { work, elements, grouped } = this;
     if (selector === identity) return [this, () => {}];
@@ -219,7 +219,7 @@ export class Scope extends ExpressionCompiler {
     return (own === operand || own?.finer === operand) && !areObjects;
   }
 
-  /** A function that gives the element in a row of the source, for a container that holds elements. `rows` lists those that its state names. */
+  /** Makes the function that fetches the element in a row of the source. `rows` lists the rows that the step's state refers to. */
   elementsFor(owner: string, rows: () => readonly number[]): (row: number) => unknown {
     const { work } = this;
     const { kind, at } = this.elements;

@@ -41,7 +41,7 @@ export function isSimple([first, second]: readonly SortColumn[]): boolean {
   );
 }
 
-/** The keys that an element has under a comparator, by whose types it may conflict with another. A user's own function is not called again. */
+/** An element's keys under a comparator, whose types tell whether it can be compared with another element. No user's function is called. */
 export function keyTypesOf(comparator: Compare<unknown>, element: unknown): unknown[] {
   const isPure = ({ fields }: Expression): boolean => functionsAmong(fields).every(({ formula }) => 'kind' in formula);
   return (orderingOf(comparator).keys ?? []).flatMap(({ path }) => {

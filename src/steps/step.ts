@@ -3,7 +3,7 @@ import type { Routine } from '../core/routine.js';
 import type { Rows } from '../runtime/rows.js';
 import type { Renumbering } from '../runtime/slots.js';
 
-/** The outermost groups of a step that has no state beside them, so that workers may partition its keys. */
+/** The outermost groups of a step that keeps all of its state in them. Only then may workers partition the keys. */
 export interface Grouping {
   /** How many groups there are so far. */
   readonly size: number;
@@ -19,7 +19,7 @@ export interface Step<A> {
   fold(rows: Rows): void;
   /** Its state as plain data, for another thread. */
   save(): unknown;
-  /** Merges in what a like step saved of the rows that follow its own. */
+  /** Merges in the state that another thread's copy of this step saved. Its rows come after this step's rows. */
   absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void>;
   /** The container that the collector's four functions would have made of one group's rows. */
   container(group: number): A;
@@ -41,7 +41,7 @@ export function feeding<A>(step: Omit<Step<A>, 'fold'>, fold: (rows: Rows) => vo
   };
 }
 
-/** `step`, with its containers turned into others. */
+/** `step`, with each container converted by a function. */
 export function reshaped<A, B>(step: Step<A>, reshape: (container: A) => B): Step<B> {
   return { ...feeding(step, (rows) => step.fold(rows)), container: (group) => reshape(step.container(group)) };
 }
@@ -66,7 +66,7 @@ export function fork<const A extends readonly unknown[]>(steps: { readonly [K in
   };
 }
 
-/** A step whose containers are read from the primitives of an aggregate. The first such step folds and saves that for them all. */
+/** A step that reads its containers from an aggregate's primitives. The first step of each aggregate folds and saves it for the others. */
 export class PlannedStep<A, Parts = unknown> implements Step<A> {
   readonly commutative = true;
 

@@ -11,11 +11,11 @@ import type { Entries } from '../text/dictionary.js';
 import type { Scope } from './scope.js';
 import type { Step } from './step.js';
 
-/** Values in one piece. Under groups they are sorted by group, and `ends` has where each group's end. */
+/** Some kept values in one array. Under groups they are sorted by group, and `ends` has the end of each group's stretch. */
 interface ValueBlock {
   values: TypedArray;
   readonly ends?: Uint32Array;
-  /** For a block from another thread: its id for each of our groups, plus one. */
+  /** For a block from another thread: that thread's id for each of our groups, plus one. */
   readonly theirIds?: Int32Array | undefined;
 }
 
@@ -26,7 +26,7 @@ type Loose = readonly [values: TypedArray, ids: TypedArray];
 const FEW_GROUPS = 256;
 
 /** A block has a part of every group, and each part costs time and an end, so blocks grow with the groups. */
-function segmentRows(groups: number): number {
+function blockRows(groups: number): number {
   return Math.max(2 ** 19, Math.min(2 ** 21, 128 * groups), 8 * groups);
 }
 
@@ -61,11 +61,11 @@ export interface Places {
 
 /** A step that keeps values, in parts. */
 export interface ValuesStep extends Step<TypedArray[]> {
-  /** The values of all its groups, in no order. It has none where they lie in their column. */
+  /** The values of all groups, in no order. Values that were left in their column are not listed. */
   everyValue(): unknown[];
   /** Under groups: copies to the arena the blocks that were too small to be left there. False if there are too many. */
   moveToArena(): boolean;
-  /** After that, the places of up to `groups` groups in a row, until they have `values` values. */
+  /** After `moveToArena`: where the values lie of up to `groups` consecutive groups, stopping once `values` values are covered. */
   placesOf(first: number, groups: number, values: number): Places;
 }
 
@@ -92,7 +92,7 @@ function lasts(operand: Operand): boolean {
   return sourceLasts && series !== undefined && (series.inArena || !machine.isShared);
 }
 
-/** Keeps every value that is present, in order and once at most, in blocks that move between threads without a copy. */
+/** Keeps every value that is present, in order, in blocks that move between threads without a copy. */
 export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesStep {
   const { array, bytes, name } = LANE_STORAGES[operand.lane] as Storage;
   /** In the order of their rows. */
@@ -146,7 +146,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
     machine.kernels.lookUpWords(added, count, renumbering.ids, added);
     length += count;
     groups = Math.max(groups, renumbering.groups);
-    if (length >= segmentRows(groups)) seal();
+    if (length >= blockRows(groups)) seal();
   };
   return {
     commutative: true,
@@ -168,7 +168,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
       if (grouped) machine.kernels.copyBytes(ids.reserve(length + count) + 4 * length, present.ids, 4 * count);
       length += count;
       groups = present.groups;
-      if (length >= segmentRows(groups)) seal();
+      if (length >= blockRows(groups)) seal();
     },
     save() {
       // A file has many parts, and finishing would go through a block of each for every group.

@@ -19,13 +19,13 @@ export type Entries = PackedText | readonly unknown[];
 export class Dictionary {
   /** A column keeps equal arrays apart, and decimals of different scales. Only keys are one. */
   private readonly codes = new KeyMap<unknown, number>((value) => (this.asKey ? isValueKey : isDate)(value));
-  /** Given if its values are keys: what it keeps for the first of each. */
+  /** Given if the values are keys: makes the copy that is kept of each new key. */
   asKey: ((key: unknown) => unknown) | undefined;
   /** Whether different codes may stand for equal keys, as it holds arrays or decimals. */
   mayRepeatKeys = false;
   private recent: Uint16Array | undefined;
 
-  /** Whether each thread fills one of its own, so that a state must take it along to another. */
+  /** Whether each thread fills its own copy, so that a saved state must carry the entries that it uses. */
   isLocal = false;
   /** Set where nearly every value has been new, so that remembering them only costs. */
   isFruitless = false;
@@ -76,15 +76,15 @@ export class Dictionary {
     return this.known[code];
   }
 
-  /** Given where values are made many at a time: a code's value among its neighbours', and the first of their codes. They are not kept. */
+  /** Given if values are decoded in blocks: the first code of a code's block, and the block's values, which are not cached. */
   valuesAround?(code: number): [first: number, values: unknown[]];
 
-  /** Whether it is so large that a job that keeps none of its codes should start another. */
+  /** Whether a job that keeps none of the codes should start a new dictionary. */
   get isSpent(): boolean {
     return this.isFruitless || this.size > 2 ** 16;
   }
 
-  /** Whether it has its values as bytes, so that JavaScript's are better left unmade. */
+  /** Whether the values are held as UTF-8, so that making JavaScript strings of them should be avoided. */
   get isEncoded(): boolean {
     return false;
   }
@@ -108,7 +108,7 @@ export class Dictionary {
     for (let i = 0; i < values.length; i++) codes[i] = this.codeOf(values[i]);
   }
 
-  /** As `codeOf`. While there are few strings, four characters find most of them, in a third of the time that a `Map` takes. */
+  /** As `codeOf`. While there are few strings, a cache keyed by four characters finds most, in a third of a `Map`'s time. */
   codeOfText(text: string): number {
     const { length } = text;
     if (length === 0 || this.known.length > RECENT_CELLS / 4) return this.codeOf(text);

@@ -75,7 +75,7 @@ export class TextDictionary extends EncodedDictionary {
     list.isPlain = this.illFormed.size === 0;
   }
 
-  /** It takes the strings that were decoded from valid UTF-8. */
+  /** The value must be a string that was decoded from valid UTF-8. */
   override codeOf(value: unknown): number {
     if (isAbsent(value)) return 0;
     const bytes = new TextEncoder().encode(`${value}${SEPARATOR}`);

@@ -92,7 +92,7 @@ const ELEMENT_CODEC: Codec<Extreme> = {
   read: (input) => (input.flag() ? { seen: 1, position: 0, best: anyValue.read(input) } : noExtreme()),
 };
 
-/** A step that knows its best rows, with their elements in place of those. Under groups, only an array's elements are fetched so. */
+/** Turns a step that knows its best rows into one that gives their elements. Under groups, this fetches only from an array. */
 export function withElements(scope: Scope, step: Step<Extreme<BestRow>>, key: Operand, owner: string): Step<Extreme> {
   const elementAt = scope.areElements(key)
     ? undefined

@@ -24,7 +24,7 @@ import { bestElementsStep } from './top-k-step.js';
 /** The best in each group of what a user's function makes, which may be anything. `madeAt` gives that for a row of the frame. */
 function madeExtremeStep({ work }: Scope, madeAt: (row: number) => unknown, direction: number): Step<unknown[]> {
   const bests: unknown[] = [];
-  /** Those that are numbers, unboxed and turned so that more is better. They turn most values away with one read of memory. */
+  /** Each best value that is a number, unboxed and signed so that greater is better. One read of it turns most values away. */
   const bars: number[] = [];
   const offer = (group: number, value: unknown): void => {
     while (bests.length <= group) {

@@ -44,7 +44,7 @@ export interface EndFactory {
   <T>(selector: undefined, options?: EndOptions<Given<T>>): Collector<T, unknown, NonNullable<T> | undefined>;
 }
 
-/** Ranks the rows by their keys and then their numbers. No two have one number, so the value after that is only carried along. */
+/** Ranks rows by their keys, and then by their numbers. Row numbers never tie, so the value, which is the last key, is only carried along. */
 function endStep(
   scope: Scope,
   selector: AnySelector,

@@ -10,7 +10,7 @@ import type { PackedText } from '../../text/packed-text.js';
 import { unpackText } from '../../text/packed-text.js';
 import { TextList } from '../../text/text-list.js';
 
-/** Texts that no state names any more are dropped once they take this many bytes, and as many as the others. */
+/** Texts that no state refers to are dropped once they take this many bytes, plus twice the bytes of the texts in use. */
 const SPARE_BYTES = 2 ** 22;
 
 /** Decoding this share of the texts one by one takes as long as decoding them all together. */
@@ -58,7 +58,7 @@ export class HeldTexts {
     return code === 0 ? null : unpackText(this.list.view, code, code + 1)[0];
   }
 
-  /** The same for a result. Once many are wanted, the others are dropped and the rest are decoded together. */
+  /** The value of the code at an address, for a result. Once many are wanted, unused texts are dropped and the rest decoded together. */
   resultAt(address: number): unknown {
     const codeAt = (): number => this.work.machine.u32[address / 4] as number;
     if (this.decoded === undefined) {
@@ -82,7 +82,7 @@ export class HeldTexts {
     if ((this.own?.used ?? 0) > 3 * this.bytesInUse + SPARE_BYTES) this.dropUnused();
   }
 
-  /** The texts that the state names, for another thread. The state's codes then count those. */
+  /** Packs the texts that the state refers to, for another thread, and renumbers the state's codes to match. */
   save(): PackedText | undefined {
     if (this.own === undefined) return undefined;
     const packed = packCodes(this.own, renumberCodes(this.places(), this.own.size), this.work.transfers);

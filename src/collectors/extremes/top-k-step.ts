@@ -54,7 +54,7 @@ function bestOfTile(rows: Rows, ranks: Operand, places: number): Rows {
   return kept;
 }
 
-/** Whether a tile's bounds turn it away whole, which takes no longer than reading it. */
+/** Whether a tile's bounds show that no row of it reaches the threshold. Finding them takes no longer than reading the tile. */
 function fallsShort(rows: Rows, key: Operand, prefersLess: boolean, threshold: bigint): boolean {
   const { machine, count } = rows;
   const report = boundsOf(machine, key.lane, rows.vector(key).address, count);
@@ -65,7 +65,7 @@ function fallsShort(rows: Rows, key: Operand, prefersLess: boolean, threshold: b
   return !hasNaN(machine, report) && (machine.u64[rank / 8] as bigint) < threshold;
 }
 
-/** The row of the entry that ends at an address. It has the complement of the row's number last. */
+/** The row number of the entry that ends at an address. An entry's last word is the complement of that number. */
 function rowIn({ i32 }: Machine, end: number): number {
   return (~(i32[end / 4 - 2] as number) >>> 0) + ~(i32[end / 4 - 1] as number) * 2 ** 32;
 }

@@ -24,7 +24,7 @@ const unboxed = (item: unknown): unknown => (item === UNDEFINED ? undefined : it
 function preparedMerge<T>(lists: TopKSelector<T>, left: TopKList<T>, right: TopKList<T>): () => TopKList<T> {
   const { quota } = lists;
   const [ours, theirs] = [lists.best(left), lists.best(right)];
-  // A list that all must beat is not copied for the many that do not.
+  // Most merges bring no item that beats the worst of the left list, so that list is copied only when one does.
   const bar = quota === 'ties' ? ours.slice(0, 1) : ours.slice(quota - 1);
   const isBeaten = bar.length === 0 || theirs.some((item) => lists.compare(bar[0] as T, item) > 0);
   if (!isBeaten) return () => (quota === 'ties' ? lists.merge(left, right) : left);

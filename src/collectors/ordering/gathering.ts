@@ -30,7 +30,7 @@ import { countStep } from '../sums/count.js';
 import { seriesOfLog } from '../windows/logs.js';
 import { refusingMissing } from './ordering.js';
 
-/** What has come so far, in order: elements that came one by one, and the work of making frames of what the kernels kept. */
+/** What has come so far, in order: lists of single elements, and functions that make a frame of what a job on the kernels kept. */
 type Gathered = (unknown[] | (() => Routine<Frame>))[];
 
 /** All that was gathered: a frame if it all came from one job on the kernels, and else the elements. */
@@ -47,7 +47,7 @@ function* joined(all: Gathered): Routine<Frame | unknown[]> {
   return elements;
 }
 
-/** A collector of what `compile` gathers. Whoever runs it says what it is to read. */
+/** A collector of what `compile` gathers. */
 function gathering(
   plan: FactoryCall,
   usage: Usage,

@@ -26,7 +26,7 @@ import { bestElementsStep } from '../extremes/top-k-step.js';
 // The collectors that stand for sorted and distinct where those can run on the kernels. Each gives a source for the
 // operations that follow. They are not public, and their state is never saved.
 
-/** `step`, unless a key is missing that nothing places. The four functions then do with it what the operation does. */
+/** `step`, but it throws a `Fallback` at a missing key that the comparator does not place. The operation itself then handles that key. */
 export function refusingMissing<A>(step: Step<A>, keys: readonly Operand[]): Step<A> {
   for (const { work } of keys) work.facts.mayRefuse = true;
   return feeding(step, (rows) => {

@@ -71,7 +71,7 @@ function integerProduct(x: Operand, y: Operand): Operand {
 
 /** Where an aggregate has each of some terms, over the rows that have all the inputs. */
 export function declared(aggregate: Aggregate, inputs: readonly Operand[], terms: readonly Term[]): SumOf[] {
-  // Cubes come with the squares, so beside them it would not pay to find those as integers.
+  // The kernel for cubes finds the squares anyway, so integer products pay only where no term has a higher degree than two.
   const areNarrow = aggregate.isGrouped && terms.every((term) => term.length <= 2);
   const sumOf = (term: Term): SumOf => {
     const factors = term.map((input) => inputs[input] as Operand);

@@ -46,7 +46,7 @@ function addPowers(moments: Moments, value: number | bigint): void {
   }
 }
 
-/** The moments of a group. A value that is not finite makes the first sum NaN, and leaves the others. */
+/** The moments of a group. A value that is not finite makes the first sum NaN, and does not change the higher sums. */
 function powersOf(terms: readonly SumOf[], group: number): Moments {
   const moments = momentsOf(terms, group);
   for (const [i, [{ overflow }]] of moments.sums.entries())

@@ -25,7 +25,7 @@ function mayPlaceIn(
   const [column, other] = [key, carried].map((expression) => columns.get(fieldIn(expression) as string));
   if (column === undefined || other === undefined || mayHoldNaN(column) || (asDoubles && column.value !== 'number'))
     return () => true;
-  /** Its worst and its best value at most, where every row has one. */
+  /** The bounds of a row group's keys, worst first; `undefined` if it has no statistics, or some row may lack a valid key. */
   const boundsIn = (place: Located): readonly [worst: Bound, best: Bound] | undefined => {
     const { bounds, mayBeMissing } = rangeIn(place, column) ?? {};
     const isSure =
@@ -35,7 +35,7 @@ function mayPlaceIn(
     return isSure ? (greatest ? bounds : [bounds[1], bounds[0]]) : undefined;
   };
   const beats = (a: Bound, b: Bound): boolean => (greatest ? a > b : a < b);
-  // One group that has enough rows, all at least this good, shuts out every group that has none so good.
+  // A row group with enough rows, all at least as good as `bar`, rules out every row group whose best key is worse.
   let bar: Bound | undefined;
   for (const place of groups) {
     const isFull = place.file.rowsIn(place.group) >= count && rangeIn(place, other)?.mayBeMissing === false;

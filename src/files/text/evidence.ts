@@ -52,7 +52,7 @@ export class Evidence {
   private hasLargeInteger = false;
   private least = 0n;
   private greatest = 0n;
-  /** A cell that says there is no value, but would be one in a column of text. */
+  /** A cell such as NA, which marks a missing value among numbers but would be a value in a column of text. */
   placeholder: Sighting | undefined;
 
   constructor(

@@ -1,4 +1,4 @@
-// A row that may win is held as its own bytes, so a file that can be read only once is fetched from like any other.
+// A row that may win is kept as a copy of its bytes, so that winners can be fetched even from a pipe, which is read only once.
 
 import type { Extent } from '../../extents/extent.js';
 import type { FilePart, Whereabouts, WholeRows } from '../../scan/reader.js';

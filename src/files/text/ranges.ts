@@ -15,11 +15,11 @@ const SPARE = 24;
 
 /** How many of some bytes, which start with a row, a format takes as a range. */
 export interface RowEnds {
-  /** Up to the end of their last whole row; 0 if they have none. */
+  /** The bytes up to the end of the last whole row; 0 if there is none. */
   ofSome(bytes: Uint8Array): number;
-  /** Of a row past the limit, which is given for its decoder to refuse. A line break has been put after it. */
+  /** How many to take of a row past the length limit, for the decoder to refuse. A line break has been added after them. */
   ofOverlong(bytes: Uint8Array): number;
-  /** Of the rest of a file, in which an earlier read has found no whole row. By default all. */
+  /** How many to take of the rest of a file, in which an earlier read has found no whole row. By default all. */
   ofUnended?(bytes: Uint8Array): number;
 }
 

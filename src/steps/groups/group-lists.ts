@@ -11,7 +11,7 @@ const POOL_BYTES = 24;
 /** New room is zeroed at once, so a large pool grows by no more than a slice has time for. */
 const MOST_SPARE_BYTES = 2 ** 22;
 
-/** Merges another thread's lists, from number `start` on, into those that `ids` names. It gives the number at which it stopped. */
+/** Merges another thread's lists, from list `start` on, into the groups that `ids` names. Returns the list at which it stopped. */
 export type MergeLists = (
   pool: number,
   lists: number,
@@ -60,13 +60,13 @@ export class GroupLists {
     });
   }
 
-  /** Has `kernel` fold some rows. It gets the row to start at, and gives the one at which it stopped. */
+  /** Runs `kernel` over some rows. The kernel takes the row to start at, and returns the row at which it stopped. */
   fold({ count, groups }: Rows, kernel: (pool: number, lists: number, start: number) => number): void {
     const lists = this.lists.reserve(groups);
     for (let row = 0; row < count; ) row = this.run((pool) => kernel(pool, lists, row));
   }
 
-  /** The bytes of all its lists, with the room that they have left behind, until memory next grows. */
+  /** A view of the pool of lists, abandoned room included. It is valid until memory next grows. */
   get bytes(): Uint8Array {
     const address = this.pool.addressOf(0);
     return this.work.machine.u8.subarray(address, address + this.used);

@@ -48,7 +48,7 @@ function wordsIn(key: Operand): number {
 export class GroupStep<Inner> implements Step<Groups>, Grouping {
   readonly commutative = false;
   readonly work: Workspace;
-  /** Whether it is under other groups. If not, a group's id is its position. */
+  /** Whether these groups lie within outer groups. If not, a group's id is its position in the result. */
   readonly nested: boolean;
   readonly grouping: Grouping | undefined;
   private outerOrder: OuterOrder | undefined;
@@ -81,7 +81,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     this.work.facts.cost += width;
     const [key] = keys;
     const idsOf = (rows: Rows): number => this.idsOf(rows);
-    // A key that is made of few entries needs no vector of its own, as each entry always leads to one group.
+    // A key that is computed from a small dictionary needs no vector of values, as each code always leads to the same group.
     const isOfFewEntries = key instanceof MappedEntries && keys.length === 1 && !this.nested && key.hasFixedEntries;
     this.assign = isOfFewEntries ? key.remembering(idsOf) : idsOf;
   }
@@ -210,7 +210,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     );
   }
 
-  /** Its groups by the outer groups that they are in. */
+  /** The groups, arranged by their outer groups. */
   get byOuter(): OuterOrder {
     if (this.outerOrder?.size !== this.table.size) this.outerOrder = new OuterOrder(this.work, this.table);
     return this.outerOrder;

@@ -7,7 +7,7 @@ import type { Workspace } from '../../runtime/workspace.js';
 import { outOfMemory } from '../../wasm/heap.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 
-/** The values of one key word that a direct index has cells for. */
+/** The range of one key word's values for which a direct index has cells. */
 interface Digit {
   readonly least: number;
   readonly span: number;
@@ -25,7 +25,7 @@ const BUCKET_BYTES = 64;
 const GROUPS_A_BUCKET = 6;
 const MAX_BITS = 25;
 
-/** A table for another thread. Its index goes with it only where that takes no copy. */
+/** A table as it goes to another thread. The index is included only if it can be handed over without a copy. */
 export interface SavedTable {
   readonly keys: Uint8Array;
   readonly index: Uint8Array | undefined;
@@ -39,7 +39,7 @@ export interface SavedTable {
  */
 export class GroupTable {
   size = 0;
-  /** A number of groups that it is sure to reach, which saves growing by steps. */
+  /** A number of groups that the table is sure to reach, so that it can grow to that size at once. */
   expected = 0;
   /** Each group's words, side by side. */
   readonly keys: Slots;
@@ -83,7 +83,7 @@ export class GroupTable {
     return ids;
   }
 
-  /** The rows that start runs of equal keys, if those are long, as they are for times in order. Only such rows need be looked up. */
+  /** The first row of each run of equal keys, if the runs are long, as for times in order. Only those rows need a lookup. */
   private runStarts(
     words: readonly number[],
     count: number,
@@ -123,7 +123,7 @@ export class GroupTable {
     this.size = renumbering.groups;
   }
 
-  /** Makes an empty table the one that another thread saved, if its index came with it. */
+  /** Takes over a table that another thread saved with its index. This table must be empty. */
   adopt({ keys, index, digits, bits }: SavedTable): boolean {
     if (index === undefined || !this.machine.holds(index)) return false;
     this.keys.adopt(keys);
@@ -240,7 +240,7 @@ function cellNumbers(
   words: readonly number[],
   count: number,
 ): { cells: number; least: number } | undefined {
-  // A key of one word is its cell's number, and the lookup checks its range.
+  // A key of one word is itself the number of its cell, and the lookup checks that it is in range.
   if (digits.length === 1) return { cells: words[0] as number, least: (digits[0] as Digit).least };
   const cells = machine.scratch(4 * count);
   const fits = digits.every(({ least, span }, word) =>

@@ -24,7 +24,7 @@ function* unpackWords(machine: Machine, { address, width, word, count }: KeyWord
   return target;
 }
 
-/** Copies those words out. Faulting in a large result takes longer than filling it, so workers share that out. */
+/** Copies a word of each group's key out of the arena. Faulting in a large result takes longer than filling it, so workers share the task. */
 export const UNPACKING: TaskKind<KeyWords, Int32Array<ArrayBuffer>> = {
   name: 'unpacking',
   perform: unpackWords,

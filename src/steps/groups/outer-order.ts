@@ -46,7 +46,7 @@ export class OuterOrder {
     return words;
   }
 
-  /** A copy in this order of a word for each group. It frees those. */
+  /** Copies a word for each group into this order, and frees `words`. */
   private sortedWords(words: Slots): Int32Array {
     const { work, size, ends } = this;
     const [target, places] = [new Slots(work, 4), new Slots(work, 4)];
