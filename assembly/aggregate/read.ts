@@ -12,15 +12,23 @@ function weightOf(unit: i32, place: u32): f64 {
   return abs(exponent) < 900 ? powerOfTwo(exponent) : NaN;
 }
 
-/** Adds two 64-bit integers, times their weight, to two estimates. A bound stays 0 while nothing is lost, so that a tie can be rounded. */
+/**
+ * Adds two 64-bit integers, times their weight, to two estimates, which is quicker where those `areZero`.
+ * A bound stays 0 while nothing is lost, so that a tie can be rounded.
+ */
 // @inline
-function addIntegers(estimates: usize, integers: v128, weight: v128): void {
+function addIntegers(estimates: usize, integers: v128, weight: v128, areZero: bool): void {
   const upper = f64x2.convert_low_i32x4_s(v128.shuffle<i32>(integers, integers, 1, 3, 1, 3));
   const lower = f64x2.convert_low_i32x4_u(v128.shuffle<i32>(integers, integers, 0, 2, 0, 2));
   const shifted = f64x2.mul(upper, f64x2.splat(4294967296));
   const rounded = f64x2.add(shifted, lower);
   const part = f64x2.mul(rounded, weight);
   const rest = f64x2.mul(f64x2.add(f64x2.sub(shifted, rounded), lower), weight);
+  if (areZero) {
+    v128.store(estimates, part);
+    v128.store(estimates, rest, 16);
+    return;
+  }
   const high = f64x2.add(v128.load(estimates), part);
   const error = sumError(v128.load(estimates), part, high);
   const small = f64x2.add(error, rest);
@@ -46,7 +54,8 @@ function addRows(table: Table, field: Field, terms: u32, ids: usize, count: u32,
     // From the top down, the digits of a sum that is near zero cancel before any is lost.
     for (let place = field.digitsOf(term) - 1; (place as i32) >= 0; place--) {
       const weight = f64x2.splat(weightOf((field.unit + field.otherUnit) * (term + 1), place));
-      const isCounter = term === 0 && place === field.digitsOf(0) - 1;
+      const isTop = place === field.digitsOf(term) - 1;
+      const isCounter = term === 0 && isTop;
       const word = 8 * (first + place);
       for (let i: u32 = 0, counts = target; i < count; i += 2, counts += 48) {
         const ofFirst = v128.load64_zero(load<usize>(at<u32>(places, i)) + word);
@@ -56,7 +65,7 @@ function addRows(table: Table, field: Field, terms: u32, ids: usize, count: u32,
           v128.store(counts, f64x2.convert_low_i32x4_s(v128.shuffle<i32>(rows, rows, 0, 2, 0, 2)));
           integers = i64x2.sub(integers, i64x2.shl(rows, 51));
         }
-        addIntegers(counts + (term + 1) * stride, integers, weight);
+        addIntegers(counts + (term + 1) * stride, integers, weight, isTop);
       }
     }
   }
@@ -73,7 +82,7 @@ function addEntry(entry: Entry, field: Field, terms: u32, counts: usize, isSecon
       if (digit === 0) continue;
       const weight = weightOf(entry.unit * (term + 1), place);
       const weights = isSecond ? f64x2(0, weight) : f64x2(weight, 0);
-      addIntegers(counts + (term + 1) * stride, i64x2.splat(digit), weights);
+      addIntegers(counts + (term + 1) * stride, i64x2.splat(digit), weights, false);
     }
   }
 }

@@ -16,24 +16,28 @@ function highAt({ f64 }: Machine, estimates: number, i: number): number {
   return f64[(estimates + PAIR_BYTES * (i >> 1)) / 8 + (i & 1)] as number;
 }
 
-/** A value is the address of an estimate for each of `count` groups, in scratch memory. A result has NaN where it is in doubt. */
-function arithmeticOn(machine: Machine, count: number): Arithmetic<number, Float64Array> {
+/** A value is the address of an estimate for each of `count` groups, and a result that of a double for each, or NaN where it is in doubt. */
+function arithmeticOn(machine: Machine, count: number): Arithmetic<number, number> {
   const kernels = machine.kernels;
   const made = (fill: (target: number) => void): number => {
     const target = machine.scratch((PAIR_BYTES / 2) * count);
     fill(target);
     return target;
   };
-  const read = (results: number): Float64Array => machine.f64.slice(results / 8, results / 8 + count);
+  const changed = (results: number, change: (result: number, i: number) => number): number => {
+    const { f64 } = machine;
+    for (let i = 0; i < count; i++) f64[results / 8 + i] = change(f64[results / 8 + i] as number, i);
+    return results;
+  };
   const plus = (a: number, b: number): number => made((target) => kernels.addEstimates(a, b, 1, count, target));
   const minus = (a: number, b: number): number => made((target) => kernels.addEstimates(a, b, -1, count, target));
   const times = (a: number, b: number): number => made((target) => kernels.multiplyEstimates(a, b, count, target));
-  const divide = (a: number, b: number, takesRoot: boolean): Float64Array => {
+  const divide = (a: number, b: number, takesRoot: boolean): number => {
     const guess = made((target) => kernels.guessQuotients(a, b, takesRoot, count, target));
     // One of Newton's steps corrects the guess.
     const factor = takesRoot ? times(guess, b) : b;
     const [remainder, slope] = [minus(a, times(guess, factor)), takesRoot ? plus(factor, factor) : b];
-    return read(made((target) => kernels.correctGuesses(guess, remainder, slope, count, target)));
+    return made((target) => kernels.correctGuesses(guess, remainder, slope, count, target));
   };
   return {
     constant: (value) => made((target) => kernels.estimateConstant(value, count, target)),
@@ -41,11 +45,10 @@ function arithmeticOn(machine: Machine, count: number): Arithmetic<number, Float
     minus,
     times,
     quotient: (a, b) => divide(a, b, false),
-    perCount: (a, b) =>
-      read(made((target) => kernels.divideByCounts(a, b, count, machine.scratch(32 * count), target))),
-    rootOfQuotient: (a, b) => divide(a, b, false).map(Math.sqrt),
+    perCount: (a, b) => made((target) => kernels.divideByCounts(a, b, count, machine.scratch(32 * count), target)),
+    rootOfQuotient: (a, b) => changed(divide(a, b, false), Math.sqrt),
     nearestRoot: (a, b) => divide(a, b, true),
-    signed: (sizes, signs) => sizes.map((size, i) => (highAt(machine, signs, i) < 0 ? -size : size)),
+    signed: (sizes, signs) => changed(sizes, (size, i) => (highAt(machine, signs, i) < 0 ? -size : size)),
   };
 }
 
@@ -62,26 +65,20 @@ function readHighs(machine: Machine, estimates: number, highs: Float64Array): vo
   for (let i = 0; i < highs.length; i++) highs[i] = highAt(machine, estimates, i);
 }
 
-function dropBelow(least: number, counts: Float64Array, figures: Float64Array): void {
-  for (let i = 0; i < counts.length; i++) if (!((counts[i] as number) >= least)) figures[i] = NaN;
-}
-
 /** Fewer groups than this are quicker to finish by their containers. */
 export const FEW_GROUPS = 16;
 
 /**
- * For some groups, the number of values in the first term, and each figure of the terms.
- * A figure is NaN where it is in doubt, as it is for too few values. So is the number, for a group whose row does not tell it.
+ * Each figure of some terms, for some groups; NaN where it is in doubt. Given `counts`, it writes the number of each group's values there,
+ * or NaN if the group's row does not tell that. A figure of fewer values than it needs means nothing.
  */
 export function figuresInBulk(
   terms: readonly SumOf[],
   ids: Int32Array,
   figures: readonly Figure[],
-): [counts: Float64Array, ...figures: Float64Array[]] {
-  const [counts, ...columns] = [0, ...figures].map(() => new Float64Array(ids.length)) as [
-    Float64Array,
-    ...Float64Array[],
-  ];
+  counts?: Float64Array,
+): Float64Array[] {
+  const columns = figures.map(() => new Float64Array(ids.length));
   const primitives = [...new Set(terms.map(([sums]) => sums))];
   const { machine } = (primitives[0] as Sums).table.work;
   const degrees = primitives.map((sums) => 1 + Math.max(...terms.map(([own, term]) => (own === sums ? term : 0))));
@@ -91,11 +88,15 @@ export function figuresInBulk(
       const estimates = primitives.map((sums, i) => estimatesOf(sums, degrees[i] as number, some));
       const [rows, arithmetic] = [estimates[0]?.[0] as number, arithmeticOn(machine, some.length)];
       const values = terms.map(([sums, term]) => estimates[primitives.indexOf(sums)]?.[term + 1] as number);
-      readHighs(machine, rows, counts.subarray(start, start + AT_ONCE));
-      for (const [i, { formula }] of figures.entries()) columns[i]?.set(formula(arithmetic, rows, values), start);
+      if (counts) readHighs(machine, rows, counts.subarray(start, start + AT_ONCE));
+      for (const [i, { formula }] of figures.entries()) {
+        const results = formula(arithmetic, rows, values) / 8;
+        columns[i]?.set(machine.f64.subarray(results, results + some.length), start);
+      }
     });
+  // What a group's runs came to is not in its row.
   for (const { totals } of primitives)
-    for (let i = 0; totals.size > 0 && i < ids.length; i++) if (totals.has(ids[i] as number)) counts[i] = NaN;
-  for (const [i, column] of columns.entries()) dropBelow((figures[i] as Figure).least, counts, column);
-  return [counts, ...columns];
+    for (let i = 0; totals.size > 0 && i < ids.length; i++)
+      if (totals.has(ids[i] as number)) for (const column of counts ? [counts, ...columns] : columns) column[i] = NaN;
+  return columns;
 }

@@ -1,3 +1,4 @@
+import { listBy } from '../core/list-by.js';
 // What figures are made of. Each primitive has a field in the rows of groups, and a quicker way for a run of rows with one group.
 
 import { compareNumbers } from '../core/order.js';
@@ -89,17 +90,16 @@ function united(a: Extremes | undefined, b: Extremes | undefined): Extremes | un
 
 /** The extremes of some values. */
 export class Bounds extends Primitive<Extremes> {
-  private readonly ranks: Operand;
   constructor(
     table: RowTable,
     readonly values: Operand,
   ) {
     super(table, values.lane === Lane.I32 ? Kind.IntBounds : Kind.Bounds, [values], [values]);
-    this.ranks = values.lane === Lane.I32 ? values : ranked(values, false);
   }
 
   override prepare(rows: Rows): void {
-    super.prepare(rows, [this.ranks]);
+    const { values } = this;
+    super.prepare(rows, [values.lane === Lane.I32 ? values : ranked(values, false)]);
   }
 
   /** The bounds of a group's runs so far, or the infinities, crossed, unless those are numbers. */
@@ -161,7 +161,7 @@ export class Sums extends Primitive<CountedSum[]> {
 
   /** The total of one term over a group's runs. Whatever no kernel can hold may be added to it. */
   totalOf(group: number, term = 0): CountedSum {
-    if (!this.totals.has(group)) this.totals.set(group, Array.from({ length: this.degree }, emptyCountedSum));
+    if (!this.totals.has(group)) this.totals.set(group, listBy(this.degree, emptyCountedSum));
     return this.totals.get(group)?.[term] as CountedSum;
   }
 

@@ -101,12 +101,16 @@ export function figuresOf(
   figures: readonly Figure[],
   exactly: (moments: Moments, figure: Figure) => number = figureOf,
 ): [counts: Float64Array, ...figures: Float64Array[]] {
-  const [counts, ...columns] = figuresInBulk(terms, ids, figures);
+  const counts = new Float64Array(ids.length);
+  const columns = figuresInBulk(terms, ids, figures, counts);
   for (let position = 0; position < ids.length; position++) {
     let moments: Moments | undefined;
     for (let i = 0; i < columns.length; i++) {
-      const [column, figure] = [columns[i] as Float64Array, figures[i] as Figure];
-      if (!Number.isNaN(column[position]) || (counts[position] as number) < figure.least) continue;
+      const column = columns[i] as Float64Array;
+      const figure = figures[i] as Figure;
+      const hasTooFew = (counts[position] as number) < figure.least;
+      if (hasTooFew) column[position] = NaN;
+      if (hasTooFew || !Number.isNaN(column[position])) continue;
       moments ??= momentsOf(terms, ids[position] as number);
       [counts[position], column[position]] = [moments.count, exactly(moments, figure)];
     }

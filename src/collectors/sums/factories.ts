@@ -73,7 +73,7 @@ function totalling<R extends number | bigint>(
 export const summingInt: NumericFactory<number> = totalling(
   'summingInt',
   'Int',
-  { finisher: (total) => intSum(total, 'summingLong'), figure: SUM, ofInteger: (sum) => sum },
+  { finisher: (total) => intSum(total, 'summingLong'), figure: SUM, greatest: Number.MAX_SAFE_INTEGER },
   INTEGER_SUM,
 );
 /** The exact sum of 64-bit integers, which never wraps; 0n for none. */

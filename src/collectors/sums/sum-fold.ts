@@ -37,13 +37,20 @@ export interface Totalling<R> {
   finisher(total: CountedSum): R;
   /** What the kernels find for many groups at once. */
   readonly figure: Figure;
-  /** Given unless that is the result: the result for a figure that is a safe integer. */
-  readonly ofInteger?: (integer: number) => R;
+  /** The greatest size of a figure that can stand for the result. By default there is none. */
+  readonly greatest?: number;
+  /** Given unless the figure is the result itself. */
+  readonly ofFigure?: (figure: number) => R;
 }
 
 /** The finishing of a sum of integers, whose result is what `make` makes of it. */
 export function ofLongSum<R>(make: (sum: bigint) => R): Totalling<R> {
-  return { finisher: (total) => make(longSum(total)), figure: SUM, ofInteger: (sum) => make(BigInt(sum)) };
+  return {
+    finisher: (total) => make(longSum(total)),
+    figure: SUM,
+    greatest: Number.MAX_SAFE_INTEGER,
+    ofFigure: (sum) => make(BigInt(sum)),
+  };
 }
 
 /** A collector whose container is a total. */
@@ -51,16 +58,14 @@ export function defineTotal<T, R>(
   factory: string,
   args: readonly unknown[],
   fold: Fold<CountedSum>,
-  { finisher, figure, ofInteger }: Totalling<R>,
+  { finisher, figure, greatest = Infinity, ofFigure }: Totalling<R>,
 ): Collector<T, unknown, R> {
   const finishInBulk = (step: Step<CountedSum>, sums: Sums, ids: Int32Array): ArrayLike<R> => {
     const exactly = (position: number): R => finisher(step.container(ids[position] as number));
-    const [, figures] = figuresInBulk([[sums, 0]], ids, [figure]) as [unknown, Float64Array];
-    if (ofInteger)
-      return listBy(ids.length, (i) =>
-        Number.isSafeInteger(figures[i]) ? ofInteger(figures[i] as number) : exactly(i),
-      );
-    for (let i = 0; i < ids.length; i++) if (Number.isNaN(figures[i])) figures[i] = exactly(i) as number;
+    const [figures] = figuresInBulk([[sums, 0]], ids, [figure]) as [Float64Array];
+    const isSure = (i: number): boolean => Math.abs(figures[i] as number) <= greatest;
+    if (ofFigure) return listBy(ids.length, (i) => (isSure(i) ? ofFigure(figures[i] as number) : exactly(i)));
+    for (let i = 0; i < ids.length; i++) if (!isSure(i)) figures[i] = exactly(i) as number;
     return figures as ArrayLike<unknown> as ArrayLike<R>;
   };
   return define(factory, args, fold, finisher, undefined, (step, { ids }) => {
