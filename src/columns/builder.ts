@@ -1,3 +1,4 @@
+import { watchHeap } from '../core/heap-guard.js';
 import { copyInto, FLOAT64, INT64, type Storage, type TypedArray, UINT8, UINT64 } from '../memory/storage.js';
 import type { Dictionary } from '../text/dictionary.js';
 import { TILE } from '../wasm/machine.js';
@@ -95,7 +96,7 @@ export class ColumnBuilder {
     if (this.items === undefined && typeof value === 'number') this.values[this.length] = value;
     else {
       this.items ??= Array.from<unknown>(this.values.subarray(0, this.length));
-      this.items.push(value);
+      watchHeap(this.items.push(value), 'a column of results');
     }
     this.length++;
   }

@@ -156,6 +156,8 @@ test('a full heap is an error, and the next job works', () => {
     const x = Int32Array.from({ length: 4e6 }, (_, i) => -i);
     const jobs = [
       () => L.Stream.from({ x }).collect(L.groupingBy('x', L.summarizingInt('x'))),
+      () => L.Stream.from({ x }).collect(L.tabulating(['x'], { summary: L.summarizingInt('x') })),
+      () => L.Stream.from({ x, y: x, z: x }).filter(L.lt('x', -1)).collect(L.toList()),
       () => L.Stream.from({ x, y: x }).sorted((a, b) => Math.sign(a.x - b.x) + x[0]).count(),
       () => L.Stream.from({ x, y: x }).sorted('x').collect(L.toTable()).y[0],
       () => L.Stream.from({ x }).limit(1e5).collect(L.groupingBy('x', L.summarizingInt('x'))).size,
@@ -163,7 +165,7 @@ test('a full heap is an error, and the next job works', () => {
     for (const job of jobs) try { console.log(job()); } catch (error) { console.log(error.code); }`;
   const output = execFileSync(process.execPath, ['--max-old-space-size=128', '--input-type=module', '-e', program]);
   expect(`${output}`.trim().split('\n')).toEqual([
-    ...Array(2).fill('ERR_LANEFOLD_OUT_OF_MEMORY'),
+    ...Array(4).fill('ERR_LANEFOLD_OUT_OF_MEMORY'),
     '-3999999',
     '100000',
   ]);

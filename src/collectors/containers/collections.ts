@@ -95,7 +95,7 @@ export function toUnmodifiableList<T>(): Collector<T, unknown, readonly T[]> {
   const fold = collectionFold(
     name,
     (): unknown[] => [],
-    (list, element) => void list.push(present(name, element)),
+    (list, element) => watchHeap(list.push(present(name, element)), name),
   );
   return define(name, [], fold, (list) => unmodifiable(list as T[]));
 }

@@ -1,3 +1,4 @@
+import { watchHeap } from '../../core/heap-guard.js';
 // The steps of the collectors that keep all their elements. The four functions would make an object of every row to get them.
 
 import { LogCursor } from '../../columns/value-log.js';
@@ -29,7 +30,7 @@ export function listStep(scope: Scope, owner: string): Step<unknown[]> {
     const elementAt = scope.elementsFor(owner, () => numbers.everyValue() as number[]);
     const step = reshaped(numbers, (parts) => {
       const elements: unknown[] = [];
-      for (const part of parts) for (const row of part) elements.push(elementAt(row as number));
+      for (const part of parts) for (const row of part) watchHeap(elements.push(elementAt(row as number)), owner);
       return elements;
     });
     return { ...step, commutative: false };
