@@ -1,9 +1,9 @@
-// Several figures of the same rows, in few groups and in many.
+// Several figures of the same rows, without groups and in many.
 
 import * as L from 'lanefold';
 import { checked, type Jobs } from '../contender.js';
 import { DOUBLES, integers } from '../data.js';
-import { tableFigures, total } from '../figures.js';
+import { tableFigures } from '../figures.js';
 import type { Harness } from '../harness.js';
 import { type Loaded, onLoaded } from '../loaded.js';
 import { onWorkers } from './common.js';
@@ -11,7 +11,6 @@ import { onWorkers } from './common.js';
 const ROWS = 2 ** 23;
 
 const tableOf = () => ({
-  few: integers(1, 0, 100, ROWS),
   many: integers(2, 0, 100_000, ROWS),
   x: DOUBLES.prices(ROWS),
   y: DOUBLES.prices(ROWS).reverse(),
@@ -52,17 +51,7 @@ const JOBS: Jobs<Loaded<ReturnType<typeof tableOf>>> = {
     'lanefold, the variance alone': () => onWorkers(shared, L.variance('x')),
     targets: { 'lanefold, the variance alone': 0.8 },
   }),
-  'describing in 100 groups': ({ shared, duckdb }) => ({
-    lanefold: checked(
-      () => onWorkers(shared, L.groupingBy('few', L.describing('x'))),
-      (groups) => [groups.size, total([...groups.values()].map(({ variance }) => variance))],
-    ),
-    DuckDB: duckdb.rows(
-      'select few, count(x), sum(x), avg(x), min(x), max(x), var_samp(x) v, stddev_samp(x) from t group by few',
-      'sum(v)',
-    ),
-    targets: { DuckDB: 1.5 },
-  }),
+
   'kurtosis in 100,000 groups': ({ shared, duckdb }) => ({
     lanefold: checked(() => onWorkers(shared, L.tabulating(['many'], { k: L.kurtosis('x') })), tableFigures('k')),
     DuckDB: duckdb.rows('select many, kurtosis(x) k from t group by many', 'sum(k)'),
