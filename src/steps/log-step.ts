@@ -21,8 +21,8 @@ function presenceOf(operand: Operand): Operand {
 
 /** Whether some values are a whole column that was made for this job, and that nothing else in it will read again. */
 function mayGiveAway({ ownsSource, facts }: Workspace, { buffer, byteLength }: TypedArray): boolean {
-  const keepers = facts.keptArrays.filter((array) => array.buffer === buffer).length;
-  return ownsSource && !facts.holdsElements && keepers === 1 && byteLength === buffer.byteLength;
+  if (!ownsSource || facts.holdsElements || byteLength !== buffer.byteLength) return false;
+  return facts.keptArrays.filter((array) => array.buffer === buffer).length === 1;
 }
 
 /** The step that keeps every value of `operand` in order, missing ones too. */
