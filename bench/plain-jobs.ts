@@ -4,6 +4,7 @@ import * as aq from 'arquero';
 import * as d3 from 'd3-array';
 import * as ss from 'simple-statistics';
 import { inferSchema, initParser } from 'udsv';
+import { arrayLoop } from './arrays/loops.js';
 import { type Contender, checked } from './contender.js';
 import { DOUBLES, groupByTable, readingsOf, repeatedPrices, salesOf } from './data.js';
 import { binFigures, ends, mapFigures, tableFigures, total } from './figures.js';
@@ -123,6 +124,7 @@ export const PLAIN_JOBS = {
   ssMin: calling((x: Float64Array) => ss.min(asArray(x))),
   ssVariance: calling((x: Float64Array) => ss.sampleVariance(asArray(x))),
   ssSummary: calling((x: ArrayLike<number>) => [x.length, ss.sumSimple(asArray(x)), ...ss.extent(asArray(x))]),
+  arrayLoop,
   udsv: mapping(withUdsv),
   jsonLines: (path: string) => checked(() => withJsonParse(path), mapFigures),
   arqueroRollup(keys: string[], results: Record<string, string>) {

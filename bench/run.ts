@@ -1,8 +1,10 @@
 // npm run bench -- [--all | part of a job's name ...] [--json file]
 // npm run bench -- --everyday [--seed 1] [--questions 36] [word of a question or a source ...] [--json file]
+// npm run bench -- --arrays [--seed 1] [--jobs 60] [word of a job ...] [--json file]
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { raceArrays } from './arrays/race.js';
 import { raceEveryday } from './everyday/race.js';
 import { Harness } from './harness.js';
 import { HEADLINES } from './headlines.js';
@@ -28,6 +30,8 @@ const { values, positionals } = parseArgs({
     json: { type: 'string' },
     all: { type: 'boolean' },
     everyday: { type: 'boolean' },
+    arrays: { type: 'boolean' },
+    jobs: { type: 'string', default: '60' },
     seed: { type: 'string', default: '1' },
     questions: { type: 'string', default: '36' },
   },
@@ -76,5 +80,12 @@ async function everydayJobs(): Promise<object> {
   return { seed, everyday: await raceEveryday({ seed, questions, words: positionals }) };
 }
 
-const run = await (values.everyday ? everydayJobs() : listedJobs());
+async function arrayJobs(): Promise<object> {
+  const [seed, jobs] = [Number(values.seed), Number(values.jobs)];
+  if (!Number.isInteger(seed) || !Number.isInteger(jobs)) throw new Error('Give --seed and --jobs whole numbers.');
+  console.log(`${machine}. Times are medians; a ratio is the loop's time over lanefold's.`);
+  return { seed, arrays: await raceArrays(seed, jobs, positionals) };
+}
+
+const run = await (values.everyday ? everydayJobs() : values.arrays ? arrayJobs() : listedJobs());
 if (values.json) writeFileSync(values.json, `${JSON.stringify({ machine, ...run }, null, 2)}\n`);
