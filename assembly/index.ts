@@ -4,10 +4,12 @@
 export * from './aggregate/estimates';
 export * from './aggregate/fold';
 export * from './aggregate/integer-products';
+export * from './aggregate/lattice-fold';
 export { mergeEntries, readTotal, spillRows } from './aggregate/overflow';
 export * from './aggregate/read';
 export * from './aggregate/sum-products';
 export * from './columns/decode';
+export * from './columns/made';
 export { distinctMarks, mergeSketches, raiseRegisters } from './distinct/distinct-sketch';
 export { textWords } from './distinct/text-words';
 export * from './extremes/bounds';

@@ -5,6 +5,7 @@ export {
   LongSummaryStatistics,
 } from './collectors/sums/summary-statistics.js';
 export type { Column } from './columns/column.js';
+export { interleaved } from './columns/interleaved.js';
 export { allocate, release } from './columns/share.js';
 export { type Characteristic, Collector } from './core/collector.js';
 export { Decimal } from './exact/decimal.js';

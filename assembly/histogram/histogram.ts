@@ -103,3 +103,21 @@ export function mergeBuckets(slots: usize, range: u32, ids: usize, others: usize
       store<u64>(at<u64>(slots, first + bucket), load<u64>(at<u64>(slots, first + bucket)) + load<u64>(others));
   }
 }
+
+/** Appends the bin of each row's bucket as a digit to its cell, which becomes -1 where that is no bin. True if no cell is -1. */
+export function addAxis(buckets: usize, count: u32, bins: u32, isFirst: bool, cells: usize): bool {
+  const radix = splat<u32>(bins);
+  const one = splat<u32>(1);
+  let outside = i32x4.splat(0);
+  for (let i: u32 = 0; i < count; i += 4) {
+    const bin = i32x4.sub(v128.load(at<u32>(buckets, i)), one);
+    let cell = v128.or(bin, i32x4.ge_u(bin, radix));
+    if (!isFirst) {
+      const before = v128.load(at<u32>(cells, i));
+      cell = v128.or(i32x4.add(i32x4.mul(before, radix), bin), i32x4.shr_s(v128.or(before, cell), 31));
+    }
+    v128.store(at<u32>(cells, i), cell);
+    outside = v128.or(outside, cell);
+  }
+  return i32x4.bitmask(outside) === 0;
+}

@@ -134,3 +134,13 @@ export function lookUpCodes(codes: usize, count: u32, table: usize, size: u32, a
   }
   return areKnown;
 }
+
+/** How many of a mask's bytes are set. */
+export function countSet(mask: usize, count: u32): u32 {
+  let found: u32 = 0;
+  for (; count >= 32; count -= 32, mask += 32)
+    found += popcnt(i8x16.bitmask(v128.load(mask)) | (i8x16.bitmask(v128.load(mask, 16)) << 16));
+  return (
+    found + popcnt((i8x16.bitmask(v128.load(mask)) | (i8x16.bitmask(v128.load(mask, 16)) << 16)) & ((1 << count) - 1))
+  );
+}

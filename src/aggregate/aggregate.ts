@@ -1,3 +1,4 @@
+import { asDoubles } from '../operands/conversions.js';
 // Figures declare the primitives that they need. Figures that get the same rows share each primitive.
 
 import type { Routine } from '../core/routine.js';
@@ -66,7 +67,9 @@ export class Aggregate {
     return this.known(Count, () => true) ?? this.add(new Count(this.table));
   }
 
-  bounds(values: Operand): Bounds {
+  bounds(given: Operand): Bounds {
+    // The numbers of a Uint32Array have a lane of 64 bits, for which SIMD has no minimum.
+    const values = this.isGrouped && given.lane === Lane.I64 && !given.big ? asDoubles(given) : given;
     return this.known(Bounds, (known) => known.values === values) ?? this.add(new Bounds(this.table, values));
   }
 
@@ -126,8 +129,30 @@ export class Aggregate {
     // A function is called, and a value is checked, in the order of the collectors and for every row.
     if (this.work.facts.hasEffects)
       for (const { inputs } of this.primitives) for (const input of inputs) rows.vector(input);
-    if (this.isGrouped) this.foldGroups(rows);
-    else this.foldRun(new Run(rows, 0));
+    if (!this.isGrouped) this.foldRun(new Run(rows, 0));
+    else if (!this.foldsLattices(rows)) this.foldGroups(rows);
+  }
+
+  /** Folds rows whose groups follow from their places, if the kernels can. A filter would spoil the places, so it goes along as a mask. */
+  private foldsLattices(kept: Rows): boolean {
+    const { origin } = kept;
+    const { rows, mask } = !kept.lattices && origin && this.work.facts.isHarmless ? origin : { rows: kept, mask: 0 };
+    const { lattices } = rows;
+    if (lattices === undefined) return false;
+    if (lattices.runs && mask === 0) for (const run of lattices.runs) this.foldRun(new Run(rows, ...run));
+    else if (this.primitives.every(({ takesLattices }) => takesLattices))
+      rows.inTurn(this.primitives, (primitive) => primitive.foldLattices(rows, lattices, mask));
+    else return false;
+    return true;
+  }
+
+  /** Empties every group. */
+  clear(): void {
+    this.table.clear();
+    for (const primitive of this.primitives) {
+      primitive.flush();
+      primitive.totals.clear();
+    }
   }
 
   private foldGroups(rows: Rows): void {

@@ -1,4 +1,7 @@
 import { listBy } from '../core/list-by.js';
+import { asDoubles } from '../operands/conversions.js';
+import { both } from '../operands/masks.js';
+import type { Lattices } from '../runtime/lattices.js';
 // What figures are made of. Each primitive has a field in the rows of groups, and a quicker way for a run of rows with one group.
 
 import { compareNumbers } from '../core/order.js';
@@ -46,6 +49,22 @@ export abstract class Primitive<Total = unknown> {
     field.first = inputs[0] ? rows.vector(inputs[0]).address : 0;
     field.second = inputs[1] ? rows.vector(inputs[1]).address : 0;
     field.present = maskOfAll(rows, this.required);
+  }
+
+  /** Whether a kernel folds lattices into its field. */
+  get takesLattices(): boolean {
+    return true;
+  }
+
+  /** Folds the rows of some lattices that a mask marks. */
+  foldLattices(rows: Rows, lattices: Lattices, mask: number): void {
+    const { field, inputs } = this;
+    if (field.kind === Kind.Idle) return;
+    const [input] = inputs;
+    field.first = input ? rows.vector(input).address : 0;
+    field.present = both(rows, mask, maskOfAll(rows, this.required));
+    const wide = field.kind === Kind.Squares ? rows.vector(asDoubles(input as Operand)).address : undefined;
+    this.table.foldLattices(field, lattices, rows, wide);
   }
 
   /** Takes in a total of one group's runs. */
@@ -102,6 +121,10 @@ export class Bounds extends Primitive<Extremes> {
     super.prepare(rows, [values.lane === Lane.I32 ? values : ranked(values, false)]);
   }
 
+  override get takesLattices(): boolean {
+    return this.values.lane === Lane.I32 || this.values.lane === Lane.F64;
+  }
+
   /** The bounds of a group's runs so far, or the infinities, crossed, unless those are numbers. */
   soFar(group: number): Extremes {
     const known = this.totals.get(group);
@@ -153,6 +176,11 @@ export class Sums extends Primitive<CountedSum[]> {
   constructor(table: RowTable, inputs: readonly Operand[], required: readonly Operand[]) {
     const isNarrow = inputs[0]?.lane === Lane.I32;
     super(table, inputs.length > 1 ? Kind.Product : isNarrow ? Kind.IntSum : Kind.Sum, inputs, required);
+  }
+
+  override get takesLattices(): boolean {
+    const [input, second] = this.inputs as [Operand, Operand?];
+    return second === undefined && (this.degree === 1 || (this.degree === 2 && input.bytes === 8 && !input.big));
   }
 
   raiseTo(degree: number): void {

@@ -1,3 +1,8 @@
+import type { Lattices } from '../runtime/lattices.js';
+import { LATTICE_BYTES } from '../runtime/lattices.js';
+import type { Rows } from '../runtime/rows.js';
+import { gather } from '../runtime/rows.js';
+import { TILE } from '../wasm/machine.js';
 // The table of assembly/aggregate/, in which a group is one row of memory, and the sparse table of what overflows it.
 
 import { BATCH, type Routine } from '../core/routine.js';
@@ -6,7 +11,17 @@ import { eachSaved, type Renumbering, Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
 
 /** What a field holds, numbered as in assembly/aggregate/table.ts. The kind of the sums of some powers is the highest of those. */
-export const Kind = { Idle: 0, Sum: 1, Fourths: 4, Product: 5, IntSum: 6, Count: 7, Bounds: 8, IntBounds: 9 } as const;
+export const Kind = {
+  Idle: 0,
+  Sum: 1,
+  Squares: 2,
+  Fourths: 4,
+  Product: 5,
+  IntSum: 6,
+  Count: 7,
+  Bounds: 8,
+  IntBounds: 9,
+} as const;
 
 /** For each kind, the words in each of its sums, or in its count or bounds. */
 const WORDS: readonly (readonly number[])[] = [[], [2], [2, 3], [2, 3, 5], [2, 3, 5, 6], [4], [1], [1], [2], [1]];
@@ -15,6 +30,9 @@ const WORDS: readonly (readonly number[])[] = [[], [2], [2, 3], [2, 3, 5], [2, 3
 const [TABLE_WORDS, FIELD_WORDS] = [8, 10];
 const [HEADS, ENTRY_BYTES, MISFITS] = [4, 6, 3];
 const [ROOM_BYTES, ENTRY_HEADER, BLOCK, DIGIT_BITS, NOT_FINITE] = [8192, 24, 128, 50, 2 ** 20];
+
+/** The offsets of the two lists of `Leftovers`, in assembly/aggregate/lattice.ts. */
+const [LEFTOVER_IDS, LEFTOVER_ROWS] = [64, 128 + 4 * TILE];
 
 /** A field of the rows. */
 export class Field {
@@ -189,14 +207,49 @@ export class RowTable {
     [field.units, field.misfits] = [units, 0];
   }
 
+  private needsUnits({ holdsSums, units, misfits }: Field): boolean {
+    return holdsSums && (units === undefined || misfits > this.rows.size);
+  }
+
+  /**
+   * Folds the rows of some lattices into a field. It takes `wide` in place of its input, if that is given.
+   * The strips with a value that does not fit go the way of any other rows.
+   */
+  foldLattices(field: Field, { address, end }: Lattices, { count, groups }: Rows, wide = field.first): void {
+    const { machine } = this.work;
+    const { foldLattices, spillLattice } = machine.kernels;
+    const [values, leftovers] = [field.first, machine.scratch(LEFTOVER_ROWS + 2 * TILE)];
+    this.reserve(groups);
+    if (this.needsUnits(field)) this.chooseUnits(field, 0, count);
+    field.first = wide;
+    const table = this.describe();
+    machine.u32[leftovers / 4] = 0;
+    for (let from = address; ; from += LATTICE_BYTES) {
+      from = foldLattices(table, field.index, from, end, leftovers) >>> 0;
+      if (from === end) break;
+      const strips = machine.u32[from / 4 + 1] as number;
+      this.overflowing(4 * strips * this.bytesOfEntries, () => spillLattice(table, field.index, from));
+    }
+    const left = machine.u32[leftovers / 4] as number;
+    if (left === 0) return;
+    [field.first, field.present] = [gather(machine, 8, values, leftovers + LEFTOVER_ROWS, left), 0];
+    this.fold([field], leftovers + LEFTOVER_IDS, groups, 0, left);
+  }
+
+  /** Empties every group. The fields keep their units. */
+  clear(): void {
+    if (this.laidOut) this.laidOut.size = 0;
+    this.heads.clear();
+    this.entries.clear();
+    this.entryBytes = 8;
+  }
+
   /** Folds the rows from `start` up to `end` into some fields of the groups that `ids` names, of which there are so many. */
   fold(active: readonly Field[], ids: number, groups: number, start: number, end: number): void {
     if (start >= end) return;
     const { machine } = this.work;
     this.reserve(groups);
-    for (const field of active)
-      if (field.holdsSums && (field.units === undefined || field.misfits > this.rows.size))
-        this.chooseUnits(field, start, end);
+    for (const field of active) if (this.needsUnits(field)) this.chooseUnits(field, start, end);
     const table = this.describe(active);
     const { foldRows } = machine.kernels;
     this.settling(ids, start, end, true, (row) => foldRows(table, ids, row, end));

@@ -1,6 +1,8 @@
 // The public collector factories. A plan may call any of them by name: see plan-factories.ts.
 
 import { taking } from '../core/arguments.js';
+import * as grids from './cells/gridding.js';
+import * as places from './cells/places.js';
 import * as composition from './composition/composition.js';
 import * as containers from './containers/collections.js';
 import * as maps from './containers/maps.js';
@@ -119,5 +121,8 @@ export const ranking = /* @__PURE__ */ late(1, 'ranking', ranks.ranking);
 export const regression = /* @__PURE__ */ late(2, 'regression', spread.regression);
 export const skewness = /* @__PURE__ */ late(2, 'skewness', shapes.skewness);
 export const kurtosis = /* @__PURE__ */ late(2, 'kurtosis', shapes.kurtosis);
+export const chunking = /* @__PURE__ */ late(2, 'chunking', places.chunking);
+export const along = /* @__PURE__ */ late(2, 'along', places.along);
+export const gridding = /* @__PURE__ */ late(2, 'gridding', grids.gridding);
 export const counting = /* @__PURE__ */ taking(0, 'counting', numeric.counting);
 export const joining = /* @__PURE__ */ taking(3, 'joining', containers.joining);

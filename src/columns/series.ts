@@ -39,6 +39,19 @@ export interface Vector {
   readonly present: number;
 }
 
+/** How to make the values of a column that lies in no array of its own. */
+export type Recipe =
+  | { readonly kind: 'range'; readonly first: number | bigint }
+  /** The generator's state for the first row, and what is added to that for each further row. */
+  | { readonly kind: 'random'; readonly state: bigint; readonly step: bigint }
+  | {
+      readonly kind: 'field';
+      readonly records: Uint8Array;
+      readonly offset: number;
+      readonly stride: number;
+      readonly bigEndian: boolean;
+    };
+
 /** Whatever gives values with a layout. */
 export interface Coded {
   readonly layout: Layout;
@@ -52,7 +65,9 @@ export interface Series extends Coded {
   renewed?(mayRepeat?: boolean): Series;
   /** The whole column, where it lies in one piece. */
   readonly stored?: Slice | undefined;
-  /** Whether `stored` lies in the arena, so that its byte offsets are addresses. */
+  /** Given where the kernels make its values. */
+  readonly recipe?: Recipe | undefined;
+  /** Whether `stored`, or the records of its recipe, lie in the arena, so that byte offsets are addresses. */
   readonly inArena?: boolean;
   /** The name of its type, if that is one that no job can read. */
   readonly unsupported?: string | undefined;

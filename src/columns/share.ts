@@ -5,7 +5,7 @@ import { Fallback } from '../core/fallback.js';
 import { listBy } from '../core/list-by.js';
 import { allocateShared } from '../memory/arena.js';
 import { Lease, leaseOf } from '../memory/lease.js';
-import { type Storage, storageNamed, type TypedArray, typedArrayName } from '../memory/storage.js';
+import { type Storage, storageMadeBy, type TypedArray } from '../memory/storage.js';
 import type { Allocator } from './builder.js';
 import { ColumnBuilder } from './builder.js';
 import { type Column, SeriesColumn } from './column.js';
@@ -115,10 +115,7 @@ export function allocate<A extends TypedArray>(
   kind: { readonly prototype: A; readonly BYTES_PER_ELEMENT: number },
   length: number,
 ): OnAnyBuffer<A> {
-  const isKind = typeof kind === 'function' && 'BYTES_PER_ELEMENT' in kind;
-  const storage = isKind ? storageNamed(typedArrayName(new (kind as unknown as Storage['array'])(0))) : undefined;
-  if (storage === undefined)
-    throw wrongType('the kind of allocate', 'a typed array constructor such as Float64Array', kind);
+  const storage = storageMadeBy(kind, 'the kind of allocate');
   requireCount(length, 'the length of allocate');
   return allocateOrExplain(storage, length, true) as OnAnyBuffer<A>;
 }

@@ -9,7 +9,14 @@ import { type Frame, VALUES } from './frame.js';
 export function kindsIn(frame: Frame | undefined): ColumnKinds {
   return (name) => {
     const series = frame?.columns[frame.names.indexOf(name)];
-    const isTyped = series && !(series instanceof EncodedSeries || series.layout.dictionary || series.layout.dates);
+    const isTyped =
+      series &&
+      !(
+        series instanceof EncodedSeries ||
+        series.recipe?.kind === 'range' ||
+        series.layout.dictionary ||
+        series.layout.dates
+      );
     return isTyped ? series.layout.storage.name : undefined;
   };
 }

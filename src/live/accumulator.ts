@@ -113,7 +113,7 @@ class LiveSummary<T, R> {
     try {
       if (!intake.takeElement(element)) {
         const container = state.definition.supplier();
-        state.definition.accumulator(container, element);
+        state.next.accumulator(container, element);
         intake.flush();
         state.append(container);
       }
@@ -128,9 +128,8 @@ class LiveSummary<T, R> {
     try {
       const pipeline = pipelineOf(source);
       if (!joinsOpenJob(parts, pipeline)) {
-        const container = containerOf(parts, pipeline);
         parts.intake.flush();
-        parts.state.append(container);
+        parts.state.append(containerOf(parts, pipeline));
       }
       if (pipeline.source.size !== 0) parts.notes.noteSource(frameReaching(pipeline));
     } finally {
@@ -193,7 +192,7 @@ function joinsOpenJob({ state, intake, notes }: Parts<unknown>, { source, operat
 }
 
 /** The container that a job of its own makes of a source. */
-function containerOf({ state: { definition }, notes }: Parts<unknown>, pipeline: Pipeline): unknown {
+function containerOf({ state: { next: definition }, notes }: Parts<unknown>, pipeline: Pipeline): unknown {
   const { usage } = definition;
   const fields = notes.expectedOf(usage.fields, frameReaching(pipeline) !== undefined);
   const unfinished = finishedBy({ ...definition, usage: { ...usage, fields } }, (container) => container);

@@ -49,7 +49,7 @@ export class Intake {
     if (items.length > MOST_ROWS) return false;
     if (this.elements === undefined && this.isDue(items.length))
       this.elements = this.open(
-        () => new OpenElements(this.state.definition, [...this.misfits, ...items.slice(0, SAMPLE_SIZE)]),
+        () => new OpenElements(this.state.next, [...this.misfits, ...items.slice(0, SAMPLE_SIZE)]),
       );
     const { elements } = this;
     // Were a later element not to fit, the functions would be called a second time for those before it.
@@ -66,7 +66,7 @@ export class Intake {
   takeBatch(frame: Frame): boolean {
     if (frame.length > MOST_ROWS) return false;
     if (!(this.job instanceof OpenBatches) && this.isDue(frame.length))
-      this.open(() => new OpenBatches(this.state.definition, frame));
+      this.open(() => new OpenBatches(this.state.next, frame));
     const { job } = this;
     if (!(job instanceof OpenBatches)) return false;
     return job.take(frame) ? this.hasTaken(job) : this.hasRefused(job);

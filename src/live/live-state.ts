@@ -1,3 +1,5 @@
+import type { Count } from '../collectors/sums/count.js';
+import { countFold } from '../collectors/sums/count.js';
 import { hasWindows } from '../collectors/windows/step-window.js';
 import type { ColumnKinds } from '../core/bytes.js';
 import { isDate } from '../core/kinds.js';
@@ -5,6 +7,8 @@ import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
 import { ownKey } from '../core/value-keys.js';
 import type { Conflicts, Definition, Fold, Join } from '../plan/definition.js';
+import { forkedFold } from '../plan/folds.js';
+import { countsPlaces, resumed } from '../plan/places.js';
 import { Present } from '../plan/present.js';
 import { COPYING, detachedFrom, snapshotOf } from '../plan/snapshot.js';
 import type { Facts, KeyType } from '../runtime/facts.js';
@@ -40,6 +44,17 @@ function tryNeighbours({ nest }: Fold<unknown>, left: unknown, right: unknown): 
   nest?.pairs(left, right, tryNeighbours);
 }
 
+/** The same collector, whose container also has the number of its elements. */
+function counted<R>(definition: Definition<unknown, R>): Definition<unknown, R> {
+  const finisher = (pair: unknown, kinds?: ColumnKinds): R => definition.finisher((pair as unknown[])[0], kinds);
+  return {
+    ...forkedFold([definition, countFold]),
+    plan: undefined,
+    characteristics: definition.characteristics,
+    finisher,
+  };
+}
+
 /** The container of all that an accumulator has taken in. It gains the whole of another container, or none of it. */
 export class LiveState<R> {
   container: unknown;
@@ -48,14 +63,23 @@ export class LiveState<R> {
   /** For each collector that ranks keys, the types of those that it has had. */
   private keyTypes: Map<object, readonly string[]> | undefined;
 
-  constructor(readonly definition: Definition<unknown, R>) {
-    this.container = definition.supplier();
+  readonly definition: Definition<unknown, R>;
+
+  constructor(definition: Definition<unknown, R>) {
+    this.definition = countsPlaces(definition) ? counted(definition) : definition;
+    this.container = this.definition.supplier();
     this.conflicts = conflictsIn(definition);
+  }
+
+  /** What fills the container of the elements that are to follow. */
+  get next(): Definition<unknown, R> {
+    const { definition, container } = this;
+    return countsPlaces(definition) ? resumed(definition, (container as [unknown, Count])[1].count) : definition;
   }
 
   /** Merges in a copy of the container of the elements that follow, so that nothing of their job stays alive. */
   append(container: unknown): void {
-    const join = this.conflicts.length === 0 ? COPYING : this.prepared(container);
+    const join = this.conflicts.length === 0 && !countsPlaces(this.definition) ? COPYING : this.prepared(container);
     this.container = join.merge(this.definition, this.container, container);
   }
 

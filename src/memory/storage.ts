@@ -1,3 +1,5 @@
+import { wrongType } from '../core/arguments.js';
+
 /** The typed arrays whose elements are numbers. */
 export type NumberArray =
   | Int8Array
@@ -78,7 +80,15 @@ export function typedArrayName(value: unknown): string | undefined {
   return readTag?.call(value) as string | undefined;
 }
 
-/** Copies `values` into `target`, which is of the same kind, from position `at`. */
+/** The storage of a typed array's constructor. `role` names the argument in the error for anything else. */
+export function storageMadeBy(kind: unknown, role: string): Storage {
+  const isKind = typeof kind === 'function' && 'BYTES_PER_ELEMENT' in kind;
+  const storage = isKind ? storageNamed(typedArrayName(new (kind as unknown as Storage['array'])(0))) : undefined;
+  if (storage === undefined) throw wrongType(role, 'a typed array constructor such as Float64Array', kind);
+  return storage;
+}
+
+/** Copies `values` into `target`, whose kind holds them, from position `at`. */
 export function copyInto(target: TypedArray, values: TypedArray, at: number): void {
   (target as Float64Array).set(values as Float64Array, at);
 }

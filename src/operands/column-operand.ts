@@ -1,7 +1,9 @@
+import { LONGEST_STAGED, type MadeSeries } from '../columns/made-series.js';
 import type { Layout, Series, Slice, Vector } from '../columns/series.js';
-import { Lane } from '../memory/storage.js';
+import { Lane, type Storage } from '../memory/storage.js';
 import type { CodeUse, ColumnUse } from '../runtime/facts.js';
 import type { Rows } from '../runtime/rows.js';
+import { Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
 import type { Dictionary } from '../text/dictionary.js';
 import type { Machine } from '../wasm/machine.js';
@@ -18,22 +20,54 @@ export function stageSlice(machine: Machine, { values, present }: Slice): Vector
   return { address: machine.stage(values), present: present === undefined ? 0 : machine.stage(present) };
 }
 
+/** The address of a tile's records. They are copied into WASM memory once for all of their fields. */
+function loadRecords(series: MadeSeries, { machine, work, count }: Rows): number {
+  const { recipe } = series;
+  if (recipe.kind !== 'field') return 0;
+  if (series.inArena && machine.isShared) return recipe.records.byteOffset + work.tileStart * recipe.stride;
+  const copies = work.once('records', () => new WeakMap<Uint8Array, { room: Slots; tile: number }>());
+  const copy = copies.get(recipe.records) ?? { room: new Slots(work, recipe.stride), tile: -1 };
+  copies.set(recipe.records, copy);
+  if (copy.tile !== work.tiles)
+    machine.write(copy.room.reserve(count), series.recordsOf(work.tileStart, work.tileStart + count));
+  copy.tile = work.tiles;
+  return copy.room.addressOf(0);
+}
+
+/** Whether the kernels make a column's tiles. */
+function isMadeHere(series: Series, { isShared }: Machine): series is MadeSeries {
+  const { recipe, inArena } = series;
+  return (
+    recipe !== undefined && (recipe.kind !== 'field' || recipe.stride <= LONGEST_STAGED || (isShared && !!inArena))
+  );
+}
+
+/** The values of a column in a whole tile, and their type, which may be narrower than its lane. */
+function loadStored(series: Series, rows: Rows): [Vector, Storage] {
+  const { machine, work, count } = rows;
+  const [{ stored, layout }, start] = [series, work.tileStart];
+  if (isMadeHere(series, machine)) {
+    const address = machine.scratch(series.made.bytes * count);
+    series.make(machine, start, count, loadRecords(series, rows), address);
+    return [{ address, present: 0 }, series.made];
+  }
+  const vector =
+    stored && series.inArena && machine.isShared
+      ? {
+          address: stored.values.byteOffset + start * layout.storage.bytes,
+          present: stored.present === undefined ? 0 : stored.present.byteOffset + start,
+        }
+      : (series.load?.(machine, start, start + count) ?? stageSlice(machine, series.read(start, start + count)));
+  return [vector, layout.storage];
+}
+
 /** The values of a column in a whole tile. */
-export function loadColumn(series: Series, { machine, work, count }: Rows): Vector {
-  const { storage } = series.layout;
-  const start = work.tileStart;
-  let vector: Vector;
-  if (series.inArena && machine.isShared) {
-    const { values, present } = series.stored as Slice;
-    vector = {
-      address: values.byteOffset + start * storage.bytes,
-      present: present === undefined ? 0 : present.byteOffset + start,
-    };
-  } else
-    vector = series.load?.(machine, start, start + count) ?? stageSlice(machine, series.read(start, start + count));
-  if (storage.code === storage.lane) return vector;
-  const widened = machine.scratch((storage.lane === Lane.I32 ? 4 : 8) * count);
-  machine.kernels.widen(storage.code, vector.address, count, widened);
+export function loadColumn(series: Series, rows: Rows): Vector {
+  const { machine, count } = rows;
+  const [vector, { code, lane }] = loadStored(series, rows);
+  if (code === lane) return vector;
+  const widened = machine.scratch((lane === Lane.I32 ? 4 : 8) * count);
+  machine.kernels.widen(code, vector.address, count, widened);
   return { address: widened, present: vector.present };
 }
 
@@ -46,12 +80,16 @@ function wholeMilliseconds(column: Operand, type: ValueType): Operand {
   });
 }
 
+/** Roughly what making a value takes. */
+const MAKING_NANOS = { none: 0, range: 0.05, field: 0.15, random: 1 };
+
 /** The operand that reads a column of the job's frame. */
 export function columnOperand(work: Workspace, name: string): Operand {
   return work.once(`column ${name}`, () => {
     const use: ColumnUse = { series: work.frame.column(name), needsDictionary: false, keepsCodes: false };
     work.facts.columns.set(name, use);
     const type = typeOf(use.series.layout);
+    work.facts.cost += MAKING_NANOS[use.series.recipe?.kind ?? 'none'];
     if (type.dictionary !== undefined) work.facts.codeUses.set(type.dictionary, use);
     const { isFine } = use.series.layout;
     const column = new Operand(work, { ...type, isFine }, (rows) => loadColumn(use.series, rows), use);

@@ -43,13 +43,23 @@ export function maskWords({ machine, count }: Rows, mask: number): number {
   return words;
 }
 
-const CODES_IN_USE = /* @__PURE__ */ BigInt64Array.of(1n, 2n ** 31n - 1n);
+function wordsWithin({ machine, count }: Rows, words: number, limits: BigInt64Array): number {
+  const mask = machine.scratch(count);
+  machine.kernels.maskBetween(Lane.I32, words, count, machine.stage(limits), mask);
+  return mask;
+}
+
+const POSITIVE = /* @__PURE__ */ BigInt64Array.of(1n, 2n ** 31n - 1n);
+const NOT_NEGATIVE = /* @__PURE__ */ BigInt64Array.of(0n, 2n ** 31n - 1n);
 
 /** The mask of the rows whose words, which are not negative, are not 0 either. */
-export function nonZero({ machine, count }: Rows, words: number): number {
-  const mask = machine.scratch(count);
-  machine.kernels.maskBetween(Lane.I32, words, count, machine.stage(CODES_IN_USE), mask);
-  return mask;
+export function nonZero(rows: Rows, words: number): number {
+  return wordsWithin(rows, words, POSITIVE);
+}
+
+/** The mask of the rows whose words are not negative. */
+export function notNegative(rows: Rows, words: number): number {
+  return wordsWithin(rows, words, NOT_NEGATIVE);
 }
 
 /** The mask of the rows where a dictionary's operand has a value. It gives a missing one the code 0. */

@@ -14,8 +14,10 @@ import { BATCH, complete, listInTimedBatches, type Routine } from '../core/routi
 import { unmodifiable } from '../core/unmodifiable.js';
 import type { FactoryCall } from '../expressions/plan.js';
 import { planOf } from '../expressions/plan.js';
+import { identity } from '../selectors/selector.js';
 import type { Scope } from '../steps/scope.js';
 import type { Step } from '../steps/step.js';
+import { apart, countsPlaces } from './places.js';
 import type { Usage } from './usage.js';
 import { using } from './usage.js';
 import type { Windows } from './windows.js';
@@ -103,6 +105,8 @@ export interface GroupRange {
   /** How many groups the step has in all. */
   readonly total: number;
   readonly kinds: ColumnKinds;
+  /** Whether to give the figures that `ofFigure` takes, and not the results. */
+  readonly wantsFigures?: boolean;
 }
 
 /** The type of a method, whose parameters let a definition of any container stand for one of `unknown`. */
@@ -120,6 +124,8 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   finisher(container: A, kinds?: ColumnKinds): R;
   /** Whether the finisher leaves the container as it is, and gives a result that later elements cannot change. */
   readonly finisherOnlyReads?: boolean | undefined;
+  /** Given if the result follows from one number, or from the lack of one. Any thread can find that, while users' finishers stay behind. */
+  readonly ofFigure?: Method<[figure: unknown], R> | undefined;
   /** Finishes many groups of the collector's step without making their containers. It may return `undefined` to use containers after all. */
   finishGroups?: Method<[step: Step<A>, range: GroupRange], Routine<ArrayLike<R>> | undefined> | undefined;
 }
@@ -182,8 +188,9 @@ class BuiltIn<A, R> implements Collector<unknown, A, R> {
 
   constructor(definition: Definition<A, R>) {
     this.supplier = definition.supplier;
-    this.accumulator = definition.accumulator;
-    this.combiner = definition.combiner;
+    ({ accumulator: this.accumulator, combiner: this.combiner } = countsPlaces(definition)
+      ? apart(definition)
+      : definition);
     this.finisher = (container) => definition.finisher(container);
     this.characteristics = definition.characteristics;
     this.#definition = definition;
@@ -221,6 +228,7 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
     detached: definition.detached,
     finisherOnlyReads: definition.finisherOnlyReads,
     takeItems: definition.takeItems,
+    ofFigure: definition.ofFigure,
     finishGroups: definition.finishGroups,
   };
   return new BuiltIn(whole);
@@ -303,6 +311,7 @@ export function finishedBy<T, R>(
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
     finisher,
     finisherOnlyReads: true,
+    ofFigure: undefined,
     finishGroups: undefined,
     windows: undefined,
   });
@@ -310,7 +319,7 @@ export function finishedBy<T, R>(
 
 const NONE = characteristicsOf();
 
-/** A built-in collector that is a fold and a finisher. `factory` and `args` are its plan. */
+/** A built-in collector that is a fold and a finisher. `factory` and `args` are its plan. If it `isFigure`, its result is one number. */
 export function define<T, A, R>(
   factory: string,
   args: readonly unknown[],
@@ -318,6 +327,7 @@ export function define<T, A, R>(
   finisher: (container: A) => R,
   characteristics: ReadonlySet<Characteristic> = NONE,
   finishGroups?: Definition<A, R>['finishGroups'],
+  isFigure = false,
 ): Collector<T, unknown, R> {
   const { supplier, accumulator, combiner, usage, codec, compile, windows, nest, conflicts, detached } = fold;
   return builtIn({
@@ -335,5 +345,6 @@ export function define<T, A, R>(
     finisher,
     characteristics,
     finishGroups,
+    ofFigure: isFigure ? (identity as (figure: unknown) => R) : undefined,
   });
 }

@@ -45,6 +45,8 @@ export type Trait =
   | 'foreign functions'
   /** It holds code that workers import. */
   | 'imported'
+  /** An element's place among the others counts, so a container must know how many came before it. See places.ts. */
+  | 'places'
   /** Its result may show how many containers were combined. */
   | 'shows partitions';
 

@@ -3,6 +3,7 @@ import { anyValue } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import type { Definition } from '../plan/definition.js';
+import { requireNoPlaces } from '../plan/places.js';
 import { portablePlan, recordedPlan } from '../plan/portable.js';
 
 /**
@@ -15,6 +16,7 @@ export function planBytes(definition: Definition, owner: string, mustTravel: boo
       "Use field names and the library's own predicates, comparators and collectors; finishers may be any function.";
     return failure(TypeError, 'NOT_PORTABLE', `${owner} cannot describe ${part} as data. ${cure}`);
   };
+  requireNoPlaces(definition, owner);
   const plan = mustTravel ? portablePlan(definition) : recordedPlan(definition);
   if (plan instanceof Fallback) throw refuse(plan.reason);
   if (definition.usage.traits.includes('imported')) throw refuse('the code that importCollector loads');

@@ -97,6 +97,7 @@ export class ExtractingJob implements JobState {
   private giveUp(): void {
     this.flush();
     this.rest = new ScriptJob(this.job.definition);
+    this.rest.append(this.job.container);
   }
 
   /** Folds the tile. An error in it comes before any of a later element, so this is called on the way out too. */
@@ -135,8 +136,7 @@ export class ExtractingJob implements JobState {
   }
 
   get container(): unknown {
-    const { job, rest } = this;
-    return rest === undefined ? job.container : job.definition.combiner(job.container, rest.container);
+    return (this.rest ?? this.job).container;
   }
 
   finish(kinds: ColumnKinds): Routine<unknown> {

@@ -1,7 +1,9 @@
 import type { ColumnKinds } from '../core/bytes.js';
 import { atOnce, type Routine } from '../core/routine.js';
+import { ScriptJob } from '../jobs/script-job.js';
 import { Combination } from '../plan/combination.js';
 import type { Definition } from '../plan/definition.js';
+import { countsPlaces } from '../plan/places.js';
 import type { JobState } from './split.js';
 
 /** The state of all the splits so far. Most sources have one job; where the job changes, the containers are combined. */
@@ -19,6 +21,11 @@ export class MergedState<R> {
       this.earlier ??= new Combination(this.definition);
       this.earlier.append(current.container);
       current.free();
+      // The four functions know an element's place only from the container that they go on with.
+      if (job instanceof ScriptJob && countsPlaces(this.definition)) {
+        job.append(this.earlier.container);
+        this.earlier = undefined;
+      }
     }
     this.current = job;
   }

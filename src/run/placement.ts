@@ -1,6 +1,7 @@
 import { Fallback } from '../core/fallback.js';
 import type { KernelJob } from '../jobs/kernel-job.js';
 import type { Definition } from '../plan/definition.js';
+import { countsPlaces } from '../plan/places.js';
 import type { PlanData } from '../plan/portable.js';
 import { kernelPlan, portablePlan } from '../plan/portable.js';
 import type { Facts, FunctionCall } from '../runtime/facts.js';
@@ -17,9 +18,13 @@ export function sharingCure(): string {
 
 /** How many bytes of each row a job reads. */
 export function bytesPerRow({ columns }: Readonly<Facts>): number {
-  let bytes = 0;
-  for (const { series } of columns.values()) bytes += series.layout.storage.bytes;
-  return bytes;
+  const arrays = new Map<unknown, number>();
+  for (const { series } of columns.values()) {
+    const { recipe, layout } = series;
+    if (recipe === undefined) arrays.set(series, layout.storage.bytes);
+    else if (recipe.kind === 'field') arrays.set(recipe.records, recipe.stride);
+  }
+  return [...arrays.values()].reduce((sum, bytes) => sum + bytes, 0);
 }
 
 /** Why some functions are called, and what to write in their place. */
@@ -68,6 +73,8 @@ function needOfRows(
 
 /** Why workers that could take a job would not make it quicker. */
 function futilityOf(facts: Readonly<Facts>, { rows, reach }: Offer): string | undefined {
+  if (facts.countsSomeRows)
+    return 'Under a filter or in groups, chunking and along count their elements in order, on the calling thread. A filter inside them goes to workers.';
   if (reach === 'decoded') return undefined;
   if (rows < tuning.setupRows || rows * facts.cost < tuning.workerNanos)
     return 'The input is so small that the calling thread is done sooner than a worker could be.';
@@ -96,7 +103,7 @@ export function placementOf({ facts, definition }: KernelJob<unknown>, offer: Of
 
 /** The same for a job on the four functions, which goes to workers only if it holds code that they can import. */
 export function scriptPlacementOf(definition: Definition, threads: number): Placement {
-  if (threads === 0 || !definition.usage.traits.includes('imported')) return here();
+  if (threads === 0 || !definition.usage.traits.includes('imported') || countsPlaces(definition)) return here();
   const plan = portablePlan(definition);
   if (plan instanceof Fallback) return here();
   const obstacle = plan.localParts[0] === undefined ? workerRefusal() : `Workers cannot be sent ${plan.localParts[0]}.`;

@@ -85,6 +85,10 @@ export class Facts {
   readsEveryColumn = false;
   /** Whether a predicate has been compiled, so that the steps after it may get only some rows. */
   hasConditions = false;
+  /** Whether a step counts only some of the rows, to give each its place. Only a job that has had every earlier row knows that count. */
+  countsSomeRows = false;
+  /** For each step that gives every row its place: what to tell of their number, where that is known. It throws if the number is wrong. */
+  readonly expectations: ((rows: number) => void)[] = [];
   /** Whether a step may leave values in their column, and read them again to finish. */
   finishesFromColumns = false;
   /** For each step that keeps the values of a column as they are, the column's array. */
@@ -93,6 +97,11 @@ export class Facts {
   /** Whether an operand so far can fail or calls a function, so that it must see no row that its branch does not get. */
   get hasEffects(): boolean {
     return this.hasChecks || this.calls.length > 0;
+  }
+
+  /** Whether operands may also be computed for the rows that a filter leaves out, as nothing could tell. */
+  get isHarmless(): boolean {
+    return !this.hasEffects && !this.mayRefuse && this.standIns.size === 0 && this.codeUses.size === 0;
   }
 
   /** Whether most of the state is groups that have left their window. Only making a container drops them. */

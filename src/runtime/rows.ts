@@ -1,6 +1,7 @@
 import type { Vector } from '../columns/series.js';
 import { storageNamed } from '../memory/storage.js';
 import type { Machine } from '../wasm/machine.js';
+import type { Lattices } from './lattices.js';
 import type { Workspace } from './workspace.js';
 
 /** What gives a vector for any rows. */
@@ -17,9 +18,27 @@ export interface VectorSource {
 const PICKED_CODE = storageNamed('Uint16Array')?.code as number;
 const SHARED_SCRATCH = 2 ** 21;
 
+/** A vector of words that has room from the start, and is filled only if something reads it. */
+function deferred(machine: Machine, bytes: number, fill: (address: number) => void): () => number {
+  const address = machine.scratch(bytes);
+  let isFilled = false;
+  return () => {
+    if (!isFilled) fill(address);
+    isFilled = true;
+    return address;
+  };
+}
+
+/** The rows that some others were kept from, the mask that kept them, and the address of their positions there. */
+export interface Origin {
+  readonly rows: Rows;
+  readonly mask: number;
+  picked(): number;
+}
+
 /**
- * Some rows of the tile in hand, with their groups. A filter makes fewer rows whose values are
- * packed side by side again, so that no aggregate's kernel has to know of masks.
+ * Some rows of the tile in hand, with their groups. A filter makes fewer rows, whose values are packed side by side again
+ * when they are read, so that most kernels need not know of masks.
  */
 export class Rows {
   readonly machine: Machine;
@@ -28,20 +47,26 @@ export class Rows {
   private constructor(
     readonly work: Workspace,
     readonly count: number,
-    /** The address of each row's group id, or 0 without groups. */
-    readonly ids: number,
+    private readonly idsOf: (() => number) | undefined,
     /** How many groups there are so far. */
     readonly groups: number,
     private readonly vectors: (Vector | undefined)[],
-    /** The rows that these were kept from, the mask that kept them, and the address of their positions there. */
-    private readonly origin?: { readonly rows: Rows; readonly mask: number; readonly picked: number },
+    readonly origin?: Origin,
+    /** Given where the groups follow from the rows' places. */
+    readonly lattices?: Lattices,
   ) {
     this.machine = work.machine;
   }
 
   /** All the rows of a tile. */
   static ofTile(work: Workspace, count: number): Rows {
-    return new Rows(work, count, 0, 1, []);
+    work.tiles++;
+    return new Rows(work, count, undefined, 1, []);
+  }
+
+  /** The address of each row's group id, or 0 without groups. */
+  get ids(): number {
+    return this.idsOf?.() ?? 0;
   }
 
   /** Whether no row of the tile was left out. */
@@ -51,7 +76,14 @@ export class Rows {
 
   /** The same rows in these groups. */
   grouped(ids: number, groups: number): Rows {
-    return new Rows(this.work, this.count, ids, groups, this.vectors, this.origin);
+    return new Rows(this.work, this.count, () => ids, groups, this.vectors, this.origin);
+  }
+
+  /** The same rows in the groups that some lattices give them. */
+  inLattices(lattices: Lattices, groups: number): Rows {
+    const { machine, count } = this;
+    const ids = deferred(machine, 4 * count, (to) => machine.kernels.idsOfLattices(lattices.address, lattices.end, to));
+    return new Rows(this.work, count, ids, groups, this.vectors, this.origin, lattices);
   }
 
   /** The rows that `mask` marks. Address 0 marks them all. */
@@ -68,10 +100,11 @@ export class Rows {
   }
 
   private pick(mask: number): Rows {
-    const picked = this.machine.scratch(2 * this.count);
-    const count = this.machine.kernels.pickRows(mask, this.count, picked);
+    const { machine, idsOf } = this;
+    const count = machine.kernels.countSet(mask, this.count);
     if (count === this.count) return this;
-    const ids = this.ids && gather(this.machine, 4, this.ids, picked, count);
+    const picked = deferred(machine, 2 * this.count, (to) => machine.kernels.pickRows(mask, this.count, to));
+    const ids = idsOf && deferred(machine, 4 * count, (to) => machine.kernels.gather(4, idsOf(), picked(), count, to));
     return new Rows(this.work, count, ids, this.groups, [], { rows: this, mask, picked });
   }
 
@@ -83,7 +116,7 @@ export class Rows {
     const spread = (size: number, packed: number): number => {
       const target = machine.scratch(size * this.count);
       machine.kernels.fillBytes(target, 0, size * this.count);
-      machine.kernels.scatter(size, packed, kept.origin?.picked as number, kept.count, target);
+      machine.kernels.scatter(size, packed, kept.origin?.picked() as number, kept.count, target);
       return target;
     };
     const { address, present } = kept.count === 0 ? { address: 0, present: 0 } : compute(kept);
@@ -133,8 +166,8 @@ export class Rows {
     if (origin === undefined || !(operand.isColumn || origin.rows.knows(operand))) return operand.compute(this);
     const { address, present } = origin.rows.vector(operand);
     return {
-      address: gather(machine, operand.bytes, address, origin.picked, count),
-      present: present === 0 || present === origin.mask ? 0 : gather(machine, 1, present, origin.picked, count),
+      address: gather(machine, operand.bytes, address, origin.picked(), count),
+      present: present === 0 || present === origin.mask ? 0 : gather(machine, 1, present, origin.picked(), count),
     };
   }
 
@@ -142,16 +175,16 @@ export class Rows {
   positionOf(index: number, ancestor?: Rows): number {
     const { origin } = this;
     if (origin === undefined || this === ancestor) return index;
-    return origin.rows.positionOf(this.machine.u16[origin.picked / 2 + index] as number, ancestor);
+    return origin.rows.positionOf(this.machine.u16[origin.picked() / 2 + index] as number, ancestor);
   }
 
   /** The address of each row's position in the tile, as I32. */
   positions(): number {
     const { origin, machine, count } = this;
-    if (origin?.rows.isWholeTile === false) return gather(machine, 4, origin.rows.positions(), origin.picked, count);
+    if (origin?.rows.isWholeTile === false) return gather(machine, 4, origin.rows.positions(), origin.picked(), count);
     const positions = machine.scratch(4 * count);
     if (origin === undefined) machine.kernels.countUp(0, count, positions);
-    else machine.kernels.widen(PICKED_CODE, origin.picked, count, positions);
+    else machine.kernels.widen(PICKED_CODE, origin.picked(), count, positions);
     return positions;
   }
 

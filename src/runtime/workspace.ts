@@ -30,10 +30,14 @@ export class Workspace {
   sourceLasts = false;
   /** Whether an earlier stage made the frame for this job alone. */
   ownsSource = false;
+  /** How many tiles have been taken in hand. */
+  tiles = 0;
   /** The first row of the tile, within the frame. */
   tileStart = 0;
   /** The number in the whole source of the frame's first row. */
   frameStart = 0;
+  /** The place among the stream's elements of the source's first row, if none is left out. It is below 0 after `skip`. */
+  origin = 0;
   /** Added to a row's number in states. A file's parts are folded before it is known how many rows come before them. */
   rowOffset = 0;
   /** The buffers that `copyOut` made. */

@@ -1,4 +1,5 @@
 import type { Frame } from '../columns/frame.js';
+import { countsPlaces } from '../plan/places.js';
 import { unlessFallback } from '../run/compile-job.js';
 import type { Query } from '../run/pipeline.js';
 import { placementOf } from '../run/placement.js';
@@ -11,10 +12,10 @@ import { ScanSplits, scanOffer } from './scan-splits.js';
 
 const ONLY_DECODING = 'Workers only decode the file.';
 
-/** The route on which the kernels fold the parts of some files; `undefined` if the job needs all its rows at hand. */
+/** The route on which the kernels fold the parts of some files; `undefined` if the job needs all its rows at hand, or their places. */
 export function scanRoute<R>(query: Query<R>, scan: Scan, first?: Frame): Route<R> | undefined {
   const job = unlessFallback(() => compileForBatches(query, first));
-  if (job === undefined || job.facts.mayStartOver) return undefined;
+  if (job === undefined || job.facts.mayStartOver || countsPlaces(job.definition)) return undefined;
   const { definition, facts } = job;
   const { workers, plan, reason } = placementOf(job, scanOffer(query.threads));
   return {

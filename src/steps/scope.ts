@@ -25,6 +25,8 @@ import { PlannedStep } from './step.js';
 
 /** What is shared by the collectors that get the same rows. */
 interface Audience {
+  /** Whether they get every row of the source. */
+  readonly isEveryRow?: boolean;
   aggregate?: Aggregate;
   /** The audiences under filters, by the name of each filter's condition. */
   filtered?: Map<string, Audience>;
@@ -44,7 +46,12 @@ export class Scope extends ExpressionCompiler {
 
   /** The scope of the outermost collector. */
   static of(work: Workspace): Scope {
-    return new Scope(work, elementsOf(work), false);
+    return new Scope(work, elementsOf(work), false, { isEveryRow: true });
+  }
+
+  /** Whether every row of the source reaches it, in no groups. */
+  get getsEveryRow(): boolean {
+    return this.audience.isEveryRow === true;
   }
 
   /** The scope of a collector under groups. */

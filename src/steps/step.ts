@@ -23,6 +23,8 @@ export interface Step<A> {
   absorb(saved: unknown, renumbering: Renumbering | undefined): Routine<void>;
   /** The container that the collector's four functions would have made of one group's rows. */
   container(group: number): A;
+  /** Given where it can start again with no rows, and its containers are plain data. */
+  readonly clear?: (() => void) | undefined;
 
   readonly grouping?: Grouping | undefined;
 }
@@ -36,6 +38,7 @@ export function feeding<A>(step: Omit<Step<A>, 'fold'>, fold: (rows: Rows) => vo
     save: () => step.save(),
     absorb: (saved, renumbering) => step.absorb(saved, renumbering),
     container: (group) => step.container(group),
+    clear: step.clear,
 
     grouping: step.grouping,
   };
@@ -63,12 +66,18 @@ export function fork<const A extends readonly unknown[]>(steps: { readonly [K in
       for (const [i, branch] of branches.entries()) yield yield* branch.absorb((saved as unknown[])[i], renumbering);
     },
     container: (group) => branches.map((branch) => branch.container(group)) as unknown as A,
+    clear: branches.every(({ clear }) => clear)
+      ? () => {
+          for (const { clear } of branches) clear?.();
+        }
+      : undefined,
   };
 }
 
 /** A step that reads its containers from an aggregate's primitives. The first step of each aggregate folds and saves it for the others. */
 export class PlannedStep<A, Parts = unknown> implements Step<A> {
   readonly commutative = true;
+  readonly clear = (): void => this.owned?.clear();
 
   constructor(
     readonly parts: Parts,

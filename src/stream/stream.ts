@@ -8,7 +8,9 @@ import { pipelineOn } from '../run/pipeline.js';
 import { END } from '../run/reading.js';
 import { batchSourceOf } from '../run/sources/batch-source.js';
 import { ConcatSource } from '../run/sources/concat-source.js';
-import { ArraySource, familyOf, pulledSource, rangeSource, sourceOf } from '../run/sources/source.js';
+import type { RandomOptions } from '../run/sources/made-sources.js';
+import { randomSource, rangeSource } from '../run/sources/made-sources.js';
+import { ArraySource, familyOf, pulledSource, sourceOf } from '../run/sources/source.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { Given } from '../selectors/selector.js';
 import { Stage } from './stage.js';
@@ -94,6 +96,13 @@ export interface StreamFactory {
   /** The integers from `start` to `end`, inclusive. */
   rangeClosed(start: number, end: number): types.NumericStream<'Int'>;
   rangeClosed(start: bigint, end: bigint): types.NumericStream<'Long'>;
+  /** `count` rows, whose fields take the random numbers in turn. */
+  random<const Name extends string>(
+    count: number,
+    options: RandomOptions & { fields: readonly Name[] },
+  ): Stream<Record<Name, number>>;
+  /** `count` random doubles from 0 up to 1: those of Java's `new SplittableRandom(seed).doubles(count)`. */
+  random(count: number, options?: RandomOptions): types.NumericStream<'Double'>;
 }
 
 function streamOn(source: Source, family?: JavaFamily): Stage {
@@ -178,6 +187,10 @@ function ranging(owner: 'range' | 'rangeClosed'): (start: unknown, end: unknown)
   return (start, end) => streamOn(rangeSource(start, end, owner), typeof start === 'bigint' ? 'Long' : 'Int');
 }
 
+function random(count: unknown, options: RandomOptions & { fields?: unknown } = {}): Stage {
+  return streamOn(randomSource(count, options), options.fields === undefined ? 'Double' : undefined);
+}
+
 /** Starts streams. */
 export const Stream = Object.freeze({
   from: taking(1, 'Stream.from', (source: unknown) => streamOn(sourceOf(source), familyOf(source))),
@@ -191,4 +204,5 @@ export const Stream = Object.freeze({
   generate: taking(1, 'Stream.generate', generate),
   range: taking(2, 'Stream.range', ranging('range')),
   rangeClosed: taking(2, 'Stream.rangeClosed', ranging('rangeClosed')),
+  random: taking(2, 'Stream.random', random),
 }) as unknown as StreamFactory;

@@ -26,6 +26,8 @@ export interface Task {
   readonly frame: WireFrame;
   /** The number in the source of the frame's first row. */
   readonly frameStart: number;
+  /** As a `Workspace` has it. */
+  readonly origin?: number;
   readonly start: number;
   readonly end: number;
   /** If given, large parts of the saved state may be left in the arena, in this owner's name. */

@@ -95,6 +95,7 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
       job.work.machine = usesArena(task.frame) ? (arena as Machine) : ownMachine();
       job.work.pagesOwner = task.pagesOwner;
       job.work.partition = task.partition;
+      job.work.origin = task.origin ?? 0;
       job.work.sourceLasts = task.chunks !== undefined;
     }
     try {

@@ -1,6 +1,7 @@
 import { EncodedSeries } from '../columns/encoded-series.js';
 import { Frame } from '../columns/frame.js';
-import type { Layout, Series, Slice } from '../columns/series.js';
+import { MadeSeries } from '../columns/made-series.js';
+import type { Layout, Recipe, Series } from '../columns/series.js';
 import { StoredSeries } from '../columns/stored-series.js';
 import { type Storage, storageNamed, type TypedArray, UINT8 } from '../memory/storage.js';
 import type { ColumnUse } from '../runtime/facts.js';
@@ -18,7 +19,9 @@ interface WireColumn {
   /** Empty where the worker needs the codes alone. Strings go as bytes, which takes no copy. */
   readonly dictionary: Entries | undefined;
   readonly holds: CodedType | undefined;
-  readonly values: TypedArray | number;
+  /** For a field of records, their bytes. A range and random numbers have none. */
+  readonly values: TypedArray | number | undefined;
+  readonly recipe: Recipe | undefined;
   readonly present: Uint8Array | number | undefined;
 }
 
@@ -27,8 +30,10 @@ export type WireFrame =
   | { readonly length: number; readonly isTable: boolean; readonly columns: readonly WireColumn[] }
   | { readonly elements: readonly unknown[] };
 
-function toWireColumn(name: string, { layout, stored, inArena }: Series, withDictionary: boolean): WireColumn {
-  const { values, present } = stored as Slice;
+const NO_RECORDS = /* @__PURE__ */ new Uint8Array();
+
+function toWireColumn(name: string, { layout, stored, recipe, inArena }: Series, withDictionary: boolean): WireColumn {
+  const { values, present } = stored ?? { values: recipe?.kind === 'field' ? recipe.records : undefined };
   const { storage, dictionary, ...traits } = layout;
   return {
     name,
@@ -37,12 +42,13 @@ function toWireColumn(name: string, { layout, stored, inArena }: Series, withDic
     dictionary:
       dictionary && (!withDictionary ? [] : dictionary.holds === 'string' ? dictionary.pack() : dictionary.values),
     holds: dictionary?.holds,
-    values: inArena ? values.byteOffset : values,
+    values: inArena ? values?.byteOffset : values,
+    recipe: recipe?.kind === 'field' ? { ...recipe, records: NO_RECORDS } : recipe,
     present: inArena ? present?.byteOffset : present,
   };
 }
 
-/** Describes the columns of `frame` that a job on the kernels uses, or else all. Each must lie in one piece. */
+/** Describes the columns of `frame` that a job on the kernels uses, or else all. Each must lie in one piece, or have a recipe. */
 export function toWireFrame(frame: Frame, uses?: ReadonlyMap<string, ColumnUse>): WireFrame {
   const columns = uses
     ? [...uses].map(([name, { needsDictionary }]) => toWireColumn(name, frame.column(name), needsDictionary))
@@ -62,14 +68,19 @@ function dictionaryFrom(entries: Entries, holds: CodedType | undefined): Diction
 /** The frame as a worker reads it. `arena` is its machine on the arena, if the frame uses that. */
 export function fromWireFrame(frame: WireFrame, arena: Machine | undefined): Frame {
   if ('elements' in frame) return Frame.ofValues(EncodedSeries.of(frame.elements));
-  const view = (place: TypedArray | number, { array, bytes }: Storage): TypedArray => {
+  const view = (place: TypedArray | number, { array, bytes }: Storage, length = frame.length): TypedArray => {
     if (typeof place !== 'number') return place;
     // The arena may have grown since this thread last looked.
-    arena?.reach(pagesFor(place + frame.length * bytes));
-    return new array((arena as Machine).u8.buffer, place, frame.length);
+    arena?.reach(pagesFor(place + length * bytes));
+    return new array((arena as Machine).u8.buffer, place, length);
   };
-  const columns = frame.columns.map(({ storage: name, traits, dictionary, holds, values, present }) => {
+  const columns = frame.columns.map(({ storage: name, traits, dictionary, holds, values = 0, present, recipe }) => {
     const storage = storageNamed(name) as Storage;
+    if (recipe?.kind === 'field') {
+      const records = view(values, UINT8, frame.length * recipe.stride) as Uint8Array;
+      return new MadeSeries(frame.length, { storage, ...traits }, { ...recipe, records }, typeof values === 'number');
+    }
+    if (recipe) return new MadeSeries(frame.length, { storage, ...traits }, recipe);
     const slice = {
       values: view(values, storage),
       present: present === undefined ? undefined : (view(present, UINT8) as Uint8Array),

@@ -136,13 +136,16 @@ export function collectingAndThen<T, R, Finished>(
 ): Collector<T, unknown, Finished> {
   const inner = definitionOf(downstream, 'the downstream of collectingAndThen');
   requireFunction(finisher, 'the finisher of collectingAndThen');
+  const { ofFigure } = inner;
   return builtIn({
     ...inner,
     characteristics: inherited(inner, 'CONCURRENT', 'UNORDERED'),
     finisher: (container, kinds) => finisher(inner.finisher(container, kinds)),
     windows: inner.windows && mergedWindows([inner.windows], ([result]) => finisher(result as R)),
+    ofFigure: ofFigure && ((figure) => finisher(ofFigure(figure))),
     *finishGroups(step, range) {
       const results = yield* resultsOf(inner, step, range);
+      if (range.wantsFigures) return results as ArrayLike<never>;
       return yield* listInTimedBatches(results.length, (position) => finisher(results[position] as R));
     },
   });

@@ -83,12 +83,14 @@ function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
     const conflicts: Conflicts<Extreme> = { ...onCopy(extreme.combiner), keyIn: ({ best }) => best };
     const compile = (scope: Scope): ValueStep => {
       const made = scope.madeElements();
-      scope.work.facts.rankedKeys.push([conflicts, made ? undefined : scope.kernelOperand(identity)]);
+      const values = made ? undefined : scope.kernelOperand(identity);
+      scope.work.facts.rankedKeys.push([conflicts, values]);
       const bests = made
         ? madeExtremeStep(scope, made, greatest ? 1 : -1)
         : bestElementsStep(scope, sortColumns(scope, order, owner), greatest, 1, owner);
       const step = reshaped(bests, ([best]) => ({ seen: 1, position: best === undefined ? -1 : 0, best }));
-      return Object.assign(step, { bests });
+      // A date can be changed, so a result that is one is no figure to keep.
+      return Object.assign(step, { bests, clear: values?.dates ? undefined : step.clear });
     };
     const fold = mappedFold(selector, `the selector of ${owner}`, {
       ...extreme,
@@ -106,6 +108,7 @@ function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
         const { bests } = (step as Relay<Extreme>).inner as ValueStep;
         return atOnce(() => listBy(ids.length, (i) => bests.container(ids[i] as number)[0] as never));
       },
+      true,
     );
   };
 }

@@ -30,7 +30,7 @@ function tabled(values: Operand, edges: readonly number[], name: string): Operan
 /** The bucket of each value. */
 export function bucketed(values: Operand, given: Edges): Operand {
   if (given.some((edge) => typeof edge === 'bigint'))
-    throw new Fallback('An edge of histogram is a bigint that no double holds.');
+    throw new Fallback('An edge of a bin is a bigint that no double holds.');
   const edges = given as readonly number[];
   const [min, max, bins] = [edges[0] as number, edges.at(-1) as number, edges.length - 1];
   const name = nameOfConstant(values.work, edges);
@@ -39,7 +39,7 @@ export function bucketed(values: Operand, given: Edges): Operand {
     values.lane !== Lane.I32 &&
     edges.some((edge) => Number.isFinite(edge) && Math.abs(edge) >= 2 ** 53)
   ) {
-    throw new Fallback('The edges of histogram lie past 2^53, where doubles cannot place 64-bit integers.');
+    throw new Fallback('The edges of the bins lie past 2^53, where doubles cannot place 64-bit integers.');
   }
   const isTabled = values.lane === Lane.I32 && max - min < MOST_TABLED && Math.max(-min, max) < 2 ** 30;
   if (isTabled) return tabled(values, edges, `tabled buckets ${name}`);

@@ -1,6 +1,15 @@
+import { isIterable, requireCount, requireNumber, wrongType } from '../../core/arguments.js';
+import { failure, show } from '../../core/errors.js';
+import { isDate } from '../../core/kinds.js';
 import { type Decimals, decimalsMeant } from '../../exact/decimal-digits.js';
-import { dyadic } from '../../exact/dyadic.js';
+import { dyadic, nextUp } from '../../exact/dyadic.js';
 import { quotient } from '../../exact/rounding.js';
+
+/** The most bins between two bounds, or in a list of edges. */
+const MAX_BINS = 2 ** 20;
+
+/** An edge of a bin. A date counts as its milliseconds. */
+export type Bound = number | bigint | Date;
 
 /** The edges of some bins, which never fall. Only one that no double holds is a bigint. */
 export type Edges = readonly (number | bigint)[];
@@ -40,4 +49,63 @@ export function bucketOf(edges: Edges, value: number | bigint): number {
     else past = middle;
   }
   return bucket;
+}
+
+/** The nearest double that is not inside a bound: not below it if `direction` is 1, and not above it if that is -1. */
+export function outward(bound: unknown, direction: 1 | -1): unknown {
+  if (typeof bound !== 'bigint') return isDate(bound) ? bound.getTime() : bound;
+  const nearest = Number(bound);
+  return (direction > 0 ? nearest < bound : nearest > bound) ? direction * nextUp(direction * nearest) : nearest;
+}
+
+function checkedEdges(given: unknown, owner: string): Edges {
+  if (!isIterable(given)) throw wrongType(`the edges of ${owner}`, 'a list of numbers, bigints or dates', given);
+  const edges: (number | bigint)[] = [];
+  for (const each of given) {
+    const edge = typeof each === 'bigint' && outward(each, 1) !== outward(each, -1) ? each : outward(each, 1);
+    if (typeof edge !== 'bigint')
+      requireNumber(edge, `an edge of ${owner}`, 'a number, a bigint or a date', (x) => !Number.isNaN(x));
+    if (edges.length > 0 && !(edge > (edges.at(-1) as number)))
+      throw failure(
+        RangeError,
+        'ARGUMENT',
+        `The edges of ${owner} must rise, but ${show(each)} follows ${show(edges.at(-1))}. Sort them, and leave out repeats.`,
+      );
+    if (edges.push(edge) > MAX_BINS + 1) break;
+  }
+  requireCount(edges.length, `the number of edges of ${owner}`, 2, MAX_BINS + 1);
+  return edges;
+}
+
+/** Bins as a plan has them. */
+export type CheckedBins =
+  | { readonly edges: Edges }
+  | {
+      readonly edges?: undefined;
+      readonly min: number | undefined;
+      readonly max: number | undefined;
+      readonly bins: number;
+    };
+
+/** The bins that `owner` is given. Their bounds may be absent. */
+export function checkedBins(
+  given: Partial<Record<'min' | 'max' | 'bins' | 'edges', unknown>>,
+  owner: string,
+): CheckedBins {
+  const [min, max, { bins }] = [outward(given.min, -1), outward(given.max, 1), given];
+  if (given.edges !== undefined) {
+    if ((min ?? max ?? bins) === undefined) return { edges: checkedEdges(given.edges, owner) };
+    throw failure(TypeError, 'ARGUMENT', `${owner} takes edges alone, or else bins and their bounds. Leave one out.`);
+  }
+  if (min !== undefined || max !== undefined) {
+    requireNumber(min, `the min of ${owner}`, 'a finite number, a bigint or a date', Number.isFinite);
+    requireNumber(max, `the max of ${owner}`, 'a finite number above min', (value) => value > min && value < Infinity);
+  }
+  requireCount(bins, `the bins of ${owner}`, 1, MAX_BINS);
+  return { min, max, bins };
+}
+
+/** The edges of bins that have bounds. */
+export function edgesOf(bins: CheckedBins): Edges {
+  return bins.edges ?? edgesBetween(bins.min as number, bins.max as number, bins.bins);
 }

@@ -1,11 +1,8 @@
 import { Frame, frameOf } from '../../columns/frame.js';
-import { isIterable, requireCount, requireNumber, requireOptions, wrongType } from '../../core/arguments.js';
+import { requireOptions } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import { failure, show } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
-import { isDate } from '../../core/kinds.js';
 import { inBatches, type Routine } from '../../core/routine.js';
-import { nextUp } from '../../exact/dyadic.js';
 import { KernelJob } from '../../jobs/kernel-job.js';
 import { builtIn, characteristicsOf, define, definitionOf, type Fold, finishingBy } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
@@ -18,14 +15,10 @@ import type { Part } from '../quantiles/interpolation.js';
 import { partsOf, type Values, valuesFold } from '../quantiles/kept-values.js';
 import { bucketCounts } from './bucket-counts.js';
 import { bucketed } from './bucketing.js';
-import { bucketOf, type Edges, edgesBetween } from './edges.js';
+import type { Bound } from './edges.js';
+import { bucketOf, checkedBins, type Edges, edgesBetween, edgesOf, outward } from './edges.js';
 
 const NAME = 'histogram';
-/** The most bins of a histogram. */
-const MAX_BINS = 2 ** 20;
-
-/** An edge of a bin. A date counts as its milliseconds. */
-export type Bound = number | bigint | Date;
 
 /** Bins of one width between two bounds; or between the least and the greatest finite value; or between rising edges. */
 export type Bins =
@@ -72,32 +65,6 @@ function countingIn(edges: Edges, layout: object, selector: AnySelector): Collec
     compile: (scope) => bucketCounts(scope, bucketed(scope.numbers(selector, 'Exact', NAME, true), edges), range),
   };
   return define(NAME, [layout, selector], fold, (counts) => histogramOf(edges, counts));
-}
-
-/** The nearest double that is not inside a bound: not below it if `direction` is 1, and not above it if that is -1. */
-function outward(bound: unknown, direction: 1 | -1): unknown {
-  if (typeof bound !== 'bigint') return isDate(bound) ? bound.getTime() : bound;
-  const nearest = Number(bound);
-  return (direction > 0 ? nearest < bound : nearest > bound) ? direction * nextUp(direction * nearest) : nearest;
-}
-
-function checkedEdges(given: unknown): Edges {
-  if (!isIterable(given)) throw wrongType(`the edges of ${NAME}`, 'a list of numbers, bigints or dates', given);
-  const edges: (number | bigint)[] = [];
-  for (const each of given) {
-    const edge = typeof each === 'bigint' && outward(each, 1) !== outward(each, -1) ? each : outward(each, 1);
-    if (typeof edge !== 'bigint')
-      requireNumber(edge, `an edge of ${NAME}`, 'a number, a bigint or a date', (x) => !Number.isNaN(x));
-    if (edges.length > 0 && !(edge > (edges.at(-1) as number)))
-      throw failure(
-        RangeError,
-        'ARGUMENT',
-        `The edges of ${NAME} must rise, but ${show(each)} follows ${show(edges.at(-1))}. Sort them, and leave out repeats.`,
-      );
-    if (edges.push(edge) > MAX_BINS + 1) break;
-  }
-  requireCount(edges.length, `the number of edges of ${NAME}`, 2, MAX_BINS + 1);
-  return edges;
 }
 
 /** The least and the greatest finite value, as doubles that hold all between. */
@@ -167,23 +134,7 @@ export function histogram(bins: Bins): Collector<Instant, unknown, Histogram>;
 export function histogram<T>(bins: Bins, selector: Selector<T, Instant>): Collector<T, unknown, Histogram>;
 export function histogram(layout: Bins, selector: AnySelector = identity): Collector<unknown, unknown, Histogram> {
   requireOptions(layout, NAME, ['min', 'max', 'bins', 'edges']);
-  const given = layout as Record<keyof Bins | 'min' | 'max', unknown>;
-  const [min, max, { bins }] = [outward(given.min, -1), outward(given.max, 1), given];
-  if (given.edges !== undefined) {
-    if ((min ?? max ?? bins) !== undefined)
-      throw failure(
-        TypeError,
-        'ARGUMENT',
-        `${NAME} takes edges alone, or else bins with or without min and max. Leave one out.`,
-      );
-    const edges = checkedEdges(given.edges);
-    return countingIn(edges, { edges }, selector);
-  }
-  if (min !== undefined || max !== undefined) {
-    requireNumber(min, `the min of ${NAME}`, 'a finite number, a bigint or a date', Number.isFinite);
-    requireNumber(max, `the max of ${NAME}`, 'a finite number above min', (value) => value > min && value < Infinity);
-  }
-  requireCount(bins, `the bins of ${NAME}`, 1, MAX_BINS);
-  if (min === undefined) return withinOwnBounds(bins as number, selector);
-  return countingIn(edgesBetween(min as number, max as number, bins as number), { min, max, bins }, selector);
+  const checked = checkedBins(layout, NAME);
+  if (checked.edges === undefined && checked.min === undefined) return withinOwnBounds(checked.bins, selector);
+  return countingIn(edgesOf(checked), checked, selector);
 }

@@ -9,7 +9,7 @@ import type { Figure } from '../../exact/figures.js';
 import { figureOf } from '../../exact/figures.js';
 import { Lane } from '../../memory/storage.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Fold } from '../../plan/definition.js';
+import type { Definition, Fold } from '../../plan/definition.js';
 import { define } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { numberReader } from '../../selectors/family.js';
@@ -125,10 +125,11 @@ export function defineInBulk<T, A, R, Parts>(
   fold: Fold<A>,
   finisher: (container: A) => R,
   inBulk: (parts: Parts, ids: Int32Array) => ArrayLike<R>,
+  isFigure = false,
 ): Collector<T, unknown, R> {
-  return define(factory, args, fold, finisher, undefined, (step, { ids }) =>
-    ids.length < FEW_GROUPS ? undefined : atOnce(() => inBulk((step as PlannedStep<A, Parts>).parts, ids)),
-  );
+  const finishGroups: Definition<A, R>['finishGroups'] = (step, { ids }) =>
+    ids.length < FEW_GROUPS ? undefined : atOnce(() => inBulk((step as PlannedStep<A, Parts>).parts, ids));
+  return define(factory, args, fold, finisher, undefined, finishGroups, isFigure);
 }
 
 /** A collector of one figure of some moments. */
@@ -145,6 +146,7 @@ export function defineFigure<T>(
     fold,
     finisher,
     (terms: SumOf[], ids) => figuresOf(terms, ids, [figure], finisher)[1] as Float64Array,
+    true,
   );
 }
 

@@ -37,6 +37,7 @@ export function counting(): Collector<unknown, unknown, number> {
     ({ count }) => count,
     undefined,
     countsIn,
+    true,
   );
 }
 

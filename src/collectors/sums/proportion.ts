@@ -4,6 +4,7 @@ import type { Test } from '../../expressions/predicates.js';
 import { builtIn, characteristicsOf, definitionOf } from '../../plan/definition.js';
 import { forkedFold } from '../../plan/folds.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
+import { identity } from '../../selectors/selector.js';
 import { filteringAs, resultsOfBranches } from '../composition/composition.js';
 import type { Count } from './count.js';
 import { counting } from './factories.js';
@@ -20,6 +21,7 @@ export function proportion(predicate: Test<unknown>): Collector<unknown, unknown
     characteristics: characteristicsOf(),
     ...forkedFold(branches),
     finisher: ([passed, all]) => (passed as Count).count / (all as Count).count,
+    ofFigure: identity as (figure: unknown) => number,
     *finishGroups(step, range): Routine<Float64Array> {
       const counts = yield* resultsOfBranches(branches, step, range);
       const [passed, all] = counts as [ArrayLike<number>, ArrayLike<number>];

@@ -6,7 +6,7 @@ import { atOnce } from '../../core/routine.js';
 import { addNumber, type CountedSum, emptyCountedSum, mergeCountedSums } from '../../exact/exact-sum.js';
 import type { Figure } from '../../exact/figures.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Fold } from '../../plan/definition.js';
+import type { Definition, Fold } from '../../plan/definition.js';
 import { define } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { type Family, numberReader } from '../../selectors/family.js';
@@ -68,10 +68,11 @@ export function defineTotal<T, R>(
     for (let i = 0; i < ids.length; i++) if (!isSure(i)) figures[i] = exactly(i) as number;
     return figures as ArrayLike<unknown> as ArrayLike<R>;
   };
-  return define(factory, args, fold, finisher, undefined, (step, { ids }) => {
+  const finishGroups: Definition<CountedSum, R>['finishGroups'] = (step, { ids }) => {
     const { parts } = step as { parts?: Sums };
     return parts && ids.length >= FEW_GROUPS ? atOnce(() => finishInBulk(step, parts, ids)) : undefined;
-  });
+  };
+  return define(factory, args, fold, finisher, undefined, finishGroups, ofFigure === undefined);
 }
 
 /** Sums and counts the numbers that `owner` takes. */

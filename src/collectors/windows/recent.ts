@@ -12,6 +12,7 @@ import { both } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
 import { Combination } from '../../plan/combination.js';
 import { builtIn, characteristicsOf, definitionOf, MOVING, type Nest } from '../../plan/definition.js';
+import { requireNoPlaces } from '../../plan/places.js';
 import { Present } from '../../plan/present.js';
 import { COPYING } from '../../plan/snapshot.js';
 import { using } from '../../plan/usage.js';
@@ -229,6 +230,7 @@ export function recent(
   readerOf(by, `the by of ${NAME}`);
   const count = stepsIn(span, step);
   const inner = definitionOf(collector, `the collector of ${NAME}`);
+  requireNoPlaces(inner, NAME);
   const edges = new BinEdges(step, 0);
   const shape = { inner, step, count, presentStep: () => (clock ? edges.below(Present.now()) : Infinity) };
   const read = numberReader(by, 'Double', NAME, true);

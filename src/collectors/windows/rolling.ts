@@ -6,6 +6,7 @@ import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import type { Routine } from '../../core/routine.js';
 import { definitionOf } from '../../plan/definition.js';
+import { requireNoPlaces } from '../../plan/places.js';
 import { using } from '../../plan/usage.js';
 import type { WindowInput, Windows } from '../../plan/windows.js';
 import type { Instant } from '../../selectors/calendar.js';
@@ -142,6 +143,7 @@ export function rolling(
   if (!window)
     requireNumber(size, `the size of ${NAME}`, 'a whole number from 1 up, Infinity, or { by, span }', isSize);
   const inner = definitionOf(collector, `the collector of ${NAME}`);
+  requireNoPlaces(inner, NAME);
   requireOptions(options, NAME, ['partial']);
   const { partial = false } = options;
   if (typeof partial !== 'boolean') throw wrongType(`the partial of ${NAME}`, 'a boolean', partial);

@@ -27,6 +27,8 @@ function kernelRoute<R>(query: Query<R>, range: FrameRange): Route<R> {
     definition,
     facts,
     splits() {
+      job.work.origin -= range.start;
+      for (const expect of facts.expectations) expect(range.size);
       job.work.ownsSource = Boolean(range.isOwn);
       // A buffer that is not shared can be detached whenever a parallel job pauses.
       job.work.sourceLasts = range.isOwn || (!pipeline.isLent && (inPlace || pipeline.parallel === undefined));
@@ -36,7 +38,7 @@ function kernelRoute<R>(query: Query<R>, range: FrameRange): Route<R> {
       return new FrameSplits(range, job, placement, inPlace && workers > 0);
     },
     explain() {
-      const isShared = columns.every((series) => series.inArena);
+      const isShared = columns.every(({ inArena, recipe }) => inArena || (recipe && recipe.kind !== 'field'));
       const copying = !isShared && `The columns are copied into WASM memory a tile at a time. ${sharingCure()}`;
       return explanation('wasm', workers, !isShared || facts.calls.length > 0, placement.reason ?? copying);
     },

@@ -5,6 +5,7 @@ import { isOnSharedBuffer } from '../../core/kinds.js';
 import type { KernelJob } from '../../jobs/kernel-job.js';
 import { ScriptJob } from '../../jobs/script-job.js';
 import { ElementFrame } from '../../objects/element-frame.js';
+import { countsPlaces } from '../../plan/places.js';
 import { portablePlan } from '../../plan/portable.js';
 import type { Facts } from '../../runtime/facts.js';
 import { tuning } from '../../workers/tuning.js';
@@ -22,9 +23,11 @@ import { FrameSplits } from '../splits/frame-splits.js';
 /** Why most sources do not reach the kernels as they are. */
 export const NOT_COLUMNAR = 'The source is not columnar.';
 
-/** Whether workers can read a column where it lies. */
-export function isReachable({ stored }: Series): boolean {
-  return stored !== undefined && isOnSharedBuffer(stored.values) && typeof SharedArrayBuffer === 'function';
+/** Whether workers can read a column where it lies, or make its values. */
+export function isReachable({ stored, recipe }: Series): boolean {
+  if (typeof SharedArrayBuffer !== 'function') return false;
+  if (recipe) return recipe.kind !== 'field' || isOnSharedBuffer(recipe.records);
+  return stored !== undefined && isOnSharedBuffer(stored.values);
 }
 
 function cloningCure({ pipeline: { source }, isFusable }: Query<unknown>): string {
@@ -94,7 +97,7 @@ export function scriptRoute<R>(query: Query<R>, reason: string, mayExtract = fal
   // What is noted beside a row does not cross threads.
   const placement = scriptPlacementOf(definition, frame?.columns.some(isNamedApart) ? 0 : Math.min(threads, size));
   const { workers } = placement;
-  const extracts = mayExtract && workers === 0;
+  const extracts = mayExtract && workers === 0 && !countsPlaces(definition);
   const explain = (): Explanation => {
     if (workers > 0)
       return explanation('js', workers, true, 'Each element is cloned for the workers.', cloningCure(query));

@@ -1,14 +1,13 @@
-import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame, frameOf } from '../../columns/frame.js';
 import { ROWS_WORTH_CODE } from '../../columns/row-code.js';
-import { isIterable, requireNumber, wrongType } from '../../core/arguments.js';
+import { isIterable } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { isMap, isSet } from '../../core/kinds.js';
 import { demandsAmong } from '../../expressions/demands.js';
 import type { FieldUse } from '../../expressions/expression.js';
 import { visibleAmong } from '../../expressions/field-use.js';
-import { FLOAT64, INT32, INT64, Lane, storageNamed, typedArrayName } from '../../memory/storage.js';
-import { type JavaFamily, LONG_MAX, LONG_MIN } from '../../selectors/family.js';
+import { Lane, storageNamed, typedArrayName } from '../../memory/storage.js';
+import type { JavaFamily } from '../../selectors/family.js';
 import type { Query, Source } from '../pipeline.js';
 import { END, IteratorCursor, PAUSE, type Pull, type Reading } from '../reading.js';
 import type { Route } from '../route.js';
@@ -159,24 +158,4 @@ export function familyOf(source: unknown): JavaFamily | undefined {
   if (name === undefined) return undefined;
   const lane = storageNamed(name)?.lane ?? Lane.F64;
   return lane === Lane.F64 ? 'Double' : lane === Lane.I32 ? 'Int' : 'Long';
-}
-
-/** The integers from `start` to `end`, as a column that is computed as it is read. */
-export function rangeSource(start: unknown, end: unknown, owner: 'range' | 'rangeClosed'): Source {
-  const extra = Number(owner === 'rangeClosed');
-  if (typeof start === 'bigint') {
-    if (typeof end !== 'bigint') throw wrongType(`the end of ${owner}`, 'a bigint, like its start', end);
-    if (start < LONG_MIN || end - BigInt(1 - extra) > LONG_MAX)
-      throw failure(RangeError, 'ARGUMENT', `${owner} takes bigints that fit 64 signed bits.`);
-    const length = Math.max(0, Math.min(Number.MAX_SAFE_INTEGER, Number(end - start) + extra));
-    return new FrameSource(
-      Frame.ofValues(new EncodedSeries(length, (row) => start + BigInt(row), { storage: INT64, nullable: false })),
-    );
-  }
-  requireNumber(start, `the start of ${owner}`, 'a safe integer or a bigint', Number.isSafeInteger);
-  requireNumber(end, `the end of ${owner}`, 'a safe integer, like its start', Number.isSafeInteger);
-  const layout = { storage: start >= -(2 ** 31) && end + extra <= 2 ** 31 ? INT32 : FLOAT64, nullable: false };
-  return new FrameSource(
-    Frame.ofValues(new EncodedSeries(Math.max(0, end - start + extra), (row) => start + row, layout)),
-  );
 }

@@ -111,6 +111,7 @@ export class BatchSplits implements Splits {
     const job = this.placement.plan && unlessFallback(() => compileJob(this.definition, frame));
     // This batch may have other types than the first had.
     if (job === undefined || placementOf(job, batchOffer(0)).plan === undefined) return;
+    if (job.facts.countsSomeRows && this.rows > 0) return;
     this.buffer = unlessFallback(() => new BatchBuffer(this.definition, schemaFor(job), this.workers));
   }
 
@@ -130,8 +131,8 @@ export class BatchSplits implements Splits {
     const { definition, rows } = this;
     let kernelJob: KernelJob<unknown> | undefined;
     try {
-      if (frame.length - start >= SHORT_BATCH) {
-        kernelJob = compileJob(definition, frame);
+      kernelJob = frame.length - start >= SHORT_BATCH ? compileJob(definition, frame) : undefined;
+      if (kernelJob && !(kernelJob.facts.countsSomeRows && rows + start > 0)) {
         kernelJob.moveTo(frame, rows);
         yield* foldInSlices(kernelJob, start, frame.length, kernelJob.facts.cost);
         return job.append(kernelJob.container);

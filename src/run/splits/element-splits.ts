@@ -5,6 +5,7 @@ import { atOnce } from '../../core/routine.js';
 import { ScriptJob } from '../../jobs/script-job.js';
 import { ElementFrame } from '../../objects/element-frame.js';
 import type { Definition } from '../../plan/definition.js';
+import { countsPlaces } from '../../plan/places.js';
 import { type PlanData, portablePlan } from '../../plan/portable.js';
 import { TILE } from '../../wasm/machine.js';
 import { savedBy } from '../../workers/outcome.js';
@@ -25,7 +26,7 @@ function showsContainers(definition: Definition): boolean {
 function needsContainers({ parallel, isUnordered }: Pipeline, definition: Definition): boolean {
   const { characteristics } = definition;
   const isConcurrent = characteristics.has('CONCURRENT') && (characteristics.has('UNORDERED') || isUnordered);
-  return parallel !== undefined && !isConcurrent && showsContainers(definition);
+  return parallel !== undefined && !isConcurrent && !countsPlaces(definition) && showsContainers(definition);
 }
 
 /** Elements for the four functions, a partition at a time. For imported code, each is cloned for a worker. */

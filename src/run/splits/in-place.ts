@@ -18,6 +18,9 @@ import type { FrameRange, Split } from '../split.js';
 /** A partition of the keys notes its rows in 32 bits. */
 const MAX_PARTITIONED_ROWS = 2 ** 32 - 1;
 
+/** A range may have more rows than any array, and each chunk takes a word of memory. */
+const MOST_CHUNKS = 2 ** 20;
+
 /** Where a task met a bad value. Each partition meets its own, and the error must be the first in the source. */
 function rowOfFailure(outcome: Outcome): number {
   return ('fallback' in outcome ? outcome.fallback.start : undefined) ?? Number.MAX_VALUE;
@@ -74,14 +77,17 @@ export class InPlaceSplit implements Split {
       isScript: kernels === undefined,
       frame: toWireFrame(frame, kernels?.columns),
       frameStart: 0,
+      origin: -start,
       start,
       end,
       pagesOwner: pages?.owner,
     };
     // Imported code may be slow, so its chunks are small and always worth taking over.
-    this.inPlace = kernels
-      ? { task, chunkRows: Math.min(tuning.chunkRows, Math.ceil(size / workers)), nanosPerRow: kernels.cost }
-      : { task, chunkRows: Math.min(TILE / 4, Math.ceil(size / (16 * workers))), nanosPerRow: Infinity };
+    const chunkRows = kernels
+      ? Math.min(tuning.chunkRows, Math.ceil(size / workers))
+      : Math.min(TILE / 4, Math.ceil(size / (16 * workers)));
+    const nanosPerRow = kernels?.cost ?? Infinity;
+    this.inPlace = { task, chunkRows: chunkRows * Math.ceil(size / chunkRows / MOST_CHUNKS), nanosPerRow };
     this.letGo = frame.hold();
   }
 

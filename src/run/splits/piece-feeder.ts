@@ -1,6 +1,8 @@
 import type { Allocator } from '../../columns/builder.js';
 import { ColumnBuilder } from '../../columns/builder.js';
 import { Frame } from '../../columns/frame.js';
+import { MadeSeries, narrowedRecipe } from '../../columns/made-series.js';
+import type { Series } from '../../columns/series.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import { isOnSharedBuffer } from '../../core/kinds.js';
 import type { Routine } from '../../core/routine.js';
@@ -9,6 +11,7 @@ import type { KernelJob } from '../../jobs/kernel-job.js';
 import { allocateShared } from '../../memory/arena.js';
 import { leaseOf } from '../../memory/lease.js';
 import type { TypedArray } from '../../memory/storage.js';
+import { UINT8 } from '../../memory/storage.js';
 import type { PlanData } from '../../plan/portable.js';
 import type { ColumnUse } from '../../runtime/facts.js';
 import { savedBy, sizeOf } from '../../workers/outcome.js';
@@ -21,6 +24,30 @@ import type { Split } from '../split.js';
 
 /** Dictionaries go with every piece, which pays only while they are small. */
 const FED_DICTIONARY = 4096;
+
+/** A copy of some rows of a column. The fields of the same records have one copy of those, which `copies` keeps. */
+function pieceOf(
+  series: Series,
+  start: number,
+  end: number,
+  allocate: Allocator,
+  copies: Map<Uint8Array, Uint8Array>,
+): Series {
+  const { layout, recipe } = series;
+  if (recipe === undefined)
+    return new StoredSeries(
+      layout,
+      new ColumnBuilder(end - start, layout, allocate).appendRows(series, start, end).slice,
+    );
+  if (recipe.kind !== 'field') return new MadeSeries(end - start, layout, narrowedRecipe(recipe, start, end));
+  let records = copies.get(recipe.records);
+  if (records === undefined) {
+    records = allocate(UINT8, (end - start) * recipe.stride) as Uint8Array;
+    records.set((series as MadeSeries).recordsOf(start, end));
+    copies.set(recipe.records, records);
+  }
+  return new MadeSeries(end - start, layout, { ...recipe, records }, leaseOf(records)?.inArena);
+}
 
 /** Makes splits of rows that workers cannot reach, and so are copied for them in pieces. */
 export class PieceFeeder {
@@ -46,7 +73,8 @@ export class PieceFeeder {
 
   private taskFor(frame: Frame, frameStart: number): Task {
     const wired = toWireFrame(frame, this.job.facts.columns);
-    return { plan: this.plan, isScript: false, frame: wired, frameStart, start: 0, end: frame.length };
+    const { origin } = this.job.work;
+    return { plan: this.plan, isScript: false, frame: wired, frameStart, origin, start: 0, end: frame.length };
   }
 
   private async send(workers: WorkerGroup, rows: number, prepare: () => Parcel<Task>): Promise<Routine<void>> {
@@ -73,12 +101,9 @@ export class PieceFeeder {
       arrays[arrays.push(allocateShared(storage, length, false)) - 1] as TypedArray;
     const prepare = (): Parcel<Task> => {
       free();
-      const columns = [...work.facts.columns.values()].map(
-        ({ series }) =>
-          new StoredSeries(
-            series.layout,
-            new ColumnBuilder(end - start, series.layout, allocate).appendRows(series, start, end).slice,
-          ),
+      const copies = new Map<Uint8Array, Uint8Array>();
+      const columns = [...work.facts.columns.values()].map(({ series }) =>
+        pieceOf(series, start, end, allocate, copies),
       );
       const frame = new Frame(end - start, [...work.facts.columns.keys()], columns, work.frame.isTable);
       const transfers = arrays.filter((array) => !isOnSharedBuffer(array)).map((array) => array.buffer as ArrayBuffer);

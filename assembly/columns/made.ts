@@ -1,0 +1,89 @@
+// The values of columns that lie in no array of their own: ranges, random numbers, and the fields of records.
+import { at, Lane, powerOfTwo } from '../lanes';
+import { pinned, splat } from '../tables';
+
+/** Writes the I64 values from `first` up. */
+export function countUpLongs(first: i64, count: u32, target: usize): void {
+  const two = splat<i64>(2);
+  for (let i: u32 = 0, numbers = i64x2(first, first + 1); i < count; i += 2, numbers = i64x2.add(numbers, two))
+    v128.store(at<i64>(target, i), numbers);
+}
+
+/** SplitMix64 (Steele, Lea and Flood, 2014), with the mixer that Stafford numbered 13. SIMD has no quick product of 64 bits. */
+// @inline
+function randomOf(state: u64, first: u64, second: u64, unit: f64): f64 {
+  const once = (state ^ (state >> 30)) * first;
+  const twice = (once ^ (once >> 27)) * second;
+  return (((twice ^ (twice >> 31)) >> 11) as i64 as f64) * unit;
+}
+
+/** Writes the doubles of the generator's states from `state` on, which lie `step` apart. */
+export function randomDoubles(state: u64, step: u64, count: u32, target: usize): void {
+  const first = i64x2.extract_lane(splat<u64>(0xbf58476d1ce4e5b9), 0);
+  const second = i64x2.extract_lane(splat<u64>(0x94d049bb133111eb), 0);
+  const unit = f64x2.extract_lane(splat<f64>(powerOfTwo(-53)), 0);
+  for (const end = at<f64>(target, count); target < end; target += 16, state += step) {
+    store<f64>(target, randomOf(state, first, second, unit));
+    state += step;
+    store<f64>(target, randomOf(state, first, second, unit), 8);
+  }
+}
+
+/** The places from which a swizzle takes each lane's bytes. A value narrower than its lane goes to the top of it, where its sign is the lane's. */
+function placesOf(width: u32, gap: u32, isBigEndian: bool, room: usize): v128 {
+  const laneBytes = max<u32>(width, 4);
+  for (let byte: u32 = 0; byte < 16; byte++) {
+    const within = (byte % laneBytes) - (laneBytes - width);
+    store<u8>(
+      room + byte,
+      within >= width ? 0x80 : (byte / laneBytes) * gap + (isBigEndian ? width - 1 - within : within),
+    );
+  }
+  return pinned(v128.load(room));
+}
+
+// @inline
+function fourFields(from: usize, stride: u32): v128 {
+  const two = v128.load32_lane(from + stride, v128.load32_zero(from), 1);
+  return v128.load32_lane(from + 3 * stride, v128.load32_lane(from + 2 * stride, two, 2), 3);
+}
+
+// @inline
+function storeFour(target: usize, bytes: v128, places: v128, shift: i32, kept: v128): void {
+  v128.store(target, v128.and(i32x4.shr_s(i8x16.swizzle(bytes, places), shift), kept));
+}
+
+/**
+ * Writes one field of some records side by side, with 8 and 16 bits widened to I32. `from` is the address of the first, at any alignment.
+ * It reads no more than 16 bytes past the last.
+ */
+export function pickField(
+  lane: Lane,
+  width: u32,
+  isBigEndian: bool,
+  from: usize,
+  stride: u32,
+  count: u32,
+  target: usize,
+): void {
+  if (width === 8) {
+    const places = placesOf(8, 8, isBigEndian, target);
+    for (const end = at<u64>(target, count & ~1); target < end; target += 16, from += 2 * stride)
+      v128.store(target, i8x16.swizzle(v128.load64_lane(from + stride, v128.load64_zero(from), 1), places));
+    if (count & 1) v128.store(target, i8x16.swizzle(v128.load64_zero(from), places));
+    return;
+  }
+  const shift = 32 - 8 * width;
+  const kept = splat<u32>(lane === Lane.U8 || lane === Lane.U16 ? (-1 as u32) >> shift : -1);
+  if (3 * stride + width <= 16) {
+    const places = placesOf(width, stride, isBigEndian, target);
+    for (const end = at<u32>(target, count); target < end; target += 16, from += 4 * stride)
+      storeFour(target, v128.load(from), places, shift, kept);
+    return;
+  }
+  const places = placesOf(width, 4, isBigEndian, target);
+  for (const end = at<u32>(target, count & ~3); target < end; target += 16, from += 4 * stride)
+    storeFour(target, fourFields(from, stride), places, shift, kept);
+  for (let left = count & 3; left > 0; left--, target += 4, from += stride)
+    storeFour(target, v128.load32_zero(from), places, shift, kept);
+}
