@@ -1,29 +1,7 @@
+// Arithmetic on doubles. WASM rounds them as JavaScript does, and fuses nothing.
 import { at, powerOfTwo } from '../lanes';
 import { splat } from '../tables';
-
-/** Numbered as in src/wasm/operator-codes.ts. WASM's doubles round as JavaScript's do, and nothing is fused. */
-enum Operator {
-  Plus,
-  Minus,
-  Times,
-  DividedBy,
-  Min,
-  Max,
-  Remainder,
-  Abs,
-  Floor,
-  Ceil,
-  Trunc,
-  Sqrt,
-  Negate,
-  Round,
-  And,
-  Or,
-  Xor,
-  ShiftLeft,
-  ShiftRight,
-  ShiftRightUnsigned,
-}
+import { Operator } from './operator';
 
 // @inline
 function apply(operator: Operator, a: v128, b: v128): v128 {
@@ -80,40 +58,6 @@ function roundings(a: usize, aStep: u32, count: u32, target: usize): void {
   }
 }
 
-/** The low 32 bits of the whole parts of two doubles, in the low lanes. They are 0 for what is not finite. */
-// @inline
-function lowBits(x: v128, modulus: v128): v128 {
-  const whole = f64x2.trunc(x);
-  return i32x4.trunc_sat_f64x2_u_zero(f64x2.sub(whole, f64x2.mul(f64x2.floor(f64x2.div(whole, modulus)), modulus)));
-}
-
-/** SIMD shifts all lanes alike. */
-// @inline
-function shifted(operator: Operator, x: v128, by: i32): v128 {
-  if (operator === Operator.ShiftLeft) return i32x4.shl(x, by);
-  return operator === Operator.ShiftRight ? i32x4.shr_s(x, by) : i32x4.shr_u(x, by);
-}
-
-function bitwise(operator: Operator, a: usize, aStep: u32, b: usize, bStep: u32, count: u32, target: usize): void {
-  const modulus = splat<f64>(powerOfTwo(32));
-  for (let i: u32 = 0; i < count; i += 2) {
-    const x = lowBits(v128.load(aStep === 0 ? a : at<f64>(a, i)), modulus);
-    const y = lowBits(v128.load(bStep === 0 ? b : at<f64>(b, i)), modulus);
-    let bits = operator === Operator.And ? v128.and(x, y) : operator === Operator.Or ? v128.or(x, y) : v128.xor(x, y);
-    if (operator >= Operator.ShiftLeft)
-      bits = v128.shuffle<i32>(
-        shifted(operator, x, i32x4.extract_lane(y, 0)),
-        shifted(operator, x, i32x4.extract_lane(y, 1)),
-        0,
-        5,
-        2,
-        3,
-      );
-    const isUnsigned = operator === Operator.ShiftRightUnsigned;
-    v128.store(at<f64>(target, i), isUnsigned ? f64x2.convert_low_i32x4_u(bits) : f64x2.convert_low_i32x4_s(bits));
-  }
-}
-
 /** Applies an operator to doubles. A step is 64 for a vector, or 0 for a constant that is written eight times. */
 export function calculate(
   operator: Operator,
@@ -137,6 +81,5 @@ export function calculate(
   else if (operator === Operator.Trunc) applyAll(Operator.Trunc, a, aStep, a, 0, count, target);
   else if (operator === Operator.Sqrt) applyAll(Operator.Sqrt, a, aStep, a, 0, count, target);
   else if (operator === Operator.Round) roundings(a, aStep, count, target);
-  else if (operator >= Operator.And) bitwise(operator, a, aStep, b, bStep, count, target);
   else applyAll(Operator.Negate, a, aStep, a, 0, count, target);
 }

@@ -1,15 +1,13 @@
 // The figures of many groups at once. The kernels compute a formula on the estimates of them all, so that only a group in doubt needs a container.
 import type { Arithmetic, Figure } from '../exact/figures.js';
 import type { Machine } from '../wasm/machine.js';
+import { plainFigures, type SumOf } from './plain-figures.js';
 import type { Sums } from './primitives.js';
 
 /** So many groups' estimates stay in the cache through a whole formula. */
 const AT_ONCE = 1024;
 /** As assembly/aggregate/estimates.ts lays them out. */
 const PAIR_BYTES = 48;
-
-/** One of the sums of a primitive. */
-export type SumOf = readonly [sums: Sums, term: number];
 
 /** The high part of the estimate at a position. */
 function highAt({ f64 }: Machine, estimates: number, i: number): number {
@@ -53,16 +51,28 @@ function arithmeticOn(machine: Machine, count: number): Arithmetic<number, numbe
 }
 
 /** The estimates of a primitive for some groups: of their counts, and then of each of its first terms. */
-function estimatesOf({ table, field }: Sums, terms: number, ids: Int32Array): number[] {
+function estimatesOf({ table, field }: Sums, terms: number, ids: number, count: number): number[] {
   const { machine } = table.work;
-  const stride = PAIR_BYTES * Math.ceil(ids.length / 2);
-  const [staged, first] = [machine.stage(ids), machine.scratch((terms + 1) * stride)];
-  machine.kernels.estimateTotals(table.describe(), field.index, terms, staged, ids.length, first, stride);
+  const stride = PAIR_BYTES * Math.ceil(count / 2);
+  const first = machine.scratch((terms + 1) * stride);
+  machine.kernels.estimateTotals(table.describe(), field.index, terms, ids, count, first, stride);
   return Array.from({ length: terms + 1 }, (_, i) => first + i * stride);
 }
 
-function readHighs(machine: Machine, estimates: number, highs: Float64Array): void {
-  for (let i = 0; i < highs.length; i++) highs[i] = highAt(machine, estimates, i);
+/** As `plainFigures`, for any formula. */
+function estimatedFigures(terms: readonly SumOf[], ids: number, count: number, figures: readonly Figure[]): number[] {
+  const primitives = [...new Set(terms.map(([sums]) => sums))];
+  const { machine } = (primitives[0] as Sums).table.work;
+  const degreeOf = (sums: Sums): number => 1 + Math.max(...terms.map(([own, term]) => (own === sums ? term : 0)));
+  const estimates = primitives.map((sums) => estimatesOf(sums, degreeOf(sums), ids, count));
+  const [rows, arithmetic, counts] = [
+    estimates[0]?.[0] as number,
+    arithmeticOn(machine, count),
+    machine.scratch(8 * count),
+  ];
+  const values = terms.map(([sums, term]) => estimates[primitives.indexOf(sums)]?.[term + 1] as number);
+  for (let i = 0; i < count; i++) machine.f64[counts / 8 + i] = highAt(machine, rows, i);
+  return [counts, ...figures.map(({ formula }) => formula(arithmetic, rows, values))];
 }
 
 /** Fewer groups than this are quicker to finish by their containers. */
@@ -79,23 +89,19 @@ export function figuresInBulk(
   counts?: Float64Array,
 ): Float64Array[] {
   const columns = figures.map(() => new Float64Array(ids.length));
-  const primitives = [...new Set(terms.map(([sums]) => sums))];
-  const { machine } = (primitives[0] as Sums).table.work;
-  const degrees = primitives.map((sums) => 1 + Math.max(...terms.map(([own, term]) => (own === sums ? term : 0))));
+  const { machine } = (terms[0] as SumOf)[0].table.work;
   for (let start = 0; start < ids.length; start += AT_ONCE)
     machine.withScratch(() => {
-      const some = ids.subarray(start, start + AT_ONCE);
-      const estimates = primitives.map((sums, i) => estimatesOf(sums, degrees[i] as number, some));
-      const [rows, arithmetic] = [estimates[0]?.[0] as number, arithmeticOn(machine, some.length)];
-      const values = terms.map(([sums, term]) => estimates[primitives.indexOf(sums)]?.[term + 1] as number);
-      if (counts) readHighs(machine, rows, counts.subarray(start, start + AT_ONCE));
-      for (const [i, { formula }] of figures.entries()) {
-        const results = formula(arithmetic, rows, values) / 8;
-        columns[i]?.set(machine.f64.subarray(results, results + some.length), start);
-      }
+      const count = Math.min(AT_ONCE, ids.length - start);
+      const staged = machine.stage(ids.subarray(start, start + count));
+      const results =
+        plainFigures(terms, staged, count, figures, counts !== undefined) ??
+        estimatedFigures(terms, staged, count, figures);
+      for (const [i, column] of [counts, ...columns].entries())
+        column?.set(machine.f64.subarray((results[i] as number) / 8, (results[i] as number) / 8 + count), start);
     });
   // What a group's runs came to is not in its row.
-  for (const { totals } of primitives)
+  for (const [{ totals }] of terms)
     for (let i = 0; totals.size > 0 && i < ids.length; i++)
       if (totals.has(ids[i] as number)) for (const column of counts ? [counts, ...columns] : columns) column[i] = NaN;
   return columns;

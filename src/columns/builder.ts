@@ -1,4 +1,5 @@
 import { watchHeap } from '../core/heap-guard.js';
+import type { Missing } from '../core/missing.js';
 import { copyInto, FLOAT64, INT64, type Storage, type TypedArray, UINT8, UINT64 } from '../memory/storage.js';
 import type { Dictionary } from '../text/dictionary.js';
 import { TILE } from '../wasm/machine.js';
@@ -91,10 +92,15 @@ export class ColumnBuilder {
     this.length += theirs.length;
   }
 
-  /** Appends any value to a column of doubles. Numbers stay unboxed for as long as all are numbers. */
+  /** Appends any value to a column of doubles. Numbers stay unboxed for as long as all are numbers or `undefined`. */
   push(value: unknown): void {
     if (this.items === undefined && typeof value === 'number') this.values[this.length] = value;
-    else {
+    else if (this.items === undefined && value === undefined) {
+      this.mask ??= (this.allocate(UINT8, this.capacity) as Uint8Array).fill(0xff);
+      if (!this.layout.hasUndefined) this.layout = { ...this.layout, hasUndefined: true };
+      this.mask[this.length] = 0;
+      this.values[this.length] = NaN;
+    } else {
       this.items ??= Array.from<unknown>(this.values.subarray(0, this.length));
       watchHeap(this.items.push(value), 'a column of results');
     }
@@ -116,15 +122,16 @@ export class ColumnBuilder {
   /** The column, once it is full. */
   finish(): Series {
     const { items, mask, layout } = this;
+    const missingAt = (row: number): Missing => (Number.isNaN(this.values[row]) ? undefined : null);
     if (items !== undefined)
-      return EncodedSeries.of(mask ? items.map((item, row) => (mask[row] === 0 ? null : item)) : items);
+      return EncodedSeries.of(mask ? items.map((item, row) => (mask[row] === 0 ? missingAt(row) : item)) : items);
     return new StoredSeries({ ...layout, nullable: mask !== undefined }, this.slice);
   }
 
   /** The column as users get it: a typed array of this kind if that holds the values, and else of any kind that does. */
   finishAs(kind: Storage | undefined): TypedArray | Column<unknown> {
     for (const storage of this.items === undefined ? [kind] : [kind, INT64, UINT64]) {
-      const typed = storage && storage !== FLOAT64 && tryTyped(storage, this.items ?? this.values);
+      const typed = storage && storage !== FLOAT64 && !this.mask && tryTyped(storage, this.items ?? this.values);
       if (typed) return typed;
     }
     return columnOf(this.finish());

@@ -15,7 +15,7 @@ export const CONTENTS = 'lanefoldColumn';
 export type ColumnContents =
   | { readonly items: readonly unknown[] }
   | { readonly digits: readonly (bigint | null)[]; readonly scale: number }
-  | (Slice & { readonly dates: boolean; readonly entries: unknown[] | undefined });
+  | (Slice & { readonly dates: boolean; readonly hasUndefined: boolean; readonly entries: unknown[] | undefined });
 
 /** What a clone of a column holds. Arrays are copied, as a view would take all of its buffer along. */
 export function contentsOf(series: Series): ColumnContents {
@@ -33,6 +33,7 @@ export function contentsOf(series: Series): ColumnContents {
     values: values.slice(0, length),
     present: present?.slice(0, length),
     dates: layout.dates === true,
+    hasUndefined: layout.hasUndefined === true,
     entries: entries?.slice(),
   };
 }
@@ -50,10 +51,11 @@ export function seriesOfClone(value: unknown): Series | undefined {
   const contents = Reflect.get(value, CONTENTS) as ColumnContents;
   if ('items' in contents) return EncodedSeries.of(contents.items.map(restored));
   if ('digits' in contents) return decimalSeriesOf(contents.digits, contents.scale);
-  const { values, present, dates, entries } = contents;
+  const { values, present, dates, hasUndefined, entries } = contents;
   const storage = storageNamed(typedArrayName(values));
   const dictionary = entries && new Dictionary(entries).completed();
   return (
-    storage && new StoredSeries({ storage, nullable: present !== undefined, dates, dictionary }, { values, present })
+    storage &&
+    new StoredSeries({ storage, nullable: present !== undefined, dates, hasUndefined, dictionary }, { values, present })
   );
 }

@@ -1,5 +1,5 @@
 import { fineDate } from '../core/fine-times.js';
-import type { Storage, TypedArray } from '../memory/storage.js';
+import type { NumberRange, Storage, TypedArray } from '../memory/storage.js';
 import type { Dictionary } from '../text/dictionary.js';
 import type { Machine } from '../wasm/machine.js';
 
@@ -8,6 +8,8 @@ export interface Layout {
   readonly storage: Storage;
   /** Whether its slices may have a mask. */
   readonly nullable: boolean;
+  /** Given where its values are known to lie in less than their storage's range. */
+  readonly range?: NumberRange | undefined;
   /** Whether its values are dates, held as their milliseconds. */
   readonly dates?: boolean | undefined;
   /** Whether those milliseconds may have a fraction, which counts only for their order. */

@@ -27,6 +27,8 @@ export interface Arithmetic<N, R> {
 export interface Figure {
   /** With fewer rows than this, it is NaN. */
   readonly least: number;
+  /** Given if it is no more than the first sum, or that over the count. */
+  readonly isOfTotal?: 'sum' | 'mean';
   formula<N, R>(arithmetic: Arithmetic<N, R>, count: N, sums: readonly N[]): R;
 }
 

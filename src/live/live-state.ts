@@ -1,5 +1,3 @@
-import type { Count } from '../collectors/sums/count.js';
-import { countFold } from '../collectors/sums/count.js';
 import { hasWindows } from '../collectors/windows/step-window.js';
 import type { ColumnKinds } from '../core/bytes.js';
 import { isDate } from '../core/kinds.js';
@@ -7,11 +5,11 @@ import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
 import { ownKey } from '../core/value-keys.js';
 import type { Conflicts, Definition, Fold, Join } from '../plan/definition.js';
-import { forkedFold } from '../plan/folds.js';
-import { countsPlaces, resumed } from '../plan/places.js';
+import { countsPlaces } from '../plan/places.js';
 import { Present } from '../plan/present.js';
 import { COPYING, detachedFrom, snapshotOf } from '../plan/snapshot.js';
 import type { Facts, KeyType } from '../runtime/facts.js';
+import { counted, resumed } from './resuming.js';
 
 function conflictsIn({ nest, conflicts }: Fold<unknown>): Conflicts<unknown>[] {
   return conflicts ? [conflicts] : [...(nest?.sortedKeys ?? []), ...(nest?.inners.flatMap(conflictsIn) ?? [])];
@@ -44,17 +42,6 @@ function tryNeighbours({ nest }: Fold<unknown>, left: unknown, right: unknown): 
   nest?.pairs(left, right, tryNeighbours);
 }
 
-/** The same collector, whose container also has the number of its elements. */
-function counted<R>(definition: Definition<unknown, R>): Definition<unknown, R> {
-  const finisher = (pair: unknown, kinds?: ColumnKinds): R => definition.finisher((pair as unknown[])[0], kinds);
-  return {
-    ...forkedFold([definition, countFold]),
-    plan: undefined,
-    characteristics: definition.characteristics,
-    finisher,
-  };
-}
-
 /** The container of all that an accumulator has taken in. It gains the whole of another container, or none of it. */
 export class LiveState<R> {
   container: unknown;
@@ -74,7 +61,7 @@ export class LiveState<R> {
   /** What fills the container of the elements that are to follow. */
   get next(): Definition<unknown, R> {
     const { definition, container } = this;
-    return countsPlaces(definition) ? resumed(definition, (container as [unknown, Count])[1].count) : definition;
+    return countsPlaces(definition) ? resumed(definition, container) : definition;
   }
 
   /** Merges in a copy of the container of the elements that follow, so that nothing of their job stays alive. */

@@ -23,6 +23,14 @@ export const Lane = { I32: 0, I64: 1, U64: 2, F64: 3 } as const;
 /** One of the types that kernels compute on. */
 export type Lane = (typeof Lane)[keyof typeof Lane];
 
+/** Bounds on some numbers, none of which is NaN. */
+export interface NumberRange {
+  readonly least: number;
+  readonly greatest: number;
+  readonly isWhole: boolean;
+  readonly hasMinusZero?: boolean;
+}
+
 /** A kind of typed array. */
 export interface Storage {
   readonly name: string;
@@ -37,13 +45,17 @@ export interface Storage {
   readonly lane: Lane;
   /** Whether its elements are bigints. */
   readonly big: boolean;
+  /** Given if they are integers that numbers hold. */
+  readonly range: NumberRange | undefined;
 }
 
 const STORAGES = new Map<string, Storage>();
 
 function define(array: { name: string; BYTES_PER_ELEMENT: number }, code: number, lane: Lane): Storage {
   const { name, BYTES_PER_ELEMENT: bytes } = array;
-  const storage = { name, array: array as unknown as Storage['array'], bytes, code, lane, big: name.startsWith('Big') };
+  const [big, least] = [name.startsWith('Big'), name.startsWith('Int') ? -(2 ** (8 * bytes - 1)) : 0];
+  const range = big || lane === Lane.F64 ? undefined : { least, greatest: least + 2 ** (8 * bytes) - 1, isWhole: true };
+  const storage = { name, array: array as unknown as Storage['array'], bytes, code, lane, big, range };
   STORAGES.set(name, storage);
   return storage;
 }
@@ -64,8 +76,10 @@ define(Int8Array, 4, Lane.I32);
 define(Uint8ClampedArray, 5, Lane.I32);
 define(Int16Array, 6, Lane.I32);
 define(Uint16Array, 7, Lane.I32);
-define(Uint32Array, 8, Lane.I64);
-define(Float32Array, 9, Lane.F64);
+/** `Uint32Array`. */
+export const UINT32: Storage = define(Uint32Array, 8, Lane.I64);
+/** `Float32Array`. */
+export const FLOAT32: Storage = define(Float32Array, 9, Lane.F64);
 
 /** The storage of this name, if there is one. */
 export function storageNamed(name: string | undefined): Storage | undefined {

@@ -1,17 +1,27 @@
 import { Fallback } from '../core/fallback.js';
-import { Lane } from '../memory/storage.js';
+import type { NumberRange } from '../memory/storage.js';
+import { Lane, UINT32 } from '../memory/storage.js';
 import type { Rows } from '../runtime/rows.js';
 import { boundAt, boundsOf, MAX, MIN } from '../runtime/tile-report.js';
+import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import type { MissingKind } from './condition.js';
 import { NotComputable } from './condition.js';
 import { constantBehind, constantOperand } from './constants.js';
 import { asDoubles, asMilliseconds, seenAs } from './conversions.js';
 import { blended, both } from './masks.js';
 import { Operand } from './operand.js';
+import type { OperatorName } from './ranges.js';
+import { fitsInts, isBitwise, rangeOfResults } from './ranges.js';
 
 /** The greatest bigint that arithmetic takes. */
 export const GREATEST_TERM: number = 2 ** 53;
 const DOUBLES = { lane: Lane.F64, big: false };
+
+const SLOW_OPERATORS: readonly OperatorName[] = ['dividedBy', 'remainder', 'sqrt'];
+const ROUNDINGS: readonly OperatorName[] = ['floor', 'ceil', 'trunc', 'round'];
+/** The low 32 bits of their results follow from those of their operands. */
+const WRAPPING: readonly OperatorName[] = ['plus', 'minus', 'times'];
+const ORDERING: readonly OperatorName[] = ['min', 'max', 'abs'];
 
 /** Whether 64-bit integers all lie where a double holds each exactly. */
 export function fitDoubles({ machine, count }: Pick<Rows, 'machine' | 'count'>, lane: Lane, values: number): boolean {
@@ -22,9 +32,10 @@ export function fitDoubles({ machine, count }: Pick<Rows, 'machine' | 'count'>, 
   );
 }
 
-/** The doubles that arithmetic takes for some numbers. A bigint that none holds is an error. */
+/** The numbers that arithmetic takes for some values. A bigint that no double holds is an error. */
 export function asTerm(source: Operand): Operand {
-  if (!source.big || (source.lane !== Lane.I64 && source.lane !== Lane.U64)) return seenAs(asDoubles(source), false);
+  if (!source.big) return source;
+  if (source.lane !== Lane.I64 && source.lane !== Lane.U64) return seenAs(asDoubles(source), false);
   source.work.facts.hasChecks = true;
   return source.derive('term', DOUBLES, (rows) => {
     if (!fitDoubles(rows, source.lane, source.cleared(rows)))
@@ -33,30 +44,82 @@ export function asTerm(source: Operand): Operand {
   });
 }
 
-/** A function that gives the address of a term's doubles, and the kernel's step through them. */
-function reading(term: Operand): (rows: Rows) => [address: number, step: number] {
-  const value = constantBehind(term)?.value;
-  if (typeof value !== 'number') return (rows) => [rows.vector(term).address, 64];
-  const eight = new Float64Array(8).fill(value);
-  return (rows) => [rows.machine.stage(eight), 0];
+/** The low 32 bits of some numbers' whole parts, which JavaScript's bitwise operators see. */
+export function asWords(source: Operand): Operand {
+  if (source.lane === Lane.I32) return source;
+  const range = fitsInts(source.range) ? source.range : undefined;
+  return (
+    source.words?.() ??
+    source.derive('words', { lane: Lane.I32, big: false, range }, (rows) => {
+      const [{ address }, words] = [rows.vector(source), rows.machine.scratch(4 * rows.count)];
+      rows.machine.kernels.toWords(source.lane, address, rows.count, words);
+      return words;
+    })
+  );
 }
 
-/** An operator of the kernels, applied to doubles from left to right. The result is missing where any of them is. */
-export function calculated(operator: number, terms: readonly Operand[], nanos = 0.25): Operand {
+/** A function that gives the address of a term's values in some lane, and the kernel's step through them. */
+function reading(term: Operand, lane: Lane): (rows: Rows) => [address: number, step: number] {
+  const value = constantBehind(term)?.value;
+  if (typeof value === 'number') {
+    const eight = (lane === Lane.I32 ? new Int32Array(8) : new Float64Array(8)).fill(value);
+    return (rows) => [rows.machine.stage(eight), 0];
+  }
+  const values = lane === Lane.I32 ? asWords(term) : asDoubles(term);
+  return (rows) => [rows.vector(values).address, 8 * values.bytes];
+}
+
+/** Applies an operator's kernel for doubles or for words to some terms, from left to right. The result is missing where any of them is. */
+export function applied(name: OperatorName, lane: Lane, terms: readonly Operand[], range?: NumberRange): Operand {
   const { work } = terms[0] as Operand;
-  return work.once(`operator ${operator} ${terms.map(({ id }) => id)}`, () => {
-    const readers = terms.map(reading);
-    const nullable = terms.filter((term) => term.nullable);
-    work.facts.cost += nanos * Math.max(1, terms.length - 1);
-    return new Operand(work, { nullable: nullable.length > 0, ...DOUBLES }, (rows) => {
+  return work.once(`${name} in ${lane} of ${terms.map(({ id }) => id)}`, () => {
+    const [operator, readers] = [OPERATOR_CODES[name], terms.map((term) => reading(term, lane))];
+    const [bytes, nullable] = [lane === Lane.I32 ? 4 : 8, terms.filter((term) => term.nullable)];
+    work.facts.cost += (SLOW_OPERATORS.includes(name) ? 0.6 : bytes / 32) * Math.max(1, terms.length - 1);
+    return new Operand(work, { nullable: nullable.length > 0, lane, big: false, range }, (rows) => {
       const { machine, count } = rows;
+      const calculate = lane === Lane.I32 ? machine.kernels.calculateWords : machine.kernels.calculate;
       const [first, ...rest] = readers.map((read) => read(rows)) as [[number, number], ...[number, number][]];
-      const address = machine.scratch(8 * count);
-      machine.kernels.calculate(operator, ...first, ...(rest[0] ?? first), count, address);
-      for (const next of rest.slice(1)) machine.kernels.calculate(operator, address, 64, ...next, count, address);
+      const address = machine.scratch(bytes * count);
+      calculate(operator, ...first, ...(rest[0] ?? first), count, address);
+      for (const next of rest.slice(1)) calculate(operator, address, 8 * bytes, ...next, count, address);
       return { address, present: nullable.reduce((mask, term) => both(rows, mask, rows.vector(term).present), 0) };
     });
   });
+}
+
+/** The numbers that some words are, if they have no sign. */
+function unsigned(words: Operand, range: NumberRange | undefined): Operand {
+  const values = words.derive('unsigned', { lane: Lane.I64, big: false, range }, (rows) => {
+    const [{ address }, wide] = [rows.vector(words), rows.machine.scratch(8 * rows.count)];
+    rows.machine.kernels.widen(UINT32.code, address, rows.count, wide);
+    return wide;
+  });
+  return Object.assign(values, { words: () => words });
+}
+
+/** One operator on one or two terms. Integers stay in I32 lanes wherever their range shows that those hold the results. */
+function calculatedOnce(name: OperatorName, terms: readonly Operand[]): Operand {
+  const [a, b = a] = terms as [Operand, Operand?];
+  const range = rangeOfResults(name, a.range, b.range, a === b);
+  const inWords = (): Operand => applied(name, Lane.I32, terms, fitsInts(range) ? range : undefined);
+  if (isBitwise(name)) return fitsInts(range) ? inWords() : unsigned(inWords(), range);
+  if (ROUNDINGS.includes(name) && a.range?.isWhole) return a;
+  const wraps = WRAPPING.includes(name) && range?.isWhole;
+  if (fitsInts(range)) {
+    if (wraps || (ORDERING.includes(name) && fitsInts(a.range) && fitsInts(b.range))) return inWords();
+    const divisor = name === 'remainder' && constantBehind(b) ? range.greatest + 1 : 3;
+    if (Number.isInteger(Math.log2(divisor))) return calculatedOnce('and', [a, constantOperand(a.work, divisor - 1)]);
+    return asWords(applied(name, Lane.F64, terms, range));
+  }
+  return Object.assign(applied(name, Lane.F64, terms, range), wraps && { words: inWords });
+}
+
+/** An operator of the kernels, applied to numbers from left to right. The result is missing where any of them is. */
+export function calculated(name: OperatorName, terms: readonly Operand[]): Operand {
+  if (terms.length <= 2) return calculatedOnce(name, terms);
+  // An operand for each step of a long list would fill the cache, and the stack.
+  return terms.length > 8 ? applied(name, Lane.F64, terms) : terms.reduce((a, b) => calculatedOnce(name, [a, b]));
 }
 
 /** What JavaScript's arithmetic makes of some values, missing ones too. */
@@ -64,8 +127,8 @@ export function coerced(source: Operand, missing: MissingKind, takesDates: boole
   const { work, nullable } = source;
   if (source.dictionary || source.big || (source.dates && !takesDates))
     throw new NotComputable(`computes with ${source.big ? 'bigints' : 'values that are not numbers'}`);
+  if (!nullable) return asMilliseconds(source);
   const doubles = asDoubles(asMilliseconds(source));
-  if (!nullable) return doubles;
   if (missing === 'either') throw new NotComputable('computes with a value that may be null or undefined');
   return work.once(
     `coerced ${missing} ${source.id}`,
@@ -77,32 +140,4 @@ export function coerced(source: Operand, missing: MissingKind, takesDates: boole
         return { address: blended(rows, 8, present, address, other), present: 0 };
       }),
   );
-}
-
-function applyToEach(
-  apply: (...terms: number[]) => number,
-  f64: Float64Array,
-  firsts: number[],
-  count: number,
-  target: number,
-): void {
-  const [a = 0, b = 0] = firsts;
-  if (firsts.length === 1) for (let i = 0; i < count; i++) f64[target + i] = apply(f64[a + i] as number);
-  else if (firsts.length === 2)
-    for (let i = 0; i < count; i++) f64[target + i] = apply(f64[a + i] as number, f64[b + i] as number);
-  else for (let i = 0; i < count; i++) f64[target + i] = apply(...firsts.map((first) => f64[first + i] as number));
-}
-
-/** A function of doubles that are never missing, applied in a loop over the tile. Only the host's own gives the host's bits. */
-export function scripted(name: string, apply: (...terms: number[]) => number, terms: readonly Operand[]): Operand {
-  const { work } = terms[0] as Operand;
-  return work.once(`scripted ${name} ${terms.map(({ id }) => id)}`, () => {
-    work.facts.cost += 15;
-    return new Operand(work, { nullable: false, ...DOUBLES }, (rows) => {
-      const firsts = terms.map((term) => rows.vector(term).address / 8);
-      const address = rows.machine.scratch(8 * rows.count);
-      applyToEach(apply, rows.machine.f64, firsts, rows.count, address / 8);
-      return { address, present: 0 };
-    });
-  });
 }

@@ -11,8 +11,8 @@ import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import { Operand, type ValueType } from './operand.js';
 
 /** What the kernels see of a column with this layout. */
-export function typeOf({ storage, nullable, dates, dictionary }: Layout): ValueType {
-  return { lane: storage.lane, big: storage.big, nullable, dates, dictionary };
+export function typeOf({ storage, nullable, dates, dictionary, range = storage.range }: Layout): ValueType {
+  return { lane: storage.lane, big: storage.big, nullable, dates, dictionary, range };
 }
 
 /** Copies a slice into scratch memory. */

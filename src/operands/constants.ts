@@ -10,6 +10,7 @@ import { Dictionary } from '../text/dictionary.js';
 import { NotComputable, nameOfConstant } from './condition.js';
 import { constantMask } from './masks.js';
 import { Operand, type ValueType } from './operand.js';
+import { rangeOfConstant } from './ranges.js';
 
 /** An operand that is one value in every row, or missing in all. */
 export function filledWith(
@@ -30,7 +31,7 @@ export function filledWith(
 
 function constantOf(work: Workspace, value: unknown): Operand {
   if (isAbsent(value) || typeof value === 'number')
-    return filledWith(work, { lane: Lane.F64, big: false }, value ?? undefined);
+    return filledWith(work, { lane: Lane.F64, big: false, range: rangeOfConstant(value ?? NaN) }, value ?? undefined);
   if (isPlainDate(value)) return filledWith(work, { lane: Lane.F64, big: false, dates: true }, value.getTime());
   if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value)
     return filledWith(work, { lane: Lane.I64, big: true }, value);

@@ -1,6 +1,7 @@
 import type { Vector } from '../columns/series.js';
 import { dateIn } from '../columns/series.js';
-import { Lane } from '../memory/storage.js';
+import type { NumberRange } from '../memory/storage.js';
+import { INT32, Lane } from '../memory/storage.js';
 import type { ColumnUse } from '../runtime/facts.js';
 import type { Rows, VectorSource } from '../runtime/rows.js';
 import type { Workspace } from '../runtime/workspace.js';
@@ -17,6 +18,8 @@ export interface ValueType {
   /** Whether those have fractions of a millisecond. Only an order takes such an operand. */
   readonly isFine?: boolean | undefined;
   readonly dictionary?: Dictionary | undefined;
+  /** Given where its values are numbers within known bounds. */
+  readonly range?: NumberRange | undefined;
 }
 
 /** A selector compiled for the kernels: a column, or values computed from one. */
@@ -30,6 +33,9 @@ export class Operand implements ValueType, VectorSource {
   readonly isFine: boolean;
   /** What an order goes by, where that tells more values apart. */
   finer: Operand | undefined;
+  readonly range: NumberRange | undefined;
+  /** Given where the low 32 bits of its values are quicker to find than those are. */
+  words: (() => Operand) | undefined;
   readonly bytes: number;
   readonly isColumn: boolean;
 
@@ -48,14 +54,20 @@ export class Operand implements ValueType, VectorSource {
     this.dictionary = type.dictionary;
     this.dates = type.dates === true;
     this.isFine = type.isFine === true;
+    this.range =
+      type.big || type.dictionary ? undefined : (type.range ?? (type.lane === Lane.I32 ? INT32.range : undefined));
     this.bytes = type.lane === Lane.I32 ? 4 : 8;
   }
 
   /** Values computed from these, missing where these are. Steps that ask for the same `name` share the work. */
-  derive(name: string, type: Pick<ValueType, 'lane' | 'big'>, compute: (rows: Rows) => number): Operand {
+  derive(name: string, type: Pick<ValueType, 'lane' | 'big' | 'range'>, compute: (rows: Rows) => number): Operand {
     return this.work.once(`${name} of ${this.id}`, () => {
       const load = (rows: Rows): Vector => ({ address: compute(rows), present: rows.vector(this).present });
-      return new Operand(this.work, { lane: type.lane, big: type.big, nullable: this.nullable }, load);
+      return new Operand(
+        this.work,
+        { lane: type.lane, big: type.big, range: type.range, nullable: this.nullable },
+        load,
+      );
     });
   }
 

@@ -4,14 +4,12 @@ import type { Rows } from '../runtime/rows.js';
 import type { CalendarUnit, DatePart, StartOptions } from '../selectors/calendar.js';
 import { isRepeatable, LENGTHS, MONTHS_IN, startInZone, weekOrigin } from '../selectors/calendar.js';
 import { DAY, timeZoneNamed } from '../selectors/time-zone.js';
-import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import { calculated } from './arithmetic.js';
 import { RELATION_CODES } from './comparisons.js';
 import { both } from './masks.js';
 import { Operand } from './operand.js';
 import { shifting } from './zone-table.js';
 
-const MINUS = OPERATOR_CODES.minus;
 const WHOLE_DOUBLES = { lane: Lane.F64, big: false };
 
 /** Whole milliseconds, which are missing where no `Date` holds them. */
@@ -68,7 +66,7 @@ export function unitStarts(values: Operand, unit: CalendarUnit, options: StartOp
   work.facts.cost += 2;
   if (toWall === undefined || toInstants === undefined) return valid(starts, true);
   const zone = timeZoneNamed(timeZone, '');
-  const atSameOffset = isRepeatable(unit) && calculated(MINUS, [instants, calculated(MINUS, [times, starts])]);
+  const atSameOffset = isRepeatable(unit) && calculated('minus', [instants, calculated('minus', [times, starts])]);
   const firstInstants = starts.derive('first instants', WHOLE_DOUBLES, (rows) => {
     const { machine, count } = rows;
     const { address } = rows.vector(starts);

@@ -3,8 +3,17 @@
 // those before it can only keep its elements, until it is combined with them.
 
 import { failure } from '../core/errors.js';
-import { Fallback } from '../core/fallback.js';
-import type { Definition, Fold } from './definition.js';
+import type { Usage } from './usage.js';
+
+interface Declaring {
+  readonly usage: Usage;
+}
+
+/** The two functions that change a container. */
+interface Filling<A> {
+  accumulator(container: A, element: unknown): void;
+  combiner(left: A, right: A): A;
+}
 
 let depthApart = 0;
 
@@ -14,12 +23,12 @@ export function isApart(): boolean {
 }
 
 /** Whether an element's place counts, for a collector or any within it. */
-export function countsPlaces({ usage }: Pick<Fold<unknown>, 'usage'>): boolean {
+export function countsPlaces({ usage }: Declaring): boolean {
   return usage.traits.includes('places');
 }
 
 /** Throws if places count for a collector that `owner` would fold in parts. */
-export function requireNoPlaces(fold: Pick<Fold<unknown>, 'usage'>, owner: string): void {
+export function requireNoPlaces(fold: Declaring, owner: string): void {
   if (!countsPlaces(fold)) return;
   const message = `${owner} takes neither chunking nor along, as a part of the elements does not know its place among them. Give each element its position or its time in a field, and use gridding or groupingBy on that.`;
   throw failure(TypeError, 'NOT_PORTABLE', message);
@@ -37,22 +46,6 @@ function keeping<A, B, R>(call: (container: A, other: B) => R): (container: A, o
 }
 
 /** The functions of a collector for containers that may have any place. */
-export function apart<A>({ accumulator, combiner }: Fold<A>): Pick<Fold<A>, 'accumulator' | 'combiner'> {
+export function apart<A>({ accumulator, combiner }: Filling<A>): Filling<A> {
   return { accumulator: keeping(accumulator), combiner: keeping(combiner) };
-}
-
-/** A collector for the elements that follow `count` others. */
-export function resumed<R>(definition: Definition<unknown, R>, count: number): Definition<unknown, R> {
-  return {
-    ...definition,
-    ...apart(definition),
-    compile(scope) {
-      const step = definition.compile(scope);
-      const { work } = scope;
-      if (work.facts.countsSomeRows) throw new Fallback('The kernels do not know how many elements came before.');
-      work.origin = count;
-      work.facts.expectations.length = 0;
-      return step;
-    },
-  };
 }

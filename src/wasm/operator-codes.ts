@@ -1,4 +1,4 @@
-/** The operators' numbers in assembly/operands/arithmetic.ts. */
+/** The operators' numbers in assembly/operands/operator.ts. The bitwise ones come last. */
 export const OPERATOR_CODES = {
   plus: 0,
   minus: 1,

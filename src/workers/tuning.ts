@@ -16,8 +16,7 @@ export const tuning = {
   delegatedValues: 200_000,
   /** Plain arrays and iterables reach the kernels from this many elements on. Fewer do not repay compiling the job. */
   extractedRows: 2048,
-  /** Chunks, or other slabs of an array, are finished so many at a time. */
-  finishedSlabs: 4096,
+
   /** The rows that a worker claims at once. */
   chunkRows: 32_768,
   /** The rows that are copied for a worker at once, at eight bytes each. */

@@ -10,13 +10,15 @@ import type { Rows } from '../../runtime/rows.js';
 import type { Workspace } from '../../runtime/workspace.js';
 import type { Scope } from '../../steps/scope.js';
 import type { Fork, Step } from '../../steps/step.js';
-import { tuning } from '../../workers/tuning.js';
 import type { ArrayShape } from './array-shape.js';
 import { absorbInOrder, type CellStep, cellsInGroups, finishInOrder, idsFrom } from './cell-steps.js';
 import { type CellCollectors, type Cells, noCells } from './cells.js';
 
 /** With more cells than this in a slab, making containers of the slabs at the ends of a stretch costs more than finishing early saves. */
 const FEW_CELLS = 64;
+
+/** Chunks, or other slabs, are finished once there are so many. */
+const SLABS_AT_ONCE = 4096;
 
 const NO_KINDS: ColumnKinds = () => undefined;
 
@@ -118,7 +120,7 @@ class FinishingStep extends StretchStep {
 
   override fold(rows: Rows): void {
     super.fold(rows);
-    if (this.groups >= tuning.finishedSlabs * this.shape.slab.cells) this.endStretch();
+    if (this.groups >= SLABS_AT_ONCE * this.shape.slab.cells) this.endStretch();
   }
 
   private endStretch(): void {

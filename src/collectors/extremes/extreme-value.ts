@@ -1,3 +1,6 @@
+import { FEW_GROUPS } from '../../aggregate/figures-in-bulk.js';
+import { boundsInBulk } from '../../aggregate/plain-figures.js';
+import type { Bounds } from '../../aggregate/primitives.js';
 import type { Collector } from '../../core/collector.js';
 import { locate } from '../../core/errors.js';
 import { listBy } from '../../core/list-by.js';
@@ -106,6 +109,9 @@ function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
       undefined,
       (step, { ids }) => {
         const { bests } = (step as Relay<Extreme>).inner as ValueStep;
+        const { parts } = bests as { parts?: Bounds };
+        if (parts && ids.length >= FEW_GROUPS && !parts.values.big && !parts.values.dates && parts.takesLattices)
+          return atOnce(() => boundsInBulk(parts, ids, greatest) as ArrayLike<never>);
         return atOnce(() => listBy(ids.length, (i) => bests.container(ids[i] as number)[0] as never));
       },
       true,

@@ -1,4 +1,4 @@
-import type { SumOf } from '../../aggregate/figures-in-bulk.js';
+import type { SumOf } from '../../aggregate/plain-figures.js';
 import type { Bounds } from '../../aggregate/primitives.js';
 import { selectorAndOptions, wrongType } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';

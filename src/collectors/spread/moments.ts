@@ -1,14 +1,16 @@
 import type { Aggregate } from '../../aggregate/aggregate.js';
-import type { SumOf } from '../../aggregate/figures-in-bulk.js';
 import { FEW_GROUPS, figuresInBulk } from '../../aggregate/figures-in-bulk.js';
+import type { SumOf } from '../../aggregate/plain-figures.js';
 import type { Collector } from '../../core/collector.js';
 import { atOnce } from '../../core/routine.js';
 import type { Moments } from '../../exact/exact-sum.js';
 import { addNumber, addProduct, addSum, type ExactSum, emptySum, sumCodec } from '../../exact/exact-sum.js';
 import type { Figure } from '../../exact/figures.js';
 import { figureOf } from '../../exact/figures.js';
-import { Lane } from '../../memory/storage.js';
+import { FLOAT32, Lane } from '../../memory/storage.js';
+import { applied, calculated } from '../../operands/arithmetic.js';
 import type { Operand } from '../../operands/operand.js';
+import { fitsInts, rangeOfResults } from '../../operands/ranges.js';
 import type { Definition, Fold } from '../../plan/definition.js';
 import { define } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
@@ -56,8 +58,13 @@ export function momentsFold(owner: string, selectors: readonly AnySelector[], te
   };
 }
 
-/** The products of I32 values, which are quicker to sum as the 64-bit integers that they are. */
-function integerProduct(x: Operand, y: Operand): Operand {
+/** The products of two operands, if one lane holds each exactly. They are then quicker to sum as any other values. */
+function exactProduct(x: Operand, y: Operand): Operand | undefined {
+  if ([x, y].every(({ column }) => column?.series.layout.storage === FLOAT32)) return calculated('times', [x, y]);
+  if (x.lane !== Lane.I32 || y.lane !== Lane.I32) return undefined;
+  const range = rangeOfResults('times', x.range, y.range, x === y);
+  if (fitsInts(range && { ...range, hasMinusZero: false }))
+    return applied('times', Lane.I32, [x, y], fitsInts(range) ? range : undefined);
   return x.derive(`integer product with ${y.id}`, { lane: Lane.I64, big: true }, (rows) => {
     const [first, second, products] = [
       rows.vector(x).address,
@@ -71,12 +78,12 @@ function integerProduct(x: Operand, y: Operand): Operand {
 
 /** Where an aggregate has each of some terms, over the rows that have all the inputs. */
 export function declared(aggregate: Aggregate, inputs: readonly Operand[], terms: readonly Term[]): SumOf[] {
-  // The kernel for cubes finds the squares anyway, so integer products pay only where no term has a higher degree than two.
+  // The kernel for cubes finds the squares anyway, so exact products pay only where no term has a higher degree than two.
   const areNarrow = aggregate.isGrouped && terms.every((term) => term.length <= 2);
   const sumOf = (term: Term): SumOf => {
     const factors = term.map((input) => inputs[input] as Operand);
-    if (areNarrow && factors.length === 2 && factors.every(({ lane }) => lane === Lane.I32))
-      return [aggregate.sums([integerProduct(factors[0] as Operand, factors[1] as Operand)], 1, inputs), 0];
+    const product = areNarrow && factors.length === 2 && exactProduct(...(factors as [Operand, Operand]));
+    if (product) return [aggregate.sums([product], 1, inputs), 0];
     return factors.every((factor) => factor === factors[0])
       ? [aggregate.sums(factors.slice(0, 1), factors.length, inputs), factors.length - 1]
       : [aggregate.sums(factors, 1, inputs), 0];

@@ -1,6 +1,6 @@
 // Skewness and kurtosis. A square is exactly two doubles, so every power up to the fourth is a sum of exact products of two.
 
-import type { SumOf } from '../../aggregate/figures-in-bulk.js';
+import type { SumOf } from '../../aggregate/plain-figures.js';
 import { dyadic, times } from '../../exact/dyadic.js';
 import { addDouble, addDyadic, addProduct, type Moments, productError } from '../../exact/exact-sum.js';
 import type { Arithmetic } from '../../exact/figures.js';

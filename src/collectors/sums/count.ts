@@ -1,3 +1,5 @@
+import { FEW_GROUPS } from '../../aggregate/figures-in-bulk.js';
+import { countsInBulk } from '../../aggregate/plain-figures.js';
 import type { Count as RowCount } from '../../aggregate/primitives.js';
 import type { Routine } from '../../core/routine.js';
 import { atOnce } from '../../core/routine.js';
@@ -25,10 +27,9 @@ export function countStep(scope: Scope): PlannedStep<Count, RowCount> {
 }
 
 /** The counts of some groups of that step. */
-export function countsIn(step: Step<Count>, { ids }: GroupRange): Routine<Float64Array> {
-  const [{ parts }, counts] = [step as PlannedStep<Count, RowCount>, new Float64Array(ids.length)];
-  for (let i = 0; i < ids.length; i++) counts[i] = parts.of(ids[i] as number);
-  return atOnce(() => counts);
+export function countsIn(step: Step<Count>, { ids }: GroupRange): Routine<ArrayLike<number>> {
+  const { parts } = step as PlannedStep<Count, RowCount>;
+  return atOnce(() => (ids.length < FEW_GROUPS ? Array.from(ids, (id) => parts.of(id)) : countsInBulk(parts, ids)));
 }
 
 /** Counts elements, missing ones too. */

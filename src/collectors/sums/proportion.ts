@@ -9,6 +9,12 @@ import { filteringAs, resultsOfBranches } from '../composition/composition.js';
 import type { Count } from './count.js';
 import { counting } from './factories.js';
 
+function sharesOf(passed: ArrayLike<number>, all: ArrayLike<number>): Float64Array {
+  const shares = passed instanceof Float64Array ? passed : new Float64Array(passed);
+  for (let i = 0; i < shares.length; i++) (shares[i] as number) /= all[i] as number;
+  return shares;
+}
+
 /** The share of the elements that pass; NaN for none. */
 export function proportion<T>(predicate: Test<Given<T>>): Collector<T, unknown, number>;
 /** The same, away from any stream, with the element type taken from the predicate. */
@@ -25,7 +31,7 @@ export function proportion(predicate: Test<unknown>): Collector<unknown, unknown
     *finishGroups(step, range): Routine<Float64Array> {
       const counts = yield* resultsOfBranches(branches, step, range);
       const [passed, all] = counts as [ArrayLike<number>, ArrayLike<number>];
-      return new Float64Array(passed).map((count, group) => count / (all[group] as number));
+      return sharesOf(passed, all);
     },
   });
 }

@@ -26,11 +26,16 @@ export function sumStep(scope: Scope, operand: Operand): PlannedStep<CountedSum,
 /** The sum, rounded once. */
 export const SUM: Figure = {
   least: 0,
+  isOfTotal: 'sum',
   formula: ({ perCount, constant }, _, [sum]) => perCount(sum as never, constant(1)),
 };
 
 /** The mean, rounded once. */
-export const MEAN: Figure = { least: 1, formula: ({ perCount }, count, [sum]) => perCount(sum as never, count) };
+export const MEAN: Figure = {
+  least: 1,
+  isOfTotal: 'mean',
+  formula: ({ perCount }, count, [sum]) => perCount(sum as never, count),
+};
 
 /** How a collector's result follows from its total. */
 export interface Totalling<R> {
@@ -61,7 +66,13 @@ export function defineTotal<T, R>(
   { finisher, figure, greatest = Infinity, ofFigure }: Totalling<R>,
 ): Collector<T, unknown, R> {
   const finishInBulk = (step: Step<CountedSum>, sums: Sums, ids: Int32Array): ArrayLike<R> => {
-    const exactly = (position: number): R => finisher(step.container(ids[position] as number));
+    let ofNothing: R | undefined;
+    const exactly = (position: number): R => {
+      const id = ids[position] as number;
+      if (sums.countOf(id) > 0) return finisher(step.container(id));
+      ofNothing ??= finisher(emptyCountedSum());
+      return ofNothing;
+    };
     const [figures] = figuresInBulk([[sums, 0]], ids, [figure]) as [Float64Array];
     const isSure = (i: number): boolean => Math.abs(figures[i] as number) <= greatest;
     if (ofFigure) return listBy(ids.length, (i) => (isSure(i) ? ofFigure(figures[i] as number) : exactly(i)));

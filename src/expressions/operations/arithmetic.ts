@@ -1,9 +1,9 @@
 import { elementFailure, show } from '../../core/errors.js';
 import { asTerm, calculated, coerced, GREATEST_TERM } from '../../operands/arithmetic.js';
 import type { Operand } from '../../operands/operand.js';
+import type { OperatorName } from '../../operands/ranges.js';
 import type { Reader } from '../../selectors/selector.js';
 import { originOf } from '../../selectors/selector.js';
-import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
 import type { Expression, One, Operation } from '../expression.js';
 import { applying, instantOrNumberReader, operationOf, selectorOf } from '../expression.js';
 
@@ -50,8 +50,6 @@ interface Traits {
   readonly isVariadic?: boolean;
   /** Whether a public formula has its name. */
   readonly isPublic?: boolean;
-  /** Roughly what its kernel takes for a row. */
-  readonly nanos?: number;
 }
 
 /** An arithmetic operation, with how many operands it takes. */
@@ -59,10 +57,10 @@ export type Arithmetic = Operation & { readonly arity: readonly [least: number, 
 
 /** An operation on doubles, whose result is missing where any operand is. */
 function arithmetic(
-  name: keyof typeof OPERATOR_CODES,
+  name: OperatorName,
   text: string,
   apply: (a: number, b: number) => number,
-  { isVariadic, isPublic, nanos }: Traits = {},
+  { isVariadic, isPublic }: Traits = {},
 ): Arithmetic {
   const arity = [apply.length, isVariadic ? Infinity : apply.length] as const;
   const coercion = text === '+' ? TO_ADDEND : TO_TERM;
@@ -92,7 +90,7 @@ function arithmetic(
         term.kind === 'constant' && typeof term.value === 'number'
           ? compiler.value(term)
           : asTerm(compiler.numbers(term, 'Exact', name, true));
-      return calculated(OPERATOR_CODES[name], operands.map(termOf), nanos);
+      return calculated(name, operands.map(termOf));
     },
   };
   return operation;
@@ -103,8 +101,8 @@ export const ARITHMETIC = {
   plus: arithmetic('plus', '+', (a, b) => a + b, { isPublic: true, isVariadic: true }),
   minus: arithmetic('minus', '-', (a, b) => a - b, { isPublic: true }),
   times: arithmetic('times', '*', (a, b) => a * b, { isPublic: true, isVariadic: true }),
-  dividedBy: arithmetic('dividedBy', '/', (a, b) => a / b, { isPublic: true, nanos: 0.6 }),
-  remainder: arithmetic('remainder', '%', (a, b) => a % b, { isPublic: true, nanos: 0.6 }),
+  dividedBy: arithmetic('dividedBy', '/', (a, b) => a / b, { isPublic: true }),
+  remainder: arithmetic('remainder', '%', (a, b) => a % b, { isPublic: true }),
   negate: arithmetic('negate', 'unary -', (a) => -a),
   min: arithmetic('min', 'Math.min', (a, b) => Math.min(a, b), { isVariadic: true }),
   max: arithmetic('max', 'Math.max', (a, b) => Math.max(a, b), { isVariadic: true }),
@@ -112,12 +110,12 @@ export const ARITHMETIC = {
   floor: arithmetic('floor', 'Math.floor', Math.floor, { isPublic: true }),
   ceil: arithmetic('ceil', 'Math.ceil', Math.ceil),
   trunc: arithmetic('trunc', 'Math.trunc', Math.trunc),
-  sqrt: arithmetic('sqrt', 'Math.sqrt', Math.sqrt, { isPublic: true, nanos: 0.6 }),
+  sqrt: arithmetic('sqrt', 'Math.sqrt', Math.sqrt, { isPublic: true }),
   round: arithmetic('round', 'Math.round', Math.round),
-  and: arithmetic('and', '&', (a, b) => a & b, { nanos: 2 }),
-  or: arithmetic('or', '|', (a, b) => a | b, { nanos: 2 }),
-  xor: arithmetic('xor', '^', (a, b) => a ^ b, { nanos: 2 }),
-  shiftLeft: arithmetic('shiftLeft', '<<', (a, b) => a << b, { nanos: 2 }),
-  shiftRight: arithmetic('shiftRight', '>>', (a, b) => a >> b, { nanos: 2 }),
-  shiftRightUnsigned: arithmetic('shiftRightUnsigned', '>>>', (a, b) => a >>> b, { nanos: 2 }),
+  and: arithmetic('and', '&', (a, b) => a & b),
+  or: arithmetic('or', '|', (a, b) => a | b),
+  xor: arithmetic('xor', '^', (a, b) => a ^ b),
+  shiftLeft: arithmetic('shiftLeft', '<<', (a, b) => a << b),
+  shiftRight: arithmetic('shiftRight', '>>', (a, b) => a >> b),
+  shiftRightUnsigned: arithmetic('shiftRightUnsigned', '>>>', (a, b) => a >>> b),
 } satisfies Record<string, Arithmetic>;

@@ -1,31 +1,41 @@
+import { applied } from '../../operands/arithmetic.js';
+import { constantBehind } from '../../operands/constants.js';
+import { scripted } from '../../operands/host-functions.js';
 // The rest of what a user's function may do with numbers: Math, the conversion by Number, and its tests.
 
 import { Lane } from '../../memory/storage.js';
-import { calculated, coerced, scripted } from '../../operands/arithmetic.js';
+import { calculated, coerced } from '../../operands/arithmetic.js';
 import type { Mask } from '../../operands/comparisons.js';
 import { areNumbers, inRange, NEVER, related } from '../../operands/comparisons.js';
 import { asDoubles, seenAs } from '../../operands/conversions.js';
 import { both, opposite } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
 import type { Expression, One, Operation } from '../expression.js';
 import { applying, constantExpression } from '../expression.js';
 import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
 import { testing } from './comparisons.js';
 import { ofEachText } from './text.js';
 
-/** A function of the host's that has no kernel. `text` is how it is written. */
+/** The kernels' way to compute some of the host's functions, where they have one. */
+function byKernels(apply: unknown, [a, b]: readonly Operand[]): Operand | undefined {
+  const terms = [a, b] as Operand[];
+  if (apply === Math.imul) return applied('times', Lane.I32, terms);
+  // Every engine gives a square as the product.
+  return apply === Math.pow && constantBehind(b as Operand)?.value === 2
+    ? calculated('times', [a, a] as Operand[])
+    : undefined;
+}
+
+/** A function of the host's. `text` is how it is written. */
 function hostFunction(text: string, apply: (...terms: number[]) => number, most = apply.length): Operation {
   return {
     name: text,
     spellings: [{ text, arity: [apply.length, most] }],
     reader: (operands) => (element) => apply(...(operands.map(({ read }) => read(element)) as number[])),
-    value: (compiler, operands) =>
-      scripted(
-        text,
-        apply,
-        operands.map((operand) => compiler.value(applying(TO_NUMBER, [operand]))),
-      ),
+    value(compiler, operands) {
+      const terms = operands.map((operand) => compiler.value(applying(TO_NUMBER, [operand])));
+      return byKernels(apply, terms) ?? scripted(apply, terms);
+    },
   };
 }
 
@@ -85,7 +95,7 @@ function numberTest(name: 'isNaN' | 'isFinite' | 'isInteger', mask: (values: Ope
 /** These operations. */
 export const NUMBER_OPERATIONS: readonly Operation[] = [
   ...MATH,
-  hostFunction('**', (a, b) => a ** b),
+  hostFunction('**', Math.pow),
   COMPLEMENT,
   NUMBER,
   numberTest('isNaN', (values) => {
@@ -95,7 +105,7 @@ export const NUMBER_OPERATIONS: readonly Operation[] = [
   numberTest('isFinite', finite),
   numberTest('isInteger', (values) => {
     const doubles = asDoubles(values);
-    const [isBounded, isWhole] = [finite(doubles), related('==', doubles, calculated(OPERATOR_CODES.floor, [doubles]))];
+    const [isBounded, isWhole] = [finite(doubles), related('==', doubles, calculated('floor', [doubles]))];
     return (rows) => both(rows, isBounded(rows), isWhole(rows));
   }),
 ];

@@ -12,10 +12,14 @@ import { FrameSource } from './source.js';
 /** The integers from `start` to `end`. */
 export function rangeSource(start: unknown, end: unknown, owner: 'range' | 'rangeClosed'): Source {
   const extra = Number(owner === 'rangeClosed');
-  const from = (first: number | bigint, length: number, storage = INT64): Source =>
-    new FrameSource(
-      Frame.ofValues(new MadeSeries(Math.max(0, length), { storage, nullable: false }, { kind: 'range', first })),
-    );
+  const from = (first: number | bigint, length: number, storage = INT64): Source => {
+    const range =
+      typeof first === 'number'
+        ? { least: first, greatest: first + Math.max(0, length - 1), isWhole: true }
+        : undefined;
+    const series = new MadeSeries(Math.max(0, length), { storage, nullable: false, range }, { kind: 'range', first });
+    return new FrameSource(Frame.ofValues(series));
+  };
   if (typeof start === 'bigint') {
     if (typeof end !== 'bigint') throw wrongType(`the end of ${owner}`, 'a bigint, like its start', end);
     if (start < LONG_MIN || end - BigInt(1 - extra) > LONG_MAX)
@@ -50,7 +54,11 @@ export function randomSource(count: unknown, options: RandomOptions & { fields?:
   const column = (position: number, width: number): MadeSeries => {
     const [state, step] = [seed + BigInt(position + 1) * GOLDEN_GAMMA, BigInt(width) * GOLDEN_GAMMA];
     const recipe = { kind: 'random', state: BigInt.asUintN(64, state), step: BigInt.asUintN(64, step) } as const;
-    return new MadeSeries(count, { storage: FLOAT64, nullable: false }, recipe);
+    return new MadeSeries(
+      count,
+      { storage: FLOAT64, nullable: false, range: { least: 0, greatest: 1, isWhole: false } },
+      recipe,
+    );
   };
   if (fields === undefined) return new FrameSource(Frame.ofValues(column(0, 1)));
   const names = Array.isArray(fields) ? [...fields] : [];

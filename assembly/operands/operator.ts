@@ -1,0 +1,23 @@
+/** Numbered as in src/wasm/operator-codes.ts. */
+export enum Operator {
+  Plus,
+  Minus,
+  Times,
+  DividedBy,
+  Min,
+  Max,
+  Remainder,
+  Abs,
+  Floor,
+  Ceil,
+  Trunc,
+  Sqrt,
+  Negate,
+  Round,
+  And,
+  Or,
+  Xor,
+  ShiftLeft,
+  ShiftRight,
+  ShiftRightUnsigned,
+}
