@@ -4,7 +4,6 @@
 export * from './aggregate/estimates';
 export * from './aggregate/fold';
 export * from './aggregate/integer-products';
-export * from './aggregate/lattice-fold';
 export { mergeEntries, readTotal, spillRows } from './aggregate/overflow';
 export * from './aggregate/read';
 export * from './aggregate/read-plain';

@@ -4,9 +4,13 @@ import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'n
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
 import { build } from 'tsdown';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+// A kernel is inlined once for each value of a flag. This pass would make the copies one loop again, which tests the flag in every turn.
+binaryen.addPassToSkip('code-folding');
 
 /** A decorator on a function is not TypeScript, and would stop the linter, so the kernels write it as a comment. */
 function readFile(name, folder) {
@@ -166,6 +170,7 @@ function bundle(platform, entries, options) {
 rmSync('dist', { recursive: true, force: true });
 await embedKernels('assembly/index.ts', 'kernel');
 await embedKernels('assembly/files/index.ts', 'file-kernel');
+await embedKernels('assembly/lattices/index.ts', 'lattice-kernel');
 embedZstd();
 await embedWorker();
 // Node loads a few large files sooner than many small ones. An app's bundler drops whole modules more surely than parts.

@@ -2,13 +2,14 @@
 // a value did not fit or a field became full, so that the caller can make room for entries and call `settle`.
 import { CACHED_BYTES } from '../groups/read-ahead';
 import { at, Lane } from '../lanes';
+import { clearMissing } from '../operands/convert';
 import { countGroups } from '../sums/count';
 import { pinned, splat } from '../tables';
 import { cut } from './digits';
 import { spill, takeMisfits } from './overflow';
 import { Added, sumDoubles, sumLongs } from './plain-sums';
 import { addToRows } from './powers';
-import { addTo, BLOCK, Field, FULL, idAt, isFull, Kind, ONE_ROW, Table } from './table';
+import { addTo, BLOCK, Field, FULL, idAt, isFull, Kind, ONE_ROW, Table, widenRanks } from './table';
 
 export { unitFor } from './digits';
 
@@ -70,8 +71,10 @@ function sumInts(offset: u32, places: usize, values: usize, count: u32): bool {
 }
 
 function boundRanks(offset: u32, places: usize, ranks: usize, count: u32): void {
+  const sign = splat<i64>(I64.MIN_VALUE);
+  const flips = pinned(i64x2(I64.MAX_VALUE, I64.MIN_VALUE));
   for (const end = at<u32>(places, count); places < end; places += 4, ranks += 8)
-    widenBounds(load<usize>(places) + offset, ~load<u64>(ranks), load<u64>(ranks));
+    widenRanks(load<usize>(places) + offset, v128.xor(v128.load64_splat(ranks), flips), sign);
 }
 
 function boundInts(offset: u32, places: usize, values: usize, count: u32): void {
@@ -106,12 +109,18 @@ function foldField(table: Table, field: Field, start: u32, count: u32): bool {
   }
   const places = table.places;
   // After one value of a tile that did not fit, more are likely.
-  if (kind === Kind.Sum && field.present === 0 && field.misfits === 0 && count % 2 === 0) {
-    const from = at<f64>(field.values, start);
+  if (kind === Kind.Sum && field.misfits === 0 && count % 2 === 0) {
+    let from = at<f64>(field.values, start);
+    let own = places;
+    if (field.present !== 0) {
+      own = placesWhere(table, field, start, count);
+      clearMissing(8, from, field.present + start, count, table.digits(false));
+      from = table.digits(false);
+    }
     const added =
       field.lane === Lane.F64
-        ? sumDoubles(from, count, field.unit, places, field.offset)
-        : sumLongs(from, count, field.lane, places, field.offset);
+        ? sumDoubles(from, count, field.unit, own, field.offset)
+        : sumLongs(from, count, field.lane, own, field.offset);
     if (added !== Added.None) return added === Added.AllToFullRow;
   }
   let allFit = cut(field.first, field.kind, field.present, start, count, table.digits(false));
@@ -145,7 +154,7 @@ function findPlaces(table: Table, ids: usize, count: u32): void {
 export function foldRows(address: usize, ids: usize, start: u32, end: u32): u32 {
   const table = changetype<Table>(address);
   // A count never fills up, so alone it needs no blocks.
-  if (table.rowBytes === 8 && table.field(0).kind === Kind.Count) {
+  if (table.rowBytes === 8 && table.field(0).kind === Kind.Count && table.field(0).present === 0) {
     countGroups(table.rows, at<u32>(ids, start), end - start);
     return end;
   }

@@ -155,3 +155,10 @@ export function addTo(words: usize, added: v128): v128 {
 export function isFull(words: v128): bool {
   return (i64x2.extract_lane(words, 1) & FULL) !== 0;
 }
+
+/** Widens the bounds at a place. `ordered` has two ranks with their sign bits turned over, as SIMD compares only signed integers. */
+// @inline
+export function widenRanks(place: usize, ordered: v128, sign: v128): void {
+  const known = v128.xor(v128.load(place), sign);
+  v128.store(place, v128.xor(v128.bitselect(ordered, known, i64x2.gt_s(ordered, known)), sign));
+}

@@ -25,6 +25,11 @@ interface Saved {
 const areSame = (a: readonly Operand[], b: readonly Operand[]): boolean =>
   a.length === b.length && a.every((operand, i) => operand === b[i]);
 
+/** Whether a long run may start at a row, as the row at its other end has the same group. */
+function hasRun({ machine: { u32 }, ids }: Rows, start: number): boolean {
+  return u32[ids / 4 + start] === u32[ids / 4 + start + LONG_RUN - 1];
+}
+
 /** The primitives of all the figures that get the same rows. */
 export class Aggregate {
   /** How many functions the job called when this was made. */
@@ -118,9 +123,9 @@ export class Aggregate {
     run.rows.inTurn(this.passes, (pass) => pass(run));
   }
 
-  private foldIntoRows(rows: Rows, start: number, end: number): void {
+  private foldIntoRows(rows: Rows, start: number, end: number, mask = 0): void {
     if (start === end) return;
-    for (const primitive of this.primitives) primitive.prepare(rows);
+    for (const primitive of this.primitives) primitive.prepare(rows, mask);
     this.table.fold(this.table.fields, rows.ids, rows.groups, start, end);
   }
 
@@ -135,8 +140,7 @@ export class Aggregate {
 
   /** Folds rows whose groups follow from their places, if the kernels can. A filter would spoil the places, so it goes along as a mask. */
   private foldsLattices(kept: Rows): boolean {
-    const { origin } = kept;
-    const { rows, mask } = !kept.lattices && origin && this.work.facts.isHarmless ? origin : { rows: kept, mask: 0 };
+    const { rows, mask } = kept.unpacked ?? { rows: kept, mask: 0 };
     const { lattices } = rows;
     if (lattices === undefined) return false;
     if (lattices.runs && mask === 0) for (const run of lattices.runs) this.foldRun(new Run(rows, ...run));
@@ -156,12 +160,16 @@ export class Aggregate {
   }
 
   private foldGroups(rows: Rows): void {
-    const { machine, ids, count } = rows;
+    const { machine, unpacked } = rows;
+    if (unpacked && !unpacked.rows.lattices && !hasRun(unpacked.rows, 0)) {
+      this.foldIntoRows(unpacked.rows, 0, unpacked.rows.count, unpacked.mask);
+      return;
+    }
+    const { ids, count } = rows;
     let folded = 0;
     for (let start = 0; start + LONG_RUN <= count; ) {
       const group = machine.u32[ids / 4 + start] as number;
-      const mayRun = machine.u32[ids / 4 + start + LONG_RUN - 1] === group;
-      const end = mayRun ? machine.kernels.endOfRun(ids, start, count) : start;
+      const end = hasRun(rows, start) ? machine.kernels.endOfRun(ids, start, count) : start;
       if (end - start >= LONG_RUN) {
         this.foldIntoRows(rows, folded, start);
         this.foldRun(new Run(rows, group, start, end - start));

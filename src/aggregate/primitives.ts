@@ -43,12 +43,12 @@ export abstract class Primitive<Total = unknown> {
     );
   }
 
-  /** Gives the field the addresses of its inputs and its mask for some rows. */
-  prepare(rows: Rows, inputs: readonly Operand[] = this.inputs): void {
+  /** Gives the field the addresses of its inputs and its mask, for those of some rows that `mask` marks. */
+  prepare(rows: Rows, mask: number, inputs: readonly Operand[] = this.inputs): void {
     const { field } = this;
     field.first = inputs[0] ? rows.vector(inputs[0]).address : 0;
     field.second = inputs[1] ? rows.vector(inputs[1]).address : 0;
-    field.present = maskOfAll(rows, this.required);
+    field.present = both(rows, mask, maskOfAll(rows, this.required));
   }
 
   /** Whether a kernel folds lattices into its field. */
@@ -60,10 +60,8 @@ export abstract class Primitive<Total = unknown> {
   foldLattices(rows: Rows, lattices: Lattices, mask: number): void {
     const { field, inputs } = this;
     if (field.kind === Kind.Idle) return;
-    const [input] = inputs;
-    field.first = input ? rows.vector(input).address : 0;
-    field.present = both(rows, mask, maskOfAll(rows, this.required));
-    const wide = field.kind === Kind.Squares ? rows.vector(asDoubles(input as Operand)).address : undefined;
+    this.prepare(rows, mask, inputs);
+    const wide = field.kind === Kind.Squares ? rows.vector(asDoubles(inputs[0] as Operand)).address : undefined;
     this.table.foldLattices(field, lattices, rows, wide);
   }
 
@@ -116,9 +114,9 @@ export class Bounds extends Primitive<Extremes> {
     super(table, values.lane === Lane.I32 ? Kind.IntBounds : Kind.Bounds, [values], [values]);
   }
 
-  override prepare(rows: Rows): void {
+  override prepare(rows: Rows, mask: number, inputs?: readonly Operand[]): void {
     const { values } = this;
-    super.prepare(rows, [values.lane === Lane.I32 ? values : ranked(values, false)]);
+    super.prepare(rows, mask, inputs ?? [values.lane === Lane.I32 ? values : ranked(values, false)]);
   }
 
   override get takesLattices(): boolean {

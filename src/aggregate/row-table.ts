@@ -31,8 +31,8 @@ const [TABLE_WORDS, FIELD_WORDS] = [8, 10];
 const [HEADS, ENTRY_BYTES, MISFITS] = [4, 6, 3];
 const [ROOM_BYTES, ENTRY_HEADER, BLOCK, DIGIT_BITS, NOT_FINITE] = [8192, 24, 128, 50, 2 ** 20];
 
-/** The offsets of the two lists of `Leftovers`, in assembly/aggregate/lattice.ts. */
-const [LEFTOVER_IDS, LEFTOVER_ROWS] = [64, 128 + 4 * TILE];
+/** The offsets of the two lists of `Leftovers`, in assembly/lattices/lattice.ts, and its size. */
+const [LEFTOVER_IDS, LEFTOVER_ROWS, LEFTOVER_BYTES] = [64, 128 + 4 * TILE, 2048 + 6 * TILE];
 
 /** A field of the rows. */
 export class Field {
@@ -215,10 +215,10 @@ export class RowTable {
    * Folds the rows of some lattices into a field. It takes `wide` in place of its input, if that is given.
    * The strips with a value that does not fit go the way of any other rows.
    */
-  foldLattices(field: Field, { address, end }: Lattices, { count, groups }: Rows, wide = field.first): void {
+  foldLattices(field: Field, { address, end, kernels }: Lattices, { count, groups }: Rows, wide = field.first): void {
     const { machine } = this.work;
-    const { foldLattices, spillLattice } = machine.kernels;
-    const [values, leftovers] = [field.first, machine.scratch(LEFTOVER_ROWS + 2 * TILE)];
+    const { foldLattices, spillLattice } = kernels;
+    const [values, leftovers] = [field.first, machine.scratch(LEFTOVER_BYTES)];
     this.reserve(groups);
     if (this.needsUnits(field)) this.chooseUnits(field, 0, count);
     field.first = wide;

@@ -1,5 +1,6 @@
-// Cuts a tile of an array's elements into the lattices of assembly/aggregate/lattice.ts.
+// Cuts a tile of an array's elements into the lattices of assembly/lattices/lattice.ts.
 
+import { type LatticeKernels, latticeKernels } from '../wasm/lattice-kernels.js';
 import { type Machine, TILE } from '../wasm/machine.js';
 
 /** One axis of an array, the last of which has neighbouring rows. Axes that are reduced and axes that are kept take turns. */
@@ -18,6 +19,8 @@ type GroupRun = readonly [group: number, start: number, count: number];
 export interface Lattices {
   readonly address: number;
   readonly end: number;
+  /** What folds them. Only code that makes lattices imports that module. */
+  readonly kernels: LatticeKernels;
   /** The same as runs, if those are very long. */
   readonly runs: readonly GroupRun[] | undefined;
 }
@@ -25,13 +28,13 @@ export interface Lattices {
 const WORDS = 10;
 /** The size of a lattice in the list. */
 export const LATTICE_BYTES: number = 4 * WORDS;
-const MOST_STEPS = 512;
+const MOST_STEPS = 252;
 /** A run of this many rows is read four neighbouring rows at a time. Shorter ones are read side by side, a row of each. */
 const LONG_RUN = 32;
 /** The strips of a cycle go down so many bytes of rows that they find them in the nearest cache, but down at least 16 rows. */
 const CYCLE_ROWS = 4096;
 
-const ONCE: Axis = { length: 1, rows: 0, cells: 0 };
+const ONCE: Axis = { length: 1, rows: 1, cells: 0 };
 const [SAME, PAIRS, EACH] = [0, 1, 3];
 
 let list = new Int32Array(64 * WORDS);
@@ -137,5 +140,5 @@ export function latticesOf(
     runs?.push([id, row, (box.at(-1) as Axis).length]);
   });
   const address = machine.stage(list.subarray(0, size));
-  return { address, end: address + 4 * size, runs };
+  return { address, end: address + 4 * size, kernels: latticeKernels(machine), runs };
 }

@@ -17,6 +17,8 @@ export interface VectorSource {
 
 const PICKED_CODE = storageNamed('Uint16Array')?.code as number;
 const SHARED_SCRATCH = 2 ** 21;
+/** Where a filter keeps more than this share of the rows, computing for all of them takes less time than packing those. */
+const DENSE = 0.75;
 
 /** A vector of words that has room from the start, and is filled only if something reads it. */
 function deferred(machine: Machine, bytes: number, fill: (address: number) => void): () => number {
@@ -43,6 +45,8 @@ export interface Origin {
 export class Rows {
   readonly machine: Machine;
   private lastKept: Rows | undefined;
+  /** Whether these are some of their origin's rows, in the same groups. */
+  private isPicked = false;
 
   private constructor(
     readonly work: Workspace,
@@ -82,7 +86,9 @@ export class Rows {
   /** The same rows in the groups that some lattices give them. */
   inLattices(lattices: Lattices, groups: number): Rows {
     const { machine, count } = this;
-    const ids = deferred(machine, 4 * count, (to) => machine.kernels.idsOfLattices(lattices.address, lattices.end, to));
+    const ids = deferred(machine, 4 * count, (to) =>
+      lattices.kernels.idsOfLattices(lattices.address, lattices.end, to),
+    );
     return new Rows(this.work, count, ids, groups, this.vectors, this.origin, lattices);
   }
 
@@ -105,7 +111,29 @@ export class Rows {
     if (count === this.count) return this;
     const picked = deferred(machine, 2 * this.count, (to) => machine.kernels.pickRows(mask, this.count, to));
     const ids = idsOf && deferred(machine, 4 * count, (to) => machine.kernels.gather(4, idsOf(), picked(), count, to));
-    return new Rows(this.work, count, ids, this.groups, [], { rows: this, mask, picked });
+    const kept = new Rows(this.work, count, ids, this.groups, [], { rows: this, mask, picked });
+    kept.isPicked = true;
+    return kept;
+  }
+
+  /**
+   * The same rows as a mask over those that they were kept from, where that is quicker than packing them: if it keeps their lattices,
+   * or if few were left out.
+   */
+  get unpacked(): Origin | undefined {
+    const { origin } = this;
+    const isQuicker = this.isPicked && origin && (origin.rows.lattices || this.count > DENSE * origin.rows.count);
+    return isQuicker && this.work.facts.isHarmless ? origin : undefined;
+  }
+
+  /** The rows that pass a condition. */
+  passing(condition: (rows: Rows) => number): Rows {
+    const { unpacked } = this;
+    const mask = condition(unpacked?.rows ?? this);
+    if (unpacked === undefined || mask === 0) return this.keep(mask);
+    const joined = this.machine.scratch(unpacked.rows.count);
+    this.machine.kernels.maskAnd(mask, unpacked.mask, unpacked.rows.count, joined);
+    return unpacked.rows.keep(joined);
   }
 
   /** What `compute` gives when it sees only the rows that `mask` marks, each value in its own row here. The others are zero. */

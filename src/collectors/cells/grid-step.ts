@@ -58,13 +58,14 @@ class GridStep implements CellStep {
   }
 
   fold(all: Rows): void {
-    const rows = all.having(this.cells);
-    const { count, machine } = rows;
+    const { machine } = all;
+    const rows = all.grouped(this.cells.cleared(all), this.total).having(this.cells);
+    const [{ count }, { met }] = [rows, this];
     if (count === 0) return;
-    const [ids, { met }] = [rows.vector(this.cells).address, this];
     if (met && met.size + count > this.total / 2) this.forgetMet();
-    else if (met) machine.kernels.copyBytes(met.reserve(met.size + count) + 4 * (met.size - count), ids, 4 * count);
-    this.inner.fold(rows.grouped(ids, this.total));
+    else if (met)
+      machine.kernels.copyBytes(met.reserve(met.size + count) + 4 * (met.size - count), rows.ids, 4 * count);
+    this.inner.fold(rows);
   }
 
   private forgetMet(): void {

@@ -89,7 +89,7 @@ export function filteringAs<T, R>(
       const condition = scope.condition(predicate, place);
       const step = inner.compile(scope.where(condition));
       return Object.assign(
-        feeding(step, (rows) => step.fold(rows.keep(condition.mask(rows)))),
+        feeding(step, (rows) => step.fold(rows.passing(condition.mask))),
         { inner: step },
       );
     },

@@ -1,13 +1,8 @@
-// Folds lattices into a table, and finds the bounds of their strips.
+// Bounds over lattices. They are ranks, as aggregate/fold.ts has them.
+import { Field, Table, widenRanks } from '../aggregate/table';
 import { at, highHalves, lowHalves } from '../lanes';
 import { splat } from '../tables';
-import { countingAt, firstMasks, fourLanes, Lattice, Leftovers, lastMasks, twoLanes } from './lattice';
-import { squareStrips, sumIntStrips, sumStrips } from './lattice-sums';
-import { Field, Kind, Table } from './table';
-
-export { idsOfLattices, spillLattice } from './lattice';
-
-// Bounds are ranks, as fold.ts has them.
+import { firstMasks, fourLanes, fourMasks, Lattice, lastMasks, otherLanes, twoLanes } from './lattice';
 
 // @inline
 function widenIntBounds(first: usize, second: usize, ranks: v128): void {
@@ -15,39 +10,45 @@ function widenIntBounds(first: usize, second: usize, ranks: v128): void {
   v128.store64_lane(second, i32x4.max_u(v128.load64_splat(second), ranks), 1);
 }
 
-function boundIntStrips(table: Table, field: Field, lattice: Lattice): void {
+// @inline
+function boundInts(areApart: bool, isMasked: bool, table: Table, field: Field, lattice: Lattice): void {
   const present = field.present;
   const used = lattice.used;
-  const isMasked = present !== 0 || lattice.lanes < 4;
   const values = field.values;
   const laneRows = lattice.laneRows;
   const stepRows = lattice.stepRows;
-  const toNotLeast = splat<i32>(I32.MAX_VALUE);
-  const toGreatest = splat<i32>(I32.MIN_VALUE);
+  const stripRows = lattice.stripRows;
+  const length = lattice.steps * stepRows;
+  const most = splat<i32>(I32.MAX_VALUE);
+  const fewest = splat<i32>(I32.MIN_VALUE);
   const second = lattice.offsetOf(table, 1);
   const third = lattice.offsetOf(table, 2);
   const fourth = lattice.offsetOf(table, 3);
+  const placeStep = lattice.stripIds * table.rowBytes;
   let place = lattice.placeIn(table, field);
-  for (let strips = lattice.strips, start = lattice.row; strips > 0; strips--, start += lattice.stripRows) {
-    let notLeast = i32x4.splat(0);
-    let greatest = notLeast;
-    for (let left = lattice.steps, row = start; left > 0; left--, row += stepRows) {
-      const x = fourLanes(at<i32>(values, row), 4 * laneRows);
-      const counting = isMasked ? countingAt(present, row, laneRows, used) : used;
-      notLeast = i32x4.max_u(notLeast, v128.and(v128.xor(x, toNotLeast), counting));
-      greatest = i32x4.max_u(greatest, v128.and(v128.xor(x, toGreatest), counting));
+  for (let strips = lattice.strips, start = lattice.row; strips > 0; strips--, start += stripRows, place += placeStep) {
+    let least = most;
+    let greatest = fewest;
+    for (let row = start, end = start + length; row < end; row += stepRows) {
+      const x = fourLanes(areApart, at<i32>(values, row), 4 * laneRows);
+      let counting = x;
+      if (isMasked) counting = fourMasks(areApart, present + row, laneRows);
+      least = i32x4.min_s(least, isMasked ? v128.bitselect(x, most, counting) : x);
+      greatest = i32x4.max_s(greatest, isMasked ? v128.bitselect(x, fewest, counting) : x);
     }
-    widenIntBounds(place, place + second, v128.shuffle<i32>(notLeast, greatest, 0, 4, 1, 5));
-    widenIntBounds(place + third, place + fourth, v128.shuffle<i32>(notLeast, greatest, 2, 6, 3, 7));
-    place += lattice.stripIds * table.rowBytes;
+    const lower = v128.and(v128.xor(least, most), used);
+    const upper = v128.and(v128.xor(greatest, fewest), used);
+    widenIntBounds(place, place + second, v128.shuffle<i32>(lower, upper, 0, 4, 1, 5));
+    widenIntBounds(place + third, place + fourth, v128.shuffle<i32>(lower, upper, 2, 6, 3, 7));
   }
 }
 
-/** `ordered` has two ranks with their sign bits turned over, as SIMD compares only signed integers. */
-// @inline
-function widenRanks(place: usize, ordered: v128, sign: v128): void {
-  const known = v128.xor(v128.load(place), sign);
-  v128.store(place, v128.xor(v128.bitselect(ordered, known, i64x2.gt_s(ordered, known)), sign));
+/** Finds the bounds of I32 values. */
+export function boundIntStrips(table: Table, field: Field, lattice: Lattice): void {
+  if (lattice.laneRows > 1 && field.present) boundInts(true, true, table, field, lattice);
+  else if (lattice.laneRows > 1) boundInts(true, false, table, field, lattice);
+  else if (field.present) boundInts(false, true, table, field, lattice);
+  else boundInts(false, false, table, field, lattice);
 }
 
 // @inline
@@ -76,17 +77,18 @@ function widenBounds(
   widenRanks(second, v128.shuffle<i64>(notLeast, most, 1, 3), sign);
 }
 
-function boundStrips(table: Table, field: Field, lattice: Lattice): void {
+// @inline
+function boundDoubles(areApart: bool, isMasked: bool, table: Table, field: Field, lattice: Lattice): void {
   const present = field.present;
-  const isMasked = present !== 0 || lattice.lanes < 4;
   const values = field.values;
   const laneRows = lattice.laneRows;
   const stepRows = lattice.stepRows;
+  const length = lattice.steps * stepRows;
   const room = table.room;
   v128.store(room, f64x2.splat(Infinity));
   v128.store(room, i64x2.splat(I64.MIN_VALUE), 16);
   v128.store(room, i32x4.splat(I32.MIN_VALUE), 32);
-  v128.store(room, lattice.used, 48);
+
   const second = lattice.offsetOf(table, 1);
   const third = lattice.offsetOf(table, 2);
   const fourth = lattice.offsetOf(table, 3);
@@ -100,18 +102,13 @@ function boundStrips(table: Table, field: Field, lattice: Lattice): void {
     let signed = leastA;
     let unsigned = i32x4.splat(-1);
     let nan = i32x4.splat(0);
-    for (let left = lattice.steps, row = start; left > 0; left--, row += stepRows) {
-      const from = at<f64>(values, row);
-      let a = v128.load(from);
-      let b = v128.load(from, 16);
-      if (laneRows > 1) {
-        a = twoLanes(from, 8 * laneRows);
-        b = twoLanes(from + 16 * laneRows, 8 * laneRows);
-      }
+    for (let row = start, end = start + length; row < end; row += stepRows) {
+      let a = twoLanes(areApart, at<f64>(values, row), 8 * laneRows);
+      let b = otherLanes(areApart, at<f64>(values, row), 8 * laneRows);
       let unordered = lowHalves(f64x2.ne(a, a), f64x2.ne(b, b));
       if (isMasked) {
         // A missing value becomes a NaN that is not noted.
-        const missing = v128.not(countingAt(present, row, laneRows, v128.load(room, 48)));
+        const missing = v128.not(fourMasks(areApart, present + row, laneRows));
         unordered = v128.andnot(unordered, missing);
         a = v128.or(a, firstMasks(missing));
         b = v128.or(b, lastMasks(missing));
@@ -123,6 +120,11 @@ function boundStrips(table: Table, field: Field, lattice: Lattice): void {
       greatestA = f64x2.pmax(greatestA, a);
       leastB = f64x2.pmin(leastB, b);
       greatestB = f64x2.pmax(greatestB, b);
+    }
+    if (!areApart && lattice.lanes < 4) {
+      nan = v128.and(nan, lattice.used);
+      leastA = v128.or(leastA, firstMasks(v128.not(lattice.used)));
+      leastB = v128.or(leastB, lastMasks(v128.not(lattice.used)));
     }
     const negative = i32x4.eq(signed, v128.load(room, 32));
     const positive = i32x4.eq(unsigned, i32x4.splat(0));
@@ -151,23 +153,9 @@ function boundStrips(table: Table, field: Field, lattice: Lattice): void {
   }
 }
 
-/**
- * Folds the lattices from the address `from` up to `end` into one field, whose `Bounds` and `Squares` take doubles. It gives the address of a lattice
- * that has filled the field of some group, after which it has stopped; or else `end`.
- */
-export function foldLattices(address: usize, index: u32, from: usize, end: usize, leftovers: usize): usize {
-  const table = changetype<Table>(address);
-  const field = table.field(index);
-  const kind = field.kind;
-  for (; from < end; from += offsetof<Lattice>()) {
-    const lattice = changetype<Lattice>(from);
-    let isFull = false;
-    if (kind === Kind.Sum) isFull = sumStrips(table, field, lattice, changetype<Leftovers>(leftovers));
-    else if (kind === Kind.Squares) isFull = squareStrips(table, field, lattice, changetype<Leftovers>(leftovers));
-    else if (kind === Kind.Bounds) boundStrips(table, field, lattice);
-    else if (kind === Kind.IntBounds) boundIntStrips(table, field, lattice);
-    else isFull = sumIntStrips(table, field, lattice);
-    if (isFull) return from;
-  }
-  return end;
+/** Finds the bounds of doubles. */
+export function boundStrips(table: Table, field: Field, lattice: Lattice): void {
+  if (lattice.laneRows > 1) boundDoubles(true, field.present !== 0, table, field, lattice);
+  else if (field.present) boundDoubles(false, true, table, field, lattice);
+  else boundDoubles(false, false, table, field, lattice);
 }
