@@ -7,6 +7,9 @@ export const SET_BITS: usize = 4096;
 /** Sixteen bytes of ones and sixteen of zeros, so that a load from 16 - n on keeps the first n bytes of a vector. */
 export const PREFIX_MASKS: usize = 2048;
 
+/** The zeros of that table. */
+export const ZEROS: usize = PREFIX_MASKS + 16;
+
 /** The doubles from 1e0 to 1e22, which are all exact. */
 export const POWERS_OF_TEN: usize = 3072;
 

@@ -1,14 +1,14 @@
 // Reads the plainest figures of many groups straight from their rows, as doubles: counts, sums, means and bounds.
 import { at, Lane, powerOfTwo } from '../lanes';
-import { splat } from '../tables';
+import { splat, ZEROS } from '../tables';
 import { hostOf } from './digits';
 import { Entry } from './overflow';
 import { DIGIT_BITS, Field, idAt, Kind, ONE_ROW, Table } from './table';
 
-/** Where a field lies in the row of a group. One that has no row reads the zeros at `table.spare`. */
+/** Where a field lies in the row of a group, given where it does in the first. A group that has no row reads `ZEROS`. */
 // @inline
-function placeOf(table: Table, offset: u32, group: u32): usize {
-  return select<usize>(table.rowOf(group) + offset, table.spare, group < table.groups);
+function placeOf(rows: usize, rowBytes: u32, groups: u32, group: u32): usize {
+  return group < groups ? rows + group * rowBytes : ZEROS;
 }
 
 /** The offset of a group's first entry, or 0. */
@@ -17,28 +17,38 @@ function headOf(table: Table, group: u32): u32 {
   return table.heads !== 0 && group < table.groups ? load<u32>(at<u32>(table.heads, group)) : 0;
 }
 
-function opened(address: usize): Table {
-  const table = changetype<Table>(address);
-  v128.store(table.spare, i64x2.splat(0));
-  return table;
-}
-
 /** Writes how many values a count or a field of sums has in each of some groups. */
 export function readCounts(address: usize, index: u32, ids: usize, count: u32, target: usize): void {
-  const table = opened(address);
+  const table = changetype<Table>(address);
   const field = table.field(index);
   const isCount = field.kind === Kind.Count;
   const offset = isCount ? field.offset : field.counterOffset;
-  for (let i: u32 = 0; i < count; i++) {
-    const word = load<i64>(placeOf(table, offset, idAt(ids, i)));
-    let rows = isCount ? word : (word + ONE_ROW / 2) >>> 51;
+  const host = hostOf(0);
+  const half = splat<i64>(isCount ? 0 : ONE_ROW / 2);
+  const shift = isCount ? 0 : 51;
+  const rows = table.rows + offset;
+  const rowBytes = table.rowBytes;
+  const groups = table.groups;
+  for (let i: u32 = 0; i < count; i += 2) {
+    const first = v128.load64_zero(placeOf(rows, rowBytes, groups, idAt(ids, i)));
+    const words = v128.load64_lane(placeOf(rows, rowBytes, groups, idAt(ids, i + 1)), first, 1);
+    v128.store(at<f64>(target, i), asDoubles(i64x2.shr_u(i64x2.add(words, half), shift), host));
+  }
+  for (let i: u32 = 0; table.heads !== 0 && i < count; i++)
     for (let next = headOf(table, idAt(ids, i)); next !== 0; ) {
       const entry = changetype<Entry>(table.entries + next);
-      if (entry.field === index) rows += entry.count;
+      if (entry.field === index) store<f64>(at<f64>(target, i), load<f64>(at<f64>(target, i)) + (entry.count as f64));
       next = entry.next;
     }
-    store<f64>(at<f64>(target, i), rows as f64);
-  }
+}
+
+/** Lists, as u16, the positions of those of some groups that have entries, and gives their number. */
+export function listOverflowed(address: usize, ids: usize, count: u32, positions: usize): u32 {
+  const table = changetype<Table>(address);
+  let found: u32 = 0;
+  for (let i: u32 = 0; table.heads !== 0 && i < count; i++)
+    if (headOf(table, idAt(ids, i)) !== 0) store<u16>(at<u16>(positions, found++), i as u16);
+  return found;
 }
 
 /** Two integers below 2^51 as doubles. */
@@ -49,14 +59,16 @@ function asDoubles(integers: v128, host: v128): v128 {
 
 /**
  * Writes the double nearest to the first sum of a field in each of some groups, or with `divides` to its mean, which is NaN for no values.
- * False, with nothing written, if a group has entries. docs/maintainers/exact-sums.md shows that one correction always gives the nearest mean.
+ * It leaves out the groups' entries. docs/maintainers/exact-sums.md shows that one correction always gives the nearest mean.
  */
-export function readSums(address: usize, index: u32, ids: usize, count: u32, divides: bool, target: usize): bool {
-  const table = opened(address);
+export function readSums(address: usize, index: u32, ids: usize, count: u32, divides: bool, target: usize): void {
+  const table = changetype<Table>(address);
   const field: Field = table.field(index);
-  for (let i: u32 = 0; table.heads !== 0 && i < count; i++) if (headOf(table, idAt(ids, i)) !== 0) return false;
+
   const isOneWord = field.kind === Kind.IntSum;
-  const offset = field.offset;
+  const rows = table.rows + field.offset;
+  const rowBytes = table.rowBytes;
+  const groups = table.groups;
   const host = hostOf(0);
   const half = splat<i64>(ONE_ROW / 2);
   const carryBias = splat<i64>(((1 as i64) << 62) + ((1 as i64) << (DIGIT_BITS - 1)));
@@ -65,13 +77,13 @@ export function readSums(address: usize, index: u32, ids: usize, count: u32, div
   const unit = splat<f64>(powerOfTwo(field.unit));
   const upperBits = splat<i64>((-1 as i64) << 13);
   for (let i: u32 = 0; i < count; i += 2) {
-    const first = v128.load(placeOf(table, offset, idAt(ids, i)));
-    const second = v128.load(placeOf(table, offset, idAt(ids, i + 1)));
+    const first = v128.load(placeOf(rows, rowBytes, groups, idAt(ids, i)));
+    const second = v128.load(placeOf(rows, rowBytes, groups, idAt(ids, i + 1)));
     const lows = v128.shuffle<i64>(first, second, 0, 2);
     const counters = isOneWord ? lows : v128.shuffle<i64>(first, second, 1, 3);
-    const rows = i64x2.shr_u(i64x2.add(counters, half), 51);
-    const top = i64x2.sub(counters, i64x2.shl(rows, 51));
-    const divisor = asDoubles(rows, host);
+    const counts = i64x2.shr_u(i64x2.add(counters, half), 51);
+    const top = i64x2.sub(counters, i64x2.shl(counts, 51));
+    const divisor = asDoubles(counts, host);
     let result: v128;
     if (isOneWord) result = divides ? f64x2.div(asDoubles(top, host), divisor) : asDoubles(top, host);
     else {
@@ -93,7 +105,6 @@ export function readSums(address: usize, index: u32, ids: usize, count: u32, div
     }
     v128.store(at<f64>(target, i), result);
   }
-  return true;
 }
 
 /** Writes the least or the greatest I32 value or double of each of some groups, and a byte that is 0 for a group with none. True if there is no such group. */
@@ -106,13 +117,15 @@ export function readBounds(
   target: usize,
   present: usize,
 ): bool {
-  const table = opened(address);
+  const table = changetype<Table>(address);
   const field = table.field(index);
   const areInts = field.lane === Lane.I32;
-  const offset = field.offset;
+  const rows = table.rows + field.offset;
+  const rowBytes = table.rowBytes;
+  const groups = table.groups;
   let all = true;
   for (let i: u32 = 0; i < count; i++) {
-    const place = placeOf(table, offset, idAt(ids, i));
+    const place = placeOf(rows, rowBytes, groups, idAt(ids, i));
     let has: bool;
     if (areInts) {
       has = load<u64>(place) !== 0;

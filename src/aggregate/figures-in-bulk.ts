@@ -6,6 +6,8 @@ import type { Sums } from './primitives.js';
 
 /** So many groups' estimates stay in the cache through a whole formula. */
 const AT_ONCE = 1024;
+/** Plain figures take less room. */
+const PLAIN_AT_ONCE = 4096;
 /** As assembly/aggregate/estimates.ts lays them out. */
 const PAIR_BYTES = 48;
 
@@ -80,29 +82,53 @@ export const FEW_GROUPS = 16;
 
 /**
  * Each figure of some terms, for some groups; NaN where it is in doubt. Given `counts`, it writes the number of each group's values there,
- * or NaN if the group's row does not tell that. A figure of fewer values than it needs means nothing.
+ * or NaN if the group's row does not tell that. A figure of fewer values than it needs means nothing. The first figure goes into `room`, if that is given.
  */
 export function figuresInBulk(
   terms: readonly SumOf[],
   ids: Int32Array,
   figures: readonly Figure[],
   counts?: Float64Array,
+  room?: Float64Array,
 ): Float64Array[] {
-  const columns = figures.map(() => new Float64Array(ids.length));
-  const { machine } = (terms[0] as SumOf)[0].table.work;
-  for (let start = 0; start < ids.length; start += AT_ONCE)
+  const columns = figures.map((_, i) => (i === 0 && room) || new Float64Array(ids.length));
+  const { table } = (terms[0] as SumOf)[0];
+  const { machine } = table.work;
+  const eachResult = (results: number[], take: (column: Float64Array, first: number) => void): void => {
+    for (const [i, column] of [counts, ...columns].entries()) if (column) take(column, (results[i] as number) / 8);
+  };
+  /** The positions of the groups that take estimates. */
+  const rest: number[] = [];
+  for (let start = 0; start < ids.length; start += PLAIN_AT_ONCE)
     machine.withScratch(() => {
-      const count = Math.min(AT_ONCE, ids.length - start);
-      const staged = machine.stage(ids.subarray(start, start + count));
-      const results =
-        plainFigures(terms, staged, count, figures, counts !== undefined) ??
-        estimatedFigures(terms, staged, count, figures);
-      for (const [i, column] of [counts, ...columns].entries())
-        column?.set(machine.f64.subarray((results[i] as number) / 8, (results[i] as number) / 8 + count), start);
+      const count = Math.min(PLAIN_AT_ONCE, ids.length - start);
+      const [staged, listed] = [machine.stage(ids.subarray(start, start + count)), machine.scratch(2 * count)];
+      const results = plainFigures(terms, staged, count, figures, counts !== undefined);
+      if (results)
+        eachResult(results, (column, first) => column.set(machine.f64.subarray(first, first + count), start));
+      const left = results ? machine.kernels.listOverflowed(table.describe(), staged, count, listed) : count;
+      for (let i = 0; i < left; i++) rest.push(start + (results ? (machine.u16[listed / 2 + i] as number) : i));
+    });
+  for (let start = 0; start < rest.length; start += AT_ONCE)
+    machine.withScratch(() => {
+      const count = Math.min(AT_ONCE, rest.length - start);
+      const staged = machine.scratch(4 * count);
+      for (let i = 0; i < count; i++) machine.i32[staged / 4 + i] = ids[rest[start + i] as number] as number;
+      eachResult(estimatedFigures(terms, staged, count, figures), (column, first) => {
+        const { f64 } = machine;
+        for (let i = 0; i < count; i++) column[rest[start + i] as number] = f64[first + i] as number;
+      });
     });
   // What a group's runs came to is not in its row.
   for (const [{ totals }] of terms)
     for (let i = 0; totals.size > 0 && i < ids.length; i++)
       if (totals.has(ids[i] as number)) for (const column of counts ? [counts, ...columns] : columns) column[i] = NaN;
   return columns;
+}
+
+/** The first position from `start` on whose figure is NaN or greater in size than a limit; or the number of figures. */
+export function nextBeyond(figures: Float64Array, start: number, greatest: number): number {
+  let position = start;
+  while (position < figures.length && Math.abs(figures[position] as number) <= greatest) position++;
+  return position;
 }

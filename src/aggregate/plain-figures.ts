@@ -14,9 +14,10 @@ export type SumOf = readonly [sums: Sums, term: number];
 function readEach(
   { table }: Primitive,
   ids: Int32Array,
+  room: Float64Array | undefined,
   read: (staged: number, count: number, target: number, first: number) => void,
 ): Float64Array {
-  const [{ machine }, doubles] = [table.work, new Float64Array(ids.length)];
+  const [{ machine }, doubles] = [table.work, room ?? new Float64Array(ids.length)];
   for (let first = 0; first < ids.length; first += TILE)
     machine.withScratch(() => {
       const some = ids.subarray(first, first + TILE);
@@ -28,10 +29,10 @@ function readEach(
 }
 
 /** The counts of some groups. */
-export function countsInBulk(count: Count, ids: Int32Array): Float64Array {
+export function countsInBulk(count: Count, ids: Int32Array, room?: Float64Array): Float64Array {
   const counter = count.lender ?? count;
   const { table, field, totals } = counter;
-  const counts = readEach(counter, ids, (staged, length, target) =>
+  const counts = readEach(counter, ids, room, (staged, length, target) =>
     table.work.machine.kernels.readCounts(table.describe(), field.index, staged, length, target),
   );
   for (let i = 0; totals.size > 0 && i < ids.length; i++) counts[i] = count.of(ids[i] as number);
@@ -39,21 +40,30 @@ export function countsInBulk(count: Count, ids: Int32Array): Float64Array {
 }
 
 /** The least or the greatest number of each of some groups, which is `undefined` for a group with none. The lane must be I32 or F64. */
-export function boundsInBulk(bounds: Bounds, ids: Int32Array, greatest: boolean): ArrayLike<number | undefined> {
+export function boundsInBulk(
+  bounds: Bounds,
+  ids: Int32Array,
+  greatest: boolean,
+  room?: Float64Array,
+): ArrayLike<number | undefined> {
   const { table, field, totals } = bounds;
   const { machine } = table.work;
   if (totals.size > 0) return Array.from(ids, (id) => bounds.of(id)?.[Number(greatest)] as number | undefined);
   let present: Uint8Array | undefined;
-  const numbers = readEach(bounds, ids, (staged, count, target, first) => {
+  const numbers = readEach(bounds, ids, room, (staged, count, target, first) => {
     const flags = machine.scratch(count);
     if (machine.kernels.readBounds(table.describe(), field.index, staged, count, greatest, target, flags)) return;
     present ??= new Uint8Array(ids.length).fill(1);
     present.set(machine.u8.subarray(flags, flags + count), first);
   });
   if (present === undefined) return numbers;
-  // An array with holes keeps its numbers unboxed.
-  const some = new Array<number>(ids.length);
-  for (let i = 0; i < ids.length; i++) if (present[i] !== 0) some[i] = numbers[i] as number;
+  return withHoles(numbers, present);
+}
+
+/** An array with holes keeps its numbers unboxed. */
+function withHoles(numbers: Float64Array, present: Uint8Array): number[] {
+  const some = new Array<number>(numbers.length);
+  for (let i = 0; i < numbers.length; i++) if (present[i] !== 0) some[i] = numbers[i] as number;
   return some;
 }
 
@@ -106,7 +116,7 @@ function integerArithmetic(machine: Machine, count: number): Arithmetic<Integers
 
 /**
  * For up to a tile of groups, the addresses of their counts and of each figure, which is NaN where it is in doubt; or `undefined` if that takes estimates.
- * It serves a sum, a mean, and any formula of integers that doubles hold.
+ * It serves a sum, a mean, and any formula of integers that doubles hold. The figures of a group that has overflowed its row mean nothing.
  */
 export function plainFigures(
   terms: readonly SumOf[],
@@ -120,9 +130,8 @@ export function plainFigures(
   const { machine } = table.work;
   const read = ([{ field }, term]: SumOf, divides: boolean): number => {
     const target = machine.scratch(8 * count);
-    return term === 0 && machine.kernels.readSums(table.describe(), field.index, staged, count, divides, target)
-      ? target
-      : 0;
+    if (term === 0) machine.kernels.readSums(table.describe(), field.index, staged, count, divides, target);
+    return term === 0 ? target : 0;
   };
   const integers = (address: number): Integers => {
     if (address === 0) return { address, size: Infinity };

@@ -113,6 +113,11 @@ export class ColumnBuilder {
     else for (let i = 0; i < values.length; i++) this.push(values[i]);
   }
 
+  /** The place of its next values, if those are doubles. Having filled that, push it. */
+  roomFor(count: number): Float64Array | undefined {
+    return this.items ? undefined : (this.values.subarray(this.length, this.length + count) as Float64Array);
+  }
+
   /** Appends a missing value. It leaves numbers unboxed. */
   pushMissing(): void {
     this.items?.push(null);

@@ -107,6 +107,8 @@ export interface GroupRange {
   readonly kinds: ColumnKinds;
   /** Whether to give the figures that `ofFigure` takes, and not the results. */
   readonly wantsFigures?: boolean;
+  /** A place for each group's number, which a finisher may fill and give back. */
+  readonly room?: Float64Array | undefined;
 }
 
 /** The type of a method, whose parameters let a definition of any container stand for one of `unknown`. */

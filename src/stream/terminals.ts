@@ -11,7 +11,6 @@ import {
 import type { SummaryStatistics } from '../collectors/sums/summary-statistics.js';
 import { requireFunction } from '../core/arguments.js';
 import { type AnyCollector, Collector } from '../core/collector.js';
-import { failure } from '../core/errors.js';
 import type { JavaFamily } from '../selectors/family.js';
 import { requireOneParameter } from '../selectors/parameters.js';
 
@@ -51,26 +50,17 @@ export function visiting(action: (element: unknown) => unknown, owner: string): 
 const SUMS = { Int: summingInt, Long: summingLong, Double: summingDouble };
 const SUMMARIES = { Int: summarizingInt, Long: summarizingLong, Double: summarizingDouble };
 
-function requireNumeric(family: JavaFamily | undefined, owner: string): JavaFamily {
-  if (family !== undefined) return family;
-  const cure = `Call mapToInt, mapToLong or mapToDouble first${owner === 'min' || owner === 'max' ? ', or give a comparator' : ''}.`;
-  throw failure(TypeError, 'ARGUMENT', `${owner}() needs a numeric stream. ${cure}`);
+/** The sum of a stream of numbers. One that has no family is taken as doubles. */
+export function summing(family: JavaFamily = 'Double'): AnyCollector {
+  return SUMS[family]() as AnyCollector;
 }
 
-/** The sum of a numeric stream. */
-export function summing(family: JavaFamily | undefined): AnyCollector {
-  return SUMS[requireNumeric(family, 'sum')]() as AnyCollector;
+/** The summary of a stream of numbers. */
+export function summarizing(family: JavaFamily = 'Double'): AnyCollector<SummaryStatistics<unknown>> {
+  return SUMMARIES[family]() as AnyCollector<SummaryStatistics<unknown>>;
 }
 
-/** The summary of a numeric stream. */
-export function summarizing(
-  family: JavaFamily | undefined,
-  owner = 'summaryStatistics',
-): AnyCollector<SummaryStatistics<unknown>> {
-  return SUMMARIES[requireNumeric(family, owner)]() as AnyCollector<SummaryStatistics<unknown>>;
-}
-
-/** One figure of a numeric stream's summary, or `undefined` if it has no values. */
+/** One figure of that summary, or `undefined` if it has no values. */
 export function figure(family: JavaFamily | undefined, name: 'min' | 'max' | 'average'): AnyCollector {
-  return collectingAndThen(summarizing(family, name), (summary) => (summary.count === 0 ? undefined : summary[name]));
+  return collectingAndThen(summarizing(family), (summary) => (summary.count === 0 ? undefined : summary[name]));
 }

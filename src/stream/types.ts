@@ -6,6 +6,7 @@ import type {
 } from '../collectors/sums/summary-statistics.js';
 import type { Collector } from '../core/collector.js';
 import type { Flattenable } from '../core/flatten.js';
+import type { Missing } from '../core/missing.js';
 import type { Order } from '../expressions/comparators.js';
 import type { Test } from '../expressions/predicates.js';
 import type { Explanation } from '../run/route.js';
@@ -132,10 +133,25 @@ export interface Operations<T, M extends Mode> extends MaybeDisposable {
   close(): void;
 }
 
-/** The extremes of a stream that is not numeric. */
-export interface Extremes<T, M extends Mode> {
+/** What has numbers for its elements, of which some may be missing. */
+interface OfNumbers {
+  toArray(): (number | Missing)[] | Promise<(number | Missing)[]>;
+}
+
+/** The figures of a stream that has no family. Those of numbers are as for doubles. */
+export interface Figures<T, M extends Mode> {
+  /** The exact sum of a stream of numbers; 0 for none. */
+  sum(this: OfNumbers): Outcome<M, number>;
+  /** The exact mean of a stream of numbers, rounded once; `undefined` for none. */
+  average(this: OfNumbers): Outcome<M, number | undefined>;
+  /** The count, sum, bounds and mean of a stream of numbers. */
+  summaryStatistics(this: OfNumbers): Outcome<M, DoubleSummaryStatistics>;
+  /** The least of a stream of numbers; NaN if any is, and `undefined` for none. */
+  min(this: OfNumbers): Outcome<M, number | undefined>;
   /** The first least element, or `undefined`. */
   min(order: Order<T>): Outcome<M, T | undefined>;
+  /** The greatest of a stream of numbers; NaN if any is, and `undefined` for none. */
+  max(this: OfNumbers): Outcome<M, number | undefined>;
   /** The first greatest element, or `undefined`. */
   max(order: Order<T>): Outcome<M, T | undefined>;
 }
@@ -168,21 +184,21 @@ export interface NumericOperations<F extends JavaFamily, T, M extends Mode> {
 }
 
 /** A lazy, single-use sequence of elements. */
-export interface Stream<T> extends Operations<T, 'sequential'>, Extremes<T, 'sequential'>, Iterable<T> {
+export interface Stream<T> extends Operations<T, 'sequential'>, Figures<T, 'sequential'>, Iterable<T> {
   /** Makes the terminal operations return promises, and use workers where that is quicker. */
   parallel(options?: ParallelOptions): ParallelStream<T>;
   sequential(): Stream<T>;
 }
 
 /** A stream whose terminal operations return promises. */
-export interface ParallelStream<T> extends Operations<T, 'parallel'>, Extremes<T, 'parallel'>, AsyncIterable<T> {
+export interface ParallelStream<T> extends Operations<T, 'parallel'>, Figures<T, 'parallel'>, AsyncIterable<T> {
   /** Replaces the options. */
   parallel(options?: ParallelOptions): ParallelStream<T>;
   sequential(): Stream<T>;
 }
 
 /** A parallel stream over batches. */
-export interface BatchStream<T> extends Operations<T, 'batches'>, Extremes<T, 'batches'>, AsyncIterable<T> {
+export interface BatchStream<T> extends Operations<T, 'batches'>, Figures<T, 'batches'>, AsyncIterable<T> {
   /** Sets the options. */
   parallel(options?: ParallelOptions): BatchStream<T>;
 }

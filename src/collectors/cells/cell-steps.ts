@@ -1,7 +1,8 @@
+import type { GroupRange } from '../../plan/definition.js';
 // Cells on the kernels. Without groups around them, a cell's number is its group's id, and nothing is looked up.
 
 import type { ColumnKinds } from '../../core/bytes.js';
-import { BATCH, type Routine } from '../../core/routine.js';
+import type { Routine } from '../../core/routine.js';
 import type { Operand } from '../../operands/operand.js';
 import { type Definition, finishingEach, resultsOf } from '../../plan/definition.js';
 import { Slots } from '../../runtime/slots.js';
@@ -21,11 +22,30 @@ export const finishCells: Definition<Cells>['finishGroups'] = /* @__PURE__ */ fi
   (step as CellStep).finish(outer, kinds),
 );
 
-/** Some ids in their order. */
-export function idsFrom(first: number, count: number): Int32Array {
-  const ids = new Int32Array(count);
-  for (let i = 0; i < count; i++) ids[i] = first + i;
+/** Cells are finished so many at a time. */
+export const CELLS_AT_ONCE = 4096;
+
+/** Writes ids in their order, and gives them. */
+export function idsFrom(first: number, ids: Int32Array): Int32Array {
+  for (let i = 0; i < ids.length; i++) ids[i] = first + i;
   return ids;
+}
+
+/** The result of `count` cells. `idsAt` gives the groups of some of them, of which the inner step has `total`. */
+function finishCellsOf(
+  collectors: CellCollectors,
+  inner: Fork<unknown[]>,
+  count: number,
+  range: Pick<GroupRange, 'total' | 'kinds'>,
+  idsAt: (first: number, count: number) => Int32Array,
+): Routine<unknown> {
+  return collectors.result(count, function* (column, branch, position) {
+    const step = inner.branches[position] as Step<unknown>;
+    for (let first = 0; first < count; first += CELLS_AT_ONCE) {
+      const ids = idsAt(first, Math.min(CELLS_AT_ONCE, count - first));
+      yield column.pushAll(yield* resultsOf(branch, step, { ...range, ids, room: column.roomFor(ids.length) }));
+    }
+  });
 }
 
 /** The result for a step whose groups are all the cells, in order. */
@@ -35,13 +55,10 @@ export function finishInOrder(
   total: number,
   kinds: ColumnKinds,
 ): Routine<unknown> {
-  return collectors.result(total, function* (column, branch, position) {
-    const step = inner.branches[position] as Step<unknown>;
-    for (let first = 0; first < total; first += BATCH)
-      yield column.pushAll(
-        yield* resultsOf(branch, step, { ids: idsFrom(first, Math.min(BATCH, total - first)), total, kinds }),
-      );
-  });
+  const ids = new Int32Array(Math.min(total, CELLS_AT_ONCE));
+  return finishCellsOf(collectors, inner, total, { total, kinds }, (first, count) =>
+    idsFrom(first, ids.subarray(0, count)),
+  );
 }
 
 /** Merges in what another thread saved for `count` cells, whose ids here start at `first`. */
@@ -83,13 +100,9 @@ export function cellsInGroups(
     // The id after the last is that of a group with no rows.
     const ids = new Int32Array(count).fill(groups.size);
     for (let i = 0; i < size; i++) ids[groups.keyOf(idAt(i), 0) as number] = idAt(i);
-    return collectors.result(count, function* (column, branch, position) {
-      const step = inner.branches[position] as Step<unknown>;
-      for (let first = 0; first < count; first += BATCH)
-        yield column.pushAll(
-          yield* resultsOf(branch, step, { ids: ids.subarray(first, first + BATCH), total: groups.size + 1, kinds }),
-        );
-    });
+    return finishCellsOf(collectors, inner, count, { total: groups.size + 1, kinds }, (first, length) =>
+      ids.subarray(first, first + length),
+    );
   }
   return { ...feeding(groups, (rows) => groups.fold(rows.having(cells))), container, finish };
 }

@@ -1,3 +1,4 @@
+import { FLOAT64 } from '../../memory/storage.js';
 // What chunking, along and gridding have in common: a state for each cell, and a column of results for each collector.
 
 import { ColumnBuilder } from '../../columns/builder.js';
@@ -107,23 +108,33 @@ export class CellCollectors {
     };
   }
 
-  /** The result, given a function that fills the column of each collector. */
+  /** The result, given a function that fills the column of each collector. `arrays` are what it may fill. */
   *result(
     count: number,
     fill: (column: ColumnBuilder, branch: Definition, position: number) => Routine<void>,
+    arrays: readonly Float64Array[] = [],
   ): Routine<unknown> {
     const columns: unknown[] = [];
     for (const [position, branch] of this.branches.entries()) {
-      const column = new ColumnBuilder(count);
+      const column = new ColumnBuilder(count, undefined, (storage, length) =>
+        storage === FLOAT64 && arrays[position]?.length === length
+          ? (arrays[position] as Float64Array)
+          : new storage.array(length),
+      );
       yield* fill(column, branch, position);
       columns.push(columnOf(column.finish()));
     }
     return this.names ? Object.fromEntries(this.names.map((name, i) => [name, columns[i]])) : columns[0];
   }
 
-  /** The result of a container that has so many cells. */
-  finish({ states, finished }: Cells, count: number, kinds: ColumnKinds | undefined): Routine<unknown> {
-    return this.result(count, function* (column, branch, position) {
+  /** The result of a container that has so many cells. It may become `arrays`, in which its finished figures are then in their places. */
+  finish(
+    { states, finished }: Cells,
+    count: number,
+    kinds: ColumnKinds | undefined,
+    arrays?: Float64Array[],
+  ): Routine<unknown> {
+    function* fill(column: ColumnBuilder, branch: Definition, position: number): Routine<void> {
       const { ofFigure = identity } = branch;
       const pushUpTo = (end: number): Routine<void> =>
         inTimedBatches(end - column.length, (from, to) => {
@@ -142,6 +153,7 @@ export class CellCollectors {
           });
       }
       yield* pushUpTo(count);
-    });
+    }
+    return this.result(count, fill, arrays);
   }
 }

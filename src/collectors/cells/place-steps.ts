@@ -1,3 +1,5 @@
+import type { Axis } from '../../runtime/lattices.js';
+import type { Finished } from './cells.js';
 // The steps of chunking and along.
 
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -20,11 +22,15 @@ const FEW_CELLS = 64;
 /** Chunks, or other slabs, are finished once there are so many. */
 const SLABS_AT_ONCE = 4096;
 
+const LONGEST_PAGE = 2 ** 18;
+
 const NO_KINDS: ColumnKinds = () => undefined;
 
 /** The cells of one stretch of places, as the groups of the inner step. */
 class StretchStep implements CellStep {
   readonly commutative = false;
+  /** How many cells there will be, if that is known. */
+  expected: number | undefined;
   /** The places of the rows that the inner step has. */
   protected start = 0;
   protected end = 0;
@@ -111,6 +117,10 @@ class StretchStep implements CellStep {
 class FinishingStep extends StretchStep {
   private readonly before = noCells();
 
+  /** Where the figures of each collector go, from one cell on. Making an array takes longer than filling it, so these are few and long. */
+  private page = { first: 0, length: 0, arrays: [] as Float64Array[] };
+  private ids: Int32Array = new Int32Array();
+
   constructor(
     private readonly combine: (left: Cells, right: Cells) => Cells,
     ...parts: ConstructorParameters<typeof StretchStep>
@@ -123,19 +133,31 @@ class FinishingStep extends StretchStep {
     if (this.groups >= SLABS_AT_ONCE * this.shape.slab.cells) this.endStretch();
   }
 
+  /** The figures of some of the inner step's groups. */
+  private finished(firstId: number, count: number): Finished {
+    const { branches } = this.collectors;
+    const first = this.firstCell + firstId;
+    if (first + count > this.page.first + this.page.length) {
+      const length = this.expected ?? Math.max(count, Math.min(LONGEST_PAGE, 4 * this.page.length));
+      this.page = { first: this.expected ? 0 : first, length, arrays: branches.map(() => new Float64Array(length)) };
+    }
+    if (this.ids.length < firstId + count) this.ids = idsFrom(0, new Int32Array(2 * (firstId + count)));
+    const [ids, at] = [this.ids.subarray(firstId, firstId + count), first - this.page.first];
+    const figures = branches.map((branch, i) => {
+      const room = this.page.arrays[i]?.subarray(at, at + count);
+      const range = { ids, total: this.groups, kinds: NO_KINDS, wantsFigures: true, room };
+      return complete(resultsOf(branch, this.inner.branches[i] as Step<unknown>, range));
+    });
+    return { first, count, figures };
+  }
+
   private endStretch(): void {
-    const { start, end, groups, firstCell, inner } = this;
+    const { start, end, groups, inner } = this;
     const { slab, capacity } = this.shape;
     const first = start % slab.rows === 0 ? 0 : Math.min(slab.cells, groups);
     const count = Math.max(0, groups - first - (Math.min(end, capacity) % slab.rows === 0 ? 0 : slab.cells));
     const cells = this.containerOf([0, first], [first + count, groups]);
-    const range = { ids: idsFrom(first, count), total: groups, kinds: NO_KINDS, wantsFigures: true };
-    if (count > 0) {
-      const figures = this.collectors.branches.map((branch, i) =>
-        complete(resultsOf(branch, inner.branches[i] as Step<unknown>, range)),
-      );
-      cells.finished.push({ first: firstCell + first, count, figures });
-    }
+    if (count > 0) cells.finished.push(this.finished(first, count));
     this.combine(this.before, cells);
     inner.clear?.();
     this.start = end;
@@ -148,8 +170,10 @@ class FinishingStep extends StretchStep {
 
   override save(): Cells {
     const cells = this.container();
-    for (const figures of cells.finished.flatMap((finished) => finished.figures))
-      if (figures instanceof Float64Array) this.work.transfers.push(figures.buffer as ArrayBuffer);
+    const arrays = cells.finished
+      .flatMap(({ figures }) => figures)
+      .filter((figures) => figures instanceof Float64Array);
+    for (const buffer of new Set(arrays.map(({ buffer }) => buffer))) this.work.transfers.push(buffer as ArrayBuffer);
     return cells;
   }
 
@@ -159,7 +183,12 @@ class FinishingStep extends StretchStep {
 
   override finish(_: number, kinds: ColumnKinds): Routine<unknown> {
     const cells = this.container();
-    return this.collectors.finish(cells, this.shape.cellsFor(cells.end), kinds);
+    return this.collectors.finish(
+      cells,
+      this.shape.cellsFor(cells.end),
+      kinds,
+      this.page.first === 0 ? this.page.arrays : [],
+    );
   }
 }
 
@@ -197,12 +226,17 @@ export function placeStep(
   combine: (left: Cells, right: Cells) => Cells,
 ): CellStep {
   const { facts } = scope.work;
-  if (scope.getsEveryRow) facts.expectations.push((rows) => shape.cellsFor(rows));
-  else facts.countsSomeRows = true;
+  facts.countsSomeRows ||= !scope.getsEveryRow;
   if (scope.grouped) return placesInGroups(scope, shape, collectors);
   const inner = collectors.inner.compile(scope.inGroups()) as Fork<unknown[]>;
   const areFigures = inner.clear !== undefined && collectors.branches.every(({ ofFigure }) => ofFigure);
-  return areFigures && shape.slab.cells <= FEW_CELLS && shape.axes[0]?.cells
+  const finishesEarly = areFigures && shape.slab.cells <= FEW_CELLS && (shape.axes[0] as Axis).cells > 0;
+  const step = finishesEarly
     ? new FinishingStep(combine, scope, shape, collectors, inner)
     : new StretchStep(scope, shape, collectors, inner);
+  if (scope.getsEveryRow)
+    facts.expectations.push((rows) => {
+      step.expected = shape.cellsFor(rows);
+    });
+  return step;
 }

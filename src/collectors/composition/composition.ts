@@ -159,7 +159,13 @@ export function* resultsOfBranches(
 ): Routine<ArrayLike<unknown>[]> {
   const columns: ArrayLike<unknown>[] = [];
   for (const [i, branch] of branches.entries())
-    yield void columns.push(yield* resultsOf(branch, (step as Fork<unknown[]>).branches[i] as Step<unknown>, range));
+    yield void columns.push(
+      yield* resultsOf(
+        branch,
+        (step as Fork<unknown[]>).branches[i] as Step<unknown>,
+        i > 0 && range.room ? { ...range, room: undefined } : range,
+      ),
+    );
   return columns;
 }
 

@@ -107,11 +107,11 @@ function extremeValue(owner: string, greatest: boolean): ExtremeValueFactory {
       Object.assign(fold, { windows }),
       ({ best }) => best as never,
       undefined,
-      (step, { ids }) => {
+      (step, { ids, room }) => {
         const { bests } = (step as Relay<Extreme>).inner as ValueStep;
         const { parts } = bests as { parts?: Bounds };
         if (parts && ids.length >= FEW_GROUPS && !parts.values.big && !parts.values.dates && parts.takesLattices)
-          return atOnce(() => boundsInBulk(parts, ids, greatest) as ArrayLike<never>);
+          return atOnce(() => boundsInBulk(parts, ids, greatest, room) as ArrayLike<never>);
         return atOnce(() => listBy(ids.length, (i) => bests.container(ids[i] as number)[0] as never));
       },
       true,

@@ -1,5 +1,5 @@
 import type { Aggregate } from '../../aggregate/aggregate.js';
-import { FEW_GROUPS, figuresInBulk } from '../../aggregate/figures-in-bulk.js';
+import { FEW_GROUPS, figuresInBulk, nextBeyond } from '../../aggregate/figures-in-bulk.js';
 import type { SumOf } from '../../aggregate/plain-figures.js';
 import type { Collector } from '../../core/collector.js';
 import { atOnce } from '../../core/routine.js';
@@ -101,25 +101,29 @@ export function momentsOf(terms: readonly SumOf[], group: number): Moments {
   return { count: sums[0]?.[0].count as number, sums };
 }
 
+function blankTooFew(figures: Float64Array, counts: Float64Array, least: number): void {
+  for (let i = 0; i < counts.length; i++) if ((counts[i] as number) < least) figures[i] = NaN;
+}
+
 /** For some groups, the number of their rows and each figure of their moments. `exactly` gives a figure that is in doubt. */
 export function figuresOf(
   terms: readonly SumOf[],
   ids: Int32Array,
   figures: readonly Figure[],
   exactly: (moments: Moments, figure: Figure) => number = figureOf,
+  room?: Float64Array,
 ): [counts: Float64Array, ...figures: Float64Array[]] {
   const counts = new Float64Array(ids.length);
-  const columns = figuresInBulk(terms, ids, figures, counts);
-  for (let position = 0; position < ids.length; position++) {
-    let moments: Moments | undefined;
-    for (let i = 0; i < columns.length; i++) {
-      const column = columns[i] as Float64Array;
-      const figure = figures[i] as Figure;
-      const hasTooFew = (counts[position] as number) < figure.least;
-      if (hasTooFew) column[position] = NaN;
-      if (hasTooFew || !Number.isNaN(column[position])) continue;
-      moments ??= momentsOf(terms, ids[position] as number);
-      [counts[position], column[position]] = [moments.count, exactly(moments, figure)];
+  const columns = figuresInBulk(terms, ids, figures, counts, room);
+  const known = new Map<number, Moments>();
+  for (const [i, figure] of figures.entries()) {
+    const column = columns[i] as Float64Array;
+    blankTooFew(column, counts, figure.least);
+    for (let at = nextBeyond(column, 0, Infinity); at < ids.length; at = nextBeyond(column, at + 1, Infinity)) {
+      if ((counts[at] as number) < figure.least) continue;
+      const moments = known.get(at) ?? momentsOf(terms, ids[at] as number);
+      known.set(at, moments);
+      [counts[at], column[at]] = [moments.count, exactly(moments, figure)];
     }
   }
   return [counts, ...columns];
@@ -131,11 +135,11 @@ export function defineInBulk<T, A, R, Parts>(
   args: readonly unknown[],
   fold: Fold<A>,
   finisher: (container: A) => R,
-  inBulk: (parts: Parts, ids: Int32Array) => ArrayLike<R>,
+  inBulk: (parts: Parts, ids: Int32Array, room?: Float64Array) => ArrayLike<R>,
   isFigure = false,
 ): Collector<T, unknown, R> {
-  const finishGroups: Definition<A, R>['finishGroups'] = (step, { ids }) =>
-    ids.length < FEW_GROUPS ? undefined : atOnce(() => inBulk((step as PlannedStep<A, Parts>).parts, ids));
+  const finishGroups: Definition<A, R>['finishGroups'] = (step, { ids, room }) =>
+    ids.length < FEW_GROUPS ? undefined : atOnce(() => inBulk((step as PlannedStep<A, Parts>).parts, ids, room));
   return define(factory, args, fold, finisher, undefined, finishGroups, isFigure);
 }
 
@@ -152,7 +156,7 @@ export function defineFigure<T>(
     args,
     fold,
     finisher,
-    (terms: SumOf[], ids) => figuresOf(terms, ids, [figure], finisher)[1] as Float64Array,
+    (terms: SumOf[], ids, room) => figuresOf(terms, ids, [figure], finisher, room)[1] as Float64Array,
     true,
   );
 }

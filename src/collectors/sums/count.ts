@@ -27,9 +27,11 @@ export function countStep(scope: Scope): PlannedStep<Count, RowCount> {
 }
 
 /** The counts of some groups of that step. */
-export function countsIn(step: Step<Count>, { ids }: GroupRange): Routine<ArrayLike<number>> {
+export function countsIn(step: Step<Count>, { ids, room }: GroupRange): Routine<ArrayLike<number>> {
   const { parts } = step as PlannedStep<Count, RowCount>;
-  return atOnce(() => (ids.length < FEW_GROUPS ? Array.from(ids, (id) => parts.of(id)) : countsInBulk(parts, ids)));
+  return atOnce(() =>
+    ids.length < FEW_GROUPS ? Array.from(ids, (id) => parts.of(id)) : countsInBulk(parts, ids, room),
+  );
 }
 
 /** Counts elements, missing ones too. */

@@ -1,4 +1,4 @@
-import { FEW_GROUPS, figuresInBulk } from '../../aggregate/figures-in-bulk.js';
+import { FEW_GROUPS, figuresInBulk, nextBeyond } from '../../aggregate/figures-in-bulk.js';
 import type { Sums } from '../../aggregate/primitives.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
@@ -6,7 +6,7 @@ import { atOnce } from '../../core/routine.js';
 import { addNumber, type CountedSum, emptyCountedSum, mergeCountedSums } from '../../exact/exact-sum.js';
 import type { Figure } from '../../exact/figures.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Definition, Fold } from '../../plan/definition.js';
+import type { Definition, Fold, GroupRange } from '../../plan/definition.js';
 import { define } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { type Family, numberReader } from '../../selectors/family.js';
@@ -65,7 +65,7 @@ export function defineTotal<T, R>(
   fold: Fold<CountedSum>,
   { finisher, figure, greatest = Infinity, ofFigure }: Totalling<R>,
 ): Collector<T, unknown, R> {
-  const finishInBulk = (step: Step<CountedSum>, sums: Sums, ids: Int32Array): ArrayLike<R> => {
+  const finishInBulk = (step: Step<CountedSum>, sums: Sums, { ids, room }: GroupRange): ArrayLike<R> => {
     let ofNothing: R | undefined;
     const exactly = (position: number): R => {
       const id = ids[position] as number;
@@ -73,15 +73,16 @@ export function defineTotal<T, R>(
       ofNothing ??= finisher(emptyCountedSum());
       return ofNothing;
     };
-    const [figures] = figuresInBulk([[sums, 0]], ids, [figure]) as [Float64Array];
+    const [figures] = figuresInBulk([[sums, 0]], ids, [figure], undefined, room) as [Float64Array];
     const isSure = (i: number): boolean => Math.abs(figures[i] as number) <= greatest;
     if (ofFigure) return listBy(ids.length, (i) => (isSure(i) ? ofFigure(figures[i] as number) : exactly(i)));
-    for (let i = 0; i < ids.length; i++) if (!isSure(i)) figures[i] = exactly(i) as number;
+    for (let i = nextBeyond(figures, 0, greatest); i < ids.length; i = nextBeyond(figures, i + 1, greatest))
+      figures[i] = exactly(i) as number;
     return figures as ArrayLike<unknown> as ArrayLike<R>;
   };
-  const finishGroups: Definition<CountedSum, R>['finishGroups'] = (step, { ids }) => {
+  const finishGroups: Definition<CountedSum, R>['finishGroups'] = (step, range) => {
     const { parts } = step as { parts?: Sums };
-    return parts && ids.length >= FEW_GROUPS ? atOnce(() => finishInBulk(step, parts, ids)) : undefined;
+    return parts && range.ids.length >= FEW_GROUPS ? atOnce(() => finishInBulk(step, parts, range)) : undefined;
   };
   return define(factory, args, fold, finisher, undefined, finishGroups, ofFigure === undefined);
 }
