@@ -38,6 +38,7 @@ export * from './sort/keys';
 export * from './sort/sort';
 export * from './sums/count';
 export * from './sums/decimal-units';
+export { addUpSingles } from './sums/singles';
 export * from './sums/sum';
 export * from './sums/sum-bins';
 export { prepareTables } from './tables';

@@ -107,13 +107,14 @@ export function readSums(address: usize, index: u32, ids: usize, count: u32, div
   }
 }
 
-/** Writes the least or the greatest I32 value or double of each of some groups, and a byte that is 0 for a group with none. True if there is no such group. */
+/** Writes the least or the greatest I32 value, single or double of each of some groups, and a byte that is 0 for a group with none. True if there is no such group. */
 export function readBounds(
   address: usize,
   index: u32,
   ids: usize,
   count: u32,
   greatest: bool,
+  areSingles: bool,
   target: usize,
   present: usize,
 ): bool {
@@ -130,7 +131,8 @@ export function readBounds(
     if (areInts) {
       has = load<u64>(place) !== 0;
       const bound: i32 = greatest ? load<i32>(place, 4) ^ I32.MIN_VALUE : load<i32>(place) ^ I32.MAX_VALUE;
-      store<f64>(at<f64>(target, i), bound);
+      const single = bound === I32.MAX_VALUE ? NaN : (reinterpret<f32>(bound ^ ((bound >> 31) >>> 1)) as f64);
+      store<f64>(at<f64>(target, i), areSingles ? single : (bound as f64));
     } else {
       has = (load<u64>(place) | load<u64>(place, 8)) !== 0;
       const ordered = greatest ? load<i64>(place, 8) ^ I64.MIN_VALUE : load<i64>(place) ^ I64.MAX_VALUE;

@@ -216,11 +216,19 @@ function cutBlock(block: usize, factor: Factor, isPair: bool, withSquares: bool)
   return tryCutting(block, factor, isPair, withSquares);
 }
 
+/** The block that starts at an address. A short one is copied to `room`, where zeros follow it. */
+function wholeBlock(from: usize, length: u32, room: usize): usize {
+  if (length === BLOCK) return from;
+  memory.fill(room, 0, 8 * BLOCK);
+  memory.copy(room, from, 8 * length);
+  return room;
+}
+
 /**
  * Lists doubles that add up to the sums of x, x^2, y, y^2 and xy, in five lists of `LIST_BYTES` from `lists` on. With
  * no `second` it makes only the first two, and with one it makes the squares only if asked. A list is a u32 and, from
  * byte 16 on, that many doubles. It leaves out the blocks whose first rows it writes to `skipped`, and returns their number. `room`
- * has 12,416 bytes.
+ * has 14,464 bytes.
  */
 export function sumProducts(
   first: usize,
@@ -239,9 +247,10 @@ export function sumProducts(
   let left: u32 = 0;
   for (let row: u32 = 0; row < count; row += BLOCK) {
     const length = min(BLOCK, count - row);
-    if (length === BLOCK && cutBlock(at<f64>(first, row), x, isPair, withSquares)) {
+    const spare = y.limbs + LIMBS_BYTES;
+    if (cutBlock(wholeBlock(at<f64>(first, row), length, spare), x, isPair, withSquares)) {
       if (!isPair) continue;
-      if (cutBlock(at<f64>(second, row), y, isPair, withSquares)) {
+      if (cutBlock(wholeBlock(at<f64>(second, row), length, spare), y, isPair, withSquares)) {
         sumPairs(x.limbs, y.limbs, products);
         continue;
       }

@@ -9,23 +9,31 @@ export function countUpLongs(first: i64, count: u32, target: usize): void {
     v128.store(at<i64>(target, i), numbers);
 }
 
-/** SplitMix64 (Steele, Lea and Flood, 2014), with the mixer that Stafford numbered 13. SIMD has no quick product of 64 bits. */
+/** All but the last step of the mixer that Stafford numbered 13. SIMD has no quick product of 64 bits. */
 // @inline
-function randomOf(state: u64, first: u64, second: u64, unit: f64): f64 {
-  const once = (state ^ (state >> 30)) * first;
-  const twice = (once ^ (once >> 27)) * second;
-  return (((twice ^ (twice >> 31)) >> 11) as i64 as f64) * unit;
+function mixed(state: u64): u64 {
+  const once = (state ^ (state >> 30)) * 0xbf58476d1ce4e5b9;
+  return (once ^ (once >> 27)) * 0x94d049bb133111eb;
 }
 
-/** Writes the doubles of the generator's states from `state` on, which lie `step` apart. */
+/** Writes the doubles of SplitMix64 (Steele, Lea and Flood, 2014) for the states from `state` on, which lie `step` apart. */
 export function randomDoubles(state: u64, step: u64, count: u32, target: usize): void {
-  const first = i64x2.extract_lane(splat<u64>(0xbf58476d1ce4e5b9), 0);
-  const second = i64x2.extract_lane(splat<u64>(0x94d049bb133111eb), 0);
-  const unit = f64x2.extract_lane(splat<f64>(powerOfTwo(-53)), 0);
-  for (const end = at<f64>(target, count); target < end; target += 16, state += step) {
-    store<f64>(target, randomOf(state, first, second, unit));
-    state += step;
-    store<f64>(target, randomOf(state, first, second, unit), 8);
+  const end = at<f64>(target, count);
+  for (let to = target; to < end; to += 32, state += 4 * step) {
+    store<u64>(to, mixed(state));
+    store<u64>(to, mixed(state + step), 8);
+    store<u64>(to, mixed(state + 2 * step), 16);
+    store<u64>(to, mixed(state + 3 * step), 24);
+  }
+  // The top 53 bits are the fraction. Each half of them is planted in the mantissa of a power of two, which is then taken away exactly.
+  const highHost = splat<f64>(powerOfTwo(20));
+  const lowHost = splat<f64>(powerOfTwo(-12));
+  const hosts = f64x2.add(highHost, lowHost);
+  const lowBits = splat<u64>(0xfffff800);
+  for (; target < end; target += 16) {
+    const bits = v128.xor(v128.load(target), i64x2.shr_u(v128.load(target), 31));
+    const high = f64x2.sub(v128.or(i64x2.shr_u(bits, 32), highHost), hosts);
+    v128.store(target, f64x2.add(high, v128.or(v128.and(bits, lowBits), lowHost)));
   }
 }
 

@@ -72,6 +72,71 @@ export function histogramBuckets(
   }
 }
 
+/** The positions of four singles, with fewer bits of a bucket. `above` is below 2^14. */
+// @inline
+function positionsOfSingles(x: v128, origin: v128, factor: v128, below: v128, above: v128, host: v128): v128 {
+  const hosted = f32x4.add(f32x4.pmin(above, f32x4.pmax(below, f32x4.mul(f32x4.sub(x, origin), factor))), host);
+  return i32x4.shl(hosted, 9);
+}
+
+/** The host of singles' positions, and the number of their bits that are a fraction, once their exponents are shifted out. */
+const SINGLE_HOST: f32 = 16385;
+const SINGLE_FRACTION_BITS = 18;
+
+/** As `histogramBuckets`, for singles, where `areEvenForSingles`. */
+export function bucketSingles(
+  data: usize,
+  count: u32,
+  min: f32,
+  scale: f32,
+  starts: usize,
+  size: u32,
+  buckets: usize,
+): void {
+  const origin = splat<f32>(min);
+  const factor = splat<f32>(scale);
+  const below = splat<f32>(-0.5);
+  const above = splat<f32>((size as f32) - 1.5);
+  const host = splat<f32>(SINGLE_HOST);
+  const ofNaN = splat<u32>(size);
+  const zero = splat<u32>(0);
+  for (let row: u32 = 0; row < count; row += 4) {
+    const x = v128.load(at<f32>(data, row));
+    const positions = positionsOfSingles(x, origin, factor, below, above, host);
+    v128.store(
+      at<u32>(buckets, row),
+      v128.or(i32x4.shr_u(positions, SINGLE_FRACTION_BITS), v128.and(ofNaN, f32x4.ne(x, x))),
+    );
+    for (
+      let onEdge = i32x4.bitmask(i32x4.eq(i32x4.shl(positions, 32 - SINGLE_FRACTION_BITS), zero));
+      onEdge !== 0;
+      onEdge &= onEdge - 1
+    ) {
+      // A value that has the position of a start lies in that bucket, or in the one before.
+      const bucket = at<u32>(buckets, row + ctz(onEdge));
+      const isBefore =
+        (load<f32>(at<f32>(data, row + ctz(onEdge))) as f64) < load<f64>(at<f64>(starts, load<u32>(bucket)));
+      store<u32>(bucket, load<u32>(bucket) - u32(isBefore));
+    }
+  }
+}
+
+/** Whether the singles on both sides of every start have positions on their own sides of its number, or at it. */
+export function areEvenForSingles(min: f32, scale: f32, starts: usize, size: u32): bool {
+  for (let bucket: u32 = 1; bucket < size; bucket++) {
+    const start = load<f64>(at<f64>(starts, bucket));
+    // The nearest single and its neighbours take in the last before the start, and the first from it on.
+    for (let step = -1; step <= 1; step++) {
+      const x = reinterpret<f32>(reinterpret<i32>(start as f32) + step);
+      const beside = isNaN(x) ? -reinterpret<f32>(reinterpret<i32>(start as f32) + 1) : x;
+      const position = (beside - min) * scale + SINGLE_HOST;
+      const own = SINGLE_HOST + ((bucket - 1) as f32);
+      if (!isFinite(position) || ((beside as f64) < start ? position > own : position < own)) return false;
+    }
+  }
+  return size < 16384;
+}
+
 /** Whether every start but the first has the position of its own number. */
 export function areEvenStarts(min: f64, scale: f64, starts: usize, size: u32): bool {
   const host = powerOfTwo(52 - FRACTION_BITS) + 1;
@@ -104,14 +169,14 @@ export function mergeBuckets(slots: usize, range: u32, ids: usize, others: usize
   }
 }
 
-/** Appends the bin of each row's bucket as a digit to its cell, which becomes -1 where that is no bin. True if no cell is -1. */
-export function addAxis(buckets: usize, count: u32, bins: u32, isFirst: bool, cells: usize): bool {
+// @inline
+function addBins(isFirst: bool, buckets: usize, count: u32, bins: u32, cells: usize): bool {
   const radix = splat<u32>(bins);
   const one = splat<u32>(1);
   let outside = i32x4.splat(0);
   for (let i: u32 = 0; i < count; i += 4) {
     const bin = i32x4.sub(v128.load(at<u32>(buckets, i)), one);
-    let cell = v128.or(bin, i32x4.ge_u(bin, radix));
+    let cell = v128.or(bin, i32x4.gt_s(v128.load(at<u32>(buckets, i)), radix));
     if (!isFirst) {
       const before = v128.load(at<u32>(cells, i));
       cell = v128.or(i32x4.add(i32x4.mul(before, radix), bin), i32x4.shr_s(v128.or(before, cell), 31));
@@ -120,4 +185,9 @@ export function addAxis(buckets: usize, count: u32, bins: u32, isFirst: bool, ce
     outside = v128.or(outside, cell);
   }
   return i32x4.bitmask(outside) === 0;
+}
+
+/** Appends the bin of each row's bucket as a digit to its cell, which becomes -1 where that is no bin. True if no cell is -1. */
+export function addAxis(buckets: usize, count: u32, bins: u32, isFirst: bool, cells: usize): bool {
+  return isFirst ? addBins(true, buckets, count, bins, cells) : addBins(false, buckets, count, bins, cells);
 }

@@ -5,12 +5,14 @@ import { at } from '../lanes';
 import { boundIntStrips, boundStrips } from './bounds';
 import { countStrips, sumIntStrips } from './integers';
 import { Lattice, Leftovers } from './lattice';
+import { sumSingleStrips } from './singles';
 import { squareStrips } from './squares';
 import { sumStrips } from './sums';
 
 /** True if the field is then full in some row. */
-function foldLattice(table: Table, field: Field, lattice: Lattice, leftovers: Leftovers): bool {
+function foldLattice(table: Table, field: Field, areSingles: bool, lattice: Lattice, leftovers: Leftovers): bool {
   const kind = field.kind;
+  if (kind === Kind.Sum && areSingles) return sumSingleStrips(table, field, lattice, leftovers);
   if (kind === Kind.Sum) return sumStrips(table, field, lattice, leftovers);
   if (kind === Kind.Squares) return squareStrips(table, field, lattice, leftovers);
   if (kind === Kind.IntSum) return sumIntStrips(table, field, lattice);
@@ -21,13 +23,20 @@ function foldLattice(table: Table, field: Field, lattice: Lattice, leftovers: Le
 }
 
 /**
- * Folds the lattices from the address `from` up to `end` into one field, whose `Bounds` and `Squares` take doubles. It gives the address of a lattice
+ * Folds the lattices from the address `from` up to `end` into one field, whose `Bounds` and `Squares` take doubles, and whose `Sum` may take singles. It gives the address of a lattice
  * that has filled the field of some group, after which it has stopped; or else `end`.
  */
-export function foldLattices(address: usize, index: u32, from: usize, end: usize, leftovers: usize): usize {
+export function foldLattices(
+  address: usize,
+  index: u32,
+  areSingles: bool,
+  from: usize,
+  end: usize,
+  leftovers: usize,
+): usize {
   const table = changetype<Table>(address);
   for (; from < end; from += offsetof<Lattice>())
-    if (foldLattice(table, table.field(index), changetype<Lattice>(from), changetype<Leftovers>(leftovers)))
+    if (foldLattice(table, table.field(index), areSingles, changetype<Lattice>(from), changetype<Leftovers>(leftovers)))
       return from;
   return end;
 }

@@ -1,4 +1,5 @@
 // Arithmetic on doubles. WASM rounds them as JavaScript does, and fuses nothing.
+import { productError, SPLITTER } from '../error-free';
 import { at, powerOfTwo } from '../lanes';
 import { splat } from '../tables';
 import { Operator } from './operator';
@@ -28,6 +29,23 @@ function applyAll(operator: Operator, a: usize, aStep: u32, b: usize, bStep: u32
   }
 }
 
+/** The remainders of doubles of ordinary sizes whose quotients are below 2^52, for which the product's error makes up what rounding takes. */
+function exactRemainders(x: v128, y: v128): v128 {
+  const size = f64x2.abs(x);
+  const divisor = f64x2.abs(y);
+  const quotient = f64x2.trunc(f64x2.div(size, divisor));
+  const isOrdinary = v128.and(f64x2.gt(divisor, f64x2.splat(1e-140)), f64x2.lt(divisor, f64x2.splat(1e140)));
+  if (i64x2.bitmask(v128.and(isOrdinary, f64x2.lt(quotient, f64x2.splat(powerOfTwo(52))))) !== 3)
+    return f64x2(
+      f64x2.extract_lane(x, 0) % f64x2.extract_lane(y, 0),
+      f64x2.extract_lane(x, 1) % f64x2.extract_lane(y, 1),
+    );
+  const product = f64x2.mul(quotient, divisor);
+  const rest = f64x2.sub(f64x2.sub(size, product), productError(quotient, divisor, product, f64x2.splat(SPLITTER)));
+  // The quotient may have been rounded up to a whole number.
+  return v128.bitselect(x, f64x2.add(rest, v128.and(divisor, f64x2.lt(rest, f64x2.splat(0)))), f64x2.splat(-0.0));
+}
+
 /** SIMD has no remainder. For integers below 2^52 a quotient cannot round up to a whole number, so dividing is exact. */
 function remainders(a: usize, aStep: u32, b: usize, bStep: u32, count: u32, target: usize): void {
   const limit = splat<f64>(powerOfTwo(52));
@@ -38,11 +56,7 @@ function remainders(a: usize, aStep: u32, b: usize, bStep: u32, count: u32, targ
     const areWhole = v128.and(f64x2.eq(f64x2.trunc(x), x), f64x2.eq(f64x2.trunc(y), y));
     const areSmall = f64x2.lt(f64x2.pmax(f64x2.abs(x), f64x2.abs(y)), limit);
     let rest = v128.bitselect(x, f64x2.sub(x, f64x2.mul(f64x2.trunc(f64x2.div(x, y)), y)), sign);
-    if (i64x2.bitmask(v128.and(areWhole, areSmall)) !== 3)
-      rest = f64x2(
-        f64x2.extract_lane(x, 0) % f64x2.extract_lane(y, 0),
-        f64x2.extract_lane(x, 1) % f64x2.extract_lane(y, 1),
-      );
+    if (i64x2.bitmask(v128.and(areWhole, areSmall)) !== 3) rest = exactRemainders(x, y);
     v128.store(at<f64>(target, i), rest);
   }
 }

@@ -1,4 +1,4 @@
-import { at } from '../lanes';
+import { at, highHalves, lowHalves, powerOfTwo } from '../lanes';
 import { splat } from '../tables';
 
 // @inline
@@ -50,4 +50,41 @@ export function binEdges(data: usize, count: u32, start: f64, step: f64, divisor
   return divisor === 1
     ? findEdges(data, count, start, step, 1, reach, false, edges)
     : findEdges(data, count, start, step, divisor, reach, true, edges);
+}
+
+/**
+ * Writes the two words of a key for each of some edges: as `splitDoubles` has a 32-bit integer, the bin's number, if its size is below `limit`,
+ * and else the edge's own bits. The numbers of a bounded range lie close together, so that their groups need no hashing.
+ */
+export function numberBins(
+  edges: usize,
+  count: u32,
+  origin: f64,
+  inverse: f64,
+  limit: f64,
+  lows: usize,
+  highs: usize,
+): void {
+  const start = splat<f64>(origin);
+  const factor = splat<f64>(inverse);
+  const reach = splat<f64>(limit);
+  const host = splat<f64>(1.5 * powerOfTwo(52));
+  const whole = splat<u32>(0x7ff80001);
+  for (let i: u32 = 0; i < count; i += 4) {
+    const a = v128.load(at<f64>(edges, i));
+    const b = v128.load(at<f64>(edges, i), 16);
+    const ofA = f64x2.mul(f64x2.sub(a, start), factor);
+    const ofB = f64x2.mul(f64x2.sub(b, start), factor);
+    const areNear = lowHalves(f64x2.lt(f64x2.abs(ofA), reach), f64x2.lt(f64x2.abs(ofB), reach));
+    let low = lowHalves(f64x2.add(ofA, host), f64x2.add(ofB, host));
+    let high = whole;
+    if (i32x4.bitmask(areNear) !== 15) {
+      const ownA = v128.bitselect(f64x2.splat(NaN), a, f64x2.ne(a, a));
+      const ownB = v128.bitselect(f64x2.splat(NaN), b, f64x2.ne(b, b));
+      low = v128.bitselect(low, lowHalves(ownA, ownB), areNear);
+      high = v128.bitselect(high, highHalves(ownA, ownB), areNear);
+    }
+    v128.store(at<u32>(lows, i), low);
+    v128.store(at<u32>(highs, i), high);
+  }
 }

@@ -11,6 +11,8 @@ function within64<T>(x: v128, low: v128, high: v128): v128 {
 // @inline
 function withinFour<T>(data: usize, i: u32, low: v128, high: v128): v128 {
   const from = at<T>(data, i);
+  if (sizeof<T>() === 4 && isFloat<T>())
+    return v128.and(f32x4.ge(v128.load(from), low), f32x4.le(v128.load(from), high));
   if (sizeof<T>() === 4) return i32x4.lt_s(i32x4.sub(v128.load(from), low), high);
   return lowHalves(within64<T>(v128.load(from), low, high), within64<T>(v128.load(from, 16), low, high));
 }
@@ -26,10 +28,14 @@ function maskAll<T>(data: usize, count: u32, lows: v128, highs: v128, mask: usiz
   }
 }
 
-/** Marks the values from `low` to `high`, inclusive, which lie 8 bytes apart at `limits`. */
+/** Marks the values from `low` to `high`, inclusive, which lie 8 bytes apart, or as singles 4, at `limits`. */
 export function maskBetween(lane: Lane, data: usize, count: u32, limits: usize, mask: usize): void {
   if (lane === Lane.F64) {
     maskAll<f64>(data, count, v128.load64_splat(limits), v128.load64_splat(limits, 8), mask);
+    return;
+  }
+  if (lane === Lane.F32) {
+    maskAll<f32>(data, count, v128.load32_splat(limits), v128.load32_splat(limits, 4), mask);
     return;
   }
   // For integers one unsigned comparison does: x - low <= high - low. Moving both sides by half

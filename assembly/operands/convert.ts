@@ -1,5 +1,5 @@
 import { at, highHalves, Lane, lowHalves, powerOfTwo } from '../lanes';
-import { splat } from '../tables';
+import { splat, ZEROS } from '../tables';
 
 // @inline
 function loadWidened(lane: Lane, source: usize, i: u32): v128 {
@@ -92,34 +92,26 @@ export function toSafeIntegers(source: usize, count: u32, target: usize): bool {
   return true;
 }
 
-/** Copies values of 4 or 8 bytes, with zero in place of whatever lies under a missing one. */
-export function clearMissing(width: u32, source: usize, present: usize, count: u32, target: usize): void {
-  for (let i: u32 = 0; i < count; i += 4) {
-    const keep = loadWidened(Lane.I8, present, i);
-    if (width === 4) {
-      v128.store(at<i32>(target, i), v128.and(v128.load(at<i32>(source, i)), keep));
-    } else {
-      const from = at<i64>(source, i);
-      v128.store(at<i64>(target, i), v128.and(v128.load(from), i64x2.extend_low_i32x4_s(keep)));
-      v128.store(at<i64>(target, i), v128.and(v128.load(from, 16), i64x2.extend_high_i32x4_s(keep)), 16);
-    }
-  }
-}
-
-/** Copies doubles, with `filler` in place of the missing ones, and gives how many those are. */
-export function fillMissing(source: usize, present: usize, count: u32, filler: f64, target: usize): u32 {
-  const fillers = splat<f64>(filler);
-  let missing: u32 = 0;
-  for (let i: u32 = 0; i < count; i += 8, source += 64, target += 64) {
-    const bytes = v128.load64_zero(present + i);
-    const shorts = i16x8.extend_low_i8x16_s(bytes);
+/** Copies values of 4 or 8 bytes, with the one at the address `filler` in place of whatever lies under a missing one. */
+export function fillMissing(width: u32, source: usize, present: usize, count: u32, filler: usize, target: usize): void {
+  const fillers = width === 4 ? v128.load32_splat(filler) : v128.load64_splat(filler);
+  for (const end = present + count; present < end; present += 8, source += 8 * width, target += 8 * width) {
+    const shorts = v128.load8x8_s(present);
     const low = i32x4.extend_low_i16x8_s(shorts);
     const high = i32x4.extend_high_i16x8_s(shorts);
+    if (width === 4) {
+      v128.store(target, v128.bitselect(v128.load(source), fillers, low));
+      v128.store(target, v128.bitselect(v128.load(source, 16), fillers, high), 16);
+      continue;
+    }
     v128.store(target, v128.bitselect(v128.load(source), fillers, v128.shuffle<i32>(low, low, 0, 0, 1, 1)));
     v128.store(target, v128.bitselect(v128.load(source, 16), fillers, v128.shuffle<i32>(low, low, 2, 2, 3, 3)), 16);
     v128.store(target, v128.bitselect(v128.load(source, 32), fillers, v128.shuffle<i32>(high, high, 0, 0, 1, 1)), 32);
     v128.store(target, v128.bitselect(v128.load(source, 48), fillers, v128.shuffle<i32>(high, high, 2, 2, 3, 3)), 48);
-    missing += popcnt(~i8x16.bitmask(bytes) & ((1 << min(8, count - i)) - 1));
   }
-  return missing;
+}
+
+/** The same with zeros. */
+export function clearMissing(width: u32, source: usize, present: usize, count: u32, target: usize): void {
+  fillMissing(width, source, present, count, ZEROS, target);
 }

@@ -24,3 +24,12 @@ export function toRanks(lane: Lane, data: usize, count: u32, descending: bool, r
     }
   }
 }
+
+/** Writes I32 values that order as some singles do. */
+export function rankSingles(data: usize, count: u32, ranks: usize): void {
+  const nan = splat<i32>(I32.MAX_VALUE);
+  for (const end = at<i32>(ranks, count); ranks < end; data += 16, ranks += 16) {
+    const x = v128.load(data);
+    v128.store(ranks, v128.bitselect(nan, v128.xor(x, i32x4.shr_u(i32x4.shr_s(x, 31), 1)), f32x4.ne(x, x)));
+  }
+}

@@ -1,4 +1,5 @@
 import { asDoubles } from '../operands/conversions.js';
+import { rankedSingles } from '../operands/rank.js';
 // Figures declare the primitives that they need. Figures that get the same rows share each primitive.
 
 import type { Routine } from '../core/routine.js';
@@ -74,8 +75,12 @@ export class Aggregate {
 
   bounds(given: Operand): Bounds {
     // The numbers of a Uint32Array have a lane of 64 bits, for which SIMD has no minimum.
-    const values = this.isGrouped && given.lane === Lane.I64 && !given.big ? asDoubles(given) : given;
-    return this.known(Bounds, (known) => known.values === values) ?? this.add(new Bounds(this.table, values));
+    const wide = this.isGrouped && given.lane === Lane.I64 && !given.big ? asDoubles(given) : given;
+    const values = given.singles ? rankedSingles(given.singles) : wide;
+    return (
+      this.known(Bounds, (known) => known.values === values) ??
+      this.add(new Bounds(this.table, values, given.singles !== undefined))
+    );
   }
 
   /** The sums of the products of two inputs, or of one input's powers up to `degree`. A row counts only if no operand in `having` is missing. */
@@ -113,7 +118,7 @@ export class Aggregate {
       );
     }
     for (const other of left)
-      passes.push((run) => (other instanceof Bounds ? other.foldRun(run) : other.add(run.group, run.count)));
+      passes.push((run) => (other instanceof Bounds ? other.foldRun(run) : other.add(run.group, run.countOf())));
     return passes;
   }
 
@@ -134,16 +139,16 @@ export class Aggregate {
     // A function is called, and a value is checked, in the order of the collectors and for every row.
     if (this.work.facts.hasEffects)
       for (const { inputs } of this.primitives) for (const input of inputs) rows.vector(input);
-    if (!this.isGrouped) this.foldRun(new Run(rows, 0));
-    else if (!this.foldsLattices(rows)) this.foldGroups(rows);
+    const { rows: all, mask } = rows.unpacked ?? { rows, mask: 0 };
+    if (!this.isGrouped) this.foldRun(new Run(all, 0, 0, all.count, mask));
+    else if (!this.foldsLattices(all, mask)) this.foldGroups(rows);
   }
 
   /** Folds rows whose groups follow from their places, if the kernels can. A filter would spoil the places, so it goes along as a mask. */
-  private foldsLattices(kept: Rows): boolean {
-    const { rows, mask } = kept.unpacked ?? { rows: kept, mask: 0 };
+  private foldsLattices(rows: Rows, mask: number): boolean {
     const { lattices } = rows;
     if (lattices === undefined) return false;
-    if (lattices.runs && mask === 0) for (const run of lattices.runs) this.foldRun(new Run(rows, ...run));
+    if (lattices.runs) for (const run of lattices.runs) this.foldRun(new Run(rows, ...run, mask));
     else if (this.primitives.every(({ takesLattices }) => takesLattices))
       rows.inTurn(this.primitives, (primitive) => primitive.foldLattices(rows, lattices, mask));
     else return false;
@@ -196,9 +201,12 @@ export class Aggregate {
 function foldPowers(run: Run, sums: Sums, bounds: Bounds | undefined): void {
   const { inputs, required, degree } = sums;
   const input = inputs[0] as Operand;
-  const mask = degree === 1 && bounds === undefined && input.lane === Lane.F64 ? run.maskOf(required) : 0;
-  if (mask !== 0) {
-    sums.summer(run.group).addWithGaps(run.valuesOf(input), mask, run.count);
+  const mask = run.maskOf(required);
+  if (degree === 1 && (mask !== 0 || input.singles)) {
+    const summer = sums.summer(run.group);
+    if (input.singles) summer.addSingles(run.valuesOf(input.singles), mask, run.count, run.countOf(mask));
+    else summer.addWithGaps(input, run.valuesOf(input), mask, run.count, run.countOf(mask));
+    bounds?.foldRun(run);
     return;
   }
   const packed = run.packed(inputs, required);

@@ -52,7 +52,19 @@ export function boundsInBulk(
   let present: Uint8Array | undefined;
   const numbers = readEach(bounds, ids, room, (staged, count, target, first) => {
     const flags = machine.scratch(count);
-    if (machine.kernels.readBounds(table.describe(), field.index, staged, count, greatest, target, flags)) return;
+    if (
+      machine.kernels.readBounds(
+        table.describe(),
+        field.index,
+        staged,
+        count,
+        greatest,
+        bounds.areSingles,
+        target,
+        flags,
+      )
+    )
+      return;
     present ??= new Uint8Array(ids.length).fill(1);
     present.set(machine.u8.subarray(flags, flags + count), first);
   });

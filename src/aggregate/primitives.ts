@@ -1,6 +1,7 @@
 import { listBy } from '../core/list-by.js';
 import { asDoubles } from '../operands/conversions.js';
 import { both } from '../operands/masks.js';
+import { singleOfRank } from '../operands/rank.js';
 import type { Lattices } from '../runtime/lattices.js';
 // What figures are made of. Each primitive has a field in the rows of groups, and a quicker way for a run of rows with one group.
 
@@ -60,9 +61,17 @@ export abstract class Primitive<Total = unknown> {
   foldLattices(rows: Rows, lattices: Lattices, mask: number): void {
     const { field, inputs } = this;
     if (field.kind === Kind.Idle) return;
-    this.prepare(rows, mask, inputs);
-    const wide = field.kind === Kind.Squares ? rows.vector(asDoubles(inputs[0] as Operand)).address : undefined;
-    this.table.foldLattices(field, lattices, rows, wide);
+    const [input] = inputs;
+    const read =
+      input && (field.kind === Kind.Squares ? asDoubles(input) : (field.kind === Kind.Sum && input.singles) || input);
+    this.prepare(rows, mask, read ? [read] : []);
+    this.table.foldLattices(
+      field,
+      lattices,
+      rows,
+      read === input?.singles,
+      () => rows.vector(input as Operand).address,
+    );
   }
 
   /** Takes in a total of one group's runs. */
@@ -110,6 +119,8 @@ export class Bounds extends Primitive<Extremes> {
   constructor(
     table: RowTable,
     readonly values: Operand,
+    /** Whether the values are the ranks of singles. */
+    readonly areSingles: boolean,
   ) {
     super(table, values.lane === Lane.I32 ? Kind.IntBounds : Kind.Bounds, [values], [values]);
   }
@@ -134,7 +145,7 @@ export class Bounds extends Primitive<Extremes> {
   }
 
   /** `report` is given if summing the run's values has found their bounds. */
-  foldRun(run: Run, { count, values }: Packed = run.packed(this.inputs, this.required), report = 0): void {
+  foldRun(run: Run, { count, values }: Packed = run.filled(this.values), report = 0): void {
     const { machine, group } = run;
     const { lane } = this.values;
     if (count === 0) return;
@@ -159,7 +170,8 @@ export class Bounds extends Primitive<Extremes> {
 
   /** A group's extremes; `undefined` if it has no values. */
   of(group: number): Extremes | undefined {
-    return this.totals.size === 0 ? this.inRow(group) : united(this.inRow(group), this.totals.get(group));
+    const found = this.totals.size === 0 ? this.inRow(group) : united(this.inRow(group), this.totals.get(group));
+    return found && this.areSingles ? [singleOfRank(found[0] as number), singleOfRank(found[1] as number)] : found;
   }
 }
 

@@ -212,27 +212,36 @@ export class RowTable {
   }
 
   /**
-   * Folds the rows of some lattices into a field. It takes `wide` in place of its input, if that is given.
-   * The strips with a value that does not fit go the way of any other rows.
+   * Folds the rows of some lattices into a field. The field has the address of what the kernels read, which may be doubles in place of
+   * integers or singles in place of doubles, and `valuesOf` gives that of its own input. Rows that do not fit go the way of any others.
    */
-  foldLattices(field: Field, { address, end, kernels }: Lattices, { count, groups }: Rows, wide = field.first): void {
+  foldLattices(
+    field: Field,
+    { address, end, kernels }: Lattices,
+    { count, groups }: Rows,
+    areSingles: boolean,
+    valuesOf: () => number,
+  ): void {
     const { machine } = this.work;
     const { foldLattices, spillLattice } = kernels;
-    const [values, leftovers] = [field.first, machine.scratch(LEFTOVER_BYTES)];
+    const [read, leftovers] = [field.first, machine.scratch(LEFTOVER_BYTES)];
     this.reserve(groups);
-    if (this.needsUnits(field)) this.chooseUnits(field, 0, count);
-    field.first = wide;
+    if (this.needsUnits(field)) {
+      field.first = valuesOf();
+      this.chooseUnits(field, 0, count);
+      field.first = read;
+    }
     const table = this.describe();
     machine.u32[leftovers / 4] = 0;
     for (let from = address; ; from += LATTICE_BYTES) {
-      from = foldLattices(table, field.index, from, end, leftovers) >>> 0;
+      from = foldLattices(table, field.index, areSingles, from, end, leftovers) >>> 0;
       if (from === end) break;
       const strips = machine.u32[from / 4 + 1] as number;
       this.overflowing(4 * strips * this.bytesOfEntries, () => spillLattice(table, field.index, from));
     }
     const left = machine.u32[leftovers / 4] as number;
     if (left === 0) return;
-    [field.first, field.present] = [gather(machine, 8, values, leftovers + LEFTOVER_ROWS, left), 0];
+    [field.first, field.present] = [gather(machine, 8, valuesOf(), leftovers + LEFTOVER_ROWS, left), 0];
     this.fold([field], leftovers + LEFTOVER_IDS, groups, 0, left);
   }
 

@@ -5,7 +5,7 @@ import type { Sums } from './primitives.js';
 import type { Packed, Run } from './run.js';
 
 // As assembly/aggregate/sum-products.ts has them. Its lists are those of x, x², y, y² and xy.
-const [LISTS, LIST_BYTES, LIMBS_ROOM, BLOCK] = [5, 10_240, 12_416, 256];
+const [LISTS, LIST_BYTES, LIMBS_ROOM, BLOCK] = [5, 10_240, 14_464, 256];
 
 /** One pass over a run, which sums the squares of one input or the products of two. It can find each input's sum and squares on the way. */
 export interface ProductPass {
@@ -48,7 +48,7 @@ function foldDoubles(run: Run, { count, values }: Packed, { product, powers }: P
     if (product) run.foldIntoRow(product, values, start, end);
   };
   const doubles = inputs.map(({ lane }, i) => asExactDoubles(run, lane, values[i] as number, count));
-  if (count < BLOCK || doubles.includes(undefined)) {
+  if (doubles.includes(undefined)) {
     foldIntoRows(0, count);
     return;
   }

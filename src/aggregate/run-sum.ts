@@ -1,5 +1,6 @@
 import { addDouble, addDyadic, addProduct, type CountedSum, emptyCountedSum } from '../exact/exact-sum.js';
 import { Lane } from '../memory/storage.js';
+import type { Operand } from '../operands/operand.js';
 import { Slots } from '../runtime/slots.js';
 import { MAX, MIN, PART_COUNT, PARTS, REPORT_BYTES, SCALE } from '../runtime/tile-report.js';
 import type { Workspace } from '../runtime/workspace.js';
@@ -10,6 +11,8 @@ const BINS = 4096;
 const BIN_CAPACITY = 2 ** 24 - TILE;
 /** After this many tiles in a row have needed the bins, only one in this many tries the quick kernel first. */
 const PATIENCE = 8;
+/** The doubles of a list differ greatly in size, and so take the bins. So few do not repay emptying those. */
+const SHORT_LIST = 128;
 
 /** Adds runs of values to an exact sum. */
 export class RunSum {
@@ -63,25 +66,39 @@ export class RunSum {
   }
 
   /**
-   * Adds doubles of which some are missing. Packing the others would take longer than summing them, and a zero would
-   * spoil the quickest method, so one of the values stands in for the missing ones and is then taken out again.
+   * Adds values of which only `present` of `count` are not missing. Packing those would take longer than summing them, and a zero would
+   * spoil the quickest method for doubles, so one of those stands in for the missing ones and is then taken out again.
    */
-  addWithGaps(address: number, present: number, count: number): void {
+  addWithGaps({ lane, bytes }: Operand, address: number, mask: number, count: number, present: number): void {
+    if (present === 0) return;
     const { machine } = this.work;
-    const first = machine.u8.subarray(present, present + count).indexOf(0xff);
-    if (first < 0) return;
-    const value = machine.f64[address / 8 + first] as number;
-    const filler = Number.isFinite(value) ? value : 0;
-    const filled = machine.scratch(8 * count);
-    const missing = machine.kernels.fillMissing(address, present, count, filler, filled);
-    this.add(Lane.F64, filled, count);
-    addProduct(this.total, this.total, filler, -missing);
-    this.total.count -= missing;
+    const value = lane === Lane.F64 ? machine.f64[address / 8 + machine.u8.indexOf(0xff, mask) - mask] : 0;
+    const filler = Number.isFinite(value) ? (value as number) : 0;
+    const filled = machine.scratch(bytes * count);
+    machine.f64[filled / 8] = filler;
+    machine.kernels.fillMissing(bytes, address, mask, count, filled, filled);
+    this.add(lane, filled, count);
+    addProduct(this.total, this.total, filler, present - count);
+    this.total.count -= count - present;
+  }
+
+  /** Adds the `present` of `count` singles that a mask marks. */
+  addSingles(address: number, mask: number, count: number, present: number): void {
+    const { machine } = this.work;
+    const doubles = machine.scratch(8 * count);
+    const length = machine.kernels.addUpSingles(address, mask, count, doubles);
+    this.add(Lane.F64, doubles, length);
+    this.total.count += present - length;
   }
 
   /** Adds a list of doubles that stand for `count` values. See assembly/aggregate/sum-products.ts. */
   addList(list: number, count: number): void {
     const length = this.work.machine.u32[list / 4] as number;
+    if (length <= SHORT_LIST) {
+      for (let i = 0; i < length; i++) addDouble(this.total, this.work.machine.f64[list / 8 + 2 + i] as number);
+      this.total.count += count;
+      return;
+    }
     this.add(Lane.F64, list + 16, length);
     this.total.count += count - length;
   }

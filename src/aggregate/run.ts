@@ -14,7 +14,7 @@ export interface Packed {
 /** The mask of the rows that have all of some operands, or 0 if all do. */
 export function maskOfAll(rows: Rows, required: readonly Operand[]): number {
   let mask = 0;
-  for (const operand of required) mask = both(rows, mask, rows.vector(operand).present);
+  for (const operand of required) mask = both(rows, mask, operand.presentIn(rows));
   return mask;
 }
 
@@ -27,6 +27,8 @@ export class Run {
     readonly group: number,
     readonly start = 0,
     readonly count = rows.count,
+    /** The mask of the rows that count, or 0. */
+    private readonly mask = 0,
   ) {
     this.machine = rows.machine;
   }
@@ -38,8 +40,24 @@ export class Run {
 
   /** The mask of the run's rows in which no required operand is missing, or 0 if that is all of them. */
   maskOf(required: readonly Operand[]): number {
-    const mask = maskOfAll(this.rows, required);
+    const mask = both(this.rows, this.mask, maskOfAll(this.rows, required));
     return mask && mask + this.start;
+  }
+
+  /** How many of its rows a mask marks. */
+  countOf(mask = this.maskOf([])): number {
+    return mask === 0 ? this.count : this.machine.kernels.countSet(mask, this.count);
+  }
+
+  /** An operand's values, with one of those that count in place of each that does not. That has the same bounds, and is quicker than packing. */
+  filled(input: Operand): Packed {
+    const { machine, count } = this;
+    const [mask, values] = [this.maskOf([input]), this.valuesOf(input)];
+    if (mask === 0) return { count, values: [values] };
+    const first = machine.u8.subarray(mask, mask + count).indexOf(0xff);
+    const filled = machine.scratch(input.bytes * count);
+    if (first >= 0) machine.kernels.fillMissing(input.bytes, values, mask, count, values + input.bytes * first, filled);
+    return { count: first < 0 ? 0 : count, values: [filled] };
   }
 
   packed(inputs: readonly Operand[], required: readonly Operand[]): Packed {

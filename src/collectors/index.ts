@@ -1,3 +1,4 @@
+import { reusing } from './reusing.js';
 // The public collector factories. A plan may call any of them by name: see plan-factories.ts.
 
 import { taking } from '../core/arguments.js';
@@ -42,7 +43,9 @@ export { importCollector } from './composition/import-collector.js';
  */
 type Late<Factory> = (<T>(...unmatched: [never, never, never, never, never, never]) => () => T) & Factory;
 
-const late = taking as <Factory>(most: number, name: string, factory: Factory) => Late<Factory>;
+function late<Factory>(most: number, name: string, factory: Factory): Late<Factory> {
+  return taking(most, name, reusing(name, factory as () => object)) as Late<Factory>;
+}
 
 // Each is documented where it is defined, which is also what an editor shows for a call.
 export const collectingAndThen = /* @__PURE__ */ late(2, 'collectingAndThen', composition.collectingAndThen);
@@ -124,5 +127,5 @@ export const kurtosis = /* @__PURE__ */ late(2, 'kurtosis', shapes.kurtosis);
 export const chunking = /* @__PURE__ */ late(2, 'chunking', places.chunking);
 export const along = /* @__PURE__ */ late(2, 'along', places.along);
 export const gridding = /* @__PURE__ */ late(2, 'gridding', grids.gridding);
-export const counting = /* @__PURE__ */ taking(0, 'counting', numeric.counting);
+export const counting = /* @__PURE__ */ late(0, 'counting', numeric.counting) as typeof numeric.counting;
 export const joining = /* @__PURE__ */ taking(3, 'joining', containers.joining);

@@ -112,7 +112,9 @@ function calculatedOnce(name: OperatorName, terms: readonly Operand[]): Operand 
     if (Number.isInteger(Math.log2(divisor))) return calculatedOnce('and', [a, constantOperand(a.work, divisor - 1)]);
     return asWords(applied(name, Lane.F64, terms, range));
   }
-  return Object.assign(applied(name, Lane.F64, terms, range), wraps && { words: inWords });
+  const singles =
+    name === 'abs' && a.singles && applied('and', Lane.I32, [a.singles, constantOperand(a.work, 2 ** 31 - 1)]);
+  return Object.assign(applied(name, Lane.F64, terms, range), wraps && { words: inWords }, singles && { singles });
 }
 
 /** An operator of the kernels, applied to numbers from left to right. The result is missing where any of them is. */

@@ -1,6 +1,6 @@
 import { LONGEST_STAGED, type MadeSeries } from '../columns/made-series.js';
 import type { Layout, Series, Slice, Vector } from '../columns/series.js';
-import { Lane, type Storage } from '../memory/storage.js';
+import { FLOAT32, Lane, type Storage, UINT32 } from '../memory/storage.js';
 import type { CodeUse, ColumnUse } from '../runtime/facts.js';
 import type { Rows } from '../runtime/rows.js';
 import { Slots } from '../runtime/slots.js';
@@ -61,14 +61,29 @@ function loadStored(series: Series, rows: Rows): [Vector, Storage] {
   return [vector, layout.storage];
 }
 
+function widened({ machine, count }: Rows, vector: Vector, { code, lane }: Storage): Vector {
+  if (code === lane) return vector;
+  const address = machine.scratch((lane === Lane.I32 ? 4 : 8) * count);
+  machine.kernels.widen(code, vector.address, count, address);
+  return { address, present: vector.present };
+}
+
 /** The values of a column in a whole tile. */
 export function loadColumn(series: Series, rows: Rows): Vector {
-  const { machine, count } = rows;
-  const [vector, { code, lane }] = loadStored(series, rows);
-  if (code === lane) return vector;
-  const widened = machine.scratch((lane === Lane.I32 ? 4 : 8) * count);
-  machine.kernels.widen(code, vector.address, count, widened);
-  return { address: widened, present: vector.present };
+  return widened(rows, ...loadStored(series, rows));
+}
+
+/** The operand of a column whose 32 bits take a lane of 64. What needs no more than the bits does not widen them. */
+function narrowColumn(work: Workspace, use: ColumnUse, type: ValueType): Operand {
+  const { storage, nullable } = use.series.layout;
+  const bits = new Operand(
+    work,
+    { lane: Lane.I32, big: false, nullable },
+    (rows) => loadStored(use.series, rows)[0],
+    use,
+  );
+  const column = new Operand(work, type, (rows) => widened(rows, rows.vector(bits), storage), use);
+  return Object.assign(column, storage === FLOAT32 ? { singles: bits } : { words: () => bits });
 }
 
 /** The times of a column's dates, without the fractions that only an order sees. */
@@ -91,7 +106,8 @@ export function columnOperand(work: Workspace, name: string): Operand {
     const type = typeOf(use.series.layout);
     work.facts.cost += MAKING_NANOS[use.series.recipe?.kind ?? 'none'];
     if (type.dictionary !== undefined) work.facts.codeUses.set(type.dictionary, use);
-    const { isFine } = use.series.layout;
+    const { isFine, storage } = use.series.layout;
+    if (storage === FLOAT32 || storage === UINT32) return narrowColumn(work, use, type);
     const column = new Operand(work, { ...type, isFine }, (rows) => loadColumn(use.series, rows), use);
     return isFine ? Object.assign(wholeMilliseconds(column, type), { finer: column }) : column;
   });

@@ -2,7 +2,7 @@ import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
-import { Lane } from '../memory/storage.js';
+import { FLOAT32, Lane } from '../memory/storage.js';
 import { Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
 import type { Relation } from '../selectors/relations.js';
@@ -16,6 +16,7 @@ import { entriesIn, entryMask } from './mapped-entries.js';
 import { constantMask, either, opposite } from './masks.js';
 import type { Operand } from './operand.js';
 import { textSearch } from './text-search.js';
+import { singleFrom } from './words.js';
 
 /** Gives the mask of the rows that pass. */
 export type Mask = Condition['mask'];
@@ -28,12 +29,15 @@ const NO_UPPER: Limit = { value: Infinity, open: false };
 const FEW_MEMBERS = 12;
 
 function within(operand: Operand, lower: Limit, upper: Limit): Mask {
-  const limits = interval(operand.lane, lower, upper);
-  if (limits === undefined) return NEVER;
+  const wide = interval(operand.lane, lower, upper);
+  if (wide === undefined) return NEVER;
+  const { singles } = operand;
+  const limits = singles ? Float32Array.of(singleFrom(wide[0] as number), -singleFrom(-(wide[1] as number))) : wide;
+  const [lane, values] = singles ? [FLOAT32.code, singles] : [operand.lane, operand];
   return (rows) => {
     const { machine, count } = rows;
     const mask = machine.scratch(count);
-    machine.kernels.maskBetween(operand.lane, rows.vector(operand).address, count, machine.stage(limits), mask);
+    machine.kernels.maskBetween(lane, rows.vector(values).address, count, machine.stage(limits), mask);
     return mask;
   };
 }

@@ -64,7 +64,7 @@ export function asMilliseconds(source: Operand): Operand {
 export function binned(values: Operand, edges: BinEdges): Operand {
   const { start, step, divisor, reach } = edges.formula;
   values.work.facts.cost += 1;
-  return converted(
+  const lower = converted(
     asDoubles(values),
     `bins ${edges.width} ${edges.origin}`,
     Lane.F64,
@@ -73,4 +73,6 @@ export function binned(values: Operand, edges: BinEdges): Operand {
       for (let i = 0; i < count; i++) machine.f64[to / 8 + i] = edges.below(machine.f64[from / 8 + i] as number);
     },
   );
+  // From the origin -0, an edge may be either zero.
+  return Object.assign(lower, { bins: Object.is(edges.origin, -0) ? undefined : edges });
 }

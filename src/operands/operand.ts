@@ -5,6 +5,7 @@ import { INT32, Lane } from '../memory/storage.js';
 import type { ColumnUse } from '../runtime/facts.js';
 import type { Rows, VectorSource } from '../runtime/rows.js';
 import type { Workspace } from '../runtime/workspace.js';
+import type { BinEdges } from '../selectors/bin-edges.js';
 import type { Dictionary } from '../text/dictionary.js';
 
 /** What an operand's values are. */
@@ -34,6 +35,10 @@ export class Operand implements ValueType, VectorSource {
   /** What an order goes by, where that tells more values apart. */
   finer: Operand | undefined;
   readonly range: NumberRange | undefined;
+  /** Given where its values are those of a `Float32Array`: their bits, in I32 lanes. Some kernels take those as they are. */
+  singles: Operand | undefined;
+  /** Given where its values are the edges of bins. */
+  bins: BinEdges | undefined;
   /** Given where the low 32 bits of its values are quicker to find than those are. */
   words: (() => Operand) | undefined;
   readonly bytes: number;
@@ -69,6 +74,11 @@ export class Operand implements ValueType, VectorSource {
         load,
       );
     });
+  }
+
+  /** The mask of some rows that have a value, or 0 if all do. The values themselves are computed only if that takes them, or could be noticed. */
+  presentIn(rows: Rows): number {
+    return this.nullable || !this.work.facts.isHarmless ? rows.vector(this.singles ?? this).present : 0;
   }
 
   /** The same values, for rows that are known to have them. */

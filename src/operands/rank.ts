@@ -1,6 +1,6 @@
 import { Lane } from '../memory/storage.js';
 import type { Operand } from './operand.js';
-import { valueOfWords } from './words.js';
+import { singleOfBits, valueOfWords } from './words.js';
 
 /** Each value as a u64 that orders as the value does, or the other way if `descending`. */
 export function ranked(source: Operand, descending: boolean): Operand {
@@ -9,6 +9,20 @@ export function ranked(source: Operand, descending: boolean): Operand {
     rows.machine.kernels.toRanks(source.lane, rows.vector(source).address, rows.count, descending, ranks);
     return ranks;
   });
+}
+
+/** I32 values that order as some singles do. */
+export function rankedSingles(singles: Operand): Operand {
+  return singles.derive('ranks of singles', { lane: Lane.I32, big: false }, (rows) => {
+    const ranks = rows.machine.scratch(4 * rows.count);
+    rows.machine.kernels.rankSingles(rows.vector(singles).address, rows.count, ranks);
+    return ranks;
+  });
+}
+
+/** The single that has such a rank. */
+export function singleOfRank(rank: number): number {
+  return rank === 2 ** 31 - 1 ? NaN : singleOfBits(rank ^ ((rank >> 31) >>> 1));
 }
 
 const SIGN = 1 << 31;

@@ -37,7 +37,7 @@ function* columnOfCodes([unpacking]: readonly Routine<Int32Array>[], dictionary:
 
 /** Numbers, bigints and dates are made of the table's words, and none is boxed. */
 function* columnOfNumbers(
-  { lane, big, dates, nullable }: Operand,
+  { lane, bins, big, dates, nullable }: Operand,
   unpackings: readonly Routine<Int32Array>[],
   kind: Storage | undefined,
 ): Routine<TypedArray | Column<unknown>> {
@@ -45,7 +45,7 @@ function* columnOfNumbers(
   for (const unpacking of unpackings) words.push(yield* unpacking);
   const present = nullable ? new Uint8Array(words.pop() as Int32Array) : undefined;
   const [lows, highs] = words as [Int32Array, Int32Array?];
-  const values = highs ? yield* keysOfWords(lane, lows, highs) : lows;
+  const values = highs ? yield* keysOfWords({ lane, bins }, lows, highs) : lows;
   return yield* columnOfLog(new ValueLog().append([{ values, present, type: { big, dates }, isOwn: true }]), kind);
 }
 

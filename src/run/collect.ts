@@ -12,6 +12,7 @@ import { PipelineQuery } from './query.js';
 import type { Explanation, Route } from './route.js';
 import { explanation } from './route.js';
 import { Scheduler } from './scheduler.js';
+import { collectShort } from './short-jobs.js';
 import type { Splits } from './split.js';
 import type { FirstStage } from './stages.js';
 import { stageOf } from './stages.js';
@@ -87,7 +88,8 @@ class Execution {
 
 /** Collects on the calling thread, at once. */
 export function collectSequentially<R>(pipeline: Pipeline, collector: AnyCollector<R>): R {
-  return complete(new Execution().run(new PipelineQuery(pipeline, collector)));
+  const short = collectShort(pipeline, collector);
+  return short ? short[0] : complete(new Execution().run(new PipelineQuery(pipeline, collector)));
 }
 
 /** Collects without holding the event loop, on workers where that is quicker. */

@@ -95,6 +95,11 @@ export class Workspace {
     else if (this.blocks.delete(room)) this.machine.heap.free(room);
   }
 
+  /** Whether the job has taken any memory but scratch. */
+  get holdsMemory(): boolean {
+    return this.blocks.size > 0 || this.releases.length > 0;
+  }
+
   /** Has `release` called when the job is freed. */
   onFree(release: () => void): void {
     this.releases.push(release);

@@ -51,7 +51,16 @@ export class BinEdges {
     }
   }
 
-  private edge(bin: number): number {
+  /** An edge less the first of these, times the second, rounds to its bin's number, while the size of that is below the third. */
+  get numbering(): readonly [origin: number, inverse: number, limit: number] {
+    const { origin, width, formula } = this;
+    // Among tiny or huge numbers, or far from zero, edges may be too coarse to tell their bins apart.
+    const isSure = width > 1e-280 && width < 1e280 && Math.abs(origin / width) < 2 ** 40;
+    return [origin, 1 / width, isSure ? Math.min(2 ** 31, formula.reach) - 2.5 : 0];
+  }
+
+  /** The lower edge of the bin with this number, within the formula's reach. */
+  edge(bin: number): number {
     const { start, step, divisor } = this.formula;
     return (start + bin * step) / divisor;
   }

@@ -202,23 +202,23 @@ export abstract class Stage {
   }
 
   min(comparator?: Compare<unknown>): unknown {
-    return this.collect(comparator === undefined ? terminals.figure(this.#pipeline.family, 'min') : minBy(comparator));
+    return this.collect(comparator === undefined ? terminals.figure('min', this.#pipeline.family) : minBy(comparator));
   }
 
   max(comparator?: Compare<unknown>): unknown {
-    return this.collect(comparator === undefined ? terminals.figure(this.#pipeline.family, 'max') : maxBy(comparator));
+    return this.collect(comparator === undefined ? terminals.figure('max', this.#pipeline.family) : maxBy(comparator));
   }
 
   sum(): unknown {
-    return this.collect(terminals.summing(this.#pipeline.family));
+    return this.collect(terminals.figure('sum', this.#pipeline.family));
   }
 
   average(): unknown {
-    return this.collect(terminals.figure(this.#pipeline.family, 'average'));
+    return this.collect(terminals.figure('average', this.#pipeline.family));
   }
 
   summaryStatistics(): unknown {
-    return this.collect(terminals.summarizing(this.#pipeline.family));
+    return this.collect(terminals.figure('summary', this.#pipeline.family));
   }
 
   #first(answer: (found: unknown[]) => unknown): unknown {

@@ -50,17 +50,20 @@ export function visiting(action: (element: unknown) => unknown, owner: string): 
 const SUMS = { Int: summingInt, Long: summingLong, Double: summingDouble };
 const SUMMARIES = { Int: summarizingInt, Long: summarizingLong, Double: summarizingDouble };
 
-/** The sum of a stream of numbers. One that has no family is taken as doubles. */
-export function summing(family: JavaFamily = 'Double'): AnyCollector {
-  return SUMS[family]() as AnyCollector;
+/** The figures of a stream of numbers. All but the sum are found by its summary. */
+export type FigureName = 'sum' | 'summary' | 'min' | 'max' | 'average';
+
+function collectorOf(name: FigureName, family: JavaFamily): AnyCollector {
+  if (name === 'sum') return SUMS[family]() as AnyCollector;
+  const summarizing = SUMMARIES[family]() as AnyCollector<SummaryStatistics<unknown>>;
+  if (name === 'summary') return summarizing;
+  return collectingAndThen(summarizing, (summary) => (summary.count === 0 ? undefined : summary[name]));
 }
 
-/** The summary of a stream of numbers. */
-export function summarizing(family: JavaFamily = 'Double'): AnyCollector<SummaryStatistics<unknown>> {
-  return SUMMARIES[family]() as AnyCollector<SummaryStatistics<unknown>>;
-}
+const figures = new Map<string, AnyCollector>();
 
-/** One figure of that summary, or `undefined` if it has no values. */
-export function figure(family: JavaFamily | undefined, name: 'min' | 'max' | 'average'): AnyCollector {
-  return collectingAndThen(summarizing(family), (summary) => (summary.count === 0 ? undefined : summary[name]));
+/** The collector of one such figure. A stream that has no family is taken as doubles. */
+export function figure(name: FigureName, family: JavaFamily = 'Double'): AnyCollector {
+  if (!figures.has(name + family)) figures.set(name + family, collectorOf(name, family));
+  return figures.get(name + family) as AnyCollector;
 }

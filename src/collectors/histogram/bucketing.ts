@@ -1,7 +1,9 @@
 import { Fallback } from '../../core/fallback.js';
 import { nextUp } from '../../exact/dyadic.js';
 import { Lane } from '../../memory/storage.js';
+import { asWords, calculated } from '../../operands/arithmetic.js';
 import { nameOfConstant } from '../../operands/condition.js';
+import { constantOperand } from '../../operands/constants.js';
 import { asDoubles } from '../../operands/conversions.js';
 import type { Operand } from '../../operands/operand.js';
 import { Slots } from '../../runtime/slots.js';
@@ -27,6 +29,18 @@ function tabled(values: Operand, edges: readonly number[], name: string): Operan
   });
 }
 
+/** Where bins are 2^k wide and hold every integer that may come, as for a pixel's bytes, a bucket is a sum and a shift. */
+function shifted(values: Operand, edges: readonly number[]): Operand | undefined {
+  const [{ range, work }, min] = [values, edges[0] as number];
+  const width = (edges[1] as number) - min;
+  const isCovered = range?.isWhole && range.least >= min && range.greatest < (edges.at(-1) as number);
+  const isEven = isCovered && Number.isInteger(min) && width >= 1 && Number.isInteger(Math.log2(width));
+  if (!isEven || (edges.at(-1) as number) + width - min >= 2 ** 31 || edges.some((edge, i) => edge !== min + i * width))
+    return undefined;
+  const moved = calculated('plus', [values, constantOperand(work, width - min)]);
+  return width === 1 ? asWords(moved) : calculated('shiftRight', [moved, constantOperand(work, Math.log2(width))]);
+}
+
 /** The bucket of each value. */
 export function bucketed(values: Operand, given: Edges): Operand {
   if (given.some((edge) => typeof edge === 'bigint'))
@@ -42,31 +56,29 @@ export function bucketed(values: Operand, given: Edges): Operand {
     throw new Fallback('The edges of the bins lie past 2^53, where doubles cannot place 64-bit integers.');
   }
   const isTabled = values.lane === Lane.I32 && max - min < MOST_TABLED && Math.max(-min, max) < 2 ** 30;
-  if (isTabled) return tabled(values, edges, `tabled buckets ${name}`);
-  const doubles = asDoubles(values);
+  const ofIntegers = shifted(values, edges) ?? (isTabled && tabled(values, edges, `tabled buckets ${name}`));
+  if (ofIntegers) return ofIntegers;
+  const [doubles, { singles }] = [asDoubles(values), values];
   const starts = new Slots(values.work, 8);
-  const scale = bins / (max - min);
-  let isEven = false;
-  return doubles.derive(`buckets ${name}`, { lane: Lane.I32, big: false }, (rows) => {
+  const [scale, size] = [bins / (max - min), bins + 2];
+  let [isEven, takesSingles] = [false, false];
+  return (singles ?? doubles).derive(`buckets ${name}`, { lane: Lane.I32, big: false }, (rows) => {
     const { machine, count } = rows;
+    const { kernels } = machine;
     if (starts.size === 0) {
-      machine.write(
-        starts.reserve(bins + 3),
-        Float64Array.from([-Infinity, ...edges.slice(0, bins), nextUp(max), Infinity]),
-      );
-      isEven = Boolean(machine.kernels.areEvenStarts(min, scale, starts.addressOf(0), bins + 2));
+      const first = starts.reserve(size + 1) / 8;
+      machine.f64.set(edges, first + 1);
+      machine.f64[first] = -Infinity;
+      machine.f64.set([nextUp(max), Infinity], first + 1 + bins);
+      isEven = Boolean(kernels.areEvenStarts(min, scale, starts.addressOf(0), size));
+      takesSingles = singles !== undefined && Boolean(kernels.areEvenForSingles(min, scale, starts.addressOf(0), size));
     }
-    const buckets = machine.scratch(4 * count);
-    machine.kernels.histogramBuckets(
-      rows.vector(doubles).address,
-      count,
-      min,
-      scale,
-      starts.addressOf(0),
-      bins + 2,
-      isEven,
-      buckets,
-    );
+    const [{ address }, buckets] = [
+      rows.vector(takesSingles ? (singles as Operand) : doubles),
+      machine.scratch(4 * count),
+    ];
+    if (takesSingles) kernels.bucketSingles(address, count, min, scale, starts.addressOf(0), size, buckets);
+    else kernels.histogramBuckets(address, count, min, scale, starts.addressOf(0), size, isEven, buckets);
     return buckets;
   });
 }

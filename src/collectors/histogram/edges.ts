@@ -1,6 +1,7 @@
 import { isIterable, requireCount, requireNumber, wrongType } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { isDate } from '../../core/kinds.js';
+import { listBy } from '../../core/list-by.js';
 import { type Decimals, decimalsMeant } from '../../exact/decimal-digits.js';
 import { dyadic, nextUp } from '../../exact/dyadic.js';
 import { quotient } from '../../exact/rounding.js';
@@ -22,7 +23,7 @@ function decimalEdges({ units, scale }: Decimals, bins: number): number[] {
     Number.isSafeInteger(Number(part)),
   );
   const [a, b, c] = [Number(start), Number(step), Number(divisor)];
-  return Array.from({ length: bins + 1 }, (_, i) =>
+  return listBy(bins + 1, (i) =>
     isSafe ? (a + b * i) / c : quotient(dyadic(start + step * BigInt(i)), dyadic(divisor)),
   );
 }

@@ -58,7 +58,7 @@ export function testing(
       return sharedCondition(work, `${name} ${values.id} ${nameOfConstant(work, constants)}`, () => {
         if (values.dictionary) return lookedUpAmong(values, members, test);
         const passing = mask(values);
-        return (rows) => both(rows, passing(rows), rows.vector(values).present);
+        return (rows) => both(rows, passing(rows), values.presentIn(rows));
       });
     },
     mayPass: (statistics, [operand]) => mayHold?.(statistics.rangeOf(operand)) ?? true,

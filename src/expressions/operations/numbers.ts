@@ -34,7 +34,7 @@ function hostFunction(text: string, apply: (...terms: number[]) => number, most 
     reader: (operands) => (element) => apply(...(operands.map(({ read }) => read(element)) as number[])),
     value(compiler, operands) {
       const terms = operands.map((operand) => compiler.value(applying(TO_NUMBER, [operand])));
-      return byKernels(apply, terms) ?? scripted(apply, terms);
+      return byKernels(apply, terms) ?? scripted(apply.name, apply, terms);
     },
   };
 }

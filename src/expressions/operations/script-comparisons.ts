@@ -48,7 +48,10 @@ function agreed(outcomes: readonly boolean[]): boolean {
 
 /** The same mask, with the values computed even if it needs none, as computing one may throw. */
 function computing(values: Operand, mask: Mask): Mask {
-  return (rows) => rows.vector(values) && mask(rows);
+  return (rows) => {
+    values.presentIn(rows);
+    return mask(rows);
+  };
 }
 
 function withConstant(compiler: Compiler, comparison: Comparison, selector: Expression, constant: unknown): Condition {
@@ -78,7 +81,7 @@ function withConstant(compiler: Compiler, comparison: Comparison, selector: Expr
   return sharedCondition(work, name, () => {
     const mask = isNever ? NEVER : comparedWith(values, relation, constant);
     return (rows) => {
-      const { present } = rows.vector(values);
+      const present = values.presentIn(rows);
       return ifMissing && present !== 0
         ? either(rows, mask(rows), opposite(rows, present))
         : both(rows, mask(rows), present);

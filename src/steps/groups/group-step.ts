@@ -101,7 +101,8 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     if (key.lane === Lane.I32) words.push(values);
     else {
       const halves = [machine.scratch(4 * count), machine.scratch(4 * count)] as const;
-      if (key.lane === Lane.F64) kernels.splitDoubles(values, count, this.signedZero, ...halves);
+      if (key.bins) kernels.numberBins(values, count, ...key.bins.numbering, ...halves);
+      else if (key.lane === Lane.F64) kernels.splitDoubles(values, count, this.signedZero, ...halves);
       else kernels.splitWords(values, count, ...halves);
       words.push(...halves);
     }
@@ -198,7 +199,7 @@ export class GroupStep<Inner> implements Step<Groups>, Grouping {
     const low = i32[at] as number;
     if (key.dictionary) return key.dictionary.valueAt(low);
     if (key.nullable && i32[at + key.bytes / 4] === 0) return null;
-    return key.typed(key.lane === Lane.I32 ? low : valueOfKey(key.lane, low, i32[at + 1] as number));
+    return key.typed(key.lane === Lane.I32 ? low : valueOfKey(key, low, i32[at + 1] as number));
   }
 
   /** Starts on each word of a key, for all the groups. A dictionary's codes are one word. */
