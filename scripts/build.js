@@ -171,6 +171,7 @@ rmSync('dist', { recursive: true, force: true });
 await embedKernels('assembly/index.ts', 'kernel');
 await embedKernels('assembly/files/index.ts', 'file-kernel');
 await embedKernels('assembly/lattices/index.ts', 'lattice-kernel');
+await embedKernels('assembly/statistics/index.ts', 'statistics-kernel');
 embedZstd();
 await embedWorker();
 // Node loads a few large files sooner than many small ones. An app's bundler drops whole modules more surely than parts.

@@ -1,5 +1,3 @@
-import type { Machine } from './machine.js';
-
 /**
  * A module as the build embeds it. A common byte is one character and any other two, which gzips as well as the bytes themselves.
  * Hexadecimal takes a tenth more, and base 64 more still.
@@ -28,16 +26,4 @@ export function compile({ text, commonest, sharedFlagOffset }: EmbeddedModule, s
   }
   if (shared) (bytes[sharedFlagOffset] as number) |= 2;
   return new WebAssembly.Module(bytes.subarray(0, length));
-}
-
-/** A function that gives the exports of a further module on any machine's memory. Each instance is made on first use. */
-export function onEachMachine<Exports>(embedded: EmbeddedModule): (machine: Machine) => Exports {
-  const instances = new WeakMap<Machine, Exports>();
-  return (machine) => {
-    if (!instances.has(machine)) {
-      const imports = { env: { memory: machine.space.memory } };
-      instances.set(machine, new WebAssembly.Instance(compile(embedded, machine.isShared), imports).exports as Exports);
-    }
-    return instances.get(machine) as Exports;
-  };
 }

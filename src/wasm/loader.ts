@@ -1,4 +1,4 @@
-import { EMBEDDED } from '#kernel-bytes';
+import { EMBEDDED } from '#bytes/kernel';
 import { messageOf } from '../core/errors.js';
 import { compile } from './compile.js';
 import { Machine } from './machine.js';

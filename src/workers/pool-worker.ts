@@ -1,4 +1,5 @@
 import { host } from '#host';
+import { FURTHER_MODULES } from '../wasm/further-modules.js';
 
 import { arenaMachine, CALLER, privateMachine } from '../wasm/loader.js';
 import type { Machine } from '../wasm/machine.js';
@@ -27,6 +28,7 @@ export class PoolWorker {
   private readonly port: Port;
   private readonly pending = new Map<number, (answer: Outcome | Loss) => void>();
   private arena: Machine | undefined;
+  private modulesSent = 0;
   private isReady = false;
   private stopWaiting: (() => void) | undefined;
   private ending: Promise<void> | undefined;
@@ -61,6 +63,9 @@ export class PoolWorker {
       this.arena = arenaMachine() as Machine;
       this.post({ arena: this.arena.space });
     }
+    // A page may load more of the library's code at any time.
+    if (this.modulesSent < FURTHER_MODULES.size) this.post({ modules: FURTHER_MODULES });
+    this.modulesSent = FURTHER_MODULES.size;
     const id = ++lastTask;
     this.post({ id, task }, transfers);
     clearTimeout(this.idleTimer);

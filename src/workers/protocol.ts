@@ -3,6 +3,7 @@ import type { Decoded } from '../extents/extent-tasks.js';
 import type { PlanData } from '../plan/portable.js';
 import type { FinishingTask } from '../runtime/finishing-tasks.js';
 import type { KeyPartition } from '../runtime/workspace.js';
+import type { EmbeddedModule } from '../wasm/compile.js';
 import type { Space } from '../wasm/machine.js';
 import type { WireError } from './wire-error.js';
 import type { WireFrame } from './wire-frame.js';
@@ -81,7 +82,10 @@ export interface Setup {
 
 /** A message to a worker. */
 export type Request =
-  { readonly setup: Setup } | { readonly arena: Space } | { readonly id: number; readonly task: AnyTask };
+  | { readonly setup: Setup }
+  | { readonly arena: Space }
+  | { readonly modules: ReadonlyMap<string, EmbeddedModule> }
+  | { readonly id: number; readonly task: AnyTask };
 
 /** How a task ended. */
 export type Outcome =

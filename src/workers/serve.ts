@@ -16,6 +16,7 @@ import { builtInDefinition, type Definition } from '../plan/definition.js';
 import { type Factories, revive } from '../plan/portable.js';
 import type { FinishingTask, TaskKind } from '../runtime/finishing-tasks.js';
 import { UNPACKING } from '../steps/groups/key-words.js';
+import { FURTHER_MODULES } from '../wasm/further-modules.js';
 import { PAGE, pagesFor } from '../wasm/heap.js';
 import { Machine } from '../wasm/machine.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
@@ -170,6 +171,7 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
       setup = data.setup;
       port.postMessage({ ready: READY });
     } else if ('arena' in data) arena = new Machine(data.arena, setup.owner);
+    else if ('modules' in data) for (const [name, module] of data.modules) FURTHER_MODULES.set(name, module);
     else void answer(data.id, data.task);
   });
   port.addEventListener('messageerror', () =>

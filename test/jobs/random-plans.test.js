@@ -20,14 +20,19 @@ function text(result, withKinds) {
 test.each(Array.from({ length: 240 }, (_, seed) => seed))('plan %i', async (seed) => {
   const roll = dice(seeded(seed));
   const table = randomTable(roll);
-  const collector = planner(roll, seed % 3 === 0)(roll.int(0, 3));
+  const plan = planner(roll, seed % 3 === 0)(roll.int(0, 3));
+  const isInChunks = seed % 5 === 0;
+  const chunks = L.chunking(roll.pick([37, 301, 5000]), plan);
+  const collector = isInChunks
+    ? roll.pick([chunks, chunks, L.groupingBy('tiny', chunks), L.filtering(L.gt('tiny', -3), chunks)])
+    : plan;
   // A plain array with no value in it has no type to compile for.
   if (table.text.length !== 1) expect(L.Stream.from(table).explain(collector).engine).toBe('wasm');
   const expected = text(byHand(collector, elementsOf(table)), false);
   const results = await resultsByPath(table, collector, {
     threads: [1 + (seed % 8)],
     objects: false,
-    records: seed % 3 !== 0,
+    records: seed % 3 !== 0 && !isInChunks,
   });
   results['four functions on the table'] = L.Stream.from(table)
     .peek(() => {})

@@ -2,7 +2,7 @@ import * as L from 'lanefold';
 import { Collector } from 'lanefold';
 import { checkCollector } from 'lanefold/testing';
 import { expect, test } from 'vitest';
-import { EVERY_COLLECTOR, ROWS } from '../support/every-collector.js';
+import { BY_PLACE, EVERY_COLLECTOR, ROWS } from '../support/every-collector.js';
 
 const laws = (collector, elements) => checkCollector(collector, elements).map(({ law }) => law);
 const push = (list, element) => list.push(element);
@@ -107,7 +107,7 @@ test('a floating-point sum, which is not associative', () => {
   ).toEqual(['associativity']);
 });
 
-test.each(Object.entries(EVERY_COLLECTOR))('%s is lawful', (_, collector) => {
+test.each(Object.entries({ ...EVERY_COLLECTOR, ...BY_PLACE }))('%s is lawful', (_, collector) => {
   expect(checkCollector(collector, ROWS)).toEqual([]);
 });
 
@@ -116,7 +116,7 @@ test('that list has every collector factory', async () => {
     (name) => name !== 'importCollector',
   );
   expect(
-    Object.keys(EVERY_COLLECTOR)
+    Object.keys({ ...EVERY_COLLECTOR, ...BY_PLACE })
       .filter((name) => !name.startsWith('with '))
       .sort(),
   ).toEqual(factories.sort());

@@ -111,4 +111,17 @@ export const EVERY_COLLECTOR = {
     ),
   ),
   reducing: L.reducing(0, 'n', L.maxOf(L.naturalOrder())),
+  gridding: L.gridding(
+    [
+      { by: 'n', min: 0, max: 3, bins: 2 },
+      { by: 'x', edges: [0, 1, 9] },
+    ],
+    { mean: L.mean('x'), last: L.maximum('s') },
+  ),
+};
+
+/** Those that go into no record, as a part does not know its place. */
+export const BY_PLACE = {
+  chunking: L.chunking(5, { mean: L.mean('x'), ids: L.mapping('id', L.toList()) }),
+  along: L.along({ shape: [-1], axis: [] }, L.summingInt('n')),
 };

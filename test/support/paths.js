@@ -52,9 +52,9 @@ export function byHand(collector, ...parts) {
   return collector.finisher(containers.reduce((left, right) => collector.combiner(left, right)));
 }
 
-// A flechette column has no slice that is a column.
+// Neither a flechette column nor one of the library's has a slice that is a column.
 const sliceOf = (column, start, end) =>
-  column.data && !column.concat ? [...column].slice(start, end) : column.slice(start, end);
+  !column.slice || (column.data && !column.concat) ? [...column].slice(start, end) : column.slice(start, end);
 
 function onSharedBuffer(column) {
   if (!ArrayBuffer.isView(column)) return column;

@@ -119,6 +119,11 @@ export function planner({ int, pick, chance }, withFunctions) {
       () => L.partitioningBy(predicate(), inner()),
       () => L.filtering(predicate(), inner()),
       () =>
+        L.gridding(
+          Array.from({ length: int(1, 2) }, () => ({ by: number(), min: -3, max: pick([2, 600]), bins: pick([1, 5]) })),
+          inner(),
+        ),
+      () =>
         L.recent(
           {
             // Only the small numbers are times before the present.

@@ -1,3 +1,4 @@
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 // The step of gridding.
 
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -32,7 +33,7 @@ function cellsOf(scope: Scope, axes: readonly GridLine[]): Operand {
     let [present, areInside] = [0, true];
     for (const [i, { edges }] of axes.entries()) {
       const vector = rows.vector(buckets[i] as Operand);
-      areInside = machine.kernels.addAxis(vector.address, count, edges.length - 1, i === 0, address);
+      areInside = statisticsKernels(machine).addAxis(vector.address, count, edges.length - 1, i === 0, address);
       present = both(rows, present, vector.present);
     }
     return { address, present: areInside ? present : both(rows, present, notNegative(rows, address)) };

@@ -82,6 +82,11 @@ export function gridding<T, R>(
   axes: Axes<T>,
   collector: Collector<T, unknown, R> & IfKnown<T>,
 ): Collector<T, unknown, CellColumn<R>>;
+/** A table, away from any stream. */
+export function gridding<T, Results>(
+  axes: Axes<T>,
+  collectors: Named<T, Results> & Record<string, Collector<T, unknown, unknown>> & IfKnown<T>,
+): Collector<T, unknown, CellTable<Results>>;
 export function gridding(given: Axes<never>, downstream: unknown): Collector<unknown, unknown, unknown> {
   const checked = [given].flat().map(checkedAxis);
   if (checked.length === 0) throw wrongType(`the axes of ${NAME}`, 'at least one axis', given);

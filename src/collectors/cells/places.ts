@@ -93,6 +93,11 @@ export interface PlaceFactory<Layout> {
   <T, Results>(layout: Layout, collectors: Named<T, Results>): Collector<T, unknown, CellTable<Results>>;
   /** A column, away from any stream, with the element type taken from the collector. */
   <T, R>(layout: Layout, collector: Collector<T, unknown, R> & IfKnown<T>): Collector<T, unknown, CellColumn<R>>;
+  /** A table, away from any stream. */
+  <T, Results>(
+    layout: Layout,
+    collectors: Named<T, Results> & Record<string, Collector<T, unknown, unknown>> & IfKnown<T>,
+  ): Collector<T, unknown, CellTable<Results>>;
 }
 
 /** Collects each `size` elements in turn, of which the last may be fewer. */

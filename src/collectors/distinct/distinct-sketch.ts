@@ -1,3 +1,4 @@
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 // HyperLogLog with 2^14 registers, for a standard error of 0.81%. The hash is part of the record format.
 
 import { corrupt } from '../../core/bytes.js';
@@ -163,8 +164,8 @@ function markingText(values: Operand): EntryKernel {
     const hashes = machine.scratch(8 * TILE);
     for (let code = first; code < list.size; code += TILE) {
       const count = Math.min(TILE, list.size - code);
-      machine.kernels.textWords(list.bytes, list.offsets + 4 * code, count, 'string'.charCodeAt(1), hashes);
-      machine.kernels.distinctMarks(hashes, count, SEEDS.other, words + 4 * code);
+      statisticsKernels(machine).textWords(list.bytes, list.offsets + 4 * code, count, 'string'.charCodeAt(1), hashes);
+      statisticsKernels(machine).distinctMarks(hashes, count, SEEDS.other, words + 4 * code);
     }
   });
 }
@@ -184,7 +185,7 @@ function marking(values: Operand): (rows: Rows) => number {
   }
   return (rows) => {
     const { machine, count } = rows;
-    const { canonicalDoubles, distinctMarks } = machine.kernels;
+    const [{ canonicalDoubles }, { distinctMarks }] = [machine.kernels, statisticsKernels(machine)];
     const marks = machine.scratch(8 * count);
     if (values.big) distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
     else {
@@ -204,7 +205,7 @@ function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
   if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
     throw new Fallback(`${NAME} is given narrow numbers as bigints.`);
   const mark = marking(values);
-  const sketches = new GroupLists(work, (...args) => work.machine.kernels.mergeSketches(...args));
+  const sketches = new GroupLists(work, (...args) => statisticsKernels(work.machine).mergeSketches(...args));
   work.facts.cost += grouped ? 5 : 2;
   const denseIn = (group: number): Sketch | undefined => {
     const { address, capacity } = sketches.listOf(group);
@@ -225,7 +226,7 @@ function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
       const { machine, ids, count } = kept;
       const marks = mark(kept);
       sketches.fold(kept, (pool, lists, start) =>
-        machine.kernels.raiseRegisters(pool, lists, ids, marks, start, count),
+        statisticsKernels(machine).raiseRegisters(pool, lists, ids, marks, start, count),
       );
     },
     save: () => sketches.save(),

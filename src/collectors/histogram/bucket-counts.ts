@@ -5,6 +5,7 @@ import type { Scope } from '../../steps/scope.js';
 import { slotStep } from '../../steps/slot-step.js';
 import type { Step } from '../../steps/step.js';
 import { feeding, reshaped } from '../../steps/step.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import { countStep } from '../sums/count.js';
 
@@ -27,7 +28,8 @@ function denseCounts({ work }: Scope, buckets: Operand, range: number): Step<num
       const rows = all.having(buckets);
       rows.machine.kernels.countGroups(slots, cellsOf(rows, rows.ids, rows.vector(buckets).address, range), rows.count);
     },
-    merge: (slots, ids, others, count) => work.machine.kernels.mergeBuckets(slots, range, ids, others, count),
+    merge: (slots, ids, others, count) =>
+      statisticsKernels(work.machine).mergeBuckets(slots, range, ids, others, count),
     read(slot) {
       const counts = new Array<number>(range);
       for (let bucket = 0; bucket < range; bucket++) counts[bucket] = work.machine.countAt(slot + 8 * bucket);

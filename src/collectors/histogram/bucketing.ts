@@ -7,6 +7,7 @@ import { constantOperand } from '../../operands/constants.js';
 import { asDoubles } from '../../operands/conversions.js';
 import type { Operand } from '../../operands/operand.js';
 import { Slots } from '../../runtime/slots.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { bucketOf, type Edges } from './edges.js';
 
 /** A table of this many integers' buckets stays in the nearest cache. */
@@ -24,7 +25,14 @@ function tabled(values: Operand, edges: readonly number[], name: string): Operan
       for (let i = 0; i < span; i++) machine.u32[first + i] = bucketOf(edges, least + i);
     }
     const buckets = machine.scratch(4 * count);
-    machine.kernels.lookUpBuckets(rows.vector(values).address, count, least, span, table.addressOf(0), buckets);
+    statisticsKernels(machine).lookUpBuckets(
+      rows.vector(values).address,
+      count,
+      least,
+      span,
+      table.addressOf(0),
+      buckets,
+    );
     return buckets;
   });
 }
@@ -64,7 +72,7 @@ export function bucketed(values: Operand, given: Edges): Operand {
   let [isEven, takesSingles] = [false, false];
   return (singles ?? doubles).derive(`buckets ${name}`, { lane: Lane.I32, big: false }, (rows) => {
     const { machine, count } = rows;
-    const { kernels } = machine;
+    const kernels = statisticsKernels(machine);
     if (starts.size === 0) {
       const first = starts.reserve(size + 1) / 8;
       machine.f64.set(edges, first + 1);

@@ -2,6 +2,7 @@ import type { Routine } from '../../core/routine.js';
 import type { TypedArray } from '../../memory/storage.js';
 import type { Finishing } from '../../runtime/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { doublesAt, startSifting } from './sift.js';
 
 /** Each bracket costs a pass over the values, so with more than this many the radix selection is quicker. */
@@ -37,7 +38,7 @@ function selectInTile(
       if (first > last) return;
       const middle = (first + last) >> 1;
       const rank = ranks[middle] as number;
-      machine.kernels.placeRank(values + 8 * start, past - start, rank - start, Math.random() * 2 ** 32);
+      statisticsKernels(machine).placeRank(values + 8 * start, past - start, rank - start, Math.random() * 2 ** 32);
       place(first, middle - 1, start, rank);
       place(middle + 1, last, rank + 1, past);
     };

@@ -1,3 +1,4 @@
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 // A DDSketch whose buckets come from the bits of a double: its exponent and first few fraction
 // bits. They are logarithmic to within a factor of two, and no host's Math.log is involved.
 
@@ -108,7 +109,7 @@ export function approximateQuantiles(
       const doubles = asDoubles(scope.numbers(selector, 'Exact', name));
       const buckets = doubles.derive(`log buckets ${precision}`, { lane: Lane.I32, big: false }, (rows) => {
         const target = rows.machine.scratch(4 * rows.count);
-        rows.machine.kernels.logBuckets(rows.vector(doubles).address, rows.count, precision, target);
+        statisticsKernels(rows.machine).logBuckets(rows.vector(doubles).address, rows.count, precision, target);
         return target;
       });
       return { ...reshaped(countedGroups(scope, buckets), bucketsOf), commutative: true };

@@ -3,6 +3,7 @@ import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } fro
 import type { Finishing, TaskKind } from '../../runtime/finishing-tasks.js';
 import { startTask } from '../../runtime/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 
 /** How some values lie to the two ends of an interval. */
 export interface Sifted {
@@ -32,7 +33,7 @@ function* sift(machine: Machine, values: TypedArray, low: number, high: number):
     const count = Math.min(TILE, values.length - start);
     const doubles = doublesAt(machine, values, start, count);
     const [target, counts] = [machine.scratch(8 * count), machine.scratch(12)];
-    const more = machine.kernels.siftBetween(doubles, count, low, high, target, counts);
+    const more = statisticsKernels(machine).siftBetween(doubles, count, low, high, target, counts);
     const { f64, u32 } = machine;
     if (kept + more > within.length) {
       const full = within;

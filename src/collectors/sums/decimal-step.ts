@@ -23,6 +23,7 @@ import { identity } from '../../selectors/selector.js';
 import type { Scope } from '../../steps/scope.js';
 import type { Step } from '../../steps/step.js';
 import { feeding, fork, reshaped } from '../../steps/step.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { longSum } from './counted-sum.js';
 import { unitsAt } from './decimal-units.js';
 import { estimateOf } from './estimates.js';
@@ -77,7 +78,7 @@ function digitsStep(scope: Scope, limbs: readonly Operand[], scale: number): Ste
     rowsWithValues: (rows) => rows.having(low),
     // Dividing by NaN decides nothing.
     quickly: (rows, target) =>
-      rows.machine.kernels.unitsOfDigits(
+      statisticsKernels(rows.machine).unitsOfDigits(
         rows.vector(low).address,
         high ? rows.vector(high).address : 0,
         rows.count,
@@ -120,7 +121,7 @@ function formulaStep(scope: Scope, formula: ExactFormula, scale: number): Step<C
       return rows;
     },
     quickly(rows, target) {
-      const [kernels, { count }] = [rows.machine.kernels, rows];
+      const [kernels, { count }] = [statisticsKernels(rows.machine), rows];
       const divisor = units.scale > MAX_SCALE ? NaN : powerOfTen(Math.max(0, units.scale - scale));
       const isAnyLeft = kernels.roundUnits(
         units.address,
@@ -192,8 +193,8 @@ export function decimalStep(scope: Scope, { amount, formula, scale, owner }: Amo
     quickly(rows, target) {
       const { machine, count } = rows;
       const { address } = rows.vector(source);
-      if (table) return machine.kernels.unitsOfCodes(address, count, table(), target);
-      return machine.kernels.unitsOfDoubles(address, count, Number(`1e${scale}`), target);
+      if (table) return statisticsKernels(machine).unitsOfCodes(address, count, table(), target);
+      return statisticsKernels(machine).unitsOfDoubles(address, count, Number(`1e${scale}`), target);
     },
     exactly(rows, index) {
       const code = rows.machine.i32[rows.vector(values).address / 4 + index] as number;

@@ -1,3 +1,4 @@
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 // `exactly` on the kernels. In a tile, each value is a whole number of units of one decimal place, which a double holds exactly while
 // it is below 2^52. A row whose digits do not fit becomes NaN, and is computed with bigints.
 
@@ -51,7 +52,8 @@ function unitsOfDoubles(doubles: Operand): CompiledLeaf['unitsOf'] {
   return (rows) => {
     const { machine, count } = rows;
     const [source, address] = [doubles.cleared(rows), machine.scratch(8 * count)];
-    const misfitsAt = (places: number): number => machine.kernels.toUnits(source, count, powerOfTen(places), address);
+    const misfitsAt = (places: number): number =>
+      statisticsKernels(machine).toUnits(source, count, powerOfTen(places), address);
     let misfits = misfitsAt(scale);
     for (let tries = 0; misfits > count >> 8 && tries < MOST_PLACES; tries++) {
       let [places, sampled] = [scale, 0];
@@ -91,9 +93,15 @@ function storedDigits(limbs: readonly Operand[]): CompiledLeaf {
     unitsOf(rows) {
       const { machine, count } = rows;
       const address = machine.scratch(8 * count);
-      machine.kernels.unitsOfDigits(low.cleared(rows), high?.cleared(rows) ?? 0, count, wider ? NaN : 1, address);
+      statisticsKernels(machine).unitsOfDigits(
+        low.cleared(rows),
+        high?.cleared(rows) ?? 0,
+        count,
+        wider ? NaN : 1,
+        address,
+      );
       machine.kernels.toDoubles(Lane.I64, address, count, address);
-      machine.kernels.dropInexact(address, count);
+      statisticsKernels(machine).dropInexact(address, count);
       return { address, present: rows.vector(low).present, scale };
     },
     valueAt: (rows, index): Digits | null =>
@@ -135,7 +143,7 @@ function zeros({ machine, count }: Rows): number {
 function calculate({ machine, count }: Rows, code: number, a: number, b: number, step = 64): number {
   const target = machine.scratch(8 * count);
   machine.kernels.calculate(code, a, 64, b, step, count, target);
-  machine.kernels.dropInexact(target, count);
+  statisticsKernels(machine).dropInexact(target, count);
   return target;
 }
 

@@ -8,6 +8,7 @@ import type { SumsWindowed } from '../../plan/windows.js';
 import { Statistic } from '../../plan/windows.js';
 import { SLACK } from '../../wasm/heap.js';
 import type { Machine } from '../../wasm/machine.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { wholeSums } from '../spread/moments.js';
 import { ExactWindow } from './exact-window.js';
 import { evenMoves, type Moves, UnevenMoves } from './moves.js';
@@ -95,7 +96,7 @@ export class Slider {
     if (rows === 0) return false;
     u8[masks + count] = u8[masks + STRIDE + count] = 0;
 
-    const proven = machine.kernels.slideWindow(
+    const proven = statisticsKernels(machine).slideWindow(
       windowed.statistic,
       window,
       entering,
