@@ -74,8 +74,11 @@ async function expectTrueExplanation(stream, collector, label) {
 
 test.each(Array.from({ length: 30 }, (_, seed) => seed))('plan %i runs as it is explained', async (seed) => {
   const roll = dice(seeded(seed));
-  const collector = planner(roll, seed % 3 === 0)(roll.int(0, 2));
-  for (const [name, stream] of Object.entries(SOURCES)) await expectTrueExplanation(stream, collector, name);
+  const plan = planner(roll, seed % 3 === 0)(roll.int(0, 2));
+  // A filter may rule out every row group of a Parquet file, and then nothing runs. A count beside it needs them all.
+  const counted = L.teeing(plan, L.counting(), (result) => result);
+  for (const [name, stream] of Object.entries(SOURCES))
+    await expectTrueExplanation(stream, name === 'a Parquet file' ? counted : plan, name);
 });
 
 const outer = { rate: 2 };

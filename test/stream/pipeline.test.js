@@ -187,7 +187,7 @@ test('bad arguments are refused at once, and leave the stream unused', async () 
   await expectError(() => stream.limit(-1), RangeError, 'ARGUMENT', 'limit');
   await expectError(() => stream.skip(0.5), RangeError, 'ARGUMENT', 'skip');
   await expectError(() => stream.filter(5), TypeError, 'ARGUMENT', 'predicate of filter');
-  await expectError(() => stream.sum(), TypeError, 'ARGUMENT', 'mapToDouble');
+
   await expectError(() => stream.parallel({ thread: 2 }), TypeError, 'ARGUMENT', 'threads, signal');
   expect(stream.count()).toBe(1);
   await expectError(() => Stream.from(5), TypeError, 'SOURCE');

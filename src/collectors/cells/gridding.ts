@@ -1,5 +1,5 @@
 import { requireOptions, wrongType } from '../../core/arguments.js';
-import { ByteWriter, corrupt } from '../../core/bytes.js';
+import { ByteWriter, type ColumnKinds, corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
@@ -39,16 +39,22 @@ function gridCodec(collectors: CellCollectors, total: number): Codec<Cells> {
   const { inner } = collectors;
   return {
     write(out, { states }) {
-      const bytesOf = (state: unknown[]): Uint8Array => {
-        const own = new ByteWriter(undefined, out.kinds);
+      const bytesOf = (state: unknown[], kinds: ColumnKinds | undefined): Uint8Array => {
+        const own = new ByteWriter(undefined, kinds);
         inner.codec.write(own, state);
         return own.finish();
       };
       // The kernels do not tell a cell with no elements from one whose elements left no trace, and a record must be the same from every engine.
-      const empty = out.attachments ? undefined : bytesOf(inner.supplier());
-      const isEmpty = (bytes: Uint8Array): boolean =>
-        bytes.length === empty?.length && bytes.every((byte, i) => byte === empty[i]);
-      const cells = [...states].filter(([, state]) => !empty || !isEmpty(bytesOf(state))).sort(([a], [b]) => a - b);
+      const empty = out.attachments ? undefined : bytesOf(inner.supplier(), undefined);
+      const isWritten = (state: unknown[]): boolean => {
+        const bytes = empty && bytesOf(state, out.kinds);
+        return !bytes || bytes.length !== empty.length || bytes.some((byte, i) => byte !== empty[i]);
+      };
+      // An empty table still has the kinds of its columns, which a reader could not tell.
+      const cells =
+        empty && isWritten(inner.supplier())
+          ? Array.from({ length: total }, (_, cell) => [cell, states.get(cell) ?? inner.supplier()] as const)
+          : [...states].filter(([, state]) => isWritten(state)).sort(([a], [b]) => a - b);
       out.count(cells.length);
       for (const [i, [cell, state]] of cells.entries()) {
         out.count(cell - (cells[i - 1]?.[0] ?? -1) - 1);

@@ -55,6 +55,8 @@ function roundingStep(scope: Scope, { rowsWithValues, quickly, exactly }: Roundi
   });
   const step = sumStep(scope.where(), rounded);
   scope.work.facts.cost += 1;
+  // Rounding may refuse a value, and adds to the totals: it must see no row that was left out.
+  scope.work.facts.hasChecks = true;
   const fed = feeding(step, (all) => {
     const rows = rowsWithValues(all);
     // Rounding adds to the totals, so it must be done once and no more.
@@ -172,7 +174,6 @@ export function decimalStep(scope: Scope, { amount, formula, scale, owner }: Amo
   );
   if (isCalled) return sumStep(scope, values);
   if (values.dates) throw new Fallback(`${owner} is given dates.`);
-  scope.work.facts.hasChecks = true;
   const tryUnits = (value: unknown): bigint | undefined => {
     try {
       return asLong(value) as bigint | undefined;
