@@ -3,6 +3,8 @@ export interface Contender {
   run(): unknown;
   /** Turns its result into the numbers to compare with the others'; `null` if it has none. By default they are the result. */
   figures?: ((result: never) => unknown) | null;
+  /** Whether to time it with no garbage collection forced first, as a plain loop is. That would undo V8's optimisations for longer than it runs. */
+  isSteady?: boolean;
   close?(): unknown;
 }
 

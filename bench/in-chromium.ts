@@ -18,25 +18,31 @@ const executablePath = (process.env.PATH ?? '')
 export const hasChromium = executablePath !== undefined;
 
 /** Isolation gives a page shared memory and a fine clock. */
-const HEADERS = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
+const ISOLATING = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
 
-/** A contender in a browser of its own: the function `run` of a script in bench/pages, which gives one number. */
-export function inChromium(name: string): Timer {
+/** A contender in a browser of its own: a function of a script in bench/pages, which gives one number. It counts the page's tasks of more than 50 ms. */
+export function inChromium(name: string, run = 'run', isIsolated = true): Timer & { longTasks: number } {
+  const headers = isIsolated ? ISOLATING : {};
   const entryPoints = [fileURLToPath(new URL(`pages/${name}.ts`, import.meta.url))];
   const server = createServer((request, response) => {
-    if (request.url !== '/page.js') return response.writeHead(200, { ...HEADERS, 'content-type': 'text/html' }).end();
+    if (request.url !== '/page.js') return response.writeHead(200, { ...headers, 'content-type': 'text/html' }).end();
     const { outputFiles } = buildSync({ entryPoints, bundle: true, format: 'esm', write: false });
-    response.writeHead(200, { ...HEADERS, 'content-type': 'text/javascript' }).end(outputFiles[0].text);
+    response.writeHead(200, { ...headers, 'content-type': 'text/javascript' }).end(outputFiles[0].text);
   });
   let browser: Browser;
   let page: Page;
   const time = (): Promise<[ms: number, figure: number]> =>
-    page.evaluate(`import('/page.js').then(({ run }) => {
+    page.evaluate(`import('/page.js').then(async (script) => {
+      await new Promise((resolve) => setTimeout(resolve));
+      globalThis.observer ??= new PerformanceObserver((list) => { globalThis.longTasks += list.getEntries().length; });
+      globalThis.longTasks ??= observer.observe({ type: 'longtask' }) ?? 0;
+      await new Promise((resolve) => setTimeout(resolve));
       const start = performance.now();
-      const figure = run();
+      const figure = await script.${run}();
       return [performance.now() - start, figure];
     })`);
   return {
+    longTasks: 0,
     async first() {
       await once(server.listen(0, '127.0.0.1'), 'listening');
       browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
@@ -51,6 +57,7 @@ export function inChromium(name: string): Timer {
       return median(times);
     },
     async close() {
+      this.longTasks = await page.evaluate('longTasks');
       await browser.close();
       server.close();
     },

@@ -10,6 +10,15 @@ import { DOUBLES, groupByTable, readingsOf, repeatedPrices, salesOf } from './da
 import { binFigures, ends, mapFigures, tableFigures, total } from './figures.js';
 import * as loops from './loops.js';
 
+const D3_FIGURES = {
+  sum: d3.sum,
+  mean: d3.mean,
+  min: d3.min,
+  deviation: d3.deviation,
+  median: d3.median,
+  extent: d3.extent,
+};
+
 /** The averages of a log by route and hour. Splitting chunks is quicker than readline, and the hour is cut from its text. */
 async function withJsonParse(path: string): Promise<Map<string, number>> {
   const totals = new Map<string, { sum: number; count: number }>();
@@ -125,6 +134,17 @@ export const PLAIN_JOBS = {
   ssVariance: calling((x: Float64Array) => ss.sampleVariance(asArray(x))),
   ssSummary: calling((x: ArrayLike<number>) => [x.length, ss.sumSimple(asArray(x)), ...ss.extent(asArray(x))]),
   arrayLoop,
+  d3Figure: (name: keyof typeof D3_FIGURES, x: Float64Array) => ({
+    run: () => (D3_FIGURES[name] as (values: Float64Array) => unknown)(x),
+  }),
+  randomLoop: calling((count: number) => {
+    let sum = 0;
+    for (let i = 0; i < count; i++) {
+      const x = Math.random();
+      sum += x * x * (3 - 2 * x);
+    }
+    return sum / count;
+  }),
   udsv: mapping(withUdsv),
   jsonLines: (path: string) => checked(() => withJsonParse(path), mapFigures),
   arqueroRollup(keys: string[], results: Record<string, string>) {

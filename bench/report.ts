@@ -74,6 +74,13 @@ const PARTS: Record<string, string> = {
     races.filter((row) => leadOver(row, PEERS) < 1 && !isSweep(row) && !isLive(row) && !(row.name in HEADLINES)),
   ),
   sizes: timesTable(races.filter(({ name }) => /of (10|1000|100000|10000000) \(sweep, ordinary/.test(name))),
+  charts: timesTable(races.filter(({ name }) => /without isolation|random numbers/.test(name))),
+  short: table(
+    ['Job', 'lanefold', 'd3-array'],
+    races
+      .filter(({ name }) => /\(\d+ numbers\)/.test(name))
+      .map(({ name, times }) => [name, ...[times.lanefold, times.d3].map((ms) => `${rounded(1000 * ms)} µs`)]),
+  ),
   costs: notesTable(/^(first calls|memory) /),
   misses: table(['Job', 'Peer', "Its time over lanefold's", 'Aim'], misses),
   alone: table(

@@ -10,6 +10,7 @@ import { Harness } from './harness.js';
 import { HEADLINES } from './headlines.js';
 import { hasJdk } from './peers.js';
 import aggregates from './suites/aggregates.js';
+import arrays from './suites/arrays.js';
 import batches from './suites/batches.js';
 import files from './suites/files.js';
 import functions from './suites/functions.js';
@@ -62,6 +63,7 @@ async function listedJobs(): Promise<object> {
     objects,
     groups,
     aggregates,
+    arrays,
     series,
     batches,
     live,

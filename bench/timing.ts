@@ -4,7 +4,7 @@ import type { Contender, Timer } from './contender.js';
 const ROUND_MS = 80;
 
 /** Times a contender in this process. */
-export function timerOf({ run, figures = (result: unknown) => result, close }: Contender): Timer {
+export function timerOf({ run, figures = (result: unknown) => result, isSteady, close }: Contender): Timer {
   let isAsync = false;
   return {
     async first() {
@@ -21,7 +21,7 @@ export function timerOf({ run, figures = (result: unknown) => result, close }: C
     },
     async round(warmsUp) {
       // Another contender's garbage must not be collected on this one's time.
-      globalThis.gc?.();
+      if (!isSteady) globalThis.gc?.();
       const bench = new Bench({
         time: ROUND_MS,
         iterations: 1,

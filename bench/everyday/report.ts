@@ -36,6 +36,6 @@ writeParts({
         `${rounded(ratioOf(row))}x`,
       ]),
   ),
-  seeds: `The figures above pool the seeds ${runs.map(({ seed }) => seed).join(', ')}.`,
+  seeds: `The everyday figures pool the seeds ${runs.map(({ seed }) => seed).join(', ')}.`,
   brief: `Over ${count} everyday questions that are drawn at random, lanefold has ${shared} times DuckDB's speed on shared columns, ${parquet} on Parquet and ${csv} on CSV, in the geometric mean. The worst of them has ${rounded(ratioOf(worst))} of DuckDB's speed (${worst.source}: ${worst.question}).`,
 });
