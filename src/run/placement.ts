@@ -71,6 +71,9 @@ function needOfRows(
   return holdsElements ? 'the collector keeps rows' : mayRefuse ? 'an odd value would have it folded again' : undefined;
 }
 
+/** Without shared memory each piece is copied into a new buffer, which takes so many times as long as into one that was used before. */
+const FRESH_MEMORY = 5;
+
 /** Why workers that could take a job would not make it quicker. */
 function futilityOf(facts: Readonly<Facts>, { rows, reach }: Offer): string | undefined {
   if (facts.countsSomeRows)
@@ -78,7 +81,8 @@ function futilityOf(facts: Readonly<Facts>, { rows, reach }: Offer): string | un
   if (reach === 'decoded') return undefined;
   if (rows < tuning.setupRows || rows * facts.cost < tuning.workerNanos)
     return 'The input is so small that the calling thread is done sooner than a worker could be.';
-  if (reach === 'copied' && facts.cost < tuning.feedNanosPerByte * bytesPerRow(facts))
+  const feedNanos = tuning.feedNanosPerByte * (typeof SharedArrayBuffer === 'function' ? 1 : FRESH_MEMORY);
+  if (reach === 'copied' && facts.cost < feedNanos * bytesPerRow(facts))
     return `Copying these columns to workers would take longer than folding them. ${sharingCure()}`;
   return undefined;
 }

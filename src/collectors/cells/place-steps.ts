@@ -22,6 +22,9 @@ const FEW_CELLS = 64;
 /** Chunks, or other slabs, are finished once there are so many. */
 const SLABS_AT_ONCE = 4096;
 
+/** Folding figures by lattices takes about this share of the time that it takes by ids. */
+const LATTICE_COST = 0.3;
+
 const LONGEST_PAGE = 2 ** 18;
 
 const NO_KINDS: ColumnKinds = () => undefined;
@@ -228,8 +231,10 @@ export function placeStep(
   const { facts } = scope.work;
   facts.countsSomeRows ||= !scope.getsEveryRow;
   if (scope.grouped) return placesInGroups(scope, shape, collectors);
+  const { cost } = facts;
   const inner = collectors.inner.compile(scope.inGroups()) as Fork<unknown[]>;
   const areFigures = inner.clear !== undefined && collectors.branches.every(({ ofFigure }) => ofFigure);
+  if (areFigures) facts.cost = cost + LATTICE_COST * (facts.cost - cost);
   const finishesEarly = areFigures && shape.slab.cells <= FEW_CELLS && (shape.axes[0] as Axis).cells > 0;
   const step = finishesEarly
     ? new FinishingStep(combine, scope, shape, collectors, inner)

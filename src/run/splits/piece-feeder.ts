@@ -79,7 +79,7 @@ export class PieceFeeder {
 
   private async send(workers: WorkerGroup, rows: number, prepare: () => Parcel<Task>): Promise<Routine<void>> {
     const saved = savedBy(await workers.perform(workers.idlest(), prepare));
-    this.isFutile = sizeOf(saved) > 4 * rows + 65_536;
+    this.isFutile = sizeOf(saved) > 2 * rows + 65_536;
     return this.job.absorb(saved);
   }
 
