@@ -71,8 +71,8 @@ test('a long history is shed as it is read', async () => {
   const files = batches.map(
     ({ t, x }) => new Blob([`t,x\n${Array.from(t, (time, i) => `${time},${x[i]}\n`).join('')}`]),
   );
-  // Files that are small beside a range would be folded many at a time.
-  tuning.rangeBytes = 2 ** 15;
+  // Files that are read quickly are folded up to four ranges at a time, and the history must be many such runs.
+  tuning.rangeBytes = 2 ** 12;
   for (const source of [batches, readCsv(files)]) {
     const free = vi.spyOn(KernelJob.prototype, 'free');
     expect(await L.Stream.fromBatches(source).collect(recent(600, 1, L.summingDouble('x')))).toBe(500 * 39 + 100 * 38);
