@@ -28,6 +28,7 @@ export * from './operands/convert';
 export * from './operands/integers';
 export * from './operands/rank';
 export * from './operands/select';
+export * from './operands/tables';
 export * from './operands/text-search';
 export { sortByGroup } from './quantiles/quantiles';
 export * from './sort/keys';

@@ -47,7 +47,7 @@ async function embedKernels(entry, name) {
   writeFileSync(`build/${name}-bytes.ts`, `export const EMBEDDED = ${embedded};\n`);
 }
 
-const BUNDLED_PACKAGES = ['hyparquet', 'hyparquet-compressors', 'hysnappy', 'zstddec', 'fzstd', 'picomatch'];
+const BUNDLED_PACKAGES = ['acorn', 'hyparquet', 'hyparquet-compressors', 'hysnappy', 'zstddec', 'fzstd', 'picomatch'];
 
 /** A module whose one memory starts with 1,024 pages. src/files/parquet/zstd.ts says why. */
 function withRoomyMemory(base64) {
@@ -81,7 +81,7 @@ function writeNotices() {
   const notices = BUNDLED_PACKAGES.map(
     (name) => `# ${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`,
   );
-  writeFileSync('dist/NOTICES.md', `The readers of files include code from these packages.\n\n${notices.join('\n')}`);
+  writeFileSync('dist/NOTICES.md', `lanefold includes code from these packages.\n\n${notices.join('\n')}`);
 }
 
 const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn', checks: { pluginTimings: false } };

@@ -51,16 +51,34 @@ export function gather(width: u32, source: usize, picked: usize, count: u32, tar
   else gatherAll<u8>(source, picked, count, target);
 }
 
+// @inline
+function lookUpAll<T>(data: usize, count: u32, table: usize, target: usize): void {
+  let i: u32 = 0;
+  for (; i + 8 <= count; i += 8) {
+    const from = at<u32>(data, i);
+    const to = at<T>(target, i);
+    lookUpTwo<T>(table, from, to);
+    lookUpTwo<T>(table, from + 8, to + 2 * sizeof<T>());
+    lookUpTwo<T>(table, from + 16, to + 4 * sizeof<T>());
+    lookUpTwo<T>(table, from + 24, to + 6 * sizeof<T>());
+  }
+  for (; i < count; i++) store<T>(at<T>(target, i), load<T>(at<T>(table, load<u32>(at<u32>(data, i)))));
+}
+
+// @inline
+function lookUpTwo<T>(table: usize, from: usize, to: usize): void {
+  store<T>(to, load<T>(at<T>(table, load<u32>(from))));
+  store<T>(to, load<T>(at<T>(table, load<u32>(from, 4))), sizeof<T>());
+}
+
 /** Looks each 32-bit value up in a table of others. */
 export function lookUpWords(data: usize, count: u32, table: usize, target: usize): void {
-  for (let i: u32 = 0; i < count; i++)
-    store<u32>(at<u32>(target, i), load<u32>(at<u32>(table, load<u32>(at<u32>(data, i)))));
+  lookUpAll<u32>(data, count, table, target);
 }
 
 /** Looks each 32-bit value up in a table of 64-bit ones. */
 export function lookUpLongs(data: usize, count: u32, table: usize, target: usize): void {
-  for (let i: u32 = 0; i < count; i++)
-    store<u64>(at<u64>(target, i), load<u64>(at<u64>(table, load<u32>(at<u32>(data, i)))));
+  lookUpAll<u64>(data, count, table, target);
 }
 
 /** The word of an entry that has none yet, as src/operands/mapped-entries.ts has it. No word is less. */

@@ -1,11 +1,12 @@
-import { arrow } from '../expressions/arrows/read-function.js';
 import * as comparators from '../expressions/comparators.js';
 import * as formulas from '../expressions/formulas.js';
+import { comparatorReadAs } from '../expressions/functions/read-comparator.js';
+import { formula } from '../expressions/functions/read-function.js';
 import { binning } from '../expressions/operations/binning.js';
 import { datePart, startOf } from '../expressions/operations/calendar.js';
 import { converting } from '../expressions/operations/converting.js';
 import { exactly } from '../expressions/operations/exactly.js';
-import { lookupEntries } from '../expressions/operations/lookup.js';
+import { lookupEntries, lookupIn } from '../expressions/operations/lookup.js';
 import * as predicates from '../expressions/predicates.js';
 import type { Factories } from '../plan/portable.js';
 import { identity } from '../selectors/selector.js';
@@ -29,7 +30,7 @@ function withPlainMap(factory: (...args: never[]) => unknown): (...args: unknown
 
 /** What the plans of users' functions and of stream operations call beside the public factories. Only workers are sent them. */
 export const WORKER_FACTORIES: Factories = new Map(
-  Object.entries({ allDistinct, allRowNumbers, allRows, allValues, firstSorted, arrow }),
+  Object.entries({ allDistinct, allRowNumbers, allRows, allValues, firstSorted, formula, comparatorReadAs, lookupIn }),
 );
 
 /** All that a plan may call, but for `importCollector`, which runs code from outside. */

@@ -89,6 +89,11 @@ export class Frame {
     return this.named(name) ?? this.limb(name) ?? this.absence(name) ?? this.inner(name);
   }
 
+  /** Whether it has a column of this name whose values are all strings. */
+  holdsText(name: string): boolean {
+    return this.named(name)?.layout.dictionary?.holds === 'string';
+  }
+
   private inner(name: string): Series | undefined {
     const [owner, links] = innerNamed(name) ?? [];
     const outer = owner === undefined ? undefined : this.named(owner);

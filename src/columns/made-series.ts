@@ -35,7 +35,7 @@ function fieldReader(
   };
 }
 
-function readerOf(recipe: Recipe, storage: Storage): Series['at'] {
+function valueMakerOf(recipe: Recipe, storage: Storage): Series['at'] {
   if (recipe.kind === 'field') return fieldReader(recipe, storage);
   if (recipe.kind === 'random') return (row) => randomOf(BigInt.asUintN(64, recipe.state + BigInt(row) * recipe.step));
   const { first } = recipe;
@@ -66,7 +66,7 @@ export class MadeSeries implements Series {
     readonly inArena = false,
     readonly hold: NonNullable<Series['hold']> = () => undefined,
   ) {
-    this.at = readerOf(recipe, layout.storage);
+    this.at = valueMakerOf(recipe, layout.storage);
     this.made = layout.storage.lane === Lane.I32 ? INT32 : layout.storage;
   }
 

@@ -5,3 +5,6 @@
 export class Fallback {
   constructor(readonly reason: string) {}
 }
+
+/** Thrown where a job's functions must be called row by row, and not a tile at a time. The kernels may still fold what comes after them. */
+export class RowByRow extends Fallback {}

@@ -4,6 +4,9 @@ interface BuiltIns {
   'node:fs': typeof import('node:fs');
   'node:http': typeof import('node:http');
   'node:https': typeof import('node:https');
+  'node:inspector': typeof import('node:inspector');
+  'node:util': typeof import('node:util');
+  'node:vm': typeof import('node:vm');
   'node:zlib': typeof import('node:zlib');
   'node:path': typeof import('node:path');
   'node:url': typeof import('node:url');

@@ -18,6 +18,9 @@ import type {
 import { identity, readerOf } from '../selectors/selector.js';
 import type { Expression, Operation } from './expression.js';
 import { applying, ELEMENT, mappedFields } from './expression.js';
+import { readComparator } from './functions/read-comparator.js';
+import { formula } from './functions/read-function.js';
+import { Obstacle } from './functions/syntax.js';
 import { chainedArguments, expressionOf, planned, planOf } from './plan.js';
 
 /** Any comparison function, as `Array.prototype.sort` takes. */
@@ -61,6 +64,8 @@ export interface SortKey {
   readonly descending: boolean;
   /** Where a missing key goes, if it is placed. */
   readonly missing?: 'first' | 'last' | undefined;
+  /** Whether it was read from a user's comparator. It then gives that order only in the kernels, which refuse the values for which it would not. */
+  readonly isRead?: boolean;
 }
 
 /** What the collectors know of a comparator. */
@@ -69,7 +74,7 @@ export interface Ordering {
   readonly skips: Reader<boolean>;
   /** Compares as the comparator does, but puts a missing key that it does not place last if `end` is 1, and first if -1. */
   readonly contest: (a: unknown, b: unknown, end: number) => number;
-  /** Its keys, unless a part of it is a user's comparison function. */
+  /** Its keys, unless a part of it is a user's comparison function that cannot be read. */
   readonly keys: readonly SortKey[] | undefined;
 }
 
@@ -86,9 +91,31 @@ const MOST_KEYS = 64;
 const NATURAL_KEYS: readonly SortKey[] = [{ path: [], family: 'Exact', descending: false }];
 const orderings = /* @__PURE__ */ annotation<Ordering>();
 
-/** What is known of a comparator. Of a user's own, only that its key is the element. */
+const keysByReading = new WeakMap<object, SortKey[]>();
+
+/** The keys of a user's comparator, if it can be read. */
+function keysReadFrom(comparator: Compare<unknown>): SortKey[] | undefined {
+  const { keys } = readComparator(comparator);
+  if (keys instanceof Obstacle) return undefined;
+  if (!keysByReading.has(keys))
+    keysByReading.set(
+      keys,
+      keys.map(({ syntax, descending }) => ({
+        path: [expressionOf(formula(syntax))],
+        family: 'Exact',
+        descending,
+        isRead: true,
+      })),
+    );
+  return keysByReading.get(keys);
+}
+
+/** What is known of a comparator. */
 export function orderingOf(comparator: Compare<never>): Ordering {
-  return orderings.get(comparator) ?? onElements(comparator as Compare<unknown>);
+  return (
+    orderings.get(comparator) ??
+    onElements(comparator as Compare<unknown>, keysReadFrom(comparator as Compare<unknown>))
+  );
 }
 
 type AnyComparator = Comparator<unknown>;
@@ -138,9 +165,19 @@ const methods = /* @__PURE__ */ limitArguments(METHODS, {
 const ORDER: Operation = { name: 'a comparator', reader: () => identity };
 const CHAIN: Operation = { ...ORDER, isChain: true };
 
-/** What a comparator reads of an element. A user's own may read all of it. */
+/** What a comparator reads of an element. A user's own that cannot be read may read all of it. */
 export function orderExpression(comparator: unknown): Expression {
-  return planOf(comparator)?.expression ?? ELEMENT;
+  const own = planOf(comparator)?.expression;
+  const keys = own ? undefined : orderingOf(comparator as Compare<unknown>).keys;
+  return (
+    own ??
+    (keys
+      ? applying(
+          ORDER,
+          keys.flatMap(({ path }) => path),
+        )
+      : ELEMENT)
+  );
 }
 
 function build(

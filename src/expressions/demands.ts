@@ -1,11 +1,11 @@
+import { WHOLE } from './functions/access.js';
 // What a job takes for granted of its source's values. Where a source shows that one of these is untrue, the job would be wrong in silence.
 
 import { reworded } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { type ComparedType, type Comparison, comparisonWith, neverHolds, SPECIMENS } from '../selectors/comparable.js';
-import { WHOLE } from './arrows/fields-computed.js';
-import { type FunctionReading, readFunction } from './arrows/read-function.js';
 import { type Demand, type Expression, type FieldUse, type Need, operationOf } from './expression.js';
+import { type FunctionReading, readFunction } from './functions/read-function.js';
 
 /** The names that lead from an element to a value. The element itself has none. */
 export type Path = readonly string[];
@@ -121,8 +121,8 @@ class DemandList {
     this.functions.push([path, reading]);
     if (!this.takesOperators) return;
     const pathOf = (name: string): Path => (name === WHOLE ? path : [...path, name]);
-    this.tested.push(...reading.uses().tested.map(pathOf));
-    const { computed, added } = reading.uses();
+    const { tested, computed, added } = reading;
+    this.tested.push(...tested.map(pathOf));
     for (const name of computed)
       if (!this.isWritten(pathOf(name), false))
         this.needs.push({ path: pathOf(name), need: 'arithmetic', mayJoin: added.includes(name) });

@@ -77,8 +77,8 @@ export interface Compiler {
   /** `place` names the predicate for `explain`, should it have to be called. */
   condition(expression: Expression, place: string): Condition;
   missingKind(expression: Expression): MissingKind;
-  /** The different values of an operand, of whatever type. */
-  entriesOf(values: Operand): EntrySource;
+  /** The different values of an operand, of whatever type; or the different lists of the values of several. */
+  entriesOf(values: Operand | readonly Operand[]): EntrySource;
   /** Whether it names a field that the rows do not have. The job then holds only for frames that lack the field. */
   lacks(expression: Expression): boolean;
 }
@@ -96,8 +96,10 @@ export interface Spelling {
   readonly text: string;
   /** The least and the greatest number of arguments of a function. */
   readonly arity?: readonly [least: number, most: number];
-  /** The public factory that does nearly the same, for `explain` to suggest, and what that takes. */
-  readonly formula?: readonly [factory: string, takes: 'numbers' | 'comparands' | 'tests' | 'values'] | undefined;
+  /** Whether all its arguments must be the same for every row. For a function that is no method, all but the first. */
+  readonly takesConstants?: boolean;
+  /** Whether it reads the machine's time zone, whose name is then its last operand. */
+  readonly takesTimeZone?: boolean;
   /** The expression that the spelling stands for, where that is more than the operation on its operands. */
   build?(operands: readonly Expression[]): Expression;
 }
@@ -136,6 +138,8 @@ export interface Operation<Operands extends readonly Expression[] = readonly Exp
   readonly givesNumbers?: boolean;
   /** Whether it only finds a value, and so rounds nothing. */
   readonly onlyFinds?: boolean;
+  /** Given if it has a table: that as plain data, which a worker's `lookupIn` takes in place of the lists that it was built from. */
+  packed?(): unknown;
   /** Turns what it gave when a record was saved into what it gives now. */
   restore?(saved: unknown): unknown;
 }

@@ -1,7 +1,10 @@
-import type { FunctionReading } from './arrows/read-function.js';
-import { readFunction } from './arrows/read-function.js';
-import type { FieldUse } from './expression.js';
-import { ELEMENT, PICKED } from './expression.js';
+import type { StandIns } from '../runtime/facts.js';
+import { standInOf } from '../runtime/facts.js';
+import type { Expression, FieldUse } from './expression.js';
+import { applying, chained, ELEMENT, PICKED } from './expression.js';
+import type { FunctionReading } from './functions/read-function.js';
+import { readFunction } from './functions/read-function.js';
+import { expressionOf } from './plan.js';
 
 const readingOf = (field: FieldUse): FunctionReading | undefined =>
   typeof field !== 'string' && field.kind === 'function' ? readFunction(field.compute) : undefined;
@@ -53,4 +56,23 @@ export function visibleAmong(fields: readonly FieldUse[]): string[] | undefined 
   )
     return undefined;
   return [...new Set([...namesAmong(fields), ...functions.flatMap((reading) => reading.fields ?? [])])];
+}
+
+/** The same fields, with the stand-in of each function among them in its place. */
+export function fieldsWith(standIns: StandIns | undefined, fields: readonly FieldUse[]): readonly FieldUse[] {
+  if (standIns === undefined) return fields;
+  return fields.map((use) =>
+    typeof use === 'object' && use.kind === 'function' ? { ...use, compute: standInOf(use.compute, standIns) } : use,
+  );
+}
+
+/** The same for the functions in an expression. */
+export function expressionWith(standIns: StandIns, expression: Expression): Expression {
+  if (expression.kind === 'function') return expressionOf(standInOf(expression.read, standIns));
+  if (expression.kind !== 'operation' || functionsAmong(expression.fields).length === 0) return expression;
+  const { operation, operands } = expression;
+  return applying(
+    operation,
+    (operation.isChain ? chained(operation, operands) : operands).map((operand) => expressionWith(standIns, operand)),
+  );
 }

@@ -2,6 +2,7 @@
 import { taking } from '../core/arguments.js';
 import * as comparators from './comparators.js';
 import * as formulas from './formulas.js';
+import * as handing from './functions/given.js';
 import * as bins from './operations/binning.js';
 import * as calendar from './operations/calendar.js';
 import * as exact from './operations/exactly.js';
@@ -38,6 +39,7 @@ export const binning = /* @__PURE__ */ taking(3, 'binning', bins.binning);
 export const datePart = /* @__PURE__ */ taking(3, 'datePart', calendar.datePart);
 export const startOf = /* @__PURE__ */ taking(3, 'startOf', calendar.startOf);
 export const exactly = /* @__PURE__ */ taking(1, 'exactly', exact.exactly);
+export const given = /* @__PURE__ */ taking(2, 'given', handing.given);
 export const lookup = /* @__PURE__ */ taking(2, 'lookup', lookups.lookup);
 
 export const and = /* @__PURE__ */ taking(Infinity, 'and', predicates.and);

@@ -1,8 +1,8 @@
-import { readFunction } from './arrows/read-function.js';
-import { Obstacle } from './arrows/tokens.js';
 import type { ColumnRange } from './column-range.js';
 import type { Statistics } from './expression.js';
 import { functionsAmong } from './field-use.js';
+import { readFunction } from './functions/read-function.js';
+import { Obstacle } from './functions/syntax.js';
 
 /** What the ranges of some rows' columns tell of expressions. */
 export function statisticsBy(rangeOfField: (name: string) => ColumnRange | undefined): Statistics {

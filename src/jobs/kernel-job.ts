@@ -40,7 +40,7 @@ export class KernelJob<R> implements Job<R> {
     readonly definition: Definition<unknown, R>,
     frame: Frame,
   ) {
-    this.work = new Workspace(frame);
+    this.work = new Workspace(frame, definition.standIns);
     this.step = definition.compile(Scope.of(this.work));
     this.passingCodes = [...this.work.facts.codeUses.values()].filter((use) => !use.keepsCodes);
   }

@@ -36,8 +36,8 @@ export interface OpenJob {
 }
 
 /** Whether a row's fate is settled by its values alone, whenever it is folded. */
-function isSettled({ holdsElements, mayRefuse, mayStartOver, standIns }: Readonly<Facts>): boolean {
-  return !holdsElements && !mayRefuse && !mayStartOver && standIns.size === 0;
+function isSettled({ holdsElements, mayRefuse, mayStartOver, tabledLookups }: Readonly<Facts>): boolean {
+  return !holdsElements && !mayRefuse && !mayStartOver && tabledLookups.size === 0;
 }
 
 /** Whether any of some rows of a column has a time that a window may refuse. */

@@ -60,35 +60,35 @@ class ElementColumn implements Series {
  */
 export type Extractor = (items: readonly unknown[], offset: number, cursor: { index: number }, end: number) => void;
 
+/** The parts of a generated loop that put what a job reads of `element` into row `index` of the tile. */
+export interface ExtractionCode {
+  /** The loop is to be made by a function of these, which is called with `values`. */
+  readonly parameters: readonly string[];
+  readonly values: readonly unknown[];
+  /** What goes before the loop, and within it. The loop declares `value`. */
+  readonly prologue: string;
+  readonly lines: string;
+  /** Loops with equal text may share their code only if this is equal too. */
+  readonly site: string;
+}
+
 /** The loop is generated whole, so that the processor can fetch the next objects while it works on one. */
-function generatedExtractor(columns: readonly ElementColumn[]): Extractor | undefined {
-  const calls = columns.map(({ extraction }) => extraction.call);
-  const parameters = columns.map((_, i) => `c${i}, f${i}, e${i}`);
-  const writers = columns.map((_, i) => `const w${i} = c${i}.writer, v${i} = w${i}.values;`);
-  const lines = columns.map(({ layout, extraction: { links = [], call } }, i) => {
-    // A number that goes through a call is boxed.
-    const quick =
-      layout.storage === FLOAT64 && !layout.dates ? `if (typeof value === 'number') v${i}[index] = value; else` : '';
-    const put = `${quick} if (!w${i}.put(index, value)) break;`;
-    if (call) return `try { value = e${i}(f${i}(element)); } catch (error) { throw new Thrown(error); } ${put}`;
-    const path = links.map(([name, isOptional]) => `${isOptional ? '?.' : ''}[${JSON.stringify(name)}]`);
-    return `value = element${path.join('')}; ${put}`;
-  });
+function generatedExtractor({ parameters, values, prologue, lines, site }: ExtractionCode): Extractor | undefined {
   const make = generated<(...parts: unknown[]) => Extractor>(
-    `(Thrown, ${parameters}) => (items, offset, cursor, end) => {
-        ${writers.join(' ')}
+    `(${parameters}) => (items, offset, cursor, end) => {
+        ${prologue}
         let { index } = cursor;
         try {
           for (; index < end && offset + index < items.length; index++) {
             const element = items[offset + index];
             let value;
-            ${lines.join(' ')}
+            ${lines}
           }
         } finally { cursor.index = index; }
       }`,
-    columns.map(({ layout, extraction }) => `${layout.storage.name} ${extraction.call?.site}`).join(),
+    site,
   );
-  return make?.(Thrown, ...columns.flatMap((column, i) => [column, calls[i]?.compute, calls[i]?.encode]));
+  return make?.(...values);
 }
 
 /**
@@ -168,9 +168,36 @@ export class ElementFrame extends Frame {
     return this.extracted.length === 1 && !this.isTable ? this.fields.get(VALUES)?.writer : undefined;
   }
 
+  /** The code of its extractor, where `onUnfit` is the statement for an element that does not fit the columns. */
+  extractionCode(onUnfit: string): ExtractionCode {
+    const columns = this.extracted;
+    const lines = columns.map(({ layout, extraction: { links = [], call } }, i) => {
+      // A number that goes through a call is boxed.
+      const quick =
+        layout.storage === FLOAT64 && !layout.dates
+          ? `if (typeof value === 'number') tile${i}[index] = value; else`
+          : '';
+      const put = `${quick} if (!writer${i}.put(index, value)) ${onUnfit}`;
+      if (call)
+        return `try { value = encode${i}(call${i}(element)); } catch (error) { throw new Thrown(error); } ${put}`;
+      const path = links.map(([name, isOptional]) => `${isOptional ? '?.' : ''}[${JSON.stringify(name)}]`);
+      return `try { value = element${path.join('')}; } catch { ${onUnfit} } ${put}`;
+    });
+    return {
+      parameters: ['Thrown', ...columns.map((_, i) => `column${i}, call${i}, encode${i}`)],
+      values: [
+        Thrown,
+        ...columns.flatMap((column) => [column, column.extraction.call?.compute, column.extraction.call?.encode]),
+      ],
+      prologue: columns.map((_, i) => `const writer${i} = column${i}.writer, tile${i} = writer${i}.values;`).join(' '),
+      lines: lines.join(' '),
+      site: columns.map(({ layout, extraction }) => `${layout.storage.name} ${extraction.call?.site}`).join(),
+    };
+  }
+
   extractor(): Extractor {
     const columns = this.extracted;
-    const made = MAY_GENERATE && generatedExtractor(columns);
+    const made = MAY_GENERATE && generatedExtractor(this.extractionCode('break;'));
     if (made) return made;
     const take = ({ links = [], call }: Extraction, element: unknown): unknown => {
       if (call === undefined) return follow(element, links);

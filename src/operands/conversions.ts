@@ -3,7 +3,7 @@ import { Lane } from '../memory/storage.js';
 import type { Rows } from '../runtime/rows.js';
 import type { BinEdges } from '../selectors/bin-edges.js';
 import type { Family } from '../selectors/family.js';
-import type { Operand } from './operand.js';
+import { Operand } from './operand.js';
 
 /** Values of `lane` that `convert` writes. Where it refuses one, the plain functions find it and say what is wrong. */
 function converted(
@@ -75,4 +75,18 @@ export function binned(values: Operand, edges: BinEdges): Operand {
   );
   // From the origin -0, an edge may be either zero.
   return Object.assign(lower, { bins: Object.is(edges.origin, -0) ? undefined : edges });
+}
+
+/** The same values, which leave to the four functions any rows of which one is missing, or fails `isFit`. */
+export function required(values: Operand, isFit?: (rows: Rows) => number): Operand {
+  if (!values.nullable && isFit === undefined) return values;
+  const { work, lane, big, dates, dictionary, range } = values;
+  work.facts.hasChecks = true;
+  return new Operand(work, { lane, big, dates, dictionary, range, nullable: false }, (rows) => {
+    const { address, present } = rows.vector(values);
+    const fit = isFit ? isFit(rows) : present;
+    if (fit !== 0 && rows.machine.kernels.countSet(fit, rows.count) < rows.count)
+      throw new Fallback('A function meets a value that the kernels do not take.');
+    return { address, present: 0 };
+  });
 }

@@ -43,7 +43,8 @@ export type EntryKernel = (first: number, words: number, results: () => Dictiona
 
 /** The byte that fills the word of an entry which no row has had yet. */
 const UNKNOWN_BYTE = 0x80;
-const UNKNOWN = 0x80808080 | 0;
+/** The word of such an entry. */
+export const UNKNOWN: number = 0x80808080 | 0;
 
 /** The entries of an operand's dictionary. They are not dear where a quick kernel takes them. */
 export function entriesIn(operand: Operand, areDear = true): EntrySource {

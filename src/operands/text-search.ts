@@ -21,7 +21,10 @@ export type Search = keyof typeof SEARCHES;
 export const isSearch = (name: string): name is Search => name in SEARCHES;
 
 /** A kernel for the entries of `operand` that does nothing unless they are plain bytes. */
-function onBytes(operand: Operand, kernel: (list: TextList, ...rest: Parameters<EntryKernel>) => void): EntryKernel {
+export function onBytes(
+  operand: Operand,
+  kernel: (list: TextList, ...rest: Parameters<EntryKernel>) => void,
+): EntryKernel {
   const [dictionary, list] = [dictionaryOf(operand, false), textListOf(operand)];
   return (...args) => {
     if (dictionary().isEncoded && list().isPlain) operand.work.machine.withScratch(() => kernel(list(), ...args));

@@ -13,7 +13,7 @@ import { shifting } from './zone-table.js';
 const WHOLE_DOUBLES = { lane: Lane.F64, big: false };
 
 /** Whole milliseconds, which are missing where no `Date` holds them. */
-function valid(source: Operand, dates: boolean): Operand {
+export function validInstants(source: Operand, dates: boolean): Operand {
   const compute = (rows: Rows): Vector => {
     const { machine, count } = rows;
     const values = source.cleared(rows);
@@ -57,14 +57,14 @@ export function unitStarts(values: Operand, unit: CalendarUnit, options: StartOp
   const { work } = values;
   const { timeZone = 'UTC', step = 1 } = options;
   const origin = unit === 'week' ? weekOrigin(options.weekStart) : 0;
-  const instants = valid(values, false);
+  const instants = validInstants(values, false);
   const times = wallTimes(instants, timeZone);
   const starts = times.derive(`${step} ${unit} ${origin}`, WHOLE_DOUBLES, (rows) =>
     startsOnClock(rows, rows.vector(times).address, unit, origin, step),
   );
   const [toWall, toInstants] = [shifting(work, timeZone, true), shifting(work, timeZone, false)];
   work.facts.cost += 2;
-  if (toWall === undefined || toInstants === undefined) return valid(starts, true);
+  if (toWall === undefined || toInstants === undefined) return validInstants(starts, true);
   const zone = timeZoneNamed(timeZone, '');
   const atSameOffset = isRepeatable(unit) && calculated('minus', [instants, calculated('minus', [times, starts])]);
   const firstInstants = starts.derive('first instants', WHOLE_DOUBLES, (rows) => {
@@ -81,26 +81,33 @@ export function unitStarts(values: Operand, unit: CalendarUnit, options: StartOp
       machine.f64[target / 8 + row] = startInZone(machine.f64[own + row] as number, zone, unit, origin, step);
     return target;
   });
-  return valid(firstInstants, true);
+  return validInstants(firstInstants, true);
 }
 
 /** A part is `first` plus the number of steps from where the next larger unit starts. */
 type Counting = [values: number, starts: number, step: number, first: number];
 
-function countingOf(rows: Rows, times: number, part: DatePart): Counting {
+/** A part of a date, as `datePart` or one of a `Date`'s methods gives it. */
+export type ClockPart = DatePart | 'month from 0' | 'weekday from 0' | 'second' | 'millisecond';
+
+function countingOf(rows: Rows, times: number, part: ClockPart): Counting {
+  if (part === 'millisecond') return [times, roundedDown(rows, times, LENGTHS.second), 1, 0];
+  if (part === 'second') return [times, roundedDown(rows, times, LENGTHS.minute), LENGTHS.second, 0];
+  if (part === 'weekday from 0') return [times, roundedDown(rows, times, LENGTHS.week, weekOrigin('sunday')), DAY, 0];
   if (part === 'minute') return [times, roundedDown(rows, times, LENGTHS.hour), LENGTHS.minute, 0];
   if (part === 'hour') return [times, roundedDown(rows, times, DAY), LENGTHS.hour, 0];
   if (part === 'weekday') return [times, roundedDown(rows, times, LENGTHS.week, weekOrigin()), DAY, 1];
   const [months, starts] = monthsAndStarts(rows, times);
   if (part === 'day') return [times, starts, DAY, 1];
+  if (part === 'month from 0') return [months, roundedDown(rows, months, 12), 1, 0];
   if (part !== 'year') return [months, roundedDown(rows, months, 12), MONTHS_IN[part], 1];
   rows.machine.kernels.fillBytes(starts, 0, 8 * rows.count);
   return [months, starts, 12, 0];
 }
 
 /** What `datePart` gives for some milliseconds. */
-export function dateParts(values: Operand, part: DatePart, timeZone: string): Operand {
-  const times = wallTimes(valid(values, false), timeZone);
+export function dateParts(values: Operand, part: ClockPart, timeZone: string): Operand {
+  const times = wallTimes(validInstants(values, false), timeZone);
   values.work.facts.cost += 2;
   return times.derive(part, { lane: Lane.I32, big: false }, (rows) => {
     const [counted, starts, step, first] = countingOf(rows, rows.vector(times).address, part);

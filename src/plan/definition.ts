@@ -14,6 +14,7 @@ import { BATCH, complete, listInTimedBatches, type Routine } from '../core/routi
 import { unmodifiable } from '../core/unmodifiable.js';
 import type { FactoryCall } from '../expressions/plan.js';
 import { planOf } from '../expressions/plan.js';
+import type { StandIns } from '../runtime/facts.js';
 import { identity } from '../selectors/selector.js';
 import type { Scope } from '../steps/scope.js';
 import type { Step } from '../steps/step.js';
@@ -119,6 +120,8 @@ export interface Definition<A = unknown, R = unknown> extends Fold<A> {
   /** Absent for a user's own collector. */
   readonly plan: FactoryCall | undefined;
   readonly characteristics: ReadonlySet<Characteristic>;
+  /** Given for one job's copy of a definition: what stands for its functions there. */
+  readonly standIns?: StandIns | undefined;
   /** How many collectors, predicates and comparators nest in it. `builtIn` counts them. */
   depth?: number;
   /** Fills a new container with as many of an array's first items as it can take at once, and gives their number. */
@@ -230,6 +233,7 @@ export function builtIn<T, A, R>(definition: Definition<A, R>): Collector<T, unk
     detached: definition.detached,
     finisherOnlyReads: definition.finisherOnlyReads,
     takeItems: definition.takeItems,
+    standIns: undefined,
     ofFigure: definition.ofFigure,
     finishGroups: definition.finishGroups,
   };

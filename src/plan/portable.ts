@@ -2,11 +2,14 @@ import { isPlainObject, MAX_DEPTH } from '../core/codec.js';
 import { failure, show } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { isDate } from '../core/kinds.js';
-import { readFunction } from '../expressions/arrows/read-function.js';
-import { Obstacle } from '../expressions/arrows/tokens.js';
+import type { Compare } from '../expressions/comparators.js';
 import { operationOf } from '../expressions/expression.js';
+import { readComparator } from '../expressions/functions/read-comparator.js';
+import { readFunction } from '../expressions/functions/read-function.js';
+import { Obstacle } from '../expressions/functions/syntax.js';
 import type { FactoryCall, Plan } from '../expressions/plan.js';
 import { chainedArguments, planOf } from '../expressions/plan.js';
+import { standInOf } from '../runtime/facts.js';
 import type { Reader } from '../selectors/selector.js';
 import { builtInDefinition, type Definition } from './definition.js';
 
@@ -60,9 +63,32 @@ export function recordedPlan(definition: Definition): PortablePlan | Fallback {
   return planIn(recordedPlans, definition, 'record');
 }
 
-/** The plan for workers. Users' functions go as their source text, which a worker reads into the same formulas, and lookups as their stand-in tables. */
+/** The plan for workers. Users' functions go as their formulas, and lookups by functions as their stand-in tables. */
 export function kernelPlan(definition: Definition, standIns: ReadonlyMap<unknown, unknown>): PortablePlan | Fallback {
   return standIns.size > 0 ? encodePlan(definition, 'kernels', standIns) : planIn(kernelPlans, definition, 'kernels');
+}
+
+/** The users' functions in some collectors, selectors and comparators, but for finishers. */
+export function functionsIn(roots: readonly unknown[]): unknown[] {
+  const [parts, functions] = [new Set(roots), [] as unknown[]];
+  for (const part of parts) {
+    const plan: (FactoryCall & Partial<Plan>) | undefined = planOf(part) ?? builtInDefinition(part)?.plan;
+    if (plan === undefined && typeof part === 'function') functions.push(part);
+    const isTable = plan?.expression && operationOf(plan.expression)?.packed;
+    const inner =
+      plan?.args.slice(0, isTable ? 1 : undefined) ??
+      (Array.isArray(part) || isPlainObject(part) ? Object.values(part) : []);
+    for (const each of inner) if (Object(each) === each) parts.add(each);
+  }
+  return functions;
+}
+
+/** The plan of a user's function that has been read. */
+function planOfFunction(compute: Reader): PlanData | undefined {
+  const { syntax, takesMore } = readFunction(compute);
+  if (!takesMore) return syntax && ['call', 'formula', ['data', syntax]];
+  const { keys } = readComparator(compute as Compare<unknown>);
+  return keys instanceof Obstacle ? undefined : ['call', 'comparatorReadAs', ['data', keys]];
 }
 
 function encodePlan(
@@ -78,6 +104,8 @@ function encodePlan(
     const given = (purpose === 'record' && plan.recordedArgs) || plan.args;
     // A chain of calls is encoded as it was written where possible, as records are matched by the bytes of their plans.
     const operation = plan.expression && operationOf(plan.expression);
+    if (purpose === 'kernels' && operation?.packed)
+      return ['call', 'lookupIn', encode(given[0], 'the selector of lookup', depth + 1), ['data', operation.packed()]];
     const isTooDeep = depth + (plan.height ?? 0) > MAX_DEPTH / 2 + 1;
     const args = isTooDeep && operation?.isChain ? chainedArguments(operation, given) : given;
     if (depth > MAX_DEPTH / 2) throw new Fallback(`a plan that nests more than ${MAX_DEPTH / 2} deep`);
@@ -101,10 +129,9 @@ function encodePlan(
       return data;
     }
     if (typeof part === 'function') {
-      const reading = purpose === 'kernels' ? readFunction(part as Reader) : undefined;
-      if (reading === undefined || reading.formula instanceof Obstacle)
-        throw new Fallback(`the function that is ${place}`);
-      return ['call', 'arrow', reading.source];
+      const data = purpose === 'kernels' && planOfFunction(standInOf(part, definition.standIns) as Reader);
+      if (!data) throw new Fallback(`the function that is ${place}`);
+      return data;
     }
     if (typeof part !== 'object' || part === null || isDate(part)) return part;
     if (part instanceof Verbatim) return ['data', part.value];

@@ -6,6 +6,7 @@ import type { AsyncRoutine } from '../core/routine.js';
 import { complete } from '../core/routine.js';
 import { drive } from './driver.js';
 import { MergedState } from './merged-state.js';
+import { withOuterValues } from './outer-values.js';
 import type { Pipeline, Query } from './pipeline.js';
 import { fieldsEntering, frameReaching } from './pipeline.js';
 import { PipelineQuery } from './query.js';
@@ -21,6 +22,9 @@ import { stageOf } from './stages.js';
 function holdSource({ pipeline: { source, operations }, terminal }: Query<unknown>): (() => void) | undefined {
   return source.hold?.(fieldsEntering(operations, terminal.usage.fields));
 }
+
+const startQuery = <R>(pipeline: Pipeline, collector: AnyCollector<R>): Query<R> =>
+  new PipelineQuery(withOuterValues(pipeline, collector), collector);
 
 /** One run of a query, from its route to its result. */
 class Execution {
@@ -89,7 +93,7 @@ class Execution {
 /** Collects on the calling thread, at once. */
 export function collectSequentially<R>(pipeline: Pipeline, collector: AnyCollector<R>): R {
   const short = collectShort(pipeline, collector);
-  return short ? short[0] : complete(new Execution().run(new PipelineQuery(pipeline, collector)));
+  return short ? short[0] : complete(new Execution().run(startQuery(pipeline, collector)));
 }
 
 /** Collects without holding the event loop, on workers where that is quicker. */
@@ -98,7 +102,7 @@ export async function collectInParallel<R>(pipeline: Pipeline, collector: AnyCol
   try {
     const scheduler = new Scheduler(parallel, () => source.size ?? source.expectedSize);
     const execution = new Execution();
-    return await scheduler.run(execution.run(new PipelineQuery(pipeline, collector)), () => execution.done);
+    return await scheduler.run(execution.run(startQuery(pipeline, collector)), () => execution.done);
   } catch (error) {
     throw source.annotated ? source.annotated(error) : error;
   } finally {
@@ -108,7 +112,7 @@ export async function collectInParallel<R>(pipeline: Pipeline, collector: AnyCol
 
 /** How a job would run. */
 export function explain(pipeline: Pipeline, collector: AnyCollector): Explanation {
-  const query = new PipelineQuery(pipeline, collector);
+  const query = startQuery(pipeline, collector);
   holdSource(query)?.();
   const { source, operations } = pipeline;
   const { engine, workers, copies, reason } = (stageOf(query) ?? source.route(query)).explain();

@@ -5,6 +5,8 @@ import { atOnce, type Routine } from '../core/routine.js';
 import type { KernelJob } from '../jobs/kernel-job.js';
 import { ScriptJob } from '../jobs/script-job.js';
 import { type ElementFrame, type Extractor, Thrown } from '../objects/element-frame.js';
+import type { Passage, RowCursor, TileCursor } from '../objects/row-extractor.js';
+import { rowExtractor } from '../objects/row-extractor.js';
 import type { Definition } from '../plan/definition.js';
 import { compileJob } from './compile-job.js';
 import type { JobState } from './split.js';
@@ -41,6 +43,8 @@ export class ExtractingJob implements JobState {
   /** The elements of the tile and their rows in the source, unless they are an array's. */
   private readonly elements: unknown[] = [];
   private readonly rows: (number | undefined)[] = [];
+  /** Given while the tile holds rows that `addRows` made and did not keep: makes one again, and gives its row in the source. */
+  private remade: ((index: number) => [element: unknown, row: number]) | undefined;
 
   constructor(private readonly job: KernelJob<unknown>) {
     this.frame = job.work.frame as ElementFrame;
@@ -66,6 +70,44 @@ export class ExtractingJob implements JobState {
       this.giveUp();
     }
     this.job.definition.accumulator((this.rest as ScriptJob<unknown>).container, element);
+  }
+
+  /**
+   * Takes some rows of a frame up to `end`, each through some filters and mappers. It may stop early, once the four functions go on.
+   * `offset` is what makes a row of the frame one of the source.
+   */
+  addRows(source: RowCursor, end: number, passages: readonly Passage[], offset: number): void {
+    if (this.rest !== undefined || source.next === end) return;
+    this.flush();
+    const { frame, cursor } = this;
+    const extract = rowExtractor(source.frame, passages, frame);
+    const tile: TileCursor = Object.assign(cursor, { rows: new Int32Array(frame.length) });
+    const mappers = passages.filter(({ isFilter }) => !isFilter);
+    this.remade = (index) => {
+      const row = tile.rows[index] as number;
+      return [mappers.reduce((element, { compute }) => compute(element), source.frame.elementAt(row)), offset + row];
+    };
+    try {
+      while (source.next < end && tile.unfit === undefined) {
+        try {
+          extract(source, end, tile);
+        } catch (error) {
+          throw locate(error instanceof Thrown ? error.error : error, offset + source.next);
+        } finally {
+          this.flush();
+        }
+      }
+    } finally {
+      this.remade = undefined;
+    }
+    if (tile.unfit === undefined) return;
+    this.giveUp();
+    try {
+      this.add(tile.unfit[0], undefined);
+    } catch (error) {
+      throw locate(error, offset + source.next);
+    }
+    source.next++;
   }
 
   /** Takes the next items of the array that the frame stands for, up to `end`. Gives the row that it reached. */
@@ -120,12 +162,13 @@ export class ExtractingJob implements JobState {
     const { frame, elements, rows } = this;
     const { definition, work } = this.job;
     const container = definition.supplier();
-    const isArray = elements.length === 0;
+    const isArray = elements.length === 0 && this.remade === undefined;
     for (let index = 0; index < count; index++) {
+      const [element, row] = this.remade?.(index) ?? [elements[index], rows[index]];
       try {
-        definition.accumulator(container, isArray ? frame.elementAt(index) : frame.restored(elements[index], index));
+        definition.accumulator(container, isArray ? frame.elementAt(index) : frame.restored(element, index));
       } catch (error) {
-        throw locate(error, isArray ? work.frameStart + index : rows[index]);
+        throw locate(error, isArray ? work.frameStart + index : row);
       }
     }
     throw failure(

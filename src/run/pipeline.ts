@@ -6,6 +6,7 @@ import { mappedFields } from '../expressions/expression.js';
 import { expressionOf } from '../expressions/plan.js';
 import type { Predicate } from '../expressions/predicates.js';
 import type { Definition } from '../plan/definition.js';
+import type { StandIns } from '../runtime/facts.js';
 import type { JavaFamily } from '../selectors/family.js';
 import type { AnySelector } from '../selectors/selector.js';
 import { defaultThreads } from '../workers/settings.js';
@@ -27,6 +28,8 @@ export interface Source {
   readonly range?: FrameRange;
   /** Whether its rows are decoded from files. */
   readonly isFile?: boolean;
+  /** Whether it is read without running any code of the user's. */
+  readonly isInert?: boolean;
   /** Given for a plain array. */
   readonly items?: readonly unknown[];
   /** How deep the operations of the streams that it is made of nest. */
@@ -88,6 +91,8 @@ export interface Gathering {
 /** An intermediate operation. */
 export interface StreamOperation {
   readonly name: string;
+  /** The selector, predicate, comparator or action that it was given. */
+  readonly argument?: unknown;
   /** The fields that it reads from an element. */
   readonly fields: readonly FieldUse[];
   /** Whether it gives other elements than it gets. */
@@ -128,6 +133,8 @@ export interface Pipeline {
   /** Set for a numeric stream. */
   readonly family?: JavaFamily | undefined;
   readonly isUnordered?: boolean;
+  /** Given once a job has started and taken its functions' outer values. */
+  readonly standIns?: StandIns;
   /** Whether its source may change while the job's container lives on. */
   readonly isLent?: boolean;
   /** Whether its source can be read only asynchronously. */
@@ -169,7 +176,9 @@ export function openPipeline({ source, operations }: Pipeline, reading: Reading,
   return operations.reduce(
     (upstream, operation, i) => {
       const pull = operation.apply(upstream, reading);
-      return operation.transforms ? watchingFields(pull, fieldsEntering(operations.slice(i + 1), fields)) : pull;
+      return operation.transforms
+        ? watchingFields(reading, pull, fieldsEntering(operations.slice(i + 1), fields))
+        : pull;
     },
     source.open(reading, fieldsEntering(operations, fields)),
   );

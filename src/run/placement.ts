@@ -32,8 +32,7 @@ export function callingReason(calls: readonly FunctionCall[]): string {
   const each = calls.map(
     ({ place, advice }) => `The function that is ${place} is called for each row, on the calling thread. ${advice}`,
   );
-  const cure = 'Formulas run in the kernels, and so do functions that only compute with their own fields and literals.';
-  return [...new Set(each), cure].join(' ');
+  return [...new Set(each)].join(' ');
 }
 
 /** What a source offers a job on the kernels. */
@@ -97,9 +96,11 @@ export function placementOf({ facts, definition }: KernelJob<unknown>, offer: Of
   const isIdle = threads === 0 || (facts.columns.size === 0 && reach !== 'decoded');
   const futility = isIdle ? undefined : (futilityOf(facts, offer) ?? workerRefusal());
   if (keepsRows && (isIdle || futility !== undefined)) return here(futility);
-  const standIns = new Map([...facts.standIns].map(([built, make]) => [built, keepsRows ? make() : undefined]));
-  if ([...standIns.values()].includes(undefined)) return here(LOCAL_LOOKUP);
-  const plan = kernelPlan(definition, standIns);
+  const tabledLookups = new Map(
+    [...facts.tabledLookups].map(([built, make]) => [built, keepsRows ? make() : undefined]),
+  );
+  if ([...tabledLookups.values()].includes(undefined)) return here(LOCAL_LOOKUP);
+  const plan = kernelPlan(definition, tabledLookups);
   if (plan instanceof Fallback) return here(`Workers cannot be sent ${plan.reason}.`);
   if (isIdle || futility !== undefined) return here(futility, plan.data);
   return { workers: Math.min(threads, Math.ceil(rows / Math.min(TILE, tuning.chunkRows))), plan: plan.data };

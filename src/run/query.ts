@@ -26,7 +26,7 @@ export class PipelineQuery<R> implements Query<R> {
     readonly pipeline: Pipeline,
     readonly collector: AnyCollector<R>,
   ) {
-    this.terminal = definitionOf(collector, 'the argument of collect');
+    this.terminal = this.definitionOf(collector);
     this.threads = threadsOf(pipeline);
     this.isFusable = pipeline.operations.every((operation) => operation.fuse);
   }
@@ -36,13 +36,18 @@ export class PipelineQuery<R> implements Query<R> {
     return this.whole;
   }
 
+  private definitionOf(collector: AnyCollector<R>): Definition<unknown, R> {
+    const [definition, { standIns }] = [definitionOf(collector, 'the argument of collect'), this.pipeline];
+    return standIns ? { ...definition, standIns } : definition;
+  }
+
   private fuse(): Definition<unknown, R> {
     const { operations } = this.pipeline;
     const obstacle = operations.findIndex((operation) => !operation.fuse);
     if (obstacle >= 0) throw new Fallback(obstacleAt(operations, obstacle));
     try {
       const whole = operations.reduceRight((inner, { fuse }) => fuse?.(inner) as AnyCollector<R>, this.collector);
-      return definitionOf(whole, 'the argument of collect');
+      return this.definitionOf(whole);
     } catch (error) {
       if ((error as { code?: string }).code !== 'ERR_LANEFOLD_LIMIT') throw error;
       throw new Fallback('The operations and the collector together nest too deep for the kernels.');

@@ -1,3 +1,5 @@
+import type { RowCursor } from '../objects/row-extractor.js';
+
 /** What a pull gives in place of an element. */
 class Signal {}
 
@@ -25,6 +27,10 @@ export class Reading {
   row: number | undefined;
   /** What an asynchronous source is waiting for when it gives `PAUSE`. */
   pending: Promise<unknown> | undefined;
+  /** Given while the source gives the rows of a frame. Whoever takes some of those directly must call `skipped`. */
+  rowsInHand: RowCursor | undefined;
+  /** The checks that must see every element until they are done. */
+  readonly watchers: { readonly isDone: boolean }[] = [];
   private untilPause: number;
   private partition: number;
   private readonly closers: (() => unknown)[] = [];
@@ -46,6 +52,17 @@ export class Reading {
       this.partition = Math.min(LARGEST_PARTITION, 2 * this.partition);
     this.untilPause = this.partition;
     return true;
+  }
+
+  /** How many more elements the partition in hand has room for. */
+  get room(): number {
+    return this.untilPause;
+  }
+
+  /** Counts some elements that were taken without a pull. */
+  skipped(elements: number): void {
+    this.done += elements;
+    this.untilPause -= elements;
   }
 
   /** Has a sequential reading pause once, after this many more elements. */

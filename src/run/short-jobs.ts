@@ -46,8 +46,8 @@ function folded(
   try {
     job ??= compileJob(definition, frame);
     job.work.sourceLasts = true;
-    const { calls, standIns, mayStartOver, expectations } = job.facts;
-    if (calls.length + standIns.size + expectations.length > 0 || mayStartOver) return undefined;
+    const { calls, tabledLookups, mayStartOver, expectations } = job.facts;
+    if (calls.length + tabledLookups.size + expectations.length > 0 || mayStartOver) return undefined;
     job.moveTo(frame, 0);
     job.fold(0, frame.length);
     return job;

@@ -25,6 +25,21 @@ export interface FunctionCall {
   readonly place: string;
   /** What keeps it from being a formula, and how to write one. */
   readonly advice: string;
+  /** Whether it may change anything that outlasts the call. */
+  readonly hasEffects: boolean;
+}
+
+/** What one job has found out about its functions as it started. */
+export interface StandIns {
+  /** For each function that reads something outside it, one that has been read with those values. */
+  readonly functions: ReadonlyMap<unknown, unknown>;
+  /** Why no values that can change were taken. It completes "as …". */
+  readonly intrusion: string | undefined;
+}
+
+/** What stands for a function in a job, which may be itself. */
+export function standInOf<Compute>(compute: Compute, standIns: StandIns | undefined): Compute {
+  return (standIns?.functions.get(compute) ?? compute) as Compute;
 }
 
 /** A function that may change its row. */
@@ -58,7 +73,7 @@ export class Facts {
   /** The functions so far that may change the row that they are given. The columns would not show what they write. */
   readonly writers: RowWriter[] = [];
   /** For each lookup by a function: makes a table of its results that workers can be sent instead, if the whole column is at hand. */
-  readonly standIns = new Map<unknown, () => unknown>();
+  readonly tabledLookups = new Map<unknown, () => unknown>();
   /** Set if anything else ties it to the calling thread. */
   localReason: string | undefined;
   /** Whether a kernel so far may refuse a value. */
@@ -101,7 +116,7 @@ export class Facts {
 
   /** Whether operands may also be computed for the rows that a filter leaves out, as nothing could tell. */
   get isHarmless(): boolean {
-    return !this.hasEffects && !this.mayRefuse && this.standIns.size === 0 && this.codeUses.size === 0;
+    return !this.hasEffects && !this.mayRefuse && this.tabledLookups.size === 0 && this.codeUses.size === 0;
   }
 
   /** Whether most of the state is groups that have left their window. Only making a container drops them. */

@@ -2,6 +2,7 @@ import type { Frame } from '../columns/frame.js';
 import { type Cell, Cells, LARGEST_CELL } from '../wasm/cells.js';
 import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
+import type { StandIns } from './facts.js';
 import { Facts } from './facts.js';
 import type { Finishing } from './finishing-tasks.js';
 
@@ -57,7 +58,10 @@ export class Workspace {
   private readonly releases: (() => void)[] = [];
   private cells: Cells | undefined;
 
-  constructor(public frame: Frame) {}
+  constructor(
+    public frame: Frame,
+    readonly standIns?: StandIns,
+  ) {}
 
   /** What `make` gives, made once for each name, so that steps which need the same values share the work. */
   once<Made>(name: string, make: () => Made): Made {

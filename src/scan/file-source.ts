@@ -30,8 +30,13 @@ class FileSource extends BatchSource {
   constructor(
     readonly scan: Scan,
     readonly doubts: (fields: readonly FieldUse[]) => string,
+    private readonly runsUsersCode: boolean,
   ) {
     super(decodedFrames(scan));
+  }
+
+  override get isInert(): boolean {
+    return !this.runsUsersCode;
   }
 
   get expectedSize(): number | undefined {
@@ -131,7 +136,7 @@ export function readable(reader: TableReader): Tables<unknown> {
     const lacking = [...new Set(read)].filter((name) => known?.every((field) => field.name !== name));
     return lacking.map((name) => `A function reads '${name}', which is no column: schema() lists those.`).join(' ');
   };
-  readAs(iterable, () => new FileSource(new Scan(reader), doubts));
+  readAs(iterable, () => new FileSource(new Scan(reader), doubts, reader.runsUsersCode ?? true));
   readers.set(iterable, reader);
   return iterable;
 }

@@ -130,6 +130,8 @@ export interface ReadTable {
 /** What stands behind `readCsv` and its kin. Each call reads the files anew, and an abort ends whatever it is waiting for. */
 export interface TableReader {
   readonly decode: Decoder;
+  /** Whether reading may run code of the user's, such as a stream's or `onBadRow`. */
+  readonly runsUsersCode?: boolean;
 
   parts(request: ScanRequest, signal: AbortSignal): AsyncGenerator<FilePart, void, void>;
   /** Its columns. With `isThorough`, a format whose later rows may bring others is read to its end. */

@@ -1,14 +1,21 @@
 import type { Way } from '../columns/inner-fields.js';
-import { Obstacle } from '../expressions/arrows/tokens.js';
-import { waysReadBy } from '../expressions/arrows/ways-read.js';
 import { demandsAmong } from '../expressions/demands.js';
 import type { Expression, FieldUse } from '../expressions/expression.js';
 import { ELEMENT, PICKED, unite } from '../expressions/expression.js';
-import { functionsAmong, namesAmong, requiredAmong, visibleAmong } from '../expressions/field-use.js';
+import {
+  expressionWith,
+  fieldsWith,
+  functionsAmong,
+  namesAmong,
+  requiredAmong,
+  visibleAmong,
+} from '../expressions/field-use.js';
+import { Obstacle } from '../expressions/functions/syntax.js';
 import { expressionOf } from '../expressions/plan.js';
 import type { Usage } from '../plan/usage.js';
 import { filteredUsage, mappedUsage } from '../plan/usage.js';
 import type { Query, StreamOperation } from '../run/pipeline.js';
+import type { StandIns } from '../runtime/facts.js';
 import type { ScanRequest } from './reader.js';
 import { EVERYTHING } from './reader.js';
 
@@ -18,6 +25,16 @@ function usageEntering({ fields, transforms, mapper, predicate, tellsApart }: St
   if (predicate !== undefined) return filteredUsage(expressionOf(predicate), later);
   const keys = tellsApart ? unite(later.keys, ELEMENT.fields) : later.keys;
   return { fields: unite(fields, later.fields), keys, filters: [], traits: later.traits };
+}
+
+/** What a job does with its elements, now that its functions have been read with their outer values. */
+function usageWith(standIns: StandIns, { fields, keys, filters, ...rest }: Usage): Usage {
+  return {
+    ...rest,
+    fields: fieldsWith(standIns, fields),
+    keys: fieldsWith(standIns, keys),
+    filters: filters.map((filter) => expressionWith(standIns, filter)),
+  };
 }
 
 const readByFunctions = (fields: readonly FieldUse[]): string[] =>
@@ -38,9 +55,8 @@ function innerAmong(fields: readonly FieldUse[], filters: readonly Expression[])
         note(name, typeof use !== 'string' && use.kind === 'inner' ? [use.links] : undefined);
       continue;
     }
-    const read = waysReadBy(
-      reading,
-      filters.some((filter) => filter.kind === 'function' && filter.fields[0] === use),
+    const read = reading.waysRead(
+      filters.some((filter) => filter.kind === 'function' && filter.read === (use as { compute?: unknown }).compute),
     );
     for (const name of reading.fields ?? []) note(name, read.get(name));
   }
@@ -52,10 +68,8 @@ export function requestOf(
   { pipeline, terminal, threads, isFusable }: Query<unknown>,
   isOnKernels: () => boolean,
 ): ScanRequest {
-  const { fields, keys, filters, contests } = pipeline.operations.reduceRight(
-    (later, operation) => usageEntering(operation, later),
-    terminal.usage,
-  );
+  const usage = pipeline.operations.reduceRight((later, operation) => usageEntering(operation, later), terminal.usage);
+  const { fields, keys, filters, contests } = pipeline.standIns ? usageWith(pipeline.standIns, usage) : usage;
   const isWhole = visibleAmong(fields) === undefined;
   const fetchesLate =
     isWhole && visibleAmong(fields.filter((field) => field !== PICKED)) !== undefined && isOnKernels();

@@ -153,3 +153,16 @@ export function fallsOnDayBefore(midnightsIn: string, timeZone: string): boolean
     (instant) => clockIn(timeZone, instant) < clockIn(midnightsIn, instant),
   );
 }
+
+/** The name of the zone in which a `Date` gives its local parts now; `undefined` if no zone with a name agrees with those. */
+export function machineTimeZone(): string | undefined {
+  try {
+    const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+    const zone = timeZoneNamed(timeZone, '');
+    const agrees = (time: number): boolean =>
+      (zone?.wallTimeAt(time) ?? time) === time - 60_000 * new Date(time).getTimezoneOffset();
+    return [Date.UTC(2024, 0), Date.UTC(2024, 6), Date.UTC(1990, 0)].every(agrees) ? timeZone : undefined;
+  } catch {
+    return undefined;
+  }
+}

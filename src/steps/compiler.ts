@@ -1,15 +1,13 @@
 import type { Layout } from '../columns/series.js';
 import { writerFor } from '../columns/tile-writer.js';
-import { Fallback } from '../core/fallback.js';
-import { changesDates } from '../expressions/arrows/fields-read.js';
-import type { FunctionReading } from '../expressions/arrows/read-function.js';
-import { readFunction } from '../expressions/arrows/read-function.js';
-import { lookupAdvice } from '../expressions/arrows/spelling.js';
-import { Obstacle } from '../expressions/arrows/tokens.js';
+import { Fallback, RowByRow } from '../core/fallback.js';
 import type { Compiler, Expression, Operation } from '../expressions/expression.js';
-import { applying, ELEMENT, operationOf, selectorOf } from '../expressions/expression.js';
-import { functionsAmong, visibleAmong } from '../expressions/field-use.js';
-import { LENGTH } from '../expressions/operations/text.js';
+import { ELEMENT, operationOf, selectorOf } from '../expressions/expression.js';
+import { fieldsWith, functionsAmong, visibleAmong } from '../expressions/field-use.js';
+import type { FunctionReading } from '../expressions/functions/read-function.js';
+import { readFunction } from '../expressions/functions/read-function.js';
+import { Obstacle } from '../expressions/functions/syntax.js';
+import { textProperty } from '../expressions/operations/text.js';
 import type { Selecting } from '../expressions/plan.js';
 import { expressionOf, fieldNamedBy } from '../expressions/plan.js';
 import { FLOAT64, INT32, INT64 } from '../memory/storage.js';
@@ -27,11 +25,13 @@ import { asFamily, asMilliseconds } from '../operands/conversions.js';
 import type { EntrySource } from '../operands/mapped-entries.js';
 import { entriesIn, MappedEntries } from '../operands/mapped-entries.js';
 import { Operand } from '../operands/operand.js';
+import { standInOf } from '../runtime/facts.js';
 import type { Workspace } from '../runtime/workspace.js';
 import type { Family } from '../selectors/family.js';
 import { numberChecker } from '../selectors/family.js';
 import type { Reader } from '../selectors/selector.js';
 import type { Dictionary } from '../text/dictionary.js';
+import { adviceOn, lookupAdvice } from './advice.js';
 import { caller } from './calls.js';
 import { type Elements, missingKindIn } from './elements.js';
 import { numberedValuesOf } from './groups/numbered-values.js';
@@ -62,7 +62,7 @@ export class ExpressionCompiler implements Compiler {
 
   /** Compiles the formula that a user's function spells. */
   private asFormula<Made>(compute: Reader, compile: (compiler: Compiler, formula: Expression) => Made): Made {
-    const { formula, values = [] } = readFunction(compute);
+    const { formula, values = [] } = readFunction(standInOf(compute, this.work.standIns));
     if (formula instanceof Obstacle) throw new NotComputable(formula.reason);
     const { frame } = this.work;
     try {
@@ -87,10 +87,10 @@ export class ExpressionCompiler implements Compiler {
   }
 
   /** Notes what a function that is about to be called may write. */
-  private noteWrites(place: string, { source, written }: FunctionReading): void {
+  private noteWrites(place: string, { changesDates, written }: FunctionReading): void {
     const { work, elements } = this;
     const { frame } = work;
-    if (elements.kind === 'values' && changesDates(source) && elements.operand?.().dates) throw writingFallback(place);
+    if (elements.kind === 'values' && changesDates && elements.operand?.().dates) throw writingFallback(place);
     if (elements.kind !== 'rows' || written?.length === 0) return;
     if (work.facts.holdsElements && !(frame instanceof ElementFrame)) throw writingFallback(place);
     // Objects are the same for all, and their fields are taken in the order in which the job reads them.
@@ -108,10 +108,11 @@ export class ExpressionCompiler implements Compiler {
       case 'field':
         this.requireUnwritten([expression.name]);
         if (elements.kind === 'rows') return columnOperand(work, expression.name);
-        if (expression.name === 'length' && elements.operand?.().dictionary?.holds === 'string') {
-          // A missing string has no length, which is an error only in a function without ?.
+        if (elements.operand?.().dictionary?.holds === 'string') {
+          const property = textProperty(ELEMENT, expression.name);
+          // A missing string has no properties, which is an error only in a function without ?.
           work.facts.mayRefuse = true;
-          return this.value(applying(LENGTH, [ELEMENT]));
+          if (property) return this.value(property);
         }
         throw new Fallback(
           `The field '${expression.name}' is read from objects, which stay objects even when shared. Give a table, with a column for each field.`,
@@ -158,20 +159,20 @@ export class ExpressionCompiler implements Compiler {
       case 'constant':
         return expression.value === undefined ? 'undefined' : 'null';
       case 'field':
-        return missingKindIn(this.work.frame.column(expression.name));
+        return this.elements.kind === 'values' ? 'undefined' : missingKindIn(this.work.frame.column(expression.name));
       case 'element':
         return this.elements.missing?.() ?? 'either';
       case 'operation':
         return expression.operation.missingKind?.(this, expression.operands) ?? 'null';
       case 'function': {
-        const { formula } = readFunction(expression.read);
+        const { formula } = readFunction(standInOf(expression.read, this.work.standIns));
         return formula instanceof Obstacle ? 'either' : this.missingKind(formula);
       }
     }
   }
 
-  entriesOf(values: Operand): EntrySource {
-    return values.dictionary ? entriesIn(values) : numberedValuesOf(values);
+  entriesOf(values: Operand | readonly Operand[]): EntrySource {
+    return values instanceof Operand && values.dictionary ? entriesIn(values) : numberedValuesOf(values);
   }
 
   lacks(selector: Selecting): boolean {
@@ -243,14 +244,19 @@ export class ExpressionCompiler implements Compiler {
   /** Notes that an expression is called for each row, which ties the job to the calling thread. */
   protected invocation(expression: Expression, place: string, why: NotComputable, encode: Reader): Invocation {
     const { work, elements } = this;
-    const fields = visibleAmong(expression.fields);
-    const functions = functionsAmong(expression.fields);
+    const uses = fieldsWith(work.standIns, expression.fields);
+    const [fields, functions] = [visibleAmong(uses), functionsAmong(uses)];
     if (elements.kind === 'rows') this.requireUnwritten(fields);
     for (const reading of functions) this.noteWrites(place, reading);
     const own = expression.kind === 'function' ? functions[0] : undefined;
-    const spelling = own?.spelling && ` As a formula, which takes a missing operand as missing, it is ${own.spelling}.`;
+    const obstacle = functions.map(({ formula }) => formula).find((formula) => formula instanceof Obstacle);
+    const advice = obstacle ? adviceOn(obstacle, work.standIns, true) : `It ${why.reason}.`;
+    const [name, ...others] = (own?.written?.length === 0 && own.fields) || [];
+    const isOfText =
+      obstacle && elements.kind === 'rows' && name !== undefined && others.length === 0 && work.frame.holdsText(name);
+    const hasEffects = functions.some((reading) => reading.hasEffects);
     if (elements.kind !== 'made' || own !== undefined)
-      work.facts.calls.push({ place, advice: `It ${why.reason}.${spelling ?? ''}${own ? lookupAdvice(own) : ''}` });
+      work.facts.calls.push({ place, advice: isOfText ? `${advice} ${lookupAdvice(name)}` : advice, hasEffects });
     work.facts.cost += 20;
     const isPassing = functions.every((reading) => reading.isPassing);
     return { compute: expression.read, encode, fields, isPassing, site: `${place} ${own?.source}` };
@@ -288,7 +294,5 @@ export class ExpressionCompiler implements Compiler {
 }
 
 function writingFallback(place: string): Fallback {
-  return new Fallback(
-    `The function that is ${place} may write to its element, which the job reads too. Have it read the fields by name, and hand on their values instead of the row.`,
-  );
+  return new RowByRow(`The function that is ${place} may write to its element, which the job reads too.`);
 }

@@ -4,8 +4,13 @@ import { orderingOf } from '../expressions/comparators.js';
 import type { Expression } from '../expressions/expression.js';
 import { ELEMENT } from '../expressions/expression.js';
 import { functionsAmong } from '../expressions/field-use.js';
+import { readComparator } from '../expressions/functions/read-comparator.js';
+import type { Obstacle } from '../expressions/functions/syntax.js';
+import { planOf } from '../expressions/plan.js';
 import type { Operand } from '../operands/operand.js';
+import { standInOf } from '../runtime/facts.js';
 import type { SortColumn } from '../sort/keys.js';
+import { adviceOn } from './advice.js';
 import type { Scope } from './scope.js';
 
 function keyOperand(scope: Scope, { path, family }: SortKey, owner: string): Operand {
@@ -21,9 +26,15 @@ function keyOperand(scope: Scope, { path, family }: SortKey, owner: string): Ope
 
 /** The keys of a comparator, of which there is at least one. */
 export function sortColumns(scope: Scope, comparator: Compare<unknown>, owner: string): SortColumn[] {
-  const { keys } = orderingOf(comparator);
-  if (keys === undefined)
-    throw new Fallback(`The comparator of ${owner} is a function. Build it with comparing and field names.`);
+  const own = standInOf(comparator, scope.work.standIns);
+  const { keys } = orderingOf(own);
+  if (keys === undefined) {
+    const obstacle = planOf(own) ? undefined : (readComparator(own).keys as Obstacle);
+    const why = obstacle ? adviceOn(obstacle, scope.work.standIns, false) : 'It has a part that is not read.';
+    throw new Fallback(
+      `The comparator of ${owner} is called. ${why} A comparator that is built with comparing and field names is not.`,
+    );
+  }
   return keys.map((key) => ({
     operand: keyOperand(scope, key, owner),
     descending: key.descending,

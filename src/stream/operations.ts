@@ -26,7 +26,7 @@ function testing(
   apply: (upstream: Pull, predicate: Predicate<unknown>) => Pull,
 ): StreamOperation {
   const predicate = predicateOf(test, `the predicate of ${name}`);
-  return { name, fields: fieldsOf(predicate), apply: (upstream) => apply(upstream, predicate) };
+  return { name, argument: predicate, fields: fieldsOf(predicate), apply: (upstream) => apply(upstream, predicate) };
 }
 
 /** Keeps the elements that pass. */
@@ -35,6 +35,7 @@ export function filter(test: unknown, name = 'filter'): StreamOperation {
   return {
     name,
     fields: fieldsOf(predicate),
+    argument: predicate,
     predicate,
     apply: (upstream) => keeping(upstream, predicate),
     fuse: (downstream) => filteringAs(name, predicate, downstream),
@@ -89,7 +90,7 @@ export function peek(action: (element: unknown) => unknown): StreamOperation {
     action(element);
     return true;
   };
-  return { name: 'peek', fields: fieldsOf(action), apply: (upstream) => keeping(upstream, passes) };
+  return { name: 'peek', argument: action, fields: fieldsOf(action), apply: (upstream) => keeping(upstream, passes) };
 }
 
 /** Leaves out the first `skip` elements, and keeps at most `limit` of the rest. */
@@ -115,6 +116,7 @@ export function map(name: string, selector: AnySelector, base: unknown = selecto
     name,
     fields: fieldsOf(selector),
     transforms: selector !== identity,
+    argument: selector,
     mapper: selector,
     commutesWithSlicing: typeof base === 'string' || base === identity,
     apply: (upstream) => () => {

@@ -1,3 +1,4 @@
+import { standInOf } from '../runtime/facts.js';
 // The operation `sorted`. Columns are sorted by the kernels and handed on as columns, so that no row is made.
 
 import { allRowNumbers, allRows, allValues } from '../collectors/ordering/gathering.js';
@@ -41,9 +42,9 @@ function* rowsAt(frame: Frame, positions: Int32Array, fields: readonly FieldUse[
 function sortOf(
   comparator: Compare<unknown>,
   { frame, start, size }: FrameRange,
-  { most, fields }: Reach,
+  { before, most, fields }: Reach,
 ): Gathering | undefined {
-  const work = new Workspace(frame);
+  const work = new Workspace(frame, before.standIns);
   const columns = unlessFallback(() => sortColumns(Scope.of(work), comparator, 'sorted'));
   const machine = [...work.facts.columns.values()].some(({ series }) => series.inArena)
     ? arenaMachine()
@@ -87,12 +88,14 @@ export function sorted(order: unknown): StreamOperation {
   const comparator = comparatorOf(order, 'the comparator of sorted');
   const operation: StreamOperation = {
     name: 'sorted',
+    argument: comparator,
     fields: using({ ranksBy: comparator }).fields,
     gather(reach) {
-      const { source, operations } = reach.before;
+      const { source, operations, standIns } = reach.before;
       if (reach.most <= MOST_KEPT) return { collector: firstSorted(reach.most, comparator), isBounded: true };
       // Positions have 32 bits.
-      if (orderingOf(comparator).keys === undefined || (source.range?.end ?? 0) >= 2 ** 31) return undefined;
+      if (orderingOf(standInOf(comparator, standIns)).keys === undefined || (source.range?.end ?? 0) >= 2 ** 31)
+        return undefined;
       return source.range && operations.length === 0
         ? sortOf(comparator, source.range, reach)
         : framing(operation, reach);

@@ -16,6 +16,8 @@ export const tuning = {
   delegatedValues: 200_000,
   /** Plain arrays and iterables reach the kernels from this many elements on. Fewer do not repay compiling the job. */
   extractedRows: 2048,
+  /** A job looks for its functions' outer values from this many rows on. Calling them for fewer takes no longer. */
+  outerValueRows: 32_768,
 
   /** The rows that a worker claims at once. */
   chunkRows: 32_768,

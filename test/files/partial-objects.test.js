@@ -4,8 +4,7 @@ import * as L from 'lanefold';
 import { readNdjson } from 'lanefold/ndjson';
 import { readParquet } from 'lanefold/parquet';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { readFunction } from '../../src/expressions/arrows/read-function.js';
-import { waysReadBy } from '../../src/expressions/arrows/ways-read.js';
+import { readFunction } from '../../src/expressions/functions/read-function.js';
 import { RowMaker } from '../../src/files/ndjson/script-rows.js';
 import { ScriptColumn } from '../../src/files/parquet/script-columns.js';
 import { fileWriter, rowsOf } from '../support/files.js';
@@ -29,13 +28,13 @@ test.each([
   ['(r) => 1 + r.a && r.a.b', ''],
   ['(r) => !r.a[limit]', ''],
   ['(r) => r.a.hasOwnProperty(limit)', ''],
-  ['(r) => r.a /* */ .b', ''],
+  ['(r) => r.a /* */ .b', 'a.b'],
   ['(r) => { r.a.b = 1; delete r.c.d; r.e.f++; return r.g.h; }', 'g.h'],
   ['(r) => r.a.at.setHours(0)', ''],
   ['(r) => show(r) + r.a.b', ''],
   ['(r) => r.a', ''],
 ])('%s looks at "%s"', (text, expected) => {
-  const ways = [...waysReadBy(readFunction(arrow(text)), false)].flatMap(([name, own]) =>
+  const ways = [...readFunction(arrow(text)).waysRead(false)].flatMap(([name, own]) =>
     own.map((way) => [name, ...way.map(([step]) => step)].join('.').replace(/\.\0.*/, '?')),
   );
   expect(ways.join(' ')).toBe(expected);

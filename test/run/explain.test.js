@@ -7,6 +7,7 @@ const ordinary = { k: new Int32Array(ROWS), x: new Float64Array(ROWS) };
 const shared = L.share(ordinary);
 const parallel = (source) => Stream.from(source).parallel({ threads: 3 });
 const sum = L.summingDouble('x');
+const unread = ((value) => value).bind(null);
 const because = (text) => ({ reason: expect.stringContaining(text) });
 
 test.each([
@@ -59,19 +60,19 @@ test.each([
     parallel(shared),
     L.groupingBy(
       'k',
-      L.summingInt((row) => Number.parseInt(row.x, 10)),
+      L.summingInt((row) => unread(row.x)),
     ),
     { engine: 'wasm', workers: 0, copies: true, ...because('the selector of summingInt') },
   ],
   [
     'a function for keys',
     parallel(shared),
-    L.groupingBy((row) => String(row.k), sum),
+    L.groupingBy((row) => unread(row.k), sum),
     { engine: 'wasm', workers: 0, copies: true, ...because('the classifier of groupingBy') },
   ],
   [
     'a function for a mask',
-    parallel(shared).filter((row) => row.k < ROWS),
+    parallel(shared).filter((row) => unread(row.k) < ROWS),
     sum,
     { engine: 'wasm', workers: 0, copies: true, ...because('the predicate of filter') },
   ],
@@ -86,10 +87,10 @@ test('advice leaves the answer as it is, and applies', () => {
   const rows = [{ x: 2 }, { x: 1 }];
   expect(
     L.Stream.from({ x: [2, 1] })
-      .sorted((a, b) => a.x - b.x)
+      .sorted((a, b) => unread(a.x) - unread(b.x))
       .limit(5)
       .explain(L.toList()).reason,
-  ).toContain('built its comparator from field names');
+  ).toContain('comparator');
   const shared = L.share(rows);
   expect(L.Stream.from(shared).explain(L.summingInt('x')).reason).not.toContain('share()');
   L.release(shared);

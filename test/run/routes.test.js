@@ -85,7 +85,7 @@ const outer = { rate: 2 };
 
 test.each([
   ['a map factory', L.groupingBy('tiny', () => new Map(), L.counting())],
-  ['a key that is called', L.groupingBy((row) => Number(row.tiny) * outer.rate, L.counting())],
+  ['a key that is called', L.groupingBy((row) => Number(row.tiny) * Reflect.get(outer, 'rate'), L.counting())],
   ['a frozen list', L.mapping('tiny', L.toUnmodifiableList())],
 ])('a job with %s runs as it is explained, and says why', async (_, collector) => {
   for (const [name, stream] of Object.entries(SOURCES)) await expectTrueExplanation(stream, collector, name);

@@ -3,9 +3,10 @@ import { transformSync } from 'esbuild';
 import { createInstrumenter } from 'istanbul-lib-instrument';
 import * as L from 'lanefold';
 import { minify_sync } from 'terser';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { tuning } from '../../src/workers/tuning.js';
 import { byHand, elementsOf, errorOf, expectOnEveryPath, plain, useWorkersEagerly } from '../support/paths.js';
-import { hardTable, ODD_NAME, randomArrow } from '../support/random-arrows.js';
+import { hardTable, ODD_NAME, OUTER_VALUES, randomArrow } from '../support/random-arrows.js';
 
 useWorkersEagerly(40);
 
@@ -47,11 +48,20 @@ describe.each([
   ['as esbuild minifies them', (code) => transformSync(code, { minify: true }).code],
   ['as terser minifies them', (code) => minify_sync(code).code],
 ])('1,000 random arrows, %s,', (name, change) => {
-  test('give what calling them gives', async () => {
-    const first = 1000 * name.length;
-    const sources = Array.from({ length: 1000 }, (_, seed) => randomArrow(first + seed));
+  test.each([
+    ['', false, 'UTC'],
+    [', with statements and outer values', true, name.includes('esbuild') ? 'Australia/Lord_Howe' : 'America/New_York'],
+  ])('give what calling them gives%s', async (_, isRich, zone) => {
+    vi.stubEnv('TZ', zone);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const first = 1000 * name.length + Number(process.env.SEED ?? 0);
+    const sources = Array.from({ length: 1000 }, (_, seed) => randomArrow(first + seed, isRich));
+    const [changeValues, ...functions] = compiled(
+      change(`out = (() => { ${OUTER_VALUES}; return [change, ${sources}]; })()`),
+    );
     let [inKernels, refused] = [0, 0];
-    for (const [i, f] of compiled(change(`out = [${sources}]`)).entries()) {
+    for (const [i, f] of functions.entries()) {
+      if (i === 500) changeValues();
       const collector = USES[i % USES.length](f);
       inKernels += Number((await outcomeOf(() => isInKernels(collector))) === true);
       for (const [source, elements] of SOURCES) {
@@ -138,7 +148,7 @@ test('the members of arrays are not taken for those of strings', async () => {
     });
 });
 
-test('a function is called where its source would mislead', () => {
+test('a source that would mislead gives what calling gives', () => {
   const values = L.share(Float64Array.from({ length: 100 }, (_, i) => i - 50.5));
   const functions = [
     compiled('const Math = { abs: (x) => x }; out = (x) => Math.abs(x)'),
@@ -156,7 +166,12 @@ test('a function is called where its source would mislead', () => {
   ];
   for (const f of functions)
     expect(L.Stream.from(values).collect(L.summingDouble(f)), String(f)).toBe(byHand(L.summingDouble(f), values));
-  expect(functions.map((f) => isInKernels(L.summingDouble(f), values)).indexOf(true)).toBe(7);
+  // Too short a job to look for the variables that hide the globals.
+  vi.spyOn(tuning, 'outerValueRows', 'get').mockReturnValue(Infinity);
+  onTestFinished(() => void vi.restoreAllMocks());
+  for (const f of functions)
+    expect(L.Stream.from(values).collect(L.summingDouble(f)), String(f)).toBe(byHand(L.summingDouble(f), values));
+  expect(functions.flatMap((f, i) => (isInKernels(L.summingDouble(f), values) ? i : []))).toEqual([6, 7, 10]);
   expect(isInKernels(L.summingDouble(compiled('out = (x) => Math.abs(x)')), values)).toBe(true);
 });
 
@@ -169,28 +184,6 @@ test('under coverage instrumentation it is called, once for each row', () => {
     table.e.reduce((sum, e) => sum + 2 * e, 0),
   );
   expect(globalThis.lanefoldCoverage['f.js'].f[0]).toBe(table.e.length);
-});
-
-test('explain says what kept a function, and its spelling runs on workers with the same result', () => {
-  const rate = 1.5;
-  for (const f of [
-    (r) => r.e * r.i * rate,
-    (r) => (r.e > rate && r.s !== 'a' ? r.e : -1),
-    (r) => r['a "b"\\\n\'c'] + rate,
-  ]) {
-    const { reason } = L.Stream.from(shared).explain(L.summingDouble(f));
-    expect(reason).toContain('reads the outer variable rate');
-    const formula = new Function('rate', ...Object.keys(L), `return ${reason.match(/it is (.*\))\./)[1]}`)(
-      rate,
-      ...Object.values(L),
-    );
-    expect(isInKernels(L.summingDouble(formula))).toBe(true);
-    expect(L.Stream.from(shared).collect(L.summingDouble(formula))).toBe(byHand(L.summingDouble(f), elementsOf(table)));
-  }
-  expect(L.Stream.from(shared).explain(L.summingDouble((r) => Math.random() * r.e)).reason).toContain(
-    'calls Math.random',
-  );
-  expect(L.Stream.from(shared).explain(L.summingLong((r) => r.big * 2n)).reason).toContain('bigints');
 });
 
 test('records go on refusing functions', async () => {

@@ -117,16 +117,15 @@ test('more different values than are remembered at once are all found', () => {
   expect(sum).toBe(ids.reduce((total, id) => total + (id % 7), 0));
 });
 
-test('explain suggests it for a function of one field and something from outside', () => {
-  const [zones, wanted, rates, limit] = [new Map(), new Set(), {}, 2];
+test('explain suggests it only for a called function of one field of strings', () => {
+  const unread = ((value) => value).bind(null);
   const reasonFor = (f) => explained(L.groupingBy(f, L.counting())).reason;
-  for (const f of [(r) => zones.get(r.s), ({ s }) => wanted.has(s), (r) => rates[r.s] ?? 1, (r) => r.s?.slice(limit)])
-    expect(reasonFor(f), String(f)).toContain("lookup('s', ");
-  for (const f of [(r) => zones.get(r.s + r.i), (r) => typeof r.s]) expect(reasonFor(f)).not.toContain('lookup');
+  for (const f of [(r) => unread(r.s), ({ s }) => unread(s)]) expect(reasonFor(f), String(f)).toContain("lookup('s', ");
+  for (const f of [(r) => unread(r.s + r.i), (r) => unread(r.i)]) expect(reasonFor(f)).not.toContain('lookup');
 });
 
 test('anything else as the table is refused, and a function cannot be saved', async () => {
   await expectError(() => L.lookup('s', new Set()), TypeError, 'ARGUMENT', 'isIn');
-  await expectError(() => L.lookup('s'), TypeError, 'ARGUMENT', 'a Map, a plain object or a function');
+  await expectError(() => L.lookup('s'), TypeError, 'ARGUMENT', 'a Map, a plain object, an array or a function');
   await expectError(() => L.toRecord(L.countingDistinct(L.lookup('s', String))), TypeError, 'NOT_PORTABLE', 'lookup');
 });

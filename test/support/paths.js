@@ -10,6 +10,7 @@ export function useWorkersEagerly(rows = 1000) {
     workerNanos: 0,
     setupRows: 0,
     extractedRows: 2,
+    outerValueRows: 0,
     feedNanosPerByte: 0,
     stealNanos: 0,
     delegatedValues: 0,

@@ -54,7 +54,7 @@ export function ranking<T>(order: Order<T>): Collector<T, unknown, Column<number
 export function ranking(given: unknown): Collector<unknown, unknown, Column<number>> {
   const order = comparatorOf(given, `the comparator of ${NAME}`);
   const known = orderingOf(order).keys;
-  const keys = known?.every(({ path }) => path.length <= 1) ? known : undefined;
+  const keys = known?.every(({ path, isRead }) => path.length <= 1 && !isRead) ? known : undefined;
   const inputs = keys?.map(
     ({ path: [key], family }): WindowInput => ({
       selector: key ? selectorOf(key) : identity,

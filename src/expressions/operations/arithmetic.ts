@@ -30,49 +30,47 @@ function toNumber(takesDates: boolean): Operation<One> {
     reader:
       ([{ read }]) =>
       (element) =>
-        Number(read(element)),
+        +(read(element) as number),
     value: (compiler, [operand]) => coerced(compiler.value(operand), compiler.missingKind(operand), takesDates),
   };
 }
 
 /** JavaScript's unary plus. */
 export const TO_NUMBER: Operation<One> = { ...toNumber(true), spellings: [{ text: 'unary +' }] };
-const TO_ADDEND = toNumber(false);
-/** Unlike unary plus, other arithmetic on text is seldom meant to convert it. fields-computed.ts finds this for plain fields. */
+/** An operand of a `+` that adds numbers. */
+export const TO_ADDEND: Operation<One> = toNumber(false);
+/** Unlike unary plus, other arithmetic on text is seldom meant to convert it. functions/access.ts finds this for plain fields. */
 const TO_TERM: Operation<One> = {
   ...toNumber(true),
   demands: ([term]) => [term, operationOf(term)?.links && { kind: 'need', need: 'arithmetic' }],
 };
 
-/** What sets one arithmetic operation apart. */
-interface Traits {
-  /** Whether it takes more than two operands, from left to right. */
-  readonly isVariadic?: boolean;
-  /** Whether a public formula has its name. */
-  readonly isPublic?: boolean;
-}
-
 /** An arithmetic operation, with how many operands it takes. */
 export type Arithmetic = Operation & { readonly arity: readonly [least: number, most: number] };
 
-/** An operation on doubles, whose result is missing where any operand is. */
+/** An operation on doubles, whose result is missing where any operand is. If it `isVariadic`, it takes more than two, from left to right. */
 function arithmetic(
   name: OperatorName,
-  text: string,
+  text: string | undefined,
   apply: (a: number, b: number) => number,
-  { isVariadic, isPublic }: Traits = {},
+  isVariadic = false,
 ): Arithmetic {
   const arity = [apply.length, isVariadic ? Infinity : apply.length] as const;
-  const coercion = text === '+' ? TO_ADDEND : TO_TERM;
-  const build = (operands: readonly Expression[]): Expression =>
-    applying(
+  const build = (operands: readonly Expression[]): Expression => ({
+    ...applying(
       operation,
-      operands.map((operand) => applying(coercion, [operand])),
-    );
+      operands.map((operand) => applying(TO_TERM, [operand])),
+    ),
+    // In a user's function, the operands may be bigints too.
+    read(element) {
+      const terms = operands.map(({ read }) => read(element) as number);
+      return terms.length === 1 ? apply(terms[0] as number, 0) : terms.reduce((a, b) => apply(a, b));
+    },
+  });
   const operation: Arithmetic = {
     name,
     arity,
-    spellings: [{ text, arity, build, formula: isPublic ? [name, 'numbers'] : undefined }],
+    spellings: text === undefined ? [] : [{ text, arity, build }],
     reader(operands) {
       const readers = operands.map((term) => termReader(term, name));
       return (element) => {
@@ -98,19 +96,19 @@ function arithmetic(
 
 /** The arithmetic of formulas and of users' functions. */
 export const ARITHMETIC = {
-  plus: arithmetic('plus', '+', (a, b) => a + b, { isPublic: true, isVariadic: true }),
-  minus: arithmetic('minus', '-', (a, b) => a - b, { isPublic: true }),
-  times: arithmetic('times', '*', (a, b) => a * b, { isPublic: true, isVariadic: true }),
-  dividedBy: arithmetic('dividedBy', '/', (a, b) => a / b, { isPublic: true }),
-  remainder: arithmetic('remainder', '%', (a, b) => a % b, { isPublic: true }),
+  plus: arithmetic('plus', undefined, (a, b) => a + b, true),
+  minus: arithmetic('minus', '-', (a, b) => a - b),
+  times: arithmetic('times', '*', (a, b) => a * b, true),
+  dividedBy: arithmetic('dividedBy', '/', (a, b) => a / b),
+  remainder: arithmetic('remainder', '%', (a, b) => a % b),
   negate: arithmetic('negate', 'unary -', (a) => -a),
-  min: arithmetic('min', 'Math.min', (a, b) => Math.min(a, b), { isVariadic: true }),
-  max: arithmetic('max', 'Math.max', (a, b) => Math.max(a, b), { isVariadic: true }),
-  abs: arithmetic('abs', 'Math.abs', Math.abs, { isPublic: true }),
-  floor: arithmetic('floor', 'Math.floor', Math.floor, { isPublic: true }),
+  min: arithmetic('min', 'Math.min', (a, b) => Math.min(a, b), true),
+  max: arithmetic('max', 'Math.max', (a, b) => Math.max(a, b), true),
+  abs: arithmetic('abs', 'Math.abs', Math.abs),
+  floor: arithmetic('floor', 'Math.floor', Math.floor),
   ceil: arithmetic('ceil', 'Math.ceil', Math.ceil),
   trunc: arithmetic('trunc', 'Math.trunc', Math.trunc),
-  sqrt: arithmetic('sqrt', 'Math.sqrt', Math.sqrt, { isPublic: true }),
+  sqrt: arithmetic('sqrt', 'Math.sqrt', Math.sqrt),
   round: arithmetic('round', 'Math.round', Math.round),
   and: arithmetic('and', '&', (a, b) => a & b),
   or: arithmetic('or', '|', (a, b) => a | b),

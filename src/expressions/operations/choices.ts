@@ -1,9 +1,11 @@
+import type { Vector } from '../../columns/series.js';
 import { isAbsent } from '../../core/missing.js';
 import { chosen } from '../../operands/choices.js';
 import type { MissingKind } from '../../operands/condition.js';
 import { presence } from '../../operands/connectives.js';
 import { constantOperand } from '../../operands/constants.js';
-import type { Operand } from '../../operands/operand.js';
+import { Operand } from '../../operands/operand.js';
+import type { Rows } from '../../runtime/rows.js';
 import type { Compiler, Expression, Operation, Three, Two } from '../expression.js';
 
 /** The first of two operands where it is present, and else the second. */
@@ -23,7 +25,7 @@ export function missingKindAmong(compiler: Compiler, operands: readonly Expressi
 /** Its second operand where the first passes, and else its third. Only that one is read. */
 export const WHEN: Operation<Three> = {
   name: 'when',
-  spellings: [{ text: '?:', formula: ['when', 'values'] }],
+  spellings: [{ text: '?:' }],
   reader:
     ([test, then, otherwise]) =>
     (element) =>
@@ -60,7 +62,7 @@ export const COALESCE: Operation = {
 /** JavaScript's `??`, which leaves a missing second operand as it is. */
 export const NULLISH: Operation<Two> = {
   name: '??',
-  spellings: [{ text: '??', formula: ['coalesce', 'values'] }],
+  spellings: [{ text: '??' }],
   reader:
     ([a, b]) =>
     (element) =>
@@ -68,3 +70,33 @@ export const NULLISH: Operation<Two> = {
   value: (compiler, [a, b]) => orElse(compiler.value(a), compiler.value(b)),
   missingKind: (compiler, [, b]) => missingKindAmong(compiler, [b]),
 };
+
+/** JavaScript's comma: the second operand, once the first has been computed for its errors. */
+export const SEQUENCE: Operation<Two> = {
+  name: ',',
+  spellings: [{ text: ',' }],
+  reader:
+    ([first, rest]) =>
+    (element) => {
+      first.read(element);
+      return rest.read(element);
+    },
+  value(compiler, [first, rest]) {
+    const check = checkOf(compiler, first);
+    const values = compiler.value(rest);
+    return check ? new Operand(compiler.work, values, (rows) => check(rows) && rows.vector(values)) : values;
+  },
+  condition(compiler, [first, rest], place) {
+    const check = checkOf(compiler, first);
+    const test = compiler.condition(rest, place);
+    return check ? { name: `,${compiler.work.operandCount++}`, mask: (rows) => check(rows) && test.mask(rows) } : test;
+  },
+  missingKind: (compiler, [, rest]) => compiler.missingKind(rest),
+};
+
+/** A function that computes an expression for some rows, unless nothing in the job so far can fail. */
+function checkOf(compiler: Compiler, expression: Expression): ((rows: Rows) => Vector) | undefined {
+  const values = compiler.value(expression);
+  const { hasEffects, mayRefuse } = compiler.work.facts;
+  return hasEffects || mayRefuse ? (rows) => rows.vector(values) : undefined;
+}

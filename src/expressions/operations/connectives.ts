@@ -8,7 +8,10 @@ import { membership } from './comparisons.js';
 /** True where its operand is not. */
 export const NOT: Operation<One> = {
   name: 'not',
-  spellings: [{ text: 'unary !', formula: ['not', 'tests'] }],
+  spellings: [
+    { text: 'unary !' },
+    { text: 'Boolean', arity: [1, 1], build: (operands) => applying(NOT, [applying(NOT as Operation, operands)]) },
+  ],
   reader:
     ([{ read }]) =>
     (element) =>
@@ -77,7 +80,7 @@ function logical(text: string, onPredicates: Operation): Operation<Two> {
     applying(operands.every(givesBooleans) ? onPredicates : (operation as Operation), operands);
   const operation: Operation<Two> = {
     name: text,
-    spellings: [{ text, build, formula: [onPredicates.name, 'tests'] }],
+    spellings: [{ text, build }],
     reader:
       ([a, b]) =>
       (element) =>

@@ -6,6 +6,7 @@ import { NotComputable } from '../../operands/condition.js';
 import { Operand } from '../../operands/operand.js';
 import type { Compiler, Expression, One, Operation } from '../expression.js';
 import { applying, constantExpression, fieldExpression } from '../expression.js';
+import { textProperty } from './text.js';
 
 /** The same values, which leave to the four functions any row in hand where a link that is not optional meets a missing object. */
 function whereHeld(values: Operand, holders: readonly Operand[], links: readonly Link[]): Operand {
@@ -42,6 +43,9 @@ export function innerField(name: string, links: readonly Link[], givesNull = fal
         const holders = links.map((_, depth) => columnOperand(work, presenceAt(depth)));
         return strict === lenient ? values : work.once(strict, () => whereHeld(values, holders, links));
       }
+      const character =
+        work.frame.holdsText(name) && links.length === 1 && !links[0]?.[1] && textProperty(outer, path[0] as string);
+      if (character) return compiler.value(character);
       // The text of a function shows which fields it writes, but not what it does to the objects in them.
       if (work.facts.calls.length > 0)
         throw new NotComputable('reads a field of a field that an earlier function may change');
@@ -50,6 +54,7 @@ export function innerField(name: string, links: readonly Link[], givesNull = fal
       throw new NotComputable(`reads within '${name}'`);
     },
     missingKind(compiler) {
+      if (!givesNull && compiler.work.frame.holdsText(name)) return 'undefined';
       const kind = givesNull ? undefined : compiler.missingKind(columnIn(compiler));
       // A column that has only nulls does not tell where ?. has met none.
       return kind === 'null' && links.some(([, isOptional]) => isOptional) ? 'either' : (kind ?? 'null');

@@ -1,30 +1,24 @@
 import { wrongType } from '../../core/arguments.js';
 import { isPlainObject } from '../../core/codec.js';
 import { elementFailure, show } from '../../core/errors.js';
-import { KeyMap } from '../../core/key-map.js';
 import { isMap, isPlainDate, isSet } from '../../core/kinds.js';
 import type { Missing } from '../../core/missing.js';
 import { isAbsent } from '../../core/missing.js';
-import { Lane } from '../../memory/storage.js';
-import type { EntrySource, NumberedValues, ResultType } from '../../operands/mapped-entries.js';
+import { ownKey } from '../../core/value-keys.js';
+import { typedArrayName } from '../../memory/storage.js';
+import type { EntrySource, NumberedValues } from '../../operands/mapped-entries.js';
 import { MappedEntries } from '../../operands/mapped-entries.js';
-import type { Given, Picked, Picker, Reader, Selector } from '../../selectors/selector.js';
-import { readerOf } from '../../selectors/selector.js';
+import { Operand } from '../../operands/operand.js';
+import type { TableValues } from '../../operands/tables.js';
+import { packedValues, positionsOf, typeHolding, valueIn, valuesAt } from '../../operands/tables.js';
+import type { Workspace } from '../../runtime/workspace.js';
+import type { Given, Numeric, Picked, Picker, Reader, Selector } from '../../selectors/selector.js';
+import { identity, readerOf } from '../../selectors/selector.js';
+import type { KeyIndex } from '../../text/key-index.js';
+import { indexOfKeys, positionIn } from '../../text/key-index.js';
 import type { Demand, Expression, One, Operation } from '../expression.js';
 import { applying, chained, comparingDemand } from '../expression.js';
 import { expressionOf, planned } from '../plan.js';
-
-/** The lane or the kind of code that holds all of some values. */
-function typeHolding(values: readonly unknown[]): ResultType {
-  const areAll = (test: (value: unknown) => boolean): boolean =>
-    values.every((value) => isAbsent(value) || test(value));
-  if (areAll((value) => typeof value === 'string')) return { holds: 'string' };
-  if (areAll((value) => typeof value === 'boolean')) return { holds: 'boolean' };
-  if (areAll((value) => typeof value === 'number')) return { lane: Lane.F64, big: false, nullable: true };
-  const isLong = (value: unknown): boolean => typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
-  if (areAll(isLong)) return { lane: Lane.I64, big: true, nullable: true };
-  return areAll(isPlainDate) ? { lane: Lane.F64, big: false, nullable: true, dates: true } : { holds: undefined };
-}
 
 /** A function of a column with up to this many values is worth turning into a table for workers. */
 const MOST_TABLED = 4096;
@@ -33,11 +27,25 @@ const MOST_TABLED = 4096;
 interface Table {
   /** The entry for a value; `undefined` if there is none. */
   readonly find: Reader;
-  readonly type: ResultType;
+  /** Its keys and values, unless it is a function. */
+  readonly packed?: () => PackedTable;
   readonly demand?: Demand | undefined;
   /** Says what keeps the job on the calling thread, given the entries that are looked up. */
-  note(entries: EntrySource): void;
+  note(work: Workspace, entries?: EntrySource): void;
 }
+
+/** A table as plain data. One that stands for a function is as untyped as that. */
+interface PackedTable {
+  readonly index: KeyIndex;
+  readonly values: TableValues;
+  readonly isUntyped: boolean;
+}
+
+/** The list of the values of several selectors. */
+const KEY_LIST: Operation = {
+  name: 'a list of keys',
+  reader: (operands) => (element) => operands.map(({ read }) => read(element)),
+};
 
 /** @param requiredBy Given if a key that the table lacks is an error: whose. */
 function finding(table: Table, requiredBy?: string): Operation<One> {
@@ -54,6 +62,7 @@ function finding(table: Table, requiredBy?: string): Operation<One> {
   return {
     name: 'lookup',
     onlyFinds: true,
+    ...(table.packed && { packed: table.packed }),
     demands: ([key]) => [key, table.demand],
     requiringKeys: (owner) => finding(table, owner),
     reader:
@@ -61,16 +70,38 @@ function finding(table: Table, requiredBy?: string): Operation<One> {
       (element) =>
         find(read(element)),
     value(compiler, [operand]) {
-      const entries = compiler.entriesOf(compiler.value(operand));
-      table.note(entries);
-      compiler.work.facts.hasChecks ||= requiredBy !== undefined;
-      return new MappedEntries(entries, find, table.type);
+      const { work } = compiler;
+      const list =
+        operand.kind === 'operation' &&
+        operand.operation === KEY_LIST &&
+        operand.operands.map((key) => compiler.value(key));
+      const [keys, packed] = [list || compiler.value(operand), table.packed?.()];
+      const type = packed && !packed.isUntyped ? typeHolding(packed.values) : { holds: undefined };
+      work.facts.hasChecks ||= requiredBy !== undefined;
+      if (packed && !packed.isUntyped && requiredBy === undefined && keys instanceof Operand) {
+        const { index, values } = packed;
+        table.note(work);
+        const positions = positionsOf(
+          keys,
+          index,
+          (key) => positionIn(index, key),
+          () => compiler.entriesOf(keys),
+        );
+        return valuesAt(positions, values, (value) => value ?? null, type);
+      }
+      const entries = compiler.entriesOf(keys);
+      table.note(work, entries);
+      return new MappedEntries(entries, find, type);
     },
   };
 }
 
-const lookingUp = (selector: unknown, table: Table): Expression =>
-  applying(finding(table), [expressionOf(selector, 'the selector of lookup')]);
+function lookingUp(selector: unknown, table: Table): Expression {
+  const keyOf = (key: unknown): Expression => expressionOf(key, 'the selector of lookup');
+  return applying(finding(table), [
+    Array.isArray(selector) ? applying(KEY_LIST, selector.map(keyOf)) : keyOf(selector),
+  ]);
+}
 
 /** The same formula, in which a key that a lookup lacks is an error of `owner`, but where a missing value is provided for. */
 export function requiringKeys(formula: Expression, owner: string): Expression {
@@ -82,37 +113,16 @@ export function requiringKeys(formula: Expression, owner: string): Expression {
   return isSame ? formula : applying(operation.requiringKeys?.(owner) ?? operation, operands);
 }
 
-/** The number that equals a bigint, or the bigint that equals a number; `undefined` if there is none. */
-function twinOf(value: unknown): unknown {
-  if (typeof value === 'number') return Number.isInteger(value) ? BigInt(value) : undefined;
-  return typeof value === 'bigint' && Number.isFinite(Number(value)) && BigInt(Number(value)) === value
-    ? Number(value)
-    : undefined;
-}
-
-/** Finds the positions of a `Map`'s keys. */
-function mapFinder(keys: readonly unknown[]): (value: unknown) => number | undefined {
-  const positions = new KeyMap<unknown, number>();
-  for (const [position, key] of keys.entries())
-    if (positions.get(key ?? null) === undefined) positions.add(key ?? null, position);
-  const types = new Set(keys.map((key) => typeof key));
-  return (value) => {
-    const position = positions.get(value ?? null);
-    const mayHaveTwin = position === undefined && types.has(typeof value === 'number' ? 'bigint' : 'number');
-    return position ?? (mayHaveTwin ? positions.get(twinOf(value)) : undefined);
-  };
-}
-
-/** Finds the positions of an object's own properties. A missing value, or an object, names none. */
-function propertyFinder(keys: readonly unknown[]): (value: unknown) => number | undefined {
-  const positions = new Map(keys.map((key, position) => [key, position]));
-  return (value) => (isAbsent(value) || Object(value) === value ? undefined : positions.get(String(value)));
-}
-
 const isData = (value: unknown): boolean =>
   (Object(value) !== value && typeof value !== 'symbol') || isPlainDate(value);
 
-/** What `lookup` makes of a table: its keys and its values as lists, which is how it travels. One that stands for a function is as untyped as that. */
+function findIn({ index, values, isUntyped }: PackedTable, key: unknown): unknown {
+  const position = positionIn(index, key);
+  // A function that gives nothing has no entry.
+  return position === index.size ? undefined : (valueIn(values, position) ?? (isUntyped ? undefined : null));
+}
+
+/** What `lookup` makes of a table: its keys and its values as lists, which is how a record holds it. */
 export function lookupEntries(
   selector: unknown,
   ofMap: unknown,
@@ -122,27 +132,32 @@ export function lookupEntries(
 ): Reader {
   if (!Array.isArray(keys) || !Array.isArray(values) || keys.length !== values.length)
     throw wrongType('the entries of lookup', 'two lists of one length', keys);
-  let positionOf: ReturnType<typeof mapFinder> | undefined;
-  const find = (value: unknown): unknown => {
-    positionOf ??= ofMap ? mapFinder(keys) : propertyFinder(keys);
-    const position = positionOf(value);
-    // A function that gives nothing has no entry.
-    return position === undefined ? undefined : (values[position] ?? (isUntyped ? undefined : null));
+  let known: PackedTable | undefined;
+  const packed = (): PackedTable =>
+    (known ??= {
+      index: indexOfKeys(ofMap ? 'group' : 'own property', keys),
+      values: packedValues(values, identity) as TableValues,
+      isUntyped,
+    });
+  const note = ({ facts }: Workspace): void => {
+    const { index, values: own } = packed();
+    if (index.identities.size > 0 || ('codes' in own && !own.distinct.every(isData)))
+      facts.localReason = 'The table of lookup holds objects, of which a worker would have only copies.';
   };
-  const isPortable = keys.every(isData) && values.every(isData);
-  const note = ({ work }: EntrySource): void => {
-    if (!isPortable)
-      work.facts.localReason = 'The table of lookup holds objects, of which a worker would have only copies.';
-  };
+  const demand = Array.isArray(selector) ? undefined : comparingDemand('lookup', ofMap ? 'key' : 'property', keys);
   return planned(
     'lookupEntries',
     [selector, ofMap, keys, values, isUntyped],
-    lookingUp(selector, {
-      find,
-      note,
-      type: isUntyped ? { holds: undefined } : typeHolding(values),
-      demand: comparingDemand('lookup', ofMap ? 'key' : 'property', keys),
-    }),
+    lookingUp(selector, { find: (key) => findIn(packed(), key), note, packed, demand }),
+  );
+}
+
+/** On a worker, the lookup in a table that the calling thread has built. */
+export function lookupIn(selector: unknown, table: PackedTable): Reader {
+  return planned(
+    'lookupIn',
+    [selector],
+    lookingUp(selector, { find: (key) => findIn(table, key), note() {}, packed: () => table }),
   );
 }
 
@@ -159,16 +174,13 @@ function tabled(selector: unknown, find: Reader, entries: NumberedValues): Reade
 
 function lookupBy(selector: unknown, compute: Reader): Reader {
   const find = (value: unknown): unknown => (isAbsent(value) ? undefined : (compute(value) ?? undefined));
-  const note = ({ work: { facts }, isFixed, current }: EntrySource): void => {
+  const note = ({ facts }: Workspace, entries?: EntrySource): void => {
+    const { isFixed, current } = entries as EntrySource;
     const isTabled = isFixed && typeof selector === 'string' && current().size <= MOST_TABLED;
     facts.hasChecks = true;
-    facts.standIns.set(built, () => (isTabled ? tabled(selector, find, current()) : undefined));
+    facts.tabledLookups.set(built, () => (isTabled ? tabled(selector, find, current()) : undefined));
   };
-  const built: Reader = planned(
-    'lookup',
-    [selector, compute],
-    lookingUp(selector, { find, note, type: { holds: undefined } }),
-  );
+  const built: Reader = planned('lookup', [selector, compute], lookingUp(selector, { find, note }));
   return built;
 }
 
@@ -187,15 +199,38 @@ export function lookup<T, R>(
   selector: Selector<T>,
   table: ReadonlyMap<unknown, R>,
 ): (element: T) => NonNullable<R> | null;
+/** The entry for several keys, in a `Map` that `groupingBy` made of them; or `null`. */
+export function lookup<T, R>(
+  selectors: readonly Selector<T>[],
+  table: ReadonlyMap<readonly unknown[], R>,
+): (element: T) => NonNullable<R> | null;
+/** The item of an array or a typed array at an index, or `null`. */
+export function lookup<T, R>(
+  selector: Selector<T, Numeric>,
+  table: ArrayLike<R> & Iterable<R> & object,
+): (element: T) => NonNullable<R> | null;
 /** The own property of a plain object for a value, or `null`. */
 export function lookup<T, Table extends object>(
   selector: Selector<T>,
   table: Table & { readonly [Symbol.iterator]?: never; readonly call?: string | number | boolean | null },
 ): (element: T) => NonNullable<Table[keyof Table]> | null;
 export function lookup(selector: unknown, table: unknown): Reader {
+  if (Array.isArray(selector)) {
+    const fits = (key: unknown): boolean => Array.isArray(key) && key.length === selector.length;
+    if (selector.length === 0) throw wrongType('the selectors of lookup', 'at least one key', selector);
+    if (!isMap(table) || ![...table.keys()].every(fits))
+      throw wrongType(
+        'the table of lookup',
+        `a Map whose keys are arrays of ${selector.length}, as groupingBy makes of such a list`,
+        table,
+      );
+    return lookupEntries([...selector], true, [...table.keys()].map(ownKey), [...table.values()]);
+  }
   if (typeof table === 'function') return lookupBy(selector, readerOf(table, 'the table of lookup'));
   if (isMap(table)) return lookupEntries(selector, true, [...table.keys()], [...table.values()]);
   if (isPlainObject(table)) return lookupEntries(selector, false, Object.keys(table), Object.values(table));
-  const expected = `a Map, a plain object or a function${isSet(table) || Array.isArray(table) ? ' (to test for membership, use isIn)' : ''}`;
+  if (Array.isArray(table) || typedArrayName(table))
+    return lookupEntries(selector, true, [...(table as unknown[]).keys()], [...(table as unknown[])]);
+  const expected = `a Map, a plain object, an array or a function${isSet(table) ? ' (to test for membership, use isIn)' : ''}`;
   throw wrongType('the table of lookup', expected, table);
 }

@@ -76,8 +76,22 @@ const NUMBER: Operation<One> = {
 
 const finite = (values: Operand): Mask => inRange(values, -Number.MAX_VALUE, Number.MAX_VALUE);
 
+const wholeUpTo =
+  (most: number) =>
+  (values: Operand): Mask => {
+    const doubles = asDoubles(values);
+    const [isBounded, isWhole] = [
+      inRange(doubles, -most, most),
+      related('==', doubles, calculated('floor', [doubles])),
+    ];
+    return (rows) => both(rows, isBounded(rows), isWhole(rows));
+  };
+
 /** A test that only numbers pass. One that is global too converts its operand first. */
-function numberTest(name: 'isNaN' | 'isFinite' | 'isInteger', mask: (values: Operand) => Mask): Operation<One> {
+function numberTest(
+  name: 'isNaN' | 'isFinite' | 'isInteger' | 'isSafeInteger',
+  mask: (values: Operand) => Mask,
+): Operation<One> {
   const arity = [1, 1] as const;
   const test = testing(`Number.${name}`, {
     test: Number[name],
@@ -88,7 +102,7 @@ function numberTest(name: 'isNaN' | 'isFinite' | 'isInteger', mask: (values: Ope
     applying(test, [applying(TO_NUMBER, [operand as Expression])]);
   return {
     ...test,
-    spellings: [{ text: test.name, arity }, ...(name !== 'isInteger' ? [{ text: name, arity, build }] : [])],
+    spellings: [{ text: test.name, arity }, ...(name in globalThis ? [{ text: name, arity, build }] : [])],
   };
 }
 
@@ -103,9 +117,6 @@ export const NUMBER_OPERATIONS: readonly Operation[] = [
     return (rows) => opposite(rows, isNumber(rows));
   }),
   numberTest('isFinite', finite),
-  numberTest('isInteger', (values) => {
-    const doubles = asDoubles(values);
-    const [isBounded, isWhole] = [finite(doubles), related('==', doubles, calculated('floor', [doubles]))];
-    return (rows) => both(rows, isBounded(rows), isWhole(rows));
-  }),
+  numberTest('isInteger', wholeUpTo(Number.MAX_VALUE)),
+  numberTest('isSafeInteger', wholeUpTo(Number.MAX_SAFE_INTEGER)),
 ];

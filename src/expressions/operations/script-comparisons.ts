@@ -40,10 +40,11 @@ export function missingValuesOf(compiler: Compiler, selector: Expression): Missi
   return kind === 'null' ? [null] : kind === 'undefined' ? [undefined] : [null, undefined];
 }
 
-/** The one outcome of a comparison for all that a missing value may be. */
-function agreed(outcomes: readonly boolean[]): boolean {
-  if (outcomes.includes(!outcomes[0])) throw new NotComputable('tells null from undefined, which the kernels do not');
-  return outcomes[0] as boolean;
+/** The one outcome for all that a missing value may be. */
+export function agreed<Outcome>(outcomes: readonly Outcome[]): Outcome {
+  if (!outcomes.every((outcome) => Object.is(outcome, outcomes[0])))
+    throw new NotComputable('tells null from undefined, which the kernels do not');
+  return outcomes[0] as Outcome;
 }
 
 /** The same mask, with the values computed even if it needs none, as computing one may throw. */
@@ -119,15 +120,12 @@ function scriptComparison(text: string, relation: Relation, isStrict = false): O
   const holds = holdsOf(comparison);
   const negated: Spelling = {
     text: text.replace('=', '!'),
-    formula: ['neq', 'comparands'],
+
     build: (operands) => applying(NOT, [applying(operation as Operation, operands)]),
   };
   const operation: Operation<Two> = {
     name: text,
-    spellings: [
-      { text, formula: [RELATIONS[relation].name, 'comparands'] },
-      ...(isOrdering(relation) ? [] : [negated]),
-    ],
+    spellings: [{ text }, ...(isOrdering(relation) ? [] : [negated])],
     reader:
       ([a, b]) =>
       (element) =>

@@ -1,10 +1,14 @@
 import type { Expression, Operation, Spelling } from '../expression.js';
 import { applying } from '../expression.js';
 import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
-import { NULLISH, WHEN } from './choices.js';
+import { NULLISH, SEQUENCE, WHEN } from './choices.js';
 import { LOGICAL, NOT } from './connectives.js';
+import { DATE_OPERATIONS } from './dates.js';
+import { JOINING_OPERATIONS } from './joins.js';
 import { NUMBER_OPERATIONS } from './numbers.js';
 import { SCRIPT_COMPARISONS } from './script-comparisons.js';
+import { SORT_KEY } from './sort-key.js';
+import { TABLE_OPERATIONS } from './tables.js';
 import { TEXT_OPERATIONS } from './text.js';
 
 /** The operations that a user's function may use and still run as a formula. */
@@ -18,6 +22,11 @@ const OPERATIONS: readonly Operation[] = [
   NOT,
   WHEN,
   NULLISH,
+  SEQUENCE,
+  ...JOINING_OPERATIONS,
+  ...DATE_OPERATIONS,
+  ...TABLE_OPERATIONS,
+  SORT_KEY,
 ];
 
 const BY_TEXT = new Map(

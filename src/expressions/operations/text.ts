@@ -1,3 +1,6 @@
+import { applying, constantExpression } from '../expression.js';
+import { isoStart } from './dates.js';
+import { agreed } from './script-comparisons.js';
 // What a user's function may do with strings. Each is computed once for each different string.
 
 import { Fallback } from '../../core/fallback.js';
@@ -32,15 +35,15 @@ function textOperand(compiler: Compiler, text: Expression): Operand {
 /** What a function makes of a missing value, which may be `null` or `undefined`. */
 function ofMissing(compiler: Compiler, text: Expression, compute: Reader): Reader {
   const kinds = missingValuesOf(compiler, text);
-  const outcomes = kinds.map((missing) => {
-    try {
-      return compute(missing);
-    } catch {
-      return undefined;
-    }
-  });
-  if (!Object.is(outcomes[0], outcomes.at(-1)))
-    throw new NotComputable('tells null from undefined, which the kernels do not');
+  agreed(
+    kinds.map((missing) => {
+      try {
+        return compute(missing);
+      } catch {
+        return undefined;
+      }
+    }),
+  );
   return () => compute(kinds[0]);
 }
 
@@ -91,34 +94,59 @@ function kernelOf(name: string, args: readonly unknown[], values: Operand): Entr
   return isSlice && areWhole ? textSlicing(values, from, to) : undefined;
 }
 
-/** A member of strings: a method of up to `most` literal arguments, or without that a property. */
-function member(name: string, gives: 'boolean' | 'integer' | 'string', most?: number): Operation {
+type Gives = 'boolean' | 'integer' | 'number' | 'string' | 'list';
+
+const RESULT_TYPES: Record<string, ResultType> = {
+  integer: INTEGERS,
+  number: { lane: Lane.F64, big: false, nullable: false },
+  string: { holds: 'string' },
+};
+
+const constantsIn = (operands: readonly Expression[]): unknown[] =>
+  operands.slice(1).map(({ read }) => read(undefined));
+
+/** The members that the list which `split` gives has too, with results of the same type. */
+const OF_LISTS = ['length', '[]', 'at', 'includes', 'indexOf'];
+
+/** How many of the first characters of a date's ISO text a member depends on. */
+function isoLengthFor(name: string, [first, second]: readonly unknown[]): number {
+  const isStart =
+    (name === 'slice' || name === 'substring') &&
+    [first, second].every((end) => Number.isInteger(end) && (end as number) >= 0);
+  return isStart ? Math.max(first as number, second as number) : Infinity;
+}
+
+/** A member of strings: a method of up to `most` constant arguments; or without that a property, of which `[]` has its name as an operand. */
+function member(name: string, gives: Gives, most?: number): Operation {
   const computeFor = (args: readonly unknown[]): Reader =>
     most === undefined
-      ? (text) => (text as Record<string, unknown>)[name]
+      ? (text) => (text as Record<string, unknown>)[(args[0] as string) ?? name]
       : (text) => ((text as Record<string, unknown>)[name] as (...args: unknown[]) => unknown)(...args);
-  const argsOf = (operands: readonly Expression[]): unknown[] => operands.slice(1).map(({ read }) => read(undefined));
-  const kernelFor =
-    (operands: readonly Expression[]): KernelFor =>
-    (values) =>
-      kernelOf(name, argsOf(operands), values);
-  const condition: Operation['condition'] = (compiler, operands) =>
-    testOfEachText(compiler, operands[0] as Expression, computeFor(argsOf(operands)), kernelFor(operands));
-  const value: Operation['value'] = (compiler, operands) =>
-    ofEachText(
-      compiler,
-      operands[0] as Expression,
-      computeFor(argsOf(operands)),
-      gives === 'string' ? { holds: gives } : INTEGERS,
-      kernelFor(operands),
-    );
+  /** The strings that it is computed from, how, and the kernel that does the same. */
+  const partsOf = (operands: readonly Expression[]): [Expression, Reader, KernelFor?] => {
+    const [text, args] = [operands[0] as Expression, constantsIn(operands)];
+    const compute = computeFor(args);
+    if (text.kind === 'operation' && text.operation === SPLIT && OF_LISTS.includes(name)) {
+      const [whole, separator] = [text.operands[0] as Expression, constantsIn(text.operands) as [string]];
+      const isDay = separator[0] === 'T' && name === '[]' && args[0] === 0;
+      return [isDay ? isoStart(whole, 10) : whole, (value) => compute((value as string).split(...separator))];
+    }
+    return [isoStart(text, isoLengthFor(name, args)), compute, (values) => kernelOf(name, args, values)];
+  };
+  const condition: Operation['condition'] = (compiler, operands) => testOfEachText(compiler, ...partsOf(operands));
+  const value: Operation['value'] = (compiler, operands) => {
+    if (gives === 'list') throw new NotComputable('makes an array');
+    const [text, compute, kernelFor] = partsOf(operands);
+    return ofEachText(compiler, text, compute, RESULT_TYPES[gives] as ResultType, kernelFor);
+  };
+  const text = name === '[]' ? name : `.${name}`;
   return {
-    name: `.${name}`,
+    name: text,
     // An array has a length too, but its slice is no string.
     gives: gives === 'integer' ? 'number' : undefined,
-    spellings: [most === undefined ? { text: `.${name}` } : { text: `.${name}`, arity: [0, most] }],
+    spellings: [most === undefined ? { text } : { text, arity: [0, most], takesConstants: true }],
     reader(operands) {
-      const [{ read }, compute] = [operands[0] as Expression, computeFor(argsOf(operands))];
+      const [{ read }, compute] = [operands[0] as Expression, computeFor(constantsIn(operands))];
       return (element) => compute(read(element));
     },
     missingKind: () => 'undefined',
@@ -126,13 +154,20 @@ function member(name: string, gives: 'boolean' | 'integer' | 'string', most?: nu
   };
 }
 
-/** A string's length. */
-export const LENGTH: Operation = /* @__PURE__ */ member('length', 'integer');
+const SPLIT: Operation = /* @__PURE__ */ member('split', 'list', 2);
+const LENGTH: Operation = /* @__PURE__ */ member('length', 'integer');
+const INDEX: Operation = /* @__PURE__ */ member('[]', 'string');
+
+/** The property of some strings that has this name, if it is their length or an index. */
+export function textProperty(text: Expression, name: string): Expression | undefined {
+  if (name === 'length') return applying(LENGTH, [text]);
+  return /^\d+$/.test(name) ? applying(INDEX, [text, constantExpression(name)]) : undefined;
+}
 
 /** The test of a string by a pattern that keeps no position. */
 const MATCHES: Operation<Two> = {
   name: 'test',
-  spellings: [{ text: 'pattern test' }],
+  spellings: [{ text: 'pattern test', arity: [2, 2] }],
   reader:
     ([text, pattern]) =>
     (element) =>
@@ -146,7 +181,11 @@ const MATCHES: Operation<Two> = {
 /** These operations. */
 export const TEXT_OPERATIONS: readonly Operation[] = [
   LENGTH,
+  INDEX,
+  SPLIT,
   MATCHES,
+  member('charCodeAt', 'number', 1),
+  ...['padStart', 'padEnd', 'replace', 'replaceAll'].map((name) => member(name, 'string', 2)),
   ...['startsWith', 'endsWith', 'includes'].map((name) => member(name, 'boolean', 2)),
   ...['indexOf', 'lastIndexOf'].map((name) => member(name, 'integer', 2)),
   ...['slice', 'substring'].map((name) => member(name, 'string', 2)),

@@ -1,6 +1,6 @@
-import { Obstacle } from '../../expressions/arrows/tokens.js';
 import type { Expression } from '../../expressions/expression.js';
 import { functionsAmong, visibleAmong } from '../../expressions/field-use.js';
+import { Obstacle } from '../../expressions/functions/syntax.js';
 import { statisticsBy } from '../../expressions/statistics.js';
 import type { Decoder } from '../../extents/decoding-memory.js';
 import { tablesOfParts } from '../../scan/decoded-frames.js';
@@ -13,7 +13,7 @@ import {
 } from '../../scan/reader.js';
 import { isPoolEmpty, startWorkers } from '../../workers/pool.js';
 import { requireDemands } from '../guards.js';
-import { type NamedSource, sizeOf } from '../sources.js';
+import { isFileLike, type NamedSource, sizeOf } from '../sources.js';
 import type { CsvType } from '../text/cells.js';
 import type { FileNames } from './formats.js';
 import { listFiles } from './listing.js';
@@ -106,6 +106,9 @@ export function inFolders<Source, Own extends Settings>(
 
   return {
     decode: (...args) => decode(...args),
+    runsUsersCode:
+      Object.values(settings).some((setting) => typeof setting === 'function') ||
+      sources.some(({ source }) => !isFileLike(source)),
     async *parts(request, signal) {
       if (request.readsAll && isPoolEmpty() && sizeOf(sources[0]?.source) > LARGE_FILE) startWorkers(request.threads);
       const [reader, keys, folders] = await open(request);

@@ -1,3 +1,4 @@
+import { Obstacle } from '../../expressions/functions/syntax.js';
 // The rows of a range by JSON.parse: for what the kernels do not read, and where WASM is refused.
 
 import { Frame, seriesOf } from '../../columns/frame.js';
@@ -6,7 +7,6 @@ import type { Series } from '../../columns/series.js';
 import { show } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
 import { listBy } from '../../core/list-by.js';
-import { Obstacle } from '../../expressions/arrows/tokens.js';
 import type { Path } from '../../expressions/demands.js';
 import { functionsAmong, visibleAmong } from '../../expressions/field-use.js';
 import type { Place } from '../../extents/extent.js';

@@ -1,6 +1,6 @@
-import { readFunction } from '../../expressions/arrows/read-function.js';
 import type { Bound } from '../../expressions/column-range.js';
 import type { Expression } from '../../expressions/expression.js';
+import { readFunction } from '../../expressions/functions/read-function.js';
 import type { Contest } from '../../plan/usage.js';
 import { LAST_INSTANT } from '../../selectors/time-zone.js';
 import { rangeIn } from './statistics.js';

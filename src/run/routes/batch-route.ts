@@ -11,7 +11,8 @@ import { requireReadable } from '../sources/field-check.js';
 import { batchOffer } from '../splits/batch-buffer.js';
 import type { Batches } from '../splits/batch-splits.js';
 import { BatchSplits } from '../splits/batch-splits.js';
-import { compileUnseen, preferringKernels } from './script-route.js';
+import { preferringKernels } from './calling-route.js';
+import { compileUnseen } from './script-route.js';
 
 /** Stands for batches that have not been read: whatever a job reads is a column of doubles. */
 class FrameOfDoubles extends Frame {

@@ -8,7 +8,8 @@ import type { Route } from '../route.js';
 import { explanation } from '../route.js';
 import type { FrameRange } from '../split.js';
 import { FrameSplits } from '../splits/frame-splits.js';
-import { isReachable, preferringKernels, scriptRoute } from './script-route.js';
+import { preferringKernels } from './calling-route.js';
+import { isReachable, scriptRoute } from './script-route.js';
 
 function kernelRoute<R>(query: Query<R>, range: FrameRange): Route<R> {
   const { fused: definition, threads, pipeline } = query;

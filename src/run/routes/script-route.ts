@@ -116,13 +116,3 @@ export function scriptRoute<R>(query: Query<R>, reason: string, mayExtract = fal
 export function elementRoute<R>(query: Query<R>, reason: string = NOT_COLUMNAR): Route<R> {
   return scriptRoute(query, reason, (query.pipeline.source.size ?? Infinity) >= tuning.extractedRows);
 }
-
-/** The route that `byKernels` gives, or that of the four functions if it throws a `Fallback`. */
-export function preferringKernels<R>(query: Query<R>, byKernels: () => Route<R>): Route<R> {
-  try {
-    return byKernels();
-  } catch (error) {
-    if (!(error instanceof Fallback)) throw error;
-    return scriptRoute(query, error.reason);
-  }
-}

@@ -1,3 +1,4 @@
+import { isArrowTable } from '../../columns/arrow/arrow-shape.js';
 import type { Frame } from '../../columns/frame.js';
 import { isIterable } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
@@ -65,6 +66,12 @@ export class BatchSource implements Source {
       'SOURCE',
       `Cannot read batches from ${show(batches)}. Give an iterable or an async iterable of sources; for one source, use Stream.from.`,
     );
+  }
+
+  get isInert(): boolean {
+    const isAtHand = (batch: unknown): boolean =>
+      !isIterable(batch) || Array.isArray(batch) || ArrayBuffer.isView(batch) || isArrowTable(batch);
+    return Array.isArray(this.batches) && this.batches.every(isAtHand);
   }
 
   /** Says that all the columns are wanted, and how many threads may read them. */
@@ -139,7 +146,7 @@ export class BatchSource implements Source {
     let inner: Reading | undefined;
     let pull: Pull = () => END;
     let arrived: { batch: Source | undefined } | undefined;
-    let row = 0;
+
     const check = this.checkOf(fields);
     reading.onEnd(() => this.close());
     reading.onEnd(() => inner?.end());
@@ -148,8 +155,7 @@ export class BatchSource implements Source {
         if (reading.isAtBorder()) return PAUSE;
         const element = pull();
         if (element !== END) {
-          reading.done++;
-          reading.row = row++;
+          reading.row = reading.done++;
           return element;
         }
         inner?.end();
@@ -167,10 +173,11 @@ export class BatchSource implements Source {
         if (batch === undefined) return END;
         inner = new Reading();
         pull = batch.open(inner, batch instanceof FrameSource ? requiredAmong(fields) : []);
+        reading.rowsInHand = inner.watchers.length === 0 ? inner.rowsInHand : undefined;
         if (batch instanceof FrameSource) check.seeFrame(batch.frame);
       }
     };
-    return watchingFields(next, fields, check);
+    return watchingFields(reading, next, fields, check);
   }
 }
 

@@ -52,12 +52,18 @@ export class ConcatSource implements Source {
     }
     let opened = 1;
     let pull = openPipeline(parts[0] as Pipeline, reading, []);
-    return watchingFields(() => {
-      for (;;) {
-        const element = pull();
-        if (element !== END || opened === parts.length) return element;
-        pull = openPipeline(parts[opened++] as Pipeline, reading, []);
-      }
-    }, fields);
+    return watchingFields(
+      reading,
+      () => {
+        for (;;) {
+          const element = pull();
+          // A part's rows must pass through that part's own operations.
+          reading.rowsInHand = undefined;
+          if (element !== END || opened === parts.length) return element;
+          pull = openPipeline(parts[opened++] as Pipeline, reading, []);
+        }
+      },
+      fields,
+    );
   }
 }

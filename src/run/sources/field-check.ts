@@ -4,7 +4,7 @@ import { demandsAmong } from '../../expressions/demands.js';
 import type { FieldUse } from '../../expressions/expression.js';
 import { ELEMENT } from '../../expressions/expression.js';
 import { expectedAmong, namesAmong, requiredAmong } from '../../expressions/field-use.js';
-import { END, PAUSE, type Pull } from '../reading.js';
+import { END, PAUSE, type Pull, type Reading } from '../reading.js';
 import { DemandCheck } from './demand-check.js';
 
 /** The names in an error come from this many elements. */
@@ -66,11 +66,13 @@ export function requireReadable(frame: Frame, fields: readonly FieldUse[]): void
 
 /** The same elements, with an error at their end if a field was in none. Each is looked at once the job is done with it. */
 export function watchingFields(
+  reading: Reading,
   upstream: Pull,
   fields: readonly FieldUse[],
   check: DemandCheck = new DemandCheck(demandsAmong(fields, false)),
 ): Pull {
   const searches = [new FieldSearch(expectedAmong(fields)), check].filter(({ isDone }) => !isDone);
+  reading.watchers.push(...searches);
   return searches.reduce(watching, upstream);
 }
 
@@ -85,6 +87,8 @@ function watching(upstream: Pull, search: FieldSearch | DemandCheck): Pull {
 }
 
 /** As `watchingFields`, for a source that has been found to have the fields that no function may write. */
-export function watchingWrittenFields(upstream: Pull, fields: readonly FieldUse[]): Pull {
-  return requiredAmong(fields).length < expectedAmong(fields).length ? watchingFields(upstream, fields) : upstream;
+export function watchingWrittenFields(reading: Reading, upstream: Pull, fields: readonly FieldUse[]): Pull {
+  return requiredAmong(fields).length < expectedAmong(fields).length
+    ? watchingFields(reading, upstream, fields)
+    : upstream;
 }

@@ -18,20 +18,21 @@ import type { FrameRange } from '../split.js';
 import { DemandCheck } from './demand-check.js';
 import { requireFieldsIn, requireReadable, watchingFields, watchingWrittenFields } from './field-check.js';
 
-/** Elements by position, from `start` up to what `end` gives, which may grow as an array's length does. */
-function indexed(reading: Reading, start: number, end: () => number, at: (row: number) => unknown): Pull {
-  let row = start;
+/** Elements by position, from `cursor.next` up to what `end` gives, which may grow as an array's length does. */
+function indexed(reading: Reading, cursor: { next: number }, end: () => number, at: (row: number) => unknown): Pull {
   return () => {
-    if (row >= end()) return END;
+    if (cursor.next >= end()) return END;
     if (reading.isAtBorder()) return PAUSE;
     reading.done++;
-    reading.row = row;
-    return at(row++);
+    reading.row = cursor.next;
+    return at(cursor.next++);
   };
 }
 
 /** Some rows of a table or a column. */
 export class FrameSource implements Source, FrameRange {
+  readonly isInert = true;
+
   constructor(
     readonly frame: Frame,
     readonly start = 0,
@@ -77,18 +78,21 @@ export class FrameSource implements Source, FrameRange {
   open(reading: Reading, fields: readonly FieldUse[]): Pull {
     const { frame, start, end } = this;
     reading.onEnd(this.hold(fields));
+    reading.rowsInHand = { frame, next: start, end };
     const rows = indexed(
       reading,
-      start,
+      reading.rowsInHand,
       () => end,
       (row) => frame.elementAt(row),
     );
-    return watchingWrittenFields(rows, fields);
+    return watchingWrittenFields(reading, rows, fields);
   }
 }
 
 /** The items of an array. */
 export class ArraySource implements Source {
+  readonly isInert = true;
+
   constructor(readonly items: readonly unknown[]) {}
 
   get size(): number {
@@ -104,7 +108,8 @@ export class ArraySource implements Source {
     const at = (row: number): unknown => items[row];
     requireFieldsIn(items.length, at, fields);
     return watchingWrittenFields(
-      indexed(reading, 0, () => items.length, at),
+      reading,
+      indexed(reading, { next: 0 }, () => items.length, at),
       fields,
     );
   }
@@ -118,14 +123,18 @@ export function pulledSource(start: (reading: Reading) => Pull, size?: number): 
     open(reading, fields) {
       const next = start(reading);
       let row = 0;
-      return watchingFields(() => {
-        if (row !== size && reading.isAtBorder()) return PAUSE;
-        const element = next();
-        if (element === END) return END;
-        reading.done++;
-        reading.row = row++;
-        return element;
-      }, fields);
+      return watchingFields(
+        reading,
+        () => {
+          if (row !== size && reading.isAtBorder()) return PAUSE;
+          const element = next();
+          if (element === END) return END;
+          reading.done++;
+          reading.row = row++;
+          return element;
+        },
+        fields,
+      );
     },
   };
 }

@@ -7,6 +7,7 @@ import { ElementFrame } from '../../objects/element-frame.js';
 import type { Definition } from '../../plan/definition.js';
 import { countsPlaces } from '../../plan/places.js';
 import { type PlanData, portablePlan } from '../../plan/portable.js';
+import { identity, readerOf } from '../../selectors/selector.js';
 import { TILE } from '../../wasm/machine.js';
 import { savedBy } from '../../workers/outcome.js';
 import { tuning } from '../../workers/tuning.js';
@@ -86,11 +87,23 @@ export class ElementSplits implements Splits {
   private extractPartition(job: ExtractingJob): void {
     const { reader } = this;
     const { reading } = reader;
+    const { operations } = this.pipeline;
+    const passages = operations.map(({ predicate, mapper }) => ({
+      compute: predicate ?? readerOf(mapper ?? identity, ''),
+      isFilter: predicate !== undefined,
+    }));
+    const mayRun = operations.every(({ fuse }) => fuse);
+    const add = (_: unknown, element: unknown): void => {
+      job.add(element, reading.row);
+      const rows = reading.rowsInHand;
+      if (!mayRun || rows === undefined || !reading.watchers.every(({ isDone }) => isDone)) return;
+      // The rest of a frame's rows go through one loop, and not through the stream's pulls.
+      const first = rows.next;
+      job.addRows(rows, Math.min(rows.end, first + reading.room), passages, (reading.row as number) + 1 - first);
+      reading.skipped(rows.next - first);
+    };
     try {
-      reader.foldInto(
-        () => job,
-        (_, element) => job.add(element, reading.row),
-      );
+      reader.foldInto(() => job, add);
     } catch (error) {
       job.flush();
       throw error;

@@ -1,3 +1,4 @@
+import { dictionaryOf } from '../../operands/column-operand.js';
 import type { EntrySource, NumberedValues } from '../../operands/mapped-entries.js';
 import type { Operand } from '../../operands/operand.js';
 import { fork } from '../step.js';
@@ -6,15 +7,17 @@ import { GroupStep } from './group-step.js';
 /** Past this many different values, they are numbered anew. */
 const MOST_VALUES = 2 ** 19;
 
-/** Numbers the different values of an operand that has no dictionary, as if each were a group. */
-export function numberedValuesOf(operand: Operand): EntrySource {
-  const { work } = operand;
-  const groups = new GroupStep({ work, grouped: false }, [operand], fork([]), true);
+/** Numbers the different values of an operand, or the different lists of the values of several, as if each were a group. */
+export function numberedValuesOf(given: Operand | readonly Operand[]): EntrySource {
+  const operands = [given].flat();
+  const { work } = operands[0] as Operand;
+  for (const operand of operands) dictionaryOf(operand);
+  const groups = new GroupStep({ work, grouped: false }, operands, fork([]), true);
   const numbering = (): NumberedValues => ({
     get size() {
       return groups.size;
     },
-    valueAt: (id) => groups.keyOf(id, 0),
+    valueAt: (id) => (Array.isArray(given) ? given.map((_, i) => groups.keyOf(id, i)) : groups.keyOf(id, 0)),
   });
   let values = numbering();
   return {

@@ -1,10 +1,11 @@
-// A source does not show whether `Math`, `Number`, `undefined`, `NaN` or `Infinity` is the global one.
-// So a function that names any is tried against its formula, on elements that reach each of them.
+// A source does not show whether `Math` or `undefined` is the global one, and a host does not show every variable that hides another.
+// So a function that names anything outside it is tried against its formula, on made-up elements.
 
+import { Fallback } from '../../core/fallback.js';
+import { isDate } from '../../core/kinds.js';
 import type { Reader } from '../../selectors/selector.js';
-import { partsOf, type Syntax } from './parser.js';
-import { Obstacle } from './tokens.js';
-import { translate } from './translate.js';
+import type { KeyIndex } from '../../text/key-index.js';
+import { Obstacle, partsOf, type Syntax, translate } from './syntax.js';
 
 /** Elements, each with what the formula gives for it. */
 export type Probes = readonly (readonly [element: unknown, result: unknown])[];
@@ -30,24 +31,24 @@ const NUMBERS = [
 ];
 /** What a probe has for a result where computing that throws. */
 const THROWS = Symbol();
+/** The same where the formula leaves the element to the function. */
+const LEAVES = Symbol();
 
 function outcomeOf(compute: Reader, element: unknown): unknown {
   try {
-    return compute(element);
-  } catch {
-    return THROWS;
+    const result = compute(element);
+    return isDate(result) ? `\0${result.getTime()}` : result;
+  } catch (error) {
+    return error instanceof Fallback ? LEAVES : THROWS;
   }
 }
 
-const PROBES = 192;
-/** Each use of a global must be reached this often. */
+/** How many there are where nothing is assumed, and where something is. */
+const [FEW_PROBES, PROBES] = [12, 192];
+/** Each part that assumes a global must be reached this often. */
 const LEAST_USES = 8;
 
-function usesGlobal(part: Syntax): boolean {
-  return part.kind === 'global' || (part.kind === 'operation' && /^(Math|Number|is[A-Z])/.test(part.operator));
-}
-
-type Leaf = Extract<Syntax, { kind: 'element' | 'field' | 'outer' }>;
+type Leaf = Extract<Syntax, { kind: 'element' | 'field' }>;
 
 const isLeaf = (part: Syntax): part is Leaf => part.kind === 'element' || part.kind === 'field';
 
@@ -55,16 +56,22 @@ const isLeaf = (part: Syntax): part is Leaf => part.kind === 'element' || part.k
 const pathOf = (leaf: Leaf): string[] =>
   leaf.kind === 'element' ? [] : [leaf.name, ...(leaf.links ?? []).map(([name]) => name)];
 
-const isOfText = (part: Syntax): boolean => part.kind === 'operation' && /^(\.|pattern)/.test(part.operator);
+const literalsIn = (some: readonly Syntax[]): unknown[] =>
+  some.flatMap((part) => (part.kind === 'literal' && typeof part.value !== 'bigint' ? [part.value] : []));
 
-/** The values that are most likely to take a leaf down each branch: literals that it is compared with, or strings if it is taken for one. */
+/** The values that are most likely to take a leaf down each branch: what it is compared with or looked up among, or values of the type that it is taken for. */
 function valuesFor(parts: readonly Syntax[], leaf: Leaf): unknown[] {
   const isOurs = (part: Syntax): boolean => isLeaf(part) && `${pathOf(part)}` === `${pathOf(leaf)}`;
-  const literalsIn = (some: readonly Syntax[]): unknown[] =>
-    some.flatMap((part) => (part.kind === 'literal' && typeof part.value !== 'bigint' ? [part.value] : []));
   return parts.flatMap((part) => {
     if (part.kind !== 'operation' || !part.operands.some(isOurs)) return [];
-    if (!isOfText(part)) return /^[<>=!]/.test(part.operator) ? literalsIn(part.operands) : [];
+    const [{ operator }, constants] = [part, literalsIn(part.operands)];
+    if (/^[<>=!]/.test(operator)) return constants;
+    if (operator === 'has' || operator === 'entry') {
+      const [table] = constants as [KeyIndex | { index: KeyIndex }];
+      return [...('index' in table ? table.index : table).firstKeys];
+    }
+    if (/^\.(get|toISO)/.test(operator)) return [0, 1.7e12, 1.72e12, -1e11].map((time) => new Date(time));
+    if (!/^(\.(?!toFixed)|\[|pattern)/.test(operator)) return [];
     const texts = literalsIn(parts).filter((value) => typeof value === 'string');
     return ['', '7', '-2.5', '1024 Ab', '12345678901234567890', ...texts, ...texts.map((text) => `3${text}45`)];
   });
@@ -77,12 +84,11 @@ function withValue(holder: unknown, [name, ...inner]: readonly string[], value: 
   return { ...fields, [name]: withValue(fields && Object.hasOwn(fields, name) ? fields[name] : null, inner, value) };
 }
 
-/** The probes for an expression; none if it names no global. Throws an `Obstacle` if some use is not reached. */
-export function probesOf(expression: Syntax): Probes {
-  const parts = partsOf(expression);
-  const uses = new Map(parts.filter(usesGlobal).map((part) => [part, 0]));
-  if (uses.size === 0) return [];
-  const formula = translate(expression, (part, selector) => {
+/** The probes for some syntax. Throws an `Obstacle` if they do not reach each of the parts that assume a global. */
+export function probesOf(syntax: Syntax, assumed: ReadonlySet<Syntax>): Probes {
+  const parts = partsOf(syntax);
+  const uses = new Map(parts.filter((part) => assumed.has(part)).map((part) => [part, 0]));
+  const formula = translate(syntax, (part, selector) => {
     if (!uses.has(part)) return selector;
     return (element) => {
       const result = selector(element);
@@ -90,8 +96,8 @@ export function probesOf(expression: Syntax): Probes {
       return result;
     };
   });
-  const nearLiterals = parts.flatMap((part) =>
-    'value' in part && typeof part.value === 'number' ? [part.value - 0.75, part.value + 0.75] : [],
+  const nearLiterals = literalsIn(parts).flatMap((value) =>
+    typeof value === 'number' ? [value - 0.75, value + 0.75] : [],
   );
   const anyValue = [...NUMBERS, ...nearLiterals, undefined, null];
   let seed = 1;
@@ -102,20 +108,26 @@ export function probesOf(expression: Syntax): Probes {
   const leaves = [...new Map(parts.filter(isLeaf).map((leaf) => [`${pathOf(leaf)}`, leaf])).values()]
     .map((leaf) => [pathOf(leaf), valuesFor(parts, leaf)] as const)
     .sort(([a], [b]) => a.length - b.length);
+  const isLikely = assumed.size === 0 ? [true] : [true, true, false];
   const draw = (): unknown =>
     leaves.reduce<unknown>(
       (element, [path, likely]) =>
-        withValue(element, path, among(likely.length > 0 && among([true, true, false]) ? likely : anyValue)),
-      undefined,
+        withValue(element, path, among(likely.length > 0 && among(isLikely) ? likely : anyValue)),
+      {},
     );
-  const probes = Array.from({ length: PROBES }, draw).map(
+  const probes = Array.from({ length: assumed.size === 0 ? FEW_PROBES : PROBES }, draw).map(
     (element) => [element, outcomeOf(formula.read, element)] as const,
   );
   if (Math.min(...uses.values()) < LEAST_USES) throw new Obstacle('names a global in a branch that is too rare to try');
-  return probes;
+  return probes.filter(([, result]) => result !== LEAVES);
 }
 
 /** Whether a function gives what its formula does for every probe. */
 export function passes(compute: Reader, probes: Probes): boolean {
   return probes.every(([element, result]) => Object.is(outcomeOf(compute, element), result));
 }
+
+/** The obstacle of a function that fails its probes. */
+export const MISLEADING: Obstacle = /* @__PURE__ */ new Obstacle(
+  'names a variable that hides another, such as a Math of its own',
+);

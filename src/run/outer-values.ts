@@ -1,0 +1,94 @@
+// Takes the outer values of a job's functions as it starts. They are taken only if nothing that the job runs could change them.
+
+import { scopesOf } from '#scopes';
+import type { AnyCollector } from '../core/collector.js';
+import type { FieldUse } from '../expressions/expression.js';
+import { comparatorReadAs, readComparator } from '../expressions/functions/read-comparator.js';
+import { givens, readFunction, readInSurroundings } from '../expressions/functions/read-function.js';
+import { Obstacle } from '../expressions/functions/syntax.js';
+import type { Surroundings } from '../expressions/functions/values.js';
+import { builtInDefinition } from '../plan/definition.js';
+import { functionsIn } from '../plan/portable.js';
+import type { Reader } from '../selectors/selector.js';
+import { tuning } from '../workers/tuning.js';
+import type { Pipeline } from './pipeline.js';
+
+/** A table with this many entries is always worth taking. */
+const SMALL_TABLE = 4096;
+
+type Compare = (a: unknown, b: unknown) => number;
+
+/** One of a job's functions, as a selector or else as a comparator. */
+interface JobFunction {
+  readonly obstacle: Obstacle | undefined;
+  readonly looksOutside: boolean;
+  /** What stands for it in these surroundings. */
+  standIn(surroundings: Surroundings): Reader | Compare;
+}
+
+function examine(compute: Reader | Compare): JobFunction {
+  const { formula, looksOutside, takesMore } = readFunction(compute as Reader);
+  const standIn = (surroundings: Surroundings): Reader => readInSurroundings(compute as Reader, surroundings);
+  if (!takesMore) return { obstacle: formula instanceof Obstacle ? formula : undefined, looksOutside, standIn };
+  const order = readComparator(compute as Compare);
+  return {
+    obstacle: order.keys instanceof Obstacle ? order.keys : undefined,
+    looksOutside: order.looksOutside,
+    standIn: (surroundings) => comparatorReadAs(readComparator(compute as Compare, surroundings).keys),
+  };
+}
+
+/** Why a job may run code of the user's while it reads its elements, apart from its selectors and comparators. */
+function intrusionInto({ source, operations, parallel }: Pipeline, collector: AnyCollector): string | undefined {
+  if (!source.isInert) return 'its source may run code of yours';
+  if (parallel?.onProgress) return 'it calls onProgress';
+  if (builtInDefinition(collector)?.usage.traits.includes('foreign container') ?? true)
+    return 'its collector runs code of yours';
+  const flattening = operations.find(({ transforms, mapper }) => transforms && mapper === undefined);
+  return flattening && `${flattening.name} may run code of yours`;
+}
+
+function scopeFinder(): NonNullable<Surroundings['holderOf']> {
+  const known = new Map<object, readonly object[]>();
+  return (compute, name) => {
+    if (!known.has(compute)) known.set(compute, scopesOf(compute));
+    return known.get(compute)?.find((scope) => Object.hasOwn(scope, name));
+  };
+}
+
+const functionOf = (use: FieldUse): Reader | undefined => {
+  const own = typeof use === 'object' && use.kind === 'demand' ? use.demand : use;
+  return typeof own === 'object' && own.kind === 'function' ? own.compute : undefined;
+};
+
+const hasGiven = (fields: readonly FieldUse[] = []): boolean =>
+  fields.some((use) => givens.get(functionOf(use) as object));
+
+/** The same pipeline, with a stand-in for each function of the job that reads something outside it. */
+export function withOuterValues(pipeline: Pipeline, collector: AnyCollector): Pipeline {
+  const { source, operations } = pipeline;
+  const rows = source.size ?? Infinity;
+  const isLarge = rows >= tuning.outerValueRows;
+  if (
+    !isLarge &&
+    !hasGiven(builtInDefinition(collector)?.usage.fields) &&
+    !operations.some(({ fields }) => hasGiven(fields))
+  )
+    return pipeline;
+  const functions = functionsIn([collector, ...operations.map(({ argument }) => argument)]) as (Reader | Compare)[];
+  const unread = functions.filter((compute) => examine(compute).obstacle);
+  const open = unread.filter((compute) => examine(compute).looksOutside);
+  const readAll = (isStill: boolean): Map<unknown, Reader | Compare> => {
+    const holderOf = isStill && isLarge ? scopeFinder() : undefined;
+    const surroundings = { holderOf, isStill, mostEntries: Math.max(SMALL_TABLE, rows / 2) };
+    return new Map(open.map((compute) => [compute, examine(compute).standIn(surroundings)]));
+  };
+  if (open.length === 0) return pipeline;
+  const another = 'it calls another function of yours';
+  const intrusion = intrusionInto(pipeline, collector) ?? (open.length < unread.length ? another : undefined);
+  const hoped = readAll(intrusion === undefined);
+  const failed = [...hoped].filter(([, standIn]) => examine(standIn).obstacle);
+  if (intrusion !== undefined || failed.length === 0 || failed.length === hoped.size)
+    return { ...pipeline, standIns: { functions: hoped, intrusion } };
+  return { ...pipeline, standIns: { functions: new Map([...readAll(false), ...failed]), intrusion: another } };
+}
