@@ -86,6 +86,24 @@ function writeNotices() {
 
 const common = { config: false, clean: false, target: 'es2022', logLevel: 'warn', checks: { pluginTimings: false } };
 
+/** acorn as text. src/core/node-parser.ts says why. */
+async function embedParser() {
+  const outputOptions = { entryFileNames: 'parser.js', name: 'acorn' };
+  await build({
+    ...common,
+    entry: 'src/core/web-parser.ts',
+    outDir: 'build',
+    format: 'iife',
+    minify: true,
+    dts: false,
+    outputOptions,
+  });
+  writeFileSync(
+    'build/parser-source.ts',
+    `export const PARSER_SOURCE: string = ${JSON.stringify(readFileSync('build/parser.js', 'utf8'))};\n`,
+  );
+}
+
 async function embedWorker() {
   await build({
     ...common,
@@ -173,6 +191,7 @@ await embedKernels('assembly/files/index.ts', 'file-kernel');
 await embedKernels('assembly/lattices/index.ts', 'lattice-kernel');
 await embedKernels('assembly/statistics/index.ts', 'statistics-kernel');
 embedZstd();
+await embedParser();
 await embedWorker();
 // Node loads a few large files sooner than many small ones. An app's bundler drops whole modules more surely than parts.
 await bundle('node', ['index', 'testing', 'csv', 'ndjson', 'parquet', 'bullmq', 'cli'], {

@@ -315,7 +315,8 @@ export class Evaluator extends Values {
     switch (node.type) {
       case 'Literal':
         if (node.regex?.flags.includes('y')) throw new Obstacle('has a global or sticky pattern');
-        return literal(node.value);
+        // The parser may run in another realm, whose patterns are no instances of this one's.
+        return literal(node.regex ? new RegExp(node.regex.pattern, node.regex.flags) : node.value);
       case 'Identifier': {
         const variable = scope.variables.get(node.name);
         if (variable === undefined) return this.outerVariable(scope.call.compute, node.name);
