@@ -1,5 +1,7 @@
 // Hand-written loops. Each runs in a process of its own, and so sees one kind of array.
+
 import type { Reading, Sale } from './data.js';
+import { scoreOf } from './pages/orders.js';
 
 export function sumLoop(values: Float64Array): number {
   let sum = 0;
@@ -139,6 +141,25 @@ export function columnsByLoop(rows: readonly Sale[]) {
 }
 
 /** The sum of the products of two columns and a rate. */
+export function scoredTotalLoop(price: Float64Array, qty: Int32Array): number {
+  let total = 0;
+  for (let row = 0; row < price.length; row++)
+    if (scoreOf({ price: price[row], qty: qty[row] }) > 20) total += price[row];
+  return total;
+}
+
+export function limitedLoop(values: Float64Array, gain: number, limit: number): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += Math.min(values[i] * gain, limit);
+  return total;
+}
+
+export function curveLoop(raw: Uint8Array | Uint16Array, curve: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < raw.length; i++) total += curve[raw[i]];
+  return total;
+}
+
 export function ratedTotalLoop(price: Float64Array, qty: Int32Array, state: { rate: number }): number {
   let total = 0;
   for (let row = 0; row < price.length; row++) total += price[row] * qty[row] * state.rate;

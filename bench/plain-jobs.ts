@@ -83,7 +83,9 @@ export const PLAIN_JOBS = {
   meansLoop: mapping(loops.meansLoop),
   revenueLoop: mapping(loops.revenueLoop),
   ratedRevenueLoop: mapping(loops.ratedRevenueLoop),
-  ratedTotalLoop: calling(loops.ratedTotalLoop),
+  scoredTotalLoop: calling(loops.scoredTotalLoop),
+  limitedLoop: calling(loops.limitedLoop),
+  curveLoop: calling(loops.curveLoop),
   histogramLoop: (x: Float64Array, min: number, max: number) =>
     checked(() => loops.histogramLoop(x, min, max, 100), binFigures),
   sort: (x: Float64Array) => checked(() => Array.from(x.slice().sort()), ends),

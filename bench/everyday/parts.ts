@@ -36,20 +36,30 @@ export interface Family {
   readonly figures?: (result: never) => unknown;
   /** How far the figures may differ, relative to their size; `Infinity` for a sketch of DuckDB's that promises little. */
   readonly tolerance?: number;
-  /** Whether a function is called for each row. */
-  readonly calls?: boolean;
 }
 
 /** A selector or a predicate and its twin. */
 export interface Term {
   readonly selector: (spell: Spell) => (visit: Visit) => unknown;
   readonly sql: string;
-  readonly calls?: boolean;
 }
 
 const state = { rate: 1.0853, dearest: 250, markets: new Set(['DE', 'FR', 'ES', 'IT', 'NL']) };
 const zones = new Map(COUNTRIES.map((country, i) => [country, `zone ${i % 4}`]));
 const zoneInSql = `case country ${[...zones].map(([country, zone]) => `when '${country}' then '${zone}'`).join(' ')} end`;
+
+const [from, to] = [new Date('2025-01-20'), new Date('2025-02-10')];
+const watched = new Set(Array.from({ length: 5000 }, (_, i) => 37 * 3 * i));
+const discounts = new Map(Array.from({ length: 20_000 }, (_, i) => [37 * i, { factor: 1 - (i % 10) / 100 }]));
+
+function speedOf(visit: Visit): string {
+  if (visit.ms === null) return 'unknown';
+  const seconds = visit.ms / 1000;
+  if (visit.cached || seconds < 0.02) return 'quick';
+  return seconds < 0.5 ? 'fair' : 'slow';
+}
+
+const isFailure = (status: number): boolean => status >= 400 && status !== 424;
 
 const prices = (rows: Visit[] | Visit | undefined): unknown => [rows ?? []].flat().map(({ price }) => price);
 const slowest = (rows: Visit[] | null): unknown => (rows ?? []).map(({ ms }) => ms);
@@ -68,7 +78,6 @@ export const FAMILIES: Record<string, Family> = {
   'sum by an outer rate': {
     collector: () => L.summingDouble((r) => r.price * r.bytes * state.rate),
     sql: `sum(price * bytes * ${state.rate}::double)`,
-    calls: true,
   },
   share: { collector: (f) => L.proportion(f('cached')), sql: 'avg(cached::int)' },
   summary: {
@@ -143,6 +152,16 @@ export const FAMILIES: Record<string, Family> = {
     orderBy: 'url, time limit 1',
     figures: sameRows,
   },
+  'first rows by a comparator': {
+    collector: () => L.least(3, (a: Visit, b: Visit) => b.price - a.price || a.time.getTime() - b.time.getTime()),
+    sql: 'arg_min(t, (-price, time), 3)',
+    orderBy: 'price desc, time limit 3',
+    figures: prices,
+  },
+  'sum by a large outer Map': {
+    collector: () => L.summingDouble((r) => r.price * (discounts.get(r.item)?.factor ?? 1)),
+    sql: 'sum(price * case when item % 37 = 0 and item < 740000 then 1 - (item // 37 % 10) / 100 else 1 end)',
+  },
   'set of countries': {
     collector: (f) => L.mapping(f('country'), L.toSet()),
     sql: 'list(distinct country)',
@@ -161,7 +180,6 @@ export const FAMILIES: Record<string, Family> = {
   'greatest by an outer rate': {
     collector: () => L.maximum((r) => r.price * state.rate),
     sql: `max(price * ${state.rate}::double)`,
-    calls: true,
   },
   description: {
     collector: (f) => L.describing(f('price')),
@@ -250,7 +268,17 @@ export const KEYS: Record<string, Term | undefined> = {
   minute: { selector: (f) => L.startOf('minute', f('time')), sql: "date_trunc('minute', time)" },
   'rounded price': { selector: () => (r) => Math.round(r.price / 25), sql: 'floor(price / 25 + 0.5)' },
   'part of the URL': { selector: () => (r) => r.url.slice(25, 28), sql: 'substr(url, 26, 3)' },
-  'an outer Map': { selector: () => (r) => zones.get(r.country), sql: zoneInSql, calls: true },
+  'an outer Map': { selector: () => (r) => zones.get(r.country), sql: zoneInSql },
+  "a date's method": { selector: () => (r) => r.time.getUTCHours(), sql: 'hour(time)' },
+  'the start of ISO text': {
+    selector: () => (r) => r.time.toISOString().slice(0, 10),
+    sql: "strftime(time, '%Y-%m-%d')",
+  },
+  'a template': { selector: () => (r) => `${r.country}/${r.status}`, sql: "country || '/' || status" },
+  'a helper': {
+    selector: () => (r) => speedOf(r),
+    sql: "case when ms is null then 'unknown' when cached or ms / 1000 < 0.02 then 'quick' when ms / 1000 < 0.5 then 'fair' else 'slow' end",
+  },
   'a lookup': { selector: (f) => L.lookup(f('country'), zones), sql: zoneInSql },
 };
 
@@ -265,9 +293,17 @@ export const FILTERS: Record<string, Term> = {
   },
   'to the API': { selector: () => (r) => r.url.includes('/api/'), sql: "contains(url, '/api/')" },
   'by a pattern': { selector: () => (r) => /page=\d$/.test(r.url), sql: "regexp_matches(url, 'page=\\d$')" },
+  'between outer dates': {
+    selector: () => (r) => r.time >= from && r.time < to,
+    sql: "time >= '2025-01-20' and time < '2025-02-10'",
+  },
+  'by a helper': { selector: () => (r) => isFailure(r.status), sql: 'status >= 400 and status <> 424' },
+  'in a large outer Set': {
+    selector: () => (r) => watched.has(r.item),
+    sql: 'item in (select 111 * i from range(5000) s(i))',
+  },
   'by outer state': {
     selector: () => (r) => r.price < state.dearest && state.markets.has(r.country),
     sql: `price < ${state.dearest} and country in ('${[...state.markets].join("', '")}')`,
-    calls: true,
   },
 };

@@ -7,8 +7,7 @@ import type { VisitStream } from './visits.js';
 /** One question, for any source. */
 export interface Question {
   readonly name: string;
-  /** Whether a function is called for each row. */
-  readonly calls: boolean;
+
   ask(stream: VisitStream): Promise<unknown>;
   sql(relation: string): string;
   /** Throws unless lanefold's answer agrees with DuckDB's rows. */
@@ -66,7 +65,7 @@ export function questionOf(names: readonly [string, string, string?], asArrows: 
   };
   return {
     name,
-    calls: [family, key, filter].some((part) => part?.calls),
+
     ask(all) {
       const stream = filter ? all.filter(filter.selector(spell)) : all;
       const result = family.collector(spell);

@@ -7,7 +7,7 @@ import { SOURCES, type SourceName, type Visits, visitsOf } from './visits.js';
 export interface EverydayRow {
   readonly question: string;
   readonly source: SourceName;
-  readonly calls: boolean;
+
   readonly lanefold: number;
   readonly duckdb: number;
 }
@@ -21,7 +21,7 @@ export interface Sample {
 }
 
 /** The least ratios that are aimed at: in the geometric mean for each source, and for any one job. */
-export const AIMS = { shared: 1.5, Parquet: 0.85, CSV: 2, job: 1 / 3, calling: 1 / 6 };
+export const AIMS = { shared: 2, Parquet: 0.85, CSV: 2, job: 0.5 };
 
 /** DuckDB's time over lanefold's. */
 export const ratioOf = (row: EverydayRow): number => row.duckdb / row.lanefold;
@@ -51,12 +51,12 @@ async function race(visits: Visits, question: Question, source: SourceName): Pro
     theirs.push(await timeOf(() => visits.duckdb.run(sql)));
     spent += ours[ours.length - 1] + theirs[theirs.length - 1];
   }
-  return { question: question.name, source, calls: question.calls, lanefold: median(ours), duckdb: median(theirs) };
+  return { question: question.name, source, lanefold: median(ours), duckdb: median(theirs) };
 }
 
 function lineOf(row: EverydayRow): string {
   const times = [row.lanefold, row.duckdb].map((ms) => format(ms).padStart(9)).join(' ');
-  const verdict = ratioOf(row) < (row.calls ? AIMS.calling : AIMS.job) ? '  MISSED' : '';
+  const verdict = ratioOf(row) < AIMS.job ? '  MISSED' : '';
   return `${ratioOf(row).toFixed(2).padStart(6)}x ${times}  ${row.source.padEnd(7)} ${row.question}${verdict}`;
 }
 

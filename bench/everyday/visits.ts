@@ -8,7 +8,7 @@ import { readCsv } from 'lanefold/csv';
 import { readParquet } from 'lanefold/parquet';
 import { uniform } from '../files.js';
 
-/** One row. Parquet gives the time as milliseconds and CSV as a date, and no job depends on which. */
+/** One row.  */
 export interface Visit {
   time: Date;
   user: bigint;

@@ -12,3 +12,10 @@ export function orders(): { price: Float64Array; qty: Int32Array } {
 
 /** What a page's controls have set. */
 export const state = { rate: 1.0853 };
+
+/** A function of a whole order. It has a loop, so lanefold must call it. */
+export function scoreOf(order: { price: number; qty: number }): number {
+  let score = order.price;
+  for (let year = 0; year < 2; year++) score = 0.9 * score + order.qty;
+  return score;
+}

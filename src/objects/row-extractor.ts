@@ -36,7 +36,7 @@ export type RowExtractor = (source: RowCursor, end: number, tile: TileCursor) =>
 function generatedLoop(frame: Frame, passages: readonly Passage[], target: ElementFrame): RowExtractor | undefined {
   const direct = frame.columns.map(directAccessTo);
   const isPlain = hasRowCode(frame.columns) && !frame.isSparse;
-  const row = rowCode(isPlain ? direct : [], frame.isTable ? frame.names : undefined, true);
+  const row = rowCode(isPlain ? direct : [], frame.isTable ? frame.names : undefined, false);
   const { parameters, values, prologue, lines, site } = target.extractionCode('{ tile.unfit = [element]; break; }');
   const steps = passages.map(({ isFilter }, i) =>
     isFilter ? `if (!pass${i}(element)) continue;` : `element = pass${i}(element);`,
@@ -64,7 +64,13 @@ function generatedLoop(frame: Frame, passages: readonly Passage[], target: Eleme
 /** The loop for the rows of one frame. */
 export function rowExtractor(frame: Frame, passages: readonly Passage[], target: ElementFrame): RowExtractor {
   const made = MAY_GENERATE && generatedLoop(frame, passages, target);
-  if (made) return made;
+  if (made)
+    return (source, end, tile) => {
+      // The loop reads past the end of an array that has been detached, and holding a frame throws for one.
+      frame.hold()();
+      made(source, end, tile);
+      frame.hold()();
+    };
   const [extract, held] = [target.extractor(), [undefined] as [unknown]];
   const passes = ({ compute, isFilter }: Passage): unknown => {
     if (isFilter) return compute(held[0]);

@@ -48,10 +48,10 @@ class Execution {
   }
 
   private *inStages<R>(query: Query<R>, stage: FirstStage): AsyncRoutine<R> {
-    const { range } = query.pipeline.source;
+    const { range, items } = query.pipeline.source;
     let rest: Pipeline;
     try {
-      rest = yield* stage.run((first, route) => (range ? this.follow(first, route) : this.inOneStage(first)));
+      rest = yield* stage.run((first, route) => (range || items ? this.follow(first, route) : this.inOneStage(first)));
     } catch (error) {
       // The operations themselves say what is wrong with a value.
       if (!(error instanceof Fallback)) throw error;

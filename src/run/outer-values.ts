@@ -14,7 +14,7 @@ import { tuning } from '../workers/tuning.js';
 import type { Pipeline } from './pipeline.js';
 
 /** A table with this many entries is always worth taking. */
-const SMALL_TABLE = 4096;
+const SMALL_TABLE = 16_384;
 
 type Compare = (a: unknown, b: unknown) => number;
 
@@ -34,7 +34,8 @@ function examine(compute: Reader | Compare): JobFunction {
   return {
     obstacle: order.keys instanceof Obstacle ? order.keys : undefined,
     looksOutside: order.looksOutside,
-    standIn: (surroundings) => comparatorReadAs(readComparator(compute as Compare, surroundings).keys),
+    standIn: (surroundings) =>
+      comparatorReadAs(readComparator(compute as Compare, surroundings).keys, compute as Compare),
   };
 }
 

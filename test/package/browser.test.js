@@ -157,7 +157,8 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
 
         build: {
           outDir,
-
+          // With acorn, the library passes the 500 kB from which Vite advises splitting. node.test.js holds its size.
+          chunkSizeWarningLimit: 800,
           rollupOptions: { input: entry && join(project, entry), output: { entryFileNames: 'app.js' } },
         },
       });

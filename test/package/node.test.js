@@ -246,7 +246,7 @@ test('publint and are-the-types-wrong pass, and the types compile with no others
 
 test.each([
   ['Decimal', 500, 5000],
-  ['Stream, summingDouble', 50_000, 140_000],
+  ['Stream, summingDouble', 50_000, 192_000],
 ])(
   'a page that imports %s loads from %i to %i bytes, gzipped, before it needs a worker',
   async (names, least, most) => {

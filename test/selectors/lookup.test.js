@@ -129,3 +129,35 @@ test('anything else as the table is refused, and a function cannot be saved', as
   await expectError(() => L.lookup('s'), TypeError, 'ARGUMENT', 'a Map, a plain object, an array or a function');
   await expectError(() => L.toRecord(L.countingDistinct(L.lookup('s', String))), TypeError, 'NOT_PORTABLE', 'lookup');
 });
+
+test('an array or a typed array gives its item at an index', async () => {
+  const source = { i: Array.from({ length: 3000 }, (_, row) => [0, 1, 2, -1, 3, 0.5, null, NaN, -0][row % 9]) };
+  for (const items of [
+    ['a', null, 'c'],
+    Float32Array.of(0.5, NaN, 2),
+    Int8Array.of(1, -1, 1),
+    BigInt64Array.of(1n, 2n, 3n),
+    [],
+  ]) {
+    const expected = byHand(
+      L.groupingBy(({ i }) => items[i], L.counting()),
+      elementsOf(source),
+    );
+    await expectOnEveryPath(source, L.groupingBy(L.lookup('i', items), L.counting()), expected);
+  }
+});
+
+test('a list of keys finds its entry in a Map that groupingBy made', async () => {
+  const column = (make) => Array.from({ length: 3000 }, (_, row) => make(row));
+  const source = {
+    a: column((row) => ['x', 'y', null][row % 3]),
+    b: column((row) => row % 5),
+    c: column((row) => new Date(row % 2)),
+  };
+  for (const keys of [['a'], ['a', 'b'], ['c', 'a', 'b']]) {
+    const counts = L.Stream.from(source).limit(20).collect(L.groupingBy(keys, L.counting()));
+    const expected = elementsOf(source).reduce((sum, row) => sum + (counts.get(keys.map((key) => row[key])) ?? 0), 0);
+    await expectOnEveryPath(source, L.summingInt(L.lookup(keys, counts)), expected);
+  }
+  await expectError(() => L.lookup(['a', 'b'], new Map([['x', 1]])), TypeError, 'ARGUMENT', 'arrays of 2');
+});

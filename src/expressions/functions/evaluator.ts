@@ -171,7 +171,9 @@ export class Evaluator extends Values {
     if (pattern.type !== 'ObjectPattern' || pattern.properties.length === 0) throw obstacleIn(pattern);
     return pattern.properties.flatMap((property) => {
       if (property.type !== 'Property') throw obstacleIn(property);
-      const key = property.computed ? this.syntax(property.key, scope) : literal(nameIn(property));
+      const key = property.computed
+        ? this.syntax(property.key, scope)
+        : { ...literal(nameIn(property)), isInSource: true };
       return this.bind(property.value, this.follow(value, [{ key: () => key }], scope), scope);
     });
   }

@@ -1,4 +1,5 @@
 import { evaluate } from '#evaluate';
+import { Fallback } from '../../core/fallback.js';
 import { MISLEADING } from './probes.js';
 // Finds the keys of a user's comparator. Its formula is worked through for each way in which the keys of two elements can compare.
 
@@ -177,9 +178,13 @@ export function readComparator(compare: Compare, surroundings?: Surroundings): C
   return passes(ofPair, known[1]) ? known[0] : { keys: MISLEADING, looksOutside: true };
 }
 
-/** What stands for a comparator with this reading, in one job or on a worker. Only its keys are ever used. */
-export function comparatorReadAs(keys: ComparatorReading['keys']): Compare {
-  const compare: Compare = (_a, _b) => NaN;
+function leaveToCaller(): never {
+  throw new Fallback('Only the calling thread has the comparator.');
+}
+
+/** What stands for a comparator with these keys, in one job or on a worker. */
+export function comparatorReadAs(keys: ComparatorReading['keys'], own: Compare = leaveToCaller): Compare {
+  const compare: Compare = (a, b) => own(a, b);
   byFunction.set(compare, { keys, looksOutside: false });
   return compare;
 }

@@ -66,7 +66,8 @@ function evaluateSelector(selector: Reader, surroundings: Surroundings | undefin
   return evaluate(
     given?.[0] ?? selector,
     (evaluator) => [{ kind: 'element' }, ...(given ? [valuesFor(evaluator)] : [])],
-    surroundings,
+    // Whoever hands a table over wants it read, however large it is.
+    surroundings && given ? { ...surroundings, mostEntries: Infinity } : surroundings,
   );
 }
 
