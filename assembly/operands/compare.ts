@@ -54,27 +54,6 @@ export function maskBetween(lane: Lane, data: usize, count: u32, limits: usize, 
   } else maskAll<i64>(data, count, i64x2.splat(low ^ I64.MIN_VALUE), i64x2.splat(span ^ I64.MIN_VALUE), mask);
 }
 
-// @inline
-function searchAll<T, Member>(data: usize, count: u32, members: usize, size: u32, mask: usize): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const x = load<T>(at<T>(data, i)) as Member;
-    let first = members;
-    for (let left = size; left > 1; left -= left >> 1) {
-      const middle = at<Member>(first, left >> 1);
-      first = select<usize>(middle, first, load<Member>(middle) <= x);
-    }
-    store<u8>(mask + i, -i32(load<Member>(first) === x) as u8);
-  }
-}
-
-/** Marks the values found among `size` sorted members of 8 bytes each; `size` is at least 1. */
-export function maskMembers(lane: Lane, data: usize, count: u32, members: usize, size: u32, mask: usize): void {
-  if (lane === Lane.I32) searchAll<i32, i64>(data, count, members, size, mask);
-  else if (lane === Lane.I64) searchAll<i64, i64>(data, count, members, size, mask);
-  else if (lane === Lane.U64) searchAll<u64, u64>(data, count, members, size, mask);
-  else searchAll<f64, f64>(data, count, members, size, mask);
-}
-
 /** target = a and b. */
 export function maskAnd(a: usize, b: usize, count: u32, target: usize): void {
   for (let i: u32 = 0; i < count; i += 16) v128.store(target + i, v128.and(v128.load(a + i), v128.load(b + i)));

@@ -41,7 +41,27 @@ function firstSlotFor(key: u64, bits: u32): u32 {
   return ((mixed ^ (mixed >> 15)) * 0x85ebca6b) >> (32 - bits);
 }
 
-/** The positions of doubles or of I64 values, by a hash table of `2 ** bits` slots. Gives whether it has them all. */
+// @inline
+function keyAt(values: usize, row: u32, tag: i32): u64 {
+  const bits = load<u64>(at<u64>(values, row));
+  // Both zeros are one key, and so are all NaNs.
+  const value = reinterpret<f64>(bits) + 0;
+  return select<u64>(select<u64>(0x7ff8000000000000, reinterpret<u64>(value), isNaN(value)), bits, tag === NUMBER);
+}
+
+/** Stands for a position while a key's slot holds another key. */
+const OPEN: u32 = 0xffffffff;
+
+/** The position that a slot gives for a key. There is no branch to mispredict, so the cache misses of several rows overlap. */
+// @inline
+function positionAt(slots: usize, slot: u32, key: u64, tag: i32, size: u32): u32 {
+  const address = slots + ((slot as usize) << 4);
+  const held = load<i32>(address, 8);
+  const isFound = 0 - (u32(held === tag) & u32(load<u64>(address) === key));
+  return (load<u32>(address, 12) & isFound) | ((size | (0 - u32(held !== 0))) & ~isFound);
+}
+
+/** The positions of doubles or of I64 values, by a hash table of `2 ** bits` slots. */
 export function findHashed(
   values: usize,
   count: u32,
@@ -50,28 +70,22 @@ export function findHashed(
   bits: u32,
   size: u32,
   target: usize,
-): bool {
-  const last: u32 = (1 << bits) - 1;
-  let hasAll = true;
-  for (let i: u32 = 0; i < count; i++) {
-    let key = load<u64>(at<u64>(values, i));
-    if (tag === NUMBER) {
-      // Both zeros are one key, and so are all NaNs.
-      const value = reinterpret<f64>(key) + 0;
-      key = select<u64>(0x7ff8000000000000, reinterpret<u64>(value), isNaN(value));
-    }
-    let position = size;
-    for (let slot = firstSlotFor(key, bits); ; slot = (slot + 1) & last) {
-      const address = slots + ((slot as usize) << 4);
-      const held = load<i32>(address, 8);
-      if (held === tag && load<u64>(address) === key) position = load<u32>(address, 12);
-      else if (held !== 0) continue;
-      break;
-    }
-    if (position === size) hasAll = false;
-    store<u32>(at<u32>(target, i), position);
+): void {
+  for (let row: u32 = 0; row < count; row++) {
+    const key = keyAt(values, row, tag);
+    store<u32>(at<u32>(target, row), positionAt(slots, firstSlotFor(key, bits), key, tag, size));
   }
-  return hasAll;
+  const open = i32x4.splat(OPEN);
+  for (let first: u32 = 0; first < count; first += 4)
+    for (let rest = i32x4.bitmask(i32x4.eq(v128.load(at<u32>(target, first)), open)); rest !== 0; rest &= rest - 1) {
+      const row = first + ctz(rest);
+      if (row >= count) return;
+      const key = keyAt(values, row, tag);
+      let position = OPEN;
+      for (let slot = firstSlotFor(key, bits) + 1; position === OPEN; slot++)
+        position = positionAt(slots, slot & ((1 << bits) - 1), key, tag, size);
+      store<u32>(at<u32>(target, row), position);
+    }
 }
 
 /**

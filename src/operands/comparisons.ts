@@ -3,10 +3,10 @@ import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isNumeric } from '../core/order.js';
 import { FLOAT32, Lane } from '../memory/storage.js';
-import { Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
 import type { Relation } from '../selectors/relations.js';
 import { isOrdering, RELATIONS } from '../selectors/relations.js';
+import { indexOfKeys } from '../text/key-index.js';
 import { fitDoubles } from './arithmetic.js';
 import type { Condition } from './condition.js';
 import { asDoubles } from './conversions.js';
@@ -15,6 +15,7 @@ import type { EntryKernel } from './mapped-entries.js';
 import { entriesIn, entryMask } from './mapped-entries.js';
 import { constantMask, either, opposite } from './masks.js';
 import type { Operand } from './operand.js';
+import { positionsOf } from './tables.js';
 import { textSearch } from './text-search.js';
 import { singleFrom } from './words.js';
 
@@ -51,23 +52,21 @@ function negated(mask: Mask): Mask {
 }
 
 function searching(operand: Operand, values: readonly (number | bigint)[]): Mask {
-  const sorted = members(operand.lane, values);
-  if (sorted.length === 0) return NEVER;
-  const table = new Slots(operand.work, 8);
-  return (rows) => {
-    const { machine, count } = rows;
-    if (table.size === 0) machine.write(table.reserve(sorted.length), sorted);
-    const mask = machine.scratch(count);
-    machine.kernels.maskMembers(
-      operand.lane,
-      rows.vector(operand).address,
-      count,
-      table.addressOf(0),
-      sorted.length,
-      mask,
-    );
-    return mask;
-  };
+  const big = operand.lane === Lane.I64 || operand.lane === Lane.U64;
+  const keys = operand.derive(
+    'members',
+    { lane: big ? Lane.I64 : operand.lane, big },
+    (rows) => rows.vector(operand).address,
+  );
+  const index = indexOfKeys('strict', members(operand.lane, values));
+  if (index.size === 0) return NEVER;
+  const positions = positionsOf(
+    keys,
+    index,
+    () => index.size,
+    () => entriesIn(keys),
+  );
+  return (rows) => rows.vector(positions).present || constantMask(rows, 0xff);
 }
 
 /** A constant as a number that the operand's values compare with, if they do. */

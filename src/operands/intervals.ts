@@ -39,12 +39,11 @@ export function interval(lane: Lane, lower: Limit, upper: Limit): Float64Array |
   return BigInt64Array.of(low < min ? min : (low as bigint), high > max ? max : (high as bigint));
 }
 
-/** Those of `values` that a lane holds, sorted, as `maskMembers` takes them. */
-export function members(lane: Lane, values: readonly Constant[]): Float64Array | BigInt64Array | BigUint64Array {
-  const held = values.flatMap((value) => {
-    const point = interval(lane, { value, open: false }, { value, open: false });
-    return point === undefined ? [] : [point[0]];
+/** Those of `values` that a lane holds: as numbers, or as the signed bigints with the same 64 bits. */
+export function members(lane: Lane, values: readonly Constant[]): Constant[] {
+  return values.flatMap((value) => {
+    if (typeof value === 'number' && (lane === Lane.F64 || (lane === Lane.I32 && (value | 0) === value))) return value;
+    const [point] = interval(lane, { value, open: false }, { value, open: false }) ?? [];
+    return point === undefined ? [] : lane === Lane.I32 ? Number(point) : point;
   });
-  if (lane === Lane.F64) return Float64Array.from(held as number[]).sort();
-  return (lane === Lane.U64 ? BigUint64Array : BigInt64Array).from(held as bigint[]).sort();
 }

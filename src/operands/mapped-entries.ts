@@ -105,14 +105,16 @@ class EntryTable {
 
   private complete(machine: Machine, entries: NumberedValues, codes: number, count: number): void {
     const table = this.words.addressOf(0) / 4;
-    // A user's function may start a job that makes the memory grow, so its view is not kept.
+    // A user's function may start a job that makes the memory grow, so its view is taken anew after each call.
+    let { i32 } = machine;
     const enter = (code: number, value: unknown): void => {
       const word = this.wordFor(value, code);
       machine.i32[table + code] = word;
     };
-    for (let i = 0; i < count; i++) {
-      const code = machine.i32[codes + i] as number;
-      if (machine.i32[table + code] !== UNKNOWN) continue;
+    for (let i = 0, last = -1; i < count; i++) {
+      const code = i32[codes + i] as number;
+      if (code === last || i32[table + code] !== UNKNOWN) continue;
+      last = code;
       const [first, values] = entries.valuesAround?.(code) ?? [code, [entries.valueAt(code)]];
       for (let other = first; other < first + values.length; other++) {
         try {
@@ -122,6 +124,7 @@ class EntryTable {
           if (other === code) throw error;
         }
       }
+      ({ i32 } = machine);
     }
   }
 }

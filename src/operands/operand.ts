@@ -39,6 +39,8 @@ export class Operand implements ValueType, VectorSource {
   singles: Operand | undefined;
   /** Given where its values are the edges of bins. */
   bins: BinEdges | undefined;
+  /** Given where it has only a few different values: the same as codes, which are quicker to group by. */
+  codes: (() => Operand) | undefined;
   /** Given where the low 32 bits of its values are quicker to find than those are. */
   words: (() => Operand) | undefined;
   readonly bytes: number;

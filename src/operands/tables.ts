@@ -129,11 +129,12 @@ function searchByHash(keys: Operand, size: number, slots: Int32Array): Search {
     keys.big ? [keys, BIGINT_TAG] : [asDoubles(keys), NUMBER_TAG],
     resident(keys.work, slots),
   ];
-  keys.work.facts.cost += 3;
+  keys.work.facts.cost += 4;
   return (rows) => {
     const [{ machine, count }, { address }] = [rows, rows.vector(wide)];
     const target = machine.scratch(4 * count);
-    return [target, machine.kernels.findHashed(address, count, tag, table(), hashBitsOf(slots), size, target)];
+    machine.kernels.findHashed(address, count, tag, table(), hashBitsOf(slots), size, target);
+    return [target, false];
   };
 }
 

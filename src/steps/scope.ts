@@ -112,6 +112,7 @@ export class Scope extends ExpressionCompiler {
   keys(selector: AnySelector, owner: string, signedZero: boolean): Operand {
     const expression = expressionOf(selector);
     const operand = this.attempt(() => this.value(expression));
+    if (operand instanceof Operand && operand.codes) return operand.codes();
     // As keys, -0 and 0 are one; and codes are quicker to group by than any lane.
     if (
       operand instanceof MappedEntries &&

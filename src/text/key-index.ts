@@ -98,7 +98,8 @@ function directIndex(keys: readonly unknown[]): Pick<KeyIndex, 'least' | 'positi
     areInTurn &&= key === (keys[0] as number) + i;
   }
   if (areInTurn) return { least: keys.length === 0 ? 0 : least };
-  if (greatest - least > 4096 + 16 * keys.length) return undefined;
+  // Up to here, filling it and copying it to workers takes less than hashing the keys would.
+  if (greatest - least > Math.min(2 ** 16 + 128 * keys.length, 2 ** 22 + 8 * keys.length)) return undefined;
   const positions = new Int32Array(greatest - least + 2).fill(keys.length);
   for (let i = keys.length - 1; i >= 0; i--) positions[(keys[i] as number) - least] = i;
   return { least, positions };
@@ -117,7 +118,7 @@ export function indexOfKeys(rules: KeyRules, given: readonly unknown[] | number)
   const idOf = (item: unknown): number => identities.get(item) ?? identities.set(item, identities.size).size - 1;
   const texts = keys.map((key) => textFor(key, idOf));
   // Most searches of a small table are for keys that it lacks, which end sooner among many empty slots.
-  const slots = new Int32Array(4 * 2 ** Math.ceil(Math.log2(size * (size < 1024 ? 8 : 2))));
+  const slots = new Int32Array(4 * 2 ** Math.ceil(Math.log2(size * (size < 1024 ? 16 : size < 16_384 ? 4 : 2))));
   const units = new Uint16Array(texts.reduce((sum, text = '') => sum + text.length, 0));
   types.clear();
   for (let position = 0, offset = 0; position < size; position++) {

@@ -1,3 +1,7 @@
+import { applied } from '../../operands/arithmetic.js';
+import { filledWith } from '../../operands/constants.js';
+import { blended } from '../../operands/masks.js';
+import { Dictionary } from '../../text/dictionary.js';
 // What a user's function may do with dates. An invalid date gives NaN, and a missing one is an error.
 
 import { Lane } from '../../memory/storage.js';
@@ -52,11 +56,34 @@ const PARTS: Record<string, ClockPart> = {
   Milliseconds: 'millisecond',
 };
 
+/** Every part but the year and the millisecond is below this. */
+const PART_CODES = 60;
+
+/** Some parts as codes, with NaN for a missing one. */
+function codesOf(parts: Operand): Operand {
+  const { work } = parts;
+  const dictionary = Dictionary.of(undefined, [null, ...Array(PART_CODES).keys(), NaN]);
+  const [type, invalid] = [
+    { lane: Lane.I32, big: false },
+    filledWith(work, { lane: Lane.I32, big: false }, PART_CODES + 1),
+  ];
+  const codes = applied('plus', Lane.I32, [parts, constantOperand(work, 1)]);
+  return new Operand(work, { ...type, dictionary, nullable: false }, (rows) => {
+    const { address, present } = rows.vector(codes);
+    return {
+      address: present === 0 ? address : blended(rows, 4, present, address, rows.vector(invalid).address),
+      present: 0,
+    };
+  });
+}
+
 const GETTERS = Object.entries(PARTS).flatMap(([name, part]) =>
   ['', 'UTC'].map((clock) =>
-    dateMethod(`get${clock}${name}`, clock === '', (times, timeZone) =>
-      coerced(dateParts(times, part, timeZone), 'undefined', false),
-    ),
+    dateMethod(`get${clock}${name}`, clock === '', (times, timeZone) => {
+      const parts = dateParts(times, part, timeZone);
+      const isSmall = part !== 'year' && part !== 'millisecond';
+      return Object.assign(coerced(parts, 'undefined', false), isSmall && { codes: () => codesOf(parts) });
+    }),
   ),
 );
 
