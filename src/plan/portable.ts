@@ -78,7 +78,7 @@ export function functionsIn(roots: readonly unknown[]): unknown[] {
     const inner =
       plan?.args.slice(0, isTable ? 1 : undefined) ??
       (Array.isArray(part) || isPlainObject(part) ? Object.values(part) : []);
-    for (const each of inner) if (Object(each) === each) parts.add(each);
+    for (const each of inner) if (typeof each === 'object' || typeof each === 'function') parts.add(each);
   }
   return functions;
 }

@@ -1,3 +1,4 @@
+import type { StandIns } from '../runtime/facts.js';
 // Takes the outer values of a job's functions as it starts. They are taken only if nothing that the job runs could change them.
 
 import { scopesOf } from '#scopes';
@@ -15,6 +16,11 @@ import type { Pipeline } from './pipeline.js';
 
 /** A table with this many entries is always worth taking. */
 const SMALL_TABLE = 16_384;
+
+const FOREIGN_SOURCE: StandIns = {
+  functions: /* @__PURE__ */ new Map(),
+  intrusion: 'its source may run code of yours',
+};
 
 type Compare = (a: unknown, b: unknown) => number;
 
@@ -41,7 +47,7 @@ function examine(compute: Reader | Compare): JobFunction {
 
 /** Why a job may run code of the user's while it reads its elements, apart from its selectors and comparators. */
 function intrusionInto({ source, operations, parallel }: Pipeline, collector: AnyCollector): string | undefined {
-  if (!source.isInert) return 'its source may run code of yours';
+  if (!source.isInert) return FOREIGN_SOURCE.intrusion;
   if (parallel?.onProgress) return 'it calls onProgress';
   if (builtInDefinition(collector)?.usage.traits.includes('foreign container') ?? true)
     return 'its collector runs code of yours';
@@ -57,25 +63,29 @@ function scopeFinder(): NonNullable<Surroundings['holderOf']> {
   };
 }
 
-const functionOf = (use: FieldUse): Reader | undefined => {
-  const own = typeof use === 'object' && use.kind === 'demand' ? use.demand : use;
-  return typeof own === 'object' && own.kind === 'function' ? own.compute : undefined;
-};
-
-const hasGiven = (fields: readonly FieldUse[] = []): boolean =>
-  fields.some((use) => givens.get(functionOf(use) as object));
+/** The users' functions that a job gives its elements to. This is quicker than a walk of its plan, and finds every one that `given` made. */
+function selectorsIn({ operations }: Pipeline, collector: AnyCollector): Reader[] {
+  const selectors: Reader[] = [];
+  const note = (use: FieldUse): void => {
+    const own = typeof use === 'object' && use.kind === 'demand' ? use.demand : use;
+    if (typeof own === 'object' && own.kind === 'function') selectors.push(own.compute);
+  };
+  builtInDefinition(collector)?.usage.fields.forEach(note);
+  for (const { fields } of operations) fields.forEach(note);
+  return selectors;
+}
 
 /** The same pipeline, with a stand-in for each function of the job that reads something outside it. */
 export function withOuterValues(pipeline: Pipeline, collector: AnyCollector): Pipeline {
   const { source, operations } = pipeline;
-  const rows = source.size ?? Infinity;
+  // Batches may be any number of rows, while an iterator's elements are often few, and gain little from the kernels.
+  const rows = source.size ?? (pipeline.isAsync ? Infinity : 0);
   const isLarge = rows >= tuning.outerValueRows;
-  if (
-    !isLarge &&
-    !hasGiven(builtInDefinition(collector)?.usage.fields) &&
-    !operations.some(({ fields }) => hasGiven(fields))
-  )
-    return pipeline;
+  if (!isLarge) {
+    const selectors = selectorsIn(pipeline, collector);
+    if (!selectors.some((selector) => givens.get(selector)))
+      return source.isInert || selectors.length === 0 ? pipeline : { ...pipeline, standIns: FOREIGN_SOURCE };
+  }
   const functions = functionsIn([collector, ...operations.map(({ argument }) => argument)]) as (Reader | Compare)[];
   const unread = functions.filter((compute) => examine(compute).obstacle);
   const open = unread.filter((compute) => examine(compute).looksOutside);

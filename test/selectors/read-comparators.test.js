@@ -70,6 +70,11 @@ test.each([
   (a, b) => byText(a.t, b.t),
   (a, b) => a.place - b.place || a.h.length - b.h.length,
   (a, b) => a.absent - b.absent,
+  (a, b) => [a.h.length, a.e - b.e][1],
+  (a, b) => {
+    const unused = a.h.length;
+    return a.e - b.e || unused * 0;
+  },
   (a, b) => (a.e > b.e ? 1 : -1),
   (a, b) => a.e > b.e,
   (a, b) => a.e - b.i,

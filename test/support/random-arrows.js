@@ -137,6 +137,13 @@ export function randomArrow(seed, isRich = false) {
   const richTest = () =>
     pick([
       () =>
+        pick([
+          `(${key()} in prices)`,
+          `Object.hasOwn(prices, ${key()})`,
+          `(list.indexOf(${key()}) > 0)`,
+          `(+${field(['b'])} > 0)`,
+        ]),
+      () =>
         `${pick(['numbers.has', 'many.has', 'words.has', 'zones.has', 'list.includes', 'longs.includes', "['a', 1].includes"])}(${key()})`,
       () => `(${date()} ${relation()} ${pick(['from', 'to', "new Date('2024-03-10')"])})`,
       () =>
@@ -156,6 +163,9 @@ export function randomArrow(seed, isRich = false) {
     };
     return pick([
       () => `${declare('const')} ${declare('const')} return ${result()};`,
+      () => `if (${test(0)}) { if (${test(0)}) throw new RangeError('no ' + ${key()}); } return ${result()};`,
+      () =>
+        `${declare('let')} for (const bound of bounds) { if (${number(0)} < bound) continue; if (${test(0)}) break; v0++; } return v0;`,
       () =>
         `if (${test(1)}) return ${result()}; ${declare('const')} if (${test(0)}) { return ${result()}; } else return ${result()};`,
       () =>

@@ -1,6 +1,7 @@
 import {
   counting,
   first,
+  given,
   groupingBy,
   last,
   lookup,
@@ -105,4 +106,36 @@ test('first, last and mostFrequent have the type of what they pick', () => {
   expectTypeOf(bars.sector.at(0)).toEqualTypeOf<'tech' | 'bank' | null | undefined>();
   // @ts-expect-error There is no such field.
   stream().collect(first('price', { by: 'when' }));
+});
+
+test('given takes its element from the stream, and lookup takes arrays and lists of keys', () => {
+  const sales = () => Stream.from({ city: ['Oslo'], price: Float64Array.of(1), tier: Int32Array.of(0) });
+  const state = { least: 1, zones: new Map([['Oslo', 'north']]) };
+  const zones = sales()
+    .filter(given(state, (sale, { least }) => sale.price >= least))
+    .collect(
+      groupingBy(
+        given(state, (sale, values) => values.zones.get(sale.city)),
+        summingDouble(given(2, (sale, rate) => sale.price * rate)),
+      ),
+    );
+  expectTypeOf(zones).toEqualTypeOf<Map<string | null, number>>();
+  // @ts-expect-error: no such field
+  sales().filter(given(state, (sale) => sale.prise > 1));
+  expectTypeOf(
+    sales()
+      .map(lookup('tier', ['low', 'high']))
+      .toArray(),
+  ).toEqualTypeOf<(string | null)[]>();
+  expectTypeOf(
+    sales()
+      .map(lookup('tier', Float64Array.of(1)))
+      .toArray(),
+  ).toEqualTypeOf<(number | null)[]>();
+  const counts = sales().collect(groupingBy(['city', 'tier'], counting()));
+  expectTypeOf(
+    sales()
+      .map(lookup(['city', 'tier'], counts))
+      .toArray(),
+  ).toEqualTypeOf<(number | null)[]>();
 });

@@ -192,7 +192,8 @@ function arithmeticOf(uses: readonly Use[], { places }: FunctionTree): Pick<Acce
   };
 }
 
-function waysAmong(uses: readonly Use[], written: readonly string[], isPredicate: boolean): Map<string, Way[]> {
+/** For each field that some uses only look into or test, the ways to what they read there. */
+export function waysAmong(uses: readonly Use[], written: readonly string[], isPredicate: boolean): Map<string, Way[]> {
   const [ways, whole] = [new Map<string, Way[]>(), new Set(written)];
   for (const { path, place } of uses) {
     // A length is as often a string's as a field.

@@ -41,10 +41,11 @@ const BUILT_INS = /* @__PURE__ */ (() =>
     ...methodsOf('Number.', Number, ['isNaN', 'isFinite', 'isInteger', 'isSafeInteger']),
     ...methodsOf('', globalThis, 'Number String Boolean Date Set isNaN isFinite parseInt parseFloat'.split(' ')),
     ...methodsOf('Date.', Date, ['UTC']),
+    ...methodsOf('Object.', Object, ['hasOwn']),
     ...methodsOf('Map#', Map.prototype, ['get', 'has']),
     ...methodsOf('Set#', Set.prototype, ['has']),
     ...[Array.prototype, TYPED_ARRAY].flatMap((list) =>
-      methodsOf('List#', list, ['includes', 'some', 'every', 'findIndex']),
+      methodsOf('List#', list, ['includes', 'indexOf', 'values', 'some', 'every', 'findIndex']),
     ),
   ]))();
 
@@ -53,7 +54,7 @@ export const builtInNameOf = (value: unknown): string | undefined =>
   typeof value === 'function' ? BUILT_INS.get(value) : undefined;
 
 /** The property of an object that is no getter, or `undefined` if there is none. `owner` names the object. */
-export function propertyOf(object: object, name: string, owner: string): unknown {
+export function propertyOf(object: object, name: string | symbol, owner: string): unknown {
   for (let holder: object | null = object; holder !== null; holder = Object.getPrototypeOf(holder)) {
     if (isProxy(holder)) throw new Obstacle(`reads ${owner}, which is a proxy`);
     const property = Object.getOwnPropertyDescriptor(holder, name);
@@ -104,7 +105,8 @@ export function contentsFor(method: string, held: Held): Contents {
   if (method.startsWith('List#')) {
     const items = itemsOf(held);
     if (items === undefined) throw new Obstacle(`takes ${held.name} for an array`);
-    return { rules: 'strict', keys: Array.from(items), values: [] };
+    const keys = Array.from(items);
+    return { rules: 'strict', keys, values: keys.map((key, position) => (Number.isNaN(key) ? -1 : position)) };
   }
   try {
     if (method.startsWith('Set#')) return { rules: 'strict', keys: [...Set.prototype.values.call(value)], values: [] };

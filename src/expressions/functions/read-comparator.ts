@@ -3,7 +3,6 @@ import { Fallback } from '../../core/fallback.js';
 import { MISLEADING } from './probes.js';
 // Finds the keys of a user's comparator. Its formula is worked through for each way in which the keys of two elements can compare.
 
-import { annotation } from '../../core/annotation.js';
 import { textOf } from '../../core/function-tree.js';
 import type { Reader } from '../../selectors/selector.js';
 import type { KeyUse } from '../operations/sort-key.js';
@@ -111,7 +110,13 @@ class KeyFinder {
       const inner = this.judgeOf(left, true);
       return (signs) => Number(relation(inner(signs)));
     }
-    if (operator === ',') return this.judgeOf(right, isResult);
+    if (operator === ',') {
+      const judge = this.judgeOf(right, isResult);
+      // What is computed beforehand might throw, so it too must be a key, or a relation between keys.
+      const sides = [onElement(left, 'a'), onElement(left, 'b')];
+      if (!this.keys.some((key) => sides.some((side) => areEqual(key.syntax, side)))) this.judgeOf(left, false);
+      return judge;
+    }
     const [a, b, c] = operands.map((operand, i) => this.judgeOf(operand, isResult && (i > 0 || operator !== '?:'))) as [
       Judge,
       Judge,
@@ -164,7 +169,7 @@ function readAnew(compare: Compare, surroundings: Surroundings | undefined): rea
 
 const CACHED = 256;
 const bySource = new Map<string, readonly [ComparatorReading, Probes]>();
-const byFunction = /* @__PURE__ */ annotation<ComparatorReading>();
+const byFunction = new WeakMap<object, ComparatorReading>();
 
 /** Reads a comparator: from its source alone, or for one job with its outer values as they are now. */
 export function readComparator(compare: Compare, surroundings?: Surroundings): ComparatorReading {
@@ -175,7 +180,9 @@ export function readComparator(compare: Compare, surroundings?: Surroundings): C
   if (bySource.size === CACHED) bySource.clear();
   if (!surroundings) bySource.set(source, known);
   const ofPair: Reader = (pair) => compare((pair as { a: unknown }).a, (pair as { b: unknown }).b);
-  return passes(ofPair, known[1]) ? known[0] : { keys: MISLEADING, looksOutside: true };
+  const reading = passes(ofPair, known[1]) ? known[0] : { keys: MISLEADING, looksOutside: true };
+  if (!surroundings && known[1].length > 0) byFunction.set(compare, reading);
+  return reading;
 }
 
 function leaveToCaller(): never {

@@ -1,9 +1,10 @@
 import { evaluate } from '#evaluate';
+import { pathOf } from '../../columns/inner-fields.js';
 import { annotation } from '../../core/annotation.js';
 import { laterParameterIn, textOf, treeOf } from '../../core/function-tree.js';
 import type { Reader } from '../../selectors/selector.js';
 import type { DemandUse, Expression } from '../expression.js';
-import { type Access, accessOf, FULL_ACCESS } from './access.js';
+import { type Access, accessOf, FULL_ACCESS, waysAmong } from './access.js';
 import type { Evaluation } from './evaluate.js';
 import { MISLEADING, type Probes, passes } from './probes.js';
 import { isKnown, Obstacle, partsOf, type Syntax, translate } from './syntax.js';
@@ -45,6 +46,15 @@ function withFormula(reading: Reading, syntax: Syntax): FunctionReading {
     fields: parts.some(({ kind }) => kind === 'element') ? undefined : [...new Set(fields.map(({ name }) => name))],
     values: fields.flatMap(({ name, links }) => (links ? [] : name)),
     written: [],
+    // The source also shows which objects are only tested, unless it hands its element on.
+    waysRead: reading.fields
+      ? reading.waysRead
+      : () =>
+          waysAmong(
+            fields.map(({ name, links = [] }) => ({ path: [name, ...pathOf(links)], place: undefined })),
+            [],
+            false,
+          ),
     changesDates: false,
     hasEffects: false,
     isPassing: true,

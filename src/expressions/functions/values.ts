@@ -44,9 +44,8 @@ export type Value = Syntax | Held | Entry | Closure;
 export const NOTHING: Syntax = /* @__PURE__ */ literal(undefined);
 const UNKNOWN: Syntax = { kind: 'unknown' };
 
-const GLOBALS = 'Math Number String Boolean Date Set isNaN isFinite parseInt parseFloat undefined NaN Infinity'.split(
-  ' ',
-);
+const GLOBALS =
+  'Math Number String Boolean Date Set Object isNaN isFinite parseInt parseFloat undefined NaN Infinity'.split(' ');
 
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' ? value !== null : typeof value === 'function' || typeof value === 'symbol';
@@ -152,15 +151,15 @@ export class Values extends Composer {
     return known.get(use) as readonly [KeyIndex, Contents];
   }
 
-  /** What `get`, `has` or `includes` gives for a key. With `[]`, what the property of that name does. */
+  /** What a collection's built-in method gives for a key. `[]` gives the property of that name, and `[]#has` whether there is one. */
   protected searched(held: Held, method: string, sought: Value): Value {
     const key = this.syntaxOf(sought);
-    if (this.isChangeable(held, Array.isArray(held.value) || method === '[]'))
+    if (this.isChangeable(held, Array.isArray(held.value) || method.startsWith('[]')))
       return this.lacking(`reads ${held.name}`);
     const [index, { values }] = this.indexed(held, method.replace(/#.*/, ''), () =>
-      method === '[]' ? propertiesOf(held) : contentsFor(method, held),
+      method.startsWith('[]') ? propertiesOf(held) : contentsFor(method, held),
     );
-    if (method !== '[]' && method !== 'Map#get') return this.operation('has', key, literal(index));
+    if (/#(has|includes)/.test(method)) return this.operation('has', key, literal(index));
     const found = this.entry({ kind: 'entry', key, index, values, name: held.name, isRequired: false });
     // A frozen table may still hold objects that change.
     const mayTake = held.origin || this.surroundings?.isStill || !Array.prototype.some.call(values, isObject);

@@ -1,5 +1,7 @@
 import { elementFailure, show } from '../../core/errors.js';
+import { Lane } from '../../memory/storage.js';
 import { asTerm, calculated, coerced, GREATEST_TERM } from '../../operands/arithmetic.js';
+import { MappedEntries } from '../../operands/mapped-entries.js';
 import type { Operand } from '../../operands/operand.js';
 import type { OperatorName } from '../../operands/ranges.js';
 import type { Reader } from '../../selectors/selector.js';
@@ -31,7 +33,16 @@ function toNumber(takesDates: boolean): Operation<One> {
       ([{ read }]) =>
       (element) =>
         +(read(element) as number),
-    value: (compiler, [operand]) => coerced(compiler.value(operand), compiler.missingKind(operand), takesDates),
+    value(compiler, [operand]) {
+      const [values, missing] = [compiler.value(operand), compiler.missingKind(operand)];
+      if (values.dictionary?.holds !== 'boolean') return coerced(values, missing, takesDates);
+      const numbers = (flag: unknown): unknown => (flag === null ? null : Number(flag));
+      return coerced(
+        new MappedEntries(compiler.entriesOf(values), numbers, { lane: Lane.F64, big: false, nullable: true }),
+        missing,
+        false,
+      );
+    },
   };
 }
 

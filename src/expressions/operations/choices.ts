@@ -4,9 +4,11 @@ import { chosen } from '../../operands/choices.js';
 import type { MissingKind } from '../../operands/condition.js';
 import { presence } from '../../operands/connectives.js';
 import { constantOperand } from '../../operands/constants.js';
+import { required } from '../../operands/conversions.js';
+import { opposite } from '../../operands/masks.js';
 import { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../runtime/rows.js';
-import type { Compiler, Expression, Operation, Three, Two } from '../expression.js';
+import type { Compiler, Expression, One, Operation, Three, Two } from '../expression.js';
 
 /** The first of two operands where it is present, and else the second. */
 function orElse(first: Operand, second: Operand): Operand {
@@ -94,9 +96,25 @@ export const SEQUENCE: Operation<Two> = {
   missingKind: (compiler, [, rest]) => compiler.missingKind(rest),
 };
 
-/** A function that computes an expression for some rows, unless nothing in the job so far can fail. */
+/** An `if` whose branch only throws. The function itself is then called, for its own error. */
+export const THROW_IF: Operation<One> = {
+  name: 'throw',
+  spellings: [{ text: 'throw if' }],
+  reader:
+    ([test]) =>
+    (element) => {
+      if (test.read(element)) throw new Error('A function throws.');
+    },
+  value(compiler, [test]) {
+    const { mask } = compiler.condition(test, 'a test');
+    return required(constantOperand(compiler.work, 0), (rows) => opposite(rows, mask(rows)));
+  },
+};
+
+/** A function that computes an expression for some rows, unless that cannot fail. */
 function checkOf(compiler: Compiler, expression: Expression): ((rows: Rows) => Vector) | undefined {
   const values = compiler.value(expression);
   const { hasEffects, mayRefuse } = compiler.work.facts;
-  return hasEffects || mayRefuse ? (rows) => rows.vector(values) : undefined;
+  const readsWithin = expression.fields.some((use) => typeof use === 'object' && use.kind === 'inner');
+  return hasEffects || mayRefuse || readsWithin ? (rows) => rows.vector(values) : undefined;
 }

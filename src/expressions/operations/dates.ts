@@ -35,14 +35,10 @@ function dateMethod(
     reader:
       ([dates]) =>
       (element) =>
-        ((dates as Expression).read(element) as Record<string, () => unknown>)[name]?.() ?? raise(name),
+        (((dates as Expression).read(element) as Record<string, unknown>)[name] as () => unknown)(),
     value: (compiler, [dates, zone]) =>
       compute(timesOf(compiler, dates as Expression), zone ? (zone.read(undefined) as string) : 'UTC'),
   };
-}
-
-function raise(name: string): never {
-  throw new TypeError(`${name} is not a function`);
 }
 
 const PARTS: Record<string, ClockPart> = {
@@ -108,18 +104,6 @@ const NEW_DATE: Operation = {
   },
 };
 
-/** It is read so that a constant can be written with it. */
-const UTC: Operation = {
-  name: 'Date.UTC',
-  spellings: [{ text: 'Date.UTC', arity: [1, 7] }],
-  reader: (operands) => (element) =>
-    Reflect.apply(
-      Date.UTC,
-      Date,
-      operands.map(({ read }) => read(element)),
-    ),
-};
-
 const TO_ISO_STRING = dateMethod('toISOString', false, () => {
   throw new NotComputable('makes a string of each date');
 });
@@ -141,6 +125,6 @@ export const DATE_OPERATIONS: readonly Operation[] = [
   ...GETTERS,
   ...['getTime', 'valueOf'].map((name) => dateMethod(name, false, (times) => times)),
   NEW_DATE,
-  UTC,
+
   TO_ISO_STRING,
 ];

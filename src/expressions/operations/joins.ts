@@ -1,4 +1,4 @@
-// How a user's function turns values into strings and back. Each is computed once for each different combination of values.
+// What a user's function may do that is computed once for each different combination of values: above all, making strings.
 
 import { Fallback } from '../../core/fallback.js';
 import { Lane } from '../../memory/storage.js';
@@ -94,7 +94,11 @@ const PLUS: Operation<Two> = {
   value(compiler, operands) {
     if (operands.some(givesStrings)) return ofEachCombination(compiler, operands, add, STRINGS);
     // A missing string counts as a number.
-    if (operands.some((operand) => compiler.value(operand).dictionary))
+    if (
+      operands
+        .map((operand) => compiler.value(operand))
+        .some(({ dictionary }) => dictionary && dictionary.holds !== 'boolean')
+    )
       return ofEachCombination(compiler, operands, add, { holds: undefined });
     return compiler.value(
       applying(
@@ -130,5 +134,6 @@ export const JOINING_OPERATIONS: readonly Operation[] = [
   TYPE_OF,
   ...TO_STRINGS,
   ofValues({ text: 'parseInt', arity: [1, 2], takesConstants: true }, Number.parseInt, DOUBLES),
+  ofValues({ text: 'Date.UTC', arity: [1, 7] }, Date.UTC, DOUBLES),
   ofValues({ text: 'parseFloat', arity: [1, 1] }, Number.parseFloat, DOUBLES),
 ];

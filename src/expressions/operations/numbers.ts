@@ -68,6 +68,7 @@ const NUMBER: Operation<One> = {
       Number(read(element)),
   value(compiler, [operand]) {
     const values = compiler.value(operand);
+    if (values.dictionary?.holds === 'boolean') return compiler.value(applying(TO_NUMBER, [operand]));
     if (values.dictionary)
       return ofEachText(compiler, operand, Number, { lane: Lane.F64, big: false, nullable: false });
     return coerced(values.big ? seenAs(asDoubles(values), false) : values, compiler.missingKind(operand), true);

@@ -1,7 +1,7 @@
 import type { Expression, Operation, Spelling } from '../expression.js';
 import { applying } from '../expression.js';
 import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
-import { NULLISH, SEQUENCE, WHEN } from './choices.js';
+import { NULLISH, SEQUENCE, THROW_IF, WHEN } from './choices.js';
 import { LOGICAL, NOT } from './connectives.js';
 import { DATE_OPERATIONS } from './dates.js';
 import { JOINING_OPERATIONS } from './joins.js';
@@ -23,6 +23,7 @@ const OPERATIONS: readonly Operation[] = [
   WHEN,
   NULLISH,
   SEQUENCE,
+  THROW_IF,
   ...JOINING_OPERATIONS,
   ...DATE_OPERATIONS,
   ...TABLE_OPERATIONS,

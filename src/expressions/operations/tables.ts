@@ -85,7 +85,7 @@ const HAS: Operation<Two> = {
     const few = index.firstKeys.length === index.size ? index.firstKeys : undefined;
     const name = `has ${work.operandCount++}`;
     if (keys.dictionary) return sharedCondition(work, name, () => lookedUp(keys, has, textFinder(keys, index, true)));
-    if (few === undefined || has(null)) return presence(positions());
+    if (few === undefined || has(null) || index.rules !== 'strict') return presence(positions());
     const mask = among(
       keys,
       few.filter((member) => typeof member === (keys.big ? 'bigint' : 'number')),
@@ -94,7 +94,7 @@ const HAS: Operation<Two> = {
   },
   mayPass(statistics, [key, constant]) {
     const [range, index] = [statistics.rangeOf(key), constant.read(undefined) as KeyIndex];
-    if (range === undefined || index.firstKeys.length < index.size) return true;
+    if (range === undefined || index.rules !== 'strict' || index.firstKeys.length < index.size) return true;
     return index.firstKeys.some((member) => (isAbsent(member) ? range.mayBeMissing : mayHold(range, '==', member)));
   },
 };

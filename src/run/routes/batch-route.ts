@@ -2,6 +2,7 @@ import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame } from '../../columns/frame.js';
 import type { Series } from '../../columns/series.js';
 import type { KernelJob } from '../../jobs/kernel-job.js';
+import { FLOAT64 } from '../../memory/storage.js';
 import { compileJob } from '../compile-job.js';
 import type { Query } from '../pipeline.js';
 import { placementOf } from '../placement.js';
@@ -21,7 +22,7 @@ class FrameOfDoubles extends Frame {
   }
 
   override find(): Series {
-    return EncodedSeries.of([]);
+    return EncodedSeries.of([], { storage: FLOAT64, nullable: true });
   }
 }
 

@@ -59,7 +59,9 @@ export class ElementSplits implements Splits {
     const isSequential = pipeline.parallel === undefined;
     if (isSequential) void job.container;
     let { mayExtract } = this;
-    if (mayExtract && isSequential) reader.reading.pauseAfter(tuning.extractedRows);
+    // Columns are known to be long enough, while other elements must prove so first.
+    const firstRows = pipeline.source.range ? 1 : tuning.extractedRows;
+    if (mayExtract && isSequential) reader.reading.pauseAfter(firstRows);
     for (;;) {
       const { extracting } = this;
       if (extracting) yield { job: extracting, fold: () => atOnce(() => this.extractPartition(extracting)) };
@@ -69,7 +71,7 @@ export class ElementSplits implements Splits {
       if (mayExtract && this.sample?.length) {
         this.extracting = this.compile(this.sample);
         [mayExtract, this.sample] = [false, undefined];
-      } else if (mayExtract && this.done >= tuning.extractedRows) {
+      } else if (mayExtract && this.done >= firstRows) {
         this.sample = [];
         if (isSequential) reader.reading.pauseAfter(Math.min(SAMPLE_SIZE, tuning.extractedRows));
       }
