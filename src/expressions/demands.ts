@@ -1,10 +1,10 @@
-import { WHOLE } from './functions/access.js';
 // What a job takes for granted of its source's values. Where a source shows that one of these is untrue, the job would be wrong in silence.
 
 import { reworded } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
 import { type ComparedType, type Comparison, comparisonWith, neverHolds, SPECIMENS } from '../selectors/comparable.js';
 import { type Demand, type Expression, type FieldUse, type Need, operationOf } from './expression.js';
+import { WHOLE } from './functions/access.js';
 import { type FunctionReading, readFunction } from './functions/read-function.js';
 
 /** The names that lead from an element to a value. The element itself has none. */

@@ -67,7 +67,8 @@ export function fieldsWith(standIns: StandIns | undefined, fields: readonly Fiel
 }
 
 /** The same for the functions in an expression. */
-export function expressionWith(standIns: StandIns, expression: Expression): Expression {
+export function expressionWith(standIns: StandIns | undefined, expression: Expression): Expression {
+  if (standIns === undefined) return expression;
   if (expression.kind === 'function') return expressionOf(standInOf(expression.read, standIns));
   if (expression.kind !== 'operation' || functionsAmong(expression.fields).length === 0) return expression;
   const { operation, operands } = expression;

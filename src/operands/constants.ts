@@ -1,5 +1,4 @@
 import { annotation } from '../core/annotation.js';
-import { show } from '../core/errors.js';
 import { isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import type { Storage } from '../memory/storage.js';
@@ -35,7 +34,8 @@ function constantOf(work: Workspace, value: unknown): Operand {
   if (isPlainDate(value)) return filledWith(work, { lane: Lane.F64, big: false, dates: true }, value.getTime());
   if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value)
     return filledWith(work, { lane: Lane.I64, big: true }, value);
-  if (typeof value !== 'string' && typeof value !== 'boolean') throw new NotComputable(`gives ${show(value)}`);
+  if (typeof value !== 'string' && typeof value !== 'boolean')
+    throw new NotComputable('has a constant that no column could hold');
   const dictionary = Dictionary.of(typeof value as CodedType);
   return filledWith(work, { lane: Lane.I32, big: false, dictionary }, dictionary.codeOf(value));
 }

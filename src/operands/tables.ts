@@ -1,7 +1,3 @@
-import type { EntryKernel, EntrySource } from './mapped-entries.js';
-import { entriesIn, UNKNOWN } from './mapped-entries.js';
-import { constantMask } from './masks.js';
-import { onBytes } from './text-search.js';
 // The entries of a user's table for each row's key: found by the kernels for numbers, and once for each different key otherwise.
 
 import type { Vector } from '../columns/series.js';
@@ -16,9 +12,11 @@ import type { Reader } from '../selectors/selector.js';
 import { BIGINT_TAG, type KeyIndex, NUMBER_TAG } from '../text/key-index.js';
 import { filledWith } from './constants.js';
 import { asDoubles } from './conversions.js';
-import { MappedEntries, type ResultType } from './mapped-entries.js';
-import { blended } from './masks.js';
+import type { EntryKernel, EntrySource } from './mapped-entries.js';
+import { entriesIn, MappedEntries, type ResultType, UNKNOWN } from './mapped-entries.js';
+import { blended, constantMask } from './masks.js';
 import { Operand } from './operand.js';
+import { onBytes } from './text-search.js';
 
 /** The values of a table, by position, as plain data. The place after the last stands for a key that the table lacks. */
 export type TableValues =

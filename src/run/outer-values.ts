@@ -1,4 +1,3 @@
-import type { StandIns } from '../runtime/facts.js';
 // Takes the outer values of a job's functions as it starts. They are taken only if nothing that the job runs could change them.
 
 import { scopesOf } from '#scopes';
@@ -10,6 +9,7 @@ import { Obstacle } from '../expressions/functions/syntax.js';
 import type { Surroundings } from '../expressions/functions/values.js';
 import { builtInDefinition } from '../plan/definition.js';
 import { functionsIn } from '../plan/portable.js';
+import type { StandIns } from '../runtime/facts.js';
 import type { Reader } from '../selectors/selector.js';
 import { tuning } from '../workers/tuning.js';
 import type { Pipeline } from './pipeline.js';

@@ -4,6 +4,7 @@ import { Fallback } from '../core/fallback.js';
 import { keptKey, ownKey } from '../core/value-keys.js';
 import type { Expression } from '../expressions/expression.js';
 import { operationOf } from '../expressions/expression.js';
+import { expressionWith } from '../expressions/field-use.js';
 import type { Selecting } from '../expressions/plan.js';
 import { expressionOf, fieldNamedBy } from '../expressions/plan.js';
 import { Lane } from '../memory/storage.js';
@@ -156,7 +157,7 @@ export class Scope extends ExpressionCompiler {
     const operand = this.attempt(() => (givesNumbers ? this : this.pure).value(expression));
     if (operand instanceof Operand) {
       const column = fieldNamedBy(expression);
-      const [read, outerAt] = [expression.read, elements.at];
+      const [read, outerAt] = [expressionWith(work.standIns, expression).read, elements.at];
       const at =
         column === undefined
           ? outerAt && ((row: number) => read(outerAt(row)))

@@ -1,4 +1,3 @@
-import { standInOf } from '../runtime/facts.js';
 // The operation `sorted`. Columns are sorted by the kernels and handed on as columns, so that no row is made.
 
 import { allRowNumbers, allRows, allValues } from '../collectors/ordering/gathering.js';
@@ -17,6 +16,7 @@ import { unlessFallback } from '../run/compile-job.js';
 import type { Gathering, Reach, StreamOperation } from '../run/pipeline.js';
 import { END, PAUSE } from '../run/reading.js';
 import type { FrameRange } from '../run/split.js';
+import { standInOf } from '../runtime/facts.js';
 import { Workspace } from '../runtime/workspace.js';
 import type { SortColumn } from '../sort/keys.js';
 import { sortedRows } from '../sort/keys.js';

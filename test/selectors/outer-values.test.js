@@ -1,8 +1,10 @@
 // When a function's outer values are taken, and when it is called instead. The oracle is a plain loop.
 import * as L from 'lanefold';
 import { readCsv } from 'lanefold/csv';
+import { readNdjson } from 'lanefold/ndjson';
 import { readParquet } from 'lanefold/parquet';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { RowMaker } from '../../src/files/ndjson/script-rows.js';
 import { Scan } from '../../src/scan/scan.js';
 import { tuning } from '../../src/workers/tuning.js';
 import { fileWriter } from '../support/files.js';
@@ -40,7 +42,7 @@ describe('a function that is read', () => {
   }
 
   test.each([
-    (r) => r.day >= from && r.day < to,
+    (r) => r.day >= from && (to === undefined || r.day < to),
     (r) => r[field] * settings.tax.rate,
     (r) => near.has(r.id),
     (r) => far.get(r.id),
@@ -73,6 +75,19 @@ describe('a function that is read', () => {
       );
     },
   );
+
+  test('looks into the objects of a log through a helper or a variable', async () => {
+    const log = `${folderOf({ 'a.ndjson': rows.map(({ x }) => JSON.stringify({ res: { ms: x } })).join('\n') })}/a.ndjson`;
+    const timeOf = ({ res }) => res.ms * settings.tax.rate;
+    const calls = vi.spyOn(RowMaker.prototype, 'makerOf');
+    onTestFinished(() => calls.mockRestore());
+    for (const f of [(r) => timeOf(r), timeOf]) {
+      expect(await L.Stream.fromBatches(readNdjson(log)).collect(L.summingDouble(f))).toBe(
+        1.25 * byHand(L.summingDouble('x'), rows),
+      );
+    }
+    expect(calls).not.toHaveBeenCalled();
+  });
 
   test('has its values as they were when the job started', async () => {
     let limit = 10;
@@ -168,6 +183,13 @@ describe('a function is called', () => {
     )();
     expect(await parallel().collect(L.summingDouble(make()))).toBe(byHand(L.summingDouble('x'), rows));
     expect(outer().length).toBe(9);
+  });
+
+  test('where it declares a function that hides an outer one', async () => {
+    const [f] = new Function(
+      'const g = (x) => x; return [function (r) { return r.x === 7 ? g(r.x) : 0; function g() { return 1; } }, () => g];',
+    )();
+    expect(await parallel().collect(L.summingDouble(f))).toBe(rows.filter((r) => r.x === 7).length);
   });
 
   test('where a table inherits what it reads', () => {

@@ -1,9 +1,9 @@
-import { spelled } from '../operations/spelled.js';
 // What a function does with its element, as its tree shows. This serves functions that are called, as well as those that are read.
 
 import type { AnyNode, MemberExpression, ObjectPattern, Property } from 'acorn';
 import { type Way, wayTo } from '../../columns/inner-fields.js';
 import { type FunctionTree, isFunctionNode, type Place } from '../../core/function-tree.js';
+import { spelled } from '../operations/spelled.js';
 
 /** Stands among the fields for the element itself. */
 export const WHOLE = '';

@@ -1,6 +1,7 @@
 // Puts a function's syntax together: constants are folded, and whatever might throw is kept.
 
 import { isPlainDate } from '../../core/kinds.js';
+import { isAbsent } from '../../core/missing.js';
 import { spelled } from '../operations/spelled.js';
 import { type Literal, literal, Obstacle, partsOf, type Syntax, translate } from './syntax.js';
 
@@ -12,8 +13,14 @@ const MOST_OPERATIONS = 2000;
 /** The operators that may leave out all their operands but the first. */
 const LAZY = ['?:', '&&', '||', '??'];
 
+/** Whether computing some syntax is to compute a part: it is that part, or a field within it. */
+function covers(syntax: Syntax, part: Syntax): boolean {
+  if (syntax.kind !== 'field' || part.kind !== 'field') return syntax === part;
+  return syntax.name === part.name && (part.links ?? []).every((link, i) => link === syntax.links?.[i]);
+}
+
 function isAlwaysEvaluated(part: Syntax, whole: Syntax): boolean {
-  if (part === whole || whole.kind !== 'operation') return part === whole;
+  if (covers(whole, part) || whole.kind !== 'operation') return covers(whole, part);
   return whole.operands
     .slice(0, LAZY.includes(whole.operator) ? 1 : undefined)
     .some((operand) => isAlwaysEvaluated(part, operand));
@@ -54,7 +61,11 @@ export class Composer {
     if (spelled(operator) === undefined) throw new Obstacle(`uses ${operator.replace('unary ', '')}`);
     const hasDate = operands.some((operand) => operand.kind === 'literal' && isPlainDate(operand.value));
     // A date in a formula is a copy, so it is never the very object that a row holds.
-    if (hasDate && /^[=!]=/.test(operator) && operands.every((operand) => (operand as Literal).value !== null))
+    if (
+      hasDate &&
+      /^[=!]=/.test(operator) &&
+      !operands.some((operand) => operand.kind === 'literal' && isAbsent(operand.value))
+    )
       throw new Obstacle(`compares dates by ${operator}, which tells objects apart and not times`);
     const operation: Syntax = { kind: 'operation', operator, operands };
     if (operands.every(({ kind }) => kind === 'literal')) return this.folded(operation, operands);
@@ -86,7 +97,9 @@ export class Composer {
     if (first.kind !== 'field' && first.kind !== 'operation') return rest;
     // A job takes a plain field from every element, wherever the formula names it.
     const isTaken =
-      first.kind === 'field' && !first.links ? partsOf(rest).includes(first) : isAlwaysEvaluated(first, rest);
+      first.kind === 'field' && !first.links
+        ? partsOf(rest).some((part) => covers(part, first))
+        : isAlwaysEvaluated(first, rest);
     return isTaken ? rest : this.operation(',', first, rest);
   }
 }

@@ -28,6 +28,6 @@ export function evaluate(
     return { syntax, probes: surroundings || assumed.size > 0 ? probesOf(syntax, assumed) : [], looksOutside: false };
   } catch (error) {
     if (!(error instanceof Obstacle)) throw error;
-    return { syntax, obstacle: error, probes: [], looksOutside: evaluator.lack !== undefined || evaluator.hasAssumed };
+    return { syntax, obstacle: error, probes: [], looksOutside: evaluator.looksOutside };
   }
 }

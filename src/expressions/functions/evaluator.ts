@@ -1,6 +1,3 @@
-import type { Scope } from './scopes.js';
-import type { Rest } from './statements.js';
-import { obstacleIn, Statements } from './statements.js';
 // Runs a function's tree on an element that is only a name. Variables are replaced by their values, and the functions that it calls by their bodies.
 
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
@@ -8,6 +5,9 @@ import { textOf, treeOf } from '../../core/function-tree.js';
 import { isAbsent } from '../../core/missing.js';
 import { nameIn } from './access.js';
 import { builtInNameOf, type Held } from './outer-values.js';
+import type { Scope } from './scopes.js';
+import type { Rest } from './statements.js';
+import { obstacleIn, Statements } from './statements.js';
 import { isKnown, literal, Obstacle, type Syntax } from './syntax.js';
 import { NOTHING, type Value } from './values.js';
 
@@ -17,6 +17,7 @@ const MOST_STEPS = 8000;
 /** Finds what one function computes. Whatever it cannot follow is an `Obstacle`. */
 export class Evaluator extends Statements {
   private steps = 0;
+
   /** What a function of the user's, or a built-in one, gives for some arguments. */
   invoke(callee: Value, args: readonly Value[], self?: Value): Value {
     if (callee.kind === 'unknown') return callee;
@@ -200,9 +201,11 @@ export class Evaluator extends Statements {
     }
     if (node.type !== 'CallExpression') return this.follow(this.value(node, scope), links, scope);
     if (node.optional) throw new Obstacle('calls with ?.');
-    if (node.callee.type !== 'MemberExpression') return this.chain(node.callee, [{ call: node }, ...links], scope);
-
-    return this.chain(node.callee, [{ call: node, isMethod: true }, ...links], scope);
+    return this.chain(
+      node.callee,
+      [{ call: node, isMethod: node.callee.type === 'MemberExpression' }, ...links],
+      scope,
+    );
   }
 
   /** Follows the links of a chain from a value. `mayHaveStopped` is set once the value is a field that `?.` in this chain leads to. */
@@ -236,7 +239,7 @@ export class Evaluator extends Statements {
 
   private method(owner: Value, key: Syntax, args: readonly Value[]): Value {
     if (owner.kind === 'held') return this.invoke(this.member(owner, key), args, owner);
-    if (key.kind !== 'literal') throw new Obstacle('calls a method whose name it computes');
+    if (key.kind !== 'literal' || !key.isInSource) throw new Obstacle('calls a method whose name it computes');
     if (key.value !== 'test' || owner.kind !== 'literal' || !(owner.value instanceof RegExp))
       return this.builtInCall(`.${key.value}`, [owner, ...args]);
     if (owner.value.global) throw new Obstacle('has a global or sticky pattern');

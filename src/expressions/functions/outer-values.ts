@@ -66,10 +66,16 @@ export function propertyOf(object: object, name: string | symbol, owner: string)
   return undefined;
 }
 
+/** A copy of a date that is no more than that; `undefined` for any other object. */
+export function copyOfPlainDate(value: object): Date | undefined {
+  return !isProxy(value) && isPlainDate(value) && Reflect.ownKeys(value).length === 0
+    ? new Date(value.getTime())
+    : undefined;
+}
+
 /** A copy of a date or a pattern that a formula can hold as a constant; `undefined` for any other object. */
 export function constantFor(value: object): Date | RegExp | undefined {
-  if (isProxy(value)) return undefined;
-  if (isPlainDate(value)) return Reflect.ownKeys(value).length === 0 ? new Date(value.getTime()) : undefined;
+  if (isProxy(value) || isPlainDate(value)) return copyOfPlainDate(value);
   const isPattern = Object.getPrototypeOf(value) === RegExp.prototype && Reflect.ownKeys(value).length === 1;
   // Those flags make a pattern keep its position from one test to the next.
   return isPattern && !/[gy]/.test((value as RegExp).flags) ? new RegExp(value as RegExp) : undefined;

@@ -1,12 +1,13 @@
-import { evaluate } from '#evaluate';
-import { Fallback } from '../../core/fallback.js';
-import { MISLEADING } from './probes.js';
 // Finds the keys of a user's comparator. Its formula is worked through for each way in which the keys of two elements can compare.
 
+import { evaluate } from '#evaluate';
+import { Fallback } from '../../core/fallback.js';
 import { textOf } from '../../core/function-tree.js';
+import type { Relation } from '../../selectors/relations.js';
+import { RELATIONS } from '../../selectors/relations.js';
 import type { Reader } from '../../selectors/selector.js';
 import type { KeyUse } from '../operations/sort-key.js';
-import { type Probes, passes } from './probes.js';
+import { MISLEADING, type Probes, passes } from './probes.js';
 import { literal, Obstacle, type Syntax } from './syntax.js';
 import type { Surroundings } from './values.js';
 
@@ -55,23 +56,18 @@ function areEqual(a: unknown, b: unknown): boolean {
 /** Gives a number that has the sign of some syntax, or its truth, from how each key compares. */
 type Judge = (signs: readonly number[]) => number;
 
-const RELATIONS: Record<string, (sign: number) => unknown> = {
-  '-': (sign) => sign,
-  '<': (sign) => sign < 0,
-  '<=': (sign) => sign <= 0,
-  '>': (sign) => sign > 0,
-  '>=': (sign) => sign >= 0,
-  '==': (sign) => sign === 0,
-  '===': (sign) => sign === 0,
-  '!=': (sign) => sign !== 0,
-  '!==': (sign) => sign !== 0,
-};
+/** What a subtraction or a comparison gives for two values that differ by a number of this sign. */
+function relationFor(operator: string): ((sign: number) => number) | undefined {
+  const relation = RELATIONS[operator.slice(0, 2) as Relation];
+  if (operator === '-') return (sign) => sign;
+  return relation && ((sign) => Number(relation.holds(sign, 0)));
+}
 
 class KeyFinder {
   readonly keys: (KeyUse & { readonly syntax: Syntax })[] = [];
 
   /** The judge of a relation between one key of the two elements, if these operands are that. */
-  private ofKey(operator: string, left: Syntax, right: Syntax): Judge | undefined {
+  private ofKey(operator: string, relation: (sign: number) => number, left: Syntax, right: Syntax): Judge | undefined {
     for (const [direction, a, b] of [
       [1, left, right],
       [-1, right, left],
@@ -86,7 +82,7 @@ class KeyFinder {
       const position = this.keys.includes(key) ? this.keys.indexOf(key) : this.keys.push(key) - 1;
       key.isSubtracted ||= operator === '-';
       key.isEquated ||= /^[=!]/.test(operator);
-      return (signs) => Number(RELATIONS[operator]?.(direction * (signs[position] as number)));
+      return (signs) => relation(direction * (signs[position] as number));
     }
     return undefined;
   }
@@ -103,12 +99,12 @@ class KeyFinder {
     if (syntax.kind !== 'operation') throw NO_ORDER;
     const { operator, operands } = syntax;
     const [left, right = left] = operands as [Syntax, Syntax?];
-    const relation = isResult && operator !== '-' ? undefined : RELATIONS[operator];
-    const ofKey = relation && this.ofKey(operator, left, right);
+    const relation = isResult && operator !== '-' ? undefined : relationFor(operator);
+    const ofKey = relation && this.ofKey(operator, relation, left, right);
     if (ofKey) return ofKey;
     if (relation && right.kind === 'literal' && right.value === 0) {
       const inner = this.judgeOf(left, true);
-      return (signs) => Number(relation(inner(signs)));
+      return (signs) => relation(inner(signs));
     }
     if (operator === ',') {
       const judge = this.judgeOf(right, isResult);

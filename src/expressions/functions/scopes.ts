@@ -59,10 +59,14 @@ export const blockScope = (statements: readonly Statement[], outer: Scope): Scop
 
 /** The scope of a function's parameters and body. */
 export function functionScope(node: FunctionNode, outer: Scope): Scope {
-  const hoisted = outer.call.tree.places.flatMap((place) =>
-    place.node.type === 'VariableDeclaration' && ownerOf(place) === node ? declaredBy(place.node, true) : [],
+  const declarations = outer.call.tree.places.flatMap(({ node: inner, parent }) =>
+    inner.type.endsWith('Declaration') && ownerOf(parent as Place) === node ? inner : [],
   );
-  // A host does not show a function expression's own name, so a variable that is never set hides any other.
-  const named = withVariables(outer, [...(node.id ? [node.id.name] : []), 'arguments']);
+  const hoisted = declarations.flatMap((declaration) => declaredBy(declaration, true));
+  // Its own name, and those of the functions that it declares, hide any outer variable. They are never set, so to read one is an obstacle.
+  const hidden = [node, ...declarations].flatMap((named) =>
+    'id' in named && named.id?.type === 'Identifier' ? named.id.name : [],
+  );
+  const named = withVariables(outer, [...hidden, 'arguments']);
   return withVariables(withVariables(named, hoisted, NOTHING), node.params.flatMap(namesIn));
 }

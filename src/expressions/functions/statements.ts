@@ -1,10 +1,9 @@
-import { builtInNameOf, propertyOf } from './outer-values.js';
 // Runs the statements of a function that is read. Each branch of an `if` goes on to the function's end, so no variable has two values.
 
 import type { AnyNode, Expression, ForOfStatement, Pattern, Statement, SwitchStatement } from 'acorn';
 import type { FunctionNode } from '../../core/function-tree.js';
 import { nameIn } from './access.js';
-import { itemsOf } from './outer-values.js';
+import { builtInNameOf, itemsOf, propertyOf } from './outer-values.js';
 import { blockScope, functionScope, type Scope, type Variable } from './scopes.js';
 import { literal, Obstacle, partsOf, type Syntax } from './syntax.js';
 import { NOTHING, type Value, Values } from './values.js';

@@ -1,13 +1,21 @@
-import { machineTimeZone } from '../../selectors/time-zone.js';
 // The values that a function's expressions have while it is read, and their properties and built-in methods.
 
 import type { Link } from '../../columns/inner-fields.js';
 import { isAbsent } from '../../core/missing.js';
 import { packedValues } from '../../operands/tables.js';
+import { machineTimeZone } from '../../selectors/time-zone.js';
 import { indexOfKeys, type KeyIndex } from '../../text/key-index.js';
 import { spelled } from '../operations/spelled.js';
 import { Composer } from './composer.js';
-import { type Contents, constantFor, contentsFor, type Held, propertiesOf, propertyOf } from './outer-values.js';
+import {
+  type Contents,
+  constantFor,
+  contentsFor,
+  copyOfPlainDate,
+  type Held,
+  propertiesOf,
+  propertyOf,
+} from './outer-values.js';
 import { isKnown, literal, Obstacle, type Syntax } from './syntax.js';
 
 /** What a job knows of the world around its functions. Without this, a function is read from its source alone. */
@@ -54,8 +62,8 @@ const isObject = (value: unknown): value is object =>
 export class Values extends Composer {
   /** Set once something that it needs is not at hand. It completes "it …". */
   lack: string | undefined;
-  /** Whether it has taken a name for the global one. */
-  hasAssumed = false;
+  /** Whether it has lacked something, or has taken a name for the global one. */
+  looksOutside = false;
   private readonly indexes = new Map<object, Map<string, readonly [KeyIndex, Contents]>>();
 
   constructor(protected readonly surroundings: Surroundings | undefined) {
@@ -65,6 +73,7 @@ export class Values extends Composer {
   /** Stands for what is not at hand, so that the rest of the function can still be examined. */
   lacking(what: string): Syntax {
     this.lack ??= what;
+    this.looksOutside = true;
     return UNKNOWN;
   }
 
@@ -91,7 +100,7 @@ export class Values extends Composer {
   /** A variable that a function does not declare. */
   protected outerVariable(compute: object, name: string): Value {
     const holder = this.surroundings?.holderOf?.(compute, name);
-    this.hasAssumed ||= holder === undefined;
+    this.looksOutside ||= holder === undefined;
     if (holder === undefined)
       return GLOBALS.includes(name)
         ? this.held(Reflect.get(globalThis, name), name, 'assumed')
@@ -130,7 +139,7 @@ export class Values extends Composer {
 
   private entry(entry: Entry): Value {
     const { key, index, isRequired } = entry;
-    const values = packedValues(entry.values, (value) => (isObject(value) ? constantFor(value) : value));
+    const values = packedValues(entry.values, (value) => (isObject(value) ? copyOfPlainDate(value) : value));
     return values ? this.operation('entry', key, literal({ index, values, isRequired })) : entry;
   }
 

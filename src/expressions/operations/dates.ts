@@ -1,18 +1,16 @@
-import { applied } from '../../operands/arithmetic.js';
-import { filledWith } from '../../operands/constants.js';
-import { blended } from '../../operands/masks.js';
-import { Dictionary } from '../../text/dictionary.js';
 // What a user's function may do with dates. An invalid date gives NaN, and a missing one is an error.
 
 import { Lane } from '../../memory/storage.js';
-import { calculated, coerced } from '../../operands/arithmetic.js';
+import { applied, calculated, coerced } from '../../operands/arithmetic.js';
 import { hasUnknownTypes } from '../../operands/comparisons.js';
 import { NotComputable } from '../../operands/condition.js';
-import { constantOperand } from '../../operands/constants.js';
+import { constantOperand, filledWith } from '../../operands/constants.js';
 import { asDoubles, asMilliseconds, required } from '../../operands/conversions.js';
 import { MappedEntries } from '../../operands/mapped-entries.js';
+import { blended } from '../../operands/masks.js';
 import { Operand } from '../../operands/operand.js';
 import { type ClockPart, dateParts, unitStarts, validInstants } from '../../operands/time.js';
+import { Dictionary } from '../../text/dictionary.js';
 import type { Compiler, Expression, Operation } from '../expression.js';
 
 /** The milliseconds of some dates. */

@@ -1,13 +1,12 @@
-import { applied } from '../../operands/arithmetic.js';
-import { constantBehind } from '../../operands/constants.js';
-import { scripted } from '../../operands/host-functions.js';
 // The rest of what a user's function may do with numbers: Math, the conversion by Number, and its tests.
 
 import { Lane } from '../../memory/storage.js';
-import { calculated, coerced } from '../../operands/arithmetic.js';
+import { applied, calculated, coerced } from '../../operands/arithmetic.js';
 import type { Mask } from '../../operands/comparisons.js';
 import { areNumbers, inRange, NEVER, related } from '../../operands/comparisons.js';
+import { constantBehind } from '../../operands/constants.js';
 import { asDoubles, seenAs } from '../../operands/conversions.js';
+import { scripted } from '../../operands/host-functions.js';
 import { both, opposite } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Expression, One, Operation } from '../expression.js';

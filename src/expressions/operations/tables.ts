@@ -1,17 +1,15 @@
-import { isAbsent } from '../../core/missing.js';
-import { lookedUp } from '../../operands/comparisons.js';
-import { textFinder } from '../../operands/tables.js';
-import { identity } from '../../selectors/selector.js';
 // What a user's function may ask of a Map, a Set, an array or an object around it.
 
-import { among } from '../../operands/comparisons.js';
+import { isAbsent } from '../../core/missing.js';
+import { among, lookedUp } from '../../operands/comparisons.js';
 import { NotComputable } from '../../operands/condition.js';
 import { presence, sharedCondition } from '../../operands/connectives.js';
 import { required } from '../../operands/conversions.js';
 import { both } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import { positionsOf, type TableValues, typeHolding, valueIn, valuesAt } from '../../operands/tables.js';
+import { positionsOf, type TableValues, textFinder, typeHolding, valueIn, valuesAt } from '../../operands/tables.js';
 import type { Reader } from '../../selectors/selector.js';
+import { identity } from '../../selectors/selector.js';
 import { type KeyIndex, positionIn } from '../../text/key-index.js';
 import { mayHold } from '../column-range.js';
 import type { Compiler, Expression, Operation, Two } from '../expression.js';

@@ -1,6 +1,3 @@
-import { applying, constantExpression } from '../expression.js';
-import { isoStart } from './dates.js';
-import { agreed } from './script-comparisons.js';
 // What a user's function may do with strings. Each is computed once for each different string.
 
 import { Fallback } from '../../core/fallback.js';
@@ -16,7 +13,9 @@ import type { Operand } from '../../operands/operand.js';
 import { isSearch, textSearch, textSlicing } from '../../operands/text-search.js';
 import type { Reader } from '../../selectors/selector.js';
 import type { Compiler, Expression, Operation, Two } from '../expression.js';
-import { missingValuesOf } from './script-comparisons.js';
+import { applying, constantExpression } from '../expression.js';
+import { isoStart } from './dates.js';
+import { agreed, missingValuesOf } from './script-comparisons.js';
 
 const INTEGERS: ResultType = { lane: Lane.I32, big: false, nullable: false };
 

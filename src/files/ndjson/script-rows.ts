@@ -1,4 +1,3 @@
-import { Obstacle } from '../../expressions/functions/syntax.js';
 // The rows of a range by JSON.parse: for what the kernels do not read, and where WASM is refused.
 
 import { Frame, seriesOf } from '../../columns/frame.js';
@@ -9,6 +8,7 @@ import { Fallback } from '../../core/fallback.js';
 import { listBy } from '../../core/list-by.js';
 import type { Path } from '../../expressions/demands.js';
 import { functionsAmong, visibleAmong } from '../../expressions/field-use.js';
+import { Obstacle } from '../../expressions/functions/syntax.js';
 import type { Place } from '../../extents/extent.js';
 import type { ScanRequest } from '../../scan/reader.js';
 import { decodeUtf8, strictTextOf } from '../../text/utf8.js';

@@ -1,14 +1,13 @@
-import { RowByRow } from '../../core/fallback.js';
-import { functionsIn } from '../../plan/portable.js';
-import type { Reader } from '../../selectors/selector.js';
 // The route of a job on columns whose functions must see each row whole and in turn. JavaScript makes the rows and calls the functions,
 // and the kernels fold what the rest of the job reads of each row afterwards.
 
-import { Fallback } from '../../core/fallback.js';
+import { Fallback, RowByRow } from '../../core/fallback.js';
 import { fieldsWith, functionsAmong } from '../../expressions/field-use.js';
 import { Obstacle } from '../../expressions/functions/syntax.js';
 import { ElementFrame } from '../../objects/element-frame.js';
+import { functionsIn } from '../../plan/portable.js';
 import type { FunctionCall } from '../../runtime/facts.js';
+import type { Reader } from '../../selectors/selector.js';
 import { adviceOn } from '../../steps/advice.js';
 import { tuning } from '../../workers/tuning.js';
 import { compileForElements, SAMPLE_SIZE } from '../extracting-job.js';
@@ -65,7 +64,7 @@ function explainCalls(query: Query<unknown>, reason: string): Explanation {
       true,
       callingReason(calls),
       reason,
-      'So each row is made whole, and the kernels fold what is read of it.',
+      "So each row is made whole and goes through the stream's operations in JavaScript, and the kernels fold what is read of it.",
     );
   } catch (error) {
     if (!(error instanceof Fallback)) throw error;
