@@ -1,3 +1,5 @@
+import { identity } from '../selectors/selector.js';
+import { required } from './conversions.js';
 // The entries of a user's table for each row's key: found by the kernels for numbers, and once for each different key otherwise.
 
 import type { Vector } from '../columns/series.js';
@@ -185,8 +187,7 @@ export function positionsOf(
   });
 }
 
-/** The values at some positions, with what `finish` makes of each that is no plain number. */
-export function valuesAt(positions: Operand, values: TableValues, finish: Reader, type: ResultType): Operand {
+function valuesAt(positions: Operand, values: TableValues): Operand {
   const { work, nullable } = positions;
   const array = 'codes' in values ? values.codes : values.numbers;
   const [table, isWide] = [resident(work, array), array.BYTES_PER_ELEMENT === 8];
@@ -202,7 +203,38 @@ export function valuesAt(positions: Operand, values: TableValues, finish: Reader
   const entries = { size: values.distinct.length, valueAt: (code: number) => values.distinct[code] };
   return new MappedEntries(
     { work, isFixed: true, codesOf: (rows) => gather(rows).address, current: () => entries },
-    finish,
-    type,
+    identity,
+    typeHolding(values),
   );
+}
+
+/** A table as plain data. */
+export interface PackedTable {
+  readonly index: KeyIndex;
+  readonly values: TableValues;
+  /** Whether a key that it lacks is an error. */
+  readonly isRequired?: boolean;
+}
+
+/** The value at a position of a table. */
+export function entryAt({ index, values, isRequired }: PackedTable, position: number): unknown {
+  if (isRequired && position === index.size) throw new TypeError('A property is read from an entry that is not there.');
+  return valueIn(values, position);
+}
+
+/** Strings that are looked up in so small a table have few different values themselves, as a rule. */
+const FEW_KEYS = 256;
+
+/** The table's value for each row's key. `find` and `entriesOf` are as for `positionsOf`. */
+export function entriesFor(
+  keys: Operand,
+  table: PackedTable,
+  find: Reader<number>,
+  entriesOf: () => EntrySource,
+): Operand {
+  // A row's code then leads straight to its value, with no position between.
+  if (keys.dictionary && table.index.size <= FEW_KEYS)
+    return new MappedEntries(entriesOf(), (key) => entryAt(table, find(key)), typeHolding(table.values));
+  const positions = positionsOf(keys, table.index, find, entriesOf);
+  return valuesAt(table.isRequired ? required(positions) : positions, table.values);
 }

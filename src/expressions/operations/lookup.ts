@@ -9,12 +9,11 @@ import { typedArrayName } from '../../memory/storage.js';
 import type { EntrySource, NumberedValues } from '../../operands/mapped-entries.js';
 import { MappedEntries } from '../../operands/mapped-entries.js';
 import { Operand } from '../../operands/operand.js';
-import type { TableValues } from '../../operands/tables.js';
-import { packedValues, positionsOf, typeHolding, valueIn, valuesAt } from '../../operands/tables.js';
+import type { PackedTable, TableValues } from '../../operands/tables.js';
+import { entriesFor, packedValues, typeHolding, valueIn } from '../../operands/tables.js';
 import type { Workspace } from '../../runtime/workspace.js';
 import type { Given, Numeric, Picked, Picker, Reader, Selector } from '../../selectors/selector.js';
 import { identity, readerOf } from '../../selectors/selector.js';
-import type { KeyIndex } from '../../text/key-index.js';
 import { indexOfKeys, positionIn } from '../../text/key-index.js';
 import type { Demand, Expression, One, Operation } from '../expression.js';
 import { applying, chained, comparingDemand } from '../expression.js';
@@ -28,16 +27,14 @@ interface Table {
   /** The entry for a value; `undefined` if there is none. */
   readonly find: Reader;
   /** Its keys and values, unless it is a function. */
-  readonly packed?: () => PackedTable;
+  readonly packed?: () => LookupTable;
   readonly demand?: Demand | undefined;
   /** Says what keeps the job on the calling thread, given the entries that are looked up. */
   note(work: Workspace, entries?: EntrySource): void;
 }
 
 /** A table as plain data. One that stands for a function is as untyped as that. */
-interface PackedTable {
-  readonly index: KeyIndex;
-  readonly values: TableValues;
+interface LookupTable extends PackedTable {
   readonly isUntyped: boolean;
 }
 
@@ -79,15 +76,13 @@ function finding(table: Table, requiredBy?: string): Operation<One> {
       const type = packed && !packed.isUntyped ? typeHolding(packed.values) : { holds: undefined };
       work.facts.hasChecks ||= requiredBy !== undefined;
       if (packed && !packed.isUntyped && requiredBy === undefined && keys instanceof Operand) {
-        const { index, values } = packed;
         table.note(work);
-        const positions = positionsOf(
+        return entriesFor(
           keys,
-          index,
-          (key) => positionIn(index, key),
+          packed,
+          (key) => positionIn(packed.index, key),
           () => compiler.entriesOf(keys),
         );
-        return valuesAt(positions, values, (value) => value ?? null, type);
       }
       const entries = compiler.entriesOf(keys);
       table.note(work, entries);
@@ -116,7 +111,7 @@ export function requiringKeys(formula: Expression, owner: string): Expression {
 const isData = (value: unknown): boolean =>
   (Object(value) !== value && typeof value !== 'symbol') || isPlainDate(value);
 
-function findIn({ index, values, isUntyped }: PackedTable, key: unknown): unknown {
+function findIn({ index, values, isUntyped }: LookupTable, key: unknown): unknown {
   const position = positionIn(index, key);
   // A function that gives nothing has no entry.
   return position === index.size ? undefined : (valueIn(values, position) ?? (isUntyped ? undefined : null));
@@ -132,8 +127,8 @@ export function lookupEntries(
 ): Reader {
   if (!Array.isArray(keys) || !Array.isArray(values) || keys.length !== values.length)
     throw wrongType('the entries of lookup', 'two lists of one length', keys);
-  let known: PackedTable | undefined;
-  const packed = (): PackedTable =>
+  let known: LookupTable | undefined;
+  const packed = (): LookupTable =>
     (known ??= {
       index: indexOfKeys(ofMap ? 'group' : 'own property', keys),
       values: packedValues(values, identity) as TableValues,
@@ -153,7 +148,7 @@ export function lookupEntries(
 }
 
 /** On a worker, the lookup in a table that the calling thread has built. */
-export function lookupIn(selector: unknown, table: PackedTable): Reader {
+export function lookupIn(selector: unknown, table: LookupTable): Reader {
   return planned(
     'lookupIn',
     [selector],

@@ -1,34 +1,27 @@
+import type { EntrySource } from '../../operands/mapped-entries.js';
+import type { PackedTable } from '../../operands/tables.js';
+import { entriesFor, entryAt } from '../../operands/tables.js';
 // What a user's function may ask of a Map, a Set, an array or an object around it.
 
 import { isAbsent } from '../../core/missing.js';
 import { among, lookedUp } from '../../operands/comparisons.js';
 import { NotComputable } from '../../operands/condition.js';
 import { presence, sharedCondition } from '../../operands/connectives.js';
-import { required } from '../../operands/conversions.js';
 import { both } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import { positionsOf, type TableValues, textFinder, typeHolding, valueIn, valuesAt } from '../../operands/tables.js';
+import { positionsOf, textFinder } from '../../operands/tables.js';
 import type { Reader } from '../../selectors/selector.js';
-import { identity } from '../../selectors/selector.js';
 import { type KeyIndex, positionIn } from '../../text/key-index.js';
 import { mayHold } from '../column-range.js';
 import type { Compiler, Expression, Operation, Two } from '../expression.js';
 import { agreed, missingValuesOf } from './script-comparisons.js';
-
-/** A collection as it was when its job started. */
-interface Snapshot {
-  readonly index: KeyIndex;
-  readonly values: TableValues;
-  /** Whether a key that it lacks is an error. */
-  readonly isRequired: boolean;
-}
 
 /** A search for some rows' keys. */
 interface Search {
   readonly keys: Operand;
   /** The position of a key as the kernels give it, with `null` for any missing one. */
   readonly find: Reader<number>;
-  positions(): Operand;
+  entriesOf(): EntrySource;
 }
 
 function searchIn(compiler: Compiler, key: Expression, index: KeyIndex): Search {
@@ -41,15 +34,10 @@ function searchIn(compiler: Compiler, key: Expression, index: KeyIndex): Search 
   const { facts } = compiler.work;
   if (index.rules === 'property' && keys.dictionary) facts.mayRefuse = facts.hasChecks = true;
   const find = (value: unknown): number => (value === null ? ifMissing : positionIn(index, value));
-  return { keys, find, positions: () => positionsOf(keys, index, find, () => compiler.entriesOf(keys)) };
+  return { keys, find, entriesOf: () => compiler.entriesOf(keys) };
 }
 
-function entryAt({ index, values, isRequired }: Snapshot, position: number): unknown {
-  if (isRequired && position === index.size) throw new TypeError('A property is read from an entry that is not there.');
-  return valueIn(values, position);
-}
-
-const snapshotIn = ({ read }: Expression): Snapshot => read(undefined) as Snapshot;
+const snapshotIn = ({ read }: Expression): PackedTable => read(undefined) as PackedTable;
 
 const ENTRY: Operation<Two> = {
   name: 'entry',
@@ -59,9 +47,10 @@ const ENTRY: Operation<Two> = {
     return (element) => entryAt(table, positionIn(table.index, key.read(element)));
   },
   value(compiler, [key, constant]) {
-    const { index, values, isRequired } = snapshotIn(constant);
-    const positions = searchIn(compiler, key, index).positions();
-    return valuesAt(isRequired ? required(positions) : positions, values, identity, typeHolding(values));
+    const table = snapshotIn(constant);
+    const { keys, find, entriesOf } = searchIn(compiler, key, table.index);
+    compiler.work.facts.hasChecks ||= Boolean(table.isRequired);
+    return entriesFor(keys, table, find, entriesOf);
   },
   missingKind(_, [, constant]) {
     const { values } = snapshotIn(constant);
@@ -78,12 +67,13 @@ const HAS: Operation<Two> = {
   },
   condition(compiler, [key, constant]) {
     const [{ work }, index] = [compiler, constant.read(undefined) as KeyIndex];
-    const { keys, find, positions } = searchIn(compiler, key, index);
+    const { keys, find, entriesOf } = searchIn(compiler, key, index);
     const has = (value: unknown): boolean => find(value) < index.size;
     const few = index.firstKeys.length === index.size ? index.firstKeys : undefined;
     const name = `has ${work.operandCount++}`;
     if (keys.dictionary) return sharedCondition(work, name, () => lookedUp(keys, has, textFinder(keys, index, true)));
-    if (few === undefined || has(null) || index.rules !== 'strict') return presence(positions());
+    if (few === undefined || has(null) || index.rules !== 'strict')
+      return presence(positionsOf(keys, index, find, entriesOf));
     const mask = among(
       keys,
       few.filter((member) => typeof member === (keys.big ? 'bigint' : 'number')),
