@@ -17,6 +17,9 @@ import type { Pipeline } from './pipeline.js';
 /** A table with this many entries is always worth taking. */
 const SMALL_TABLE = 16_384;
 
+/** How many rows a file has is not known when its job starts, and it may be a short one. */
+const TABLE_FOR_FILES = 2 ** 17;
+
 const FOREIGN_SOURCE: StandIns = {
   functions: /* @__PURE__ */ new Map(),
   intrusion: 'its source may run code of yours',
@@ -91,7 +94,11 @@ export function withOuterValues(pipeline: Pipeline, collector: AnyCollector): Pi
   const open = unread.filter((compute) => examine(compute).looksOutside);
   const readAll = (isStill: boolean): Map<unknown, Reader | Compare> => {
     const holderOf = isStill && isLarge ? scopeFinder() : undefined;
-    const surroundings = { holderOf, isStill, mostEntries: Math.max(SMALL_TABLE, rows / 2) };
+    const surroundings = {
+      holderOf,
+      isStill,
+      mostEntries: rows === Infinity ? TABLE_FOR_FILES : Math.max(SMALL_TABLE, rows / 2),
+    };
     return new Map(open.map((compute) => [compute, examine(compute).standIn(surroundings)]));
   };
   if (open.length === 0) return pipeline;

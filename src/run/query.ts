@@ -9,7 +9,7 @@ function obstacleAt(operations: readonly StreamOperation[], at: number): string 
   const { name } = operations[at] as StreamOperation;
   const obstacle = `The operation ${name} does not run on the kernels here.`;
   if (name === 'sorted')
-    return 'The operation sorted orders its elements in JavaScript, unless they come from columns or a file and the library built its comparator from field names or formulas.';
+    return 'The operation sorted orders its elements in JavaScript, unless they come from columns or a file and its comparator orders by keys that the kernels compute, as comparing("x") and (a, b) => a.x - b.x do.';
   if (name === 'skip' || name === 'limit')
     return `${obstacle} After a filter or a function, it counts elements one by one.`;
   return `${obstacle} Only filter, map and mapTo… do.`;

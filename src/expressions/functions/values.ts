@@ -151,7 +151,9 @@ export class Values extends Composer {
       // Copying a typed array takes next to no time.
       const isSlow = use !== '[]' || !ArrayBuffer.isView(held.value);
       if (isSlow && typeof size === 'number' && size > (this.surroundings?.mostEntries ?? Infinity))
-        throw new Obstacle(`reads ${held.name}, which has so many entries that calling is quicker`);
+        throw new Obstacle(
+          `reads ${held.name}, which has so many entries that calling may be quicker; given takes a table of any size`,
+        );
       const own = contents();
       if (own.keys?.some(isObject)) throw new Obstacle(`reads ${held.name}, whose keys are objects`);
       known.set(use, [indexOfKeys(own.rules, own.keys ?? own.values.length), own]);
