@@ -15,7 +15,12 @@ export const scaled = ({ field, factor }) =>
 
 export const threads = () =>
   lists(
-    (list) => list.includes(threadId) || list.push(threadId),
+    (list) => {
+      if (list.includes(threadId)) return;
+      // A worker that answered before the next part was sent would be given that too.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+      list.push(threadId);
+    },
     (list) => new Set(list),
   );
 
