@@ -90,7 +90,7 @@ test('advice leaves the answer as it is, and applies', () => {
       .sorted((a, b) => unread(a.x) - unread(b.x))
       .limit(5)
       .explain(L.toList()).reason,
-  ).toContain('comparator');
+  ).toContain('its comparator orders by keys that the kernels compute');
   const shared = L.share(rows);
   expect(L.Stream.from(shared).explain(L.summingInt('x')).reason).not.toContain('share()');
   L.release(shared);

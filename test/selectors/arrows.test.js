@@ -186,6 +186,10 @@ test('under coverage instrumentation it is called, once for each row', () => {
   expect(globalThis.lanefoldCoverage['f.js'].f[0]).toBe(table.e.length);
 });
 
+test('explain says that arithmetic on bigints is called', () => {
+  expect(L.Stream.from(shared).explain(L.summingLong((r) => r.big * 2n)).reason).toContain('bigints');
+});
+
 test('records go on refusing functions', async () => {
   expect((await errorOf(() => L.toRecord(L.summingDouble((r) => r.e)))).code).toBe('ERR_LANEFOLD_NOT_PORTABLE');
 });

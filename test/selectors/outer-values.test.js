@@ -338,6 +338,11 @@ describe('a function that hands its row on', () => {
   });
 });
 
+test('batches in a concatenation number their own rows', async () => {
+  const whole = L.Stream.concat(L.Stream.of({ id: 1 }, { id: 2 }), L.Stream.fromBatches([{ id: [3, 0.5] }]));
+  expect((await errorOf(() => whole.collect(L.summingInt('id')))).message).toContain('in row 1');
+});
+
 test('given is an ordinary function, which records refuse', async () => {
   const values = { rate: 2 };
   expect(L.given(values, (r, own) => [r, own])(1)[1]).toBe(values);

@@ -146,7 +146,8 @@ export class BatchSource implements Source {
     let inner: Reading | undefined;
     let pull: Pull = () => END;
     let arrived: { batch: Source | undefined } | undefined;
-
+    // The parts of a concatenation share one reading, and each numbers its own rows.
+    const before = reading.done;
     const check = this.checkOf(fields);
     reading.onEnd(() => this.close());
     reading.onEnd(() => inner?.end());
@@ -155,7 +156,7 @@ export class BatchSource implements Source {
         if (reading.isAtBorder()) return PAUSE;
         const element = pull();
         if (element !== END) {
-          reading.row = reading.done++;
+          reading.row = reading.done++ - before;
           return element;
         }
         inner?.end();
