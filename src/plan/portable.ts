@@ -64,8 +64,13 @@ export function recordedPlan(definition: Definition): PortablePlan | Fallback {
 }
 
 /** The plan for workers. Users' functions go as their formulas, and lookups by functions as their stand-in tables. */
-export function kernelPlan(definition: Definition, standIns: ReadonlyMap<unknown, unknown>): PortablePlan | Fallback {
-  return standIns.size > 0 ? encodePlan(definition, 'kernels', standIns) : planIn(kernelPlans, definition, 'kernels');
+export function kernelPlan(
+  definition: Definition,
+  tabledLookups: ReadonlyMap<unknown, unknown>,
+): PortablePlan | Fallback {
+  return tabledLookups.size > 0
+    ? encodePlan(definition, 'kernels', tabledLookups)
+    : planIn(kernelPlans, definition, 'kernels');
 }
 
 /** The users' functions in some collectors, selectors and comparators, but for finishers. */
@@ -94,7 +99,7 @@ function planOfFunction(compute: Reader): PlanData | undefined {
 function encodePlan(
   definition: Definition,
   purpose: Purpose,
-  standIns?: ReadonlyMap<unknown, unknown>,
+  tabledLookups?: ReadonlyMap<unknown, unknown>,
 ): PortablePlan | Fallback {
   const localParts: string[] = [];
   const encoded = new Map<unknown, PlanData>();
@@ -121,7 +126,7 @@ function encodePlan(
     return ['call', factory, ...calls];
   };
   const encode = (part: unknown, place: string, depth: number): unknown => {
-    const plan = planOf(standIns?.get(part) ?? part) ?? builtInDefinition(part)?.plan;
+    const plan = planOf(tabledLookups?.get(part) ?? part) ?? builtInDefinition(part)?.plan;
     if (plan !== undefined) {
       // A selector that is used twice must be one object on the worker too, so that the worker's job shares the same primitives.
       const data = (purpose === 'kernels' && encoded.get(part)) || call(plan, depth);

@@ -2,6 +2,7 @@
 
 import { scopesOf } from '#scopes';
 import type { AnyCollector } from '../core/collector.js';
+import type { Compare } from '../expressions/comparators.js';
 import type { FieldUse } from '../expressions/expression.js';
 import { comparatorReadAs, readComparator } from '../expressions/functions/read-comparator.js';
 import { givens, readFunction, readInSurroundings } from '../expressions/functions/read-function.js';
@@ -25,26 +26,31 @@ const FOREIGN_SOURCE: StandIns = {
   intrusion: 'its source may run code of yours',
 };
 
-type Compare = (a: unknown, b: unknown) => number;
-
 /** One of a job's functions, as a selector or else as a comparator. */
 interface JobFunction {
+  readonly compute: unknown;
   readonly obstacle: Obstacle | undefined;
   readonly looksOutside: boolean;
   /** What stands for it in these surroundings. */
-  standIn(surroundings: Surroundings): Reader | Compare;
+  standIn(surroundings: Surroundings): unknown;
 }
 
-function examine(compute: Reader | Compare): JobFunction {
-  const { formula, looksOutside, takesMore } = readFunction(compute as Reader);
-  const standIn = (surroundings: Surroundings): Reader => readInSurroundings(compute as Reader, surroundings);
-  if (!takesMore) return { obstacle: formula instanceof Obstacle ? formula : undefined, looksOutside, standIn };
-  const order = readComparator(compute as Compare);
+function examine(compute: unknown): JobFunction {
+  const [selector, compare] = [compute as Reader, compute as Compare<unknown>];
+  const { formula, looksOutside, takesMore } = readFunction(selector);
+  if (!takesMore)
+    return {
+      compute,
+      obstacle: formula instanceof Obstacle ? formula : undefined,
+      looksOutside,
+      standIn: (surroundings) => readInSurroundings(selector, surroundings),
+    };
+  const order = readComparator(compare);
   return {
+    compute,
     obstacle: order.keys instanceof Obstacle ? order.keys : undefined,
     looksOutside: order.looksOutside,
-    standIn: (surroundings) =>
-      comparatorReadAs(readComparator(compute as Compare, surroundings).keys, compute as Compare),
+    standIn: (surroundings) => comparatorReadAs(readComparator(compare, surroundings).keys, compare),
   };
 }
 
@@ -89,19 +95,19 @@ export function withOuterValues(pipeline: Pipeline, collector: AnyCollector): Pi
     if (!selectors.some((selector) => givens.get(selector)))
       return source.isInert || selectors.length === 0 ? pipeline : { ...pipeline, standIns: FOREIGN_SOURCE };
   }
-  const functions = functionsIn([collector, ...operations.map(({ argument }) => argument)]) as (Reader | Compare)[];
-  const unread = functions.filter((compute) => examine(compute).obstacle);
-  const open = unread.filter((compute) => examine(compute).looksOutside);
-  const readAll = (isStill: boolean): Map<unknown, Reader | Compare> => {
+  const functions = functionsIn([collector, ...operations.map(({ argument }) => argument)]);
+  const unread = functions.map(examine).filter(({ obstacle }) => obstacle);
+  const open = unread.filter(({ looksOutside }) => looksOutside);
+  if (open.length === 0) return pipeline;
+  const readAll = (isStill: boolean): Map<unknown, unknown> => {
     const holderOf = isStill && isLarge ? scopeFinder() : undefined;
     const surroundings = {
       holderOf,
       isStill,
       mostEntries: rows === Infinity ? TABLE_FOR_FILES : Math.max(SMALL_TABLE, rows / 2),
     };
-    return new Map(open.map((compute) => [compute, examine(compute).standIn(surroundings)]));
+    return new Map(open.map(({ compute, standIn }) => [compute, standIn(surroundings)]));
   };
-  if (open.length === 0) return pipeline;
   const another = 'it calls another function of yours';
   const intrusion = intrusionInto(pipeline, collector) ?? (open.length < unread.length ? another : undefined);
   const hoped = readAll(intrusion === undefined);

@@ -73,7 +73,7 @@ function finding(table: Table, requiredBy?: string): Operation<One> {
         operand.operation === KEY_LIST &&
         operand.operands.map((key) => compiler.value(key));
       const [keys, packed] = [list || compiler.value(operand), table.packed?.()];
-      const type = packed && !packed.isUntyped ? typeHolding(packed.values) : { holds: undefined };
+
       work.facts.hasChecks ||= requiredBy !== undefined;
       if (packed && !packed.isUntyped && requiredBy === undefined && keys instanceof Operand) {
         table.note(work);
@@ -86,7 +86,11 @@ function finding(table: Table, requiredBy?: string): Operation<One> {
       }
       const entries = compiler.entriesOf(keys);
       table.note(work, entries);
-      return new MappedEntries(entries, find, type);
+      return new MappedEntries(
+        entries,
+        find,
+        packed && !packed.isUntyped ? typeHolding(packed.values) : { holds: undefined },
+      );
     },
   };
 }
