@@ -1,6 +1,6 @@
 // Builds dist/ in three stages, each embedded in the next: the kernels, the worker, the library.
 // Arguments go to the AssemblyScript compiler: --debug keeps all names, for a profiler.
-import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
@@ -47,7 +47,16 @@ async function embedKernels(entry, name) {
   writeFileSync(`build/${name}-bytes.ts`, `export const EMBEDDED = ${embedded};\n`);
 }
 
-const BUNDLED_PACKAGES = ['acorn', 'hyparquet', 'hyparquet-compressors', 'hysnappy', 'zstddec', 'fzstd', 'picomatch'];
+const BUNDLED_PACKAGES = [
+  'acorn',
+  'hyparquet',
+  'hyparquet-compressors',
+  'hysnappy',
+  'zstddec',
+  'fzstd',
+  'picomatch',
+  'fast-string-truncated-width',
+];
 
 /** A module whose one memory starts with 1,024 pages. src/files/parquet/zstd.ts says why. */
 function withRoomyMemory(base64) {
@@ -78,9 +87,10 @@ function embedZstd() {
 }
 
 function writeNotices() {
-  const notices = BUNDLED_PACKAGES.map(
-    (name) => `# ${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`,
-  );
+  const notices = BUNDLED_PACKAGES.map((name) => {
+    const licence = readdirSync(`node_modules/${name}`).find((file) => /^license$/i.test(file));
+    return `# ${name}\n\n${readFileSync(`node_modules/${name}/${licence}`, 'utf8')}`;
+  });
   writeFileSync('dist/NOTICES.md', `lanefold includes code from these packages.\n\n${notices.join('\n')}`);
 }
 

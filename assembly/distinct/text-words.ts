@@ -3,7 +3,7 @@
 import { at } from '../lanes';
 import { splat } from '../tables';
 import { GAP } from '../text/texts';
-import { mix } from './distinct-sketch';
+import { mix } from './hashing';
 
 // @inline
 function fourBytes(bytes: usize, places: v128): v128 {

@@ -1,6 +1,7 @@
 // The kernels of histograms, sketches, windows and decimals are a module of their own, so that a page which uses none does not load them.
 
-export { distinctMarks, mergeSketches, raiseRegisters } from '../distinct/distinct-sketch';
+export { mergeSketches, raiseRegisters } from '../distinct/distinct-sketch';
+export { appendDigests, digestHalves, distinctMarks } from '../distinct/hashing';
 export { textWords } from '../distinct/text-words';
 export * from '../histogram/histogram';
 export * from '../quantiles/quantile-sketch';

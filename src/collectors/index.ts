@@ -1,4 +1,3 @@
-import { reusing } from './reusing.js';
 // The public collector factories. A plan may call any of them by name: see plan-factories.ts.
 
 import { taking } from '../core/arguments.js';
@@ -22,6 +21,7 @@ import * as tabulation from './groups/tabulating.js';
 import * as bins from './histogram/histogram.js';
 import * as quantileSketch from './quantiles/quantile-sketch.js';
 import * as selection from './quantiles/quantiles.js';
+import { reusing } from './reusing.js';
 import * as spread from './spread/factories.js';
 import * as shapes from './spread/shape.js';
 import * as decimals from './sums/decimals.js';
@@ -40,8 +40,9 @@ export { importCollector } from './composition/import-collector.js';
  * A factory whose calls are typed late. In `mapping((p) => p.name, toSet())`, TypeScript would type
  * `toSet()` before the arrow, and so know nothing of its elements. But it puts off any call of a
  * function that has a generic overload returning a function, so this adds one that no call matches.
+ * It has no parameters, or a call with a wrong argument would get its type, and be an error in each call around it too.
  */
-type Late<Factory> = (<T>(...unmatched: [never, never, never, never, never, never]) => () => T) & Factory;
+type Late<Factory> = (<T>(this: never) => () => T) & Factory;
 
 function late<Factory>(most: number, name: string, factory: Factory): Late<Factory> {
   return taking(most, name, reusing(name, factory as () => object)) as Late<Factory>;
@@ -127,5 +128,5 @@ export const kurtosis = /* @__PURE__ */ late(2, 'kurtosis', shapes.kurtosis);
 export const chunking = /* @__PURE__ */ late(2, 'chunking', places.chunking);
 export const along = /* @__PURE__ */ late(2, 'along', places.along);
 export const gridding = /* @__PURE__ */ late(2, 'gridding', grids.gridding);
-export const counting = /* @__PURE__ */ late(0, 'counting', numeric.counting) as typeof numeric.counting;
+export const counting = /* @__PURE__ */ late(1, 'counting', numeric.counting);
 export const joining = /* @__PURE__ */ taking(3, 'joining', containers.joining);

@@ -1,5 +1,7 @@
+import { printedColumn } from '#printing';
 import type { TypedArray } from '../memory/storage.js';
 import { CONTENTS, contentsOf } from './cloned-column.js';
+import type { InspectArguments } from './node-printing.js';
 import type { Series } from './series.js';
 import { isNamedApart } from './series.js';
 
@@ -64,11 +66,8 @@ export class SeriesColumn<T> implements Column<T> {
     return this.toArray();
   }
 
-  [Symbol.for('nodejs.util.inspect.custom')](): unknown {
-    return {
-      length: this.length,
-      head: Array.from({ length: Math.min(this.length, 100) }, (_, row) => this.#series.at(row)),
-    };
+  [Symbol.for('nodejs.util.inspect.custom')](...args: InspectArguments): string {
+    return printedColumn(this, ...args);
   }
 }
 

@@ -20,6 +20,14 @@ import { StoredSeries } from './stored-series.js';
 /** The name under which a frame of values keeps its one column. */
 export const VALUES = '';
 
+/** Marks a table that a copy of the library made. It is iterable by its rows, but a job reads its columns. */
+export const IS_TABLE: unique symbol = Symbol.for('lanefold.table');
+
+/** Whether a value is a table that the library made. */
+export function isMadeTable(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && IS_TABLE in value;
+}
+
 function listed(names: readonly string[]): string {
   return (
     names
@@ -269,7 +277,7 @@ export function frameOf(source: unknown): Frame | undefined {
       if (!columns.has(name)) columns.set(name, source.getChildAt(i));
     return tableFrame([...columns], source.numRows);
   }
-  return isPlainObject(source) && !isIterable(source) && !(Symbol.asyncIterator in source)
-    ? tableFrame(Object.entries(source))
-    : undefined;
+  const isTable =
+    isPlainObject(source) && (IS_TABLE in source || !(isIterable(source) || Symbol.asyncIterator in source));
+  return isTable ? tableFrame(Object.entries(source)) : undefined;
 }

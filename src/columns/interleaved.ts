@@ -12,7 +12,8 @@ import {
 import { type Column, SeriesColumn } from './column.js';
 import { MadeSeries } from './made-series.js';
 import { StoredSeries } from './stored-series.js';
-import type { ValueOf } from './types.js';
+import { tableOf } from './table.js';
+import type { Table, ValueOf } from './types.js';
 
 const NAME = 'interleaved';
 
@@ -98,13 +99,13 @@ function strideOf(fields: readonly PlacedField[], given: unknown): number {
 export function interleaved<A extends TypedArray, const Name extends string>(
   array: A,
   names: readonly Name[],
-): Record<Name, Column<ValueOf<A>>>;
+): Table<Record<Name, Column<ValueOf<A>>>>;
 /** A table whose rows are binary records, at any alignment. It copies nothing, so later writes show. */
 export function interleaved<const Fields extends Record<string, RecordField>>(
   bytes: ArrayBufferLike | ArrayBufferView,
   fields: Fields,
   options?: RecordOptions,
-): { -readonly [Name in keyof Fields]: Column<ValueOfField<Fields[Name]>> };
+): Table<{ -readonly [Name in keyof Fields]: Column<ValueOfField<Fields[Name]>> }>;
 export function interleaved(...args: unknown[]): unknown {
   const hasNames = Array.isArray(args[1]);
   const [source, layout, options = {}] = argumentsOf(NAME, hasNames ? 2 : 3, args) as [
@@ -144,5 +145,5 @@ export function interleaved(...args: unknown[]): unknown {
         (label) => owner.hold(label),
       ),
     );
-  return Object.fromEntries(fields.map((field) => [field[0], columnOf(field)]));
+  return tableOf(fields.map((field) => [field[0], columnOf(field)]));
 }

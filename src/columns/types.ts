@@ -6,7 +6,7 @@ import type { Column } from './column.js';
 export type ColumnLike = Iterable<unknown> & { readonly length: number };
 
 /** A plain object of columns. */
-export type TableLike<S> = { readonly [K in keyof S]: ColumnLike };
+export type TableLike<S> = { readonly [K in keyof S]: ColumnLike } | MadeTable;
 
 /** An Arrow table or record batch, of either library. */
 export interface ArrowTableLike {
@@ -18,7 +18,19 @@ export interface ArrowTableLike {
 export type ValueOf<C> = C extends Iterable<infer T> ? T : never;
 
 /** The type of a table's rows. */
-export type RowOf<S> = { -readonly [K in keyof S]: ValueOf<S[K]> };
+export type RowOf<S> = { -readonly [K in keyof S as Exclude<K, symbol>]: ValueOf<S[K]> };
+
+/** The iterator of a table's rows. */
+export interface TableRows<Row> extends IterableIterator<Row> {
+  /** Never set. It tells a table from other iterables, so that a copy with more columns is typed by its columns. */
+  readonly isOfTable: never;
+}
+
+/** Any table that the library made, or a copy of one. */
+export type MadeTable = { [Symbol.iterator](): TableRows<unknown> };
+
+/** A table that the library made: its columns, and an iterator of its rows. It also prints as rows, and gives those to `JSON.stringify`. */
+export type Table<Columns> = Columns & { [Symbol.iterator](): TableRows<RowOf<Columns>> };
 
 /** The column that the library makes for values of type `T`. */
 export type ColumnFor<T> = unknown extends T
@@ -51,24 +63,28 @@ export type OnAnyBuffer<C> = C extends { readonly [Symbol.toStringTag]: infer Na
 export type AnyTable = Readonly<Record<string, ColumnLike>>;
 
 /** The table that the library makes of rows of this type. */
-export type TableOf<Row> = { -readonly [Name in keyof Row]-?: ColumnFor<Row[Name]> };
+export type TableOf<Row> = Table<{ -readonly [Name in keyof Row]-?: ColumnFor<Row[Name]> }>;
 
 /** The names of the columns, given the type of the rows or those names themselves. */
 export type ColumnNameIn<Row> = (Row & string) | (Row extends string ? never : keyof Row & string);
 
 /** The tables that a reader gives for such rows. A field that a row may lack is `null` there. */
-export type BatchOf<Row> = [Row] extends [string]
-  ? Record<Row, ColumnLike>
-  : {
-      -readonly [Name in keyof Row]-?: Iterable<
-        Exclude<Row[Name], undefined> | (undefined extends Row[Name] ? null : never)
-      > & { readonly length: number };
-    };
+export type BatchOf<Row> = Table<
+  [Row] extends [string]
+    ? Record<Row, ColumnLike>
+    : {
+        -readonly [Name in keyof Row]-?: Iterable<
+          Exclude<Row[Name], undefined> | (undefined extends Row[Name] ? null : never)
+        > & { readonly length: number };
+      }
+>;
 
 /** The same for a reader whose rows go without the fields that they lack, and so have the very type that is named. */
-export type SparseBatchOf<Row> = [Row] extends [string]
-  ? Record<Row, ColumnLike>
-  : { -readonly [Name in keyof Row]: Iterable<Required<Row>[Name]> & { readonly length: number } };
+export type SparseBatchOf<Row> = Table<
+  [Row] extends [string]
+    ? Record<Row, ColumnLike>
+    : { -readonly [Name in keyof Row]: Iterable<Required<Row>[Name]> & { readonly length: number } }
+>;
 
 /** `Source`, but only in a call that names `Row`. */
 export type IfNamed<Row, Source> = [Row] extends [never] ? never : Source;

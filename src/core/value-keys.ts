@@ -44,3 +44,7 @@ export function ownKey<Key>(key: Key): Key {
 
 /** A key to keep: a copy if it is an array, which a selector may fill anew for each element. */
 export const keptKey = <Key>(key: Key): Key => (Array.isArray(key) ? ownKey(key) : key);
+
+/** The key that several keys make together. */
+export const keyList = (keys: readonly unknown[]): readonly unknown[] =>
+  Object.freeze(keys.map((key) => (key === 0 ? 0 : (key ?? null))));

@@ -1,7 +1,16 @@
 import type { Column } from '../columns/column.js';
 import { GrowingColumn } from '../columns/growing-column.js';
 import { shareAtOnce } from '../columns/share.js';
-import type { AnyTable, ArrowTableLike, ColumnLike, SharedColumn, TableLike, TableOf } from '../columns/types.js';
+import { tableOf } from '../columns/table.js';
+import type {
+  AnyTable,
+  ArrowTableLike,
+  ColumnLike,
+  SharedColumn,
+  Table,
+  TableLike,
+  TableOf,
+} from '../columns/types.js';
 import { isAsyncSource } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import type { AsyncRoutine } from '../core/routine.js';
@@ -47,7 +56,7 @@ function* gatherBatches(source: BatchSource & Source, reached: (rows: number) =>
       column.padTo(rows);
       return [name, column.finish(taken)] as const;
     });
-    return isTable ? Object.fromEntries(entries) : entries[0]?.[1];
+    return isTable ? tableOf(entries) : entries[0]?.[1];
   } catch (error) {
     for (const lease of taken) lease.release();
     throw error;
@@ -71,17 +80,17 @@ async function shareBatches(batches: unknown, options: ParallelOptions): Promise
 }
 
 /** A table as `share` gives it. */
-type SharedTable<S> = { -readonly [K in keyof S]: SharedColumn<S[K]> };
+type SharedTable<S> = Table<{ -readonly [K in keyof S as Exclude<K, symbol>]: SharedColumn<S[K]> }>;
 
 /** Copies a column, once, into memory that workers read in place. Free it with `release`. */
 export function share<C extends ColumnLike>(column: C): SharedColumn<C>;
 /** Copies an Arrow table's columns into memory that workers read in place. Free them with `release`. */
-export function share(table: ArrowTableLike): Record<string, TypedArray | Column<unknown>>;
+export function share(table: ArrowTableLike): Table<Record<string, TypedArray | Column<unknown>>>;
 /** Reads batches of Arrow into one table that workers read in place. Free it with `release`. */
 export function share(
   batches: AsyncIterable<ArrowTableLike>,
   options?: ParallelOptions,
-): Promise<Record<string, TypedArray | Column<unknown>>>;
+): Promise<Table<Record<string, TypedArray | Column<unknown>>>>;
 /** Reads a file, or any other batches of rows, into one table that workers read in place. Free it with `release`. */
 export function share<S extends TableLike<S>>(
   batches: AsyncIterable<S>,

@@ -28,6 +28,25 @@ type FieldHolding<T, V> = {
 /** Picks a `V` from a `T`: a field name, a function, or `identity`. */
 export type Selector<T, V = unknown> = Given<Field<T, V>> | ((element: T) => V);
 
+/**
+ * A selector among several, from which `T` cannot be inferred. Away from any stream `T` is unknown, so a function may name a narrower
+ * type, as a method may. The collector must then take `T & TakenBy<Selectors>`.
+ */
+export type LooseSelector<T, V = unknown> = Given<Field<T, V>> | { pick(element: T): V }['pick'];
+
+/** The elements that all the functions among some selectors take. */
+export type TakenBy<S> = (
+  S extends Identity
+    ? never
+    : S extends (element: infer T) => unknown
+      ? (element: T) => void
+      : never
+) extends infer Takers
+  ? [Takers] extends [(element: infer T) => void]
+    ? T
+    : unknown
+  : never;
+
 /** The type of `identity`. */
 export interface Identity {
   <T>(element: T): T;

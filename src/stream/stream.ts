@@ -1,4 +1,4 @@
-import type { AnyTable, ArrowTableLike, IfNamed, RowOf, TableLike } from '../columns/types.js';
+import type { AnyTable, ArrowTableLike, IfNamed, MadeTable, RowOf, TableLike, ValueOf } from '../columns/types.js';
 import { requireFunction, taking, wrongType } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
 import { isAbsent } from '../core/missing.js';
@@ -36,6 +36,10 @@ export interface StreamBuilder<T> {
 
 /** The ways to start a stream. */
 export interface StreamFactory {
+  // TypeScript types a call within the argument just once, by the first overload, so that one must expect nothing of it.
+  // Its second type parameter keeps it from a call that names the type of the rows.
+  /** The rows of a table that the library made, with any columns that were added to it. */
+  from<S extends MadeTable, _Unnamed>(source: S): Stream<RowOf<S>>;
   /** The numbers of a float array, as a Double stream. */
   from(source: Float32Array | Float64Array): types.NumericStream<'Double'>;
   /** The bigints of a 64-bit array, as a Long stream. */
@@ -46,15 +50,21 @@ export interface StreamFactory {
   from(source: Exclude<NumberArray, Float32Array | Float64Array | Uint32Array>): types.NumericStream<'Int'>;
   /** The rows of an Arrow table or record batch. Name their type, or have fields checked only at run time. */
   from<Row = Record<string, unknown>>(source: ArrowTableLike): Stream<Row>;
+
   /** The items of an array, an Arrow vector, a `Column` or any other iterable. */
   from<T>(source: Iterable<T>): Stream<T>;
   /** The rows of a table: a plain object of columns of one length. */
   from<S extends TableLike<S>>(source: S): Stream<RowOf<S>>;
   /** The same with the type of the rows named. */
   from<Row = never>(source: IfNamed<Row, AnyTable>): Stream<Row>;
+  /** The rows of tables that the library made, such as those of a file, as one parallel stream in bounded memory. */
+  fromBatches<S extends MadeTable, _Unnamed>(batches: Batches<S>): types.BatchStream<RowOf<S>>;
   /** The rows of Arrow batches, as one parallel stream in bounded memory. */
   fromBatches<Row = Record<string, unknown>>(batches: Batches<ArrowTableLike>): types.BatchStream<Row>;
+
   /** The items of each batch, as one parallel stream in bounded memory. */
+  fromBatches<B extends Iterable<unknown>, _Unnamed>(batches: Batches<B>): types.BatchStream<ValueOf<B>>;
+  /** The same with the type of the items named. */
   fromBatches<T>(batches: Batches<Iterable<T>>): types.BatchStream<T>;
   /** The rows of each table, as one parallel stream in bounded memory. */
   fromBatches<S extends TableLike<S>>(batches: Batches<S>): types.BatchStream<RowOf<S>>;

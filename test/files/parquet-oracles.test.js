@@ -59,7 +59,10 @@ async function expectAsDuckDB(path) {
   }
 }
 
-describe.skipIf(!hasReferenceData)("the Parquet project's files", () => {
+describe("the Parquet project's files", () => {
+  // Each file has a test of its own, so without the files this is the one that shows as skipped.
+  test.skipIf(!hasReferenceData)('are read', () => expect(parquetFiles()).not.toEqual([]));
+
   test.each(parquetFiles().map((path) => [basename(path), path]))('%s', async (name, path) => {
     // hyparquet's own reader is a second opinion, and the only one for nested columns and for what DuckDB refuses.
     const isRefused = await query(`select * from '${path}'`).then(

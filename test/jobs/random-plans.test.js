@@ -17,7 +17,18 @@ function text(result, withKinds) {
   return withKinds ? json : json?.replace(/"\w+Array":/g, '"column":');
 }
 
-test.each(Array.from({ length: 240 }, (_, seed) => seed))('plan %i', async (seed) => {
+/** Fails with the text around the first difference. Whole results can be megabytes, which would take minutes to diff. */
+function expectSame(actual = '', expected = '', label) {
+  if (actual === expected) return;
+  let at = 0;
+  while (actual[at] === expected[at]) at++;
+  const around = (whole) => whole.slice(Math.max(0, at - 150), at + 150);
+  expect(around(actual), `${label}, at character ${at}`).toBe(around(expected));
+}
+
+const SEEDS = process.env.SEED ? [Number(process.env.SEED)] : Array.from({ length: 240 }, (_, seed) => seed);
+
+test.each(SEEDS)('the plan of seed %i', async (seed) => {
   const roll = dice(seeded(seed));
   const table = randomTable(roll);
   const plan = planner(roll, seed % 3 === 0)(roll.int(0, 3));
@@ -37,7 +48,8 @@ test.each(Array.from({ length: 240 }, (_, seed) => seed))('plan %i', async (seed
   results['four functions on the table'] = L.Stream.from(table)
     .peek(() => {})
     .collect(collector);
-  expect(text(results.columns, false) === expected).toBe(true);
+  expectSame(text(results.columns, false), expected, `SEED=${seed}: columns differ from the four functions`);
   const withKinds = text(results.columns, true);
-  for (const [path, result] of Object.entries(results)) expect(text(result, true) === withKinds, path).toBe(true);
+  for (const [path, result] of Object.entries(results))
+    expectSame(text(result, true), withKinds, `SEED=${seed}: "${path}" differs from columns`);
 });

@@ -80,6 +80,7 @@ test.each(Object.keys(COMPILERS))('the type tests compile against the packed dec
       'types/java-style.test-d.ts',
       'types/formulas.test-d.ts',
       'types/files.test-d.ts',
+      'types/tables.test-d.ts',
     ),
   ).toBe('');
   writeFileSync(
@@ -87,4 +88,15 @@ test.each(Object.keys(COMPILERS))('the type tests compile against the packed dec
     "import * as L from 'lanefold';\nL.Stream.of({ k: 1 }).collect(L.groupingBy('kk', L.counting()));\n",
   );
   expect((await errorOf(() => compile(name, 'wrong.ts'))).message).toContain('"kk"');
+});
+
+test.each(Object.keys(COMPILERS))('a misspelt field in tabulating is one short error with %s', async (name) => {
+  const calls = ["'kk', { m: L.mean('v') }", "'k', { m: L.mean('kk') }", "['k', 'kk'], { n: L.counting() }"];
+  const lines = calls.map((call) => `L.Stream.of({ k: 1, v: 2 }).collect(L.tabulating(${call}));`);
+  writeFileSync(join(project, 'misspelt.ts'), `import * as L from 'lanefold';\n${lines.join('\n')}\n`);
+  const { message } = await errorOf(() => compile(name, 'misspelt.ts'));
+  const errors = message.split(/^(?=misspelt\.ts\()/m).slice(1);
+  expect(errors.map((error) => [/\((\d)/.exec(error)[1], error.includes('"kk"'), error.length < 250])).toEqual(
+    ['2', '3', '4'].map((line) => [line, true, true]),
+  );
 });

@@ -51,11 +51,12 @@ describe.each(Object.entries(EVERY_COLLECTOR))('%s', (name, collector) => {
   });
 
   // These bytes were saved by the first release. They are never made again.
-  test.runIf(name in FORMAT_1)('opens its record of format 1, and adds new rows to it', () => {
-    expect(
-      plain(mergeRecords(collector, [Buffer.from(FORMAT_1[name], 'base64'), recordOf(collector, ROWS.slice(8))])),
-    ).toEqual(expected);
-  });
+  if (name in FORMAT_1)
+    test('opens its record of format 1, and adds new rows to it', () => {
+      expect(
+        plain(mergeRecords(collector, [Buffer.from(FORMAT_1[name], 'base64'), recordOf(collector, ROWS.slice(8))])),
+      ).toEqual(expected);
+    });
 });
 
 test('no fixture of format 1 goes unread', () => {

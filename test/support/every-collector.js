@@ -98,6 +98,13 @@ export const EVERY_COLLECTOR = {
   first: L.combining({ x: L.first('x'), s: L.first('s', { by: 'x' }), row: L.first({ by: 'n' }) }),
   last: L.combining({ x: L.last('x'), s: L.last('s', { by: 'n' }), big: L.last('big', { by: 's' }) }),
   mostFrequent: L.mostFrequent(2, 'x'),
+  'with a field to count': L.counting('x'),
+  'with lists of keys': L.combining({
+    exact: L.countingDistinct(['s', 'x']),
+    about: L.approximateCountingDistinct(['s', 'x', 'big']),
+    commonest: L.mostFrequent(2, ['s', L.binning('n', 2)]),
+  }),
+  'with bins that are closed on the right': L.histogram({ edges: [0, 0.2, 2.5, 7], closed: 'right' }, 'x'),
   'with lookups': L.groupingBy(
     L.lookup('s', { a: 'vowel', b: 'other' }),
     L.summingDouble(

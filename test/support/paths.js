@@ -30,7 +30,8 @@ export async function withKeysShared(job) {
   }
 }
 
-const isTable = (source) => !(Symbol.iterator in source);
+/** A table that the library made is iterable too, but is a plain object. */
+const isTable = (source) => !(Symbol.iterator in source) || Object.getPrototypeOf(source) === Object.prototype;
 const mapColumns = (source, change) =>
   isTable(source)
     ? Object.fromEntries(Object.entries(source).map(([name, column]) => [name, change(column)]))
@@ -71,7 +72,7 @@ export function plain(result) {
   if (result instanceof Map) return { map: [...result].map(plain) };
   if (result instanceof Date) return { date: result.getTime() };
   if (ArrayBuffer.isView(result)) return { [result.constructor.name]: [...result] };
-  if (Symbol.iterator in result) return { column: [...result].map(plain) };
+  if (!isTable(result)) return { column: [...result].map(plain) };
   const copy = { ...result };
   for (const name of Object.keys(copy)) if (typeof copy[name] === 'object') copy[name] = plain(copy[name]);
   return copy;

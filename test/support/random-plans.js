@@ -90,10 +90,15 @@ export function planner({ int, pick, chance }, withFunctions) {
       () => placed().thenComparing('price'),
     ])();
   const number = () => selector(pick(NUMBERS));
+  const keyList = () => Array.from({ length: int(1, 3) }, key);
+  const closed = () => pick(['left', 'right']);
   const leaves = [
     numeric,
     numeric,
     L.counting,
+    () => L.counting(pick([...NUMBERS, 'text', 'flag'])),
+    () => L[pick(['countingDistinct', 'approximateCountingDistinct'])](keyList()),
+    () => L.mostFrequent(3, keyList()),
     () => L[pick(['minBy', 'maxBy', 'minAll', 'maxAll'])](anyComparator()),
     () => L[pick(['least', 'greatest'])](pick([0, 1, 3, 20]), anyComparator()),
     () => L[pick(['indexOfMin', 'indexOfMax'])](pick(NUMBERS)),
@@ -107,8 +112,8 @@ export function planner({ int, pick, chance }, withFunctions) {
     () => L[pick(['mean', 'summingDouble'])]('price'),
     () => L[pick(['skewness', 'kurtosis'])](number()),
     () => L.regression(number(), number()),
-    () => L.histogram(pick([{ bins: 4 }, { edges: [-Infinity, -1, 0.1, 500] }]), number()),
-    () => L.histogram({ min: -2, max: pick([3, 700]), bins: pick([1, 10]) }, number()),
+    () => L.histogram({ ...pick([{ bins: 4 }, { edges: [-Infinity, -1, 0.1, 500] }]), closed: closed() }, number()),
+    () => L.histogram({ min: -2, max: pick([3, 700]), bins: pick([1, 10]), closed: closed() }, number()),
   ];
   const collector = (depth) => {
     if (depth === 0) return pick(leaves)();

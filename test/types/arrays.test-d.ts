@@ -17,11 +17,12 @@ import {
   variance,
 } from 'lanefold';
 import { expectTypeOf, test } from 'vitest';
+import type { Table } from '../../src/columns/types.js';
 
 const frames = interleaved(new Int16Array(), ['left', 'right']);
 
 test('interleaved gives a table of its names or its types', () => {
-  expectTypeOf(frames).toEqualTypeOf<Record<'left' | 'right', Column<number>>>();
+  expectTypeOf(frames).toEqualTypeOf<Table<Record<'left' | 'right', Column<number>>>>();
   const records = interleaved(
     new ArrayBuffer(0),
     { id: BigUint64Array, x: { type: Float32Array, offset: 8 } },
@@ -50,7 +51,7 @@ test('cells give a column, or a table of columns', () => {
   expectTypeOf(Stream.of('a').collect(chunking(2, toList()))).toEqualTypeOf<Column<string[]>>();
   expectTypeOf(
     Stream.from(new Float32Array()).collect(along({ shape: [-1, 128], axis: 0 }, { mean: mean(), spread: variance() })),
-  ).toEqualTypeOf<{ mean: Float64Array; spread: Float64Array }>();
+  ).toEqualTypeOf<Table<{ mean: Float64Array; spread: Float64Array }>>();
   const axes = [
     { by: 'left', min: 0, max: 1, bins: 3 },
     { by: 'right', edges: [0, 1] },
@@ -66,7 +67,7 @@ test('cells give a column, or a table of columns', () => {
         { sum: summingDouble('right') },
       ),
     ),
-  ).toEqualTypeOf<{ sum: Float64Array }>();
+  ).toEqualTypeOf<Table<{ sum: Float64Array }>>();
   expectTypeOf(Stream.from(frames).collect(groupingBy('left', chunking(2, mean('right'))))).toEqualTypeOf<
     Map<number, Float64Array>
   >();

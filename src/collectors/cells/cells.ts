@@ -1,14 +1,16 @@
-import { FLOAT64 } from '../../memory/storage.js';
 // What chunking, along and gridding have in common: a state for each cell, and a column of results for each collector.
 
 import { ColumnBuilder } from '../../columns/builder.js';
 import { type Column, columnOf } from '../../columns/column.js';
+import { tableOf } from '../../columns/table.js';
+import type { Table } from '../../columns/types.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { isPlainObject } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { watchHeap } from '../../core/heap-guard.js';
 import type { Missing } from '../../core/missing.js';
 import { inTimedBatches, type Routine } from '../../core/routine.js';
+import { FLOAT64 } from '../../memory/storage.js';
 import { type Definition, definitionOf, type Fold, type Join, type Nest } from '../../plan/definition.js';
 import { forkedFold } from '../../plan/folds.js';
 import { identity } from '../../selectors/selector.js';
@@ -22,7 +24,7 @@ export type CellColumn<R> = [R] extends [number]
     : Column<R>;
 
 /** A column for each name. */
-export type CellTable<Results> = { -readonly [Name in keyof Results]: CellColumn<Results[Name]> };
+export type CellTable<Results> = Table<{ -readonly [Name in keyof Results]: CellColumn<Results[Name]> }>;
 
 /** For each collector, the figures of some neighbouring cells that can get no more elements. Nothing changes them. */
 export interface Finished {
@@ -124,7 +126,7 @@ export class CellCollectors {
       yield* fill(column, branch, position);
       columns.push(columnOf(column.finish()));
     }
-    return this.names ? Object.fromEntries(this.names.map((name, i) => [name, columns[i]])) : columns[0];
+    return this.names ? tableOf(this.names.map((name, i) => [name, columns[i]])) : columns[0];
   }
 
   /** The result of a container that has so many cells. It may become `arrays`, in which its finished figures are then in their places. */

@@ -10,7 +10,16 @@ import type { Instant } from '../../selectors/calendar.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, type Given, type IfKnown, identity, type Selector } from '../../selectors/selector.js';
 import type { Named } from '../composition/composition.js';
-import { type Bound, bucketOf, type CheckedBins, checkedBins, edgesOf } from '../histogram/edges.js';
+import type { Closing } from '../histogram/edges.js';
+import {
+  BIN_OPTIONS,
+  type Bound,
+  bucketOf,
+  type CheckedBins,
+  checkedBins,
+  closedOnLeft,
+  edgesOf,
+} from '../histogram/edges.js';
 import { requireCells } from './array-shape.js';
 import { finishCells } from './cell-steps.js';
 import { CellCollectors, type CellColumn, type Cells, type CellTable, noCells } from './cells.js';
@@ -19,15 +28,16 @@ import { gridStep } from './grid-step.js';
 const NAME = 'gridding';
 
 /** An axis of a grid: what it goes by, which is by default the element itself, and its bins, as `histogram` has them. */
-export type GridAxis<T> = { readonly by?: Selector<T, Instant> | undefined } & (
-  | { readonly min: Bound; readonly max: Bound; readonly bins: number; readonly edges?: undefined }
-  | { readonly edges: Iterable<Bound>; readonly bins?: undefined }
-);
+export type GridAxis<T> = { readonly by?: Selector<T, Instant> | undefined } & Closing &
+  (
+    | { readonly min: Bound; readonly max: Bound; readonly bins: number; readonly edges?: undefined }
+    | { readonly edges: Iterable<Bound>; readonly bins?: undefined }
+  );
 
 type Axes<T> = GridAxis<T> | readonly GridAxis<T>[];
 
 function checkedAxis(axis: GridAxis<never>): CheckedBins & { readonly by: AnySelector } {
-  requireOptions(axis, `an axis of ${NAME}`, ['by', 'min', 'max', 'bins', 'edges']);
+  requireOptions(axis, `an axis of ${NAME}`, ['by', ...BIN_OPTIONS]);
   const bins = checkedBins(axis, NAME);
   if (bins.edges === undefined && bins.min === undefined)
     throw failure(TypeError, 'ARGUMENT', `An axis of ${NAME} has bins but no bounds. Give it min and max, or edges.`);
@@ -104,7 +114,7 @@ export function gridding(given: Axes<never>, downstream: unknown): Collector<unk
   );
   const axes = checked.map((axis) => ({
     by: axis.by,
-    edges: edgesOf(axis),
+    edges: closedOnLeft(edgesOf(axis), axis),
     read: numberReader(axis.by, 'Exact', NAME, true),
   }));
   const collectors = new CellCollectors(NAME, downstream);

@@ -1,11 +1,10 @@
 import { Lane } from '../../memory/storage.js';
-import { presentRows } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import { GroupStep } from '../../steps/groups/group-step.js';
 import type { Scope } from '../../steps/scope.js';
 import type { Step } from '../../steps/step.js';
 import { feeding } from '../../steps/step.js';
 import { countStep } from '../sums/count.js';
+import { valueGroups } from './keys.js';
 
 /** The different values in one group, in order of first encounter. */
 export interface Counted {
@@ -15,11 +14,10 @@ export interface Counted {
 }
 
 /** Counts each different value in each group, as groups within groups, so that only those in use take memory. Missing ones are skipped. */
-export function countedGroups(scope: Scope, values: Operand): Step<Counted> {
+export function countedGroups(scope: Scope, keys: readonly Operand[], isList = false): Step<Counted> {
   const counts = countStep(scope.inGroups());
-  const step = new GroupStep(scope, [values.wherePresent()], counts);
-
-  const areWords = values.lane === Lane.I32 && !values.dictionary && !values.big;
+  const { step, fold, valueAt } = valueGroups(scope, keys, isList, counts);
+  const areWords = !isList && keys.every(({ lane, dictionary, big }) => lane === Lane.I32 && !dictionary && !big);
   let sorted: { readonly counts: Float64Array; readonly words: Int32Array | undefined } | undefined;
   const countsOf = (ids: Int32Array): Float64Array => {
     const all = new Float64Array(ids.length);
@@ -28,13 +26,13 @@ export function countedGroups(scope: Scope, values: Operand): Step<Counted> {
   };
   const whole = (): Counted => ({
     size: step.size,
-    valueAt: (id) => step.keyOf(id, 0),
+    valueAt: valueAt,
     countAt: (id) => counts.parts.of(id),
   });
   return {
     ...feeding(step, (rows) => {
       sorted = undefined;
-      step.fold(presentRows(rows, values));
+      fold(rows);
     }),
     absorb(saved, renumbering) {
       sorted = undefined;
@@ -47,8 +45,7 @@ export function countedGroups(scope: Scope, values: Operand): Step<Counted> {
       const [{ counts: inOrder, words }, start] = [sorted, byOuter.startOf(group)];
       return {
         size: byOuter.startOf(group + 1) - start,
-        valueAt: (position) =>
-          words ? words[start + position] : step.keyOf(byOuter.ids[start + position] as number, 0),
+        valueAt: (position) => (words ? words[start + position] : valueAt(byOuter.ids[start + position] as number)),
         countAt: (position) => inOrder[start + position] as number,
       };
     },

@@ -3,13 +3,13 @@ import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
 import { ownKey } from '../../core/value-keys.js';
 import { restoring } from '../../expressions/plan.js';
-import { presentRows } from '../../operands/masks.js';
 import { builtIn, characteristicsOf, eachResult } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
-import { type AnySelector, identity, readerOf, type Selector } from '../../selectors/selector.js';
-import { GroupStep } from '../../steps/groups/group-step.js';
+import type { LooseSelector, TakenBy } from '../../selectors/selector.js';
+import { identity, type Selector } from '../../selectors/selector.js';
 import { feeding, fork, type Step } from '../../steps/step.js';
 import { Dictionary } from '../../text/dictionary.js';
+import { keyOperands, keysOf, valueGroups } from './keys.js';
 
 interface DistinctStep extends Step<Dictionary> {
   countIn(group: number): number;
@@ -23,35 +23,40 @@ function addAll(seen: Dictionary, values: readonly unknown[]): Dictionary {
 }
 
 /** The exact number of values that would be different keys of groups. Missing values are skipped. */
-export function countingDistinct<T>(selector: Selector<T> = identity): Collector<T, unknown, number> {
+export function countingDistinct<T>(selector?: Selector<T>): Collector<T, unknown, number>;
+/** The number of different lists that several keys give together. A missing value counts as an item like any other. */
+export function countingDistinct<T, const S extends readonly LooseSelector<T>[]>(
+  keys: S,
+): Collector<T & TakenBy<S[number]>, unknown, number>;
+export function countingDistinct(selector: unknown = identity): Collector<unknown, unknown, number> {
   const name = 'countingDistinct';
-  const read = readerOf(selector, `the selector of ${name}`);
-  return builtIn<T, Dictionary, number>({
-    plan: { factory: name, args: [selector] },
+  const keys = keysOf(selector, name);
+  const { read } = keys;
+  return builtIn<unknown, Dictionary, number>({
+    plan: { factory: name, args: [keys.given] },
     characteristics: characteristicsOf(),
     supplier: () => Dictionary.ofKeys(ownKey),
     accumulator: (seen, element) => void seen.codeOf(read(element)),
     combiner: (left, right) => addAll(left, right.values),
     finisher: (seen) => seen.values.length - 1,
     finisherOnlyReads: true,
-    usage: using({ keys: [selector as AnySelector] }),
+    usage: using({ keys: keys.selectors }),
     codec: {
       write: (out, seen) => items.write(out, seen.values.slice(1)),
       read: (input) => addAll(Dictionary.ofKeys(ownKey), items.read(input).map(restoring(selector, input))),
     },
     // Each value is a group with nothing in it.
     compile(scope): DistinctStep {
-      const values = scope.keys(selector as AnySelector, name, false);
-      const step = new GroupStep(scope, [values.wherePresent()], fork([]));
+      const { step, fold, valueAt } = valueGroups(scope, keyOperands(scope, keys), keys.isList, fork([]));
       const container = (group: number): Dictionary => {
         const { size, idAt } = step.container(group);
         return addAll(
           Dictionary.ofKeys(ownKey),
-          listBy(size, (i) => step.keyOf(idAt(i), 0)),
+          listBy(size, (i) => valueAt(idAt(i))),
         );
       };
       return {
-        ...feeding(step, (rows) => step.fold(presentRows(rows, values))),
+        ...feeding(step, fold),
         commutative: true,
         container,
         countIn: (group) => step.container(group).size,

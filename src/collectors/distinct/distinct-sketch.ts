@@ -1,82 +1,34 @@
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
-// HyperLogLog with 2^14 registers, for a standard error of 0.81%. The hash is part of the record format.
+// HyperLogLog with 2^14 registers, for a standard error of 0.81%.
 
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { elementFailure, show } from '../../core/errors.js';
-import { Fallback } from '../../core/fallback.js';
-import { isDate } from '../../core/kinds.js';
 import { lowerBound } from '../../core/lower-bound.js';
-import { isAbsent, type Missing } from '../../core/missing.js';
-import { Lane } from '../../memory/storage.js';
-import { asDoubles } from '../../operands/conversions.js';
-import type { EntryKernel } from '../../operands/mapped-entries.js';
-import { entriesIn, MappedEntries } from '../../operands/mapped-entries.js';
+import type { Missing } from '../../core/missing.js';
 import type { Operand } from '../../operands/operand.js';
-import { onAsciiBytes } from '../../operands/text-search.js';
 import { builtIn, characteristicsOf, eachResult, type Fold } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
-import type { Rows } from '../../runtime/rows.js';
-import { type AnySelector, identity, originOf, readerOf, type Selector } from '../../selectors/selector.js';
+import type { LooseSelector, TakenBy } from '../../selectors/selector.js';
+import { type AnySelector, identity, originOf, type Selector } from '../../selectors/selector.js';
 import { GroupLists } from '../../steps/groups/group-lists.js';
 import type { Scope } from '../../steps/scope.js';
 import { requireKernelOperand } from '../../steps/scope.js';
 import type { Step } from '../../steps/step.js';
-import { TILE } from '../../wasm/machine.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
+import { marking, markingLists, markOf } from './hashing.js';
+import { type Keys, keysOf } from './keys.js';
 
 const NAME = 'approximateCountingDistinct';
 const REGISTERS = 2 ** 14;
 const LONGEST_RUN = 32;
 /** Past this many marks, the registers themselves are no larger. */
 const SPARSE_LIMIT = 1024;
-const SEEDS = { number: 0x9e3779b9, bigint: 0x3c6ef372, date: 0x6ed9eba1, other: 0x5a827999 };
 
 /** A mark is a register's number times 64, plus a run; 0 marks nothing. A sketch starts as the sorted marks of the registers in use. */
 interface Sketch {
   marks: number[];
   registers: Uint8Array | undefined;
-}
-
-function mix(x: number): number {
-  const first = Math.imul(x ^ (x >>> 16), 0x85ebca6b);
-  const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
-  return second ^ (second >>> 16);
-}
-
-function markOfWords(low: number, upper: number, seed: number): number {
-  const high = mix((upper + seed) | 0);
-  const first = mix(low ^ high);
-  const second = mix((first + high) | 0) | (1 << 31);
-  return ((first >>> 18) << 6) | (32 - Math.clz32(second & -second));
-}
-
-const bits = new DataView(new ArrayBuffer(8));
-
-function markOfDouble(value: number, seed: number): number {
-  if (Number.isNaN(value)) bits.setBigInt64(0, 0x7ff8000000000000n);
-  else bits.setFloat64(0, value + 0);
-  return markOfWords(bits.getInt32(4), bits.getInt32(0), seed);
-}
-
-/** `undefined` for a value that has no hash. */
-function markOf(value: unknown): number | undefined {
-  if (isAbsent(value)) return 0;
-  if (typeof value === 'number') return markOfDouble(value, SEEDS.number);
-  if (isDate(value)) return markOfDouble(value.getTime(), SEEDS.date);
-  if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) {
-    bits.setBigInt64(0, value);
-    return markOfWords(bits.getInt32(4), bits.getInt32(0), SEEDS.bigint);
-  }
-  if (!['string', 'boolean', 'bigint'].includes(typeof value)) return undefined;
-  const text = String(value);
-  let low = text.length;
-  let high = (typeof value).charCodeAt(1);
-  for (let i = 0; i < text.length; i++) {
-    low = mix(low ^ text.charCodeAt(i));
-    high = (Math.imul(high, 0x01000193) + low) | 0;
-  }
-  return markOfWords(low, high, SEEDS.other);
 }
 
 function raise(sketch: Sketch, mark: number): void {
@@ -157,54 +109,16 @@ const codec: Codec<Sketch> = {
   },
 };
 
-/** The kernel that marks strings which are still bytes, if they are ASCII. */
-function markingText(values: Operand): EntryKernel {
-  return onAsciiBytes(values, (list, first, words) => {
-    const { machine } = list;
-    const hashes = machine.scratch(8 * TILE);
-    for (let code = first; code < list.size; code += TILE) {
-      const count = Math.min(TILE, list.size - code);
-      statisticsKernels(machine).textWords(list.bytes, list.offsets + 4 * code, count, 'string'.charCodeAt(1), hashes);
-      statisticsKernels(machine).distinctMarks(hashes, count, SEEDS.other, words + 4 * code);
-    }
-  });
-}
-
-/** A function that gives the address of the marks of some rows that have a value. */
-function marking(values: Operand): (rows: Rows) => number {
-  if (values.dictionary) {
-    values.work.facts.hasChecks ||= values.dictionary.holds === undefined;
-    const markOrRefuse = (value: unknown): number => {
-      const mark = markOf(value);
-      if (mark === undefined) throw new Fallback(`${NAME} is given a value that has no hash.`);
-      return mark;
-    };
-    const type = { lane: Lane.I32, big: false, nullable: false };
-    const marks = new MappedEntries(entriesIn(values), markOrRefuse, type, markingText(values));
-    return (rows) => rows.vector(marks).address;
-  }
-  return (rows) => {
-    const { machine, count } = rows;
-    const [{ canonicalDoubles }, { distinctMarks }] = [machine.kernels, statisticsKernels(machine)];
-    const marks = machine.scratch(8 * count);
-    if (values.big) distinctMarks(rows.vector(values).address, count, SEEDS.bigint, marks);
-    else {
-      canonicalDoubles(rows.vector(asDoubles(values)).address, count, false, marks);
-      distinctMarks(marks, count, values.dates ? SEEDS.date : SEEDS.number, marks);
-    }
-    return marks;
-  };
-}
-
 interface SketchStep extends Step<Sketch> {
   /** The marks of a group's registers that are in use, in no order. */
   marksIn(group: number): number[];
 }
 
-function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
-  if (values.big && values.lane !== Lane.I64 && values.lane !== Lane.U64)
-    throw new Fallback(`${NAME} is given narrow numbers as bigints.`);
-  const mark = marking(values);
+function sketchStep(scope: Scope, { selectors, isList }: Keys): SketchStep {
+  const { work, grouped } = scope;
+  const items = selectors.map((selector) => requireKernelOperand(scope, selector, NAME));
+  const [values] = items as [Operand];
+  const mark = isList ? markingLists(items) : marking(values);
   const sketches = new GroupLists(work, (...args) => statisticsKernels(work.machine).mergeSketches(...args));
   work.facts.cost += grouped ? 5 : 2;
   const denseIn = (group: number): Sketch | undefined => {
@@ -222,7 +136,7 @@ function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
   return {
     commutative: true,
     fold(rows) {
-      const kept = rows.having(values);
+      const kept = isList ? rows : rows.having(values);
       const { machine, ids, count } = kept;
       const marks = mark(kept);
       sketches.fold(kept, (pool, lists, start) =>
@@ -236,16 +150,23 @@ function sketchStep({ work, grouped }: Scope, values: Operand): SketchStep {
   };
 }
 
+/** What has a hash. */
+type Hashable = number | bigint | string | boolean | Date | Missing | readonly Hashable[];
+
 /** About how many different numbers, bigints, strings, booleans and dates there are, in at most 16 KiB. Missing values are skipped. */
-export function approximateCountingDistinct<T>(
-  selector: Selector<T, number | bigint | string | boolean | Date | Missing> = identity,
-): Collector<T, unknown, number> {
-  const read = readerOf(selector, `the selector of ${NAME}`);
+export function approximateCountingDistinct<T>(selector?: Selector<T, Hashable>): Collector<T, unknown, number>;
+/** The same for the lists that several keys give together. A missing value counts as an item like any other. */
+export function approximateCountingDistinct<T, const S extends readonly LooseSelector<T, Hashable>[]>(
+  keys: S,
+): Collector<T & TakenBy<S[number]>, unknown, number>;
+export function approximateCountingDistinct(selector: unknown = identity): Collector<unknown, unknown, number> {
+  const keys = keysOf(selector, NAME);
+  const { read } = keys;
   const markAt = (element: unknown): number => {
     const value = read(element);
     const mark = markOf(value);
     if (mark !== undefined) return mark;
-    const found = `${originOf(selector as AnySelector)} ${show(value)}`;
+    const found = `${keys.isList ? 'the keys are' : originOf(selector as AnySelector)} ${show(value)}`;
     throw elementFailure(
       TypeError,
       'VALUE_TYPE',
@@ -257,12 +178,12 @@ export function approximateCountingDistinct<T>(
     supplier: empty,
     accumulator: (sketch, element) => raise(sketch, markAt(element)),
     combiner: merge,
-    usage: using({ keys: [selector as AnySelector] }),
+    usage: using({ keys: keys.selectors }),
     codec,
-    compile: (scope) => sketchStep(scope, requireKernelOperand(scope, selector as AnySelector, NAME)),
+    compile: (scope) => sketchStep(scope, keys),
   };
-  return builtIn<T, Sketch, number>({
-    plan: { factory: NAME, args: [selector] },
+  return builtIn<unknown, Sketch, number>({
+    plan: { factory: NAME, args: [keys.given] },
     characteristics: characteristicsOf(),
     ...fold,
     finisher: (sketch) => estimate(marksOf(sketch)),

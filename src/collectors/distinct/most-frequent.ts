@@ -4,14 +4,16 @@ import type { Collector } from '../../core/collector.js';
 import { ownKey } from '../../core/value-keys.js';
 import { builtIn, characteristicsOf, eachResult } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
-import type { AnySelector, Picked, Picker } from '../../selectors/selector.js';
-import { identity, readerOf } from '../../selectors/selector.js';
+import type { LooseSelector, Picked, Picker, TakenBy } from '../../selectors/selector.js';
+import { identity } from '../../selectors/selector.js';
 import type { Step } from '../../steps/step.js';
 import { reshaped } from '../../steps/step.js';
 import { Dictionary } from '../../text/dictionary.js';
 import { TopKSelector } from '../extremes/top-k-list.js';
+import type { KeyList } from '../groups/grouping-by.js';
 import type { Counted } from './counted-groups.js';
 import { countedGroups } from './counted-groups.js';
+import { keyOperands, keysOf } from './keys.js';
 
 /** Each different value, in order of first encounter, and how often it came, by its code. */
 interface Frequencies {
@@ -52,15 +54,21 @@ export function mostFrequent<T, F extends string, V = never>(
   n: number,
   selector: Picker<T, F, V>,
 ): Collector<T, unknown, [value: NonNullable<Picked<T, F, V>>, count: number][]>;
+/** The same for the lists that several keys give together, each a frozen array. */
+export function mostFrequent<T, const S extends readonly LooseSelector<T>[]>(
+  n: number,
+  keys: S,
+): Collector<T & TakenBy<S[number]>, unknown, [keys: KeyList<T, S>, count: number][]>;
 export function mostFrequent(
   n: number,
-  selector: AnySelector = identity,
+  selector: unknown = identity,
 ): Collector<unknown, unknown, [unknown, number][]> {
   const name = 'mostFrequent';
   requireCount(n, `the n of ${name}`);
-  const read = readerOf(selector, `the selector of ${name}`);
+  const keys = keysOf(selector, name);
+  const { read } = keys;
   return builtIn<unknown, Frequencies, [unknown, number][]>({
-    plan: { factory: name, args: [n, selector] },
+    plan: { factory: name, args: [n, keys.given] },
     characteristics: characteristicsOf(),
     supplier: empty,
     accumulator: (frequencies, element) => void add(frequencies, read(element), 1),
@@ -73,7 +81,7 @@ export function mostFrequent(
         countAt: (position) => counts[position + 1] as number,
       }),
     finisherOnlyReads: true,
-    usage: using({ keys: [selector] }),
+    usage: using({ keys: keys.selectors }),
     codec: {
       write(out, { seen, counts }) {
         out.count(seen.size - 1);
@@ -89,7 +97,7 @@ export function mostFrequent(
       },
     },
     compile(scope): FrequencyStep {
-      const counted = countedGroups(scope, scope.keys(selector, name, false));
+      const counted = countedGroups(scope, keyOperands(scope, keys), keys.isList);
       const step = reshaped(counted, ({ size, valueAt, countAt }) => {
         const frequencies = empty();
         for (let i = 0; i < size; i++) add(frequencies, valueAt(i), countAt(i));

@@ -7,13 +7,13 @@ import { watchHeap } from '../../core/heap-guard.js';
 import { MAP_CAPACITY, tooManyKeys } from '../../core/key-map.js';
 import { listBy } from '../../core/list-by.js';
 import type { Routine } from '../../core/routine.js';
-import { isValueKey, keptKey, ownKey } from '../../core/value-keys.js';
+import { isValueKey, keptKey, keyList, ownKey } from '../../core/value-keys.js';
 import type { GroupRange, Join, Nest } from '../../plan/definition.js';
 import { builtIn, characteristicsOf, type Definition, definitionOf, MOVING } from '../../plan/definition.js';
 import { finishGroups } from '../../plan/group-results.js';
 import { LocalPart } from '../../plan/portable.js';
 import { using } from '../../plan/usage.js';
-import type { Reader, Selected, Selector } from '../../selectors/selector.js';
+import type { LooseSelector, Reader, Selected, Selector, TakenBy } from '../../selectors/selector.js';
 import {
   type AnySelector,
   type Given,
@@ -49,12 +49,14 @@ export interface GroupingFactory {
     downstream: Collector<Given<T>, unknown, R>,
   ): Collector<T, unknown, Map<Key<Picked<T, F, V>>, R>>;
   /** Groups by several keys, and lists each group's elements. Each key of the map is a frozen array. */
-  <T, const S extends readonly Selector<T>[]>(classifiers: S): Collector<T, unknown, Map<KeyList<T, S>, T[]>>;
-  /** Groups by several keys, and collects each group's elements with `downstream`. */
-  <T, const S extends readonly Selector<T>[], R>(
+  <T, const S extends readonly LooseSelector<T>[]>(
     classifiers: S,
-    downstream: Collector<Given<T>, unknown, R>,
-  ): Collector<T, unknown, Map<KeyList<T, S>, R>>;
+  ): Collector<T & TakenBy<S[number]>, unknown, Map<KeyList<T, S>, (T & TakenBy<S[number]>)[]>>;
+  /** Groups by several keys, and collects each group's elements with `downstream`. */
+  <T, const S extends readonly LooseSelector<T>[], R>(
+    classifiers: S,
+    downstream: Collector<Given<T & TakenBy<S[number]>>, unknown, R>,
+  ): Collector<T & TakenBy<S[number]>, unknown, Map<KeyList<T, S>, R>>;
   /** Groups by several keys into the map that `factory` makes. */
   <T, const S extends readonly Selector<T>[], R, M extends MapLike<KeyList<T, S>, R>>(
     classifiers: S,
@@ -79,9 +81,6 @@ interface MapStep extends Step<AnyMap> {
   readonly groups: GroupStep<unknown>;
 }
 
-const frozenList = (keys: readonly unknown[]): unknown =>
-  Object.freeze(keys.map((key) => (key === 0 ? 0 : (key ?? null))));
-
 function grouping(owner: string, concurrent: boolean, args: readonly unknown[]): Collector<unknown, unknown, never> {
   const isList = Array.isArray(args[0]);
   const selectors = (isList ? [...(args[0] as unknown[])] : [args[0]]) as AnySelector[];
@@ -93,7 +92,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
   const classify: Reader = isList ? (element) => readers.map((read) => read(element)) : (readers[0] as Reader);
   const supplier = mapSupplier(owner, factory);
   const standIn = (map: AnyMap, key: unknown, join?: Join): unknown =>
-    keyIn(map, key, join?.key ?? (isList ? frozenList : keptKey));
+    keyIn(map, key, join?.key ?? (isList ? keyList : keptKey));
   const keyOf = (step: GroupStep<unknown>, id: number): unknown =>
     isList ? Object.freeze(selectors.map((_, i) => step.keyOf(id, i))) : step.keyOf(id, 0);
   const inner = definitionOf(downstream, `the downstream of ${owner}`);

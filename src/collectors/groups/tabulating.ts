@@ -5,7 +5,8 @@ import { seriesOf } from '../../columns/frame.js';
 import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { kindBehind } from '../../columns/source-kinds.js';
-import type { ColumnFor, ColumnLike } from '../../columns/types.js';
+import { tableOf } from '../../columns/table.js';
+import type { ColumnFor, ColumnLike, Table } from '../../columns/types.js';
 import { requireOptions, wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
@@ -21,15 +22,8 @@ import { builtIn, characteristicsOf, type Definition, finishingEach, MOVING } fr
 import { forkedFold } from '../../plan/folds.js';
 import { keyColumn, resultColumn } from '../../plan/result-columns.js';
 import { using } from '../../plan/usage.js';
-import {
-  type AnySelector,
-  type Field,
-  type Given,
-  type Reader,
-  readerOf,
-  type Selected,
-  type Selector,
-} from '../../selectors/selector.js';
+import type { LooseSelector, TakenBy } from '../../selectors/selector.js';
+import { type AnySelector, type Given, type Reader, readerOf, type Selected } from '../../selectors/selector.js';
 import { orderOf } from '../../sort/sort-columns.js';
 import { GroupStep } from '../../steps/groups/group-step.js';
 import { type Fork, feeding, type Step } from '../../steps/step.js';
@@ -37,9 +31,11 @@ import { type Named, namedDefinitions } from '../composition/composition.js';
 import { groupsCodec, groupsIn, groupsNest, KeyGroups } from './key-groups.js';
 
 /** The table that `tabulating` gives: a column for each key and for each result. */
-export type Tabulation<Keys, Results> = { -readonly [Name in keyof Keys]: ColumnFor<Keys[Name]> } & {
-  -readonly [Name in keyof Results]: [Results[Name]] extends [number] ? Float64Array : Column<Results[Name]>;
-};
+export type Tabulation<Keys, Results> = Table<
+  { -readonly [Name in keyof Keys]: ColumnFor<Keys[Name]> } & {
+    -readonly [Name in keyof Results]: [Results[Name]] extends [number] ? Float64Array : Column<Results[Name]>;
+  }
+>;
 
 /** The options of `tabulating`. */
 export interface TabulatingOptions {
@@ -87,24 +83,38 @@ function* sortedByKeys(columns: readonly ColumnLike[], keys: number): Routine<Co
   return sorted;
 }
 
-/** A table with a row for each group, in first-encounter order, and a column for each key field and each collector. */
-export function tabulating<T, const F extends Field<T>, Results>(
-  keyFields: F | readonly F[],
-  collectors: Named<T, Results>,
-  options?: TabulatingOptions,
-): Collector<T, unknown, Tabulation<{ [Name in F]: Selected<T, Name> }, Results>>;
-/** The same, with a name for each key, which may then be any selector. */
-export function tabulating<T, const Keys extends Record<string, Selector<T>>, Results>(
+/** The keys of a table: a selector, a list of them, or an object that names them. */
+export type TableKeys<T> = LooseSelector<T> | readonly LooseSelector<T>[] | Readonly<Record<string, LooseSelector<T>>>;
+
+/** The selectors among some keys. */
+type SelectorsIn<Keys> = Keys extends AnySelector
+  ? Keys
+  : Keys extends readonly unknown[]
+    ? Keys[number]
+    : Keys[keyof Keys];
+
+/** Any collectors. Away from any stream, they tell that the elements are `Own`. */
+type Taking<Own> = Readonly<Record<string, Collector<Own, unknown, unknown> | object>>;
+
+/** The type of the elements: the stream's, or away from any, what the keys or else the collectors take. */
+type ElementOf<T, Keys, Own> = unknown extends T & TakenBy<SelectorsIn<Keys>> ? Own : T & TakenBy<SelectorsIn<Keys>>;
+
+/** The values of some keys, by the names of their columns. Those that are not named or fields are known only at run time. */
+type KeyValues<T, Keys> = [Keys] extends [string | readonly string[]]
+  ? { [Name in SelectorsIn<Keys> & string]: Selected<T, Name> }
+  : [Keys] extends [AnySelector | readonly unknown[]]
+    ? Record<string, unknown>
+    : { [Name in keyof Keys]: Selected<T, Keys[Name]> };
+
+/**
+ * A table with a row for each group, in first-encounter order, and a column for each key and each collector. A key's column is named
+ * after its field, or else `key`; give the keys as an object to name them yourself.
+ */
+export function tabulating<T, const Keys extends TableKeys<T>, Results, Own = unknown>(
   keys: Keys,
-  collectors: Named<T, Results>,
+  collectors: Named<Given<ElementOf<T, Keys, Own>>, Results> & Taking<Own>,
   options?: TabulatingOptions,
-): Collector<T, unknown, Tabulation<{ [Name in keyof Keys]: Selected<T, Keys[Name]> }, Results>>;
-/** The same, with any selectors as the keys. Such a column is named after its field, or else `key`. */
-export function tabulating<T, Results>(
-  keyFields: Selector<Given<T>> | readonly Selector<Given<T>>[],
-  collectors: Named<T, Results>,
-  options?: TabulatingOptions,
-): Collector<T, unknown, Tabulation<Record<string, unknown>, Results>>;
+): Collector<T & ElementOf<T, Keys, Own>, unknown, Tabulation<KeyValues<ElementOf<T, Keys, Own>, Keys>, Results>>;
 export function tabulating(
   keyFields: unknown,
   collectors: unknown,
@@ -134,7 +144,7 @@ export function tabulating(
   // The order is the finisher's concern alone, so it is not in the plan, and a record opens with or without it.
   function* table(columns: readonly (TypedArray | Column<unknown>)[]): Routine<unknown> {
     const ordered = sorted ? yield* sortedByKeys(columns, keys.length) : columns;
-    return Object.fromEntries(ordered.map((column, i) => [names[i], column]));
+    return tableOf(ordered.map((column, i) => [names[i] as string, column]));
   }
 
   const definition: Definition<KeyGroups> = {

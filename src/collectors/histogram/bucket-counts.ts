@@ -42,7 +42,7 @@ function denseCounts({ work }: Scope, buckets: Operand, range: number): Step<num
 export function bucketCounts(scope: Scope, buckets: Operand, range: number): Step<number[]> {
   if (scope.grouped && range <= MOST_DENSE_BUCKETS) return denseCounts(scope, buckets, range);
   if (scope.grouped) {
-    const step = reshaped(countedGroups(scope, buckets), ({ size, valueAt, countAt }) => {
+    const step = reshaped(countedGroups(scope, [buckets]), ({ size, valueAt, countAt }) => {
       const counts = new Array<number>(range).fill(0);
       for (let i = 0; i < size; i++) counts[valueAt(i) as number] = countAt(i);
       return counts;

@@ -78,24 +78,34 @@ function checkedEdges(given: unknown, owner: string): Edges {
   return edges;
 }
 
-/** Bins as a plan has them. */
-export type CheckedBins =
-  | { readonly edges: Edges }
-  | {
-      readonly edges?: undefined;
-      readonly min: number | undefined;
-      readonly max: number | undefined;
-      readonly bins: number;
-    };
+/** Which edge a bin holds. */
+export interface Closing {
+  /** With `'right'`, a bin holds its upper edge and not its lower, as Prometheus's do. The first bin then holds both. */
+  readonly closed?: 'left' | 'right' | undefined;
+}
+
+/** Bins as a plan has them. It has `closed` only if that is not the default. */
+export type CheckedBins = Closing &
+  (
+    | { readonly edges: Edges }
+    | {
+        readonly edges?: undefined;
+        readonly min: number | undefined;
+        readonly max: number | undefined;
+        readonly bins: number;
+      }
+  );
+
+/** The options that describe bins. */
+export const BIN_OPTIONS = ['min', 'max', 'bins', 'edges', 'closed'] as const;
 
 /** The bins that `owner` is given. Their bounds may be absent. */
-export function checkedBins(
-  given: Partial<Record<'min' | 'max' | 'bins' | 'edges', unknown>>,
-  owner: string,
-): CheckedBins {
-  const [min, max, { bins }] = [outward(given.min, -1), outward(given.max, 1), given];
+export function checkedBins(given: Partial<Record<(typeof BIN_OPTIONS)[number], unknown>>, owner: string): CheckedBins {
+  const [min, max, { bins, closed = 'left' }] = [outward(given.min, -1), outward(given.max, 1), given];
+  if (closed !== 'left' && closed !== 'right') throw wrongType(`the closed of ${owner}`, "'left' or 'right'", closed);
+  const closing: Closing = closed === 'right' ? { closed } : {};
   if (given.edges !== undefined) {
-    if ((min ?? max ?? bins) === undefined) return { edges: checkedEdges(given.edges, owner) };
+    if ((min ?? max ?? bins) === undefined) return { edges: checkedEdges(given.edges, owner), ...closing };
     throw failure(TypeError, 'ARGUMENT', `${owner} takes edges alone, or else bins and their bounds. Leave one out.`);
   }
   if (min !== undefined || max !== undefined) {
@@ -103,10 +113,22 @@ export function checkedBins(
     requireNumber(max, `the max of ${owner}`, 'a finite number above min', (value) => value > min && value < Infinity);
   }
   requireCount(bins, `the bins of ${owner}`, 1, MAX_BINS);
-  return { min, max, bins };
+  return { min, max, bins, ...closing };
 }
 
 /** The edges of bins that have bounds. */
 export function edgesOf(bins: CheckedBins): Edges {
   return bins.edges ?? edgesBetween(bins.min as number, bins.max as number, bins.bins);
+}
+
+/** The least value above an edge, among doubles and integers alike. */
+function justAbove(edge: number | bigint): number | bigint {
+  return typeof edge === 'number' && Math.abs(edge) < 2 ** 53 ? nextUp(edge) : BigInt(edge) + 1n;
+}
+
+/** The edges of the bins that hold the same values as these, but are closed on the left, as `bucketOf` and the kernels take them. */
+export function closedOnLeft(edges: Edges, { closed }: Closing): Edges {
+  return closed === 'right'
+    ? edges.map((edge, i) => (i === 0 || i === edges.length - 1 ? edge : justAbove(edge)))
+    : edges;
 }

@@ -15,18 +15,29 @@ import type { Part } from '../quantiles/interpolation.js';
 import { partsOf, type Values, valuesFold } from '../quantiles/kept-values.js';
 import { bucketCounts } from './bucket-counts.js';
 import { bucketed } from './bucketing.js';
-import type { Bound } from './edges.js';
-import { bucketOf, checkedBins, type Edges, edgesBetween, edgesOf, outward } from './edges.js';
+import type { Bound, Closing } from './edges.js';
+import {
+  BIN_OPTIONS,
+  bucketOf,
+  checkedBins,
+  closedOnLeft,
+  type Edges,
+  edgesBetween,
+  edgesOf,
+  outward,
+} from './edges.js';
 
 const NAME = 'histogram';
 
 /** Bins of one width between two bounds; or between the least and the greatest finite value; or between rising edges. */
-export type Bins =
-  | { readonly min: Bound; readonly max: Bound; readonly bins: number; readonly edges?: undefined }
-  | { readonly bins: number; readonly min?: undefined; readonly max?: undefined; readonly edges?: undefined }
-  | { readonly edges: Iterable<Bound>; readonly bins?: undefined };
+export type Bins = Closing &
+  (
+    | { readonly min: Bound; readonly max: Bound; readonly bins: number; readonly edges?: undefined }
+    | { readonly bins: number; readonly min?: undefined; readonly max?: undefined; readonly edges?: undefined }
+    | { readonly edges: Iterable<Bound>; readonly bins?: undefined }
+  );
 
-/** What `histogram` gives. Bin `i` counts the values from `edges[i]` up to `edges[i + 1]`, which only the last includes. */
+/** What `histogram` gives. Bin `i` counts the values from `edges[i]` up to `edges[i + 1]`, which by default only the last includes. */
 export interface Histogram {
   edges: number[];
   counts: number[];
@@ -44,7 +55,8 @@ function histogramOf(edges: Edges, counts: readonly number[]): Histogram {
   };
 }
 
-function countingIn(edges: Edges, layout: object, selector: AnySelector): Collector<unknown, unknown, Histogram> {
+function countingIn(edges: Edges, layout: Closing, selector: AnySelector): Collector<unknown, unknown, Histogram> {
+  const starts = closedOnLeft(edges, layout);
   const read = numberReader(selector, 'Exact', NAME, true);
   const range = edges.length + 2;
   const empty = (): number[] => new Array<number>(range).fill(0);
@@ -52,7 +64,7 @@ function countingIn(edges: Edges, layout: object, selector: AnySelector): Collec
     supplier: empty,
     accumulator(counts, element) {
       const value = read(element);
-      if (value !== undefined) (counts[bucketOf(edges, value)] as number)++;
+      if (value !== undefined) (counts[bucketOf(starts, value)] as number)++;
     },
     combiner: (left, right) => left.map((count, bucket) => count + (right[bucket] as number)),
     usage: using({ inputs: [selector] }),
@@ -62,7 +74,7 @@ function countingIn(edges: Edges, layout: object, selector: AnySelector): Collec
       },
       read: (input) => empty().map(() => input.count()),
     },
-    compile: (scope) => bucketCounts(scope, bucketed(scope.numbers(selector, 'Exact', NAME, true), edges), range),
+    compile: (scope) => bucketCounts(scope, bucketed(scope.numbers(selector, 'Exact', NAME, true), starts), range),
   };
   return define(NAME, [layout, selector], fold, (counts) => histogramOf(edges, counts));
 }
@@ -113,16 +125,20 @@ function* countsOf(parts: readonly Part[], edges: Edges): Routine<number[]> {
   return counts as number[];
 }
 
-function withinOwnBounds(bins: number, selector: AnySelector): Collector<unknown, unknown, Histogram> {
+function withinOwnBounds(
+  bins: number,
+  closing: Closing,
+  selector: AnySelector,
+): Collector<unknown, unknown, Histogram> {
   function* finish(values: Values): Routine<Histogram> {
     const parts = partsOf(values);
     const [min, max] = yield* finiteBounds(parts);
     const edges = min < max ? edgesBetween(min, max, bins) : min === max ? [min, max] : [0, 0];
-    const found = histogramOf(edges, yield* countsOf(parts, edges));
+    const found = histogramOf(edges, yield* countsOf(parts, closedOnLeft(edges, closing)));
     return min <= max ? found : { ...found, edges: [], counts: [] };
   }
   return builtIn({
-    plan: { factory: NAME, args: [{ bins }, selector] },
+    plan: { factory: NAME, args: [{ bins, ...closing }, selector] },
     characteristics: characteristicsOf(),
     ...valuesFold(selector, NAME, true),
     ...finishingBy(finish),
@@ -133,8 +149,9 @@ function withinOwnBounds(bins: number, selector: AnySelector): Collector<unknown
 export function histogram(bins: Bins): Collector<Instant, unknown, Histogram>;
 export function histogram<T>(bins: Bins, selector: Selector<T, Instant>): Collector<T, unknown, Histogram>;
 export function histogram(layout: Bins, selector: AnySelector = identity): Collector<unknown, unknown, Histogram> {
-  requireOptions(layout, NAME, ['min', 'max', 'bins', 'edges']);
+  requireOptions(layout, NAME, BIN_OPTIONS);
   const checked = checkedBins(layout, NAME);
-  if (checked.edges === undefined && checked.min === undefined) return withinOwnBounds(checked.bins, selector);
-  return countingIn(edgesOf(checked), checked, selector);
+  if (checked.edges !== undefined || checked.min !== undefined) return countingIn(edgesOf(checked), checked, selector);
+  const { bins, closed } = checked;
+  return withinOwnBounds(bins, closed ? { closed } : {}, selector);
 }

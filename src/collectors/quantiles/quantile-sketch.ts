@@ -112,7 +112,7 @@ export function approximateQuantiles(
         statisticsKernels(rows.machine).logBuckets(rows.vector(doubles).address, rows.count, precision, target);
         return target;
       });
-      return { ...reshaped(countedGroups(scope, buckets), bucketsOf), commutative: true };
+      return { ...reshaped(countedGroups(scope, [buckets]), bucketsOf), commutative: true };
     },
   };
   return define(name, [probabilities, selector, { relativeError }], fold, (sketch) =>

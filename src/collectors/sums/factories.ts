@@ -1,12 +1,15 @@
 import type { Collector } from '../../core/collector.js';
 import type { ExactSum, Moments } from '../../exact/exact-sum.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
-import { characteristicsOf, define, type Fold } from '../../plan/definition.js';
+import { isMissing, not } from '../../expressions/predicates.js';
+import { builtIn, characteristicsOf, define, definitionOf, type Fold } from '../../plan/definition.js';
+import { using } from '../../plan/usage.js';
 import type { SumsWindowed } from '../../plan/windows.js';
 import { Statistic } from '../../plan/windows.js';
 import type { Family, JavaFamily } from '../../selectors/family.js';
-import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { type AnySelector, identity, type Numeric, readerOf, type Selector } from '../../selectors/selector.js';
 import { reshaped } from '../../steps/step.js';
+import { filteringAs } from '../composition/composition.js';
 import { countFold, countsIn } from './count.js';
 import { intSum } from './counted-sum.js';
 import type { Totalling } from './sum-fold.js';
@@ -28,8 +31,23 @@ export interface NumericFactory<R> {
   <T>(selector: Selector<T, Numeric>): Collector<T, unknown, R>;
 }
 
+function countingPresent(selector: AnySelector): Collector<unknown, unknown, number> {
+  readerOf(selector, 'the selector of counting');
+  const filtered = definitionOf(filteringAs('counting', not(isMissing(selector as Selector<unknown>)), counting()), '');
+  return builtIn({
+    ...filtered,
+    plan: { factory: 'counting', args: [selector] },
+    // A test for missing values takes any name, and a misspelt one must be an error here.
+    usage: using({ inputs: [selector] }),
+  });
+}
+
 /** Counts the elements, missing ones too. */
-export function counting(): Collector<unknown, unknown, number> {
+export function counting(): Collector<unknown, unknown, number>;
+/** Counts the values that are not missing. To count the elements that pass a test, use `filtering`. */
+export function counting<T>(selector: Selector<T>): Collector<T, unknown, number>;
+export function counting(selector?: AnySelector): Collector<unknown, unknown, number> {
+  if (selector !== undefined) return countingPresent(selector);
   return define(
     'counting',
     [],

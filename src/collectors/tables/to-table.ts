@@ -1,7 +1,8 @@
 import type { Column } from '../../columns/column.js';
 import { columnOfLog } from '../../columns/log-column.js';
 import { kindBehind } from '../../columns/source-kinds.js';
-import type { ColumnFor, TableOf } from '../../columns/types.js';
+import { tableOf } from '../../columns/table.js';
+import type { ColumnFor, Table, TableOf } from '../../columns/types.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
 import { wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -16,7 +17,7 @@ import { storageNamed } from '../../memory/storage.js';
 import { builtIn, characteristicsOf, definitionOf, finishingBy } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { namedValueOf } from '../../selectors/named-values.js';
-import type { AnySelector, Field, Given, Reader, Selected, Selector } from '../../selectors/selector.js';
+import type { AnySelector, Field, Given, LooseSelector, Reader, Selected, TakenBy } from '../../selectors/selector.js';
 import { identity, readerOf } from '../../selectors/selector.js';
 import { logStep } from '../../steps/log-step.js';
 import type { Scope } from '../../steps/scope.js';
@@ -122,8 +123,14 @@ export function toTable<T>(): Collector<T, unknown, TableOf<T>>;
 /** The elements as a table with a column for each selector, and for each `over`, `rolling`, `lagging` or `ranking`. */
 export function toTable<
   T,
-  const Columns extends Record<string, Selector<T> | Collector<Given<T>, unknown, Column<unknown>>>,
->(columns: Columns): Collector<T, unknown, { -readonly [Name in keyof Columns]: ColumnOf<T, Columns[Name]> }>;
+  const Columns extends Record<string, LooseSelector<T> | Collector<Given<T>, unknown, Column<unknown>>>,
+>(
+  columns: Columns,
+): Collector<
+  T & TakenBy<Columns[keyof Columns]>,
+  unknown,
+  Table<{ -readonly [Name in keyof Columns]: ColumnOf<T, Columns[Name]> }>
+>;
 /** The elements as a table of these fields. */
 export function toTable<T, const F extends Field<T>>(
   columns: readonly F[],
@@ -151,7 +158,7 @@ function withCollectors(chosen: Chosen): Collector<unknown, unknown, unknown> {
   const selected = ofSelectors(chosen.filter((column) => !made.includes(column)));
   const branches = [selected, ...made.map(([, column]) => column)].map((part) => definitionOf(part as never, ''));
   return forking('toTable', [Object.fromEntries(chosen)], branches, ([table, ...columns]) =>
-    Object.fromEntries(
+    tableOf(
       chosen.map((column) => [
         column[0],
         columns[made.indexOf(column)] ?? (table as Record<string, unknown>)[column[0]],
@@ -181,7 +188,7 @@ function ofSelectors(chosen: Chosen | undefined): Collector<unknown, unknown, un
     const entries: [string, unknown][] = [];
     for (const name of table.names)
       entries.push([name, yield* columnOfLog(table.logOf(name), kindOf(table, name, kinds))]);
-    return Object.fromEntries(entries);
+    return tableOf(entries);
   }
 
   return builtIn<unknown, TableLog, unknown>({

@@ -1,5 +1,5 @@
 import { isArrowTable } from '../../columns/arrow/arrow-shape.js';
-import type { Frame } from '../../columns/frame.js';
+import { type Frame, isMadeTable } from '../../columns/frame.js';
 import { isIterable } from '../../core/arguments.js';
 import { failure, show } from '../../core/errors.js';
 import { type AsyncRoutine, awaited } from '../../core/routine.js';
@@ -58,7 +58,8 @@ export class BatchSource implements Source {
     if (
       isObject &&
       (isIterable(batches) || Symbol.asyncIterator in batches || 'getReader' in batches) &&
-      !ArrayBuffer.isView(batches)
+      !ArrayBuffer.isView(batches) &&
+      !isMadeTable(batches)
     )
       return;
     throw failure(
@@ -70,7 +71,11 @@ export class BatchSource implements Source {
 
   get isInert(): boolean {
     const isAtHand = (batch: unknown): boolean =>
-      !isIterable(batch) || Array.isArray(batch) || ArrayBuffer.isView(batch) || isArrowTable(batch);
+      !isIterable(batch) ||
+      Array.isArray(batch) ||
+      ArrayBuffer.isView(batch) ||
+      isArrowTable(batch) ||
+      isMadeTable(batch);
     return Array.isArray(this.batches) && this.batches.every(isAtHand);
   }
 

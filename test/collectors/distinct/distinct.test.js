@@ -25,6 +25,48 @@ describe('distinct counts', () => {
     expect(Math.hypot(...errors) / Math.sqrt(errors.length)).toBeLessThan(0.01);
   });
 
+  test('a list of keys counts the groups that groupingBy makes of it', async () => {
+    const table = { from: ['a', 'b', 'a', null, 'a', null], to: [0, 1, -0, null, 1, null] };
+    const keys = ['from', 'to'];
+    expect(L.Stream.from(table).collect(L.groupingBy(keys)).size).toBe(4);
+    await expectOnEveryPath(table, L.countingDistinct(keys), 4);
+    await expectOnEveryPath(table, L.approximateCountingDistinct(keys), 4);
+    await expectOnEveryPath(table, L.mostFrequent(2, keys), [
+      [['a', 0], 2],
+      [[null, null], 2],
+    ]);
+    expect(L.Stream.from(table).collect(L.approximateCountingDistinct((row) => [row.from, row.to]))).toBe(4);
+    for (const factory of [L.countingDistinct, L.approximateCountingDistinct, (list) => L.mostFrequent(1, list)]) {
+      await expectError(() => factory([]), TypeError, 'ARGUMENT', 'at least one key');
+      await expectError(() => L.Stream.from(table).collect(factory(['from', 'too'])), TypeError, 'UNKNOWN_FIELD');
+    }
+  });
+
+  test('the sketch of pairs is as good as that of values, and tells their order', () => {
+    const errors = [30, 100, 300, 700].map((side) => {
+      const [a, b] = [(row) => row % side, (row) => Math.floor(row / side)].map((of) =>
+        Int32Array.from({ length: side * side }, (_, row) => of(row)),
+      );
+      const stream = L.Stream.from({ a, b });
+      const collector = L.approximateCountingDistinct(['a', 'b']);
+      expect(stream.explain(collector).engine).toBe('wasm');
+      return stream.collect(collector) / side ** 2 - 1;
+    });
+    expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.025);
+  });
+
+  test('counting a selector counts its values that are not missing, and refuses a misspelt name', async () => {
+    const table = { x: [0, null, NaN, 2], word: ['', 'b', null, null], list: [[], null, [1], {}] };
+    const counts = L.combining({ x: L.counting('x'), word: L.counting('word'), all: L.counting() });
+    await expectOnEveryPath(table, counts, { x: 3, word: 2, all: 4 });
+    expect(L.Stream.from(table).collect(L.counting('list'))).toBe(3);
+    expect(L.Stream.from(table).collect(L.counting((row) => row.word?.[0]))).toBe(1);
+    expect([...L.Stream.from(table).collect(L.rolling(2, L.counting('word')))]).toEqual([null, 2, 1, 0]);
+    for (const source of [table, [{ x: 1 }]])
+      await expectError(() => L.Stream.from(source).collect(L.counting('y')), TypeError, 'UNKNOWN_FIELD');
+    await expectError(() => L.counting(3), TypeError, 'ARGUMENT', 'the selector of counting');
+  });
+
   test('a value with no hash is refused', () =>
     expectError(
       () => L.Stream.from({ x: [{}] }).collect(L.approximateCountingDistinct('x')),
