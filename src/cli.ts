@@ -3,8 +3,8 @@
 
 import { runCommand } from './command/run.js';
 
-// A reader such as head may stop listening early.
-process.stdout.on('error', () => {});
+// The write that failed reports the error.
+for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
 runCommand(process.argv.slice(2)).then((status) => {
   process.exitCode = status;
 });

@@ -47,6 +47,8 @@ class Scanner {
   longestLine: u32;
   /** Room for `REMEMBERED` names, all zeros at first. */
   recent: usize;
+  /** What a name within a wanted field counts as, if that name is not wanted itself: `OTHER` or `UNWANTED`. */
+  innerOthers: i32;
 }
 
 /** The name that last stood at some position among those of a line. Lines mostly have the same names in the same order. */
@@ -110,12 +112,12 @@ function fieldNamed(scanner: Scanner, parent: i32, name: usize, length: u32): i3
     slot = (slot + 1) & scanner.slotMask;
     id = load<i32>(at<i32>(scanner.slots, slot));
   }
-  return parent === LINE ? OTHER : UNWANTED;
+  return parent === LINE ? OTHER : scanner.innerOthers;
 }
 
 function fieldEscaped(scanner: Scanner, parent: i32, name: usize, end: usize): i32 {
   const after = end - name <= scanner.longestName ? unescaped(name, end, scanner.spare) : 0;
-  if (after === 0) return parent === LINE ? OTHER : UNWANTED;
+  if (after === 0) return parent === LINE ? OTHER : scanner.innerOthers;
   return fieldNamed(scanner, parent, scanner.spare, (after - scanner.spare) as u32);
 }
 

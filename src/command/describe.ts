@@ -1,11 +1,12 @@
-import { combining, filtering } from '../collectors/composition/composition.js';
+import { collectingAndThen, combining, filtering } from '../collectors/composition/composition.js';
 import { approximateCountingDistinct } from '../collectors/distinct/distinct-sketch.js';
 import { maximum, minimum } from '../collectors/extremes/extreme-value.js';
 import { counting, mean } from '../collectors/sums/factories.js';
+import { unknownField } from '../columns/frame.js';
 import type { AnyTable } from '../columns/types.js';
 import type { Collector } from '../core/collector.js';
 import { readCsv } from '../csv.js';
-import { coalesce, isMissing, type ParallelOptions, Stream } from '../index.js';
+import { coalesce, countingDistinct, field, isMissing, type ParallelOptions, Stream } from '../index.js';
 import { readNdjson } from '../ndjson.js';
 import { readParquet } from '../parquet.js';
 import { surveyOf, type Tables } from '../scan/file-source.js';
@@ -14,8 +15,10 @@ import type { Format } from './flags.js';
 
 /** The figures of one column. Those that its type does not have are absent. */
 export interface ColumnDescription extends SchemaField {
-  readonly missing: number;
-  /** An estimate, within about a hundredth. */
+  /** The name of its type in the file, if it cannot be read. It then has no figures. */
+  readonly unsupported?: string;
+  readonly missing?: number;
+  /** Exact for a small table, and else an estimate within about a hundredth. */
   readonly distinct?: number;
   readonly min?: unknown;
   readonly max?: unknown;
@@ -38,9 +41,44 @@ const READERS = { csv: readCsv, ndjson: readNdjson, parquet: readParquet } as Re
   (files: readonly unknown[], options: Row) => Tables<AnyTable>
 >;
 
-function describerOf({ name, type }: SurveyedField, mayBeAbsent: boolean): Collector<Row, unknown, Figures> {
-  const value = (mayBeAbsent ? coalesce<Row, string[]>(name, name) : name) as string;
-  const missing = filtering(isMissing<Row>(name), counting());
+/** Up to this many cells, a second pass for the exact distinct counts takes little time or memory. */
+const MOST_EXACT_CELLS = 2 ** 22;
+
+/** A column, or a field within one. Its name has a dot before each inner name. */
+interface Leaf extends SurveyedField {
+  readonly path: readonly [string, ...string[]];
+}
+
+function leavesOf(own: SurveyedField, outer: readonly string[] = []): Leaf[] {
+  const path = [...outer, own.name] as unknown as Leaf['path'];
+  return own.members?.length
+    ? own.members.flatMap((member) => leavesOf(member, path))
+    : [{ ...own, name: path.join('.'), path }];
+}
+
+/** The leaves that some names stand for, each of which may be that of an outer field. */
+function chosenAmong(leaves: readonly Leaf[], names: readonly string[]): Leaf[] {
+  const chosen = names.flatMap((name) => {
+    const own = leaves.filter((leaf) => `${leaf.name}.`.startsWith(`${name}.`));
+    if (own.length === 0)
+      throw unknownField(
+        name,
+        leaves.map((leaf) => leaf.name),
+      );
+    return own;
+  });
+  return [...new Set(chosen)];
+}
+
+function selectorOf({ path: [name, ...inner] }: Leaf, mayBeAbsent: boolean): string {
+  const selector = inner.length > 0 ? field<Row, string, [string]>(name, ...(inner as [string])) : name;
+  return (mayBeAbsent ? coalesce(selector as string, selector as string) : selector) as string;
+}
+
+function describerOf(leaf: Leaf, mayBeAbsent: boolean): Collector<Row, unknown, Figures> {
+  const [{ type, unsupported }, value] = [leaf, selectorOf(leaf, mayBeAbsent)];
+  if (unsupported) return collectingAndThen(counting(), () => ({ unsupported }));
+  const missing = filtering(isMissing<Row>(selectorOf(leaf, false)), counting());
   if (type === 'object') return combining({ missing });
   const ordered = {
     missing,
@@ -64,29 +102,46 @@ export async function describeFiles(
   parallel: ParallelOptions,
 ): Promise<Description> {
   let badRows = 0;
-  const options = given.onBadRow ? { ...given, onBadRow: () => badRows++ } : given;
-  const read = (more: Row): Tables<AnyTable> => READERS[format](files, { ...options, ...more });
-  const surveyed = await surveyOf(read({}));
-  // A file of text refuses the bounds of text that looks like numbers, unless it is told.
-  const types = {
-    ...Object.fromEntries(surveyed.flatMap(({ name, type }) => (type === 'string' ? [[name, type]] : []))),
-    ...(given.types as Row),
+  const names = given.columns as string[] | undefined;
+  // A reader knows only whole columns by name.
+  const namesInner = format !== 'csv' && names?.some((name) => name.includes('.'));
+  const options = {
+    ...given,
+    ...(namesInner && { columns: undefined }),
+    ...(given.onBadRow === true && { onBadRow: () => badRows++ }),
   };
-  let fields = surveyed;
-  for (;;) {
+  const read = (more: Row): Tables<AnyTable> => READERS[format](files, { ...options, ...more });
+  const surveyed = (await surveyOf(read({}))).flatMap((column) => leavesOf(column));
+  let leaves = namesInner ? chosenAmong(surveyed, names as string[]) : surveyed;
+  // A file of text refuses the bounds of text that looks like numbers, unless it is told.
+  const texts = leaves.filter(({ type, path }) => type === 'string' && (path.length === 1 || format === 'ndjson'));
+  const types = { ...Object.fromEntries(texts.map(({ name }) => [name, 'string'])), ...(given.types as Row) };
+
+  async function pass<R>(
+    collectorOf: (leaf: Leaf, position: number) => Collector<Row, unknown, R>,
+  ): Promise<[rows: number, R[]]> {
     badRows = 0;
-    const describers = Object.fromEntries(fields.map((field, i) => [i, describerOf(field, areSeveral)]));
-    const all = combining<Row, Row>({ ...describers, rows: counting() });
-    const figures = (await Stream.fromBatches<Row>(read({ types })).parallel(parallel).collect(all)) as Figures[] & Row;
-    const rows = figures.rows as number;
-    const columns = fields.map(({ name, type }, i) => ({
-      name,
-      type: type ?? typeOf(figures[i]?.min),
-      ...(figures[i] as Figures),
-    }));
-    // A column whose first values come late shows its type only now, and numbers then need their mean.
-    if (!columns.some(({ type }, i) => fields[i]?.type === undefined && /number|bigint/.test(type)))
-      return { rows, ...(given.onBadRow ? { badRows } : {}), columns };
-    fields = columns;
+    const all = combining<Row, Row>({ ...Object.fromEntries(leaves.map(collectorOf).entries()), rows: counting() });
+    const results = await Stream.fromBatches<Row>(read({ types })).parallel(parallel).collect(all);
+    return [results.rows as number, leaves.map((_, i) => results[i] as R)];
   }
+
+  let [rows, figures] = await pass((leaf) => describerOf(leaf, areSeveral));
+  // A column whose first values come late shows its type only now, and numbers then need their mean.
+  const hasLateNumbers = leaves.some(({ type }, i) => !type && /number|bigint/.test(typeOf(figures[i]?.min)));
+  leaves = leaves.map((leaf, i) => ({ ...leaf, type: leaf.type ?? typeOf(figures[i]?.min) }));
+  if (hasLateNumbers) [rows, figures] = await pass((leaf) => describerOf(leaf, areSeveral));
+  const leftOut = given.onBadRow ? { badRows } : {};
+  const [, exact = []] =
+    rows * leaves.length <= MOST_EXACT_CELLS
+      ? await pass((leaf) =>
+          leaf.type === 'object' ? counting() : countingDistinct<Row>(selectorOf(leaf, areSeveral)),
+        )
+      : [];
+  const columns = leaves.map(({ name, type }, i): ColumnDescription => {
+    const { missing = 0, distinct } = figures[i] as Figures;
+    const known = distinct !== undefined && { distinct: exact[i] ?? Math.min(distinct, rows - missing) };
+    return { name, type: type as SchemaField['type'], ...figures[i], ...known };
+  });
+  return { rows, ...leftOut, columns };
 }

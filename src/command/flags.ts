@@ -75,6 +75,7 @@ const OWN_FLAGS: Readonly<Record<string, Flag>> = {
   json: { help: 'Print the description as JSON.' },
   format: { takes: 'csv|ndjson|parquet', help: "The format, where a file's name and first bytes do not tell." },
   help: { help: 'Print this.' },
+  version: { help: "Print lanefold's version." },
 };
 
 const dashed = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
@@ -90,7 +91,7 @@ const flagsFor = (formats: Flag['formats']): [string, Flag][] =>
 export const HELP: string = [
   'Usage: lanefold FILE… [flags]\n\n',
   'Describes the columns of CSV, NDJSON or Parquet files: their types, missing values, distinct values, bounds and means.\n',
-  'A FILE is a path, a folder, a URL, or - for standard input. Several are read as one table.\n',
+  'A FILE is a path, a folder, a glob, a URL, or - for standard input. Several are read as one table.\n',
   helpOn('Flags:', [...Object.entries(OWN_FLAGS), ...flagsFor(undefined)]),
   helpOn('For CSV and NDJSON:', flagsFor(TEXT)),
   helpOn('For CSV:', flagsFor(CSV)),
@@ -102,6 +103,7 @@ export interface Invocation {
   readonly files: readonly string[];
   readonly json: boolean;
   readonly help: boolean;
+  readonly version: boolean;
   readonly format: Format | undefined;
   /** The options for the reader of a format. It throws if a flag is for another. */
   optionsFor(format: Format): Record<string, unknown>;
@@ -140,6 +142,7 @@ export function invocationOf(args: readonly string[]): Invocation {
     files: parsed.positionals,
     json: given.has('json'),
     help: given.has('help'),
+    version: given.has('version'),
     format,
     optionsFor(own) {
       const entries = [...given].filter(([name]) => name in FLAGS);

@@ -1,34 +1,23 @@
 // What the command prints. A file's text is escaped wherever it goes, as a terminal would obey its control characters.
 
+import { aligned, clipped, counted, countOf, printable } from '../core/terminal-text.js';
 import type { ParallelOptions } from '../index.js';
 import type { ColumnDescription, Description } from './describe.js';
 
-/** Control characters, and the marks that reorder or break a line. */
-const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\p{Cs}\u2028\u2029]/gu;
-
-/** Some text with its control characters as JSON escapes them. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
-
-const LONGEST_CELL = 28;
-const counted = (count: number): string => count.toLocaleString('en-US');
+const WIDEST_CELL = 28;
 
 function shown(value: unknown): string {
   if (value instanceof Date)
     return value.toJSON()?.replace(/(T00:00:00)?\.000Z$/, (_, midnight) => (midnight ? '' : 'Z')) ?? 'invalid';
   if (typeof value === 'number') return `${Number.isInteger(value) ? value : Number(value.toPrecision(7))}`;
-  const characters = [...`${value ?? ''}`.slice(0, 4 * LONGEST_CELL)];
-  return printable(
-    characters.length > LONGEST_CELL ? `${characters.slice(0, LONGEST_CELL - 1).join('')}…` : characters.join(''),
-  );
+  return clipped(`${value ?? ''}`, WIDEST_CELL);
 }
 
-function cellsOf({ name, type, missing, distinct, min, max, mean }: ColumnDescription): string[] {
+function cellsOf({ name, type, unsupported, missing, distinct, min, max, mean }: ColumnDescription): string[] {
   return [
     printable(name),
-    type,
-    counted(missing),
+    unsupported ? `${unsupported}, not read` : type,
+    missing === undefined ? '' : counted(missing),
     distinct === undefined ? '' : counted(distinct),
     shown(min),
     shown(max),
@@ -39,18 +28,8 @@ function cellsOf({ name, type, missing, distinct, min, max, mean }: ColumnDescri
 /** A description as a table. */
 export function asTable({ rows, badRows, columns }: Description): string {
   const lines = [['column', 'type', 'missing', 'about distinct', 'min', 'max', 'mean'], ...columns.map(cellsOf)];
-  const widths = lines.reduce(
-    (most, cells) => cells.map(({ length }, i) => Math.max(length, most[i] ?? 0)),
-    [] as number[],
-  );
-  const padded = lines.map((cells) =>
-    cells
-      .map((cell, i) => cell[i < 2 ? 'padEnd' : 'padStart'](widths[i] as number))
-      .join('  ')
-      .trimEnd(),
-  );
   const left = badRows ? `, and ${counted(badRows)} left out` : '';
-  return `${counted(rows)} ${rows === 1 ? 'row' : 'rows'}${left}\n${columns.length > 0 ? `\n${padded.join('\n')}\n` : ''}`;
+  return `${countOf(rows, 'row')}${left}\n${columns.length > 0 ? `\n${aligned(lines, (column) => column < 2)}\n` : ''}`;
 }
 
 /** A description as JSON, in which a bigint, an infinity and NaN are strings. */

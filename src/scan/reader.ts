@@ -118,6 +118,10 @@ export interface SchemaField {
 export interface SurveyedField {
   readonly name: string;
   readonly type: SchemaField['type'] | undefined;
+  /** The fields within it, if its values are all structs. */
+  readonly members?: readonly SurveyedField[] | undefined;
+  /** The name of its type in the file, if no job can read it. */
+  readonly unsupported?: string | undefined;
 }
 
 /** Some rows as a reader's user gets them. */

@@ -130,10 +130,10 @@ export function inFolders<Source, Own extends Settings>(
     async survey(signal, isThorough) {
       const [reader, keys, folders] = await open(EVERYTHING);
       const own = await reader.survey(signal, isThorough, folders);
-      const ofKeys = keys.map(({ name, type }) => ({
-        name,
-        type: own.find((field) => field.name === name)?.type ?? type,
-      }));
+      const ofKeys = keys.map(({ name, type }) => {
+        const field = own.find((known) => known.name === name);
+        return { ...field, name, type: field?.type ?? type };
+      });
       return [...own.filter(({ name }) => !folders.names.includes(name)), ...ofKeys];
     },
   };

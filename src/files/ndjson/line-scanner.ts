@@ -86,7 +86,7 @@ export class LineScanner {
     ];
     const [stack, spare] = [memory.room(INT32, 2 * DEEPEST), memory.room(UINT8, longestName + SLACK)];
     const [text, recent] = [memory.address, memory.room<Int32Array>(INT32, REMEMBERED * FIELD_WORDS)];
-    this.state = memory.room(INT32, 17);
+    this.state = memory.room(INT32, 18);
     let nameAt = names.address;
     for (const [id, { parent, end, name }] of fields.entries()) {
       table.values.set([parent, end, nameAt, name.length], FIELD_WORDS * id);
@@ -98,6 +98,7 @@ export class LineScanner {
       ...[0, 0, text, table.address, slots.address, slotCount - 1],
       ...[this.starts.address, this.ends.address, this.kinds.address, this.capacity, this.linesBefore.address],
       ...[stack.address, DEEPEST, spare.address, longestName, LONGEST_ROW, recent.address],
+      range.hasInnerOthers ? 1 : -1,
     ]);
     fileKernels(this.machine).indexJsonFields(this.state.address, fields.length);
   }

@@ -19,7 +19,10 @@ export interface Selection {
 }
 
 /** How the kernels take a selection from lines of some shape. */
-export type ScanPlan = Pick<NdjsonRange, 'columns' | 'cells' | 'wantedFields' | 'otherKinds' | 'isForScript'>;
+export type ScanPlan = Pick<
+  NdjsonRange,
+  'columns' | 'cells' | 'wantedFields' | 'otherKinds' | 'hasInnerOthers' | 'isForScript'
+>;
 
 const SCALARS = MISSING | Kind.NUMBER | Kind.STRING;
 
@@ -122,4 +125,21 @@ export function planOf(
     rest.reduce((holder, step) => want(holder.inner, step, ANY_KIND), top).kinds &= Kind.ABSENT;
   }
   return { columns, cells, wantedFields, otherKinds: names ? ANY_KIND : Kind.ABSENT, isForScript };
+}
+
+/** The fields that a shape has had within it, each with the kinds that it has had. */
+function knownWithin({ members }: Shape): WantedField[] {
+  if (members === undefined) return [];
+  // The kernels look into an object only for some name.
+  if (members.length === 0) return [{ name: '', kinds: Kind.ABSENT, inner: [] }];
+  return members.map(([name, shape]) => ({ name, kinds: shape.kinds | MISSING, inner: knownWithin(shape) }));
+}
+
+/** A plan that reads no column, and leaves a range to `JSON.parse` only if it has a new field or a new kind of value, at any depth. */
+export function checkingPlan(lines: Shape, plan: ScanPlan): ScanPlan {
+  const wantedFields = plan.wantedFields.map((field): WantedField => {
+    const shape = lines.field(field.name);
+    return shape.members ? { ...field, kinds: field.kinds & HOLDING, inner: knownWithin(shape) } : field;
+  });
+  return { ...plan, columns: [], cells: [], wantedFields, hasInnerOthers: true };
 }

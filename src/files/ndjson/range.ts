@@ -40,6 +40,8 @@ export interface NdjsonRange extends Extent {
   readonly wantedFields: readonly WantedField[];
   /** The kinds that the lines' other fields may have. */
   readonly otherKinds: number;
+  /** Whether the unwanted fields within wanted ones count among those others. */
+  readonly hasInnerOthers?: boolean;
   /** One for each of its `columns`. */
   readonly cells: readonly JsonColumn[];
   readonly timeZone: string;

@@ -20,7 +20,7 @@ import { AwaitedFields } from './awaited-fields.js';
 import { decodeNdjson } from './decode.js';
 import { declaringCure } from './evidence.js';
 import { LineFault, parsedLine } from './lines.js';
-import { planOf, type ScanPlan, type Selection } from './plan.js';
+import { checkingPlan, planOf, type ScanPlan, type Selection } from './plan.js';
 import { Kind, MISSING, type NdjsonRange, type NdjsonType } from './range.js';
 import { type Lines, rangesOf } from './ranges.js';
 import { RowMaker } from './script-rows.js';
@@ -181,7 +181,7 @@ class NdjsonScan {
       takesInner,
       this.awaited.unseen.flatMap(({ paths }) => paths),
     );
-    if (this.onlyChecks) return { ...plan, columns: [], cells: [] };
+    if (this.onlyChecks) return checkingPlan(this.shape, plan);
     const key = JSON.stringify(plan.columns);
     if (!this.types.has(key)) this.types.set(key, plan.columns);
     return { ...plan, columns: this.types.get(key) as readonly ColumnType[] };
@@ -294,10 +294,12 @@ class NdjsonScan {
       this.narrow.tiles(range, { firstLine: 1, onBadRow() {} }, first.source.name).next();
     }
     if (this.failure) throw this.failure.error;
-    return (settings.columns ?? [...shape.fields.keys()]).map((name) => ({
+    const surveyed = (name: string, { column, members }: Shape): SurveyedField => ({
       name,
-      type: shape.field(name).column.type,
-    }));
+      type: column.type,
+      members: members?.map((member) => surveyed(...member)),
+    });
+    return (settings.columns ?? [...shape.fields.keys()]).map((name) => surveyed(name, shape.field(name)));
   }
 }
 

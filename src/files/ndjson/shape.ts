@@ -20,6 +20,9 @@ export const TOO_MANY_FIELDS: LineFault = new LineFault(
 /** The most fields within those that are kept track of. */
 const MOST_INNER_FIELDS = 65_536;
 
+/** An object with more different names than this is a map, such as one by ids. */
+const MOST_MEMBERS = 256;
+
 type Ways = readonly (readonly string[])[];
 type Fields = Record<string, unknown>;
 
@@ -124,6 +127,13 @@ export class Shape {
   /** Whether some line may lack it. */
   get mayBeAbsent(): boolean {
     return !this.isSeen || (this.kinds & Kind.ABSENT) !== 0;
+  }
+
+  /** The fields within it, if its values have all been objects whose names are not themselves data. */
+  get members(): [name: string, shape: Shape][] | undefined {
+    const isRecord = (this.kinds & ~MISSING) === Kind.OBJECT && !this.declared && this.fields.size <= MOST_MEMBERS;
+    // An object that lacks such a field as `constructor` still inherits one.
+    return isRecord && ![...this.fields.keys()].some((name) => name in Object.prototype) ? [...this.fields] : undefined;
   }
 
   /** The type that its values of some kinds have. */

@@ -13,7 +13,7 @@ import { typesOption, unknownColumn } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { Codecs } from './codecs.js';
 import type { ColumnKind, ColumnOptions, ParquetType, ValueKind } from './column-kinds.js';
-import { kindOf } from './column-kinds.js';
+import { isStruct, kindOf } from './column-kinds.js';
 import type { ParquetField } from './footer.js';
 import { levelOf, ParquetFile } from './parquet-file.js';
 import { integerSpanOf } from './statistics.js';
@@ -127,17 +127,16 @@ export class ParquetCatalog {
     };
   }
 
+  /** What each file that has a column, or a field within it, has there. */
+  treesAt([name, ...inner]: Path): SchemaTree[] {
+    const childOf = (tree: SchemaTree | undefined, child: string): SchemaTree | undefined =>
+      tree?.children.find(({ element }) => element.name === child);
+    return this.files.flatMap(({ fields }) => inner.reduce(childOf, fields.get(name as string)?.tree) ?? []);
+  }
+
   /** Throws if a path leads into a struct that has no such field in any file. */
   private requireWithin(path: Path): void {
-    const childOf = (tree: SchemaTree | undefined, name: string): SchemaTree | undefined =>
-      tree?.children.find(({ element }) => element.name === name);
-    const isStruct = ({ children, element }: SchemaTree): boolean =>
-      children.length > 0 &&
-      element.repetition_type !== 'REPEATED' &&
-      !(element.converted_type ?? element.logical_type);
-    const holders = this.files.flatMap(
-      ({ fields }) => path.slice(1, -1).reduce(childOf, fields.get(path[0] as string)?.tree) ?? [],
-    );
+    const holders = this.treesAt(path.slice(0, -1));
     const names = new Set(holders.flatMap(({ children }) => children.map(({ element }) => element.name)));
     if (holders.length > 0 && holders.every(isStruct) && !names.has(path.at(-1) as string))
       throw unknownInnerField(path, [...names]);

@@ -164,6 +164,13 @@ export function isFlat({ children, element }: SchemaTree): boolean {
   return children.length === 0 && element.repetition_type !== 'REPEATED';
 }
 
+/** Whether a column has named fields within it, and is no list or map. */
+export function isStruct({ children, element }: SchemaTree): boolean {
+  return (
+    children.length > 0 && element.repetition_type !== 'REPEATED' && !(element.converted_type ?? element.logical_type)
+  );
+}
+
 /** How a column is read. */
 export function kindOf(name: string, tree: SchemaTree, nullable: boolean, options: ColumnOptions): ColumnKind {
   return isFlat(tree) ? flatKind(name, tree, nullable, options) : { value: 'object' };

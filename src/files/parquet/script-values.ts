@@ -174,6 +174,13 @@ class LeafReader {
   }
 }
 
+/** The type of a field, or of one within it, that cannot be read. */
+export function unsupportedIn({ leaves }: ParquetField): string | undefined {
+  return leaves
+    .map(({ path }) => path.at(-1)?.element.converted_type)
+    .find((type) => type === 'INTERVAL' || type === 'BSON');
+}
+
 /** A function that gives the next rows of a field, as hyparquet has them. With `asStored`, a decimal or a timestamp gives its stored integers. */
 export function fieldReader(
   file: ParquetFile,
@@ -183,9 +190,7 @@ export function fieldReader(
   options: ColumnOptions,
 ): (rows: number) => Values {
   const { tree, leaves, name } = field;
-  const unsupported = leaves
-    .map(({ path }) => path.at(-1)?.element.converted_type)
-    .find((type) => type === 'INTERVAL' || type === 'BSON');
+  const unsupported = unsupportedIn(field);
   if (unsupported !== undefined) {
     const message = `Column '${name}' of ${file.name} has the Parquet type ${unsupported}, which is not supported. Name the others in the option columns.`;
     throw failure(TypeError, 'COLUMN_TYPE', message);

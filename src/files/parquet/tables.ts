@@ -1,3 +1,7 @@
+import { innerName, wayTo } from '../../columns/inner-fields.js';
+import { isFlat, isStruct } from './column-kinds.js';
+import type { ParquetField } from './footer.js';
+import { unsupportedIn } from './script-values.js';
 // What a reader's user gets of some Parquet files without a job.
 
 import { rowsPerFrame } from '../../extents/extent.js';
@@ -54,9 +58,21 @@ export async function schemaOfFiles(
 ): Promise<SurveyedField[]> {
   const catalog = new ParquetCatalog(settings, request);
   await catalog.open(sources, signal).finally(() => catalog.close());
-  return catalog.names.map((name) => {
-    const { value, kinds } = catalog.column(name);
+  const surveyed = (path: readonly string[]): SurveyedField => {
+    const [[outer = '', ...inner], name, trees] = [path, path.at(-1) as string, catalog.treesAt(path)];
+    if (trees.every(isStruct)) {
+      const names = new Set(trees.flatMap(({ children }) => children.map(({ element }) => element.name)));
+      return { name, type: 'object', members: [...names].map((member) => surveyed([...path, member])) };
+    }
+    if (!trees.every(isFlat)) return { name, type: 'object' };
+    const { value, kinds } = catalog.column(inner.length > 0 ? innerName(outer, wayTo(inner)) : outer);
     const isDecimal = value === 'number' && [...kinds.values()].every(({ scale }) => scale !== undefined);
     return { name, type: isDecimal ? 'decimal' : value === 'null' ? undefined : value };
+  };
+  return catalog.names.map((name) => {
+    const [unsupported] = catalog.files.flatMap(
+      ({ fields }) => (fields.has(name) && unsupportedIn(fields.get(name) as ParquetField)) || [],
+    );
+    return unsupported ? { name, type: 'object', unsupported } : surveyed([name]);
   });
 }
