@@ -117,6 +117,9 @@ export async function describeFiles(
   const texts = leaves.filter(({ type, path }) => type === 'string' && (path.length === 1 || format === 'ndjson'));
   const types = { ...Object.fromEntries(texts.map(({ name }) => [name, 'string'])), ...(given.types as Row) };
 
+  // Those types would also have a row of totals read like any other, so the rows are first counted without them.
+  if (format === 'csv' && texts.length > 0) await Stream.fromBatches(read({})).count();
+
   async function pass<R>(
     collectorOf: (leaf: Leaf, position: number) => Collector<Row, unknown, R>,
   ): Promise<[rows: number, R[]]> {

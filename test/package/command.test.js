@@ -197,6 +197,7 @@ test.each([
   [['a.parquet', '--fill'], 2, /--fill is not for parquet/],
   [['a.csv', 'a.parquet'], 2, /no one table/],
   [['absent.csv'], 1, /^Cannot read absent.csv. There is no such file/],
+  [[file('totals.csv', 'city,n\nOslo,1\nLima,2\nTotal,3\n')], 1, /line 4.*totals.*skipFooter/],
   [[file('cut.ndjson', '{"a":1}\n{"a"')], 1, /^Cannot read cut.ndjson, line 2.*onBadRow/],
 ])('%j ends with the status %d', (args, code, printed) => {
   const { status, stdout, stderr } = run(args);
