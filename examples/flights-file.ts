@@ -5,7 +5,7 @@ export const FLIGHTS_FILE = fileURLToPath(
   new URL('../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url),
 );
 
-/** A row of that file, read with `plain`. */
+/** A row of that file. */
 export interface Flight {
   date: Date;
   delay: number;

@@ -54,12 +54,10 @@ export async function summarizeFlights(): Promise<void> {
         }),
       ),
   );
-  console.log(`From the file to these answers in ${time}. Delays are in minutes.\n${delays}`);
+  console.log(`\nFrom a Parquet file of flights to these answers in ${time}. Delays are in minutes.\n${delays}`);
   printTable(
     'month',
-    Stream.from(months)
-      .toArray()
-      .map((row) => [`${row.month?.toISOString().slice(0, 7)}`, row]),
+    [...months].map((row) => [`${row.month?.toISOString().slice(0, 7)}`, row]),
   );
   const busiest = Stream.from(airports).sorted(comparing('flights').reversed()).limit(10).toArray();
   printTable(

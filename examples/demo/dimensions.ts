@@ -1,4 +1,4 @@
-/** A column of numbers or dates, drawn as a histogram. */
+/** A column of numbers or dates, drawn as a histogram. The bars at its ends also hold the values beyond them. */
 export interface Scale {
   title: string;
   min: number;
@@ -11,19 +11,21 @@ export interface Scale {
 export interface Category {
   title: string;
   values: readonly (string | boolean)[];
+  /** Whether one more bar holds all the other rows. */
+  hasOthers: boolean;
 }
 
 /** What each chart shows, by the name of its column. */
 export type Dimensions = Record<string, Scale | Category>;
 
-/** The numbers from one up to another. */
+/** The numbers from one up to another. A range that reaches the end of its chart goes on to infinity. */
 export interface Range {
   from: number;
   to: number;
 }
 
-/** What is selected on a chart. */
-export type Brush = Range | { among: readonly (string | boolean)[] };
+/** What is selected on a chart: a range, or the positions of some bars. */
+export type Brush = Range | { of: Category; among: readonly number[] };
 
 /** The brushes, by the names of their columns. */
 export type Selection = ReadonlyMap<string, Brush>;

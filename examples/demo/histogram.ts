@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { Range, Scale } from './dimensions.js';
-import { element } from './page.js';
+import { element, showPlot } from './page.js';
 
 const MARGINS = { marginLeft: 36, marginRight: 18 };
 
@@ -19,7 +19,9 @@ export function plotOf(
     fill: (_, bin) => (isSelected(bin) ? '#2f6fde' : '#c3cad4'),
     insetLeft: 1,
   });
-  const tickFormat = !isTime && Math.max(-edges[0], edges[counts.length]) >= 1e5 ? '~s' : undefined;
+  // Large numbers that lie close together, such as Unix times, differ only in the digits that a suffix would drop.
+  const [size, span] = [Math.max(-edges[0], edges[counts.length]), edges[counts.length] - edges[0]];
+  const tickFormat = !isTime && size >= 1e5 && span > size / 100 ? '~s' : undefined;
   return Plot.plot({
     ...MARGINS,
     width,
@@ -42,8 +44,9 @@ export function brushedHistogram(
     tabIndex: 0,
     ariaLabel: `${title}. The arrow keys select a range and move it.`,
   });
-  let edges: number[] = [];
-  /** The positions among the edges of the brush's two ends. */
+  /** The edges of the bars, with the two outer ones at infinity. */
+  let bounds: number[] = [];
+  /** The positions among those of the brush's two ends. */
   let ends: [number, number] | undefined;
   let drag: { start: PointerEvent; before: typeof ends; isMoving: boolean; mayScroll: boolean } | undefined;
 
@@ -60,7 +63,7 @@ export function brushedHistogram(
     if (`${wanted}` === `${ends}`) return;
     ends = wanted;
     place();
-    onBrush(ends && { from: edges[ends[0]], to: edges[ends[1]] });
+    onBrush(ends && { from: bounds[ends[0]], to: bounds[ends[1]] });
   };
   const moved = ([from, to]: [number, number], by: number): [number, number] => {
     const allowed = Math.max(-from, Math.min(bins - to, by));
@@ -101,9 +104,9 @@ export function brushedHistogram(
 
   area.append(element('div'), brush);
   return (bars, selected) => {
-    edges = bars.edges;
-    if (drag === undefined) ends = selected && [edges.indexOf(selected.from), edges.indexOf(selected.to)];
-    area.firstElementChild?.replaceWith(plotOf(bars, area.clientWidth, isTime, selected));
+    bounds = [-Infinity, ...bars.edges.slice(1, -1), Infinity];
+    if (drag === undefined) ends = selected && [bounds.indexOf(selected.from), bounds.indexOf(selected.to)];
+    showPlot(area, plotOf(bars, area.clientWidth, isTime, selected));
     place();
   };
 }

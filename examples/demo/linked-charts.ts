@@ -1,34 +1,30 @@
 import type { Collector } from 'lanefold';
 import type { Brush, Category, Dimensions, Range, Selection } from './dimensions.js';
 import { brushedHistogram } from './histogram.js';
-import { counted, element } from './page.js';
+import { counted, element, latestOnly } from './page.js';
 import { ask, type Bars, type Row, type Table } from './query.js';
 
 type Draw = (bars: Bars, brush: Brush | undefined) => void;
 
 /** Makes `area` a bar for each value, which a click selects. */
-function valueBars(area: HTMLElement, { values }: Category, onBrush: (brush: Brush | undefined) => void): Draw {
-  const chosen = new Set<string | boolean>();
-  const buttons = values.map((value) => {
-    const button = element(
-      'button',
-      { className: 'value', title: `${value}` },
-      element('span', {}, `${value}`),
-      element('span'),
-    );
+function valueBars(area: HTMLElement, category: Category, onBrush: (brush: Brush | undefined) => void): Draw {
+  const chosen = new Set<number>();
+  const labels = [...category.values.map(String), ...(category.hasOthers ? ['(other or missing)'] : [])];
+  const buttons = labels.map((label, position) => {
+    const button = element('button', { className: 'value', title: label }, element('span', {}, label), element('span'));
     button.onclick = () => {
-      if (!chosen.delete(value)) chosen.add(value);
-      onBrush(chosen.size > 0 ? { among: [...chosen] } : undefined);
+      if (!chosen.delete(position)) chosen.add(position);
+      onBrush(chosen.size > 0 ? { of: category, among: [...chosen] } : undefined);
     };
     return button;
   });
   area.append(...buttons);
   return (bars, brush) => {
-    const counts = values.map((value) => (bars as Map<unknown, number>).get(value) ?? 0);
+    const counts = labels.map((_, position) => (bars as Map<unknown, number>).get(position) ?? 0);
     if (brush === undefined) chosen.clear();
     area.classList.toggle('narrowed', chosen.size > 0);
     for (const [i, button] of buttons.entries()) {
-      button.ariaPressed = `${chosen.has(values[i])}`;
+      button.ariaPressed = `${chosen.has(i)}`;
       button.style.setProperty('--share', `${(100 * counts[i]) / Math.max(1, ...counts)}%`);
       button.children[1].textContent = counted(counts[i]);
     }
@@ -50,27 +46,16 @@ export function showLinkedCharts<Summary>(
   { summary, onAnswer, onError }: Listener<Summary>,
 ): () => Promise<void> {
   const selection = new Map<string, Brush>();
-  let running: Promise<void> | undefined;
-  let [isStale, isRemoved] = [false, false];
-
-  /** At most one job runs. Moves that come meanwhile are answered together, by the next. */
-  async function answer(): Promise<void> {
-    while (isStale && !isRemoved) {
-      isStale = false;
-      const [asked, start] = [new Map(selection), performance.now()];
-      const { charts, selected } = await ask(table, dimensions, asked, summary);
-      const ms = performance.now() - start;
-      if (isRemoved) return;
-      for (const [name, draw] of drawings) draw(charts[name], selection.get(name));
-      onAnswer(selected, ms, asked);
-    }
-  }
-  function update(): void {
-    isStale = true;
-    running ??= answer()
-      .catch(onError)
-      .finally(() => (running = undefined));
-  }
+  let isRemoved = false;
+  const { update, settled } = latestOnly(async () => {
+    if (isRemoved) return;
+    const [asked, start] = [new Map(selection), performance.now()];
+    const { charts, selected } = await ask(table, dimensions, asked, summary);
+    const ms = performance.now() - start;
+    if (isRemoved) return;
+    for (const [name, draw] of drawings) draw(charts[name], selection.get(name));
+    onAnswer(selected, ms, asked);
+  }, onError);
 
   const drawings = Object.entries(dimensions).map(([name, dimension]): [string, Draw] => {
     const onBrush = (brush: Brush | undefined): void => {
@@ -93,6 +78,6 @@ export function showLinkedCharts<Summary>(
     isRemoved = true;
     removeEventListener('resize', update);
     parent.replaceChildren();
-    await running;
+    await settled();
   };
 }

@@ -69,12 +69,15 @@ export function showLive(status: HTMLElement): void {
     area.replaceChildren(plotOf(bars, area.clientWidth));
     showRows(
       find('#live tbody'),
-      [...sensors].map(([sensor, { count, mean, high }]) => [
-        `${Number(sensor) + 1}`,
-        counted(count),
-        mean.toFixed(2),
-        high[0].toFixed(1),
-      ]),
+      // The groups come in the order in which the window first met them, which changes as it moves.
+      [...sensors]
+        .sort(([a], [b]) => Number(a) - Number(b))
+        .map(([sensor, { count, mean, high }]) => [
+          `${Number(sensor) + 1}`,
+          counted(count),
+          mean.toFixed(2),
+          high[0].toFixed(1),
+        ]),
     );
     const elapsed = now - tally.start;
     if (elapsed < 1000) return;
@@ -88,6 +91,7 @@ export function showLive(status: HTMLElement): void {
   button.onclick = () => {
     isPaused = !isPaused;
     button.textContent = isPaused ? 'Go on' : 'Pause';
+    showStatus(status, isPaused ? 'Paused.' : '');
   };
   new IntersectionObserver((changes) => (isInView = changes[changes.length - 1].isIntersecting)).observe(area);
   frame();

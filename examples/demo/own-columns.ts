@@ -4,6 +4,7 @@ import {
   between,
   field,
   floor,
+  minimum,
   mostFrequent,
   neq,
   type ParallelOptions,
@@ -21,36 +22,75 @@ import type { Row, Table } from './query.js';
 /** More columns than this would not fit the page, and might not fit the memory. */
 export const MOST_CHARTS = 12;
 
-async function readerOf(file: File): Promise<ReturnType<typeof readCsv<string>>> {
+type Reader = ReturnType<typeof readCsv<string>>;
+type Path = readonly string[];
+
+async function formatOf(file: File): Promise<(file: File, options?: { columns: string[] }) => Reader> {
   const start = await file.slice(0, 64).text();
-  if (/\.(ndjson|jsonl?)(\.gz)?$/i.test(file.name) || /^\s*\{/.test(start)) return readNdjson(file);
-  return /\.parquet$/i.test(file.name) || start.startsWith('PAR1') ? readParquet(file) : readCsv(file);
+  if (/\.(ndjson|jsonl?)(\.gz)?$/i.test(file.name) || /^\s*\{/.test(start)) return readNdjson;
+  return /\.parquet$/i.test(file.name) || start.startsWith('PAR1') ? readParquet : readCsv;
 }
 
-/** The ways to the plain values in a row, through any objects in it. */
-function pathsIn(value: unknown, path: string[] = []): string[][] {
-  if (value === null || value === undefined) return [];
-  if (typeof value !== 'object' || value instanceof Date) return [path];
-  const isPlain = Object.getPrototypeOf(value) === Object.prototype;
-  return isPlain ? Object.entries(value).flatMap(([name, inner]) => pathsIn(inner, [...path, name])) : [];
+/** Adds the ways to the plain values in a value, through any objects in it. */
+function addPaths(paths: Map<string, Path>, value: unknown, path: Path): void {
+  if (value === null || value === undefined) return;
+  if (typeof value !== 'object' || value instanceof Date) paths.set(path.join('.'), path);
+  else if (Object.getPrototypeOf(value) === Object.prototype)
+    for (const [name, inner] of Object.entries(value)) addPaths(paths, inner, [...path, name]);
 }
 
-/** The first columns of a file that can be charted, and how many it has. */
-export async function columnsOf(file: File, options: ParallelOptions): Promise<[table: Table, count: number]> {
-  const reader = await readerOf(file);
-  const sample = await Stream.fromBatches(reader).parallel({ signal: options.signal }).limit(500).toArray();
-  const paths = new Map(sample.flatMap((row) => pathsIn(row)).map((path) => [path.join('.'), path]));
+/** The columns of a file and the fields within them, by their titles. */
+async function pathsOf(file: File, signal: AbortSignal | undefined): Promise<Map<string, Path>> {
+  const read = await formatOf(file);
+  const paths = new Map<string, Path>();
+  async function search(reader: Reader): Promise<void> {
+    for await (const batch of reader) {
+      signal?.throwIfAborted();
+      for (const [name, values] of Object.entries(batch))
+        for (const value of values) {
+          addPaths(paths, value, [name]);
+          if (paths.has(name)) break;
+        }
+    }
+  }
+  // Any line of JSON may bring a new field. The other formats name their columns, but not what is within them.
+  if (read === readNdjson) await search(read(file));
+  else
+    for (const { name, type } of await read(file).schema())
+      if (type !== 'object') paths.set(name, [name]);
+      else await search(read(file, { columns: [name] })).catch(() => signal?.throwIfAborted());
+  return paths;
+}
+
+/** The first columns of a file, how many it has, and why any of those first ones could not be read. */
+export async function columnsOf(
+  file: File,
+  options: ParallelOptions,
+): Promise<{ columns: Table; count: number; refusals: string[] }> {
+  const [reader, paths] = [(await formatOf(file))(file), await pathsOf(file, options.signal)];
   if (paths.size === 0) throw new Error(`${file.name} has no values to chart.`);
   const selectors = [...paths]
     .slice(0, MOST_CHARTS)
-    .map(([title, [name, inner, ...deeper]]) => [
-      title,
-      inner === undefined ? name : field(name, ...([inner, ...deeper] as [string])),
-    ]);
-  const table = await Stream.fromBatches(reader)
-    .parallel(options)
-    .collect(toTable(Object.fromEntries(selectors)));
-  return [table as Table, paths.size];
+    .map(([title, [name, ...inner]]) => [title, inner.length === 0 ? name : field(name, ...(inner as [string]))]);
+  const tableOf = (some: typeof selectors) =>
+    Stream.fromBatches(reader)
+      .parallel(options)
+      .collect(toTable(Object.fromEntries(some))) as Promise<Table>;
+  const refusals: string[] = [];
+  const columns = await tableOf(selectors).catch(async (error) => {
+    // The fault may be one column's, so each is tried by itself.
+    let readable: Table = {};
+    for (const selector of selectors) {
+      options.signal?.throwIfAborted();
+      const column = await tableOf([selector]).catch(
+        () => void refusals.push(`${selector[0]} has a value that does not fit its type.`),
+      );
+      readable = { ...readable, ...column };
+    }
+    if (refusals.length === selectors.length) throw error;
+    return readable;
+  });
+  return { columns, count: paths.size, refusals };
 }
 
 /** A day, an hour, a minute and a second. */
@@ -67,28 +107,30 @@ function scaleOf(title: string, low: number, high: number, isWhole: boolean, isT
   return { title, min: edge(first), max: edge(last), bins: last - first, isTime };
 }
 
-/** The chart for a column; `undefined` if it has no value that could be drawn. */
+/** The chart for a column; `undefined` if it has no value that could be drawn. It throws if the values are of several types. */
 export async function dimensionOf(
   table: Table,
   name: string,
   options: ParallelOptions,
 ): Promise<Scale | Category | undefined> {
   const rows = () => Stream.from<Row>(table).parallel(options);
-  const kinds = new Set<string>();
-  let seen = 0;
-  for (const value of table[name]) {
-    if (value !== null) kinds.add(value instanceof Date ? 'date' : typeof value);
-    if (value !== null && ++seen === 1000) break;
-  }
-  if (kinds.has('object') || kinds.size === 0) return undefined;
-  if (kinds.has('string') || kinds.has('boolean')) {
+  const least: unknown = await rows().collect(minimum(name));
+  if (least === undefined) return undefined;
+  if (typeof least === 'string' || typeof least === 'boolean') {
     const common = await rows().collect(mostFrequent(8, name));
-    return { title: name, values: common.map(([value]) => value) };
+    const hasOthers = common.reduce((sum, [, count]) => sum + count, 0) < table[name].length;
+    return { title: name, values: common.map(([value]) => value), hasOthers };
   }
-  // A few far values would squeeze all the others into one bar.
-  const number = kinds.has('date') ? plus<Row>(name, 0) : name;
+  const isTime = least instanceof Date;
+  const number = isTime ? plus<Row>(name, 0) : name;
   const finite = () => rows().filter(between(number, -1e300, 1e300));
-  const ends = await finite().collect(quantiles([0.002, 0.998], number));
-  const isWhole = !kinds.has('number') || (await finite().noneMatch(neq(name, floor(name))));
-  return Number.isNaN(ends[0]) ? undefined : scaleOf(name, ends[0], ends[1], isWhole, kinds.has('date'));
+  // A few far values would squeeze all the others into one bar, so the two farthest in a thousand are left to the end bars.
+  const count = await finite().count();
+  if (count === 0) return undefined;
+  const share = Math.floor(count / 500) / Math.max(1, count - 1);
+  const [low, high] = await finite().collect(quantiles([share, 1 - share], number));
+  const isWhole = typeof least !== 'number' || (await finite().noneMatch(neq(name, floor(name))));
+  return isWhole
+    ? scaleOf(name, Math.round(low), Math.round(high), true, isTime)
+    : scaleOf(name, low, high, false, false);
 }

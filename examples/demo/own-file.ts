@@ -12,7 +12,7 @@ export function awaitFiles(status: HTMLElement): void {
 
   async function show(file: File, signal: AbortSignal): Promise<void> {
     const start = performance.now();
-    const [columns, count] = await columnsOf(file, {
+    const { columns, count, refusals } = await columnsOf(file, {
       signal,
       onProgress: ({ done, total = Infinity }) => (bar.value = done / total),
     });
@@ -20,7 +20,9 @@ export function awaitFiles(status: HTMLElement): void {
     try {
       const found: [string, Dimensions[string]][] = [];
       for (const name of Object.keys(table)) {
-        const dimension = await dimensionOf(table, name, { signal });
+        const dimension = await dimensionOf(table, name, { signal }).catch(
+          () => void refusals.push(`${name} has values of several types.`),
+        );
         if (dimension !== undefined) found.push([name, dimension]);
       }
       signal.throwIfAborted();
@@ -29,7 +31,7 @@ export function awaitFiles(status: HTMLElement): void {
       const remove = showLinkedCharts(find('#own .charts'), table, Object.fromEntries(found), {
         summary: counting(),
         onAnswer: (selected, ms) =>
-          showStatus(status, `${read} ${counted(selected)} selected, in ${ms.toFixed(1)} ms.`),
+          showStatus(status, `${read} ${counted(selected)} selected, in ${ms.toFixed(1)} ms. ${refusals.join(' ')}`),
         onError: (error) => showStatus(status, error),
       });
       clear = () => remove().then(() => release(table));

@@ -27,3 +27,37 @@ export function showStatus(status: HTMLElement, message: string | Error): void {
   status.classList.toggle('failed', typeof message !== 'string');
   status.textContent = typeof message === 'string' ? message : message.message;
 }
+
+/** Puts a chart in the place of the first child of `area`, without the labels that would overlap or be cut off. */
+export function showPlot(area: HTMLElement, plot: Element): void {
+  area.firstElementChild?.replaceWith(plot);
+  const labels = [...plot.querySelectorAll('[aria-label="x-axis tick label"] text')];
+  const [boxes, whole] = [labels.map((label) => label.getBoundingClientRect()), plot.getBoundingClientRect()];
+  let free = whole.left;
+  for (const [i, { left, right }] of boxes.entries())
+    if (left < free || right > whole.right) labels[i].remove();
+    else free = right + 6;
+}
+
+/** Runs a job at each `update`, but one at a time: the updates that come meanwhile are answered together, by the next run. */
+export function latestOnly(
+  job: () => Promise<void>,
+  onError: (error: Error) => void,
+): { update(): void; settled(): Promise<void> } {
+  let running: Promise<void> | undefined;
+  let isStale = false;
+  async function run(): Promise<void> {
+    while (isStale) {
+      isStale = false;
+      await job().catch(onError);
+    }
+    running = undefined;
+  }
+  return {
+    update() {
+      isStale = true;
+      running ??= run();
+    },
+    settled: async () => running,
+  };
+}

@@ -11,7 +11,7 @@ function askByLoop({ delay, distance, hour, origin, airports }: CodedFlights, se
       return [from, to];
     },
   );
-  const [delays, distances, hours] = Object.values(FLIGHT_SCALES).map(({ bins }) => new Int32Array(bins + 1));
+  const [delays, distances, hours] = Object.values(FLIGHT_SCALES).map(({ bins }) => new Int32Array(bins));
   const [flights, minutes, late] = [0, 0, 0].map(() => new Float64Array(airports));
   for (let row = 0; row < origin.length; row++) {
     const d = delay[row];
@@ -21,8 +21,8 @@ function askByLoop({ delay, distance, hour, origin, airports }: CodedFlights, se
     const byDistance = m >= distanceFrom && m < distanceTo;
     const byHour = h >= hourFrom && h < hourTo;
     // The bins of FLIGHT_SCALES, written out as one would for speed.
-    if (byDistance && byHour && d >= -60 && d <= 180) delays[((d + 60) / 5) | 0]++;
-    if (byDelay && byHour && m <= 3000) distances[(m / 75) | 0]++;
+    if (byDistance && byHour) delays[Math.max(0, Math.min(47, ((d + 60) / 5) | 0))]++;
+    if (byDelay && byHour) distances[Math.min(39, (m / 75) | 0)]++;
     if (byDelay && byDistance) hours[h]++;
     if (!(byDelay && byDistance && byHour)) continue;
     flights[origin[row]]++;
@@ -33,7 +33,7 @@ function askByLoop({ delay, distance, hour, origin, airports }: CodedFlights, se
 }
 
 let table: CodedFlights;
-self.onmessage = ({ data }: MessageEvent<CodedFlights | Selection>) => {
+self.onmessage = ({ data }: MessageEvent<CodedFlights | { question: number; selection: Selection }>) => {
   if ('origin' in data) {
     table = data;
     // A first run would be timed before it is optimised.
@@ -41,6 +41,10 @@ self.onmessage = ({ data }: MessageEvent<CodedFlights | Selection>) => {
     return;
   }
   const start = performance.now();
-  const { flights } = askByLoop(table, data);
-  postMessage({ ms: performance.now() - start, count: flights.reduce((sum, count) => sum + count) });
+  const { flights } = askByLoop(table, data.selection);
+  postMessage({
+    question: data.question,
+    ms: performance.now() - start,
+    count: flights.reduce((sum, count) => sum + count),
+  });
 };

@@ -20,6 +20,7 @@ const files = new Map<string, [type: string, content: Uint8Array]>([
   ['/', ['text/html', readFileSync(beside('index.html'))]],
   ['/style.css', ['text/css', readFileSync(beside('style.css'))]],
   ['/query.ts', ['text/plain', readFileSync(beside('query.ts'))]],
+  ['/heat-map.ts', ['text/plain', readFileSync(beside('heat-map.ts'))]],
   ['/live.ts', ['text/plain', readFileSync(beside('live.ts'))]],
   ['/main.js', ['text/javascript', outputFiles[0].contents]],
   ['/plain-loop.js', ['text/javascript', outputFiles[1].contents]],

@@ -128,5 +128,6 @@ export const kurtosis = /* @__PURE__ */ late(2, 'kurtosis', shapes.kurtosis);
 export const chunking = /* @__PURE__ */ late(2, 'chunking', places.chunking);
 export const along = /* @__PURE__ */ late(2, 'along', places.along);
 export const gridding = /* @__PURE__ */ late(2, 'gridding', grids.gridding);
-export const counting = /* @__PURE__ */ late(1, 'counting', numeric.counting);
+// Typed at once, so that a function beside `counting()` knows that its result is a number.
+export const counting = /* @__PURE__ */ late(1, 'counting', numeric.counting) as typeof numeric.counting;
 export const joining = /* @__PURE__ */ taking(3, 'joining', containers.joining);

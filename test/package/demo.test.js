@@ -10,7 +10,8 @@ import { fileWriter } from '../support/files.js';
 import { serving } from '../support/servers.js';
 import { ROOT } from './installed.js';
 
-const { write } = await fileWriter();
+const { write, query } = await fileWriter();
+const FLIGHTS = join(ROOT, 'node_modules/vega-datasets/data/flights-3m.parquet');
 const SETTLED = /flights selected.*Plain loop: [\d.]+ ms\.$/;
 
 describe.skipIf(!hasChromium)('in Chromium', () => {
@@ -125,6 +126,135 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
     });
     await page.getByRole('button', { name: 'Cancel' }).dispatchEvent('click');
     await says(page, '#own', /^Cancelled/);
+  });
+
+  async function brushAll(page, plot) {
+    await drag(page, plot, 1, (await plot.boundingBox()).width - 1);
+    await page.mouse.up();
+  }
+  const give = (page, name, text) =>
+    page.setInputFiles('#own input', { name, mimeType: '', buffer: Buffer.from(text) });
+  const linesOf = (count, lineOf) => Array.from({ length: count }, (_, i) => `${lineOf(i)}\n`).join('');
+
+  test('every row can be selected, and the loop is held only against the selection that it was asked', async () => {
+    const page = await browser.newPage();
+    onTestFinished(() => page.close());
+    // The loop's answers come late, as on a slow machine.
+    await page.route('**/plain-loop.js', async (route) => {
+      const late = 'const post = postMessage; self.postMessage = (data) => setTimeout(() => post(data), 700);';
+      const response = await route.fetch();
+      await route.fulfill({ response, body: `${late}${await response.text()}` });
+    });
+    await page.goto(url);
+    await says(page, '#flights', SETTLED);
+    await page.evaluate(() => {
+      const status = document.querySelector('#flights .status');
+      window.said = [];
+      new MutationObserver(() => said.push(status.textContent)).observe(status, { childList: true });
+    });
+    const plots = await page.locator('#flights .plot').all();
+    for (const end of [150, 200, 250]) {
+      await drag(page, plots[0], end, end - 40);
+      await page.mouse.up();
+      await page.waitForTimeout(500);
+    }
+    await says(page, '#flights', /^(?!3,000,000).*Plain loop: [\d.]+ ms\.$/);
+    for (const plot of plots) await brushAll(page, plot);
+    await says(page, '#flights', /^3,000,000.*Plain loop: [\d.]+ ms\.$/);
+    expect(await page.locator('#flights .brush:visible').count()).toBe(3);
+    expect((await page.evaluate(() => said)).filter((text) => text.includes('another answer'))).toEqual([]);
+
+    await give(page, 'stars.csv', 'stars\n1\n2\n3\n4\n5\n');
+    await says(page, '#own', /5 rows.* 5 selected/);
+    expect(await page.locator('#own [aria-label="rect"] rect').count()).toBe(5);
+    await give(
+      page,
+      'far.csv',
+      `x,word\n${linesOf(3000, (i) => `${[1e9, -1e9, ''][i] ?? i % 50},${i === 9 ? '' : `w${i % 12}`}`)}`,
+    );
+    await says(page, '#own', /far.csv.* 3,000 selected/);
+    for (const [i, bar] of (await page.locator('#own .value').all()).entries()) {
+      await bar.click();
+      if (i === 0) await says(page, '#own', / 250 selected/);
+    }
+    await says(page, '#own', / 3,000 selected/);
+    await drag(page, page.locator('#own .plot'), 1, 150);
+    await page.mouse.up();
+    await says(page, '#own', /\. (?!3,000)[\d,]+ selected/);
+    await brushAll(page, page.locator('#own .plot'));
+    await says(page, '#own', / 3,000 selected/);
+  });
+
+  test('a column that starts late gets its chart, and one with a stray value costs only its own', async () => {
+    const page = await visit(url);
+    const rows = 200_000;
+    const rowOf = (i) => ({ n: i % 7, late: i < rows - 50 ? undefined : i, ms: i === rows - 9 ? 'timeout' : i % 90 });
+    for (const [name, text] of [
+      ['a.csv', `n,late,ms\n${linesOf(rows, (i) => Object.values(rowOf(i)).join('000,').replace(',000', ','))}`],
+      ['a.ndjson', linesOf(rows, (i) => JSON.stringify(rowOf(i)))],
+    ]) {
+      await give(page, name, text);
+      await says(page, '#own', new RegExp(`${name}: 200,000 rows.*2 of 3 columns. 200,000 selected.* ms has `));
+      expect(await page.locator('#own h3').allTextContents()).toEqual(['n', 'late']);
+    }
+  });
+
+  test('the heat map zooms, and follows the brushes', async () => {
+    const page = await visit(url, { viewport: { width: 1180, height: 740 } });
+    await says(page, '#flights', SETTLED);
+    await page.locator('#heat .map').scrollIntoViewIfNeeded();
+    const inRange = async (where) =>
+      (await query(`select count(*)::int from '${FLIGHTS}' where ${where}`))[0][0].toLocaleString('en-US');
+    const whole = new RegExp(`^${await inRange('delay >= -60 and delay < 240')} flights.*from 0:00 to 24:00`);
+    await says(page, '#heat', whole);
+    await shoot(page, 'heat.png');
+    await page.getByRole('button', { name: 'Zoom in' }).click();
+    const middle = await inRange('delay >= 15 and delay < 165 and hour(date) between 6 and 17');
+    await says(page, '#heat', new RegExp(`^${middle} flights.*from 6:00 to 18:00`));
+    await page.locator('#heat .surface').hover();
+    await page.mouse.wheel(0, -500);
+    await says(page, '#heat', /from (8|9):\d\d to 1[45]:/);
+    await shoot(page, 'heat-zoomed.png');
+    await page.getByRole('button', { name: 'Show all' }).click();
+    await says(page, '#heat', whole);
+    await drag(page, page.locator('#flights .plot').last(), 240, 300);
+    await page.mouse.up();
+    await page.locator('#heat .map').scrollIntoViewIfNeeded();
+    await says(page, '#heat', /^\d{3},\d{3} flights/);
+  });
+
+  test('at 320 pixels nothing overflows or overlaps, and the live table keeps its order and can be paused', async () => {
+    const page = await visit(url, { viewport: { width: 320, height: 700 } });
+    await says(page, '#flights', SETTLED);
+    await give(
+      page,
+      `${'long'.repeat(20)}.csv`,
+      `seconds,millis,${'name'.repeat(30)}\n${linesOf(900, (i) => `${1709283600 + i},${1709283600000 + 977 * i},${'word'.repeat(30)}`)}`,
+    );
+    await says(page, '#own', /900 selected/);
+    for (const plot of await page.locator('#own .plot').all()) {
+      const labels = await plot
+        .locator('[aria-label="x-axis tick label"] text')
+        .evaluateAll((all) =>
+          all.map((label) => ({ text: label.textContent, ...label.getBoundingClientRect().toJSON() })),
+        );
+      expect(labels.length).toBeGreaterThan(1);
+      expect(labels.slice(1).filter(({ left, text }, i) => left < labels[i].right || text === labels[i].text)).toEqual(
+        [],
+      );
+    }
+    await page.locator('#live .plot').scrollIntoViewIfNeeded();
+    await says(page, '#live', /readings a second/);
+    // The order would change only once the first readings have left the window.
+    for (let look = 0; look < 16; look++) {
+      await page.waitForTimeout(400);
+      expect((await page.locator('#live td:first-child').allTextContents()).join('')).toBe('12345678');
+    }
+    await page.getByRole('button', { name: 'Pause' }).click();
+    await page.waitForTimeout(1100);
+    await says(page, '#live', /^Paused\.$/);
+    await shoot(page, 'narrowest.png', true);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
   });
 
   test('on a phone, and without isolation, it gives the same answers and still scrolls', async () => {

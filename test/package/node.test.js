@@ -299,8 +299,16 @@ test('installed from a git URL, it builds itself and runs a parallel job', { tim
   expect(JSON.parse(await run(folder, process.execPath, 'print.js'))).toEqual({ bits, path: ON_WORKERS });
 });
 
-test('npm start summarises the flights', async () => {
+test('installing the tarball prints no warning', async () => {
+  const folder = newProject();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const printed = await run(folder, 'sh', '-c', `npm install '${join(project, 'lanefold.tgz')}' 2>&1`);
+  expect(printed).toMatch(/^added 1 package in \w+$/);
+});
+
+test('npm start summarises a typed array and the flights', async () => {
   const printed = await run(ROOT, 'npm', 'start');
+  expect(printed).toMatch(/Int16Array of 11,520,000 samples.*Table: 6 rows, 4 columns\n *leftLevel/s);
   expect(printed).toContain('count=3000000, sum=20003603, min=-1116, average=6.667868, max=1688');
   expect(printed).toMatch(/ORD +166341 +9\.27/);
 });

@@ -86,6 +86,13 @@ test('lists of keys, counted fields and closed bins are checked', () => {
     }),
   );
   expectTypeOf(result.commonest).toEqualTypeOf<[keys: readonly [string, number], count: number][]>();
+  Stream.from(rows).collect(
+    groupingBy(
+      (row) => row.k,
+      counting((row) => row.v),
+    ),
+  );
+  Stream.from(rows).collect(tabulating({ key: (row) => row.k }, { n: counting((row) => row.v), m: counting('v') }));
   // @ts-expect-error There is no such field.
   Stream.from(rows).collect(counting('x'));
   // @ts-expect-error There is no such field.
