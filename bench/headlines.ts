@@ -18,8 +18,3 @@ export const HEADLINES: Readonly<Record<string, string>> = {
   'median (prices)': 'The median of 17 million shared numbers',
   'a moving average of 100 (4 million prices)': 'A moving average of 4 million shared numbers',
 };
-
-/** Those that the README's chart shows. */
-export const CHARTED: readonly string[] = Object.keys(HEADLINES).filter(
-  (name) => !/ISO|plain array|zone|median|moving/.test(name),
-);

@@ -1,9 +1,8 @@
-// Writes the manual's figures and the README's chart from a saved run of every job: npx tsx bench/report.ts run.json
-import { readFileSync, writeFileSync } from 'node:fs';
-import { chartOf, milliseconds } from './chart.js';
+// Writes the manual's figures of the chosen jobs from a saved run of every job: npx tsx bench/report.ts run.json
+import { readFileSync } from 'node:fs';
 import type { NoteRow, RaceRow } from './contender.js';
-import { CHARTED, HEADLINES } from './headlines.js';
-import { rounded, table, writeParts } from './markdown.js';
+import { HEADLINES } from './headlines.js';
+import { milliseconds, rounded, table, writeParts } from './markdown.js';
 
 const { machine, rows }: { machine: string; rows: (RaceRow | NoteRow)[] } = JSON.parse(
   readFileSync(process.argv[2], 'utf8'),
@@ -36,7 +35,7 @@ function timesTable(chosen: readonly RaceRow[]): string {
   const cell = (ms: number | undefined): string => (ms === undefined ? '' : milliseconds(ms));
   const peers = PEERS.filter((peer) => chosen.some((row) => timeOf(row, peer) !== undefined));
   return table(
-    ['Job', 'lanefold', ...peers, 'Beside the quickest other, lanefold is'],
+    ['Job', 'lanefold', ...peers, 'Beside the fastest other, lanefold is'],
     chosen.map((row) => [
       HEADLINES[row.name] ?? row.name,
       cell(row.times.lanefold),
@@ -53,65 +52,8 @@ function notesTable(pattern: RegExp): string {
   return table(['What', 'Case', 'Measured'], lines);
 }
 
-const leads = races.map((row) => leadOver(row, ['DuckDB', 'Polars'])).filter(Number.isFinite);
-const geometricMean = Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead), 0) / leads.length);
-const isSweep = ({ name }: RaceRow): boolean => name.includes('(sweep');
-const isLive = ({ name }: RaceRow): boolean => name.endsWith('(live)');
-const misses = races.flatMap((row) =>
-  Object.entries(row.targets).flatMap(([peer, target = 0]) => {
-    const ratio = row.times[peer] / row.times.lanefold;
-    return ratio < target
-      ? [[row.name, peer, `${Number(ratio.toPrecision(3))}x`, `${Number(target.toPrecision(3))}x`]]
-      : [];
-  }),
-);
-
-const PARTS: Record<string, string> = {
-  machine: `${machine}.`,
+writeParts({
+  machine: `The machine runs ${machine}.`,
   headlines: timesTable(Object.keys(HEADLINES).map(named)),
-  summary: `In all, ${leads.length} jobs are raced against DuckDB or Polars. Beside the quicker of the two on each, lanefold is ${rounded(geometricMean)} times as fast in the geometric mean.`,
-  lost: timesTable(
-    races.filter((row) => leadOver(row, PEERS) < 1 && !isSweep(row) && !isLive(row) && !(row.name in HEADLINES)),
-  ),
-  sizes: timesTable(races.filter(({ name }) => /of (10|1000|100000|10000000) \(sweep, ordinary/.test(name))),
-  charts: timesTable(races.filter(({ name }) => /without isolation|random numbers/.test(name))),
-  short: table(
-    ['Job', 'lanefold', 'd3-array'],
-    races
-      .filter(({ name }) => /\(\d+ numbers\)/.test(name))
-      .map(({ name, times }) => [name, ...[times.lanefold, times.d3].map((ms) => `${rounded(1000 * ms)} µs`)]),
-  ),
-  costs: notesTable(/^(first calls|memory) /),
-  misses: table(['Job', 'Peer', "Its time over lanefold's", 'Aim'], misses),
-  alone: table(
-    ['Job', 'Its time', 'Share with no worker busy'],
-    races.flatMap(({ name, times, alone = 0 }) =>
-      alone > 0.1 ? [[name, milliseconds(times.lanefold), `${(100 * alone).toFixed(0)}%`]] : [],
-    ),
-  ),
-  fixed: notesTable(/before any row|zone/),
-  live: table(
-    ['Job', 'lanefold', 'Beside', 'Which takes', "Its time over lanefold's"],
-    races.filter(isLive).map(({ name, times: { lanefold, ...others } }) => {
-      const [[peer, ms]] = Object.entries(others);
-      return [
-        name.replace(' (live)', ''),
-        milliseconds(lanefold),
-        peer,
-        milliseconds(ms),
-        `${rounded(ms / lanefold)}x`,
-      ];
-    }),
-  ),
-  cluster: notesTable(/batches|cluster/),
-};
-
-writeParts(PARTS);
-
-const charted = CHARTED.map(named).map((row) => {
-  const peers = PEERS.slice(0, 3).flatMap((peer) =>
-    timeOf(row, peer) ? [[peer, timeOf(row, peer) as number] as const] : [],
-  );
-  return [HEADLINES[row.name], [['lanefold', row.times.lanefold] as const, ...peers]] as const;
+  costs: notesTable(/^(first calls|memory) |before any row|\(cluster\)/),
 });
-writeFileSync(new URL('../docs/jobs.svg', import.meta.url), chartOf(charted, machine));

@@ -51,7 +51,7 @@ console.log(`idle for a second: ${((user + system) / 1000).toFixed(1)} ms of CPU
 assert.ok(user + system < 50_000, 'Idle workers use CPU.');
 
 const table = share({ few: integers(6, 0, 99), many: integers(7, 0, 999_999), x: DOUBLES.prices() });
-const JOBS: Record<string, Collector<Record<keyof typeof table, number>, unknown, unknown>> = {
+const JOBS: Record<string, Collector<Record<keyof typeof table & string, number>, unknown, unknown>> = {
   summarizingDouble: summarizingDouble('x'),
   '100 groups': groupingBy('few', averagingDouble('x')),
   median: median('x'),

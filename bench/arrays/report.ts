@@ -1,7 +1,6 @@
 // Writes the figures on typed arrays into the manual, from the saved runs of some seeds: npx tsx bench/arrays/report.ts a.json b.json
 import { readFileSync } from 'node:fs';
-import { milliseconds } from '../chart.js';
-import { rounded, table, writeParts } from '../markdown.js';
+import { milliseconds, rounded, table, writeParts } from '../markdown.js';
 import { type ArrayRow, meanOf, type Way, worstOf } from './race.js';
 
 const WORST_SHOWN = 8;
@@ -38,6 +37,6 @@ writeParts({
       .slice(0, WORST_SHOWN)
       .map((row) => [row.job, milliseconds(row.loop), ...WAYS.map((way) => `${rounded(row.loop / row[way])}x`)]),
   ),
-  arraysSeeds: `Those on typed arrays pool the seeds ${runs.map(({ seed }) => seed).join(', ')}.`,
-  arraysBrief: `Over ${rows.length} jobs on typed arrays that are drawn at random, it has ${ordinary} times a hand-written loop's speed on one thread, and ${shared} on two workers. The worst has ${rounded(worstOf(rows[0]))} of the loop's speed.`,
+  arraysSeeds: `The figures for typed arrays pool the seeds ${runs.map(({ seed }) => seed).join(', ')}.`,
+  arraysBrief: `- **Typed arrays, beside a hand-written loop:** ${ordinary} times its speed on one thread, and ${shared} times on two workers. The worst of ${rows.length} jobs has ${rounded(worstOf(rows[0]))} of its speed.`,
 });

@@ -1,7 +1,6 @@
 // Writes the everyday figures into the manual, from the saved runs of some seeds: npx tsx bench/everyday/report.ts a.json b.json
 import { readFileSync } from 'node:fs';
-import { milliseconds } from '../chart.js';
-import { rounded, table, writeParts } from '../markdown.js';
+import { milliseconds, rounded, table, writeParts } from '../markdown.js';
 import { type EverydayRow, meanOn, ratioOf } from './race.js';
 import { SOURCES } from './visits.js';
 
@@ -37,5 +36,5 @@ writeParts({
       ]),
   ),
   seeds: `The everyday figures pool the seeds ${runs.map(({ seed }) => seed).join(', ')}.`,
-  brief: `Over ${count} everyday questions that are drawn at random, lanefold has ${shared} times DuckDB's speed on shared columns, ${parquet} on Parquet and ${csv} on CSV, in the geometric mean. The worst of them has ${rounded(ratioOf(worst))} of DuckDB's speed (${worst.source}: ${worst.question}).`,
+  brief: `- **Tables, beside DuckDB:** ${shared} times its speed in shared memory, ${csv} times on CSV and ${parquet} times on Parquet. The worst of ${rows.length} rows has ${rounded(ratioOf(worst))} of its speed.`,
 });
