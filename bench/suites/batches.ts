@@ -29,7 +29,8 @@ async function clusterOverhead(): Promise<Record<string, string>> {
   for (const shards of [1, 10, 1000]) {
     const start = performance.now();
     await collectOnCluster(Array(shards).fill(0), counting(), { connection, queue: 'bench' });
-    figures[`${shards} ${shards === 1 ? 'shard' : 'shards'}`] = `${((performance.now() - start) / shards).toFixed(2)} ms a shard`;
+    figures[`${shards} ${shards === 1 ? 'shard' : 'shards'}`] =
+      `${((performance.now() - start) / shards).toFixed(2)} ms a shard`;
   }
   await worker.close();
   stop();

@@ -17,20 +17,24 @@ export interface ArrowTableLike {
 /** The type of a column's values. */
 export type ValueOf<C> = C extends Iterable<infer T> ? T : never;
 
-/** The type of a table's rows. */
-export type RowOf<S> = { -readonly [K in keyof S as Exclude<K, symbol>]: ValueOf<S[K]> };
+// `RowOf` and `Table` are conditional, so that TypeScript forgets their names. A project that exports a table and emits
+// declarations would otherwise have to name them, and the package does not export them.
 
-/** The iterator of a table's rows. */
-export interface TableRows<Row> extends IterableIterator<Row> {
-  /** Never set. It tells a table from other iterables, so that a copy with more columns is typed by its columns. */
-  readonly isOfTable: never;
-}
+/** The type of a table's rows. */
+export type RowOf<S> = [S] extends [unknown]
+  ? { -readonly [K in keyof S as Exclude<K, symbol>]: ValueOf<S[K]> }
+  : never;
+
+/**
+ * A table that the library made: its columns, and an iterator of its rows. It also prints as rows, and gives those to `JSON.stringify`.
+ * `isOfTable` is never set. It tells a table from other iterables, so that a copy with more columns is typed by its columns.
+ */
+export type Table<Columns> = [Columns] extends [unknown]
+  ? Columns & { [Symbol.iterator](): IterableIterator<RowOf<Columns>> & { readonly isOfTable: never } }
+  : never;
 
 /** Any table that the library made, or a copy of one. */
-export type MadeTable = { [Symbol.iterator](): TableRows<unknown> };
-
-/** A table that the library made: its columns, and an iterator of its rows. It also prints as rows, and gives those to `JSON.stringify`. */
-export type Table<Columns> = Columns & { [Symbol.iterator](): TableRows<RowOf<Columns>> };
+export type MadeTable = { [Symbol.iterator](): { readonly isOfTable: never } };
 
 /** The column that the library makes for values of type `T`. */
 export type ColumnFor<T> = unknown extends T

@@ -90,6 +90,14 @@ test.each(Object.keys(COMPILERS))('the type tests compile against the packed dec
   expect((await errorOf(() => compile(name, 'wrong.ts'))).message).toContain('"kk"');
 });
 
+test.each(Object.keys(COMPILERS))('a project that emits declarations can export a table with %s', async (name) => {
+  writeFileSync(
+    join(project, 'exported.ts'),
+    "import * as L from 'lanefold';\nexport const tables = [L.share({ x: [1] }), L.Stream.of({ k: 'a' }).collect(L.tabulating('k', { n: L.counting() }))];\n",
+  );
+  expect(await compile(name, '--declaration', 'exported.ts')).toBe('');
+});
+
 test.each(Object.keys(COMPILERS))('a misspelt field in tabulating is one short error with %s', async (name) => {
   const calls = ["'kk', { m: L.mean('v') }", "'k', { m: L.mean('kk') }", "['k', 'kk'], { n: L.counting() }"];
   const lines = calls.map((call) => `L.Stream.of({ k: 1, v: 2 }).collect(L.tabulating(${call}));`);

@@ -30,8 +30,8 @@ export async function withKeysShared(job) {
   }
 }
 
-/** A table that the library made is iterable too, but is a plain object. */
-const isTable = (source) => !(Symbol.iterator in source) || Object.getPrototypeOf(source) === Object.prototype;
+/** A table that the library made is iterable too, but a job reads its columns. */
+const isTable = (source) => !(Symbol.iterator in source) || Symbol.for('lanefold.table') in source;
 const mapColumns = (source, change) =>
   isTable(source)
     ? Object.fromEntries(Object.entries(source).map(([name, column]) => [name, change(column)]))
