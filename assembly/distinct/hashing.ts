@@ -30,19 +30,19 @@ export function distinctMarks(data: usize, count: u32, seed: u32, marks: usize):
   }
 }
 
-/** Writes the first or the second half of each 64-bit value's digest, which is its hash with the lowest bit of each half set. */
+/** Writes the first or the second half of each 64-bit value's digest, which is its hash without the lowest bit of each half. */
 export function digestHalves(isSecond: bool, data: usize, count: u32, seed: u32, halves: usize): void {
   const seeds = splat<i32>(seed);
   const firstFactor = splat<u32>(0x85ebca6b);
   const secondFactor = splat<u32>(0xc2b2ae35);
-  const ones = splat<i32>(1);
+
   for (let i: u32 = 0; i < count; i += 4) {
     const a = v128.load(at<u64>(data, i));
     const b = v128.load(at<u64>(data, i), 16);
     const high = mix(i32x4.add(highHalves(a, b), seeds), firstFactor, secondFactor);
     let half = mix(v128.xor(lowHalves(a, b), high), firstFactor, secondFactor);
     if (isSecond) half = mix(i32x4.add(half, high), firstFactor, secondFactor);
-    v128.store(at<u32>(halves, i), v128.or(half, ones));
+    v128.store(at<u32>(halves, i), i32x4.shr_u(half, 1));
   }
 }
 

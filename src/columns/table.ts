@@ -9,21 +9,21 @@ import type { InspectArguments } from './node-printing.js';
 /** The table's columns as they are now, since a user may add or replace some. */
 const frameOfTable = (table: object): Frame => frameOf(table) as Frame;
 
+/** Rows are made this many at a time. A loop over them may release the table or never end, so the columns are not held meanwhile. */
+const ROWS_AT_ONCE = 256;
+
 function* rows(this: object): Generator<unknown, void, void> {
   const frame = frameOfTable(this);
   frame.expectRows(frame.length);
-  for (let row = 0; row < frame.length; row++) {
-    // The loop that takes the rows may release the table, or never end, so the columns are checked and not held.
+  for (let start = 0; start < frame.length; start += ROWS_AT_ONCE) {
     frame.hold()();
-    yield frame.elementAt(row);
+    const length = Math.min(ROWS_AT_ONCE, frame.length - start);
+    yield* Array.from({ length }, (_, i) => frame.elementAt(start + i));
   }
 }
 
 function toJSON(this: object): unknown[] {
-  const frame = frameOfTable(this);
-  frame.hold()();
-  frame.expectRows(frame.length);
-  return Array.from({ length: frame.length }, (_, row) => frame.elementAt(row));
+  return [...rows.call(this)];
 }
 
 function print(this: object, ...args: InspectArguments): string {

@@ -43,7 +43,7 @@ export type EntryKernel = (first: number, words: number, results: () => Dictiona
 
 /** The byte that fills the word of an entry which no row has had yet. */
 const UNKNOWN_BYTE = 0x80;
-/** The word of such an entry. */
+/** The word of such an entry. The kernels find it as the least word of a tile, so every other word must be greater. */
 export const UNKNOWN: number = 0x80808080 | 0;
 
 /** The entries of an operand's dictionary. They are not dear where a quick kernel takes them. */

@@ -101,12 +101,18 @@ test('tables and columns print within other results, and when they are empty or 
   expect([inspect(shared), inspect(shared.k)]).toEqual(Array(2).fill(expect.stringMatching(/^\[\w+: .*released/)));
 });
 
-test('a table that is released gives no more rows', async () => {
-  const shared = L.share({ x: [1, 2] });
-  const rows = shared[Symbol.iterator]();
-  expect(rows.next().value).toEqual({ x: 1 });
-  L.release(shared);
-  await expectError(() => rows.next(), Error, 'RELEASED');
+test('a table that is released gives no row from the freed memory', async () => {
+  const shared = L.share({ x: new Float64Array(9999).fill(1) });
+  const seen = new Set();
+  const loop = () => {
+    for (const { x } of shared) {
+      seen.add(x);
+      L.release(shared);
+      L.release(L.allocate(Float64Array, 9999).fill(2));
+    }
+  };
+  await expectError(loop, Error, 'RELEASED');
+  expect([...seen]).toEqual([1]);
   await expectError(() => JSON.stringify(shared), Error, 'RELEASED');
 });
 

@@ -1,6 +1,7 @@
 import * as L from 'lanefold';
+import { readCsv } from 'lanefold/csv';
 import { describe, expect, test } from 'vitest';
-import { expectError, expectOnEveryPath, useWorkersEagerly } from '../../support/paths.js';
+import { byHand, expectError, expectOnEveryPath, useWorkersEagerly } from '../../support/paths.js';
 
 useWorkersEagerly(3000);
 
@@ -40,6 +41,22 @@ describe('distinct counts', () => {
       await expectError(() => factory([]), TypeError, 'ARGUMENT', 'at least one key');
       await expectError(() => L.Stream.from(table).collect(factory(['from', 'too'])), TypeError, 'UNKNOWN_FIELD');
     }
+  });
+
+  test("lists of a file's strings, dates and gaps count as those of its rows do", async () => {
+    const lineOf = (_, i) => `${i % 7 ? `w${i % 900}` : ''},é${i % 5},2024-01-${10 + (i % 3)},${i % 11 ? i % 4 : ''}\n`;
+    const file = readCsv(new Blob(['word,accented,day,n\n', ...Array.from({ length: 30_000 }, lineOf)]));
+    const keys = ['word', 'accented', 'day', 'n'];
+    const rows = await L.Stream.fromBatches(file).toArray();
+    const all = L.combining({
+      exact: L.countingDistinct(keys),
+      about: L.approximateCountingDistinct(keys),
+      commonest: L.mostFrequent(3, keys),
+      present: L.counting('n'),
+    });
+    const result = await L.Stream.fromBatches(file).collect(all);
+    expect(result).toEqual(byHand(all, rows));
+    expect(result.exact).toBe(new Set(rows.map((row) => JSON.stringify(row))).size);
   });
 
   test('the sketch of pairs is as good as that of values, and tells their order', () => {
