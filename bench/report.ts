@@ -20,13 +20,8 @@ function named(name: string): RaceRow {
   return row;
 }
 
-/** The quickest of some peers' times over lanefold's; Infinity if none took part. */
-function leadOver(row: RaceRow, peers: readonly string[]): number {
-  return Math.min(...peers.map((peer) => timeOf(row, peer) ?? Infinity)) / row.times.lanefold;
-}
-
 function verdictOf(row: RaceRow): string {
-  const lead = leadOver(row, PEERS);
+  const lead = Math.min(...PEERS.map((peer) => timeOf(row, peer) ?? Infinity)) / row.times.lanefold;
   if (lead > 0.9 && lead < 1.1) return 'about as fast';
   return lead > 1 ? `${rounded(lead)} times as fast` : `**${rounded(1 / lead)} times as slow**`;
 }

@@ -10,6 +10,18 @@ export function mix(x: v128, firstFactor: v128, secondFactor: v128): v128 {
   return v128.xor(second, i32x4.shr_u(second, 16));
 }
 
+/** The stirred high words of the four 64-bit values at `values`, which go into both halves of their hashes. */
+// @inline
+function mixedHighs(values: usize, seeds: v128, firstFactor: v128, secondFactor: v128): v128 {
+  return mix(i32x4.add(highHalves(v128.load(values), v128.load(values, 16)), seeds), firstFactor, secondFactor);
+}
+
+/** The first halves of those values' hashes. */
+// @inline
+function firstHalves(values: usize, high: v128, firstFactor: v128, secondFactor: v128): v128 {
+  return mix(v128.xor(lowHalves(v128.load(values), v128.load(values, 16)), high), firstFactor, secondFactor);
+}
+
 /** Writes each 64-bit value's mark: its register times 64, plus the length of a run of zeros in its hash. */
 export function distinctMarks(data: usize, count: u32, seed: u32, marks: usize): void {
   const seeds = splat<i32>(seed);
@@ -18,10 +30,8 @@ export function distinctMarks(data: usize, count: u32, seed: u32, marks: usize):
   const lastBit = splat<i32>(1 << 31);
   const bias = splat<i32>(126);
   for (let i: u32 = 0; i < count; i += 4) {
-    const a = v128.load(at<u64>(data, i));
-    const b = v128.load(at<u64>(data, i), 16);
-    const high = mix(i32x4.add(highHalves(a, b), seeds), firstFactor, secondFactor);
-    const first = mix(v128.xor(lowHalves(a, b), high), firstFactor, secondFactor);
+    const high = mixedHighs(at<u64>(data, i), seeds, firstFactor, secondFactor);
+    const first = firstHalves(at<u64>(data, i), high, firstFactor, secondFactor);
     const second = v128.or(mix(i32x4.add(first, high), firstFactor, secondFactor), lastBit);
     // SIMD counts no zeros, but the exponent of the lowest set bit, as a float, is their number.
     const lowestBit = f32x4.convert_i32x4_s(v128.and(second, i32x4.neg(second)));
@@ -35,12 +45,9 @@ export function digestHalves(isSecond: bool, data: usize, count: u32, seed: u32,
   const seeds = splat<i32>(seed);
   const firstFactor = splat<u32>(0x85ebca6b);
   const secondFactor = splat<u32>(0xc2b2ae35);
-
   for (let i: u32 = 0; i < count; i += 4) {
-    const a = v128.load(at<u64>(data, i));
-    const b = v128.load(at<u64>(data, i), 16);
-    const high = mix(i32x4.add(highHalves(a, b), seeds), firstFactor, secondFactor);
-    let half = mix(v128.xor(lowHalves(a, b), high), firstFactor, secondFactor);
+    const high = mixedHighs(at<u64>(data, i), seeds, firstFactor, secondFactor);
+    let half = firstHalves(at<u64>(data, i), high, firstFactor, secondFactor);
     if (isSecond) half = mix(i32x4.add(half, high), firstFactor, secondFactor);
     v128.store(at<u32>(halves, i), i32x4.shr_u(half, 1));
   }

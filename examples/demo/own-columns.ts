@@ -23,9 +23,10 @@ import type { Row, Table } from './query.js';
 export const MOST_CHARTS = 12;
 
 type Reader = ReturnType<typeof readCsv<string>>;
+type Read = (file: File, options?: { columns: string[] }) => Reader;
 type Path = readonly string[];
 
-async function formatOf(file: File): Promise<(file: File, options?: { columns: string[] }) => Reader> {
+async function formatOf(file: File): Promise<Read> {
   const start = await file.slice(0, 64).text();
   if (/\.(ndjson|jsonl?)(\.gz)?$/i.test(file.name) || /^\s*\{/.test(start)) return readNdjson;
   return /\.parquet$/i.test(file.name) || start.startsWith('PAR1') ? readParquet : readCsv;
@@ -40,8 +41,7 @@ function addPaths(paths: Map<string, Path>, value: unknown, path: Path): void {
 }
 
 /** The columns of a file and the fields within them, by their titles. */
-async function pathsOf(file: File, signal: AbortSignal | undefined): Promise<Map<string, Path>> {
-  const read = await formatOf(file);
+async function pathsOf(file: File, read: Read, signal: AbortSignal | undefined): Promise<Map<string, Path>> {
   const paths = new Map<string, Path>();
   async function search(reader: Reader): Promise<void> {
     for await (const batch of reader) {
@@ -67,7 +67,8 @@ export async function columnsOf(
   file: File,
   options: ParallelOptions,
 ): Promise<{ columns: Table; count: number; refusals: string[] }> {
-  const [reader, paths] = [(await formatOf(file))(file), await pathsOf(file, options.signal)];
+  const read = await formatOf(file);
+  const [reader, paths] = [read(file), await pathsOf(file, read, options.signal)];
   if (paths.size === 0) throw new Error(`${file.name} has no values to chart.`);
   const selectors = [...paths]
     .slice(0, MOST_CHARTS)

@@ -12,7 +12,7 @@ import {
 import { type Column, SeriesColumn } from './column.js';
 import { MadeSeries } from './made-series.js';
 import { StoredSeries } from './stored-series.js';
-import { tableOf } from './table.js';
+import { madeTable } from './table.js';
 import type { Table, ValueOf } from './types.js';
 
 const NAME = 'interleaved';
@@ -145,5 +145,5 @@ export function interleaved(...args: unknown[]): unknown {
         (label) => owner.hold(label),
       ),
     );
-  return tableOf(fields.map((field) => [field[0], columnOf(field)]));
+  return madeTable(fields.map((field) => [field[0], columnOf(field)]));
 }

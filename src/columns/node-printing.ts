@@ -1,8 +1,10 @@
 // How console.log and util.inspect show tables and columns.
 
 import type { InspectOptions, inspect as nodeInspect } from 'node:util';
+import { isDigits } from '../core/digits.js';
 import { messageOf } from '../core/errors.js';
 import { isDate } from '../core/kinds.js';
+import { listBy } from '../core/list-by.js';
 import { isAbsent } from '../core/missing.js';
 import { aligned, clipped, countOf, printable } from '../core/terminal-text.js';
 
@@ -25,7 +27,7 @@ const GAP = '…';
 
 /** The positions that are shown, with `undefined` where some are left out. */
 function positionsOf(count: number, most: number): (number | undefined)[] {
-  const run = (first: number, length: number): number[] => Array.from({ length }, (_, i) => first + i);
+  const run = (first: number, length: number): number[] => listBy(length, (i) => first + i);
   if (count <= most) return run(0, count);
   return [...run(0, SHOWN_AT_EACH_END), undefined, ...run(count - SHOWN_AT_EACH_END, SHOWN_AT_EACH_END)];
 }
@@ -40,7 +42,7 @@ function orItsError(kind: string, print: () => string): string {
 }
 
 const isNumeric = (value: unknown): boolean =>
-  typeof value === 'number' || typeof value === 'bigint' || (typeof value === 'object' && 'unscaled' in Object(value));
+  typeof value === 'number' || typeof value === 'bigint' || isDigits(value);
 
 function rowsText(columns: PrintedColumns, length: number, inspect: typeof nodeInspect): string {
   const rows = positionsOf(length, MOST_ROWS);
@@ -56,7 +58,7 @@ function rowsText(columns: PrintedColumns, length: number, inspect: typeof nodeI
     return { cells: [clipped(name, WIDEST_CELL), ...cells], alignsLeft };
   });
   return aligned(
-    Array.from({ length: rows.length + 1 }, (_, line) => shown.map(({ cells }) => cells[line] as string)),
+    listBy(rows.length + 1, (line) => shown.map(({ cells }) => cells[line] as string)),
     (column) => shown[column]?.alignsLeft === true,
   );
 }

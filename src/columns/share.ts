@@ -14,7 +14,7 @@ import { Frame, frameOf } from './frame.js';
 import type { Layout, Series, Slice } from './series.js';
 import { isNamedApart } from './series.js';
 import { StoredSeries } from './stored-series.js';
-import { tableOf } from './table.js';
+import { madeTable } from './table.js';
 import type { ColumnLike, OnAnyBuffer, TableLike } from './types.js';
 
 /** The leases behind each `Column` that `share` made. */
@@ -102,7 +102,7 @@ export function shareAtOnce(source: unknown): unknown {
   const taken: Lease[] = [];
   try {
     const columns = frame.columns.map((series) => shareSeries(series, taken));
-    return frame.isTable ? tableOf(frame.names.map((name, i) => [name, columns[i]])) : columns[0];
+    return frame.isTable ? madeTable(frame.names.map((name, i) => [name, columns[i]])) : columns[0];
   } catch (error) {
     for (const lease of taken) lease.release();
     throw error;

@@ -2,6 +2,7 @@
 // equals, spreads and clones as its columns alone.
 
 import { printedTable } from '#printing';
+import { listBy } from '../core/list-by.js';
 import { SeriesColumn } from './column.js';
 import { type Frame, frameOf, IS_TABLE } from './frame.js';
 import type { InspectArguments } from './node-printing.js';
@@ -18,7 +19,7 @@ function* rows(this: object): Generator<unknown, void, void> {
   for (let start = 0; start < frame.length; start += ROWS_AT_ONCE) {
     frame.hold()();
     const length = Math.min(ROWS_AT_ONCE, frame.length - start);
-    yield* Array.from({ length }, (_, i) => frame.elementAt(start + i));
+    yield* listBy(length, (i) => frame.elementAt(start + i));
   }
 }
 
@@ -47,7 +48,7 @@ const METHODS: readonly (readonly [PropertyKey, PropertyDescriptor])[] = [
 ];
 
 /** The table of some named columns. It is iterable by its rows, prints as rows, and gives its rows to `JSON.stringify`. */
-export function tableOf(columns: Iterable<readonly [name: string, column: unknown]>): Record<string, unknown> {
+export function madeTable(columns: Iterable<readonly [name: string, column: unknown]>): Record<string, unknown> {
   const table: Record<string, unknown> = Object.fromEntries(columns);
   // A column may be named toJSON, and must not be lost.
   for (const [key, method] of METHODS) if (!Object.hasOwn(table, key)) Object.defineProperty(table, key, method);

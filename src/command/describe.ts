@@ -120,9 +120,7 @@ export async function describeFiles(
   // Those types would also have a row of totals read like any other, so the rows are first counted without them.
   if (format === 'csv' && texts.length > 0) await Stream.fromBatches(read({})).count();
 
-  async function pass<R>(
-    collectorOf: (leaf: Leaf, position: number) => Collector<Row, unknown, R>,
-  ): Promise<[rows: number, R[]]> {
+  async function pass<R>(collectorOf: (leaf: Leaf) => Collector<Row, unknown, R>): Promise<[rows: number, R[]]> {
     badRows = 0;
     const all = combining<Row, Row>({ ...Object.fromEntries(leaves.map(collectorOf).entries()), rows: counting() });
     const results = await Stream.fromBatches<Row>(read({ types })).parallel(parallel).collect(all);

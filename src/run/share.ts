@@ -1,7 +1,7 @@
 import type { Column } from '../columns/column.js';
 import { GrowingColumn } from '../columns/growing-column.js';
 import { shareAtOnce } from '../columns/share.js';
-import { tableOf } from '../columns/table.js';
+import { madeTable } from '../columns/table.js';
 import type {
   AnyTable,
   ArrowTableLike,
@@ -56,7 +56,7 @@ function* gatherBatches(source: BatchSource & Source, reached: (rows: number) =>
       column.padTo(rows);
       return [name, column.finish(taken)] as const;
     });
-    return isTable ? tableOf(entries) : entries[0]?.[1];
+    return isTable ? madeTable(entries) : entries[0]?.[1];
   } catch (error) {
     for (const lease of taken) lease.release();
     throw error;

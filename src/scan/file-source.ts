@@ -1,4 +1,4 @@
-import { tableOf } from '../columns/table.js';
+import { madeTable } from '../columns/table.js';
 import { annotation } from '../core/annotation.js';
 import { reworded } from '../core/errors.js';
 import { isError } from '../core/kinds.js';
@@ -112,7 +112,7 @@ export function readable(reader: TableReader): Tables<unknown> {
   let known: readonly SurveyedField[] | undefined;
   async function* tables(signal: AbortSignal): AsyncGenerator<unknown, void, void> {
     for await (const { table } of reader.tables?.(signal) ?? tablesOfParts(reader, signal))
-      yield tableOf(Object.entries(table));
+      yield madeTable(Object.entries(table));
   }
   const iterable = {
     [Symbol.asyncIterator](): AsyncGenerator<unknown, void, void> {

@@ -138,7 +138,7 @@ export interface TableReader {
   readonly runsUsersCode?: boolean;
 
   parts(request: ScanRequest, signal: AbortSignal): AsyncGenerator<FilePart, void, void>;
-  /** Its columns. With `isThorough`, a format whose later rows may bring others is read to its end. */
+  /** Its columns. With `isThorough`, their members are found too, and a format whose later rows may bring others is read to its end. */
   survey(signal: AbortSignal, isThorough: boolean, folders?: FolderColumns): Promise<SurveyedField[]>;
   /** Given if the tables that a user iterates over differ from the decoded parts. */
   tables?(signal: AbortSignal, folders?: FolderColumns): AsyncGenerator<ReadTable, void, void>;

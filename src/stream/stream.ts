@@ -50,7 +50,6 @@ export interface StreamFactory {
   from(source: Exclude<NumberArray, Float32Array | Float64Array | Uint32Array>): types.NumericStream<'Int'>;
   /** The rows of an Arrow table or record batch. Name their type, or have fields checked only at run time. */
   from<Row = Record<string, unknown>>(source: ArrowTableLike): Stream<Row>;
-
   /** The items of an array, an Arrow vector, a `Column` or any other iterable. */
   from<T>(source: Iterable<T>): Stream<T>;
   /** The rows of a table: a plain object of columns of one length. */
@@ -61,7 +60,6 @@ export interface StreamFactory {
   fromBatches<S extends MadeTable, _Unnamed>(batches: Batches<S>): types.BatchStream<RowOf<S>>;
   /** The rows of Arrow batches, as one parallel stream in bounded memory. */
   fromBatches<Row = Record<string, unknown>>(batches: Batches<ArrowTableLike>): types.BatchStream<Row>;
-
   /** The items of each batch, as one parallel stream in bounded memory. */
   fromBatches<B extends Iterable<unknown>, _Unnamed>(batches: Batches<B>): types.BatchStream<ValueOf<B>>;
   /** The same with the type of the items named. */

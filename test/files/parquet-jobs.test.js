@@ -193,3 +193,9 @@ test.each(
   expect(refused).toBeGreaterThan(20);
   expect(await from(whole).count()).toBe(Number((await query(`select count(*) from (${select})`))[0][0]));
 });
+
+test('schema() refuses a type that does not fit a struct or a list, as a job does', async () => {
+  const path = await write('select {n: 1} as struct, [1] as list');
+  for (const name of ['struct', 'list'])
+    await expect(readParquet(path, { types: { [name]: 'date' } }).schema()).rejects.toThrow(/cannot be read as 'date'/);
+});

@@ -2,7 +2,7 @@
 
 import { ColumnBuilder } from '../../columns/builder.js';
 import { type Column, columnOf } from '../../columns/column.js';
-import { tableOf } from '../../columns/table.js';
+import { madeTable } from '../../columns/table.js';
 import type { Table } from '../../columns/types.js';
 import type { ColumnKinds } from '../../core/bytes.js';
 import { isPlainObject } from '../../core/codec.js';
@@ -126,7 +126,7 @@ export class CellCollectors {
       yield* fill(column, branch, position);
       columns.push(columnOf(column.finish()));
     }
-    return this.names ? tableOf(this.names.map((name, i) => [name, columns[i]])) : columns[0];
+    return this.names ? madeTable(this.names.map((name, i) => [name, columns[i]])) : columns[0];
   }
 
   /** The result of a container that has so many cells. It may become `arrays`, in which its finished figures are then in their places. */

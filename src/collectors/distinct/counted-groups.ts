@@ -4,7 +4,7 @@ import type { Scope } from '../../steps/scope.js';
 import type { Step } from '../../steps/step.js';
 import { feeding } from '../../steps/step.js';
 import { countStep } from '../sums/count.js';
-import { valueGroups } from './keys.js';
+import { valueGroups } from './value-groups.js';
 
 /** The different values in one group, in order of first encounter. */
 export interface Counted {

@@ -5,11 +5,12 @@ import { ownKey } from '../../core/value-keys.js';
 import { restoring } from '../../expressions/plan.js';
 import { builtIn, characteristicsOf, eachResult } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
+import { keysOf } from '../../selectors/keys.js';
 import type { LooseSelector, TakenBy } from '../../selectors/selector.js';
 import { identity, type Selector } from '../../selectors/selector.js';
 import { feeding, fork, type Step } from '../../steps/step.js';
 import { Dictionary } from '../../text/dictionary.js';
-import { keyOperands, keysOf, valueGroups } from './keys.js';
+import { keyOperands, valueGroups } from './value-groups.js';
 
 interface DistinctStep extends Step<Dictionary> {
   countIn(group: number): number;

@@ -9,6 +9,7 @@ import type { Missing } from '../../core/missing.js';
 import type { Operand } from '../../operands/operand.js';
 import { builtIn, characteristicsOf, eachResult, type Fold } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
+import { type Keys, keysOf } from '../../selectors/keys.js';
 import type { LooseSelector, TakenBy } from '../../selectors/selector.js';
 import { type AnySelector, identity, originOf, type Selector } from '../../selectors/selector.js';
 import { GroupLists } from '../../steps/groups/group-lists.js';
@@ -17,7 +18,6 @@ import { requireKernelOperand } from '../../steps/scope.js';
 import type { Step } from '../../steps/step.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { marking, markingLists, markOf } from './hashing.js';
-import { type Keys, keysOf } from './keys.js';
 
 const NAME = 'approximateCountingDistinct';
 const REGISTERS = 2 ** 14;

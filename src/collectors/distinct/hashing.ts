@@ -71,7 +71,7 @@ function hashValue(value: unknown, depth: number): boolean {
   return stir(low, high, SEEDS.other);
 }
 
-/** Sets `hash` to an item's digest. Each half has 31 bits, as a table of entries keeps the lowest words for itself. A missing item's is 0. */
+/** Sets `hash` to an item's digest. Each half has 31 bits, because `MappedEntries` reserves the most negative words. A missing item's digest is 0. */
 function digest(item: unknown, depth: number): boolean {
   if (isAbsent(item)) hash.fill(0);
   else if (hashValue(item, depth)) hash.set([(hash[0] as number) >>> 1, (hash[1] as number) >>> 1]);

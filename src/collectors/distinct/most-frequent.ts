@@ -4,6 +4,7 @@ import type { Collector } from '../../core/collector.js';
 import { ownKey } from '../../core/value-keys.js';
 import { builtIn, characteristicsOf, eachResult } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
+import { keysOf } from '../../selectors/keys.js';
 import type { LooseSelector, Picked, Picker, TakenBy } from '../../selectors/selector.js';
 import { identity } from '../../selectors/selector.js';
 import type { Step } from '../../steps/step.js';
@@ -13,7 +14,7 @@ import { TopKSelector } from '../extremes/top-k-list.js';
 import type { KeyList } from '../groups/grouping-by.js';
 import type { Counted } from './counted-groups.js';
 import { countedGroups } from './counted-groups.js';
-import { keyOperands, keysOf } from './keys.js';
+import { keyOperands } from './value-groups.js';
 
 /** Each different value, in order of first encounter, and how often it came, by its code. */
 interface Frequencies {

@@ -1,4 +1,3 @@
-import { wrongType } from '../../core/arguments.js';
 import { findKeysByValue, keyIn } from '../../core/by-value.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
@@ -13,15 +12,9 @@ import { builtIn, characteristicsOf, type Definition, definitionOf, MOVING } fro
 import { finishGroups } from '../../plan/group-results.js';
 import { LocalPart } from '../../plan/portable.js';
 import { using } from '../../plan/usage.js';
-import type { LooseSelector, Reader, Selected, Selector, TakenBy } from '../../selectors/selector.js';
-import {
-  type AnySelector,
-  type Given,
-  type IfKnown,
-  type Picked,
-  type Picker,
-  readerOf,
-} from '../../selectors/selector.js';
+import { keysOf } from '../../selectors/keys.js';
+import type { LooseSelector, Selected, Selector, TakenBy } from '../../selectors/selector.js';
+import { type Given, type IfKnown, identity, type Picked, type Picker } from '../../selectors/selector.js';
 import { GroupStep } from '../../steps/groups/group-step.js';
 import { feeding, type Step } from '../../steps/step.js';
 import { toList } from '../containers/collections.js';
@@ -82,14 +75,11 @@ interface MapStep extends Step<AnyMap> {
 }
 
 function grouping(owner: string, concurrent: boolean, args: readonly unknown[]): Collector<unknown, unknown, never> {
-  const isList = Array.isArray(args[0]);
-  const selectors = (isList ? [...(args[0] as unknown[])] : [args[0]]) as AnySelector[];
-  const classifier = isList ? selectors : selectors[0];
-  if (selectors.length === 0) throw wrongType(`the classifier of ${owner}`, 'at least one key', classifier);
+  // Only the list of a new group is frozen, by `standIn`.
+  const { given: classifier, selectors, isList, read: classify } = keysOf(args[0], owner, 'classifier', identity);
   const factory = args.length > 2 ? args[1] : undefined;
   const downstream = (args.length > 1 ? args.at(-1) : toList()) as Collector<never, unknown, unknown>;
-  const readers = selectors.map((selector) => readerOf(selector, `the classifier of ${owner}`));
-  const classify: Reader = isList ? (element) => readers.map((read) => read(element)) : (readers[0] as Reader);
+
   const supplier = mapSupplier(owner, factory);
   const standIn = (map: AnyMap, key: unknown, join?: Join): unknown =>
     keyIn(map, key, join?.key ?? (isList ? keyList : keptKey));

@@ -5,7 +5,7 @@ import { seriesOf } from '../../columns/frame.js';
 import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { kindBehind } from '../../columns/source-kinds.js';
-import { tableOf } from '../../columns/table.js';
+import { madeTable } from '../../columns/table.js';
 import type { ColumnFor, ColumnLike, Table } from '../../columns/types.js';
 import { requireOptions, wrongType } from '../../core/arguments.js';
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -144,7 +144,7 @@ export function tabulating(
   // The order is the finisher's concern alone, so it is not in the plan, and a record opens with or without it.
   function* table(columns: readonly (TypedArray | Column<unknown>)[]): Routine<unknown> {
     const ordered = sorted ? yield* sortedByKeys(columns, keys.length) : columns;
-    return tableOf(ordered.map((column, i) => [names[i] as string, column]));
+    return madeTable(ordered.map((column, i) => [names[i] as string, column]));
   }
 
   const definition: Definition<KeyGroups> = {

@@ -1,4 +1,3 @@
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 // A DDSketch whose buckets come from the bits of a double: its exponent and first few fraction
 // bits. They are logarithmic to within a factor of two, and no host's Math.log is involved.
 
@@ -12,6 +11,7 @@ import { using } from '../../plan/usage.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { reshaped } from '../../steps/step.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import type { BucketList } from './bucket-list.js';
 import { addToBucket, bucketCodec, bucketsAt, bucketsOf, emptyBuckets, mergeBuckets } from './bucket-list.js';

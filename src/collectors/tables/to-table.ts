@@ -1,7 +1,7 @@
 import type { Column } from '../../columns/column.js';
 import { columnOfLog } from '../../columns/log-column.js';
 import { kindBehind } from '../../columns/source-kinds.js';
-import { tableOf } from '../../columns/table.js';
+import { madeTable } from '../../columns/table.js';
 import type { ColumnFor, Table, TableOf } from '../../columns/types.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
 import { wrongType } from '../../core/arguments.js';
@@ -158,7 +158,7 @@ function withCollectors(chosen: Chosen): Collector<unknown, unknown, unknown> {
   const selected = ofSelectors(chosen.filter((column) => !made.includes(column)));
   const branches = [selected, ...made.map(([, column]) => column)].map((part) => definitionOf(part as never, ''));
   return forking('toTable', [Object.fromEntries(chosen)], branches, ([table, ...columns]) =>
-    tableOf(
+    madeTable(
       chosen.map((column) => [
         column[0],
         columns[made.indexOf(column)] ?? (table as Record<string, unknown>)[column[0]],
@@ -188,7 +188,7 @@ function ofSelectors(chosen: Chosen | undefined): Collector<unknown, unknown, un
     const entries: [string, unknown][] = [];
     for (const name of table.names)
       entries.push([name, yield* columnOfLog(table.logOf(name), kindOf(table, name, kinds))]);
-    return tableOf(entries);
+    return madeTable(entries);
   }
 
   return builtIn<unknown, TableLog, unknown>({

@@ -281,7 +281,7 @@ export function parquetReader(sources: readonly NamedSource<FileLike>[], setting
     parts: (request, signal) => partsOfFiles(sources, settings, request, signal),
     tables: (signal, folders = EVERYTHING.folders) =>
       tablesOfValues(sources, settings, { ...EVERYTHING, folders }, signal),
-    survey: (signal, _, folders = EVERYTHING.folders) =>
-      schemaOfFiles(sources, settings, { ...EVERYTHING, folders }, signal),
+    survey: (signal, isThorough, folders = EVERYTHING.folders) =>
+      schemaOfFiles(sources, settings, { ...EVERYTHING, folders }, signal, isThorough),
   };
 }

@@ -1,15 +1,15 @@
-import { innerName, wayTo } from '../../columns/inner-fields.js';
-import { isFlat, isStruct } from './column-kinds.js';
-import type { ParquetField } from './footer.js';
-import { unsupportedIn } from './script-values.js';
 // What a reader's user gets of some Parquet files without a job.
 
+import { innerName, wayTo } from '../../columns/inner-fields.js';
 import { rowsPerFrame } from '../../extents/extent.js';
 import type { ReadTable, ScanRequest, SurveyedField } from '../../scan/reader.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { ParquetCatalog, type ParquetSettings } from './catalog.js';
+import { isFlat, isStruct } from './column-kinds.js';
+import type { ParquetField } from './footer.js';
 import { readForScript } from './read-group.js';
 import { ScriptColumn } from './script-columns.js';
+import { unsupportedIn } from './script-values.js';
 
 /** The row groups of some files as tables of JavaScript values. */
 export async function* tablesOfValues(
@@ -55,24 +55,31 @@ export async function schemaOfFiles(
   settings: ParquetSettings,
   request: ScanRequest,
   signal: AbortSignal,
+  isThorough: boolean,
 ): Promise<SurveyedField[]> {
   const catalog = new ParquetCatalog(settings, request);
   await catalog.open(sources, signal).finally(() => catalog.close());
-  const surveyed = (path: readonly string[]): SurveyedField => {
-    const [[outer = '', ...inner], name, trees] = [path, path.at(-1) as string, catalog.treesAt(path)];
-    if (trees.every(isStruct)) {
-      const names = new Set(trees.flatMap(({ children }) => children.map(({ element }) => element.name)));
-      return { name, type: 'object', members: [...names].map((member) => surveyed([...path, member])) };
-    }
-    if (!trees.every(isFlat)) return { name, type: 'object' };
-    const { value, kinds } = catalog.column(inner.length > 0 ? innerName(outer, wayTo(inner)) : outer);
+  const typeOf = (name: string): SurveyedField['type'] => {
+    const { value, kinds } = catalog.column(name);
     const isDecimal = value === 'number' && [...kinds.values()].every(({ scale }) => scale !== undefined);
-    return { name, type: isDecimal ? 'decimal' : value === 'null' ? undefined : value };
+    return isDecimal ? 'decimal' : value === 'null' ? undefined : value;
+  };
+  const membersOf = (outer: string, within: readonly string[]): SurveyedField[] | undefined => {
+    const trees = catalog.treesAt([outer, ...within]);
+    if (!trees.every(isStruct)) return undefined;
+    const names = new Set(trees.flatMap(({ children }) => children.map(({ element }) => element.name)));
+    return [...names].map((name) => {
+      const path = [...within, name];
+      const type = catalog.treesAt([outer, ...path]).every(isFlat) ? typeOf(innerName(outer, wayTo(path))) : 'object';
+      return { name, type, members: membersOf(outer, path) };
+    });
   };
   return catalog.names.map((name) => {
+    const type = typeOf(name);
+    if (!isThorough) return { name, type };
     const [unsupported] = catalog.files.flatMap(
       ({ fields }) => (fields.has(name) && unsupportedIn(fields.get(name) as ParquetField)) || [],
     );
-    return unsupported ? { name, type: 'object', unsupported } : surveyed([name]);
+    return unsupported ? { name, type: 'object', unsupported } : { name, type, members: membersOf(name, []) };
   });
 }
