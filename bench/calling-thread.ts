@@ -2,9 +2,9 @@ import { Worker } from 'node:worker_threads';
 
 /**
  * The share of a job's time in which no worker has a task. More cores cannot shorten that part. It is `undefined` for a
- * job that uses no worker.
+ * job that uses no worker. The job is repeated for at least `ms`.
  */
-export async function shareAlone(run: () => unknown): Promise<number | undefined> {
+export async function shareAlone(run: () => unknown, ms = 200): Promise<number | undefined> {
   const { prototype } = Worker;
   const { postMessage, emit } = prototype;
   let [tasks, since, busy] = [0, 0, 0];
@@ -19,7 +19,7 @@ export async function shareAlone(run: () => unknown): Promise<number | undefined
   try {
     const start = performance.now();
     do await run();
-    while (performance.now() - start < 200);
+    while (performance.now() - start < ms);
     return busy === 0 ? undefined : 1 - busy / (performance.now() - start);
   } finally {
     prototype.postMessage = postMessage;

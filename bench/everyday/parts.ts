@@ -1,6 +1,6 @@
 // What everyday questions are made of: a family of collector, a key and a filter, each with its twin in SQL.
 import * as L from 'lanefold';
-import { COUNTRIES, type Visit } from './visits.js';
+import { COUNTRIES, type Visit } from './tables.js';
 
 /** A field as a question spells it: by its name, or as an arrow. */
 export type Spell = <Name extends keyof Visit>(name: Name) => (visit: Visit) => Visit[Name];

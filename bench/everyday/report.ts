@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { milliseconds, rounded, table, writeParts } from '../markdown.js';
 import { type EverydayRow, meanOn, ratioOf } from './race.js';
-import { SOURCES } from './visits.js';
+import { SOURCES } from './sources.js';
 
 const WORST_SHOWN = 12;
 

@@ -1,7 +1,7 @@
 // Windows and the further statistics, on the everyday table as shared columns.
 import type { Jobs } from '../contender.js';
-import { questionOf } from '../everyday/questions.js';
-import { type Visits, visitsOf } from '../everyday/visits.js';
+import { questionOf } from '../everyday/single-figures.js';
+import { type Sources, sourcesOf } from '../everyday/sources.js';
 import type { Harness } from '../harness.js';
 
 const GROUPED = ['few strings', 'many integers'];
@@ -20,7 +20,7 @@ const AIMED: [family: string, keys: string[], target: number][] = [
   ['kurtosis', ['nothing', 'few strings'], 0.5],
 ];
 
-const JOBS: Jobs<Visits> = {};
+const JOBS: Jobs<Sources> = {};
 for (const [family, keys, target] of AIMED)
   for (const key of keys) {
     const question = questionOf([family, key], false, false);
@@ -36,5 +36,5 @@ for (const [family, keys, target] of AIMED)
   }
 
 export default async function series(harness: Harness): Promise<void> {
-  await harness.on('visits', () => visitsOf(1), JOBS);
+  await harness.on('visits', () => sourcesOf('visits', 1), JOBS);
 }
