@@ -24,18 +24,25 @@ export function booleanCodes(mask: usize, present: usize, count: u32, codes: usi
   }
 }
 
-/** Turns I64 counts of 1 / `parts` of a millisecond into the whole milliseconds plus the rest, as doubles. */
-export function toMilliseconds(source: usize, count: u32, parts: i32, target: usize): void {
+/** Turns I64 counts of 1 / `parts` of a millisecond into doubles: the whole milliseconds plus the rest, or else rounded down. */
+export function toMilliseconds(source: usize, count: u32, parts: i32, keepsFractions: bool, target: usize): void {
   toDoubles(1, source, count, target);
   if (parts === 1) return;
   const divisor = splat<f64>(parts);
   const limit = splat<f64>(powerOfTwo(52));
   for (let i: u32 = 0; i < count; i += 2) {
     const x = v128.load(at<f64>(target, i));
-    let whole = f64x2.trunc(f64x2.div(x, divisor));
+    const quotient = f64x2.div(x, divisor);
+    // Below the limit, no quotient is rounded up to a whole number.
+    const areExact = i64x2.bitmask(f64x2.lt(f64x2.abs(x), limit)) === 3;
+    if (areExact && !keepsFractions) {
+      v128.store(at<f64>(target, i), f64x2.floor(quotient));
+      continue;
+    }
+    let whole = f64x2.trunc(quotient);
     let rest = f64x2.sub(x, f64x2.mul(whole, divisor));
     // Nanoseconds are past what a double holds, and SIMD divides no integers.
-    if (i64x2.bitmask(f64x2.lt(f64x2.abs(x), limit)) !== 3) {
+    if (!areExact) {
       const a = load<i64>(at<i64>(source, i));
       const b = load<i64>(at<i64>(source, i), 8);
       const wholeA = a / parts;
@@ -49,6 +56,7 @@ export function toMilliseconds(source: usize, count: u32, parts: i32, target: us
     const isInexact = v128.and(f64x2.ne(rest, f64x2.splat(0)), f64x2.lt(f64x2.abs(sum), limit));
     const isLate = v128.and(f64x2.eq(sum, next), isInexact);
     const isNegative = f64x2.lt(sum, f64x2.splat(0));
-    v128.store(at<f64>(target, i), i64x2.add(sum, i64x2.sub(v128.xor(isLate, isNegative), isNegative)));
+    const time = i64x2.add(sum, i64x2.sub(v128.xor(isLate, isNegative), isNegative));
+    v128.store(at<f64>(target, i), keepsFractions ? time : f64x2.floor(time));
   }
 }

@@ -50,14 +50,13 @@ export function takeLimbs(source: usize, width: u32, limb: u32, count: u32, targ
     store<i64>(at<i64>(target, i), bswap(load<i64>(first + i * width)) >> (64 - 8 * bytes));
 }
 
-/** Rounds milliseconds down to the times of dates, unless they are to keep their fractions. False if no `Date` holds one of them. */
-export function toDateTimes(source: usize, count: u32, keepsFractions: bool, target: usize): bool {
+/** Whether a `Date` holds each of some milliseconds. */
+export function areDateTimes(source: usize, count: u32): bool {
   const limit = splat<f64>(8.64e15);
-  const kept = splat<i64>(keepsFractions ? -1 : 0);
   let valid = i64x2.splat(-1);
   for (let i: u32 = 0; i < count; i += 2) {
     const time = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
-    v128.store(at<f64>(target, i), v128.bitselect(time, f64x2.floor(time), kept));
+
     valid = v128.and(valid, f64x2.le(f64x2.abs(time), limit));
   }
   return i64x2.all_true(valid);

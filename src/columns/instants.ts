@@ -18,22 +18,19 @@ export function millisecondsOf(stored: number | bigint, unit: TimeUnit): number 
   return fraction !== 0 && sum === whole + Math.ceil(fraction) && Math.abs(sum) < 2 ** 52 ? -nextUp(-sum) : sum;
 }
 
-/** The same for a vector of them. It gives the address of the doubles. */
-export function asMillisecondVector(machine: Machine, stored: number, count: number, unit: TimeUnit): number {
-  const { kernels } = machine;
-  const target = machine.scratch(8 * count);
-  if (unit !== 'day' && unit !== 'second') kernels.toMilliseconds(stored, count, IN_A_MILLISECOND[unit], target);
-  else {
+/** The same for a vector of them, which may be rounded down to whole milliseconds. It gives the address of the doubles. */
+export function asMillisecondVector(
+  machine: Machine,
+  stored: number,
+  count: number,
+  unit: TimeUnit,
+  keepsFractions = true,
+): number {
+  const [{ kernels }, target] = [machine, machine.scratch(8 * count)];
+  if (unit === 'day' || unit === 'second') {
+    const factor = machine.stage(new Float64Array(8).fill(MILLISECONDS_IN[unit]));
     kernels.toDoubles(unit === 'day' ? Lane.I32 : Lane.I64, stored, count, target);
-    kernels.calculate(
-      OPERATOR_CODES.times,
-      target,
-      64,
-      machine.stage(new Float64Array(8).fill(MILLISECONDS_IN[unit])),
-      0,
-      count,
-      target,
-    );
-  }
+    kernels.calculate(OPERATOR_CODES.times, target, 64, factor, 0, count, target);
+  } else kernels.toMilliseconds(stored, count, IN_A_MILLISECOND[unit], keepsFractions, target);
   return target;
 }

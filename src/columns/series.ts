@@ -86,8 +86,11 @@ export interface Series extends Coded {
   at(row: number): unknown;
   /** At most a tile of rows, valid until any column is read again. Throws a `Fallback` for values that do not fit the layout. */
   read(start: number, end: number): Slice;
-  /** As `read`, but with no copy, or by the kernels into scratch memory; `undefined` if this machine cannot. */
-  load?(machine: Machine, start: number, end: number): Vector | undefined;
+  /**
+   * As `read`, but with no copy, or by the kernels into scratch memory; `undefined` if this machine cannot.
+   * Given the address of a mask, only the rows that it marks will ever be read.
+   */
+  load?(machine: Machine, start: number, end: number, wanted?: number): Vector | undefined;
   /** Checks that it can still be read, and keeps its memory from being freed until the result, if there is one, is called. */
   hold?(label: string): (() => void) | undefined;
 }

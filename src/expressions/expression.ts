@@ -118,6 +118,8 @@ export interface Operation<Operands extends readonly Expression[] = readonly Exp
   missingKind?(compiler: Compiler, operands: Operands): MissingKind;
   /** Whether any row with these statistics may pass it. */
   mayPass?(statistics: Statistics, operands: Operands): boolean;
+  /** Whether statistics of its operand hold for its results too, wherever no value is missing. */
+  readonly keepsBounds?: boolean;
   /** Given if it does no more than test the value of its first operand. */
   readonly test?: (value: unknown) => boolean;
   /** Given if that test is for equality with this constant. */

@@ -1,5 +1,5 @@
 import type { ColumnRange } from './column-range.js';
-import type { Statistics } from './expression.js';
+import type { Expression, Statistics } from './expression.js';
 import { functionsAmong } from './field-use.js';
 import { readFunction } from './functions/read-function.js';
 import { Obstacle } from './functions/syntax.js';
@@ -7,7 +7,12 @@ import { Obstacle } from './functions/syntax.js';
 /** What the ranges of some rows' columns tell of expressions. */
 export function statisticsBy(rangeOfField: (name: string) => ColumnRange | undefined): Statistics {
   const statistics: Statistics = {
-    rangeOf: (expression) => (expression.kind === 'field' ? rangeOfField(expression.name) : undefined),
+    rangeOf(expression) {
+      if (expression.kind === 'field') return rangeOfField(expression.name);
+      if (expression.kind !== 'operation' || !expression.operation.keepsBounds) return undefined;
+      const range = statistics.rangeOf(expression.operands[0] as Expression);
+      return range?.mayBeMissing ? undefined : range;
+    },
     mayPass(predicates) {
       for (const predicate of predicates) {
         const formula = predicate.kind === 'function' ? readFunction(predicate.read).formula : predicate;

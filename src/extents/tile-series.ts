@@ -14,6 +14,8 @@ export class TileSeries implements Series {
   readonly present: Room<Uint8Array>;
   /** Whether the decoder needs none of the codes that it has handed out. */
   mayForgetCodes = false;
+  /** Given while its values are yet to be decoded, which is put off in case a filter spares some. It takes the mask of those wanted, or 0. */
+  pending: ((wanted: number) => void) | undefined;
   layout: Layout;
   private knownCodes: number;
 
@@ -68,7 +70,15 @@ export class TileSeries implements Series {
     this.hasMissing = dictionary === undefined;
   }
 
+  /** Decodes its values, if that has been put off. */
+  settle(wanted = 0): void {
+    const { pending } = this;
+    this.pending = undefined;
+    pending?.(wanted);
+  }
+
   at(row: number): unknown {
+    if (this.pending) this.settle();
     const { dictionary, dates, hasUndefined } = this.layout;
     const value = this.values.values[row] as number;
     if (this.hasMissing && this.present.values[row] === 0)
@@ -77,12 +87,14 @@ export class TileSeries implements Series {
   }
 
   read(start: number, end: number): Slice {
+    this.settle();
     const present = this.hasMissing ? this.present.values.subarray(start, end) : undefined;
     return { values: this.values.values.subarray(start, end), present };
   }
 
-  load(machine: Machine, start: number): Vector | undefined {
+  load(machine: Machine, start: number, _end: number, wanted = 0): Vector | undefined {
     if (machine !== this.memory.machine) return undefined;
+    this.settle(wanted);
     const address = this.values.address + start * this.layout.storage.bytes;
     return { address, present: this.hasMissing ? this.present.address + start : 0 };
   }

@@ -41,6 +41,7 @@ export class KernelJob<R> implements Job<R> {
     frame: Frame,
   ) {
     this.work = new Workspace(frame, definition.standIns);
+    this.work.leadingFilters = definition.usage.filters.length;
     this.step = definition.compile(Scope.of(this.work));
     this.passingCodes = [...this.work.facts.codeUses.values()].filter((use) => !use.keepsCodes);
   }

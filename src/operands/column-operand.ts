@@ -57,7 +57,8 @@ function loadStored(series: Series, rows: Rows): [Vector, Storage] {
           address: stored.values.byteOffset + start * layout.storage.bytes,
           present: stored.present === undefined ? 0 : stored.present.byteOffset + start,
         }
-      : (series.load?.(machine, start, start + count) ?? stageSlice(machine, series.read(start, start + count)));
+      : (series.load?.(machine, start, start + count, work.wanted) ??
+        stageSlice(machine, series.read(start, start + count)));
   return [vector, layout.storage];
 }
 

@@ -42,25 +42,40 @@ export function truthiness(values: Operand): Condition {
   });
 }
 
-/** True where all the parts are, or else where any is. A part that can fail or calls a function sees only the rows still open. */
+/** Packing a row's values for a part, and spreading its outcome again, costs about so much. */
+const PACKING_COST = 8;
+
+/**
+ * True where all the parts are, or else where any is. A part sees only the rows that are still open if it can fail or calls a
+ * function, or if those are few for what it costs.
+ */
 export function connected<Part>(
   work: Workspace,
   needsAll: boolean,
   predicates: readonly Part[],
   compile: (predicate: Part) => Condition,
 ): Condition {
-  const parts = predicates.map((predicate) => ({ ...compile(predicate), isLazy: work.facts.hasEffects }));
+  const parts = predicates.map((predicate) => {
+    const [{ cost }, condition] = [work.facts, compile(predicate)];
+    return {
+      ...condition,
+      packedShare: work.facts.hasEffects ? 1 : Math.min(0.5, (work.facts.cost - cost) / PACKING_COST),
+    };
+  });
   const mask = (rows: Rows): number => {
     const { machine, count } = rows;
-    const passed = machine.scratch(count);
-    if (parts.length === 0) return constantMask(rows, needsAll ? 0xff : 0);
+    const passed = constantMask(rows, needsAll ? 0xff : 0);
+    let open = count;
     rows.inTurn(parts, (part) => {
+      if (open === 0) return;
       const of = (some: Rows): Vector => ({ address: part.mask(some) || constantMask(some, 0xff), present: 0 });
-      const isFirst = part === parts[0];
       // A mask that rows were picked by must stay as it is, so they are picked by a copy.
-      const open = part.isLazy && !isFirst ? (needsAll ? both(rows, passed, passed) : opposite(rows, passed)) : 0;
-      const { address } = rows.computeWhere(open, 1, of);
-      (needsAll ? machine.kernels.maskAnd : machine.kernels.maskOr)(isFirst ? address : passed, address, count, passed);
+      const some =
+        open >= part.packedShare * count ? 0 : needsAll ? both(rows, passed, passed) : opposite(rows, passed);
+      const { address } = rows.computeWhere(some, 1, of);
+      (needsAll ? machine.kernels.maskAnd : machine.kernels.maskOr)(passed, address, count, passed);
+      const set = machine.kernels.countSet(passed, count);
+      open = needsAll ? set : count - set;
     });
     return passed;
   };

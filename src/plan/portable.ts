@@ -88,12 +88,12 @@ export function functionsIn(roots: readonly unknown[]): unknown[] {
   return functions;
 }
 
-/** The plan of a user's function that has been read. */
-function planOfFunction(compute: Reader): PlanData | undefined {
+/** What has been read of a user's function, with the factory that builds it again. Functions with the same text share that. */
+function readingOf(compute: Reader): [factory: string, read: unknown] {
   const { syntax, takesMore } = readFunction(compute);
-  if (!takesMore) return syntax && ['call', 'formula', ['data', syntax]];
+  if (!takesMore) return ['formula', syntax];
   const { keys } = readComparator(compute as Compare<unknown>);
-  return keys instanceof Obstacle ? undefined : ['call', 'comparatorReadAs', ['data', keys]];
+  return ['comparatorReadAs', keys instanceof Obstacle ? undefined : keys];
 }
 
 function encodePlan(
@@ -125,18 +125,18 @@ function encodePlan(
     ]);
     return ['call', factory, ...calls];
   };
+  // What is one object here must be one on the worker too, so that the worker's job shares the same primitives.
+  const once = (key: unknown, make: () => PlanData): PlanData => {
+    if (purpose !== 'kernels' || !encoded.has(key)) encoded.set(key, make());
+    return encoded.get(key) as PlanData;
+  };
   const encode = (part: unknown, place: string, depth: number): unknown => {
     const plan = planOf(tabledLookups?.get(part) ?? part) ?? builtInDefinition(part)?.plan;
-    if (plan !== undefined) {
-      // A selector that is used twice must be one object on the worker too, so that the worker's job shares the same primitives.
-      const data = (purpose === 'kernels' && encoded.get(part)) || call(plan, depth);
-      encoded.set(part, data);
-      return data;
-    }
+    if (plan !== undefined) return once(part, () => call(plan, depth));
     if (typeof part === 'function') {
-      const data = purpose === 'kernels' && planOfFunction(standInOf(part, definition.standIns) as Reader);
-      if (!data) throw new Fallback(`the function that is ${place}`);
-      return data;
+      const [factory, read] = purpose === 'kernels' ? readingOf(standInOf(part, definition.standIns) as Reader) : [];
+      if (read === undefined) throw new Fallback(`the function that is ${place}`);
+      return once(read, () => ['call', factory, ['data', read]]);
     }
     if (typeof part !== 'object' || part === null || isDate(part)) return part;
     if (part instanceof Verbatim) return ['data', part.value];

@@ -109,7 +109,8 @@ export interface StreamOperation {
   readonly slice?: { readonly skip: number; readonly limit: number };
   /** Whether it may end before its input does. */
   readonly mayStop?: boolean;
-  apply(upstream: Pull, reading: Reading): Pull;
+  /** No more than `most` of its elements will be taken. */
+  apply(upstream: Pull, reading: Reading, most: number): Pull;
   /** How to give its elements all at once, if the kernels can. */
   readonly gather?: ((reach: Reach) => Gathering | undefined) | undefined;
   /** The collector that does this and then what `downstream` does, if the kernels can run one. */
@@ -171,15 +172,24 @@ export function fieldsEntering(operations: readonly StreamOperation[], last: rea
   }, last);
 }
 
+/** How many elements these operations take at most, if the first of them tell. */
+export function mostTakenBy(operations: readonly StreamOperation[]): number {
+  let skipped = 0;
+  for (const { slice, commutesWithSlicing } of operations) {
+    if (slice === undefined && !commutesWithSlicing) break;
+    skipped += slice?.skip ?? 0;
+    if (slice !== undefined && slice.limit < Infinity) return slice.limit === 0 ? 0 : skipped + slice.limit;
+  }
+  return Infinity;
+}
+
 /** Starts a traversal whose terminal reads `fields`. */
 export function openPipeline({ source, operations }: Pipeline, reading: Reading, fields: readonly FieldUse[]): Pull {
-  return operations.reduce(
-    (upstream, operation, i) => {
-      const pull = operation.apply(upstream, reading);
-      return operation.transforms
-        ? watchingFields(reading, pull, fieldsEntering(operations.slice(i + 1), fields))
-        : pull;
-    },
-    source.open(reading, fieldsEntering(operations, fields)),
-  );
+  let pull = source.open(reading, fieldsEntering(operations, fields));
+  for (const [i, operation] of operations.entries()) {
+    const later = operations.slice(i + 1);
+    pull = operation.apply(pull, reading, mostTakenBy(later));
+    if (operation.transforms) pull = watchingFields(reading, pull, fieldsEntering(later, fields));
+  }
+  return pull;
 }

@@ -1,7 +1,7 @@
 import { Frame } from '../columns/frame.js';
 import type { AsyncRoutine } from '../core/routine.js';
-import type { Pipeline, Query, StreamOperation } from './pipeline.js';
-import { fieldsEntering, frameReaching } from './pipeline.js';
+import type { Pipeline, Query } from './pipeline.js';
+import { fieldsEntering, frameReaching, mostTakenBy } from './pipeline.js';
 import { PipelineQuery } from './query.js';
 import { type Explanation, explanation, type Route } from './route.js';
 import { FrameSource, sourceOf } from './sources/source.js';
@@ -11,17 +11,6 @@ export interface FirstStage {
   /** `collect` runs a query by a route that has been planned for it. It throws a `Fallback` if the operations must run one by one after all. */
   run(collect: (query: Query<unknown>, route: Route<unknown>) => AsyncRoutine<unknown>): AsyncRoutine<Pipeline>;
   explain(): Explanation;
-}
-
-/** How many elements these operations take at most, if the first of them tell. */
-function mostTakenBy(operations: readonly StreamOperation[]): number {
-  let skipped = 0;
-  for (const { slice, commutesWithSlicing } of operations) {
-    if (slice === undefined && !commutesWithSlicing) break;
-    skipped += slice?.skip ?? 0;
-    if (slice !== undefined && slice.limit < Infinity) return slice.limit === 0 ? 0 : skipped + slice.limit;
-  }
-  return Infinity;
 }
 
 /** The first stage of a query, if it has such an operation and the kernels can run it. */

@@ -65,6 +65,7 @@ export class Rows {
   /** All the rows of a tile. */
   static ofTile(work: Workspace, count: number): Rows {
     work.tiles++;
+    work.wanted = 0;
     return new Rows(work, count, undefined, 1, []);
   }
 
@@ -134,6 +135,13 @@ export class Rows {
     const joined = this.machine.scratch(unpacked.rows.count);
     this.machine.kernels.maskAnd(mask, unpacked.mask, unpacked.rows.count, joined);
     return unpacked.rows.keep(joined);
+  }
+
+  /** Says that the job will read nothing more of the tile's other rows. */
+  forgoOthers(): this {
+    const { origin, count } = this;
+    if (origin?.rows.isWholeTile && count <= DENSE * origin.rows.count) this.work.wanted = origin.mask;
+    return this;
   }
 
   /** What `compute` gives when it sees only the rows that `mask` marks, each value in its own row here. The others are zero. */

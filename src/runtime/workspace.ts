@@ -35,6 +35,10 @@ export class Workspace {
   tiles = 0;
   /** The first row of the tile, within the frame. */
   tileStart = 0;
+  /** Once the job's leading filters have left few rows of the tile: their mask. A decoder may skip the values of the others. */
+  wanted = 0;
+  /** How many of those filters, which every row must pass, are yet to be compiled. They come before any other. */
+  leadingFilters = 0;
   /** The number in the whole source of the frame's first row. */
   frameStart = 0;
   /** The place among the stream's elements of the source's first row, if none is left out. It is below 0 after `skip`. */

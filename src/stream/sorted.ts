@@ -1,5 +1,6 @@
 // The operation `sorted`. Columns are sorted by the kernels and handed on as columns, so that no row is made.
 
+import { TopKSelector } from '../collectors/extremes/top-k-list.js';
 import { allRowNumbers, allRows, allValues } from '../collectors/ordering/gathering.js';
 import { firstSorted } from '../collectors/ordering/ordering.js';
 import type { Frame } from '../columns/frame.js';
@@ -100,7 +101,7 @@ export function sorted(order: unknown): StreamOperation {
         ? sortOf(comparator, source.range, reach)
         : framing(operation, reach);
     },
-    apply(upstream, reading) {
+    apply(upstream, reading, most) {
       let elements: unknown[] = [];
       let position = -1;
       return () => {
@@ -110,7 +111,7 @@ export function sorted(order: unknown): StreamOperation {
           if (element !== END) watchHeap(elements.push(element), 'sorted');
           else {
             reading.row = undefined;
-            elements = sortAll(elements, comparator);
+            elements = firstInOrder(elements, comparator, most);
             position = 0;
           }
         }
@@ -122,10 +123,12 @@ export function sorted(order: unknown): StreamOperation {
   return operation;
 }
 
-/** Sorts stably, in place if it can. */
-function sortAll(elements: unknown[], comparator: Compare<unknown>): unknown[] {
-  if (!elements.includes(undefined)) return elements.sort(comparator);
-  // Array's sort puts undefined last without asking the comparator.
-  const order = [...elements.keys()].sort((a, b) => comparator(elements[a], elements[b]));
-  return order.map((position) => elements[position]);
+/** At least the first `most` of some elements, in a stable order. It may sort them in place. */
+function firstInOrder(elements: unknown[], comparator: Compare<unknown>, most: number): unknown[] {
+  if (8 * most > elements.length && !elements.includes(undefined)) return elements.sort(comparator);
+  // Positions are sorted, as Array's sort puts undefined last without asking the comparator.
+  const selector = new TopKSelector<number>(most, (a, b) => comparator(elements[a], elements[b]));
+  const list = selector.empty();
+  for (let position = 0; position < elements.length; position++) selector.offer(list, position);
+  return selector.best(list).map((position) => elements[position]);
 }

@@ -20,6 +20,7 @@ import {
 import { forkedFold, mappedFold, type Relay } from '../../plan/folds.js';
 import { filteredUsage, mappedUsage } from '../../plan/usage.js';
 import { mergedWindows } from '../../plan/windows.js';
+import type { Rows } from '../../runtime/rows.js';
 import {
   type AnySelector,
   type Given,
@@ -86,12 +87,14 @@ export function filteringAs<T, R>(
     },
     usage: filteredUsage(expressionOf(predicate), inner.usage),
     compile(scope): Relay<unknown> {
+      const isLeading = scope.work.leadingFilters-- > 0;
       const condition = scope.condition(predicate, place);
       const step = inner.compile(scope.where(condition));
-      return Object.assign(
-        feeding(step, (rows) => step.fold(rows.passing(condition.mask))),
-        { inner: step },
-      );
+      const fold = (all: Rows): void => {
+        const rows = all.passing(condition.mask);
+        step.fold(isLeading ? rows.forgoOthers() : rows);
+      };
+      return Object.assign(feeding(step, fold), { inner: step });
     },
   });
 }

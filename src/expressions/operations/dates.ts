@@ -121,7 +121,7 @@ export function isoStart(text: Expression, length: number): Expression {
 /** These operations. */
 export const DATE_OPERATIONS: readonly Operation[] = [
   ...GETTERS,
-  ...['getTime', 'valueOf'].map((name) => dateMethod(name, false, (times) => times)),
+  ...['getTime', 'valueOf'].map((name) => ({ ...dateMethod(name, false, (times) => times), keepsBounds: true })),
   NEW_DATE,
 
   TO_ISO_STRING,

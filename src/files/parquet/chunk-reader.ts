@@ -1,12 +1,13 @@
 import type { DecodingMemory } from '../../extents/decoding-memory.js';
 import type { TileSeries } from '../../extents/tile-series.js';
 import { INT32, UINT8 } from '../../memory/storage.js';
+import { gather } from '../../runtime/rows.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import { SLACK } from '../../wasm/heap.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 import { markPresence } from '../presence.js';
 import { requireIntact } from './errors.js';
-import { PlainReader } from './plain-reader.js';
+import { type Picking, PlainReader } from './plain-reader.js';
 import type { Chunk, Page, RowGroup } from './row-group.js';
 import { BAD_CHECKSUM, bodyStartOf, hasIndices, NOT_SNAPPY } from './row-group.js';
 import { Runs } from './runs.js';
@@ -29,6 +30,8 @@ export class ChunkReader {
   private left = 0;
   private isIndexed = false;
   private skipped = 0;
+  /** Up to this share of a tile's rows, the wanted values are picked before they are converted. */
+  private readonly pickedShare: number;
 
   constructor(
     private readonly group: RowGroup,
@@ -41,6 +44,13 @@ export class ChunkReader {
     this.plain = new PlainReader(chunk.conversion, series, memory);
     [this.levels, this.indices] = [new Runs(memory), new Runs(memory)];
     this.indexedPages = chunk.conversion.kind === 'text' ? chunk.pages.map(hasIndices).lastIndexOf(true) + 1 : Infinity;
+    const { conversion } = chunk;
+    this.pickedShare =
+      'width' in conversion && ![4, 8].includes(conversion.width)
+        ? 0
+        : this.indexedPages < chunk.pages.length
+          ? 3 / 4
+          : 1 / 4;
     const largest = chunk.pages.reduce(
       (most, { codec, size }) => (codec === 'UNCOMPRESSED' ? most : Math.max(most, size)),
       8,
@@ -118,21 +128,22 @@ export class ChunkReader {
     else indices.startOnBits(start, end);
   }
 
-  /** Writes the next values of the current page, side by side. */
-  private readValues(count: number, target: number, wanted = 0): void {
+  /** Writes the next values of the current page, side by side; or given a mask, those that it marks. */
+  private readValues(all: number, target: number, wanted: number): void {
     const { machine, entries } = this;
-    if (!this.isIndexed) {
-      this.plain.read(count, target, wanted);
-      return;
-    }
-    const indices = machine.scratch(4 * count);
     const { bytes: width } = this.series.layout.storage;
-    requireIntact(
-      Boolean(fileKernels(machine).readRuns(this.indices.address, count, indices)),
-      'a page has too few values',
-    );
-    const isFound = fileKernels(machine).lookUpEntries(width, entries.address, entries.size, indices, count, target);
-    requireIntact(Boolean(isFound), 'an index is outside its dictionary');
+    const picked = wanted && machine.scratch(2 * all);
+    const count = wanted ? machine.kernels.pickRows(wanted, all, picked) : all;
+    const some: Picking = (bytes, vector) => (wanted ? gather(machine, bytes, vector, picked, count) : vector);
+    const packed = wanted ? machine.scratch(width * count) : target;
+    if (this.isIndexed) {
+      const [{ readRuns, lookUpEntries }, indices] = [fileKernels(machine), machine.scratch(4 * all)];
+      requireIntact(Boolean(readRuns(this.indices.address, all, indices)), 'a page has too few values');
+      const isFound =
+        count === 0 || lookUpEntries(width, entries.address, entries.size, some(4, indices), count, packed);
+      requireIntact(Boolean(isFound), 'an index is outside its dictionary');
+    } else this.plain.read(all, packed, count, some);
+    if (wanted) machine.kernels.scatter(width, packed, picked, count, target);
   }
 
   /** Reads the next rows of the current page into the tile, from its row `first`. */
@@ -192,16 +203,21 @@ export class ChunkReader {
       else if (passed <= this.skipped) this.left = 0;
       else {
         passed = Math.min(this.skipped, most);
-        machine.withScratch(() => this.fill(passed, machine.stage(new Uint8Array(passed))));
+        machine.withScratch(() => this.fill(passed, this.pickedShare && machine.stage(new Uint8Array(passed))));
       }
       this.skipped -= passed;
     }
   }
 
-  /** Fills the tile with the next `count` rows. Given the address of a mask, the strings of the other rows are left out. */
-  read(count: number, wanted = 0): void {
+  /** Fills the tile with the next `count` rows. Given the address of a mask, the values of the other rows may be anything. */
+  read(count: number, wanted: number): void {
+    const share = wanted ? this.machine.kernels.countSet(wanted, count) / count : 1;
+    if (share === 0) {
+      this.skip(count);
+      return;
+    }
     this.catchUp(count);
-    this.fill(count, wanted);
+    this.fill(count, share <= this.pickedShare ? wanted : 0);
     this.series.noteFilled();
   }
 }

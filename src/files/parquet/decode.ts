@@ -40,16 +40,21 @@ class GroupReader {
   }
 
   private readColumn(column: number, count: number): void {
-    const series = this.columns[column] as TileSeries;
-    const reader = this.readers[column];
-    try {
-      if (reader === undefined) series.fillWithMissing();
-      else if (series.length === 0) reader.skip(count);
-      else reader.read(count, this.picker?.mask);
-    } catch (error) {
-      throw error instanceof Fallback ? error : damaged(this.group.file, error, this.group.chunks[column]?.name);
-    }
-    this.picker?.pack(series);
+    const { picker, group } = this;
+    const [series, reader] = [this.columns[column] as TileSeries, this.readers[column]];
+    // Only the last tile has fewer rows.
+    if (series.pending) reader?.skip(this.capacity);
+    series.pending = (wanted) => {
+      try {
+        if (reader === undefined) series.fillWithMissing();
+        else reader.read(count, wanted);
+      } catch (error) {
+        throw error instanceof Fallback ? error : damaged(group.file, error, group.chunks[column]?.name);
+      }
+    };
+    // The columns of structs are filled along with a column within them.
+    if (picker || group.chunks[column]?.holders.length) series.settle(picker?.mask);
+    picker?.pack(series);
   }
 
   /** The next tile that has rows. */
