@@ -7,11 +7,9 @@ import { CSV_FILES } from './files/folders/formats.js';
 import { inFolders } from './files/folders/in-folders.js';
 import type { FetchOptions } from './files/http/endpoint.js';
 import { checkedTexts, checkedTypes, requireEncoding } from './files/options.js';
-import type { TextSource } from './files/text/byte-stream.js';
-import { listTextSources } from './files/text/byte-stream.js';
+import { listTextSources, type TextSource } from './files/text/byte-stream.js';
 import type { CsvType } from './files/text/cells.js';
-import type { Tables } from './scan/file-source.js';
-import { readable } from './scan/file-source.js';
+import { readable, type Tables } from './scan/file-source.js';
 import type { Given } from './selectors/selector.js';
 import { timeZoneNamed } from './selectors/time-zone.js';
 

@@ -90,6 +90,7 @@ function replaceRoot(order: Order, heap: usize, size: u32, entry: usize): void {
 }
 
 /** False if the pool must grow first. */
+// @inline
 function offer(pool: Pool, order: Order, list: List, entry: usize): bool {
   const bytes = bytesOf(order);
   const quota = order.quota;
@@ -99,7 +100,9 @@ function offer(pool: Pool, order: Order, list: List, entry: usize): bool {
     if (sign < 0) return true;
     if (sign > 0) list.size = 0;
   } else if (list.size === quota) {
-    if (isBetter(order, entry, old)) replaceRoot(order, old, quota, entry);
+    if (!isBetter(order, entry, old)) return true;
+    if (quota === 1) copyEntry(old, entry, bytes);
+    else replaceRoot(order, old, quota, entry);
     return true;
   }
   let hole = list.size;

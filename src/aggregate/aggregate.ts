@@ -1,10 +1,10 @@
-import { asDoubles } from '../operands/conversions.js';
-import { rankedSingles } from '../operands/rank.js';
 // Figures declare the primitives that they need. Figures that get the same rows share each primitive.
 
 import type { Routine } from '../core/routine.js';
 import { Lane } from '../memory/storage.js';
+import { asDoubles } from '../operands/conversions.js';
 import type { Operand } from '../operands/operand.js';
+import { rankedSingles } from '../operands/rank.js';
 import type { Rows } from '../runtime/rows.js';
 import { keepingIds, ourId, type Renumbering } from '../runtime/slots.js';
 import { SCAN_NANOS_PER_BYTE, type Workspace } from '../runtime/workspace.js';

@@ -1,10 +1,6 @@
-import { listBy } from '../core/list-by.js';
-import { asDoubles } from '../operands/conversions.js';
-import { both } from '../operands/masks.js';
-import { singleOfRank } from '../operands/rank.js';
-import type { Lattices } from '../runtime/lattices.js';
 // What figures are made of. Each primitive has a field in the rows of groups, and a quicker way for a run of rows with one group.
 
+import { listBy } from '../core/list-by.js';
 import { compareNumbers } from '../core/order.js';
 import { powerOfTwo } from '../exact/dyadic.js';
 import {
@@ -16,13 +12,15 @@ import {
   mergeCountedSums,
 } from '../exact/exact-sum.js';
 import { Lane } from '../memory/storage.js';
+import { asDoubles } from '../operands/conversions.js';
+import { both } from '../operands/masks.js';
 import type { Operand } from '../operands/operand.js';
-import { ranked, valueOfRank } from '../operands/rank.js';
+import { ranked, singleOfRank, valueOfRank } from '../operands/rank.js';
+import type { Lattices } from '../runtime/lattices.js';
 import type { Rows } from '../runtime/rows.js';
 import { boundAt, boundsOf, hasNaN, MAX, MIN } from '../runtime/tile-report.js';
 import { type Field, Kind, type RowTable } from './row-table.js';
-import type { Packed, Run } from './run.js';
-import { maskOfAll } from './run.js';
+import { maskOfAll, type Packed, type Run } from './run.js';
 import { RunSum } from './run-sum.js';
 
 /** A count, some sums or a pair of bounds for each group. `Total` is what its runs have come to. */

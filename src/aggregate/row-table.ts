@@ -1,14 +1,12 @@
-import type { Lattices } from '../runtime/lattices.js';
-import { LATTICE_BYTES } from '../runtime/lattices.js';
-import type { Rows } from '../runtime/rows.js';
-import { gather } from '../runtime/rows.js';
-import { TILE } from '../wasm/machine.js';
 // The table of assembly/aggregate/, in which a group is one row of memory, and the sparse table of what overflows it.
 
 import { BATCH, type Routine } from '../core/routine.js';
 import { Lane } from '../memory/storage.js';
+import { LATTICE_BYTES, type Lattices } from '../runtime/lattices.js';
+import { gather, type Rows } from '../runtime/rows.js';
 import { eachSaved, type Renumbering, Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
+import { TILE } from '../wasm/machine.js';
 
 /** What a field holds, numbered as in assembly/aggregate/table.ts. The kind of the sums of some powers is the highest of those. */
 export const Kind = {

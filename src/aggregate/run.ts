@@ -1,7 +1,6 @@
 import { both } from '../operands/masks.js';
 import type { Operand } from '../operands/operand.js';
-import type { Rows } from '../runtime/rows.js';
-import { gather } from '../runtime/rows.js';
+import { gather, type Rows } from '../runtime/rows.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Field, RowTable } from './row-table.js';
 

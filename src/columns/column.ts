@@ -2,8 +2,7 @@ import { printedColumn } from '#printing';
 import type { TypedArray } from '../memory/storage.js';
 import { CONTENTS, contentsOf } from './cloned-column.js';
 import type { InspectArguments } from './node-printing.js';
-import type { Series } from './series.js';
-import { isNamedApart } from './series.js';
+import { isNamedApart, type Series } from './series.js';
 
 /** A read-only column that no typed array can hold. It is a valid source, and a valid column of a table. */
 export interface Column<T> extends Iterable<T> {

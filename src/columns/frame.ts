@@ -12,8 +12,7 @@ import { digitsAt, limbNamed } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';
 import { followerOf, innerNamed } from './inner-fields.js';
 import { arraysOf, directAccessTo, hasRowCode, othersOf, ROWS_WORTH_CODE, rowCode } from './row-code.js';
-import type { Series } from './series.js';
-import { isNamedApart } from './series.js';
+import { isNamedApart, type Series } from './series.js';
 import { absenceNamed } from './sparse-series.js';
 import { StoredSeries } from './stored-series.js';
 

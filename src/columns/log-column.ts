@@ -1,16 +1,13 @@
 import { isNumeric } from '../core/order.js';
-import type { Routine } from '../core/routine.js';
-import { inBatches } from '../core/routine.js';
+import { inBatches, type Routine } from '../core/routine.js';
 import type { Storage, TypedArray } from '../memory/storage.js';
 import { FLOAT64, INT32, INT64, storageNamed, typedArrayName } from '../memory/storage.js';
 import { ColumnBuilder } from './builder.js';
-import type { Column } from './column.js';
-import { columnOf, SeriesColumn } from './column.js';
+import { type Column, columnOf, SeriesColumn } from './column.js';
 import { EncodedSeries } from './encoded-series.js';
 import type { Layout, Series } from './series.js';
 import { StoredSeries } from './stored-series.js';
-import type { Stretch } from './value-log.js';
-import { LogCursor, type ValueLog } from './value-log.js';
+import { LogCursor, type Stretch, type ValueLog } from './value-log.js';
 
 /** The layout of stretches that can be copied end to end as they are; `undefined` if they cannot. */
 function commonLayout(stretches: readonly Stretch[], kind: Storage | undefined): Layout | undefined {

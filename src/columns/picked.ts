@@ -2,8 +2,7 @@
 
 import { inBatches, inParts, type Routine } from '../core/routine.js';
 import { countBlocks, dealToBlocks, gather, gatherMask } from '../memory/moving-values.js';
-import type { Storage, TypedArray } from '../memory/storage.js';
-import { storageNamed, typedArrayName } from '../memory/storage.js';
+import { type Storage, storageNamed, type TypedArray, typedArrayName } from '../memory/storage.js';
 import { ColumnBuilder } from './builder.js';
 import { DecimalSeries } from './decimal-series.js';
 import { EncodedSeries } from './encoded-series.js';

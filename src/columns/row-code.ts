@@ -1,5 +1,4 @@
-import type { Series, Slice } from './series.js';
-import { isNamedApart } from './series.js';
+import { isNamedApart, type Series, type Slice } from './series.js';
 
 /** Generating code takes about as long as building this many rows without it. */
 export const ROWS_WORTH_CODE = 1024;

@@ -1,7 +1,6 @@
 import { leaseOf } from '../memory/lease.js';
 import type { TypedArray } from '../memory/storage.js';
-import type { Allocator, Translations } from './builder.js';
-import { ColumnBuilder } from './builder.js';
+import { type Allocator, ColumnBuilder, type Translations } from './builder.js';
 import { Frame } from './frame.js';
 import type { Layout } from './series.js';
 import { StoredSeries } from './stored-series.js';

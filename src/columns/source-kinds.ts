@@ -1,6 +1,5 @@
 import type { ColumnKinds } from '../core/bytes.js';
-import type { Storage } from '../memory/storage.js';
-import { storageNamed } from '../memory/storage.js';
+import { type Storage, storageNamed } from '../memory/storage.js';
 import { identity } from '../selectors/selector.js';
 import { EncodedSeries } from './encoded-series.js';
 import { type Frame, VALUES } from './frame.js';

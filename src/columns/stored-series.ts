@@ -1,8 +1,7 @@
 import { failure } from '../core/errors.js';
 import { type Lease, leaseCovering } from '../memory/lease.js';
 import type { TypedArray } from '../memory/storage.js';
-import type { Layout, Series, Slice } from './series.js';
-import { dateIn } from './series.js';
+import { dateIn, type Layout, type Series, type Slice } from './series.js';
 
 /** Node 20 has no `ArrayBuffer.prototype.detached`, but no view can be made of a detached buffer. */
 function isDetached(values: TypedArray): boolean {

@@ -1,11 +1,9 @@
-import type { Codec } from '../core/codec.js';
-import { anyValue } from '../core/codec.js';
+import { anyValue, type Codec } from '../core/codec.js';
 import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { ownValue } from '../core/value-keys.js';
 import type { TypedArray } from '../memory/storage.js';
-import type { Layout } from './series.js';
-import { dateIn } from './series.js';
+import { dateIn, type Layout } from './series.js';
 
 /** Some values in order: in a typed array, with how to read it; or as they are. */
 export interface Stretch {

@@ -38,7 +38,7 @@ export function ownValue<Value>(value: Value): Value {
 /** The same for a key, which may also be an array. */
 export function ownKey<Key>(key: Key): Key {
   if (!Array.isArray(key)) return ownValue(key);
-  const copy = key.map((item) => ownKey(item));
+  const copy = key.map((item) => (item === 0 ? 0 : ownKey(item)));
   return (Object.isFrozen(key) ? Object.freeze(copy) : copy) as Key;
 }
 

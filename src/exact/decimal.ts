@@ -1,6 +1,5 @@
 import { requireCount, wrongType } from '../core/arguments.js';
-import type { Digits } from '../core/digits.js';
-import { isDigits, MAX_SCALE } from '../core/digits.js';
+import { type Digits, isDigits, MAX_SCALE } from '../core/digits.js';
 
 /** `a / b` for a positive `b`, with a half rounded away from zero. */
 export function divideHalfUp(a: bigint, b: bigint): bigint {

@@ -1,7 +1,6 @@
 import { isDate } from '../core/kinds.js';
 import { isNumeric } from '../core/order.js';
-import type { Relation } from '../selectors/relations.js';
-import { RELATIONS } from '../selectors/relations.js';
+import { RELATIONS, type Relation } from '../selectors/relations.js';
 
 /** What the statistics of some rows say of one column, in the values that a job gets. */
 export interface ColumnRange {

@@ -2,8 +2,7 @@ import { annotation } from '../core/annotation.js';
 import { limitArguments, wrongType } from '../core/arguments.js';
 import { isAbsent, type Missing } from '../core/missing.js';
 import { compareNaturally, compareNumbers, missingKey } from '../core/order.js';
-import type { Family, JavaFamily } from '../selectors/family.js';
-import { numberReader } from '../selectors/family.js';
+import { type Family, type JavaFamily, numberReader } from '../selectors/family.js';
 import type {
   AnySelector,
   Field,
@@ -16,8 +15,7 @@ import type {
   Selector,
 } from '../selectors/selector.js';
 import { identity, readerOf } from '../selectors/selector.js';
-import type { Expression, Operation } from './expression.js';
-import { applying, ELEMENT, mappedFields } from './expression.js';
+import { applying, ELEMENT, type Expression, mappedFields, type Operation } from './expression.js';
 import { readComparator } from './functions/read-comparator.js';
 import { formula } from './functions/read-function.js';
 import { Obstacle } from './functions/syntax.js';

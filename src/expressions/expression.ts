@@ -4,12 +4,9 @@ import type { Condition, MissingKind } from '../operands/condition.js';
 import type { EntrySource } from '../operands/mapped-entries.js';
 import type { Operand } from '../operands/operand.js';
 import type { Workspace } from '../runtime/workspace.js';
-import type { ComparedType, Comparison, Rules } from '../selectors/comparable.js';
-import { comparisonWith } from '../selectors/comparable.js';
-import type { Family, NumberReader } from '../selectors/family.js';
-import { numberChecker } from '../selectors/family.js';
-import type { AnySelector, Reader } from '../selectors/selector.js';
-import { identity, readerOf } from '../selectors/selector.js';
+import { type ComparedType, type Comparison, comparisonWith, type Rules } from '../selectors/comparable.js';
+import { type Family, type NumberReader, numberChecker } from '../selectors/family.js';
+import { type AnySelector, identity, type Reader, readerOf } from '../selectors/selector.js';
 import type { ColumnRange } from './column-range.js';
 
 /** What a value is taken for. Text that looks like numbers would serve each of these wrongly, and in silence. */

@@ -1,9 +1,6 @@
-import type { StandIns } from '../runtime/facts.js';
-import { standInOf } from '../runtime/facts.js';
-import type { Expression, FieldUse } from './expression.js';
-import { applying, chained, ELEMENT, PICKED } from './expression.js';
-import type { FunctionReading } from './functions/read-function.js';
-import { readFunction } from './functions/read-function.js';
+import { type StandIns, standInOf } from '../runtime/facts.js';
+import { applying, chained, ELEMENT, type Expression, type FieldUse, PICKED } from './expression.js';
+import { type FunctionReading, readFunction } from './functions/read-function.js';
 import { expressionOf } from './plan.js';
 
 const readingOf = (field: FieldUse): FunctionReading | undefined =>

@@ -2,8 +2,7 @@ import { annotation } from '../core/annotation.js';
 import { wrongType } from '../core/arguments.js';
 import type { ByteReader } from '../core/bytes.js';
 import { linksOf, requireDepth } from '../core/nesting.js';
-import type { AnySelector } from '../selectors/selector.js';
-import { identity, readerOf } from '../selectors/selector.js';
+import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 import type { Expression, FieldUse, Operation } from './expression.js';
 import { constantExpression, ELEMENT, fieldExpression, operationOf, unite } from './expression.js';
 

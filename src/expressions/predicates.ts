@@ -1,12 +1,9 @@
 import { isIterable, wrongType } from '../core/arguments.js';
 import type { Missing } from '../core/missing.js';
 import type { Decimal } from '../exact/decimal.js';
-import type { Relation } from '../selectors/relations.js';
-import { RELATIONS } from '../selectors/relations.js';
-import type { Field, Given, Selector } from '../selectors/selector.js';
-import { identity, readerOf } from '../selectors/selector.js';
-import type { Operation } from './expression.js';
-import { applying } from './expression.js';
+import { RELATIONS, type Relation } from '../selectors/relations.js';
+import { type Field, type Given, identity, readerOf, type Selector } from '../selectors/selector.js';
+import { applying, type Operation } from './expression.js';
 import {
   comparingWith,
   IS_MISSING,

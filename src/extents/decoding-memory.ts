@@ -1,5 +1,4 @@
-import type { Storage, TypedArray } from '../memory/storage.js';
-import { UINT8 } from '../memory/storage.js';
+import { type Storage, type TypedArray, UINT8 } from '../memory/storage.js';
 import { Cells, LARGEST_CELL } from '../wasm/cells.js';
 import type { Block } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';

@@ -1,3 +1,5 @@
+// What a thread does with an extent. The calling thread does the same where it has no workers.
+
 import { ColumnBuilder } from '../columns/builder.js';
 import { Frame } from '../columns/frame.js';
 import type { Slice } from '../columns/series.js';
@@ -11,15 +13,11 @@ import { packCodes, placesIn, renumberCodes } from '../operands/text-lists.js';
 import type { Definition } from '../plan/definition.js';
 import type { Dictionary } from '../text/dictionary.js';
 import { PackedDictionary } from '../text/encoded-dictionary.js';
-import type { Machine } from '../wasm/machine.js';
-import { TILE } from '../wasm/machine.js';
+import { type Machine, TILE } from '../wasm/machine.js';
 import type { Decoder } from './decoding-memory.js';
-import type { BadRow, Extent, Place, Tiles } from './extent.js';
-import { layoutOf } from './extent.js';
+import { type BadRow, type Extent, layoutOf, type Place, type Tiles } from './extent.js';
 import { tilesOf } from './extent-tiles.js';
 import { TileLayouts } from './tile-layouts.js';
-
-// What a thread does with an extent. The calling thread does the same where it has no workers.
 
 /** How much an extent turned out to have. */
 export interface Counts {

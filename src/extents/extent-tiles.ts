@@ -1,7 +1,6 @@
 import { Frame } from '../columns/frame.js';
 import { type Machine, TILE } from '../wasm/machine.js';
-import type { Decoder } from './decoding-memory.js';
-import { DecodingMemory } from './decoding-memory.js';
+import { type Decoder, DecodingMemory } from './decoding-memory.js';
 import type { Extent, Place, Tiles } from './extent.js';
 import type { TileLayouts } from './tile-layouts.js';
 import { TileSeries } from './tile-series.js';

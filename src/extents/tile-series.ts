@@ -1,5 +1,4 @@
-import type { Layout, Series, Slice, Vector } from '../columns/series.js';
-import { dateIn } from '../columns/series.js';
+import { dateIn, type Layout, type Series, type Slice, type Vector } from '../columns/series.js';
 import { UINT8 } from '../memory/storage.js';
 import { TextDictionary } from '../text/text-dictionary.js';
 import { type Machine, TILE } from '../wasm/machine.js';

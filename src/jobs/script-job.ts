@@ -1,6 +1,5 @@
 import { Frame } from '../columns/frame.js';
-import type { ColumnKinds } from '../core/bytes.js';
-import { ByteReader, ByteWriter } from '../core/bytes.js';
+import { ByteReader, ByteWriter, type ColumnKinds } from '../core/bytes.js';
 import { locate } from '../core/errors.js';
 import { atOnce, type Routine } from '../core/routine.js';
 import { Combination } from '../plan/combination.js';

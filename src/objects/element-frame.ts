@@ -1,8 +1,7 @@
 import { generated, MAY_GENERATE } from '#code-generation';
 import { layoutFor } from '../columns/encoded-series.js';
 import { Frame, VALUES } from '../columns/frame.js';
-import type { Link } from '../columns/inner-fields.js';
-import { follow, followerOf, innerNamed } from '../columns/inner-fields.js';
+import { follow, followerOf, innerNamed, type Link } from '../columns/inner-fields.js';
 import type { Layout, Series, Slice } from '../columns/series.js';
 import { StoredSeries } from '../columns/stored-series.js';
 import { type TileWriter, writerFor } from '../columns/tile-writer.js';

@@ -1,17 +1,14 @@
 import { Fallback } from '../core/fallback.js';
-import type { NumberRange } from '../memory/storage.js';
-import { Lane, UINT32 } from '../memory/storage.js';
+import { Lane, type NumberRange, UINT32 } from '../memory/storage.js';
 import type { Rows } from '../runtime/rows.js';
 import { boundAt, boundsOf, MAX, MIN } from '../runtime/tile-report.js';
 import { OPERATOR_CODES } from '../wasm/operator-codes.js';
-import type { MissingKind } from './condition.js';
-import { NotComputable } from './condition.js';
+import { type MissingKind, NotComputable } from './condition.js';
 import { constantBehind, constantOperand } from './constants.js';
 import { asDoubles, asMilliseconds, seenAs } from './conversions.js';
 import { blended, both } from './masks.js';
 import { Operand } from './operand.js';
-import type { OperatorName } from './ranges.js';
-import { fitsInts, isBitwise, rangeOfResults } from './ranges.js';
+import { fitsInts, isBitwise, type OperatorName, rangeOfResults } from './ranges.js';
 
 /** The greatest bigint that arithmetic takes. */
 export const GREATEST_TERM: number = 2 ** 53;

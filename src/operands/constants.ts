@@ -1,11 +1,9 @@
 import { annotation } from '../core/annotation.js';
 import { isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
-import type { Storage } from '../memory/storage.js';
-import { LANE_STORAGES, Lane } from '../memory/storage.js';
+import { LANE_STORAGES, Lane, type Storage } from '../memory/storage.js';
 import type { Workspace } from '../runtime/workspace.js';
-import type { CodedType } from '../text/dictionary.js';
-import { Dictionary } from '../text/dictionary.js';
+import { type CodedType, Dictionary } from '../text/dictionary.js';
 import { NotComputable, nameOfConstant } from './condition.js';
 import { constantMask } from './masks.js';
 import { Operand, type ValueType } from './operand.js';

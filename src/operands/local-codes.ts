@@ -1,11 +1,9 @@
 // Where each thread fills a dictionary of its own, a saved state takes along the entries that it uses, and no others.
 
-import type { Routine } from '../core/routine.js';
-import { inBatches } from '../core/routine.js';
+import { inBatches, type Routine } from '../core/routine.js';
 import type { Entries } from '../text/dictionary.js';
 import type { Operand } from './operand.js';
-import type { CodePlaces } from './text-lists.js';
-import { packCodes, renumberCodes, textListOf } from './text-lists.js';
+import { type CodePlaces, packCodes, renumberCodes, textListOf } from './text-lists.js';
 
 /** Makes the function that renumbers an operand's codes in a saved state, and gives their entries; none for codes that all threads share. */
 export function entrySaver(operand: Operand): (places: () => readonly CodePlaces[]) => Entries | undefined {

@@ -1,7 +1,5 @@
-import type { Vector } from '../columns/series.js';
-import { dateIn } from '../columns/series.js';
-import type { NumberRange } from '../memory/storage.js';
-import { INT32, Lane } from '../memory/storage.js';
+import { dateIn, type Vector } from '../columns/series.js';
+import { INT32, Lane, type NumberRange } from '../memory/storage.js';
 import type { ColumnUse } from '../runtime/facts.js';
 import type { Rows, VectorSource } from '../runtime/rows.js';
 import type { Workspace } from '../runtime/workspace.js';

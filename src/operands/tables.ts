@@ -1,19 +1,16 @@
-import { identity } from '../selectors/selector.js';
-import { required } from './conversions.js';
 // The entries of a user's table for each row's key: found by the kernels for numbers, and once for each different key otherwise.
 
 import type { Vector } from '../columns/series.js';
 import { isPlainDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
-import type { TypedArray } from '../memory/storage.js';
-import { Lane } from '../memory/storage.js';
+import { Lane, type TypedArray } from '../memory/storage.js';
 import type { Rows } from '../runtime/rows.js';
 import { Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
-import type { Reader } from '../selectors/selector.js';
+import { identity, type Reader } from '../selectors/selector.js';
 import { BIGINT_TAG, type KeyIndex, NUMBER_TAG } from '../text/key-index.js';
 import { filledWith } from './constants.js';
-import { asDoubles } from './conversions.js';
+import { asDoubles, required } from './conversions.js';
 import type { EntryKernel, EntrySource } from './mapped-entries.js';
 import { entriesIn, MappedEntries, type ResultType, UNKNOWN } from './mapped-entries.js';
 import { blended, constantMask } from './masks.js';

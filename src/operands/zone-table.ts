@@ -1,8 +1,7 @@
 import type { Rows } from '../runtime/rows.js';
 import { Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
-import type { Span } from '../selectors/time-zone.js';
-import { DAY, PERIOD, type TimeZone, timeZoneNamed } from '../selectors/time-zone.js';
+import { DAY, PERIOD, type Span, type TimeZone, timeZoneNamed } from '../selectors/time-zone.js';
 
 // The layout of assembly/operands/calendar.ts.
 const PERIOD_BYTES = 16;

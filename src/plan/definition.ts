@@ -12,15 +12,13 @@ import { Fallback } from '../core/fallback.js';
 import { requireDepth } from '../core/nesting.js';
 import { BATCH, complete, listInTimedBatches, type Routine } from '../core/routine.js';
 import { unmodifiable } from '../core/unmodifiable.js';
-import type { FactoryCall } from '../expressions/plan.js';
-import { planOf } from '../expressions/plan.js';
+import { type FactoryCall, planOf } from '../expressions/plan.js';
 import type { StandIns } from '../runtime/facts.js';
 import { identity } from '../selectors/selector.js';
 import type { Scope } from '../steps/scope.js';
 import type { Step } from '../steps/step.js';
 import { apart, countsPlaces } from './places.js';
-import type { Usage } from './usage.js';
-import { using } from './usage.js';
+import { type Usage, using } from './usage.js';
 import type { Windows } from './windows.js';
 
 /** A mergeable state `A`, reached in two ways that must agree: element by element, and through the kernels. */

@@ -2,8 +2,7 @@ import { fieldsOf, restoring } from '../expressions/plan.js';
 import { type AnySelector, identity, readerOf } from '../selectors/selector.js';
 import type { Scope } from '../steps/scope.js';
 import { feeding, fork, type Step } from '../steps/step.js';
-import type { Fold, Nest } from './definition.js';
-import { MOVING } from './definition.js';
+import { type Fold, MOVING, type Nest } from './definition.js';
 import { mappedUsage, using } from './usage.js';
 
 /** A step that prepares rows for another, whose state it shares. */

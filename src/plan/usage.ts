@@ -1,9 +1,6 @@
-import type { Compare } from '../expressions/comparators.js';
-import { orderExpression, orderingOf } from '../expressions/comparators.js';
-import type { Expression, FieldUse } from '../expressions/expression.js';
-import { ELEMENT, mappedFields, PICKED, unite } from '../expressions/expression.js';
-import type { Selecting } from '../expressions/plan.js';
-import { expressionOf, fieldsOf } from '../expressions/plan.js';
+import { type Compare, orderExpression, orderingOf } from '../expressions/comparators.js';
+import { ELEMENT, type Expression, type FieldUse, mappedFields, PICKED, unite } from '../expressions/expression.js';
+import { expressionOf, fieldsOf, type Selecting } from '../expressions/plan.js';
 
 /** What a collector says of itself. */
 export interface Declaration {

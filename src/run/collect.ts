@@ -2,21 +2,17 @@ import { kindsIn } from '../columns/source-kinds.js';
 import type { AnyCollector } from '../core/collector.js';
 import { withoutRow } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
-import type { AsyncRoutine } from '../core/routine.js';
-import { complete } from '../core/routine.js';
+import { type AsyncRoutine, complete } from '../core/routine.js';
 import { drive } from './driver.js';
 import { MergedState } from './merged-state.js';
 import { withOuterValues } from './outer-values.js';
-import type { Pipeline, Query } from './pipeline.js';
-import { fieldsEntering, frameReaching } from './pipeline.js';
+import { fieldsEntering, frameReaching, type Pipeline, type Query } from './pipeline.js';
 import { PipelineQuery } from './query.js';
-import type { Explanation, Route } from './route.js';
-import { explanation } from './route.js';
+import { type Explanation, explanation, type Route } from './route.js';
 import { Scheduler } from './scheduler.js';
 import { collectShort } from './short-jobs.js';
 import type { Splits } from './split.js';
-import type { FirstStage } from './stages.js';
-import { stageOf } from './stages.js';
+import { type FirstStage, stageOf } from './stages.js';
 
 /** Checks that a job can start, and keeps its data from being freed until the result is called. */
 function holdSource({ pipeline: { source, operations }, terminal }: Query<unknown>): (() => void) | undefined {

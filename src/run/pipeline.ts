@@ -1,8 +1,7 @@
 import type { Frame } from '../columns/frame.js';
 import type { AnyCollector } from '../core/collector.js';
 import type { AsyncRoutine, Routine } from '../core/routine.js';
-import type { FieldUse } from '../expressions/expression.js';
-import { mappedFields } from '../expressions/expression.js';
+import { type FieldUse, mappedFields } from '../expressions/expression.js';
 import { expressionOf } from '../expressions/plan.js';
 import type { Predicate } from '../expressions/predicates.js';
 import type { Definition } from '../plan/definition.js';

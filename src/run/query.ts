@@ -1,8 +1,7 @@
 import type { AnyCollector } from '../core/collector.js';
 import { Fallback } from '../core/fallback.js';
 import { type Definition, definitionOf } from '../plan/definition.js';
-import type { Query } from './pipeline.js';
-import { type Pipeline, type StreamOperation, threadsOf } from './pipeline.js';
+import { type Pipeline, type Query, type StreamOperation, threadsOf } from './pipeline.js';
 
 /** Why operation number `at` keeps a job off the kernels. Any advice must leave the answer as it is. */
 function obstacleAt(operations: readonly StreamOperation[], at: number): string {

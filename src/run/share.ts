@@ -13,14 +13,12 @@ import type {
 } from '../columns/types.js';
 import { isAsyncSource } from '../core/arguments.js';
 import { failure } from '../core/errors.js';
-import type { AsyncRoutine } from '../core/routine.js';
-import { awaited } from '../core/routine.js';
+import { type AsyncRoutine, awaited } from '../core/routine.js';
 import type { Lease } from '../memory/lease.js';
 import type { TypedArray } from '../memory/storage.js';
 import { defaultThreads } from '../workers/settings.js';
 import type { Source } from './pipeline.js';
-import type { ParallelOptions } from './scheduler.js';
-import { checkedOptions, Scheduler } from './scheduler.js';
+import { checkedOptions, type ParallelOptions, Scheduler } from './scheduler.js';
 import { type BatchSource, batchSourceOf } from './sources/batch-source.js';
 
 /** Room for a few more rows than a file seems to have is cheaper than moving them all. */

@@ -1,7 +1,6 @@
 import { Frame } from '../columns/frame.js';
 import type { AsyncRoutine } from '../core/routine.js';
-import type { Pipeline, Query } from './pipeline.js';
-import { fieldsEntering, frameReaching, mostTakenBy } from './pipeline.js';
+import { fieldsEntering, frameReaching, mostTakenBy, type Pipeline, type Query } from './pipeline.js';
 import { PipelineQuery } from './query.js';
 import { type Explanation, explanation, type Route } from './route.js';
 import { FrameSource, sourceOf } from './sources/source.js';

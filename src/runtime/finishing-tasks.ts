@@ -4,7 +4,8 @@ import type { Machine } from '../wasm/machine.js';
 /** A kind of work in finishing a job that only reads the arena, so that any thread can do it. */
 export interface TaskKind<Input, Result> {
   readonly name: string;
-  perform(machine: Machine, input: Input): Routine<Result>;
+  /** `collector` is what the task's plan describes, if it has one. */
+  perform(machine: Machine, input: Input, collector?: unknown): Routine<Result>;
   /** The buffer that goes back with a result, unless that is shared. */
   bufferOf?(result: Result): ArrayBuffer;
 }
@@ -16,15 +17,20 @@ export interface FinishingTask {
   readonly input: unknown;
   /** How many values it reads. */
   readonly count: number;
-  /** The size of the arena, which may have grown since the worker last looked. */
-  readonly arenaBytes: number;
+  readonly plan?: readonly unknown[];
+}
+
+/** The workers that can share in finishing a job. */
+export interface Helpers {
+  readonly count: number;
+  /** Has one start on a task, if that pays. The work gives `undefined` if the worker failed. */
+  start(task: FinishingTask): Routine<unknown> | undefined;
 }
 
 /** Where a job is finished. */
 export interface Finishing {
   readonly machine: Machine;
-  /** Has a worker start on a task, if that pays. The work gives `undefined` if the worker failed. */
-  readonly delegate?: ((task: FinishingTask) => Routine<unknown> | undefined) | undefined;
+  readonly helpers?: Helpers | undefined;
 }
 
 function* orElse<R>(delegated: Routine<unknown> | undefined, here: Routine<R>): Routine<R> {
@@ -33,11 +39,10 @@ function* orElse<R>(delegated: Routine<unknown> | undefined, here: Routine<R>): 
 
 /** Starts a task that reads `count` values: at once on a worker if it can, and else here when its result is asked for. */
 export function startTask<Input, Result>(
-  { machine, delegate }: Finishing,
+  { machine, helpers }: Finishing,
   kind: TaskKind<Input, Result>,
   input: Input,
   count: number,
 ): Routine<Result> {
-  const task = { finishing: kind.name, input, count, arenaBytes: machine.u8.length };
-  return orElse(delegate?.(task), kind.perform(machine, input));
+  return orElse(helpers?.start({ finishing: kind.name, input, count }), kind.perform(machine, input));
 }

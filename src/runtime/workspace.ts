@@ -2,9 +2,8 @@ import type { Frame } from '../columns/frame.js';
 import { type Cell, Cells, LARGEST_CELL } from '../wasm/cells.js';
 import { type Block, pagesFor } from '../wasm/heap.js';
 import type { Machine } from '../wasm/machine.js';
-import type { StandIns } from './facts.js';
-import { Facts } from './facts.js';
-import type { Finishing } from './finishing-tasks.js';
+import { Facts, type StandIns } from './facts.js';
+import type { Helpers } from './finishing-tasks.js';
 
 /** What a step costs that goes over a column at the speed of memory. */
 export const SCAN_NANOS_PER_BYTE = 0.045;
@@ -50,7 +49,7 @@ export class Workspace {
   /** On a worker: the owner of arena pages that the calling thread will free when the job ends. */
   pagesOwner: number | undefined;
   /** Set on the calling thread, where workers can share in finishing. */
-  delegate: Finishing['delegate'];
+  helpers: Helpers | undefined;
   /** On a worker: the only keys that it is to fold. */
   partition: KeyPartition | undefined;
   /** The address of the ids from 0 up, by their number. */

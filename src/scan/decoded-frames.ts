@@ -4,15 +4,13 @@ import type { Series } from '../columns/series.js';
 import { Fallback } from '../core/fallback.js';
 import type { AsyncRoutine, Routine } from '../core/routine.js';
 import { isBounded, machineFor, rowsPerFrame, tableOf } from '../extents/extent.js';
-import type { Counts, Decoded } from '../extents/extent-tasks.js';
-import { gatherTiles, visitTiles } from '../extents/extent-tasks.js';
+import { type Counts, type Decoded, gatherTiles, visitTiles } from '../extents/extent-tasks.js';
 import { drive } from '../run/driver.js';
 import { Scheduler } from '../run/scheduler.js';
 import { defaultThreads } from '../workers/settings.js';
 import type { PartRun } from './part-run.js';
 import { type Orders, PartSplits, tablesIn } from './part-splits.js';
-import type { FilePart, ReadTable, TableReader } from './reader.js';
-import { EVERYTHING } from './reader.js';
+import { EVERYTHING, type FilePart, type ReadTable, type TableReader } from './reader.js';
 import { Scan } from './scan.js';
 
 /** The parts of some files, decoded into frames. It pauses after each, which must then be taken. */

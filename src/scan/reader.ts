@@ -1,7 +1,6 @@
 import type { Frame } from '../columns/frame.js';
 import type { Way } from '../columns/inner-fields.js';
-import type { Demands, Path } from '../expressions/demands.js';
-import { NO_DEMANDS, startsWith } from '../expressions/demands.js';
+import { type Demands, NO_DEMANDS, type Path, startsWith } from '../expressions/demands.js';
 import type { Expression } from '../expressions/expression.js';
 import type { Decoder } from '../extents/decoding-memory.js';
 import type { BadRow, Extent, Place, Tiles } from '../extents/extent.js';

@@ -1,7 +1,6 @@
 import type { Way } from '../columns/inner-fields.js';
 import { demandsAmong } from '../expressions/demands.js';
-import type { Expression, FieldUse } from '../expressions/expression.js';
-import { ELEMENT, PICKED, unite } from '../expressions/expression.js';
+import { ELEMENT, type Expression, type FieldUse, PICKED, unite } from '../expressions/expression.js';
 import {
   expressionWith,
   fieldsWith,
@@ -12,12 +11,10 @@ import {
 } from '../expressions/field-use.js';
 import { Obstacle } from '../expressions/functions/syntax.js';
 import { expressionOf } from '../expressions/plan.js';
-import type { Usage } from '../plan/usage.js';
-import { filteredUsage, mappedUsage } from '../plan/usage.js';
+import { filteredUsage, mappedUsage, type Usage } from '../plan/usage.js';
 import type { Query, StreamOperation } from '../run/pipeline.js';
 import type { StandIns } from '../runtime/facts.js';
-import type { ScanRequest } from './reader.js';
-import { EVERYTHING } from './reader.js';
+import { EVERYTHING, type ScanRequest } from './reader.js';
 
 /** What an operation and all that follows it do with the elements that enter it. */
 function usageEntering({ fields, transforms, mapper, predicate, tellsApart }: StreamOperation, later: Usage): Usage {

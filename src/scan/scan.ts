@@ -1,10 +1,8 @@
-import type { BadRow, Place, Tiles } from '../extents/extent.js';
-import { machineFor } from '../extents/extent.js';
+import { type BadRow, machineFor, type Place, type Tiles } from '../extents/extent.js';
 import type { Counts } from '../extents/extent-tasks.js';
 import { tilesOf } from '../extents/extent-tiles.js';
 import { leaseCovering } from '../memory/lease.js';
-import type { FilePart, ScanRequest, TableReader } from './reader.js';
-import { EVERYTHING } from './reader.js';
+import { EVERYTHING, type FilePart, type ScanRequest, type TableReader } from './reader.js';
 
 /** Frees the bytes of a part. */
 export function releasePart({ extent }: FilePart): void {

@@ -1,5 +1,4 @@
-import type { Digits } from '../core/digits.js';
-import { isDigits } from '../core/digits.js';
+import { type Digits, isDigits } from '../core/digits.js';
 import { type ErrorCode, elementFailure, show } from '../core/errors.js';
 import { parseDigits } from '../exact/decimal.js';
 import { type AnySelector, originOf } from './selector.js';

@@ -1,7 +1,7 @@
-import type { Digits } from '../core/digits.js';
-
 // In a row, an Arrow decimal or duration is whatever its library gives, which may have lost digits or its scale.
 // A job that names the field must get what the column holds, so that is noted beside the row.
+
+import type { Digits } from '../core/digits.js';
 
 /** What one field of a row is by its name. */
 export interface NamedValue {

@@ -1,15 +1,16 @@
 import type { Layout } from '../columns/series.js';
 import { writerFor } from '../columns/tile-writer.js';
 import { Fallback, RowByRow } from '../core/fallback.js';
+import type { Missing } from '../core/missing.js';
 import type { Compiler, Expression, Operation } from '../expressions/expression.js';
 import { ELEMENT, operationOf, selectorOf } from '../expressions/expression.js';
 import { fieldsWith, functionsAmong, visibleAmong } from '../expressions/field-use.js';
-import type { FunctionReading } from '../expressions/functions/read-function.js';
-import { readFunction } from '../expressions/functions/read-function.js';
+import { type FunctionReading, readFunction } from '../expressions/functions/read-function.js';
 import { Obstacle } from '../expressions/functions/syntax.js';
+import { LIST } from '../expressions/operations/joins.js';
+import { agreed, missingValuesOf } from '../expressions/operations/script-comparisons.js';
 import { textProperty } from '../expressions/operations/text.js';
-import type { Selecting } from '../expressions/plan.js';
-import { expressionOf, fieldNamedBy } from '../expressions/plan.js';
+import { expressionOf, fieldNamedBy, type Selecting } from '../expressions/plan.js';
 import { FLOAT64, INT32, INT64 } from '../memory/storage.js';
 import { withTileBuffers } from '../memory/tile-buffers.js';
 import type { Invocation } from '../objects/call-loops.js';
@@ -17,18 +18,15 @@ import { ElementFrame } from '../objects/element-frame.js';
 import { asBooleans } from '../operands/choices.js';
 import { columnOperand, loadColumn, stageSlice, typeOf } from '../operands/column-operand.js';
 import { comparedWith } from '../operands/comparisons.js';
-import type { Condition, MissingKind } from '../operands/condition.js';
-import { NotComputable } from '../operands/condition.js';
+import { type Condition, type MissingKind, NotComputable } from '../operands/condition.js';
 import { sharedCondition, truthiness } from '../operands/connectives.js';
 import { constantOperand } from '../operands/constants.js';
 import { asFamily, asMilliseconds } from '../operands/conversions.js';
-import type { EntrySource } from '../operands/mapped-entries.js';
-import { entriesIn, MappedEntries } from '../operands/mapped-entries.js';
+import { type EntrySource, entriesIn, MappedEntries } from '../operands/mapped-entries.js';
 import { Operand } from '../operands/operand.js';
 import { standInOf } from '../runtime/facts.js';
 import type { Workspace } from '../runtime/workspace.js';
-import type { Family } from '../selectors/family.js';
-import { numberChecker } from '../selectors/family.js';
+import { type Family, numberChecker } from '../selectors/family.js';
 import type { Reader } from '../selectors/selector.js';
 import type { Dictionary } from '../text/dictionary.js';
 import { adviceOn, lookupAdvice } from './advice.js';
@@ -132,6 +130,23 @@ export class ExpressionCompiler implements Compiler {
         return operand;
       }
     }
+  }
+
+  /** For a function that gives an array of plain values: their operands, each with what stands in the array where it is missing. */
+  protected itemsOf(expression: Expression): (readonly [Operand, Missing])[] | undefined {
+    if (expression.kind !== 'function' || this.elements.kind === 'made') return undefined;
+    const { formula } = readFunction(standInOf(expression.read, this.work.standIns));
+    if (formula instanceof Obstacle || formula.kind !== 'operation' || formula.operation !== LIST) return undefined;
+    const itemOf = (compiler: Compiler, item: Expression): readonly [Operand, Missing] => {
+      const operand = compiler.value(item);
+      const { dictionary, nullable } = operand;
+      if (dictionary && !dictionary.holds) throw new NotComputable('makes an object');
+      return [operand, nullable || dictionary ? agreed(missingValuesOf(compiler, item)) : null];
+    };
+    const items = this.attempt(() =>
+      this.asFormula(expression.read, (compiler) => formula.operands.map((item) => itemOf(compiler, item))),
+    );
+    return items instanceof NotComputable ? undefined : items;
   }
 
   private applied(operation: Operation, operands: readonly Expression[]): Operand {

@@ -1,14 +1,12 @@
 import { ValueLog } from '../columns/value-log.js';
-import type { TypedArray } from '../memory/storage.js';
-import { Lane } from '../memory/storage.js';
+import { Lane, type TypedArray } from '../memory/storage.js';
 import { keepCodes } from '../operands/column-operand.js';
 import { maskWords } from '../operands/masks.js';
 import { Operand } from '../operands/operand.js';
 import type { Workspace } from '../runtime/workspace.js';
 import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import type { Scope } from './scope.js';
-import type { Step } from './step.js';
-import { fork, reshaped } from './step.js';
+import { fork, reshaped, type Step } from './step.js';
 import { valuesStep } from './values-step.js';
 
 /** A word for each row that is zero where `operand` is missing. */

@@ -2,26 +2,24 @@ import { Aggregate } from '../aggregate/aggregate.js';
 import { limbName, limbNamed } from '../columns/decimal-series.js';
 import { Fallback } from '../core/fallback.js';
 import { keptKey, ownKey } from '../core/value-keys.js';
-import type { Expression } from '../expressions/expression.js';
-import { operationOf } from '../expressions/expression.js';
+import { type Expression, operationOf } from '../expressions/expression.js';
 import { expressionWith } from '../expressions/field-use.js';
-import type { Selecting } from '../expressions/plan.js';
-import { expressionOf, fieldNamedBy } from '../expressions/plan.js';
+import { expressionOf, fieldNamedBy, type Selecting } from '../expressions/plan.js';
 import { Lane } from '../memory/storage.js';
 import { ElementFrame } from '../objects/element-frame.js';
 import { columnOperand } from '../operands/column-operand.js';
-import type { Condition, MissingKind } from '../operands/condition.js';
-import { NotComputable } from '../operands/condition.js';
+import { type Condition, type MissingKind, NotComputable } from '../operands/condition.js';
 import { entriesIn, MappedEntries } from '../operands/mapped-entries.js';
 import { Operand } from '../operands/operand.js';
 import type { Rows } from '../runtime/rows.js';
 import type { Workspace } from '../runtime/workspace.js';
-import type { AnySelector } from '../selectors/selector.js';
-import { identity } from '../selectors/selector.js';
+import type { Keys } from '../selectors/keys.js';
+import { type AnySelector, identity } from '../selectors/selector.js';
 import { Dictionary } from '../text/dictionary.js';
 import { caller } from './calls.js';
 import { ExpressionCompiler, INTS } from './compiler.js';
 import { type Elements, elementsOf } from './elements.js';
+import type { GroupStep } from './groups/group-step.js';
 import { PlannedStep } from './step.js';
 
 /** What is shared by the collectors that get the same rows. */
@@ -31,6 +29,20 @@ interface Audience {
   aggregate?: Aggregate;
   /** The audiences under filters, by the name of each filter's condition. */
   filtered?: Map<string, Audience>;
+}
+
+/** A collector's keys, compiled. */
+export interface KeyOperands {
+  readonly operands: readonly Operand[];
+  /** Whether a key is an array, and so never missing. */
+  readonly isList: boolean;
+  /** The key of a group, in a step that groups by the operands. */
+  keyOf(step: GroupStep<unknown>, id: number): unknown;
+}
+
+/** The keys that are the values of one operand. */
+export function keyedBy(operand: Operand): KeyOperands {
+  return { operands: [operand], isList: false, keyOf: (step, id) => step.keyOf(id, 0) };
 }
 
 /** What a collector compiles itself in: its elements, and whether they come in groups. */
@@ -107,6 +119,22 @@ export class Scope extends ExpressionCompiler {
     return limbCount === undefined
       ? undefined
       : Array.from({ length: limbCount }, (_, limb) => columnOperand(work, limbName(name, limb)));
+  }
+
+  /** The operands of a collector's keys. A function that gives an array has one for each item, as a list of selectors does. */
+  keyOperands({ selectors, isList, owner }: Keys, signedZero = false): KeyOperands {
+    const items = isList ? undefined : this.itemsOf(expressionOf(selectors[0]));
+    const operands =
+      items?.map(([operand]) => operand) ?? selectors.map((selector) => this.keys(selector, owner, signedZero));
+    if (items)
+      return {
+        operands,
+        isList: true,
+        keyOf: (step, id) => items.map(([, missing], i) => step.keyOf(id, i) ?? missing),
+      };
+    if (isList)
+      return { operands, isList, keyOf: (step, id) => Object.freeze(operands.map((_, i) => step.keyOf(id, i))) };
+    return keyedBy(operands[0] as Operand);
   }
 
   /** The keys of `owner`'s groups. */

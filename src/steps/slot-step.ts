@@ -1,6 +1,5 @@
 import type { Rows } from '../runtime/rows.js';
-import type { MergeSlots, Renumbering } from '../runtime/slots.js';
-import { Slots } from '../runtime/slots.js';
+import { type MergeSlots, type Renumbering, Slots } from '../runtime/slots.js';
 import type { Workspace } from '../runtime/workspace.js';
 import type { Step } from './step.js';
 

@@ -1,8 +1,6 @@
 import { Fallback } from '../core/fallback.js';
-import type { Compare, SortKey } from '../expressions/comparators.js';
-import { orderingOf } from '../expressions/comparators.js';
-import type { Expression } from '../expressions/expression.js';
-import { ELEMENT } from '../expressions/expression.js';
+import { type Compare, orderingOf, type SortKey } from '../expressions/comparators.js';
+import { ELEMENT, type Expression } from '../expressions/expression.js';
 import { functionsAmong } from '../expressions/field-use.js';
 import { readComparator } from '../expressions/functions/read-comparator.js';
 import type { Obstacle } from '../expressions/functions/syntax.js';

@@ -3,8 +3,7 @@ import { isDate } from '../core/kinds.js';
 import { isAbsent } from '../core/missing.js';
 import { isValueKey } from '../core/value-keys.js';
 import type { Machine } from '../wasm/machine.js';
-import type { PackedText } from './packed-text.js';
-import { packText, unpackText } from './packed-text.js';
+import { type PackedText, packText, unpackText } from './packed-text.js';
 import type { TextList } from './text-list.js';
 
 const RECENT_CELLS = 2048;

@@ -1,7 +1,5 @@
-import type { CodedType } from './dictionary.js';
-import { Dictionary } from './dictionary.js';
-import type { PackedText } from './packed-text.js';
-import { unpackText } from './packed-text.js';
+import { type CodedType, Dictionary } from './dictionary.js';
+import { type PackedText, unpackText } from './packed-text.js';
 
 /** Strings are made this many at a time, which takes less than half as long for each as making one. */
 const BLOCK = 64;

@@ -2,10 +2,8 @@ import { isAbsent } from '../core/missing.js';
 import type { Machine } from '../wasm/machine.js';
 import type { Entries } from './dictionary.js';
 import { EncodedDictionary } from './encoded-dictionary.js';
-import type { PackedText } from './packed-text.js';
-import { packText, SEPARATOR, unpackText } from './packed-text.js';
-import type { Strings } from './text-index.js';
-import { TextIndex } from './text-index.js';
+import { type PackedText, packText, SEPARATOR, unpackText } from './packed-text.js';
+import { type Strings, TextIndex } from './text-index.js';
 import type { TextList } from './text-list.js';
 import { strictTextOf } from './utf8.js';
 

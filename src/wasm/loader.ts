@@ -13,7 +13,15 @@ export const CALLER = 1;
  */
 const ROOMY_PAGES = 2 ** 14;
 
+let sent: WebAssembly.Module | undefined;
+
+/** Gives a worker the kernels for its own memory, as its script does not have their bytes. */
+export function useKernels(module: WebAssembly.Module | undefined): void {
+  sent = module;
+}
+
 function create(shared: boolean): Machine {
+  if (sent !== undefined && !shared) return Machine.create(sent, shared, CALLER);
   const module = compile(EMBEDDED, shared);
   try {
     if (!shared && globalThis.process?.versions?.node) return Machine.create(module, shared, CALLER, ROOMY_PAGES);
@@ -36,7 +44,7 @@ function lazily(shared: boolean): () => Machine | string {
   };
 }
 
-/** The calling thread's machine on memory of its own, or why there is none. */
+/** This thread's machine on memory of its own, or why there is none. */
 export const privateMachine: () => Machine | string = /* @__PURE__ */ lazily(false);
 
 /** The calling thread's machine on the arena that workers read in place, or why there is none. */

@@ -58,7 +58,9 @@ export class Machine {
     return machine;
   }
 
-  private refresh(): void {
+  /** Makes this thread see all of the memory, which another may have grown. */
+  refresh(): void {
+    if (this.isShared) this.space.memory.grow(0);
     const { buffer } = this.space.memory;
     this.u8 = new Uint8Array(buffer);
     this.u16 = new Uint16Array(buffer);

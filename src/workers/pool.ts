@@ -3,8 +3,7 @@ import { Fallback } from '../core/fallback.js';
 import type { Parcel } from '../jobs/job.js';
 import { privateMachine } from '../wasm/loader.js';
 import { Loss, PoolWorker } from './pool-worker.js';
-import type { AnyTask, Outcome } from './protocol.js';
-import { runsScript } from './protocol.js';
+import { type AnyTask, type Outcome, runsScript } from './protocol.js';
 import { applyConfiguration, type Configuration, defaultThreads, settings } from './settings.js';
 
 /** Thrown where a job has no workers after all. It is then run on the calling thread. */

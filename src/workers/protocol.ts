@@ -6,8 +6,7 @@ import type { KeyPartition } from '../runtime/workspace.js';
 import type { EmbeddedModule } from '../wasm/compile.js';
 import type { Space } from '../wasm/machine.js';
 import type { WireError } from './wire-error.js';
-import type { WireFrame } from './wire-frame.js';
-import { usesArena } from './wire-frame.js';
+import { usesArena, type WireFrame } from './wire-frame.js';
 
 /** Rows cut into chunks that workers claim. */
 export interface Chunks {

@@ -1,14 +1,13 @@
 import { SELECTING } from '../collectors/quantiles/group-quantiles.js';
 import { SIFTING } from '../collectors/quantiles/sift.js';
-import { SLIDING } from '../collectors/windows/slide-on-workers.js';
+import { ENTRIES } from '../collectors/windows/on-workers.js';
 import type { Frame } from '../columns/frame.js';
 import { failure, messageOf } from '../core/errors.js';
 import { Fallback } from '../core/fallback.js';
 import { complete } from '../core/routine.js';
 import type { Decoder } from '../extents/decoding-memory.js';
 import type { Extent } from '../extents/extent.js';
-import type { Counts, Visited } from '../extents/extent-tasks.js';
-import { foldTiles, gatherTiles, tilesInTurn } from '../extents/extent-tasks.js';
+import { type Counts, foldTiles, gatherTiles, tilesInTurn, type Visited } from '../extents/extent-tasks.js';
 import type { Job, Parcel } from '../jobs/job.js';
 import { KernelJob } from '../jobs/kernel-job.js';
 import { ScriptJob } from '../jobs/script-job.js';
@@ -17,7 +16,8 @@ import { type Factories, revive } from '../plan/portable.js';
 import type { FinishingTask, TaskKind } from '../runtime/finishing-tasks.js';
 import { UNPACKING } from '../steps/groups/key-words.js';
 import { FURTHER_MODULES } from '../wasm/further-modules.js';
-import { PAGE, pagesFor } from '../wasm/heap.js';
+import { pagesFor } from '../wasm/heap.js';
+import { privateMachine, useKernels } from '../wasm/loader.js';
 import { Machine } from '../wasm/machine.js';
 import { nextTurn, SLICE_MS } from './next-turn.js';
 import type { AnyTask, ExtentTask, Outcome, Reply, Request, Setup, Task, WireExtent } from './protocol.js';
@@ -25,7 +25,7 @@ import { READY, runsScript } from './protocol.js';
 import { toWireError } from './wire-error.js';
 import { fromWireFrame, toWireFrame, usesArena } from './wire-frame.js';
 
-const TASK_KINDS: readonly TaskKind<never, unknown>[] = [UNPACKING, SIFTING, SELECTING, SLIDING];
+const TASK_KINDS: readonly TaskKind<never, unknown>[] = [UNPACKING, SIFTING, SELECTING, ENTRIES];
 
 /** A worker's end of its channel: `self` in a browser, `parentPort` in Node. */
 export interface WorkerPort {
@@ -71,20 +71,16 @@ function wired(decoded: Visited<Frame>): Parcel<Visited<unknown>> {
   ];
 }
 
+function ownMachine(): Machine {
+  const machine = privateMachine();
+  if (typeof machine === 'string') throw new Fallback(`A worker is refused WASM memory (${machine}).`);
+  return machine;
+}
+
 /** Makes this thread a worker: it answers each task on `port` with the state of its run of rows. */
 export function serve(port: WorkerPort, factories: Factories, decoders: Readonly<Record<string, Decoder>>): void {
   let setup: Setup;
   let arena: Machine | undefined;
-  let own: Machine | undefined;
-
-  function ownMachine(): Machine {
-    try {
-      own ??= Machine.create(setup.module as WebAssembly.Module, false, setup.owner);
-      return own;
-    } catch (error) {
-      throw new Fallback(`A worker is refused WASM memory (${messageOf(error)}).`);
-    }
-  }
 
   async function perform(task: Task): Promise<Parcel<Outcome>> {
     const definition = builtInDefinition(await revive(task.plan, factories)) as Definition;
@@ -132,10 +128,10 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
     return [{ saved, rows, each }, [...transfers, ...spans]];
   }
 
-  function finish({ finishing, input, count, arenaBytes }: FinishingTask): Parcel<Outcome> {
+  async function finish({ finishing, input, count, plan }: FinishingTask): Promise<Parcel<Outcome>> {
     const kind = TASK_KINDS.find(({ name }) => name === finishing) as TaskKind<unknown, unknown>;
-    arena?.reach(arenaBytes / PAGE);
-    const saved = complete(kind.perform(arena as Machine, input));
+    arena?.refresh();
+    const saved = complete(kind.perform(arena as Machine, input, await revive(plan, factories)));
     return [{ saved, rows: count }, kind.bufferOf ? [kind.bufferOf(saved)] : []];
   }
 
@@ -169,6 +165,7 @@ export function serve(port: WorkerPort, factories: Factories, decoders: Readonly
   port.addEventListener('message', ({ data }) => {
     if ('setup' in data) {
       setup = data.setup;
+      useKernels(setup.module);
       port.postMessage({ ready: READY });
     } else if ('arena' in data) arena = new Machine(data.arena, setup.owner);
     else if ('modules' in data) for (const [name, module] of data.modules) FURTHER_MODULES.set(name, module);

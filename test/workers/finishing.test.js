@@ -60,7 +60,7 @@ test('workers find the quantiles of many groups, under any collectors, and copy 
   expect(L.mergeRecords(L.median('x'), [result.saved.at(0)])).toBe(each(middleOf)[0]);
 });
 
-test('workers find moving sums in overlapping parts, and the calling thread those that they cannot prove', async () => {
+test('workers find moving sums in overlapping stretches, those too that the kernel cannot prove', async () => {
   const length = 1_400_000;
   const odd = [NaN, Infinity, 1e200, 1e-200];
   const x = Float64Array.from({ length }, () => (random() < 1e-4 ? odd[Math.floor(4 * random())] : random()));
@@ -75,9 +75,51 @@ test('workers find moving sums in overlapping parts, and the calling thread thos
   ]) {
     const moving = L.rolling(size, collector);
     const [column, kinds] = await onWorkers(moving, source);
-    expect(kinds).toEqual(['sliding']);
+    expect(kinds).toEqual(source.x === big ? [] : ['entries']);
     expect(column.toArray()).toEqual(L.Stream.from(source).collect(moving).toArray());
     for (const end of [size, 2 ** 18, 2 ** 18 + 1, 280_001, column.length])
       expect(column.at(end - 1)).toBe(L.Stream.from({ x: source.x.slice(end - size, end) }).collect(collector));
   }
+});
+
+const LONG = 600_000;
+const series = {
+  time: Float64Array.from({ length: LONG }, (_, row) => 10 * row + 9 * random()),
+  few: Int32Array.from({ length: LONG }, () => 7 * random() ** 2),
+  many: Int32Array.from({ length: LONG }, () => 50_000 * random()),
+  x: Array.from({ length: LONG }, () => (random() < 0.1 ? null : Math.floor(1e4 * random()) / 8)),
+  n: Int32Array.from({ length: LONG }, () => 1000 * random()),
+};
+
+test.each([
+  ['a mean by span', L.rolling({ by: 'time', span: 500 }, L.mean('x'))],
+  ['a moving maximum', L.rolling(50, L.maximum('n'))],
+  [
+    'a moving median of an arrow',
+    L.rolling(
+      9,
+      L.median((r) => 2 * r.n),
+    ),
+  ],
+  ['moving sums in few groups', L.over('few', L.rolling(20, L.summingDouble('x')))],
+  ['means by span in many groups', L.over('many', L.rolling({ by: 'time', span: 1e6 }, L.mean('x')))],
+  ['the least integers in groups', L.over('few', L.rolling(3, L.minimum('n')))],
+  ['ranks in groups', L.over('few', L.ranking(L.comparing('n')))],
+])('workers find %s as the four functions do', async (_, collector) => {
+  const [column, kinds] = await onWorkers(collector, series);
+  expect(kinds).toEqual(['entries']);
+  const container = collector.supplier();
+  for (const row of L.Stream.from(series)) collector.accumulator(container, row);
+  const expected = collector.finisher(container).toArray();
+  expect(column.length).toBe(LONG);
+  expect(column.toArray().findIndex((entry, row) => !Object.is(entry, expected[row]))).toBe(-1);
+});
+
+test("a time out of order in a worker's stretch is named by its row in the source", async () => {
+  const shared = L.share({ time: series.time.map((time, row) => (row === LONG / 2 ? 0 : time)) });
+  const job = L.Stream.from(shared)
+    .parallel({ threads: 2 })
+    .collect(L.rolling({ by: 'time', span: 1 }, L.mean('time')));
+  await expect(job).rejects.toThrow(`in row ${LONG / 2}`);
+  L.release(shared);
 });

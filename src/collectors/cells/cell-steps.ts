@@ -1,10 +1,9 @@
-import type { GroupRange } from '../../plan/definition.js';
 // Cells on the kernels. Without groups around them, a cell's number is its group's id, and nothing is looked up.
 
 import type { ColumnKinds } from '../../core/bytes.js';
 import type { Routine } from '../../core/routine.js';
 import type { Operand } from '../../operands/operand.js';
-import { type Definition, finishingEach, resultsOf } from '../../plan/definition.js';
+import { type Definition, finishingEach, type GroupRange, resultsOf } from '../../plan/definition.js';
 import { Slots } from '../../runtime/slots.js';
 import type { Workspace } from '../../runtime/workspace.js';
 import { GroupStep } from '../../steps/groups/group-step.js';

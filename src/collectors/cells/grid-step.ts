@@ -1,4 +1,3 @@
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 // The step of gridding.
 
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -11,6 +10,7 @@ import { Slots } from '../../runtime/slots.js';
 import type { AnySelector } from '../../selectors/selector.js';
 import type { Scope } from '../../steps/scope.js';
 import type { Fork } from '../../steps/step.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { bucketed } from '../histogram/bucketing.js';
 import type { Edges } from '../histogram/edges.js';
 import { absorbInOrder, type CellStep, cellsInGroups, finishInOrder } from './cell-steps.js';

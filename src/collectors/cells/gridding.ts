@@ -10,12 +10,12 @@ import type { Instant } from '../../selectors/calendar.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, type Given, type IfKnown, identity, type Selector } from '../../selectors/selector.js';
 import type { Named } from '../composition/composition.js';
-import type { Closing } from '../histogram/edges.js';
 import {
   BIN_OPTIONS,
   type Bound,
   bucketOf,
   type CheckedBins,
+  type Closing,
   checkedBins,
   closedOnLeft,
   edgesOf,

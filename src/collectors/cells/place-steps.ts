@@ -1,5 +1,3 @@
-import type { Axis } from '../../runtime/lattices.js';
-import type { Finished } from './cells.js';
 // The steps of chunking and along.
 
 import type { ColumnKinds } from '../../core/bytes.js';
@@ -7,14 +5,14 @@ import { complete, type Routine } from '../../core/routine.js';
 import { Lane } from '../../memory/storage.js';
 import { Operand } from '../../operands/operand.js';
 import { resultsOf } from '../../plan/definition.js';
-import { latticesOf } from '../../runtime/lattices.js';
+import { type Axis, latticesOf } from '../../runtime/lattices.js';
 import type { Rows } from '../../runtime/rows.js';
 import type { Workspace } from '../../runtime/workspace.js';
 import type { Scope } from '../../steps/scope.js';
 import type { Fork, Step } from '../../steps/step.js';
 import type { ArrayShape } from './array-shape.js';
 import { absorbInOrder, type CellStep, cellsInGroups, finishInOrder, idsFrom } from './cell-steps.js';
-import { type CellCollectors, type Cells, noCells } from './cells.js';
+import { type CellCollectors, type Cells, type Finished, noCells } from './cells.js';
 
 /** With more cells than this in a slab, making containers of the slabs at the ends of a stretch costs more than finishing early saves. */
 const FEW_CELLS = 64;

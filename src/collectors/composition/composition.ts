@@ -4,8 +4,7 @@ import type { Characteristic, Collector } from '../../core/collector.js';
 import { type Flattenable, flatten } from '../../core/flatten.js';
 import { listInTimedBatches, type Routine } from '../../core/routine.js';
 import { expressionOf, fieldsOf } from '../../expressions/plan.js';
-import type { Test } from '../../expressions/predicates.js';
-import { predicateOf } from '../../expressions/predicates.js';
+import { predicateOf, type Test } from '../../expressions/predicates.js';
 import {
   builtIn,
   characteristicsOf,

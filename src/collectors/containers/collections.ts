@@ -11,12 +11,10 @@ import { unmodifiable } from '../../core/unmodifiable.js';
 import { isValueKey, ownKey, ownValue } from '../../core/value-keys.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../plan/definition.js';
 import { LocalPart } from '../../plan/portable.js';
-import type { Declaration } from '../../plan/usage.js';
-import { using } from '../../plan/usage.js';
+import { type Declaration, using } from '../../plan/usage.js';
 import { identity } from '../../selectors/selector.js';
 import type { Scope } from '../../steps/scope.js';
-import type { Step } from '../../steps/step.js';
-import { reshaped } from '../../steps/step.js';
+import { reshaped, type Step } from '../../steps/step.js';
 import { listStep, setStep } from './listing.js';
 
 /** What a collection factory may return. */

@@ -1,7 +1,7 @@
-import { watchHeap } from '../../core/heap-guard.js';
 // The steps of the collectors that keep all their elements. The four functions would make an object of every row to get them.
 
 import { LogCursor } from '../../columns/value-log.js';
+import { watchHeap } from '../../core/heap-guard.js';
 import { listBy } from '../../core/list-by.js';
 import { ELEMENT } from '../../expressions/expression.js';
 import { hasUnknownTypes } from '../../operands/comparisons.js';
@@ -11,8 +11,7 @@ import { identity } from '../../selectors/selector.js';
 import { GroupStep } from '../../steps/groups/group-step.js';
 import { logStep, rowNumbers } from '../../steps/log-step.js';
 import type { Scope } from '../../steps/scope.js';
-import type { Step } from '../../steps/step.js';
-import { fork, reshaped } from '../../steps/step.js';
+import { fork, reshaped, type Step } from '../../steps/step.js';
 import { valuesStep } from '../../steps/values-step.js';
 
 /** The operand of elements that are fields of a table's rows, or are computed from those, if it tells them as JavaScript sees them. */

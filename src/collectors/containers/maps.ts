@@ -11,8 +11,7 @@ import { planOf } from '../../expressions/plan.js';
 import { characteristicsOf, define, type Fold, noKernel } from '../../plan/definition.js';
 import { LocalPart } from '../../plan/portable.js';
 import { using } from '../../plan/usage.js';
-import type { AnySelector } from '../../selectors/selector.js';
-import { type Given, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
+import { type AnySelector, type Given, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
 import { missingValue } from './collections.js';
 import {
   type AnyMap,

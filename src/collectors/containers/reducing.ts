@@ -4,8 +4,7 @@ import type { Collector } from '../../core/collector.js';
 import { ownValue } from '../../core/value-keys.js';
 import { builtIn, characteristicsOf, type Fold, noKernel, onCopy } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
-import type { AnySelector } from '../../selectors/selector.js';
-import { type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
+import { type AnySelector, type Given, identity, readerOf, type Selector } from '../../selectors/selector.js';
 
 interface Reduction {
   present: boolean;

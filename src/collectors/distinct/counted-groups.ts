@@ -1,8 +1,6 @@
 import { Lane } from '../../memory/storage.js';
-import type { Operand } from '../../operands/operand.js';
-import type { Scope } from '../../steps/scope.js';
-import type { Step } from '../../steps/step.js';
-import { feeding } from '../../steps/step.js';
+import type { KeyOperands, Scope } from '../../steps/scope.js';
+import { feeding, type Step } from '../../steps/step.js';
 import { countStep } from '../sums/count.js';
 import { valueGroups } from './value-groups.js';
 
@@ -14,10 +12,11 @@ export interface Counted {
 }
 
 /** Counts each different value in each group, as groups within groups, so that only those in use take memory. Missing ones are skipped. */
-export function countedGroups(scope: Scope, keys: readonly Operand[], isList = false): Step<Counted> {
+export function countedGroups(scope: Scope, keys: KeyOperands): Step<Counted> {
   const counts = countStep(scope.inGroups());
-  const { step, fold, valueAt } = valueGroups(scope, keys, isList, counts);
-  const areWords = !isList && keys.every(({ lane, dictionary, big }) => lane === Lane.I32 && !dictionary && !big);
+  const { step, fold, valueAt } = valueGroups(scope, keys, counts);
+  const areWords =
+    !keys.isList && keys.operands.every(({ lane, dictionary, big }) => lane === Lane.I32 && !dictionary && !big);
   let sorted: { readonly counts: Float64Array; readonly words: Int32Array | undefined } | undefined;
   const countsOf = (ids: Int32Array): Float64Array => {
     const all = new Float64Array(ids.length);

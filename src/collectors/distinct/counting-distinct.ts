@@ -6,11 +6,10 @@ import { restoring } from '../../expressions/plan.js';
 import { builtIn, characteristicsOf, eachResult } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { keysOf } from '../../selectors/keys.js';
-import type { LooseSelector, TakenBy } from '../../selectors/selector.js';
-import { identity, type Selector } from '../../selectors/selector.js';
+import { identity, type LooseSelector, type Selector, type TakenBy } from '../../selectors/selector.js';
 import { feeding, fork, type Step } from '../../steps/step.js';
 import { Dictionary } from '../../text/dictionary.js';
-import { keyOperands, valueGroups } from './value-groups.js';
+import { valueGroups } from './value-groups.js';
 
 interface DistinctStep extends Step<Dictionary> {
   countIn(group: number): number;
@@ -48,7 +47,7 @@ export function countingDistinct(selector: unknown = identity): Collector<unknow
     },
     // Each value is a group with nothing in it.
     compile(scope): DistinctStep {
-      const { step, fold, valueAt } = valueGroups(scope, keyOperands(scope, keys), keys.isList, fork([]));
+      const { step, fold, valueAt } = valueGroups(scope, scope.keyOperands(keys), fork([]));
       const container = (group: number): Dictionary => {
         const { size, idAt } = step.container(group);
         return addAll(

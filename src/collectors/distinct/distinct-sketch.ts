@@ -13,8 +13,7 @@ import { type Keys, keysOf } from '../../selectors/keys.js';
 import type { LooseSelector, TakenBy } from '../../selectors/selector.js';
 import { type AnySelector, identity, originOf, type Selector } from '../../selectors/selector.js';
 import { GroupLists } from '../../steps/groups/group-lists.js';
-import type { Scope } from '../../steps/scope.js';
-import { requireKernelOperand } from '../../steps/scope.js';
+import { requireKernelOperand, type Scope } from '../../steps/scope.js';
 import type { Step } from '../../steps/step.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { marking, markingLists, markOf } from './hashing.js';
@@ -72,17 +71,20 @@ function merge(left: Sketch, right: Sketch): Sketch {
   return left;
 }
 
-/** How many registers have a run of each length. */
-const runs = new Int32Array(LONGEST_RUN + 1);
+const WEIGHTS = /* @__PURE__ */ Float64Array.from({ length: 64 }, (_, run) => (run === 0 ? 0 : 2 ** -run));
 
-/** Ertl's estimator (2017), which is unbiased at every size and needs only arithmetic that every host rounds alike. */
-function estimate(marks: readonly number[]): number {
-  if (marks.length === 0) return 0;
-  runs.fill(0);
-  for (const mark of marks) (runs[mark & 63] as number)++;
-  let harmonic = 0;
-  for (let run = LONGEST_RUN; run > 0; run--) harmonic = (harmonic + (runs[run] as number)) / 2;
-  let unused = 1 - marks.length / REGISTERS;
+/**
+ * Ertl's estimator (2017), which is unbiased at every size and needs only arithmetic that every host rounds alike. It takes marks
+ * or registers, among which 0 is not in use. Their weights add up exactly, and so in any order.
+ */
+function estimate(cells: ArrayLike<number>, start = 0, end = cells.length): number {
+  let [harmonic, used] = [0, 0];
+  for (let i = start; i < end; i++) {
+    harmonic += WEIGHTS[(cells[i] as number) & 63] as number;
+    used += Math.min(1, cells[i] as number);
+  }
+  if (used === 0) return 0;
+  let unused = 1 - used / REGISTERS;
   let series = unused;
   for (let weight = 1; unused > 0; weight *= 2) {
     unused *= unused;
@@ -110,8 +112,7 @@ const codec: Codec<Sketch> = {
 };
 
 interface SketchStep extends Step<Sketch> {
-  /** The marks of a group's registers that are in use, in no order. */
-  marksIn(group: number): number[];
+  estimateIn(group: number): number;
 }
 
 function sketchStep(scope: Scope, { selectors, isList }: Keys): SketchStep {
@@ -121,18 +122,6 @@ function sketchStep(scope: Scope, { selectors, isList }: Keys): SketchStep {
   const mark = isList ? markingLists(items) : marking(values);
   const sketches = new GroupLists(work, (...args) => statisticsKernels(work.machine).mergeSketches(...args));
   work.facts.cost += grouped ? 5 : 2;
-  const denseIn = (group: number): Sketch | undefined => {
-    const { address, capacity } = sketches.listOf(group);
-    return 4 * capacity === REGISTERS ? { marks: [], registers: work.machine.read(address, REGISTERS) } : undefined;
-  };
-  const marksIn = (group: number): number[] => {
-    const [{ address, capacity }, { u32 }] = [sketches.listOf(group), work.machine];
-    if (4 * capacity === REGISTERS) return marksOf(denseIn(group) as Sketch);
-    const marks: number[] = [];
-    for (let cell = address / 4; cell < address / 4 + capacity; cell++)
-      if (u32[cell] !== 0) marks.push(u32[cell] as number);
-    return marks;
-  };
   return {
     commutative: true,
     fold(rows) {
@@ -145,8 +134,18 @@ function sketchStep(scope: Scope, { selectors, isList }: Keys): SketchStep {
     },
     save: () => sketches.save(),
     absorb: (saved, renumbering) => sketches.absorb(saved, renumbering),
-    marksIn,
-    container: (group) => denseIn(group) ?? { marks: marksIn(group).sort((a, b) => a - b), registers: undefined },
+    estimateIn(group) {
+      const [{ address, capacity }, { u8, u32 }] = [sketches.listOf(group), work.machine];
+      return 4 * capacity === REGISTERS
+        ? estimate(u8, address, address + REGISTERS)
+        : estimate(u32, address / 4, address / 4 + capacity);
+    },
+    container(group) {
+      const [{ address, capacity }, { machine }] = [sketches.listOf(group), work];
+      if (4 * capacity === REGISTERS) return { marks: [], registers: machine.read(address, REGISTERS) };
+      const marks = machine.u32.slice(address / 4, address / 4 + capacity).sort();
+      return { marks: [...marks].filter(Boolean), registers: undefined };
+    },
   };
 }
 
@@ -186,7 +185,7 @@ export function approximateCountingDistinct(selector: unknown = identity): Colle
     plan: { factory: NAME, args: [keys.given] },
     characteristics: characteristicsOf(),
     ...fold,
-    finisher: (sketch) => estimate(marksOf(sketch)),
-    finishGroups: (step, range) => eachResult(range, (group) => estimate((step as SketchStep).marksIn(group))),
+    finisher: ({ marks, registers }) => estimate(registers ?? marks),
+    finishGroups: (step, range) => eachResult(range, (step as SketchStep).estimateIn),
   });
 }

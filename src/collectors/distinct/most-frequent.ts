@@ -5,16 +5,12 @@ import { ownKey } from '../../core/value-keys.js';
 import { builtIn, characteristicsOf, eachResult } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { keysOf } from '../../selectors/keys.js';
-import type { LooseSelector, Picked, Picker, TakenBy } from '../../selectors/selector.js';
-import { identity } from '../../selectors/selector.js';
-import type { Step } from '../../steps/step.js';
-import { reshaped } from '../../steps/step.js';
+import { identity, type LooseSelector, type Picked, type Picker, type TakenBy } from '../../selectors/selector.js';
+import { reshaped, type Step } from '../../steps/step.js';
 import { Dictionary } from '../../text/dictionary.js';
 import { TopKSelector } from '../extremes/top-k-list.js';
 import type { KeyList } from '../groups/grouping-by.js';
-import type { Counted } from './counted-groups.js';
-import { countedGroups } from './counted-groups.js';
-import { keyOperands } from './value-groups.js';
+import { type Counted, countedGroups } from './counted-groups.js';
 
 /** Each different value, in order of first encounter, and how often it came, by its code. */
 interface Frequencies {
@@ -98,7 +94,7 @@ export function mostFrequent(
       },
     },
     compile(scope): FrequencyStep {
-      const counted = countedGroups(scope, keyOperands(scope, keys), keys.isList);
+      const counted = countedGroups(scope, scope.keyOperands(keys));
       const step = reshaped(counted, ({ size, valueAt, countAt }) => {
         const frequencies = empty();
         for (let i = 0; i < size; i++) add(frequencies, valueAt(i), countAt(i));

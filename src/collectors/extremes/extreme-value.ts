@@ -8,20 +8,15 @@ import { isAbsent } from '../../core/missing.js';
 import { compareNaturally } from '../../core/order.js';
 import { atOnce, inBatches } from '../../core/routine.js';
 import { naturalOrder } from '../../expressions/comparators.js';
-import type { Conflicts } from '../../plan/definition.js';
-import { define, onCopy } from '../../plan/definition.js';
-import type { Relay } from '../../plan/folds.js';
-import { mappedFold } from '../../plan/folds.js';
+import { type Conflicts, define, onCopy } from '../../plan/definition.js';
+import { mappedFold, type Relay } from '../../plan/folds.js';
 import type { Windows } from '../../plan/windows.js';
 import { ourId } from '../../runtime/slots.js';
-import type { AnySelector, Picked, Picker } from '../../selectors/selector.js';
-import { identity } from '../../selectors/selector.js';
+import { type AnySelector, identity, type Picked, type Picker } from '../../selectors/selector.js';
 import type { Scope } from '../../steps/scope.js';
 import { sortColumns } from '../../steps/sort-keys.js';
-import type { Step } from '../../steps/step.js';
-import { reshaped } from '../../steps/step.js';
-import type { Extreme } from './extreme-fold.js';
-import { extremeFold } from './extreme-fold.js';
+import { reshaped, type Step } from '../../steps/step.js';
+import { type Extreme, extremeFold } from './extreme-fold.js';
 import { bestElementsStep } from './top-k-step.js';
 
 /** The best in each group of what a user's function makes, which may be anything. `madeAt` gives that for a row of the frame. */

@@ -6,18 +6,15 @@ import { compareNaturally } from '../../core/order.js';
 import { ownValue } from '../../core/value-keys.js';
 import { comparing } from '../../expressions/comparators.js';
 import { presentRows } from '../../operands/masks.js';
-import type { Fold } from '../../plan/definition.js';
-import { define, onCopy } from '../../plan/definition.js';
+import { define, eachResult, type Fold, type GroupRange, onCopy } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import type { Rows } from '../../runtime/rows.js';
 import type { AnySelector, Given, Picked, Picker, Reader, Selector } from '../../selectors/selector.js';
 import { identity, readerOf } from '../../selectors/selector.js';
 import { rowNumbers } from '../../steps/log-step.js';
-import type { Scope } from '../../steps/scope.js';
-import { requireKernelOperand } from '../../steps/scope.js';
-import type { Step } from '../../steps/step.js';
-import { feeding, reshaped } from '../../steps/step.js';
-import { bestElementsStep, bestKeysStep } from './top-k-step.js';
+import { requireKernelOperand, type Scope } from '../../steps/scope.js';
+import { feeding, reshaped, type Step } from '../../steps/step.js';
+import { BestRows, bestElementsStep } from './top-k-step.js';
 
 /** The value that is first or last so far, and its key; `undefined` while there is none. */
 interface End {
@@ -44,6 +41,11 @@ export interface EndFactory {
   <T>(selector: undefined, options?: EndOptions<Given<T>>): Collector<T, unknown, NonNullable<T> | undefined>;
 }
 
+interface EndStep extends Step<End> {
+  /** Given where a group's value can be had without its key. */
+  readonly valueIn?: (group: number) => unknown;
+}
+
 /** Ranks rows by their keys, and then by their numbers. Row numbers never tie, so the value, which is the last key, is only carried along. */
 function endStep(
   scope: Scope,
@@ -51,7 +53,7 @@ function endStep(
   by: AnySelector | undefined,
   isLast: boolean,
   owner: string,
-): Step<End> {
+): EndStep {
   const keys = by === undefined ? [] : [requireKernelOperand(scope, by, `the by of ${owner}`)];
   const order = [...keys, rowNumbers(scope.work)].map((operand) => ({
     operand: operand.finer ?? operand,
@@ -65,13 +67,18 @@ function endStep(
     }));
   }
   const values = requireKernelOperand(scope, selector, owner);
-  const step = bestKeysStep(scope, [...order, { operand: values.wherePresent(), descending: false }], isLast);
+  const step = new BestRows(scope, [...order, { operand: values.wherePresent(), descending: false }], isLast, 1);
   const fold = (rows: Rows): void => {
     // A key is checked in every row, as the four functions read it in every one.
     for (const key of keys) if (!(key.finer ?? key).isColumn) rows.vector(key);
     step.fold(presentRows(rows, values));
   };
-  return reshaped(feeding(step, fold), (best) => ({ value: best?.[1], key: by === undefined ? undefined : best?.[0] }));
+  const valueIn = (group: number): unknown => step.bestKeyOf(group, -1);
+  const container = (group: number): End => ({
+    value: valueIn(group),
+    key: by === undefined ? undefined : step.bestKeyOf(group, 0),
+  });
+  return { ...feeding(step, fold), container, valueIn };
 }
 
 function ending(owner: string, isLast: boolean): EndFactory {
@@ -117,7 +124,10 @@ function ending(owner: string, isLast: boolean): EndFactory {
         return endStep(scope, selector, by, isLast, owner);
       },
     };
-    return define(owner, by === undefined ? [selector] : [selector, { by }], fold, ({ value }) => value as never);
+    const finishGroups = ({ valueIn }: EndStep, range: GroupRange) =>
+      valueIn && eachResult(range, valueIn as () => never);
+    const args = by === undefined ? [selector] : [selector, { by }];
+    return define(owner, args, fold, ({ value }) => value as never, undefined, finishGroups);
   };
 }
 

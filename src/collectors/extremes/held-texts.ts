@@ -1,13 +1,11 @@
 import { Fallback } from '../../core/fallback.js';
 import { Lane } from '../../memory/storage.js';
 import { Operand } from '../../operands/operand.js';
-import type { CodePlaces } from '../../operands/text-lists.js';
-import { listOfCodes, packCodes, renumberCodes, textListOf } from '../../operands/text-lists.js';
+import { type CodePlaces, listOfCodes, packCodes, renumberCodes, textListOf } from '../../operands/text-lists.js';
 import type { Workspace } from '../../runtime/workspace.js';
 import type { Dictionary } from '../../text/dictionary.js';
 import { PackedDictionary } from '../../text/encoded-dictionary.js';
-import type { PackedText } from '../../text/packed-text.js';
-import { unpackText } from '../../text/packed-text.js';
+import { type PackedText, unpackText } from '../../text/packed-text.js';
 import { TextList } from '../../text/text-list.js';
 
 /** Texts that no state refers to are dropped once they take this many bytes, plus twice the bytes of the texts in use. */

@@ -1,6 +1,5 @@
 import type { Collector } from '../../core/collector.js';
-import type { Order } from '../../expressions/comparators.js';
-import { comparatorOf } from '../../expressions/comparators.js';
+import { comparatorOf, type Order } from '../../expressions/comparators.js';
 import { define } from '../../plan/definition.js';
 import type { Given } from '../../selectors/selector.js';
 import { extremeFold } from './extreme-fold.js';

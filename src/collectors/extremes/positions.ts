@@ -1,24 +1,20 @@
 import { corrupt } from '../../core/bytes.js';
-import type { Codec } from '../../core/codec.js';
-import { anyValue } from '../../core/codec.js';
+import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { naturalOrder } from '../../expressions/comparators.js';
 import type { Operand } from '../../operands/operand.js';
 import { ranked, valueOfRank } from '../../operands/rank.js';
-import type { Fold } from '../../plan/definition.js';
-import { define } from '../../plan/definition.js';
+import { define, type Fold } from '../../plan/definition.js';
 import { mappedFold } from '../../plan/folds.js';
 import { using } from '../../plan/usage.js';
-import type { AnySelector, Selector } from '../../selectors/selector.js';
-import { identity } from '../../selectors/selector.js';
+import { type AnySelector, identity, type Selector } from '../../selectors/selector.js';
 import type { SortColumn } from '../../sort/keys.js';
 import type { Scope } from '../../steps/scope.js';
 import { slotStep } from '../../steps/slot-step.js';
 import { isSimple, sortColumns } from '../../steps/sort-keys.js';
 import type { Step } from '../../steps/step.js';
-import type { BestRow, Extreme } from './extreme-fold.js';
-import { extremeFold, wholeExtremeStep, withElements } from './extreme-fold.js';
+import { type BestRow, type Extreme, extremeFold, wholeExtremeStep, withElements } from './extreme-fold.js';
 
 function groupStep({ work }: Scope, key: Operand, greatest: boolean): Step<Extreme<BestRow>> {
   const ranks = ranked(key, !greatest);

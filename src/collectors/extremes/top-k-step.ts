@@ -3,11 +3,9 @@ import type { Routine } from '../../core/routine.js';
 import { Lane } from '../../memory/storage.js';
 import { presentRows } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import type { CodePlaces } from '../../operands/text-lists.js';
-import { placesIn, textListOf } from '../../operands/text-lists.js';
+import { type CodePlaces, placesIn, textListOf } from '../../operands/text-lists.js';
 import type { Rows } from '../../runtime/rows.js';
-import type { Renumbering } from '../../runtime/slots.js';
-import { Slots } from '../../runtime/slots.js';
+import { type Renumbering, Slots } from '../../runtime/slots.js';
 import { boundsOf, hasNaN, MAX, MIN } from '../../runtime/tile-report.js';
 import { SCAN_NANOS_PER_BYTE, type Workspace } from '../../runtime/workspace.js';
 import type { SortColumn } from '../../sort/keys.js';
@@ -18,8 +16,7 @@ import type { PackedText } from '../../text/packed-text.js';
 import type { TextList } from '../../text/text-list.js';
 import type { Machine } from '../../wasm/machine.js';
 import { HeldTexts } from './held-texts.js';
-import type { Word } from './rank-words.js';
-import { wordsOf } from './rank-words.js';
+import { type Word, wordsOf } from './rank-words.js';
 import type { Quota } from './top-k-list.js';
 
 /** The kernels have a bit for each word. */
@@ -74,7 +71,7 @@ function rowIn({ i32 }: Machine, end: number): number {
  * Each group's best rows, best first, as the addresses of their entries. The first word turns away each row that cannot
  * reach its group's list, which is nearly all, and only the rest have their other keys read.
  */
-class BestRows implements Step<number[]> {
+export class BestRows implements Step<number[]> {
   readonly commutative = false;
   private readonly work: Workspace;
   private readonly words: readonly Word[];
@@ -253,6 +250,12 @@ class BestRows implements Step<number[]> {
     return best;
   }
 
+  /** One of the keys of a group's only row, as for `keyAt`; `undefined` if the group has none. */
+  bestKeyOf(group: number, position: number): unknown {
+    const { address, size } = this.lists.listOf(group);
+    return size === 0 ? undefined : this.keyAt(address, position);
+  }
+
   /** The number of an entry's row. */
   rowAt(entry: number): number {
     return rowIn(this.work.machine, entry + this.entryBytes);
@@ -304,14 +307,4 @@ export function bestElementsStep(
   if (isOwnKey) return reading(step, (entry) => step.keyAt(entry, 0));
   const elementAt = scope.elementsFor(owner, () => step.rows());
   return reading(step, (entry) => elementAt(step.rowAt(entry)));
-}
-
-/** The first and the last key of each group's best row; `undefined` for a group that has none. */
-export function bestKeysStep(
-  scope: Scope,
-  columns: readonly SortColumn[],
-  greatest: boolean,
-): Step<readonly [first: unknown, last: unknown] | undefined> {
-  const step = new BestRows(scope, columns, greatest, 1);
-  return reshaped(step, ([entry]) => (entry === undefined ? undefined : [step.keyAt(entry, 0), step.keyAt(entry, -1)]));
 }

@@ -16,9 +16,9 @@ import { keysOf } from '../../selectors/keys.js';
 import type { LooseSelector, Selected, Selector, TakenBy } from '../../selectors/selector.js';
 import { type Given, type IfKnown, identity, type Picked, type Picker } from '../../selectors/selector.js';
 import { GroupStep } from '../../steps/groups/group-step.js';
+import type { KeyOperands } from '../../steps/scope.js';
 import { feeding, type Step } from '../../steps/step.js';
 import { toList } from '../containers/collections.js';
-import type { PutAll } from '../containers/map-like.js';
 import {
   type AnyMap,
   addEntry,
@@ -27,6 +27,7 @@ import {
   type MapLike,
   mapCodec,
   mapSupplier,
+  type PutAll,
 } from '../containers/map-like.js';
 
 /** The key that some selectors give together. */
@@ -72,19 +73,20 @@ export interface GroupingFactory {
 
 interface MapStep extends Step<AnyMap> {
   readonly groups: GroupStep<unknown>;
+  readonly keyOf: KeyOperands['keyOf'];
 }
 
 function grouping(owner: string, concurrent: boolean, args: readonly unknown[]): Collector<unknown, unknown, never> {
   // Only the list of a new group is frozen, by `standIn`.
-  const { given: classifier, selectors, isList, read: classify } = keysOf(args[0], owner, 'classifier', identity);
+  const keys = keysOf(args[0], owner, 'classifier', identity);
+  const { given: classifier, selectors, isList, read: classify } = keys;
   const factory = args.length > 2 ? args[1] : undefined;
   const downstream = (args.length > 1 ? args.at(-1) : toList()) as Collector<never, unknown, unknown>;
 
   const supplier = mapSupplier(owner, factory);
   const standIn = (map: AnyMap, key: unknown, join?: Join): unknown =>
     keyIn(map, key, join?.key ?? (isList ? keyList : keptKey));
-  const keyOf = (step: GroupStep<unknown>, id: number): unknown =>
-    isList ? Object.freeze(selectors.map((_, i) => step.keyOf(id, i))) : step.keyOf(id, 0);
+
   const inner = definitionOf(downstream, `the downstream of ${owner}`);
   const ownMap = factory !== undefined;
   // A user's map may replace a key by an equal one when it is set, and a group must keep its first.
@@ -124,7 +126,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     },
   };
 
-  const containerOf = (step: GroupStep<unknown>, outer: number): AnyMap => {
+  const containerOf = (step: GroupStep<unknown>, keyOf: MapStep['keyOf'], outer: number): AnyMap => {
     const map = supplier();
     const groups = step.container(outer);
     for (let position = 0; position < groups.size; position++) {
@@ -139,7 +141,7 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
   };
 
   function* finishMaps(step: Step<AnyMap>, { ids: outers, kinds }: GroupRange): Routine<AnyMap[]> {
-    const { groups } = step as MapStep;
+    const { groups, keyOf } = step as MapStep;
     if (outers.some((outer) => groups.container(outer).size > MAP_CAPACITY)) throw tooManyKeys(owner);
     const [maps, withValueKeys] = [listBy(outers.length, () => new Map()), new Set<Map<unknown, unknown>>()];
     let entries = 0;
@@ -181,16 +183,13 @@ function grouping(owner: string, concurrent: boolean, args: readonly unknown[]):
     codec: mapCodec(supplier, classifier, inner.codec, putAll),
     compile(scope): MapStep {
       scope.work.facts.mayStartOver ||= ownMap;
-      const groups = new GroupStep(
-        scope,
-        selectors.map((selector) => scope.keys(selector, owner, ownMap && !isList)),
-        inner.compile(scope.inGroups()),
-        ownMap && !isList,
-      );
+      const { operands, isList: areArrays, keyOf } = scope.keyOperands(keys, ownMap && !isList);
+      const groups = new GroupStep(scope, operands, inner.compile(scope.inGroups()), ownMap && !areArrays);
       return {
         groups,
+        keyOf,
         ...feeding(groups, (rows) => groups.fold(rows)),
-        container: (outer) => containerOf(groups, outer),
+        container: (outer) => containerOf(groups, keyOf, outer),
       };
     },
     finishGroups: ownMap ? undefined : finishMaps,

@@ -1,15 +1,12 @@
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
-import type { Test } from '../../expressions/predicates.js';
-import { predicateOf } from '../../expressions/predicates.js';
+import { predicateOf, type Test } from '../../expressions/predicates.js';
 import { negation } from '../../operands/connectives.js';
 import { opposite } from '../../operands/masks.js';
-import type { Nest } from '../../plan/definition.js';
-import { builtIn, definitionOf, type Fold, inherited, MOVING } from '../../plan/definition.js';
+import { builtIn, definitionOf, type Fold, inherited, MOVING, type Nest } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import type { Given, IfKnown } from '../../selectors/selector.js';
-import type { Step } from '../../steps/step.js';
-import { type Fork, feeding, fork, reshaped } from '../../steps/step.js';
+import { type Fork, feeding, fork, reshaped, type Step } from '../../steps/step.js';
 import { resultsOfBranches } from '../composition/composition.js';
 import { toList } from '../containers/collections.js';
 import { finishValues } from '../containers/map-like.js';

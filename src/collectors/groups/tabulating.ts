@@ -1,6 +1,5 @@
 import { ColumnBuilder } from '../../columns/builder.js';
-import type { Column } from '../../columns/column.js';
-import { columnOf } from '../../columns/column.js';
+import { type Column, columnOf } from '../../columns/column.js';
 import { seriesOf } from '../../columns/frame.js';
 import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
@@ -12,8 +11,7 @@ import type { ColumnKinds } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { failure } from '../../core/errors.js';
 import { compareNaturally } from '../../core/order.js';
-import type { Routine } from '../../core/routine.js';
-import { complete } from '../../core/routine.js';
+import { complete, type Routine } from '../../core/routine.js';
 import { namesAmong } from '../../expressions/field-use.js';
 import { expressionOf } from '../../expressions/plan.js';
 import type { Storage, TypedArray } from '../../memory/storage.js';

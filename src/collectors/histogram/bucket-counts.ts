@@ -1,10 +1,9 @@
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../runtime/rows.js';
 import { keepingIds } from '../../runtime/slots.js';
-import type { Scope } from '../../steps/scope.js';
+import { keyedBy, type Scope } from '../../steps/scope.js';
 import { slotStep } from '../../steps/slot-step.js';
-import type { Step } from '../../steps/step.js';
-import { feeding, reshaped } from '../../steps/step.js';
+import { feeding, reshaped, type Step } from '../../steps/step.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { countedGroups } from '../distinct/counted-groups.js';
 import { countStep } from '../sums/count.js';
@@ -42,7 +41,7 @@ function denseCounts({ work }: Scope, buckets: Operand, range: number): Step<num
 export function bucketCounts(scope: Scope, buckets: Operand, range: number): Step<number[]> {
   if (scope.grouped && range <= MOST_DENSE_BUCKETS) return denseCounts(scope, buckets, range);
   if (scope.grouped) {
-    const step = reshaped(countedGroups(scope, [buckets]), ({ size, valueAt, countAt }) => {
+    const step = reshaped(countedGroups(scope, keyedBy(buckets)), ({ size, valueAt, countAt }) => {
       const counts = new Array<number>(range).fill(0);
       for (let i = 0; i < size; i++) counts[valueAt(i) as number] = countAt(i);
       return counts;

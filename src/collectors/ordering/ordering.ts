@@ -1,5 +1,7 @@
-import type { Codec } from '../../core/codec.js';
-import { anyValue } from '../../core/codec.js';
+// The collectors that stand for sorted and distinct where those can run on the kernels. Each gives a source for the
+// operations that follow. They are not public, and their state is never saved.
+
+import { anyValue, type Codec } from '../../core/codec.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { listBy } from '../../core/list-by.js';
@@ -7,8 +9,7 @@ import type { Compare } from '../../expressions/comparators.js';
 import { ELEMENT } from '../../expressions/expression.js';
 import { Lane } from '../../memory/storage.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Definition, Fold } from '../../plan/definition.js';
-import { define, definitionOf } from '../../plan/definition.js';
+import { type Definition, define, definitionOf, type Fold } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import type { Rows } from '../../runtime/rows.js';
 import { boundAt, boundsOf, MIN } from '../../runtime/tile-report.js';
@@ -16,15 +17,10 @@ import { identity } from '../../selectors/selector.js';
 import { GroupStep } from '../../steps/groups/group-step.js';
 import type { Scope } from '../../steps/scope.js';
 import { sortColumns } from '../../steps/sort-keys.js';
-import type { Step } from '../../steps/step.js';
-import { feeding, fork, reshaped } from '../../steps/step.js';
+import { feeding, fork, reshaped, type Step } from '../../steps/step.js';
 import { toList } from '../containers/collections.js';
-import type { TopKList } from '../extremes/top-k-list.js';
-import { TopKSelector } from '../extremes/top-k-list.js';
+import { type TopKList, TopKSelector } from '../extremes/top-k-list.js';
 import { bestElementsStep } from '../extremes/top-k-step.js';
-
-// The collectors that stand for sorted and distinct where those can run on the kernels. Each gives a source for the
-// operations that follow. They are not public, and their state is never saved.
 
 /** `step`, but it throws a `Fallback` at a missing key that the comparator does not place. The operation itself then handles that key. */
 export function refusingMissing<A>(step: Step<A>, keys: readonly Operand[]): Step<A> {

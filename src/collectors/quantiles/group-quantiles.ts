@@ -1,7 +1,6 @@
 import type { Routine } from '../../core/routine.js';
 import { type Storage, storageNamed, type TypedArray } from '../../memory/storage.js';
-import type { Finishing, TaskKind } from '../../runtime/finishing-tasks.js';
-import { startTask } from '../../runtime/finishing-tasks.js';
+import { type Finishing, startTask, type TaskKind } from '../../runtime/finishing-tasks.js';
 import type { Places, ValuesStep } from '../../steps/values-step.js';
 import { quantilesOf, quantilesOfFew } from './interpolation.js';
 

@@ -10,6 +10,7 @@ import { define, type Fold } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
+import { keyedBy } from '../../steps/scope.js';
 import { reshaped } from '../../steps/step.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 import { countedGroups } from '../distinct/counted-groups.js';
@@ -112,7 +113,7 @@ export function approximateQuantiles(
         statisticsKernels(rows.machine).logBuckets(rows.vector(doubles).address, rows.count, precision, target);
         return target;
       });
-      return { ...reshaped(countedGroups(scope, [buckets]), bucketsOf), commutative: true };
+      return { ...reshaped(countedGroups(scope, keyedBy(buckets)), bucketsOf), commutative: true };
     },
   };
   return define(name, [probabilities, selector, { relativeError }], fold, (sketch) =>

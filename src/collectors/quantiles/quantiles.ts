@@ -2,8 +2,7 @@ import { requireNumber } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
 import { complete, type Routine } from '../../core/routine.js';
-import type { GroupRange } from '../../plan/definition.js';
-import { builtIn, characteristicsOf, finishingEach } from '../../plan/definition.js';
+import { builtIn, characteristicsOf, finishingEach, type GroupRange } from '../../plan/definition.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { reshaped, type Step } from '../../steps/step.js';
 import { valuesStep } from '../../steps/values-step.js';
@@ -61,7 +60,7 @@ function selecting<T, R>(
       return {
         ...reshaped(step, (parts) => ({ doubles: [], integers: [], parts, finishing: scope.work })),
         allGroups: (groups) =>
-          all || (scope.grouped && scope.work.delegate && step.moveToArena()) ? found(groups) : undefined,
+          all || (scope.grouped && scope.work.helpers && step.moveToArena()) ? found(groups) : undefined,
       };
     },
     finishGroups(step, range) {

@@ -1,7 +1,6 @@
 import type { Routine } from '../../core/routine.js';
 import { Lane, type Storage, storageNamed, type TypedArray, typedArrayName } from '../../memory/storage.js';
-import type { Finishing, TaskKind } from '../../runtime/finishing-tasks.js';
-import { startTask } from '../../runtime/finishing-tasks.js';
+import { type Finishing, startTask, type TaskKind } from '../../runtime/finishing-tasks.js';
 import { type Machine, TILE } from '../../wasm/machine.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 

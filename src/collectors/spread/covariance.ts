@@ -1,9 +1,7 @@
 // The figures of second moments.
 
-import type { ExactSum, Moments } from '../../exact/exact-sum.js';
-import { finitePart, specialOf } from '../../exact/exact-sum.js';
-import type { Arithmetic } from '../../exact/figures.js';
-import { type Figure, provenFigure, spread } from '../../exact/figures.js';
+import { type ExactSum, finitePart, type Moments, specialOf } from '../../exact/exact-sum.js';
+import { type Arithmetic, type Figure, provenFigure, spread } from '../../exact/figures.js';
 import { quotient } from '../../exact/rounding.js';
 import { wholeSums } from './moments.js';
 

@@ -4,22 +4,20 @@ import { selectorAndOptions, wrongType } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
 import { listBy } from '../../core/list-by.js';
 import type { ExactSum, Moments } from '../../exact/exact-sum.js';
-import type { Figure } from '../../exact/figures.js';
-import { figureOf } from '../../exact/figures.js';
+import { type Figure, figureOf } from '../../exact/figures.js';
 import { roundMean, roundSum } from '../../exact/rounding.js';
 import type { Fold } from '../../plan/definition.js';
 import { forkedFold } from '../../plan/folds.js';
-import type { Windows } from '../../plan/windows.js';
-import { Statistic } from '../../plan/windows.js';
+import { Statistic, type Windows } from '../../plan/windows.js';
 import { type AnySelector, identity, type Numeric, type Selector } from '../../selectors/selector.js';
 import { MEAN, SUM } from '../sums/sum-fold.js';
 import { type Summary, summaryFold, summaryFrom } from '../sums/summary.js';
-import type { Regression } from './covariance.js';
 import {
   CORRELATION,
   covarianceFigure,
   type Division,
   REGRESSION,
+  type Regression,
   WEIGHTED_MEAN,
   weightedMeanOf,
 } from './covariance.js';

@@ -3,8 +3,7 @@
 import type { SumOf } from '../../aggregate/plain-figures.js';
 import { dyadic, times } from '../../exact/dyadic.js';
 import { addDouble, addDyadic, addProduct, type Moments, productError } from '../../exact/exact-sum.js';
-import type { Arithmetic } from '../../exact/figures.js';
-import { type Figure, spread } from '../../exact/figures.js';
+import { type Arithmetic, type Figure, spread } from '../../exact/figures.js';
 import type { Fold } from '../../plan/definition.js';
 import { numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';

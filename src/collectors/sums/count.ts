@@ -1,8 +1,7 @@
 import { FEW_GROUPS } from '../../aggregate/figures-in-bulk.js';
 import { countsInBulk } from '../../aggregate/plain-figures.js';
 import type { Count as RowCount } from '../../aggregate/primitives.js';
-import type { Routine } from '../../core/routine.js';
-import { atOnce } from '../../core/routine.js';
+import { atOnce, type Routine } from '../../core/routine.js';
 import type { Fold, GroupRange } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import type { Scope } from '../../steps/scope.js';

@@ -2,8 +2,7 @@ import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
 import { failure } from '../../core/errors.js';
 import { reduced, toBigInt } from '../../exact/dyadic.js';
-import type { CountedSum } from '../../exact/exact-sum.js';
-import { addSum, emptyCountedSum, finitePart, specialOf, sumCodec } from '../../exact/exact-sum.js';
+import { addSum, type CountedSum, emptyCountedSum, finitePart, specialOf, sumCodec } from '../../exact/exact-sum.js';
 import { roundSum } from '../../exact/rounding.js';
 import type { Family } from '../../selectors/family.js';
 

@@ -2,22 +2,18 @@ import { requireCount } from '../../core/arguments.js';
 import type { AnyCollector, Collector } from '../../core/collector.js';
 import { MAX_SCALE } from '../../core/digits.js';
 import { Decimal, divideHalfUp, rescaled } from '../../exact/decimal.js';
-import type { CountedSum } from '../../exact/exact-sum.js';
-import { addNumber, emptyCountedSum, mergeCountedSums } from '../../exact/exact-sum.js';
+import { addNumber, type CountedSum, emptyCountedSum, mergeCountedSums } from '../../exact/exact-sum.js';
 import type { Expression } from '../../expressions/expression.js';
-import type { ExactFormula } from '../../expressions/operations/exactly.js';
-import { exactFormulaOf, inputsOf, unitsOfFormula } from '../../expressions/operations/exactly.js';
+import { type ExactFormula, exactFormulaOf, inputsOf, unitsOfFormula } from '../../expressions/operations/exactly.js';
 import { requiringKeys } from '../../expressions/operations/lookup.js';
 import { expressionOf, fieldNamedBy } from '../../expressions/plan.js';
-import type { Fold } from '../../plan/definition.js';
-import { define } from '../../plan/definition.js';
+import { define, type Fold } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
 import { namedValueOf } from '../../selectors/named-values.js';
 import type { AnySelector, Identity, Selector } from '../../selectors/selector.js';
 import { countedSumCodec, longSum } from './counted-sum.js';
 import { decimalStep } from './decimal-step.js';
-import type { Amount } from './decimal-units.js';
-import { unitsAt } from './decimal-units.js';
+import { type Amount, unitsAt } from './decimal-units.js';
 import { defineTotal, ofLongSum } from './sum-fold.js';
 
 /** The formula that computes an amount without rounding, unless it only reads a value or has a part that must round. */

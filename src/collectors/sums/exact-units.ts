@@ -1,4 +1,3 @@
-import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 // `exactly` on the kernels. In a tile, each value is a whole number of units of one decimal place, which a double holds exactly while
 // it is below 2^52. A row whose digits do not fit becomes NaN, and is computed with bigints.
 
@@ -17,6 +16,7 @@ import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../runtime/rows.js';
 import type { Scope } from '../../steps/scope.js';
 import { OPERATOR_CODES } from '../../wasm/operator-codes.js';
+import { statisticsKernels } from '../../wasm/statistics-kernels.js';
 
 /** The values of some rows. A missing one has no units. */
 export interface Units {

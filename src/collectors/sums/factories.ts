@@ -4,16 +4,14 @@ import { roundMean, roundSum } from '../../exact/rounding.js';
 import { isMissing, not } from '../../expressions/predicates.js';
 import { builtIn, characteristicsOf, define, definitionOf, type Fold } from '../../plan/definition.js';
 import { using } from '../../plan/usage.js';
-import type { SumsWindowed } from '../../plan/windows.js';
-import { Statistic } from '../../plan/windows.js';
+import { Statistic, type SumsWindowed } from '../../plan/windows.js';
 import type { Family, JavaFamily } from '../../selectors/family.js';
 import { type AnySelector, identity, type Numeric, readerOf, type Selector } from '../../selectors/selector.js';
 import { reshaped } from '../../steps/step.js';
 import { filteringAs } from '../composition/composition.js';
 import { countFold, countsIn } from './count.js';
 import { intSum } from './counted-sum.js';
-import type { Totalling } from './sum-fold.js';
-import { defineTotal, MEAN, ofLongSum, SUM, sumFold } from './sum-fold.js';
+import { defineTotal, MEAN, ofLongSum, SUM, sumFold, type Totalling } from './sum-fold.js';
 import { mergeSummaries, type Summary, summaryFold } from './summary.js';
 import {
   DoubleSummaryStatistics,

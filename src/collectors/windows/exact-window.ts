@@ -1,7 +1,6 @@
 import { LogCursor, type ValueLog } from '../../columns/value-log.js';
 import { isNumeric } from '../../core/order.js';
-import type { Moments } from '../../exact/exact-sum.js';
-import { addDouble, addNumber, addProduct, emptySum } from '../../exact/exact-sum.js';
+import { addDouble, addNumber, addProduct, emptySum, type Moments } from '../../exact/exact-sum.js';
 import { TILE } from '../../wasm/machine.js';
 import { type Reach, startOfWindow } from './sliding.js';
 

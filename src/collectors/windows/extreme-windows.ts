@@ -1,14 +1,15 @@
 import { LogCursor } from '../../columns/value-log.js';
 import { compareNaturally } from '../../core/order.js';
 import type { WindowInput } from '../../plan/windows.js';
-import type { WindowFinder } from './sliding.js';
-import { entriesOf, isWanted, startOfWindow } from './sliding.js';
+import { isOfNumbers } from './logs.js';
+import { entriesOf, isWanted, startOfWindow, type WindowFinder } from './sliding.js';
 
 /** The windows of a least or a greatest value. A queue holds the values that no later one has beaten, the best first. */
 export function extremeWindows(input: WindowInput, greatest: boolean): WindowFinder {
   const direction = greatest ? 1 : -1;
   return {
     inputs: [input],
+    givesNumbers: ({ logOf }) => isOfNumbers(logOf(input)),
     slide(sliding) {
       const { size, length, starts } = sliding;
       const cursor = new LogCursor(sliding.logOf(input));

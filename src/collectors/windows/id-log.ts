@@ -25,6 +25,8 @@ export function idsIn(log: ValueLog): Int32Array {
 export interface IdLogStep extends Step<ValueLog> {
   /** The ids, in a new array. */
   ids(): Int32Array;
+  /** The same where they lie, until the memory next grows. */
+  view(): Int32Array;
 }
 
 /** Makes that step. The ids stay in WASM memory, where workers hand them over without a copy. */
@@ -46,5 +48,6 @@ export function idLogStep(work: Workspace): IdLogStep {
     },
     container: () => logOfIds([ids()]),
     ids,
+    view: () => new Int32Array(work.machine.u8.buffer, log.addressOf(0), log.size),
   };
 }

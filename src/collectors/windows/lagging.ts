@@ -3,14 +3,14 @@ import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { requireNumber } from '../../core/arguments.js';
 import type { Collector } from '../../core/collector.js';
-import type { Routine } from '../../core/routine.js';
-import { inParts } from '../../core/routine.js';
+import { inParts, type Routine } from '../../core/routine.js';
 import { linkIds } from '../../memory/moving-values.js';
 import { using } from '../../plan/usage.js';
 import type { WindowInput } from '../../plan/windows.js';
 import { type AnySelector, type Picked, type Picker, readerOf } from '../../selectors/selector.js';
+import { columnCollector } from './column-collector.js';
 import { seriesOfLog } from './logs.js';
-import { columnCollector, eachRun } from './per-element.js';
+import { eachRun, type Grouped } from './per-element.js';
 import type { Logged } from './sliding.js';
 
 function shift(sources: Int32Array, offset: number, start: number, end: number, from: number, to: number): void {
@@ -27,8 +27,8 @@ export function lagging(selector: AnySelector, offset = 1): Collector<unknown, u
   readerOf(selector, `the selector of ${owner}`);
   requireNumber(offset, `the offset of ${owner}`, 'a whole number', Number.isSafeInteger);
   const input: WindowInput = { selector, family: undefined, owner };
-  function* fromNeighbours({ length, logOf }: Logged, ids: Int32Array, groups: number): Routine<Series> {
-    const last = new Int32Array(groups).fill(-1);
+  function* fromNeighbours({ length, logOf }: Logged, { ids, count }: Grouped): Routine<Series> {
+    const last = new Int32Array(count).fill(-1);
     yield* inParts(length, (start, end) =>
       offset > 0 ? linkIds(ids, start, end, last) : linkIds(ids, length - 1 - start, length - 1 - end, last),
     );
@@ -39,6 +39,7 @@ export function lagging(selector: AnySelector, offset = 1): Collector<unknown, u
     {
       inputs: [input],
       usage: using({ inputs: [selector] }),
+
       entriesInPlace: Math.abs(offset) === 1 ? fromNeighbours : undefined,
       *entries(runs) {
         const sources = new Int32Array(runs.length);

@@ -4,8 +4,9 @@ import { seriesOf } from '../../columns/frame.js';
 import { columnOfLog } from '../../columns/log-column.js';
 import type { Series } from '../../columns/series.js';
 import { LogCursor, readDoubles, type Stretch, ValueLog } from '../../columns/value-log.js';
+import { lowerBound } from '../../core/lower-bound.js';
 import { inBatches, inParts, type Routine } from '../../core/routine.js';
-import { countIds, scatter, scatterMask } from '../../memory/moving-values.js';
+import { countIds, gather, scatter, scatterMask } from '../../memory/moving-values.js';
 import { type Storage, storageNamed, type TypedArray, typedArrayName } from '../../memory/storage.js';
 
 /** Doubles, and a mask that is zero where one is missing. */
@@ -87,6 +88,33 @@ export function* rearranged(log: ValueLog, places: Int32Array): Routine<ValueLog
     start += own.length;
   }
   return new ValueLog().append([{ values, present, type: first.type, isOwn: true }]);
+}
+
+/** The values in some rows, which are in order, of a log that the kernels made. */
+export function rowsOfLog({ stretches }: ValueLog, rows: Int32Array): ValueLog {
+  let end = 0;
+  const picks = stretches.map(({ values, present, type }) => {
+    const start = end;
+    end += values.length;
+    const positions = rows.slice(lowerBound(rows, start), lowerBound(rows, end));
+    for (let i = 0; start > 0 && i < positions.length; i++) (positions[i] as number) -= start;
+    const pick = (from: TypedArray): TypedArray => {
+      const to = new (storageNamed(typedArrayName(from)) as Storage).array(positions.length);
+      gather(from, positions, to);
+      return to;
+    };
+    return {
+      values: pick(values as TypedArray),
+      present: present && (pick(present as TypedArray) as Int32Array),
+      type,
+    };
+  });
+  return new ValueLog().append(picks.filter(({ values }) => values.length > 0) as Stretch[]);
+}
+
+/** Whether a log has plain numbers, and no dates or bigints. */
+export function isOfNumbers({ stretches }: ValueLog): boolean {
+  return stretches.every(({ type }) => type && !type.big && !type.dates && !type.dictionary);
 }
 
 /** The values of a log as a series that is only to be read, as it may be the log's own or the source's. */

@@ -7,9 +7,8 @@ import { type ColumnKinds, corrupt } from '../../core/bytes.js';
 import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
 import { isAbsent } from '../../core/missing.js';
-import { complete, inParts, type Routine } from '../../core/routine.js';
+import { complete, type Routine } from '../../core/routine.js';
 import { constant } from '../../expressions/formulas.js';
-import { takePlaces } from '../../memory/moving-values.js';
 import {
   builtIn,
   characteristicsOf,
@@ -22,32 +21,38 @@ import {
 import { forkedFold } from '../../plan/folds.js';
 import { finishGroups } from '../../plan/group-results.js';
 import { using } from '../../plan/usage.js';
-import type { WindowInput } from '../../plan/windows.js';
 import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
 import { GroupStep } from '../../steps/groups/group-step.js';
 import { type Fork, feeding, fork, type Step } from '../../steps/step.js';
 import { groupsCodec, groupsIn, groupsNest, KeyGroups } from '../groups/key-groups.js';
 import { type IdLogStep, idLogStep, idsIn, logOfIds } from './id-log.js';
-import { rearranged, startsOf } from './logs.js';
-import { columnCollectors, type KeepingFold, type Kept, keepingFold, type PerElement } from './per-element.js';
+import { entriesByWorkers } from './on-workers.js';
+import {
+  columnCollectors,
+  type KeepingFold,
+  type Kept,
+  keepingFold,
+  type Within,
+  withinGroups,
+} from './per-element.js';
 
 const NAME = 'over';
 
 /** The groups, each element's position among them, and what is kept of the elements in their order. */
-interface Grouped {
+interface Partitioned {
   readonly groups: KeyGroups;
   readonly ids: ValueLog;
   readonly kept: Kept;
 }
 
-interface OverStep extends Step<Grouped> {
+interface OverStep extends Step<Partitioned> {
   readonly groups: GroupStep<unknown[]>;
   readonly states: Fork<unknown[]>;
   readonly ids: IdLogStep;
   readonly kept: Step<Kept>;
 }
 
-function overNest(states: Fold<unknown[]>, keeping: KeepingFold): Nest<Grouped> {
+function overNest(states: Fold<unknown[]>, keeping: KeepingFold): Nest<Partitioned> {
   const ofGroups = groupsNest(states);
   return {
     inners: ofGroups.inners,
@@ -62,7 +67,7 @@ function overNest(states: Fold<unknown[]>, keeping: KeepingFold): Nest<Grouped> 
   };
 }
 
-function overFold(keys: readonly AnySelector[], states: Fold<unknown[]>, keeping: KeepingFold): Fold<Grouped> {
+function overFold(keys: readonly AnySelector[], states: Fold<unknown[]>, keeping: KeepingFold): Fold<Partitioned> {
   const readers = keys.map((key) => readerOf(key, `a key of ${NAME}`));
   const [nest, ofGroups] = [overNest(states, keeping), groupsCodec(keys, states, () => keys.map(() => undefined))];
   return {
@@ -112,29 +117,6 @@ function overFold(keys: readonly AnySelector[], states: Fold<unknown[]>, keeping
   };
 }
 
-function* withinGroups(
-  perElement: PerElement,
-  keeping: KeepingFold,
-  { length, logs }: Kept,
-  places: Int32Array,
-  groups: number,
-): Routine<Series> {
-  const logOf = (input: WindowInput): ValueLog => keeping.logIn({ length, logs }, input);
-  if (perElement.entriesInPlace) return yield* perElement.entriesInPlace({ length, logOf }, places, groups);
-  // Each id becomes its element's place, and each group's start its end.
-  const ends = yield* startsOf(places, groups);
-  yield* inParts(length, (start, end) => takePlaces(places.subarray(start, end), ends));
-  const moved: ValueLog[] = [];
-  for (const log of logs) moved.push(yield* rearranged(log, places));
-  const entries = yield* perElement.entries({
-    length,
-    ends,
-    logOf: (input) => keeping.logIn({ length, logs: moved }, input),
-    rowOf: (position) => places.indexOf(position),
-  });
-  return yield* picked(entries, new Picks(places));
-}
-
 function pushResult(column: ColumnBuilder, result: unknown): void {
   if (isAbsent(result)) column.pushMissing();
   else column.push(result);
@@ -142,7 +124,7 @@ function pushResult(column: ColumnBuilder, result: unknown): void {
 
 /** How the entries are found: from a container, or straight from the step. */
 interface Finishers {
-  finisher(container: Grouped, kinds?: ColumnKinds): Series;
+  finisher(container: Partitioned, kinds?: ColumnKinds): Series;
   finishStep(step: OverStep, kinds: ColumnKinds): Routine<Series>;
 }
 
@@ -165,11 +147,16 @@ function spreading(inner: Definition): Finishers {
 }
 
 /** The finishers of a collector that gives each element its entry within its group. */
-function partitioning(perElement: PerElement, keeping: KeepingFold): Finishers {
+function partitioning(within: Within, keeping: KeepingFold): Finishers {
+  const { perElement } = within;
   return {
     finisher: ({ groups, ids, kept }) =>
-      complete(withinGroups(perElement, keeping, kept, idsIn(ids), groups.states.length)),
-    finishStep: ({ groups, ids, kept }) => withinGroups(perElement, keeping, kept.container(0), ids.ids(), groups.size),
+      complete(withinGroups(perElement, keeping.logged(kept), { ids: idsIn(ids), count: groups.states.length })),
+    *finishStep({ groups: { work, size: count }, ids, kept }) {
+      const all = keeping.logged(kept.container(0));
+      const shared = yield* entriesByWorkers(within, all, work, { ids: ids.view(), count });
+      return shared ?? (yield* withinGroups(perElement, all, { ids: ids.ids(), count }));
+    },
   };
 }
 
@@ -200,8 +187,8 @@ export function over(
   const own = (Array.isArray(given) ? [...given] : [given]) as AnySelector[];
   const keys = [...own, ...(within?.keys ?? [])];
   const keeping = keepingFold(within?.perElement ?? { inputs: [], usage: using({}) });
-  const { finisher, finishStep } = within ? partitioning(within.perElement, keeping) : spreading(inner);
-  const built = builtIn<unknown, Grouped, unknown>({
+  const { finisher, finishStep } = within ? partitioning(within, keeping) : spreading(inner);
+  const built = builtIn<unknown, Partitioned, unknown>({
     plan: { factory: NAME, args: [own, collector] },
     characteristics: characteristicsOf(),
     ...overFold(keys.length > 0 ? keys : [constant(0)], forkedFold(within ? [] : [inner]), keeping),

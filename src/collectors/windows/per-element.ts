@@ -1,25 +1,24 @@
 // What the collectors have in common that give an entry for each element. They keep what they read, and do their work in finishing.
 
-import { type Column, SeriesColumn } from '../../columns/column.js';
+import { Picks, picked } from '../../columns/picked.js';
 import type { Series } from '../../columns/series.js';
 import { logCodec, ValueLog } from '../../columns/value-log.js';
 import { annotation } from '../../core/annotation.js';
 import { corrupt } from '../../core/bytes.js';
 import type { Codec } from '../../core/codec.js';
-import type { Collector } from '../../core/collector.js';
 import { Fallback } from '../../core/fallback.js';
-import { complete, type Routine } from '../../core/routine.js';
-import type { FactoryCall } from '../../expressions/plan.js';
-import { builtIn, characteristicsOf, type Fold, finishingEach } from '../../plan/definition.js';
+import { inParts, type Routine } from '../../core/routine.js';
+import { takePlaces } from '../../memory/moving-values.js';
+import type { Fold } from '../../plan/definition.js';
 import type { Usage } from '../../plan/usage.js';
 import type { WindowInput } from '../../plan/windows.js';
-import type { Finishing } from '../../runtime/finishing-tasks.js';
 import { numberReader } from '../../selectors/family.js';
 import { type AnySelector, type Reader, readerOf } from '../../selectors/selector.js';
 import { logStep } from '../../steps/log-step.js';
 import { requireKernelOperand } from '../../steps/scope.js';
-import { fork, reshaped, type Step } from '../../steps/step.js';
+import { fork, reshaped } from '../../steps/step.js';
 import { countStep } from '../sums/count.js';
+import { rearranged, startsOf } from './logs.js';
 import type { Logged } from './sliding.js';
 
 /** Elements that lie group by group, and in each as they came. */
@@ -36,18 +35,32 @@ export interface PerElement {
   readonly usage: Usage;
   /** Given if the kernels cannot keep its inputs: the reason. */
   readonly obstacle?: string | undefined;
-  /** Whether workers can share in finding the entries, where all the elements are one group. */
-  readonly finishesOnWorkers?: boolean;
+  /** Given where its entries take long enough to repay workers: whether they are numbers, which workers can write. */
+  readonly givesNumbers?: ((logged: Logged) => boolean) | undefined;
+  /** Given where an entry depends only on some elements up to its own: the first of them, or an earlier one. */
+  readonly reach?: ((logged: Logged, row: number) => number) | undefined;
   /** An entry for each element, by the others in its group. */
   entries(runs: Runs): Routine<Series>;
-  /** Given where that needs no elements to be moved, and then used for all groups. `ids` has the group of each, and may be overwritten. */
-  readonly entriesInPlace?: ((logged: Logged, ids: Int32Array, groups: number) => Routine<Series>) | undefined;
+  /** Given where that needs no elements to be moved, and then used for all groups. It may overwrite the ids. */
+  readonly entriesInPlace?: ((logged: Logged, groups: Grouped) => Routine<Series>) | undefined;
+}
+
+/** The group of each element, and how many groups there are. */
+export interface Grouped {
+  readonly ids: Int32Array;
+  readonly count: number;
+}
+
+/** A collector whose entries depend on the other elements in their groups, and the keys that `over` has given it. */
+export interface Within {
+  readonly collector: object;
+  readonly perElement: PerElement;
+  readonly keys: readonly AnySelector[];
 }
 
 /** What `over` and `toTable` know of a collector with an entry for each element. */
 export interface ColumnCollector {
-  /** Given if its entries depend on the other elements in their groups, whose keys are these. */
-  readonly within?: { readonly perElement: PerElement; readonly keys: readonly AnySelector[] } | undefined;
+  readonly within?: Within | undefined;
 }
 
 /** The collectors that give an entry for each element. One that wraps such a collector is none. */
@@ -61,7 +74,12 @@ export interface Kept {
 
 /** The fold that keeps some inputs. */
 export interface KeepingFold extends Fold<Kept> {
-  logIn(kept: Kept, input: WindowInput): ValueLog;
+  logged(kept: Kept): Logged;
+}
+
+/** Some elements, given a log for each input. */
+export function logged({ inputs }: PerElement, logs: readonly ValueLog[], length: number): Logged {
+  return { length, logOf: (input) => logs[inputs.indexOf(input)] as ValueLog };
 }
 
 /** The codec of so many logs. */
@@ -86,13 +104,20 @@ function isSame(a: WindowInput, b: WindowInput): boolean {
 }
 
 /** Keeps what a collector reads of each element. */
-export function keepingFold({ inputs: all, usage, obstacle }: Omit<PerElement, 'entries'>): KeepingFold {
+export function keepingFold({
+  inputs: all,
+  usage,
+  obstacle,
+}: Pick<PerElement, 'inputs' | 'usage' | 'obstacle'>): KeepingFold {
   const inputs = all.filter((input, i) => all.findIndex((earlier) => isSame(earlier, input)) === i);
   const readers = inputs.map(({ selector, family, owner, takesDates }) =>
     family ? numberReader(selector, family, owner, takesDates) : readerOf(selector, `the selector of ${owner}`),
   );
   return {
-    logIn: ({ logs }, input) => logs[inputs.findIndex((other) => isSame(other, input))] as ValueLog,
+    logged: ({ length, logs }) => ({
+      length,
+      logOf: (input) => logs[inputs.findIndex((other) => isSame(other, input))] as ValueLog,
+    }),
     supplier: () => ({ length: 0, logs: inputs.map(() => new ValueLog()) }),
     accumulator(kept, element) {
       for (let i = 0; i < readers.length; i++) (kept.logs[i] as ValueLog).push((readers[i] as Reader)(element));
@@ -118,41 +143,17 @@ export function keepingFold({ inputs: all, usage, obstacle }: Omit<PerElement, '
   };
 }
 
-interface KeepingStep extends Step<Kept> {
-  readonly finishing: Finishing;
-}
-
-/** Roughly what an entry takes. Counting it gets workers for a job whose folding alone would not repay them. */
-const FINISHING_NANOS = 3;
-
-/** The collector of a column with an entry for each element. */
-export function columnCollector(
-  plan: FactoryCall,
-  perElement: PerElement,
-  fold: KeepingFold = keepingFold(perElement),
-): Collector<unknown, unknown, Column<never>> {
-  function* finish(kept: Kept, finishing?: Finishing): Routine<Column<never>> {
-    const { length } = kept;
-    const logOf = (input: WindowInput): ValueLog => fold.logIn(kept, input);
-    return new SeriesColumn(
-      yield* perElement.entries({ length, ends: [length], logOf, finishing, rowOf: (row) => row }),
-    );
-  }
-  const collector = builtIn<unknown, Kept, Column<never>>({
-    plan,
-    characteristics: characteristicsOf(),
-    ...fold,
-    compile(scope): KeepingStep {
-      const [step, { work }] = [fold.compile(scope), scope];
-      const isShared = [...work.facts.columns.values()].every(({ series }) => series.inArena);
-      if (perElement.finishesOnWorkers && isShared) work.facts.cost += FINISHING_NANOS;
-      return Object.assign(step, { finishing: work });
-    },
-    finisher: (kept) => complete(finish(kept)),
-    finishGroups: finishingEach((step, group) => finish(step.container(group), (step as KeepingStep).finishing)),
-  });
-  columnCollectors.set(collector, { within: { perElement, keys: [] } });
-  return collector;
+/** An entry for each element, by the others in its group. It overwrites the ids. */
+export function* withinGroups(perElement: PerElement, all: Logged, groups: Grouped): Routine<Series> {
+  if (perElement.entriesInPlace) return yield* perElement.entriesInPlace(all, groups);
+  // Each id becomes its element's place, and each group's start its end.
+  const [{ length }, places, ends] = [all, groups.ids, yield* startsOf(groups.ids, groups.count)];
+  yield* inParts(length, (start, end) => takePlaces(places.subarray(start, end), ends));
+  const moved = new Map<ValueLog, ValueLog>();
+  for (const log of new Set(perElement.inputs.map(all.logOf))) moved.set(log, yield* rearranged(log, places));
+  const logOf = (input: WindowInput): ValueLog => moved.get(all.logOf(input)) as ValueLog;
+  const entries = yield* perElement.entries({ length, ends, logOf, rowOf: (position) => places.indexOf(position) });
+  return yield* picked(entries, new Picks(places));
 }
 
 /** Calls `visit` for the groups, and for the parts of a long one, pausing between. `from` and `to` are the part's ends. */

@@ -110,6 +110,7 @@ function roomFor(sliding: Sliding): number {
 export function quantileWindows({ input, ps, between, finish }: QuantileWindows): WindowFinder {
   return {
     inputs: [input],
+    givesNumbers: () => typeof finish(ps.map(() => NaN)) === 'number',
     slide(sliding) {
       const [{ values, present }, sorted] = keysOf(sliding.logOf(input));
       const room = roomFor(sliding);

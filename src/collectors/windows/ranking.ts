@@ -8,19 +8,18 @@ import { listBy } from '../../core/list-by.js';
 import { isAbsent } from '../../core/missing.js';
 import { missingKey } from '../../core/order.js';
 import type { Routine } from '../../core/routine.js';
-import type { Order } from '../../expressions/comparators.js';
-import { type Compare, comparatorOf, orderingOf, type SortKey } from '../../expressions/comparators.js';
+import { type Compare, comparatorOf, type Order, orderingOf, type SortKey } from '../../expressions/comparators.js';
 import { selectorOf } from '../../expressions/expression.js';
 import { FLOAT64 } from '../../memory/storage.js';
 import { using } from '../../plan/usage.js';
 import type { WindowInput } from '../../plan/windows.js';
 import { type Given, identity } from '../../selectors/selector.js';
 import type { RowGroups } from '../../sort/permutation.js';
-import type { KeyColumn } from '../../sort/sort-columns.js';
-import { comparingRows, ranksBy, ranksOf } from '../../sort/sort-columns.js';
+import { comparingRows, type KeyColumn, ranksBy, ranksOf } from '../../sort/sort-columns.js';
 import { ELEMENTS } from './any-windows.js';
+import { columnCollector } from './column-collector.js';
 import { seriesOfLog, startsOf } from './logs.js';
-import { columnCollector } from './per-element.js';
+import type { Grouped } from './per-element.js';
 import type { Logged } from './sliding.js';
 
 const NAME = 'ranking';
@@ -63,9 +62,9 @@ export function ranking(given: unknown): Collector<unknown, unknown, Column<numb
       isOrdered: true,
     }),
   ) ?? [ELEMENTS];
-  function* entriesInPlace(logged: Logged, ids: Int32Array | undefined, groups: number): Routine<Series> {
+  function* entriesInPlace(logged: Logged, { ids, count = 1 }: Partial<Grouped> = {}): Routine<Series> {
     const values = keys
-      ? yield* ranksByKeys(logged, ids && { ids, starts: yield* startsOf(ids, groups) }, keys, inputs)
+      ? yield* ranksByKeys(logged, ids && { ids, starts: yield* startsOf(ids, count) }, keys, inputs)
       : ranksByCalls(logged, ids, order);
     return new StoredSeries({ storage: FLOAT64, nullable: false }, { values });
   }
@@ -75,8 +74,9 @@ export function ranking(given: unknown): Collector<unknown, unknown, Column<numb
       inputs,
       usage: using({ ranksBy: order, keepsElements: keys === undefined }),
       obstacle: keys ? undefined : `The comparator of ${NAME} is a function. Build it with comparing and field names.`,
+      givesNumbers: () => true,
       entriesInPlace,
-      entries: (runs) => entriesInPlace(runs, undefined, 1),
+      entries: entriesInPlace,
     },
   );
 }

@@ -12,9 +12,9 @@ import type { WindowInput, Windows } from '../../plan/windows.js';
 import type { Instant } from '../../selectors/calendar.js';
 import { type AnySelector, type Given, type IfKnown, readerOf, type Selector } from '../../selectors/selector.js';
 import { anyWindows } from './any-windows.js';
+import { columnCollector } from './column-collector.js';
 import { extremeWindows } from './extreme-windows.js';
 import {
-  columnCollector,
   eachRun,
   type KeepingFold,
   type Kept,
@@ -24,8 +24,8 @@ import {
   type Runs,
 } from './per-element.js';
 import { quantileWindows } from './quantile-windows.js';
-import { entriesOf, type Sliding, type WindowFinder } from './sliding.js';
-import { spanStarts } from './spans.js';
+import { entriesOf, type Logged, type Sliding, type WindowFinder } from './sliding.js';
+import { beforeSpan, spanStarts } from './spans.js';
 import { COUNT_WINDOWS, sumWindows } from './sum-windows.js';
 
 /** The options of `rolling`. */
@@ -60,7 +60,7 @@ function finderOf(windows: Windows): WindowFinder {
       const parts = windows.parts.map(finderOf);
       return {
         inputs: parts.flatMap(({ inputs }) => inputs),
-        usesWorkers: parts.some(({ usesWorkers }) => usesWorkers),
+
         *slide(sliding) {
           const columns: Series[] = [];
           for (const part of parts) columns.push(yield* part.slide(sliding));
@@ -101,9 +101,9 @@ function fillStarts(starts: Int32Array, size: number, least: number, from: numbe
 
 /** The windows of the last `size` elements of each group. */
 function* bySize(runs: Runs, size: number, partial: boolean): Routine<Sliding> {
-  const { length, logOf, finishing } = runs;
+  const { length, logOf } = runs;
   const lacking = partial || size === Infinity ? 0 : Math.min(length, size - 1);
-  if (runs.ends.length <= 1) return { length, logOf, finishing, size, first: lacking };
+  if (runs.ends.length <= 1) return { length, logOf, size, first: lacking };
   const [starts, wanted] = [new Int32Array(length), lacking > 0 ? new Uint8Array(length) : undefined];
   const most = Math.min(size, length);
   yield* eachRun(runs, (start, _, from, to) => {
@@ -149,11 +149,14 @@ export function rolling(
   if (typeof partial !== 'boolean') throw wrongType(`the partial of ${NAME}`, 'a boolean', partial);
   const finder = inner.windows ? finderOf(inner.windows) : anyWindows(inner);
   const times: WindowInput[] = window ? [{ selector: window.by, family: 'Exact', owner: NAME, takesDates: true }] : [];
+  const reach = ({ logOf }: Logged, row: number): number =>
+    window ? beforeSpan(logOf(times[0] as WindowInput), row, window.span) : Math.max(0, row + 1 - (size as number));
   const perElement: PerElement = {
     inputs: [...times, ...finder.inputs],
     usage: using({ inputs: window ? [window.by] : [], downstreams: [inner] }),
     obstacle: inner.windows ? undefined : NO_KERNEL,
-    finishesOnWorkers: finder.usesWorkers === true && !window && size !== Infinity,
+    givesNumbers: finder.givesNumbers,
+    reach: finder.givesNumbers && size !== Infinity ? reach : undefined,
     *entries(runs) {
       if (!window) return yield* finder.slide(yield* bySize(runs, size as number, partial));
       const starts = yield* spanStarts(runs, times[0] as WindowInput, window.span);

@@ -1,11 +1,9 @@
 import type { ValueLog } from '../../columns/value-log.js';
 import type { Routine } from '../../core/routine.js';
 import { type Dyadic, dyadic, minus, plus, times, ZERO } from '../../exact/dyadic.js';
-import type { Moments } from '../../exact/exact-sum.js';
-import { finitePart } from '../../exact/exact-sum.js';
+import { finitePart, type Moments } from '../../exact/exact-sum.js';
 import { quotient, toDouble } from '../../exact/rounding.js';
-import type { SumsWindowed } from '../../plan/windows.js';
-import { Statistic } from '../../plan/windows.js';
+import { Statistic, type SumsWindowed } from '../../plan/windows.js';
 import { SLACK } from '../../wasm/heap.js';
 import type { Machine } from '../../wasm/machine.js';
 import { statisticsKernels } from '../../wasm/statistics-kernels.js';
@@ -40,17 +38,9 @@ function stateOf(moments: Moments, isSpread: boolean): number[] {
   return [count, toDouble(pivot), ...approximated(shifted), ...approximated(shiftedSquares)];
 }
 
-/** Converts statistics to results where they lie, and gives the first row whose result is NaN, or `end`. */
-function convertUpToNaN(results: Float64Array, start: number, end: number, convert: SumsWindowed['convert']): number {
-  for (let row = start; row < end; row++) {
-    if (convert !== undefined) results[row] = convert(results[row] as number);
-    if (Number.isNaN(results[row])) return row;
-  }
-  return end;
-}
-
 /** Finds the results of one column's windows: by the kernel where it can prove them, and else from exact sums. */
 export class Slider {
+  readonly results: Float64Array;
   /** The results that no double holds. */
   readonly large = new Map<number, bigint>();
   private readonly exact: ExactWindow;
@@ -66,8 +56,8 @@ export class Slider {
     log: ValueLog,
     private readonly sliding: Reach,
     private readonly windowed: SumsWindowed,
-    readonly results: Float64Array = new Float64Array(log.length),
   ) {
+    this.results = new Float64Array(log.length);
     this.isSpread = windowed.statistic >= Statistic.SampleVariance;
     this.exact = new ExactWindow(log, sliding, this.isSpread);
     this.moves = sliding.starts ? new UnevenMoves(log, sliding.starts) : evenMoves(log, sliding.size);
@@ -152,19 +142,6 @@ export class Slider {
         this.state = machine && exact.special === 0 ? stateOf(exact.moments, this.isSpread) : undefined;
         this.stretch = 8;
       }
-      if (turns % 32 === 0) yield;
-    }
-  }
-
-  /** Takes the statistics that another thread found for the rows from `start` on. It has left NaN for any that it could not prove. */
-  *take(statistics: Float64Array, start: number, areProven: boolean): Routine<void> {
-    const { results } = this;
-    const end = start + statistics.length;
-    results.set(statistics, start);
-    if (areProven && this.windowed.convert === undefined) return;
-    for (let row = start, turns = 1; row < end; row++, turns++) {
-      row = convertUpToNaN(results, row, end, this.windowed.convert);
-      if (row < end) yield* this.finishExactly(row);
       if (turns % 32 === 0) yield;
     }
   }

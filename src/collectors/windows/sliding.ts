@@ -3,19 +3,15 @@ import type { Series } from '../../columns/series.js';
 import { StoredSeries } from '../../columns/stored-series.js';
 import type { ValueLog } from '../../columns/value-log.js';
 import { isAbsent } from '../../core/missing.js';
-import type { Routine } from '../../core/routine.js';
-import { inTimedBatches } from '../../core/routine.js';
+import { inTimedBatches, type Routine } from '../../core/routine.js';
 import { FLOAT64 } from '../../memory/storage.js';
 import type { WindowInput } from '../../plan/windows.js';
-import type { Finishing } from '../../runtime/finishing-tasks.js';
 
 /** What has been kept of some elements. */
 export interface Logged {
   /** How many elements there are. */
   readonly length: number;
   logOf(input: WindowInput): ValueLog;
-  /** Given where the kernels kept them. */
-  readonly finishing?: Finishing | undefined;
 }
 
 /** How far back some windows reach. There is one that ends at each element from `first` on. */
@@ -51,8 +47,8 @@ export function numbersFrom(values: Float64Array, { first, wanted }: Sliding): S
 /** Finds a collector's results for all the positions of a window. */
 export interface WindowFinder {
   readonly inputs: readonly WindowInput[];
-  /** Whether workers can share in finding windows of one size. */
-  readonly usesWorkers?: boolean;
+  /** Given where its results may be plain numbers: whether they are, for these elements. */
+  readonly givesNumbers?: (logged: Logged) => boolean;
   /** A result for each element, which is missing where it is not wanted. */
   slide(sliding: Sliding): Routine<Series>;
 }

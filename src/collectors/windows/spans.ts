@@ -1,4 +1,4 @@
-import { LogCursor } from '../../columns/value-log.js';
+import { LogCursor, type ValueLog } from '../../columns/value-log.js';
 import { failure, show } from '../../core/errors.js';
 import { listBy } from '../../core/list-by.js';
 import type { Routine } from '../../core/routine.js';
@@ -32,6 +32,18 @@ function isWithin(earlier: Time, time: Time, span: number): boolean {
   return typeof earlier === 'bigint' && typeof time === 'bigint'
     ? time - earlier < span
     : earlier > Number(time) - span;
+}
+
+/** The last element before the window that ends at a row, if the times are in order. */
+export function beforeSpan(log: ValueLog, row: number, span: number): number {
+  const cursor = new LogCursor(log);
+  let [before, within] = [0, row];
+  for (const time = cursor.at(row) as Time; within - before > 1; ) {
+    const middle = Math.floor((before + within) / 2);
+    if (isWithin(cursor.at(middle) as Time, time, span)) within = middle;
+    else before = middle;
+  }
+  return before;
 }
 
 /** For each element, the first of its group whose time is greater than its own less `span`. Throws where times fall or are missing. */

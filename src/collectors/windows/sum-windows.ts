@@ -2,7 +2,6 @@ import { EncodedSeries } from '../../columns/encoded-series.js';
 import { atOnce } from '../../core/routine.js';
 import type { SumsWindowed, WindowInput } from '../../plan/windows.js';
 import { privateMachine } from '../../wasm/loader.js';
-import { slideOnWorkers } from './slide-on-workers.js';
 import { Slider } from './slider.js';
 import { isWanted, numbersFrom, startOfWindow, type WindowFinder } from './sliding.js';
 
@@ -10,13 +9,11 @@ import { isWanted, numbersFrom, startOfWindow, type WindowFinder } from './slidi
 export function sumWindows(input: WindowInput, windowed: SumsWindowed): WindowFinder {
   return {
     inputs: [input],
-    usesWorkers: true,
+    givesNumbers: () => !windowed.givesBigints,
     *slide(sliding) {
-      const [log, machine] = [sliding.logOf(input), privateMachine()];
-      const slider = new Slider(log, sliding, windowed);
+      const [slider, machine] = [new Slider(sliding.logOf(input), sliding, windowed), privateMachine()];
       const { results, large } = slider;
-      yield* slideOnWorkers(slider, log, sliding, windowed) ??
-        slider.run(typeof machine === 'string' ? undefined : machine);
+      yield* slider.run(typeof machine === 'string' ? undefined : machine);
       if (!windowed.givesBigints) return numbersFrom(results, sliding);
       return new EncodedSeries(results.length, (row) =>
         isWanted(sliding, row) ? (large.get(row) ?? BigInt(results[row] as number)) : null,

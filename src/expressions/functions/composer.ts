@@ -59,6 +59,9 @@ export class Composer {
   /** An operator on some operands. */
   operation(operator: string, ...operands: Syntax[]): Syntax {
     if (spelled(operator) === undefined) throw new Obstacle(`uses ${operator.replace('unary ', '')}`);
+    // A list may only be the function's result.
+    if (operands.some((operand) => operand.kind === 'operation' && operand.operator === 'list'))
+      throw new Obstacle('makes an object');
     const hasDate = operands.some((operand) => operand.kind === 'literal' && isPlainDate(operand.value));
     // A date in a formula is a copy, so it is never the very object that a row holds.
     if (

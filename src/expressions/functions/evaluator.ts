@@ -6,8 +6,7 @@ import { isAbsent } from '../../core/missing.js';
 import { nameIn } from './access.js';
 import { builtInNameOf, type Held } from './outer-values.js';
 import type { Scope } from './scopes.js';
-import type { Rest } from './statements.js';
-import { obstacleIn, Statements } from './statements.js';
+import { obstacleIn, type Rest, Statements } from './statements.js';
 import { isKnown, literal, Obstacle, type Syntax } from './syntax.js';
 import { NOTHING, type Value } from './values.js';
 
@@ -56,15 +55,22 @@ export class Evaluator extends Statements {
     return from(0);
   }
 
-  private constants(nodes: readonly (AnyNode | null)[], scope: Scope): unknown[] | undefined {
-    const parts = nodes.map((node) => (node ? this.syntax(node, scope) : { kind: 'element' as const }));
-    if (!parts.every(isKnown)) return undefined;
-    if (parts.every((part) => part.kind === 'literal')) return parts.map(({ value }) => value);
-    throw new Obstacle('makes an object');
+  /** An array of some items; or given their names, an object. */
+  private composite(nodes: readonly (AnyNode | null)[], scope: Scope, names?: readonly string[]): Value {
+    if (nodes.includes(null)) throw new Obstacle('makes an object');
+    const parts = nodes.map((node) => this.syntax(node as AnyNode, scope));
+    if (!parts.every(isKnown)) return { kind: 'unknown' };
+    const values = parts.flatMap((part) => (part.kind === 'literal' ? [part.value] : []));
+    if (values.length === parts.length)
+      return names
+        ? this.made(Object.fromEntries(values.map((value, i) => [names[i], value])), 'an object')
+        : this.made(values, 'a list');
+    if (names) throw new Obstacle('makes an object');
+    return this.operation('list', ...parts);
   }
 
-  private made(value: object | undefined, name: string): Value {
-    return value ? { kind: 'held', value, name, origin: 'own' } : { kind: 'unknown' };
+  private made(value: object, name: string): Value {
+    return { kind: 'held', value, name, origin: 'own' };
   }
 
   private logical(operator: string, left: Value, right: Rest): Value {
@@ -157,15 +163,12 @@ export class Evaluator extends Statements {
       case 'UpdateExpression':
         throw new Obstacle('has an effect');
       case 'ArrayExpression':
-        return this.made(this.constants(node.elements, scope), 'a list');
+        return this.composite(node.elements, scope);
       case 'ObjectExpression': {
         const names = node.properties.map((property) => (property.type === 'Property' ? nameIn(property) : undefined));
         if (names.includes(undefined) || names.includes('__proto__')) throw new Obstacle('makes an object');
-        const values = this.constants(
-          node.properties.map((property) => ('value' in property ? property.value : null)),
-          scope,
-        );
-        return this.made(values && Object.fromEntries(values.map((value, i) => [names[i], value])), 'an object');
+        const values = node.properties.map((property) => ('value' in property ? property.value : null));
+        return this.composite(values, scope, names as string[]);
       }
       case 'ArrowFunctionExpression':
       case 'FunctionExpression': {

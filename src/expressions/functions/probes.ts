@@ -3,6 +3,7 @@
 
 import { Fallback } from '../../core/fallback.js';
 import { isDate } from '../../core/kinds.js';
+import { signatureOf } from '../../core/value-keys.js';
 import type { Reader } from '../../selectors/selector.js';
 import type { KeyIndex } from '../../text/key-index.js';
 import { Obstacle, partsOf, type Syntax, translate } from './syntax.js';
@@ -37,7 +38,7 @@ const LEAVES = Symbol();
 function outcomeOf(compute: Reader, element: unknown): unknown {
   try {
     const result = compute(element);
-    return isDate(result) ? `\0${result.getTime()}` : result;
+    return isDate(result) || Array.isArray(result) ? `\0${signatureOf(result, () => 0)}` : result;
   } catch (error) {
     return error instanceof Fallback ? LEAVES : THROWS;
   }

@@ -3,8 +3,7 @@
 import { evaluate } from '#evaluate';
 import { Fallback } from '../../core/fallback.js';
 import { textOf } from '../../core/function-tree.js';
-import type { Relation } from '../../selectors/relations.js';
-import { RELATIONS } from '../../selectors/relations.js';
+import { RELATIONS, type Relation } from '../../selectors/relations.js';
 import type { Reader } from '../../selectors/selector.js';
 import type { KeyUse } from '../operations/sort-key.js';
 import { MISLEADING, type Probes, passes } from './probes.js';

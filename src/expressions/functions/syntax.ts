@@ -2,8 +2,7 @@
 
 import type { Link } from '../../columns/inner-fields.js';
 import type { Reader } from '../../selectors/selector.js';
-import type { Expression } from '../expression.js';
-import { constantExpression, ELEMENT, fieldExpression } from '../expression.js';
+import { constantExpression, ELEMENT, type Expression, fieldExpression } from '../expression.js';
 import { innerField } from '../operations/inner-field.js';
 import { spelled } from '../operations/spelled.js';
 

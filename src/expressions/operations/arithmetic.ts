@@ -4,8 +4,7 @@ import { asTerm, calculated, coerced, GREATEST_TERM } from '../../operands/arith
 import { MappedEntries } from '../../operands/mapped-entries.js';
 import type { Operand } from '../../operands/operand.js';
 import type { OperatorName } from '../../operands/ranges.js';
-import type { Reader } from '../../selectors/selector.js';
-import { originOf } from '../../selectors/selector.js';
+import { originOf, type Reader } from '../../selectors/selector.js';
 import type { Expression, One, Operation } from '../expression.js';
 import { applying, instantOrNumberReader, operationOf, selectorOf } from '../expression.js';
 

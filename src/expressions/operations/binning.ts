@@ -2,8 +2,7 @@ import { requireNumber } from '../../core/arguments.js';
 import { binned } from '../../operands/conversions.js';
 import { BinEdges } from '../../selectors/bin-edges.js';
 import type { Numeric, Selector } from '../../selectors/selector.js';
-import type { One, Operation } from '../expression.js';
-import { applying, instantOrNumberReader } from '../expression.js';
+import { applying, instantOrNumberReader, type One, type Operation } from '../expression.js';
 import { expressionOf, planned } from '../plan.js';
 
 /** A classifier that gives the lower edge of a value's bin, and `null` for a missing value. A date counts as its milliseconds. */

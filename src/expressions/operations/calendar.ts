@@ -13,11 +13,9 @@ import {
   weekOrigin,
 } from '../../selectors/calendar.js';
 import type { ComparedType } from '../../selectors/comparable.js';
-import type { Selector } from '../../selectors/selector.js';
-import { identity } from '../../selectors/selector.js';
+import { identity, type Selector } from '../../selectors/selector.js';
 import { LAST_INSTANT, timeZoneNamed } from '../../selectors/time-zone.js';
-import type { Expression, One, Operation } from '../expression.js';
-import { applying, instantOrNumberReader } from '../expression.js';
+import { applying, type Expression, instantOrNumberReader, type One, type Operation } from '../expression.js';
 import { expressionOf, planned } from '../plan.js';
 
 /** An operation on whole milliseconds. Its result is `null` for a missing or invalid instant. */

@@ -13,11 +13,9 @@ import { both, codesInUse } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
 import type { Rows } from '../../runtime/rows.js';
 import { comparingCure } from '../../selectors/comparable.js';
-import type { Relation } from '../../selectors/relations.js';
-import { isOrdering, RELATIONS } from '../../selectors/relations.js';
+import { isOrdering, RELATIONS, type Relation } from '../../selectors/relations.js';
 import { originOf } from '../../selectors/selector.js';
-import type { ColumnRange } from '../column-range.js';
-import { mayHold } from '../column-range.js';
+import { type ColumnRange, mayHold } from '../column-range.js';
 import type { Demand, Expression, One, Operation, Two } from '../expression.js';
 import { applying, comparingDemand, relatingDemand, selectorOf } from '../expression.js';
 

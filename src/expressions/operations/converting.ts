@@ -1,9 +1,7 @@
 import { seenAs } from '../../operands/conversions.js';
-import type { JavaFamily, NumberReader } from '../../selectors/family.js';
-import { numberReader } from '../../selectors/family.js';
+import { type JavaFamily, type NumberReader, numberReader } from '../../selectors/family.js';
 import type { AnySelector } from '../../selectors/selector.js';
-import type { One, Operation } from '../expression.js';
-import { applying } from '../expression.js';
+import { applying, type One, type Operation } from '../expression.js';
 import { expressionOf, planned } from '../plan.js';
 
 /** The selector behind `mapToInt` and its kin: a checked value in the family's own type. */

@@ -1,6 +1,5 @@
 import { wrongType } from '../../core/arguments.js';
-import type { Digits } from '../../core/digits.js';
-import { isDigits, MAX_SCALE } from '../../core/digits.js';
+import { type Digits, isDigits, MAX_SCALE } from '../../core/digits.js';
 import { elementFailure, failure } from '../../core/errors.js';
 import { isDate } from '../../core/kinds.js';
 import { isAbsent } from '../../core/missing.js';

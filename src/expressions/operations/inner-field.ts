@@ -1,5 +1,4 @@
-import type { Link } from '../../columns/inner-fields.js';
-import { FROM_MISSING, follow, innerName, pathOf, wayTo } from '../../columns/inner-fields.js';
+import { FROM_MISSING, follow, innerName, type Link, pathOf, wayTo } from '../../columns/inner-fields.js';
 import { Fallback } from '../../core/fallback.js';
 import { columnOperand } from '../../operands/column-operand.js';
 import { NotComputable } from '../../operands/condition.js';

@@ -128,10 +128,21 @@ const TYPE_OF: Operation<One> = {
   },
 };
 
+/** An array of values. The kernels take it only as a key, and then group by its items. */
+export const LIST: Operation = {
+  name: 'list',
+  spellings: [{ text: 'list' }],
+  reader: (operands) => (element) => operands.map(({ read }) => read(element)),
+  value() {
+    throw new NotComputable('makes an object');
+  },
+};
+
 /** These operations. */
 export const JOINING_OPERATIONS: readonly Operation[] = [
   PLUS,
   TYPE_OF,
+  LIST,
   ...TO_STRINGS,
   ofValues({ text: 'parseInt', arity: [1, 2], takesConstants: true }, Number.parseInt, DOUBLES),
   ofValues({ text: 'Date.UTC', arity: [1, 7] }, Date.UTC, DOUBLES),

@@ -2,15 +2,13 @@
 
 import { Lane } from '../../memory/storage.js';
 import { applied, calculated, coerced } from '../../operands/arithmetic.js';
-import type { Mask } from '../../operands/comparisons.js';
-import { areNumbers, inRange, NEVER, related } from '../../operands/comparisons.js';
+import { areNumbers, inRange, type Mask, NEVER, related } from '../../operands/comparisons.js';
 import { constantBehind } from '../../operands/constants.js';
 import { asDoubles, seenAs } from '../../operands/conversions.js';
 import { scripted } from '../../operands/host-functions.js';
 import { both, opposite } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import type { Expression, One, Operation } from '../expression.js';
-import { applying, constantExpression } from '../expression.js';
+import { applying, constantExpression, type Expression, type One, type Operation } from '../expression.js';
 import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
 import { testing } from './comparisons.js';
 import { ofEachText } from './text.js';

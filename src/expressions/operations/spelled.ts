@@ -1,5 +1,4 @@
-import type { Expression, Operation, Spelling } from '../expression.js';
-import { applying } from '../expression.js';
+import { applying, type Expression, type Operation, type Spelling } from '../expression.js';
 import { ARITHMETIC, TO_NUMBER } from './arithmetic.js';
 import { NULLISH, SEQUENCE, THROW_IF, WHEN } from './choices.js';
 import { LOGICAL, NOT } from './connectives.js';

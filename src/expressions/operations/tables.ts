@@ -1,15 +1,13 @@
-import type { EntrySource } from '../../operands/mapped-entries.js';
-import type { PackedTable } from '../../operands/tables.js';
-import { entriesFor, entryAt } from '../../operands/tables.js';
 // What a user's function may ask of a Map, a Set, an array or an object around it.
 
 import { isAbsent } from '../../core/missing.js';
 import { among, lookedUp } from '../../operands/comparisons.js';
 import { NotComputable } from '../../operands/condition.js';
 import { presence, sharedCondition } from '../../operands/connectives.js';
+import type { EntrySource } from '../../operands/mapped-entries.js';
 import { both } from '../../operands/masks.js';
 import type { Operand } from '../../operands/operand.js';
-import { positionsOf, textFinder } from '../../operands/tables.js';
+import { entriesFor, entryAt, type PackedTable, positionsOf, textFinder } from '../../operands/tables.js';
 import type { Reader } from '../../selectors/selector.js';
 import { type KeyIndex, positionIn } from '../../text/key-index.js';
 import { mayHold } from '../column-range.js';

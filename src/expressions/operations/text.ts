@@ -3,8 +3,7 @@
 import { Fallback } from '../../core/fallback.js';
 import { Lane } from '../../memory/storage.js';
 import { hasUnknownTypes } from '../../operands/comparisons.js';
-import type { Condition } from '../../operands/condition.js';
-import { NotComputable } from '../../operands/condition.js';
+import { type Condition, NotComputable } from '../../operands/condition.js';
 import { sharedCondition } from '../../operands/connectives.js';
 import { constantOperand } from '../../operands/constants.js';
 import type { EntryKernel, EntrySource, ResultType } from '../../operands/mapped-entries.js';

@@ -6,8 +6,7 @@ import { csvFailure } from '../text/cell-errors.js';
 import { linesInExcerpt } from '../text/excerpts.js';
 import { LONGEST_ROW } from '../text/ranges.js';
 import { ColumnReader } from './column-reader.js';
-import type { BadCell, Fault } from './faults.js';
-import { described, faultError } from './faults.js';
+import { type BadCell, described, type Fault, faultError } from './faults.js';
 import type { CsvRange } from './range.js';
 import { RowScanner } from './row-scanner.js';
 

@@ -1,17 +1,14 @@
-import { COMMA, SEMICOLON } from '../text/lines.js';
 // What is wrong with a row, and the one option that fits it. An option that changes the quotes is first tried on the row.
 
 import { show } from '../../core/errors.js';
 import { decodeUtf8 } from '../../text/utf8.js';
 import { csvFailure, leaveOutNotes, ON_BAD_ROW, overlongRow, WITHOUT_QUOTES } from '../text/cell-errors.js';
-import { CR } from '../text/lines.js';
+import { COMMA, CR, SEMICOLON } from '../text/lines.js';
 import { LONGEST_ROW } from '../text/ranges.js';
 import { distinctNames } from './names.js';
 import type { CsvRange } from './range.js';
-import type { Row } from './sample-rows.js';
-import { hasWidth, rowsFrom, sampleFrom } from './sample-rows.js';
-import type { Dialect } from './syntax.js';
-import { contentOf, NO_BYTE, QUOTE } from './syntax.js';
+import { hasWidth, type Row, rowsFrom, sampleFrom } from './sample-rows.js';
+import { contentOf, type Dialect, NO_BYTE, QUOTE } from './syntax.js';
 
 /** A row that cannot be read. */
 export interface Fault {

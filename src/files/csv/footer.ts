@@ -5,10 +5,8 @@ import { LONGEST_ROW } from '../text/ranges.js';
 import { positionOf } from './names.js';
 import type { CsvRange, Trailer } from './range.js';
 import { lastQuoteIn } from './ranges.js';
-import type { Row } from './sample-rows.js';
-import { rowsFrom } from './sample-rows.js';
-import type { Dialect } from './syntax.js';
-import { afterLastRow } from './syntax.js';
+import { type Row, rowsFrom } from './sample-rows.js';
+import { afterLastRow, type Dialect } from './syntax.js';
 import { firstNoteAmong, isOrdinary, mayFollowTotals, totalsLabelOf } from './table-rules.js';
 
 /** How many of a table's last bytes are searched for totals and notes. A table of up to `WHOLE_BYTES` is searched whole. */

@@ -1,12 +1,9 @@
 import { decodeUtf8 } from '../../text/utf8.js';
 import { isValue } from '../text/cells.js';
 import { afterLine } from '../text/lines.js';
-import type { Row } from './sample-rows.js';
-import { hasWidth, sampleFrom } from './sample-rows.js';
-import type { Dialect } from './syntax.js';
-import { NO_BYTE, QUOTE } from './syntax.js';
-import type { Top } from './table-rules.js';
-import { isMarkedHeader, topOf, usualShape } from './table-rules.js';
+import { hasWidth, type Row, sampleFrom } from './sample-rows.js';
+import { type Dialect, NO_BYTE, QUOTE } from './syntax.js';
+import { isMarkedHeader, type Top, topOf, usualShape } from './table-rules.js';
 
 /** The options that bear on where a table starts, and on how it is written. */
 export interface HeaderOptions {

@@ -2,15 +2,11 @@ import { failure, show } from '../../core/errors.js';
 import { decodeUtf8, strictTextOf } from '../../text/utf8.js';
 import { csvFailure, ENCODING_CURE } from '../text/cell-errors.js';
 import { afterLine, linesBetween } from '../text/lines.js';
-import type { HeaderOptions } from './guess.js';
-import { hasNames, isSearched, markedLines, tableFrom } from './guess.js';
+import { type HeaderOptions, hasNames, isSearched, markedLines, tableFrom } from './guess.js';
 import { distinctNames } from './names.js';
-import type { Question } from './questions.js';
-import { questionOfDelimiter, questionOfQuotes, questionOfTop } from './questions.js';
-import type { Habits, Row } from './sample-rows.js';
-import { habitsOf } from './sample-rows.js';
-import type { Dialect } from './syntax.js';
-import { contentOf, isComment, MOST_COLUMNS, separatorsOfRow, writtenBetween } from './syntax.js';
+import { type Question, questionOfDelimiter, questionOfQuotes, questionOfTop } from './questions.js';
+import { type Habits, habitsOf, type Row } from './sample-rows.js';
+import { contentOf, type Dialect, isComment, MOST_COLUMNS, separatorsOfRow, writtenBetween } from './syntax.js';
 
 /** How a file's table is written, and where it starts. */
 export interface Header {

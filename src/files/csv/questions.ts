@@ -1,12 +1,10 @@
-import { TAB } from '../text/lines.js';
 // Where the start of a file can be read in two ways, the reader asks.
 
 import { show } from '../../core/errors.js';
 import { isValue } from '../text/cells.js';
-import type { Guess, HeaderOptions } from './guess.js';
-import { dialectOf } from './guess.js';
-import type { Row } from './sample-rows.js';
-import { sampleFrom } from './sample-rows.js';
+import { TAB } from '../text/lines.js';
+import { dialectOf, type Guess, type HeaderOptions } from './guess.js';
+import { type Row, sampleFrom } from './sample-rows.js';
 import { QUOTE } from './syntax.js';
 import { laterHeader, roleOf } from './table-rules.js';
 

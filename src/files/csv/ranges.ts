@@ -5,8 +5,7 @@ import type { Machine } from '../../wasm/machine.js';
 import { afterLine } from '../text/lines.js';
 import type { RowEnds } from '../text/ranges.js';
 import type { CsvRange } from './range.js';
-import type { Dialect } from './syntax.js';
-import { afterLastRow, isComment, NO_BYTE, separatorsOfRow } from './syntax.js';
+import { afterLastRow, type Dialect, isComment, NO_BYTE, separatorsOfRow } from './syntax.js';
 
 /** An offset after which no quote opens a cell or closes one, or -1. */
 export function lastQuoteIn(bytes: Uint8Array, { quote, escape: escaper }: Dialect): number {

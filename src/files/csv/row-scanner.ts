@@ -1,6 +1,5 @@
 import type { DecodingMemory, Room } from '../../extents/decoding-memory.js';
-import type { Storage } from '../../memory/storage.js';
-import { storageNamed } from '../../memory/storage.js';
+import { type Storage, storageNamed } from '../../memory/storage.js';
 import { fileKernels } from '../../wasm/file-kernels.js';
 import type { Machine } from '../../wasm/machine.js';
 import { afterLine, CR, linesBetween } from '../text/lines.js';

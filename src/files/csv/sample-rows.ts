@@ -1,6 +1,5 @@
 import { afterLine, CR } from '../text/lines.js';
-import type { Dialect } from './syntax.js';
-import { contentOf, isComment, MOST_COLUMNS, separatorsOfRow, writtenBetween } from './syntax.js';
+import { contentOf, type Dialect, isComment, MOST_COLUMNS, separatorsOfRow, writtenBetween } from './syntax.js';
 
 /** A row with content, as the rules that recognise a table see it. */
 export interface Row {

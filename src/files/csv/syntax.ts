@@ -1,11 +1,11 @@
-import { decodeUtf8 } from '../../text/utf8.js';
-import { afterLine, CR, endsLine, LF } from '../text/lines.js';
-
 // The syntax of CSV, byte by byte. assembly/files/csv-rows.ts follows the same rules in SIMD.
 //
 // A row ends at LF, CRLF or CR. A quote opens a cell only at the cell's start, after any spaces; elsewhere it is an
 // ordinary character. Within quotes, delimiters and line breaks are text, and two quotes stand for one. An escape makes
 // text of a quote, a delimiter or an escape after it. A comment starts where a row would, and ends with its line.
+
+import { decodeUtf8 } from '../../text/utf8.js';
+import { afterLine, CR, endsLine, LF } from '../text/lines.js';
 
 /** The bytes that give a file its structure. */
 export interface Dialect {

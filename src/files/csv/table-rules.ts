@@ -1,8 +1,7 @@
 // The rules by which a table is told from what stands above and below it. Each has its name and its reason.
 import { booleanIn, isValue } from '../text/cells.js';
 import { amountIn, numeralIn } from '../text/numbers.js';
-import type { Row } from './sample-rows.js';
-import { hasWidth } from './sample-rows.js';
+import { hasWidth, type Row } from './sample-rows.js';
 
 /** What a cell looks like. A figure has digits and no letters, as a time of day, a percentage or an age group has. */
 type Look = 'nothing' | 'number' | 'date' | 'boolean' | 'figure' | 'address' | 'text';

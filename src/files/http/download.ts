@@ -1,5 +1,4 @@
-import type { Answer } from './answer.js';
-import { differInVersion } from './answer.js';
+import { type Answer, differInVersion } from './answer.js';
 import { type Endpoint, Refusal } from './endpoint.js';
 
 /** The error for a file that is not what it was when reading began. */

@@ -1,7 +1,6 @@
 import { fetchWhole } from '#platform';
 import { messageOf } from '../../core/errors.js';
-import type { Answer } from './answer.js';
-import { answerOf } from './answer.js';
+import { type Answer, answerOf } from './answer.js';
 
 const ATTEMPTS = 4;
 const FIRST_DELAY_MS = 100;

@@ -3,8 +3,7 @@ import { lowerBound } from '../../core/lower-bound.js';
 import type { ByteRange, RandomAccess } from '../random-access.js';
 import type { Answer } from './answer.js';
 import { changedFile, Download } from './download.js';
-import type { Endpoint } from './endpoint.js';
-import { NoAnswer } from './endpoint.js';
+import { type Endpoint, NoAnswer } from './endpoint.js';
 
 /** A request costs more than this many bytes that are not wanted. */
 const JOINED_GAP = 2 ** 16;

@@ -1,8 +1,7 @@
 import { innerName, isTested, pathOf, type Way, wayTo } from '../../columns/inner-fields.js';
 import { absenceName } from '../../columns/sparse-series.js';
 import type { Path } from '../../expressions/demands.js';
-import type { ColumnType } from '../../extents/extent.js';
-import { presenceType } from '../../extents/extent.js';
+import { type ColumnType, presenceType } from '../../extents/extent.js';
 import { FLOAT64 } from '../../memory/storage.js';
 import { columnTypeOf } from '../text/cells.js';
 import { ANY_KIND, type JsonColumn, Kind, MISSING, type NdjsonRange, type WantedField } from './range.js';

@@ -19,8 +19,7 @@ import type { AwaitedFields } from './awaited-fields.js';
 import { declaringCure, isNoNumber } from './evidence.js';
 import { LineFault, parsedLine, TOO_LONG } from './lines.js';
 import type { Selection } from './plan.js';
-import type { NdjsonType } from './range.js';
-import { Kind, type NdjsonRange } from './range.js';
+import { Kind, type NdjsonRange, type NdjsonType } from './range.js';
 import { MOST_FIELDS, ownField, type Shape, TOO_MANY_FIELDS } from './shape.js';
 import { mayHaveLargeIntegers, parseAsWritten } from './values.js';
 

@@ -1,6 +1,5 @@
 import { show } from '../../core/errors.js';
-import type { NeededPath, Path } from '../../expressions/demands.js';
-import { startsWith } from '../../expressions/demands.js';
+import { type NeededPath, type Path, startsWith } from '../../expressions/demands.js';
 import type { ColumnFacts } from '../guards.js';
 import { typesOption } from '../options.js';
 import { ON_BAD_ROW } from '../text/cell-errors.js';

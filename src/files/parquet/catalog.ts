@@ -1,14 +1,12 @@
 import type { SchemaTree } from 'hyparquet';
 import { unknownField, unknownInnerField } from '../../columns/frame.js';
-import type { Way } from '../../columns/inner-fields.js';
-import { innerName, innerNamed, isTested, pathOf, wayTo } from '../../columns/inner-fields.js';
+import { innerName, innerNamed, isTested, pathOf, type Way, wayTo } from '../../columns/inner-fields.js';
 import { requireCount } from '../../core/arguments.js';
 import { failure } from '../../core/errors.js';
 import { isAbort } from '../../core/kinds.js';
 import type { Path } from '../../expressions/demands.js';
 import type { ScanRequest } from '../../scan/reader.js';
-import type { ColumnFacts } from '../guards.js';
-import { type NumberSpan, remarkOnNumbers, requireDemands } from '../guards.js';
+import { type ColumnFacts, type NumberSpan, remarkOnNumbers, requireDemands } from '../guards.js';
 import { typesOption, unknownColumn } from '../options.js';
 import type { FileLike, NamedSource } from '../sources.js';
 import { Codecs } from './codecs.js';

@@ -8,8 +8,7 @@ import { privateMachine } from '../../wasm/loader.js';
 import type { Machine } from '../../wasm/machine.js';
 import { requireIntact } from './errors.js';
 import { decompressPage } from './library.js';
-import type { Page } from './row-group.js';
-import { bodyStartOf, NOT_SNAPPY, requireChecksum } from './row-group.js';
+import { bodyStartOf, NOT_SNAPPY, type Page, requireChecksum } from './row-group.js';
 import { inflateZstd, zstdLibrary } from './zstd.js';
 
 let compiled: Promise<WebAssembly.Module | undefined> | undefined;

@@ -1,8 +1,7 @@
 import type { Frame } from '../../columns/frame.js';
 import { Fallback } from '../../core/fallback.js';
 import type { DecodingMemory } from '../../extents/decoding-memory.js';
-import type { Extent } from '../../extents/extent.js';
-import { tableOf } from '../../extents/extent.js';
+import { type Extent, tableOf } from '../../extents/extent.js';
 import { TileSeries, tileRowsFor } from '../../extents/tile-series.js';
 import { SLACK } from '../../wasm/heap.js';
 import { ChunkReader } from './chunk-reader.js';

@@ -1,12 +1,10 @@
 import type { SchemaTree } from 'hyparquet';
-import type { Link } from '../../columns/inner-fields.js';
-import { innerNamed } from '../../columns/inner-fields.js';
+import { innerNamed, type Link } from '../../columns/inner-fields.js';
 import { crc32 } from '../../core/crc32.js';
 import type { Partition } from '../../scan/reader.js';
 import { changedFile } from '../http/download.js';
 import type { RandomAccess } from '../random-access.js';
-import type { FileLike, NamedSource } from '../sources.js';
-import { isPlace, isRemote, openRandomAccess, unreadable } from '../sources.js';
+import { type FileLike, isPlace, isRemote, type NamedSource, openRandomAccess, unreadable } from '../sources.js';
 import type { Codecs } from './codecs.js';
 import { isFlat } from './column-kinds.js';
 import { damaged, encrypted, requireIntact } from './errors.js';

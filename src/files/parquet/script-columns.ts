@@ -7,12 +7,10 @@ import { KeyMap } from '../../core/key-map.js';
 import { isAbsent } from '../../core/missing.js';
 import { nearestNumber, rescaled } from '../../exact/decimal.js';
 import { typesOption } from '../options.js';
-import type { ValueKind } from './column-kinds.js';
-import { scaleOf, unitOf } from './column-kinds.js';
+import { scaleOf, unitOf, type ValueKind } from './column-kinds.js';
 import type { ParquetField } from './footer.js';
 import type { ParquetFile, ReadChunk } from './parquet-file.js';
-import type { Values } from './script-values.js';
-import { dateOf, fieldReader } from './script-values.js';
+import { dateOf, fieldReader, type Values } from './script-values.js';
 import type { Located, TableColumn } from './table-column.js';
 
 /** What stands for a value where values are told apart. */

@@ -1,3 +1,5 @@
+// hyparquet decodes what the kernels do not. It trusts the counts in a page, so they are checked before it sees them.
+
 import type { DecodedArray, Encoding, SchemaTree } from 'hyparquet';
 import type { Codecs } from './codecs.js';
 import { isUnsigned } from './column-kinds.js';
@@ -10,11 +12,8 @@ import {
   readDataPage,
   readVarInt,
 } from './library.js';
-import type { Page } from './row-group.js';
-import { hasIndices } from './row-group.js';
+import { hasIndices, type Page } from './row-group.js';
 import { RunReader } from './script-runs.js';
-
-// hyparquet decodes what the kernels do not. It trusts the counts in a page, so they are checked before it sees them.
 
 type Decoder = Parameters<typeof readDataPage>[2];
 

@@ -1,26 +1,22 @@
+// A column as JavaScript values: for iterating by hand, for types that no kernel reads, and where WASM is refused.
+
 import type { DecodedArray, SchemaTree } from 'hyparquet';
 import { ColumnBuilder } from '../../columns/builder.js';
 import { millisecondsOf } from '../../columns/instants.js';
 import { failure } from '../../core/errors.js';
 import { fineDate } from '../../core/fine-times.js';
 import { nearestNumber } from '../../exact/decimal.js';
-import type { TypedArray } from '../../memory/storage.js';
-import { storageNamed, typedArrayName } from '../../memory/storage.js';
+import { storageNamed, type TypedArray, typedArrayName } from '../../memory/storage.js';
 import { LAST_INSTANT, timeZoneNamed } from '../../selectors/time-zone.js';
 import { losslessTextOf } from '../../text/utf8.js';
-import type { ColumnOptions } from './column-kinds.js';
-import { isOnTheClock, isUnsigned, scaleOf, unitOf, wantedOf } from './column-kinds.js';
+import { type ColumnOptions, isOnTheClock, isUnsigned, scaleOf, unitOf, wantedOf } from './column-kinds.js';
 import { requireIntact } from './errors.js';
 import type { ParquetField } from './footer.js';
 import { assembleLists, assembleNested, convert, DEFAULT_PARSERS, getMaxDefinitionLevel, PARSERS } from './library.js';
 import type { ParquetFile, ReadChunk } from './parquet-file.js';
-import type { Page } from './row-group.js';
-import { hasIndices } from './row-group.js';
-import type { OpenPage } from './script-pages.js';
-import { openPage } from './script-pages.js';
+import { hasIndices, type Page } from './row-group.js';
+import { type OpenPage, openPage } from './script-pages.js';
 import { RunReader } from './script-runs.js';
-
-// A column as JavaScript values: for iterating by hand, for types that no kernel reads, and where WASM is refused.
 
 /** The values of a column in one row group. */
 export type Values = readonly unknown[] | TypedArray;

@@ -3,8 +3,7 @@
 // The same walk finds where the parts of a footer lie, so that hyparquet is given only those that a job needs.
 
 import { requireIntact } from './errors.js';
-import type { cursorOn } from './library.js';
-import { readVarInt } from './library.js';
+import { type cursorOn, readVarInt } from './library.js';
 
 /** A position in some bytes. */
 export type Cursor = ReturnType<typeof cursorOn>;

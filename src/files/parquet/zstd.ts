@@ -1,8 +1,8 @@
+// zstddec has a WASM memory of its own, so damaged data can harm nothing but that.
+
 import { messageOf } from '../../core/errors.js';
 import { Fallback } from '../../core/fallback.js';
 import { requireIntact } from './errors.js';
-
-// zstddec has a WASM memory of its own, so damaged data can harm nothing but that.
 
 interface Exports {
   readonly memory: WebAssembly.Memory;

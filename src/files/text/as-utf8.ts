@@ -1,7 +1,6 @@
 import { gunzipped } from '#platform';
 import { messageOf } from '../../core/errors.js';
-import type { ByteStream } from './byte-stream.js';
-import { CHUNK } from './byte-stream.js';
+import { type ByteStream, CHUNK } from './byte-stream.js';
 import { ENCODING_CURE } from './cell-errors.js';
 
 /** What is said of a file that holds no table at all. */

@@ -1,6 +1,5 @@
 import { isAsyncSource, wrongType } from '../../core/arguments.js';
-import type { Producer } from '../../run/sources/batch-source.js';
-import { producerOf } from '../../run/sources/batch-source.js';
+import { type Producer, producerOf } from '../../run/sources/batch-source.js';
 import { Download } from '../http/download.js';
 import { openPathInOrder } from '../local-file.js';
 import type { OrderedInput } from '../random-access.js';

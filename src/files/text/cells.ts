@@ -1,10 +1,8 @@
 import type { ColumnType } from '../../extents/extent.js';
 import { FLOAT64, INT32, INT64, UINT64 } from '../../memory/storage.js';
 import { timeZoneNamed } from '../../selectors/time-zone.js';
-import type { DateOrder } from './dates.js';
-import { periodIn, timeOfSerial, timestampIn, withFraction } from './dates.js';
-import type { Numeral } from './numbers.js';
-import { amountIn, isLargeInteger, isOverflowingCode, numeralIn } from './numbers.js';
+import { type DateOrder, periodIn, timeOfSerial, timestampIn, withFraction } from './dates.js';
+import { amountIn, isLargeInteger, isOverflowingCode, type Numeral, numeralIn } from './numbers.js';
 
 /** What a column of a CSV file can be read as. */
 export type CsvType = 'number' | 'bigint' | 'string' | 'boolean' | 'date' | 'excelDate';

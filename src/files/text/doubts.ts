@@ -5,8 +5,7 @@ import type { Need } from '../../expressions/expression.js';
 import type { Remark } from '../guards.js';
 import { typesOption } from '../options.js';
 import { keepAsText, leaveOutNotes, missingOption } from './cell-errors.js';
-import type { CellRules } from './cells.js';
-import { isValue } from './cells.js';
+import { type CellRules, isValue } from './cells.js';
 import { periodIn, timestampIn } from './dates.js';
 import { amountIn } from './numbers.js';
 

@@ -1,16 +1,11 @@
 import { show } from '../../core/errors.js';
-import type { ColumnFacts, Remark } from '../guards.js';
-import { NumberSpan, remarkOnNumbers } from '../guards.js';
+import { type ColumnFacts, NumberSpan, type Remark, remarkOnNumbers } from '../guards.js';
 import { csvFailure } from './cell-errors.js';
-import type { CellFormat, CellRules, CsvType } from './cells.js';
-import { booleanIn, meansMissing } from './cells.js';
-import type { DateOrder } from './dates.js';
-import { periodIn, timestampIn } from './dates.js';
-import type { Sighting } from './doubts.js';
-import { TextCauses, YearDoubt } from './doubts.js';
+import { booleanIn, type CellFormat, type CellRules, type CsvType, meansMissing } from './cells.js';
+import { type DateOrder, periodIn, timestampIn } from './dates.js';
+import { type Sighting, TextCauses, YearDoubt } from './doubts.js';
 import { COMMA, SEMICOLON } from './lines.js';
-import type { Numeral } from './numbers.js';
-import { amountIn, isLargeInteger, isOverflowingCode, LEDGER_NEGATIVE, numeralIn } from './numbers.js';
+import { amountIn, isLargeInteger, isOverflowingCode, LEDGER_NEGATIVE, type Numeral, numeralIn } from './numbers.js';
 
 /** A way to read cells that are not text: as booleans, as numbers with some decimal mark, or as dates in some order. */
 type Candidate =

@@ -6,8 +6,7 @@ import { tuning } from '../../workers/tuning.js';
 import { unlessFallback } from '../compile-job.js';
 import { compileForElements, SAMPLE_SIZE } from '../extracting-job.js';
 import type { Query } from '../pipeline.js';
-import type { Route } from '../route.js';
-import { explanation } from '../route.js';
+import { explanation, type Route } from '../route.js';
 import { ArraySplits, wholeArraySplits } from '../splits/array-splits.js';
 import { elementRoute, extractingReason, NOT_COLUMNAR, scriptRoute } from './script-route.js';
 

@@ -6,12 +6,10 @@ import { FLOAT64 } from '../../memory/storage.js';
 import { compileJob } from '../compile-job.js';
 import type { Query } from '../pipeline.js';
 import { placementOf } from '../placement.js';
-import type { Route } from '../route.js';
-import { explanation } from '../route.js';
+import { explanation, type Route } from '../route.js';
 import { requireReadable } from '../sources/field-check.js';
 import { batchOffer } from '../splits/batch-buffer.js';
-import type { Batches } from '../splits/batch-splits.js';
-import { BatchSplits } from '../splits/batch-splits.js';
+import { type Batches, BatchSplits } from '../splits/batch-splits.js';
 import { preferringKernels } from './calling-route.js';
 import { compileUnseen } from './script-route.js';
 

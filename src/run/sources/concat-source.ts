@@ -1,7 +1,6 @@
 import { requireDepth } from '../../core/nesting.js';
 import type { FieldUse } from '../../expressions/expression.js';
-import type { Query, Source } from '../pipeline.js';
-import { depthOf, openPipeline, type Pipeline } from '../pipeline.js';
+import { depthOf, openPipeline, type Pipeline, type Query, type Source } from '../pipeline.js';
 import { END, type Pull, type Reading } from '../reading.js';
 import type { Route } from '../route.js';
 import { elementRoute, NOT_COLUMNAR } from '../routes/script-route.js';

@@ -4,11 +4,11 @@ import { hasGetter } from '../../columns/inner-fields.js';
 import type { Series } from '../../columns/series.js';
 import { failure } from '../../core/errors.js';
 import { isAbsent } from '../../core/missing.js';
-import type { NeededPath } from '../../expressions/demands.js';
 import {
   type ComparedPath,
   type Demands,
   describePath,
+  type NeededPath,
   type Path,
   refutation,
   requireComparable,

@@ -1,8 +1,7 @@
 import { type Frame, unknownField, VALUES } from '../../columns/frame.js';
 import { isAbsent } from '../../core/missing.js';
 import { demandsAmong } from '../../expressions/demands.js';
-import type { FieldUse } from '../../expressions/expression.js';
-import { ELEMENT } from '../../expressions/expression.js';
+import { ELEMENT, type FieldUse } from '../../expressions/expression.js';
 import { expectedAmong, namesAmong, requiredAmong } from '../../expressions/field-use.js';
 import { END, PAUSE, type Pull, type Reading } from '../reading.js';
 import { DemandCheck } from './demand-check.js';

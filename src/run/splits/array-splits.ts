@@ -1,16 +1,13 @@
 import { EncodedSeries } from '../../columns/encoded-series.js';
 import { Frame } from '../../columns/frame.js';
-import type { Routine } from '../../core/routine.js';
-import { atOnce } from '../../core/routine.js';
+import { atOnce, type Routine } from '../../core/routine.js';
 import type { KernelJob } from '../../jobs/kernel-job.js';
 import { ScriptJob } from '../../jobs/script-job.js';
 import { nextTurn } from '../../workers/next-turn.js';
 import { ExtractingJob } from '../extracting-job.js';
-import type { Query } from '../pipeline.js';
-import { fieldsEntering } from '../pipeline.js';
+import { fieldsEntering, type Query } from '../pipeline.js';
 import { requireFieldsIn } from '../sources/field-check.js';
-import type { SplitSequence, Splits } from '../split.js';
-import { foldInSlices, SCRIPT_NANOS } from '../split.js';
+import { foldInSlices, SCRIPT_NANOS, type SplitSequence, type Splits } from '../split.js';
 
 /** The items of a plain array, taken into the kernels a tile at a time. */
 export class ArraySplits implements Splits {

@@ -1,5 +1,4 @@
-import type { Translations } from '../../columns/builder.js';
-import { allocateOrdinary } from '../../columns/builder.js';
+import { allocateOrdinary, type Translations } from '../../columns/builder.js';
 import type { Frame } from '../../columns/frame.js';
 import { Schema, Segment } from '../../columns/segment.js';
 import { Fallback } from '../../core/fallback.js';
@@ -10,8 +9,7 @@ import { TILE } from '../../wasm/machine.js';
 import { tuning } from '../../workers/tuning.js';
 import { compileJob } from '../compile-job.js';
 import { foldOnce } from '../diagnose.js';
-import type { Offer } from '../placement.js';
-import { placementOf } from '../placement.js';
+import { type Offer, placementOf } from '../placement.js';
 import type { Split, SplitSequence } from '../split.js';
 import { PieceFeeder } from './piece-feeder.js';
 

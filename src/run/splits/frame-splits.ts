@@ -4,8 +4,7 @@ import { KernelJob } from '../../jobs/kernel-job.js';
 import type { PlanData } from '../../plan/portable.js';
 import { JobPages } from '../../workers/job-pages.js';
 import type { Placement } from '../placement.js';
-import type { FrameRange } from '../split.js';
-import { foldInSlices, SCRIPT_NANOS, type Split, type SplitSequence, type Splits } from '../split.js';
+import { type FrameRange, foldInSlices, SCRIPT_NANOS, type Split, type SplitSequence, type Splits } from '../split.js';
 import { InPlaceSplit } from './in-place.js';
 import { PieceFeeder } from './piece-feeder.js';
 

@@ -1,5 +1,4 @@
-import type { Routine } from '../../core/routine.js';
-import { awaited } from '../../core/routine.js';
+import { awaited, type Routine } from '../../core/routine.js';
 import type { Job } from '../../jobs/job.js';
 import { KernelJob } from '../../jobs/kernel-job.js';
 import type { PlanData } from '../../plan/portable.js';
@@ -103,7 +102,7 @@ export class InPlaceSplit implements Split {
     const count = workers.size;
     const places = Array.from({ length: count }, (_, place) => place);
     if (job instanceof KernelJob && job.work.machine.isShared && count > 1)
-      job.work.delegate = (finishing) => delegated(workers, finishing);
+      job.work.helpers = { count, start: (finishing) => delegated(workers, finishing) };
     const mayPartition = job.grouping !== undefined && count > 1 && task.end <= MAX_PARTITIONED_ROWS;
     const groupLimit = mayPartition ? { groups: manyGroupsFor(job, rows), rows: rows / count / 3 } : undefined;
     const byRows = await this.run([new WorkStealing(workers, { ...inPlace, task: { groupLimit, ...task } }, places)]);

@@ -1,5 +1,4 @@
-import type { Allocator } from '../../columns/builder.js';
-import { ColumnBuilder } from '../../columns/builder.js';
+import { type Allocator, ColumnBuilder } from '../../columns/builder.js';
 import { Frame } from '../../columns/frame.js';
 import { MadeSeries, narrowedRecipe } from '../../columns/made-series.js';
 import type { Series } from '../../columns/series.js';
@@ -10,8 +9,7 @@ import type { Parcel } from '../../jobs/job.js';
 import type { KernelJob } from '../../jobs/kernel-job.js';
 import { allocateShared } from '../../memory/arena.js';
 import { leaseOf } from '../../memory/lease.js';
-import type { TypedArray } from '../../memory/storage.js';
-import { UINT8 } from '../../memory/storage.js';
+import { type TypedArray, UINT8 } from '../../memory/storage.js';
 import type { PlanData } from '../../plan/portable.js';
 import type { ColumnUse } from '../../runtime/facts.js';
 import { savedBy, sizeOf } from '../../workers/outcome.js';

@@ -1,7 +1,6 @@
 import { BATCH, type Routine } from '../../core/routine.js';
 import type { Rows } from '../../runtime/rows.js';
-import type { Renumbering } from '../../runtime/slots.js';
-import { keepingIds, Slots } from '../../runtime/slots.js';
+import { keepingIds, type Renumbering, Slots } from '../../runtime/slots.js';
 import type { Workspace } from '../../runtime/workspace.js';
 
 // The layouts of assembly/groups/group-lists.ts.

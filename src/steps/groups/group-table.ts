@@ -1,7 +1,6 @@
 import type { Routine } from '../../core/routine.js';
 import { Lane } from '../../memory/storage.js';
-import type { Renumbering } from '../../runtime/slots.js';
-import { Slots } from '../../runtime/slots.js';
+import { type Renumbering, Slots } from '../../runtime/slots.js';
 import { boundAt, boundsOf, MAX, MIN } from '../../runtime/tile-report.js';
 import type { Workspace } from '../../runtime/workspace.js';
 import { outOfMemory } from '../../wasm/heap.js';

@@ -3,8 +3,7 @@
 
 import type { Routine } from '../../core/routine.js';
 import type { Rows } from '../../runtime/rows.js';
-import type { Renumbering } from '../../runtime/slots.js';
-import { Slots } from '../../runtime/slots.js';
+import { type Renumbering, Slots } from '../../runtime/slots.js';
 import type { KeyPartition, Workspace } from '../../runtime/workspace.js';
 import { hashesOf } from './group-table.js';
 

@@ -1,5 +1,4 @@
-import type { Routine } from '../../core/routine.js';
-import { inBatches } from '../../core/routine.js';
+import { inBatches, type Routine } from '../../core/routine.js';
 import type { TaskKind } from '../../runtime/finishing-tasks.js';
 import type { Machine } from '../../wasm/machine.js';
 
