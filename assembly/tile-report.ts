@@ -6,7 +6,7 @@ export class TileReport {
   max: u64;
   /** 1 if the tile holds a NaN. */
   hasNaN: u32;
-  /** The exact sum is that of the doubles that follow this record, of which there are at most 16. */
+  /** The exact sum is that of the doubles that follow this record, of which there are at most 18. */
   parts: u32;
   /** The exponent at which the last run of doubles could be summed, kept from tile to tile. */
   scale: i32;

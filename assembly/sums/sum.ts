@@ -19,7 +19,19 @@ const RUN: u32 = 4096;
 const HEADROOM = 12;
 /** The remainders of a run add up exactly while no value lies further below the start than this. */
 const DEPTH = 42;
+/** A deep sum extracts again from the remainders, in lanes that start so much lower. */
+const SECOND_DEPTH = 52 - HEADROOM;
 const MAX_SCALE = 1022;
+
+/** Positive values' halves add up exactly while their sum is less than 2^POSITIVE_RANGE times the least one's power of two. */
+const POSITIVE_RANGE = 26;
+
+/** What is known or wanted of a block. Positive values need no look at the largest, which their sum bounds. */
+enum Block {
+  Positive,
+  Signed,
+  WithBounds,
+}
 
 /** Whether the values of a block surely lie between the bounds in `report`, by their signs and the high halves of their magnitudes. */
 // @inline
@@ -34,7 +46,8 @@ function liesWithin(report: TileReport, signs: i32, smallest: v128, largest: v12
  * each. False if that may have rounded, as a zero among the values also makes it seem.
  */
 // @inline
-function sumHalves(block: usize, uppers: usize, lowers: usize, report: TileReport, withBounds: bool): bool {
+function sumHalves(block: usize, uppers: usize, lowers: usize, report: TileReport, kind: Block): bool {
+  const withBounds = kind === Block.WithBounds;
   const upperBits = splat<i64>((-1 as i64) << 27);
   // The upper halves have a bit to spare, and V8 no register, so they have only two lanes.
   let upper = f64x2.splat(0);
@@ -42,7 +55,7 @@ function sumHalves(block: usize, uppers: usize, lowers: usize, report: TileRepor
   let lowerB = upper;
   let signs = 0;
   let largest = upper;
-  let smallest = i32x4.splat(-1);
+  let smallest = i32x4.splat(kind === Block.Positive ? I32.MAX_VALUE : -1);
   for (let from = block, end = at<f64>(block, BLOCK); from < end; from += 64) {
     const a = v128.load(from);
     const b = v128.load(from, 16);
@@ -54,14 +67,24 @@ function sumHalves(block: usize, uppers: usize, lowers: usize, report: TileRepor
     lowerB = f64x2.add(f64x2.add(lowerB, f64x2.sub(b, v128.and(b, upperBits))), f64x2.sub(d, v128.and(d, upperBits)));
     const first = highHalves(a, b);
     const last = highHalves(c, d);
+    if (kind === Block.Positive) {
+      smallest = i32x4.min_s(smallest, i32x4.min_s(first, last));
+      continue;
+    }
     if (withBounds) signs |= i32x4.bitmask(v128.or(first, last));
     largest = i32x4.max_u(largest, i32x4.max_u(i32x4.add(first, first), i32x4.add(last, last)));
     smallest = i32x4.min_u(smallest, i32x4.min_u(i32x4.add(first, first), i32x4.add(last, last)));
   }
-  largest = i32x4.max_u(largest, swapHalves(largest));
-  smallest = i32x4.min_u(smallest, swapHalves(smallest));
-  const range = i32x4.sub(i32x4.shr_u(largest, 21), i32x4.shr_u(smallest, 21));
-  if (v128.any_true(i32x4.gt_s(range, i32x4.splat(HALVES_RANGE)))) return false;
+  if (kind === Block.Positive) {
+    const least = leastLane<i32>(smallest) >> 20;
+    const limit = f64x2.splat(powerOfTwo(min(least - 1023 + POSITIVE_RANGE, 1023)));
+    if (least <= 0 || !i64x2.all_true(f64x2.lt(upper, limit))) return false;
+  } else {
+    largest = i32x4.max_u(largest, swapHalves(largest));
+    smallest = i32x4.min_u(smallest, swapHalves(smallest));
+    const range = i32x4.sub(i32x4.shr_u(largest, 21), i32x4.shr_u(smallest, 21));
+    if (v128.any_true(i32x4.gt_s(range, i32x4.splat(HALVES_RANGE)))) return false;
+  }
   v128.store(uppers, upper);
   v128.store(uppers, f64x2.splat(0), 16);
   v128.store(lowers, lowerA);
@@ -70,9 +93,11 @@ function sumHalves(block: usize, uppers: usize, lowers: usize, report: TileRepor
   return true;
 }
 
-function sumBlock(block: usize, uppers: usize, report: TileReport, withBounds: bool): bool {
+function sumBlock(block: usize, uppers: usize, report: TileReport, kind: Block): bool {
   const lowers = uppers + HALVES_BYTES;
-  return withBounds ? sumHalves(block, uppers, lowers, report, true) : sumHalves(block, uppers, lowers, report, false);
+  if (kind === Block.Positive) return sumHalves(block, uppers, lowers, report, Block.Positive);
+  if (kind === Block.Signed) return sumHalves(block, uppers, lowers, report, Block.Signed);
+  return sumHalves(block, uppers, lowers, report, Block.WithBounds);
 }
 
 /**
@@ -80,11 +105,15 @@ function sumBlock(block: usize, uppers: usize, report: TileReport, withBounds: b
  * above its own last bit, and the exact remainder goes to a second lane. The exponents seen on the
  * way tell afterwards whether that was exact, and which scale to try next.
  */
-function tryExtracting(data: usize, count: u32, report: TileReport): bool {
+// @inline
+function extractRun(data: usize, count: u32, report: TileReport, isDeep: bool): bool {
   const scale = report.scale;
   const start = splat<f64>(1.5 * powerOfTwo(scale));
+  const secondStart = splat<f64>(1.5 * powerOfTwo(max(-MAX_SCALE, scale - SECOND_DEPTH)));
   let highA = start;
   let highB = start;
+  let middleA = secondStart;
+  let middleB = secondStart;
   let lowA = f64x2.splat(0);
   let lowB = lowA;
   let largest = lowA;
@@ -98,46 +127,69 @@ function tryExtracting(data: usize, count: u32, report: TileReport): bool {
     }
     const nextA = f64x2.add(highA, a);
     const nextB = f64x2.add(highB, b);
-    lowA = f64x2.add(lowA, f64x2.add(a, f64x2.sub(highA, nextA)));
-    lowB = f64x2.add(lowB, f64x2.add(b, f64x2.sub(highB, nextB)));
+    let restA = f64x2.add(a, f64x2.sub(highA, nextA));
+    let restB = f64x2.add(b, f64x2.sub(highB, nextB));
     highA = nextA;
     highB = nextB;
+    if (isDeep) {
+      const secondA = f64x2.add(middleA, restA);
+      const secondB = f64x2.add(middleB, restB);
+      restA = f64x2.add(restA, f64x2.sub(middleA, secondA));
+      restB = f64x2.add(restB, f64x2.sub(middleB, secondB));
+      middleA = secondA;
+      middleB = secondB;
+    }
+    lowA = f64x2.add(lowA, restA);
+    lowB = f64x2.add(lowB, restB);
     largest = i32x4.max_u(largest, i32x4.max_u(magnitudesOf(a), magnitudesOf(b)));
     smallest = i32x4.min_u(smallest, i32x4.min_u(withoutZeros(magnitudesOf(a)), withoutZeros(magnitudesOf(b))));
   }
   const lowest = greatestExponent(largest) + 1 + HEADROOM;
-  const highest = min(leastExponent(smallest) + DEPTH, MAX_SCALE);
+  const highest = min(leastExponent(smallest) + DEPTH + (isDeep ? SECOND_DEPTH : 0), MAX_SCALE);
   // A little above the lowest leaves the next run room on both sides.
   if (lowest <= highest) report.scale = lowest + min((highest - lowest) >> 1, 2);
   if (scale < lowest || scale > highest) return false;
   reportPart(report, addLanes<f64>(f64x2.add(f64x2.sub(highA, start), f64x2.sub(highB, start))));
+  if (isDeep)
+    reportPart(report, addLanes<f64>(f64x2.add(f64x2.sub(middleA, secondStart), f64x2.sub(middleB, secondStart))));
   reportPart(report, addLanes<f64>(f64x2.add(lowA, lowB)));
   return true;
 }
 
-function extract(data: usize, count: u32, report: TileReport): bool {
+function tryExtracting(data: usize, count: u32, report: TileReport, isDeep: bool): bool {
+  return isDeep ? extractRun(data, count, report, true) : extractRun(data, count, report, false);
+}
+
+function extract(data: usize, count: u32, report: TileReport, isDeep: bool): bool {
   const guess = report.scale;
-  return tryExtracting(data, count, report) || (report.scale !== guess && tryExtracting(data, count, report));
+  return (
+    tryExtracting(data, count, report, isDeep) || (report.scale !== guess && tryExtracting(data, count, report, isDeep))
+  );
 }
 
 function sumDoubles(data: usize, count: u32, withBounds: bool, report: TileReport): bool {
   const uppers = changetype<usize>(report) + 256;
   let halves: u32 = 0;
+  let isDeep = false;
+  let kind = withBounds ? Block.WithBounds : Block.Positive;
   for (let row: u32 = 0; row < count; ) {
     const from = at<f64>(data, row);
-    if (count - row >= BLOCK && sumBlock(from, at<f64>(uppers, halves), report, withBounds)) {
+    if (count - row >= BLOCK && sumBlock(from, at<f64>(uppers, halves), report, kind)) {
       halves += 4;
       row += BLOCK;
-    } else {
+    } else if (kind === Block.Positive) kind = Block.Signed;
+    else {
       const length = min(RUN, count - row);
-      if (!extract(from, length, report)) return false;
+      if (!isDeep) isDeep = !extract(from, length, report, false);
+      if (isDeep && !extract(from, length, report, true)) return false;
       if (withBounds) widenBounds(from, length, report);
       row += length;
     }
   }
   // The halves' sums are few, and on scales of their own.
   const scale = report.scale;
-  const isExact = halves === 0 || (extract(uppers, halves, report) && extract(uppers + HALVES_BYTES, halves, report));
+  const isExact =
+    halves === 0 || (extract(uppers, halves, report, true) && extract(uppers + HALVES_BYTES, halves, report, true));
   report.scale = scale;
   return isExact;
 }

@@ -1,6 +1,8 @@
 // The sums of squares and of products over a run of rows with one group.
+
 import { Lane } from '../memory/storage.js';
 import { fitDoubles } from '../operands/arithmetic.js';
+import { OPERATOR_CODES } from '../wasm/operator-codes.js';
 import type { Sums } from './primitives.js';
 import type { Packed, Run } from './run.js';
 
@@ -28,6 +30,17 @@ function foldIntegers({ machine, group }: Run, { count, values }: Packed, { prod
     if (sums?.degree === 2) addProducts(sums, 1, x, x);
   }
   if (product) addProducts(product, 0, values[0] as number, values[1] as number);
+}
+
+/** A double holds the square of a single exactly. */
+function foldSingles(
+  { machine, group }: Run,
+  { count, values: [x = 0] }: Packed,
+  { powers: [sums] }: ProductPass,
+): void {
+  const squares = machine.scratch(8 * count);
+  machine.kernels.calculate(OPERATOR_CODES.times, x, 64, x, 64, count, squares);
+  for (const [term, values] of [x, squares].entries()) sums?.summer(group, term).add(Lane.F64, values, count);
 }
 
 /** The address of some values as doubles; `undefined` unless those hold them. */
@@ -82,6 +95,7 @@ function foldDoubles(run: Run, { count, values }: Packed, { product, powers }: P
 /** Makes one pass over a run. */
 export function foldProducts(run: Run, pass: ProductPass): void {
   const { inputs, required } = pass.product ?? (pass.powers[0] as Sums);
-  const fold = inputs.every(({ lane }) => lane === Lane.I32) ? foldIntegers : foldDoubles;
+  const areSingles = pass.product === undefined && inputs[0]?.singles;
+  const fold = areSingles ? foldSingles : inputs.every(({ lane }) => lane === Lane.I32) ? foldIntegers : foldDoubles;
   fold(run, run.packed(inputs, required), pass);
 }

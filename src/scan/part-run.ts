@@ -1,4 +1,5 @@
 import { arenaAddressOf } from '../extents/extent.js';
+import { isPoolEmpty } from '../workers/pool.js';
 import { tuning } from '../workers/tuning.js';
 import type { FilePart } from './reader.js';
 
@@ -10,6 +11,18 @@ const PATIENCE_MS = 8;
 /** Roughly how much work a part is, as bytes of text. A few compressed bytes may stand for many values. */
 function workOf({ extent: { bytes, rows = 0, columns } }: FilePart): number {
   return Math.max(bytes.length, 2 * rows * columns.length);
+}
+
+let hasSparedWorkers = false;
+
+/**
+ * Whether the job that starts with this part is done sooner without workers, as none has been started yet. That is granted once,
+ * since a program that asks a second question may well ask many.
+ */
+export function sparesWorkers(first: FilePart): boolean {
+  if (hasSparedWorkers || first.isSmall || !isPoolEmpty()) return false;
+  hasSparedWorkers = workOf(first) / (first.shareRead ?? 0) < tuning.coldBytes;
+  return hasSparedWorkers;
 }
 
 /**

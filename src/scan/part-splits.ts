@@ -9,7 +9,7 @@ import { type WorkerGroup, workerRefusal } from '../workers/pool.js';
 import type { ExtentTask, WireExtent } from '../workers/protocol.js';
 import { tuning } from '../workers/tuning.js';
 import { fromWireFrame, type WireFrame } from '../workers/wire-frame.js';
-import { PartRun } from './part-run.js';
+import { PartRun, sparesWorkers } from './part-run.js';
 import type { FilePart } from './reader.js';
 import { releasePart, type Scan } from './scan.js';
 
@@ -64,6 +64,7 @@ export abstract class PartSplits implements Splits {
     let orders: Orders | undefined;
     /** The part in hand, until a run has it. */
     let loose: FilePart | undefined;
+    let isCold: boolean | undefined;
     const closeRun = (): SplitSequence => {
       const closed = run;
       run = run.next();
@@ -81,7 +82,9 @@ export abstract class PartSplits implements Splits {
           return;
         }
         loose = part;
-        const maySend = !part.isSmall && machineFor(part.extent.bytes) !== undefined && workerRefusal() === undefined;
+        isCold ??= sparesWorkers(part);
+        const maySend =
+          !part.isSmall && !isCold && machineFor(part.extent.bytes) !== undefined && workerRefusal() === undefined;
         const own = maySend ? this.ordersFor(part) : undefined;
         if (run.parts.length > 0 && !(own && run.admits(part))) yield* closeRun();
         if (run.parts.length > 0) run.waitedMs += performance.now() - asked;

@@ -29,6 +29,8 @@ export const tuning = {
   sampleBytes: 2 ** 20,
   /** Parquet files of which a job reads fewer values than this are decoded on the calling thread. */
   smallFileValues: 2 ** 17,
+  /** The calling thread is through so many bytes of text, or as much other work, sooner than new workers could start and do it. */
+  coldBytes: 2 ** 24,
   /** Several row groups are read at once, up to this many values in all, and eight bytes for each. */
   partValues: 2 ** 20,
   /** A script at `workerUrl` that has not answered after this many milliseconds is taken for some other. */

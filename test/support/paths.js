@@ -8,6 +8,7 @@ import { tuning } from '../../src/workers/tuning.js';
 export function useWorkersEagerly(rows = 1000) {
   Object.assign(tuning, {
     workerNanos: 0,
+    coldBytes: 0,
     setupRows: 0,
     extractedRows: 2,
     outerValueRows: 0,

@@ -12,6 +12,7 @@ import {
   type TableReader,
 } from '../../scan/reader.js';
 import { isPoolEmpty, startWorkers } from '../../workers/pool.js';
+import { tuning } from '../../workers/tuning.js';
 import { requireDemands } from '../guards.js';
 import { isFileLike, type NamedSource, sizeOf } from '../sources.js';
 import type { CsvType } from '../text/cells.js';
@@ -31,9 +32,6 @@ interface Settings {
 interface Format<Source, Own> extends FileNames {
   readerOf(sources: readonly NamedSource<Source>[], settings: Own): TableReader | Promise<TableReader>;
 }
-
-/** A job on a file of more bytes than this will need workers, so they start while it is being opened. */
-const LARGE_FILE = 2 ** 22;
 
 /** Whether a filter may pass a row that has these values from its folders. */
 function mayPass(filters: readonly Expression[], keys: readonly PartitionColumn[], partition: Partition): boolean {
@@ -110,7 +108,9 @@ export function inFolders<Source, Own extends Settings>(
       Object.values(settings).some((setting) => typeof setting === 'function') ||
       sources.some(({ source }) => !isFileLike(source)),
     async *parts(request, signal) {
-      if (request.readsAll && isPoolEmpty() && sizeOf(sources[0]?.source) > LARGE_FILE) startWorkers(request.threads);
+      // A job on a large file will need workers, so they start while it is being opened.
+      if (request.readsAll && isPoolEmpty() && sizeOf(sources[0]?.source) > tuning.coldBytes)
+        startWorkers(request.threads);
       const [reader, keys, folders] = await open(request);
       const parts = reader.parts({ ...request, folders }, signal);
       yield* keys.length === 0 ? parts : new Partitioning(keys).parts(parts);
