@@ -67,3 +67,31 @@ test('equal decimals are one key', async () => {
   expect(L.Stream.of(new L.Decimal(15n, 1), new L.Decimal(150n, 2)).distinct().count()).toBe(1);
   expect(L.Stream.from(elementsOf(flights)).collect(L.countingDistinct(L.exactly('p')))).toBe(2);
 });
+
+test('an array that a function spells out is grouped by the kernels, as calling it would', async () => {
+  const table = { a: Float64Array.of(-0, 0, NaN, NaN, 1, 1), s: ['x', 'x', null, null, 'é', 'y'] };
+  table.d = table.s.map((_, row) => new Date(864e5 * (row >> 1)));
+  for (const key of [(r) => [r.a, r.s], (r) => [r.d, r.a > 0, r.a * 2], ({ s }) => [s]]) {
+    const collector = L.combining({
+      groups: L.groupingBy(key, L.counting()),
+      distinct: L.countingDistinct(key),
+      top: L.collectingAndThen(L.mostFrequent(2, key), (top) => [...top]),
+    });
+    const called = L.Stream.from(table)
+      .peek(() => {})
+      .collect(collector);
+    await expectOnEveryPath(table, collector, called, { records: false });
+  }
+  const shared = L.share(flights);
+  expect(L.Stream.from(shared).parallel({ threads: 2 }).explain(L.countingDistinct(route))).toEqual({
+    engine: 'wasm',
+    workers: 2,
+    copies: false,
+  });
+  L.release(shared);
+});
+
+test('two functions with the same text may be in one job', async () => {
+  const collector = L.combining({ mean: L.mean((r) => r.from.length), most: L.maximum((r) => r.from.length) });
+  await expectOnEveryPath({ from: ['a', 'bcd', 'ef', 'ghijkl'] }, collector, { mean: 3, most: 6 }, { records: false });
+});

@@ -22,6 +22,16 @@ const sumOf = (reader, options = {}) => L.Stream.fromBatches(reader).parallel(op
 const PRELUDE =
   "import * as L from 'lanefold'; import { readCsv } from 'lanefold/csv'; import { readParquet } from 'lanefold/parquet';";
 
+test('a process starts no worker for its first job on a file of some megabytes, and does for the next', async () => {
+  const path = await write('select i as x from range(1000000) as numbers(i)', '', 'csv');
+  const script = `${PRELUDE} let workers = 0; process.on('worker', () => workers++);
+    const job = () => L.Stream.fromBatches(readCsv(process.argv[1])).parallel({ threads: 2 }).collect(L.summingInt('x'));
+    console.log(await job(), workers, await job(), workers > 0)`;
+  expect(await run(ROOT, process.execPath, '--input-type=module', '-e', script, path)).toBe(
+    '499999500000 0 499999500000 true',
+  );
+});
+
 describe.skipIf(process.platform !== 'linux')('pipes', () => {
   const inShell = (script, command) =>
     run(

@@ -109,6 +109,33 @@ test('a list of files is one table, whose columns take a type that holds them al
   L.release(shared);
 });
 
+describe.each(['v1', 'v2'])('columns of format %s that are read behind a filter', async (version) => {
+  const select = `select (hash(i) % 1000)::int as n, i // 3000 as run, 'w' || i % 70 as word, md5(i::text) as text,
+      nullif(hash(i + 1) % 7, 0)::int as gap, case when i % 5 > 0 then md5((i % 9000)::text) end as rare, i / 8 as x,
+      i % 3 = 0 as flag, epoch_ms(i * 60000) as time from range(30000) as numbers(i)`;
+  const path = await write(select, `row_group_size 20480, parquet_version ${version}`);
+
+  test.each([
+    [(r) => r.n === 7, 'n = 7'],
+    [(r) => r.n < 100, 'n < 100'],
+    [(r) => r.n > 5, 'n > 5'],
+    [(r) => r.run % 4 === 2, 'run % 4 = 2'],
+    [(r) => r.n < 30 && r.word.endsWith('7') && r.gap > 2, "n < 30 and word like '%7' and gap > 2"],
+    [(r) => r.n > 20 || r.text.startsWith('a'), "n > 20 or text like 'a%'"],
+  ])('have the values that DuckDB reads: %#', async (predicate, where) => {
+    const figures = { x: L.summingDouble('x'), gaps: L.counting('gap'), last: L.maximum('time') };
+    for (const key of ['word', 'text', 'gap', 'rare', 'flag']) {
+      const groups = await from(path)
+        .filter(predicate)
+        .collect(groupingBy(key, L.combining(figures)));
+      const expected = await query(
+        `select ${key}, sum(x), count(gap)::int, max(time) from '${path}' where ${where} group by 1 order by min(x)`,
+      );
+      expect([...groups].map(([value, { x, gaps, last }]) => [value, x, gaps, last])).toEqual(expected);
+    }
+  });
+});
+
 describe('statistics', async () => {
   const path = await write(
     `select i::int as n, (2147480000 + i)::uinteger as u, case when i % 3000 = 0 then 'nan'::double else i end as x, nullif(i, 9000)::int as gap,
@@ -135,6 +162,8 @@ describe('statistics', async () => {
     [L.eq('s', `B${'z'.repeat(300)}4000`), 2048],
     [L.gt('odd', '😀'), 10240],
     [L.gte('time', new Date(8192e3)), 2048],
+    [(row) => row.time.getTime() < 2048e3, 2048],
+    [(row) => row.time.getUTCSeconds() > 58, 10240],
     [L.lte('price', 20.48), 4096],
     [(row) => row.n >= 8192 && row.x > 0, 2048],
     [(row) => 10 > row.gap, 4096],

@@ -35,7 +35,7 @@ describe('sums of doubles keep every bit', () => {
     expect(collect(cancelled, L.summarizingDouble()).sum).toBe(0);
   }
 
-  test.each(range(17, 23))('by halves, over %i exponents', (span) => {
+  test.each(range(16, 28))('by halves, over %i exponents', (span) => {
     for (const scale of [1, -1, 2 ** -1020, 2 ** 1008])
       expectEveryBit(spanning(1024, span).map((value) => value * scale));
   });
@@ -45,6 +45,14 @@ describe('sums of doubles keep every bit', () => {
       // On that scale, each remainder is as large as it can be, and of one sign.
       const large = 2 - 2 ** (scale - 51) + 2 ** (scale - 53) * (1 - 2 ** (1 - scale));
       expectEveryBit(Array.from({ length: 4096 }, (_, row) => (row === 1 ? 2 ** -span * (1 + 2 ** -52) : large)));
+    }
+  });
+
+  test.each(range(65, 73))('by extracting twice, over %i exponents', (span) => {
+    for (const scale of [1, -1, 2 ** -940, 2 ** 1000]) {
+      // A third of the values leave large remainders at each depth.
+      const sizeOf = (row) => (row === 1 ? span : row % 3 === 0 ? 0 : int(38, 43));
+      expectEveryBit(Array.from({ length: 4096 }, (_, row) => ALL_ONES * 2 ** -sizeOf(row) * scale));
     }
   });
 

@@ -101,3 +101,15 @@ test('the source is left as it is, keys keep its kind, and no row is named that 
       .toArray(),
   ).toEqual([0, 1]);
 });
+
+test.each([0, 1, 7, 49, 51, 400, 401])('the first %i by a called comparator are those of a stable sort', (most) => {
+  const calls = [];
+  const byN = (a, b) => calls.push(a) && (a?.n ?? 0) - (b?.n ?? 0);
+  const rows = elementsOf(TABLE);
+  for (const elements of [rows, rows.with(3, undefined)]) {
+    const expected = [...elements.keys()].sort((a, b) => byN(elements[a], elements[b])).map((i) => elements[i]);
+    const stream = () => Stream.from(new Set(elements)).peek(() => {});
+    expect(stream().sorted(byN).limit(most).toArray()).toEqual(expected.slice(0, most));
+    expect(stream().sorted(byN).skip(2).limit(most).toArray()).toEqual(expected.slice(2, 2 + most));
+  }
+});

@@ -1,11 +1,10 @@
 import { Worker } from 'node:worker_threads';
 import * as L from 'lanefold';
-import { afterEach, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { useWorkersEagerly } from '../support/paths.js';
 import { dice, seeded } from '../support/random.js';
 
 useWorkersEagerly(20_000);
-afterEach(() => vi.restoreAllMocks());
 
 const ROWS = 100_000;
 const { random } = dice(seeded(8));
@@ -21,6 +20,7 @@ function middleOf(values) {
 
 /** The result on workers, and the kinds of finishing task that they answered. A task that fails is redone without a word. */
 async function onWorkers(collector, source = table) {
+  vi.restoreAllMocks();
   const posts = vi.spyOn(Worker.prototype, 'postMessage');
   const events = vi.spyOn(Worker.prototype, 'emit');
   const shared = L.share(source);
