@@ -23,6 +23,8 @@ import type { Table, Values } from './data.js';
 /** A database in this process. */
 export interface DuckDB {
   run(sql: string): Promise<unknown>;
+  /** The rows of a query, as JavaScript values. */
+  read(sql: string): Promise<unknown[][]>;
   /** A contender whose figures are the one row of a query. */
   row(sql: string): { run(): Promise<unknown[]> };
   /** A contender for a query of many rows. They stay in DuckDB's own memory, and `digest` sums them up untimed. */
@@ -57,8 +59,10 @@ export async function loadDuckDB(table: Table): Promise<DuckDB> {
     appender.appendDataChunk(chunk);
   }
   appender.closeSync();
-  const row = async (sql: string): Promise<unknown[]> => (await connection.runAndReadAll(sql)).getRowsJS()[0];
+  const read = async (sql: string): Promise<unknown[][]> => (await connection.runAndReadAll(sql)).getRowsJS();
+  const row = async (sql: string): Promise<unknown[]> => (await read(sql))[0];
   return {
+    read,
     run: (sql) => connection.run(sql),
     row: (sql) => ({ run: () => row(sql) }),
     rows: (sql, digest) =>

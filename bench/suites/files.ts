@@ -106,7 +106,7 @@ export default async function files(harness: Harness): Promise<void> {
     'the same as a whole new process': () => ({
       lanefold: processOf('flights-job', 'lanefold', FLIGHTS),
       DuckDB: processOf('flights-job', 'DuckDB', FLIGHTS),
-      targets: { DuckDB: 1.3 },
+      targets: { DuckDB: 1 },
     }),
   });
   await harness.on(

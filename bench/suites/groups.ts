@@ -3,6 +3,7 @@ import {
   averagingDouble,
   averagingInt,
   collectingAndThen,
+  combining,
   comparingDouble,
   comparingInt,
   correlation,
@@ -81,6 +82,23 @@ const BEST: Jobs<Loaded<Keyed & { n: Int32Array }>> = {
     // Two plain arguments are DuckDB's quickest spelling, so the two keys are made into one.
     DuckDB: duckdb.rows('select k, arg_max(n, x * 1e6 + n) as n from t group by k', 'sum(n)'),
     targets: { DuckDB: 1 },
+  }),
+};
+
+const priceOf = (row: unknown): number => (row as { x: number }).x;
+
+/** Both sides make an object of each of the rows. */
+const ENDS: Jobs<Loaded<Keyed & { time: Float64Array }>> = {
+  'the first and the last row': ({ shared, duckdb }) => ({
+    lanefold: checked(
+      () => onWorkers(shared, groupingBy('k', combining({ first: minBy('time'), last: maxBy('time') }))),
+      (groups) => [groups.size, total([...groups.values()].flatMap(({ first, last }) => [first, last].map(priceOf)))],
+    ),
+    DuckDB: checked(
+      () => duckdb.read('select arg_min(t, time), arg_max(t, time), k from t group by k'),
+      (rows) => [rows.length, total(rows.flatMap((row) => row.slice(0, 2).map(priceOf)))],
+    ),
+    targets: { DuckDB: 0.7 },
   }),
 };
 
@@ -264,6 +282,14 @@ export default async function groups(harness: Harness): Promise<void> {
     () => ({ k: integers(6, 0, 9999), x: DOUBLES.prices(), n: integers(9, 0, 999) }),
     BEST,
   );
+
+  for (const order of ['mixed', 'one after another']) {
+    const table = () => {
+      const k = integers(6, 0, 42_999);
+      return { k: order === 'mixed' ? k : k.sort(), x: DOUBLES.prices(), time: Float64Array.from(k.keys()) };
+    };
+    await onLoaded(harness, `43,000 groups, ${order}`, table, ENDS);
+  }
 
   await onLoaded(harness, 'db-benchmark', groupByTable, withEnums(QUESTIONS, 'id1', 'id2', 'id3'));
   const rows = harness.rows.filter((row) => 'times' in row).filter(({ name }) => name.endsWith('(db-benchmark)'));

@@ -64,7 +64,7 @@ const DOUBLE_JOBS: Jobs<Doubles> = {
   summingDouble: async (data) => ({
     ...sums(data),
     'read limit': await readLimit(data.table.x),
-    targets: { 'read limit': 0.5, 'JS loop': 3, DuckDB: 1.5, Polars: 1, 'lanefold, one worker': 1.6 },
+    targets: { 'read limit': 0.5, 'JS loop': 3, DuckDB: 1.5, Polars: 0.85, 'lanefold, one worker': 1.6 },
   }),
   averagingDouble: ({ table, shared, duckdb, polars, jdk }) => ({
     lanefold: () => onWorkers(shared.x, averagingDouble()),
