@@ -56,7 +56,6 @@ export function areDateTimes(source: usize, count: u32): bool {
   let valid = i64x2.splat(-1);
   for (let i: u32 = 0; i < count; i += 2) {
     const time = i + 1 < count ? v128.load(at<f64>(source, i)) : v128.load64_zero(at<f64>(source, i));
-
     valid = v128.and(valid, f64x2.le(f64x2.abs(time), limit));
   }
   return i64x2.all_true(valid);

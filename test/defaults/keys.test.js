@@ -95,3 +95,17 @@ test('two functions with the same text may be in one job', async () => {
   const collector = L.combining({ mean: L.mean((r) => r.from.length), most: L.maximum((r) => r.from.length) });
   await expectOnEveryPath({ from: ['a', 'bcd', 'ef', 'ghijkl'] }, collector, { mean: 3, most: 6 }, { records: false });
 });
+
+test.each([
+  (r) => [r.a, r.u, 'k', null],
+  (r) => [r.a, [r.u]],
+  (r) => (r.a > 1 ? [r.a] : [r.u, 1]),
+  (r) => [r.a, r.u].includes(1),
+  (r) => [r.a, r.u][1],
+  (r) => `${[r.a, r.u]}`,
+  (r) => ![r.a],
+])('an array in %s is what JavaScript makes it', (key) => {
+  const table = { a: Int32Array.of(1, 2, 1, 1), u: [1, undefined, undefined, 1] };
+  const counts = (stream) => [...stream.collect(L.groupingBy(key, L.counting()))];
+  expect(counts(L.Stream.from(table))).toStrictEqual(counts(L.Stream.from(elementsOf(table)).peek(() => {})));
+});

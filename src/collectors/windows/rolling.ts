@@ -60,7 +60,6 @@ function finderOf(windows: Windows): WindowFinder {
       const parts = windows.parts.map(finderOf);
       return {
         inputs: parts.flatMap(({ inputs }) => inputs),
-
         *slide(sliding) {
           const columns: Series[] = [];
           for (const part of parts) columns.push(yield* part.slide(sliding));
