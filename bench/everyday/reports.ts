@@ -96,7 +96,8 @@ function grouped(draw: Draw, keys: Twins[], figures: Figure[], filter: Twins | u
     'top 10': ` order by ${keys.length + 1} desc limit 10`,
   }[ending];
   const form = [draw.asArrows && 'arrows', asTable && 'table'].filter(Boolean).join(', ');
-  const name = `${draw.table}: ${figureList.join(', ')}${where}${by}${ending === 'all' ? '' : `, ${ending}`}${form && ` (${form})`}`;
+  const shown = figureList.map((sql) => sql.replace(/^coalesce\((.*), 0\)$/, '$1'));
+  const name = `${draw.table}: ${shown.join(', ')}${where}${by}${ending === 'all' ? '' : `, ${ending}`}${form && ` (${form})`}`;
   return {
     name,
     table: draw.table,

@@ -108,6 +108,7 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
   ];
   let length = 0;
   let groups = 0;
+  let extents = new Uint32Array(0);
 
   const kept = wholeColumnOf(operand)?.stored?.values;
   if (kept !== undefined) work.facts.keptArrays.push(kept);
@@ -214,16 +215,17 @@ export function valuesStep({ work, grouped }: Scope, operand: Operand): ValuesSt
       return true;
     },
     placesOf(first, most, enough) {
-      const extents: number[] = [];
-      let [group, found] = [first, 0];
+      if (extents.length < 2 * most * parts.length) extents = new Uint32Array(2 * most * parts.length);
+      let [group, found, at] = [first, 0, 0];
       for (; group < first + most && found < enough; group++) {
         for (const block of parts as ValueBlock[]) {
           const [start, end] = boundsIn(block, group);
-          extents.push(block.values.byteOffset + bytes * start, end - start);
+          extents[at++] = block.values.byteOffset + bytes * start;
+          extents[at++] = end - start;
           found += end - start;
         }
       }
-      return { storage: name, groups: group - first, values: found, extents: new Uint32Array(extents) };
+      return { storage: name, groups: group - first, values: found, extents: extents.slice(0, at) };
     },
   };
 }

@@ -92,14 +92,14 @@ export function quantilesOfFew(parts: readonly Part[], ps: readonly number[]): n
       for (; place > 0 && (few[place - 1] as number) > value; place--) few[place] = few[place - 1] as number;
       few[place] = value;
     }
-  return ps.map((p) => {
-    const position = p * (size - 1) + 0;
-    return interpolate(
-      few[Math.floor(position)] as number,
-      few[Math.ceil(position)] as number,
-      position - Math.floor(position),
-    );
-  });
+  // A copy is an array of doubles from the start. V8 would make the result of `map` one by a slow call, for every group.
+  const figures = ps.slice();
+  for (let i = 0; i < ps.length; i++) {
+    const position = (ps[i] as number) * (size - 1) + 0;
+    const below = Math.floor(position);
+    figures[i] = interpolate(few[below] as number, few[Math.ceil(position)] as number, position - below);
+  }
+  return figures;
 }
 
 /** The quantiles of the values in some parts, none of which is empty. With `finishing`, the kernels do what they can. */

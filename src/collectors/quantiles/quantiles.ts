@@ -29,9 +29,11 @@ function selecting<T, R>(
   });
   function* finishAll(finding: Routine<Float64Array>, { ids }: GroupRange): Routine<R[]> {
     const all = yield* finding;
-    return listBy(ids.length, (i) =>
-      finish(listBy(ps.length, (p) => all[(ids[i] as number) * ps.length + p] as number)),
-    );
+    return listBy(ids.length, (i) => {
+      const figures = ps.slice();
+      for (let p = 0; p < ps.length; p++) figures[p] = all[(ids[i] as number) * ps.length + p] as number;
+      return finish(figures);
+    });
   }
   return builtIn<T, Values, R>({
     plan: { factory: name, args },
